@@ -1,0 +1,21 @@
+# tiebout: residential sorting models, one cached rule for each stage. See README.md.
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+configfile: workflow.basedir + "/config/config.yaml"
+
+
+include: "workflow/rules/common.smk"  # settings, studies and paths
+include: "workflow/rules/inputs.smk"  # retrieve or simulate tables, and check them
+include: "workflow/rules/housing.smk"  # income quantiles, prices and housing demand
+include: "workflow/rules/vertical.smk"  # the vertical model's estimators, and welfare
+include: "workflow/rules/report.smk"  # tables, figures, scorecard and report
+
+
+rule all:
+    default_target: True
+    input:
+        RESULTS + "/report.html",
+        headline_files,

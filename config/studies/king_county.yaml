@@ -1,0 +1,28 @@
+name: king_county
+title: King County, Washington
+description: >-
+  Real house sales and incomes for the 70 ZIP codes around Seattle. This is a demonstration, not evidence for policy:
+  the sales are of 2014-15 and the incomes of 2022, and the share of graduates is itself an outcome of sorting.
+  Graduates are in percent of adults, the commute in minutes, and money in dollars a year.
+source: king_county
+data:
+  communities: communities.csv
+  incomes: {file: incomes.csv, top_code: 250001}
+  sales: sales.parquet
+hedonic:
+  formula: >-
+    log(price) ~ log(sqft_living) + log(sqft_lot) + bedrooms + bathrooms + floors + waterfront + view + condition
+    + grade + age + renovated + C(year)
+demand:
+  # Buyers are not a cross-section of all households, least of all of the poorest, so only medians are matched.
+  quantiles: [0.5]
+amenities: [graduates, commute]
+bads: [commute]
+specifications:
+  baseline: {model: two_stage, estimator: nlls}
+  gmm: {model: two_stage, estimator: gmm}
+scenarios:
+  shorter_commute:
+    specification: baseline
+    change: {commute: {scale: 0.9}}
+    supply_elasticity: [0, 2]

@@ -1,0 +1,1 @@
+"""Residential sorting models: estimation and welfare."""

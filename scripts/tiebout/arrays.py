@@ -1,0 +1,45 @@
+"""Type names and small array helpers that every floor uses."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Values = dict[str, float]
+
+
+def weighted_quantiles(values: Array, weights: Array, levels: Any) -> Array:
+    """Quantiles that put each distinct value at the middle of its weight, so that row order cannot matter."""
+    distinct, position = np.unique(values, return_inverse=True)
+    mass = np.bincount(position, weights)
+    distinct, mass = distinct[mass > 0], mass[mass > 0]
+    return np.interp(np.asarray(levels) * mass.sum(), np.cumsum(mass) - mass / 2, distinct)
+
+
+def group_sums(values: Array, group: Array, size: int) -> Array:
+    """Sum the rows of a matrix by group."""
+    sums = np.empty((size, values.shape[1]))
+    for column in range(values.shape[1]):
+        sums[:, column] = np.bincount(group, values[:, column], size)
+    return sums
+
+
+def members(group: Array, size: int) -> list[Array]:
+    """The row numbers of each group."""
+    order = np.argsort(group, kind="stable")
+    return np.split(order, np.searchsorted(group[order], np.arange(1, size)))
+
+
+def collinear_columns(matrix: Array) -> list[int]:
+    """Columns that the columns before them already span."""
+    norms = np.linalg.norm(matrix, axis=0)
+    basis = np.empty((min(matrix.shape), 0))
+    redundant = []
+    for number, column in enumerate((np.linalg.qr(matrix, mode="r") / np.where(norms > 0, norms, 1)).T):
+        rest = column - basis @ (basis.T @ column)
+        if np.linalg.norm(rest) < 1e-7:
+            redundant.append(number)
+        else:
+            basis = np.column_stack([basis, rest / np.linalg.norm(rest)])
+    return redundant

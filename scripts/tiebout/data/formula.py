@@ -1,0 +1,39 @@
+"""Turn a formula and a table into a matrix of regressors."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array
+from tiebout.data.formula_guard import formula_columns, formula_problems
+from tiebout.errors import InputError, listing
+
+
+def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
+    """The right-hand side without its constant, and the names of its columns."""
+    from formulaic import model_matrix
+    from formulaic.errors import FormulaicError
+
+    if problems := list(formula_problems(formula)):
+        raise InputError(*problems)
+    terms, columns = " ".join(formula.partition("~")[2].split()), formula_columns(formula)
+    try:
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            matrix = model_matrix(
+                terms, table[columns], context={"sqrt": np.sqrt, "abs": np.abs}, na_action="ignore", output="numpy"
+            )
+    except (FormulaicError, ValueError, TypeError) as error:
+        raise InputError(f"formula '{formula}': {str(error).splitlines()[0]} Correct the term.") from None
+    names = list(matrix.model_spec.column_names)
+    constant = names[:1] == ["Intercept"]
+    values, names = np.asarray(matrix.__wrapped__, dtype=float)[:, constant:], names[constant:]
+    bad = ~np.isfinite(values)
+    if bad.any():
+        rows = np.sort(np.asarray(table.get("_row", table.index))[bad.any(axis=1)])
+        raise InputError(
+            f"{table.attrs.get('file', 'sales')}, row {listing(rows, 5)}: the term "
+            f"{listing(np.array(names)[bad.any(axis=0)])} is not a finite number there (the log of zero, say). "
+            "Correct or filter out those rows, or change the formula."
+        )
+    return values, names

@@ -1,0 +1,25 @@
+"""Apply a scenario's changes to a table of amenities."""
+
+import pandas as pd
+
+from tiebout.data.columns import numbers
+from tiebout.data.settings import Change
+from tiebout.errors import InputError
+
+
+def amenity_changes(table: pd.DataFrame, changes: dict[str, Change]) -> pd.DataFrame:
+    """New level minus old, with a column for each amenity that changes."""
+    result = pd.DataFrame(index=table.index)
+    for amenity, change in changes.items():
+        if change.column is not None:
+            if problems := list(numbers(table, change.column)):
+                raise InputError(*problems)
+            difference = table[change.column] - table[amenity]
+        elif change.scale is not None:
+            difference = (change.scale - 1) * table[amenity]
+        else:
+            difference = pd.Series(change.add, table.index)
+        if change.only is not None:
+            difference = difference.where(table.filter(["community", "group"]).isin(change.only).any(axis=1), 0.0)
+        result[amenity] = difference.astype(float)
+    return result

@@ -1,0 +1,95 @@
+"""What a study's price index, specifications and scenarios need from its tables."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import collinear_columns
+from tiebout.data.columns import at, numbers, present
+from tiebout.data.formula import regressors
+from tiebout.data.formula_guard import formula_columns
+from tiebout.data.settings import Scenario, Study, Vertical
+from tiebout.data.study import suggestion
+from tiebout.errors import InputError, listing
+
+Tables = dict[str, pd.DataFrame]
+FEWEST_COMMUNITIES = 10
+
+
+def price_source(tables: Tables) -> str | None:
+    if "price" in tables["communities"]:
+        return "column"
+    return "hedonic" if "sales" in tables else "engel" if "housing" in tables else None
+
+
+def unmet_requirements(study: Study, tables: Tables) -> Iterator[str]:
+    if study.has_prices:
+        yield from _prices(study, tables)
+    for name, spec in study.specifications.items():
+        yield from _vertical(name, spec, tables)
+    for name, scenario in study.scenarios.items():
+        yield from _scenario(name, scenario, tables["communities"])
+
+
+def formula_needs(formula: str, sales: pd.DataFrame) -> Iterator[str]:
+    columns = formula_columns(formula)
+    problems = list(present(sales, *columns))
+    # A column of numbers with one typing error would otherwise enter as thousands of categories.
+    problems += [text for column, text in sales.attrs.get("mostly_numbers", {}).items() if column in columns]
+    yield from problems
+    if not problems:
+        try:
+            regressors(formula, sales)
+        except InputError as error:
+            yield from error.problems
+
+
+def _prices(study: Study, tables: Tables) -> Iterator[str]:
+    communities, source = tables["communities"], price_source(tables)
+    if source is None:
+        yield f"{at(communities)}: there are no prices. Add a price column, a sales table or a housing table."
+    elif source == "hedonic" and study.hedonic is None:
+        yield "key hedonic.formula: prices come from the sales, so add a formula, as in 'log(price) ~ log(sqft)'."
+    elif source == "hedonic" and study.hedonic:
+        yield from formula_needs(study.hedonic.formula, tables["sales"])
+    for column in study.demand.instruments or []:
+        yield from numbers(communities, column)
+
+
+def _vertical(name: str, spec: Vertical, tables: Tables) -> Iterator[str]:
+    communities = tables["communities"]
+    columns = list(dict.fromkeys([*spec.amenities, *(spec.exogenous or [])]))
+    problems = [problem for column in columns for problem in numbers(communities, column)]
+    yield from problems
+    needed = FEWEST_COMMUNITIES + max(len(columns) - 2, 0)
+    if len(communities) < needed:
+        yield (
+            f"{at(communities)}: {len(communities)} communities are too few for '{name}', which needs at least "
+            f"{needed}. Use smaller areas or a larger region."
+        )
+    elif not problems:
+        yield from independent_amenities(communities, spec.amenities)
+
+
+def independent_amenities(table: pd.DataFrame, amenities: list[str]) -> Iterator[str]:
+    matrix = np.column_stack([np.ones(len(table)), table[amenities].to_numpy(float)])
+    for position in collinear_columns(matrix):
+        amenity = amenities[position - 1]
+        cause = f"collinear with {listing(amenities[: position - 1])}" if table[amenity].nunique() > 1 else "constant"
+        yield (
+            f"{at(table, column=amenity)}: amenity '{amenity}' is {cause}, so its weight is not identified. Remove it."
+        )
+
+
+def _scenario(name: str, scenario: Scenario, table: pd.DataFrame) -> Iterator[str]:
+    places = [place for column in ("community", "group") if column in table for place in table[column].unique()]
+    for amenity, change in scenario.change.items():
+        if change.column:
+            yield from numbers(table, change.column)
+        for place in change.only or []:
+            if place not in places:
+                yield (
+                    f"key scenarios.{name}.change.{amenity}.only: '{place}' is neither a community nor a group. "
+                    + suggestion(place, places)
+                )

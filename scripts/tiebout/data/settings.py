@@ -1,0 +1,212 @@
+"""The sections of a study file. Unknown keys are errors."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
+
+# Names become file names and shell words, so they are kept plain.
+NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
+Name = Annotated[str, StringConstraints(pattern=f"^{NAME_PATTERN}$")]
+Positive = Annotated[float, Field(gt=0)]
+Rate = Annotated[float, Field(ge=0, lt=1)]
+MAIN = "main"
+STAGE1_PARAMETERS = ("mu_y", "sigma_y", "lambda", "nu", "rho_over_sigma_alpha")
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+OneOrMore = BeforeValidator(_as_list)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True)
+
+
+class TableFile(Section):
+    """One input file, and how to read it."""
+
+    file: str
+    columns: dict[str, str] = {}
+    top_code: Positive | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str) else value
+
+
+Files = Annotated[list[TableFile], OneOrMore, Field(min_length=1)]
+
+
+class Data(Section):
+    communities: Files | None = None
+    incomes: TableFile | None = None
+    nonwage_incomes: TableFile | None = None
+    housing: TableFile | None = None
+    sales: TableFile | None = None
+
+    def files(self) -> dict[str, list[TableFile]]:
+        return {table: _as_list(value) for table, value in self if value is not None}
+
+
+class Hedonic(Section):
+    formula: str
+
+
+class UserCost(Section):
+    """Poterba's annual cost of owning a house, per unit of its value."""
+
+    interest: Rate = 0.035
+    income_tax: Rate = 0.0
+    risk_premium: Rate = 0.02
+    depreciation: Rate = 0.025
+    appreciation: float = 0.03
+    property_tax: Rate = 0.01
+
+    @property
+    def before_property_tax(self) -> float:
+        return (1 - self.income_tax) * self.interest + self.risk_premium + self.depreciation - self.appreciation
+
+    @model_validator(mode="after")
+    def _positive(self) -> "UserCost":
+        if self.before_property_tax <= 0:
+            raise ValueError("appreciation exceeds the costs of owning, so rents would be negative; lower it")
+        return self
+
+
+class Assumed(Section):
+    """Housing demand, where the data cannot estimate it."""
+
+    eta: Annotated[float, Field(gt=-1, le=0)] = -0.3
+    nu: Annotated[float, Field(gt=0, lt=2)] | None = None
+    housing_share: Annotated[float, Field(gt=0, lt=1)] = 0.25
+
+
+class Demand(Section):
+    estimator: Literal["ols", "2sls"] = "ols"
+    quantiles: list[Annotated[float, Field(gt=0, lt=1)]] | None = None
+    instruments: list[str] | None = None
+
+
+class Specification(Section):
+    variant: Name = MAIN
+
+
+class Vertical(Specification):
+    """What the estimators of the vertical model have in common."""
+
+    amenities: list[str] = []
+    exogenous: list[str] | None = None
+    fixed: dict[str, float] = {}
+    rank: Literal["price", "income"] = "price"
+    rank_degree: Annotated[int, Field(ge=1, le=8)] = 4
+    starts: Annotated[int, Field(ge=1, le=1000)] = 8
+
+    @property
+    def all_fixed(self) -> dict[str, float]:
+        if "rho" in self.fixed and "sigma_alpha" in self.fixed:
+            return self.fixed | {"rho_over_sigma_alpha": self.fixed["rho"] / self.fixed["sigma_alpha"]}
+        return self.fixed
+
+
+class Stage1(Specification):
+    """The part of a specification that its first stage depends on."""
+
+    rank: Literal["price", "income"]
+    fixed: dict[str, float]
+    free: list[str]
+    starts: int
+
+
+class Staged(Vertical):
+    """An estimator that starts from Epple and Sieg's first stage."""
+
+    estimator: Literal["nlls", "gmm"] = "nlls"
+    free: list[Literal["nu", "eta"]] = []
+
+    def stage1(self) -> Stage1:
+        fixed = {name: value for name, value in self.all_fixed.items() if name in STAGE1_PARAMETERS}
+        free = [name for name in self.free if name in STAGE1_PARAMETERS]
+        return Stage1(variant=self.variant, rank=self.rank, fixed=fixed, free=list(free), starts=self.starts)
+
+
+class TwoStage(Staged):
+    model: Literal["two_stage"]
+
+
+AnySpecification = TwoStage
+
+
+class Change(Section):
+    """New levels of one amenity."""
+
+    scale: float | None = None
+    add: float | None = None
+    column: str | None = None
+    only: Annotated[list[str], OneOrMore] | None = None
+
+    @model_validator(mode="after")
+    def _exactly_one(self) -> "Change":
+        if [self.scale, self.add, self.column].count(None) != 2:
+            raise ValueError("give exactly one of scale, add and column")
+        return self
+
+
+class Scenario(Section):
+    specification: Name
+    change: dict[str, Change] = {}
+    supply_elasticity: Annotated[list[Annotated[float, Field(ge=0)]], OneOrMore, Field(min_length=1)] = [0.0]
+
+
+class Variant(Section):
+    """The study's tables or price index, with some of them replaced."""
+
+    data: Data = Data()
+    hedonic: Hedonic | None = None
+
+
+class HousingSettings(Section):
+    """The part of a study that prices and housing demand depend on."""
+
+    hedonic: Hedonic | None = None
+    user_cost: UserCost = UserCost()
+    assumed: Assumed = Assumed()
+    demand: Demand = Demand()
+
+
+class Study(HousingSettings):
+    name: Name
+    title: str = ""
+    description: str = ""
+    source: Name | None = None
+    simulated: bool = False
+    seed: Annotated[int, Field(ge=0)] = 0
+    data: Data = Data()
+    amenities: list[str] = []
+    bads: list[str] = []
+    variants: dict[Name, Variant] = {}
+    specifications: dict[Name, AnySpecification] = {}
+    scenarios: dict[Name, Scenario] = {}
+
+    def variant(self, name: str) -> "Study":
+        """The study as one variant sees it, with that variant's specifications and scenarios alone."""
+        changes = self.variants.get(name, Variant())
+        specifications = {key: spec for key, spec in self.specifications.items() if spec.variant == name}
+        data = self.data.model_copy(update={key: getattr(changes.data, key) for key in changes.data.model_fields_set})
+        scenarios = {key: value for key, value in self.scenarios.items() if value.specification in specifications}
+        update = {"data": data, "hedonic": changes.hedonic or self.hedonic}
+        return self.model_copy(update=update | {"specifications": specifications, "scenarios": scenarios})
+
+    def variant_names(self) -> list[str]:
+        return list(dict.fromkeys([MAIN, *(spec.variant for spec in self.specifications.values())]))
+
+    def stage1_owner(self, name: str) -> str:
+        """The first specification with the same stage 1 as this one, so that it is estimated once."""
+        stages = {key: spec.stage1() for key, spec in self.specifications.items() if isinstance(spec, Staged)}
+        return next(key for key, stage in stages.items() if stage == stages[name])
+
+    @property
+    def has_prices(self) -> bool:
+        return self.data.communities is not None and self.data.incomes is not None

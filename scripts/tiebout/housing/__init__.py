@@ -1,0 +1,1 @@
+"""Housing prices and housing demand."""

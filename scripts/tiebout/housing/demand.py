@@ -1,0 +1,168 @@
+"""Housing demand:  ln rent = ln beta + (1 + eta) ln p + nu ln y,  over communities and quantiles."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array, group_sums
+from tiebout.data.quantiles import income_at
+from tiebout.data.settings import HousingSettings
+from tiebout.errors import ModelError
+from tiebout.records import Caveat, Record
+
+# The point that the fitted equation passes through. With it, beta follows from any nu and eta.
+CENTRE = ("_log_rent", "_log_price", "_log_income")
+WEAK_F = 10
+
+
+def beta_through_centre(values: dict[str, float]) -> float:
+    log_rent, log_price, log_income = (values[name] for name in CENTRE)
+    return math.exp(log_rent - (1 + values["eta"]) * log_price - values["nu"] * log_income)
+
+
+class HousingDemand:
+    """The demand stage. Its facts hold `values`, and each community's `influence` on those that are estimated."""
+
+    def __init__(self, communities: pd.DataFrame, incomes: Record, prices: Record, housing: HousingSettings) -> None:
+        settings, assumed = housing.demand, housing.assumed
+        self.prices, self.settings, self.assumed, self.size = prices, settings, assumed, len(communities)
+        table = prices.tables["prices"]
+        self.observed = "rents" in prices.tables
+        if self.observed:
+            rents = prices.tables["rents"]
+        else:
+            income = table["median_income"]
+            rents = table[["community"]].assign(level=0.5, income=income, rent=assumed.housing_share * income)
+        if self.observed and settings.quantiles:
+            rents = rents[np.isin(rents["level"].round(9), np.round(settings.quantiles, 9))]
+        rents = (
+            rents.assign(nonwage=income_at(incomes.tables["nonwage"], rents)) if "nonwage" in incomes.tables else rents
+        )
+        self.unmatched = int(rents.isna().any(axis=1).sum())
+        rents = rents.dropna()
+        self.unit = pd.Index(table["community"]).get_indexer(rents["community"])
+        if len(set(self.unit)) < 4:
+            raise ModelError(
+                "Fewer than four communities have rent and income at the same quantile, too few for housing demand. "
+                "Check demand.quantiles and the housing table."
+            )
+        self.logs = np.log([rents["rent"], table["price"].to_numpy()[self.unit], rents["income"]]).T
+        self.amenities = communities[settings.instruments or []].to_numpy(float)[self.unit]
+        self.nonwage = np.log(rents["nonwage"].to_numpy()) if "nonwage" in rents else None
+        self.regression = self.observed and prices.facts["source"] != "engel"
+
+    def _instruments(self) -> Array:
+        income = self.logs[:, 2] if self.nonwage is None else self.nonwage
+        return np.column_stack([np.ones(len(income)), self.amenities, income])
+
+    def known(self, community_weights: Array | None = None) -> dict[str, Any]:
+        """What the sorting models take from housing demand."""
+        weights = np.ones(len(self.unit)) if community_weights is None else community_weights[self.unit]
+        centre = np.average(self.logs, axis=0, weights=weights)
+        centred = self.logs - centre
+        values = dict(zip(CENTRE, centre))
+        influence = dict(zip(CENTRE, group_sums(centred, self.unit, self.size).T / len(centred)))
+        if self.regression:
+            actual = fitted = centred[:, 1:]
+            if self.settings.estimator == "2sls":
+                if not self.amenities.size:
+                    raise ModelError("Housing demand by 2SLS needs amenities as instruments. Set demand.instruments.")
+                instruments, root = self._instruments(), np.sqrt(weights)[:, None]
+                fitted = instruments @ np.linalg.lstsq(instruments * root, actual * root)[0]
+            bread = np.linalg.pinv(fitted.T * weights @ actual)
+            slopes = bread @ (fitted.T * weights @ centred[:, 0])
+            scores = group_sums(fitted * (centred[:, 0] - actual @ slopes)[:, None], self.unit, self.size)
+            values |= {"eta": slopes[0] - 1, "nu": slopes[1]}
+            influence |= dict(zip(("eta", "nu"), bread @ scores.T))
+        elif self.observed:
+            values |= {name: self.prices.facts[name] for name in ("eta", "nu")}
+            if self.prices.facts["nu_influence"] is None:
+                influence = {}
+            else:
+                influence["nu"] = np.asarray(self.prices.facts["nu_influence"])
+        else:
+            values |= {"eta": self.assumed.eta} | ({"nu": self.assumed.nu} if self.assumed.nu else {})
+            influence = {}
+        return {"values": values, "influence": influence, "regression": self.regression}
+
+    def estimate(self) -> Record:
+        record = Record(facts=self.known())
+        values = record.facts["values"]
+        if self.regression:
+            self._tabulate(record)
+        if not self.observed:
+            text = (
+                f"There are no rents, so eta is assumed ({values['eta']:g}) and beta gives housing a share of "
+                f"{self.assumed.housing_share:g} of median income. Money values are in proportion to that share."
+            )
+            record.warnings.append(Caveat("beta", text))
+        if self.unmatched:
+            text = f"{self.unmatched} rent quantile(s) lie beyond the observed incomes and are left out of demand."
+            record.warnings.append(Caveat("nu", text))
+        if values["eta"] >= 0 and self.regression:
+            text = f"Housing demand has eta = {values['eta']:.3f}: the wrong sign, since demand should fall with price."
+            record.warnings.append(Caveat("eta", text))
+        if values.get("nu", 1) <= 0:
+            record.warnings.append(Caveat("nu", f"Housing demand has nu = {values['nu']:.3f}: the wrong sign."))
+        return record
+
+    def _tabulate(self, record: Record) -> None:
+        """Both estimators side by side, with errors clustered by community, and the tests of the instruments."""
+        from linearmodels.iv import IV2SLS
+
+        data = pd.DataFrame(self.logs, columns=["rent", "price", "income"]).assign(constant=1.0)
+        endogenous = ["price"] if self.nonwage is None else ["price", "income"]
+        exogenous = [name for name in ("constant", "income") if name not in endogenous]
+        excluded = self._instruments()[:, 1 : -1 if self.nonwage is None else None]
+        models: dict[str, tuple] = {"ols": (data[["constant", "price", "income"]], None, None)}
+        if self.amenities.size:
+            models["2sls"] = (data[exogenous], data[endogenous], excluded)
+        estimates, tests = [], []
+        for name, arguments in models.items():
+            try:
+                fit: Any = IV2SLS(data["rent"], *arguments).fit(cov_type="clustered", clusters=self.unit, debiased=True)
+            except ValueError as error:
+                raise ModelError(f"Housing demand by {name} is not identified: {error}") from None
+            b, se, beta = fit.params, fit.std_errors, math.exp(fit.params["constant"])
+            estimates += [
+                (name, "beta", beta, beta * se["constant"]),
+                (name, "eta", b["price"] - 1, se["price"]),
+                (name, "nu", b["income"], se["income"]),
+            ]
+            tests.append((name, "R-squared", fit.rsquared, np.nan))
+            if name == "2sls":
+                tests += self._instrument_tests(fit, excluded.shape[1], len(endogenous), record.warnings)
+        record.tables["estimates"] = pd.DataFrame(
+            estimates, columns=["estimator", "parameter", "estimate", "std_error"]
+        )
+        record.tables["tests"] = pd.DataFrame(tests, columns=["estimator", "statistic", "value", "p_value"])
+
+    def _instrument_tests(self, fit: Any, excluded: int, endogenous: int, warnings: list[Caveat]) -> list[tuple]:
+        first_stage = fit.first_stage.diagnostics.loc["price"]
+        strength = first_stage["f.stat"] / (excluded if "chi2" in first_stage["f.dist"] else 1)
+        rows = [("2sls", "First-stage F for price", strength, np.nan)]
+        subject = "eta" if self.settings.estimator == "2sls" else "2sls"
+        if strength < WEAK_F:
+            warnings.append(Caveat(subject, f"The amenities are weak instruments for price (F = {strength:.1f})."))
+        if excluded > endogenous:
+            tests = {"Sargan": fit.sargan, "Basmann": fit.basmann}
+            rows += [("2sls", name, test.stat, test.pval) for name, test in tests.items()]
+            hansen, p_value = self._hansen(fit.resids.to_numpy(), excluded - endogenous)
+            rows.append(("2sls", "Hansen J, clustered", hansen, p_value))
+            if p_value < 0.05:
+                text = f"Hansen's test rejects the instruments of housing demand by 2SLS (p = {p_value:.2g})."
+                warnings.append(Caveat(subject, text))
+        return rows
+
+    def _hansen(self, residuals: Array, freedom: int) -> tuple[float, float]:
+        from scipy.special import chdtrc
+
+        instruments = np.linalg.qr(self._instruments())[0]
+        moments = group_sums(instruments * residuals[:, None], self.unit, self.size)
+        whiten = np.linalg.pinv(np.asarray(np.linalg.qr(moments, mode="r")).T)
+        slopes = whiten @ instruments.T @ np.column_stack([np.ones(len(residuals)), self.logs[:, 1:]])
+        total = whiten @ moments.sum(axis=0)
+        statistic = float(np.sum((total - slopes @ np.linalg.lstsq(slopes, total)[0]) ** 2))
+        return statistic, float(chdtrc(freedom, statistic))

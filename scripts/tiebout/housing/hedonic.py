@@ -1,0 +1,77 @@
+"""The hedonic regression of log price on house characteristics and community effects."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array, members
+from tiebout.data.formula import regressors
+from tiebout.housing.fixed_effects import group_means, require_variation, weighted_slopes, within
+from tiebout.records import Record
+
+
+@dataclass(frozen=True)
+class Sales:
+    """Sales as arrays. `community` indexes the rows of the communities table."""
+
+    log_price: Array
+    characteristics: Array
+    terms: list[str]
+    community: Array
+    weights: Array
+
+    @classmethod
+    def of(cls, sales: pd.DataFrame, names: pd.Series, formula: str | None) -> "Sales":
+        matrix, terms = regressors(formula or "log(price) ~ 1", sales)
+        weights = sales["weight"].to_numpy(float) if "weight" in sales else np.ones(len(sales))
+        community = pd.Index(names).get_indexer(sales["community"])
+        return cls(np.log(sales["price"].to_numpy(float)), matrix, terms, community, weights)
+
+    @cached_property
+    def rows(self) -> list[Array]:
+        """Each community's sales."""
+        return members(self.community, int(self.community.max()) + 1)
+
+    def effects(self, slopes: Array, weights: Array) -> Array:
+        return group_means((self.log_price - self.characteristics @ slopes)[:, None], self.community, weights)[:, 0]
+
+    def refitted_effects(self, weights: Array) -> Array:
+        """The community effects under other weights, as in a bootstrap."""
+        demeaned = within(self.characteristics, self.community, weights)
+        return self.effects(weighted_slopes(demeaned, self.log_price, weights), weights)
+
+
+def fit_hedonic(sales: Sales) -> Record:
+    """Tables `coefficients` (robust standard errors) and `effects`, one row for each community."""
+    counts = np.bincount(sales.community)
+    slopes = errors = np.zeros(0)
+    if sales.terms:
+        slopes, errors = _slopes(sales, len(counts))
+    effects = sales.effects(slopes, sales.weights)
+    residuals = sales.log_price - sales.characteristics @ slopes - effects[sales.community]
+    variance = np.average(residuals**2, weights=sales.weights)
+    total = np.average(
+        (sales.log_price - np.average(sales.log_price, weights=sales.weights)) ** 2, weights=sales.weights
+    )
+    effective = np.bincount(sales.community, sales.weights) ** 2 / np.bincount(sales.community, sales.weights**2)
+    tables = {
+        "coefficients": pd.DataFrame({"term": sales.terms, "estimate": slopes, "std_error": errors}),
+        "effects": pd.DataFrame({"effect": effects, "std_error": np.sqrt(variance / effective), "sales": counts}),
+    }
+    return Record(tables, {"r_squared": 1 - variance / total, "sales": len(residuals)})
+
+
+def _slopes(sales: Sales, communities: int) -> tuple[Array, Array]:
+    from linearmodels.iv import IV2SLS
+
+    # With one set of effects, absorbing them is an exact demeaning, and far lighter than a sparse solve.
+    demeaned = within(sales.characteristics, sales.community, sales.weights)
+    require_variation(sales.characteristics, demeaned, sales.terms, "community")
+    outcome = within(sales.log_price[:, None], sales.community, sales.weights)
+    scale = demeaned.std(axis=0)
+    demeaned /= scale
+    fit = IV2SLS(outcome, demeaned, None, None, weights=sales.weights).fit(cov_type="robust")
+    freedom = len(outcome) / max(len(outcome) - communities - len(scale), 1)
+    return fit.params.to_numpy() / scale, fit.std_errors.to_numpy() * np.sqrt(freedom) / scale

@@ -1,0 +1,163 @@
+"""The price stage: a price for a unit of housing in each community, and points of its distribution of rent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array, weighted_quantiles
+from tiebout.data.quantiles import distribution_points, income_at
+from tiebout.data.requirements import price_source
+from tiebout.data.settings import HousingSettings
+from tiebout.errors import ModelError, listing
+from tiebout.housing.hedonic import Sales, fit_hedonic
+from tiebout.housing.user_cost import rent_per_value, tax_on_rent
+from tiebout.records import Caveat, Record
+
+DEFAULT_NU = 0.75
+FEW_SALES = 30
+POOR_AGREEMENT = 0.8
+
+
+@dataclass
+class PriceIndex:
+    """Builds the stage's record: tables `prices` and `rents`, and `facts["source"]`."""
+
+    tables: Record
+    incomes: Record
+    settings: HousingSettings
+
+    def __post_init__(self) -> None:
+        self.hedonic, self.user_cost, self.assumed = (
+            self.settings.hedonic,
+            self.settings.user_cost,
+            self.settings.assumed,
+        )
+        self.communities = self.tables.tables["communities"]
+        self.names = self.communities["community"]
+        self.source = price_source(self.tables.tables)
+        self.rent_per_value = rent_per_value(self.communities, self.user_cost)
+        self.sales = None
+        if "sales" in self.tables.tables and (self.source == "hedonic" or "housing" not in self.tables.tables):
+            formula = self.hedonic.formula if self.hedonic and self.source == "hedonic" else None
+            self.sales = Sales.of(self.tables.tables["sales"], self.names, formula)
+
+    def estimate(self) -> Record:
+        record = Record(facts={"source": self.source})
+        prices = pd.DataFrame({"community": self.names})
+        if "housing" in self.tables.tables:
+            record.tables["rents"], record.warnings = self._given_rents()
+        elif self.sales:
+            record.tables["rents"] = self._sale_rents(self.sales, self.sales.weights)
+
+        if self.source == "column":
+            prices["price"] = self.communities["price"].astype(float)
+        elif self.source == "hedonic" and self.sales:
+            fit = fit_hedonic(self.sales)
+            effects = fit.tables["effects"]
+            prices["price"] = self._from_effects(effects["effect"].to_numpy())
+            prices[["log_std_error", "sales"]] = effects[["std_error", "sales"]]
+            record.tables["coefficients"] = fit.tables["coefficients"]
+            record.facts |= fit.facts
+            if (few := effects["sales"] < FEW_SALES).any():
+                text = f"These prices rest on fewer than {FEW_SALES} sales: {listing(self.names[few])}."
+                record.warnings.append(Caveat("price", text))
+        else:
+            prices["price"] = self._engel(record, np.ones(len(prices)))
+            record.warnings.append(Caveat("price", _engel_warning(record)))
+
+        prices["median_income"] = self.incomes.tables["summary"]["median_income"]
+        prices["tax_on_rent"] = tax_on_rent(self.communities, self.user_cost)
+        record.tables["prices"] = prices
+        _compare_rankings(record)
+        return record
+
+    def replicate(self, original: Record, generator: np.random.Generator, community_weights: Array) -> Record:
+        """The record again, with sales given random weights (a Bayesian bootstrap, which never empties a community)."""
+        record = Record(dict(original.tables), dict(original.facts))
+        prices = original.tables["prices"]
+        if self.sales:
+            weights = self.sales.weights * generator.standard_exponential(len(self.sales.weights))
+            if "housing" not in self.tables.tables:
+                record.tables["rents"] = self._sale_rents(self.sales, weights)
+            if self.source == "hedonic":
+                prices = prices.assign(price=self._from_effects(self.sales.refitted_effects(weights)))
+        if self.source == "engel":
+            prices = prices.assign(price=self._engel(record, community_weights))
+        record.tables["prices"] = prices
+        return record
+
+    def _from_effects(self, effects: Array) -> Array:
+        log_prices = effects + np.log(self.rent_per_value)
+        return np.exp(log_prices - log_prices.min())
+
+    def _given_rents(self) -> tuple[pd.DataFrame, list[Caveat]]:
+        housing = self.tables.tables["housing"]
+        column = "rent" if "rent" in housing else "value"
+        points, warnings = distribution_points(housing, column, self.tables.facts.get("top_codes", {}).get("housing"))
+        if column == "value":
+            points["rent"] = points.pop("value") * self.rent_per_value[self._positions(points)]
+        return self._with_incomes(points), warnings
+
+    def _sale_rents(self, sales: Sales, weights: Array) -> pd.DataFrame:
+        """At the levels where income is observed, so that nothing needs interpolating."""
+        points = self.incomes.tables["points"]
+        levels, position = points["level"].to_numpy(), self._positions(points)
+        values = np.empty(len(points))
+        for j, rows in enumerate(sales.rows):
+            values[position == j] = weighted_quantiles(sales.log_price[rows], weights[rows], levels[position == j])
+        return points.assign(rent=np.exp(values) * self.rent_per_value[position])
+
+    def _with_incomes(self, rents: pd.DataFrame) -> pd.DataFrame:
+        return rents.assign(income=income_at(self.incomes.tables["points"], rents))
+
+    def _positions(self, points: pd.DataFrame) -> Array:
+        return pd.Index(self.names).get_indexer(points["community"])
+
+    def _engel(self, record: Record, weights: Array) -> Array:
+        """ln rent - nu ln y = ln beta + (1 + eta) ln p. Records the nu and eta that it used."""
+        rents = record.tables["rents"].dropna(subset="income")
+        position = self._positions(rents)
+        counts = np.bincount(position, minlength=len(self.names))
+        if (counts == 0).any():
+            raise ModelError(
+                f"In {listing(self.names[counts == 0])} income is not observed at the quantile of any rent, so there "
+                "is no Engel-curve price. Give rents at a lower quantile, or remove those communities."
+            )
+        log_rent, log_income = np.log(rents["rent"].to_numpy()), np.log(rents["income"].to_numpy())
+        nu, influence = self.assumed.nu or DEFAULT_NU, None
+        if self.assumed.nu is None and (counts > 1).mean() > 0.5:
+            rent, income = (x - (np.bincount(position, x) / counts)[position] for x in (log_rent, log_income))
+            variation = weights[position] @ income**2
+            nu = float(weights[position] @ (rent * income) / variation)
+            influence = np.bincount(position, income * (rent - nu * income)) / variation
+        record.facts |= {"nu": nu, "nu_influence": influence, "eta": self.assumed.eta}
+        log_prices = np.bincount(position, log_rent - nu * log_income) / counts / (1 + self.assumed.eta)
+        return np.exp(log_prices - log_prices.min())
+
+
+def _engel_warning(record: Record) -> str:
+    nu = f" and nu = {record.facts['nu']:g}" if record.facts["nu_influence"] is None else ""
+    return (
+        f"There are no sales, so prices come from the Engel curve at the assumed eta = {record.facts['eta']:g}{nu}. "
+        "Every later result rests on this; change it under 'assumed' to see how much."
+    )
+
+
+def _compare_rankings(record: Record) -> None:
+    prices = record.tables["prices"]
+    if prices["price"].nunique() == 1:
+        raise ModelError("Every community has the same price, so there is no sorting to estimate. Check the prices.")
+    agreement = float(prices["price"].rank().corr(prices["median_income"].rank()))
+    record.facts["rank_correlation"] = agreement
+    if not agreement >= POOR_AGREEMENT:
+        text = (
+            f"Prices and median incomes rank the communities differently (rank correlation {agreement:.2f}). "
+            "The vertical model says that they agree, so it describes this area poorly."
+        )
+        record.warnings.append(Caveat("ranking", text))
+    if (tied := prices["price"].duplicated(keep=False)).any():
+        text = (
+            f"Equal prices imply equal public goods; ties are ranked by income: {listing(prices['community'][tied])}."
+        )
+        record.warnings.append(Caveat("ranking", text))

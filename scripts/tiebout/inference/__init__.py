@@ -1,0 +1,1 @@
+"""Optimisation, GMM, standard errors and diagnostics, for any model."""

@@ -1,0 +1,78 @@
+"""Judge an optimum: give each parameter a status, and say why in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tiebout.arrays import Array
+from tiebout.errors import listing
+from tiebout.inference.optimiser import Optimum
+from tiebout.inference.parameters import Searched
+from tiebout.records import Caveat
+
+RIDGE_CONDITION = 100.0
+NEAR_SINGULAR_WEIGHTS = 1e4
+WEAK_F = 10.0
+
+
+def ridge(weighted_jacobian: Array) -> tuple[float, Array]:
+    """The condition number of the Jacobian with unit columns, and which parameters lie along its flat directions."""
+    if weighted_jacobian.shape[1] == 0:
+        return 1.0, np.zeros(0, bool)
+    scaled = weighted_jacobian / np.maximum(np.linalg.norm(weighted_jacobian, axis=0), 1e-300)
+    _, singular, directions = np.linalg.svd(scaled, full_matrices=False)
+    conditions = singular[0] / np.maximum(singular, 1e-16)
+    flat = np.abs(directions[conditions > RIDGE_CONDITION])
+    return float(conditions[-1]), flat.max(axis=0, initial=0) > 0.1
+
+
+def rivals(best: Optimum, optima: list[Optimum]) -> Array:
+    """Which coordinates differ in another optimum that fits almost as well."""
+    close = [o.point for o in optima if o.converged and o.objective <= best.objective * 1.002 + 1e-14]
+    return np.abs(np.array([best.point, *close]) - best.point).max(axis=0) > 0.3
+
+
+def verdicts(
+    step: str, searched: list[Searched], optima: tuple[Optimum, Array], values: Array, errors: Array, slopes: Array
+) -> Iterator[tuple[list[str], str, str]]:
+    """Parameters, the status that they earn, and the reason. `optima` is the best optimum and its `rivals`."""
+    best, ambiguous = optima
+    names = np.array([parameter.name for parameter in searched])
+    limits = np.array([parameter.error_limit(value) for parameter, value in zip(searched, values)])
+    condition, on_ridge = ridge(slopes)
+    # With almost no noise, even a long ridge pins its parameters down. An exactly flat one never does.
+    on_ridge &= condition > 1e7 or bool((errors * min(condition / RIDGE_CONDITION, 10) > limits)[on_ridge].any())
+    if on_ridge.any():
+        text = (
+            f"{step} has a ridge: {listing(names[on_ridge])} can move together with almost no loss of fit "
+            f"(condition number {condition:,.0f}). Fix one of them from other evidence."
+        )
+        yield list(names[on_ridge]), "weak", text
+    if ambiguous.any():
+        text = f"{step}: another start fits as well with different values of {listing(names[ambiguous])}."
+        yield list(names[ambiguous]), "weak", text
+    if (imprecise := ~(errors <= limits) & ~on_ridge & ~best.at_bound).any():
+        text = f"{step}: the data say little about {listing(names[imprecise])}; see the standard errors."
+        yield list(names[imprecise]), "weak", text
+    if best.at_bound.any():
+        text = (
+            f"{step}: {listing(names[best.at_bound])} stopped at a bound of the search, so the data want a value that "
+            "the model does not allow. Standard errors are not valid at a bound."
+        )
+        yield list(names[best.at_bound]), "at_bound", text
+
+
+def gmm_warnings(step: str, names: list[str], row: dict, strength: Array) -> Iterator[Caveat]:
+    if (weak := strength < WEAK_F).any():
+        culprits = [name for name, flag in zip(names, weak) if flag]
+        text = f"{step}: the instruments are weak for {listing(culprits)} (first-stage F {strength.min():.1f})."
+        yield from (Caveat(name, text) for name in culprits)
+    if row["weight_condition"] > NEAR_SINGULAR_WEIGHTS:
+        text = (
+            f"{step}: the weight matrix is near singular (condition number {row['weight_condition']:.1g}) and was "
+            "regularised. Use fewer instruments or moments."
+        )
+        yield Caveat("hansen_j", text)
+    if row["hansen_p"] < 0.05:
+        text = f"{step}: Hansen's J rejects the model (J = {row['hansen_j']:.1f}, p = {row['hansen_p']:.2g})."
+        yield Caveat("hansen_j", text)

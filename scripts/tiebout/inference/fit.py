@@ -1,0 +1,73 @@
+"""The result of an estimator, built up step by step."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array, Values
+from tiebout.records import Caveat, Record
+
+STATUSES = ("fixed", "ok", "weak", "at_bound", "not_converged")  # from best to worst
+
+
+def worst(statuses: Iterable[str]) -> str:
+    return max(statuses, key=STATUSES.index, default="ok")
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`influence[name]` has each community's contribution to the error of an estimate; fixed values have none.
+
+    Names that begin with an underscore are working values, and are not reported.
+    """
+
+    values: Values = field(default_factory=dict)
+    status: dict[str, str] = field(default_factory=dict)
+    influence: dict[str, Array] = field(default_factory=dict)
+    point: Values = field(default_factory=dict)
+    steps: list[dict[str, Any]] = field(default_factory=list)
+    starts: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[Caveat] = field(default_factory=list)
+
+    @property
+    def overall(self) -> str:
+        return worst(["ok", *self.status.values()])
+
+    def std_error(self, name: str) -> float:
+        return float(np.linalg.norm(self.influence[name])) if name in self.influence else np.nan
+
+    def fixing(self, fixed: Values) -> "Fit":
+        influence = {name: column for name, column in self.influence.items() if name not in fixed}
+        status = self.status | dict.fromkeys(fixed, "fixed")
+        return replace(self, values=self.values | fixed, status=status, influence=influence)
+
+    def without(self, *names: str) -> "Fit":
+        """Forget values, so that a later step estimates them."""
+        kept = {
+            part: {name: item for name, item in getattr(self, part).items() if name not in names}
+            for part in ("values", "status", "influence")
+        }
+        return replace(self, warnings=[item for item in self.warnings if item.subject not in names], **kept)  # type: ignore[arg-type]
+
+    def warned(self, warnings: Iterable[Caveat]) -> "Fit":
+        return replace(self, warnings=list(dict.fromkeys([*self.warnings, *warnings])))
+
+    def estimates(self) -> pd.DataFrame:
+        names = [name for name in self.values if not name.startswith("_")]
+        rows = [(name, self.values[name], self.std_error(name), self.status[name]) for name in names]
+        return pd.DataFrame(rows, columns=["parameter", "estimate", "std_error", "status"])
+
+    def record(self, **tables: pd.DataFrame) -> Record:
+        own = {"estimates": self.estimates(), "steps": pd.DataFrame(self.steps), "starts": pd.DataFrame(self.starts)}
+        facts = {"values": self.values, "statuses": self.status, "influence": self.influence, "point": self.point}
+        return Record(own | tables, facts | {"status": self.overall}, list(self.warnings))
+
+    @classmethod
+    def of(cls, record: Record) -> "Fit":
+        facts, tables = record.facts, record.tables
+        influence = {name: np.asarray(column) for name, column in facts["influence"].items()}
+        steps, starts = tables["steps"].to_dict("records"), tables["starts"].to_dict("records")
+        return cls(facts["values"], facts["statuses"], influence, facts["point"], steps, starts, record.warnings)

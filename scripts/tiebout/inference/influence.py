@@ -1,0 +1,43 @@
+"""Standard errors, as each community's influence on each estimate. Influence passes from step to step."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tiebout.arrays import Array, Values, group_sums
+from tiebout.inference.fit import Fit
+from tiebout.inference.moments import Moments
+
+
+def carried(function: Callable[[Values], Array], fit: Fit) -> Array | None:
+    """Each community's influence on a function of earlier estimates (the delta method): communities by outputs."""
+    names = list(fit.influence)
+    if not names:
+        return None
+    influence = np.column_stack([fit.influence[name] for name in names])
+    errors = np.maximum(np.linalg.norm(influence, axis=0), 1e-300)
+    sizes = np.abs([fit.values[name] for name in names])
+    slopes = []
+    for name, step in zip(names, 1e-6 * np.maximum(sizes, np.minimum(errors, 1e-3))):
+        up, down = (function(fit.values | {name: fit.values[name] + move}) for move in (step, -step))
+        slopes.append((up - down) / (2 * step))
+    return influence @ np.array(slopes)
+
+
+def point_influence(moments: Moments, residuals: Array, jacobian: Array, earlier: Array | None) -> Array:
+    """Each community's influence on the optimiser's point.
+
+    A community's own term is what leaving it out would change, to first order. This corrects for leverage, which
+    matters with a hundred communities. `earlier` is each community's influence on the first-order condition through
+    the estimates of earlier steps.
+    """
+    count = jacobian.shape[1]
+    weights = moments.score_weights(jacobian)
+    scores = group_sums(weights * residuals[:, None], moments.unit, moments.units)
+    products = (weights[:, :, None] * jacobian[:, None, :]).reshape(len(jacobian), -1)
+    own = group_sums(products, moments.unit, moments.units).reshape(moments.units, count, count)
+    total = own.sum(axis=0)
+    # A direction that is not identified gets a huge standard error, and not a division by zero.
+    total += np.diag(1e-15 * np.diag(total) + 1e-30 * np.trace(total) + 1e-300)
+    influence = -np.linalg.solve(total - (1 - 1e-6) * own, scores[:, :, None])[:, :, 0]
+    return influence if earlier is None else influence - np.linalg.solve(total, earlier.T).T

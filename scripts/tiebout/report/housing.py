@@ -1,0 +1,136 @@
+"""The chapter on the data, housing prices and housing demand."""
+
+import pandas as pd
+
+from tiebout.data.quantiles import QUARTILES, income_at
+from tiebout.data.settings import MAIN, Study
+from tiebout.records import Record
+from tiebout.report.exhibits import Chapter, Finding, Plot, Table, labelled, number, stacked, texts
+from tiebout.report.stages import Stages
+from tiebout.report.style import panels, plain_numbers
+
+SOURCES = {
+    "column": "Prices are those given in the communities table.",
+    "hedonic": "Prices come from a regression of log sale price on house characteristics and community effects.",
+    "engel": "Prices are the part of rent that income does not explain (an Engel-curve index).",
+}
+
+
+def housing_chapter(study: Study, stages: Stages) -> Chapter:
+    tables, incomes, prices, demand = (
+        stages[f"data/{MAIN}/{name}"] for name in ("tables", "incomes", "prices", "demand")
+    )
+    table = prices.tables["prices"]
+    chapter = Chapter(
+        "Communities, prices and housing demand",
+        "A community's price is what the same house would cost there, relative to other communities. Households pay "
+        f"it for the public goods that come with the address. {SOURCES[prices.facts['source']]}",
+    )
+    low, high = table.loc[table["price"].idxmin()], table.loc[table["price"].idxmax()]
+    text = (
+        f"Across {len(table)} communities, the same housing costs {high['price'] / low['price']:.2f} times as much in "
+        f"the dearest ({high['community']}) as in the cheapest ({low['community']})."
+    )
+    chapter.findings.append(Finding(text, texts(prices)))
+    chapter.exhibits += [_statistics(stages, tables, incomes, prices), _price_plot(prices)]
+    if "coefficients" in prices.tables and study.hedonic:
+        note = (
+            f"{study.hedonic.formula}, with community effects. {prices.facts['sales']:,} sales; R-squared "
+            f"{prices.facts['r_squared']:.3f}. Standard errors are robust to heteroskedasticity."
+        )
+        frame = prices.tables["coefficients"]
+        shown = labelled(frame, {"term": "Term", "estimate": "Estimate", "std_error": "Std. error"})
+        chapter.exhibits.append(Table("hedonic", "Hedonic regression", frame, note, shown, folded=len(frame) > 15))
+    if "estimates" in demand.tables:
+        chapter.exhibits.append(_demand(study, demand))
+    else:
+        chapter.findings[0].warnings += texts(demand)
+    return chapter
+
+
+def _statistics(stages: Stages, tables: Record, incomes: Record, prices: Record) -> Table:
+    communities = tables.tables["communities"]
+    columns = communities.select_dtypes("number").assign(price=prices.tables["prices"]["price"])
+    columns["share"] = columns["households"] / columns["households"].sum()
+    for variant in {key.split("/")[1] for key in stages if key.startswith("data/") and key.endswith("/prices")} - {
+        MAIN
+    }:
+        other = stages[f"data/{variant}/prices"].tables["prices"]
+        if other["community"].equals(communities["community"]):
+            columns[f"price_{variant}"] = other["price"]
+    points = {"income": incomes.tables["points"]}
+    if "rents" in prices.tables:
+        points["rent"] = prices.tables["rents"].assign(income=lambda rents: rents["rent"])
+    for name, observed in points.items():
+        for level in QUARTILES:
+            columns[f"{name}_{100 * level:.0f}"] = income_at(observed, communities[["community"]].assign(level=level))
+    frame = (
+        columns.dropna(axis=1, how="all").agg(["mean", "std", "min", "max", "count"]).T.rename(columns={"std": "sd"})
+    )
+    frame = frame.reset_index(names="variable")
+    headings = {"variable": "Variable", "mean": "Mean", "sd": "Std. dev.", "min": "Minimum", "max": "Maximum"}
+    note = (
+        "Unweighted, over communities. income_25 is the lower quartile of income, and so on; a quartile is "
+        "counted only "
+        "where observed points surround it."
+    )
+    shown = labelled(frame, headings | {"count": "Count"})
+    return Table("community_statistics", "The communities", frame, note, shown, texts(incomes))
+
+
+def _price_plot(prices: Record) -> Plot:
+    table = prices.tables["prices"]
+    figure, (axes,) = panels()
+    axes.scatter(table["median_income"], table["price"], s=16, alpha=0.8)
+    for row, offset in ((table["price"].idxmin(), (6, -3)), (table["price"].idxmax(), (-6, -3))):
+        name, place = table.loc[row, "community"], table.loc[row, ["median_income", "price"]]
+        side = "left" if offset[0] > 0 else "right"
+        axes.annotate(name, tuple(place), xytext=offset, textcoords="offset points", ha=side, fontsize=8)
+    axes.set(xlabel="Median household income (log scale)", ylabel="Price of housing (log scale)")
+    plain_numbers(axes.xaxis, log=True)
+    plain_numbers(axes.yaxis, log=True)
+    note = (
+        "Each point is a community. If everyone ranked communities alike, richer communities would always be dearer. "
+        f"The rank correlation is {number(prices.facts['rank_correlation'], 2)}."
+    )
+    return Plot("prices_and_incomes", "Prices and incomes", figure, note, texts(prices))
+
+
+def _demand(study: Study, demand: Record) -> Table:
+    estimates, tests = demand.tables["estimates"], demand.tables["tests"]
+    cells: dict[str, dict[str, str]] = {}
+    data: dict[str, dict[str, float]] = {}
+    for estimator, name, value, error in estimates.itertuples(index=False):
+        cells.setdefault(name, {})[estimator.upper()] = f"{number(value)} ({number(error, 2)})"
+        data.setdefault(name, {}).update({estimator: value, f"{estimator}_se": error})
+    for estimator, name, value, p_value in tests.itertuples(index=False):
+        cells.setdefault(name, {})[estimator.upper()] = number(value) + (
+            "" if pd.isna(p_value) else f" [p = {p_value:.3f}]"
+        )
+        data.setdefault(name, {}).update({estimator: value, f"{estimator}_p_value": p_value})
+    note = (
+        "ln rent = ln beta + (1 + eta) ln price + nu ln income, over communities and quantiles: eta is the price "
+        "elasticity and nu the income elasticity. 2SLS instruments price with the amenities. Standard errors, in "
+        "parentheses, are clustered by community; Sargan's and Basmann's tests are not. "
+        f"Later stages use {study.demand.estimator.upper()}."
+    )
+    shown = pd.DataFrame(cells).T.fillna("").reset_index(names="")
+    return Table(
+        "housing_demand", "Housing demand", pd.DataFrame(data).T.reset_index(names="row"), note, shown, texts(demand)
+    )
+
+
+def rows_left_out(stages: Stages) -> list[Chapter]:
+    """Every note that the reader made, so that no row is dropped without a count and a reason."""
+    notes = {
+        key.split("/")[1]: Record({"notes": pd.DataFrame({"note": record.facts["notes"]})})
+        for key, record in stages.items()
+        if key.endswith("/tables")
+    }
+    frame = stacked(notes, "notes", "variant")
+    if frame.empty:
+        return []
+    frame = frame.drop_duplicates("note")
+    shown = frame[["note"]].rename(columns={"note": "What was done"})
+    table = Table("input_notes", "How the input files were read", frame, shown=shown)
+    return [Chapter("The input files", "Every row that was left out or adjusted, and why.", [table])]

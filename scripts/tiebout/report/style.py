@@ -1,0 +1,53 @@
+"""One look for every figure."""
+
+from typing import Any
+
+import matplotlib
+import numpy as np
+from cycler import cycler
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+# Okabe and Ito's palette, which readers with colour blindness can tell apart.
+BLUE, ORANGE, GREEN, PINK, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#6b6b6b"
+COLOURS = [BLUE, ORANGE, GREEN, PINK, "#E69F00", "#56B4E9", GREY]
+
+matplotlib.rcParams.update(
+    {
+        "axes.prop_cycle": cycler(color=COLOURS),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.titlesize": 10,
+        "axes.titlelocation": "left",
+        "grid.color": "#ececec",
+        "font.size": 9.5,
+        "legend.frameon": False,
+        "legend.fontsize": 8.5,
+        "lines.markersize": 3.5,
+        "pdf.fonttype": 42,
+        "text.parse_math": False,  # a dollar sign in a user's name is only a dollar sign
+    }
+)
+
+
+def panels(count: int = 1, *, across: int = 3, height: float = 3.7, **shared: Any) -> tuple[Figure, list[Any]]:
+    columns = min(count, across)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(7.2, height if rows == 1 else 2.5 * rows), layout="constrained")
+    axes = list(np.ravel(figure.subplots(rows, columns, **shared)))
+    for unused in axes[count:]:
+        unused.remove()
+    return figure, axes[:count]
+
+
+def plain_numbers(axis: Any, *, log: bool = False) -> None:
+    """Ticks as 50,000, never as a power of ten."""
+    if log:
+        getattr(axis.axes, f"set_{axis.axis_name}scale")("log")
+        low, high = axis.get_view_interval()
+        steps = (1,) if high > 300 * low else (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 4, 5, 7)
+        axis.set_major_locator(LogLocator(subs=steps) if high > 2 * low else matplotlib.ticker.MaxNLocator(5))
+        axis.set_minor_formatter(NullFormatter())
+    axis.set_major_formatter(FuncFormatter(lambda x, _: f"{round(x, 12) + 0:,.10g}".replace("-", "\N{MINUS SIGN}")))

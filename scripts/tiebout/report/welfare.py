@@ -1,0 +1,165 @@
+"""A chapter for each scenario that a vertical model values."""
+
+import numpy as np
+import pandas as pd
+
+from tiebout.data.settings import Scenario, Study
+from tiebout.records import Record
+from tiebout.report.exhibits import Chapter, Finding, Plot, Table, labelled, number, percent, texts
+from tiebout.report.stages import Stages
+from tiebout.report.style import GREY, panels, plain_numbers
+
+EXPLANATION = (
+    "Willingness to pay (WTP) is the most that a household would give up each year for the change. In partial "
+    "equilibrium (PE) nobody moves and prices stay. In general equilibrium (GE) households move and prices clear the "
+    "housing markets again. Households are counted where they lived at first, and as renters unless marked as owners."
+)
+SHARES = ("wtp_ge_over_income", "g_change", "price_change", "share_losing", "share_losing_owners", "share_moving")
+MEASURES = {"supply_elasticity": "Supply elasticity", "wtp_pe": "WTP, PE", "wtp_ge": "WTP, GE"}
+DISTRIBUTION = {
+    "wtp_ge_over_income": "GE / income",
+    "rent_change": "Rent change",
+    "wtp_ge_owners": "GE, owners",
+    "share_losing": "Renters losing",
+    "share_losing_owners": "Owners losing",
+}
+
+
+def described(scenario: Scenario) -> str:
+    parts = []
+    for amenity, change in scenario.change.items():
+        if change.column is not None:
+            text = f"{amenity} moves to the levels in {change.column}"
+        elif change.scale is not None:
+            text = f"{amenity} {'rises' if change.scale > 1 else 'falls'} by {100 * abs(change.scale - 1):g}%"
+        else:
+            text = f"{amenity} {'rises' if (change.add or 0) > 0 else 'falls'} by {abs(change.add or 0):g}"
+        parts.append(text + (f" in {', '.join(change.only)}" if change.only else ""))
+    return " and ".join(parts) or "nothing changes"
+
+
+def welfare_chapters(study: Study, stages: Stages) -> list[Chapter]:
+    return [_chapter(name, study.scenarios[name], record) for name, record in stages.under("welfare").items()]
+
+
+def _chapter(name: str, scenario: Scenario, record: Record) -> Chapter:
+    change, warnings = described(scenario), texts(record)
+    chapter = Chapter(
+        f"Scenario: {name}", f"Here {change}, valued by specification {scenario.specification}. {EXPLANATION}"
+    )
+    if not record.tables:
+        chapter.findings.append(Finding(f"Scenario {name} has no result.", warnings))
+        chapter.text += " " + " ".join(warnings)
+        return chapter
+    groups, communities = record.tables["groups"], record.tables["communities"]
+    area = groups.iloc[0]
+    text = (
+        f"If {change} ({name}), households would pay {number(area['wtp_pe'])} a year "
+        f"({area['wtp_pe_statistic']}) before "
+        f"anyone moves, and {number(area['wtp_ge'])} ({area['wtp_ge_statistic']}) once prices adjust at supply "
+        "elasticity "
+        f"{area['supply_elasticity']:g}. {percent(area['share_losing'])} of renters lose."
+    )
+    chapter.findings.append(Finding(text, warnings))
+    changes = {f"change_{amenity}": f"Change in {amenity}" for amenity in scenario.change}
+    mwtp = {f"mwtp_{amenity}": f"MWTP, {amenity}" for amenity in scenario.change}
+    experienced = {"g_change": "Change in g", "price_change": "Change in price", "share_moving": "Movers"}
+    prices = {"price_before": "Price before", "price_after": "Price after"}
+    marginal = (
+        "MWTP is the value of one more unit of the amenity. Changes in g and price are those that households meet "
+        "after moving."
+    )
+    owners = "An owner also receives the change in the rent of the first home."
+
+    def table(part: str, title: str, frame: pd.DataFrame, headings: dict, note: str, folded: bool = False) -> Table:
+        shown = labelled(_marked(frame), headings, [*SHARES, *changes])
+        note = f"Annual means for each household; (m) marks a median. {note}"
+        return Table(f"{part}_{name}", title, frame, note, shown, [] if chapter.exhibits else warnings, folded)
+
+    for arguments in (
+        (
+            "welfare",
+            "Willingness to pay",
+            groups,
+            {"group": "Area"} | MEASURES | changes | mwtp | experienced,
+            marginal,
+        ),
+        ("owners", "Renters and owners", groups, {"group": "Area"} | MEASURES | DISTRIBUTION, owners),
+        (
+            "incidence",
+            "Willingness to pay by income",
+            record.tables["incomes"],
+            {"income_quintile": "Quintile", "income": "Income"} | MEASURES | DISTRIBUTION,
+            owners,
+        ),
+        (
+            "communities",
+            "Every community",
+            communities,
+            {"community": "Community"} | MEASURES | prices | mwtp,
+            "",
+            True,
+        ),
+    ):
+        chapter.exhibits.append(table(*arguments))  # type: ignore[arg-type]
+    chapter.exhibits[1:1] = [_by_community(name, communities), _choice_sets(name, communities)]
+    chapter.exhibits.append(_moves(name, record.tables["moves"]))
+    return chapter
+
+
+def _marked(frame: pd.DataFrame) -> pd.DataFrame:
+    marked = frame.copy()
+    for column in frame.filter(regex="^(wtp_[pg]e|mwtp_(?!statistic).*)$"):
+        statistic = frame["mwtp_statistic" if column.startswith("mwtp") else f"{column}_statistic"]
+        marked[column] = frame[column].map(number) + statistic.map({"mean": "", "median": " (m)"})
+    return marked
+
+
+def _by_community(name: str, communities: pd.DataFrame) -> Plot:
+    figure, (left, right) = panels(2)
+    for position, (elasticity, part) in enumerate(communities.groupby("supply_elasticity", sort=False)):
+        if position == 0:
+            left.plot(part["price_before"], part["wtp_pe"], "o", color=GREY, fillstyle="none", label="PE")
+        left.plot(part["price_before"], part["wtp_ge"], "o", alpha=0.75, label=f"GE, supply elasticity {elasticity:g}")
+        right.plot(part["price_before"], 100 * (part["price_after"] / part["price_before"] - 1), "o", alpha=0.75)
+    wtp = communities[["wtp_pe", "wtp_ge"]].abs()
+    if wide := wtp.max().max() > 10 * wtp.median().max() > 0:
+        left.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(wtp.median().max())))
+    for axes, title in ((left, "WTP a year" + " (compressed scale)" * bool(wide)), (right, "Change in price, %")):
+        axes.set(title=title, xlabel="Price before")
+        axes.axhline(0, color=GREY, linewidth=0.6)
+        plain_numbers(axes.yaxis)
+    figure.legend(loc="outside upper center", ncols=4)
+    return Plot(f"wtp_{name}", "Gains and prices by community", figure, "Each point is a community's first residents.")
+
+
+def _choice_sets(name: str, communities: pd.DataFrame) -> Plot:
+    elasticity = communities["supply_elasticity"].iloc[0]
+    part = communities[communities["supply_elasticity"] == elasticity]
+    figure, (axes,) = panels()
+    sets = {"Before": ("g_before", "price_before", "D:"), "New g, old prices (PE)": ("g_after", "price_before", "o")}
+    for label, (g, price, style) in (sets | {"New equilibrium (GE)": ("g_after", "price_after", "^--")}).items():
+        ordered = part.sort_values(price)
+        axes.plot(ordered[g], ordered[price], style, linewidth=0.7, markersize=3, alpha=0.8, label=label)
+    axes.set(xlabel="Public good, g", ylabel="Price of housing")
+    plain_numbers(axes.xaxis)
+    axes.legend()
+    return Plot(f"choice_sets_{name}", "What households choose among", figure, f"At supply elasticity {elasticity:g}.")
+
+
+def _moves(name: str, moves: pd.DataFrame) -> Table:
+    first = moves[moves["supply_elasticity"] == moves["supply_elasticity"].iloc[0]]
+    counts = first[first["share_of_origin"] > 0.01].groupby("origin").size()
+    origin = (counts - 5).abs().idxmin()
+    headings = {
+        "destination": "Destination",
+        "share_of_origin": "Share",
+        "price_after": "New price",
+        "g_after": "New g",
+    }
+    shown = labelled(first[first["origin"] == origin], headings | MEASURES, ["share_of_origin"])
+    note = (
+        "One community as an example; the CSV file has every origin. Moving is free in this model, so small changes "
+        "in rank move many households."
+    )
+    return Table(f"moves_{name}", f"Where the households of {origin} go", moves, note, shown)

@@ -1,0 +1,1 @@
+"""The vertical sorting model: everyone ranks communities alike."""

@@ -1,0 +1,123 @@
+"""The welfare stage: value one scenario at a vertical model's estimates."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array, Values
+from tiebout.data.policy import amenity_changes
+from tiebout.data.settings import Scenario
+from tiebout.errors import listing
+from tiebout.inference.fit import Fit
+from tiebout.records import Caveat, Record
+from tiebout.vertical.equilibrium import Equilibrium, solve
+from tiebout.vertical.households import INCOME_GROUPS
+from tiebout.vertical.index import amenity_weights
+from tiebout.vertical.market import Market
+from tiebout.vertical.welfare import Welfare
+
+CLOSE_ELASTICITIES = 0.1
+
+
+class Policy:
+    """A scenario on a market that is ranked by price."""
+
+    def __init__(self, market: Market, amenities: list[str], scenario: Scenario) -> None:
+        self.market, self.amenities, self.scenario = market, amenities, scenario
+        self.changes = amenity_changes(market.table, scenario.change)
+
+    def change_in_goods(self, values: Values) -> Array:
+        weights = amenity_weights(values, self.amenities)
+        return self.changes.to_numpy(float) @ np.array([weights[name] for name in self.changes])
+
+    def welfare(self, values: Values, elasticity: float, *, fine: bool = True) -> Welfare:
+        before = Equilibrium.observed(values, self.market.names, self.market.shares, self.market.prices)
+        return Welfare(before, solve(before, before.goods + self.change_in_goods(values), elasticity), fine=fine)
+
+
+def value_scenario(policy: Policy, fit: Fit) -> Record:
+    """Tables `communities`, `groups`, `incomes` and `moves`; none of them if the estimate failed."""
+    record = Record(facts={"status": fit.overall}, warnings=list(estimate_warnings(fit)))
+    if fit.overall == "not_converged":
+        return record
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for elasticity in policy.scenario.supply_elasticity:
+        welfare = policy.welfare(fit.values, elasticity)
+        tables = _tables(policy, welfare, amenity_weights(fit.values, policy.amenities))
+        record.warnings += _outcome_warnings(welfare, tables["communities"], elasticity)
+        for name, table in tables.items():
+            table.insert(0, "supply_elasticity", elasticity)
+            parts.setdefault(name, []).append(table)
+    record.tables = {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
+    record.warnings = list(dict.fromkeys(record.warnings))
+    return record
+
+
+def estimate_warnings(fit: Fit) -> Iterator[Caveat]:
+    """What a reader of welfare numbers must know about the estimates behind them."""
+    doubtful = [name for name, status in fit.status.items() if status in ("weak", "at_bound") and name[0] != "_"]
+    if fit.overall == "not_converged":
+        yield Caveat("wtp", "The estimate did not converge, so no welfare measure was computed from it.")
+    elif doubtful:
+        yield Caveat("wtp", f"These values rest on estimates that are weak or at a bound: {listing(doubtful, 12)}.")
+    yield from (item for item in fit.warnings if item.subject in ("ranking", "hansen_j") or "wrong sign" in item.text)
+
+
+def _tables(policy: Policy, welfare: Welfare, weights: dict[str, float]) -> dict[str, pd.DataFrame]:
+    market, before, after = policy.market, welfare.before, welfare.after
+    places = {"community": market.names} | ({"group": market.table["group"]} if "group" in market.table else {})
+    places |= {"price_before": before.prices, "price_after": after.prices, "g_before": before.goods}
+    places |= {"g_after": after.goods, "share_after": after.shares()}
+    communities = pd.concat([pd.DataFrame(places), welfare.summary(welfare.origin, market.size)], axis=1)
+
+    groupings = [
+        pd.Series("Study area", market.table.index),
+        *([market.table["group"]] if "group" in market.table else []),
+    ]
+    groups = []
+    for labels in groupings:
+        codes, names = pd.factorize(labels, sort=True)
+        table = welfare.summary(codes[welfare.origin], len(names))
+        table.insert(0, "group", names)
+        for amenity in policy.changes:
+            sums = [np.bincount(codes, market.shares * x) for x in (policy.changes[amenity], market.column(amenity))]
+            table[f"change_{amenity}"] = sums[0] / np.where(sums[1] == 0, np.nan, np.abs(sums[1]))
+        groups.append(table)
+    incomes = welfare.summary(welfare.households.income_group, INCOME_GROUPS)
+    incomes.insert(0, "income_quintile", np.arange(1, INCOME_GROUPS + 1))
+
+    tables = {"communities": communities, "groups": pd.concat(groups, ignore_index=True), "incomes": incomes}
+    for table in tables.values():
+        for amenity, weight in weights.items():
+            table[f"mwtp_{amenity}"] = weight * table["mwtp_g"]
+    return tables | {"moves": welfare.moves()}
+
+
+def _outcome_warnings(welfare: Welfare, table: pd.DataFrame, elasticity: float) -> Iterator[Caveat]:
+    names, eta = table["community"], welfare.before.values["eta"]
+    if elasticity - eta < CLOSE_ELASTICITIES:
+        text = (
+            f"The supply elasticity {elasticity:g} is close to eta = {eta:.3f}, so small errors in either move the "
+            "price level, and with it general equilibrium WTP, a great deal."
+        )
+        yield Caveat("wtp_ge", text)
+    if (collapsed := table["price_after"] < 0.1 * table["price_before"]).any():
+        text = f"At supply elasticity {elasticity:g}, prices fall by more than 90% in {listing(names[collapsed])}."
+        yield Caveat("wtp_ge", text)
+    for measure in welfare.wtp:
+        if (median := table[f"{measure}_statistic"] == "median").any():
+            text = (
+                f"In {listing(names[median])}, up to {table[f'{measure}_share_uncompensable'].max():.2g} of households "
+                f"have a loss that no income makes up for. Mean {measure} is infinite, so the median is shown."
+            )
+            yield Caveat(measure, text)
+        if (capped := table[f"{measure}_share_all_income"] > 1e-3).any():
+            text = f"In {listing(names[capped])}, {measure} reaches all of income for some households; see the median."
+            yield Caveat(measure, text)
+    if (unstable := table["mwtp_statistic"] == "median").any():
+        text = (
+            f"In {listing(names[unstable])}, mean MWTP is driven by the richest one in three million households. "
+            "Wherever that is so, the median is shown."
+        )
+        yield Caveat("mwtp", text)

@@ -1,0 +1,21 @@
+"""Epple and Sieg's second stage: the tastes and weights that make implied public goods match the amenities."""
+
+from tiebout.data.settings import STAGE1_PARAMETERS, Staged, TwoStage
+from tiebout.inference.estimator import Search, Step, estimate
+from tiebout.inference.fit import Fit
+from tiebout.vertical.coordinates import BETA, ETA, from_demand, taste_parameters
+from tiebout.vertical.index import IndexEquation
+from tiebout.vertical.market import Market
+
+
+def after_stage1(market: Market, stage1: Fit, spec: Staged) -> Fit:
+    """Stage 1's estimates, with this specification's own fixed and free parameters."""
+    own = [name for name in (*spec.free, *spec.fixed) if name not in STAGE1_PARAMETERS]
+    return stage1.without(*own).fixing(spec.fixed).warned(from_demand(market, spec.fixed, list(spec.free)).warnings)
+
+
+def fit_stage2(market: Market, stage1: Fit, spec: TwoStage, search: Search) -> Fit:
+    index, known = IndexEquation(market, spec.amenities), after_stage1(market, stage1, spec)
+    parameters = [ETA, BETA, *taste_parameters(known.values), *index.parameters(spec.fixed)]
+    equation = index.equation(spec.exogenous, spec.rank_degree) if spec.estimator == "gmm" else index.equation()
+    return estimate(Step("Stage 2", parameters, [equation], index.residuals, index.feasible), known, search)

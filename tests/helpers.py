@@ -1,0 +1,81 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from tiebout.data.study import parse_study
+from tiebout.data.tables import checked_tables
+from tiebout.housing.stages import estimate_area
+from tiebout.vertical.random_economy import random_economy, random_parameters, random_tables
+from tiebout.vertical.simulate import Noise
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+EXACT = Noise(0, 0, 0)
+USUAL = Noise()
+
+
+def simulated(seed=0, count=40, noise=USUAL, currency=1.0, **values):
+    generator = np.random.default_rng(seed)
+    economy = random_economy(random_parameters(generator, currency) | values, count, generator)
+    return economy, random_tables(economy, noise, generator)
+
+
+def study_content(tables, **keys):
+    data = {name: f"{name}.csv" for name in tables}
+    specifications = {"base": {"model": "two_stage"}}
+    return {
+        "name": "town",
+        "data": data,
+        "amenities": ["school", "smog"],
+        "bads": ["smog"],
+        "specifications": specifications,
+    } | keys
+
+
+def area_of(tables, tabulate=False, **keys):
+    study = parse_study(study_content(tables, **keys), "test")
+    return study, estimate_area(checked_tables(study, dict(tables), []), study, tabulate=tabulate)
+
+
+def write_study(folder, tables, **keys):
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv", index=False)
+    path = folder / "study.yaml"
+    path.write_text(yaml.safe_dump(study_content(tables, **keys), sort_keys=False))
+    return path
+
+
+def draw_households(values, count, generator):
+    z, shock = generator.standard_normal((2, count))
+    taste = values["lambda"] * z + np.sqrt(1 - values["lambda"] ** 2) * shock
+    return np.exp(values["mu_alpha"] + values["sigma_alpha"] * taste), np.exp(values["mu_y"] + values["sigma_y"] * z)
+
+
+def utility(values, alpha, income, g, price):
+    """The log of the papers' indirect utility, as printed. Shares no code with the library."""
+    rho, nu, eta, beta = (values[name] for name in ("rho", "nu", "eta", "beta"))
+    private = (income ** (1 - nu) - 1) / (1 - nu) - (beta * price ** (eta + 1) - 1) / (1 + eta)
+    return np.log(alpha * g**rho + np.exp(rho * private)) / rho
+
+
+def snakemake(*arguments, cwd, check=True):
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    result = subprocess.run(
+        [sys.executable, "-m", "snakemake", *map(str, arguments)],
+        cwd=cwd,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    output = result.stdout + result.stderr
+    assert (result.returncode == 0) == check, output[-4000:]
+    return output
+
+
+def planned_rules(output):
+    return set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)) - {"all"}

@@ -1,0 +1,100 @@
+"""Run the workflow for real, in a copy of the project that the tests may edit."""
+
+import shutil
+from contextlib import contextmanager
+
+import pandas as pd
+import pytest
+
+from helpers import ROOT, planned_rules, simulated, snakemake, write_study
+
+SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}, "supply_elasticity": [0, 2]}}
+REPORT = {"exhibits", "report_page"}
+WELFARE = {"welfare", "headline"} | REPORT
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("project")
+    for name in ("scripts", "workflow", "config", "resources"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "Snakefile", folder)
+    write_study(folder, simulated(count=20)[1], scenarios=SCENARIOS, simulated=True)
+    run(folder)
+    return folder
+
+
+def run(project, *options, cores=2, results="results", check=True):
+    return snakemake(
+        *options, "--cores", cores, "--config", "study=study.yaml", f"results={results}", cwd=project, check=check
+    )
+
+
+@contextmanager
+def edited(path, old, new):
+    backup = shutil.copy2(path, f"{path}.backup")
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new, 1))
+    try:
+        yield
+    finally:
+        shutil.move(backup, path)
+
+
+def test_outputs_have_the_fixed_columns(project):
+    columns = {
+        "town/prices": "community price",
+        "town/estimates": "specification parameter estimate std_error status",
+        "town/welfare": "scenario supply_elasticity community price_before price_after wtp_pe wtp_ge",
+        "scorecard": "paper exhibit quantity published ours tolerance kind verdict",
+    }
+    for name, expected in columns.items():
+        table = pd.read_csv(project / "results" / f"{name}.csv")
+        assert list(table)[: len(expected.split())] == expected.split()
+    welfare = pd.read_csv(project / "results/town/welfare.csv")
+    assert len(welfare) == 40
+    assert (welfare["wtp_pe"] > 0).all()
+    assert set(welfare["data"]) == {"simulated"}
+    page = (project / "results/report.html").read_text()
+    assert "smog falls by 20%" in page
+    assert "SIMULATED DATA" in page
+    assert page.count("data:image/png") == len(list((project / "results/town/figures").glob("*.pdf"))) > 5
+
+
+def test_a_second_run_does_nothing(project):
+    assert "Nothing to be done" in run(project)
+
+
+def test_editing_a_scenario_reruns_only_welfare_and_the_report(project):
+    with edited(project / "study.yaml", "scale: 0.8", "scale: 0.7"):
+        assert planned_rules(run(project, "-n")) == WELFARE
+
+
+@pytest.mark.parametrize(
+    ("module", "rules"),
+    [
+        ("vertical/welfare.py", WELFARE),
+        ("vertical/stage2.py", {"stage2"} | WELFARE),
+        ("housing/demand.py", {"housing_demand", "stage1", "stage2"} | WELFARE),
+        ("report/style.py", REPORT),
+        ("sources/king_county.py", set()),
+    ],
+)
+def test_editing_a_module_reruns_exactly_the_stages_that_use_it(project, module, rules):
+    with edited(project / "scripts/tiebout" / module, "\n", "\nEDITED = True\n"):
+        assert planned_rules(run(project, "-n")) == rules
+
+
+def test_one_core_gives_the_same_numbers(project):
+    files = [f"town/{name}.csv" for name in ("prices", "estimates", "welfare")]
+    run(project, *(f"serial/{file}" for file in files), cores=1, results="serial")
+    for file in files:
+        assert (project / "serial" / file).read_bytes() == (project / "results" / file).read_bytes()
+
+
+def test_bad_input_stops_before_any_job(project):
+    with edited(project / "incomes.csv", ",0.5,", ",50,"):
+        output = run(project, results="bad", check=False)
+    assert "incomes.csv, row 3: 'quantile' should be a fraction" in output
+    assert "Traceback" not in output
+    assert not list(project.glob("bad/**/*.json"))
