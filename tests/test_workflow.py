@@ -74,8 +74,8 @@ def test_editing_a_scenario_reruns_only_welfare_and_the_report(project):
     ("module", "rules"),
     [
         ("vertical/welfare.py", WELFARE),
-        ("vertical/stage2.py", {"stage2"} | WELFARE),
-        ("housing/demand.py", {"housing_demand", "stage1", "stage2"} | WELFARE),
+        ("vertical/stage2.py", {"stage2", "bootstrap"} | WELFARE),
+        ("housing/demand.py", {"housing_demand", "stage1", "stage2", "bootstrap"} | WELFARE),
         ("report/style.py", REPORT),
         ("sources/king_county.py", set()),
     ],

@@ -7,7 +7,8 @@ from tiebout.data.study import load_study, suggestion
 from tiebout.errors import InputError
 
 KEYS = ("study", "results", "downloads", "scale")
-SCALES = ("quick", "paper")
+SCALES = {"quick": {"bootstrap": 50}, "paper": {"bootstrap": 1000}}
+BOOTSTRAP_BATCH = 50
 RESERVED = ("logs", "retrieved")
 
 

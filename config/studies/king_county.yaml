@@ -21,6 +21,7 @@ bads: [commute]
 specifications:
   baseline: {model: two_stage, estimator: nlls}
   gmm: {model: two_stage, estimator: gmm}
+  joint: {model: joint}
 scenarios:
   shorter_commute:
     specification: baseline

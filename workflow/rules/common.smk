@@ -14,7 +14,7 @@ if (ROOT / "scripts" / "tiebout").is_dir():
 import tiebout
 import yaml
 from code_hash import code_hash, sources
-from run_settings import load_studies
+from run_settings import BOOTSTRAP_BATCH, SCALES, load_studies
 from tiebout.data.settings import MAIN, NAME_PATTERN, Staged
 from tiebout.data.study import anchored
 from tiebout.errors import TieboutError
@@ -25,6 +25,7 @@ except TieboutError as error:
     raise WorkflowError(str(error)) from None
 
 RESULTS = os.path.normpath(str(config["results"]))
+SCALE = SCALES[config["scale"]]
 STUDY = RESULTS + "/{study}"
 STAGES = STUDY + "/stages"
 DATA = STAGES + "/data/{variant}"
@@ -104,6 +105,24 @@ def fit_file(study, name):
 
 def fit_of(wildcards):
     return fit_file(wildcards.study, spec_name(wildcards))
+
+
+def batches(count, size):
+    """The first and one past the last replicate of each job."""
+    return [(first, min(first + size, count)) for first in range(0, count, size)]
+
+
+def bootstrap_batches(study, name):
+    return batches(STUDIES[study].replicates(name, SCALE["bootstrap"]), BOOTSTRAP_BATCH)
+
+
+def bootstrap_files(study, name):
+    return [stage(study, "bootstrap", name, f"{batch}.json") for batch in range(len(bootstrap_batches(study, name)))]
+
+
+def without_bootstrap(spec):
+    """Asking for more replicates must not rerun the estimate, nor the replicates already drawn."""
+    return spec.model_copy(update={"bootstrap": None})
 
 
 def scenario_file(study, name):

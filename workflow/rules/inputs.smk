@@ -83,7 +83,7 @@ rule check_tables:
     output:
         directory(DATA + "/tables"),
     params:
-        settings=study_slice("data"),
+        settings=study_slice("data", "exposure"),
         # Asking for `output` keeps this from rerunning the rule: the rest of the study changes no table.
         study=lambda wildcards, output: study_of(wildcards).model_dump_json(),
         code=code("check_tables"),

@@ -3,7 +3,7 @@ def headline_stages(name):
     study = STUDIES[name]
     return {
         "prices": [data_files(name, MAIN)["prices"]] * study.has_prices,
-        "estimates": [fit_file(name, spec) for spec in study.specifications],
+        "estimates": [file for spec in study.specifications for file in (fit_file(name, spec), *bootstrap_files(name, spec))],
         "welfare": [scenario_file(name, scenario) for scenario in study.scenarios],
     }
 
@@ -21,6 +21,7 @@ def all_stages(wildcards):
             files += made.values() if study.variant(variant).has_prices else [made["tables"]]
     files += [stage1_file(name, key) for key, spec in study.specifications.items() if isinstance(spec, Staged)]
     files += [file for used in headline_stages(name).values() for file in used]
+    files += [stage(name, "monte_carlo", "summary.json")] * bool(study.monte_carlo)
     return list(dict.fromkeys(files))
 
 

@@ -1,6 +1,14 @@
 def estimator_settings(wildcards):
     study = study_of(wildcards)
-    return as_json(spec=spec_of(wildcards), seed=study.seed, bads=study.bads)
+    return as_json(spec=without_bootstrap(spec_of(wildcards)), seed=study.seed, bads=study.bads)
+
+
+def bootstrap_settings(wildcards):
+    spec = without_bootstrap(spec_of(wildcards))
+    study = STUDIES[wildcards.study].variant(spec.variant)
+    keys = {key: getattr(study, key) for key in ("name", "seed", "hedonic", "user_cost", "assumed", "demand")}
+    numbers = bootstrap_batches(wildcards.study, wildcards.spec)[int(wildcards.batch)]
+    return as_json(study=keys | {"specifications": {wildcards.spec: spec}}, numbers=numbers)
 
 
 def scenario_settings(wildcards):
@@ -51,11 +59,56 @@ rule stage2:
         "../../scripts/stage2.py"
 
 
+rule joint:
+    """Sieg, Smith, Banzhaf and Walsh's joint GMM."""
+    input:
+        kernels_used("joint"),
+        unpack(area_files),
+    output:
+        STAGES + "/joint/{spec}.json",
+    params:
+        settings=estimator_settings,
+        code=code("joint"),
+    log:
+        STUDY + "/logs/joint/{spec}.log",
+    benchmark:
+        STUDY + "/logs/joint/{spec}.tsv"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    script:
+        "../../scripts/joint.py"
+
+
+rule bootstrap:
+    """One batch of replicates of the whole chain, from the price index to the estimates."""
+    input:
+        unpack(area_files),
+        fit=fit_of,
+    output:
+        STAGES + "/bootstrap/{spec}/{batch}.json",
+    params:
+        settings=bootstrap_settings,
+        code=code("bootstrap"),
+    log:
+        STUDY + "/logs/bootstrap/{spec}-{batch}.log",
+    benchmark:
+        STUDY + "/logs/bootstrap/{spec}-{batch}.tsv"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    script:
+        "../../scripts/bootstrap.py"
+
+
 rule welfare:
     """New prices, and partial and general equilibrium willingness to pay, for one scenario."""
     input:
         unpack(area_files),
         fit=fit_of,
+        bootstrap=lambda wildcards: bootstrap_files(wildcards.study, spec_name(wildcards)),
     output:
         STAGES + "/welfare/{scenario}.json",
     params:

@@ -9,6 +9,7 @@ NAME_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 Name = Annotated[str, StringConstraints(pattern=f"^{NAME_PATTERN}$")]
 Positive = Annotated[float, Field(gt=0)]
 Rate = Annotated[float, Field(ge=0, lt=1)]
+Replicates = Annotated[int, Field(ge=0, le=100_000)]
 MAIN = "main"
 STAGE1_PARAMETERS = ("mu_y", "sigma_y", "lambda", "nu", "rho_over_sigma_alpha")
 
@@ -46,9 +47,23 @@ class Data(Section):
     nonwage_incomes: TableFile | None = None
     housing: TableFile | None = None
     sales: TableFile | None = None
+    housing_stock: TableFile | None = None
+    monitors: TableFile | None = None
 
     def files(self) -> dict[str, list[TableFile]]:
         return {table: _as_list(value) for table, value in self if value is not None}
+
+
+class Exposure(Section):
+    """How a monitored amenity reaches a house: averaged over the monitors' years, or matched to the year of sale."""
+
+    method: Literal["nearest", "inverse_distance"] = "nearest"
+    years: Literal["average", "matched"] = "average"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_method(cls, value: Any) -> Any:
+        return {"method": value} if isinstance(value, str) else value
 
 
 class Hedonic(Section):
@@ -103,6 +118,7 @@ class Vertical(Specification):
     rank: Literal["price", "income"] = "price"
     rank_degree: Annotated[int, Field(ge=1, le=8)] = 4
     starts: Annotated[int, Field(ge=1, le=1000)] = 8
+    bootstrap: Replicates | None = None
 
     @property
     def all_fixed(self) -> dict[str, float]:
@@ -136,7 +152,15 @@ class TwoStage(Staged):
     model: Literal["two_stage"]
 
 
-AnySpecification = TwoStage
+class Joint(Vertical):
+    model: Literal["joint"]
+    form: Literal["housing_and_income", "housing_only"] = "housing_and_income"
+    weights: Literal["pooled", "robust"] = "pooled"
+    mean_income: Positive | None = None
+
+
+VerticalSpecification = TwoStage | Joint
+AnySpecification = Annotated[VerticalSpecification, Field(discriminator="model")]
 
 
 class Change(Section):
@@ -167,6 +191,15 @@ class Variant(Section):
     hedonic: Hedonic | None = None
 
 
+class MonteCarlo(Section):
+    """The count of replicates at each scale, and how many make one job."""
+
+    design: Literal["vertical"]
+    quick: Annotated[int, Field(ge=2, le=100_000)]
+    paper: Annotated[int, Field(ge=2, le=100_000)]
+    batch: Annotated[int, Field(ge=1)] = 50
+
+
 class HousingSettings(Section):
     """The part of a study that prices and housing demand depend on."""
 
@@ -184,11 +217,23 @@ class Study(HousingSettings):
     simulated: bool = False
     seed: Annotated[int, Field(ge=0)] = 0
     data: Data = Data()
+    exposure: dict[str, Exposure] = {}
     amenities: list[str] = []
     bads: list[str] = []
     variants: dict[Name, Variant] = {}
     specifications: dict[Name, AnySpecification] = {}
     scenarios: dict[Name, Scenario] = {}
+    monte_carlo: MonteCarlo | None = None
+
+    def vertical(self, name: str) -> VerticalSpecification:
+        spec = self.specifications[name]
+        assert isinstance(spec, VerticalSpecification)
+        return spec
+
+    def replicates(self, name: str, default: int) -> int:
+        """Unless it says otherwise, a specification is bootstrapped when a scenario uses it."""
+        asked = getattr(self.specifications[name], "bootstrap", 0)
+        return default * any(item.specification == name for item in self.scenarios.values()) if asked is None else asked
 
     def variant(self, name: str) -> "Study":
         """The study as one variant sees it, with that variant's specifications and scenarios alone."""

@@ -125,6 +125,11 @@ def _fill_defaults(study: Study) -> None:
 
 
 def _inconsistencies(study: Study) -> Iterator[tuple[str, str]]:
+    for variant in map(study.variant, study.variant_names()):
+        if variant.exposure and not (variant.data.monitors and variant.data.sales):
+            yield "exposure", "it needs the monitors and sales tables. Name their files under data."
+        if variant.data.housing_stock and not (variant.data.communities and variant.data.sales):
+            yield "data.housing_stock", "it weights sales by community, so name the sales and communities tables too."
     if MAIN in study.variants:
         yield f"variants.{MAIN}", "this name stands for the study's own tables. Choose another."
     for key, hedonic in [("", study.hedonic), *((f"variants.{n}.", v.hedonic) for n, v in study.variants.items())]:

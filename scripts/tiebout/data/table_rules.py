@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from tiebout.data.columns import FINITE, FRACTION, NOT_NEGATIVE, POSITIVE, Rule, at, numbers, present, unique
+from tiebout.data.exposure import COORDINATES
 
 TAX_RATE = Rule(
     lambda x: (x >= 0) & (x < 0.2),
@@ -89,10 +90,23 @@ def _sales(frame: pd.DataFrame) -> Iterator[str]:
     yield from numbers(frame, "weight", POSITIVE) if "weight" in frame else ()
 
 
+def _housing_stock(frame: pd.DataFrame) -> Iterator[str]:
+    yield from present(frame, "community", "characteristic")
+    yield from (*numbers(frame, "lower"), *numbers(frame, "households", NOT_NEGATIVE))
+    yield from unique(frame, "community", "characteristic", "lower")
+
+
+def _monitors(frame: pd.DataFrame) -> Iterator[str]:
+    for column, rule in (COORDINATES | ({"year": FINITE} if "year" in frame else {})).items():
+        yield from numbers(frame, column, rule)
+
+
 RULES: dict[str, Callable[[pd.DataFrame], Iterator[str]]] = {
     "communities": _communities,
     "incomes": _incomes,
     "nonwage_incomes": _incomes,
     "housing": _housing,
     "sales": _sales,
+    "housing_stock": _housing_stock,
+    "monitors": _monitors,
 }

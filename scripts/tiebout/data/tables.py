@@ -5,7 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from tiebout.arrays import Array
+from tiebout.data.census_weights import reweighted
 from tiebout.data.columns import at, known, near_matches, present
+from tiebout.data.exposure import at_houses, community_means
 from tiebout.data.reader import read_table
 from tiebout.data.requirements import Tables, unmet_requirements
 from tiebout.data.settings import Study
@@ -34,6 +37,7 @@ def checked_tables(study: Study, tables: Tables, notes: list[str]) -> Record:
     if "community" in tables.get("communities", ()):
         problems += _join_problems(tables)
     if not problems:
+        _derive_columns(study, tables, notes)
         problems += unmet_requirements(study, tables)
     if problems:
         raise InputError(*dict.fromkeys(problems))
@@ -42,10 +46,29 @@ def checked_tables(study: Study, tables: Tables, notes: list[str]) -> Record:
     return Record(clean, {"notes": notes, "top_codes": top_codes})
 
 
+def _derive_columns(study: Study, tables: Tables, notes: list[str]) -> None:
+    """Census weights for the sales, and monitored amenities for the sales and communities."""
+    if "housing_stock" not in tables and not study.exposure:
+        return
+    # Sums of floating-point numbers depend on their order, so settle it first.
+    sales = tables["sales"].iloc[_canonical_order(tables["sales"])]
+    if "housing_stock" in tables:
+        sales = reweighted(sales, tables["housing_stock"], notes)
+    for amenity, exposure in study.exposure.items():
+        if any(amenity in tables.get(name, ()) for name in ("sales", "communities")):
+            notes.append(f"'{amenity}' comes from the monitors, and replaces the column of that name.")
+        sales = sales.assign(**{amenity: at_houses(sales, tables["monitors"], amenity, exposure)})
+        if (communities := tables.get("communities")) is not None:
+            tables["communities"] = communities.assign(
+                **{amenity: communities["community"].map(community_means(sales, amenity))}
+            )
+    tables["sales"] = sales
+
+
 def _join_problems(tables: Tables) -> Iterator[str]:
     communities = tables["communities"]
     for name, frame in tables.items():
-        if name == "communities":
+        if name in ("communities", "monitors"):
             continue
         if problems := list(present(frame, "community")):
             yield from problems
@@ -60,12 +83,16 @@ def _join_problems(tables: Tables) -> Iterator[str]:
             )
 
 
-def _canonical(frame: pd.DataFrame, *, numbered: bool) -> pd.DataFrame:
-    """Sorted by community and then by content, so that even the bootstrap ignores the files' row order."""
+def _canonical_order(frame: pd.DataFrame) -> Array:
+    """By community and then by content, so that even the bootstrap ignores the files' row order."""
     keys = [pd.util.hash_pandas_object(frame[sorted(frame.columns)], index=False).to_numpy()]
     if "community" in frame:
         keys.append(pd.factorize(frame["community"], sort=True)[0])
-    frame = frame.iloc[np.lexsort(keys)]
+    return np.lexsort(keys)
+
+
+def _canonical(frame: pd.DataFrame, *, numbered: bool) -> pd.DataFrame:
+    frame = frame.iloc[_canonical_order(frame)]
     frame = frame.reset_index(names="_row") if numbered else frame.reset_index(drop=True)
     frame.attrs = {}
     return frame

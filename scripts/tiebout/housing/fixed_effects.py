@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tiebout.arrays import Array, collinear_columns, group_sums
+from tiebout.arrays import Array, collinear_columns
 from tiebout.errors import ModelError, listing
 
 
@@ -10,7 +10,7 @@ def group_means(matrix: Array, group: Array, weights: Array) -> Array:
     size = int(group.max()) + 1
     means = np.empty((size, matrix.shape[1]))
     for column in range(matrix.shape[1]):
-        means[:, column] = group_sums((matrix[:, column] * weights)[:, None], group, size)[:, 0]
+        means[:, column] = np.bincount(group, matrix[:, column] * weights, size)
     return means / np.maximum(np.bincount(group, weights, size), 1e-300)[:, None]
 
 
@@ -30,9 +30,19 @@ def require_variation(raw: Array, demeaned: Array, names: list[str], effects: st
         )
 
 
-def weighted_slopes(demeaned: Array, outcome: Array, weights: Array) -> Array:
-    weighted = demeaned.T * weights
-    gram = weighted @ demeaned
+def _inverse_gram(demeaned: Array, weights: Array) -> Array:
+    gram = demeaned.T * weights @ demeaned
     scale = np.sqrt(np.diag(gram))
-    scale[scale == 0] = 1  # a resample can miss a rare category
-    return np.linalg.lstsq(gram / np.outer(scale, scale), weighted @ outcome / scale, rcond=1e-13)[0] / scale
+    scales = np.outer(scale, scale)
+    return np.linalg.inv(gram / scales) / scales
+
+
+def weighted_slopes(demeaned: Array, outcome: Array, weights: Array) -> Array:
+    return _inverse_gram(demeaned, weights) @ (demeaned.T @ (weights * outcome))
+
+
+def slope_influence(demeaned: Array, residuals: Array, weights: Array) -> Array:
+    """Each row's contribution to the slopes' error. Its cross product is their robust covariance."""
+    influence = demeaned @ _inverse_gram(demeaned, weights)
+    influence *= (weights * residuals)[:, None]
+    return influence

@@ -8,8 +8,11 @@ import pandas as pd
 
 from tiebout.arrays import Array, members
 from tiebout.data.formula import regressors
-from tiebout.housing.fixed_effects import group_means, require_variation, weighted_slopes, within
+from tiebout.housing.fixed_effects import group_means, require_variation, slope_influence, weighted_slopes, within
 from tiebout.records import Record
+
+# linearmodels needs about a kilobyte a sale. Beyond this count, NumPy gives the same numbers in a quarter of that.
+MOST_SALES_FOR_LINEARMODELS = 250_000
 
 
 @dataclass(frozen=True)
@@ -64,14 +67,18 @@ def fit_hedonic(sales: Sales) -> Record:
 
 
 def _slopes(sales: Sales, communities: int) -> tuple[Array, Array]:
-    from linearmodels.iv import IV2SLS
-
     # With one set of effects, absorbing them is an exact demeaning, and far lighter than a sparse solve.
     demeaned = within(sales.characteristics, sales.community, sales.weights)
     require_variation(sales.characteristics, demeaned, sales.terms, "community")
     outcome = within(sales.log_price[:, None], sales.community, sales.weights)
+    freedom = np.sqrt(len(outcome) / max(len(outcome) - communities - len(sales.terms), 1))
+    if len(outcome) > MOST_SALES_FOR_LINEARMODELS:
+        slopes = weighted_slopes(demeaned, outcome[:, 0], sales.weights)
+        influence = slope_influence(demeaned, outcome[:, 0] - demeaned @ slopes, sales.weights)
+        return slopes, freedom * np.sqrt(np.einsum("ij,ij->j", influence, influence))
+
+    from linearmodels.iv import IV2SLS
+
     scale = demeaned.std(axis=0)
-    demeaned /= scale
-    fit = IV2SLS(outcome, demeaned, None, None, weights=sales.weights).fit(cov_type="robust")
-    freedom = len(outcome) / max(len(outcome) - communities - len(scale), 1)
-    return fit.params.to_numpy() / scale, fit.std_errors.to_numpy() * np.sqrt(freedom) / scale
+    fit = IV2SLS(outcome, demeaned / scale, None, None, weights=sales.weights).fit(cov_type="robust")
+    return fit.params.to_numpy() / scale, freedom * fit.std_errors.to_numpy() / scale

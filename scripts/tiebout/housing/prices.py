@@ -50,6 +50,8 @@ class PriceIndex:
         elif self.sales:
             record.tables["rents"] = self._sale_rents(self.sales, self.sales.weights)
 
+        if self.sales:
+            record.tables["sales_statistics"] = self._sales_statistics()
         if self.source == "column":
             prices["price"] = self.communities["price"].astype(float)
         elif self.source == "hedonic" and self.sales:
@@ -86,6 +88,18 @@ class PriceIndex:
             prices = prices.assign(price=self._engel(record, community_weights))
         record.tables["prices"] = prices
         return record
+
+    def _sales_statistics(self) -> pd.DataFrame:
+        """The count of sales and their unweighted means, by group."""
+        sales = self.tables.tables["sales"]
+        groups = self.communities.get("group", pd.Series("Study area", self.names.index))
+        columns = sales.select_dtypes("number").drop(
+            columns=["_row", "weight", "latitude", "longitude"], errors="ignore"
+        )
+        codes, labels = pd.factorize(groups, sort=True)
+        by_group = columns.groupby(codes[self._positions(sales)])
+        table = pd.concat([by_group.size().rename("sales"), by_group.mean()], axis=1).set_axis(labels)
+        return table.T.reset_index(names="variable")
 
     def _from_effects(self, effects: Array) -> Array:
         log_prices = effects + np.log(self.rent_per_value)

@@ -66,7 +66,11 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
     start = np.array([search.point.get(parameter.name, parameter.start) for parameter in searched])
     bounds = np.array([parameter.bounds for parameter in searched]).reshape(-1, 2).T
     scatter = np.array([parameter.scatter for parameter in searched])
-    optima = multistart(objective, start, scatter, bounds, feasible, search.starts, search.seed)
+    tolerance = 1e-8 if search.quick else 1e-12
+    if search.starts == 1:
+        optima = [minimise(objective, start, bounds, feasible, tolerance)]
+    else:
+        optima = multistart(objective, start, scatter, bounds, feasible, search.starts, search.seed)
     best = best_of(optima)
     if best.objective >= 1e100:
         raise ModelError(f"{step.name} cannot be evaluated at any start. Check the fixed values and the data's units.")
@@ -74,7 +78,7 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
     tried = [(str(number), optimum) for number, optimum in enumerate(optima, 1)]
     if moments.is_gmm and moments.count > len(names):
         moments.reweigh(step.residuals(values_at(best.point)), robust=step.robust_weights)
-        best = minimise(objective, best.point, bounds, feasible)
+        best = minimise(objective, best.point, bounds, feasible, tolerance)
         tried.append(("reweighted", best))
 
     values = values_at(best.point)

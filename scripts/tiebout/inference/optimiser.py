@@ -33,7 +33,9 @@ def jacobian(function: Residuals, point: Array, step: float = 1e-5) -> Array:
     return np.column_stack(columns) if columns else np.zeros((len(function(point)), 0))
 
 
-def minimise(residuals: Residuals, start: Array, bounds: Array, feasible: Callable[[Array], bool]) -> Optimum:
+def minimise(
+    residuals: Residuals, start: Array, bounds: Array, feasible: Callable[[Array], bool], tolerance: float = 1e-12
+) -> Optimum:
     def guarded(point: Array) -> Array:
         # An overflow at a trial point only makes the optimiser step back.
         with np.errstate(all="ignore"):
@@ -51,7 +53,7 @@ def minimise(residuals: Residuals, start: Array, bounds: Array, feasible: Callab
             start, start, float(first @ first), 0.0, usable and feasible(start), np.zeros(len(start), bool), 1
         )
     with np.errstate(all="ignore"):
-        result = least_squares(guarded, start, bounds=bounds, ftol=1e-12, xtol=1e-11, gtol=None, max_nfev=400)
+        result = least_squares(guarded, start, bounds=bounds, ftol=tolerance, xtol=1e-11, gtol=None, max_nfev=400)
     point, slopes = result.x, result.grad
     at_bound = ((point - bounds[0] < 1e-3) & (slopes > 0)) | ((bounds[1] - point < 1e-3) & (slopes < 0))
     at_bound |= np.minimum(point - bounds[0], bounds[1] - point) < 1e-6

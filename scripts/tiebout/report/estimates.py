@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from tiebout.records import Record
-from tiebout.report.exhibits import Table, attributed, labelled, number, stacked
+from tiebout.report.exhibits import Table, attributed, labelled, number, stacked, texts
+from tiebout.report.stages import Stages
 
 MARKS = {"ok": "", "fixed": "", "weak": "\N{DAGGER}", "at_bound": "\N{DOUBLE DAGGER}", "not_converged": " FAILED"}
 MEANINGS = {
@@ -81,3 +82,20 @@ def search_tables(fits: Mapping[str, Record]) -> list[Table]:
             "starts", "Every start", starts, tried, labelled(starts, common | {"start": "Start"} | outcome), folded=True
         ),
     ]
+
+
+def bootstrap_tables(fits: Mapping[str, Record], stages: Stages) -> list[Table]:
+    tables = []
+    for name, fit in fits.items():
+        if record := stages.bootstrap(name, fit):
+            frame = fit.tables["estimates"].merge(record.tables["intervals"]).query("status != 'fixed'")
+            headings = {"parameter": "Parameter", "estimate": "Estimate", "std_error": "Analytic s.e."}
+            headings |= {"bootstrap_se": "Bootstrap s.e.", "lower": "95% from", "upper": "to"}
+            total, failed = record.tables["intervals"].loc[0, ["replicates", "failed"]]
+            note = (
+                f"Percentile intervals. Every stage is estimated again in each of {total} replicates; {failed} failed."
+            )
+            tables.append(
+                Table(f"bootstrap_{name}", f"Bootstrap: {name}", frame, note, labelled(frame, headings), texts(record))
+            )
+    return tables

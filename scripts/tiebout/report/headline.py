@@ -23,6 +23,8 @@ def headline_table(name: str, stages: Stages) -> pd.DataFrame:
     for key, record in stages.items():
         if table in record.tables:
             part = record.tables[table].assign(**({label: key.rpartition("/")[2]} if label else {}))
+            if name == "estimates" and (intervals := stages.bootstrap(key.rpartition("/")[2], record)):
+                part = part.merge(intervals.tables["intervals"], on="parameter")
             parts.append(part.assign(status=record.facts["status"]) if name == "welfare" else part)
     frame = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
     return frame.reindex(columns=list(dict.fromkeys([*COLUMNS[name], *frame.columns])))

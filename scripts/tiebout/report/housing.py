@@ -33,6 +33,10 @@ def housing_chapter(study: Study, stages: Stages) -> Chapter:
     )
     chapter.findings.append(Finding(text, texts(prices)))
     chapter.exhibits += [_statistics(stages, tables, incomes, prices), _price_plot(prices)]
+    if (sales := prices.tables.get("sales_statistics")) is not None:
+        chapter.exhibits.append(
+            Table("sales_statistics", "The houses sold", sales, "Counts and unweighted means.", folded=True)
+        )
     if "coefficients" in prices.tables and study.hedonic:
         note = (
             f"{study.hedonic.formula}, with community effects. {prices.facts['sales']:,} sales; R-squared "
@@ -64,17 +68,14 @@ def _statistics(stages: Stages, tables: Record, incomes: Record, prices: Record)
     for name, observed in points.items():
         for level in QUARTILES:
             columns[f"{name}_{100 * level:.0f}"] = income_at(observed, communities[["community"]].assign(level=level))
-    frame = (
-        columns.dropna(axis=1, how="all").agg(["mean", "std", "min", "max", "count"]).T.rename(columns={"std": "sd"})
-    )
+    frame = columns.dropna(axis=1).agg(["mean", "std", "min", "max"]).T.rename(columns={"std": "sd"})
     frame = frame.reset_index(names="variable")
     headings = {"variable": "Variable", "mean": "Mean", "sd": "Std. dev.", "min": "Minimum", "max": "Maximum"}
     note = (
-        "Unweighted, over communities. income_25 is the lower quartile of income, and so on; a quartile is "
-        "counted only "
-        "where observed points surround it."
+        "Unweighted. income_25 is the lower quartile of income, and so on. A variable that some community lacks is "
+        "not shown."
     )
-    shown = labelled(frame, headings | {"count": "Count"})
+    shown = labelled(frame, headings)
     return Table("community_statistics", "The communities", frame, note, shown, texts(incomes))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from tiebout.inference.bootstrap import gathered, parameter_intervals
 from tiebout.records import Record
 
 
@@ -18,3 +19,8 @@ class Stages(dict[str, Record]):
         """The records directly below these folders, by their last name."""
         parts = ((*key.rpartition("/")[::2], record) for key, record in self.items())
         return {name: record for folder, name, record in parts if folder in folders}
+
+    def bootstrap(self, name: str, fit: Record) -> Record | None:
+        """A specification's intervals, if it was bootstrapped."""
+        replicates = gathered(self.under(f"bootstrap/{name}").values())
+        return parameter_intervals(replicates, list(fit.tables["estimates"]["parameter"])) if replicates else None

@@ -5,7 +5,7 @@ from typing import Any
 
 from tiebout.data.settings import Study
 from tiebout.records import Record
-from tiebout.report.estimates import estimates_table, search_tables
+from tiebout.report.estimates import bootstrap_tables, estimates_table, search_tables
 from tiebout.report.exhibits import Chapter, Finding, Plot, Table, labelled, number, stacked
 from tiebout.report.stages import Stages
 from tiebout.report.style import BLUE, ORANGE, panels, plain_numbers
@@ -17,6 +17,12 @@ MODELS = {
         "up in the public good, g. Stage 2 finds the tastes and weights under which that g is closest to a weighted "
         "sum of the amenities (Epple and Sieg). Standard errors carry those of housing demand and of stage 1.",
     ),
+    "joint": (
+        "Joint estimation",
+        "All parameters are estimated at once, by matching income quantiles, rent quantiles and the index of public "
+        "goods (Sieg, Smith, Banzhaf and Walsh). The housing-only form leaves incomes out, and treats the income that "
+        "matters as unobserved.",
+    ),
 }
 
 
@@ -26,7 +32,13 @@ def vertical_chapters(study: Study, stages: Stages) -> list[Chapter]:
         if fits := stages.under(model):
             note = "; ".join(f"{name}: {_described(study.specifications[name])}" for name in fits) + "."
             table = estimates_table(f"estimates_{model}", f"Estimates: {model.replace('_', ' ')}", fits, note)
-            chapters.append(Chapter(title, text, [table, _goods(model, fits), *_correlations(model, fits)]))
+            chapters.append(
+                Chapter(
+                    title,
+                    text,
+                    [table, *bootstrap_tables(fits, stages), _goods(model, fits), *_correlations(model, fits)],
+                )
+            )
     if fits := stages.under(*MODELS):
         valued = [scenario.specification for scenario in study.scenarios.values() if scenario.specification in fits]
         name = (valued or list(fits))[0]
@@ -54,9 +66,9 @@ def _weights(name: str, spec: Any, fit: Record) -> list[Finding]:
     for amenity in spec.amenities[1:]:
         estimate, error, status = rows.loc[f"gamma_{amenity}", ["estimate", "std_error", "status"]]
         precision = "fixed" if status == "fixed" else f"standard error {number(error, 2)}"
-        text = (
-            f"Households trade one unit of {amenity} for {number(estimate)} units of {spec.amenities[0]} "
-            f"({precision}; specification {name})."
+        text = f"One more unit of {amenity} is as {'good' if estimate > 0 else 'bad'} as {number(abs(estimate))} "
+        text += (
+            f"{'more' if estimate > 0 else 'fewer'} units of {spec.amenities[0]} ({precision}; specification {name})."
         )
         findings.append(Finding(text, [item.text for item in fit.warnings if item.subject == f"gamma_{amenity}"]))
     return findings

@@ -54,11 +54,9 @@ def _chapter(name: str, scenario: Scenario, record: Record) -> Chapter:
     groups, communities = record.tables["groups"], record.tables["communities"]
     area = groups.iloc[0]
     text = (
-        f"If {change} ({name}), households would pay {number(area['wtp_pe'])} a year "
-        f"({area['wtp_pe_statistic']}) before "
-        f"anyone moves, and {number(area['wtp_ge'])} ({area['wtp_ge_statistic']}) once prices adjust at supply "
-        "elasticity "
-        f"{area['supply_elasticity']:g}. {percent(area['share_losing'])} of renters lose."
+        f"If {change} (scenario {name}), a household would pay {_amount(area, 'wtp_pe')} before anyone moves, and "
+        f"{_amount(area, 'wtp_ge')} once prices adjust at supply elasticity {area['supply_elasticity']:g}. "
+        f"{percent(area['share_losing'])} of renters lose."
     )
     chapter.findings.append(Finding(text, warnings))
     changes = {f"change_{amenity}": f"Change in {amenity}" for amenity in scenario.change}
@@ -102,9 +100,35 @@ def _chapter(name: str, scenario: Scenario, record: Record) -> Chapter:
         ),
     ):
         chapter.exhibits.append(table(*arguments))  # type: ignore[arg-type]
-    chapter.exhibits[1:1] = [_by_community(name, communities), _choice_sets(name, communities)]
+    chapter.exhibits[1:1] = [
+        _precision(name, groups),
+        _by_community(name, communities),
+        _choice_sets(name, communities),
+    ]
     chapter.exhibits.append(_moves(name, record.tables["moves"]))
     return chapter
+
+
+def _amount(row: pd.Series, measure: str) -> str:
+    text = f"a {row[f'{measure}_statistic']} of {number(row[measure])} a year"
+    if pd.notna(row.get(f"{measure}_lower")):
+        return f"{text} (95% interval {number(row[f'{measure}_lower'])} to {number(row[f'{measure}_upper'])})"
+    return f"{text} (standard error {number(row[f'{measure}_se'], 2)})" if pd.notna(row[f"{measure}_se"]) else text
+
+
+def _precision(name: str, groups: pd.DataFrame) -> Table:
+    headings = {"group": "Area", "supply_elasticity": "Supply elasticity"}
+    for measure, label in (("wtp_pe", "PE"), ("wtp_ge", "GE")):
+        headings |= {measure: f"WTP, {label}", f"{measure}_se": f"{label} s.e."}
+        headings |= {f"{measure}_lower": f"{label} from", f"{measure}_upper": f"{label} to"}
+    note = "Standard errors are by the delta method, and take prices as known."
+    if replicates := groups["replicates"].iloc[0]:
+        note += (
+            f" The 95% intervals come from {replicates} bootstrap replicates of every stage, less those that failed."
+        )
+        headings["failed"] = "Failed"
+    frame = groups.filter(list(headings))
+    return Table(f"precision_{name}", "How sure the means are", frame, note, labelled(frame, headings))
 
 
 def _marked(frame: pd.DataFrame) -> pd.DataFrame:

@@ -52,3 +52,10 @@ def described(scores: Array, statistics: Values) -> Array:
     """Values with about the published mean and sd, inside the published range."""
     values = lognormal(scores, statistics["mean"], statistics["sd"])
     return np.clip(values, statistics.get("min", -np.inf), statistics.get("max", np.inf))
+
+
+def spanning(count: int, statistics: Values) -> Array:
+    """Distinct ascending values with about the published mean and sd, whose ends are the published range."""
+    floor = statistics["min"]
+    values = floor + lognormal(normal_scores(count), statistics["mean"] - floor, statistics["sd"])
+    return np.concatenate([[floor], values[1:-1], [max(statistics["max"], values[-1])]])

@@ -12,7 +12,7 @@ from tiebout.vertical.population import Population, normal_nodes, padded, sortin
 INCOME_GROUPS = 5
 # With nu < 1, mean MWTP over a whole lognormal tail is infinite. Stopping here leaves out 1e-12 of households.
 TAIL = 7.0
-_NODES, _WEIGHTS = leggauss(3)
+_RULES = {True: leggauss(3), False: leggauss(2)}
 
 
 @dataclass(frozen=True)
@@ -26,11 +26,15 @@ class Households:
 
 
 def household_types(values: Values, breaks: Array, *, fine: bool = True) -> Households:
-    """Quadrature points, none of whose cells straddles one of `breaks` (in u). `fine` serves medians and groups."""
+    """Quadrature points, none of whose cells straddles one of `breaks` (in u).
+
+    Without `fine` there are a third as many: enough for a community's mean, but not for medians or income groups.
+    """
     population = Population.of(values)
     group_edges = ndtri(np.arange(1, INCOME_GROUPS) / INCOME_GROUPS)
     edges = np.clip(population.edges, -TAIL, TAIL)
-    z, mass = normal_nodes(np.unique(np.concatenate([edges, group_edges]) if fine else edges))
+    z, mass = normal_nodes(np.unique(np.concatenate([edges, group_edges]) if fine else np.append(edges[::2], TAIL)))
+    nodes, weights = _RULES[fine]
     means, bounds = population.mean_index(z), padded(np.unique(breaks))
 
     first = np.searchsorted(bounds, means - TAIL * population.spread, side="right") - 1
@@ -41,9 +45,9 @@ def household_types(values: Values, breaks: Array, *, fine: bool = True) -> Hous
     pieces = np.maximum(np.ceil((high - low) / 0.6), 1).astype(int)
     cell, piece = _expand(pieces)
     width = ((high - low) / pieces)[cell, None]
-    shock = low[cell, None] + width * (piece[:, None] + (_NODES + 1) / 2)
-    weight = (mass[node[cell], None] * width * _WEIGHTS * np.exp(-(shock**2) / 2)).ravel()
-    node = np.repeat(node[cell], len(_NODES))
+    shock = low[cell, None] + width * (piece[:, None] + (nodes + 1) / 2)
+    weight = (mass[node[cell], None] * width * weights * np.exp(-(shock**2) / 2)).ravel()
+    node = np.repeat(node[cell], len(nodes))
     u = means[node] + population.spread * shock.ravel()
     income = np.exp(population.mu_y + population.sigma_y * z)
     groups = np.searchsorted(group_edges, z)

@@ -1,6 +1,6 @@
 """The welfare stage: value one scenario at a vertical model's estimates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,13 @@ from tiebout.arrays import Array, Values
 from tiebout.data.policy import amenity_changes
 from tiebout.data.settings import Scenario
 from tiebout.errors import listing
+from tiebout.inference.bootstrap import Replicate, failure_warnings
 from tiebout.inference.fit import Fit
 from tiebout.records import Caveat, Record
 from tiebout.vertical.equilibrium import Equilibrium, solve
 from tiebout.vertical.households import INCOME_GROUPS
 from tiebout.vertical.index import amenity_weights
+from tiebout.vertical.intervals import MEASURES, wtp_uncertainty
 from tiebout.vertical.market import Market
 from tiebout.vertical.welfare import Welfare
 
@@ -27,6 +29,16 @@ class Policy:
         self.market, self.amenities, self.scenario = market, amenities, scenario
         self.changes = amenity_changes(market.table, scenario.change)
 
+    def on(self, market: Market) -> "Policy":
+        """The same policy where prices, and so ranks, may differ."""
+        return Policy(market, self.amenities, self.scenario)
+
+    def groupings(self) -> list[tuple[Array, Array]]:
+        """Each community's code, and the codes' names: for the whole area, and for the groups if there are any."""
+        table = self.market.table
+        labels = [pd.Series("Study area", table.index), *([table["group"]] if "group" in table else [])]
+        return [pd.factorize(column, sort=True) for column in labels]
+
     def change_in_goods(self, values: Values) -> Array:
         weights = amenity_weights(values, self.amenities)
         return self.changes.to_numpy(float) @ np.array([weights[name] for name in self.changes])
@@ -36,7 +48,7 @@ class Policy:
         return Welfare(before, solve(before, before.goods + self.change_in_goods(values), elasticity), fine=fine)
 
 
-def value_scenario(policy: Policy, fit: Fit) -> Record:
+def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = ()) -> Record:
     """Tables `communities`, `groups`, `incomes` and `moves`; none of them if the estimate failed."""
     record = Record(facts={"status": fit.overall}, warnings=list(estimate_warnings(fit)))
     if fit.overall == "not_converged":
@@ -46,12 +58,29 @@ def value_scenario(policy: Policy, fit: Fit) -> Record:
         welfare = policy.welfare(fit.values, elasticity)
         tables = _tables(policy, welfare, amenity_weights(fit.values, policy.amenities))
         record.warnings += _outcome_warnings(welfare, tables["communities"], elasticity)
+        uncertainty, failures = wtp_uncertainty(policy, fit, elasticity, list(replicates))
+        record.warnings += failure_warnings(failures, len(replicates), "wtp")
+        for name, rows in (
+            ("communities", uncertainty[: policy.market.size]),
+            ("groups", uncertainty[policy.market.size :]),
+        ):
+            tables[name] = _with_uncertainty(tables[name], rows).assign(
+                replicates=len(replicates), failed=len(failures)
+            )
         for name, table in tables.items():
             table.insert(0, "supply_elasticity", elasticity)
             parts.setdefault(name, []).append(table)
     record.tables = {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
     record.warnings = list(dict.fromkeys(record.warnings))
     return record
+
+
+def _with_uncertainty(table: pd.DataFrame, uncertainty: pd.DataFrame) -> pd.DataFrame:
+    """The errors and intervals are of means, so a row that shows a median gets none."""
+    uncertainty = uncertainty.reset_index(drop=True)
+    for measure in MEASURES:
+        uncertainty.loc[table[f"{measure}_statistic"] != "mean", uncertainty.columns.str.startswith(measure)] = np.nan
+    return pd.concat([table, uncertainty], axis=1)
 
 
 def estimate_warnings(fit: Fit) -> Iterator[Caveat]:
@@ -71,13 +100,8 @@ def _tables(policy: Policy, welfare: Welfare, weights: dict[str, float]) -> dict
     places |= {"g_after": after.goods, "share_after": after.shares()}
     communities = pd.concat([pd.DataFrame(places), welfare.summary(welfare.origin, market.size)], axis=1)
 
-    groupings = [
-        pd.Series("Study area", market.table.index),
-        *([market.table["group"]] if "group" in market.table else []),
-    ]
     groups = []
-    for labels in groupings:
-        codes, names = pd.factorize(labels, sort=True)
+    for codes, names in policy.groupings():
         table = welfare.summary(codes[welfare.origin], len(names))
         table.insert(0, "group", names)
         for amenity in policy.changes:

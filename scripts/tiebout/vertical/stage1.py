@@ -69,7 +69,7 @@ def _profile(market: Market, fit: Fit) -> pd.DataFrame:
     step, rows = _step(market), []
     fixed = {name: fit.values[name] for name in STAGE1_PARAMETERS if fit.status[name] == "fixed" and name != RATIO}
     for nu in np.unique(np.append(np.linspace(0.35, 1.15, 9), fit.values["nu"])):
-        result = estimate(step, Fit().fixing(fixed | {"nu": nu}), Search(market.size, 4, quick=True))
+        result = estimate(step, Fit().fixing(fixed | {"nu": nu}), Search(market.size, 1, quick=True))
         error = np.sqrt(np.mean(income_residuals(result.values, market) ** 2))
         slope = -Population.of(result.values).slope
         rows.append((nu, error, result.values["lambda"], slope, result.overall != "not_converged"))

@@ -1,0 +1,116 @@
+# Numbers from the International Economic Review, 2004.
+paper: Sieg, Smith, Banzhaf and Walsh (2004)
+study: los_angeles_1990
+exhibits:
+  - exhibit: Table 1
+    kind: compared
+    output: tables/sales_statistics.csv
+    note: &counties >-
+      Sim County A to E stand for Los Angeles, Orange, Riverside, San Bernardino and Ventura.
+    columns: [Sim County A, Sim County B, Sim County C, Sim County D, Sim County E]
+    rows:
+      sales: [59466, 21560, 19644, 16304, 7851]
+      price: [245325, 262142, 143450, 151845, 253684]
+      bathrooms: [1.89, 2.14, 2.06, 2.09, 2.22]
+      bedrooms: [3.01, 3.31, 3.25, 3.26, 3.46]
+      lot: [7758, 6761, 10118, 8866, 9364]
+      sqft: [1537, 1718, 1614, 1595, 1800]
+      age: [37.6, 23.7, 9.4, 16.2, 17.3]
+  - exhibit: Table 2
+    kind: compared
+    output: tables/community_statistics.csv
+    columns: [mean, sd, min, max]
+    rows:
+      share: [0.011, 0.031, 0.00077, 0.311]
+      test_score: [2.097, 0.346, 1.489, 3.330]
+      ozone: [0.150, 0.040, 0.091, 0.232]
+      crime: [623, 157, 228, 1153]
+      price: [2.492, 0.872, 1.000, 6.672]
+      price_unweighted: [2.300, 0.892, 1.000, 7.010]
+      income_25: [24488, 8377, 12067, 52505]
+      income_50: [42556, 13032, 21451, 92058]
+      income_75: [67003, 21771, 34505, 169030]
+      rent_25: [17716, 10762, 5000, 80000]
+      rent_50: [22381, 17322, 7500, 148000]
+      rent_75: [28142, 21417, 9200, 175000]
+  - exhibit: Table 3
+    kind: compared
+    kinds: {column_4: recovered}
+    output: tables/estimates_joint.csv
+    note: Column IV generates the economy.
+    columns: [column_1, column_2, column_3, column_4, column_5, column_6, column_7]
+    rows:
+      mu_y: [10.768, 10.765, 10.728, 10.782, 10.888, 10.741, 10.829]
+      sigma_y: [0.318, 0.652, 0.428, 0.745, 0.690, 0.393, 0.755]
+      mu_alpha: [-0.416, 0.408, 0.627, 0.833, 0.562, -0.295, 0.760]
+      sigma_alpha: [0.352, 0.514, 0.502, 0.357, 0.492, 0.321, 0.355]
+      lambda: [-0.203, -0.219, -0.208, -0.197, -0.247, -0.291, -0.207]
+      nu: [0.841, 0.762, 0.749, 0.734, 0.752, 0.836, 0.729]
+      eta: [-0.162, -0.116, -0.012, -0.039, -0.019, -0.151, -0.037]
+      beta: [1.301, 2.909, 2.719, 2.817, 2.435, 1.205, 2.971]
+      rho: [-0.079, -0.046, -0.039, -0.022, -0.030, -0.084, -0.023]
+      g1: [1.202, 1.308, 0.934, 0.780, 0.859, 1.342, 0.813]
+      gamma_ozone: [-1.906, -0.913, -2.627, -2.951, -1.974, -1.614, -2.923]
+      gamma_crime: [null, null, null, null, -0.001, null, null]
+  - exhibit: Table 4
+    kind: compared
+    output: tables/welfare_ozone_1995.csv
+    note: >-
+      Rows are an area and a supply elasticity. A fall in ozone is a negative change here, and MWTP is for one part per
+      billion less. Sim County A to E stand for Los Angeles, Orange, Riverside, San Bernardino and Ventura.
+    columns: [change_ozone, wtp_pe, wtp_ge, mwtp_ozone, g_change, price_change, wtp_ge_over_income]
+    factors: {mwtp_ozone: -0.001}
+    rows:
+      Study area, 0: [-0.193, 1210, 1371, 44, 0.047, 0.002, 0.021]
+      Sim County A, 0: [-0.208, 1472, 1556, 50, 0.041, -0.005, 0.023]
+      Sim County B, 0: [-0.180, 901, 1391, 44, 0.037, -0.009, 0.022]
+      Sim County C, 0: [-0.207, 834, 372, 25, 0.093, 0.058, 0.012]
+      Sim County D, 0: [-0.163, 738, 367, 24, 0.085, 0.049, 0.012]
+      Sim County E, 0: [-0.062, 164, 725, 26, 0.035, -0.012, 0.018]
+      Study area, 2: [null, null, 1291, null, null, null, null]
+      Sim County A, 2: [null, null, 1510, null, null, null, null]
+      Sim County B, 2: [null, null, 1340, null, null, null, null]
+      Sim County C, 2: [null, null, 443, null, null, null, null]
+      Sim County D, 2: [null, null, 433, null, null, null, null]
+      Sim County E, 2: [null, null, 715, null, null, null, null]
+  - exhibit: Table 5
+    kind: compared
+    output: tables/moves_ozone_1995.csv
+    note: The paper follows Long Beach; our table has every simulated district.
+  - exhibit: Table 6
+    kind: compared
+    output: tables/owners_ozone_1995.csv
+    note: *counties
+    columns: [rent_change]
+    rows: {
+      "Study area, 0": [-102.19], "Study area, 1": [-70.64], "Study area, 2": [-70.39],
+      "Sim County A, 0": [-74.40], "Sim County A, 1": [-31.36], "Sim County A, 2": [-24.86],
+      "Sim County B, 0": [-484.30], "Sim County B, 1": [-444.18], "Sim County B, 2": [-431.98],
+      "Sim County C, 0": [472.37], "Sim County C, 1": [445.87], "Sim County C, 2": [402.68],
+      "Sim County D, 0": [376.49], "Sim County D, 1": [352.58], "Sim County D, 2": [312.02],
+      "Sim County E, 0": [-560.52], "Sim County E, 1": [-547.00], "Sim County E, 2": [-551.47]}
+  - exhibit: Table 7, unweighted prices
+    kind: compared
+    output: tables/welfare_unweighted.csv
+    note: *counties
+    columns: [g_change, price_change, wtp_ge, wtp_pe, rent_change]
+    rows:
+      Study area, 0: [0.012, 0.003, 665, 618, -34]
+      Sim County A, 0: [0.011, 0.000, 806, 781, -6]
+      Sim County B, 0: [0.008, -0.008, 661, 440, -220]
+      Sim County C, 0: [0.020, 0.016, 148, 313, 167]
+      Sim County D, 0: [0.018, 0.012, 165, 292, 127]
+      Sim County E, 0: [0.007, -0.006, 312, 69, -240]
+  - exhibit: Table 7, 103 districts
+    kind: compared
+    output: tables/welfare_split.csv
+    note: *counties
+    columns: [g_change, price_change, wtp_ge, wtp_pe, rent_change]
+    rows:
+      Study area, 0: [0.047, 0.003, 1376, 1226, -141]
+      Sim County A, 0: [0.042, -0.004, 1605, 1471, -121]
+      Sim County B, 0: [0.037, -0.010, 1497, 993, -503]
+      Sim County C, 0: [0.096, 0.066, 341, 812, 481]
+      Sim County D, 0: [0.081, 0.048, 351, 731, 386]
+      Sim County E, 0: [0.041, -0.007, 918, 209, -698]
+  - {exhibit: Figure 1, kind: compared, output: figures/choice_sets_ozone_1995.pdf}

@@ -1,0 +1,1 @@
+"""Monte Carlo studies. Each module has `replicate(number, seed, published)` and `summarise(rows, published)`."""

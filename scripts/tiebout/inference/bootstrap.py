@@ -1,0 +1,65 @@
+"""A bootstrap whose replicates depend only on their own numbers, so that batching cannot change them."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array
+from tiebout.errors import ModelError
+from tiebout.records import Caveat, Record
+
+TAILS = (0.025, 0.975)
+FEWEST_REPLICATES = 10
+WORRYING_FAILURES = 0.05
+
+Replicate = dict[str, Any]
+
+
+def run_replicates(one: Callable[[np.random.Generator], Replicate], numbers: Iterable[int], seed: int) -> Record:
+    """A replicate that raises a ModelError is kept, with the reason under `failure`."""
+    replicates = []
+    for number in numbers:
+        try:
+            replicates.append({"number": number} | one(np.random.default_rng([seed, 1, number])))
+        except ModelError as error:
+            replicates.append({"number": number, "failure": str(error)})
+    return Record(facts={"replicates": replicates})
+
+
+def gathered(batches: Iterable[Record]) -> list[Replicate]:
+    return sorted((item for batch in batches for item in batch.facts["replicates"]), key=lambda item: item["number"])
+
+
+def interval(draws: list[Array], size: int) -> Array:
+    """Two rows: the 95% percentile interval of each quantity. Missing if too few replicates succeeded."""
+    if len(draws) < FEWEST_REPLICATES:
+        return np.full((2, size), np.nan)
+    bounds = np.quantile(np.maximum(draws, -1e300), TAILS, axis=0, method="weibull")
+    return np.where(bounds < -1e200, -np.inf, bounds)
+
+
+def failure_warnings(failures: list[str], total: int, subject: str) -> list[Caveat]:
+    if len(failures) <= WORRYING_FAILURES * total and not 0 < total - len(failures) < FEWEST_REPLICATES:
+        return []
+    cause = f" The commonest cause: {Counter(failures).most_common(1)[0][0]}" if failures else ""
+    return [
+        Caveat(
+            subject,
+            f"Only {total - len(failures)} of {total} bootstrap replicates succeeded, so the intervals are not "
+            f"reliable.{cause}",
+        )
+    ]
+
+
+def parameter_intervals(replicates: list[Replicate], names: list[str]) -> Record:
+    """Table `intervals`, with the counts of replicates in the facts."""
+    draws = [np.array([item["values"][name] for name in names]) for item in replicates if "failure" not in item]
+    failures = [item["failure"] for item in replicates if "failure" in item]
+    lower, upper = interval(draws, len(names))
+    spread = np.std(draws, axis=0, ddof=1) if len(draws) >= FEWEST_REPLICATES else np.nan
+    table = pd.DataFrame({"parameter": names, "bootstrap_se": spread, "lower": lower, "upper": upper})
+    table = table.assign(replicates=len(replicates), failed=len(failures))
+    return Record({"intervals": table}, {}, failure_warnings(failures, len(replicates), "bootstrap"))

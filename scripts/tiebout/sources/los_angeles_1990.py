@@ -1,0 +1,119 @@
+"""A simulated stand-in for the 93 school districts of Southern California in 1990."""
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array, Values
+from tiebout.data.census_weights import reweighted
+from tiebout.data.exposure import at_houses, community_means
+from tiebout.data.settings import Exposure
+from tiebout.preferences import Preferences
+from tiebout.records import Record
+from tiebout.sources.common import Request, correlated, described, normal_scores, spanning
+from tiebout.sources.houses import houses_providing
+from tiebout.vertical.equilibrium import Equilibrium
+from tiebout.vertical.population import Population
+from tiebout.vertical.simulate import Noise, observe, place_names
+
+PAPER = "sieg_smith_banzhaf_walsh"
+DISTRICTS, PARTS, MONITORS = 93, 11, 45
+RENT_PER_VALUE = 0.10  # the study's user_cost adds up to this
+# Invented geography: each county's districts, and its distance east and north of the coast's middle, in degrees.
+COUNTY_DISTRICTS = [42, 15, 15, 13, 8]
+COUNTY_CENTRES = np.array([[0.35, 0.0], [0.45, -0.5], [1.2, -0.3], [1.2, 0.25], [0.0, 0.55]])
+CLASSES = {"bedrooms": [0, 2, 3, 4, 5], "age": [0, 2, 6, 11, 21, 31, 41, 51]}
+NEW_HOUSE_ODDS = 5  # 15% of sales against 3% of the stock
+
+
+def build(request: Request) -> Record:
+    generator = np.random.default_rng(request.seed)
+    counties, statistics = (request.published.numbers(PAPER, table).T for table in ("Table 1", "Table 2"))
+    values = request.published.numbers(PAPER, "Table 3")["column_4"].dropna().to_dict()
+    economy, county = _economy(values, statistics, counties, generator)
+    centres = COUNTY_CENTRES[county] + 0.15 * generator.standard_normal((DISTRICTS, 2))
+    sales, stock = _houses(economy, centres, counties.iloc[county], int(counties["sales"].sum()), generator)
+
+    fall = request.published.numbers(PAPER, "Table 4")["change_ozone"].to_numpy()[1:6]
+    monitors = _monitors(statistics["ozone"], fall, generator)
+    weighted = reweighted(sales, stock, [])
+    ozone = community_means(weighted.assign(ozone=at_houses(weighted, monitors, "ozone", Exposure())), "ozone")
+    tables = observe(economy, "test_score", {"ozone": ozone[economy.names].to_numpy()}, Noise(), generator)
+    scores = normal_scores(DISTRICTS)
+    communities = tables["communities"].drop(columns=["price", "ozone"])
+    communities = communities.assign(
+        group=counties.index[county],
+        crime=described(correlated(scores, -0.4, generator), statistics["crime"]),
+        with_children=25 + 5 * generator.standard_normal(DISTRICTS),
+    )
+    tables = {"communities": communities, "incomes": tables["incomes"], "housing_stock": stock}
+    return Record(tables | _split(tables, sales, generator) | {"monitors": monitors}, {"values": values})
+
+
+def _economy(
+    values: Values, statistics: pd.DataFrame, counties: pd.DataFrame, generator: np.random.Generator
+) -> tuple[Equilibrium, Array]:
+    """Dear districts are more often in dear counties. The largest lies at the first county's median price."""
+    county = np.repeat(np.arange(len(counties)), COUNTY_DISTRICTS)
+    county = county[
+        np.argsort(np.log(counties["price"].to_numpy())[county] + 0.25 * generator.standard_normal(DISTRICTS))
+    ]
+    largest, size = np.flatnonzero(county == 0)[COUNTY_DISTRICTS[0] // 2], statistics["share"]
+    shares = size["min"] + generator.lognormal(-5.3, 0.8, DISTRICTS)
+    shares *= (1 - size["max"]) / (shares.sum() - shares[largest])
+    shares[largest] = size["max"]
+    prices = spanning(DISTRICTS, statistics["price"])
+    return Equilibrium.observed(values, place_names("District", DISTRICTS), shares, prices), county
+
+
+def _houses(
+    economy: Equilibrium, centres: Array, means: pd.DataFrame, sold: int, generator: np.random.Generator
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Sales, in which new houses are over-represented, and the Census's count of the stock."""
+    shares = economy.shares()
+    district = np.repeat(np.arange(DISTRICTS), np.round(6 * sold * shares).astype(int))
+    incomes = np.exp(
+        Population.of(economy.values).log_quantiles(economy.cutoffs, district, generator.random(len(district)))
+    )
+    housing = Preferences.of(economy.values).housing(economy.prices[district], incomes)
+    houses = houses_providing(np.log(housing), district, means.iloc[district], generator)
+    east, north = (centres[district] + 0.04 * generator.standard_normal((len(district), 2))).T
+    price = np.round(economy.prices[district] * housing / RENT_PER_VALUE)
+    houses = houses.assign(community=economy.names[district], price=price, latitude=north, longitude=east)
+
+    counts = []
+    for name, edges in CLASSES.items():
+        lower = pd.cut(houses[name], [*edges, np.inf], right=False, labels=edges).rename("lower")
+        count = houses.groupby(["community", lower], observed=False).size().reset_index(name="households")
+        counts.append(count.astype({"lower": float}).assign(characteristic=name))
+    odds = np.where(houses["age"] < 2, NEW_HOUSE_ODDS, 1)
+    return houses[generator.random(len(houses)) < sold * odds / odds.sum()].reset_index(drop=True), pd.concat(counts)
+
+
+def _monitors(ozone: pd.Series, change: Array, generator: np.random.Generator) -> pd.DataFrame:
+    """Ozone is worse inland. Its change by 1995 is the county's published one, give or take five points."""
+    county = generator.choice(len(COUNTY_DISTRICTS), MONITORS, p=np.array(COUNTY_DISTRICTS) / DISTRICTS)
+    east, north = (COUNTY_CENTRES[county] + 0.15 * generator.standard_normal((MONITORS, 2))).T
+    level = described(correlated((east - east.mean()) / east.std(), 0.7, generator), ozone)
+    later = level * (1 + change[county] + 0.05 * generator.standard_normal(MONITORS))
+    sites = pd.DataFrame({"latitude": north, "longitude": east, "ozone_1995": later})
+    return pd.concat(
+        sites.assign(year=year, ozone=level * generator.lognormal(0, 0.04, MONITORS)) for year in (1989, 1990, 1991)
+    )
+
+
+def _split(
+    tables: dict[str, pd.DataFrame], sales: pd.DataFrame, generator: np.random.Generator
+) -> dict[str, pd.DataFrame]:
+    """The largest district as eleven parts that are alike in everything but their sample of sales."""
+    communities = tables["communities"]
+    largest = communities["community"][communities["households"].idxmax()]
+    parts = np.array([f"{largest}-{part:02d}" for part in range(1, PARTS + 1)])
+    split = {}
+    for name, table in tables.items():
+        whole = table[table["community"] == largest]
+        whole = whole.assign(households=whole["households"] / PARTS) if "households" in whole else whole
+        split[f"{name}_103"] = pd.concat(
+            [table[table["community"] != largest], *(whole.assign(community=part) for part in parts)]
+        )
+    subdistrict = sales["community"].where(sales["community"] != largest, generator.choice(parts, len(sales)))
+    return split | {"sales": sales.assign(subdistrict=subdistrict)}
