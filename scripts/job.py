@@ -4,7 +4,7 @@ import gc
 import json
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,6 +27,12 @@ class Job:
     @property
     def area(self) -> tuple[str, str, str, str]:
         return self.input.tables, self.input.incomes, self.input.prices, self.input.demand
+
+    def progress(self, items: Iterable, total: int) -> Iterable:
+        """A bar on the terminal, or in a cluster's log, once a job has run for ten seconds."""
+        from tqdm import tqdm
+
+        return tqdm(items, " ".join(self.wildcards), total, delay=10, mininterval=10, unit=" regions")
 
     def save(self, record: "Record") -> None:
         record.write(self.output[0])

@@ -23,7 +23,7 @@ def fitted(tables, **spec):
     settings = study.specifications["base"]
     market = Market(area, settings.rank)
     search = market.search(settings.starts, 0)
-    return market, fit_stage2(market, fit_stage1(market, settings.stage1(), search), settings, search)
+    return market, fit_stage2(market, fit_stage1(market, settings.shared_stage(), search), settings, search)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -63,7 +63,7 @@ def test_standard_errors_match_a_jackknife_of_the_whole_chain():
     for weights in 1 - np.eye(60):
         market = Market(replace(area, demand=Record(facts=demand.known(weights)), weights=weights))
         search = market.search(1, 0, fit)
-        left_out.append(fit_stage2(market, fit_stage1(market, spec.stage1(), search), spec, search).values)
+        left_out.append(fit_stage2(market, fit_stage1(market, spec.shared_stage(), search), spec, search).values)
     jackknife = pd.DataFrame(left_out).std() * np.sqrt(59)
     for name in ("nu", "lambda", "beta", "rho", "sigma_alpha", "mu_alpha", "gamma_smog", "g1"):
         # The analytic errors are first-order, and correct for leverage only within a step.

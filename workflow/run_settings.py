@@ -7,7 +7,10 @@ from tiebout.data.study import load_study, suggestion
 from tiebout.errors import InputError
 
 KEYS = ("study", "results", "downloads", "scale")
-SCALES = {"quick": {"bootstrap": 50}, "paper": {"bootstrap": 1000}}
+SCALES = {
+    "quick": {"bootstrap": 50, "draws": 100, "threads": 1},
+    "paper": {"bootstrap": 1000, "draws": 1000, "threads": 4},
+}
 BOOTSTRAP_BATCH = 50
 RESERVED = ("logs", "retrieved")
 

@@ -23,7 +23,7 @@ def fit_vertical(area: Area, spec: VerticalSpecification, seed: int = 0, near: F
     search = market.search(spec.starts, seed, near)
     if isinstance(spec, Joint):
         return fit_joint(market, spec, search)
-    stage1 = fit_stage1(market, spec.stage1(), search)
+    stage1 = fit_stage1(market, spec.shared_stage(), search)
     assert isinstance(spec, TwoStage)
     return fit_stage2(market, stage1, spec, search)
 

@@ -41,3 +41,10 @@ def kernel(signature: str, **options: Any) -> Callable[[Callable[..., Any]], Any
 def helper(function: Callable[..., Any]) -> Any:
     """Make a function callable from kernels."""
     return numba.njit(nogil=True, error_model="numpy")(function)
+
+
+def hot(function: Callable[..., Any]) -> Any:
+    """A helper for inner loops. It must not allocate, nor meet NaN or infinity, and in return it vectorises."""
+    # Reassociation is left out, because it would undo the bit arithmetic in exp and log.
+    flags = {"nnan", "ninf", "nsz", "contract", "arcp"}
+    return numba.njit(nogil=True, error_model="numpy", fastmath=flags, forceinline=True, _nrt=False)(function)  # type: ignore[call-overload]

@@ -15,7 +15,7 @@ import tiebout
 import yaml
 from code_hash import code_hash, sources
 from run_settings import BOOTSTRAP_BATCH, SCALES, load_studies
-from tiebout.data.settings import MAIN, NAME_PATTERN, Staged
+from tiebout.data.settings import MAIN, NAME_PATTERN, Staged, Tastes
 from tiebout.data.study import anchored
 from tiebout.errors import TieboutError
 
@@ -30,6 +30,7 @@ STUDY = RESULTS + "/{study}"
 STAGES = STUDY + "/stages"
 DATA = STAGES + "/data/{variant}"
 CODE_ROOTS = (ROOT / "scripts", Path(tiebout.__file__).parent.parent)
+SCENARIO_FOLDERS = {"horizontal": "wtp_bounds", "dual_market": "wtp_bounds"}
 SOURCES = yaml.safe_load((ROOT / "resources" / "sources.yaml").read_bytes())
 PUBLISHED = sorted((ROOT / "resources" / "published").glob("*.yaml"))
 
@@ -126,11 +127,13 @@ def without_bootstrap(spec):
 
 
 def scenario_file(study, name):
-    return stage(study, "welfare", f"{name}.json")
+    model = STUDIES[study].specifications[STUDIES[study].scenarios[name].specification].model
+    return stage(study, SCENARIO_FOLDERS.get(model, "welfare"), f"{name}.json")
 
 
-def stage1_file(study, name):
-    return stage(study, "stage1", STUDIES[study].stage1_owner(name) + ".json")
+def shared_stage_file(study, name):
+    folder = "stage1" if isinstance(STUDIES[study].specifications[name], Staged) else "common_tastes"
+    return stage(study, folder, STUDIES[study].shared_stage_owner(name) + ".json")
 
 
 def kernels_used(*modules):

@@ -59,3 +59,24 @@ rule monte_carlo_summary:
         runtime=5,
     script:
         "../../scripts/monte_carlo_summary.py"
+
+
+rule example:
+    """A paper's own worked numbers, which need no data."""
+    input:
+        lambda wildcards: kernels_used("tiebout.experiments." + wildcards.example),
+        published=PUBLISHED,
+    output:
+        STAGES + "/examples/{example}.json",
+    params:
+        code=lambda wildcards: code("example", "tiebout.experiments." + wildcards.example),
+    log:
+        STUDY + "/logs/example/{example}.log",
+    benchmark:
+        STUDY + "/logs/example/{example}.tsv"
+    threads: 1
+    resources:
+        mem_mb=600,
+        runtime=5,
+    script:
+        "../../scripts/example.py"

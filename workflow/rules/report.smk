@@ -5,6 +5,7 @@ def headline_stages(name):
         "prices": [data_files(name, MAIN)["prices"]] * study.has_prices,
         "estimates": [file for spec in study.specifications for file in (fit_file(name, spec), *bootstrap_files(name, spec))],
         "welfare": [scenario_file(name, scenario) for scenario in study.scenarios],
+        "mwtp_bounds": [fit_file(name, key) for key, spec in study.specifications.items() if isinstance(spec, Tastes)],
     }
 
 
@@ -19,7 +20,8 @@ def all_stages(wildcards):
         if study.variant(variant).data.files():
             made = data_files(name, variant)
             files += made.values() if study.variant(variant).has_prices else [made["tables"]]
-    files += [stage1_file(name, key) for key, spec in study.specifications.items() if isinstance(spec, Staged)]
+    files += [shared_stage_file(name, key) for key, spec in study.specifications.items() if isinstance(spec, Staged | Tastes)]
+    files += [stage(name, "examples", f"{example}.json") for example in study.examples]
     files += [file for used in headline_stages(name).values() for file in used]
     files += [stage(name, "monte_carlo", "summary.json")] * bool(study.monte_carlo)
     return list(dict.fromkeys(files))

@@ -23,7 +23,7 @@ rule stage1:
     output:
         STAGES + "/stage1/{spec}.json",
     params:
-        settings=lambda wildcards: as_json(stage1=spec_of(wildcards).stage1(), seed=study_of(wildcards).seed),
+        settings=lambda wildcards: as_json(stage1=spec_of(wildcards).shared_stage(), seed=study_of(wildcards).seed),
         code=code("stage1"),
     log:
         STUDY + "/logs/stage1/{spec}.log",
@@ -41,7 +41,7 @@ rule stage2:
     """Epple and Sieg's second stage, by NLLS or GMM."""
     input:
         unpack(area_files),
-        stage1=lambda wildcards: stage1_file(wildcards.study, wildcards.spec),
+        stage1=lambda wildcards: shared_stage_file(wildcards.study, wildcards.spec),
     output:
         STAGES + "/two_stage/{spec}.json",
     params:

@@ -7,7 +7,7 @@ import pandas as pd
 from tiebout.data.settings import TableFile
 from tiebout.errors import InputError
 
-TEXT_COLUMNS = ("community", "group")
+TEXT_COLUMNS = ("community", "group", "workplace", "occupation")
 
 
 def read_table(source: TableFile, table: str, notes: list[str]) -> pd.DataFrame:

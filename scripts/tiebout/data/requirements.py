@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import collinear_columns
-from tiebout.data.columns import at, numbers, present
+from tiebout.data.columns import POSITIVE, at, known, numbers, present
 from tiebout.data.formula import regressors
 from tiebout.data.formula_guard import formula_columns
-from tiebout.data.settings import Scenario, Study, Vertical
+from tiebout.data.settings import DualMarket, Scenario, Study, Tastes, Vertical
 from tiebout.data.study import suggestion
 from tiebout.errors import InputError, listing
 
@@ -27,7 +27,11 @@ def unmet_requirements(study: Study, tables: Tables) -> Iterator[str]:
     if study.has_prices:
         yield from _prices(study, tables)
     for name, spec in study.specifications.items():
-        yield from _vertical(name, spec, tables)
+        yield from _sorting(name, spec, tables)
+        if isinstance(spec, Tastes):
+            yield from _horizontal(name, spec, tables)
+        if isinstance(spec, DualMarket):
+            yield from _labour_markets(tables)
     for name, scenario in study.scenarios.items():
         yield from _scenario(name, scenario, tables["communities"])
 
@@ -57,9 +61,9 @@ def _prices(study: Study, tables: Tables) -> Iterator[str]:
         yield from numbers(communities, column)
 
 
-def _vertical(name: str, spec: Vertical, tables: Tables) -> Iterator[str]:
+def _sorting(name: str, spec: Vertical | Tastes, tables: Tables) -> Iterator[str]:
     communities = tables["communities"]
-    columns = list(dict.fromkeys([*spec.amenities, *(spec.exogenous or [])]))
+    columns = list(dict.fromkeys([*spec.amenities, *(getattr(spec, "exogenous", None) or [])]))
     problems = [problem for column in columns for problem in numbers(communities, column)]
     yield from problems
     needed = FEWEST_COMMUNITIES + max(len(columns) - 2, 0)
@@ -70,6 +74,54 @@ def _vertical(name: str, spec: Vertical, tables: Tables) -> Iterator[str]:
         )
     elif not problems:
         yield from independent_amenities(communities, spec.amenities)
+
+
+def _horizontal(name: str, spec: Tastes, tables: Tables) -> Iterator[str]:
+    communities = tables["communities"]
+    yield from numbers(communities, spec.xi, POSITIVE) if spec.xi else ()
+    for amenity in spec.amenities:
+        if (
+            amenity not in spec.shift
+            and not list(numbers(communities, amenity))
+            and (low := communities[amenity] <= 0).any()
+        ):
+            yield (
+                f"{at(communities, low, amenity)}: '{amenity}' is not positive, and '{name}' needs every good to be. "
+                f"Declare the transformation with shift: [{amenity}]."
+            )
+    if spec.subgroup:
+        households = tables["households"]
+        members = households["occupation"] == spec.subgroup
+        if not members.any():
+            yield (
+                f"{at(households)}: no occupation is '{spec.subgroup}'. "
+                f"{suggestion(spec.subgroup, households['occupation'].unique())}"
+            )
+        elif "workplace" in households and (working := members & households["workplace"].notna()).any():
+            yield (
+                f"{at(households, working)}: the subgroup for rho must have no workplace, so that its income is fixed."
+            )
+
+
+def _labour_markets(tables: Tables) -> Iterator[str]:
+    households, wages, commutes = (tables[name] for name in ("households", "wages", "commutes"))
+    if problems := list(present(households, "workplace", blanks=True)):
+        yield from problems
+        return
+    workers = households[households["workplace"].notna()]
+    yield from known(commutes, "workplace", wages["workplace"].drop_duplicates(), at(wages))
+    pairs = ["community", "workplace"]
+    if (unlinked := ~pd.MultiIndex.from_frame(workers[pairs]).isin(pd.MultiIndex.from_frame(commutes[pairs]))).any():
+        yield f"{at(workers, unlinked)}: {at(commutes)} has no commute from this community to this workplace. Add it."
+    # A worker compares every location, so needs a wage and a commute at each.
+    for table, key in ((wages, ["workplace"]), *[(commutes, pairs)] * ("occupation" in commutes)):
+        wanted = commutes[key].drop_duplicates().merge(workers[["occupation"]].drop_duplicates(), how="cross")
+        absent = wanted.merge(table[[*key, "occupation"]], how="left", indicator=True).query("_merge == 'left_only'")
+        if len(absent):
+            yield (
+                f"{at(table)}: there is no row for "
+                f"{listing(map(' / '.join, absent[[*key, 'occupation']].to_numpy()), 5)}. Add them."
+            )
 
 
 def independent_amenities(table: pd.DataFrame, amenities: list[str]) -> Iterator[str]:

@@ -10,6 +10,7 @@ Name = Annotated[str, StringConstraints(pattern=f"^{NAME_PATTERN}$")]
 Positive = Annotated[float, Field(gt=0)]
 Rate = Annotated[float, Field(ge=0, lt=1)]
 Replicates = Annotated[int, Field(ge=0, le=100_000)]
+Draws = Annotated[int, Field(ge=20, le=1_000_000)]
 MAIN = "main"
 STAGE1_PARAMETERS = ("mu_y", "sigma_y", "lambda", "nu", "rho_over_sigma_alpha")
 
@@ -49,6 +50,9 @@ class Data(Section):
     sales: TableFile | None = None
     housing_stock: TableFile | None = None
     monitors: TableFile | None = None
+    households: TableFile | None = None
+    wages: TableFile | None = None
+    commutes: TableFile | None = None
 
     def files(self) -> dict[str, list[TableFile]]:
         return {table: _as_list(value) for table, value in self if value is not None}
@@ -142,7 +146,7 @@ class Staged(Vertical):
     estimator: Literal["nlls", "gmm"] = "nlls"
     free: list[Literal["nu", "eta"]] = []
 
-    def stage1(self) -> Stage1:
+    def shared_stage(self) -> Stage1:
         fixed = {name: value for name, value in self.all_fixed.items() if name in STAGE1_PARAMETERS}
         free = [name for name in self.free if name in STAGE1_PARAMETERS]
         return Stage1(variant=self.variant, rank=self.rank, fixed=fixed, free=list(free), starts=self.starts)
@@ -159,8 +163,43 @@ class Joint(Vertical):
     mean_income: Positive | None = None
 
 
+class Tastes(Specification):
+    """The part of a horizontal or dual-market specification that xi and rho depend on."""
+
+    amenities: list[str] = []
+    shift: list[str] = []
+    endogenous: str | None = None
+    xi: str | None = None
+    caps: dict[str, Positive] = {}
+    subgroup: str | None = None
+    fixed: dict[str, float] = {}
+    income_bins: Annotated[int, Field(ge=2, le=100)] = 10
+
+    def shared_stage(self) -> "Tastes":
+        return Tastes(**self.model_dump(include=set(Tastes.model_fields)))
+
+
+class Horizontal(Tastes):
+    model: Literal["horizontal"]
+    draws: Draws | None = None
+
+
+class DualMarket(Tastes):
+    model: Literal["dual_market"]
+    draws: Draws | None = None
+    min_households: Annotated[float, Field(ge=0)] = 0.0
+    theta_limit: Positive = 1.5
+    hours_worked: Positive = 2000.0
+    trips: Positive = 500.0
+    hours_per_commute_unit: Positive = 1 / 60
+
+    def phi_limit(self, wage: Any, income: Any, nu: float) -> Any:
+        """The phi at which an hour of commuting costs an hour's wage."""
+        return wage / self.hours_worked * self.trips * self.hours_per_commute_unit / income**nu
+
+
 VerticalSpecification = TwoStage | Joint
-AnySpecification = Annotated[VerticalSpecification, Field(discriminator="model")]
+AnySpecification = Annotated[VerticalSpecification | Horizontal | DualMarket, Field(discriminator="model")]
 
 
 class Change(Section):
@@ -194,7 +233,7 @@ class Variant(Section):
 class MonteCarlo(Section):
     """The count of replicates at each scale, and how many make one job."""
 
-    design: Literal["vertical"]
+    design: Literal["vertical", "horizontal"]
     quick: Annotated[int, Field(ge=2, le=100_000)]
     paper: Annotated[int, Field(ge=2, le=100_000)]
     batch: Annotated[int, Field(ge=1)] = 50
@@ -224,6 +263,7 @@ class Study(HousingSettings):
     specifications: dict[Name, AnySpecification] = {}
     scenarios: dict[Name, Scenario] = {}
     monte_carlo: MonteCarlo | None = None
+    examples: list[Literal["kuminoff_example"]] = []
 
     def vertical(self, name: str) -> VerticalSpecification:
         spec = self.specifications[name]
@@ -247,9 +287,11 @@ class Study(HousingSettings):
     def variant_names(self) -> list[str]:
         return list(dict.fromkeys([MAIN, *(spec.variant for spec in self.specifications.values())]))
 
-    def stage1_owner(self, name: str) -> str:
-        """The first specification with the same stage 1 as this one, so that it is estimated once."""
-        stages = {key: spec.stage1() for key, spec in self.specifications.items() if isinstance(spec, Staged)}
+    def shared_stage_owner(self, name: str) -> str:
+        """The first specification with the same stage 1, or the same xi and rho, so that they are estimated once."""
+        stages = {
+            key: spec.shared_stage() for key, spec in self.specifications.items() if isinstance(spec, Staged | Tastes)
+        }
         return next(key for key, stage in stages.items() if stage == stages[name])
 
     @property

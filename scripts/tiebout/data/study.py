@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from tiebout.data import settings
 from tiebout.data.formula_guard import formula_problems
-from tiebout.data.settings import MAIN, AnySpecification, Study, Vertical
+from tiebout.data.settings import MAIN, AnySpecification, DualMarket, Study, Tastes, Vertical
 from tiebout.errors import InputError, listing
 
 _ANY, _POSITIVE, _NEGATIVE = (-math.inf, math.inf), (0, math.inf), (-math.inf, 0)
@@ -112,10 +112,11 @@ def _explain(error: Any) -> str:
 
 
 def _fill_defaults(study: Study) -> None:
-    sorting = [spec for spec in study.specifications.values() if isinstance(spec, Vertical)]
+    sorting = [spec for spec in study.specifications.values() if isinstance(spec, Vertical | Tastes)]
     for spec in sorting:
         spec.amenities = spec.amenities or study.amenities
-        spec.exogenous = spec.amenities[1:] if spec.exogenous is None else spec.exogenous
+        if isinstance(spec, Vertical) and spec.exogenous is None:
+            spec.exogenous = spec.amenities[1:]
     if study.demand.instruments is None:
         study.demand.instruments = study.amenities
     # An Engel-curve index should rest on the elasticity that the specifications fix, if they agree on one.
@@ -152,14 +153,23 @@ def _inconsistencies(study: Study) -> Iterator[tuple[str, str]]:
 
 
 def _specification_problems(spec: AnySpecification, study: Study) -> Iterator[tuple[str, str]]:
-    for table in ("communities", "incomes"):
+    needed = ["communities", "incomes", *["households"] * bool(getattr(spec, "subgroup", None))]
+    for table in needed + ["households", "wages", "commutes"] * isinstance(spec, DualMarket):
         if getattr(study.data, table) is None:
             yield "", f"model {spec.model} needs the {table} table. Name its file under data."
     if not spec.amenities:
         yield "", "no amenities are named. List them under amenities, a good first."
-    elif spec.amenities[0] in study.bads:
+    elif spec.amenities[0] in study.bads and isinstance(spec, Vertical):
         yield ".amenities", f"the first amenity has weight one, so it must be a good, not '{spec.amenities[0]}'."
     domains = _DOMAINS | {f"gamma_{amenity}": _ANY for amenity in spec.amenities[1:]}
+    if isinstance(spec, Tastes):
+        domains = {name: _DOMAINS[name] for name in ("rho", "nu", "eta", "beta")}
+        named = {"shift": spec.shift, "caps": set(spec.caps) - {"xi"}, "endogenous": filter(None, [spec.endogenous])}
+        for key, names in named.items():
+            for name in set(names) - set(spec.amenities):
+                yield f".{key}", f"'{name}' is not one of its amenities. {suggestion(name, spec.amenities)}"
+        if "xi" in spec.amenities:
+            yield ".amenities", "xi is the name of the unobserved good. Rename the column, or give it under the key xi."
     for name, value in spec.fixed.items():
         if name not in domains:
             yield f".fixed.{name}", f"not a parameter of this model. {suggestion(name, domains)}"

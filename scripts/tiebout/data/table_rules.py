@@ -101,6 +101,27 @@ def _monitors(frame: pd.DataFrame) -> Iterator[str]:
         yield from numbers(frame, column, rule)
 
 
+def _households(frame: pd.DataFrame) -> Iterator[str]:
+    problems = [*present(frame, "community", "occupation"), *numbers(frame, "income", NOT_NEGATIVE)]
+    yield from (*problems, *numbers(frame, "households", NOT_NEGATIVE))
+    yield from numbers(frame, "wage", POSITIVE, blanks=True) if "wage" in frame else ()
+    yield from unique(frame, "community", *["workplace"] * ("workplace" in frame), "occupation", "income")
+    if not problems and (destitute := (frame["income"] == 0) & pd.isna(frame.get("workplace"))).any():
+        yield (
+            f"{at(frame, destitute)}: a household with no workplace needs an income above zero. Use its bin's midpoint."
+        )
+
+
+def _wages(frame: pd.DataFrame) -> Iterator[str]:
+    yield from (*present(frame, "workplace", "occupation"), *numbers(frame, "wage", POSITIVE))
+    yield from unique(frame, "workplace", "occupation")
+
+
+def _commutes(frame: pd.DataFrame) -> Iterator[str]:
+    key = ["community", "workplace", *["occupation"] * ("occupation" in frame)]
+    yield from (*present(frame, *key), *numbers(frame, "commute", NOT_NEGATIVE), *unique(frame, *key))
+
+
 RULES: dict[str, Callable[[pd.DataFrame], Iterator[str]]] = {
     "communities": _communities,
     "incomes": _incomes,
@@ -109,4 +130,7 @@ RULES: dict[str, Callable[[pd.DataFrame], Iterator[str]]] = {
     "sales": _sales,
     "housing_stock": _housing_stock,
     "monitors": _monitors,
+    "households": _households,
+    "wages": _wages,
+    "commutes": _commutes,
 }

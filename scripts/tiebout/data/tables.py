@@ -68,12 +68,14 @@ def _derive_columns(study: Study, tables: Tables, notes: list[str]) -> None:
 def _join_problems(tables: Tables) -> Iterator[str]:
     communities = tables["communities"]
     for name, frame in tables.items():
-        if name in ("communities", "monitors"):
+        if name in ("communities", "monitors", "wages"):
             continue
         if problems := list(present(frame, "community")):
             yield from problems
             continue
         yield from known(frame, "community", communities["community"], at(communities))
+        if name in ("households", "commutes"):  # these may leave a community out
+            continue
         listed = frame["community"].unique()
         if (absent := ~communities["community"].isin(listed) & communities["community"].notna()).any():
             yield (

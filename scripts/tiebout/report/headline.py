@@ -8,11 +8,13 @@ COLUMNS = {
     "prices": ["community", "price"],
     "estimates": ["specification", "parameter", "estimate", "std_error", "status"],
     "welfare": ["scenario", "supply_elasticity", "community", "price_before", "price_after", "wtp_pe", "wtp_ge"],
+    "mwtp_bounds": ["specification", "amenity", "lower", "uniform", "upper"],
 }
 _SOURCES = {
     "prices": ("prices", ""),
     "estimates": ("estimates", "specification"),
     "welfare": ("communities", "scenario"),
+    "mwtp_bounds": ("bounds", "specification"),
 }
 
 
@@ -25,6 +27,6 @@ def headline_table(name: str, stages: Stages) -> pd.DataFrame:
             part = record.tables[table].assign(**({label: key.rpartition("/")[2]} if label else {}))
             if name == "estimates" and (intervals := stages.bootstrap(key.rpartition("/")[2], record)):
                 part = part.merge(intervals.tables["intervals"], on="parameter")
-            parts.append(part.assign(status=record.facts["status"]) if name == "welfare" else part)
+            parts.append(part.assign(status=record.facts["status"]) if name in ("welfare", "mwtp_bounds") else part)
     frame = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
     return frame.reindex(columns=list(dict.fromkeys([*COLUMNS[name], *frame.columns])))

@@ -6,8 +6,10 @@ from typing import Any
 from tiebout.data.published import Published
 from tiebout.data.settings import Study
 from tiebout.records import Record, atomic
+from tiebout.report.examples import example_chapters
 from tiebout.report.exhibits import Chapter, Plot, Table, number
 from tiebout.report.experiments import experiment_chapters
+from tiebout.report.horizontal import horizontal_chapters
 from tiebout.report.housing import housing_chapter, rows_left_out
 from tiebout.report.scorecard import kinds_of, score
 from tiebout.report.stage1 import stage1_chapters
@@ -25,7 +27,14 @@ KINDS = {
 
 def chapters(study: Study, stages: Stages) -> list[Chapter]:
     result = [housing_chapter(study, stages)] if study.has_prices else []
-    for family in (stage1_chapters, vertical_chapters, welfare_chapters, experiment_chapters):
+    for family in (
+        stage1_chapters,
+        vertical_chapters,
+        welfare_chapters,
+        horizontal_chapters,
+        experiment_chapters,
+        example_chapters,
+    ):
         result += family(study, stages)
     return result + rows_left_out(stages)
 

@@ -13,7 +13,7 @@ from tiebout.inference.parameters import Parameter
 from tiebout.records import Record
 from tiebout.vertical.coordinates import ladder_parameters, sign_warnings, weight_parameters
 from tiebout.vertical.market import Market
-from tiebout.vertical.population import Population
+from tiebout.vertical.population import Population, sorting_index
 from tiebout.vertical.public_goods import implied_goods
 
 
@@ -59,6 +59,7 @@ class IndexEquation:
         market, residuals = self.market, self.residuals(values)
         goods = {"community": market.names, "rank": np.arange(1, market.size + 1), "price": market.prices}
         goods |= {"g": self.implied(values)[0], "amenity_index": self.observed(values), "residual": residuals}
+        goods["upper_cutoff"] = np.append(sorting_index(values, Population.of(values).cutoffs(market.shares)), np.inf)
         others = market.table.select_dtypes("number").drop(columns=self.amenities)
         others = others.loc[:, others.nunique() > 1]
         with np.errstate(all="ignore"):

@@ -1,0 +1,5 @@
+name: horizontal_monte_carlo
+title: Accuracy of the horizontal model
+description: Not part of the default run. Use scale=paper for 24 economies.
+simulated: true
+monte_carlo: {design: horizontal, quick: 3, paper: 24, batch: 3}

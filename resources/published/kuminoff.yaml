@@ -1,0 +1,107 @@
+# Numbers from the working paper of 2012.
+paper: Kuminoff (2012)
+study: northern_california_2000
+exhibits:
+  - exhibit: Worked example
+    kind: replicated
+    output: tables/published_example.csv
+    note: >-
+      Within half of the last printed digit. The text does not give the air weight behind [0.96, 2.55]; we infer 0.3,
+      and allow 0.01 there because the paper's weight may not be a round number.
+    columns: [value]
+    rows:
+      alpha between communities 1 and 2: [1.01]
+      alpha between communities 2 and 3: [1.19]
+      alpha between communities 3 and 4: [2.13]
+      least alpha in community 3: [0.96]
+      greatest alpha in community 3: [2.55]
+      least air weight in community 3: [0.0]
+      greatest air weight in community 3: [0.4]
+  - exhibit: Table I
+    kind: compared
+    output: tables/community_statistics.csv
+    note: Ozone is in parts per billion.
+    columns: [mean, sd, min, max]
+    rows:
+      share: [0.008, 0.008, 0.0000545, 0.047]
+      ozone: [69, 15, 31, 106]
+      school_score: [706, 93, 528, 941]
+      income_50: [65112, 21195, 27446, 147630]
+      rent_50: [37275, 16240, 12166, 100280]
+  - exhibit: Table II
+    kind: compared
+    output: tables/housing_demand.csv
+    columns: [ols, 2sls]
+    rows:
+      beta: [29.72, 11.97]
+      eta: [-0.33, -0.38]
+      nu: [0.58, 0.66]
+  - exhibit: Table II, generating values
+    kind: recovered
+    output: tables/housing_demand.csv
+    note: The paper's IV row generates the economy. Simulated prices are exact, so OLS is the estimator that is judged.
+    columns: [ols]
+    rows: {beta: [11.97], eta: [-0.38], nu: [0.66]}
+  - exhibit: Table III
+    kind: compared
+    output: tables/estimates_joint.csv
+    note: Our amenities are in their own units, so the paper's weight on air (0.149) has no counterpart.
+    columns: [vertical]
+    rows:
+      mu_y: [11.057]
+      sigma_y: [1.309]
+      mu_alpha: [1.132]
+      sigma_alpha: [0.366]
+      lambda: [-0.539]
+      rho: [-0.013]
+  - exhibit: Section 5.3
+    kind: compared
+    output: tables/estimates_horizontal.csv
+    note: >-
+      The economy is generated at Table III's rho, -0.013. At -0.131 and nu = 0.66, income alone would move MWTP by a
+      factor of millions between the lowest bin and the highest.
+    columns: [single]
+    rows: {rho: [-0.131]}
+  - exhibit: Table IV
+    kind: compared
+    output: tables/preferences.csv
+    note: The value of time, as a share of the wage, is from the text; it stands in for phi, whose unit is not given.
+    columns: [single_mean, single_sd, dual_mean, dual_sd]
+    rows:
+      log_alpha: [-8.184, 4.309, -8.079, 4.286]
+      gamma_school_score: [0.114, 0.153, 0.159, 0.196]
+      gamma_ozone: [0.143, 0.142, 0.167, 0.180]
+      gamma_xi: [0.744, 0.206, 0.674, 0.268]
+      theta: [null, null, 0.461, 0.275]
+      value_of_time: [null, null, 0.39, null]
+  - exhibit: Table V
+    kind: compared
+    output: tables/identification.csv
+    columns: [single, dual]
+    rows:
+      "ozone: 0 to 10": [0.031, 0.025]
+      "ozone: 10 to 25": [0.132, 0.072]
+      "ozone: 25 to 50": [0.220, 0.126]
+      "ozone: 50 to 75": [0.179, 0.123]
+      "ozone: 75 to 100": [0.116, 0.091]
+      "ozone: 100 to 250": [0.202, 0.229]
+      "ozone: 250 to 500": [0.121, 0.333]
+  - exhibit: Table VI
+    kind: compared
+    output: tables/mwtp_bounds.csv
+    columns: [lower, uniform, upper]
+    rows:
+      "vertical: ozone": [null, 113, null]
+      "single: ozone": [67, 125, 180]
+      "dual: ozone": [41, 142, 237]
+  - {exhibit: Figure 1, kind: replicated, output: figures/published_partition.pdf}
+  - exhibit: Figure 2
+    kind: replicated
+    output: figures/published_gibbs_steps.pdf
+    note: The starting air weight, 0.3, is inferred.
+  - exhibit: Figure 3
+    kind: needs_data
+    note: A map. It needs the boundaries of tracts, districts and labour markets, and the monitors table.
+  - {exhibit: Figure 4, kind: compared, output: figures/regions_vertical.pdf}
+  - {exhibit: Figure 5, kind: compared, output: figures/regions_single.pdf}
+  - {exhibit: Figure 6, kind: compared, output: figures/regions_dual.pdf}

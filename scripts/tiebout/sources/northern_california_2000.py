@@ -1,0 +1,160 @@
+"""A simulated stand-in for the San Francisco and Sacramento areas in 2000."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array, Values
+from tiebout.data.goods import as_goods
+from tiebout.data.quantiles import distribution_points
+from tiebout.data.settings import DualMarket
+from tiebout.horizontal.simulate import People, at_midpoints, bracket_counts, clearing_prices, worker_choices
+from tiebout.preferences import Preferences
+from tiebout.records import Record
+from tiebout.sources.common import Request, correlated, described
+from tiebout.vertical.simulate import Noise, place_names
+
+COMMUNITIES, MARKETS, LOCATIONS, OCCUPATIONS = 122, 8, 268, 22
+HOUSEHOLDS, RETIRED, HIGHEST_PRICE = 3_200_000, 0.2, 6.51
+# Invented, where the paper gives no distribution: the spread of income, and the concentration of the weights.
+LOG_INCOME_SPREAD, CONCENTRATION, SMALLEST_SHARE = 0.8, 4.0, 0.001
+MWTP = ["school_mwtp", "air_mwtp"]
+WORK = DualMarket(model="dual_market")
+
+
+@dataclass
+class Economy:
+    preferences: Preferences
+    goods: Array
+    prices: Array
+    tastes: Values
+    mean_weights: Array
+
+    def people(self, incomes: Array, correlation: float, generator: np.random.Generator) -> People:
+        scores = (np.log(incomes) - np.log(incomes).mean()) / np.log(incomes).std()
+        log_alpha = self.tastes["mu_alpha"] + self.tastes["sigma_alpha"] * correlated(scores, correlation, generator)
+        return People(log_alpha, generator.dirichlet(CONCENTRATION * self.mean_weights, len(incomes)), incomes)
+
+
+def build(request: Request) -> Record:
+    generator, numbers = np.random.default_rng(request.seed), lambda table: request.published.numbers("kuminoff", table)
+    statistics, tastes = numbers("Table I").T, numbers("Table III")["vertical"].to_dict()
+    preferences = Preferences(rho=tastes["rho"], **numbers("Table II")["2sls"].to_dict())
+    names, quality = place_names("District", COMMUNITIES), generator.standard_normal(COMMUNITIES)
+    communities = pd.DataFrame(
+        {
+            "community": names,
+            "school_score": described(correlated(quality, 0.6, generator), statistics["school_score"]),
+            "ozone": described(correlated(quality, -0.4, generator), statistics["ozone"]),
+            "true_xi": 0.1 + 0.9 * (np.argsort(np.argsort(correlated(quality, 0.6, generator))) + 0.5) / COMMUNITIES,
+        }
+    )
+    goods = np.column_stack(
+        [as_goods(communities, ["school_score", "ozone"], ["ozone"], [])[0], communities["true_xi"]]
+    )
+    mean_weights = numbers("Table IV")["single_mean"][["gamma_school_score", "gamma_ozone", "gamma_xi"]].to_numpy()
+    economy = Economy(preferences, goods, np.ones(COMMUNITIES), tastes, mean_weights)
+
+    # Prices are those at which retirees fill every community. Workers then choose at these prices.
+    count = 100_000 if request.full_size else 12_000
+    retirees = economy.people(
+        at_midpoints(generator.lognormal(tastes["mu_y"] - 0.3, LOG_INCOME_SPREAD, count)), 0, generator
+    )
+    shares = SMALLEST_SHARE + described(generator.standard_normal(COMMUNITIES), statistics["share"])
+    fitted, economy.prices = clearing_prices(retirees, preferences, goods, shares / shares.sum(), HIGHEST_PRICE)
+    economy.tastes = tastes | {"mu_alpha": tastes["mu_alpha"] + fitted.log_alpha[0] - retirees.log_alpha[0]}
+    retired = pd.DataFrame({"home": fitted.choices(preferences, goods, economy.prices), "income": fitted.income})
+    retired = retired.assign(
+        workplace="", occupation="retired", total=retired["income"], households=HOUSEHOLDS * RETIRED / count
+    )
+
+    retired[MWTP] = fitted.mwtp(preferences, goods, economy.prices, retired["home"].to_numpy())[:, :2]
+
+    commutes, wages = _labour_markets(names, generator)
+    workers = _workers(economy, commutes, wages, 8 * count if request.full_size else count, generator)
+    everyone = pd.concat([retired, workers.assign(households=HOUSEHOLDS * (1 - RETIRED) / len(workers))])
+    everyone["community"] = names[everyone["home"]]
+    per_unit = np.abs(as_goods(communities, ["school_score", "ozone"], ["ozone"], [])[1])
+    truth = dict(
+        zip(("school_score", "ozone"), per_unit * np.average(everyone[MWTP], axis=0, weights=everyone["households"]))
+    )
+    tables = _observed(economy, communities, everyone, generator)
+    cells = everyone.groupby(["community", "workplace", "occupation", "income"], as_index=False)["households"].sum()
+    if request.full_size:  # like the paper, partition every cell, whether or not a household is seen in it
+        grid = commutes.merge(wages).merge(cells[["income"]].drop_duplicates(), how="cross")[cells.columns[:-1]]
+        cells = cells.merge(grid, how="outer").fillna({"households": 0})
+    tables |= {"households": cells, "commutes": commutes.drop(columns=["home", "market"]), "wages": wages}
+    return Record(tables, {"values": vars(preferences), "mean_mwtp": truth})
+
+
+def _labour_markets(names: Array, generator: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each community reaches its nearest market, and the shortest other commutes make up the rest of the locations."""
+    centres = generator.uniform(0, 130, (MARKETS, 2))
+    homes = centres[generator.integers(0, MARKETS, COMMUNITIES)] + 14 * generator.standard_normal((COMMUNITIES, 2))
+    minutes = 8 + np.linalg.norm(homes[:, None] - centres, axis=2)
+    chosen = np.sort(
+        np.argsort(np.where(minutes == minutes.min(axis=1, keepdims=True), 0, minutes), axis=None)[:LOCATIONS]
+    )
+    home, market = np.divmod(chosen, MARKETS)
+    markets = place_names("Market", MARKETS)
+    commutes = {"community": names[home], "workplace": markets[market], "commute": minutes.ravel()[chosen].round(1)}
+    pay = generator.lognormal(10.6, 0.35, OCCUPATIONS) * generator.lognormal(0, 0.08, (MARKETS, 1))
+    pay *= generator.lognormal(0, 0.04, pay.shape)
+    wages = {
+        "workplace": np.repeat(markets, OCCUPATIONS),
+        "occupation": np.tile(place_names("Occupation", OCCUPATIONS), MARKETS),
+    }
+    return pd.DataFrame(commutes | {"home": home, "market": market}), pd.DataFrame(
+        wages | {"wage": pay.ravel().round()}
+    )
+
+
+def _workers(
+    economy: Economy, commutes: pd.DataFrame, wages: pd.DataFrame, count: int, generator: np.random.Generator
+) -> pd.DataFrame:
+    """Workers start in a random market. Only those who would stay in it are in equilibrium, and they are kept."""
+    pay, market = wages["wage"].to_numpy().reshape(MARKETS, OCCUPATIONS), commutes["market"].to_numpy()
+    parts = []
+    for size in np.diff([*range(0, count, 20_000), count]):
+        occupation, present = generator.integers(0, OCCUPATIONS, size), generator.choice(market, size)
+        nonwage, wage = at_midpoints(generator.lognormal(9.7, 1.2, size)), pay[present, occupation]
+        people = economy.people(nonwage + wage, economy.tastes["lambda"], generator)
+        theta, value_of_time = WORK.theta_limit * generator.beta(2, 4, size), generator.beta(2, 3, size)
+        phi = value_of_time * WORK.phi_limit(wage, people.income, economy.preferences.nu)
+        offers = np.where(market == present[:, None], 1, theta[:, None]) * pay[market][:, occupation].T
+        time_cost = np.outer(phi, commutes["commute"])
+        home = commutes["home"].to_numpy()
+        best = worker_choices(
+            people, economy.preferences, economy.goods, economy.prices, home, nonwage[:, None] + offers, time_cost
+        )
+        table = commutes.iloc[best][["home", "workplace"]].assign(occupation=wages["occupation"].to_numpy()[occupation])
+        commuting = economy.preferences.rho * time_cost[np.arange(size), best]
+        settled = People(people.log_alpha + commuting, people.weights, people.income)
+        table[MWTP] = settled.mwtp(economy.preferences, economy.goods, economy.prices, home[best])[:, :2]
+        parts.append(table.assign(income=nonwage, total=people.income)[market[best] == present])
+    return pd.concat(parts)
+
+
+def _observed(
+    economy: Economy, communities: pd.DataFrame, everyone: pd.DataFrame, generator: np.random.Generator
+) -> dict[str, pd.DataFrame]:
+    names, home, weights = (
+        communities["community"].to_numpy(),
+        everyone["home"].to_numpy(),
+        everyone["households"].to_numpy(),
+    )
+    incomes = bracket_counts(names, home, everyone["total"].to_numpy(), weights)
+    points = distribution_points(incomes, "income")[0]
+    prices = economy.prices[pd.Index(names).get_indexer(points["community"])]
+    rents = (
+        prices
+        * economy.preferences.housing(prices, points["income"])
+        * generator.lognormal(0, Noise().rent, len(points))
+    )
+    housing = points[["community"]].assign(quantile=points["level"], rent=rents.groupby(points["community"]).cummax())
+    return {
+        "communities": communities.assign(households=np.bincount(home, weights), price=economy.prices),
+        "incomes": incomes,
+        "housing": housing,
+    }

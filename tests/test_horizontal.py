@@ -1,0 +1,155 @@
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from helpers import SHARED, area_of
+from tiebout.data.goods import as_goods
+from tiebout.data.settings import Scenario
+from tiebout.data.study import anchored, parse_study
+from tiebout.data.tables import checked_tables, load_tables
+from tiebout.errors import InputError, ModelError
+from tiebout.horizontal.common_tastes import CommonTastes
+from tiebout.horizontal.partition import Partition, joined
+from tiebout.horizontal.scenario import bound_scenario
+from tiebout.horizontal.simulate import random_market
+from tiebout.horizontal.summary import summarise
+from tiebout.horizontal.xi import unobserved_good
+from tiebout.housing.stages import estimate_area
+from tiebout.preferences import Preferences
+
+DEMAND = {"nu": 0.66, "eta": -0.38, "beta": 11.97}
+
+
+@cache
+def economy(rho=-0.013, count=30):
+    return random_market(Preferences(rho=rho, **DEMAND), count, np.random.default_rng(1))
+
+
+def prepared(tables, **keys):
+    spec = {"model": "horizontal", "xi": "true_xi", "fixed": DEMAND | {"rho": -0.013}} | keys
+    study, area = area_of(tables, amenities=["school", "air"], bads=[], specifications={"h": spec})
+    clean, spec = checked_tables(study, dict(tables), []), study.specifications["h"]
+    return Partition(clean, area.incomes, CommonTastes(clean, area, spec, [], 0).estimate(), spec, 0)
+
+
+def all_bins(partition, threads=1):
+    return joined([partition.run(number, 40, threads) for number in range(partition.spec.income_bins)])
+
+
+@pytest.mark.parametrize("rho", [-0.005, -0.013, -0.03])
+def test_rho_is_recovered_given_the_true_xi(rho):
+    tastes = prepared(economy(rho, 60)[0], subgroup="retired", fixed=DEMAND).tastes
+    assert tastes.facts["values"]["rho"] == pytest.approx(rho, rel=0.15)
+    assert tastes.facts["status"] == "ok"
+
+
+def test_without_a_subgroup_rho_carries_a_warning():
+    tastes = prepared(economy()[0], fixed=DEMAND).tastes
+    assert tastes.facts["status"] == "weak"
+    assert "no subgroup" in tastes.warnings[0].text
+
+
+def test_bounds_contain_the_truth_for_mwtp_and_for_a_scenario():
+    tables, truth = economy()
+    partition = prepared(tables)
+    bins = all_bins(partition)
+    fit = summarise(partition, bins)
+    bounds = fit.tables["bounds"][:2]
+    assert (bounds["lower"] < truth[:2]).all()
+    assert (truth[:2] < bounds["upper"]).all()
+    caps = fit.tables["caps"].query("amenity == 'air'")
+    assert caps["upper"].is_monotonic_increasing
+    assert caps["uniform"].iloc[1] == pytest.approx(bounds["uniform"][1])
+
+    small = Scenario(specification="h", change={"air": {"add": 1e-4}})
+    whole = bound_scenario(partition, bins, fit, small).tables["groups"].iloc[0, 1:].to_numpy(float)
+    assert whole / 1e-4 == pytest.approx(bounds.loc[1, ["lower", "uniform", "upper"]].to_numpy(float), rel=0.03)
+    with pytest.raises(ModelError, match="zero or below in Sim Town"):
+        bound_scenario(partition, bins, fit, Scenario(specification="h", change={"air": {"add": -0.9}}))
+
+
+def test_draws_do_not_depend_on_threads_batching_or_row_order():
+    tables = economy()[0]
+    shuffled = {name: table.sample(frac=1, random_state=0) for name, table in tables.items()}
+    one, other = all_bins(prepared(tables)), all_bins(prepared(shuffled, income_bins=2), threads=2)
+    first, second = (
+        bins.tables["regions"].sort_values(["community", "income"], ignore_index=True) for bins in (one, other)
+    )
+    pd.testing.assert_frame_equal(first, second, check_exact=True)
+
+
+def test_a_place_that_nothing_explains_is_reported():
+    tables = dict(economy()[0])
+    tables["communities"] = table = tables["communities"].copy()
+    table.loc[3, ["school", "air", "true_xi", "price"]] = 0.1, 0.1, 0.01, 4.0
+    partition = prepared(tables)
+    fit = summarise(partition, all_bins(partition))
+    first = fit.tables["unexplained"].iloc[0]
+    assert first["community"] == table["community"][3]
+    assert first["share"] == pytest.approx(table["households"][3] / table["households"].sum())
+    assert any(first["community"] in item.text for item in fit.warnings)
+
+
+def dual_tables():
+    tables = dict(economy()[0])
+    places = tables["communities"][["community"]].merge(pd.DataFrame({"workplace": ["East", "West"]}), how="cross")
+    workers = places.assign(occupation="cook", income=20_000.0, households=np.tile([900, 100], 30))
+    tables["households"] = pd.concat([tables["households"], workers], ignore_index=True)
+    tables["commutes"] = places.assign(commute=np.tile([20.0, 45.0], 30))
+    tables["wages"] = pd.DataFrame({"workplace": ["East", "West"], "occupation": "cook", "wage": [30e3, 36e3]})
+    return tables
+
+
+@pytest.mark.parametrize(("minimum", "excluded"), [(0, 0), (500, 3000 / 40_000)])
+def test_dual_market_reports_the_share_that_small_locations_hold(minimum, excluded):
+    partition = prepared(dual_tables(), model="dual_market", min_households=minimum)
+    fit = summarise(partition, all_bins(partition))
+    assert fit.facts["share_excluded"] == pytest.approx(excluded)
+    means = fit.tables["preferences"].set_index("parameter")["mean"]
+    assert 0 < means["theta"] < 1.5
+    assert 0 < means["value_of_time"] < 1
+    assert means.filter(like="gamma").sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("table", "message"), [("commutes", "has no commute from"), ("wages", "not in .*'East'|'East'")]
+)
+def test_gaps_in_the_labour_tables_are_named(table, message):
+    tables = dual_tables()
+    with pytest.raises(InputError, match=message):
+        prepared(tables | {table: tables[table][1:]}, model="dual_market")
+
+
+def test_bads_are_reflected_and_a_shift_must_be_declared():
+    goods, per_unit = as_goods(
+        pd.DataFrame({"crime": [1.0, 2, 6], "z": [-1.0, 0, 1]}), ["crime", "z"], ["crime"], ["z"]
+    )
+    assert goods == pytest.approx(np.array([[1.5, 0.5], [1.25, 1], [0.25, 1.5]]))
+    assert per_unit == pytest.approx([-0.25, 0.5])
+    tables = economy()[0]
+    with pytest.raises(InputError, match=r"shift: \[air\]"):
+        prepared(tables | {"communities": tables["communities"].assign(air=lambda t: t["air"] - 1)})
+
+
+def test_the_control_function_removes_endogeneity():
+    generator = np.random.default_rng(0)
+    xi, instrument, noise = generator.standard_normal((3, 1200))
+    good = instrument + 0.9 * xi + 0.3 * noise
+    found = [unobserved_good(np.exp(good + xi), good[:, None], 1.0, endogenous, instrument) for endogenous in (None, 0)]
+    naive, controlled = (np.corrcoef(values, xi)[0, 1] for values in found)
+    assert controlled > naive + 0.05
+
+
+@pytest.mark.skipif(not SHARED.is_dir(), reason="needs the Boston 2018 tables, which are not distributed")
+def test_all_99_boston_towns_are_rationalised():
+    data = {name: f"{name}.csv" for name in ("communities", "incomes", "housing")}
+    content = {"name": "b", "data": data, "amenities": ["school_score", "violent_crime"], "bads": ["violent_crime"]}
+    study = anchored(
+        parse_study(content | {"specifications": {"h": {"model": "horizontal"}}}, ""), SHARED / "data/boston_2018"
+    )
+    tables, spec = load_tables(study), study.specifications["h"]
+    area = estimate_area(tables, study)
+    partition = Partition(tables, area.incomes, CommonTastes(tables, area, spec, study.bads, 0).estimate(), spec, 0)
+    assert partition.run(0, 20).tables["regions"].dropna()["community"].nunique() == 99
