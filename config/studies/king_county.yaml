@@ -22,8 +22,14 @@ specifications:
   baseline: {model: two_stage, estimator: nlls}
   gmm: {model: two_stage, estimator: gmm}
   joint: {model: joint}
+  # The sales name no buyers and span one year, so this is one market. The slope of MWTP is identified only by the
+  # log-linear gradient's curvature and by normal tastes, and distance stands for all else that changes with it.
+  downtown: {model: mwtp, amenity: downtown_km, effects: community}
 scenarios:
   shorter_commute:
     specification: baseline
     change: {commute: {scale: 0.9}}
     supply_elasticity: [0, 2]
+  nearer_downtown:
+    specification: downtown
+    change: {downtown_km: {scale: 0.9}}

@@ -30,7 +30,7 @@ STUDY = RESULTS + "/{study}"
 STAGES = STUDY + "/stages"
 DATA = STAGES + "/data/{variant}"
 CODE_ROOTS = (ROOT / "scripts", Path(tiebout.__file__).parent.parent)
-SCENARIO_FOLDERS = {"horizontal": "wtp_bounds", "dual_market": "wtp_bounds"}
+SCENARIO_FOLDERS = {"horizontal": "wtp_bounds", "dual_market": "wtp_bounds", "mwtp": "wtp_function"}
 SOURCES = yaml.safe_load((ROOT / "resources" / "sources.yaml").read_bytes())
 PUBLISHED = sorted((ROOT / "resources" / "published").glob("*.yaml"))
 
@@ -132,8 +132,10 @@ def scenario_file(study, name):
 
 
 def shared_stage_file(study, name):
-    folder = "stage1" if isinstance(STUDIES[study].specifications[name], Staged) else "common_tastes"
-    return stage(study, folder, STUDIES[study].shared_stage_owner(name) + ".json")
+    spec, owner = STUDIES[study].specifications[name], STUDIES[study].shared_stage_owner(name)
+    if spec.model == "mwtp":
+        return stage(study, "gradient", owner)
+    return stage(study, "stage1" if isinstance(spec, Staged) else "common_tastes", f"{owner}.json")
 
 
 def kernels_used(*modules):

@@ -12,6 +12,7 @@ COORDINATES = {
     "latitude": Rule(lambda x: x.abs() <= 90, "degrees between -90 and 90"),
     "longitude": Rule(lambda x: x.abs() <= 180, "degrees between -180 and 180"),
 }
+EARTH_RADIUS = 6371.0
 _BLOCK = 4_000_000  # distances held at once
 
 
@@ -20,6 +21,12 @@ def _on_sphere(table: pd.DataFrame) -> Array:
     return np.column_stack(
         [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
     )
+
+
+def kilometres_to(table: pd.DataFrame, latitude: float, longitude: float) -> Array:
+    """Along a great circle."""
+    site = _on_sphere(pd.DataFrame({"latitude": [latitude], "longitude": [longitude]}))[0]
+    return EARTH_RADIUS * np.arccos(np.minimum(_on_sphere(table) @ site, 1))
 
 
 def _interpolate(houses: Array, monitors: pd.DataFrame, amenity: str, method: str) -> Array:

@@ -9,7 +9,8 @@ from tiebout.arrays import collinear_columns
 from tiebout.data.columns import POSITIVE, at, known, numbers, present
 from tiebout.data.formula import regressors
 from tiebout.data.formula_guard import formula_columns
-from tiebout.data.settings import DualMarket, Scenario, Study, Tastes, Vertical
+from tiebout.data.policy import place_labels
+from tiebout.data.settings import DualMarket, Mwtp, Scenario, Study, Tastes, Vertical
 from tiebout.data.study import suggestion
 from tiebout.errors import InputError, listing
 
@@ -27,13 +28,16 @@ def unmet_requirements(study: Study, tables: Tables) -> Iterator[str]:
     if study.has_prices:
         yield from _prices(study, tables)
     for name, spec in study.specifications.items():
-        yield from _sorting(name, spec, tables)
+        yield from _mwtp(spec, tables["sales"]) if isinstance(spec, Mwtp) else _sorting(name, spec, tables)
         if isinstance(spec, Tastes):
             yield from _horizontal(name, spec, tables)
         if isinstance(spec, DualMarket):
             yield from _labour_markets(tables)
     for name, scenario in study.scenarios.items():
-        yield from _scenario(name, scenario, tables["communities"])
+        spec = study.specifications[scenario.specification]
+        yield from _scenario(
+            name, scenario, tables["sales" if isinstance(spec, Mwtp) else "communities"], getattr(spec, "market", None)
+        )
 
 
 def formula_needs(formula: str, sales: pd.DataFrame) -> Iterator[str]:
@@ -103,6 +107,27 @@ def _horizontal(name: str, spec: Tastes, tables: Tables) -> Iterator[str]:
             )
 
 
+def _mwtp(spec: Mwtp, sales: pd.DataFrame) -> Iterator[str]:
+    cuts = spec.cuts
+    repeat = cuts.appreciation or cuts.rank_change or cuts.one_sale_a_year
+    may_be_blank = [*cuts.ranges, *["year_built"] * cuts.built_by_sale]
+    problems = [problem for column in (*may_be_blank, *spec.buyers) for problem in numbers(sales, column, blanks=True)]
+    problems += present(sales, *cuts.complete, blanks=True)
+    problems += numbers(sales, "year") if repeat or cuts.built_by_sale else ()
+    problems += present(sales, "house") if repeat or cuts.most_sales else ()
+    problems += numbers(sales, cuts.deflator, POSITIVE) if cuts.deflator else ()
+    yield from problems
+    if problems:
+        return
+    # Rows that a cut removes need not be usable.
+    sales = sales.dropna(subset=[*may_be_blank, *cuts.complete])
+    for column in cuts.ranges:
+        sales = sales[sales[column].between(*cuts.limits(column))]
+    yield from present(sales, *filter(None, [spec.market, spec.effects]))
+    yield from (problem for column in spec.amenity for problem in numbers(sales, column))
+    yield from formula_needs(f"log(price) ~ {spec.controls or 1}", sales)
+
+
 def _labour_markets(tables: Tables) -> Iterator[str]:
     households, wages, commutes = (tables[name] for name in ("households", "wages", "commutes"))
     if problems := list(present(households, "workplace", blanks=True)):
@@ -134,14 +159,18 @@ def independent_amenities(table: pd.DataFrame, amenities: list[str]) -> Iterator
         )
 
 
-def _scenario(name: str, scenario: Scenario, table: pd.DataFrame) -> Iterator[str]:
-    places = [place for column in ("community", "group") if column in table for place in table[column].unique()]
+def _scenario(name: str, scenario: Scenario, table: pd.DataFrame, market: str | None) -> Iterator[str]:
     for amenity, change in scenario.change.items():
         if change.column:
             yield from numbers(table, change.column)
+        places = (
+            [place for _, column in place_labels(table, market).items() for place in column.dropna().unique()]
+            if change.only
+            else []
+        )
         for place in change.only or []:
             if place not in places:
                 yield (
-                    f"key scenarios.{name}.change.{amenity}.only: '{place}' is neither a community nor a group. "
+                    f"key scenarios.{name}.change.{amenity}.only: '{place}' is not a community, group or market. "
                     + suggestion(place, places)
                 )

@@ -198,8 +198,55 @@ class DualMarket(Tastes):
         return wage / self.hours_worked * self.trips * self.hours_per_commute_unit / income**nu
 
 
+class Cuts(Section):
+    """Bishop and Timmins's sample cuts. None applies unless it is set."""
+
+    deflator: str | None = None
+    built_by_sale: bool = False
+    appreciation: Positive | None = None
+    rank_change: Annotated[float, Field(gt=0, lt=1)] | None = None
+    price_tails: Annotated[float, Field(gt=0, lt=0.5)] | None = None
+    complete: list[str] = []
+    most_sales: Annotated[int, Field(ge=1)] | None = None
+    one_sale_a_year: bool = False
+    ranges: dict[str, tuple[float | None, float | None]] = {}
+
+    def limits(self, column: str) -> tuple[float, float]:
+        low, high = self.ranges[column]
+        return -float("inf") if low is None else low, float("inf") if high is None else high
+
+
+class Gradient(Specification):
+    """The part of an mwtp specification that its first stage depends on."""
+
+    amenity: Annotated[list[str], OneOrMore, Field(min_length=1, max_length=5)]
+    market: str | None = None
+    effects: str | None = None
+    controls: str | None = None
+    gradient: Literal["log_linear", "quadratic", "spline"] = "log_linear"
+    knots: Annotated[int, Field(ge=3, le=20)] = 4
+    price: Literal["fitted", "observed"] = "fitted"
+    annual_rate: Annotated[float, Field(gt=0, le=1)] = 0.05
+    cuts: Cuts = Cuts()
+
+    @property
+    def amenities(self) -> list[str]:
+        return self.amenity
+
+    def shared_stage(self) -> "Gradient":
+        return Gradient(**self.model_dump(include=set(Gradient.model_fields)))
+
+
+class Mwtp(Gradient):
+    model: Literal["mwtp"]
+    buyers: list[str] = []
+    by_market: list[Literal["intercept", "buyers", "sigma"]] = ["intercept"]
+    form: Literal["linear", "multiplicative"] = "linear"
+    estimator: Literal["likelihood", "ils"] = "likelihood"
+
+
 VerticalSpecification = TwoStage | Joint
-AnySpecification = Annotated[VerticalSpecification | Horizontal | DualMarket, Field(discriminator="model")]
+AnySpecification = Annotated[VerticalSpecification | Horizontal | DualMarket | Mwtp, Field(discriminator="model")]
 
 
 class Change(Section):
@@ -233,7 +280,7 @@ class Variant(Section):
 class MonteCarlo(Section):
     """The count of replicates at each scale, and how many make one job."""
 
-    design: Literal["vertical", "horizontal"]
+    design: Literal["vertical", "horizontal", "mwtp_tables"]
     quick: Annotated[int, Field(ge=2, le=100_000)]
     paper: Annotated[int, Field(ge=2, le=100_000)]
     batch: Annotated[int, Field(ge=1)] = 50
@@ -263,7 +310,7 @@ class Study(HousingSettings):
     specifications: dict[Name, AnySpecification] = {}
     scenarios: dict[Name, Scenario] = {}
     monte_carlo: MonteCarlo | None = None
-    examples: list[Literal["kuminoff_example"]] = []
+    examples: list[Literal["kuminoff_example", "implicit_prices_example"]] = []
 
     def vertical(self, name: str) -> VerticalSpecification:
         spec = self.specifications[name]
@@ -288,9 +335,11 @@ class Study(HousingSettings):
         return list(dict.fromkeys([MAIN, *(spec.variant for spec in self.specifications.values())]))
 
     def shared_stage_owner(self, name: str) -> str:
-        """The first specification with the same stage 1, or the same xi and rho, so that they are estimated once."""
+        """The first specification with the same stage 1, xi and rho, or gradient, so that it is estimated once."""
         stages = {
-            key: spec.shared_stage() for key, spec in self.specifications.items() if isinstance(spec, Staged | Tastes)
+            key: spec.shared_stage()
+            for key, spec in self.specifications.items()
+            if isinstance(spec, Staged | Tastes | Gradient)
         }
         return next(key for key, stage in stages.items() if stage == stages[name])
 

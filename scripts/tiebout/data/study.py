@@ -10,8 +10,8 @@ import yaml
 from pydantic import ValidationError
 
 from tiebout.data import settings
-from tiebout.data.formula_guard import formula_problems
-from tiebout.data.settings import MAIN, AnySpecification, DualMarket, Study, Tastes, Vertical
+from tiebout.data.formula_guard import formula_columns, formula_problems
+from tiebout.data.settings import MAIN, AnySpecification, DualMarket, Mwtp, Study, Tastes, Vertical
 from tiebout.errors import InputError, listing
 
 _ANY, _POSITIVE, _NEGATIVE = (-math.inf, math.inf), (0, math.inf), (-math.inf, 0)
@@ -117,6 +117,9 @@ def _fill_defaults(study: Study) -> None:
         spec.amenities = spec.amenities or study.amenities
         if isinstance(spec, Vertical) and spec.exogenous is None:
             spec.exogenous = spec.amenities[1:]
+    for other in study.specifications.values():
+        if isinstance(other, Mwtp) and other.controls is None and (hedonic := study.variant(other.variant).hedonic):
+            other.controls = hedonic.formula.partition("~")[2].strip()
     if study.demand.instruments is None:
         study.demand.instruments = study.amenities
     # An Engel-curve index should rest on the elasticity that the specifications fix, if they agree on one.
@@ -153,6 +156,9 @@ def _inconsistencies(study: Study) -> Iterator[tuple[str, str]]:
 
 
 def _specification_problems(spec: AnySpecification, study: Study) -> Iterator[tuple[str, str]]:
+    if isinstance(spec, Mwtp):
+        yield from _mwtp_problems(spec, study)
+        return
     needed = ["communities", "incomes", *["households"] * bool(getattr(spec, "subgroup", None))]
     for table in needed + ["households", "wages", "commutes"] * isinstance(spec, DualMarket):
         if getattr(study.data, table) is None:
@@ -182,3 +188,26 @@ def _specification_problems(spec: AnySpecification, study: Study) -> Iterator[tu
             yield f".fixed.{name}", "it is also listed under free. Remove one."
     if {"rho", "sigma_alpha", "rho_over_sigma_alpha"} <= set(spec.fixed):
         yield ".fixed", "any two of rho, sigma_alpha and rho_over_sigma_alpha fix the third. Remove one."
+
+
+def _mwtp_problems(spec: Mwtp, study: Study) -> Iterator[tuple[str, str]]:
+    if study.data.sales is None:
+        yield "", "model mwtp needs the sales table. Name its file under data."
+    if problems := list(formula_problems(f"log(price) ~ {spec.controls or 1}")):
+        yield ".controls", problems[0]
+    else:
+        others = "+".join(term for term in (spec.controls or "").split("+") if term.strip(" `") not in spec.amenity)
+        for amenity in set(formula_columns(f"~ {others.strip() or 1}")) & set(spec.amenity):
+            yield ".controls", f"'{amenity}' is the amenity, whose shape is set by gradient. Give controls without it."
+    if len(set(spec.amenity + spec.buyers)) < len(spec.amenity + spec.buyers):
+        yield ".buyers", "a column is named twice among amenity and buyers."
+    if len(spec.amenity) > 1 and spec.form == "multiplicative":
+        yield ".form", "the multiplicative form takes one amenity."
+    exact = set(spec.by_market) | (set() if spec.buyers else {"buyers"}) == {"intercept", "buyers"}
+    if spec.estimator == "ils" and not (
+        exact and spec.gradient == "quadratic" and spec.form == "linear" and len(spec.amenity) == 1
+    ):
+        yield (
+            ".estimator",
+            "indirect least squares needs one amenity, gradient: quadratic, and by_market: [intercept, buyers].",
+        )

@@ -68,4 +68,13 @@ def _kuminoff(record: Record) -> Chapter:
     return Chapter("Kuminoff's worked example", "Four communities, two goods, and an income of 50,000.", exhibits)
 
 
-CHAPTERS = {"kuminoff_example": _kuminoff}
+def _implicit_prices(record: Record) -> Chapter:
+    numbers = record.tables["numbers"]
+    shown = labelled(numbers, {"year": "Year", "value": "Implicit price a year"})
+    table = Table("published_implicit_prices", "The implicit price of violent crime", numbers, "", shown)
+    return Chapter(
+        "Bishop and Timmins's Table 7", "From their printed coefficients and mean price, with no simulation.", [table]
+    )
+
+
+CHAPTERS = {"kuminoff_example": _kuminoff, "implicit_prices_example": _implicit_prices}

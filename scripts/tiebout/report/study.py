@@ -11,6 +11,7 @@ from tiebout.report.exhibits import Chapter, Plot, Table, number
 from tiebout.report.experiments import experiment_chapters
 from tiebout.report.horizontal import horizontal_chapters
 from tiebout.report.housing import housing_chapter, rows_left_out
+from tiebout.report.mwtp import mwtp_chapters
 from tiebout.report.scorecard import kinds_of, score
 from tiebout.report.stage1 import stage1_chapters
 from tiebout.report.stages import Stages
@@ -32,6 +33,7 @@ def chapters(study: Study, stages: Stages) -> list[Chapter]:
         vertical_chapters,
         welfare_chapters,
         horizontal_chapters,
+        mwtp_chapters,
         experiment_chapters,
         example_chapters,
     ):

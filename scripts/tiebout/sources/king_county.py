@@ -2,9 +2,11 @@
 
 import pandas as pd
 
+from tiebout.data.exposure import kilometres_to
 from tiebout.records import Record
 from tiebout.sources.common import Request
 
+DOWNTOWN_SEATTLE = 47.6062, -122.3321
 SALE_COLUMNS = [
     "price",
     "bedrooms",
@@ -31,6 +33,7 @@ def build(request: Request) -> Record:
         latitude=raw["lat"],
         longitude=raw["long"],
     )
+    sales["downtown_km"] = kilometres_to(sales, *DOWNTOWN_SEATTLE)
     census = pd.read_parquet(request.files["acs_2022_by_zip"])
     census = census[census["zip"].isin(sales["community"])].rename(columns={"zip": "community"})
     communities = pd.DataFrame(

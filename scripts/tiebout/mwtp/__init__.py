@@ -1,0 +1,1 @@
+"""Hedonic functions of marginal willingness to pay (Bishop and Timmins)."""
