@@ -11,6 +11,7 @@ include: "workflow/rules/common.smk"  # settings, studies and paths
 include: "workflow/rules/inputs.smk"  # retrieve or simulate tables, and check them
 include: "workflow/rules/housing.smk"  # income quantiles, prices and housing demand
 include: "workflow/rules/vertical.smk"  # the vertical model's estimators, and welfare
+include: "workflow/rules/voting.smk"  # majority rule
 include: "workflow/rules/horizontal.smk"  # the partition of preference space
 include: "workflow/rules/mwtp.smk"  # hedonic MWTP functions
 include: "workflow/rules/monte_carlo.smk"  # Monte Carlo studies, in batches

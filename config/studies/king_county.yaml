@@ -23,8 +23,9 @@ specifications:
   gmm: {model: two_stage, estimator: gmm}
   joint: {model: joint}
   # The sales name no buyers and span one year, so this is one market. The slope of MWTP is identified only by the
-  # log-linear gradient's curvature and by normal tastes, and distance stands for all else that changes with it.
-  downtown: {model: mwtp, amenity: downtown_km, effects: community}
+  # gradient's curvature and by normal tastes, and distance stands for all else that changes with it.
+  # A log-linear gradient fails the second-order condition here, which is why this one is a spline.
+  downtown: {model: mwtp, amenity: downtown_km, effects: community, gradient: spline}
 scenarios:
   shorter_commute:
     specification: baseline

@@ -11,3 +11,40 @@ exhibits:
       income_50: [24108, 6481, 11201, 47646]
       spending: [1479, 435, 702, 2724]
       crime: [42.13, 18.91, 15.00, 134.60]
+      tax_rate: [0.031, 0.009, 0.014, 0.065]
+  - exhibit: Table 2
+    kind: recovered
+    output: tables/stage1.csv
+    note: With nu from housing demand. From incomes alone, as in the paper, see Epple and Sieg's Table 1.
+    columns: [baseline]
+    rows:
+      mu_y: [9.790]
+      sigma_y: [0.755]
+      lambda: [-0.019]
+      rho_over_sigma_alpha: [-0.283]
+      nu: [0.938]
+  - exhibit: Table 3
+    kind: compared
+    kinds: {ers_4: recovered}
+    output: tables/estimates_voting.csv
+    note: >-
+      Column IV generates the economy, with both phi's scaled by one constant so that mean spending is Table 1's. Ours
+      are divided by that constant here.
+    columns: [ers_1, ers_2, ers_3, ers_4, ers_5]
+    factors: {phi1: phi_unscale, phi2: phi_unscale}
+    rows:
+      gamma_crime: [-2.39, -2.99, -2.62, -1.75, -1.97]
+      mu_alpha: [-2.50, -2.50, -2.50, -1.83, -3.11]
+      sigma_alpha: [0.30, 0.52, 0.48, 0.39, 0.81]
+      rho: [-0.085, -0.15, -0.14, -0.11, -0.23]
+      phi1: [33800, 28300, 30300, 17200, null]
+      phi2: [-0.28, -0.38, -0.39, -0.18, null]
+  - exhibit: Section 5
+    kind: compared
+    output: tables/elasticities.csv
+    note: The paper does not give its formula for the income elasticity; ours is in the table's note.
+    columns: [ers_1]
+    rows: {price: [-0.92], "income, at a given tax price": [0.52]}
+  - {exhibit: Figure 1, kind: compared, output: figures/frontier.pdf}
+  - {exhibit: Figure 2, kind: compared, output: figures/pivotal_loci.pdf}
+  - {exhibit: Figure 3, kind: compared, output: figures/public_goods_voting.pdf}

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tiebout.data.settings import HousingSettings, Joint, TwoStage, VerticalSpecification
+from tiebout.data.settings import HousingSettings, Joint, VerticalSpecification, Voting
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.housing.demand import HousingDemand
@@ -16,6 +16,7 @@ from tiebout.vertical.joint import fit_joint
 from tiebout.vertical.market import Market
 from tiebout.vertical.stage1 import fit_stage1
 from tiebout.vertical.stage2 import fit_stage2
+from tiebout.voting.estimator import fit_voting
 
 
 def fit_vertical(area: Area, spec: VerticalSpecification, seed: int = 0, near: Fit | None = None) -> Fit:
@@ -24,8 +25,11 @@ def fit_vertical(area: Area, spec: VerticalSpecification, seed: int = 0, near: F
     if isinstance(spec, Joint):
         return fit_joint(market, spec, search)
     stage1 = fit_stage1(market, spec.shared_stage(), search)
-    assert isinstance(spec, TwoStage)
-    return fit_stage2(market, stage1, spec, search)
+    return (
+        fit_voting(market, stage1, spec, search)
+        if isinstance(spec, Voting)
+        else fit_stage2(market, stage1, spec, search)
+    )
 
 
 def bootstrap(

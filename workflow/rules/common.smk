@@ -30,7 +30,7 @@ STUDY = RESULTS + "/{study}"
 STAGES = STUDY + "/stages"
 DATA = STAGES + "/data/{variant}"
 CODE_ROOTS = (ROOT / "scripts", Path(tiebout.__file__).parent.parent)
-SCENARIO_FOLDERS = {"horizontal": "wtp_bounds", "dual_market": "wtp_bounds", "mwtp": "wtp_function"}
+SCENARIO_FOLDERS = {"voting": "revote", "horizontal": "wtp_bounds", "dual_market": "wtp_bounds", "mwtp": "wtp_function"}
 SOURCES = yaml.safe_load((ROOT / "resources" / "sources.yaml").read_bytes())
 PUBLISHED = sorted((ROOT / "resources" / "published").glob("*.yaml"))
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import collinear_columns
-from tiebout.data.columns import POSITIVE, at, known, numbers, present
+from tiebout.data.columns import NOT_NEGATIVE, POSITIVE, at, known, numbers, present
 from tiebout.data.formula import regressors
 from tiebout.data.formula_guard import formula_columns
 from tiebout.data.policy import place_labels
-from tiebout.data.settings import DualMarket, Mwtp, Scenario, Study, Tastes, Vertical
+from tiebout.data.settings import DualMarket, Mwtp, Scenario, Study, Tastes, Vertical, Voting
 from tiebout.data.study import suggestion
 from tiebout.errors import InputError, listing
 
@@ -31,6 +31,11 @@ def unmet_requirements(study: Study, tables: Tables) -> Iterator[str]:
         yield from _mwtp(spec, tables["sales"]) if isinstance(spec, Mwtp) else _sorting(name, spec, tables)
         if isinstance(spec, Tastes):
             yield from _horizontal(name, spec, tables)
+        if isinstance(spec, Voting):
+            needed = ["spending", *["tax_rate"] * (spec.slope == "utility_taking")]
+            yield from (
+                problem for column in needed for problem in numbers(tables["communities"], column, NOT_NEGATIVE)
+            )
         if isinstance(spec, DualMarket):
             yield from _labour_markets(tables)
     for name, scenario in study.scenarios.items():
@@ -160,7 +165,8 @@ def independent_amenities(table: pd.DataFrame, amenities: list[str]) -> Iterator
 
 
 def _scenario(name: str, scenario: Scenario, table: pd.DataFrame, market: str | None) -> Iterator[str]:
-    for amenity, change in scenario.change.items():
+    changes = {f"change.{amenity}": change for amenity, change in scenario.change.items()}
+    for key, change in (changes | ({"transfer": scenario.transfer} if scenario.transfer else {})).items():
         if change.column:
             yield from numbers(table, change.column)
         places = (
@@ -171,6 +177,6 @@ def _scenario(name: str, scenario: Scenario, table: pd.DataFrame, market: str | 
         for place in change.only or []:
             if place not in places:
                 yield (
-                    f"key scenarios.{name}.change.{amenity}.only: '{place}' is not a community, group or market. "
+                    f"key scenarios.{name}.{key}.only: '{place}' is not a community, group or market. "
                     + suggestion(place, places)
                 )

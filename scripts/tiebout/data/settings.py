@@ -156,6 +156,13 @@ class TwoStage(Staged):
     model: Literal["two_stage"]
 
 
+class Voting(Staged):
+    model: Literal["voting"]
+    slope: Literal["myopic", "flexible", "utility_taking"] = "flexible"
+    conditions: Literal["voting", "locational", "both"] = "voting"
+    supply_elasticity: Positive = 3.0
+
+
 class Joint(Vertical):
     model: Literal["joint"]
     form: Literal["housing_and_income", "housing_only"] = "housing_and_income"
@@ -245,7 +252,7 @@ class Mwtp(Gradient):
     estimator: Literal["likelihood", "ils"] = "likelihood"
 
 
-VerticalSpecification = TwoStage | Joint
+VerticalSpecification = TwoStage | Joint | Voting
 AnySpecification = Annotated[VerticalSpecification | Horizontal | DualMarket | Mwtp, Field(discriminator="model")]
 
 
@@ -267,6 +274,7 @@ class Change(Section):
 class Scenario(Section):
     specification: Name
     change: dict[str, Change] = {}
+    transfer: Change | None = None
     supply_elasticity: Annotated[list[Annotated[float, Field(ge=0)]], OneOrMore, Field(min_length=1)] = [0.0]
 
 
@@ -280,7 +288,7 @@ class Variant(Section):
 class MonteCarlo(Section):
     """The count of replicates at each scale, and how many make one job."""
 
-    design: Literal["vertical", "horizontal", "mwtp_tables"]
+    design: Literal["vertical", "voting", "horizontal", "mwtp_tables"]
     quick: Annotated[int, Field(ge=2, le=100_000)]
     paper: Annotated[int, Field(ge=2, le=100_000)]
     batch: Annotated[int, Field(ge=1)] = 50

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from tiebout.data import settings
 from tiebout.data.formula_guard import formula_columns, formula_problems
-from tiebout.data.settings import MAIN, AnySpecification, DualMarket, Mwtp, Study, Tastes, Vertical
+from tiebout.data.settings import MAIN, AnySpecification, DualMarket, Mwtp, Study, Tastes, Vertical, Voting
 from tiebout.errors import InputError, listing
 
 _ANY, _POSITIVE, _NEGATIVE = (-math.inf, math.inf), (0, math.inf), (-math.inf, 0)
@@ -115,6 +115,8 @@ def _fill_defaults(study: Study) -> None:
     sorting = [spec for spec in study.specifications.values() if isinstance(spec, Vertical | Tastes)]
     for spec in sorting:
         spec.amenities = spec.amenities or study.amenities
+        if isinstance(spec, Voting):
+            spec.amenities = list(dict.fromkeys(["spending", *spec.amenities]))
         if isinstance(spec, Vertical) and spec.exogenous is None:
             spec.exogenous = spec.amenities[1:]
     for other in study.specifications.values():
@@ -150,6 +152,19 @@ def _inconsistencies(study: Study) -> Iterator[tuple[str, str]]:
             yield f"{key}.specification", f"none is named '{target}'. {suggestion(target, study.specifications)}"
             continue
         spec = study.specifications[target]
+        votes = isinstance(spec, Voting) and spec.conditions != "locational"
+        if isinstance(spec, Voting) and not votes:
+            yield (
+                f"{key}.specification",
+                "a new vote needs the voting conditions. Use conditions: both, or model: two_stage.",
+            )
+        if scenario.transfer and (not votes or scenario.transfer.scale is not None):
+            yield (
+                f"{key}.transfer",
+                "a transfer needs model: voting, and an amount for each household under add or column.",
+            )
+        if votes and "spending" in scenario.change:
+            yield f"{key}.change.spending", "spending is voted on. Give a transfer instead, or use model: two_stage."
         for amenity in scenario.change:
             if amenity not in spec.amenities:
                 yield f"{key}.change.{amenity}", f"not an amenity of '{target}'. {suggestion(amenity, spec.amenities)}"
@@ -168,6 +183,11 @@ def _specification_problems(spec: AnySpecification, study: Study) -> Iterator[tu
     elif spec.amenities[0] in study.bads and isinstance(spec, Vertical):
         yield ".amenities", f"the first amenity has weight one, so it must be a good, not '{spec.amenities[0]}'."
     domains = _DOMAINS | {f"gamma_{amenity}": _ANY for amenity in spec.amenities[1:]}
+    if isinstance(spec, Voting):
+        domains |= dict.fromkeys(
+            ["phi1", "phi2"] * (spec.slope == "flexible" and spec.conditions != "locational"), _ANY
+        )
+        yield from _voting_problems(spec)
     if isinstance(spec, Tastes):
         domains = {name: _DOMAINS[name] for name in ("rho", "nu", "eta", "beta")}
         named = {"shift": spec.shift, "caps": set(spec.caps) - {"xi"}, "endogenous": filter(None, [spec.endogenous])}
@@ -211,3 +231,22 @@ def _mwtp_problems(spec: Mwtp, study: Study) -> Iterator[tuple[str, str]]:
             ".estimator",
             "indirect least squares needs one amenity, gradient: quadratic, and by_market: [intercept, buyers].",
         )
+
+
+def _voting_problems(spec: Voting) -> Iterator[tuple[str, str]]:
+    if spec.conditions == "voting":
+        if (
+            spec.slope == "flexible"
+            and "mu_alpha" not in spec.fixed
+            and not (spec.fixed.get("phi1") or spec.fixed.get("phi2"))
+        ):
+            yield (
+                ".fixed",
+                "mu_alpha is not identified: with a flexible slope, voting gives only exp(mu_alpha) times phi1 "
+                "and phi2. "
+                "Fix it, as in fixed: {mu_alpha: -2.5}, or use conditions: both.",
+            )
+        if "g1" in spec.fixed:
+            yield ".fixed.g1", "the voting conditions determine g1. Remove it."
+    if spec.slope == "utility_taking" and spec.rank != "price":
+        yield ".rank", "the utility-taking slope needs prices that ascend. Use rank: price."

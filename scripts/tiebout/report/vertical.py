@@ -9,6 +9,7 @@ from tiebout.report.estimates import bootstrap_tables, estimates_table, search_t
 from tiebout.report.exhibits import Chapter, Finding, Plot, Table, labelled, number, stacked
 from tiebout.report.stages import Stages
 from tiebout.report.style import BLUE, ORANGE, panels, plain_numbers
+from tiebout.report.voting import voting_exhibits, voting_findings
 
 MODELS = {
     "two_stage": (
@@ -22,6 +23,12 @@ MODELS = {
         "All parameters are estimated at once, by matching income quantiles, rent quantiles and the index of public "
         "goods (Sieg, Smith, Banzhaf and Walsh). The housing-only form leaves incomes out, and treats the income that "
         "matters as unobserved.",
+    ),
+    "voting": (
+        "Majority rule",
+        "Each community spends what its pivotal voter wants, given how voters think that spending moves the price of "
+        "housing (Epple, Romer and Sieg). Myopic voters think that nobody moves; utility takers foresee who will; the "
+        "flexible slope is estimated. A binding limit on tax rates breaks this premise.",
     ),
 }
 
@@ -39,6 +46,9 @@ def vertical_chapters(study: Study, stages: Stages) -> list[Chapter]:
                     [table, *bootstrap_tables(fits, stages), _goods(model, fits), *_correlations(model, fits)],
                 )
             )
+            if model == "voting":
+                chapters[-1].exhibits += voting_exhibits(fits)
+                chapters[-1].findings += voting_findings(fits)
     if fits := stages.under(*MODELS):
         valued = [scenario.specification for scenario in study.scenarios.values() if scenario.specification in fits]
         name = (valued or list(fits))[0]
@@ -50,7 +60,7 @@ def vertical_chapters(study: Study, stages: Stages) -> list[Chapter]:
 
 
 def _described(spec: Any) -> str:
-    words = [getattr(spec, key) for key in ("slope", "conditions", "form") if hasattr(spec, key)]
+    words = [f"{getattr(spec, key)} {key}" for key in ("slope", "conditions", "form") if hasattr(spec, key)]
     estimator = getattr(spec, "estimator", "gmm")
     words.append(
         estimator.upper() + (f" on {' and '.join(['income rank', *spec.exogenous])}" if estimator == "gmm" else "")
@@ -93,7 +103,11 @@ def _goods(model: str, fits: Mapping[str, Record]) -> Plot:
         axes.set(title=name, xlabel="Rank of community")
         plain_numbers(axes.yaxis)
     all_axes[0].set_ylabel("Public good, g")
-    figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    figure.legend(
+        *max((axes.get_legend_handles_labels() for axes in all_axes), key=lambda pair: len(pair[0])),
+        loc="outside upper center",
+        ncols=3,
+    )
     note = "The gap between a point and the line is the community's unobserved public good."
     return Plot(f"public_goods_{model}", "Public good provision", figure, note)
 

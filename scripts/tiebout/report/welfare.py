@@ -35,11 +35,14 @@ def described(scenario: Scenario) -> str:
         else:
             text = f"{amenity} {'rises' if (change.add or 0) > 0 else 'falls'} by {abs(change.add or 0):g}"
         parts.append(text + (f" in {', '.join(change.only)}" if change.only else ""))
+    if transfer := scenario.transfer:
+        amount = f"{transfer.add:g}" if transfer.column is None else f"the amount in {transfer.column}"
+        parts.append(f"{', '.join(transfer.only or ['every community'])} gets {amount} for each household")
     return " and ".join(parts) or "nothing changes"
 
 
 def welfare_chapters(study: Study, stages: Stages) -> list[Chapter]:
-    return [_chapter(name, study.scenarios[name], record) for name, record in stages.under("welfare").items()]
+    return [_chapter(name, study.scenarios[name], record) for name, record in stages.under("welfare", "revote").items()]
 
 
 def _chapter(name: str, scenario: Scenario, record: Record) -> Chapter:
@@ -105,6 +108,8 @@ def _chapter(name: str, scenario: Scenario, record: Record) -> Chapter:
         _by_community(name, communities),
         _choice_sets(name, communities),
     ]
+    if "spending_after" in groups:
+        chapter.exhibits.insert(1, _revote(name, groups))
     chapter.exhibits.append(_moves(name, record.tables["moves"]))
     return chapter
 
@@ -129,6 +134,28 @@ def _precision(name: str, groups: pd.DataFrame) -> Table:
         headings["failed"] = "Failed"
     frame = groups.filter(list(headings))
     return Table(f"precision_{name}", "How sure the means are", frame, note, labelled(frame, headings))
+
+
+def _revote(name: str, groups: pd.DataFrame) -> Table:
+    headings = {
+        "group": "Area",
+        "supply_elasticity": "Supply elasticity",
+        "spending_before": "Spending before",
+        "spending_after": "Spending, new vote",
+    }
+    taxes = {"tax_before": "Tax before", "tax_after": "Tax, new vote", "tax_fixed_spending": "Tax, spending held"}
+    headings |= taxes | {"wtp_ge": "WTP, new vote", "wtp_ge_fixed_spending": "WTP, spending held"}
+    note = (
+        "Taxes are shares of rent before tax, and balance each budget in both cases. The chapter's other tables are "
+        "for the new vote."
+    )
+    return Table(
+        f"revote_{name}",
+        "A new vote, and spending held fixed",
+        groups.filter(list(headings)),
+        note,
+        labelled(groups, headings, taxes),
+    )
 
 
 def _marked(frame: pd.DataFrame) -> pd.DataFrame:
@@ -161,7 +188,7 @@ def _choice_sets(name: str, communities: pd.DataFrame) -> Plot:
     elasticity = communities["supply_elasticity"].iloc[0]
     part = communities[communities["supply_elasticity"] == elasticity]
     figure, (axes,) = panels()
-    sets = {"Before": ("g_before", "price_before", "D:"), "New g, old prices (PE)": ("g_after", "price_before", "o")}
+    sets = {"Before": ("g_before", "price_before", "D:"), "New g, old prices (PE)": ("g_direct", "price_before", "o")}
     for label, (g, price, style) in (sets | {"New equilibrium (GE)": ("g_after", "price_after", "^--")}).items():
         ordered = part.sort_values(price)
         axes.plot(ordered[g], ordered[price], style, linewidth=0.7, markersize=3, alpha=0.8, label=label)

@@ -60,11 +60,13 @@ class IndexEquation:
         goods = {"community": market.names, "rank": np.arange(1, market.size + 1), "price": market.prices}
         goods |= {"g": self.implied(values)[0], "amenity_index": self.observed(values), "residual": residuals}
         goods["upper_cutoff"] = np.append(sorting_index(values, Population.of(values).cutoffs(market.shares)), np.inf)
-        others = market.table.select_dtypes("number").drop(columns=self.amenities)
-        others = others.loc[:, others.nunique() > 1]
+        return {"goods": pd.DataFrame(goods), "residual_correlations": self.correlations(residuals)}
+
+    def correlations(self, residuals: Array) -> pd.DataFrame:
+        others = self.market.table.select_dtypes("number").drop(columns=self.amenities)
         with np.errstate(all="ignore"):
-            correlations = others.corrwith(pd.Series(residuals)).rename_axis("column").reset_index(name="correlation")
-        return {"goods": pd.DataFrame(goods), "residual_correlations": correlations}
+            found = others.loc[:, others.nunique() > 1].corrwith(pd.Series(residuals))
+        return found.rename_axis("column").reset_index(name="correlation")
 
 
 def index_record(market: Market, fit: Fit, amenities: list[str], bads: list[str]) -> Record:

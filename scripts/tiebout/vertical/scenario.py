@@ -47,6 +47,10 @@ class Policy:
         before = Equilibrium.observed(values, self.market.names, self.market.shares, self.market.prices)
         return Welfare(before, solve(before, before.goods + self.change_in_goods(values), elasticity), fine=fine)
 
+    def further_columns(self, values: Values, elasticity: float) -> pd.DataFrame:
+        """Outcomes by community that only some models have. Groups get their means."""
+        return pd.DataFrame(index=self.market.table.index)
+
 
 def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = ()) -> Record:
     """Tables `communities`, `groups`, `incomes` and `moves`; none of them if the estimate failed."""
@@ -56,7 +60,7 @@ def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = (
     parts: dict[str, list[pd.DataFrame]] = {}
     for elasticity in policy.scenario.supply_elasticity:
         welfare = policy.welfare(fit.values, elasticity)
-        tables = _tables(policy, welfare, amenity_weights(fit.values, policy.amenities))
+        tables = _tables(policy, welfare, fit.values, elasticity)
         record.warnings += _outcome_warnings(welfare, tables["communities"], elasticity)
         uncertainty, failures = wtp_uncertainty(policy, fit, elasticity, list(replicates))
         record.warnings += failure_warnings(failures, len(replicates), "wtp")
@@ -90,20 +94,25 @@ def estimate_warnings(fit: Fit) -> Iterator[Caveat]:
         yield Caveat("wtp", "The estimate did not converge, so no welfare measure was computed from it.")
     elif doubtful:
         yield Caveat("wtp", f"These values rest on estimates that are weak or at a bound: {listing(doubtful, 12)}.")
-    yield from (item for item in fit.warnings if item.subject in ("ranking", "hansen_j") or "wrong sign" in item.text)
+    yield from (
+        item for item in fit.warnings if item.subject in ("ranking", "hansen_j", "scale") or "wrong sign" in item.text
+    )
 
 
-def _tables(policy: Policy, welfare: Welfare, weights: dict[str, float]) -> dict[str, pd.DataFrame]:
+def _tables(policy: Policy, welfare: Welfare, values: Values, elasticity: float) -> dict[str, pd.DataFrame]:
     market, before, after = policy.market, welfare.before, welfare.after
     places = {"community": market.names} | ({"group": market.table["group"]} if "group" in market.table else {})
     places |= {"price_before": before.prices, "price_after": after.prices, "g_before": before.goods}
-    places |= {"g_after": after.goods, "share_after": after.shares()}
-    communities = pd.concat([pd.DataFrame(places), welfare.summary(welfare.origin, market.size)], axis=1)
+    places |= {"g_direct": welfare.direct_goods, "g_after": after.goods, "share_after": after.shares()}
+    weights, further = amenity_weights(values, policy.amenities), policy.further_columns(values, elasticity)
+    communities = pd.concat([pd.DataFrame(places), welfare.summary(welfare.origin, market.size), further], axis=1)
 
     groups = []
     for codes, names in policy.groupings():
         table = welfare.summary(codes[welfare.origin], len(names))
         table.insert(0, "group", names)
+        for name, column in further.items():
+            table[name] = np.bincount(codes, market.shares * column) / np.bincount(codes, market.shares)
         for amenity in policy.changes:
             sums = [np.bincount(codes, market.shares * x) for x in (policy.changes[amenity], market.column(amenity))]
             table[f"change_{amenity}"] = sums[0] / np.where(sums[1] == 0, np.nan, np.abs(sums[1]))

@@ -1,6 +1,6 @@
 """Epple and Sieg's second stage: the tastes and weights that make implied public goods match the amenities."""
 
-from tiebout.data.settings import STAGE1_PARAMETERS, Staged, TwoStage
+from tiebout.data.settings import STAGE1_PARAMETERS, Staged
 from tiebout.inference.estimator import Search, Step, estimate
 from tiebout.inference.fit import Fit
 from tiebout.vertical.coordinates import BETA, ETA, from_demand, taste_parameters
@@ -14,7 +14,7 @@ def after_stage1(market: Market, stage1: Fit, spec: Staged) -> Fit:
     return stage1.without(*own).fixing(spec.fixed).warned(from_demand(market, spec.fixed, list(spec.free)).warnings)
 
 
-def fit_stage2(market: Market, stage1: Fit, spec: TwoStage, search: Search) -> Fit:
+def fit_stage2(market: Market, stage1: Fit, spec: Staged, search: Search) -> Fit:
     index, known = IndexEquation(market, spec.amenities), after_stage1(market, stage1, spec)
     parameters = [ETA, BETA, *taste_parameters(known.values), *index.parameters(spec.fixed)]
     equation = index.equation(spec.exogenous, spec.rank_degree) if spec.estimator == "gmm" else index.equation()

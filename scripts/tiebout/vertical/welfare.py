@@ -30,6 +30,7 @@ class Welfare:
         self.origin, self.destination = self._homes(types.u)
         self._start = types.index, types.income, before.goods[self.origin], before.prices[self.origin]
         goods, prices = direct or (after.goods, before.prices)
+        self.direct_goods = goods
         self.wtp = {
             "wtp_pe": self.preferences.wtp(*self._start, goods[self.origin], prices[self.origin]),
             "wtp_ge": self.preferences.wtp(*self._start, after.goods[self.destination], after.prices[self.destination]),

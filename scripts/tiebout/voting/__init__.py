@@ -1,0 +1,1 @@
+"""Majority rule in the vertical model (Epple, Romer and Sieg)."""
