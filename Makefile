@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all test lint benchmark
+.PHONY: all test test-cluster lint benchmark monte-carlo
 
 all: $(READY)
 	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete
@@ -11,11 +11,20 @@ all: $(READY)
 test: lint
 	$(BIN)/pytest -n 2 --dist loadfile -q
 
+# Needs root, and Debian's slurm-wlm, munge and iproute2.
+test-cluster: $(READY)
+	unshare --net --mount bash tests/cluster/one_node_slurm.sh $(BIN)/pytest -q tests/cluster/slurm_checks.py
+
+monte-carlo: $(READY)
+	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete --config scale=paper results=results/monte_carlo \
+		study=vertical_monte_carlo,voting_monte_carlo,horizontal_monte_carlo
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/snakemake --lint
 
 benchmark: $(READY)
 	$(BIN)/pip install -q -r envs/benchmark.txt

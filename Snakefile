@@ -4,10 +4,16 @@ from snakemake.utils import min_version
 min_version("9.27")
 
 
-configfile: workflow.basedir + "/config/config.yaml"
+configfile: f"{workflow.basedir}/config/config.yaml"
 
 
-include: "workflow/rules/common.smk"  # settings, studies and paths
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"  # the studies, and a check of their tables
+include: "workflow/rules/paths.smk"  # which files each rule reads
+include: "workflow/rules/slices.smk"  # which settings each rule depends on
+include: "workflow/rules/resources.smk"  # memory and run time
 include: "workflow/rules/inputs.smk"  # retrieve or simulate tables, and check them
 include: "workflow/rules/housing.smk"  # income quantiles, prices and housing demand
 include: "workflow/rules/vertical.smk"  # the vertical model's estimators, and welfare
@@ -21,5 +27,5 @@ include: "workflow/rules/report.smk"  # tables, figures, scorecard and report
 rule all:
     default_target: True
     input:
-        RESULTS + "/report.html",
+        f"{RESULTS}/report.html",
         headline_files,

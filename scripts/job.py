@@ -9,6 +9,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+# In a checkout, use the library beside this file, which is the one that the workflow hashes.
+sys.path.insert(0, str(Path(__file__).parent))
+
 from tiebout.errors import TieboutError
 
 if TYPE_CHECKING:

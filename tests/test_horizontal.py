@@ -11,7 +11,7 @@ from tiebout.data.study import anchored, parse_study
 from tiebout.data.tables import checked_tables, load_tables
 from tiebout.errors import InputError, ModelError
 from tiebout.horizontal.common_tastes import CommonTastes
-from tiebout.horizontal.partition import Partition, joined
+from tiebout.horizontal.partition import Partition
 from tiebout.horizontal.scenario import bound_scenario
 from tiebout.horizontal.simulate import random_market
 from tiebout.horizontal.summary import summarise
@@ -35,7 +35,7 @@ def prepared(tables, **keys):
 
 
 def all_bins(partition, threads=1):
-    return joined([partition.run(number, 40, threads) for number in range(partition.spec.income_bins)])
+    return partition.run_all(40, threads)
 
 
 @pytest.mark.parametrize("rho", [-0.005, -0.013, -0.03])

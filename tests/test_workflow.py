@@ -98,3 +98,8 @@ def test_bad_input_stops_before_any_job(project):
     assert "incomes.csv, row 3: 'quantile' should be a fraction" in output
     assert "Traceback" not in output
     assert not list(project.glob("bad/**/*.json"))
+
+
+def test_snakemakes_own_report_works(project):
+    run(project, "--report", "snakemake.html")
+    assert "ridge.png" in (project / "snakemake.html").read_text()

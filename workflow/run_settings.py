@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from tiebout.data.settings import Study
-from tiebout.data.study import load_study, suggestion
+from tiebout.data.study import load_study
+from tiebout.data.suggestions import suggestion
 from tiebout.errors import InputError
 
 KEYS = ("study", "results", "downloads", "scale")
@@ -33,5 +34,18 @@ def load_studies(config: dict, shipped: Path) -> dict[str, Study]:
         study = load_study(shipped / f"{entry}.yaml" if entry in names else entry)
         if study.name in studies or study.name in RESERVED:
             raise InputError(f"{entry}, key name: '{study.name}' is already a folder of the results. Choose another.")
+        if study.source and study.source not in names:
+            raise InputError(f"{entry}, key source: this key is for the shipped studies. Name your files under data.")
+        variants = [] if study.source else map(study.variant, study.variant_names())
+        if absent := {
+            file.file
+            for item in variants
+            for files in item.data.files().values()
+            for file in files
+            if not Path(file.file).is_file()
+        }:
+            raise InputError(
+                *(f"{file}: no such file. Paths in {entry} are relative to it." for file in sorted(absent))
+            )
         studies[study.name] = study
     return studies

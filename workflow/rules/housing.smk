@@ -1,19 +1,21 @@
 rule income_quantiles:
     """Points of each community's income distribution, from brackets, quantiles or microdata."""
     input:
-        tables=DATA + "/tables",
+        tables=f"{DATA}/tables",
     output:
-        DATA + "/incomes.json",
+        f"{DATA}/incomes.json",
     params:
         code=code("income_quantiles"),
     log:
-        STUDY + "/logs/income_quantiles/{variant}.log",
+        f"{STUDY}/logs/income_quantiles/{{variant}}.log",
     benchmark:
-        STUDY + "/logs/income_quantiles/{variant}.tsv"
+        f"{STUDY}/logs/income_quantiles/{{variant}}.tsv"
     threads: 1
     resources:
-        mem_mb=600,
-        runtime=5,
+        mem_mb=scaled(400, per_megabyte=4),
+        runtime=scaled(5, per_megabyte=0.01),
+    conda:
+        "../../envs/environment.yaml"
     script:
         "../../scripts/income_quantiles.py"
 
@@ -21,21 +23,23 @@ rule income_quantiles:
 rule price_index:
     """The price of housing in each community: given, hedonic, or from the Engel curve."""
     input:
-        tables=DATA + "/tables",
-        incomes=DATA + "/incomes.json",
+        tables=f"{DATA}/tables",
+        incomes=f"{DATA}/incomes.json",
     output:
-        DATA + "/prices.json",
+        f"{DATA}/prices.json",
     params:
         settings=study_slice("hedonic", "user_cost", "assumed"),
         code=code("price_index"),
     log:
-        STUDY + "/logs/price_index/{variant}.log",
+        f"{STUDY}/logs/price_index/{{variant}}.log",
     benchmark:
-        STUDY + "/logs/price_index/{variant}.tsv"
+        f"{STUDY}/logs/price_index/{{variant}}.tsv"
     threads: 1
     resources:
-        mem_mb=600,
-        runtime=5,
+        mem_mb=scaled(800, per_megabyte=16),
+        runtime=scaled(5, per_megabyte=0.02),
+    conda:
+        "../../envs/environment.yaml"
     script:
         "../../scripts/price_index.py"
 
@@ -43,21 +47,24 @@ rule price_index:
 rule housing_demand:
     """The price and income elasticities of housing, by OLS and 2SLS."""
     input:
-        tables=DATA + "/tables",
-        incomes=DATA + "/incomes.json",
-        prices=DATA + "/prices.json",
+        tables=f"{DATA}/tables",
+        incomes=f"{DATA}/incomes.json",
+        prices=f"{DATA}/prices.json",
     output:
-        DATA + "/demand.json",
+        f"{DATA}/demand.json",
     params:
         settings=study_slice("demand", "assumed"),
         code=code("housing_demand"),
     log:
-        STUDY + "/logs/housing_demand/{variant}.log",
+        f"{STUDY}/logs/housing_demand/{{variant}}.log",
     benchmark:
-        STUDY + "/logs/housing_demand/{variant}.tsv"
+        f"{STUDY}/logs/housing_demand/{{variant}}.tsv"
     threads: 1
     resources:
-        mem_mb=600,
-        runtime=5,
+        mem_mb=scaled(500),
+        runtime=scaled(5),
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
     script:
         "../../scripts/housing_demand.py"

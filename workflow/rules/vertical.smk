@@ -1,38 +1,23 @@
-def estimator_settings(wildcards):
-    study = study_of(wildcards)
-    return as_json(spec=without_bootstrap(spec_of(wildcards)), seed=study.seed, bads=study.bads)
-
-
-def bootstrap_settings(wildcards):
-    spec = without_bootstrap(spec_of(wildcards))
-    study = STUDIES[wildcards.study].variant(spec.variant)
-    keys = {key: getattr(study, key) for key in ("name", "seed", "hedonic", "user_cost", "assumed", "demand")}
-    numbers = bootstrap_batches(wildcards.study, wildcards.spec)[int(wildcards.batch)]
-    return as_json(study=keys | {"specifications": {wildcards.spec: spec}}, numbers=numbers)
-
-
-def scenario_settings(wildcards):
-    return as_json(spec=spec_of(wildcards), scenario=study_of(wildcards).scenarios[wildcards.scenario])
-
-
 rule stage1:
     """Epple and Sieg's first stage: match income quantiles."""
     input:
         kernels_used("stage1"),
         unpack(area_files),
     output:
-        STAGES + "/stage1/{spec}.json",
+        f"{STAGES}/stage1/{{spec}}.json",
     params:
         settings=lambda wildcards: as_json(stage1=spec_of(wildcards).shared_stage(), seed=study_of(wildcards).seed),
         code=code("stage1"),
     log:
-        STUDY + "/logs/stage1/{spec}.log",
+        f"{STUDY}/logs/stage1/{{spec}}.log",
     benchmark:
-        STUDY + "/logs/stage1/{spec}.tsv"
+        f"{STUDY}/logs/stage1/{{spec}}.tsv"
     threads: 1
     resources:
-        mem_mb=600,
-        runtime=5,
+        mem_mb=scaled(700),
+        runtime=scaled(10),
+    conda:
+        "../../envs/environment.yaml"
     script:
         "../../scripts/stage1.py"
 
@@ -43,18 +28,20 @@ rule stage2:
         unpack(area_files),
         stage1=lambda wildcards: shared_stage_file(wildcards.study, wildcards.spec),
     output:
-        STAGES + "/two_stage/{spec}.json",
+        f"{STAGES}/two_stage/{{spec}}.json",
     params:
         settings=estimator_settings,
         code=code("stage2"),
     log:
-        STUDY + "/logs/stage2/{spec}.log",
+        f"{STUDY}/logs/stage2/{{spec}}.log",
     benchmark:
-        STUDY + "/logs/stage2/{spec}.tsv"
+        f"{STUDY}/logs/stage2/{{spec}}.tsv"
     threads: 1
     resources:
-        mem_mb=600,
-        runtime=5,
+        mem_mb=scaled(700),
+        runtime=scaled(10),
+    conda:
+        "../../envs/environment.yaml"
     script:
         "../../scripts/stage2.py"
 
@@ -65,18 +52,20 @@ rule joint:
         kernels_used("joint"),
         unpack(area_files),
     output:
-        STAGES + "/joint/{spec}.json",
+        f"{STAGES}/joint/{{spec}}.json",
     params:
         settings=estimator_settings,
         code=code("joint"),
     log:
-        STUDY + "/logs/joint/{spec}.log",
+        f"{STUDY}/logs/joint/{{spec}}.log",
     benchmark:
-        STUDY + "/logs/joint/{spec}.tsv"
+        f"{STUDY}/logs/joint/{{spec}}.tsv"
     threads: 1
     resources:
-        mem_mb=600,
-        runtime=5,
+        mem_mb=scaled(700),
+        runtime=scaled(10),
+    conda:
+        "../../envs/environment.yaml"
     script:
         "../../scripts/joint.py"
 
@@ -87,18 +76,20 @@ rule bootstrap:
         unpack(area_files),
         fit=fit_of,
     output:
-        STAGES + "/bootstrap/{spec}/{batch}.json",
+        f"{STAGES}/bootstrap/{{spec}}/{{batch}}.json",
     params:
         settings=bootstrap_settings,
         code=code("bootstrap"),
     log:
-        STUDY + "/logs/bootstrap/{spec}-{batch}.log",
+        f"{STUDY}/logs/bootstrap/{{spec}}-{{batch}}.log",
     benchmark:
-        STUDY + "/logs/bootstrap/{spec}-{batch}.tsv"
+        f"{STUDY}/logs/bootstrap/{{spec}}-{{batch}}.tsv"
     threads: 1
     resources:
-        mem_mb=600,
-        runtime=5,
+        mem_mb=scaled(900, per_megabyte=16),
+        runtime=scaled(15, per_megabyte=0.2),
+    conda:
+        "../../envs/environment.yaml"
     script:
         "../../scripts/bootstrap.py"
 
@@ -110,17 +101,19 @@ rule welfare:
         fit=fit_of,
         bootstrap=lambda wildcards: bootstrap_files(wildcards.study, spec_name(wildcards)),
     output:
-        STAGES + "/welfare/{scenario}.json",
+        f"{STAGES}/welfare/{{scenario}}.json",
     params:
         settings=scenario_settings,
         code=code("welfare"),
     log:
-        STUDY + "/logs/welfare/{scenario}.log",
+        f"{STUDY}/logs/welfare/{{scenario}}.log",
     benchmark:
-        STUDY + "/logs/welfare/{scenario}.tsv"
+        f"{STUDY}/logs/welfare/{{scenario}}.tsv"
     threads: 1
     resources:
-        mem_mb=600,
-        runtime=5,
+        mem_mb=scaled(1500),
+        runtime=scaled(30),
+    conda:
+        "../../envs/environment.yaml"
     script:
         "../../scripts/welfare.py"

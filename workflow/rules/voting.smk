@@ -4,18 +4,20 @@ rule voting:
         unpack(area_files),
         stage1=lambda wildcards: shared_stage_file(wildcards.study, wildcards.spec),
     output:
-        STAGES + "/voting/{spec}.json",
+        f"{STAGES}/voting/{{spec}}.json",
     params:
         settings=estimator_settings,
         code=code("voting"),
     log:
-        STUDY + "/logs/voting/{spec}.log",
+        f"{STUDY}/logs/voting/{{spec}}.log",
     benchmark:
-        STUDY + "/logs/voting/{spec}.tsv"
+        f"{STUDY}/logs/voting/{{spec}}.tsv"
     threads: 1
     resources:
-        mem_mb=600,
-        runtime=5,
+        mem_mb=scaled(700),
+        runtime=scaled(10),
+    conda:
+        "../../envs/environment.yaml"
     script:
         "../../scripts/voting.py"
 
@@ -27,17 +29,19 @@ rule revote:
         fit=fit_of,
         bootstrap=lambda wildcards: bootstrap_files(wildcards.study, spec_name(wildcards)),
     output:
-        STAGES + "/revote/{scenario}.json",
+        f"{STAGES}/revote/{{scenario}}.json",
     params:
         settings=scenario_settings,
         code=code("revote"),
     log:
-        STUDY + "/logs/revote/{scenario}.log",
+        f"{STUDY}/logs/revote/{{scenario}}.log",
     benchmark:
-        STUDY + "/logs/revote/{scenario}.tsv"
+        f"{STUDY}/logs/revote/{{scenario}}.tsv"
     threads: 1
     resources:
-        mem_mb=600,
-        runtime=5,
+        mem_mb=scaled(1500),
+        runtime=scaled(60),
+    conda:
+        "../../envs/environment.yaml"
     script:
         "../../scripts/revote.py"

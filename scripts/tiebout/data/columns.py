@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.data.study import suggestion
+from tiebout.data.suggestions import suggestion
 from tiebout.errors import listing
 
 
@@ -26,8 +26,11 @@ def at(frame: pd.DataFrame, rows: pd.Series | None = None, column: str = "") -> 
     file, numbers = frame.attrs.get("origins", {}).get(column, (frame.attrs.get("file", "table"), None))
     if rows is None:
         return str(file)
-    found = frame.index[rows] if numbers is None else np.asarray(numbers)[np.asarray(rows)]
-    return f"{file}, row{'s' * (len(found) > 1)} {listing(found, 5)}"
+    found = frame.index[np.asarray(rows)].unique()
+    found = found if numbers is None else found.map(numbers)
+    return (
+        f"{file}, row{'s' * (len(found) > 1)} {listing(found[:5]) + f' and {len(found) - 5:,} more' * (len(found) > 5)}"
+    )
 
 
 def present(frame: pd.DataFrame, *columns: str, blanks: bool = False) -> Iterator[str]:
@@ -73,7 +76,7 @@ def known(frame: pd.DataFrame, column: str, names: pd.Series, source: str) -> It
         yield (
             f"{at(frame, unknown)}: {len(strangers)} name(s) in '{column}' are not in {source}: "
             f"{near_matches(list(strangers), list(names))}. Correct them, or leave those rows out with "
-            "drop_unmatched: true."
+            "drop_unmatched: true. If they end in footnote marks, set footnote_marks: true."
         )
 
 

@@ -1,11 +1,13 @@
 """Turn a formula and a table into a matrix of regressors."""
 
+import math
 import warnings
 
 import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array
+from tiebout.data import limits
 from tiebout.data.formula_guard import formula_columns, formula_problems
 from tiebout.errors import InputError, listing
 
@@ -18,6 +20,15 @@ def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
     if problems := list(formula_problems(formula)):
         raise InputError(*problems)
     terms, columns = " ".join(formula.partition("~")[2].split()), formula_columns(formula)
+    # Each level of a category is a column, so a column of addresses would ask for all memory.
+    categories = [name for name in columns if not pd.api.types.is_numeric_dtype(table[name]) or f"C({name}" in terms]
+    levels = {name: table[name].nunique() for name in categories}
+    sizes = [math.prod(levels.get(name, 1) for name in columns if name in term) for term in terms.split("+")]
+    if max(sizes) > limits.COLUMNS or sum(sizes) * len(table) > limits.REGRESSOR_CELLS:
+        raise InputError(
+            f"formula '{formula}': its categories ({listing(levels)}) make about {sum(sizes):,} terms, too many. Use "
+            "coarser ones."
+        )
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             matrix = model_matrix(

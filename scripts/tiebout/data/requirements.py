@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import collinear_columns
+from tiebout.data import limits
 from tiebout.data.columns import NOT_NEGATIVE, POSITIVE, at, known, numbers, present
 from tiebout.data.formula import regressors
 from tiebout.data.formula_guard import formula_columns
 from tiebout.data.policy import place_labels
 from tiebout.data.settings import DualMarket, Mwtp, Scenario, Study, Tastes, Vertical, Voting
-from tiebout.data.study import suggestion
+from tiebout.data.suggestions import suggestion
 from tiebout.errors import InputError, listing
 
 Tables = dict[str, pd.DataFrame]
@@ -24,8 +25,8 @@ def price_source(tables: Tables) -> str | None:
     return "hedonic" if "sales" in tables else "engel" if "housing" in tables else None
 
 
-def unmet_requirements(study: Study, tables: Tables) -> Iterator[str]:
-    if study.has_prices:
+def unmet_requirements(study: Study, tables: Tables, *, prices: bool = True) -> Iterator[str]:
+    if study.has_prices and prices:
         yield from _prices(study, tables)
     for name, spec in study.specifications.items():
         yield from _mwtp(spec, tables["sales"]) if isinstance(spec, Mwtp) else _sorting(name, spec, tables)
@@ -87,6 +88,8 @@ def _sorting(name: str, spec: Vertical | Tastes, tables: Tables) -> Iterator[str
 
 def _horizontal(name: str, spec: Tastes, tables: Tables) -> Iterator[str]:
     communities = tables["communities"]
+    if len(communities) > limits.HORIZONTAL_COMMUNITIES:
+        yield f"{at(communities)}: '{name}' is limited to {limits.HORIZONTAL_COMMUNITIES:,} communities. Merge some."
     yield from numbers(communities, spec.xi, POSITIVE) if spec.xi else ()
     for amenity in spec.amenities:
         if (
@@ -129,6 +132,10 @@ def _mwtp(spec: Mwtp, sales: pd.DataFrame) -> Iterator[str]:
     for column in cuts.ranges:
         sales = sales[sales[column].between(*cuts.limits(column))]
     yield from present(sales, *filter(None, [spec.market, spec.effects]))
+    if spec.market in sales and sales[spec.market].nunique() > limits.MARKETS:
+        yield (
+            f"{at(sales)}: '{spec.market}' makes over {limits.MARKETS} markets. Use a coarser column, such as the year."
+        )
     yield from (problem for column in spec.amenity for problem in numbers(sales, column))
     yield from formula_needs(f"log(price) ~ {spec.controls or 1}", sales)
 

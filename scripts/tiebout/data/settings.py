@@ -26,11 +26,35 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True)
 
 
+class Between(Section):
+    """Keep the rows in a range, less those with some values."""
+
+    min: float | None = None
+    max: float | None = None
+    exclude: Annotated[list[str], OneOrMore] = []
+
+    @property
+    def limits(self) -> tuple[float, float] | None:
+        if self.min is None and self.max is None:
+            return None
+        return -float("inf") if self.min is None else self.min, float("inf") if self.max is None else self.max
+
+
 class TableFile(Section):
     """One input file, and how to read it."""
 
     file: str
     columns: dict[str, str] = {}
+    sheet: str | None = None
+    header_row: Annotated[int, Field(ge=1)] | None = None
+    delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    where: dict[str, Between | Annotated[list[str], OneOrMore]] = {}
+    drop_missing: Annotated[list[str], OneOrMore] = []
+    drop_unmatched: bool = False
+    footnote_marks: bool = False
+    quantile: Annotated[float, Field(gt=0, lt=1)] | None = None
     top_code: Positive | None = None
 
     @model_validator(mode="before")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import pandas as pd
 
+from tiebout.data import limits
 from tiebout.data.columns import FINITE, FRACTION, NOT_NEGATIVE, POSITIVE, Rule, at, numbers, present, unique
 from tiebout.data.exposure import COORDINATES
 
@@ -15,6 +16,11 @@ TAX_RATE = Rule(
 
 def _communities(frame: pd.DataFrame) -> Iterator[str]:
     yield from present(frame, "community", *(["group"] if "group" in frame else []))
+    if len(frame) > limits.COMMUNITIES:
+        yield (
+            f"{at(frame)}: {len(frame):,} communities are over the limit of {limits.COMMUNITIES:,}. Merge some, or "
+            "filter with where."
+        )
     yield from unique(frame, "community")
     yield from numbers(frame, "households", POSITIVE)
     for column, rule in {"price": POSITIVE, "tax_rate": TAX_RATE}.items():

@@ -1,15 +1,16 @@
 """Read all of a study's tables, check them, and put their rows in an order that does not depend on the files'."""
 
-from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array
 from tiebout.data.census_weights import reweighted
-from tiebout.data.columns import at, known, near_matches, present
 from tiebout.data.exposure import at_houses, community_means
-from tiebout.data.reader import read_table
+from tiebout.data.joins import joined_communities, match_tables
+from tiebout.data.mentions import mentioned_columns
+from tiebout.data.reading.reader import STANDARD, read_table
 from tiebout.data.requirements import Tables, unmet_requirements
 from tiebout.data.settings import Study
 from tiebout.data.table_rules import RULES
@@ -17,33 +18,70 @@ from tiebout.errors import InputError
 from tiebout.records import Record
 
 
-def load_tables(study: Study) -> Record:
-    """The clean tables, with `facts["notes"]` on rows left out. Raises one error that lists every problem."""
+def read_tables(study: Study, notes: list[str]) -> tuple[Tables, list[str]]:
+    """The tables that could be read, and the problems of those that could not."""
     tables: Tables = {}
-    notes: list[str] = []
     problems: list[str] = []
-    for name, files in study.data.files().items():
+    mentioned = mentioned_columns(study)
+    for name, sources in study.data.files().items():
+        frames = []
+        for source in sources:
+            try:
+                frames.append(read_table(source, name, notes, mentioned))
+            except InputError as error:
+                problems += error.problems
         try:
-            tables[name] = read_table(files[0], name, notes)
+            if len(frames) == len(sources):
+                tables[name] = joined_communities(frames, sources, {*STANDARD, *mentioned}, notes)
         except InputError as error:
             problems += error.problems
+    return tables, problems
+
+
+def table_problems(study: Study, tables: Tables, notes: list[str]) -> list[str]:
+    """Everything that is wrong. Changes `tables` in place, by matching them and deriving columns."""
+    try:
+        problems = match_tables(study.data, tables, notes)
+    except InputError as error:
+        problems = error.problems
+    problems = [*(problem for name, frame in tables.items() for problem in RULES[name](frame)), *problems]
+    sound = not problems and set(tables) == set(study.data.files())
+    # With a broken table, list whichever of the study's needs can still be judged.
+    with suppress(*() if sound else (KeyError, TypeError, ValueError, IndexError, AttributeError)):
+        try:
+            _derive_columns(study, tables, notes)
+            for problem in unmet_requirements(study, tables):
+                problems.append(problem)
+        except InputError as error:
+            problems += error.problems
+    return list(dict.fromkeys(problems))
+
+
+def load_tables(study: Study) -> Record:
+    """The clean tables, with `facts["notes"]` on rows left out. Raises one error that lists every problem."""
+    notes: list[str] = []
+    tables, problems = read_tables(study, notes)
     if problems:
-        raise InputError(*problems)
+        raise InputError(*problems, *table_problems(study, tables, notes))
     return checked_tables(study, tables, notes)
 
 
 def checked_tables(study: Study, tables: Tables, notes: list[str]) -> Record:
-    problems = [problem for name, frame in tables.items() for problem in RULES[name](frame)]
-    if "community" in tables.get("communities", ()):
-        problems += _join_problems(tables)
-    if not problems:
-        _derive_columns(study, tables, notes)
-        problems += unmet_requirements(study, tables)
-    if problems:
-        raise InputError(*dict.fromkeys(problems))
+    if problems := table_problems(study, tables, notes):
+        raise InputError(*problems)
     top_codes = {name: files[0].top_code for name, files in study.data.files().items()}
     clean = {name: _canonical(frame, numbered=name == "sales") for name, frame in tables.items()}
-    return Record(clean, {"notes": notes, "top_codes": top_codes})
+    return Record(clean, {"notes": list(dict.fromkeys(notes)), "top_codes": top_codes})
+
+
+def check_study(study: Study) -> None:
+    """Read the tables of every variant, and raise one error with all their problems."""
+    problems: list[str] = []
+    for variant in map(study.variant, study.variant_names()):
+        tables, unread = read_tables(variant, [])
+        problems += [*unread, *table_problems(variant, tables, [])]
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
 
 
 def _derive_columns(study: Study, tables: Tables, notes: list[str]) -> None:
@@ -65,26 +103,6 @@ def _derive_columns(study: Study, tables: Tables, notes: list[str]) -> None:
     tables["sales"] = sales
 
 
-def _join_problems(tables: Tables) -> Iterator[str]:
-    communities = tables["communities"]
-    for name, frame in tables.items():
-        if name in ("communities", "monitors", "wages"):
-            continue
-        if problems := list(present(frame, "community")):
-            yield from problems
-            continue
-        yield from known(frame, "community", communities["community"], at(communities))
-        if name in ("households", "commutes"):  # these may leave a community out
-            continue
-        listed = frame["community"].unique()
-        if (absent := ~communities["community"].isin(listed) & communities["community"].notna()).any():
-            yield (
-                f"{at(frame)}: there are no {name} for "
-                f"{near_matches(list(communities['community'][absent]), list(listed))}"
-                f" ({at(communities, absent)}). Add them, or remove those communities."
-            )
-
-
 def _canonical_order(frame: pd.DataFrame) -> Array:
     """By community and then by content, so that even the bootstrap ignores the files' row order."""
     keys = [pd.util.hash_pandas_object(frame[sorted(frame.columns)], index=False).to_numpy()]
@@ -98,18 +116,3 @@ def _canonical(frame: pd.DataFrame, *, numbered: bool) -> pd.DataFrame:
     frame = frame.reset_index(names="_row") if numbered else frame.reset_index(drop=True)
     frame.attrs = {}
     return frame
-
-
-def check_study(study: Study) -> Record:
-    """Load the tables of every variant, and raise one error with all their problems. Returns the main tables."""
-    problems: list[str] = []
-    loaded: list[Record] = []
-    for name in study.variant_names():
-        try:
-            record = load_tables(study.variant(name))
-            loaded = loaded or [record]
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*dict.fromkeys(problems))
-    return loaded[0]

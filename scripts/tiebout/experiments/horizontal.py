@@ -10,7 +10,7 @@ from tiebout.data.settings import Horizontal
 from tiebout.data.tables import checked_tables
 from tiebout.experiments.summary import area_of
 from tiebout.horizontal.common_tastes import CommonTastes
-from tiebout.horizontal.partition import Partition, joined
+from tiebout.horizontal.partition import Partition
 from tiebout.horizontal.simulate import random_market
 from tiebout.horizontal.summary import summarise as summarise_partition
 from tiebout.preferences import Preferences
@@ -31,7 +31,7 @@ def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
         settings, clean = Horizontal(**study.specifications["h"].model_dump()), checked_tables(study, dict(tables), [])
         tastes = CommonTastes(clean, area, settings, [], seed).estimate()
         partition = Partition(clean, area.incomes, tastes, settings, seed)
-        result = summarise_partition(partition, joined([partition.run(b, 100) for b in range(settings.income_bins)]))
+        result = summarise_partition(partition, partition.run_all(100))
         yield {"design": design, "quantity": "rho", "truth": preferences.rho, "uniform": tastes.facts["values"]["rho"]}
         for row, truth in zip(result.tables["bounds"].to_dict("records"), true_mwtp[:2]):
             found = {key: row[key] for key in ("lower", "uniform", "upper")}

@@ -89,6 +89,9 @@ class Partition:
         )
         return Record({"regions": regions, "draws": kept, "caps": self._other_caps(regions.loc[chosen.index], threads)})
 
+    def run_all(self, draws: int, threads: int = 1) -> Record:
+        return joined([self.run(number, draws, threads) for number in range(self.spec.income_bins)])
+
     def _other_caps(self, regions: pd.DataFrame, threads: int) -> pd.DataFrame:
         """A systematic sample of households, whose regions are drawn again with every cap halved and doubled."""
         total = regions["households"].sum()

@@ -54,7 +54,10 @@ def write_exhibits(study: Study, stages: Stages, published: Published, source_fa
     findings = [vars(finding) for chapter in parts for finding in chapter.findings]
     facts = study.model_dump(include={"name", "title", "description", "simulated", "source"})
     scorecard = score(published, study.name, outputs, source_facts)
-    return Record({"scorecard": scorecard}, facts | {"chapters": pages, "findings": findings})
+    return Record(
+        {"scorecard": scorecard},
+        facts | {"settings": study.model_dump(mode="json"), "chapters": pages, "findings": findings},
+    )
 
 
 def _write(item: Table | Plot, study: Study, published: Published, tables: Path, figures: Path) -> dict[str, Any]:

@@ -1,0 +1,5 @@
+import sys
+
+from tiebout.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""One reader for every input table, as people really save them."""

@@ -1,0 +1,17 @@
+"""A build hook that puts the workflow inside the wheel. An editable install uses the checkout's own."""
+
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+PATTERNS = ("Snakefile", "scripts/*.py", "workflow/**/*.*", "config/**/*.yaml", "resources/**/*.*", "envs/*")
+
+
+class BundleWorkflow(BuildHookInterface):
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        if version == "editable":
+            return
+        root = Path(self.root)
+        for path in (path for pattern in PATTERNS for path in root.glob(pattern) if path.suffix != ".pyc"):
+            build_data["force_include"][str(path)] = f"tiebout/_workflow/{path.relative_to(root).as_posix()}"
