@@ -56,7 +56,7 @@ def paper_gibbs(landscape: Landscape, job: Job, own: int, start: Array, generato
 
     point, draws = start.copy(), np.empty((DRAWS // 2, 5))
     for draw in range(len(draws)):
-        point[4] = generator.uniform(*sorted(alpha_range(point)))
+        point[4] = np.interp(generator.random(), [0, 1], alpha_range(point))
         for axis in range(4):
             limit = (1 - point[1], 1 - point[0], job.theta_limit, job.phi_limit)[axis]
             point[axis] = generator.uniform(edge(point, axis, 0.0), edge(point, axis, limit))

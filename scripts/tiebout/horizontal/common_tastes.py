@@ -132,7 +132,7 @@ class CommonTastes:
 
     def _estimates(self, values: dict[str, float], status: str) -> pd.DataFrame:
         influence = self.area.demand.facts["influence"]
-        rows = [("rho", values["rho"], np.nan, status)]
+        rows: list[tuple] = [("rho", values["rho"], np.nan, status)]
         for name in ("nu", "eta"):
             estimated = name in influence and name not in self.settings.fixed
             rows.append(

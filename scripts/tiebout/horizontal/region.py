@@ -116,7 +116,7 @@ class Region:
         slopes = v[: self.count] * self.scaled_caps
         return np.concatenate([slopes / slopes.sum(), [0.0, v[-1] if self.job else 0.0, slopes @ self.home]])
 
-    def _household(self, draws: Array) -> tuple:
+    def _household(self, draws: Array) -> tuple[Array, float, Array, float]:
         """The sorting index, income, g and price, as `Preferences` takes them."""
         g = draws[..., : self.count] @ self.home
         index = np.log(draws[..., -1]) + self.preferences.log_q(self.price) - self.preferences.rho * np.log(g)

@@ -24,7 +24,7 @@ def distance(landscape: Landscape, counts: pd.DataFrame, seed: int) -> float:
     incomes, households = counts.columns.to_numpy(float), counts.to_numpy(float)
     indices, kept = [], []
     for j in np.flatnonzero(households.sum(axis=1)):
-        region = Region(landscape, j, float(weighted_quantiles(incomes, households[j], 0.5)))
+        region = Region(landscape, int(j), float(weighted_quantiles(incomes, households[j], 0.5)))
         if (draws := region.sample(DRAWS, stream(seed, "rho", int(j)))) is not None:
             indices.append(
                 region.parameters(draws)[..., -1].ravel() - landscape.preferences.income_term(np.log(region.income))

@@ -13,12 +13,12 @@ class Samples(NamedTuple):
 
     b1: Array
     b2: Array
-    count: Array
+    size: Array
     mean: Array
     variance: Array
 
     def average(self, values: Array) -> Array:
-        return (self.count * values).sum(axis=1, keepdims=True) / self.count.sum(axis=1, keepdims=True)
+        return (self.size * values).sum(axis=1, keepdims=True) / self.size.sum(axis=1, keepdims=True)
 
     def taste_moments(self, slope: Array, own_intercepts: Array) -> tuple[Array, Array, Array]:
         """The mean intercept, the variance of v, and the covariance of v with Z."""
@@ -30,7 +30,7 @@ class Samples(NamedTuple):
 
 def maximum_likelihood(samples: Samples, own_intercepts: Array) -> Array:
     """Columns intercept, slope and sigma (their 13), by bisection on the concentrated score below every b2."""
-    ceiling = np.where(samples.count > 0, samples.b2, np.inf).min(axis=1, keepdims=True)
+    ceiling = np.where(samples.size > 0, samples.b2, np.inf).min(axis=1, keepdims=True)
     low, high = np.full(ceiling.shape, -15.0), np.full(ceiling.shape, 12.0)
     for _ in range(42):
         middle = (low + high) / 2

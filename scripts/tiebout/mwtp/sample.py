@@ -1,6 +1,7 @@
 """Buyers in standardised units, and the names and units of the parameters that describe them."""
 
 from collections.abc import Iterator
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pandas as pd
@@ -106,7 +107,7 @@ class Sample:
     def layout(self, number: int, sigma_varies: bool = False) -> Iterator[tuple[str, float]]:
         """The name and unit of each of one market's parameters, in the order of `local`. Sigma's are variances."""
         amenities, market, several = self.spec.amenity, f"_{self.gradients[number].name}", len(self.spec.amenity) > 1
-        pairs = list(zip(*np.triu_indices(len(amenities))))
+        pairs = list(combinations_with_replacement(range(len(amenities)), 2))
         per_unit = self.money / self.z_unit
 
         def of(*positions: int) -> str:

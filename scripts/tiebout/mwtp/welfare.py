@@ -64,7 +64,7 @@ def value_change(
         {"wtp_pe": wtp(ours), "wtp_rosen": wtp(fit.tables["rosen"]), "wtp_constant": wtp(ours, flat=True)}, buyers.index
     )
     ends = [wtp(ours, errors) for errors in (-1.96, 1.96)]
-    rows = {method: {"method": method} for method in METHODS}
+    rows: dict[str, dict] = {method: {"method": method} for method in METHODS}
     for side, members in {"gain": values["wtp_constant"] > 0, "loss": values["wtp_constant"] < 0}.items():
         for method, column in METHODS.items():
             part = values.loc[members, column]

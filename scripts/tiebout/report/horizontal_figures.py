@@ -13,9 +13,9 @@ from tiebout.report.style import BLUE, COLOURS, GREY, panels, plain_numbers
 
 def distribution_plot(fits: Mapping[str, Record]) -> Plot:
     parts = [
-        (name, *pair)
+        (name, amenity, part)
         for name, fit in fits.items()
-        for pair in fit.tables["distributions"].groupby("amenity", sort=False)
+        for amenity, part in fit.tables["distributions"].groupby("amenity", sort=False)
     ]
     figure, all_axes = panels(len(parts), across=2)
     for axes, (name, amenity, part) in zip(all_axes, parts):

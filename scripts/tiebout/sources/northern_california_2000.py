@@ -116,7 +116,7 @@ def _workers(
     """Workers start in a random market. Only those who would stay in it are in equilibrium, and they are kept."""
     pay, market = wages["wage"].to_numpy().reshape(MARKETS, OCCUPATIONS), commutes["market"].to_numpy()
     parts = []
-    for size in np.diff([*range(0, count, 20_000), count]):
+    for size in map(int, np.diff([*range(0, count, 20_000), count])):
         occupation, present = generator.integers(0, OCCUPATIONS, size), generator.choice(market, size)
         nonwage, wage = at_midpoints(generator.lognormal(9.7, 1.2, size)), pay[present, occupation]
         people = economy.people(nonwage + wage, economy.tastes["lambda"], generator)

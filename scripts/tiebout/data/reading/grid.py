@@ -123,14 +123,15 @@ def _text(raw: bytes, source: TableFile, notes: list[str]) -> tuple[pd.DataFrame
     widths = Counter(map(len, filter(None, csv.reader(io.StringIO(head, newline=""), delimiter=delimiter))))
     width = max(widths, key=lambda size: (widths[size] * (size > 1), size))
     _require_size(source.file, max(raw.count(b"\n"), raw.count(b"\r")), width)
-    names, ragged = [str(number) for number in range(width)], {}
+    names, unclosed = [str(number) for number in range(width)], []
+    ragged: dict[int, list[str]] = {}
 
     def set_aside(row: arrow_csv.InvalidRow) -> str:
         ragged[row.number] = next(
             csv.reader(io.StringIO(row.text, newline=""), delimiter=delimiter, skipinitialspace=True), []
         )
         if row.text.count('"') % 2 and re.search(r"[\r\n].", row.text):
-            ragged[row.number] = None
+            unclosed.append(row.number)
         return "skip"
 
     # A space between a delimiter and an opening quote would hide the quote.
@@ -148,7 +149,7 @@ def _text(raw: bytes, source: TableFile, notes: list[str]) -> tuple[pd.DataFrame
     )
     grid = table.to_pandas().set_axis(range(width), axis=1)
     grid.index = pd.Index(np.delete(np.arange(1, len(grid) + len(ragged) + 1), [number - 1 for number in ragged]))
-    if unclosed := [number for number, cells in ragged.items() if cells is None]:
+    if unclosed:
         raise InputError(f"{source.file}, row {unclosed[0]}: a quotation mark is never closed. Close it, or remove it.")
     if ragged:
         cells = pd.DataFrame.from_dict(ragged, orient="index", dtype="str").reindex(list(ragged))

@@ -74,7 +74,7 @@ def interpret(
 
 def _named(frame: pd.DataFrame, wanted: list[str], file: str) -> pd.DataFrame:
     """Headers in the study's spelling. A repeated header matters only if it is wanted."""
-    spelling, names = {header_key(name): name for name in reversed(wanted)}, []
+    spelling, names = {header_key(name): name for name in reversed(wanted)}, list[str]()
     for header in (tidy(str(name)) for name in frame.columns):
         name = header if header in wanted else spelling.get(header_key(header), header)
         if name in names and name in wanted:

@@ -1,0 +1,96 @@
+"""The manual's examples run, and its lists of keys, rules and links are whole."""
+
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+import tiebout
+from helpers import ROOT
+from tiebout.cli import main
+from tiebout.data import settings
+from tiebout.data.published import Published
+from tiebout.data.study import parse_study
+
+PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+
+
+def blocks(language):
+    return [block for text in PAGES.values() for block in re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)]
+
+
+@pytest.mark.parametrize("block", blocks("yaml"))
+def test_study_examples_are_valid(block):
+    assert parse_study(yaml.safe_load(block), "docs").name
+
+
+@pytest.mark.parametrize("block", blocks("python"))
+def test_python_examples_run(block, capsys):
+    exec(block, {})
+    assert "Status: ok" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("block", blocks("sh"))
+def test_command_examples_run(block, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert [main(shlex.split(line)[1:]) for line in block.splitlines()] == [0] * len(block.splitlines())
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", ["stages", "joint", "votes", "bounds"])
+def test_the_four_model_study_is_estimated(name):
+    study = next(yaml.safe_load(block) for block in blocks("yaml") if "bounds:" in block)
+    tables = tiebout.simulate(30).tables
+    towns = tables["communities"].rename(columns={"school": "school_score", "smog": "crime"})
+    tables["communities"] = towns.assign(spending=500 * towns["school_score"])
+    fit = tiebout.estimate(tables, study["specifications"][name], amenities=study["amenities"], bads=study["bads"])
+    assert fit.status != "not_converged"
+    assert (tiebout.value(fit, study["scenarios"]["safer"]["change"], supply_elasticity=2)["wtp_pe"] > 0).all()
+
+
+def test_mwtp_through_the_python_interface():
+    generator = np.random.default_rng(0)
+    year = np.arange(4000) % 2
+    z = (1 + 0.5 * generator.standard_normal(4000)) / (0.5 + year)
+    sales = pd.DataFrame({"Year": year, "parks": z, "price": 20 * (50 + 2 * z + (0.2 + year) * z**2 / 2)})
+    fit = tiebout.estimate(
+        {"sales": sales}, {"model": "mwtp", "amenity": "parks", "market": "year", "gradient": "quadratic"}
+    )
+    assert fit.tables["estimates"]["estimate"][0] == pytest.approx(-0.3, abs=0.05)
+    assert tiebout.value(fit, {"parks": {"add": 1}})["wtp_pe"].item() > 0
+    with pytest.raises(tiebout.InputError, match="not an amenity"):
+        tiebout.value(fit, {"park": {"add": 1}})
+
+
+def test_every_key_and_rule_is_documented_and_every_link_leads_somewhere():
+    manual = "".join(PAGES.values())
+    sections = [cls for cls in vars(settings).values() if isinstance(cls, type) and issubclass(cls, settings.Section)]
+    assert [key for cls in sections for key in cls.model_fields if not re.search(rf"[`{{ ]{key}[`:]", manual)] == []
+    rules = {
+        rule
+        for path in (ROOT / "workflow/rules").iterdir()
+        for rule in re.findall(r"^rule (\w+)", path.read_text(), re.MULTILINE)
+    }
+    assert rules == set(re.findall(r"\w+", blocks("mermaid")[0])) - {"flowchart", "TD"}
+    for path, text in PAGES.items():
+        assert [link for link in re.findall(r"\]\(([^)#]+)", text) if not (path.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize(
+    ("paper", "tables", "figures"),
+    [
+        ("epple_sieg", "1 2", 5),
+        ("epple_romer_sieg", "1 2 3", 3),
+        ("sieg_smith_banzhaf_walsh", "1 2 3 4 5 6 7", 1),
+        ("kuminoff", "I II III IV V VI", 6),
+        ("bishop_timmins", "1 2 3 4 5 6 7 8 9", 4),
+    ],
+)
+def test_the_scorecard_has_every_exhibit_of_the_papers(paper, tables, figures):
+    exhibits = Published((ROOT / "resources/published").glob("*.yaml")).papers[paper].exhibits
+    expected = {*(f"Table {n}" for n in tables.split()), *(f"Figure {n + 1}" for n in range(figures))}
+    assert expected <= {exhibit.exhibit.partition(",")[0] for exhibit in exhibits}
+    assert all(bool(exhibit.output) == (exhibit.kind != "needs_data") for exhibit in exhibits)
