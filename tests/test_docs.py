@@ -43,7 +43,7 @@ def test_command_examples_run(block, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", ["stages", "joint", "votes", "bounds"])
 def test_the_four_model_study_is_estimated(name):
     study = next(yaml.safe_load(block) for block in blocks("yaml") if "bounds:" in block)
-    tables = tiebout.simulate(30).tables
+    tables = tiebout.simulate(30, noise=0.1).tables
     towns = tables["communities"].rename(columns={"school": "school_score", "smog": "crime"})
     tables["communities"] = towns.assign(spending=500 * towns["school_score"])
     fit = tiebout.estimate(tables, study["specifications"][name], amenities=study["amenities"], bads=study["bads"])

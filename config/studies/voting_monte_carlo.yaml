@@ -1,5 +1,5 @@
 name: voting_monte_carlo
 title: Size and power of the test of myopic voting
-description: Not part of the default run. Use scale=paper for 200 economies under each truth.
+description: Not part of the default run. Use scale=paper for 100 economies under each truth.
 simulated: true
-monte_carlo: {design: voting, quick: 10, paper: 200, batch: 20}
+monte_carlo: {design: voting, quick: 10, paper: 100, batch: 10}

@@ -36,8 +36,11 @@ def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
             "phi1": (1 - phi2) * TYPICAL_HOUSING,
             "phi2": phi2,
         }
-        population, crime, other_goods = towns(published, values["gamma_crime"], generator)
-        state = voting_economy(values, population / population.sum(), other_goods, FLEXIBLE)
+        while True:  # now and then a poor town's unobserved good exceeds all that it wants
+            population, crime, other_goods = towns(published, values["gamma_crime"], generator)
+            state = voting_economy(values, population / population.sum(), other_goods, FLEXIBLE)
+            if (state.budgets.spending > 0).all():
+                break
         tables = voting_tables(state, {"crime": crime}, Noise(), USER_COST, generator)
         # This test does not use the tax rate, which is far above any real one in some of these towns.
         tables["communities"] = tables["communities"].drop(columns="tax_rate")
