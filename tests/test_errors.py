@@ -33,6 +33,10 @@ def spec(**keys):
         ({"scenarios": {"s": {"specification": "bass"}}}, "scenarios.s.specification: none is named 'bass'"),
         ({"scenarios": {"s": {"specification": "base", "change": {"smog": {}}}}}, "exactly one of scale"),
         ({"scenarios": {"s": {"specification": "base", "change": {"smog": {"column": "x"}}}}}, "no column 'x'"),
+        (
+            {"scenarios": {"s": {"specification": "base", "change": {"smog": {"add": 1, "only": "Sim Twon 01"}}}}},
+            "scenarios.s, smog: .*'Sim Town 01'",
+        ),
         ({"hedonic": {"formula": "price ~ size"}}, r"must begin 'log\(price\) ~'"),
         ({"data": {"communities": "none.csv", "incomes": "incomes.csv"}}, "none.csv: no such file"),
     ],

@@ -125,3 +125,10 @@ def test_demand_agrees_with_linearmodels(estimator):
         assert demand.facts["values"][name] == pytest.approx(economy.values[name], abs=0.03)
     tests = demand.tables["tests"].set_index("statistic")["p_value"]
     assert tests[["Sargan", "Basmann", "Hansen J, clustered"]].between(0, 1).all()
+
+
+def test_monthly_rents_get_a_warning():
+    _, tables = simulated()
+    assert not area_of(tables, tabulate=True)[1].demand.warnings
+    tables["housing"]["rent"] /= 12
+    assert "Check that both are annual" in area_of(tables, tabulate=True)[1].demand.warnings[0].text

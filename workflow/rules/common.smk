@@ -13,6 +13,7 @@ import tiebout
 import yaml
 from code_hash import code_hash, sources
 from run_settings import BOOTSTRAP_BATCH, SCALES, load_studies
+from tiebout.data.mentions import mentioned_columns
 from tiebout.data.settings import MAIN, NAME_PATTERN, Staged, Tastes
 from tiebout.data.study import anchored
 from tiebout.errors import TieboutError

@@ -73,7 +73,7 @@ rule check_tables:
     output:
         directory(f"{DATA}/tables"),
     params:
-        settings=study_slice("data", "exposure"),
+        settings=table_settings,
         # Asking for `output` keeps this from rerunning the rule: the rest of the study changes no table.
         study=lambda wildcards, output: study_of(wildcards).model_dump_json(),
         code=code("check_tables"),

@@ -66,3 +66,8 @@ def design_module(wildcards):
 def batch_settings(wildcards):
     study, numbers = study_of(wildcards), monte_carlo_batches(wildcards)[int(wildcards.batch)]
     return as_json(design=study.monte_carlo.design, seed=study.seed, numbers=numbers)
+
+
+def table_settings(wildcards):
+    study = study_of(wildcards)
+    return as_json(data=study.data, exposure=study.exposure, columns=mentioned_columns(study))

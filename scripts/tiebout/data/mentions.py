@@ -1,4 +1,4 @@
-"""The columns that a study names."""
+"""The columns that a study names, outside its scenarios. The reader gives their headers the study's spelling."""
 
 from tiebout.data.formula_guard import formula_columns
 from tiebout.data.settings import Mwtp, Study, Tastes
@@ -14,6 +14,4 @@ def mentioned_columns(study: Study) -> list[str]:
         if isinstance(spec, Mwtp):
             names += [spec.market, spec.effects, *spec.buyers, *formula_columns(f"~ {spec.controls or 1}")]
             names += [spec.cuts.deflator, *spec.cuts.complete, *spec.cuts.ranges]
-    for scenario in study.scenarios.values():
-        names += [change.column for change in (*scenario.change.values(), scenario.transfer) if change]
     return sorted(set(filter(None, names)))

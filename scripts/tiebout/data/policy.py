@@ -3,29 +3,49 @@
 import pandas as pd
 
 from tiebout.data.columns import numbers
+from tiebout.data.reading.layout import header_key, tidy
 from tiebout.data.settings import Change
+from tiebout.data.suggestions import suggestion
 from tiebout.errors import InputError
 
 
-def place_labels(table: pd.DataFrame, market: str | None = None) -> pd.DataFrame:
-    """The columns that a change's `only` may name, as text."""
-    labels = table.filter(list(dict.fromkeys(["community", "group", market])))
-    return labels.apply(lambda column: column.astype(str).str.removesuffix(".0"))
-
-
 def amenity_changes(table: pd.DataFrame, changes: dict[str, Change], market: str | None = None) -> pd.DataFrame:
-    """New level minus old, with a column for each amenity that changes."""
+    """New level minus old for each amenity that changes. A column that the table lacks starts at zero."""
     result = pd.DataFrame(index=table.index)
     for amenity, change in changes.items():
+        before = table.get(amenity, pd.Series(0.0, table.index))
         if change.column is not None:
-            if problems := list(numbers(table, change.column)):
-                raise InputError(*problems)
-            difference = table[change.column] - table[amenity]
+            difference = _new_levels(table, change.column) - before
         elif change.scale is not None:
-            difference = (change.scale - 1) * table[amenity]
+            difference = (change.scale - 1) * before
         else:
             difference = pd.Series(change.add, table.index)
-        if change.only is not None:
-            difference = difference.where(place_labels(table, market).isin(change.only).any(axis=1), 0.0)
-        result[amenity] = difference.astype(float)
+        result[amenity] = (
+            difference.astype(float)
+            if change.only is None
+            else difference.where(_named(table, change.only, market), 0.0)
+        )
     return result
+
+
+def _new_levels(table: pd.DataFrame, column: str) -> pd.Series:
+    """The header is matched here, so that editing a scenario never has to read the tables again."""
+    column = column if column in table else {header_key(name): name for name in table}.get(header_key(column), column)
+    if problems := list(numbers(table, column)):
+        raise InputError(*problems)
+    return table[column]
+
+
+def _named(table: pd.DataFrame, places: list[str], market: str | None) -> pd.Series:
+    labels = table.filter(list(dict.fromkeys(["community", "group", market]))).apply(
+        lambda column: column.astype(str).str.removesuffix(".0")
+    )
+    known = {label.casefold(): label for _, column in labels.items() for label in column.dropna().unique()}
+    if unknown := [place for place in places if tidy(place).casefold() not in known]:
+        raise InputError(
+            *(
+                f"under only, '{place}' is not a community, group or market. {suggestion(place, known.values())}"
+                for place in unknown
+            )
+        )
+    return labels.isin([known[tidy(place).casefold()] for place in places]).any(axis=1)

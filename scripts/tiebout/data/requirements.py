@@ -10,7 +10,7 @@ from tiebout.data import limits
 from tiebout.data.columns import NOT_NEGATIVE, POSITIVE, at, known, numbers, present
 from tiebout.data.formula import regressors
 from tiebout.data.formula_guard import formula_columns
-from tiebout.data.policy import place_labels
+from tiebout.data.policy import amenity_changes
 from tiebout.data.settings import DualMarket, Mwtp, Scenario, Study, Tastes, Vertical, Voting
 from tiebout.data.suggestions import suggestion
 from tiebout.errors import InputError, listing
@@ -172,18 +172,8 @@ def independent_amenities(table: pd.DataFrame, amenities: list[str]) -> Iterator
 
 
 def _scenario(name: str, scenario: Scenario, table: pd.DataFrame, market: str | None) -> Iterator[str]:
-    changes = {f"change.{amenity}": change for amenity, change in scenario.change.items()}
-    for key, change in (changes | ({"transfer": scenario.transfer} if scenario.transfer else {})).items():
-        if change.column:
-            yield from numbers(table, change.column)
-        places = (
-            [place for _, column in place_labels(table, market).items() for place in column.dropna().unique()]
-            if change.only
-            else []
-        )
-        for place in change.only or []:
-            if place not in places:
-                yield (
-                    f"key scenarios.{name}.{key}.only: '{place}' is not a community, group or market. "
-                    + suggestion(place, places)
-                )
+    for amenity, change in (scenario.change | ({"_transfer": scenario.transfer} if scenario.transfer else {})).items():
+        try:
+            amenity_changes(table, {amenity: change}, market)
+        except InputError as error:
+            yield from (f"key scenarios.{name}, {amenity.lstrip('_')}: {problem}" for problem in error.problems)

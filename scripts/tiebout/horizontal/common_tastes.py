@@ -47,6 +47,7 @@ class CommonTastes:
 
     def estimate(self) -> Record:
         record = Record(warnings=[item for item in self.area.prices.warnings if item.subject == "price"])
+        record.warnings += [item for item in self.area.demand.warnings if item.subject in ("beta", "scale")]
         rho, status = self.values.get("rho", -TYPICAL_SLOPE / self.unit), "fixed"
         landscape, bandwidths = self._widen(rho, WIDENINGS)
         while "rho" not in self.values:

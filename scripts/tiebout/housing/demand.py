@@ -15,6 +15,7 @@ from tiebout.records import Caveat, Record
 # The point that the fitted equation passes through. With it, beta follows from any nu and eta.
 CENTRE = ("_log_rent", "_log_price", "_log_income")
 WEAK_F = 10
+PLAUSIBLE_SHARES = (0.05, 0.8)
 
 
 def beta_through_centre(values: dict[str, float]) -> float:
@@ -98,6 +99,16 @@ class HousingDemand:
                 f"{self.assumed.housing_share:g} of median income. Money values are in proportion to that share."
             )
             record.warnings.append(Caveat("beta", text))
+        if (
+            not PLAUSIBLE_SHARES[0]
+            < (share := math.exp(values["_log_rent"] - values["_log_income"]))
+            < PLAUSIBLE_SHARES[1]
+        ):
+            text = (
+                f"Rent is typically {share:.1%} of income. Check that both are annual and in the same unit, and "
+                "user_cost."
+            )
+            record.warnings.append(Caveat("scale", text))
         if self.unmatched:
             text = f"{self.unmatched} rent quantile(s) lie beyond the observed incomes and are left out of demand."
             record.warnings.append(Caveat("nu", text))

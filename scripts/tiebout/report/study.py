@@ -53,7 +53,7 @@ def write_exhibits(study: Study, stages: Stages, published: Published, source_fa
     outputs = {item.name: getattr(item, "data", None) for chapter in parts for item in chapter.exhibits}
     findings = [vars(finding) for chapter in parts for finding in chapter.findings]
     facts = study.model_dump(include={"name", "title", "description", "simulated", "source"})
-    scorecard = score(published, study.name, outputs, source_facts)
+    scorecard = score(published, _scored_as(study), outputs, source_facts)
     return Record(
         {"scorecard": scorecard},
         facts | {"settings": study.model_dump(mode="json"), "chapters": pages, "findings": findings},
@@ -61,7 +61,7 @@ def write_exhibits(study: Study, stages: Stages, published: Published, source_fa
 
 
 def _write(item: Table | Plot, study: Study, published: Published, tables: Path, figures: Path) -> dict[str, Any]:
-    kinds = kinds_of(published, study.name, item.name)
+    kinds = kinds_of(published, _scored_as(study), item.name)
     simulated = study.simulated and not item.name.startswith("published_")
     kinds = kinds or ["compared"] * bool(simulated and study.source)
     label = "Simulated data. " * simulated + (f"Kind: {'; '.join(KINDS[kind] for kind in kinds)}." if kinds else "")
@@ -81,3 +81,8 @@ def _write(item: Table | Plot, study: Study, published: Published, tables: Path,
     (tables / f"{item.name}.tex").write_text(latex, encoding="utf-8")
     cells = {"columns": list(map(str, shown.columns)), "rows": shown.to_numpy().tolist(), "left": left_aligned(shown)}
     return entry | cells | {"type": "table", "folded": item.folded}
+
+
+def _scored_as(study: Study) -> str:
+    """Real data are never scored against a simulation's generating values, whatever the study is called."""
+    return study.name if study.simulated else ""

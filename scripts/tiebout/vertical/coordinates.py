@@ -28,7 +28,7 @@ def from_demand(market: Market, fixed: Values, free: list[str]) -> Fit:
     for name in values:
         imprecise = fit.std_error(name) > limits.get(name, math.inf)
         fit.status[name] = "fixed" if name not in influence else "weak" if imprecise else "ok"
-    fit = fit.warned(item for item in area.demand.warnings if item.subject in ("nu", "eta", "beta"))
+    fit = fit.warned(item for item in area.demand.warnings if item.subject in ("nu", "eta", "beta", "scale"))
     fit = fit.without(*free, *fixed).warned(item for item in area.prices.warnings if item.subject == "ranking")
     if area.prices.facts["source"] == "engel":
         for name in ("nu", "eta"):

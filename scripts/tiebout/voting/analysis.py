@@ -111,6 +111,10 @@ def voting_record(market: Market, stage1: Fit, fit: Fit, spec: Voting, bads: lis
     record.tables["pivots"] = pivotal_voters(conditions, fit.values)
     if spec.conditions != "locational":
         goods = record.tables["goods"].assign(g_voted=conditions.goods(fit.values))
+        with np.errstate(invalid="ignore"):
+            goods["perceived_slope"] = conditions.electorate(fit.values).slopes(
+                conditions.slope, conditions.budgets, goods["g_voted"].to_numpy()
+            )
         if spec.conditions == "voting":
             goods["residual"] = goods["g_voted"] - goods["amenity_index"]
             record.tables["residual_correlations"] = conditions.index.correlations(goods["residual"].to_numpy())

@@ -23,9 +23,7 @@ class VotingPolicy(Policy):
         super().__init__(market, spec.amenities, scenario)
         self.spec, self.conditions, self.transfer = spec, VotingConditions(market, spec), np.zeros(market.size)
         if scenario.transfer:
-            self.transfer = amenity_changes(market.table.assign(_none=0.0), {"_none": scenario.transfer})[
-                "_none"
-            ].to_numpy()
+            self.transfer = amenity_changes(market.table, {"_transfer": scenario.transfer})["_transfer"].to_numpy()
 
     def on(self, market: Market) -> "VotingPolicy":
         return VotingPolicy(market, self.spec, self.scenario)
