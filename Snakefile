@@ -29,3 +29,7 @@ rule all:
     input:
         f"{RESULTS}/report.html",
         headline_files,
+
+
+onsuccess:
+    announce_results()

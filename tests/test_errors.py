@@ -37,6 +37,9 @@ def spec(**keys):
             {"scenarios": {"s": {"specification": "base", "change": {"smog": {"add": 1, "only": "Sim Twon 01"}}}}},
             "scenarios.s, smog: .*'Sim Town 01'",
         ),
+        ({"scenarios": {"s": {"specification": "base", "change": {"smog": {"scale": -0.1}}}}}, "write scale: 0.9"),
+        ({"scenarios": {"s": {"specification": "base", "change": {"smog": {"scale": "90%"}}}}}, "0.9 for 90%"),
+        (spec(model="jiont"), "no model 'jiont'. Did you mean 'joint'"),
         ({"hedonic": {"formula": "price ~ size"}}, r"must begin 'log\(price\) ~'"),
         ({"data": {"communities": "none.csv", "incomes": "incomes.csv"}}, "none.csv: no such file"),
     ],
@@ -49,6 +52,7 @@ def test_bad_study(tmp_path, keys, message):
 @pytest.mark.parametrize(
     ("table", "row", "column", "value", "message"),
     [
+        ("communities", 3, "school", -999, "row 5: 'school' is -999, which looks like a code"),
         ("communities", 3, "community", "Sim Town 01", "rows 2, 5: community 'Sim Town 01' appears more than once"),
         ("communities", 3, "households", 0, "communities.csv, row 5: 'households' should be above zero"),
         ("communities", 3, "smog", None, "row 5: 'smog' has no value"),

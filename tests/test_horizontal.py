@@ -61,6 +61,8 @@ def test_bounds_contain_the_truth_for_mwtp_and_for_a_scenario():
     assert (truth[:2] < bounds["upper"]).all()
     caps = fit.tables["caps"].query("amenity == 'air'")
     assert caps["upper"].is_monotonic_increasing
+    warned = any("% for air" in warning.text for warning in fit.warnings)
+    assert warned == (caps["upper"].iloc[2] > 1.25 * caps["upper"].iloc[1])
     assert caps["uniform"].iloc[1] == pytest.approx(bounds["uniform"][1])
 
     small = Scenario(specification="h", change={"air": {"add": 1e-4}})

@@ -245,6 +245,20 @@ def test_several_files_join_whatever_the_case(tmp_path):
     assert sum("Sim Town 40" in note for note in record.facts["notes"]) == 3
 
 
+def test_a_count_far_from_its_brackets_is_noted(tmp_path):
+    tables = simulated()[1]
+    brackets = pd.DataFrame({"lower": [0, 1e4, 5e4], "upper": [1e4, 5e4, None]})
+    tables["incomes"] = tables["communities"][["community", "households"]].merge(brackets, how="cross")
+    assert not study_with(tmp_path, tables).facts["notes"]
+    tables["communities"].loc[0, "households"] *= 100
+    assert "Check households in Sim Town 01:" in study_with(tmp_path, tables).facts["notes"][0]
+
+
+def test_full_width_letters_make_no_new_category(tmp_path):
+    content = "community,kind\nA,condo\nB,condo\nC,\uff43ondo\n"
+    assert set(read(tmp_path / "c.csv", content)["kind"]) == {"condo"}
+
+
 def test_every_problem_is_listed_at_once(tmp_path):
     tables = simulated()[1]
     names = tables["communities"]["community"]

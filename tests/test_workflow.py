@@ -20,7 +20,7 @@ def project(tmp_path_factory):
         shutil.copytree(ROOT / name, folder / name)
     shutil.copy(ROOT / "Snakefile", folder)
     write_study(folder, simulated(count=20)[1], scenarios=SCENARIOS, simulated=True)
-    run(folder)
+    (folder / "first_run.txt").write_text(run(folder))
     return folder
 
 
@@ -59,6 +59,12 @@ def test_outputs_have_the_fixed_columns(project):
     assert "smog falls by 20%" in page
     assert "SIMULATED DATA" in page
     assert page.count("data:image/png") == len(list((project / "results/town/figures").glob("*.pdf"))) > 5
+
+
+def test_a_run_ends_with_its_findings(project):
+    output = (project / "first_run.txt").read_text()
+    assert "If smog falls by 20%" in output
+    assert f"The report is {project.resolve()}/results/report.html" in output
 
 
 def test_a_second_run_does_nothing(project):

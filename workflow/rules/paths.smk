@@ -107,3 +107,13 @@ def all_stages(wildcards):
 
 def source_folder(wildcards):
     return [f"{RESULTS}/{wildcards.study}/inputs"] * bool(study_of(wildcards).source)
+
+
+def announce_results():
+    """Says nothing if the run's targets stopped short of the report."""
+    from tiebout.records import Record
+    from tiebout.report.terminal import closing_words
+
+    page, records = Path(RESULTS, "report.html").resolve(), [Path(stage(name, "exhibits.json")) for name in STUDIES]
+    if page.exists() and all(path.exists() and path.stat().st_mtime <= page.stat().st_mtime for path in records):
+        print(closing_words((Record.read(path, only=()) for path in records), str(page)), file=sys.stderr)

@@ -66,7 +66,11 @@ def numbers(frame: pd.DataFrame, column: str, rule: Rule = FINITE, *, blanks: bo
 def unique(frame: pd.DataFrame, *key: str) -> Iterator[str]:
     if set(key) <= set(frame.columns) and (twice := frame.duplicated(list(key), keep=False)).any():
         example = ", ".join(f"{column} '{frame.loc[twice, column].iloc[0]}'" for column in key)
-        yield f"{at(frame, twice)}: {example} appears more than once. Keep one row for each, or choose one with where."
+        others = len(frame.loc[twice, list(key)].drop_duplicates()) - 1
+        yield (
+            f"{at(frame, twice)}: {example} appears more than once{f', as do {others:,} more' * bool(others)}. Keep "
+            "one row for each, or choose one with where."
+        )
 
 
 def known(frame: pd.DataFrame, column: str, names: pd.Series, source: str) -> Iterator[str]:

@@ -56,7 +56,7 @@ def _covered(communities: pd.DataFrame, other: pd.DataFrame, notes: list[str]) -
             "the right column to community."
         )
     notes.append(
-        f"{at(communities)}: left out {absent.sum()} communities that {at(other)} lacks: "
+        f"{at(communities)}: left out {absent.sum()} communities with no usable row in {at(other)}: "
         f"{listing(communities['community'][absent], 30)}."
     )
     everyone = {*communities.attrs.get("before_filters", ()), *communities["community"].str.casefold()}
@@ -84,6 +84,7 @@ def joined_communities(
     table = frames[0]
     if len(frames) > 1 and (problems := [problem for frame in frames for problem in present(frame, "community")]):
         raise InputError(*problems)
+    unjoined: list[str] = []
     for frame, source in zip(frames[1:], sources[1:]):
         table = _covered(table, frame, notes) if sources[0].drop_unmatched else table
         frame = _within(frame, source, table, notes)
@@ -95,7 +96,8 @@ def joined_communities(
             if name in wanted
         ]
         if problems:
-            raise InputError(*problems)
+            unjoined += problems
+            continue
         frame = frame.iloc[pd.Index(frame["community"]).get_indexer(table["community"])].drop(
             columns=["community", *twice]
         )
@@ -104,6 +106,8 @@ def joined_communities(
         attrs |= {key: frame.attrs[key] | table.attrs[key] for key in ("not_numbers", "mostly_numbers")}
         table = pd.concat([table, frame.set_axis(table.index)], axis=1)
         table.attrs = attrs
+    if unjoined:
+        raise InputError(*unjoined)
     return table
 
 

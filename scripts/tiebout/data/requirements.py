@@ -17,6 +17,7 @@ from tiebout.errors import InputError, listing
 
 Tables = dict[str, pd.DataFrame]
 FEWEST_COMMUNITIES = 10
+MISSING_CODES = (-99, -999, -9999, -99999)
 
 
 def price_source(tables: Tables) -> str | None:
@@ -71,10 +72,22 @@ def _prices(study: Study, tables: Tables) -> Iterator[str]:
         yield from numbers(communities, column)
 
 
+def _amenity(communities: pd.DataFrame, column: str) -> Iterator[str]:
+    if problems := list(numbers(communities, column)):
+        yield from problems
+        return
+    values = communities[column]
+    if (coded := values.isin(MISSING_CODES)).any() and (values[~coded] >= 0).all():
+        yield (
+            f"{at(communities, coded, column)}: '{column}' is {values[coded].iloc[0]:g}, which looks like a code for a "
+            "missing value. Fill it in, or leave the community out."
+        )
+
+
 def _sorting(name: str, spec: Vertical | Tastes, tables: Tables) -> Iterator[str]:
     communities = tables["communities"]
     columns = list(dict.fromkeys([*spec.amenities, *(getattr(spec, "exogenous", None) or [])]))
-    problems = [problem for column in columns for problem in numbers(communities, column)]
+    problems = [problem for column in columns for problem in _amenity(communities, column)]
     yield from problems
     needed = FEWEST_COMMUNITIES + max(len(columns) - 2, 0)
     if len(communities) < needed:
@@ -94,7 +107,7 @@ def _horizontal(name: str, spec: Tastes, tables: Tables) -> Iterator[str]:
     for amenity in spec.amenities:
         if (
             amenity not in spec.shift
-            and not list(numbers(communities, amenity))
+            and not list(_amenity(communities, amenity))
             and (low := communities[amenity] <= 0).any()
         ):
             yield (

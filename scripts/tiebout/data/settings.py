@@ -292,6 +292,8 @@ class Change(Section):
     def _exactly_one(self) -> "Change":
         if [self.scale, self.add, self.column].count(None) != 2:
             raise ValueError("give exactly one of scale, add and column")
+        if (self.scale or 0) < 0:
+            raise ValueError("scale multiplies the level, so cannot be negative. For 10% less, write scale: 0.9")
         return self
 
 

@@ -22,7 +22,9 @@ class _Loader(yaml.SafeLoader):
         keys = [key.value for key, _ in node.value]
         for position, (key, _) in enumerate(node.value):
             if key.value in keys[:position]:
-                raise yaml.MarkedYAMLError(problem=f"'{key.value}' is given twice", problem_mark=key.start_mark)
+                raise yaml.MarkedYAMLError(
+                    problem=f"'{key.value}' is given twice", problem_mark=key.start_mark, note="Rename or remove one."
+                )
         return super().construct_mapping(node, deep)
 
 
@@ -45,7 +47,8 @@ def read_yaml(path: Path) -> Any:
         raise InputError(f"{path}: cannot read the study file ({error.strerror}). Check the path.") from None
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: not valid YAML: {error.problem}. Check indentation and quotes.") from None
+        remedy = error.note or "Check indentation and quotes."
+        raise InputError(f"{path}{line}: not valid YAML: {error.problem}. {remedy}") from None
     except yaml.YAMLError:
         raise InputError(f"{path}: not readable as text. Save the study file as UTF-8.") from None
 
@@ -127,6 +130,11 @@ def _explain(error: Any) -> str:
         text = "this key is required. Add it."
     elif error["type"] == "union_tag_not_found":
         text = "say which model to estimate, as in 'model: two_stage'."
+    elif error["type"] == "union_tag_invalid":
+        given, names = error["ctx"]["tag"], error["ctx"]["expected_tags"].replace("'", "").split(", ")
+        text = f"there is no model '{given}'. {suggestion(given, names)}"
+    elif error["type"] == "float_parsing":
+        text = f"it should be a plain number, such as 0.9 for 90%, but it is {error['input']!r}."
     elif error["type"] == "string_pattern_mismatch":
         text = f"{error['input']!r} is not a usable name. Use at most 64 letters, digits, '_' and '-'."
     else:

@@ -46,7 +46,11 @@ def _brackets(frame: pd.DataFrame) -> Iterator[str]:
         yield f"{at(frame, gap < 0)}: the bracket overlaps the one below it. Each must start where the last one ends."
     # Census brackets are printed as 10,000 to 14,999.
     if (gap > 1).any():
-        yield f"{at(frame, gap > 1)}: a bracket is missing below this one. Add it, with 0 households if it is empty."
+        name, lower = frame.loc[gap > 1, ["community", "lower"]].iloc[0]
+        yield (
+            f"{at(frame, gap > 1)}: a bracket is missing in '{name}', from {lower - gap[gap > 1].iloc[0]:,.0f} to "
+            f"{lower:,.0f}. Add it, with 0 households if it is empty."
+        )
     if (nobody := frame.groupby("community")["households"].transform("sum") == 0).any():
         yield f"{at(frame, nobody)}: '{frame['community'][nobody].iloc[0]}' has zero households. Remove the community."
 

@@ -14,7 +14,7 @@ from tiebout.data.reading.reader import STANDARD, read_table
 from tiebout.data.requirements import Tables, unmet_requirements
 from tiebout.data.settings import Study
 from tiebout.data.table_rules import RULES
-from tiebout.errors import InputError
+from tiebout.errors import InputError, listing
 from tiebout.records import Record
 
 
@@ -46,6 +46,7 @@ def table_problems(study: Study, tables: Tables, notes: list[str]) -> list[str]:
         problems = error.problems
     problems = [*(problem for name, frame in tables.items() for problem in RULES[name](frame)), *problems]
     sound = not problems and set(tables) == set(study.data.files())
+    notes += _unlike_counts(tables) if sound else []
     # With a broken table, list whichever of the study's needs can still be judged.
     with suppress(*() if sound else (KeyError, TypeError, ValueError, IndexError, AttributeError)):
         try:
@@ -82,6 +83,17 @@ def check_study(study: Study) -> None:
         problems += [*unread, *table_problems(variant, tables, [])]
     if problems:
         raise InputError(*dict.fromkeys(problems))
+
+
+def _unlike_counts(tables: Tables) -> list[str]:
+    """Income brackets may hold shares or a sample, but then do so in every community."""
+    if "lower" not in tables.get("incomes", ()):
+        return []
+    totals = tables["incomes"].groupby("community")["households"].sum()
+    ratio = tables["communities"].set_index("community")["households"] / totals
+    odd = ratio.index[np.log10(ratio / ratio.median()).abs() > 1] if totals.max() > 1.5 * totals.min() else []
+    text = f"Check households in {listing(odd)}: it is more than tenfold out of line with the income brackets' total."
+    return [text] * bool(len(odd))
 
 
 def _derive_columns(study: Study, tables: Tables, notes: list[str]) -> None:

@@ -157,9 +157,11 @@ class CommonTastes:
             )
             warnings.append(Caveat("rho", text))
         if status == "at_bound":
-            warnings.append(
-                Caveat("rho", "rho is at the end of its grid: incomes show too little or too much sorting.")
+            text = (
+                "rho is at the end of its grid. Near zero, incomes are less sorted than the model allows; at the "
+                "other end, more."
             )
+            warnings.append(Caveat("rho", text))
         if bandwidth["unexplained"]:
             text = (
                 "No preferences within the caps make these communities anyone's best choice: "

@@ -55,7 +55,17 @@ def summarise(partition: Partition, bins: Record) -> Record:
         "share_capped": weighted_mean(explained, explained.filter(regex="^capped_").max(axis=1)),
         "share_poorly_mixed": weighted_mean(explained, explained["r_hat"] > POOR_R_HAT),
     }
-    return Record(tables, facts, [*partition.tastes.warnings, *_warnings(facts, tables["unexplained"])])
+    warnings = [*_warnings(facts, tables["unexplained"]), *_following_the_caps(tables["caps"])]
+    return Record(tables, facts, [*partition.tastes.warnings, *warnings])
+
+
+def _following_the_caps(caps: pd.DataFrame) -> Iterator[Caveat]:
+    """A few capped households can carry the mean."""
+    upper = caps.pivot_table("upper", "amenity", "factor")
+    rise = (upper[2.0] / upper[1.0] - 1).loc[lambda rise: rise > 0.25]
+    if len(rise):
+        rises = listing(f"{share:.0%} for {amenity}" for amenity, share in rise.items())
+        yield Caveat("mwtp", f"The upper bounds depend on the caps: doubling them adds {rises}. Quote the caps too.")
 
 
 def _warnings(facts: dict, unexplained: pd.DataFrame) -> Iterator[Caveat]:

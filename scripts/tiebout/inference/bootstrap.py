@@ -44,7 +44,9 @@ def interval(draws: list[Array], size: int) -> Array:
 def failure_warnings(failures: list[str], total: int, subject: str) -> list[Caveat]:
     if len(failures) <= WORRYING_FAILURES * total and not 0 < total - len(failures) < FEWEST_REPLICATES:
         return []
-    cause = f" The commonest cause: {Counter(failures).most_common(1)[0][0]}" if failures else ""
+    cause = (
+        f" The commonest message from a failed replicate: {Counter(failures).most_common(1)[0][0]}" if failures else ""
+    )
     return [
         Caveat(
             subject,

@@ -27,6 +27,11 @@ def headline_table(name: str, stages: Stages) -> pd.DataFrame:
             part = record.tables[table].assign(**({label: key.rpartition("/")[2]} if label else {}))
             if name == "estimates" and (intervals := stages.bootstrap(key.rpartition("/")[2], record)):
                 part = part.merge(intervals.tables["intervals"], on="parameter")
+            if name == "estimates":
+                part["warning"] = [
+                    " ".join(item.text for item in record.warnings if item.subject == parameter)
+                    for parameter in part["parameter"]
+                ]
             parts.append(part.assign(status=record.facts["status"]) if name in ("welfare", "mwtp_bounds") else part)
     frame = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
     return frame.reindex(columns=list(dict.fromkeys([*COLUMNS[name], *frame.columns])))

@@ -17,8 +17,11 @@ from tiebout.report.welfare import described
 TEXT = (
     "Here households also differ in how they weigh the goods (Kuminoff). A choice of home then reveals only a region "
     "in which the household's preferences lie, so the results are bounds, with a point between them that assumes "
-    "preferences are uniform in each region. xi is the unobserved good. In the dual-market model, workers also choose "
-    "where to work: theta is the share of the going wage that they would earn elsewhere, and phi the cost of commuting."
+    "preferences are uniform in each region. xi is the unobserved good."
+)
+DUAL_MARKET = (
+    " In the dual-market model, workers also choose where to work: theta is the share of the going wage that they "
+    "would earn elsewhere, and phi the cost of commuting."
 )
 BOUNDS = {"lower": "Lower", "uniform": "Uniform", "upper": "Upper"}
 
@@ -28,6 +31,7 @@ def horizontal_chapters(study: Study, stages: Stages) -> list[Chapter]:
     if not fits:
         return []
     chapter, tastes = Chapter("Bounds on preferences", TEXT), stages.under("common_tastes")
+    chapter.text += DUAL_MARKET * bool(stages.under("dual_market"))
     for name, fit in fits.items():
         values = [
             f"{number(row.lower)} to {number(row.upper)} for {row.change} of {row.amenity} ({number(row.uniform)} if "
@@ -119,8 +123,8 @@ def _preferences(fits: Mapping[str, Record]) -> Table:
     shown = pd.concat(cells, axis=1).fillna("").reset_index(names="Parameter")
     note = (
         "Means over households, with standard deviations in parentheses, if preferences are uniform in each region. "
-        "The weights, gamma, are on goods scaled to mean one. The value of time is a share of the wage."
-    )
+        "The weights, gamma, are on goods scaled to mean one."
+    ) + " The value of time is a share of the wage." * bool((frame["parameter"] == "value_of_time").any())
     return Table("preferences", "The distribution of preferences", frame, note, shown)
 
 

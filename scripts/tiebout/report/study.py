@@ -1,5 +1,6 @@
 """Write one study's tables and figures, and the record from which the report is rendered."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ from tiebout.data.published import Published
 from tiebout.data.settings import Study
 from tiebout.records import Record, atomic
 from tiebout.report.examples import example_chapters
-from tiebout.report.exhibits import Chapter, Plot, Table, number
+from tiebout.report.exhibits import Chapter, Finding, Plot, Table, number
 from tiebout.report.experiments import experiment_chapters
 from tiebout.report.horizontal import horizontal_chapters
 from tiebout.report.housing import housing_chapter, rows_left_out
@@ -51,13 +52,23 @@ def write_exhibits(study: Study, stages: Stages, published: Published, source_fa
             exhibits = [_write(item, study, published, tables, figures) for item in chapter.exhibits]
             pages.append({"title": chapter.title, "text": chapter.text, "exhibits": exhibits})
     outputs = {item.name: getattr(item, "data", None) for chapter in parts for item in chapter.exhibits}
-    findings = [vars(finding) for chapter in parts for finding in chapter.findings]
+    findings = _warned_once(finding for chapter in parts for finding in chapter.findings)
     facts = study.model_dump(include={"name", "title", "description", "simulated", "source"})
     scorecard = score(published, _scored_as(study), outputs, source_facts)
     return Record(
         {"scorecard": scorecard},
         facts | {"settings": study.model_dump(mode="json"), "chapters": pages, "findings": findings},
     )
+
+
+def _warned_once(findings: Iterable[Finding]) -> list[dict[str, Any]]:
+    result: list[dict[str, Any]] = []
+    seen: set[str] = set()
+    for finding in findings:
+        repeated = " Warnings given above apply here too." * (not seen.isdisjoint(finding.warnings))
+        result.append({"text": finding.text + repeated, "warnings": [w for w in finding.warnings if w not in seen]})
+        seen.update(finding.warnings)
+    return result
 
 
 def _write(item: Table | Plot, study: Study, published: Published, tables: Path, figures: Path) -> dict[str, Any]:

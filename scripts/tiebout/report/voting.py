@@ -18,12 +18,11 @@ def voting_findings(fits: Mapping[str, Record]) -> list[Finding]:
     row = valid.loc[valid["degrees_of_freedom"].idxmax()]
     verdict = "rejected" if row["p_value"] < 0.05 else "not rejected"
     p_value = "< 0.001" if row["p_value"] < 0.001 else f"= {row['p_value']:.3f}"
-    return [
-        Finding(
-            f"Myopic voting is {verdict} (p {p_value}; specification {row['specification']}).",
-            texts(fits[row["specification"]]),
-        )
-    ]
+    fit = fits[row["specification"]]
+    text = f"Myopic voting is {verdict} (p {p_value}; specification {row['specification']})"
+    if (status := fit.facts["status"]) != "ok":
+        text += f", but the fit's status is {status}, so do not rely on the test"
+    return [Finding(f"{text}.", texts(fit))]
 
 
 def voting_exhibits(fits: Mapping[str, Record]) -> list[Table | Plot]:
@@ -40,9 +39,9 @@ def voting_exhibits(fits: Mapping[str, Record]) -> list[Table | Plot]:
             "Myopic voters have phi1 = 0 and phi2 = 1. Voting alone leaves their scale free, so the paper's test of "
             "phi2 = 1 depends on the mu_alpha that was fixed, and gets no p-value."
         )
-        exhibits.append(
-            Table("myopia", "Are voters myopic?", tests, note, labelled(tests.round({"p_value": 4}), headings))
-        )
+        shown = labelled(tests.round({"p_value": 4}), headings)
+        shown["p"] = shown["p"].mask((tests["p_value"] < 1e-4).to_numpy(), "< 0.0001")
+        exhibits.append(Table("myopia", "Are voters myopic?", tests, note, shown))
     parts = {name: fit.tables["elasticities"].set_index("elasticity") for name, fit in fits.items()}
     frame = pd.DataFrame(
         {
@@ -80,7 +79,8 @@ def voting_exhibits(fits: Mapping[str, Record]) -> list[Table | Plot]:
         "log_alpha": "Pivotal ln alpha",
     }
     note = (
-        f"Specification {name}; the CSV file has all. At each income, those with a stronger taste want more spending."
+        f"Specification {name}; the CSV file has every specification. At each income, those with a stronger taste "
+        "want more spending."
     )
     exhibits += [
         _loci(name, fits[name]),

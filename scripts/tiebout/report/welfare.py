@@ -61,6 +61,7 @@ def _chapter(name: str, scenario: Scenario, record: Record) -> Chapter:
         f"{_amount(area, 'wtp_ge')} once prices adjust at supply elasticity {area['supply_elasticity']:g}. "
         f"{percent(area['share_losing'])} of renters lose."
     )
+    text += " A negative amount is a loss." * bool(min(area["wtp_pe"], area["wtp_ge"]) < 0)
     chapter.findings.append(Finding(text, warnings))
     changes = {f"change_{amenity}": f"Change in {amenity}" for amenity in scenario.change}
     mwtp = {f"mwtp_{amenity}": f"MWTP, {amenity}" for amenity in scenario.change}
@@ -130,6 +131,9 @@ def _precision(name: str, groups: pd.DataFrame) -> Table:
     if replicates := groups["replicates"].iloc[0]:
         note += (
             f" The 95% intervals come from {replicates} bootstrap replicates of every stage, less those that failed."
+        )
+        note += " An interval has no lower end if some replicates give a loss that no income makes up for." * bool(
+            np.isneginf(groups[["wtp_pe_lower", "wtp_ge_lower"]]).any(axis=None)
         )
         headings["failed"] = "Failed"
     frame = groups.filter(list(headings))

@@ -17,9 +17,9 @@ WHOLE_NUMBERS = ("households", "lower", "upper", "income", "value", "rent", "wag
 
 
 def one_spelling(texts: pd.Index, codes: Array) -> pd.Series:
-    """Texts that differ only in case or spacing get their commonest spelling. Only an empty cell is missing."""
+    """Texts that differ only in case, width or spacing get their commonest spelling. Only an empty cell is missing."""
     table = pd.DataFrame({"text": texts.map(tidy).astype("str"), "count": np.bincount(codes, minlength=len(texts))})
-    table["key"] = table["text"].str.casefold()
+    table["key"] = table["text"].str.normalize("NFKC").str.casefold()
     best = table.sort_values(["count", "text"], ascending=[False, True]).drop_duplicates("key").set_index("key")["text"]
     return table["key"].map(best).replace("", np.nan).astype("str").take(codes)
 
@@ -85,7 +85,8 @@ class Typist:
             return (
                 mark,
                 reading.failures(mark),
-                f"which is not a number with '{mark}' as the decimal mark. Correct the cell, or set decimal.",
+                f"which is not a number with '{mark}' as the decimal mark. Correct the cell; if the mark is wrong, "
+                "set decimal.",
             )
         if len(marks) == 2 and reading.differs.any():
             if len(evidence) == 1:
