@@ -1,6 +1,7 @@
 """One joint fit at 93 communities, and its objective beside the paper's method of simulated households."""
 
 import itertools
+import time
 
 import numpy as np
 
@@ -38,8 +39,9 @@ def main() -> None:
     exact = predicted_log_incomes(economy.values, market, market.incomes)
     for draws in (10**6, 10**7, 10**8, 15 * 10**7):
         shocks = np.random.default_rng(0).standard_normal((2, draws))
-        error = np.sqrt(np.mean((simulated_quantiles(economy.values, market, shocks) - exact) ** 2))
-        theirs = seconds(lambda shocks=shocks: simulated_quantiles(economy.values, market, shocks), 1)  # type: ignore[misc]
+        start = time.perf_counter()
+        quantiles = simulated_quantiles(economy.values, market, shocks)
+        theirs, error = time.perf_counter() - start, np.sqrt(np.mean((quantiles - exact) ** 2))
         show(
             f"  baseline: {draws:,} simulated households",
             1e3 * theirs,

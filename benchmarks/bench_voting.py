@@ -32,7 +32,10 @@ def measure(kind: str) -> None:
     }
     tables = voting_tables(state, {"crime": crime}, Noise(), USER_COST, generator)
     study, area = area_of(
-        tables, amenities=["spending", "crime"], specifications={"voting": voting, "sorting": {"model": "two_stage"}}
+        tables,
+        user_cost=USER_COST.model_dump(),
+        amenities=["spending", "crime"],
+        specifications={"voting": voting, "sorting": {"model": "two_stage"}},
     )
     for name, label in (
         ("voting", f"{kind} fit, with stage 1"),

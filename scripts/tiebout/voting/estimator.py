@@ -122,8 +122,8 @@ def fit_voting(market: Market, stage1: Fit, spec: Voting, search: Search) -> Fit
     if (lost := conditions.goods(fit.values) <= 0).any():
         text = f"No level of the public good satisfies the pivotal voter in {listing(market.names[lost], 5)}."
         text += (
-            " The utility-taking slope turns on the gaps between neighbours' prices, so it needs very exact prices."
-            * (spec.slope == "utility_taking")
+            " The utility-taking slope turns on the gaps between neighbours' prices, so it needs very exact prices "
+            "and tax rates, and the right user_cost." * (spec.slope == "utility_taking")
         )
         fit = fit.warned([Caveat("fit", text)])
     return fit
