@@ -26,7 +26,7 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\N{DAGGER}": r"$^\dagger$",
     "\N{DOUBLE DAGGER}": r"$^\ddagger$",
 }
-LONG_TABLE = 45
+LONG_TABLE, NOTE_WIDTH = 45, 85  # lines on a page, and characters in a line
 
 
 def latex_text(text: str) -> str:
@@ -61,8 +61,8 @@ def latex_table(shown: pd.DataFrame, name: str, title: str, note: str) -> str:
     body = [*map(row, shown.itertuples(index=False)), r"\bottomrule"]
     caption = rf"\caption{{{latex_text(title)}}}\label{{tab:{name}}}"
     notes = rf"\par\smallskip\noindent\begin{{minipage}}{{\linewidth}}\footnotesize {latex_text(note)}\end{{minipage}}"
-    if len(shown) > LONG_TABLE:
-        opening = [r"{\scriptsize\setlength{\tabcolsep}{3pt}", rf"\begin{{longtable}}{{{layout}}}", caption + r"\\"]
+    if len(shown) + len(note) / NOTE_WIDTH > LONG_TABLE:
+        opening = [r"{\scriptsize\setlength{\tabcolsep}{2pt}", rf"\begin{{longtable}}{{{layout}}}", caption + r"\\"]
         lines = [*opening, *head, r"\endfirsthead", *head, r"\endhead", *body, r"\end{longtable}}", notes]
     else:
         fit = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
