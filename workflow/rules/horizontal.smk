@@ -35,7 +35,8 @@ rule partition:
         f"{STUDY}/logs/partition/{{spec}}-{{batch}}.log",
     benchmark:
         f"{STUDY}/logs/partition/{{spec}}-{{batch}}.tsv"
-    threads: SCALE["threads"]
+    # Bins side by side use cores better than threads in one bin. With cores to spare, use --set-threads partition=4.
+    threads: 1
     resources:
         mem_mb=scaled(1000),
         runtime=scaled(20),
