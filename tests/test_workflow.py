@@ -16,7 +16,7 @@ WELFARE = {"welfare", "headline"} | REPORT
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     folder = tmp_path_factory.mktemp("project")
-    for name in ("scripts", "workflow", "config", "resources"):
+    for name in ("scripts", "workflow", "config", "resources", "envs"):
         shutil.copytree(ROOT / name, folder / name)
     shutil.copy(ROOT / "Snakefile", folder)
     write_study(folder, simulated(count=20)[1], scenarios=SCENARIOS, simulated=True)
