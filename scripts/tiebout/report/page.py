@@ -23,7 +23,8 @@ def render(template: str, studies: list[Record], scorecard: pd.DataFrame, result
     papers = [
         {
             "name": paper,
-            "kinds": rows["kind"].value_counts().to_dict(),
+            # A figure that is drawn again has no number to pass or miss.
+            "kinds": rows.query("kind != 'replicated' or verdict != 'none'")["kind"].value_counts().to_dict(),
             "passed": rows.loc[rows["verdict"] == "pass", "kind"].value_counts().to_dict(),
             "failed": int((rows["verdict"] == "fail").sum()),
             "rows": rows.to_dict("records"),

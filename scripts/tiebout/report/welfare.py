@@ -58,7 +58,7 @@ def _chapter(name: str, scenario: Scenario, record: Record) -> Chapter:
     area = groups.iloc[0]
     text = (
         f"If {change} (scenario {name}), a household would pay {_amount(area, 'wtp_pe')} before anyone moves, and "
-        f"{_amount(area, 'wtp_ge')} once prices adjust at supply elasticity {area['supply_elasticity']:g}. "
+        f"{_amount(area, 'wtp_ge')} once prices adjust at supply elasticity {area['supply_elasticity']:g}. Then "
         f"{percent(area['share_losing'])} of renters lose."
     )
     text += " A negative amount is a loss." * bool(min(area["wtp_pe"], area["wtp_ge"]) < 0)
