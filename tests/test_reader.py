@@ -254,6 +254,11 @@ def test_a_count_far_from_its_brackets_is_noted(tmp_path):
     assert "Check households in Sim Town 01:" in study_with(tmp_path, tables).facts["notes"][0]
 
 
+def test_every_bad_row_is_counted(tmp_path):
+    content = "community,school\n" + "".join(f"T{number},high\n" for number in range(30))
+    assert "row 2, 3, 4, 5, 6 and 25 more" in read(tmp_path / "c.csv", content).attrs["not_numbers"]["school"]
+
+
 def test_full_width_letters_make_no_new_category(tmp_path):
     content = "community,kind\nA,condo\nB,condo\nC,\uff43ondo\n"
     assert set(read(tmp_path / "c.csv", content)["kind"]) == {"condo"}

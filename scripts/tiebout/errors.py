@@ -26,5 +26,5 @@ class ModelError(TieboutError):
 
 def listing(items: Iterable[object], most: int = 8) -> str:
     """Join names for a message, counting those that do not fit."""
-    names = [str(item) for item in items]
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+    names = list(items)
+    return ", ".join(map(str, names[:most])) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -28,9 +28,7 @@ def at(frame: pd.DataFrame, rows: pd.Series | None = None, column: str = "") -> 
         return str(file)
     found = frame.index[np.asarray(rows)].unique()
     found = found if numbers is None else found.map(numbers)
-    return (
-        f"{file}, row{'s' * (len(found) > 1)} {listing(found[:5]) + f' and {len(found) - 5:,} more' * (len(found) > 5)}"
-    )
+    return f"{file}, row{'s' * (len(found) > 1)} {listing(found, 5)}"
 
 
 def present(frame: pd.DataFrame, *columns: str, blanks: bool = False) -> Iterator[str]:

@@ -66,7 +66,7 @@ class Typist:
                     continue
                 rows = culprits[codes]
                 reasons[name] = (
-                    f"{self.file}, row {listing(frame.index[rows][:9], 5)}: '{name}' holds '{texts[codes[rows][0]]}', "
+                    f"{self.file}, row {listing(frame.index[rows], 5)}: '{name}' holds '{texts[codes[rows][0]]}', "
                     f"{reason}"
                 )
                 if np.isfinite(np.fmax(*reading.values.values()))[codes].mean() > 0.5:

@@ -61,7 +61,7 @@ def find_table(
         if (rows := rows & keep).any():
             example = f", beginning '{' '.join(body[rows].iloc[0]).strip()[:40]}'" * bool(filled[rows][0])
             notes.append(
-                f"{file}: left out {rows.sum():,} row(s) {reason} (row {listing(body.index[rows][:9], 5)}{example})."
+                f"{file}: left out {rows.sum():,} row(s) {reason} (row {listing(body.index[rows], 5)}{example})."
             )
             keep &= ~rows
     body = body if keep.all() else body[keep]
@@ -94,7 +94,7 @@ def _require_aligned(body: pd.DataFrame, names: pd.Series, short: list[int], fil
         stray = body[column] != ""
         if stray.any() and (names.iloc[column:] == "").all():
             raise InputError(
-                f"{file}, row {listing(body.index[stray][:9], 5)}: there are more cells than column names. Quote "
+                f"{file}, row {listing(body.index[stray], 5)}: there are more cells than column names. Quote "
                 "any value "
                 "that holds the delimiter, name every column, or set delimiter or header_row."
             )
@@ -102,6 +102,5 @@ def _require_aligned(body: pd.DataFrame, names: pd.Series, short: list[int], fil
             notes.append(f"{file}: column {column + 1} has no name, and is not used.")
     if len(rows := body.index.intersection(short)):
         notes.append(
-            f"{file}: {len(rows):,} row(s) end early, and their last cells are taken as empty (row "
-            f"{listing(rows[:9], 5)})."
+            f"{file}: {len(rows):,} row(s) end early, and their last cells are taken as empty (row {listing(rows, 5)})."
         )

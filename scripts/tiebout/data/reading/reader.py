@@ -117,7 +117,7 @@ def _filtered(frame: pd.DataFrame, source: TableFile, typist: Typist) -> pd.Data
         if not keep.any():
             raise InputError(
                 f"{source.file}: no row meets the condition on '{name}'. Its values include "
-                f"{listing(as_text(column).unique()[:9])}."
+                f"{listing(as_text(column).unique())}."
             )
         typist.notes.append(f"{source.file}: left out {(~keep).sum():,} row(s) by the condition on '{name}'.")
         frame = frame[keep]
