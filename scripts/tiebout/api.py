@@ -30,6 +30,7 @@ from tiebout.vertical.scenario import Policy, value_scenario
 from tiebout.vertical.simulate import Noise
 from tiebout.vertical.stage1 import fit_stage1
 from tiebout.voting.analysis import voting_record
+from tiebout.voting.estimator import fit_voting
 from tiebout.voting.scenario import VotingPolicy
 
 _NAME = "estimate"
@@ -141,10 +142,11 @@ def _fit(study: Study, inputs: Record) -> tuple[Record, _Valuer]:
         bins = partition.run_all(spec.draws or _DRAWS)
         record = summarise(partition, bins)
         return record, partial(bound_scenario, partition, bins, record)
-    market, by_price, fit = Market(area, spec.rank), Market(area), fit_vertical(area, spec, study.seed)
+    market, by_price = Market(area, spec.rank), Market(area)
     if isinstance(spec, Voting):
-        stage1 = fit_stage1(market, spec.shared_stage(), market.search(spec.starts, study.seed))
-        record = voting_record(market, stage1, fit, spec, study.bads)
+        search = market.search(spec.starts, study.seed)
+        stage1 = fit_stage1(market, spec.shared_stage(), search)
+        record = voting_record(market, stage1, fit_voting(market, stage1, spec, search), spec, study.bads)
         return record, lambda scenario: value_scenario(VotingPolicy(by_price, spec, scenario), Fit.of(record))
-    record = index_record(market, fit, spec.amenities, study.bads)
+    record = index_record(market, fit_vertical(area, spec, study.seed), spec.amenities, study.bads)
     return record, lambda scenario: value_scenario(Policy(by_price, spec.amenities, scenario), Fit.of(record))

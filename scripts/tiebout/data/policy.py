@@ -3,7 +3,7 @@
 import pandas as pd
 
 from tiebout.data.columns import numbers
-from tiebout.data.reading.layout import header_key, tidy
+from tiebout.data.reading.layout import matching_header, tidy
 from tiebout.data.settings import Change
 from tiebout.data.suggestions import suggestion
 from tiebout.errors import InputError
@@ -30,7 +30,7 @@ def amenity_changes(table: pd.DataFrame, changes: dict[str, Change], market: str
 
 def _new_levels(table: pd.DataFrame, column: str) -> pd.Series:
     """The header is matched here, so that editing a scenario never has to read the tables again."""
-    column = column if column in table else {header_key(name): name for name in table}.get(header_key(column), column)
+    column = matching_header(column, table)
     if problems := list(numbers(table, column)):
         raise InputError(*problems)
     return table[column]

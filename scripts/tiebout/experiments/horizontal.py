@@ -8,7 +8,7 @@ import pandas as pd
 from tiebout.data.published import Published
 from tiebout.data.settings import Horizontal
 from tiebout.data.tables import checked_tables
-from tiebout.experiments.summary import area_of
+from tiebout.experiments.summary import area_of, holds_truth
 from tiebout.horizontal.common_tastes import CommonTastes
 from tiebout.horizontal.partition import Partition
 from tiebout.horizontal.simulate import random_market
@@ -41,7 +41,7 @@ def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
 def summarise(rows: pd.DataFrame, published: Published) -> Record:
     rows = rows.assign(
         error=rows["uniform"] / rows["truth"] - 1,
-        inside=rows["truth"].between(rows["lower"], rows["upper"]).where(rows["lower"].notna()).astype(float),
+        inside=holds_truth(rows),
     )
     measures = {"bias_rate": ("error", "mean"), "worst_error_rate": ("error", lambda x: x.abs().max())}
     table = rows.groupby(["design", "quantity"], sort=False).agg(

@@ -18,6 +18,11 @@ def area_of(tables: dict[str, pd.DataFrame], **keys: object) -> tuple[Study, Are
     return study, estimate_area(checked_tables(study, dict(tables), []), study, tabulate=False)
 
 
+def holds_truth(rows: pd.DataFrame) -> pd.Series:
+    """One where the truth lies from lower to upper, zero where it does not, and missing where there is no interval."""
+    return rows["truth"].between(rows["lower"], rows["upper"]).where(rows["lower"].notna()).astype(float)
+
+
 def accuracy(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """From rows of truth, estimate and std_error (and perhaps lower and upper). A failed fit has no estimate."""
     error = rows["estimate"] - rows["truth"]
@@ -33,7 +38,7 @@ def accuracy(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
         "coverage": ("covered", "mean"),
     }
     if "lower" in rows:
-        rows["inside"] = rows["truth"].between(rows["lower"], rows["upper"]).where(rows["lower"].notna()).astype(float)
+        rows["inside"] = holds_truth(rows)
         measures["bootstrap_coverage"] = ("inside", "mean")
     table = rows.groupby(by, sort=False).agg(
         **measures, economies=("error", "size"), failed=("error", lambda x: x.isna().sum())

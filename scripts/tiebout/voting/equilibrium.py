@@ -21,6 +21,10 @@ class State:
     sorting: Equilibrium
     budgets: Budgets
 
+    @property
+    def tax_on_rent(self) -> Array:
+        return self.sorting.prices / self.budgets.net_prices - 1
+
 
 def boundary_errors(values: Values, cutoffs: Array, goods: Array, prices: Array) -> Array:
     """Zero where each boundary household is indifferent. This form stays smooth where neighbours tie."""

@@ -52,9 +52,10 @@ def _score(market: Market, stage1: Fit, spec: Voting) -> float:
 
 def _wald(market: Market, fit: Fit, spec: Voting, count: int) -> float:
     """In terms free of scale: phi1's share of the perceived tax base, and the log of that base over the true one."""
+    conditions = VotingConditions(market, spec)
 
     def departures(values: Values) -> Array:
-        housing = VotingConditions(market, spec).electorate(values).housing.mean()
+        housing = conditions.electorate(values).housing.mean()
         base = values["phi1"] + values["phi2"] * housing
         return np.array([values["phi1"] / base, math.log(base / housing)])[:count]
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, Values
+from tiebout.arrays import Values
 from tiebout.data.policy import amenity_changes
 from tiebout.data.settings import Scenario, Voting
 from tiebout.errors import ModelError, listing
@@ -54,14 +54,11 @@ class VotingPolicy(Policy):
             self._outcome(values, elasticity, vote=False, fine=False),
         )
 
-        def tax(state: State) -> Array:
-            return state.sorting.prices / state.budgets.net_prices - 1
-
         columns = {"spending_before": budgets.spending, "spending_after": voted.budgets.spending}
         columns |= {
             "tax_before": self.market.prices / budgets.net_prices - 1,
-            "tax_after": tax(voted),
-            "tax_fixed_spending": tax(fixed),
+            "tax_after": voted.tax_on_rent,
+            "tax_fixed_spending": fixed.tax_on_rent,
         }
         return pd.DataFrame(
             columns

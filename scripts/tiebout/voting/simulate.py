@@ -52,6 +52,6 @@ def voting_tables(
 ) -> dict[str, pd.DataFrame]:
     """What an economist would see. The unobserved good is what `voting_economy` was given beyond `others`."""
     tables = observe(state.sorting, "spending", others, noise, generator)
-    tax_rate = (state.sorting.prices / state.budgets.net_prices - 1) * cost.before_property_tax / (1 - cost.income_tax)
+    tax_rate = state.tax_on_rent * cost.before_property_tax / (1 - cost.income_tax)
     tables["communities"] = tables["communities"].assign(spending=state.budgets.spending, tax_rate=tax_rate)
     return tables

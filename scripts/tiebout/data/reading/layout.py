@@ -24,6 +24,11 @@ def header_key(name: str) -> str:
     return re.sub(r"[ _-]+", "_", tidy(name).casefold())
 
 
+def matching_header(name: str, frame: pd.DataFrame) -> str:
+    """The column that a name means, whatever its case or spacing. The name itself if there is none."""
+    return name if name in frame else {header_key(column): column for column in frame}.get(header_key(name), name)
+
+
 def find_table(
     grid: pd.DataFrame, wanted: Collection[str], header_row: int | None, file: str, notes: list[str]
 ) -> pd.DataFrame:

@@ -6,9 +6,9 @@ from collections.abc import Collection
 import pandas as pd
 
 from tiebout.data.reading import census
-from tiebout.data.reading.cells import Typist, as_text
+from tiebout.data.reading.cells import IDENTIFIERS, Typist, as_text
 from tiebout.data.reading.grid import read_grid
-from tiebout.data.reading.layout import find_table, header_key, tidy
+from tiebout.data.reading.layout import find_table, header_key, matching_header, tidy
 from tiebout.data.settings import Between, TableFile
 from tiebout.data.suggestions import suggestion
 from tiebout.errors import InputError, listing
@@ -32,7 +32,7 @@ NUMERIC = [
     "wage",
     "commute",
 ]
-STANDARD = [*NUMERIC, "community", "group", "workplace", "occupation", "characteristic", "house", "county"]
+STANDARD = [*NUMERIC, *IDENTIFIERS]
 _FOOTNOTE_MARK = r"(?:(?<=[^\d\s])\d(?:, ?\d)*|\s*[*\u2020\u2021]+)$"
 
 
@@ -84,10 +84,9 @@ def _named(frame: pd.DataFrame, wanted: list[str], file: str) -> pd.DataFrame:
 
 
 def _found(name: str, frame: pd.DataFrame, file: str, key: str) -> str:
-    by_key = {header_key(column): column for column in frame}
-    if name not in frame and header_key(name) not in by_key:
+    if (column := matching_header(name, frame)) not in frame:
         raise InputError(f"{file}: no column '{name}', which {key} names. {suggestion(name, frame.columns)}")
-    return name if name in frame else by_key[header_key(name)]
+    return column
 
 
 def _mapped(frame: pd.DataFrame, source: TableFile, mentioned: Collection[str]) -> pd.DataFrame:
