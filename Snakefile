@@ -11,8 +11,7 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"  # the studies, and a check of their tables
-include: "workflow/rules/paths.smk"  # which files each rule reads
-include: "workflow/rules/slices.smk"  # which settings each rule depends on
+include: "workflow/rules/tasks.smk"  # what each job reads and computes
 include: "workflow/rules/resources.smk"  # memory and run time
 include: "workflow/rules/inputs.smk"  # retrieve or simulate tables, and check them
 include: "workflow/rules/housing.smk"  # income quantiles, prices and housing demand
@@ -27,8 +26,7 @@ include: "workflow/rules/report.smk"  # tables, figures, scorecard and report
 rule all:
     default_target: True
     input:
-        f"{RESULTS}/report.html",
-        headline_files,
+        [path_of(task) for task in RUN.targets],
 
 
 onsuccess:

@@ -8,12 +8,12 @@ import numpy as np
 from bench_vertical import example
 from measure import seconds, show
 from tiebout.arrays import Array, Values
-from tiebout.data.quantiles import QUARTILES
-from tiebout.data.settings import Joint
+from tiebout.models.vertical.joint import fit_joint, joint_step
+from tiebout.models.vertical.market import Market
+from tiebout.models.vertical.settings import Joint
+from tiebout.models.vertical.stage1 import predicted_log_incomes
 from tiebout.preferences import Preferences
-from tiebout.vertical.joint import fit_joint, joint_step
-from tiebout.vertical.market import Market
-from tiebout.vertical.stage1 import predicted_log_incomes
+from tiebout.tables.quantiles import QUARTILES
 
 
 def simulated_quantiles(values: Values, market: Market, shocks: Array) -> Array:

@@ -8,12 +8,12 @@ import pandas as pd
 from scipy.optimize import minimize
 
 from measure import megabytes, seconds, show
-from tiebout.data.published import Published
-from tiebout.data.settings import Mwtp
-from tiebout.experiments import mwtp_tables
-from tiebout.mwtp.estimate import fit_mwtp
-from tiebout.mwtp.gradient import MarketGradient, fit_gradients, gradients_of
-from tiebout.mwtp.sample import Sample
+from tiebout.models.mwtp import monte_carlo
+from tiebout.models.mwtp.estimate import fit_mwtp
+from tiebout.models.mwtp.gradient import MarketGradient, fit_gradients, gradients_of
+from tiebout.models.mwtp.sample import Sample
+from tiebout.models.mwtp.settings import Mwtp
+from tiebout.published import Published
 from tiebout.sources import bay_area_crime
 from tiebout.sources.common import Request
 
@@ -60,8 +60,8 @@ def measure(sales: pd.DataFrame) -> None:
 
 if __name__ == "__main__":
     start = time.perf_counter()
-    mwtp_tables.summarise(
-        pd.DataFrame([row for n in range(1000) for row in mwtp_tables.replicate(n, 0, PUBLISHED)]), PUBLISHED
+    monte_carlo.summarise(
+        pd.DataFrame([row for n in range(1000) for row in monte_carlo.replicate(n, 0, PUBLISHED)]), PUBLISHED
     )
     show("Tables 1 to 3, 1,000 repetitions, one core", time.perf_counter() - start, "s")
     buyers = bay_area_crime.build(Request(0, True, PUBLISHED)).tables["sales"].dropna()

@@ -7,9 +7,10 @@ import numpy as np
 
 from measure import seconds, show
 from tiebout.arrays import Array
-from tiebout.horizontal import kernels
-from tiebout.horizontal.region import Job, Landscape, Region
-from tiebout.horizontal.simulate import random_market
+from tiebout.models.horizontal import kernels
+from tiebout.models.horizontal.region import Job, Region
+from tiebout.models.horizontal.results import Landscape
+from tiebout.models.horizontal.simulate import random_market
 from tiebout.preferences import Preferences
 
 NONWAGE, DRAWS, BISECTIONS = 22_500.0, 1000, 12

@@ -27,7 +27,7 @@ def main() -> None:
     names = sales["community"].drop_duplicates().sort_values()
 
     def ours() -> pd.Series:
-        return fit_hedonic(Sales.of(sales, names, f"log(price) ~ {TERMS}")).tables["coefficients"]["estimate"]
+        return fit_hedonic(Sales.of(sales, names, f"log(price) ~ {TERMS}")).coefficients["estimate"]
 
     def peer() -> pd.Series:
         fit = pyfixest.feols(f"log(price) ~ {TERMS} | community", sales, vcov="hetero")

@@ -11,10 +11,10 @@ import pandas as pd
 
 from bench_prices import TERMS, simulated_sales
 from measure import show
-from tiebout.data.quantiles import income_distributions
-from tiebout.data.study import anchored, parse_study
-from tiebout.data.tables import load_tables
 from tiebout.housing.prices import PriceIndex
+from tiebout.study.loading import parse_study
+from tiebout.study.stages import check_tables
+from tiebout.tables.quantiles import income_distributions
 
 
 def write(folder: Path, count: int) -> None:
@@ -30,11 +30,9 @@ def write(folder: Path, count: int) -> None:
 
 def index(folder: Path, count: int) -> None:
     data = {name: f"{name}.csv" for name in ("communities", "incomes", "sales")}
-    study = anchored(
-        parse_study({"name": "b", "data": data, "hedonic": {"formula": f"log(price) ~ {TERMS}"}}, ""), folder
-    )
+    study = parse_study({"name": "b", "data": data, "hedonic": {"formula": f"log(price) ~ {TERMS}"}}, "")
     start = time.perf_counter()
-    tables = load_tables(study)
+    tables = check_tables(study.table_settings(), study, folder)
     PriceIndex(tables, income_distributions(tables), study).estimate()
     elapsed, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     show(

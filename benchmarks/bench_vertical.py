@@ -6,24 +6,20 @@ import numpy as np
 from scipy.optimize import fsolve
 
 from measure import megabytes, seconds, show
-from tiebout.data.study import parse_study
-from tiebout.data.tables import checked_tables
-from tiebout.housing.stages import estimate_area
+from tiebout.models.monte_carlo import simulated_area
+from tiebout.models.vertical.equilibrium import Equilibrium, solve
+from tiebout.models.vertical.market import Market
+from tiebout.models.vertical.population import index_centre
+from tiebout.models.vertical.simulate import Noise, random_economy, random_parameters, random_tables
+from tiebout.models.vertical.stage1 import income_residuals
 from tiebout.preferences import Preferences
-from tiebout.vertical.equilibrium import Equilibrium, solve
-from tiebout.vertical.market import Market
-from tiebout.vertical.population import index_centre
-from tiebout.vertical.random_economy import random_economy, random_parameters, random_tables
-from tiebout.vertical.simulate import Noise
-from tiebout.vertical.stage1 import income_residuals
 
 
 def example(count: int) -> tuple[Equilibrium, Market]:
     generator = np.random.default_rng(0)
     economy = random_economy(random_parameters(generator), count, generator)
     tables = random_tables(economy, Noise(), generator)
-    study = parse_study({"name": "bench", "data": dict.fromkeys(tables, "memory")}, "benchmark")
-    return economy, Market(estimate_area(checked_tables(study, tables, []), study, tabulate=False))
+    return economy, Market(simulated_area(tables))
 
 
 def general_solver(before: Equilibrium, goods: np.ndarray) -> None:

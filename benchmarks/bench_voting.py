@@ -6,14 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from measure import seconds, show
-from tiebout.chain import fit_vertical
-from tiebout.data.published import Published
-from tiebout.experiments.summary import area_of
-from tiebout.sources.boston_1980 import USER_COST, generating_values, towns
-from tiebout.vertical.simulate import Noise
-from tiebout.voting.electorate import Slope
-from tiebout.voting.equilibrium import Polity
-from tiebout.voting.simulate import voting_economy, voting_tables
+from tiebout.housing.settings import HousingSettings
+from tiebout.models.monte_carlo import simulated_area
+from tiebout.models.vertical.bootstrap import fit_vertical
+from tiebout.models.vertical.settings import TwoStage
+from tiebout.models.vertical.simulate import Noise
+from tiebout.models.voting.electorate import Slope
+from tiebout.models.voting.equilibrium import Polity
+from tiebout.models.voting.estimator import fit_both_stages
+from tiebout.models.voting.settings import Voting
+from tiebout.models.voting.simulate import USER_COST, generating_values, towns, voting_economy, voting_tables
+from tiebout.published import Published
 
 SUPPLY = 30.0
 PUBLISHED = Published((Path(__file__).parent.parent / "resources" / "published").glob("*.yaml"))
@@ -24,24 +27,19 @@ def measure(kind: str) -> None:
     values = generating_values(PUBLISHED) | {"mu_alpha": -3.7, "phi1": 4000.0, "phi2": 0.2}
     population, crime, other_goods = towns(PUBLISHED, values["gamma_crime"], generator)
     state = voting_economy(values, population / population.sum(), other_goods, slope)
-    voting = {
-        "model": "voting",
-        "slope": kind,
-        "supply_elasticity": SUPPLY,
-        "fixed": {"mu_alpha": -2.5} if kind == "flexible" else {},
-    }
-    tables = voting_tables(state, {"crime": crime}, Noise(), USER_COST, generator)
-    study, area = area_of(
-        tables,
-        user_cost=USER_COST.model_dump(),
-        amenities=["spending", "crime"],
-        specifications={"voting": voting, "sorting": {"model": "two_stage"}},
+    amenities, fixed = ["spending", "crime"], {"mu_alpha": -2.5} if kind == "flexible" else {}
+    voting = Voting.model_validate(
+        {"model": "voting", "amenities": amenities, "slope": kind, "supply_elasticity": SUPPLY, "fixed": fixed}
     )
-    for name, label in (
-        ("voting", f"{kind} fit, with stage 1"),
-        ("sorting", "  baseline: two-stage fit, with no voting"),
-    ):
-        fit = partial(fit_vertical, area, study.vertical(name))
+    tables = voting_tables(state, {"crime": crime}, Noise(), USER_COST, generator)
+    area = simulated_area(tables, HousingSettings(user_cost=USER_COST))
+    fits = {
+        f"{kind} fit, with stage 1": partial(fit_both_stages, area, voting),
+        "  baseline: two-stage fit, with no voting": partial(
+            fit_vertical, area, TwoStage(model="two_stage", amenities=amenities)
+        ),
+    }
+    for label, fit in fits.items():
         show(label, seconds(fit, 3), "s", f"status {fit().overall}")
     polity = Polity.calibrated(state, slope, SUPPLY).changed(np.zeros(len(crime)), np.full(len(crime), 20.0))
     show(f"{kind} voting equilibrium, after a transfer", seconds(partial(polity.solve, vote=True), 3), "s")

@@ -2,16 +2,18 @@ import os
 import re
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import yaml
 
-from tiebout.data.study import parse_study
-from tiebout.data.tables import checked_tables
 from tiebout.housing.stages import estimate_area
-from tiebout.vertical.random_economy import random_economy, random_parameters, random_tables
-from tiebout.vertical.simulate import Noise
+from tiebout.models.vertical.simulate import Noise, random_economy, random_parameters, random_tables
+from tiebout.study.loading import parse_study
+from tiebout.study.needs import study_needs
+from tiebout.study.stages import check_tables
+from tiebout.tables.inputs import checked_inputs
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -37,9 +39,17 @@ def study_content(tables, **keys):
     } | keys
 
 
+def checked_tables(study, tables):
+    return checked_inputs(study.table_settings(), dict(tables), [], partial(study_needs, study))
+
+
+def load_tables(study, folder):
+    return check_tables(study.table_settings(), study, folder)
+
+
 def area_of(tables, tabulate=False, **keys):
     study = parse_study(study_content(tables, **keys), "test")
-    return study, estimate_area(checked_tables(study, dict(tables), []), study, tabulate=tabulate)
+    return study, estimate_area(checked_tables(study, tables), study, tabulate=tabulate)
 
 
 def write_study(folder, tables, **keys):

@@ -2,10 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tiebout.data.census_weights import reweighted
-from tiebout.data.exposure import at_houses, community_means
-from tiebout.data.settings import Exposure, Study
 from tiebout.errors import InputError
+from tiebout.models.settings import Study
+from tiebout.tables.census_weights import reweighted
+from tiebout.tables.exposure import at_houses, community_means
+from tiebout.tables.settings import Exposure
 
 STOCK = pd.DataFrame(
     [("A", "age", 0, 30), ("A", "age", 10, 970), ("A", "bedrooms", 0, 600), ("A", "bedrooms", 3, 400)],

@@ -11,9 +11,8 @@ import yaml
 import tiebout
 from helpers import ROOT
 from tiebout.cli import main
-from tiebout.data import settings
-from tiebout.data.published import Published
-from tiebout.data.study import parse_study
+from tiebout.published import Published
+from tiebout.study.loading import all_sections, parse_study
 
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 
@@ -67,7 +66,7 @@ def test_mwtp_through_the_python_interface():
 
 def test_every_key_and_rule_is_documented_and_every_link_leads_somewhere():
     manual = "".join(PAGES.values())
-    sections = [cls for cls in vars(settings).values() if isinstance(cls, type) and issubclass(cls, settings.Section)]
+    sections = all_sections()
     assert [key for cls in sections for key in cls.model_fields if not re.search(rf"[`{{ ]{key}[`:]", manual)] == []
     rules = {
         rule
@@ -94,3 +93,13 @@ def test_the_scorecard_has_every_exhibit_of_the_papers(paper, tables, figures):
     expected = {*(f"Table {n}" for n in tables.split()), *(f"Figure {n + 1}" for n in range(figures))}
     assert expected <= {exhibit.exhibit.partition(",")[0] for exhibit in exhibits}
     assert all(bool(exhibit.output) == (exhibit.kind != "needs_data") for exhibit in exhibits)
+
+
+def test_every_warning_is_documented_with_its_severity():
+    raised = set()
+    for path in (ROOT / "scripts/tiebout").rglob("*.py"):
+        for severity, code in re.findall(r'(?<!def )\b(minor|serious|grave)\(\s*"?(\w+)', path.read_text()):
+            raised.add((code.lower(), severity))  # a code's constant is its name in capitals
+    assert raised == set(
+        re.findall(r"^\| `(\w+)` \| (minor|serious|grave) \|", PAGES[ROOT / "docs/diagnostics.md"], re.M)
+    )

@@ -6,11 +6,11 @@ from scipy import integrate, optimize, special
 from helpers import draw_households, simulated, utility
 from reference import FIVE
 from tiebout.errors import ModelError
+from tiebout.models.vertical.equilibrium import Equilibrium, solve
+from tiebout.models.vertical.population import Population, sorting_index
+from tiebout.models.vertical.public_goods import implied_goods
+from tiebout.models.vertical.welfare import Welfare
 from tiebout.preferences import Preferences
-from tiebout.vertical.equilibrium import Equilibrium, solve
-from tiebout.vertical.population import Population, sorting_index
-from tiebout.vertical.public_goods import implied_goods
-from tiebout.vertical.welfare import Welfare
 
 VALUES = FIVE["parameters"]
 

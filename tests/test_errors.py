@@ -7,11 +7,12 @@ import zipfile
 import pytest
 
 from helpers import ROOT, simulated, write_study
-from tiebout.data.study import load_study
-from tiebout.data.tables import check_study
 from tiebout.errors import InputError
-from tiebout.records import Record, atomic
+from tiebout.files import atomic
+from tiebout.records import Record
 from tiebout.sources.download import retrieve
+from tiebout.study.checkup import check_study
+from tiebout.study.loading import load_study
 
 
 def spec(**keys):
@@ -46,7 +47,7 @@ def spec(**keys):
 )
 def test_bad_study(tmp_path, keys, message):
     with pytest.raises(InputError, match=message):
-        check_study(load_study(write_study(tmp_path, simulated()[1], **keys)))
+        check_study(load_study(write_study(tmp_path, simulated()[1], **keys)), tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +71,7 @@ def test_bad_table(tmp_path, table, row, column, value, message):
     tables[table] = tables[table].astype(object)
     tables[table].loc[row, column] = value
     with pytest.raises(InputError, match=message):
-        check_study(load_study(write_study(tmp_path, tables)))
+        check_study(load_study(write_study(tmp_path, tables)), tmp_path)
 
 
 @pytest.mark.parametrize(

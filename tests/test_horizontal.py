@@ -4,20 +4,19 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers import SHARED, area_of
-from tiebout.data.goods import as_goods
-from tiebout.data.settings import Scenario
-from tiebout.data.study import anchored, parse_study
-from tiebout.data.tables import checked_tables, load_tables
+from helpers import SHARED, area_of, load_tables
 from tiebout.errors import InputError, ModelError
-from tiebout.horizontal.common_tastes import CommonTastes
-from tiebout.horizontal.partition import Partition
-from tiebout.horizontal.scenario import bound_scenario
-from tiebout.horizontal.simulate import random_market
-from tiebout.horizontal.summary import summarise
-from tiebout.horizontal.xi import unobserved_good
 from tiebout.housing.stages import estimate_area
+from tiebout.models.horizontal.common_tastes import CommonTastes
+from tiebout.models.horizontal.goods import as_goods
+from tiebout.models.horizontal.partition import Partition
+from tiebout.models.horizontal.scenario import bound_scenario
+from tiebout.models.horizontal.simulate import random_market
+from tiebout.models.horizontal.summary import summarise
+from tiebout.models.horizontal.xi import unobserved_good
+from tiebout.models.settings import Scenario
 from tiebout.preferences import Preferences
+from tiebout.study.loading import parse_study
 
 DEMAND = {"nu": 0.66, "eta": -0.38, "beta": 11.97}
 
@@ -30,8 +29,8 @@ def economy(rho=-0.013, count=30):
 def prepared(tables, **keys):
     spec = {"model": "horizontal", "xi": "true_xi", "fixed": DEMAND | {"rho": -0.013}} | keys
     study, area = area_of(tables, amenities=["school", "air"], bads=[], specifications={"h": spec})
-    clean, spec = checked_tables(study, dict(tables), []), study.specifications["h"]
-    return Partition(clean, area.incomes, CommonTastes(clean, area, spec, [], 0).estimate(), spec, 0)
+    spec = study.specifications["h"]
+    return Partition(area.inputs, area.incomes, CommonTastes(area, spec, [], 0).estimate(), spec, 0)
 
 
 def all_bins(partition, threads=1):
@@ -41,13 +40,13 @@ def all_bins(partition, threads=1):
 @pytest.mark.parametrize("rho", [-0.005, -0.013, -0.03])
 def test_rho_is_recovered_given_the_true_xi(rho):
     tastes = prepared(economy(rho, 60)[0], subgroup="retired", fixed=DEMAND).tastes
-    assert tastes.facts["values"]["rho"] == pytest.approx(rho, rel=0.15)
-    assert tastes.facts["status"] == "ok"
+    assert tastes.landscape.preferences.rho == pytest.approx(rho, rel=0.15)
+    assert tastes.status == "ok"
 
 
 def test_without_a_subgroup_rho_carries_a_warning():
     tastes = prepared(economy()[0], fixed=DEMAND).tastes
-    assert tastes.facts["status"] == "weak"
+    assert tastes.status == "weak"
     assert "no subgroup" in tastes.warnings[0].text
 
 
@@ -56,17 +55,17 @@ def test_bounds_contain_the_truth_for_mwtp_and_for_a_scenario():
     partition = prepared(tables)
     bins = all_bins(partition)
     fit = summarise(partition, bins)
-    bounds = fit.tables["bounds"][:2]
+    bounds = fit.bounds[:2]
     assert (bounds["lower"] < truth[:2]).all()
     assert (truth[:2] < bounds["upper"]).all()
-    caps = fit.tables["caps"].query("amenity == 'air'")
+    caps = fit.caps.query("amenity == 'air'")
     assert caps["upper"].is_monotonic_increasing
     warned = any("% for air" in warning.text for warning in fit.warnings)
     assert warned == (caps["upper"].iloc[2] > 1.25 * caps["upper"].iloc[1])
     assert caps["uniform"].iloc[1] == pytest.approx(bounds["uniform"][1])
 
     small = Scenario(specification="h", change={"air": {"add": 1e-4}})
-    whole = bound_scenario(partition, bins, fit, small).tables["groups"].iloc[0, 1:].to_numpy(float)
+    whole = bound_scenario(partition, bins, fit, small).groups.iloc[0, 1:].to_numpy(float)
     assert whole / 1e-4 == pytest.approx(bounds.loc[1, ["lower", "uniform", "upper"]].to_numpy(float), rel=0.03)
     with pytest.raises(ModelError, match="zero or below in Sim Town"):
         bound_scenario(partition, bins, fit, Scenario(specification="h", change={"air": {"add": -0.9}}))
@@ -76,9 +75,7 @@ def test_draws_do_not_depend_on_threads_batching_or_row_order():
     tables = economy()[0]
     shuffled = {name: table.sample(frac=1, random_state=0) for name, table in tables.items()}
     one, other = all_bins(prepared(tables)), all_bins(prepared(shuffled, income_bins=2), threads=2)
-    first, second = (
-        bins.tables["regions"].sort_values(["community", "income"], ignore_index=True) for bins in (one, other)
-    )
+    first, second = (bins.regions.sort_values(["community", "income"], ignore_index=True) for bins in (one, other))
     pd.testing.assert_frame_equal(first, second, check_exact=True)
 
 
@@ -88,7 +85,7 @@ def test_a_place_that_nothing_explains_is_reported():
     table.loc[3, ["school", "air", "true_xi", "price"]] = 0.1, 0.1, 0.01, 4.0
     partition = prepared(tables)
     fit = summarise(partition, all_bins(partition))
-    first = fit.tables["unexplained"].iloc[0]
+    first = fit.unexplained.iloc[0]
     assert first["community"] == table["community"][3]
     assert first["share"] == pytest.approx(table["households"][3] / table["households"].sum())
     assert any(first["community"] in item.text for item in fit.warnings)
@@ -108,8 +105,8 @@ def dual_tables():
 def test_dual_market_reports_the_share_that_small_locations_hold(minimum, excluded):
     partition = prepared(dual_tables(), model="dual_market", min_households=minimum)
     fit = summarise(partition, all_bins(partition))
-    assert fit.facts["share_excluded"] == pytest.approx(excluded)
-    means = fit.tables["preferences"].set_index("parameter")["mean"]
+    assert fit.shares.excluded == pytest.approx(excluded)
+    means = fit.preferences.set_index("parameter")["mean"]
     assert 0 < means["theta"] < 1.5
     assert 0 < means["value_of_time"] < 1
     assert means.filter(like="gamma").sum() == pytest.approx(1)
@@ -148,10 +145,8 @@ def test_the_control_function_removes_endogeneity():
 def test_all_99_boston_towns_are_rationalised():
     data = {name: f"{name}.csv" for name in ("communities", "incomes", "housing")}
     content = {"name": "b", "data": data, "amenities": ["school_score", "violent_crime"], "bads": ["violent_crime"]}
-    study = anchored(
-        parse_study(content | {"specifications": {"h": {"model": "horizontal"}}}, ""), SHARED / "data/boston_2018"
-    )
-    tables, spec = load_tables(study), study.specifications["h"]
+    study = parse_study(content | {"specifications": {"h": {"model": "horizontal"}}}, "")
+    tables, spec = load_tables(study, SHARED / "data/boston_2018"), study.specifications["h"]
     area = estimate_area(tables, study)
-    partition = Partition(tables, area.incomes, CommonTastes(tables, area, spec, study.bads, 0).estimate(), spec, 0)
-    assert partition.run(0, 20).tables["regions"].dropna()["community"].nunique() == 99
+    partition = Partition(tables, area.incomes, CommonTastes(area, spec, study.bads, 0).estimate(), spec, 0)
+    assert partition.run(0, 20).regions.dropna()["community"].nunique() == 99

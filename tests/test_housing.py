@@ -5,11 +5,11 @@ from numpy.testing import assert_allclose
 from scipy.special import ndtr, ndtri
 
 from helpers import EXACT, area_of, simulated
-from tiebout.data.quantiles import distribution_points
-from tiebout.data.settings import UserCost
 from tiebout.errors import ModelError
 from tiebout.housing.hedonic import Sales, fit_hedonic
+from tiebout.housing.settings import UserCost
 from tiebout.housing.user_cost import rent_per_value, tax_on_rent
+from tiebout.tables.quantiles import distribution_points
 
 EDGES = np.array([0, 10, 25, 40, 60, 100, 150, 200]) * 1000.0
 
@@ -79,8 +79,8 @@ def test_hedonic_index_matches_dummy_variables(sales, limit, monkeypatch):
     expected = np.linalg.lstsq(matrix * root[:, None], design.log_price * root)[0]
     scores = np.linalg.pinv(matrix * root[:, None]) * root * (design.log_price - matrix @ expected)
     fit = fit_hedonic(design)
-    assert_allclose([*fit.tables["coefficients"]["estimate"], *fit.tables["effects"]["effect"]], expected, atol=1e-9)
-    assert_allclose(fit.tables["coefficients"]["std_error"], np.linalg.norm(scores[:2], axis=1) * np.sqrt(900 / 892))
+    assert_allclose([*fit.coefficients["estimate"], *fit.effects["effect"]], expected, atol=1e-9)
+    assert_allclose(fit.coefficients["std_error"], np.linalg.norm(scores[:2], axis=1) * np.sqrt(900 / 892))
     assert_allclose(design.refitted_effects(design.weights), expected[2:], atol=1e-9)
 
 
@@ -106,9 +106,9 @@ def test_engel_index_recovers_prices_and_marks_its_inputs(quantiles):
     tables["housing"] = tables["housing"][tables["housing"]["quantile"].isin(quantiles)]
     assumed = {"eta": economy.values["eta"]} | ({"nu": economy.values["nu"]} if len(quantiles) == 1 else {})
     _, area = area_of(tables, assumed=assumed)
-    assert_allclose(area.prices.tables["prices"]["price"], economy.prices)
-    assert "eta" not in area.demand.facts["influence"]
-    assert ("nu" in area.demand.facts["influence"]) == (len(quantiles) > 1)
+    assert_allclose(area.prices.table["price"], economy.prices)
+    assert "eta" not in area.demand.influence
+    assert ("nu" in area.demand.influence) == (len(quantiles) > 1)
 
 
 @pytest.mark.parametrize("estimator", ["ols", "2sls"])
@@ -117,13 +117,13 @@ def test_demand_agrees_with_linearmodels(estimator):
     if estimator == "2sls":
         tables["nonwage_incomes"] = tables["incomes"].assign(income=lambda table: table["income"] ** 0.9)
     demand = area_of(tables, tabulate=True, demand={"estimator": estimator})[1].demand
-    peer = demand.tables["estimates"].set_index(["estimator", "parameter"]).loc[estimator]
+    peer = demand.estimates.set_index(["estimator", "parameter"]).loc[estimator]
     for name in ("eta", "nu"):
-        assert demand.facts["values"][name] == pytest.approx(peer.loc[name, "estimate"])
+        assert demand.values[name] == pytest.approx(peer.loc[name, "estimate"])
         # linearmodels adds a correction of about 1% for the number of clusters.
-        assert np.linalg.norm(demand.facts["influence"][name]) == pytest.approx(peer.loc[name, "std_error"], rel=0.02)
-        assert demand.facts["values"][name] == pytest.approx(economy.values[name], abs=0.03)
-    tests = demand.tables["tests"].set_index("statistic")["p_value"]
+        assert np.linalg.norm(demand.influence[name]) == pytest.approx(peer.loc[name, "std_error"], rel=0.02)
+        assert demand.values[name] == pytest.approx(economy.values[name], abs=0.03)
+    tests = demand.tests.set_index("statistic")["p_value"]
     assert tests[["Sargan", "Basmann", "Hansen J, clustered"]].between(0, 1).all()
 
 

@@ -1,26 +1,28 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from helpers import SHARED, area_of, simulated
-from tiebout.chain import bootstrap, fit_vertical
-from tiebout.data.settings import Scenario
-from tiebout.data.study import anchored, parse_study
-from tiebout.data.tables import checked_tables, load_tables
+from helpers import SHARED, area_of, load_tables, simulated
 from tiebout.errors import ModelError
 from tiebout.housing.stages import estimate_area
-from tiebout.inference.bootstrap import gathered, parameter_intervals
-from tiebout.vertical.intervals import mean_wtp
-from tiebout.vertical.market import Market
-from tiebout.vertical.scenario import Policy, value_scenario
-from tiebout.vertical.simulate import Noise
+from tiebout.inference.bootstrap import Replicate, gathered, parameter_intervals
+from tiebout.models.settings import Scenario
+from tiebout.models.vertical.bootstrap import fit_vertical, resample
+from tiebout.models.vertical.intervals import mean_wtp
+from tiebout.models.vertical.market import Market
+from tiebout.models.vertical.policy import Policy
+from tiebout.models.vertical.scenario import value_scenario
+from tiebout.models.vertical.simulate import Noise
+from tiebout.study.loading import parse_study
 
 CLEANER = Scenario(specification="base", change={"smog": {"scale": 0.8}}, supply_elasticity=[2])
 
 
 def fitted(tables, **spec):
     study, area = area_of(tables, specifications={"base": {"model": "joint"} | spec})
-    return study, area, fit_vertical(area, study.vertical("base"))
+    return study, area, fit_vertical(area, study.specifications["base"])
 
 
 def worst_error(seed, form, noise):
@@ -91,29 +93,32 @@ def test_hansen_rejects_a_wrong_model_and_singular_weights_are_reported():
 def bootstrapped():
     _, tables = simulated(5, count=60)
     study, area, fit = fitted(tables)
-    clean = checked_tables(study, tables, [])
-    return area, fit, lambda numbers: bootstrap(clean, area, study, study.vertical("base"), fit, numbers, 0)
+    return (
+        area,
+        fit,
+        lambda numbers: resample(
+            area, study, fit, partial(fit_vertical, spec=study.specifications["base"]), numbers, 0
+        ),
+    )
 
 
 def test_batching_does_not_change_replicates(bootstrapped):
     run = bootstrapped[2]
     whole, parts = gathered([run(range(3))]), gathered([run([2]), run([0, 1])])
-    assert [item["values"] for item in whole] == [item["values"] for item in parts]
+    assert [item.values for item in whole] == [item.values for item in parts]
 
 
 def test_bootstrap_and_analytic_errors_agree_and_failures_are_counted(bootstrapped):
     area, fit, run = bootstrapped
-    replicates = gathered([run(range(60))]) + [{"number": n, "failure": "No equilibrium."} for n in range(60, 66)]
+    replicates = gathered([run(range(60))]) + [Replicate(n, failure="No equilibrium.") for n in range(60, 66)]
     names = ["lambda", "nu", "sigma_alpha", "gamma_smog"]
     record = parameter_intervals(replicates, names)
     # Sixty replicates give a standard error to about 10%, and only the analytic one corrects for leverage.
-    assert list(record.tables["intervals"]["bootstrap_se"]) == pytest.approx(
-        [fit.std_error(n) for n in names], rel=0.35
-    )
+    assert list(record.table["bootstrap_se"]) == pytest.approx([fit.std_error(n) for n in names], rel=0.35)
     assert "Only 60 of 66" in record.warnings[0].text
 
     policy = Policy(Market(area), ["school", "smog"], CLEANER)
-    whole = value_scenario(policy, fit, replicates).tables["groups"].iloc[0]
+    whole = value_scenario(policy, fit, replicates).groups.iloc[0]
     assert whole["failed"] == 6
     assert whole["wtp_ge_lower"] < whole["wtp_ge"] < whole["wtp_ge_upper"]
     assert whole["wtp_ge_upper"] - whole["wtp_ge_lower"] == pytest.approx(3.92 * whole["wtp_ge_se"], rel=0.4)
@@ -128,9 +133,9 @@ def test_bootstrap_redraws_the_price_index():
     tables["sales"] = pd.DataFrame({"community": economy.names[place], "size": size, "price": price})
     tables["communities"] = tables["communities"].drop(columns="price")
     study, area = area_of(tables, hedonic={"formula": "log(price) ~ log(size)"})
-    spec = study.vertical("base")
-    record = bootstrap(checked_tables(study, tables, []), area, study, spec, fit_vertical(area, spec), range(30), 0)
-    logs = np.log([item["prices"] for item in record.facts["replicates"] if "prices" in item])
+    spec = study.specifications["base"]
+    record = resample(area, study, fit_vertical(area, spec), partial(fit_vertical, spec=spec), range(30), 0)
+    logs = np.log([item.prices for item in record.replicates if not item.failure])
     assert (logs - logs.mean(axis=1, keepdims=True)).std(axis=0).mean() == pytest.approx(0.02, rel=0.15)
 
 
@@ -138,9 +143,7 @@ def test_bootstrap_redraws_the_price_index():
 def test_boston_2018_runs_and_warns_of_its_ranking():
     data = {name: f"{name}.csv" for name in ("communities", "incomes", "housing")}
     content = {"name": "b", "data": data, "amenities": ["school_score", "violent_crime"]}
-    study = anchored(
-        parse_study(content | {"specifications": {"j": {"model": "joint"}}}, ""), SHARED / "data/boston_2018"
-    )
-    fit = fit_vertical(estimate_area(load_tables(study), study), study.vertical("j"))
+    study = parse_study(content | {"specifications": {"j": {"model": "joint"}}}, "")
+    fit = fit_vertical(estimate_area(load_tables(study, SHARED / "data/boston_2018"), study), study.specifications["j"])
     assert fit.overall != "not_converged"
     assert any("rank the communities differently" in item.text for item in fit.warnings)

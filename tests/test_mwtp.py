@@ -5,18 +5,19 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, stats
 
 from helpers import ROOT
-from tiebout.data.published import Published
-from tiebout.data.settings import Cuts, Mwtp, Scenario
 from tiebout.errors import ModelError
-from tiebout.experiments import implicit_prices_example, mwtp_tables
-from tiebout.mwtp import closed_form
-from tiebout.mwtp.cuts import apply_cuts
-from tiebout.mwtp.estimate import fit_mwtp
-from tiebout.mwtp.gradient import fit_gradients, gradients_of
-from tiebout.mwtp.simulate import chosen_amenity
-from tiebout.mwtp.welfare import area_under_line, area_under_power, value_change
+from tiebout.models.mwtp import closed_form, implicit_prices_example, monte_carlo
+from tiebout.models.mwtp.cuts import apply_cuts
+from tiebout.models.mwtp.estimate import fit_mwtp
+from tiebout.models.mwtp.gradient import fit_gradients, gradients_of
+from tiebout.models.mwtp.settings import Cuts, Mwtp
+from tiebout.models.mwtp.simulate import chosen_amenity
+from tiebout.models.mwtp.welfare import area_under_line, area_under_power, value_change
+from tiebout.models.settings import Scenario
+from tiebout.published import Published
 
-PUBLISHED = Published((ROOT / "resources/published").glob("*.yaml"))
+PAPERS = sorted((ROOT / "resources/published").glob("*.yaml"))
+PUBLISHED = Published(PAPERS)
 TRUTH = {"slope": -0.3, "buyer_income": 0.2, "sigma": 0.5}
 
 
@@ -82,7 +83,7 @@ def fitted(sales, **keys):
 
 
 def table_of(sales, **keys):
-    return fitted(sales, **keys)[0].tables["estimates"].set_index("parameter")
+    return fitted(sales, **keys)[0].estimates.set_index("parameter")
 
 
 def assert_recovered(table, truth):
@@ -144,7 +145,7 @@ def test_two_amenities_are_recovered():
 def test_concentrated_full_and_indirect_least_squares_agree():
     sales = quadratic(markets=2, count=4000)
     record, gradients, _ = fitted(sales, by_market=["intercept", "buyers"])
-    ours = record.tables["estimates"].set_index("parameter")["estimate"]
+    ours = record.estimates.set_index("parameter")["estimate"]
     assert_allclose(table_of(sales, by_market=["intercept", "buyers"], estimator="ils")["estimate"], ours, rtol=1e-6)
 
     def full(x):  # the density of Z itself, as in their 13
@@ -164,14 +165,15 @@ def test_concentrated_full_and_indirect_least_squares_agree():
 
 @pytest.mark.parametrize("own", [False, True])
 def test_the_monte_carlo_closed_form_is_the_same_estimator(own):
-    record, gradients, _ = fitted(quadratic(), buyers=[], by_market=["intercept"] * own)
+    record, gradients, _ = fitted(quadratic(), buyers=[], by_market=["intercept"] if own else [])
     rows = [(*(0.05 * g.coefficients[:2]), len(g.z), g.z.mean(), g.z.var()) for g in gradients]
     samples = closed_form.Samples(*np.array(rows).T[:, None, :])
-    for table, found in [("estimates", closed_form.maximum_likelihood(samples, np.array(own)))] + [
-        ("rosen", closed_form.rosen(samples))
-    ] * (not own):
+    expected = {"estimates": closed_form.maximum_likelihood(samples, np.array(own))}
+    if not own:
+        expected["rosen"] = closed_form.rosen(samples)
+    for table, found in expected.items():
         assert_allclose(
-            record.tables[table].set_index("parameter")["estimate"][["slope", "sigma"]], found[0, 1:], rtol=1e-6
+            getattr(record, table).set_index("parameter")["estimate"][["slope", "sigma"]], found[0, 1:], rtol=1e-6
         )
 
 
@@ -208,7 +210,7 @@ def test_a_model_that_is_not_identified_is_refused(design, keys, message):
 
 def test_gradients_that_differ_only_by_noise_give_no_ok_estimate():
     record = fitted(quadratic(spread=0))[0]
-    assert "ok" not in set(record.tables["estimates"]["status"])
+    assert "ok" not in set(record.estimates["status"])
     assert "not identified" in record.warnings[0].text
 
 
@@ -216,11 +218,12 @@ def test_gradients_that_differ_only_by_noise_give_no_ok_estimate():
 def test_a_failed_second_order_condition_gives_no_ok_estimate_and_no_welfare(estimator):
     sales = quadratic(markets=2, sigmas=0.3)  # choices spread more where the gradient is steeper
     record, gradients, spec = fitted(sales, by_market=["intercept", "buyers"], estimator=estimator)
-    assert set(record.tables["estimates"]["status"]) == {"not_converged"}
+    assert set(record.estimates["status"]) == {"not_converged"}
     assert "second-order condition fails" in record.warnings[0].text
-    assert not value_change(
-        sales, gradients, spec, record, Scenario(specification="s", change={"z": {"add": 1}})
-    ).tables
+    assert (
+        value_change(sales, gradients, spec, record, Scenario(specification="s", change={"z": {"add": 1}})).communities
+        is None
+    )
 
 
 @pytest.mark.parametrize(("implicit", "change"), [(-10, -50), (-10, -300), (-10, 80), (4, 100), (4, -20)])
@@ -237,7 +240,7 @@ def test_gains_and_losses_are_apart_and_constant_mwtp_overstates_gains():
     sales = quadratic().assign(later=lambda t: t["z"] + np.where(t["tract"] < 2, 1, -1))
     record, gradients, spec = fitted(sales)
     scenario = Scenario(specification="s", change={"z": {"column": "later", "only": [1]}})
-    sides = value_change(sales, gradients, spec, record, scenario).tables["sides"].set_index("method")
+    sides = value_change(sales, gradients, spec, record, scenario).sides.set_index("method")
     assert sides.loc["likelihood", ["gain_households", "loss_households"]].sum() == 4000
     assert sides.loc["likelihood", "gain_mean"] - sides.loc["constant", "gain_mean"] == pytest.approx(-0.15, abs=0.03)
     assert (
@@ -269,17 +272,17 @@ def test_each_cut_counts_what_it_removes(cuts, removed):
 
 
 def test_the_three_monte_carlo_tables_are_replicated_and_a_wrong_estimator_would_not_be():
-    rows = pd.DataFrame([row for number in range(1000) for row in mwtp_tables.replicate(number, 0, PUBLISHED)])
+    rows = pd.DataFrame([row for number in range(1000) for row in monte_carlo.replicate(number, 0, PUBLISHED)])
 
     def matched(rows):
-        return sum(int(about["finding"].split()[0]) for about in mwtp_tables.summarise(rows, PUBLISHED).facts.values())
+        return sum(int(about.finding.split()[0]) for about in monte_carlo.summarise(rows, PUBLISHED).captions.values())
 
     assert matched(rows) == 228
     assert matched(rows.assign(slope=rows["slope"] + 0.005)) < 210
 
 
 def test_table_7_follows_from_table_6():
-    ours = implicit_prices_example.run(PUBLISHED).tables["numbers"].set_index("year")
+    ours = implicit_prices_example.run(PAPERS).numbers.set_index("year")
     assert (
         (ours["value"] - PUBLISHED.numbers("bishop_timmins", "Table 7")["value"]).abs() <= ours["value_tolerance"]
     ).sum() == 7

@@ -10,15 +10,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from helpers import SHARED, simulated, write_study
-from tiebout.data import limits
-from tiebout.data.quantiles import distribution_points
-from tiebout.data.reading import census
-from tiebout.data.reading.reader import read_table
-from tiebout.data.settings import TableFile
-from tiebout.data.study import load_study
-from tiebout.data.tables import load_tables
+from helpers import SHARED, load_tables, simulated, write_study
 from tiebout.errors import InputError
+from tiebout.study.loading import load_study
+from tiebout.tables import limits
+from tiebout.tables.quantiles import distribution_points
+from tiebout.tables.reading import census
+from tiebout.tables.reading.reader import read_table
+from tiebout.tables.settings import TableFile
 
 CLEAN = pd.DataFrame(
     {
@@ -72,11 +71,14 @@ def test_any_way_of_saving_gives_the_same_table(
     def typed(value, digits):
         return f"{value:,.{digits}f}".translate({ord(","): thousands, ord("."): decimal})
 
-    lines = [["Table 1: towns"], []] * title + [[pad + case(name) for name in clean]]
+    lines = ([["Table 1: towns"], []] if title else []) + [[pad + case(name) for name in clean]]
     for name, households, school in clean.itertuples(index=False):
-        lines += [[name + pad, typed(households, 0), pad + currency.format(typed(school, 2))], *[[]] * footnote]
+        lines += [[name + pad, typed(households, 0), pad + currency.format(typed(school, 2))]]
+        lines += [[]] if footnote else []
     text = io.StringIO()
-    csv.writer(text, delimiter=delimiter, lineterminator=ending).writerows(lines + [["Source: a survey"]] * footnote)
+    csv.writer(text, delimiter=delimiter, lineterminator=ending).writerows(
+        [*lines, ["Source: a survey"]] if footnote else lines
+    )
     notes = []
     same(read(tmp_path_factory.getbasetemp() / "saved.csv", text.getvalue().encode(encoding), notes=notes), clean)
     assert any("footnotes" in note for note in notes) == footnote
@@ -216,7 +218,7 @@ def test_a_top_coded_median_is_a_bound(tmp_path):
 
 def study_with(tmp_path, tables, data=None, **keys):
     files = {name: f"{name}.csv" for name in tables if name != "extra"}
-    return load_tables(load_study(write_study(tmp_path, tables, data=files | (data or {}), **keys)))
+    return load_tables(load_study(write_study(tmp_path, tables, data=files | (data or {}), **keys)), tmp_path)
 
 
 def test_several_files_join_whatever_the_case(tmp_path):
@@ -242,16 +244,16 @@ def test_several_files_join_whatever_the_case(tmp_path):
         {"communities": [{"file": "communities.csv", "drop_unmatched": True}, "extra.csv"]},
     )
     assert (len(record.tables["communities"]), len(record.tables["incomes"])) == (39, 117)
-    assert sum("Sim Town 40" in note for note in record.facts["notes"]) == 3
+    assert sum("Sim Town 40" in note for note in record.notes) == 3
 
 
 def test_a_count_far_from_its_brackets_is_noted(tmp_path):
     tables = simulated()[1]
     brackets = pd.DataFrame({"lower": [0, 1e4, 5e4], "upper": [1e4, 5e4, None]})
     tables["incomes"] = tables["communities"][["community", "households"]].merge(brackets, how="cross")
-    assert not study_with(tmp_path, tables).facts["notes"]
+    assert not study_with(tmp_path, tables).notes
     tables["communities"].loc[0, "households"] *= 100
-    assert "Check households in Sim Town 01:" in study_with(tmp_path, tables).facts["notes"][0]
+    assert "Check households in Sim Town 01:" in study_with(tmp_path, tables).notes[0]
 
 
 def test_every_bad_row_is_counted(tmp_path):

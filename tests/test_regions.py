@@ -8,11 +8,11 @@ from numpy.testing import assert_allclose
 from scipy import signal, stats
 
 from helpers import ROOT
-from tiebout.data.published import Published
-from tiebout.experiments import kuminoff_example
-from tiebout.horizontal import kernels
-from tiebout.horizontal.region import Job, Landscape, Region
+from tiebout.models.horizontal import kernels, kuminoff_example
+from tiebout.models.horizontal.region import Job, Region
+from tiebout.models.horizontal.results import Landscape
 from tiebout.preferences import Preferences
+from tiebout.published import Published
 
 INCOME, NONWAGE = 50_000.0, 15_000.0
 
@@ -92,7 +92,7 @@ def test_draws_match_rejection_sampling_in_a_region_that_is_not_convex(works):
         theirs = np.column_stack([weights, theta, phi, np.log(alpha)])[best & (mwtp <= landscape.caps).all(axis=1)]
         if len(theirs) > 1000:
             compared += 1
-            for column in [0, 1, 2, 5, *[3, 4] * works]:
+            for column in range(6) if works else [0, 1, 2, 5]:
                 assert stats.ks_2samp(ours[:, column], theirs[:, column]).pvalue > 1e-4  # some 60 comparisons
             one, other = unpacked(ours), unpacked(generator.permutation(ours))
             bent |= not plain(landscape, own, job, *((x + y) / 2 for x, y in zip(one, other)))[0].all()
@@ -171,6 +171,6 @@ def test_mixing_matches_an_autoregression():
 
 def test_the_worked_example_is_replicated():
     published = Published((ROOT / "resources/published").glob("*.yaml"))
-    ours = kuminoff_example.run(published).tables["numbers"].set_index("quantity")
+    ours = kuminoff_example.run([]).numbers.set_index("quantity")
     error = (ours["value"] - published.numbers("kuminoff", "Worked example")["value"]).abs()
     assert (error <= ours["value_tolerance"]).sum() == 7

@@ -5,15 +5,15 @@ import pandas as pd
 import pytest
 
 from helpers import EXACT, area_of, simulated
-from tiebout.data.settings import Scenario
 from tiebout.errors import ModelError
 from tiebout.housing.demand import HousingDemand
-from tiebout.records import Record
-from tiebout.vertical.index import index_record
-from tiebout.vertical.market import Market
-from tiebout.vertical.scenario import Policy, value_scenario
-from tiebout.vertical.stage1 import fit_stage1, stage1_record
-from tiebout.vertical.stage2 import fit_stage2
+from tiebout.models.settings import Scenario
+from tiebout.models.vertical.index import index_result
+from tiebout.models.vertical.market import Market
+from tiebout.models.vertical.policy import Policy
+from tiebout.models.vertical.scenario import value_scenario
+from tiebout.models.vertical.stage1 import fit_stage1, stage1_result
+from tiebout.models.vertical.stage2 import fit_stage2
 
 CLEANER = Scenario(specification="base", change={"smog": {"scale": 0.8}})
 
@@ -52,7 +52,7 @@ def test_row_order_does_not_matter():
     (market, fit), (other_market, other) = fitted(tables), fitted(shuffled)
     pd.testing.assert_frame_equal(fit.estimates(), other.estimates(), check_exact=True)
     first, second = (value_scenario(Policy(m, ["school", "smog"], CLEANER), fit) for m in (market, other_market))
-    pd.testing.assert_frame_equal(first.tables["communities"], second.tables["communities"], check_exact=True)
+    pd.testing.assert_frame_equal(first.communities, second.communities, check_exact=True)
 
 
 def test_standard_errors_match_a_jackknife_of_the_whole_chain():
@@ -61,7 +61,7 @@ def test_standard_errors_match_a_jackknife_of_the_whole_chain():
     spec, demand = study.specifications["base"], HousingDemand(area.communities, area.incomes, area.prices, study)
     left_out = []
     for weights in 1 - np.eye(60):
-        market = Market(replace(area, demand=Record(facts=demand.known(weights)), weights=weights))
+        market = Market(replace(area, demand=demand.known(weights), weights=weights))
         search = market.search(1, 0, fit)
         left_out.append(fit_stage2(market, fit_stage1(market, spec.shared_stage(), search), spec, search).values)
     jackknife = pd.DataFrame(left_out).std() * np.sqrt(59)
@@ -76,7 +76,7 @@ def test_the_ridge_is_detected_and_named():
     assert all(name in ridge for name in ("lambda", "nu", "rho_over_sigma_alpha"))
     assert fit.status["lambda"] in ("weak", "at_bound")
     assert fit.status["sigma_y"] == "ok"
-    profile = stage1_record(market, fit).tables["profile"].query("0.7 < nu < 1")
+    profile = stage1_result(market, fit).profile.query("0.7 < nu < 1")
     assert profile["rmse"].max() < 1.1 * profile["rmse"].min()
 
 
@@ -84,7 +84,7 @@ def test_a_wrong_sign_and_a_poor_ranking_are_flagged():
     _, tables = simulated(4)
     tables["communities"]["smog"] *= -1
     market, fit = fitted(tables)
-    assert any("wrong sign" in item.text for item in index_record(market, fit, ["school", "smog"], ["smog"]).warnings)
+    assert any("wrong sign" in item.text for item in index_result(market, fit, ["school", "smog"], ["smog"]).warnings)
     tables["communities"]["price"] = np.random.default_rng(0).permutation(tables["communities"]["price"])
     assert any("rank the communities differently" in item.text for item in area_of(tables)[1].prices.warnings)
 
@@ -94,7 +94,7 @@ def test_a_failed_estimate_feeds_no_welfare_table():
     market, fit = fitted(tables, fixed={"mu_alpha": -30.0, "g1": 1.0, "sigma_alpha": economy.values["sigma_alpha"]})
     assert fit.overall == "not_converged"
     record = value_scenario(Policy(market, ["school", "smog"], CLEANER), fit)
-    assert not record.tables
+    assert record.communities is None
     assert "did not converge" in record.warnings[0].text
 
 
@@ -107,6 +107,6 @@ def test_tied_prices_share_one_public_good():
     _, tables = simulated(0)
     tables["communities"].loc[10, "price"] = tables["communities"].loc[11, "price"]
     market, fit = fitted(tables)
-    table = value_scenario(Policy(market, ["school", "smog"], CLEANER), fit).tables["communities"]
+    table = value_scenario(Policy(market, ["school", "smog"], CLEANER), fit).communities
     assert table.loc[10, "g_before"] == table.loc[11, "g_before"]
     assert any("ties are ranked by income" in item.text for item in fit.warnings)

@@ -7,10 +7,10 @@ import subprocess
 import pandas as pd
 import pytest
 
-from tiebout.data.formula import regressors
 from tiebout.errors import InputError
-from tiebout.report.style import panels
-from tiebout.report.writers import latex_table, write_csv, write_figure
+from tiebout.exhibits.style import panels
+from tiebout.exhibits.writers import latex_table, write_csv, write_figure
+from tiebout.tables.formula import regressors
 
 NAMES = ["A & B", "100%", "a_b", "<b>x</b>", '"Q" é', "=1+1", "[x]", r"$\frac{$", "#1 ~^", "*"]
 

@@ -5,20 +5,20 @@ import pytest
 from numpy.testing import assert_allclose
 
 from helpers import EXACT, ROOT, USUAL, area_of, draw_households, utility
-from tiebout.chain import fit_vertical
-from tiebout.data.published import Published
-from tiebout.data.settings import Scenario, UserCost
 from tiebout.errors import InputError, ModelError
-from tiebout.sources.boston_1980 import generating_values
-from tiebout.vertical.market import Market
-from tiebout.vertical.scenario import value_scenario
-from tiebout.vertical.stage1 import fit_stage1
-from tiebout.voting.analysis import elasticities, voting_record
-from tiebout.voting.electorate import Electorate, Slope
-from tiebout.voting.equilibrium import Polity
-from tiebout.voting.myopia import PAPERS_TEST, myopia_tests
-from tiebout.voting.scenario import VotingPolicy
-from tiebout.voting.simulate import voting_economy, voting_tables
+from tiebout.housing.settings import UserCost
+from tiebout.models.settings import Scenario
+from tiebout.models.vertical.market import Market
+from tiebout.models.vertical.scenario import value_scenario
+from tiebout.models.vertical.stage1 import fit_stage1
+from tiebout.models.voting.analysis import elasticities, voting_result
+from tiebout.models.voting.electorate import Electorate, Slope
+from tiebout.models.voting.equilibrium import Polity
+from tiebout.models.voting.estimator import fit_both_stages
+from tiebout.models.voting.myopia import PAPERS_TEST, myopia_tests
+from tiebout.models.voting.scenario import VotingPolicy
+from tiebout.models.voting.simulate import generating_values, voting_economy, voting_tables
+from tiebout.published import Published
 
 SUPPLY = 30.0  # with inelastic supply, utility takers tax landlords at absurd rates
 SLOPES = ["myopic", "flexible", "utility_taking"]
@@ -58,7 +58,7 @@ def fitted(tables, **spec):
         bads=["crime"],
         specifications={"v": {"model": "voting", "supply_elasticity": SUPPLY} | spec},
     )
-    return Market(area), study.vertical("v"), fit_vertical(area, study.vertical("v"))
+    return Market(area), study.specifications["v"], fit_both_stages(area, study.specifications["v"])
 
 
 @pytest.mark.parametrize("kind", SLOPES)
@@ -135,10 +135,10 @@ def test_the_valid_test_ignores_the_fixed_mu_alpha_and_the_papers_does_not():
 
 def test_both_conditions_reject_myopia_where_it_is_false():
     market, spec, fit = fitted(economy("flexible", 60, USUAL)[1], conditions="both", estimator="gmm")
-    record = voting_record(market, first_stage(market, spec), fit, spec, ["crime"])
-    assert record.tables["tests"].set_index("test").loc["phi1 = 0 and phi2 = 1", "p_value"] < 0.01
+    record = voting_result(market, first_stage(market, spec), fit, spec, ["crime"])
+    assert record.tests.set_index("test").loc["phi1 = 0 and phi2 = 1", "p_value"] < 0.01
     assert np.isnan(fit.steps[-1]["hansen_p"])
-    assert len(record.tables["frontier"]) > 30
+    assert len(record.frontier) > 30
 
 
 def test_elasticities_match_a_voters_own_choice():
@@ -167,23 +167,21 @@ def test_elasticities_match_a_voters_own_choice():
 
 def scenario_tables(**keys):
     market, spec, fit = fitted(economy("flexible", 20, USUAL)[1], conditions="both")
-    return value_scenario(
-        VotingPolicy(market, spec, Scenario(specification="v", supply_elasticity=[3], **keys)), fit
-    ).tables
+    return value_scenario(VotingPolicy(market, spec, Scenario(specification="v", supply_elasticity=[3], **keys)), fit)
 
 
 def test_a_null_policy_changes_no_vote():
-    table = scenario_tables()["communities"]
+    table = scenario_tables().communities
     assert_allclose(table["spending_after"], table["spending_before"], rtol=1e-7)
     assert_allclose(table[["wtp_ge", "wtp_ge_fixed_spending"]], 0, atol=1e-3)
 
 
 def test_voters_turn_most_of_a_transfer_or_an_amenity_into_lower_taxes():
-    aid = scenario_tables(transfer={"add": 100})["groups"].iloc[0]
+    aid = scenario_tables(transfer={"add": 100}).groups.iloc[0]
     assert 0 < aid["spending_after"] - aid["spending_before"] < 50
     assert aid["tax_fixed_spending"] < aid["tax_after"] < aid["tax_before"]
     assert aid["wtp_ge_owners"] == pytest.approx(100, rel=0.15)
-    safer = scenario_tables(change={"crime": {"scale": 0.5}})["groups"].iloc[0]
+    safer = scenario_tables(change={"crime": {"scale": 0.5}}).groups.iloc[0]
     assert safer["spending_after"] < safer["spending_before"]
     assert safer["wtp_ge_fixed_spending"] > 0
 

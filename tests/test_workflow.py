@@ -1,12 +1,17 @@
 """Run the workflow for real, in a copy of the project that the tests may edit."""
 
+import json
+import os
 import shutil
-from contextlib import contextmanager
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager
 
 import pandas as pd
 import pytest
 
 from helpers import ROOT, planned_rules, simulated, snakemake, write_study
+from tiebout.study.families import FAMILIES
 
 SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}, "supply_elasticity": [0, 2]}}
 REPORT = {"exhibits", "report_page"}
@@ -79,10 +84,10 @@ def test_editing_a_scenario_reruns_only_welfare_and_the_report(project):
 @pytest.mark.parametrize(
     ("module", "rules"),
     [
-        ("vertical/welfare.py", WELFARE),
-        ("vertical/stage2.py", {"stage2", "bootstrap"} | WELFARE),
+        ("models/vertical/welfare.py", WELFARE),
+        ("models/vertical/stage2.py", {"stage2", "bootstrap"} | WELFARE),
         ("housing/demand.py", {"housing_demand", "stage1", "stage2", "bootstrap"} | WELFARE),
-        ("report/style.py", REPORT),
+        ("exhibits/style.py", REPORT),
         ("sources/king_county.py", set()),
     ],
 )
@@ -109,3 +114,36 @@ def test_bad_input_stops_before_any_job(project):
 def test_snakemakes_own_report_works(project):
     run(project, "--report", "snakemake.html")
     assert "ridge.png" in (project / "snakemake.html").read_text()
+
+
+def test_editing_a_family_reruns_no_other_familys_estimates(project):
+    """By the parameters of every shipped study's jobs, which hold the hash of their code."""
+    program = (
+        "import json, code_hash, run_settings, pathlib; from tiebout.tasks import with_ancestors;"
+        "run = run_settings.load_run(dict(study=STUDIES, results='r', downloads='d', scale='quick'), pathlib.Path());"
+        "print(json.dumps({t.function: code_hash.code_hash(t.function, tuple(t.modules))"
+        " for t in with_ancestors(run.targets) if t.kind not in ('inputs', 'monte_carlo', 'exhibits', 'report')}))"
+    ).replace("STUDIES", repr([path.stem for path in (project / "config/studies").iterdir()]))
+
+    def hashes():
+        environment = os.environ | {
+            "PYTHONPATH": os.pathsep.join(["scripts", "workflow"]),
+            "PYTHONDONTWRITEBYTECODE": "1",
+        }
+        return json.loads(subprocess.check_output([sys.executable, "-c", program], cwd=project, env=environment))
+
+    before = hashes()
+    for family in FAMILIES:
+        with ExitStack() as edits:
+            for path in (project / "scripts/tiebout/models" / family.name).glob("*.py"):
+                edits.enter_context(edited(path, "\n", "\n\n"))
+            changed = {function.split(".")[2] for function, code in hashes().items() if code != before[function]}
+        # Majority rule is built on the vertical model.
+        assert changed <= ({"vertical", "voting"} if family.name == "vertical" else {family.name})
+        assert changed or not any(function.startswith(family.path("")) for function in before)
+
+
+@pytest.mark.parametrize("module", ["mwtp/settings.py", "horizontal/settings.py", "voting/settings.py"])
+def test_editing_another_familys_settings_reruns_only_the_report(project, module):
+    with edited(project / "scripts/tiebout/models" / module, "\n", "\nEDITED = True\n"):
+        assert planned_rules(run(project, "-n")) == REPORT

@@ -1,41 +1,30 @@
 """Simulate, estimate and value, on DataFrames. Settings are those of a study file."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from tiebout.chain import fit_vertical
-from tiebout.data.mentions import mentioned_columns
-from tiebout.data.reading.reader import interpret
-from tiebout.data.requirements import unmet_requirements
-from tiebout.data.settings import DualMarket, Horizontal, Mwtp, Scenario, Study, TableFile, Voting
-from tiebout.data.study import parse_study
-from tiebout.data.tables import checked_tables
+from tiebout.caveats import distinct
 from tiebout.errors import InputError, ModelError
-from tiebout.housing.stages import estimate_area
-from tiebout.inference.fit import Fit
-from tiebout.mwtp.estimate import mwtp_record
-from tiebout.mwtp.gradient import fit_gradients, gradients_of
-from tiebout.mwtp.welfare import value_change
-from tiebout.records import Record
-from tiebout.vertical.index import index_record
-from tiebout.vertical.market import Market
-from tiebout.vertical.random_economy import random_economy, random_parameters, random_tables
-from tiebout.vertical.scenario import Policy, value_scenario
-from tiebout.vertical.simulate import Noise
-from tiebout.vertical.stage1 import fit_stage1
-from tiebout.voting.analysis import voting_record
-from tiebout.voting.estimator import fit_voting
-from tiebout.voting.scenario import VotingPolicy
+from tiebout.models.planning import SCALES, Planner
+from tiebout.models.results import Estimated, Valued
+from tiebout.models.settings import Study
+from tiebout.running import Store
+from tiebout.study.loading import parse_study
+from tiebout.study.needs import model_needs, study_needs
+from tiebout.study.plan import StudyPlan
+from tiebout.tables.inputs import checked_inputs
+from tiebout.tables.reading.reader import interpret
+from tiebout.tables.results import Inputs
+from tiebout.tables.settings import TableFile
 
 _NAME = "estimate"
-_DRAWS = 100
-_Valuer = Callable[[Scenario], Record]
+_SCALE = replace(SCALES["quick"], bootstrap=0)
 
 
 @dataclass(frozen=True)
@@ -54,8 +43,8 @@ class Estimate:
     warnings: list[str]
     tables: dict[str, pd.DataFrame]
     _content: dict[str, Any] = field(compare=False)
-    _inputs: Record = field(compare=False)
-    _valuer: _Valuer = field(compare=False)
+    _inputs: Inputs = field(compare=False)
+    _store: Store = field(compare=False)
 
     def __repr__(self) -> str:
         frames = [
@@ -68,6 +57,9 @@ def simulate(communities: int = 60, *, noise: float = 1.0, seed: int = 0) -> Sim
     """A vertical economy at random parameters. `noise` scales the usual measurement errors; zero gives exact data."""
     if communities < 2 or noise < 0:
         raise InputError("simulate needs at least two communities, and noise of zero or more.")
+    # Imported here, so that other models need not load its compiled code.
+    from tiebout.models.vertical.simulate import Noise, random_economy, random_parameters, random_tables
+
     generator = np.random.default_rng(seed)
     economy = random_economy(random_parameters(generator), communities, generator)
     errors = Noise(*(noise * size for size in vars(Noise()).values()))
@@ -86,15 +78,19 @@ def estimate(
     content = {"name": _NAME, "amenities": list(amenities), "bads": list(bads), **(settings or {})}
     content |= {"data": {name: name for name in tables}, "specifications": {_NAME: dict(specification)}}
     study, notes = parse_study(content, "estimate()"), list[str]()
-    mentioned = mentioned_columns(study)
+    described = study.table_settings()
     frames = {
-        name: interpret(frame.reset_index(drop=True), "typed", TableFile(file=name), name, notes, mentioned)
+        name: interpret(frame.reset_index(drop=True), "typed", TableFile(file=name), name, notes, described.columns)
         for name, frame in tables.items()
     }
-    inputs = checked_tables(study, frames, notes)
-    record, valuer = _fit(study, inputs)
-    texts = list(dict.fromkeys([*(item.text for item in record.warnings), *inputs.facts["notes"]]))
-    return Estimate(record.facts["status"], texts, record.tables, content, inputs, valuer)
+    inputs, plan, store = checked_inputs(described, frames, notes, partial(study_needs, study)), _plan(study), Store()
+    store.held[plan.planner.tables(study.specifications[_NAME].variant).output] = inputs
+    *earlier, fit = store.compute(plan.estimation(_NAME).fit)
+    assert isinstance(fit, Estimated)
+    texts = [warning.text for result in (fit, *earlier) for warning in result.warnings]
+    return Estimate(
+        fit.status, list(dict.fromkeys(texts + inputs.notes)), dict(fit.record().tables), content, inputs, store
+    )
 
 
 def value(
@@ -112,41 +108,18 @@ def value(
         "transfer": transfer,
     }
     study = parse_study(estimate._content | {"scenarios": {"scenario": keys}}, "value()")
-    if problems := list(unmet_requirements(study, estimate._inputs.tables, prices=False)):
+    if problems := list(model_needs(study, dict(estimate._inputs.tables))):
         raise InputError(*problems)
-    record = estimate._valuer(study.scenarios["scenario"])
-    if not record.tables:
+    task = _plan(study).valuation("scenario")
+    result = estimate._store.compute(task)[-1]
+    del estimate._store.held[task.output]  # the next policy has the same name
+    assert isinstance(result, Valued)
+    if result.communities is None:
         raise ModelError("The estimate did not converge, so it has no welfare measures. See its warnings.")
-    for text in dict.fromkeys(item.text for item in record.warnings):
-        warnings.warn(text, stacklevel=2)
-    return record.tables["communities"].assign(status=record.facts["status"])
+    for warning in distinct(result.warnings):
+        warnings.warn(warning.text, stacklevel=2)
+    return result.communities.assign(status=result.status)
 
 
-def _fit(study: Study, inputs: Record) -> tuple[Record, _Valuer]:
-    spec = study.specifications[_NAME]
-    if isinstance(spec, Mwtp):
-        sales, first_stage = inputs.tables["sales"], fit_gradients(inputs.tables["sales"], spec)
-        record = mwtp_record(sales, first_stage, spec)
-        return record, partial(value_change, sales, gradients_of(first_stage), spec, record)
-    area = estimate_area(inputs, study)
-    if isinstance(spec, Horizontal | DualMarket):
-        # Imported here, because its kernels take half a minute to compile on first use.
-        from tiebout.horizontal.common_tastes import CommonTastes
-        from tiebout.horizontal.partition import Partition
-        from tiebout.horizontal.scenario import bound_scenario
-        from tiebout.horizontal.summary import summarise
-
-        partition = Partition(
-            inputs, area.incomes, CommonTastes(inputs, area, spec, study.bads, study.seed).estimate(), spec, study.seed
-        )
-        bins = partition.run_all(spec.draws or _DRAWS)
-        record = summarise(partition, bins)
-        return record, partial(bound_scenario, partition, bins, record)
-    market, by_price = Market(area, spec.rank), Market(area)
-    if isinstance(spec, Voting):
-        search = market.search(spec.starts, study.seed)
-        stage1 = fit_stage1(market, spec.shared_stage(), search)
-        record = voting_record(market, stage1, fit_voting(market, stage1, spec, search), spec, study.bads)
-        return record, lambda scenario: value_scenario(VotingPolicy(by_price, spec, scenario), Fit.of(record))
-    record = index_record(market, fit_vertical(area, spec, study.seed), spec.amenities, study.bads)
-    return record, lambda scenario: value_scenario(Policy(by_price, spec.amenities, scenario), Fit.of(record))
+def _plan(study: Study) -> StudyPlan:
+    return StudyPlan(Planner(study, _SCALE))

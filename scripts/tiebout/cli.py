@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 from tiebout.errors import InputError, TieboutError
+from tiebout.study.checkup import check_file
 
 
 def workflow_root() -> Path:
@@ -29,7 +30,6 @@ def init(arguments: argparse.Namespace) -> int:
 
 
 def check(arguments: argparse.Namespace) -> int:
-    from tiebout.data.support import check_file
 
     checkup = check_file(arguments.study)
     for note in checkup.notes:

@@ -9,6 +9,7 @@ import inspect
 import os
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -48,3 +49,9 @@ def hot(function: Callable[..., Any]) -> Any:
     # Reassociation is left out, because it would undo the bit arithmetic in exp and log.
     flags = {"nnan", "ninf", "nsz", "contract", "arcp"}
     return numba.njit(nogil=True, error_model="numpy", fastmath=flags, forceinline=True, _nrt=False)(function)  # type: ignore[call-overload]
+
+
+def compile_kernels(module: str, output: Path) -> None:
+    """The stage that fills the cache. Its output only marks that it ran."""
+    import_module(module)
+    output.write_text("{}")

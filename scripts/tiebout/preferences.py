@@ -3,6 +3,8 @@
     V^rho = alpha g^rho + exp(rho T(y)) Q(p),    rho < 0, so a household minimises this.
 
 The free functions take scalars or arrays, and compile under numba.
+
+This is equation 2 of Sieg, Smith, Banzhaf and Walsh, and Q is their 6.
 """
 
 from dataclasses import dataclass

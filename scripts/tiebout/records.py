@@ -1,33 +1,23 @@
-"""What one stage hands to the next: named tables, facts and warnings, versioned and written atomically."""
+"""The format in which a stage's result is stored: named tables, facts and warnings, with a version."""
 
 import json
-import os
-import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, is_dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
+from tiebout.caveats import Caveat, serious
 from tiebout.errors import InputError
+from tiebout.files import atomic
 
-FORMAT_VERSION = 1
-
-
-class Caveat(NamedTuple):
-    """A warning, and the parameter or quantity that it should be shown beside."""
-
-    subject: str
-    text: str
+FORMAT_VERSION = 2
 
 
 @dataclass
 class Record:
-    """A stage's result."""
-
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
     warnings: list[Caveat] = field(default_factory=list)
 
@@ -45,44 +35,46 @@ class Record:
             (draft / "record.json").write_text(json.dumps(header, default=_plain), encoding="utf-8")
 
     @classmethod
-    def read(cls, path: str | Path, only: Iterable[str] | None = None) -> "Record":
-        """Read what `write` wrote. `only` names the tables to load from a folder."""
+    def read(cls, path: str | Path) -> "Record":
+        """Read what `write` wrote, in this version or an earlier one."""
         path = Path(path)
         stored = json.loads((path / "record.json" if path.is_dir() else path).read_text(encoding="utf-8"))
-        if stored.get("format_version") != FORMAT_VERSION:
+        version = stored.get("format_version")
+        if version not in range(1, FORMAT_VERSION + 1):
             raise InputError(
-                f"{path} has format version {stored.get('format_version')}, and this tiebout reads version "
-                f"{FORMAT_VERSION}. Upgrade tiebout, or delete the file to compute it again."
+                f"{path} has format version {version}, and this tiebout reads versions up to {FORMAT_VERSION}. "
+                "Upgrade tiebout, or delete the file to compute it again."
             )
-        tables = {name: pd.DataFrame(columns) for name, columns in stored.get("tables", {}).items()}
+        if version == 1:
+            warnings = [serious("unclassified", subject, text) for subject, text in stored["warnings"]]
+        else:
+            warnings = [Caveat(**warning) for warning in stored["warnings"]]
         if path.is_dir():
-            files = sorted(path.glob("*.parquet"))
-            tables = {file.stem: pd.read_parquet(file) for file in files if only is None or file.stem in only}
-        return cls(tables, stored["facts"], [Caveat(*warning) for warning in stored["warnings"]])
+            return cls(_ParquetFolder(path), stored["facts"], warnings)
+        return cls({name: pd.DataFrame(data) for name, data in stored["tables"].items()}, stored["facts"], warnings)
+
+
+class _ParquetFolder(Mapping[str, pd.DataFrame]):
+    """Reads a table when it is first used, since few stages need the sales."""
+
+    def __init__(self, folder: Path) -> None:
+        self._files = {file.stem: file for file in sorted(folder.glob("*.parquet"))}
+        self._loaded: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._loaded:
+            self._loaded[name] = pd.read_parquet(self._files[name])
+        return self._loaded[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._files
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._files)
+
+    def __len__(self) -> int:
+        return len(self._files)
 
 
 def _plain(value: Any) -> Any:
-    return value.tolist()
-
-
-@contextmanager
-def atomic(path: str | Path) -> Iterator[Path]:
-    """Give a draft path for a file or folder, which takes the real name only once it is whole."""
-    path = Path(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".draft-{os.getpid()}-{path.name}")
-    _remove(draft)
-    try:
-        yield draft
-        if draft.is_dir():
-            _remove(path)
-        draft.replace(path)
-    finally:
-        _remove(draft)
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)
+    return vars(value) if is_dataclass(value) else value.tolist()

@@ -1,5 +1,4 @@
 import json
-import os
 import sys
 from pathlib import Path
 
@@ -9,33 +8,21 @@ ROOT = Path(workflow.basedir)
 # In a checkout the library sits beside the scripts; an installed workflow uses the installed library.
 sys.path[:0] = [str(ROOT / "workflow"), str(ROOT / "scripts")]
 
-import tiebout
-import yaml
-from code_hash import code_hash, sources
-from run_settings import BOOTSTRAP_BATCH, SCALES, load_studies
-from tiebout.data.mentions import mentioned_columns
-from tiebout.data.settings import MAIN, NAME_PATTERN, Staged, Tastes
-from tiebout.data.study import anchored
+from code_hash import code_hash, compiled_packages
+from run_settings import load_run
 from tiebout.errors import TieboutError
+from tiebout.sections import NAME_PATTERN
+from tiebout.tasks import Task, task_as_json, with_ancestors
 
 try:
-    STUDIES = load_studies(config, ROOT / "config" / "studies")
+    RUN = load_run(config, ROOT)
 except TieboutError as error:
     raise WorkflowError(str(error)) from None
 
-RESULTS = os.path.normpath(str(config["results"]))
-SCALE = SCALES[config["scale"]]
+RESULTS = str(RUN.results)
 STUDY = f"{RESULTS}/{{study}}"
 STAGES = f"{STUDY}/stages"
 DATA = f"{STAGES}/data/{{variant}}"
-CODE_ROOTS = (ROOT / "scripts", Path(tiebout.__file__).parent.parent)
-SCENARIO_FOLDERS = {"voting": "revote", "horizontal": "wtp_bounds", "dual_market": "wtp_bounds", "mwtp": "wtp_function"}
-SOURCES = yaml.safe_load((ROOT / "resources" / "sources.yaml").read_bytes())
-PUBLISHED = sorted((ROOT / "resources" / "published").glob("*.yaml"))
-
-for _name, _study in STUDIES.items():
-    if _study.source:
-        STUDIES[_name] = anchored(_study, Path(RESULTS, _name, "inputs"))
 
 
 wildcard_constraints:
@@ -48,26 +35,24 @@ wildcard_constraints:
 
 onstart:
     # A user's tables are checked against the whole study before any job, even when they are cached.
-    from tiebout.data.tables import check_study
+    from tiebout.study.checkup import check_study
 
     try:
-        for study in STUDIES.values():
+        for name, study in RUN.studies.items():
             if not study.source:
-                check_study(study)
+                check_study(study, RUN.folders[name])
     except TieboutError as error:
         raise WorkflowError(str(error)) from None
 
 
-def study_of(wildcards):
-    study = STUDIES[wildcards.study]
-    return study.variant(wildcards.variant) if "variant" in wildcards.keys() else study
+def announce_results():
+    """Says nothing if the run's targets stopped short of the report."""
+    from tiebout.report.results import StudyPage
+    from tiebout.report.terminal import closing_words
+    from tiebout.running import Store
 
-
-def spec_name(wildcards):
-    if "scenario" in wildcards.keys():
-        return STUDIES[wildcards.study].scenarios[wildcards.scenario].specification
-    return wildcards.spec
-
-
-def spec_of(wildcards):
-    return STUDIES[wildcards.study].specifications[spec_name(wildcards)]
+    page, tasks = (RUN.results / "report.html").resolve(), RUN.targets[0].parents()
+    paths = [RUN.results / task.output for task in tasks]
+    if page.exists() and all(path.exists() and path.stat().st_mtime <= page.stat().st_mtime for path in paths):
+        pages = [Store(RUN.results).result(task, StudyPage) for task in tasks]
+        print(closing_words(pages, str(page)), file=sys.stderr)

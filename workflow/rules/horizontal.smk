@@ -1,13 +1,11 @@
 rule common_tastes:
     """The unobserved good xi, the caps on MWTP, and rho."""
     input:
-        kernels_used("common_tastes"),
-        unpack(area_files),
+        reads("common_tastes"),
     output:
         f"{STAGES}/common_tastes/{{spec}}.json",
     params:
-        settings=tastes_settings,
-        code=code("common_tastes"),
+        **job("common_tastes"),
     log:
         f"{STUDY}/logs/common_tastes/{{spec}}.log",
     benchmark:
@@ -19,18 +17,17 @@ rule common_tastes:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/common_tastes.py"
+        "../../scripts/stage.py"
 
 
 rule partition:
     """Draw from every region of preference space in one income bin."""
     input:
-        unpack(partition_inputs),
+        reads("partition"),
     output:
         directory(f"{STAGES}/partition/{{spec}}/{{batch}}"),
     params:
-        settings=partition_settings,
-        code=code("partition"),
+        **job("partition"),
     log:
         f"{STUDY}/logs/partition/{{spec}}-{{batch}}.log",
     benchmark:
@@ -43,19 +40,17 @@ rule partition:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/partition.py"
+        "../../scripts/stage.py"
 
 
 rule partition_summary:
     """Distributions of preferences, and bounds on MWTP."""
     input:
-        unpack(partition_inputs),
-        bins=partition_bins,
+        reads("partition_summary"),
     output:
         f"{STAGES}/{{model,horizontal|dual_market}}/{{spec}}.json",
     params:
-        settings=partition_settings,
-        code=code("partition_summary"),
+        **job("partition_summary"),
     log:
         f"{STUDY}/logs/partition_summary/{{model}}-{{spec}}.log",
     benchmark:
@@ -67,29 +62,26 @@ rule partition_summary:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/partition_summary.py"
+        "../../scripts/stage.py"
 
 
 rule wtp_bounds:
     """Bounds on partial equilibrium willingness to pay for one scenario."""
     input:
-        unpack(partition_inputs),
-        bins=partition_bins,
-        fit=fit_of,
+        reads("wtp_bounds"),
     output:
         f"{STAGES}/wtp_bounds/{{scenario}}.json",
     params:
-        settings=partition_settings,
-        code=code("wtp_bounds"),
+        **job("wtp_bounds"),
     log:
         f"{STUDY}/logs/wtp_bounds/{{scenario}}.log",
     benchmark:
         f"{STUDY}/logs/wtp_bounds/{{scenario}}.tsv"
-    threads: SCALE["threads"]
+    threads: RUN.scale.threads
     resources:
         mem_mb=scaled(2000),
         runtime=scaled(20),
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/wtp_bounds.py"
+        "../../scripts/stage.py"

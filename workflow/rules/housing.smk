@@ -1,11 +1,11 @@
 rule income_quantiles:
     """Points of each community's income distribution, from brackets, quantiles or microdata."""
     input:
-        tables=f"{DATA}/tables",
+        reads("income_quantiles"),
     output:
         f"{DATA}/incomes.json",
     params:
-        code=code("income_quantiles"),
+        **job("income_quantiles"),
     log:
         f"{STUDY}/logs/income_quantiles/{{variant}}.log",
     benchmark:
@@ -17,19 +17,17 @@ rule income_quantiles:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/income_quantiles.py"
+        "../../scripts/stage.py"
 
 
 rule price_index:
     """The price of housing in each community: given, hedonic, or from the Engel curve."""
     input:
-        tables=f"{DATA}/tables",
-        incomes=f"{DATA}/incomes.json",
+        reads("price_index"),
     output:
         f"{DATA}/prices.json",
     params:
-        settings=study_slice("hedonic", "user_cost", "assumed"),
-        code=code("price_index"),
+        **job("price_index"),
     log:
         f"{STUDY}/logs/price_index/{{variant}}.log",
     benchmark:
@@ -41,20 +39,17 @@ rule price_index:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/price_index.py"
+        "../../scripts/stage.py"
 
 
 rule housing_demand:
     """The price and income elasticities of housing, by OLS and 2SLS."""
     input:
-        tables=f"{DATA}/tables",
-        incomes=f"{DATA}/incomes.json",
-        prices=f"{DATA}/prices.json",
+        reads("housing_demand"),
     output:
         f"{DATA}/demand.json",
     params:
-        settings=study_slice("demand", "assumed"),
-        code=code("housing_demand"),
+        **job("housing_demand"),
     log:
         f"{STUDY}/logs/housing_demand/{{variant}}.log",
     benchmark:
@@ -67,4 +62,4 @@ rule housing_demand:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/housing_demand.py"
+        "../../scripts/stage.py"

@@ -1,13 +1,11 @@
 rule monte_carlo_batch:
     """Simulate and estimate a batch of replicates, each seeded by its own number."""
     input:
-        lambda wildcards: kernels_used(design_module(wildcards)),
-        published=PUBLISHED,
+        reads("monte_carlo_batch"),
     output:
         f"{STAGES}/monte_carlo/{{batch}}.json",
     params:
-        settings=batch_settings,
-        code=lambda wildcards: code("monte_carlo_batch", design_module(wildcards)),
+        **job("monte_carlo_batch"),
     log:
         f"{STUDY}/logs/monte_carlo_batch/{{batch}}.log",
     benchmark:
@@ -19,19 +17,17 @@ rule monte_carlo_batch:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/monte_carlo_batch.py"
+        "../../scripts/stage.py"
 
 
 rule monte_carlo_summary:
     """Summarise all the replicates."""
     input:
-        batches=batch_files,
-        published=PUBLISHED,
+        reads("monte_carlo_summary"),
     output:
         f"{STAGES}/monte_carlo/summary.json",
     params:
-        settings=lambda wildcards: as_json(design=study_of(wildcards).monte_carlo.design),
-        code=lambda wildcards: code("monte_carlo_summary", design_module(wildcards)),
+        **job("monte_carlo_summary"),
     log:
         f"{STUDY}/logs/monte_carlo_summary.log",
     benchmark:
@@ -44,18 +40,17 @@ rule monte_carlo_summary:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/monte_carlo_summary.py"
+        "../../scripts/stage.py"
 
 
 rule example:
     """A paper's own worked numbers, which need no data."""
     input:
-        lambda wildcards: kernels_used(f"tiebout.experiments.{wildcards.example}"),
-        published=PUBLISHED,
+        reads("example"),
     output:
         f"{STAGES}/examples/{{example}}.json",
     params:
-        code=lambda wildcards: code("example", f"tiebout.experiments.{wildcards.example}"),
+        **job("example"),
     log:
         f"{STUDY}/logs/example/{{example}}.log",
     benchmark:
@@ -68,4 +63,4 @@ rule example:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/example.py"
+        "../../scripts/stage.py"

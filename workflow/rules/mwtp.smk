@@ -1,12 +1,11 @@
 rule hedonic_gradient:
     """Sample cuts, and each market's hedonic price function."""
     input:
-        tables=lambda wildcards: mwtp_inputs(wildcards)["tables"],
+        reads("hedonic_gradient"),
     output:
         directory(f"{STAGES}/gradient/{{spec}}"),
     params:
-        settings=lambda wildcards: as_json(gradient=spec_of(wildcards).shared_stage()),
-        code=code("hedonic_gradient"),
+        **job("hedonic_gradient"),
     log:
         f"{STUDY}/logs/hedonic_gradient/{{spec}}.log",
     benchmark:
@@ -18,18 +17,17 @@ rule hedonic_gradient:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/hedonic_gradient.py"
+        "../../scripts/stage.py"
 
 
 rule mwtp_function:
     """Bishop and Timmins's likelihood, with Rosen's second stage beside it."""
     input:
-        unpack(mwtp_inputs),
+        reads("mwtp_function"),
     output:
         f"{STAGES}/mwtp/{{spec}}.json",
     params:
-        settings=lambda wildcards: as_json(spec=spec_of(wildcards)),
-        code=code("mwtp_function"),
+        **job("mwtp_function"),
     log:
         f"{STUDY}/logs/mwtp_function/{{spec}}.log",
     benchmark:
@@ -41,19 +39,17 @@ rule mwtp_function:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/mwtp_function.py"
+        "../../scripts/stage.py"
 
 
 rule wtp_function:
     """Willingness to pay for one scenario, under each buyer's own MWTP function."""
     input:
-        unpack(mwtp_inputs),
-        fit=fit_of,
+        reads("wtp_function"),
     output:
         f"{STAGES}/wtp_function/{{scenario}}.json",
     params:
-        settings=scenario_settings,
-        code=code("wtp_function"),
+        **job("wtp_function"),
     log:
         f"{STUDY}/logs/wtp_function/{{scenario}}.log",
     benchmark:
@@ -65,4 +61,4 @@ rule wtp_function:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/wtp_function.py"
+        "../../scripts/stage.py"

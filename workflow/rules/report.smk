@@ -1,12 +1,11 @@
 rule headline:
     """prices.csv, estimates.csv and the other files whose columns are a fixed interface."""
     input:
-        lambda wildcards: headline_stages(wildcards.study)[wildcards.file],
+        reads("headline"),
     output:
         f"{STUDY}/{{file,prices|estimates|welfare|mwtp_bounds}}.csv",
     params:
-        settings=study_slice("simulated"),
-        code=code("headline"),
+        **job("headline"),
     log:
         f"{STUDY}/logs/headline/{{file}}.log",
     benchmark:
@@ -19,15 +18,13 @@ rule headline:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/headline.py"
+        "../../scripts/stage.py"
 
 
 rule exhibits:
     """A study's tables (CSV and LaTeX), figures (PDF and PNG) and scorecard rows."""
     input:
-        stages=all_stages,
-        source=source_folder,
-        published=PUBLISHED,
+        reads("exhibits"),
     output:
         record=f"{STAGES}/exhibits.json",
         tables=report(
@@ -45,8 +42,7 @@ rule exhibits:
             subcategory="Figures",
         ),
     params:
-        settings=lambda wildcards: study_of(wildcards).model_dump_json(),
-        code=code("exhibits"),
+        **job("exhibits"),
     log:
         f"{STUDY}/logs/exhibits.log",
     benchmark:
@@ -58,23 +54,19 @@ rule exhibits:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/exhibits.py"
+        "../../scripts/stage.py"
 
 
 rule report_page:
     """The scorecard and the report."""
     input:
-        studies=[stage(name, "exhibits.json") for name in STUDIES],
-        template=ROOT / "workflow" / "report" / "page.html.j2",
+        reads("report_page"),
     output:
         page=report(f"{RESULTS}/report.html", caption="../report/page.rst", category="Report"),
         scorecard=report(f"{RESULTS}/scorecard.csv", caption="../report/scorecard.rst", category="Report"),
         manifest=f"{RESULTS}/manifest.json",
     params:
-        settings=as_json(sources=SOURCES, scale={"name": config["scale"]} | SCALE),
-        # Asking for `output` keeps this from rerunning the rule.
-        all_code=lambda wildcards, output: code("tiebout.api", *(path.stem for path in (ROOT / "scripts").glob("*.py"))),
-        code=code("report_page"),
+        **job("report_page"),
     log:
         f"{RESULTS}/logs/report_page.log",
     benchmark:
@@ -87,4 +79,4 @@ rule report_page:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/report_page.py"
+        "../../scripts/stage.py"

@@ -3,8 +3,8 @@
 
 def input_megabytes(wildcards):
     """The size of a user's tables as text. Parquet and Excel files are compressed about fourfold."""
-    study = study_of(wildcards)
-    paths = [] if study.source else map(Path, table_files(wildcards))
+    plan = RUN.plans[wildcards.study]
+    paths = {path for task in plan.data() for path in task.files}
     return sum(path.stat().st_size * (4 if path.suffix in (".parquet", ".xlsx") else 1) for path in paths) / 1e6
 
 

@@ -1,13 +1,11 @@
 rule stage1:
     """Epple and Sieg's first stage: match income quantiles."""
     input:
-        kernels_used("stage1"),
-        unpack(area_files),
+        reads("stage1"),
     output:
         f"{STAGES}/stage1/{{spec}}.json",
     params:
-        settings=lambda wildcards: as_json(stage1=spec_of(wildcards).shared_stage(), seed=study_of(wildcards).seed),
-        code=code("stage1"),
+        **job("stage1"),
     log:
         f"{STUDY}/logs/stage1/{{spec}}.log",
     benchmark:
@@ -19,19 +17,17 @@ rule stage1:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/stage1.py"
+        "../../scripts/stage.py"
 
 
 rule stage2:
     """Epple and Sieg's second stage, by NLLS or GMM."""
     input:
-        unpack(area_files),
-        stage1=lambda wildcards: shared_stage_file(wildcards.study, wildcards.spec),
+        reads("stage2"),
     output:
         f"{STAGES}/two_stage/{{spec}}.json",
     params:
-        settings=estimator_settings,
-        code=code("stage2"),
+        **job("stage2"),
     log:
         f"{STUDY}/logs/stage2/{{spec}}.log",
     benchmark:
@@ -43,19 +39,17 @@ rule stage2:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/stage2.py"
+        "../../scripts/stage.py"
 
 
 rule joint:
     """Sieg, Smith, Banzhaf and Walsh's joint GMM."""
     input:
-        kernels_used("joint"),
-        unpack(area_files),
+        reads("joint"),
     output:
         f"{STAGES}/joint/{{spec}}.json",
     params:
-        settings=estimator_settings,
-        code=code("joint"),
+        **job("joint"),
     log:
         f"{STUDY}/logs/joint/{{spec}}.log",
     benchmark:
@@ -67,19 +61,17 @@ rule joint:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/joint.py"
+        "../../scripts/stage.py"
 
 
 rule bootstrap:
     """One batch of replicates of the whole chain, from the price index to the estimates."""
     input:
-        unpack(area_files),
-        fit=fit_of,
+        reads("bootstrap"),
     output:
         f"{STAGES}/bootstrap/{{spec}}/{{batch}}.json",
     params:
-        settings=bootstrap_settings,
-        code=code("bootstrap"),
+        **job("bootstrap"),
     log:
         f"{STUDY}/logs/bootstrap/{{spec}}-{{batch}}.log",
     benchmark:
@@ -91,20 +83,17 @@ rule bootstrap:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/bootstrap.py"
+        "../../scripts/stage.py"
 
 
 rule welfare:
     """New prices, and partial and general equilibrium willingness to pay, for one scenario."""
     input:
-        unpack(area_files),
-        fit=fit_of,
-        bootstrap=lambda wildcards: bootstrap_files(wildcards.study, spec_name(wildcards)),
+        reads("welfare"),
     output:
         f"{STAGES}/welfare/{{scenario}}.json",
     params:
-        settings=scenario_settings,
-        code=code("welfare"),
+        **job("welfare"),
     log:
         f"{STUDY}/logs/welfare/{{scenario}}.log",
     benchmark:
@@ -116,4 +105,4 @@ rule welfare:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/welfare.py"
+        "../../scripts/stage.py"

@@ -1,13 +1,11 @@
 rule voting:
     """Epple, Romer and Sieg's estimator, and the test of myopia."""
     input:
-        unpack(area_files),
-        stage1=lambda wildcards: shared_stage_file(wildcards.study, wildcards.spec),
+        reads("voting"),
     output:
         f"{STAGES}/voting/{{spec}}.json",
     params:
-        settings=estimator_settings,
-        code=code("voting"),
+        **job("voting"),
     log:
         f"{STUDY}/logs/voting/{{spec}}.log",
     benchmark:
@@ -19,20 +17,17 @@ rule voting:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/voting.py"
+        "../../scripts/stage.py"
 
 
 rule revote:
     """Welfare when taxes and spending are voted on again, and when spending is held."""
     input:
-        unpack(area_files),
-        fit=fit_of,
-        bootstrap=lambda wildcards: bootstrap_files(wildcards.study, spec_name(wildcards)),
+        reads("revote"),
     output:
         f"{STAGES}/revote/{{scenario}}.json",
     params:
-        settings=scenario_settings,
-        code=code("revote"),
+        **job("revote"),
     log:
         f"{STUDY}/logs/revote/{{scenario}}.log",
     benchmark:
@@ -44,4 +39,4 @@ rule revote:
     conda:
         "../../envs/environment.yaml"
     script:
-        "../../scripts/revote.py"
+        "../../scripts/stage.py"

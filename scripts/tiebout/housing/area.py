@@ -1,25 +1,25 @@
 """Everything that is known about a metropolitan area before any sorting model is estimated."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import pandas as pd
 
 from tiebout.arrays import Array
-from tiebout.records import Record
+from tiebout.housing.results import DemandFit, Prices
+from tiebout.tables.results import Incomes, Inputs
 
 
 @dataclass(frozen=True)
 class Area:
-    """Rows of `communities` are in order of name. `weights` are a bootstrap's, by community."""
+    """`weights` are a bootstrap's, by community."""
 
-    communities: pd.DataFrame
-    incomes: Record
-    prices: Record
-    demand: Record
+    inputs: Inputs
+    incomes: Incomes
+    prices: Prices
+    demand: DemandFit
     weights: Array | None = None
 
-    @classmethod
-    def read(cls, tables: str | Path, incomes: str | Path, prices: str | Path, demand: str | Path) -> "Area":
-        communities = Record.read(tables, only=["communities"]).tables["communities"]
-        return cls(communities, Record.read(incomes), Record.read(prices), Record.read(demand))
+    @property
+    def communities(self) -> pd.DataFrame:
+        """In order of name."""
+        return self.inputs.communities

@@ -1,4 +1,7 @@
-"""Housing demand:  ln rent = ln beta + (1 + eta) ln p + nu ln y,  over communities and quantiles."""
+"""Housing demand, over communities and quantiles (Kuminoff's equation 17):
+
+ln rent = ln beta + (1 + eta) ln p + nu ln y
+"""
 
 import math
 from typing import Any
@@ -7,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, group_sums
-from tiebout.data.quantiles import income_at
-from tiebout.data.settings import HousingSettings
+from tiebout.caveats import WRONG_SIGN, Caveat, grave, minor, serious
 from tiebout.errors import ModelError
-from tiebout.records import Caveat, Record
+from tiebout.housing.results import DemandFit, Prices
+from tiebout.housing.settings import HousingSettings
+from tiebout.tables.quantiles import income_at
+from tiebout.tables.results import Incomes
 
 # The point that the fitted equation passes through. With it, beta follows from any nu and eta.
 CENTRE = ("_log_rent", "_log_price", "_log_income")
@@ -24,23 +29,22 @@ def beta_through_centre(values: dict[str, float]) -> float:
 
 
 class HousingDemand:
-    """The demand stage. Its facts hold `values`, and each community's `influence` on those that are estimated."""
+    """The demand stage."""
 
-    def __init__(self, communities: pd.DataFrame, incomes: Record, prices: Record, housing: HousingSettings) -> None:
+    def __init__(self, communities: pd.DataFrame, incomes: Incomes, prices: Prices, housing: HousingSettings) -> None:
         settings, assumed = housing.demand, housing.assumed
         self.prices, self.settings, self.assumed, self.size = prices, settings, assumed, len(communities)
-        table = prices.tables["prices"]
-        self.observed = "rents" in prices.tables
-        if self.observed:
-            rents = prices.tables["rents"]
+        table = prices.table
+        self.observed = prices.rents is not None
+        if prices.rents is not None:
+            rents = prices.rents
         else:
             income = table["median_income"]
             rents = table[["community"]].assign(level=0.5, income=income, rent=assumed.housing_share * income)
         if self.observed and settings.quantiles:
             rents = rents[np.isin(rents["level"].round(9), np.round(settings.quantiles, 9))]
-        rents = (
-            rents.assign(nonwage=income_at(incomes.tables["nonwage"], rents)) if "nonwage" in incomes.tables else rents
-        )
+        if incomes.nonwage is not None:
+            rents = rents.assign(nonwage=income_at(incomes.nonwage, rents))
         self.unmatched = int(rents.isna().any(axis=1).sum())
         rents = rents.dropna()
         self.unit = pd.Index(table["community"]).get_indexer(rents["community"])
@@ -52,13 +56,13 @@ class HousingDemand:
         self.logs = np.log([rents["rent"], table["price"].to_numpy()[self.unit], rents["income"]]).T
         self.amenities = communities[settings.instruments or []].to_numpy(float)[self.unit]
         self.nonwage = np.log(rents["nonwage"].to_numpy()) if "nonwage" in rents else None
-        self.regression = self.observed and prices.facts["source"] != "engel"
+        self.regression = self.observed and prices.source != "engel"
 
     def _instruments(self) -> Array:
         income = self.logs[:, 2] if self.nonwage is None else self.nonwage
         return np.column_stack([np.ones(len(income)), self.amenities, income])
 
-    def known(self, community_weights: Array | None = None) -> dict[str, Any]:
+    def known(self, community_weights: Array | None = None) -> DemandFit:
         """What the sorting models take from housing demand."""
         weights = np.ones(len(self.unit)) if community_weights is None else community_weights[self.unit]
         centre = np.average(self.logs, axis=0, weights=weights)
@@ -77,28 +81,28 @@ class HousingDemand:
             scores = group_sums(fitted * (centred[:, 0] - actual @ slopes)[:, None], self.unit, self.size)
             values |= {"eta": slopes[0] - 1, "nu": slopes[1]}
             influence |= dict(zip(("eta", "nu"), bread @ scores.T))
-        elif self.observed:
-            values |= {name: self.prices.facts[name] for name in ("eta", "nu")}
-            if self.prices.facts["nu_influence"] is None:
+        elif curve := self.prices.engel:
+            values |= {"eta": curve.eta, "nu": curve.nu}
+            if curve.nu_influence is None:
                 influence = {}
             else:
-                influence["nu"] = np.asarray(self.prices.facts["nu_influence"])
+                influence["nu"] = curve.nu_influence
         else:
             values |= {"eta": self.assumed.eta} | ({"nu": self.assumed.nu} if self.assumed.nu else {})
             influence = {}
-        return {"values": values, "influence": influence, "regression": self.regression}
+        return DemandFit(values=values, influence=influence, regression=self.regression)
 
-    def estimate(self) -> Record:
-        record = Record(facts=self.known())
-        values = record.facts["values"]
+    def estimate(self) -> DemandFit:
+        result = self.known()
+        values = result.values
         if self.regression:
-            self._tabulate(record)
+            self._tabulate(result)
         if not self.observed:
             text = (
                 f"There are no rents, so eta is assumed ({values['eta']:g}) and beta gives housing a share of "
                 f"{self.assumed.housing_share:g} of median income. Money values are in proportion to that share."
             )
-            record.warnings.append(Caveat("beta", text))
+            result.warnings.append(serious("no_rents", "beta", text))
         if (
             not PLAUSIBLE_SHARES[0]
             < (share := math.exp(values["_log_rent"] - values["_log_income"]))
@@ -108,18 +112,20 @@ class HousingDemand:
                 f"Rent is typically {share:.1%} of income. Check that both are annual and in the same unit, and "
                 "user_cost."
             )
-            record.warnings.append(Caveat("scale", text))
+            result.warnings.append(grave("rent_share", "scale", text))
         if self.unmatched:
             text = f"{self.unmatched} rent quantile(s) lie beyond the observed incomes and are left out of demand."
-            record.warnings.append(Caveat("nu", text))
+            result.warnings.append(minor("unmatched_rents", "nu", text))
         if values["eta"] >= 0 and self.regression:
             text = f"Housing demand has eta = {values['eta']:.3f}: the wrong sign, since demand should fall with price."
-            record.warnings.append(Caveat("eta", text))
+            result.warnings.append(grave(WRONG_SIGN, "eta", text))
         if values.get("nu", 1) <= 0:
-            record.warnings.append(Caveat("nu", f"Housing demand has nu = {values['nu']:.3f}: the wrong sign."))
-        return record
+            result.warnings.append(
+                grave(WRONG_SIGN, "nu", f"Housing demand has nu = {values['nu']:.3f}: the wrong sign.")
+            )
+        return result
 
-    def _tabulate(self, record: Record) -> None:
+    def _tabulate(self, result: DemandFit) -> None:
         """Both estimators side by side, with errors clustered by community, and the tests of the instruments."""
         from linearmodels.iv import IV2SLS
 
@@ -144,11 +150,9 @@ class HousingDemand:
             ]
             tests.append((name, "R-squared", fit.rsquared, np.nan))
             if name == "2sls":
-                tests += self._instrument_tests(fit, excluded.shape[1], len(endogenous), record.warnings)
-        record.tables["estimates"] = pd.DataFrame(
-            estimates, columns=["estimator", "parameter", "estimate", "std_error"]
-        )
-        record.tables["tests"] = pd.DataFrame(tests, columns=["estimator", "statistic", "value", "p_value"])
+                tests += self._instrument_tests(fit, excluded.shape[1], len(endogenous), result.warnings)
+        result.estimates = pd.DataFrame(estimates, columns=["estimator", "parameter", "estimate", "std_error"])
+        result.tests = pd.DataFrame(tests, columns=["estimator", "statistic", "value", "p_value"])
 
     def _instrument_tests(self, fit: Any, excluded: int, endogenous: int, warnings: list[Caveat]) -> list[tuple]:
         first_stage = fit.first_stage.diagnostics.loc["price"]
@@ -156,7 +160,11 @@ class HousingDemand:
         rows = [("2sls", "First-stage F for price", strength, np.nan)]
         subject = "eta" if self.settings.estimator == "2sls" else "2sls"
         if strength < WEAK_F:
-            warnings.append(Caveat(subject, f"The amenities are weak instruments for price (F = {strength:.1f})."))
+            warnings.append(
+                serious(
+                    "weak_instruments", subject, f"The amenities are weak instruments for price (F = {strength:.1f})."
+                )
+            )
         if excluded > endogenous:
             tests = {"Sargan": fit.sargan, "Basmann": fit.basmann}
             rows += [("2sls", name, test.stat, test.pval) for name, test in tests.items()]
@@ -164,7 +172,7 @@ class HousingDemand:
             rows.append(("2sls", "Hansen J, clustered", hansen, p_value))
             if p_value < 0.05:
                 text = f"Hansen's test rejects the instruments of housing demand by 2SLS (p = {p_value:.2g})."
-                warnings.append(Caveat(subject, text))
+                warnings.append(serious("hansen_rejects", subject, text))
         return rows
 
     def _hansen(self, residuals: Array, freedom: int) -> tuple[float, float]:

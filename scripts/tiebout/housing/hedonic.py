@@ -1,15 +1,19 @@
-"""The hedonic regression of log price on house characteristics and community effects."""
+"""The regression of log price on house characteristics and community effects.
+
+This is equation 26 of Sieg, Smith, Banzhaf and Walsh, and equation 15 of Kuminoff.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, members
-from tiebout.data.formula import regressors
 from tiebout.housing.fixed_effects import group_means, require_variation, slope_influence, weighted_slopes, within
-from tiebout.records import Record
+from tiebout.housing.results import SalesFit
+from tiebout.tables.formula import regressors
 
 # linearmodels needs about a kilobyte a sale. Beyond this count, NumPy gives the same numbers in a quarter of that.
 MOST_SALES_FOR_LINEARMODELS = 250_000
@@ -46,8 +50,15 @@ class Sales:
         return self.effects(weighted_slopes(demeaned, self.log_price, weights), weights)
 
 
-def fit_hedonic(sales: Sales) -> Record:
-    """Tables `coefficients` (robust standard errors) and `effects`, one row for each community."""
+class IndexRegression(NamedTuple):
+    """`coefficients` have robust standard errors, and `effects` has a row for each community."""
+
+    coefficients: pd.DataFrame
+    effects: pd.DataFrame
+    fit: SalesFit
+
+
+def fit_hedonic(sales: Sales) -> IndexRegression:
     counts = np.bincount(sales.community)
     slopes = errors = np.zeros(0)
     if sales.terms:
@@ -59,11 +70,11 @@ def fit_hedonic(sales: Sales) -> Record:
         (sales.log_price - np.average(sales.log_price, weights=sales.weights)) ** 2, weights=sales.weights
     )
     effective = np.bincount(sales.community, sales.weights) ** 2 / np.bincount(sales.community, sales.weights**2)
-    tables = {
-        "coefficients": pd.DataFrame({"term": sales.terms, "estimate": slopes, "std_error": errors}),
-        "effects": pd.DataFrame({"effect": effects, "std_error": np.sqrt(variance / effective), "sales": counts}),
-    }
-    return Record(tables, {"r_squared": 1 - variance / total, "sales": len(residuals)})
+    return IndexRegression(
+        pd.DataFrame({"term": sales.terms, "estimate": slopes, "std_error": errors}),
+        pd.DataFrame({"effect": effects, "std_error": np.sqrt(variance / effective), "sales": counts}),
+        SalesFit(1 - variance / total, len(residuals)),
+    )
 
 
 def _slopes(sales: Sales, communities: int) -> tuple[Array, Array]:

@@ -1,18 +1,20 @@
 """The price stage: a price for a unit of housing in each community, and points of its distribution of rent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, weighted_quantiles
-from tiebout.data.quantiles import distribution_points, income_at
-from tiebout.data.requirements import price_source
-from tiebout.data.settings import HousingSettings
+from tiebout.caveats import Caveat, minor, serious
 from tiebout.errors import ModelError, listing
 from tiebout.housing.hedonic import Sales, fit_hedonic
+from tiebout.housing.needs import price_source
+from tiebout.housing.results import EngelCurve, Prices
+from tiebout.housing.settings import HousingSettings
 from tiebout.housing.user_cost import rent_per_value, tax_on_rent
-from tiebout.records import Caveat, Record
+from tiebout.tables.quantiles import distribution_points, income_at
+from tiebout.tables.results import Incomes, Inputs
 
 DEFAULT_NU = 0.75
 FEW_SALES = 30
@@ -21,10 +23,10 @@ POOR_AGREEMENT = 0.8
 
 @dataclass
 class PriceIndex:
-    """Builds the stage's record: tables `prices` and `rents`, and `facts["source"]`."""
+    """Prices from the column of that name, else from the sales, else from the Engel curve."""
 
-    tables: Record
-    incomes: Record
+    inputs: Inputs
+    incomes: Incomes
     settings: HousingSettings
 
     def __post_init__(self) -> None:
@@ -33,65 +35,60 @@ class PriceIndex:
             self.settings.user_cost,
             self.settings.assumed,
         )
-        self.communities = self.tables.tables["communities"]
+        self.communities = self.inputs.tables["communities"]
         self.names = self.communities["community"]
-        self.source = price_source(self.tables.tables)
+        self.source = price_source(self.inputs.tables)
         self.rent_per_value = rent_per_value(self.communities, self.user_cost)
         self.sales = None
-        if "sales" in self.tables.tables and (self.source == "hedonic" or "housing" not in self.tables.tables):
+        if "sales" in self.inputs.tables and (self.source == "hedonic" or "housing" not in self.inputs.tables):
             formula = self.hedonic.formula if self.hedonic and self.source == "hedonic" else None
-            self.sales = Sales.of(self.tables.tables["sales"], self.names, formula)
+            self.sales = Sales.of(self.inputs.tables["sales"], self.names, formula)
 
-    def estimate(self) -> Record:
-        record = Record(facts={"source": self.source})
-        prices = pd.DataFrame({"community": self.names})
-        if "housing" in self.tables.tables:
-            record.tables["rents"], record.warnings = self._given_rents()
+    def estimate(self) -> Prices:
+        table = pd.DataFrame({"community": self.names})
+        result = Prices(source=str(self.source), table=table, rents=None)
+        if "housing" in self.inputs.tables:
+            result.rents, result.warnings = self._given_rents()
         elif self.sales:
-            record.tables["rents"] = self._sale_rents(self.sales, self.sales.weights)
+            result.rents = self._sale_rents(self.sales, self.sales.weights)
 
         if self.sales:
-            record.tables["sales_statistics"] = self._sales_statistics()
+            result.sales_statistics = self._sales_statistics()
         if self.source == "column":
-            prices["price"] = self.communities["price"].astype(float)
+            table["price"] = self.communities["price"].astype(float)
         elif self.source == "hedonic" and self.sales:
-            fit = fit_hedonic(self.sales)
-            effects = fit.tables["effects"]
-            prices["price"] = self._from_effects(effects["effect"].to_numpy())
-            prices[["log_std_error", "sales"]] = effects[["std_error", "sales"]]
-            record.tables["coefficients"] = fit.tables["coefficients"]
-            record.facts |= fit.facts
+            result.coefficients, effects, result.sales_fit = fit_hedonic(self.sales)
+            table["price"] = self._from_effects(effects["effect"].to_numpy())
+            table[["log_std_error", "sales"]] = effects[["std_error", "sales"]]
             if (few := effects["sales"] < FEW_SALES).any():
                 text = f"These prices rest on fewer than {FEW_SALES} sales: {listing(self.names[few])}."
-                record.warnings.append(Caveat("price", text))
+                result.warnings.append(serious("few_sales", "price", text))
         else:
-            prices["price"] = self._engel(record, np.ones(len(prices)))
-            record.warnings.append(Caveat("price", _engel_warning(record)))
+            table["price"], result.engel = self._engel(result.rents, np.ones(len(table)))
+            result.warnings.append(_engel_warning(result.engel))
 
-        prices["median_income"] = self.incomes.tables["summary"]["median_income"]
-        prices["tax_on_rent"] = tax_on_rent(self.communities, self.user_cost)
-        record.tables["prices"] = prices
-        _compare_rankings(record)
-        return record
+        table["median_income"] = self.incomes.summary["median_income"]
+        table["tax_on_rent"] = tax_on_rent(self.communities, self.user_cost)
+        _compare_rankings(result)
+        return result
 
-    def replicate(self, original: Record, generator: np.random.Generator, community_weights: Array) -> Record:
-        """The record again, with sales given random weights (a Bayesian bootstrap, which never empties a community)."""
-        record = Record(dict(original.tables), dict(original.facts))
-        prices = original.tables["prices"]
+    def replicate(self, original: Prices, generator: np.random.Generator, community_weights: Array) -> Prices:
+        """The index again, with sales given random weights (a Bayesian bootstrap, which never empties a community)."""
+        result = original
         if self.sales:
             weights = self.sales.weights * generator.standard_exponential(len(self.sales.weights))
-            if "housing" not in self.tables.tables:
-                record.tables["rents"] = self._sale_rents(self.sales, weights)
+            if "housing" not in self.inputs.tables:
+                result = replace(result, rents=self._sale_rents(self.sales, weights))
             if self.source == "hedonic":
-                prices = prices.assign(price=self._from_effects(self.sales.refitted_effects(weights)))
+                result = result.replaced(self._from_effects(self.sales.refitted_effects(weights)))
         if self.source == "engel":
-            prices = prices.assign(price=self._engel(record, community_weights))
-        record.tables["prices"] = prices
-        return record
+            prices, curve = self._engel(result.rents, community_weights)
+            result = replace(result.replaced(prices), engel=curve)
+        return result
 
     def _sales_statistics(self) -> pd.DataFrame:
         """The count of sales and their unweighted means, by group."""
-        sales = self.tables.tables["sales"]
+        sales = self.inputs.tables["sales"]
         groups = self.communities.get("group", pd.Series("Study area", self.names.index))
         columns = sales.select_dtypes("number").drop(
             columns=["_row", "weight", "latitude", "longitude"], errors="ignore"
@@ -106,16 +103,16 @@ class PriceIndex:
         return np.exp(log_prices - log_prices.min())
 
     def _given_rents(self) -> tuple[pd.DataFrame, list[Caveat]]:
-        housing = self.tables.tables["housing"]
+        housing = self.inputs.tables["housing"]
         column = "rent" if "rent" in housing else "value"
-        points, warnings = distribution_points(housing, column, self.tables.facts.get("top_codes", {}).get("housing"))
+        points, warnings = distribution_points(housing, column, self.inputs.top_codes.get("housing"))
         if column == "value":
             points["rent"] = points.pop("value") * self.rent_per_value[self._positions(points)]
         return self._with_incomes(points), warnings
 
     def _sale_rents(self, sales: Sales, weights: Array) -> pd.DataFrame:
         """At the levels where income is observed, so that nothing needs interpolating."""
-        points = self.incomes.tables["points"]
+        points = self.incomes.points
         levels, position = points["level"].to_numpy(), self._positions(points)
         values = np.empty(len(points))
         for j, rows in enumerate(sales.rows):
@@ -123,14 +120,14 @@ class PriceIndex:
         return points.assign(rent=np.exp(values) * self.rent_per_value[position])
 
     def _with_incomes(self, rents: pd.DataFrame) -> pd.DataFrame:
-        return rents.assign(income=income_at(self.incomes.tables["points"], rents))
+        return rents.assign(income=income_at(self.incomes.points, rents))
 
     def _positions(self, points: pd.DataFrame) -> Array:
         return pd.Index(self.names).get_indexer(points["community"])
 
-    def _engel(self, record: Record, weights: Array) -> Array:
-        """ln rent - nu ln y = ln beta + (1 + eta) ln p. Records the nu and eta that it used."""
-        rents = record.tables["rents"].dropna(subset="income")
+    def _engel(self, rents: pd.DataFrame, weights: Array) -> tuple[Array, EngelCurve]:
+        """ln rent - nu ln y = ln beta + (1 + eta) ln p, as in Epple, Romer and Sieg's section 2."""
+        rents = rents.dropna(subset="income")
         position = self._positions(rents)
         counts = np.bincount(position, minlength=len(self.names))
         if (counts == 0).any():
@@ -145,33 +142,33 @@ class PriceIndex:
             variation = weights[position] @ income**2
             nu = float(weights[position] @ (rent * income) / variation)
             influence = np.bincount(position, income * (rent - nu * income)) / variation
-        record.facts |= {"nu": nu, "nu_influence": influence, "eta": self.assumed.eta}
         log_prices = np.bincount(position, log_rent - nu * log_income) / counts / (1 + self.assumed.eta)
-        return np.exp(log_prices - log_prices.min())
+        return np.exp(log_prices - log_prices.min()), EngelCurve(nu, self.assumed.eta, influence)
 
 
-def _engel_warning(record: Record) -> str:
-    nu = f" and nu = {record.facts['nu']:g}" if record.facts["nu_influence"] is None else ""
-    return (
-        f"There are no sales, so prices come from the Engel curve at the assumed eta = {record.facts['eta']:g}{nu}. "
+def _engel_warning(curve: EngelCurve) -> Caveat:
+    nu = f" and nu = {curve.nu:g}" if curve.nu_influence is None else ""
+    text = (
+        f"There are no sales, so prices come from the Engel curve at the assumed eta = {curve.eta:g}{nu}. "
         "Every later result rests on this; change it under 'assumed' to see how much."
     )
+    return serious("engel_prices", "price", text)
 
 
-def _compare_rankings(record: Record) -> None:
-    prices = record.tables["prices"]
+def _compare_rankings(result: Prices) -> None:
+    prices = result.table
     if prices["price"].nunique() == 1:
         raise ModelError("Every community has the same price, so there is no sorting to estimate. Check the prices.")
     agreement = float(prices["price"].rank().corr(prices["median_income"].rank()))
-    record.facts["rank_correlation"] = agreement
+    result.rank_correlation = agreement
     if not agreement >= POOR_AGREEMENT:
         text = (
             f"Prices and median incomes rank the communities differently (rank correlation {agreement:.2f}). "
             "The vertical model says that they agree, so it describes this area poorly."
         )
-        record.warnings.append(Caveat("ranking", text))
+        result.warnings.append(serious("ranks_disagree", "ranking", text))
     if (tied := prices["price"].duplicated(keep=False)).any():
         text = (
             f"Equal prices imply equal public goods; ties are ranked by income: {listing(prices['community'][tied])}."
         )
-        record.warnings.append(Caveat("ranking", text))
+        result.warnings.append(minor("tied_prices", "ranking", text))

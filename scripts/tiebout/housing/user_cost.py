@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array
-from tiebout.data.settings import UserCost
+from tiebout.housing.settings import UserCost
 
 
 def tax_on_rent(communities: pd.DataFrame, cost: UserCost) -> Array:

@@ -2,35 +2,54 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
+from tiebout.arrays import Array, Values
+from tiebout.caveats import Caveat, serious
 from tiebout.errors import ModelError
-from tiebout.records import Caveat, Record
+from tiebout.results import Result
 
 TAILS = (0.025, 0.975)
 FEWEST_REPLICATES = 10
 WORRYING_FAILURES = 0.05
 
-Replicate = dict[str, Any]
+
+@dataclass(frozen=True)
+class Replicate:
+    """The estimates and prices under one draw of weights, or why there are none."""
+
+    number: int = 0
+    values: Values = field(default_factory=dict)
+    prices: Array | None = None
+    failure: str | None = None
 
 
-def run_replicates(one: Callable[[np.random.Generator], Replicate], numbers: Iterable[int], seed: int) -> Record:
+@dataclass(kw_only=True)
+class Batch(Result):
+    replicates: list[Replicate]
+
+
+@dataclass(kw_only=True)
+class Intervals(Result):
+    table: pd.DataFrame
+
+
+def run_replicates(one: Callable[[np.random.Generator], Replicate], numbers: Iterable[int], seed: int) -> Batch:
     """A replicate that raises a ModelError is kept, with the reason under `failure`."""
     replicates = []
     for number in numbers:
         try:
-            replicates.append({"number": number} | one(np.random.default_rng([seed, 1, number])))
+            replicates.append(replace(one(np.random.default_rng([seed, 1, number])), number=number))
         except ModelError as error:
-            replicates.append({"number": number, "failure": str(error)})
-    return Record(facts={"replicates": replicates})
+            replicates.append(Replicate(number, failure=str(error)))
+    return Batch(replicates=replicates)
 
 
-def gathered(batches: Iterable[Record]) -> list[Replicate]:
-    return sorted((item for batch in batches for item in batch.facts["replicates"]), key=lambda item: item["number"])
+def gathered(batches: Iterable[Batch]) -> list[Replicate]:
+    return sorted((item for batch in batches for item in batch.replicates), key=lambda item: item.number)
 
 
 def interval(draws: list[Array], size: int) -> Array:
@@ -48,7 +67,8 @@ def failure_warnings(failures: list[str], total: int, subject: str) -> list[Cave
         f" The commonest message from a failed replicate: {Counter(failures).most_common(1)[0][0]}" if failures else ""
     )
     return [
-        Caveat(
+        serious(
+            "bootstrap_failures",
             subject,
             f"Only {total - len(failures)} of {total} bootstrap replicates succeeded, so the intervals are not "
             f"reliable.{cause}",
@@ -56,12 +76,11 @@ def failure_warnings(failures: list[str], total: int, subject: str) -> list[Cave
     ]
 
 
-def parameter_intervals(replicates: list[Replicate], names: list[str]) -> Record:
-    """Table `intervals`, with the counts of replicates in the facts."""
-    draws = [np.array([item["values"][name] for name in names]) for item in replicates if "failure" not in item]
-    failures = [item["failure"] for item in replicates if "failure" in item]
+def parameter_intervals(replicates: list[Replicate], names: list[str]) -> Intervals:
+    draws = [np.array([item.values[name] for name in names]) for item in replicates if not item.failure]
+    failures = [item.failure for item in replicates if item.failure]
     lower, upper = interval(draws, len(names))
     spread = np.std(draws, axis=0, ddof=1) if len(draws) >= FEWEST_REPLICATES else np.nan
     table = pd.DataFrame({"parameter": names, "bootstrap_se": spread, "lower": lower, "upper": upper})
     table = table.assign(replicates=len(replicates), failed=len(failures))
-    return Record({"intervals": table}, {}, failure_warnings(failures, len(replicates), "bootstrap"))
+    return Intervals(table=table, warnings=failure_warnings(failures, len(replicates), "bootstrap"))

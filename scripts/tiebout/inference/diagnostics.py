@@ -1,18 +1,27 @@
 """Judge an optimum: give each parameter a status, and say why in words."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from tiebout.arrays import Array
+from tiebout.caveats import Caveat, serious
 from tiebout.errors import listing
 from tiebout.inference.optimiser import Optimum
 from tiebout.inference.parameters import Searched
-from tiebout.records import Caveat
 
 RIDGE_CONDITION = 100.0
 NEAR_SINGULAR_WEIGHTS = 1e4
 WEAK_F = 10.0
+RIDGE = "ridge"
+
+
+class Doubt(NamedTuple):
+    """A warning about one parameter, and the status that it earns that parameter."""
+
+    status: str
+    warning: Caveat
 
 
 def ridge(weighted_jacobian: Array) -> tuple[float, Array]:
@@ -33,10 +42,9 @@ def rivals(best: Optimum, optima: list[Optimum]) -> Array:
 
 
 def verdicts(
-    step: str, searched: list[Searched], optima: tuple[Optimum, Array], values: Array, errors: Array, slopes: Array
-) -> Iterator[tuple[list[str], str, str]]:
-    """Parameters, the status that they earn, and the reason. `optima` is the best optimum and its `rivals`."""
-    best, ambiguous = optima
+    step: str, searched: list[Searched], best: Optimum, ambiguous: Array, values: Array, errors: Array, slopes: Array
+) -> Iterator[Doubt]:
+    """`ambiguous` is as from `rivals`."""
     names = np.array([parameter.name for parameter in searched])
     limits = np.array([parameter.error_limit(value) for parameter, value in zip(searched, values)])
     condition, on_ridge = ridge(slopes)
@@ -47,32 +55,32 @@ def verdicts(
             f"{step} has a ridge: {listing(names[on_ridge])} can move together with almost no loss of fit "
             f"(condition number {condition:,.0f}). Fix one of them from other evidence."
         )
-        yield list(names[on_ridge]), "weak", text
+        yield from (Doubt("weak", serious(RIDGE, str(name), text)) for name in names[on_ridge])
     if ambiguous.any():
         text = f"{step}: another start fits as well with different values of {listing(names[ambiguous])}."
-        yield list(names[ambiguous]), "weak", text
+        yield from (Doubt("weak", serious("several_optima", str(name), text)) for name in names[ambiguous])
     if (imprecise := ~(errors <= limits) & ~on_ridge & ~best.at_bound).any():
         text = f"{step}: the data say little about {listing(names[imprecise])}; see the standard errors."
-        yield list(names[imprecise]), "weak", text
+        yield from (Doubt("weak", serious("imprecise", str(name), text)) for name in names[imprecise])
     if best.at_bound.any():
         text = (
             f"{step}: {listing(names[best.at_bound])} stopped at a bound of the search, so the data want a value that "
             "the model does not allow. Standard errors are not valid at a bound."
         )
-        yield list(names[best.at_bound]), "at_bound", text
+        yield from (Doubt("at_bound", serious("at_bound", str(name), text)) for name in names[best.at_bound])
 
 
 def gmm_warnings(step: str, names: list[str], row: dict, strength: Array) -> Iterator[Caveat]:
     if (weak := strength < WEAK_F).any():
         culprits = [name for name, flag in zip(names, weak) if flag]
         text = f"{step}: the instruments are weak for {listing(culprits)} (first-stage F {strength.min():.1f})."
-        yield from (Caveat(name, text) for name in culprits)
+        yield from (serious("weak_instruments", name, text) for name in culprits)
     if row["weight_condition"] > NEAR_SINGULAR_WEIGHTS:
         text = (
             f"{step}: the weight matrix is near singular (condition number {row['weight_condition']:.1g}) and was "
             "regularised. Use fewer instruments or moments."
         )
-        yield Caveat("hansen_j", text)
+        yield serious("singular_weights", "hansen_j", text)
     if row["hansen_p"] < 0.05:
         text = f"{step}: Hansen's J rejects the model (J = {row['hansen_j']:.1f}, p = {row['hansen_p']:.2g})."
-        yield Caveat("hansen_j", text)
+        yield serious("hansen_rejects", "hansen_j", text)

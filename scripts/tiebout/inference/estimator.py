@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tiebout.arrays import Array, Values
+from tiebout.caveats import grave
 from tiebout.errors import ModelError, listing
 from tiebout.inference import diagnostics
 from tiebout.inference.fit import Fit, worst
@@ -14,7 +15,6 @@ from tiebout.inference.influence import carried, point_influence
 from tiebout.inference.moments import Equation, Moments
 from tiebout.inference.optimiser import Optimum, best_of, jacobian, minimise, multistart
 from tiebout.inference.parameters import Derived, Parameter, Searched, decode
-from tiebout.records import Caveat
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
         cause = f"gradient {best.gradient:.1g}" if feasible(best.point) else "it ended where the model has no solution"
         text = f"{step.name} did not converge ({cause}). Do not use these numbers: fix a parameter or raise starts."
         fit = replace(fit, status=fit.status | {"_converged": "not_converged"})
-        fit = fit.warned(Caveat(name, text) for name in names or ["fit"])
+        fit = fit.warned(grave("not_converged", name, text) for name in names or ["fit"])
     for parameter in parameters:
         if isinstance(parameter, Derived):
             inherited = worst(fit.status.get(parent, "fixed") for parent in parameter.parents)
@@ -151,13 +151,13 @@ def _judge(
     }
     warnings, status = [], dict(fit.status)
     estimates, errors = np.array([fit.values[n] for n in names]), np.array([fit.std_error(n) for n in names])
-    for culprits, earned, text in diagnostics.verdicts(
-        step.name, searched, (best, ambiguous), estimates, errors, moments.weighted(slopes)
+    for earned, warning in diagnostics.verdicts(
+        step.name, searched, best, ambiguous, estimates, errors, moments.weighted(slopes)
     ):
-        status |= {str(name): worst([status[name], earned]) for name in culprits}
-        warnings += [Caveat(str(name), text) for name in culprits]
+        status[warning.subject] = worst([status[warning.subject], earned])
+        warnings.append(warning)
     if moments.is_gmm and names:
-        statistic, _, p_value = moments.hansen(residuals, slopes)
+        statistic, p_value = moments.hansen(residuals, slopes)
         strength = moments.instrument_strength(slopes)
         row |= {"hansen_j": statistic, "hansen_p": p_value if step.j_is_chi_squared else np.nan}
         row |= {"weight_condition": moments.weight_condition, "first_stage_f": strength.min()}

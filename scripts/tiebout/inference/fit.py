@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, Values
-from tiebout.records import Caveat, Record
+from tiebout.caveats import Caveat
 
 STATUSES = ("fixed", "ok", "weak", "at_bound", "not_converged")  # from best to worst
 
@@ -59,15 +59,3 @@ class Fit:
         names = [name for name in self.values if not name.startswith("_")]
         rows = [(name, self.values[name], self.std_error(name), self.status[name]) for name in names]
         return pd.DataFrame(rows, columns=["parameter", "estimate", "std_error", "status"])
-
-    def record(self, **tables: pd.DataFrame) -> Record:
-        own = {"estimates": self.estimates(), "steps": pd.DataFrame(self.steps), "starts": pd.DataFrame(self.starts)}
-        facts = {"values": self.values, "statuses": self.status, "influence": self.influence, "point": self.point}
-        return Record(own | tables, facts | {"status": self.overall}, list(self.warnings))
-
-    @classmethod
-    def of(cls, record: Record) -> "Fit":
-        facts, tables = record.facts, record.tables
-        influence = {name: np.asarray(column) for name, column in facts["influence"].items()}
-        steps, starts = tables["steps"].to_dict("records"), tables["starts"].to_dict("records")
-        return cls(facts["values"], facts["statuses"], influence, facts["point"], steps, starts, record.warnings)

@@ -4,6 +4,7 @@ Communities are the independent units: a community's residuals may be correlated
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -27,6 +28,11 @@ class Equation:
     instruments: Array | None = None
     scale: float = 1.0
     floor: float = 1e-7
+
+
+class Test(NamedTuple):
+    statistic: float
+    p_value: float
 
 
 class Moments:
@@ -74,8 +80,8 @@ class Moments:
         whitener, self.weight_condition = _whitener(covariance + np.diag(floors[self.owner] ** 2))
         self._projection = whitener @ self.instruments.T * self.weights
 
-    def hansen(self, residuals: Array, jacobian: Array) -> tuple[float, int, float]:
-        """J, its degrees of freedom and its p-value.
+    def hansen(self, residuals: Array, jacobian: Array) -> Test:
+        """The test of over-identification.
 
         J is the efficient, robust objective after one more Gauss-Newton step, so it is valid for any weights.
         """
@@ -84,7 +90,7 @@ class Moments:
         whitener, _ = _whitener(contributions.T @ contributions)
         total, slopes = whitener @ contributions.sum(axis=0), whitener @ self.instruments.T @ jacobian
         statistic = float(np.sum((total - slopes @ np.linalg.lstsq(slopes, total)[0]) ** 2))
-        return statistic, freedom, float(chdtrc(freedom, statistic)) if freedom else np.nan
+        return Test(statistic, float(chdtrc(freedom, statistic)) if freedom else np.nan)
 
     def instrument_strength(self, jacobian: Array) -> Array:
         """For each parameter, a first-stage F (Sanderson-Windmeijer) of the linearised model."""

@@ -1,13 +1,18 @@
 """The chapter on the data, housing prices and housing demand."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
-from tiebout.data.quantiles import QUARTILES, income_at
-from tiebout.data.settings import MAIN, Study
-from tiebout.records import Record
-from tiebout.report.exhibits import Chapter, Finding, Plot, Table, labelled, number, stacked, texts
-from tiebout.report.stages import Stages
-from tiebout.report.style import panels, plain_numbers
+from tiebout.caveats import Caveat, distinct
+from tiebout.exhibits.numbers import labelled, number
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked
+from tiebout.exhibits.style import panels, plain_numbers
+from tiebout.housing.results import DemandFit, Prices
+from tiebout.models.settings import MAIN, Study
+from tiebout.running import Finished
+from tiebout.tables.quantiles import QUARTILES, income_at
+from tiebout.tables.results import Incomes, Inputs
 
 SOURCES = {
     "column": "Prices are those given in the communities table.",
@@ -16,55 +21,53 @@ SOURCES = {
 }
 
 
-def housing_chapter(study: Study, stages: Stages) -> Chapter:
-    tables, incomes, prices, demand = (
-        stages[f"data/{MAIN}/{name}"] for name in ("tables", "incomes", "prices", "demand")
-    )
-    table = prices.tables["prices"]
+def housing_chapter(study: Study, finished: Finished) -> Chapter:
+    inputs, incomes = finished.each("tables", Inputs)[MAIN], finished.each("incomes", Incomes)[MAIN]
+    variants, demand = finished.each("prices", Prices), finished.each("demand", DemandFit)[MAIN]
+    prices = variants[MAIN]
+    table = prices.table
     chapter = Chapter(
         "Communities, prices and housing demand",
         "A community's price is what the same house would cost there, relative to other communities. Households pay "
-        f"it for the public goods that come with the address. {SOURCES[prices.facts['source']]}",
+        f"it for the public goods that come with the address. {SOURCES[prices.source]}",
+        part=Part.DATA,
     )
     low, high = table.loc[table["price"].idxmin()], table.loc[table["price"].idxmax()]
     text = (
         f"Across {len(table)} communities, the same housing costs {high['price'] / low['price']:.2f} times as much in "
         f"the dearest ({high['community']}) as in the cheapest ({low['community']})."
     )
-    chapter.findings.append(Finding(text, texts(prices)))
-    chapter.exhibits += [_statistics(stages, tables, incomes, prices), _price_plot(prices)]
-    if (sales := prices.tables.get("sales_statistics")) is not None:
+    chapter.findings.append(Finding(text, distinct(prices.warnings)))
+    chapter.exhibits += [_statistics(inputs, incomes, variants), _price_plot(prices)]
+    if (sales := prices.sales_statistics) is not None:
         chapter.exhibits.append(
             Table("sales_statistics", "The houses sold", sales, "Counts and unweighted means.", folded=True)
         )
-    if "coefficients" in prices.tables and study.hedonic:
+    if (frame := prices.coefficients) is not None and prices.sales_fit and study.hedonic:
         note = (
-            f"{study.hedonic.formula}, with community effects. {prices.facts['sales']:,} sales; R-squared "
-            f"{prices.facts['r_squared']:.3f}. Standard errors are robust to heteroskedasticity."
+            f"{study.hedonic.formula}, with community effects. {prices.sales_fit.sales:,} sales; R-squared "
+            f"{prices.sales_fit.r_squared:.3f}. Standard errors are robust to heteroskedasticity."
         )
-        frame = prices.tables["coefficients"]
         shown = labelled(frame, {"term": "Term", "estimate": "Estimate", "std_error": "Std. error"})
         chapter.exhibits.append(Table("hedonic", "Hedonic regression", frame, note, shown, folded=len(frame) > 15))
-    if "estimates" in demand.tables:
-        chapter.exhibits.append(_demand(study, demand))
+    if demand.estimates is not None and demand.tests is not None:
+        chapter.exhibits.append(_demand(study, demand.estimates, demand.tests, distinct(demand.warnings)))
     else:
-        chapter.findings[0].warnings += texts(demand)
+        chapter.findings[0].warnings += distinct(demand.warnings)
     return chapter
 
 
-def _statistics(stages: Stages, tables: Record, incomes: Record, prices: Record) -> Table:
-    communities = tables.tables["communities"]
-    columns = communities.select_dtypes("number").assign(price=prices.tables["prices"]["price"])
+def _statistics(inputs: Inputs, incomes: Incomes, variants: Mapping[str, Prices]) -> Table:
+    communities, prices = inputs.communities, variants[MAIN]
+    columns = communities.select_dtypes("number").assign(price=prices.table["price"])
     columns["share"] = columns["households"] / columns["households"].sum()
-    for variant in {key.split("/")[1] for key in stages if key.startswith("data/") and key.endswith("/prices")} - {
-        MAIN
-    }:
-        other = stages[f"data/{variant}/prices"].tables["prices"]
+    for variant in [name for name in variants if name != MAIN]:
+        other = variants[variant].table
         if other["community"].equals(communities["community"]):
             columns[f"price_{variant}"] = other["price"]
-    points = {"income": incomes.tables["points"]}
-    if "rents" in prices.tables:
-        points["rent"] = prices.tables["rents"].assign(income=lambda rents: rents["rent"])
+    points = {"income": incomes.points}
+    if prices.rents is not None:
+        points["rent"] = prices.rents.assign(income=lambda rents: rents["rent"])
     for name, observed in points.items():
         for level in QUARTILES:
             columns[f"{name}_{100 * level:.0f}"] = income_at(observed, communities[["community"]].assign(level=level))
@@ -76,11 +79,11 @@ def _statistics(stages: Stages, tables: Record, incomes: Record, prices: Record)
         "not shown."
     )
     shown = labelled(frame, headings)
-    return Table("community_statistics", "The communities", frame, note, shown, texts(incomes))
+    return Table("community_statistics", "The communities", frame, note, shown, distinct(incomes.warnings))
 
 
-def _price_plot(prices: Record) -> Plot:
-    table = prices.tables["prices"]
+def _price_plot(prices: Prices) -> Plot:
+    table = prices.table
     figure, (axes,) = panels()
     axes.scatter(table["median_income"], table["price"], s=16, alpha=0.8)
     for row, offset in ((table["price"].idxmin(), (6, -3)), (table["price"].idxmax(), (-6, -3))):
@@ -92,13 +95,12 @@ def _price_plot(prices: Record) -> Plot:
     plain_numbers(axes.yaxis, log=True)
     note = (
         "Each point is a community. If everyone ranked communities alike, richer communities would always be dearer. "
-        f"The rank correlation is {number(prices.facts['rank_correlation'], 2)}."
+        f"The rank correlation is {number(prices.rank_correlation, 2)}."
     )
-    return Plot("prices_and_incomes", "Prices and incomes", figure, note, texts(prices))
+    return Plot("prices_and_incomes", "Prices and incomes", figure, note, distinct(prices.warnings))
 
 
-def _demand(study: Study, demand: Record) -> Table:
-    estimates, tests = demand.tables["estimates"], demand.tables["tests"]
+def _demand(study: Study, estimates: pd.DataFrame, tests: pd.DataFrame, warnings: list[Caveat]) -> Table:
     cells: dict[str, dict[str, str]] = {}
     data: dict[str, dict[str, float]] = {}
     for estimator, name, value, error in estimates.itertuples(index=False):
@@ -117,21 +119,17 @@ def _demand(study: Study, demand: Record) -> Table:
     )
     shown = pd.DataFrame(cells).T.fillna("").reset_index(names="")
     return Table(
-        "housing_demand", "Housing demand", pd.DataFrame(data).T.reset_index(names="row"), note, shown, texts(demand)
+        "housing_demand", "Housing demand", pd.DataFrame(data).T.reset_index(names="row"), note, shown, warnings
     )
 
 
-def rows_left_out(stages: Stages) -> list[Chapter]:
+def rows_left_out(finished: Finished) -> list[Chapter]:
     """Every note that the reader made, so that no row is dropped without a count and a reason."""
-    notes = {
-        key.split("/")[1]: Record({"notes": pd.DataFrame({"note": record.facts["notes"]})})
-        for key, record in stages.items()
-        if key.endswith("/tables")
-    }
-    frame = stacked(notes, "notes", "variant")
+    notes = {name: pd.DataFrame({"note": inputs.notes}) for name, inputs in finished.each("tables", Inputs).items()}
+    frame = stacked(notes, "variant")
     if frame.empty:
         return []
     frame = frame.drop_duplicates("note")
     shown = frame[["note"]].rename(columns={"note": "What was done"})
     table = Table("input_notes", "How the input files were read", frame, shown=shown)
-    return [Chapter("The input files", "Every row that was left out or adjusted, and why.", [table])]
+    return [Chapter("The input files", "Every row that was left out or adjusted, and why.", [table], part=Part.CHECKS)]

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import platform
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
@@ -10,8 +11,9 @@ from typing import Any
 
 import pandas as pd
 
-from tiebout.data.settings import Study
-from tiebout.records import FORMAT_VERSION
+from tiebout.models.settings import Study
+
+MANIFEST_VERSION = 1
 
 
 def _sha256(path: str) -> str:
@@ -44,11 +46,16 @@ def _run_times(logs: Path) -> list[dict[str, Any]]:
 
 
 def manifest(
-    studies: list[Study], results: Path, scale: dict[str, Any], sources: dict[str, dict], code: str
+    studies: Sequence[Study],
+    folders: dict[str, Path],
+    results: Path,
+    scale: dict[str, Any],
+    sources: dict[str, dict],
+    code: str,
 ) -> dict[str, Any]:
     def entry(study: Study) -> dict[str, Any]:
         variants = map(study.variant, study.variant_names())
-        files = sorted({file.file for variant in variants for group in variant.data.files().values() for file in group})
+        files = sorted({file for variant in variants for file in variant.data.under(folders[study.name]).paths()})
         return {
             "seed": study.seed,
             "settings": study.model_dump(mode="json"),
@@ -59,7 +66,7 @@ def manifest(
 
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": MANIFEST_VERSION,
         "written": datetime.now(UTC).isoformat(timespec="seconds"),
         "scale": scale,
         "code_hash": code,

@@ -1,16 +1,49 @@
 """Render the report: one page that needs no other file."""
 
 import base64
+import json
 from pathlib import Path
 
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
-from tiebout.records import Record
-from tiebout.report.exhibits import number
+from tiebout.exhibits.numbers import number
+from tiebout.exhibits.writers import write_csv
+from tiebout.files import atomic
+from tiebout.models.planning import Scale
+from tiebout.report.manifest import manifest
+from tiebout.report.results import StudyPage
+from tiebout.study.settings import StudyFile
 
 
-def render(template: str, studies: list[Record], scorecard: pd.DataFrame, results: Path, **context: object) -> str:
+def report_page(
+    pages: list[StudyPage],
+    sources: dict[str, dict[str, str]],
+    scale: Scale,
+    template: Path,
+    folders: dict[str, Path],
+    results: Path,
+    code: str,
+) -> None:
+    """Writes the report, the scorecard and the manifest. `code` is the hash of the whole library."""
+    scorecard = pd.concat([page.scorecard for page in pages], ignore_index=True)
+    write_csv(scorecard, results / "scorecard.csv")
+    credits: dict[str, list[str]] = {}
+    for source in sources.values():
+        credits.setdefault(source["used_by"], []).append(source["credit"])
+    with atomic(results / "report.html") as draft:
+        text = render(
+            template.read_text(encoding="utf-8"), pages, scorecard, results, credits=credits, scale=scale.name
+        )
+        draft.write_text(text, encoding="utf-8")
+    studies = [StudyFile(**page.settings) for page in pages]
+    with atomic(results / "manifest.json") as draft:
+        draft.write_text(
+            json.dumps(manifest(studies, folders, results, vars(scale), sources, code), indent=1), encoding="utf-8"
+        )
+
+
+def render(template: str, studies: list[StudyPage], scorecard: pd.DataFrame, results: Path, **context: object) -> str:
     def image(study: str, name: str) -> str:
         return (
             "data:image/png;base64,"
@@ -31,5 +64,4 @@ def render(template: str, studies: list[Record], scorecard: pd.DataFrame, result
         }
         for paper, rows in scorecard.groupby("paper", sort=False)
     ]
-    facts = [study.facts for study in studies]
-    return environment.from_string(template).render(studies=facts, papers=papers, image=image, **context)
+    return environment.from_string(template).render(studies=studies, papers=papers, image=image, **context)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.data.published import Exhibit, Published
+from tiebout.arrays import Values
+from tiebout.published import Exhibit, Published
 
 COLUMNS = [
     "paper",
@@ -37,7 +38,9 @@ def kinds_of(published: Published, study: str, name: str) -> list[str]:
     return sorted({kind for exhibit in answered for kind in (exhibit.kind, *exhibit.kinds.values())})
 
 
-def score(published: Published, study: str, outputs: Mapping[str, pd.DataFrame | None], facts: dict) -> pd.DataFrame:
+def score(
+    published: Published, study: str, outputs: Mapping[str, pd.DataFrame | None], factors: Values
+) -> pd.DataFrame:
     """The rows for one study. `outputs` has our tables by name, and None for each figure."""
     rows = []
     for paper, exhibit in exhibits_of(published, study):
@@ -56,7 +59,7 @@ def score(published: Published, study: str, outputs: Mapping[str, pd.DataFrame |
             for column, value in zip(exhibit.columns, values):
                 if value is not None:
                     found = ours.loc[label] if label in ours.index else pd.Series(dtype=float)
-                    rows.append(base | _judged(exhibit, label, column, value, found, facts))
+                    rows.append(base | _judged(exhibit, label, column, value, found, factors))
     return pd.DataFrame(rows, columns=COLUMNS)
 
 
@@ -68,10 +71,12 @@ def _by_label(table: pd.DataFrame) -> pd.DataFrame:
     return table.set_index(labels + ", " + table["supply_elasticity"].map("{:g}".format))
 
 
-def _judged(exhibit: Exhibit, label: str, column: str, value: float, found: pd.Series, facts: dict) -> dict[str, Any]:
+def _judged(
+    exhibit: Exhibit, label: str, column: str, value: float, found: pd.Series, factors: Values
+) -> dict[str, Any]:
     kind = exhibit.kinds.get(label) or exhibit.kinds.get(column) or exhibit.kind
     factor = exhibit.factors.get(label, exhibit.factors.get(column, 1.0))
-    factor = facts.get(factor, np.nan) if isinstance(factor, str) else factor
+    factor = factors.get(factor, np.nan) if isinstance(factor, str) else factor
     ours, status = factor * found.get(column, np.nan), found.get(f"{column}_status", "ok")
     row = {"quantity": f"{label} [{column}]", "published": value, "ours": ours, "kind": kind}
     if kind == "compared" or status == "fixed":

@@ -1,24 +1,26 @@
 """Write one study's tables and figures, and the record from which the report is rendered."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from tiebout.data.published import Published
-from tiebout.data.settings import Study
-from tiebout.records import Record, atomic
-from tiebout.report.examples import example_chapters
-from tiebout.report.exhibits import Chapter, Finding, Plot, Table, number
-from tiebout.report.experiments import experiment_chapters
-from tiebout.report.horizontal import horizontal_chapters
+from tiebout.caveats import distinct
+from tiebout.exhibits.numbers import number
+from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table
+from tiebout.exhibits.writers import latex_table, left_aligned, write_csv, write_figure
+from tiebout.files import atomic
+from tiebout.models.monte_carlo import Summary
+from tiebout.models.settings import Study
+from tiebout.published import Published
+from tiebout.records import Record
 from tiebout.report.housing import housing_chapter, rows_left_out
-from tiebout.report.mwtp import mwtp_chapters
+from tiebout.report.monte_carlo import monte_carlo_chapter
+from tiebout.report.results import Shown, ShownChapter, StudyPage
 from tiebout.report.scorecard import kinds_of, score
-from tiebout.report.stage1 import stage1_chapters
-from tiebout.report.stages import Stages
-from tiebout.report.vertical import vertical_chapters
-from tiebout.report.welfare import welfare_chapters
-from tiebout.report.writers import latex_table, left_aligned, write_csv, write_figure
+from tiebout.running import Finished
+from tiebout.sources.common import Generating
+from tiebout.study.families import FAMILIES
+from tiebout.study.settings import StudyFile
 
 KINDS = {
     "replicated": "replicated (the paper's own numbers, computed again)",
@@ -27,71 +29,69 @@ KINDS = {
 }
 
 
-def chapters(study: Study, stages: Stages) -> list[Chapter]:
-    result = [housing_chapter(study, stages)] if study.has_prices else []
-    for family in (
-        stage1_chapters,
-        vertical_chapters,
-        welfare_chapters,
-        horizontal_chapters,
-        mwtp_chapters,
-        experiment_chapters,
-        example_chapters,
-    ):
-        result += family(study, stages)
-    return result + rows_left_out(stages)
+def chapters(study: Study, finished: Finished) -> list[Chapter]:
+    result = [housing_chapter(study, finished)] if study.has_prices else []
+    for family in FAMILIES:
+        result += family.chapters.chapters(study, finished)
+    result += map(monte_carlo_chapter, finished.batches("monte_carlo", "summary", Summary))
+    return sorted(result + rows_left_out(finished), key=lambda chapter: chapter.part)
 
 
-def write_exhibits(study: Study, stages: Stages, published: Published, source_facts: dict, folder: Path) -> Record:
-    """Fills folder/tables and folder/figures."""
-    parts, pages = chapters(study, stages), []
+def exhibits(study: StudyFile, finished: Finished, published: list[Path], results: Path) -> StudyPage:
+    """Fills the study's folders of tables and figures."""
+    parts, papers, folder = chapters(study, finished), Published(published), results / study.name
     with atomic(folder / "tables") as tables, atomic(folder / "figures") as figures:
         tables.mkdir()
         figures.mkdir()
-        for chapter in parts:
-            exhibits = [_write(item, study, published, tables, figures) for item in chapter.exhibits]
-            pages.append({"title": chapter.title, "text": chapter.text, "exhibits": exhibits})
+        shown = [
+            ShownChapter(
+                chapter.title, chapter.text, [_write(item, study, papers, tables, figures) for item in chapter.exhibits]
+            )
+            for chapter in parts
+        ]
     outputs = {item.name: getattr(item, "data", None) for chapter in parts for item in chapter.exhibits}
-    findings = _warned_once(finding for chapter in parts for finding in chapter.findings)
-    facts = study.model_dump(include={"name", "title", "description", "simulated", "source"})
-    scorecard = score(published, _scored_as(study), outputs, source_facts)
-    return Record(
-        {"scorecard": scorecard},
-        facts | {"settings": study.model_dump(mode="json"), "chapters": pages, "findings": findings},
+    factors = Generating.of(Record.read(folder / "inputs" / "source.json")).factors if study.source else {}
+    return StudyPage(
+        **study.model_dump(include={"name", "title", "description", "simulated", "source"}),
+        settings=study.model_dump(mode="json"),
+        chapters=shown,
+        findings=_warned_once(finding for chapter in parts for finding in chapter.findings),
+        scorecard=score(papers, _scored_as(study), outputs, factors),
     )
 
 
-def _warned_once(findings: Iterable[Finding]) -> list[dict[str, Any]]:
-    result: list[dict[str, Any]] = []
-    seen: set[str] = set()
+def _warned_once(findings: Iterable[Finding]) -> list[Finding]:
+    result, seen = [], set[str]()
     for finding in findings:
-        repeated = " Warnings given above apply here too." * (not seen.isdisjoint(finding.warnings))
-        result.append({"text": finding.text + repeated, "warnings": [w for w in finding.warnings if w not in seen]})
-        seen.update(finding.warnings)
+        warnings = distinct(finding.warnings)
+        new = [warning for warning in warnings if warning.text not in seen]
+        result.append(Finding(finding.text + ("" if new == warnings else " Warnings given above apply here too."), new))
+        seen.update(warning.text for warning in new)
     return result
 
 
-def _write(item: Table | Plot, study: Study, published: Published, tables: Path, figures: Path) -> dict[str, Any]:
+def _write(item: Table | Plot, study: Study, published: Published, tables: Path, figures: Path) -> Shown:
     kinds = kinds_of(published, _scored_as(study), item.name)
     simulated = study.simulated and not item.name.startswith("published_")
-    kinds = kinds or ["compared"] * bool(simulated and study.source)
-    label = "Simulated data. " * simulated + (f"Kind: {'; '.join(KINDS[kind] for kind in kinds)}." if kinds else "")
-    note = f"{item.note} {label}".strip()
-    entry: dict[str, Any] = {"name": item.name, "title": item.title, "note": note, "warnings": item.warnings}
+    if simulated and study.source and not kinds:
+        kinds = ["compared"]
+    sentences = [item.note, "Simulated data." if simulated else ""]
+    if kinds:
+        sentences.append(f"Kind: {'; '.join(KINDS[kind] for kind in kinds)}.")
+    entry = Shown(item.name, item.title, " ".join(filter(None, sentences)), distinct(item.warnings))
     if isinstance(item, Plot):
-        write_figure(
-            item.figure, figures / item.name, f"Simulated data ({', '.join(kinds)})".removesuffix(" ()") * simulated
-        )
-        return entry | {"type": "figure"}
+        stamp = f"Simulated data ({', '.join(kinds)})" if kinds else "Simulated data"
+        write_figure(item.figure, figures / item.name, stamp if simulated else "")
+        return entry
     shown = item.data.map(number) if item.shown is None else item.shown
     write_csv(item.data, tables / f"{item.name}.csv", simulated=simulated)
-    cautions = "".join(f" Warning: {warning}" for warning in item.warnings)
-    latex = latex_table(
-        shown, f"{study.name}:{item.name}", item.title + " (simulated data)" * simulated, note + cautions
+    note = entry.note + "".join(f" Warning: {warning.text}" for warning in entry.warnings)
+    title = f"{item.title} (simulated data)" if simulated else item.title
+    (tables / f"{item.name}.tex").write_text(
+        latex_table(shown, f"{study.name}:{item.name}", title, note), encoding="utf-8"
     )
-    (tables / f"{item.name}.tex").write_text(latex, encoding="utf-8")
     cells = {"columns": list(map(str, shown.columns)), "rows": shown.to_numpy().tolist(), "left": left_aligned(shown)}
-    return entry | cells | {"type": "table", "folded": item.folded}
+    return replace(entry, type="table", folded=item.folded, **cells)
 
 
 def _scored_as(study: Study) -> str:

@@ -1,1 +1,1 @@
-"""Input tables of the shipped studies. Each module has `build(request) -> Record`."""
+"""Input tables of the shipped studies. Each module has `build(request) -> Built`."""

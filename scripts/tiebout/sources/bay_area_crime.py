@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from tiebout.mwtp.simulate import chosen_amenity
-from tiebout.records import Record
-from tiebout.sources.common import Request, lognormal
-from tiebout.vertical.simulate import place_names
+from tiebout.models.draws import lognormal, place_names
+from tiebout.models.mwtp.simulate import chosen_amenity
+from tiebout.sources.common import Built, Generating, Request
 
 PAPER = "bishop_timmins"
 SALES, BUYERS, TRACTS, ANNUAL_RATE = 403_036, 262_498, 830, 0.05
@@ -17,7 +16,7 @@ TRACT_SPREAD, ERROR_SPREAD, CHANGE_SPREAD = 0.3, 0.2, 50.0
 SHARE_FALLING = 29_953 / 49_438
 
 
-def build(request: Request) -> Record:
+def build(request: Request) -> Built:
     """Buyers choose crime as the paper's model says. Its normal tastes give a few of them a rate below zero."""
     generator = np.random.default_rng(request.seed)
     houses, people, hedonic = (request.published.numbers(PAPER, f"Table {table}") for table in (4, 5, 6))
@@ -57,4 +56,4 @@ def build(request: Request) -> Record:
         violent_crime=crime,
         violent_crime_next=crime + CHANGE_SPREAD * (generator.standard_normal(SALES) - ndtri(SHARE_FALLING)),
     )
-    return Record({"sales": sales.join(buyers.iloc[:BUYERS])}, {"values": truth.to_dict()})
+    return Built(tables={"sales": sales.join(buyers.iloc[:BUYERS])}, generating=Generating(values=truth.to_dict()))

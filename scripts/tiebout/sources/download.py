@@ -8,7 +8,7 @@ import zipfile
 from pathlib import Path
 
 from tiebout.errors import InputError
-from tiebout.records import atomic
+from tiebout.files import atomic
 
 
 def retrieve(source: dict[str, str], downloads: Path, output: Path) -> None:

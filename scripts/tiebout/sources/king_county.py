@@ -2,9 +2,8 @@
 
 import pandas as pd
 
-from tiebout.data.exposure import kilometres_to
-from tiebout.records import Record
-from tiebout.sources.common import Request
+from tiebout.sources.common import Built, Request
+from tiebout.tables.exposure import kilometres_to
 
 DOWNTOWN_SEATTLE = 47.6062, -122.3321
 SALE_COLUMNS = [
@@ -21,7 +20,7 @@ SALE_COLUMNS = [
 ]
 
 
-def build(request: Request) -> Record:
+def build(request: Request) -> Built:
     raw = pd.read_parquet(request.files["king_county_sales"])
     dates = pd.to_datetime(raw["date"])
     sales = raw[SALE_COLUMNS].assign(
@@ -53,4 +52,4 @@ def build(request: Request) -> Record:
         (1 - census["pct_over_200k"], 200_000),
     ]
     incomes = pd.concat([census[["community"]].assign(quantile=level, income=income) for level, income in points])
-    return Record({"communities": communities, "incomes": incomes, "sales": sales})
+    return Built(tables={"communities": communities, "incomes": incomes, "sales": sales})

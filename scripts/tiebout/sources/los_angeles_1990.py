@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, Values
-from tiebout.data.census_weights import reweighted
-from tiebout.data.exposure import at_houses, community_means
-from tiebout.data.settings import Exposure
+from tiebout.models.draws import correlated, described, normal_scores, place_names, spanning
+from tiebout.models.vertical.equilibrium import Equilibrium
+from tiebout.models.vertical.population import Population
+from tiebout.models.vertical.simulate import Noise, observe
 from tiebout.preferences import Preferences
-from tiebout.records import Record
-from tiebout.sources.common import Request, correlated, described, normal_scores, spanning
+from tiebout.sources.common import Built, Generating, Request
 from tiebout.sources.houses import houses_providing
-from tiebout.vertical.equilibrium import Equilibrium
-from tiebout.vertical.population import Population
-from tiebout.vertical.simulate import Noise, observe, place_names
+from tiebout.tables.census_weights import reweighted
+from tiebout.tables.exposure import at_houses, community_means
+from tiebout.tables.settings import Exposure
 
 PAPER = "sieg_smith_banzhaf_walsh"
 DISTRICTS, PARTS, MONITORS = 93, 11, 45
@@ -25,7 +25,7 @@ CLASSES = {"bedrooms": [0, 2, 3, 4, 5], "age": [0, 2, 6, 11, 21, 31, 41, 51]}
 NEW_HOUSE_ODDS = 5  # 15% of sales against 3% of the stock
 
 
-def build(request: Request) -> Record:
+def build(request: Request) -> Built:
     generator = np.random.default_rng(request.seed)
     counties, statistics = (request.published.numbers(PAPER, table).T for table in ("Table 1", "Table 2"))
     values = request.published.numbers(PAPER, "Table 3")["column_4"].dropna().to_dict()
@@ -46,7 +46,9 @@ def build(request: Request) -> Record:
         with_children=25 + 5 * generator.standard_normal(DISTRICTS),
     )
     tables = {"communities": communities, "incomes": tables["incomes"], "housing_stock": stock}
-    return Record(tables | _split(tables, sales, generator) | {"monitors": monitors}, {"values": values})
+    return Built(
+        tables=tables | _split(tables, sales, generator) | {"monitors": monitors}, generating=Generating(values=values)
+    )
 
 
 def _economy(

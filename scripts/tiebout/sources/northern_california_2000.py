@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, Values
-from tiebout.data.goods import as_goods
-from tiebout.data.quantiles import distribution_points
-from tiebout.data.settings import DualMarket
-from tiebout.horizontal.simulate import People, at_midpoints, bracket_counts, clearing_prices, worker_choices
+from tiebout.models.draws import correlated, described, place_names
+from tiebout.models.horizontal.goods import as_goods
+from tiebout.models.horizontal.settings import DualMarket
+from tiebout.models.horizontal.simulate import People, at_midpoints, bracket_counts, clearing_prices, worker_choices
+from tiebout.models.vertical.simulate import Noise
 from tiebout.preferences import Preferences
-from tiebout.records import Record
-from tiebout.sources.common import Request, correlated, described
-from tiebout.vertical.simulate import Noise, place_names
+from tiebout.sources.common import Built, Generating, Request
+from tiebout.tables.quantiles import distribution_points
 
 COMMUNITIES, MARKETS, LOCATIONS, OCCUPATIONS = 122, 8, 268, 22
 HOUSEHOLDS, RETIRED, HIGHEST_PRICE = 3_200_000, 0.2, 6.51
@@ -37,7 +37,7 @@ class Economy:
         return People(log_alpha, generator.dirichlet(CONCENTRATION * self.mean_weights, len(incomes)), incomes)
 
 
-def build(request: Request) -> Record:
+def build(request: Request) -> Built:
     generator, numbers = np.random.default_rng(request.seed), lambda table: request.published.numbers("kuminoff", table)
     statistics, tastes = numbers("Table I").T, numbers("Table III")["vertical"].to_dict()
     preferences = Preferences(rho=tastes["rho"], **numbers("Table II")["2sls"].to_dict())
@@ -85,7 +85,7 @@ def build(request: Request) -> Record:
         grid = commutes.merge(wages).merge(cells[["income"]].drop_duplicates(), how="cross")[cells.columns[:-1]]
         cells = cells.merge(grid, how="outer").fillna({"households": 0})
     tables |= {"households": cells, "commutes": commutes.drop(columns=["home", "market"]), "wages": wages}
-    return Record(tables, {"values": vars(preferences), "mean_mwtp": truth})
+    return Built(tables=tables, generating=Generating(values=vars(preferences), mean_mwtp=truth))
 
 
 def _labour_markets(names: Array, generator: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -1,0 +1,1 @@
+"""Tables, figures and findings, and how they are written to files."""

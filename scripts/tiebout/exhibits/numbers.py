@@ -1,0 +1,44 @@
+"""How numbers are shown."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+
+def number(value: Any, digits: int = 3) -> str:
+    """Three significant digits, whole numbers in full, and a dash for a value that does not exist."""
+    if isinstance(value, str):
+        return value
+    if pd.isna(value):
+        return "\N{EN DASH}"
+    if pd.api.types.is_bool(value):
+        return "yes" if value else "no"
+    size = abs(value)
+    if math.isinf(size):
+        text = "infinite" if value > 0 else "-infinite"
+    elif size >= 1e10 or 0 < size < 1e-4:
+        text = f"{value:.{max(digits - 2, 1)}e}"
+    elif size >= 10 ** (digits - 1) or value == int(value):
+        text = f"{value:,.0f}"
+    else:
+        text = f"{value:.{digits - 1 - math.floor(math.log10(size))}f}"
+    return "\N{MINUS SIGN}" + text[1:] if text.startswith("-") else text
+
+
+def percent(value: float) -> str:
+    return (
+        number(value)
+        if pd.isna(value)
+        else f"{100 * value:.1f}%".replace("-0.0%", "0.0%").replace("-", "\N{MINUS SIGN}")
+    )
+
+
+def labelled(frame: pd.DataFrame, headings: Mapping[str, str], percents: Iterable[str] = ()) -> pd.DataFrame:
+    """The columns that have a heading and exist, as text."""
+    percents = set(percents)
+    columns = {name: heading for name, heading in headings.items() if name in frame}
+    return pd.DataFrame(
+        {heading: frame[name].map(percent if name in percents else number) for name, heading in columns.items()}
+    )

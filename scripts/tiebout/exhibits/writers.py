@@ -1,0 +1,79 @@
+"""Write a table as CSV and booktabs LaTeX, and a figure as PDF and PNG. Users' text stays text in each."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from tiebout.files import atomic
+
+_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    '"': "''",
+    "\n": " ",
+    "\N{MINUS SIGN}": "$-$",
+    "\N{EN DASH}": "--",
+    "\N{DAGGER}": r"$^\dagger$",
+    "\N{DOUBLE DAGGER}": r"$^\ddagger$",
+}
+LONG_TABLE, NOTE_WIDTH = 45, 85  # lines on a page, and characters in a line
+
+
+def latex_text(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in text)
+
+
+def write_csv(frame: pd.DataFrame, path: str | Path, *, simulated: bool | None = None) -> None:
+    """A leading apostrophe stops a spreadsheet from running text that begins like a formula."""
+
+    def inert(value: object) -> object:
+        return f"'{value}" if isinstance(value, str) and re.match(r"[=+\-@\t\r]", value) else value
+
+    frame = frame.assign(data="simulated") if simulated else frame.copy()
+    for column in frame.columns[[not pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes]]:
+        frame[column] = frame[column].map(inert)
+    with atomic(path) as draft:
+        frame.rename(columns=inert).to_csv(draft, index=False, encoding="utf-8", lineterminator="\n")
+
+
+def left_aligned(shown: pd.DataFrame) -> list[bool]:
+    """The first column and columns of words."""
+    wordy = [shown.iloc[:, i].astype(str).str.match(r"[^\W\d]").mean() > 0.5 for i in range(shown.shape[1])]
+    return [True, *map(bool, wordy[1:])]
+
+
+def latex_table(shown: pd.DataFrame, name: str, title: str, note: str) -> str:
+    def row(cells: Iterable[object]) -> str:
+        return " & ".join(latex_text(str(cell)) for cell in cells) + r" \\"
+
+    layout = "".join("l" if left else "r" for left in left_aligned(shown))
+    head = [r"\toprule", row(shown.columns), r"\midrule"]
+    body = [*map(row, shown.itertuples(index=False)), r"\bottomrule"]
+    caption = rf"\caption{{{latex_text(title)}}}\label{{tab:{name}}}"
+    notes = rf"\par\smallskip\noindent\begin{{minipage}}{{\linewidth}}\footnotesize {latex_text(note)}\end{{minipage}}"
+    if len(shown) + len(note) / NOTE_WIDTH > LONG_TABLE:
+        opening = [r"{\scriptsize\setlength{\tabcolsep}{2pt}", rf"\begin{{longtable}}{{{layout}}}", caption + r"\\"]
+        lines = [*opening, *head, r"\endfirsthead", *head, r"\endhead", *body, r"\end{longtable}}", notes]
+    else:
+        fit = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
+        opening = [r"\begin{table}[htbp]\centering\small", caption, fit, rf"\begin{{tabular}}{{{layout}}}"]
+        lines = [*opening, *head, *body, r"\end{tabular}}", notes, r"\end{table}"]
+    return "\n".join([r"% Needs \usepackage{booktabs,graphicx,longtable} and \usepackage[T1]{fontenc}.", *lines, ""])
+
+
+def write_figure(figure: Any, stem: Path, stamp: str) -> None:
+    if stamp:
+        figure.supxlabel(stamp, x=0.995, ha="right", fontsize=7.5, color="#6b6b6b", style="italic")
+    figure.savefig(f"{stem}.png", dpi=150)
+    figure.set_layout_engine("none")  # the layout is settled, and solving it is most of the time
+    figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})

@@ -1,1 +1,0 @@
-"""Monte Carlo studies. Each module has `replicate(number, seed, published)` and `summarise(rows, published)`."""

@@ -1,0 +1,27 @@
+"""What the price index and housing demand need from the tables."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from tiebout.housing.settings import HousingSettings
+from tiebout.tables.columns import Tables, at, numbers
+from tiebout.tables.formula import formula_needs
+
+
+def price_source(tables: Mapping[str, pd.DataFrame]) -> str | None:
+    if "price" in tables["communities"]:
+        return "column"
+    return "hedonic" if "sales" in tables else "engel" if "housing" in tables else None
+
+
+def price_needs(settings: HousingSettings, tables: Tables) -> Iterator[str]:
+    communities, source = tables["communities"], price_source(tables)
+    if source is None:
+        yield f"{at(communities)}: there are no prices. Add a price column, a sales table or a housing table."
+    elif source == "hedonic" and settings.hedonic is None:
+        yield "key hedonic.formula: prices come from the sales, so add a formula, as in 'log(price) ~ log(sqft)'."
+    elif source == "hedonic" and settings.hedonic:
+        yield from formula_needs(settings.hedonic.formula, tables["sales"])
+    for column in settings.demand.instruments or []:
+        yield from numbers(communities, column)

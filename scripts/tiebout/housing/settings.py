@@ -1,0 +1,55 @@
+"""The sections of a study file that prices and housing demand depend on."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, model_validator
+
+from tiebout.sections import Rate, Section
+
+
+class Hedonic(Section):
+    formula: str
+
+
+class UserCost(Section):
+    """Poterba's annual cost of owning a house, per unit of its value."""
+
+    interest: Rate = 0.035
+    income_tax: Rate = 0.0
+    risk_premium: Rate = 0.02
+    depreciation: Rate = 0.025
+    appreciation: float = 0.03
+    property_tax: Rate = 0.01
+
+    @property
+    def before_property_tax(self) -> float:
+        return (1 - self.income_tax) * self.interest + self.risk_premium + self.depreciation - self.appreciation
+
+    @model_validator(mode="after")
+    def _positive(self) -> "UserCost":
+        if self.before_property_tax <= 0:
+            raise ValueError("appreciation exceeds the costs of owning, so rents would be negative; lower it")
+        return self
+
+
+class Assumed(Section):
+    """Housing demand, where the data cannot estimate it."""
+
+    eta: Annotated[float, Field(gt=-1, le=0)] = -0.3
+    nu: Annotated[float, Field(gt=0, lt=2)] | None = None
+    housing_share: Annotated[float, Field(gt=0, lt=1)] = 0.25
+
+
+class Demand(Section):
+    estimator: Literal["ols", "2sls"] = "ols"
+    quantiles: list[Annotated[float, Field(gt=0, lt=1)]] | None = None
+    instruments: list[str] | None = None
+
+
+class HousingSettings(Section):
+    """The part of a study that prices and housing demand depend on."""
+
+    hedonic: Hedonic | None = None
+    user_cost: UserCost = UserCost()
+    assumed: Assumed = Assumed()
+    demand: Demand = Demand()

@@ -1,0 +1,229 @@
+"""The chapters on the horizontal and dual-market models."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import weighted_quantiles
+from tiebout.caveats import distinct
+from tiebout.exhibits.numbers import labelled, number, percent
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Table, attributed, stacked
+from tiebout.models.estimate_tables import DEMAND_MEANINGS, RHO_MEANING, estimates_table
+from tiebout.models.horizontal.example_chapter import example_chapter
+from tiebout.models.horizontal.figures import distribution_plot, objective_plots, region_plot, vertical_plots
+from tiebout.models.horizontal.results import BoundedValue, Partitioned, SharedTastes, WorkedExample
+from tiebout.models.results import Valued
+from tiebout.models.settings import Study
+from tiebout.running import Finished
+
+TEXT = (
+    "Here households also differ in how they weigh the goods (Kuminoff). A choice of home then reveals only a region "
+    "in which the household's preferences lie, so the results are bounds, with a point between them that assumes "
+    "preferences are uniform in each region. xi is the unobserved good."
+)
+DUAL_MARKET = (
+    " In the dual-market model, workers also choose where to work: theta is the share of the going wage that they "
+    "would earn elsewhere, and phi the cost of commuting."
+)
+BOUNDS = {"lower": "Lower", "uniform": "Uniform", "upper": "Upper"}
+
+
+def chapters(study: Study, finished: Finished) -> list[Chapter]:
+    result = [_scenario(name, study, value) for name, value in finished.each("wtp_bounds", BoundedValue).items()]
+    result += map(example_chapter, finished.batches("examples", "kuminoff_example", WorkedExample))
+    fits = finished.each("horizontal", Partitioned) | finished.each("dual_market", Partitioned)
+    if fits:
+        result.append(_estimates(study, finished, {name: fits[name] for name in study.specifications if name in fits}))
+    return result
+
+
+def _estimates(study: Study, finished: Finished, fits: Mapping[str, Partitioned]) -> Chapter:
+    chapter, tastes = Chapter("Bounds on preferences", TEXT), finished.each("common_tastes", SharedTastes)
+    if finished.each("dual_market", Partitioned):
+        chapter.text += DUAL_MARKET
+    for name, fit in fits.items():
+        values = [
+            f"{number(row.lower)} to {number(row.upper)} for {row.change} of {row.amenity} ({number(row.uniform)} if "
+            "uniform)"
+            for row in fit.bounds.iloc[:-1].itertuples()
+        ]
+        chapter.findings.append(
+            Finding(f"In specification {name}, mean MWTP a year is {'; '.join(values)}.", distinct(fit.warnings))
+        )
+    note = "rho comes from a grid search and has no standard error; the bounds take all of these as known."
+    chapter.exhibits += [
+        _bounds(study, finished, fits),
+        distribution_plot(fits),
+        _widths(fits),
+        _caps(fits),
+        _preferences(fits),
+    ]
+    chapter.exhibits += [*vertical_plots(finished), *(region_plot(name, fit) for name, fit in fits.items())]
+    chapter.exhibits += [
+        estimates_table(
+            "estimates_horizontal", "What all households share", tastes, note, DEMAND_MEANINGS | {"rho": RHO_MEANING}
+        ),
+        *objective_plots(tastes),
+    ]
+    chapter.exhibits += [_bandwidths(tastes), _mixing(fits), *_unexplained(fits)]
+    return chapter
+
+
+def _bounds(study: Study, finished: Finished, fits: Mapping[str, Partitioned]) -> Table:
+    frame = stacked({name: result.bounds for name, result in fits.items()})
+    points = [
+        {
+            "specification": study.scenarios[name].specification,
+            "amenity": row.amenity,
+            "uniform": value.mean_mwtp[row.amenity] * (-1 if row.amenity in study.bads else 1),
+            "change": row.change,
+        }
+        for name, value in finished.each("welfare", Valued).items()
+        for row in frame.drop_duplicates("amenity").itertuples()
+        if row.amenity in value.mean_mwtp
+    ]
+    frame = pd.concat([frame, pd.DataFrame(points).drop_duplicates()], ignore_index=True)
+    frame.insert(0, "row", frame["specification"] + ": " + frame["amenity"])
+    headings = (
+        {"row": "Specification and good", "change": "For"} | BOUNDS | {"cap": "Cap", "share_capped": "At the cap"}
+    )
+    note = (
+        "Annual means over households. Any distribution of preferences that fits the choices gives a mean between the "
+        "bounds. 'At the cap' is the share whose upper bound is the cap. Kuminoff caps air alone; we cap every good, "
+        "or some regions would have infinite volume. A vertical model gives a single value."
+    )
+    return Table(
+        "mwtp_bounds",
+        "Marginal willingness to pay",
+        frame,
+        note,
+        labelled(frame, headings, ["share_capped"]),
+        attributed(fits),
+    )
+
+
+def _widths(fits: Mapping[str, Partitioned]) -> Table:
+    frame = stacked({name: result.widths for name, result in fits.items()})
+    frame["interval"] = (
+        frame["amenity"] + ": " + frame["from"].round(9).map(number) + " to " + frame["to"].round(9).map(number)
+    )
+    frame = frame.pivot_table("share", "interval", "specification", sort=False).reset_index()
+    shown = labelled(frame, {"interval": "Upper less lower bound"} | {name: name for name in fits}, fits)
+    return Table("identification", "How tightly MWTP is identified", frame, "Shares of households.", shown)
+
+
+def _caps(fits: Mapping[str, Partitioned]) -> Table:
+    frame = stacked({name: result.caps for name, result in fits.items()})
+    headings = (
+        {"specification": "Specification", "amenity": "Good", "factor": "Caps times"}
+        | BOUNDS
+        | {"share_unexplained": "Unexplained"}
+    )
+    note = "Mean MWTP with every cap halved and doubled, from a systematic sample of 100 households in each income bin."
+    return Table(
+        "cap_sensitivity", "Sensitivity to the caps", frame, note, labelled(frame, headings, ["share_unexplained"])
+    )
+
+
+def _preferences(fits: Mapping[str, Partitioned]) -> Table:
+    parts = {name: fit.preferences.set_index("parameter") for name, fit in fits.items()}
+    frame = pd.concat([part.add_prefix(f"{name}_") for name, part in parts.items()], axis=1).reset_index()
+    cells = {name: part["mean"].map(number) + " (" + part["sd"].map(number) + ")" for name, part in parts.items()}
+    shown = pd.concat(cells, axis=1).fillna("").reset_index(names="Parameter")
+    note = (
+        "Means over households, with standard deviations in parentheses, if preferences are uniform in each region. "
+        "The weights, gamma, are on goods scaled to mean one."
+    )
+    if (frame["parameter"] == "value_of_time").any():
+        note += " The value of time is a share of the wage."
+    return Table("preferences", "The distribution of preferences", frame, note, shown)
+
+
+def _bandwidths(tastes: Mapping[str, SharedTastes]) -> Table:
+    frame = stacked({name: result.bandwidths for name, result in tastes.items()})
+    headings = {
+        "specification": "Specification",
+        "widening": "Times the rule of thumb",
+        "unexplained": "Nobody's choice",
+    }
+    shown = labelled(frame, headings | {"unexplained_at_top_income": "Unexplained at their highest income"})
+    return Table(
+        "bandwidths",
+        "The search for xi's bandwidth",
+        frame,
+        "Counts of communities. The last row is used.",
+        shown,
+        folded=True,
+    )
+
+
+def _mixing(fits: Mapping[str, Partitioned]) -> Table:
+    rows = []
+    for name, fit in fits.items():
+        table = fit.mixing
+        ess, r_hat, weights = (table[column].to_numpy() for column in ("effective_draws", "r_hat", "households"))
+        cells = [
+            len(table),
+            table["draws"].sum(),
+            ess.min(),
+            np.median(ess),
+            weighted_quantiles(r_hat, weights, 0.5),
+            r_hat.max(),
+        ]
+        rows.append([name, *map(number, cells), percent(fit.shares.unexplained), percent(fit.shares.excluded)])
+    columns = [
+        "Specification",
+        "Regions",
+        "Draws",
+        "Least ESS",
+        "Median ESS",
+        "Median R-hat",
+        "Worst R-hat",
+        "Unexplained",
+        "Excluded",
+    ]
+    note = (
+        "ESS is a region's effective sample size for its worst parameter; R-hat is near one when two chains agree. "
+        "The CSV file has every region."
+    )
+    return Table(
+        "mixing",
+        "How well the sampler mixed",
+        stacked({name: result.mixing for name, result in fits.items()}),
+        note,
+        pd.DataFrame(rows, columns=columns),
+    )
+
+
+def _unexplained(fits: Mapping[str, Partitioned]) -> list[Table]:
+    frame = stacked({name: result.unexplained for name, result in fits.items()})
+    headings = {"specification": "Specification", "community": "Community", "workplace": "Workplace"}
+    shown = labelled(frame, headings | {"lowest_income": "From income", "share": "Share of all households"})
+    return (
+        [Table("unexplained", "Choices that no preferences explain", frame, "", shown, folded=True)]
+        if len(frame)
+        else []
+    )
+
+
+def _scenario(name: str, study: Study, value: BoundedValue) -> Chapter:
+    scenario, groups = study.scenarios[name], value.groups
+    low, middle, high = (number(groups[column].iloc[0]) for column in ("wtp_pe_min", "wtp_pe", "wtp_pe_max"))
+    shown = labelled(groups, {"group": "Area", "wtp_pe_min": "Lower", "wtp_pe": "Uniform", "wtp_pe_max": "Upper"})
+    table = Table(
+        f"welfare_{name}",
+        "Bounds on willingness to pay",
+        groups,
+        "Annual means over households.",
+        shown,
+        distinct(value.warnings),
+    )
+    text = (
+        f"Here {scenario.described()}, valued by specification {scenario.specification}. Nobody moves and prices stay."
+    )
+    finding = (
+        f"If {scenario.described()} (scenario {name}), a household would pay a mean of {low} to {high} a year "
+        f"({middle} if uniform)."
+    )
+    return Chapter(f"Scenario: {name}", text, [table], [Finding(finding, distinct(value.warnings))], Part.SCENARIOS)

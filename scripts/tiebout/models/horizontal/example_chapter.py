@@ -1,0 +1,65 @@
+"""The chapter on Kuminoff's worked example. It needs no data, so its exhibits' names begin with 'published_'."""
+
+from typing import Any
+
+import pandas as pd
+
+from tiebout.exhibits.numbers import labelled
+from tiebout.exhibits.pieces import Chapter, Part, Plot, Table
+from tiebout.exhibits.style import COLOURS, panels
+from tiebout.models.horizontal.results import WorkedExample
+
+
+def _partition(borders: pd.DataFrame) -> tuple[Any, Any]:
+    figure, (axes,) = panels()
+    for colour, (community, part) in zip(COLOURS, borders.groupby("community")):
+        part = part[part["high"] > part["low"]].assign(high=lambda table: table["high"].clip(upper=4))
+        axes.fill_betweenx(
+            part["air"],
+            part["low"],
+            part["high"],
+            color=colour,
+            alpha=0.25,
+            linewidth=0,
+            label=f"Community {community}",
+        )
+    axes.set(xlabel="Taste for public goods, alpha", ylabel="Weight on air", xlim=(0, 4), ylim=(0, 1))
+    axes.grid(False)
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure, axes
+
+
+def example_chapter(example: WorkedExample) -> Chapter:
+    numbers, draws = example.numbers, example.draws
+    values = numbers["value"].to_numpy()
+    partition, axes = _partition(example.borders)
+    axes.plot(values[:3], [0.48] * 3, "k|", markersize=10)
+    axes.axhline(0.48, color="black", linewidth=0.7)
+    steps, axes = _partition(example.borders)
+    axes.plot(draws["alpha"], draws["air"], ".", color=COLOURS[2], markersize=2.5)
+    axes.plot(values[3:5], [0.3, 0.3], "k|-", linewidth=1)
+    axes.plot([2.3, 2.3], values[5:], "k_-", linewidth=1)
+    axes.plot([2.3], [0.15], "ko", markersize=5)
+    gibbs = (
+        "The lines are the paper's two Gibbs steps in community 3, ending at the large point. The small points are "
+        "our sampler's draws."
+    )
+    exhibits: list[Table | Plot] = [
+        Table(
+            "published_example",
+            "The worked example",
+            numbers,
+            "",
+            labelled(numbers, {"quantity": "Quantity", "value": "Ours"}),
+        ),
+        Plot(
+            "published_partition",
+            "Who chooses each community",
+            partition,
+            "The line is the vertical model, at an air weight of 0.48.",
+        ),
+        Plot("published_gibbs_steps", "Sampling one region", steps, gibbs),
+    ]
+    return Chapter(
+        "Kuminoff's worked example", "Four communities, two goods, and an income of 50,000.", exhibits, part=Part.CHECKS
+    )

@@ -1,0 +1,75 @@
+"""What the horizontal and dual-market models need from the tables."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from tiebout.errors import listing
+from tiebout.models.horizontal.settings import DualMarket, Tastes
+from tiebout.models.needs import amenity_needs, community_needs, community_policy_needs, plainest_keys
+from tiebout.suggestions import suggestion
+from tiebout.tables import limits
+from tiebout.tables.columns import POSITIVE, Tables, at, known, numbers, present
+
+
+def specification_needs(name: str, spec: Tastes, tables: Tables) -> Iterator[str]:
+    yield from community_needs(name, spec, spec.amenities, tables)
+    yield from _goods_and_subgroup(name, spec, tables)
+    if isinstance(spec, DualMarket):
+        yield from _labour_markets(tables)
+
+
+def _goods_and_subgroup(name: str, spec: Tastes, tables: Tables) -> Iterator[str]:
+    communities = tables["communities"]
+    if len(communities) > limits.HORIZONTAL_COMMUNITIES:
+        yield f"{at(communities)}: '{name}' is limited to {limits.HORIZONTAL_COMMUNITIES:,} communities. Merge some."
+    yield from numbers(communities, spec.xi, POSITIVE) if spec.xi else ()
+    for amenity in spec.amenities:
+        if (
+            amenity not in spec.shift
+            and not list(amenity_needs(communities, amenity))
+            and (low := communities[amenity] <= 0).any()
+        ):
+            yield (
+                f"{at(communities, low, amenity)}: '{amenity}' is not positive, and '{name}' needs every good to be. "
+                f"Declare the transformation with shift: [{amenity}]."
+            )
+    if spec.subgroup:
+        households = tables["households"]
+        members = households["occupation"] == spec.subgroup
+        if not members.any():
+            yield (
+                f"{at(households)}: no occupation is '{spec.subgroup}'. "
+                f"{suggestion(spec.subgroup, households['occupation'].unique())}"
+            )
+        elif "workplace" in households and (working := members & households["workplace"].notna()).any():
+            yield (
+                f"{at(households, working)}: the subgroup for rho must have no workplace, so that its income is fixed."
+            )
+
+
+def _labour_markets(tables: Tables) -> Iterator[str]:
+    households, wages, commutes = (tables[name] for name in ("households", "wages", "commutes"))
+    if problems := list(present(households, "workplace", blanks=True)):
+        yield from problems
+        return
+    workers = households[households["workplace"].notna()]
+    yield from known(commutes, "workplace", wages["workplace"].drop_duplicates(), at(wages))
+    pairs = ["community", "workplace"]
+    if (unlinked := ~pd.MultiIndex.from_frame(workers[pairs]).isin(pd.MultiIndex.from_frame(commutes[pairs]))).any():
+        yield f"{at(workers, unlinked)}: {at(commutes)} has no commute from this community to this workplace. Add it."
+    # A worker compares every location, so needs a wage and a commute at each.
+    for table, key in ((wages, ["workplace"]), (commutes, pairs)):
+        if "occupation" not in table:
+            continue
+        wanted = commutes[key].drop_duplicates().merge(workers[["occupation"]].drop_duplicates(), how="cross")
+        absent = wanted.merge(table[[*key, "occupation"]], how="left", indicator=True).query("_merge == 'left_only'")
+        if len(absent):
+            yield (
+                f"{at(table)}: there is no row for "
+                f"{listing(map(' / '.join, absent[[*key, 'occupation']].to_numpy()), 5)}. Add them."
+            )
+
+
+scenario_needs = community_policy_needs
+trial_keys = plainest_keys

@@ -1,0 +1,42 @@
+"""The horizontal models' tasks, and what each reads."""
+
+from tiebout.models.horizontal.settings import DualMarket, Horizontal
+from tiebout.models.planning import Estimation, Planner
+from tiebout.models.settings import Scenario
+from tiebout.tasks import Source, Task
+
+STAGES = "tiebout.models.horizontal.stages"
+
+
+def estimation(planner: Planner, name: str, spec: Horizontal | DualMarket) -> Estimation:
+    study, area = planner.study, planner.area(spec.variant)
+    tastes = planner.task(
+        f"{STAGES}.common_tastes",
+        "common_tastes",
+        study.shared_stage_owner(name),
+        inputs={"area": area},
+        settings={"settings": spec.shared_stage(), "bads": study.bads, "seed": study.seed},
+    )
+    inputs: dict[str, Source] = {"inputs": area["inputs"], "incomes": area["incomes"], "tastes": tastes}
+    settings, draws = {"spec": spec, "seed": study.seed}, spec.draws or planner.scale.draws
+    bins = [
+        planner.task(
+            f"{STAGES}.partition",
+            "partition",
+            name,
+            f"/{number}",
+            inputs=inputs,
+            settings=settings | {"number": number, "draws": draws},
+        )
+        for number in range(spec.income_bins)
+    ]
+    fit = planner.task(
+        f"{STAGES}.partition_summary", spec.model, name, inputs=inputs | {"bins": bins}, settings=settings
+    )
+    return Estimation(fit, gives_bounds=True)
+
+
+def valuation(planner: Planner, name: str, scenario: Scenario, spec: Horizontal | DualMarket) -> Task:
+    fit = estimation(planner, scenario.specification, spec).fit
+    inputs, settings = {**fit.inputs, "estimate": fit}, {**fit.settings, "scenario": scenario}
+    return planner.task(f"{STAGES}.wtp_bounds", "wtp_bounds", name, inputs=inputs, settings=settings)

@@ -1,0 +1,69 @@
+"""Bounds on partial equilibrium willingness to pay for a scenario."""
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array
+from tiebout.caveats import serious
+from tiebout.errors import ModelError, listing
+from tiebout.models.horizontal.partition import KEPT, Partition, mapped
+from tiebout.models.horizontal.results import Bins, BoundedValue, Partitioned
+from tiebout.models.horizontal.summary import explained_regions, weighted_mean
+from tiebout.models.settings import Scenario
+from tiebout.tables.policy import amenity_changes
+
+MEASURES = ["wtp_pe_min", "wtp_pe", "wtp_pe_max"]
+
+
+def bound_scenario(
+    partition: Partition, bins: Bins, fit: Partitioned, scenario: Scenario, threads: int = 1
+) -> BoundedValue:
+    """`wtp_pe` assumes uniform preferences in each region. No other assumption leaves the range from min to max."""
+    communities = partition.inputs.communities
+    changes = amenity_changes(communities, scenario.change).reindex(columns=partition.names, fill_value=0.0).to_numpy()
+    changes = changes * partition.tastes.per_unit
+    if (exhausted := (partition.landscape.goods + changes <= 0).any(axis=1)).any():
+        raise ModelError(
+            f"The policy drives a good to zero or below in {listing(communities['community'][exhausted])}, where "
+            "utility is not defined. Make the change smaller."
+        )
+    regions = explained_regions(bins.regions)
+    draws = bins.draws[partition.raw_columns].to_numpy().reshape(len(regions), KEPT, -1)
+    occupied = (regions["households"] > 0).to_numpy()
+
+    def value(item: tuple[dict, Array]) -> tuple[float, float, float]:
+        cell, kept = item
+        change = changes[partition.choices.community[cell["community"]]]
+        if not change.any():
+            return 0.0, 0.0, 0.0
+        region = partition.choices.region(partition.landscape, cell)
+        low, high = region.wtp(region.extremes(kept, change), change)
+        return low, region.wtp(kept, change).mean(), high
+
+    regions = regions[occupied].filter(["community", "workplace", "occupation", "income", "wage", "households"])
+    regions[MEASURES] = mapped(value, list(zip(regions.to_dict("records"), draws[occupied])), threads)
+    warnings = list(fit.warnings)
+    if share := weighted_mean(regions, np.isinf(regions["wtp_pe_min"])):
+        warnings.append(
+            serious(
+                "unbounded_loss",
+                "wtp_pe",
+                f"For {share:.2%} of households, some preferences allow a loss that no income makes up for.",
+            )
+        )
+
+    def means(labels: pd.Series, name: str) -> pd.DataFrame:
+        rows = [(key, *(weighted_mean(part, m) for m in MEASURES)) for key, part in regions.groupby(labels)]
+        return pd.DataFrame(rows, columns=[name, *MEASURES])
+
+    groupings = [pd.Series("Study area", regions.index)]
+    groupings += (
+        [regions["community"].map(communities.set_index("community")["group"])] if "group" in communities else []
+    )
+    prices = partition.tastes.goods[["community", "price"]].rename(columns={"price": "price_before"})
+    return BoundedValue(
+        status=fit.status,
+        communities=prices.merge(means(regions["community"], "community"), how="left"),
+        groups=pd.concat([means(labels, "group") for labels in groupings], ignore_index=True),
+        warnings=warnings,
+    )

@@ -1,0 +1,80 @@
+"""Specifications of the horizontal and dual-market models."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from tiebout.models.domains import PREFERENCE_DOMAINS, fixed_value_problems
+from tiebout.models.settings import CommunitySpecification, Study
+from tiebout.sections import Positive, Problem
+from tiebout.suggestions import suggestion
+
+Draws = Annotated[int, Field(ge=20, le=1_000_000)]
+
+
+class Tastes(CommunitySpecification):
+    """The part of a horizontal or dual-market specification that xi and rho depend on."""
+
+    shift: list[str] = []
+    endogenous: str | None = None
+    xi: str | None = None
+    caps: dict[str, Positive] = {}
+    subgroup: str | None = None
+    fixed: dict[str, float] = {}
+    income_bins: Annotated[int, Field(ge=2, le=100)] = 10
+
+    def needed_tables(self) -> list[str]:
+        return ["households"] if self.subgroup else []
+
+    def problems(self, study: Study) -> Iterator[Problem]:
+        yield from super().problems(study)
+        yield from self.missing_tables(study, *self.needed_tables())
+        named: dict[str, set] = {
+            "shift": set(self.shift),
+            "caps": set(self.caps) - {"xi"},
+            "endogenous": {self.endogenous},
+        }
+        for key, names in named.items():
+            for name in filter(None, names - set(self.amenities)):
+                yield Problem((key,), f"'{name}' is not one of its amenities. {suggestion(name, self.amenities)}")
+        if "xi" in self.amenities:
+            text = "xi is the name of the unobserved good. Rename the column, or give it under the key xi."
+            yield Problem(("amenities",), text)
+        yield from fixed_value_problems(self.fixed, PREFERENCE_DOMAINS)
+
+    def columns(self) -> list[str]:
+        return [*self.amenities, self.xi] if self.xi else self.amenities
+
+    def fixed_eta(self) -> float | None:
+        return self.fixed.get("eta")
+
+    def shared_stage(self) -> "Tastes":
+        return Tastes(**self.model_dump(include=set(Tastes.model_fields)))
+
+
+class Horizontal(Tastes):
+    model: Literal["horizontal"]
+    draws: Draws | None = None
+
+
+class DualMarket(Tastes):
+    model: Literal["dual_market"]
+    draws: Draws | None = None
+    min_households: Annotated[float, Field(ge=0)] = 0.0
+    theta_limit: Positive = 1.5
+    hours_worked: Positive = 2000.0
+    trips: Positive = 500.0
+    hours_per_commute_unit: Positive = 1 / 60
+
+    def needed_tables(self) -> list[str]:
+        return ["households", "wages", "commutes"]
+
+    def phi_limit(self, wage: Any, income: Any, nu: float) -> Any:
+        """The phi at which an hour of commuting costs an hour's wage."""
+        return wage / self.hours_worked * self.trips * self.hours_per_commute_unit / income**nu
+
+
+SPECIFICATIONS = (Horizontal, DualMarket)
+DESIGN = "horizontal"
+EXAMPLES = ("kuminoff_example",)

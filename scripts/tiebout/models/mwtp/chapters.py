@@ -1,0 +1,196 @@
+"""The chapters on hedonic MWTP functions."""
+
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from tiebout.caveats import distinct
+from tiebout.exhibits.numbers import labelled, number
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
+from tiebout.exhibits.style import BLUE, panels, plain_numbers
+from tiebout.models.estimate_tables import estimates_table
+from tiebout.models.mwtp.results import BuyersValue, DescribedFit, ImplicitPrices
+from tiebout.models.mwtp.settings import Mwtp
+from tiebout.models.results import Estimated
+from tiebout.models.settings import Study
+from tiebout.running import Finished
+
+TEXT = (
+    "A buyer chooses the level of an amenity at which its implicit price equals the buyer's marginal "
+    "willingness to pay "
+    "(MWTP). The first stage finds implicit prices from sales. The second finds the MWTP function under which the "
+    "observed choices are most likely (Bishop and Timmins). Rosen's regression of implicit price on the amenity is "
+    "shown for comparison only: it is biased, because taste moves both."
+)
+MOMENTS = {"variable": "Variable", "mean": "Mean", "sd": "Std. dev.", "count": "Count"}
+
+
+MEANINGS = {"slope": "change in MWTP with one more unit", "sigma": "s.d. of the unobserved taste"}
+
+
+def chapters(study: Study, finished: Finished) -> list[Chapter]:
+    fits, values = finished.each("mwtp", DescribedFit), finished.each("wtp_function", BuyersValue)
+    return [
+        *(_specification(name, cast(Mwtp, study.specifications[name]), fit) for name, fit in fits.items()),
+        *(_scenario(name, study, value) for name, value in values.items()),
+        *map(_implicit_prices, finished.batches("examples", "implicit_prices_example", ImplicitPrices)),
+    ]
+
+
+def _identified_by(spec: Mwtp, markets: int) -> str:
+    common = [
+        part
+        for part in ("intercept", "buyers", "sigma")
+        if part not in spec.by_market and (spec.buyers or part != "buyers")
+    ]
+    words = {"intercept": "mean taste", "buyers": "effect of buyers' attributes", "sigma": "spread of tastes"}
+    sources = []
+    if common and markets > 1:
+        shared = " and the ".join(words[part] for part in common)
+        sources.append(f"markets that face different gradients but share the {shared}")
+    if spec.gradient != "quadratic" or spec.form != "linear":
+        sources.append("the curvature of the gradient, given normal tastes")
+    within = f" within each {spec.effects}" if spec.effects else ""
+    return (
+        f"Implicit prices come from differences{within} between otherwise similar houses. The slope is identified by "
+        f"{', and by '.join(sources)}."
+    )
+
+
+def _specification(name: str, spec: Mwtp, fit: DescribedFit) -> Chapter:
+    prices = fit.implicit_prices
+    chapter = Chapter(f"The MWTP function: {name}", f"{TEXT} {_identified_by(spec, len(prices))}")
+    slopes = fit.estimates.set_index("parameter")
+    for amenity in spec.amenity:
+        estimate, error = slopes.loc[
+            "slope" if len(spec.amenity) == 1 else f"slope_{amenity}", ["estimate", "std_error"]
+        ]
+        text = (
+            f"One more unit of {amenity} has a mean implicit price of "
+            f"{number(np.average(prices[amenity], weights=prices['sales']))} a year. "
+        )
+        shape = "changes with each further unit by" if spec.form == "linear" else "has an elasticity of"
+        failed = fit.status == "not_converged"
+        text += (
+            "Its MWTP function could not be estimated."
+            if failed
+            else f"MWTP {shape} {number(estimate)} (standard error {number(error, 2)})."
+        )
+        chapter.findings.append(Finding(text, [item for item in fit.warnings if item.subject == "slope"]))
+    fits = {
+        spec.estimator: Estimated(status=fit.status, estimates=fit.estimates, warnings=fit.warnings),
+        "rosen": Estimated(status=fit.status, estimates=fit.rosen),
+    }
+    note = f"{fit.buyer_count:,} buyers. Standard errors carry the first stage's, and take sales as independent."
+    headings = {"market": "Market", "sales": "Sales"} | {amenity: amenity for amenity in spec.amenity}
+    chapter.exhibits += [
+        estimates_table(f"estimates_{name}", "The MWTP function", fits, note, MEANINGS),
+        Table(
+            f"implicit_prices_{name}",
+            "Mean implicit prices",
+            prices,
+            f"For one more unit, a year, at a rate of {spec.annual_rate:g}.",
+            labelled(prices, headings),
+        ),
+        _gradient(name, spec, fit.coefficients),
+        Table(f"houses_{name}", "The houses", fit.houses, "", labelled(fit.houses, MOMENTS), folded=True),
+        Table(f"buyers_{name}", "The buyers", fit.buyers, "", labelled(fit.buyers, MOMENTS), folded=True),
+        _histograms(f"amenity_{name}", "The amenity at the houses sold", fit.histograms, ""),
+    ]
+    if len(prices) > 1:
+        chapter.exhibits.append(_trend(name, spec, fit.trend))
+    if len(fit.cuts) > 1:
+        shown = labelled(fit.cuts, {"cut": "Cut", "removed": "Removed", "remaining": "Remaining"})
+        chapter.exhibits.append(Table(f"cuts_{name}", "Sample cuts", fit.cuts, "In the order applied.", shown))
+    return chapter
+
+
+def _gradient(name: str, spec: Mwtp, coefficients: pd.DataFrame) -> Table:
+    estimates, errors = (
+        coefficients.pivot_table(column, "market", "term", sort=False) for column in ("estimate", "std_error")
+    )
+    shown = (estimates.map(number) + " (" + errors.map(lambda x: number(x, 2)) + ")").T.reset_index(names="Term")
+    note = (
+        f"Regressions of {'price' if spec.gradient == 'quadratic' else 'log price'}, one for each market, with robust "
+        "standard errors. A dash marks a control that does not vary there."
+    )
+    return Table(
+        f"gradient_{name}",
+        "The hedonic price function",
+        estimates.join(errors.add_suffix("_se")).reset_index(),
+        note,
+        shown,
+    )
+
+
+def _histograms(name: str, title: str, table: pd.DataFrame, prefix: str) -> Plot:
+    parts = list(table.groupby("amenity", sort=False))
+    figure, all_axes = panels(len(parts), height=3.2)
+    for axes, (amenity, part) in zip(all_axes, parts):
+        axes.stairs(100 * part["share"], [*part["from"], part["to"].iloc[-1]], fill=True, color=BLUE, alpha=0.7)
+        axes.set(xlabel=f"{prefix}{amenity}", ylabel="Percent of sales")
+        plain_numbers(axes.xaxis)
+    return Plot(name, title, figure)
+
+
+def _trend(name: str, spec: Mwtp, table: pd.DataFrame) -> Plot:
+    figure, all_axes = panels(len(spec.amenity), height=3.2)
+    for axes, (amenity, part) in zip(all_axes, table.groupby("amenity", sort=False)):
+        axes.plot(part["market"].astype(str).tolist(), part["mean"], "o-")
+        axes.set(xlabel=spec.market, ylabel=f"Mean {amenity}")
+        axes.set_xticks(range(0, len(part), 1 + len(part) // 10))
+    return Plot(f"trend_{name}", "The amenity by market", figure)
+
+
+def _scenario(name: str, study: Study, value: BuyersValue) -> Chapter:
+    scenario = study.scenarios[name]
+    chapter = Chapter(
+        f"Scenario: {name}",
+        f"Here {scenario.described()}, valued by specification {scenario.specification}. Nobody moves and prices stay.",
+        part=Part.SCENARIOS,
+    )
+    if (sides := value.sides) is None:
+        chapter.findings.append(Finding(f"Scenario {name} has no result.", distinct(value.warnings)))
+        return chapter
+    headings, parts = {"method": "MWTP function"}, []
+    for side, label in (("gain", "gain"), ("loss", "lose")):
+        if count := sides[f"{side}_households"].iloc[0]:
+            headings |= {
+                f"{side}_households": f"Buyers who {label}",
+                f"{side}_mean": f"Mean {side}",
+                f"{side}_sd": f"S.d. of {side}",
+            }
+            headings |= {f"{side}_from": f"{side.title()} from", f"{side}_to": f"{side.title()} to"}
+            ours, _, flat = sides[f"{side}_mean"].abs().map(number)
+            parts.append(f"{count:,} buyers {label} a mean of {ours} a year ({flat} if MWTP were constant)")
+    chapter.findings.append(
+        Finding(
+            f"If {scenario.described()} (scenario {name}), {' and '.join(parts) or 'nobody is affected'}.",
+            distinct(value.warnings),
+        )
+    )
+    note = (
+        "Annual. MWTP is cut off where it reaches zero. 'From' and 'to' are the mean at the ends of the slope's 95% "
+        "interval, with implicit prices held."
+    )
+    chapter.exhibits.append(
+        Table(f"welfare_{name}", "Willingness to pay", sides, note, labelled(sides, headings), distinct(value.warnings))
+    )
+    if value.changes is not None:
+        chapter.exhibits.append(
+            _histograms(f"changes_{name}", "The changes that buyers meet", value.changes, "Change in ")
+        )
+    return chapter
+
+
+def _implicit_prices(example: ImplicitPrices) -> Chapter:
+    numbers = example.numbers
+    shown = labelled(numbers, {"year": "Year", "value": "Implicit price a year"})
+    table = Table("published_implicit_prices", "The implicit price of violent crime", numbers, "", shown)
+    return Chapter(
+        "Bishop and Timmins's Table 7",
+        "From their printed coefficients and mean price, with no simulation.",
+        [table],
+        part=Part.CHECKS,
+    )

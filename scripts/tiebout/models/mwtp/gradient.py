@@ -1,0 +1,114 @@
+"""The first stage: each market's hedonic price function, and its slope and curvature at every sale.
+
+The quadratic form is Bishop and Timmins's equation 6, and its gradient is their 7.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array, collinear_columns
+from tiebout.errors import ModelError, listing
+from tiebout.housing.fixed_effects import slope_influence, weighted_slopes, within
+from tiebout.models.mwtp.curve import Curve
+from tiebout.models.mwtp.cuts import apply_cuts
+from tiebout.models.mwtp.results import Gradients, MarketCurve
+from tiebout.models.mwtp.settings import Gradient
+from tiebout.tables.formula import regressors
+
+WHOLE = "all"  # the name of the market when there is only one
+
+
+@dataclass(frozen=True)
+class MarketGradient(MarketCurve):
+    """One market's regression. The columns of `demeaned` are in the order of the coefficients."""
+
+    position: Array  # rows of the sales table
+    z: Array
+    effect: Array
+    price: Array  # at which implicit prices are taken
+    residuals: Array
+    demeaned: Array
+
+    def derivatives(self) -> tuple[Array, Array]:
+        return self.curve.derivatives(self.z, self.coefficients[: self.curve_terms], self.price)
+
+    def influence(self) -> Array:
+        return slope_influence(self.demeaned, self.residuals, np.ones(len(self.z)))
+
+
+def fit_gradients(sales: pd.DataFrame, settings: Gradient) -> Gradients:
+    sales, cuts = apply_cuts(sales, settings.cuts)
+    controls, names = regressors(settings.formula, sales)
+    kept = [number for number, name in enumerate(names) if name not in settings.amenity]
+    controls, names = controls[:, kept], [names[number] for number in kept]
+    markets = sales.groupby(settings.market).indices if settings.market else {WHOLE: np.arange(len(sales))}
+    curves, tables, coefficients, prices = [], {}, [], []
+    for number, (label, rows) in enumerate(markets.items()):
+        name = f"{label:g}" if isinstance(label, float) else str(label)
+        fit, terms = _fit_market(name, sales.iloc[rows], controls[rows], names, settings)
+        errors = np.linalg.norm(fit.influence(), axis=0)
+        coefficients.append(
+            pd.DataFrame({"market": name, "term": terms, "estimate": fit.coefficients, "std_error": errors})
+        )
+        prices.append(
+            {"market": name, "sales": len(rows)} | dict(zip(settings.amenity, fit.derivatives()[0].mean(axis=0)))
+        )
+        columns = {key: getattr(fit, key) for key in ("position", "effect", "price", "residuals")}
+        columns |= {f"{key}_{n}": column for key in ("z", "demeaned") for n, column in enumerate(getattr(fit, key).T)}
+        tables[f"market_{number}"] = pd.DataFrame(columns)
+        curves.append(MarketCurve(name, fit.curve, fit.curve_terms, fit.coefficients))
+    return Gradients(
+        markets=curves,
+        rows=tables,
+        cuts=cuts,
+        coefficients=pd.concat(coefficients, ignore_index=True),
+        implicit_prices=pd.DataFrame(prices),
+    )
+
+
+def gradients_of(result: Gradients) -> list[MarketGradient]:
+    gradients = []
+    for number, market in enumerate(result.markets):
+        table = result.rows[f"market_{number}"]
+        arrays = {key: table[key].to_numpy() for key in ("position", "effect", "price", "residuals")}
+        arrays |= {key: table.filter(regex=f"^{key}_").to_numpy() for key in ("z", "demeaned")}
+        gradients.append(MarketGradient(**vars(market), **arrays))
+    return gradients
+
+
+def _fit_market(
+    name: str, sales: pd.DataFrame, controls: Array, names: list[str], settings: Gradient
+) -> tuple[MarketGradient, list[str]]:
+    z, price, ones = sales[settings.amenity].to_numpy(float), sales["price"].to_numpy(float), np.ones(len(sales))
+    effect = pd.factorize(sales[settings.effects], sort=True)[0] if settings.effects else np.zeros(len(sales), int)
+    knots = [list(np.unique(np.quantile(column, np.linspace(0, 1, settings.knots)))) for column in z.T]
+    if settings.gradient == "spline" and min(map(len, knots)) < 3:
+        raise ModelError(f"In market {name} the amenity takes too few values for a spline. Use gradient: log_linear.")
+    curve = Curve(settings.gradient, knots if settings.gradient == "spline" else [], settings.annual_rate)
+    # Controls come first here, so that an amenity which they span is the column found to be redundant.
+    raw, terms = np.hstack([controls, curve.basis(z)]), [*names, *curve.terms(settings.amenity)]
+    demeaned = within(raw, effect, ones)
+    demeaned *= np.linalg.norm(demeaned, axis=0) > 1e-9 * np.linalg.norm(raw, axis=0)
+    redundant = collinear_columns(demeaned)
+    if len(sales) < effect.max() + 2 * len(terms) + 2:
+        raise ModelError(
+            f"Market {name} has {len(sales)} sales, too few for its terms and effects. Merge it, or filter it out."
+        )
+    if lost := [terms[column] for column in redundant if column >= len(names)]:
+        raise ModelError(
+            f"The gradient is not identified in market {name}: {listing(lost)} does not vary once the controls and the "
+            "effects are held fixed. Use coarser effects, or an amenity that is measured at the house."
+        )
+    order = [*range(len(names), len(terms)), *(column for column in range(len(names)) if column not in redundant)]
+    demeaned = demeaned[:, order]
+    outcome = within((price if settings.gradient == "quadratic" else np.log(price))[:, None], effect, ones)[:, 0]
+    coefficients = weighted_slopes(demeaned, outcome, ones)
+    residuals = outcome - demeaned @ coefficients
+    if settings.price == "fitted" and settings.gradient != "quadratic":
+        price = price * np.exp(-residuals)
+    arrays = sales.index.to_numpy(), z, effect, price, residuals, demeaned
+    return MarketGradient(name, curve, len(terms) - len(names), coefficients, *arrays), [
+        terms[column] for column in order
+    ]

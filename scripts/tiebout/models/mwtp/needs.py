@@ -1,0 +1,48 @@
+"""What a hedonic MWTP function needs from the sales."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from tiebout.errors import InputError
+from tiebout.models.mwtp.settings import Mwtp
+from tiebout.models.needs import policy_needs
+from tiebout.models.settings import Scenario
+from tiebout.tables import limits
+from tiebout.tables.columns import POSITIVE, Tables, at, numbers, present
+from tiebout.tables.formula import formula_needs
+
+
+def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
+    sales, cuts = tables["sales"], spec.cuts
+    repeat = cuts.appreciation or cuts.rank_change or cuts.one_sale_a_year
+    may_be_blank = [*cuts.ranges, "year_built"] if cuts.built_by_sale else list(cuts.ranges)
+    problems = [problem for column in (*may_be_blank, *spec.buyers) for problem in numbers(sales, column, blanks=True)]
+    problems += present(sales, *cuts.complete, blanks=True)
+    problems += numbers(sales, "year") if repeat or cuts.built_by_sale else ()
+    problems += present(sales, "house") if repeat or cuts.most_sales else ()
+    problems += numbers(sales, cuts.deflator, POSITIVE) if cuts.deflator else ()
+    yield from problems
+    if problems:
+        return
+    # Rows that a cut removes need not be usable.
+    sales = sales.dropna(subset=[*may_be_blank, *cuts.complete])
+    for column in cuts.ranges:
+        sales = sales[sales[column].between(*cuts.limits(column))]
+    yield from present(sales, *filter(None, [spec.market, spec.effects]))
+    if spec.market in sales and sales[spec.market].nunique() > limits.MARKETS:
+        yield (
+            f"{at(sales)}: '{spec.market}' makes over {limits.MARKETS} markets. Use a coarser column, such as the year."
+        )
+    yield from (problem for column in spec.amenity for problem in numbers(sales, column))
+    yield from formula_needs(spec.formula, sales)
+
+
+def scenario_needs(name: str, scenario: Scenario, spec: Mwtp, tables: Tables) -> Iterator[str]:
+    return policy_needs(name, scenario, tables["sales"], spec.market)
+
+
+def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
+    at_houses = [name for name in amenities if name in tables.get("sales", ())]
+    if "sales" in tables and not at_houses:
+        raise InputError("it needs an amenity that is a column of the sales table.")
+    return {"amenity": at_houses[:1] or "amenity", "controls": "1"}

@@ -1,0 +1,22 @@
+"""The tasks of a hedonic MWTP function, and what each reads."""
+
+from tiebout.models.mwtp.settings import Mwtp
+from tiebout.models.planning import Estimation, Planner
+from tiebout.models.settings import Scenario
+from tiebout.tasks import Task
+
+STAGES = "tiebout.models.mwtp.stages"
+
+
+def estimation(planner: Planner, name: str, spec: Mwtp) -> Estimation:
+    inputs = {"inputs": planner.tables(spec.variant)}
+    owner, shared = planner.study.shared_stage_owner(name), {"settings": spec.shared_stage()}
+    gradients = planner.task(f"{STAGES}.hedonic_gradient", "gradient", owner, "", inputs=inputs, settings=shared)
+    inputs = inputs | {"gradients": gradients}
+    return Estimation(planner.task(f"{STAGES}.mwtp_function", "mwtp", name, inputs=inputs, settings={"spec": spec}))
+
+
+def valuation(planner: Planner, name: str, scenario: Scenario, spec: Mwtp) -> Task:
+    fit = estimation(planner, scenario.specification, spec).fit
+    inputs, settings = {**fit.inputs, "estimate": fit}, {"spec": spec, "scenario": scenario}
+    return planner.task(f"{STAGES}.wtp_function", "wtp_function", name, inputs=inputs, settings=settings)

@@ -1,0 +1,65 @@
+"""What the stages of a hedonic MWTP function pass on."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tiebout.arrays import Array
+from tiebout.models.mwtp.curve import Curve
+from tiebout.models.results import Estimated, Valued
+from tiebout.results import NamedTables, Result
+
+
+@dataclass(frozen=True)
+class MarketCurve:
+    """The curve's terms are the first `curve_terms` of the `coefficients`."""
+
+    name: str
+    curve: Curve
+    curve_terms: int
+    coefficients: Array
+
+
+@dataclass(kw_only=True)
+class Gradients(Result):
+    """`rows` has a table for each of the `markets`, named market_0 and so on."""
+
+    markets: list[MarketCurve]
+    rows: NamedTables
+    cuts: pd.DataFrame
+    coefficients: pd.DataFrame
+    implicit_prices: pd.DataFrame
+
+
+@dataclass(kw_only=True)
+class MwtpFit(Estimated):
+    """`rosen` has the estimates of Rosen's second stage, for comparison."""
+
+    rosen: pd.DataFrame
+    buyer_count: int
+
+
+@dataclass(kw_only=True)
+class DescribedFit(MwtpFit):
+    """With the first stage's tables, and descriptive statistics."""
+
+    cuts: pd.DataFrame
+    coefficients: pd.DataFrame
+    implicit_prices: pd.DataFrame
+    houses: pd.DataFrame
+    buyers: pd.DataFrame
+    histograms: pd.DataFrame
+    trend: pd.DataFrame
+
+
+@dataclass(kw_only=True)
+class BuyersValue(Valued):
+    """`sides` has those who gain and those who lose, by method, and `changes` the histograms of what they meet."""
+
+    sides: pd.DataFrame | None = None
+    changes: pd.DataFrame | None = None
+
+
+@dataclass(kw_only=True)
+class ImplicitPrices(Result):
+    numbers: pd.DataFrame

@@ -1,0 +1,94 @@
+"""The specification of a hedonic MWTP function."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from tiebout.models.settings import Specification, Study
+from tiebout.sections import OneOrMore, Positive, Problem, Section
+from tiebout.tables.formula_guard import formula_columns, formula_problems
+
+
+class Cuts(Section):
+    """Bishop and Timmins's sample cuts. None applies unless it is set."""
+
+    deflator: str | None = None
+    built_by_sale: bool = False
+    appreciation: Positive | None = None
+    rank_change: Annotated[float, Field(gt=0, lt=1)] | None = None
+    price_tails: Annotated[float, Field(gt=0, lt=0.5)] | None = None
+    complete: list[str] = []
+    most_sales: Annotated[int, Field(ge=1)] | None = None
+    one_sale_a_year: bool = False
+    ranges: dict[str, tuple[float | None, float | None]] = {}
+
+    def limits(self, column: str) -> tuple[float, float]:
+        low, high = self.ranges[column]
+        return -float("inf") if low is None else low, float("inf") if high is None else high
+
+
+class Gradient(Specification):
+    """The part of an mwtp specification that its first stage depends on."""
+
+    amenity: Annotated[list[str], OneOrMore, Field(min_length=1, max_length=5)]
+    market: str | None = None
+    effects: str | None = None
+    controls: str | None = None
+    gradient: Literal["log_linear", "quadratic", "spline"] = "log_linear"
+    knots: Annotated[int, Field(ge=3, le=20)] = 4
+    price: Literal["fitted", "observed"] = "fitted"
+    annual_rate: Annotated[float, Field(gt=0, le=1)] = 0.05
+    cuts: Cuts = Cuts()
+
+    @property
+    def formula(self) -> str:
+        return f"log(price) ~ {self.controls or 1}"
+
+    def valued_amenities(self) -> list[str]:
+        return self.amenity
+
+    def shared_stage(self) -> "Gradient":
+        return Gradient(**self.model_dump(include=set(Gradient.model_fields)))
+
+
+class Mwtp(Gradient):
+    model: Literal["mwtp"]
+    buyers: list[str] = []
+    by_market: list[Literal["intercept", "buyers", "sigma"]] = ["intercept"]
+    form: Literal["linear", "multiplicative"] = "linear"
+    estimator: Literal["likelihood", "ils"] = "likelihood"
+
+    def fill_defaults(self, study: Study) -> None:
+        if self.controls is None and study.hedonic:
+            self.controls = study.hedonic.formula.partition("~")[2].strip()
+
+    def problems(self, study: Study) -> Iterator[Problem]:
+        if study.data.sales is None:
+            yield Problem((), "model mwtp needs the sales table. Name its file under data.")
+        if problems := list(formula_problems(self.formula)):
+            yield Problem(("controls",), problems[0])
+        else:
+            others = "+".join(term for term in (self.controls or "").split("+") if term.strip(" `") not in self.amenity)
+            for amenity in set(formula_columns(f"~ {others.strip() or 1}")) & set(self.amenity):
+                text = f"'{amenity}' is the amenity, whose shape is set by gradient. Give controls without it."
+                yield Problem(("controls",), text)
+        if len(set(self.amenity + self.buyers)) < len(self.amenity + self.buyers):
+            yield Problem(("buyers",), "a column is named twice among amenity and buyers.")
+        if len(self.amenity) > 1 and self.form == "multiplicative":
+            yield Problem(("form",), "the multiplicative form takes one amenity.")
+        exact = set(self.by_market) | (set() if self.buyers else {"buyers"}) == {"intercept", "buyers"}
+        linear = self.gradient == "quadratic" and self.form == "linear" and len(self.amenity) == 1
+        if self.estimator == "ils" and not (exact and linear):
+            text = "indirect least squares needs one amenity, gradient: quadratic, and by_market: [intercept, buyers]."
+            yield Problem(("estimator",), text)
+
+    def columns(self) -> list[str]:
+        optional = filter(None, [self.market, self.effects, self.cuts.deflator])
+        named = [*self.amenity, *self.buyers, *self.cuts.complete, *self.cuts.ranges]
+        return [*named, *optional, *formula_columns(self.formula)]
+
+
+SPECIFICATIONS = (Mwtp,)
+DESIGN = "mwtp_tables"
+EXAMPLES = ("implicit_prices_example",)

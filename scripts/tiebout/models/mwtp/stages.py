@@ -1,0 +1,31 @@
+"""The stages of a hedonic MWTP function."""
+
+from tiebout.models.mwtp.description import describe
+from tiebout.models.mwtp.estimate import fit_mwtp
+from tiebout.models.mwtp.gradient import fit_gradients, gradients_of
+from tiebout.models.mwtp.results import BuyersValue, DescribedFit, Gradients, MwtpFit
+from tiebout.models.mwtp.settings import Gradient, Mwtp
+from tiebout.models.mwtp.welfare import value_change
+from tiebout.models.settings import Scenario
+from tiebout.tables.results import Inputs
+
+
+def hedonic_gradient(inputs: Inputs, settings: Gradient) -> Gradients:
+    return fit_gradients(inputs.tables["sales"], settings)
+
+
+def mwtp_function(inputs: Inputs, gradients: Gradients, spec: Mwtp) -> DescribedFit:
+    sales, markets = inputs.tables["sales"], gradients_of(gradients)
+    return DescribedFit(
+        **vars(fit_mwtp(sales, markets, spec)),
+        cuts=gradients.cuts,
+        coefficients=gradients.coefficients,
+        implicit_prices=gradients.implicit_prices,
+        **describe(sales, markets, spec),
+    )
+
+
+def wtp_function(
+    inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp, scenario: Scenario
+) -> BuyersValue:
+    return value_change(inputs.tables["sales"], gradients_of(gradients), spec, estimate, scenario)

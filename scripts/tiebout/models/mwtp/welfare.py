@@ -1,0 +1,83 @@
+"""Willingness to pay for changes that are not marginal: the area under each household's own MWTP function."""
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array
+from tiebout.caveats import grave
+from tiebout.errors import ModelError
+from tiebout.models.mwtp.curve import symmetric
+from tiebout.models.mwtp.description import histogram
+from tiebout.models.mwtp.gradient import MarketGradient
+from tiebout.models.mwtp.results import BuyersValue, MwtpFit
+from tiebout.models.mwtp.settings import Mwtp
+from tiebout.models.settings import Scenario
+from tiebout.preferences import box_cox
+from tiebout.tables.policy import amenity_changes
+
+METHODS = {"likelihood": "wtp_pe", "rosen": "wtp_rosen", "constant": "wtp_constant"}
+
+
+def area_under_line(implicit: Array, change: Array, slopes: Array) -> Array:
+    """Each MWTP starts at the implicit price, and is cut off where it reaches zero (their footnote 25)."""
+    drift = change @ slopes
+    with np.errstate(divide="ignore", invalid="ignore"):
+        reach = np.where(implicit * drift < 0, np.minimum(-implicit / drift, 1), 1)
+    return (change * reach * (implicit + drift * reach / 2)).sum(axis=1)
+
+
+def area_under_power(implicit: Array, z: Array, change: Array, power: float) -> Array:
+    if (z + change <= 0).any():
+        raise ModelError(
+            f"The policy drives the amenity to zero or below at {(z + change <= 0).sum():,} houses, where the "
+            "multiplicative form is not defined."
+        )
+    return (implicit * z * box_cox(np.log1p(change / z), 1 + power))[:, 0]
+
+
+def value_change(
+    sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, fit: MwtpFit, scenario: Scenario
+) -> BuyersValue:
+    result = BuyersValue(status=fit.status, warnings=[item for item in fit.warnings if item.subject == "slope"])
+    if fit.status == "not_converged":
+        result.warnings.append(
+            grave("not_converged", "wtp", "The estimate failed, so no welfare measure was computed from it.")
+        )
+        return result
+    buyers = sales.iloc[np.concatenate([gradient.position for gradient in gradients])]
+    known = buyers[spec.buyers].notna().all(axis=1).to_numpy()
+    buyers, implicit = buyers[known], np.concatenate([gradient.derivatives()[0] for gradient in gradients])[known]
+    changes = amenity_changes(buyers, scenario.change, spec.market).reindex(columns=spec.amenity, fill_value=0.0)
+    z, change = buyers[spec.amenity].to_numpy(float), changes.to_numpy()
+
+    def wtp(table: pd.DataFrame, errors: float = 0.0, *, flat: bool = False) -> Array:
+        rows = table[table["parameter"].str.startswith("slope")]
+        slopes = symmetric(
+            (rows["estimate"] + errors * rows["std_error"].fillna(0)).to_numpy() * (0 if flat else 1), z.shape[1]
+        )
+        return (
+            area_under_line(implicit, change, slopes)
+            if spec.form == "linear"
+            else area_under_power(implicit, z, change, slopes[0, 0])
+        )
+
+    ours = fit.estimates
+    values = pd.DataFrame(
+        {"wtp_pe": wtp(ours), "wtp_rosen": wtp(fit.rosen), "wtp_constant": wtp(ours, flat=True)}, buyers.index
+    )
+    ends = [wtp(ours, errors) for errors in (-1.96, 1.96)]
+    rows: dict[str, dict] = {method: {"method": method} for method in METHODS}
+    for side, members in {"gain": values["wtp_constant"] > 0, "loss": values["wtp_constant"] < 0}.items():
+        for method, column in METHODS.items():
+            part = values.loc[members, column]
+            rows[method] |= {f"{side}_households": len(part), f"{side}_mean": part.mean(), f"{side}_sd": part.std()}
+        if members.any():
+            rows["likelihood"] |= dict(zip((f"{side}_from", f"{side}_to"), sorted(end[members].mean() for end in ends)))
+    places = buyers["community"] if "community" in buyers else pd.Series("All", buyers.index, name="community")
+    histograms = [
+        histogram(column[column != 0]).assign(amenity=name) for name, column in changes.items() if column.any()
+    ]
+    result.sides, result.communities = pd.DataFrame(rows.values()), values.groupby(places).mean().reset_index()
+    if histograms:
+        result.changes = pd.concat(histograms, ignore_index=True)
+    return result

@@ -1,0 +1,69 @@
+"""What several families need from the tables."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import collinear_columns
+from tiebout.errors import InputError, listing
+from tiebout.models.settings import CommunitySpecification, Scenario, Specification
+from tiebout.tables.columns import Tables, at, numbers
+from tiebout.tables.policy import amenity_changes
+
+FEWEST_COMMUNITIES = 10
+MISSING_CODES = (-99, -999, -9999, -99999)
+
+
+def amenity_needs(communities: pd.DataFrame, column: str) -> Iterator[str]:
+    if problems := list(numbers(communities, column)):
+        yield from problems
+        return
+    values = communities[column]
+    if (coded := values.isin(MISSING_CODES)).any() and (values[~coded] >= 0).all():
+        yield (
+            f"{at(communities, coded, column)}: '{column}' is {values[coded].iloc[0]:g}, which looks like a code for a "
+            "missing value. Fill it in, or leave the community out."
+        )
+
+
+def community_needs(name: str, spec: CommunitySpecification, columns: list[str], tables: Tables) -> Iterator[str]:
+    """`columns` are the amenities, and any other numbers that the model uses."""
+    communities = tables["communities"]
+    problems = [problem for column in columns for problem in amenity_needs(communities, column)]
+    yield from problems
+    needed = FEWEST_COMMUNITIES + max(len(columns) - 2, 0)
+    if len(communities) < needed:
+        yield (
+            f"{at(communities)}: {len(communities)} communities are too few for '{name}', which needs at least "
+            f"{needed}. Use smaller areas or a larger region."
+        )
+    elif not problems:
+        yield from independent_amenities(communities, spec.amenities)
+
+
+def independent_amenities(table: pd.DataFrame, amenities: list[str]) -> Iterator[str]:
+    matrix = np.column_stack([np.ones(len(table)), table[amenities].to_numpy(float)])
+    for position in collinear_columns(matrix):
+        amenity = amenities[position - 1]
+        cause = f"collinear with {listing(amenities[: position - 1])}" if table[amenity].nunique() > 1 else "constant"
+        yield (
+            f"{at(table, column=amenity)}: amenity '{amenity}' is {cause}, so its weight is not identified. Remove it."
+        )
+
+
+def policy_needs(name: str, scenario: Scenario, table: pd.DataFrame, market: str | None = None) -> Iterator[str]:
+    for amenity, change in (scenario.change | ({"_transfer": scenario.transfer} if scenario.transfer else {})).items():
+        try:
+            amenity_changes(table, {amenity: change}, market)
+        except InputError as error:
+            yield from (f"key scenarios.{name}, {amenity.lstrip('_')}: {problem}" for problem in error.problems)
+
+
+def community_policy_needs(name: str, scenario: Scenario, spec: Specification, tables: Tables) -> Iterator[str]:
+    return policy_needs(name, scenario, tables["communities"])
+
+
+def plainest_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
+    return {"amenities": amenities}

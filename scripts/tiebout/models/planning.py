@@ -1,0 +1,82 @@
+"""What a family plans its tasks with. Planning computes nothing, and imports no numerical library."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from tiebout.housing.settings import HousingSettings
+from tiebout.models.settings import Study
+from tiebout.tasks import Task
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Default counts of bootstrap replicates, of draws in a region, and of threads."""
+
+    name: str
+    bootstrap: int
+    draws: int
+    threads: int
+
+
+SCALES = {"quick": Scale("quick", 50, 100, 1), "paper": Scale("paper", 1000, 1000, 4)}
+
+
+@dataclass(frozen=True)
+class Estimation:
+    """The task that gives a specification's `Estimated`, and those that bootstrap it."""
+
+    fit: Task
+    bootstrap: list[Task] = field(default_factory=list)
+    gives_bounds: bool = False
+
+
+def batches(count: int, size: int) -> list[dict[str, int]]:
+    """The replicates of each job."""
+    return [{"first": first, "stop": min(first + size, count)} for first in range(0, count, size)]
+
+
+@dataclass(frozen=True)
+class Planner:
+    """The study's tables are in `folder`. For a shipped study, the task `builder` makes them."""
+
+    study: Study
+    scale: Scale
+    folder: Path = Path()
+    builder: Task | None = None
+
+    def task(self, function: str, kind: str, subject: str, ending: str = ".json", **parts: Any) -> Task:
+        """An `ending` without .json stores the result as a folder of Parquet files, which suits large tables."""
+        return Task(function, kind, subject, f"{self.study.name}/stages/{kind}/{subject}{ending}", **parts)
+
+    def _data_task(self, function: str, kind: str, variant: str, ending: str = ".json", **parts: Any) -> Task:
+        return Task(function, kind, variant, f"{self.study.name}/stages/data/{variant}/{kind}{ending}", **parts)
+
+    def tables(self, variant: str) -> Task:
+        study = self.study.variant(variant)
+        return self._data_task(
+            "tiebout.study.stages.check_tables",
+            "tables",
+            variant,
+            "",
+            settings={"settings": study.table_settings()},
+            context={"study": study, "folder": self.folder},
+            files=[] if self.builder else list(map(Path, study.data.under(self.folder).paths())),
+            after=[self.builder] if self.builder else [],
+        )
+
+    def area(self, variant: str) -> dict[str, Task]:
+        """The fields of an `Area`."""
+        study, area = self.study.variant(variant), {"inputs": self.tables(variant)}
+        area["incomes"] = self._data_task(
+            "tiebout.tables.quantiles.income_distributions", "incomes", variant, inputs=dict(area)
+        )
+        index = HousingSettings(hedonic=study.hedonic, user_cost=study.user_cost, assumed=study.assumed)
+        area["prices"] = self._data_task(
+            "tiebout.housing.stages.price_index", "prices", variant, inputs=dict(area), settings={"settings": index}
+        )
+        demand = HousingSettings(demand=study.demand, assumed=study.assumed)
+        area["demand"] = self._data_task(
+            "tiebout.housing.stages.housing_demand", "demand", variant, inputs=dict(area), settings={"settings": demand}
+        )
+        return area

@@ -1,0 +1,40 @@
+"""What every family's estimates and valuations have in common. The report reads nothing else of them."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from tiebout.inference.bootstrap import Batch, Intervals, gathered, parameter_intervals
+from tiebout.results import Result
+from tiebout.running import Finished
+
+
+@dataclass(kw_only=True)
+class Estimated(Result):
+    """`estimates` has the columns parameter, estimate, std_error and status, and `status` is the worst of them.
+
+    `steps` says how each search ended. `bounds` is for a model that bounds MWTP, and goes to mwtp_bounds.csv.
+    """
+
+    status: str
+    estimates: pd.DataFrame
+    steps: pd.DataFrame | None = None
+    bounds: pd.DataFrame | None = None
+
+
+@dataclass(kw_only=True)
+class Valued(Result):
+    """`communities` goes to welfare.csv, and is missing if the estimate did not converge.
+
+    `mean_mwtp` is for one more unit of each amenity, where the model gives a single value.
+    """
+
+    status: str
+    communities: pd.DataFrame | None = None
+    mean_mwtp: dict[str, float] = field(default_factory=dict)
+
+
+def bootstrap_intervals(finished: Finished, name: str, fit: Estimated) -> Intervals | None:
+    """A specification's intervals, if it was bootstrapped."""
+    replicates = gathered(finished.batches("bootstrap", name, Batch))
+    return parameter_intervals(replicates, list(fit.estimates["parameter"])) if replicates else None

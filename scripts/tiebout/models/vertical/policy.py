@@ -1,0 +1,51 @@
+"""A scenario, as a change in each community's public good and the equilibrium that follows."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array, Values
+from tiebout.models.settings import Scenario
+from tiebout.models.vertical.equilibrium import Equilibrium, solve
+from tiebout.models.vertical.index import amenity_weights
+from tiebout.models.vertical.market import Market
+from tiebout.models.vertical.welfare import Welfare
+from tiebout.tables.policy import amenity_changes
+
+
+class Grouping(NamedTuple):
+    """Each community's code, and the codes' names."""
+
+    codes: Array
+    names: Array
+
+
+class Policy:
+    """A scenario on a market that is ranked by price."""
+
+    def __init__(self, market: Market, amenities: list[str], scenario: Scenario) -> None:
+        self.market, self.amenities, self.scenario = market, amenities, scenario
+        self.changes = amenity_changes(market.table, scenario.change)
+
+    def on(self, market: Market) -> "Policy":
+        """The same policy where prices, and so ranks, may differ."""
+        return Policy(market, self.amenities, self.scenario)
+
+    def groupings(self) -> list[Grouping]:
+        """The whole area, and then the groups if there are any."""
+        table = self.market.table
+        labels = [pd.Series("Study area", table.index), *([table["group"]] if "group" in table else [])]
+        return [Grouping(*pd.factorize(column, sort=True)) for column in labels]
+
+    def change_in_goods(self, values: Values) -> Array:
+        weights = amenity_weights(values, self.amenities)
+        return self.changes.to_numpy(float) @ np.array([weights[name] for name in self.changes])
+
+    def welfare(self, values: Values, elasticity: float, *, fine: bool = True) -> Welfare:
+        before = Equilibrium.observed(values, self.market.names, self.market.shares, self.market.prices)
+        return Welfare(before, solve(before, before.goods + self.change_in_goods(values), elasticity), fine=fine)
+
+    def further_columns(self, values: Values, elasticity: float) -> pd.DataFrame:
+        """Outcomes by community that only some models have. Groups get their means."""
+        return pd.DataFrame(index=self.market.table.index)

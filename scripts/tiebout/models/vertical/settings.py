@@ -1,0 +1,124 @@
+"""Specifications of the vertical model: two stages, and joint GMM."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from tiebout.models.domains import PREFERENCE_DOMAINS, Domain, fixed_value_problems
+from tiebout.models.settings import MAIN, CommunitySpecification, Study
+from tiebout.sections import Positive, Problem, Section
+
+Replicates = Annotated[int, Field(ge=0, le=100_000)]
+STAGE1_PARAMETERS = ("mu_y", "sigma_y", "lambda", "nu", "rho_over_sigma_alpha")
+_DOMAINS = PREFERENCE_DOMAINS | {
+    "mu_y": Domain(),
+    "sigma_y": Domain(low=0),
+    "mu_alpha": Domain(),
+    "sigma_alpha": Domain(low=0),
+    "lambda": Domain(-1, 1),
+    "rho_over_sigma_alpha": Domain(high=0),
+    "g1": Domain(low=0),
+}
+
+
+class Vertical(CommunitySpecification):
+    """What the estimators of the vertical model have in common."""
+
+    exogenous: list[str] | None = None
+    fixed: dict[str, float] = {}
+    rank: Literal["price", "income"] = "price"
+    rank_degree: Annotated[int, Field(ge=1, le=8)] = 4
+    starts: Annotated[int, Field(ge=1, le=1000)] = 8
+    bootstrap: Replicates | None = None
+
+    @property
+    def all_fixed(self) -> dict[str, float]:
+        if "rho" in self.fixed and "sigma_alpha" in self.fixed:
+            return self.fixed | {"rho_over_sigma_alpha": self.fixed["rho"] / self.fixed["sigma_alpha"]}
+        return self.fixed
+
+    def fill_defaults(self, study: Study) -> None:
+        super().fill_defaults(study)
+        if self.exogenous is None:
+            self.exogenous = self.amenities[1:]
+
+    def domains(self) -> dict[str, Domain]:
+        return _DOMAINS | {f"gamma_{amenity}": Domain() for amenity in self.amenities[1:]}
+
+    def problems(self, study: Study) -> Iterator[Problem]:
+        yield from super().problems(study)
+        if self.amenities and self.amenities[0] in study.bads:
+            text = f"the first amenity has weight one, so it must be a good, not '{self.amenities[0]}'."
+            yield Problem(("amenities",), text)
+        yield from fixed_value_problems(self.fixed, self.domains())
+        if {"rho", "sigma_alpha", "rho_over_sigma_alpha"} <= set(self.fixed):
+            yield Problem(("fixed",), "any two of rho, sigma_alpha and rho_over_sigma_alpha fix the third. Remove one.")
+
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys([*self.amenities, *(self.exogenous or [])]))
+
+    def method(self) -> list[str]:
+        """In words, for the note to a table."""
+        return [f"GMM on {' and '.join(['income rank', *(self.exogenous or [])])}"]
+
+    def described(self) -> str:
+        words = self.method()
+        if self.variant != MAIN:
+            words.append(f"variant {self.variant}")
+        if self.rank == "income":
+            words.append("ranked by income")
+        return ", ".join(word.replace("_", " ") for word in words)
+
+    def fixed_eta(self) -> float | None:
+        return self.fixed.get("eta")
+
+
+class Stage1(Section):
+    """The part of a specification that its first stage depends on."""
+
+    variant: str
+    rank: Literal["price", "income"]
+    fixed: dict[str, float]
+    free: list[str]
+    starts: int
+
+
+class Staged(Vertical):
+    """An estimator that starts from Epple and Sieg's first stage."""
+
+    estimator: Literal["nlls", "gmm"] = "nlls"
+    free: list[Literal["nu", "eta"]] = []
+
+    def problems(self, study: Study) -> Iterator[Problem]:
+        yield from super().problems(study)
+        for name in self.free:
+            if name in self.fixed:
+                yield Problem(("fixed", name), "it is also listed under free. Remove one.")
+
+    def method(self) -> list[str]:
+        return super().method() if self.estimator == "gmm" else ["NLLS"]
+
+    def shared_stage(self) -> Stage1:
+        fixed = {name: value for name, value in self.all_fixed.items() if name in STAGE1_PARAMETERS}
+        free = [name for name in self.free if name in STAGE1_PARAMETERS]
+        return Stage1(variant=self.variant, rank=self.rank, fixed=fixed, free=list(free), starts=self.starts)
+
+
+class TwoStage(Staged):
+    model: Literal["two_stage"]
+
+
+class Joint(Vertical):
+    model: Literal["joint"]
+    form: Literal["housing_and_income", "housing_only"] = "housing_and_income"
+    weights: Literal["pooled", "robust"] = "pooled"
+    mean_income: Positive | None = None
+
+    def method(self) -> list[str]:
+        return [f"{self.form} form", *super().method()]
+
+
+SPECIFICATIONS = (TwoStage, Joint)
+DESIGN = "vertical"
+EXAMPLES = ()

@@ -1,0 +1,96 @@
+"""Simulate vertical economies, with any parameters, size and currency, and the tables that an economist would see."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array, Values
+from tiebout.models.draws import place_names
+from tiebout.models.monte_carlo import SampleStudy
+from tiebout.models.vertical.equilibrium import Equilibrium
+from tiebout.models.vertical.index import amenity_weights
+from tiebout.models.vertical.population import Population
+from tiebout.models.vertical.public_goods import mu_alpha_for_range
+from tiebout.preferences import Preferences
+from tiebout.tables.quantiles import QUARTILES
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Standard deviations: of log income and log rent quantiles, and of the unobserved good as a share of g's."""
+
+    income: float = 0.02
+    rent: float = 0.02
+    index: float = 0.3
+
+
+def observe(
+    economy: Equilibrium, first: str, others: dict[str, Array], noise: Noise, generator: np.random.Generator
+) -> dict[str, pd.DataFrame]:
+    """The communities, incomes and housing tables that an economist would see.
+
+    The unobserved good is independent of g and of the `others` amenities, so that rank is a valid instrument. The
+    `first` amenity is whatever then makes the index equal g.
+    """
+    values, names, count = economy.values, economy.names, len(economy.names)
+    weights = amenity_weights(values, [first, *others])
+    unobserved = noise.index * economy.goods.std() * generator.standard_normal(count)
+    remainder = economy.goods - unobserved - sum(weights[name] * column for name, column in others.items())
+    communities = {"community": names, "households": 1e6 * economy.shares(), "price": economy.prices, first: remainder}
+
+    ranks, levels = np.repeat(np.arange(count), len(QUARTILES)), np.tile(QUARTILES, count)
+    incomes = np.exp(Population.of(values).log_quantiles(economy.cutoffs, ranks, levels))
+    prices = economy.prices[economy.order][ranks]
+    rents = prices * Preferences.of(values).housing(prices, incomes)
+    points = pd.DataFrame({"community": names[economy.order][ranks], "quantile": levels})
+
+    def measured(exact: Array, spread: float) -> Array:
+        return np.sort((exact * np.exp(spread * generator.standard_normal(len(exact)))).reshape(count, -1)).ravel()
+
+    return {
+        "communities": pd.DataFrame(communities | others),
+        "incomes": points.assign(income=measured(incomes, noise.income)),
+        "housing": points.assign(rent=measured(rents, noise.rent)),
+    }
+
+
+def random_parameters(generator: np.random.Generator, currency: float = 1.0) -> Values:
+    """Drawn from ranges that span the papers' estimates. mu_alpha is left to `random_economy`."""
+    draw = generator.uniform
+    values = {"mu_y": draw(9.5, 11.5) + math.log(currency), "sigma_y": draw(0.55, 1.0), "lambda": draw(-0.4, 0.2)}
+    values |= {"nu": draw(0.5, 0.9), "eta": draw(-0.6, -0.05), "sigma_alpha": draw(0.3, 0.9)}
+    unit = math.exp((1 - values["nu"]) * values["mu_y"])
+    values |= {"rho": -draw(0.6, 1.4) * values["sigma_alpha"] / unit, "beta": draw(0.1, 0.2) * unit}
+    return values | {"g1": draw(0.6, 1.2), "gamma_smog": draw(-4, -1)}
+
+
+def random_economy(values: Values, count: int, generator: np.random.Generator) -> Equilibrium:
+    """Unless mu_alpha is given, the best community has four times the public good of the worst."""
+    shares = generator.lognormal(0, 0.8, count)
+    shares /= shares.sum()
+    prices = np.sort(generator.lognormal(0, 0.33, count))
+    prices /= prices[0]
+    if "mu_alpha" not in values:
+        cutoffs = Population.of(values).cutoffs(shares)
+        values = values | {"mu_alpha": mu_alpha_for_range(values, cutoffs, prices, math.log(4))}
+    return Equilibrium.observed(values, place_names("Town", count), shares, prices)
+
+
+def random_tables(economy: Equilibrium, noise: Noise, generator: np.random.Generator) -> dict[str, pd.DataFrame]:
+    """With the amenities school (a good) and smog (a bad, a little worse in cheap communities)."""
+    smog = 0.15 * np.exp(0.25 * generator.standard_normal(len(economy.names))) / economy.prices**0.25
+    return observe(economy, "school", {"smog": smog * economy.prices.mean() ** 0.25}, noise, generator)
+
+
+def sample_study(generator: np.random.Generator) -> SampleStudy:
+    economy = random_economy(random_parameters(generator), 40, generator)
+    keys = {
+        "amenities": ["school", "smog"],
+        "bads": ["smog"],
+        "specifications": {"sorting": {"model": "two_stage"}},
+        "scenarios": {"better": {"specification": "sorting", "change": {"smog": {"scale": 0.8}}}},
+    }
+    truth = {name: economy.values[name] for name in ("nu", "gamma_smog")}
+    return SampleStudy(random_tables(economy, Noise(index=0.1), generator), keys, truth)

@@ -1,0 +1,164 @@
+"""A chapter for each scenario that a vertical model values."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tiebout.caveats import distinct
+from tiebout.exhibits.numbers import labelled, number, percent
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
+from tiebout.exhibits.style import GREY, panels, plain_numbers
+from tiebout.models.settings import Scenario
+from tiebout.models.vertical.results import Incidence
+
+EXPLANATION = (
+    "Willingness to pay (WTP) is the most that a household would give up each year for the change. In partial "
+    "equilibrium (PE) nobody moves and prices stay. In general equilibrium (GE) households move and prices clear the "
+    "housing markets again. Households are counted where they lived at first, and as renters unless marked as owners."
+)
+SHARES = ("wtp_ge_over_income", "g_change", "price_change", "share_losing", "share_losing_owners", "share_moving")
+MEASURES = {"supply_elasticity": "Supply elasticity", "wtp_pe": "WTP, PE", "wtp_ge": "WTP, GE"}
+DISTRIBUTION = {
+    "wtp_ge_over_income": "GE / income",
+    "rent_change": "Rent change",
+    "wtp_ge_owners": "GE, owners",
+    "share_losing": "Renters losing",
+    "share_losing_owners": "Owners losing",
+}
+
+
+def welfare_chapter(name: str, scenario: Scenario, result: Incidence) -> Chapter:
+    change, warnings = scenario.described(), distinct(result.warnings)
+    chapter = Chapter(
+        f"Scenario: {name}",
+        f"Here {change}, valued by specification {scenario.specification}. {EXPLANATION}",
+        part=Part.SCENARIOS,
+    )
+    groups, communities = result.groups, result.communities
+    if groups is None or communities is None:
+        chapter.findings.append(Finding(f"Scenario {name} has no result.", warnings))
+        chapter.text += " " + " ".join(item.text for item in warnings)
+        return chapter
+    area = groups.iloc[0]
+    text = (
+        f"If {change} (scenario {name}), a household would pay {_amount(area, 'wtp_pe')} before anyone moves, and "
+        f"{_amount(area, 'wtp_ge')} once prices adjust at supply elasticity {area['supply_elasticity']:g}. Then "
+        f"{percent(area['share_losing'])} of renters lose."
+    )
+    if min(area["wtp_pe"], area["wtp_ge"]) < 0:
+        text += " A negative amount is a loss."
+    chapter.findings.append(Finding(text, warnings))
+    changes = {f"change_{amenity}": f"Change in {amenity}" for amenity in scenario.change}
+    mwtp = {f"mwtp_{amenity}": f"MWTP, {amenity}" for amenity in scenario.change}
+    experienced = {"g_change": "Change in g", "price_change": "Change in price", "share_moving": "Movers"}
+    prices = {"price_before": "Price before", "price_after": "Price after"}
+    marginal = (
+        "MWTP is the value of one more unit of the amenity. Changes in g and price are those that households meet "
+        "after moving."
+    )
+    owners = "An owner also receives the change in the rent of the first home."
+
+    def table(part: str, title: str, frame: pd.DataFrame, headings: dict, note: str, folded: bool = False) -> Table:
+        shown = labelled(_marked(frame), headings, [*SHARES, *changes])
+        note = f"Annual means for each household; (m) marks a median. {note}"
+        return Table(f"{part}_{name}", title, frame, note, shown, folded=folded)
+
+    by_area = table(
+        "welfare", "Willingness to pay", groups, {"group": "Area"} | MEASURES | changes | mwtp | experienced, marginal
+    )
+    by_income = {"income_quintile": "Quintile", "income": "Income"} | MEASURES | DISTRIBUTION
+    by_community = {"community": "Community"} | MEASURES | prices | mwtp
+    chapter.exhibits = [
+        replace(by_area, warnings=warnings),
+        _precision(name, groups),
+        _by_community(name, communities),
+        _choice_sets(name, communities),
+        table("owners", "Renters and owners", groups, {"group": "Area"} | MEASURES | DISTRIBUTION, owners),
+        table("incidence", "Willingness to pay by income", result.incomes, by_income, owners),
+        table("communities", "Every community", communities, by_community, "", folded=True),
+        _moves(name, result.moves),
+    ]
+    return chapter
+
+
+def _amount(row: pd.Series, measure: str) -> str:
+    text = f"a {row[f'{measure}_statistic']} of {number(row[measure])} a year"
+    if pd.notna(row.get(f"{measure}_lower")):
+        return f"{text} (95% interval {number(row[f'{measure}_lower'])} to {number(row[f'{measure}_upper'])})"
+    return f"{text} (standard error {number(row[f'{measure}_se'], 2)})" if pd.notna(row[f"{measure}_se"]) else text
+
+
+def _precision(name: str, groups: pd.DataFrame) -> Table:
+    headings = {"group": "Area", "supply_elasticity": "Supply elasticity"}
+    for measure, label in (("wtp_pe", "PE"), ("wtp_ge", "GE")):
+        headings |= {measure: f"WTP, {label}", f"{measure}_se": f"{label} s.e."}
+        headings |= {f"{measure}_lower": f"{label} from", f"{measure}_upper": f"{label} to"}
+    note = "Standard errors are by the delta method, and take prices as known."
+    if replicates := groups["replicates"].iloc[0]:
+        note += (
+            f" The 95% intervals come from {replicates} bootstrap replicates of every stage, less those that failed."
+        )
+        if np.isneginf(groups[["wtp_pe_lower", "wtp_ge_lower"]]).any(axis=None):
+            note += " An interval has no lower end if some replicates give a loss that no income makes up for."
+        headings["failed"] = "Failed"
+    frame = groups.filter(list(headings))
+    return Table(f"precision_{name}", "How sure the means are", frame, note, labelled(frame, headings))
+
+
+def _marked(frame: pd.DataFrame) -> pd.DataFrame:
+    marked = frame.copy()
+    for column in frame.filter(regex="^(wtp_[pg]e|mwtp_(?!statistic).*)$"):
+        statistic = frame["mwtp_statistic" if column.startswith("mwtp") else f"{column}_statistic"]
+        marked[column] = frame[column].map(number) + statistic.map({"mean": "", "median": " (m)"})
+    return marked
+
+
+def _by_community(name: str, communities: pd.DataFrame) -> Plot:
+    figure, (left, right) = panels(2)
+    for position, (elasticity, part) in enumerate(communities.groupby("supply_elasticity", sort=False)):
+        if position == 0:
+            left.plot(part["price_before"], part["wtp_pe"], "o", color=GREY, fillstyle="none", label="PE")
+        left.plot(part["price_before"], part["wtp_ge"], "o", alpha=0.75, label=f"GE, supply elasticity {elasticity:g}")
+        right.plot(part["price_before"], 100 * (part["price_after"] / part["price_before"] - 1), "o", alpha=0.75)
+    wtp = communities[["wtp_pe", "wtp_ge"]].abs()
+    if wide := wtp.max().max() > 10 * wtp.median().max() > 0:
+        left.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(wtp.median().max())))
+    for axes, title in ((left, "WTP a year" + (" (compressed scale)" if wide else "")), (right, "Change in price, %")):
+        axes.set(title=title, xlabel="Price before")
+        axes.axhline(0, color=GREY, linewidth=0.6)
+        plain_numbers(axes.yaxis)
+    figure.legend(loc="outside upper center", ncols=4)
+    return Plot(f"wtp_{name}", "Gains and prices by community", figure, "Each point is a community's first residents.")
+
+
+def _choice_sets(name: str, communities: pd.DataFrame) -> Plot:
+    elasticity = communities["supply_elasticity"].iloc[0]
+    part = communities[communities["supply_elasticity"] == elasticity]
+    figure, (axes,) = panels()
+    sets = {"Before": ("g_before", "price_before", "D:"), "New g, old prices (PE)": ("g_direct", "price_before", "o")}
+    for label, (g, price, style) in (sets | {"New equilibrium (GE)": ("g_after", "price_after", "^--")}).items():
+        ordered = part.sort_values(price)
+        axes.plot(ordered[g], ordered[price], style, linewidth=0.7, markersize=3, alpha=0.8, label=label)
+    axes.set(xlabel="Public good, g", ylabel="Price of housing")
+    plain_numbers(axes.xaxis)
+    axes.legend()
+    return Plot(f"choice_sets_{name}", "What households choose among", figure, f"At supply elasticity {elasticity:g}.")
+
+
+def _moves(name: str, moves: pd.DataFrame) -> Table:
+    first = moves[moves["supply_elasticity"] == moves["supply_elasticity"].iloc[0]]
+    counts = first[first["share_of_origin"] > 0.01].groupby("origin").size()
+    origin = (counts - 5).abs().idxmin()
+    headings = {
+        "destination": "Destination",
+        "share_of_origin": "Share",
+        "price_after": "New price",
+        "g_after": "New g",
+    }
+    shown = labelled(first[first["origin"] == origin], headings | MEASURES, ["share_of_origin"])
+    note = (
+        "One community as an example; the CSV file has every origin. Moving is free in this model, so small changes "
+        "in rank move many households."
+    )
+    return Table(f"moves_{name}", f"Where the households of {origin} go", moves, note, shown)

@@ -1,0 +1,129 @@
+"""What follows from a voting estimate: elasticities, pivotal voters and the frontier."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array, Values
+from tiebout.caveats import serious
+from tiebout.errors import ModelError
+from tiebout.inference.fit import Fit, worst
+from tiebout.inference.influence import carried
+from tiebout.models.vertical.equilibrium import Equilibrium
+from tiebout.models.vertical.index import index_result
+from tiebout.models.vertical.market import Market
+from tiebout.models.vertical.population import Population
+from tiebout.models.voting.equilibrium import Polity, State
+from tiebout.models.voting.estimator import VotingConditions
+from tiebout.models.voting.myopia import myopia_tests
+from tiebout.models.voting.results import VotingFit
+from tiebout.models.voting.settings import Voting
+from tiebout.preferences import Preferences
+from tiebout.tables.quantiles import QUARTILES
+
+
+def elasticities(fit: Fit) -> pd.DataFrame:
+    """Of demand for g at median income, from  y^nu alpha g^(rho-1) / (exp(rho T(y)) Q) = the tax price."""
+
+    def compute(values: Values) -> Array:
+        rho, nu = values["rho"], values["nu"]
+        through_taste = -rho * math.exp((1 - nu) * values["mu_y"])
+        return np.array([-1, nu + through_taste, through_taste]) / (1 - rho)
+
+    influence = carried(compute, fit)
+    names = ["price", "income, at a given tax price", "income, with tax rising with own housing"]
+    errors = np.nan if influence is None else np.linalg.norm(influence, axis=0)
+    return pd.DataFrame({"elasticity": names, "estimate": compute(fit.values), "std_error": errors})
+
+
+def pivotal_voters(conditions: VotingConditions, values: Values) -> pd.DataFrame:
+    """At each quartile of a community's income, the taste of the voter who is pivotal."""
+    market, voters = conditions.market, conditions.electorate(values)
+    ranks, levels = np.repeat(np.arange(market.size), len(QUARTILES)), np.tile(QUARTILES, market.size)
+    log_income = Population.of(values).log_quantiles(voters.cutoffs, ranks, levels)
+    table = {"community": market.names[ranks], "income_quantile": levels, "income": np.exp(log_income)}
+    return pd.DataFrame(
+        table
+        | {
+            "log_alpha": voters.pivots[ranks] + voters.preferences.income_term(log_income),
+            "locus": voters.pivots[ranks],
+        }
+    )
+
+
+def baseline_state(conditions: VotingConditions, values: Values) -> State:
+    market = conditions.market
+    return State(Equilibrium.observed(values, market.names, market.shares, market.prices), conditions.budgets)
+
+
+def _frontier(conditions: VotingConditions, values: Values) -> pd.DataFrame:
+    """The cheapest community's true frontier, the one that myopic voters see, and its pivotal voter's indifference."""
+    state = baseline_state(conditions, values)
+    polity, voters = (
+        Polity.calibrated(state, conditions.slope, conditions.spec.supply_elasticity),
+        conditions.electorate(values),
+    )
+    (g, next_g), price, preferences = state.sorting.goods[:2], state.sorting.prices[0], Preferences.of(values)
+    rows = [(g, price)]
+    for end in (0.5 * g, g + 0.9 * (next_g - g)):
+        path = [price, price]
+        for level in np.linspace(g, end, 21)[1:]:
+            path.append(polity.frontier_price(0, level, 2 * path[-1] - path[-2]))
+            if not path[-1] > 0:
+                break
+            rows.append((level, path[-1]))
+    table = pd.DataFrame(sorted(rows), columns=["g", "price"])
+    with np.errstate(invalid="ignore"):
+        indifferent = preferences.price_at(
+            np.log(np.exp(preferences.log_q(price)) + np.exp(voters.pivots[0]) * preferences.power_gap(g, table["g"]))
+        )
+    return table.assign(
+        myopic=price + (table["g"] - g) / voters.housing[0], indifferent=indifferent, chosen=table["g"] == g
+    )
+
+
+def voting_result(market: Market, stage1: Fit, fit: Fit, spec: Voting, bads: list[str]) -> VotingFit:
+    conditions, usable = VotingConditions(market, spec), fit.overall != "not_converged"
+    if spec.slope == "flexible" and spec.conditions == "voting":
+        text = (
+            "Voting alone does not identify mu_alpha. The scale of phi1 and phi2, and every money value, rests on "
+            "the value fixed."
+        )
+        fit = fit.warned([serious("voting_scale", "scale", text)])
+        if not {"phi1", "phi2", "sigma_alpha", "rho"} & set(spec.fixed):
+            text = (
+                "Voting alone can barely tell the slope's phi1 and phi2 from sigma_alpha and rho. In simulations their "
+                "standard errors are far too small. Use conditions: both, and judge myopia by its own test."
+            )
+            doubted = {name: worst([fit.status[name], "weak"]) for name in ("phi1", "phi2", "sigma_alpha", "rho")}
+            fit = replace(fit, status=fit.status | doubted).warned(
+                serious("voting_alone", name, text) for name in doubted
+            )
+    with np.errstate(invalid="ignore"):
+        index = index_result(
+            market, replace(fit, values=fit.values | {"g1": abs(fit.values["g1"])}), spec.amenities, bads
+        )
+    result = VotingFit(
+        **vars(index) | {"estimates": fit.estimates()},
+        tests=myopia_tests(market, stage1, fit, spec),
+        elasticities=elasticities(fit),
+        pivots=pivotal_voters(conditions, fit.values),
+    )
+    if spec.conditions != "locational":
+        goods = result.goods.assign(g_voted=conditions.goods(fit.values))
+        with np.errstate(invalid="ignore"):
+            goods["perceived_slope"] = conditions.electorate(fit.values).slopes(
+                conditions.slope, conditions.budgets, goods["g_voted"].to_numpy()
+            )
+        if spec.conditions == "voting":
+            goods["residual"] = goods["g_voted"] - goods["amenity_index"]
+            result.residual_correlations = conditions.index.correlations(goods["residual"].to_numpy())
+            goods = goods.assign(g=np.nan) if spec.slope == "flexible" else goods
+        result.goods = goods
+    if usable and spec.rank == "price" and spec.conditions == "both":
+        with suppress(ModelError):  # the figure is an illustration, and is left out where there is no baseline
+            result.frontier = _frontier(conditions, fit.values)
+    return result

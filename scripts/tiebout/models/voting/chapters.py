@@ -1,0 +1,184 @@
+"""The chapters on majority rule."""
+
+from collections.abc import Mapping
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from tiebout.caveats import distinct
+from tiebout.exhibits.numbers import labelled, number
+from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table, stacked
+from tiebout.exhibits.style import BLUE, GREY, ORANGE, panels, plain_numbers
+from tiebout.models.settings import Study
+from tiebout.models.vertical.estimate_chapter import MEANINGS, estimate_chapter
+from tiebout.models.vertical.results import Incidence
+from tiebout.models.vertical.welfare_chapter import welfare_chapter
+from tiebout.models.voting.results import VotingFit
+from tiebout.preferences import Preferences
+from tiebout.running import Finished
+
+TEXT = (
+    "Each community spends what its pivotal voter wants, given how voters think that spending moves the price of "
+    "housing (Epple, Romer and Sieg). Myopic voters think that nobody moves; utility takers foresee who will; the "
+    "flexible slope is estimated. A binding limit on tax rates breaks this premise."
+)
+SLOPE_MEANINGS = {"phi1": "intercept of the tax base that voters perceive", "phi2": "its slope in housing"}
+
+
+def chapters(study: Study, finished: Finished) -> list[Chapter]:
+    if not (fits := finished.each("voting", VotingFit)):
+        return []
+    result = [estimate_chapter("voting", "Majority rule", TEXT, fits, study, finished, MEANINGS | SLOPE_MEANINGS)]
+    result[0].exhibits += _exhibits(fits)
+    result[0].findings += _findings(fits)
+    for name, incidence in finished.each("revote", Incidence).items():
+        result.append(welfare_chapter(name, study.scenarios[name], incidence))
+        if incidence.groups is not None:
+            result[-1].exhibits.insert(1, _revote(name, incidence.groups))
+    return result
+
+
+def _findings(fits: Mapping[str, VotingFit]) -> list[Finding]:
+    valid = stacked({key: fit.tests for key, fit in fits.items()}).dropna()
+    if valid.empty:
+        return []
+    row = valid.loc[valid["degrees_of_freedom"].idxmax()]
+    verdict = "rejected" if row["p_value"] < 0.05 else "not rejected"
+    p_value = "< 0.001" if row["p_value"] < 0.001 else f"= {row['p_value']:.3f}"
+    fit = fits[row["specification"]]
+    text = f"Myopic voting is {verdict} (p {p_value}; specification {row['specification']})"
+    if (status := fit.status) != "ok":
+        text += f", but the fit's status is {status}, so do not rely on the test"
+    return [Finding(f"{text}.", distinct(fit.warnings))]
+
+
+def _exhibits(fits: Mapping[str, VotingFit]) -> list[Table | Plot]:
+    exhibits: list[Table | Plot] = []
+    if len(tests := stacked({key: fit.tests for key, fit in fits.items()})):
+        headings = {
+            "specification": "Specification",
+            "test": "Hypothesis",
+            "statistic": "Chi-squared",
+            "degrees_of_freedom": "Degrees",
+            "p_value": "p",
+        }
+        note = (
+            "Myopic voters have phi1 = 0 and phi2 = 1. Voting alone leaves their scale free, so the paper's test of "
+            "phi2 = 1 depends on the mu_alpha that was fixed, and gets no p-value."
+        )
+        shown = labelled(tests.round({"p_value": 4}), headings)
+        shown["p"] = shown["p"].mask((tests["p_value"] < 1e-4).to_numpy(), "< 0.0001")
+        exhibits.append(Table("myopia", "Are voters myopic?", tests, note, shown))
+    parts = {name: fit.elasticities.set_index("elasticity") for name, fit in fits.items()}
+    frame = pd.DataFrame(
+        {
+            name + suffix: part[column]
+            for name, part in parts.items()
+            for suffix, column in (("", "estimate"), ("_se", "std_error"))
+        }
+    )
+    shown = pd.DataFrame(
+        {
+            name: part["estimate"].map(number) + " (" + part["std_error"].map(lambda x: number(x, 2)) + ")"
+            for name, part in parts.items()
+        }
+    )
+    note = (
+        "At median income. Price: 1/(rho - 1). Income: (nu - rho y^(1-nu))/(1 - rho), and without nu if tax rises "
+        "with own housing."
+    )
+    exhibits.append(
+        Table(
+            "elasticities",
+            "Elasticities of demand for the public good",
+            frame.reset_index(),
+            note,
+            shown.reset_index(names="Elasticity"),
+        )
+    )
+
+    name = next((name for name, fit in fits.items() if fit.frontier is not None), next(iter(fits)))
+    pivots = fits[name].pivots
+    headings = {
+        "community": "Community",
+        "income_quantile": "Quantile",
+        "income": "Income",
+        "log_alpha": "Pivotal ln alpha",
+    }
+    note = (
+        f"Specification {name}; the CSV file has every specification. At each income, those with a stronger taste "
+        "want more spending."
+    )
+    exhibits += [
+        _loci(name, fits[name]),
+        Table(
+            "pivotal_voters",
+            "Pivotal voters by income",
+            stacked({key: fit.pivots for key, fit in fits.items()}),
+            note,
+            labelled(pivots, headings),
+            folded=True,
+        ),
+    ]
+    if fits[name].frontier is not None:
+        exhibits.append(_frontier(name, fits[name]))
+    return exhibits
+
+
+def _loci(name: str, fit: VotingFit) -> Plot:
+    values, goods = fit.fit.values, fit.goods
+    j = int(np.argmax(np.diff(goods["upper_cutoff"][:-1]))) + 1
+    log_income = values["mu_y"] + values["sigma_y"] * np.linspace(-1, 1, 50)
+    income, shift = np.exp(log_income), Preferences.of(values).income_term(log_income)
+    figure, (axes,) = panels()
+    low, high = (goods["upper_cutoff"][k] + shift for k in (j - 1, j))
+    axes.fill_between(income, low, high, color=BLUE, alpha=0.2, linewidth=0, label=f"Living in {goods['community'][j]}")
+    axes.plot(income, low, income, high, color=BLUE, linewidth=0.9)
+    axes.plot(income, fit.pivots["locus"][3 * j] + shift, "--", color=ORANGE, label="Its pivotal voters")
+    axes.set(xlabel="Household income (log scale)", ylabel="Log taste for public goods, ln alpha")
+    plain_numbers(axes.xaxis, log=True)
+    axes.legend()
+    note = (
+        f"Specification {name}. Households above the band live in dearer communities, and those below it in "
+        "cheaper ones."
+    )
+    return Plot("pivotal_loci", "Households within and across communities", figure, note)
+
+
+def _frontier(name: str, fit: VotingFit) -> Plot:
+    table = cast(pd.DataFrame, fit.frontier)
+    figure, (axes,) = panels()
+    axes.plot(table["g"], table["price"], color=BLUE, label="Frontier, with households moving")
+    axes.plot(table["g"], table["myopic"], ":", color=GREY, label="As myopic voters see it")
+    axes.plot(table["g"], table["indifferent"], "--", color=ORANGE, label="Pivotal voter's indifference curve")
+    axes.plot(*table.loc[table["chosen"], ["g", "price"]].to_numpy().T, "ko", markersize=5, label="Observed")
+    axes.set(xlabel="Public good, g", ylabel="Price of housing, tax included")
+    plain_numbers(axes.xaxis)
+    axes.legend()
+    note = (
+        f"Specification {name}, for {fit.goods['community'][0]}, with other communities' prices and public goods held."
+    )
+    return Plot("frontier", "The government-services possibility frontier", figure, note)
+
+
+def _revote(name: str, groups: pd.DataFrame) -> Table:
+    headings = {
+        "group": "Area",
+        "supply_elasticity": "Supply elasticity",
+        "spending_before": "Spending before",
+        "spending_after": "Spending, new vote",
+    }
+    taxes = {"tax_before": "Tax before", "tax_after": "Tax, new vote", "tax_fixed_spending": "Tax, spending held"}
+    headings |= taxes | {"wtp_ge": "WTP, new vote", "wtp_ge_fixed_spending": "WTP, spending held"}
+    note = (
+        "Taxes are shares of rent before tax, and balance each budget in both cases. The chapter's other tables are "
+        "for the new vote."
+    )
+    return Table(
+        f"revote_{name}",
+        "A new vote, and spending held fixed",
+        groups.filter(list(headings)),
+        note,
+        labelled(groups, headings, taxes),
+    )

@@ -1,0 +1,141 @@
+"""Estimate tastes from the voting conditions, the locational conditions, or both.
+
+The index is equation 4.1 of Epple, Romer and Sieg, and the g that voting implies is their 4.2.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from tiebout.arrays import Array, Values
+from tiebout.caveats import grave
+from tiebout.errors import ModelError, listing
+from tiebout.housing.area import Area
+from tiebout.inference.estimator import Search, Step, estimate
+from tiebout.inference.fit import Fit
+from tiebout.inference.parameters import Derived, Parameter, Searched
+from tiebout.models.vertical.coordinates import BETA, ETA, taste_parameters, weight_parameters
+from tiebout.models.vertical.index import IndexEquation
+from tiebout.models.vertical.market import Market
+from tiebout.models.vertical.population import Population
+from tiebout.models.vertical.stage1 import fit_stage1
+from tiebout.models.vertical.stage2 import after_stage1, fit_stage2
+from tiebout.models.voting.electorate import Budgets, Electorate, Slope
+from tiebout.models.voting.settings import Voting
+
+# In an exact equilibrium the two implied g's are equal, so their difference is never believed to be smaller than
+# this share of the standard deviation of spending.
+DIFFERENCE_FLOOR = 0.1
+
+
+def observed_budgets(market: Market) -> Budgets:
+    tax = market.area.prices.table["tax_on_rent"].to_numpy()[market.unit]
+    return Budgets(market.column("spending"), market.prices / (1 + tax))
+
+
+class VotingConditions:
+    def __init__(self, market: Market, spec: Voting) -> None:
+        self.market, self.spec = market, spec
+        self.slope, self.budgets = Slope(spec.slope, spec.supply_elasticity), observed_budgets(market)
+        self.index = IndexEquation(market, spec.amenities)
+
+    def electorate(self, values: Values) -> Electorate:
+        return Electorate(values, Population.of(values).cutoffs(self.market.shares), self.market.prices)
+
+    def goods(self, values: Values) -> Array:
+        return self.electorate(values).voted_goods(self.slope, self.budgets)
+
+    def step(self, known: Values) -> Step:
+        spec, index = self.spec, self.index
+        equation = index.equation(spec.exogenous, spec.rank_degree) if spec.estimator == "gmm" else index.equation()
+        parameters = [ETA, BETA, *taste_parameters(known)]
+        if spec.conditions == "voting":
+            parameters += self._voting_parameters()
+            return Step("Voting", parameters, [equation], lambda v: self.goods(v) - index.observed(v), self._feasible)
+
+        def residuals(values: Values) -> Array:
+            located = index.implied(values)[0]
+            return np.concatenate([located - index.observed(values), self.goods(values) - located])
+
+        parameters += [*index.parameters(spec.fixed), *self._slope_parameters()]
+        equations = [equation, replace(equation, name="difference", floor=DIFFERENCE_FLOOR)]
+        return Step(
+            "Voting and location",
+            parameters,
+            equations,
+            residuals,
+            lambda v: self._feasible(v) and index.feasible(v),
+            j_is_chi_squared=False,
+        )
+
+    def _feasible(self, values: Values) -> bool:
+        return bool((self.goods(values) > 0).all())
+
+    def _log_excess(self, power: Array, values: Values) -> float:
+        """By how much these values of g^(1 - rho) exceed mean spending's, in logs."""
+        return math.log(np.abs(power).mean()) - (1 - values["rho"]) * math.log(self.budgets.spending.mean())
+
+    def _slope_parameters(self) -> list[Parameter]:
+        """phi2 and phi1, as a tilt and a level relative to the tax base at which mean g would be mean spending."""
+        if self.spec.slope != "flexible":
+            return []
+
+        def scales(values: Values) -> tuple[float, Array]:
+            voters = self.electorate(values)
+            return math.exp(-self._log_excess(voters.keenness, values)), voters.housing
+
+        def phi2(x: float, values: Values) -> float:
+            base, housing = scales(values)
+            return x * base / housing.mean()
+
+        def phi1(x: float, values: Values) -> float:
+            """The level is the geometric mean of the tax bases at the least and most housing, so both are positive."""
+            base, housing = scales(values)
+            ends = values["phi2"] * np.array([housing.min(), housing.max()])
+            return math.hypot(base * math.exp(x), (ends[1] - ends[0]) / 2) - ends.mean()
+
+        tilt = Searched("phi2", phi2, 0.0, (-20, 20), 0.3, absolute=0.5, relative=0.5)
+        return [tilt, Searched("phi1", phi1, 0.0, (-3, 5), 0.2, relative=1.0)]
+
+    def _voting_parameters(self) -> list[Parameter]:
+        def mu_alpha(x: float, values: Values) -> float:
+            guess = values | {"mu_alpha": 0.0} | {name: values.get(name, 0.0) for name in ("phi1", "phi2")}
+            guess["mu_alpha"] = -float(self.electorate(guess).pivots.mean())  # keeps the exponentials in range
+            return (
+                guess["mu_alpha"]
+                + x
+                - self._log_excess(self.electorate(guess).voted_power(self.slope, self.budgets), values)
+            )
+
+        weights = weight_parameters(self.market, self.spec.amenities, self.spec.fixed)[0]
+        level = Searched("mu_alpha", mu_alpha, 0.0, (-8, 8), 0.2, absolute=1.0)
+        first = Derived("g1", lambda values: float(self.goods(values)[0]), ("mu_alpha", "sigma_alpha"))
+        return [*weights, level, *self._slope_parameters(), first]
+
+
+def fit_voting(market: Market, stage1: Fit, spec: Voting, search: Search) -> Fit:
+    if spec.conditions == "locational":
+        return fit_stage2(market, stage1, spec, search)
+    if spec.slope == "utility_taking" and (tied := np.diff(market.prices) <= 0).any():
+        raise ModelError(
+            f"The utility-taking slope needs distinct prices, and {listing(market.names[1:][tied])} tie. Use slope: "
+            "flexible."
+        )
+    conditions, known = VotingConditions(market, spec), after_stage1(market, stage1, spec)
+    fit = estimate(conditions.step(known.values), known, search)
+    if (lost := conditions.goods(fit.values) <= 0).any():
+        text = f"No level of the public good satisfies the pivotal voter in {listing(market.names[lost], 5)}."
+        if spec.slope == "utility_taking":
+            text += (
+                " The utility-taking slope turns on the gaps between neighbours' prices, so it needs very exact prices "
+                "and tax rates, and the right user_cost."
+            )
+        fit = fit.warned([grave("no_pivotal_choice", "fit", text)])
+    return fit
+
+
+def fit_both_stages(area: Area, spec: Voting, seed: int = 0, near: Fit | None = None) -> Fit:
+    market = Market(area, spec.rank)
+    search = market.search(spec.starts, seed, near)
+    return fit_voting(market, fit_stage1(market, spec.shared_stage(), search), spec, search)

@@ -1,0 +1,65 @@
+"""Test whether voters are myopic: phi1 = 0 and phi2 = 1."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from tiebout.arrays import Array, Values
+from tiebout.inference.fit import Fit
+from tiebout.inference.influence import carried
+from tiebout.inference.parameters import Derived, Searched
+from tiebout.inference.score import score_statistic
+from tiebout.models.vertical.market import Market
+from tiebout.models.vertical.stage2 import after_stage1
+from tiebout.models.voting.estimator import VotingConditions, fit_voting
+from tiebout.models.voting.settings import Voting
+
+PAPERS_TEST = "phi2 = 1 (the paper's; not valid)"
+
+
+def myopia_tests(market: Market, stage1: Fit, fit: Fit, spec: Voting) -> pd.DataFrame:
+    """Voting alone identifies only exp(mu_alpha) (phi1, phi2), so it can test only phi1 = 0."""
+    rows = []
+    if spec.slope == "flexible" and spec.conditions != "locational" and not {"phi1", "phi2"} & set(spec.fixed):
+        count = 1 if "mu_alpha" in spec.fixed else 2
+        statistic = _score(market, stage1, spec) if spec.conditions == "voting" else _wald(market, fit, spec, count)
+        rows.append((" and ".join(["phi1 = 0", "phi2 = 1"][:count]), statistic, count, chdtrc(count, statistic)))
+        if count == 1 and fit.overall != "not_converged":
+            rows.append((PAPERS_TEST, ((fit.values["phi2"] - 1) / fit.std_error("phi2")) ** 2, 1, np.nan))
+    return pd.DataFrame(rows, columns=["test", "statistic", "degrees_of_freedom", "p_value"])
+
+
+def _score(market: Market, stage1: Fit, spec: Voting) -> float:
+    """Voting alone can barely tell phi1 from sigma_alpha, and a Wald test then rejects a true null far too often."""
+    null = spec.model_copy(
+        update={"slope": "myopic", "fixed": {k: v for k, v in spec.fixed.items() if k != "mu_alpha"}}
+    )
+    restricted, known = (
+        fit_voting(market, stage1, null, market.search(spec.starts, 0)),
+        after_stage1(market, stage1, null),
+    )
+    if restricted.overall == "not_converged":
+        return np.nan
+    flexible, myopic = VotingConditions(market, spec), VotingConditions(market, null).step(known.values)
+    share = Searched("_share", lambda x, _: x, 0.0, (-1, 1), 0.0)  # phi1's share of the mean tax base
+    phi1 = Derived("phi1", lambda values: values["_share"] * flexible.electorate(values).housing.mean(), ())
+    parameters = [*myopic.parameters, share, phi1, Derived("phi2", lambda values: 1 - values["_share"], ())]
+    return score_statistic(replace(flexible.step(known.values), parameters=parameters), known, restricted, market.size)
+
+
+def _wald(market: Market, fit: Fit, spec: Voting, count: int) -> float:
+    """In terms free of scale: phi1's share of the perceived tax base, and the log of that base over the true one."""
+    conditions = VotingConditions(market, spec)
+
+    def departures(values: Values) -> Array:
+        housing = conditions.electorate(values).housing.mean()
+        base = values["phi1"] + values["phi2"] * housing
+        return np.array([values["phi1"] / base, math.log(base / housing)])[:count]
+
+    if fit.overall == "not_converged" or (influence := carried(departures, fit)) is None:
+        return np.nan
+    found = departures(fit.values)
+    return float(found @ np.linalg.solve(influence.T @ influence, found))

@@ -1,0 +1,23 @@
+"""What majority rule needs from the tables."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from tiebout.models.needs import community_policy_needs
+from tiebout.models.vertical import needs as vertical
+from tiebout.models.voting.settings import Voting
+from tiebout.tables.columns import NOT_NEGATIVE, Tables, numbers
+
+
+def specification_needs(name: str, spec: Voting, tables: Tables) -> Iterator[str]:
+    yield from vertical.specification_needs(name, spec, tables)
+    yield from numbers(tables["communities"], "spending", NOT_NEGATIVE)
+    if spec.slope == "utility_taking":
+        yield from numbers(tables["communities"], "tax_rate", NOT_NEGATIVE)
+
+
+def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
+    return {"amenities": amenities, "conditions": "both"}
+
+
+scenario_needs = community_policy_needs

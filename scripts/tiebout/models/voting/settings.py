@@ -1,0 +1,62 @@
+"""The specification of majority rule."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from tiebout.models.domains import Domain
+from tiebout.models.settings import TRANSFER_NEEDS, Scenario, Study
+from tiebout.models.vertical.settings import Staged
+from tiebout.sections import Positive, Problem
+
+
+class Voting(Staged):
+    model: Literal["voting"]
+    slope: Literal["myopic", "flexible", "utility_taking"] = "flexible"
+    conditions: Literal["voting", "locational", "both"] = "voting"
+    supply_elasticity: Positive = 3.0
+
+    def fill_defaults(self, study: Study) -> None:
+        self.amenities = list(dict.fromkeys(["spending", *(self.amenities or study.amenities)]))
+        super().fill_defaults(study)
+
+    @property
+    def estimates_slope(self) -> bool:
+        return self.slope == "flexible" and self.conditions != "locational"
+
+    def method(self) -> list[str]:
+        return [f"{self.slope} slope", f"{self.conditions} conditions", *super().method()]
+
+    def domains(self) -> dict[str, Domain]:
+        return super().domains() | ({"phi1": Domain(), "phi2": Domain()} if self.estimates_slope else {})
+
+    def problems(self, study: Study) -> Iterator[Problem]:
+        yield from super().problems(study)
+        if self.conditions == "voting":
+            scale_is_fixed = "mu_alpha" in self.fixed or self.fixed.get("phi1") or self.fixed.get("phi2")
+            if self.slope == "flexible" and not scale_is_fixed:
+                text = (
+                    "mu_alpha is not identified: with a flexible slope, voting gives only exp(mu_alpha) times phi1 "
+                    "and phi2. Fix it, as in fixed: {mu_alpha: -2.5}, or use conditions: both."
+                )
+                yield Problem(("fixed",), text)
+            if "g1" in self.fixed:
+                yield Problem(("fixed", "g1"), "the voting conditions determine g1. Remove it.")
+        if self.slope == "utility_taking" and self.rank != "price":
+            yield Problem(("rank",), "the utility-taking slope needs prices that ascend. Use rank: price.")
+
+    def scenario_problems(self, scenario: Scenario) -> Iterator[Problem]:
+        if self.conditions == "locational":
+            text = "a new vote needs the voting conditions. Use conditions: both, or model: two_stage."
+            yield Problem(("specification",), text)
+            yield from super().scenario_problems(scenario)
+            return
+        if scenario.transfer and scenario.transfer.scale is not None:
+            yield Problem(("transfer",), TRANSFER_NEEDS)
+        if "spending" in scenario.change:
+            text = "spending is voted on. Give a transfer instead, or use model: two_stage."
+            yield Problem(("change", "spending"), text)
+
+
+SPECIFICATIONS = (Voting,)
+DESIGN = "voting"
+EXAMPLES = ()

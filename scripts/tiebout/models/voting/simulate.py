@@ -1,0 +1,104 @@
+"""Build a voting equilibrium with given shares. Some endowment of land always supports them."""
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array, Values
+from tiebout.errors import ModelError
+from tiebout.housing.settings import UserCost
+from tiebout.models.draws import correlated, described, normal_scores, place_names
+from tiebout.models.monte_carlo import SampleStudy
+from tiebout.models.vertical.equilibrium import Equilibrium
+from tiebout.models.vertical.population import RATIO, Population
+from tiebout.models.vertical.simulate import Noise, observe
+from tiebout.models.voting.electorate import Budgets, Electorate, Slope
+from tiebout.models.voting.equilibrium import State, boundary_errors
+from tiebout.models.voting.newton import solve_path
+from tiebout.published import Published
+
+PAPER, COMMUNITIES = "epple_romer_sieg", 92
+HOUSING_SHARE, ETA = 0.25, -0.3  # the paper does not give beta; eta is Epple and Sieg's
+USER_COST = UserCost(interest=0.10)  # as in boston_1980's study file
+FLEXIBLE = Slope("flexible", 0.0)
+
+
+def voting_economy(values: Values, shares: Array, other_goods: Array, slope: Slope) -> State:
+    """The cheapest price is one, and there are no transfers. `other_goods` is g less spending."""
+    cutoffs, count = Population.of(values).cutoffs(shares), len(shares)
+
+    def unpacked(point: Array) -> tuple[Array, Electorate, Budgets]:
+        goods, prices = np.exp(point[0::2]), np.exp(np.append(0, point[1::2]))
+        voters = Electorate(values, cutoffs, prices)
+        return goods, voters, Budgets(goods - other_goods, prices - (goods - other_goods) / voters.housing)
+
+    def solved(slope: Slope, start: Array) -> Array:
+        def errors(point: Array) -> Array:
+            (goods, voters, budgets), rows = unpacked(point), np.empty(len(point))
+            rows[0::2] = voters.voted_power(slope, budgets) / goods ** (1 - values["rho"]) - 1
+            rows[1::2] = boundary_errors(values, cutoffs, goods, voters.prices)
+            return rows
+
+        point, found = solve_path(errors, start, 3, lambda point: bool((np.diff(point[1::2], prepend=0) > 0).all()))
+        if not found:
+            raise ModelError("No voting equilibrium with these shares was found. Try other parameters.")
+        return point
+
+    simple = Slope("myopic", 0.0) if slope.kind == "utility_taking" else slope
+    point = np.zeros(2 * count - 1)
+    point[1::2] = np.linspace(0, 0.5, count)[1:]
+    point[0::2] = np.log(unpacked(point)[1].voted_goods(simple, unpacked(point)[2]))
+    point = solved(simple, point)
+    goods, voters, budgets = unpacked(point if slope == simple else solved(slope, point))
+    sorting = Equilibrium(
+        values | {"g1": goods[0]}, place_names("Town", count), voters.prices, goods, np.arange(count), cutoffs
+    )
+    return State(sorting, budgets)
+
+
+def voting_tables(
+    state: State, others: dict[str, Array], noise: Noise, cost: UserCost, generator: np.random.Generator
+) -> dict[str, pd.DataFrame]:
+    """What an economist would see. The unobserved good is what `voting_economy` was given beyond `others`."""
+    tables = observe(state.sorting, "spending", others, noise, generator)
+    tax_rate = state.tax_on_rent * cost.before_property_tax / (1 - cost.income_tax)
+    tables["communities"] = tables["communities"].assign(spending=state.budgets.spending, tax_rate=tax_rate)
+    return tables
+
+
+def generating_values(published: Published) -> Values:
+    """Table 2 and column IV of Table 3, with beta set so that housing takes a quarter of median income."""
+    values = (
+        published.numbers(PAPER, "Table 2")["baseline"].to_dict()
+        | published.numbers(PAPER, "Table 3")["ers_4"].to_dict()
+    )
+    beta = HOUSING_SHARE * np.exp((1 - values["nu"]) * values["mu_y"])
+    return values | {"rho": values[RATIO] * values["sigma_alpha"], "eta": ETA, "beta": beta}
+
+
+def towns(
+    published: Published, gamma: float, generator: np.random.Generator, count: int = COMMUNITIES
+) -> tuple[Array, Array, Array]:
+    """Population, crime, and g less spending. Poor towns are larger and have more crime, as the paper describes."""
+    statistics, scores = published.numbers(PAPER, "Table 1").T, normal_scores(count)
+    population, crime = (
+        described(correlated(scores, -0.5, generator), statistics[name]) for name in ("population", "crime")
+    )
+    unobserved = Noise().index * statistics["spending"]["sd"] * generator.standard_normal(count)
+    return population, crime, gamma * crime + unobserved
+
+
+def sample_study(generator: np.random.Generator) -> SampleStudy:
+    values = {"mu_y": 9.8, "sigma_y": 0.75, "lambda": -0.02, "nu": 0.85, "eta": ETA, "beta": 1.1, "gamma_crime": -2.0}
+    values |= {"mu_alpha": -3.0, "sigma_alpha": 0.4, "rho": -0.048, RATIO: -0.12}
+    shares, crime = generator.lognormal(0, 0.4, 20), generator.uniform(15, 80, 20)
+    other_goods = values["gamma_crime"] * crime + generator.normal(0, 5, 20)
+    state = voting_economy(values, shares / shares.sum(), other_goods, Slope("myopic", 0.0))
+    scenario = {"specification": "votes", "change": {"crime": {"scale": 0.98}}, "supply_elasticity": 3}
+    keys = {
+        "amenities": ["spending", "crime"],
+        "bads": ["crime"],
+        "specifications": {"votes": {"model": "voting", "slope": "myopic", "conditions": "both"}},
+        "scenarios": {"better": scenario},
+    }
+    tables = voting_tables(state, {"crime": crime}, Noise(0.002, 0.002), UserCost(), generator)
+    return SampleStudy(tables, keys, {name: values[name] for name in ("nu", "gamma_crime")})

@@ -1,0 +1,35 @@
+"""The stages of majority rule."""
+
+from functools import partial
+
+from tiebout.housing.area import Area
+from tiebout.housing.settings import HousingSettings
+from tiebout.inference.bootstrap import Batch, gathered
+from tiebout.models.settings import Scenario
+from tiebout.models.vertical.bootstrap import resample
+from tiebout.models.vertical.market import Market
+from tiebout.models.vertical.results import FirstStage, Incidence
+from tiebout.models.vertical.scenario import value_scenario
+from tiebout.models.voting.analysis import voting_result
+from tiebout.models.voting.estimator import fit_both_stages, fit_voting
+from tiebout.models.voting.results import VotingFit
+from tiebout.models.voting.scenario import VotingPolicy
+from tiebout.models.voting.settings import Voting
+
+
+def voting(area: Area, first_stage: FirstStage, spec: Voting, seed: int, bads: list[str]) -> VotingFit:
+    market = Market(area, spec.rank)
+    fit = fit_voting(market, first_stage.fit, spec, market.search(spec.starts, seed))
+    return voting_result(market, first_stage.fit, fit, spec, bads)
+
+
+def bootstrap(
+    area: Area, estimate: VotingFit, spec: Voting, housing: HousingSettings, first: int, stop: int, seed: int
+) -> Batch:
+    return resample(
+        area, housing, estimate.fit, partial(fit_both_stages, spec=spec, seed=seed), range(first, stop), seed
+    )
+
+
+def revote(area: Area, estimate: VotingFit, batches: list[Batch], spec: Voting, scenario: Scenario) -> Incidence:
+    return value_scenario(VotingPolicy(Market(area), spec, scenario), estimate.fit, gathered(batches))

@@ -1,0 +1,137 @@
+"""Every task of a run: the studies' own, and those that report on them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from tiebout.models.planning import Planner, Scale
+from tiebout.models.settings import MAIN, Study
+from tiebout.study.families import FAMILIES
+from tiebout.study.loading import read_yaml
+from tiebout.study.plan import StudyPlan
+from tiebout.study.settings import StudyFile
+from tiebout.tasks import Task, with_ancestors
+
+REPORT = "tiebout.report"
+
+
+@dataclass(frozen=True)
+class Run:
+    """`resources` is the folder of the published numbers and pinned sources. `folders` has each study file's.
+
+    `code` is the hash of the whole library, for the manifest.
+    """
+
+    studies: dict[str, StudyFile]
+    folders: dict[str, Path]
+    scale: Scale
+    results: Path
+    downloads: Path
+    resources: Path
+    template: Path
+    code: str
+
+    @cached_property
+    def published(self) -> list[Path]:
+        return sorted((self.resources / "published").glob("*.yaml"))
+
+    @cached_property
+    def sources(self) -> dict[str, dict[str, str]]:
+        return read_yaml(self.resources / "sources.yaml")
+
+    @cached_property
+    def plans(self) -> dict[str, StudyPlan]:
+        return {name: StudyPlan(self._planner(study), self.published) for name, study in self.studies.items()}
+
+    @cached_property
+    def targets(self) -> list[Task]:
+        """The report, and the files at the top of each study's results."""
+        headlines = {name: list(_headlines(plan)) for name, plan in self.plans.items()}
+        pages = [self._exhibits(plan, headlines[name]) for name, plan in self.plans.items()]
+        page = Task(
+            f"{REPORT}.page.report_page",
+            "report",
+            "report",
+            "report.html",
+            inputs={"pages": pages},
+            settings={"sources": self.sources, "scale": vars(self.scale)},
+            context={
+                "template": self.template,
+                "code": self.code,
+                "folders": {name: plan.planner.folder for name, plan in self.plans.items()},
+            },
+            files=[self.template],
+        )
+        return [page, *(task for tasks in headlines.values() for task in tasks)]
+
+    def _planner(self, study: Study) -> Planner:
+        if not study.source:
+            return Planner(study, self.scale, self.folders[study.name])
+        retrieved = [
+            Task(
+                "tiebout.sources.download.retrieve",
+                "retrieved",
+                name,
+                f"retrieved/{name}.parquet",
+                settings={"source": source},
+                context={"downloads": self.downloads},
+            )
+            for name, source in self.sources.items()
+            if source["used_by"] == study.source
+        ]
+        builder = Task(
+            "tiebout.sources.common.build_inputs",
+            "inputs",
+            study.name,
+            f"{study.name}/inputs",
+            settings={"source": study.source, "seed": study.seed, "full_size": self.scale.name == "paper"},
+            context={
+                "published": self.published,
+                "retrieved": {task.subject: self.results / task.output for task in retrieved},
+            },
+            after=retrieved,
+            files=self.published,
+            modules=[f"tiebout.sources.{study.source}"],
+        )
+        return Planner(study, self.scale, self.results / builder.output, builder)
+
+    def _exhibits(self, plan: StudyPlan, headlines: list[Task]) -> Task:
+        study = plan.study
+        stages = with_ancestors(
+            [*plan.data(), *(task for item in headlines for task in item.parents()), *plan.papers_own()]
+        )
+        return Task(
+            f"{REPORT}.study.exhibits",
+            "exhibits",
+            study.name,
+            f"{study.name}/stages/exhibits.json",
+            inputs={"finished": stages},
+            settings={"study": study},
+            context={"published": self.published},
+            files=self.published,
+            modules=[family.path(module) for family in FAMILIES for module in ("settings", "chapters")],
+        )
+
+
+def _headlines(plan: StudyPlan) -> Iterator[Task]:
+    """The files whose columns are a fixed interface."""
+    study = plan.study
+    estimations = [plan.estimation(name) for name in study.specifications]
+    files = {
+        "prices": [plan.planner.area(MAIN)["prices"]] if study.has_prices else [],
+        "estimates": [task for item in estimations for task in (item.fit, *item.bootstrap)],
+        "welfare": [plan.valuation(name) for name in study.scenarios],
+        "mwtp_bounds": [item.fit for item in estimations if item.gives_bounds],
+    }
+    for name, stages in files.items():
+        if stages:
+            settings = {"name": name, "simulated": study.simulated}
+            yield Task(
+                f"{REPORT}.headline.headline",
+                "headline",
+                name,
+                f"{study.name}/{name}.csv",
+                {"finished": stages},
+                settings,
+            )

@@ -1,0 +1,47 @@
+"""What the report is rendered from."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from tiebout.caveats import Caveat
+from tiebout.exhibits.pieces import Finding
+from tiebout.results import Result
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A table, as text, or a figure, whose files are named `name`. `left` says which columns are words."""
+
+    name: str
+    title: str
+    note: str
+    warnings: list[Caveat]
+    type: str = "figure"
+    columns: list[str] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+    left: list[bool] = field(default_factory=list)
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class ShownChapter:
+    title: str
+    text: str
+    exhibits: list[Shown]
+
+
+@dataclass(kw_only=True)
+class StudyPage(Result):
+    """`settings` is the whole study, as plain data."""
+
+    name: str
+    title: str
+    description: str
+    simulated: bool
+    source: str | None
+    settings: dict[str, Any]
+    chapters: list[ShownChapter]
+    findings: list[Finding]
+    scorecard: pd.DataFrame

@@ -1,0 +1,67 @@
+"""Typed results of stages. A result's DataFrames are stored as a record's tables, and its other fields as facts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, is_dataclass
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Self, get_args, get_origin, get_type_hints
+
+import numpy as np
+import pandas as pd
+
+from tiebout.caveats import Caveat
+from tiebout.records import Record
+
+# A field of this type holds tables whose names are not known in advance. A result may have one.
+NamedTables = Mapping[str, pd.DataFrame]
+
+
+@dataclass(kw_only=True)
+class Result:
+    warnings: list[Caveat] = field(default_factory=list)
+
+    def record(self) -> Record:
+        tables, facts = {}, {}
+        for name, hint in get_type_hints(type(self)).items():
+            value = getattr(self, name)
+            if hint == NamedTables:
+                tables.update(value)
+            elif isinstance(value, pd.DataFrame):
+                tables[name] = value
+            elif name != "warnings":
+                facts[name] = value
+        return Record(tables, facts, self.warnings)
+
+    def write(self, path: str | Path) -> None:
+        self.record().write(path)
+
+    @classmethod
+    def of(cls, record: Record) -> Self:
+        """Fields that only a subclass has are passed over."""
+        values: dict[str, Any] = {"warnings": record.warnings}
+        for name, hint in get_type_hints(cls).items():
+            if hint == NamedTables:
+                values[name] = record.tables
+            elif name in record.facts:
+                values[name] = _restored(record.facts[name], hint)
+            elif name != "warnings":
+                values[name] = record.tables[name]
+        return cls(**values)
+
+
+def _restored(value: Any, hint: Any) -> Any:
+    """From JSON's lists and objects to arrays and dataclasses."""
+    origin, arguments = get_origin(hint), get_args(hint)
+    if value is None:
+        return None
+    if origin is UnionType:
+        return _restored(value, next(option for option in arguments if option is not NoneType))
+    if origin is np.ndarray:
+        return np.asarray(value)
+    if origin is list:
+        return [_restored(item, arguments[0]) for item in value]
+    if origin is dict:
+        return {key: _restored(item, arguments[1]) for key, item in value.items()}
+    if isinstance(hint, type) and is_dataclass(hint):
+        return hint(**{name: _restored(value[name], inner) for name, inner in get_type_hints(hint).items()})
+    return value

@@ -1,0 +1,86 @@
+"""Call a task's function, on results that are held in memory or stored in a folder."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any, TypeVar, get_args, get_type_hints
+
+from pydantic import TypeAdapter
+
+from tiebout.records import Record
+from tiebout.results import Result
+from tiebout.tasks import Source, Task, with_ancestors
+
+R = TypeVar("R", bound=Result)
+
+
+class Store:
+    """Results by task. Those that are not in memory are read from `folder`."""
+
+    def __init__(self, folder: Path = Path()) -> None:
+        self.folder = folder
+        self.held: dict[str, Result] = {}
+        self._records: dict[str, Record] = {}
+
+    def result(self, task: Task, kind: type[R]) -> R:
+        if isinstance(held := self.held.get(task.output), kind):
+            return held
+        if task.output not in self._records:
+            self._records[task.output] = Record.read(self.folder / task.output)
+        return kind.of(self._records[task.output])
+
+    def compute(self, target: Task) -> list[Result]:
+        """Run in memory whatever `target` still needs. Returns every result on the way, ending with its own."""
+        tasks = with_ancestors([target])
+        for task in tasks:
+            if task.output not in self.held:
+                self.held[task.output] = call(task, self)
+        return [self.held[task.output] for task in tasks]
+
+
+@dataclass(frozen=True)
+class Finished:
+    """Results of any kind, for a stage that reports on many."""
+
+    tasks: list[Task]
+    store: Store
+
+    def by_subject(self, type_: type[R]) -> dict[str, R]:
+        return {task.subject: self.store.result(task, type_) for task in self.tasks}
+
+    def each(self, kind: str, type_: type[R]) -> dict[str, R]:
+        """The results of one kind, by subject."""
+        return replace(self, tasks=[task for task in self.tasks if task.kind == kind]).by_subject(type_)
+
+    def batches(self, kind: str, subject: str, type_: type[R]) -> list[R]:
+        return [self.store.result(task, type_) for task in self.tasks if (task.kind, task.subject) == (kind, subject)]
+
+
+def stage_function(task: Task) -> Callable[..., Any]:
+    module, _, name = task.function.rpartition(".")
+    return getattr(import_module(module), name)
+
+
+def call(task: Task, store: Store, **facilities: Any) -> Any:
+    """Each argument takes the type that the function declares. `facilities` go only to a function that names them.
+
+    The function returns a `Result`, or nothing if it writes its own output.
+    """
+    function = stage_function(task)
+    hints = get_type_hints(function)
+    arguments = {name: _loaded(source, hints[name], store) for name, source in task.inputs.items()}
+    for name, value in {**task.settings, **task.context}.items():
+        arguments[name] = TypeAdapter(hints[name]).validate_python(value)
+    return function(**arguments, **{name: value for name, value in facilities.items() if name in hints})
+
+
+def _loaded(source: Source, hint: Any, store: Store) -> Any:
+    if isinstance(source, Task):
+        return store.result(source, hint)
+    if isinstance(source, dict):
+        parts = get_type_hints(hint)
+        return hint(**{name: store.result(task, parts[name]) for name, task in source.items()})
+    if hint is Finished:
+        return Finished(source, store)
+    return [store.result(task, get_args(hint)[0]) for task in source]

@@ -1,0 +1,52 @@
+"""Where a study's keys, each valid alone, contradict each other."""
+
+from collections.abc import Iterable, Iterator
+
+from tiebout.housing.settings import Hedonic
+from tiebout.models.settings import MAIN, Scenario, Specification, Study
+from tiebout.sections import Problem
+from tiebout.suggestions import suggestion
+from tiebout.tables.formula_guard import formula_problems
+
+
+def inconsistencies(study: Study) -> Iterator[Problem]:
+    for variant in map(study.variant, study.variant_names()):
+        if variant.exposure and not (variant.data.monitors and variant.data.sales):
+            yield Problem(("exposure",), "it needs the monitors and sales tables. Name their files under data.")
+        if variant.data.housing_stock and not (variant.data.communities and variant.data.sales):
+            text = "it weights sales by community, so name the sales and communities tables too."
+            yield Problem(("data", "housing_stock"), text)
+    if MAIN in study.variants:
+        yield Problem(("variants", MAIN), "this name stands for the study's own tables. Choose another.")
+    yield from _formula(study.hedonic)
+    for name, changes in study.variants.items():
+        yield from _under(("variants", name), _formula(changes.hedonic))
+    for name, spec in study.specifications.items():
+        yield from _under(("specifications", name), _specification(spec, study))
+    for name, scenario in study.scenarios.items():
+        yield from _under(("scenarios", name), _scenario(scenario, study))
+
+
+def _under(keys: tuple[str, ...], problems: Iterable[Problem]) -> Iterator[Problem]:
+    return (Problem(keys + problem.keys, problem.text) for problem in problems)
+
+
+def _formula(hedonic: Hedonic | None) -> list[Problem]:
+    return [Problem(("hedonic", "formula"), text) for text in formula_problems(hedonic.formula)] if hedonic else []
+
+
+def _specification(spec: Specification, study: Study) -> Iterator[Problem]:
+    if spec.variant not in (MAIN, *study.variants):
+        yield Problem(("variant",), f"no variant is named '{spec.variant}'. {suggestion(spec.variant, study.variants)}")
+    yield from spec.problems(study.variant(spec.variant))
+
+
+def _scenario(scenario: Scenario, study: Study) -> Iterator[Problem]:
+    target = scenario.specification
+    if (spec := study.specifications.get(target)) is None:
+        yield Problem(("specification",), f"none is named '{target}'. {suggestion(target, study.specifications)}")
+        return
+    yield from spec.scenario_problems(scenario)
+    for amenity in scenario.change:
+        if amenity not in (known := spec.valued_amenities()):
+            yield Problem(("change", amenity), f"not an amenity of '{target}'. {suggestion(amenity, known)}")

@@ -1,0 +1,140 @@
+"""Load a study file, and list everything in it that is wrong."""
+
+import copy
+import re
+from pathlib import Path
+from typing import Any, get_args
+
+import yaml
+from pydantic import ValidationError
+
+from tiebout.errors import InputError
+from tiebout.models.settings import Study
+from tiebout.sections import Section
+from tiebout.study.consistency import inconsistencies
+from tiebout.study.families import MODELS
+from tiebout.study.settings import StudyFile
+from tiebout.suggestions import suggestion
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses a key given twice, which YAML would let replace the first."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict:
+        keys = [key.value for key, _ in node.value]
+        for position, (key, _) in enumerate(node.value):
+            if key.value in keys[:position]:
+                raise yaml.MarkedYAMLError(
+                    problem=f"'{key.value}' is given twice", problem_mark=key.start_mark, note="Rename or remove one."
+                )
+        return super().construct_mapping(node, deep)
+
+
+# YAML reads 01431 as an octal number and NO as false. Both are names here, and booleans are true and false.
+_Loader.yaml_implicit_resolvers = {
+    first: [
+        (tag, pattern)
+        for tag, pattern in resolvers
+        if not tag.endswith((":int", ":timestamp")) and not (tag.endswith(":bool") and first not in "tTfF")
+    ]
+    for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+}
+_Loader.add_implicit_resolver("tag:yaml.org,2002:int", re.compile(r"[-+]?(0|[1-9][0-9]*)$"), list("-+0123456789"))
+
+
+def read_yaml(path: Path) -> Any:
+    try:
+        return yaml.load(path.read_bytes(), _Loader)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the study file ({error.strerror}). Check the path.") from None
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        remedy = error.note or "Check indentation and quotes."
+        raise InputError(f"{path}{line}: not valid YAML: {error.problem}. {remedy}") from None
+    except yaml.YAMLError:
+        raise InputError(f"{path}: not readable as text. Save the study file as UTF-8.") from None
+
+
+def load_study(path: str | Path) -> StudyFile:
+    """Read and check a study file. Its tables' paths stay as they were written."""
+    return parse_study(read_yaml(Path(path)), str(path))
+
+
+def parse_study(content: Any, origin: str) -> StudyFile:
+    """Check a study given as plain data, and fill in the settings that default to other settings."""
+    study, problems = usable_part(content, origin)
+    if problems or study is None:
+        raise InputError(*problems)
+    return study
+
+
+def usable_part(content: Any, origin: str) -> tuple[StudyFile | None, list[str]]:
+    """The study less whatever is wrong with it, so that its tables can still be checked, and the problems."""
+    if not isinstance(content, dict):
+        return None, [f"{origin}: a study is a set of keys, such as 'name: my_metro'."]
+    content, problems, study = copy.deepcopy(content), [], None
+    for attempt in range(4):
+        try:
+            study = StudyFile.model_validate(content)
+            break
+        except ValidationError as error:
+            # Later attempts fail only for want of what the first removed.
+            problems += [f"{origin}, {_explain(item)}" for item in error.errors() if attempt == 0]
+            for item in error.errors():
+                _remove(content, item["loc"])
+            content.setdefault("name", "unnamed")
+    if study is None:
+        return None, problems
+    study.fill_defaults()
+    for keys, text in list(inconsistencies(study)):
+        section, name = [*keys, ""][:2]
+        if not (problems and section == "scenarios" and keys[2:] == ("specification",)):
+            problems.append(f"{origin}, key {'.'.join(keys)}: {text}")
+        if section in ("specifications", "scenarios", "variants"):
+            getattr(study, section).pop(name, None)
+        study.hedonic = None if section == "hedonic" else study.hedonic
+    study.scenarios = {key: item for key, item in study.scenarios.items() if item.specification in study.specifications}
+    return study, list(dict.fromkeys(problems))
+
+
+def _remove(content: dict, location: tuple) -> None:
+    """Delete the deepest key on the way to an error."""
+    holder, key, level = None, None, content
+    for part in location:
+        if isinstance(level, dict) and part in level:
+            holder, key, level = level, part, level[part]
+    if holder is not None:
+        del holder[key]
+
+
+def _explain(error: Any) -> str:
+    location = [str(part) for part in error["loc"] if part != "[key]"]
+    sections = all_sections()
+    if location[0] == "specifications" and len(location) > 3:
+        kind = MODELS.get(location.pop(2))
+        sections = all_sections(kind) if kind else sections
+    if error["type"] == "extra_forbidden":
+        known = {key for cls in ([Study] if len(location) == 1 else sections) for key in cls.model_fields}
+        text = f"unknown key. {suggestion(location[-1], sorted(known - {location[-1]}))}"
+    elif error["type"] == "missing":
+        text = "this key is required. Add it."
+    elif error["type"] == "union_tag_not_found":
+        text = "say which model to estimate, as in 'model: two_stage'."
+    elif error["type"] == "union_tag_invalid":
+        given, names = error["ctx"]["tag"], error["ctx"]["expected_tags"].replace("'", "").split(", ")
+        text = f"there is no model '{given}'. {suggestion(given, names)}"
+    elif error["type"] == "float_parsing":
+        text = f"it should be a plain number, such as 0.9 for 90%, but it is {error['input']!r}."
+    elif error["type"] == "string_pattern_mismatch":
+        text = f"{error['input']!r} is not a usable name. Use at most 64 letters, digits, '_' and '-'."
+    else:
+        found = "" if isinstance(error["input"], dict) else f", but it is {error['input']!r}"
+        text = error["msg"].removeprefix("Value error, ").replace("Input should", "it should") + found + "."
+    return f"key {'.'.join(location)}: {text}"
+
+
+def all_sections(kind: Any = StudyFile) -> list[type[Section]]:
+    """A kind of section, and every kind that it can hold."""
+    if isinstance(kind, type) and issubclass(kind, Section):
+        return [kind, *(inner for item in kind.model_fields.values() for inner in all_sections(item.annotation))]
+    return [inner for part in get_args(kind) for inner in all_sections(part)]

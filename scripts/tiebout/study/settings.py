@@ -1,0 +1,29 @@
+"""A study file, whose specifications may be of any family."""
+
+from functools import reduce
+from operator import or_
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from pydantic import Field
+
+from tiebout.models.settings import MonteCarlo, Specification, Study
+from tiebout.sections import Name
+from tiebout.study.families import FAMILY_OF_DESIGN, FAMILY_OF_EXAMPLE, MODELS
+
+if TYPE_CHECKING:
+    AnySpecification = Specification
+    DesignName = str
+    ExampleName = str
+else:
+    AnySpecification = Annotated[reduce(or_, MODELS.values()), Field(discriminator="model")]
+    DesignName, ExampleName = Literal[*FAMILY_OF_DESIGN], Literal[*FAMILY_OF_EXAMPLE]
+
+
+class KnownMonteCarlo(MonteCarlo):
+    design: DesignName
+
+
+class StudyFile(Study):
+    specifications: dict[Name, AnySpecification] = {}
+    monte_carlo: KnownMonteCarlo | None = None
+    examples: list[ExampleName] = []

@@ -1,0 +1,15 @@
+"""The stage that reads a study's tables."""
+
+from functools import partial
+from pathlib import Path
+
+from tiebout.study.needs import study_needs
+from tiebout.study.settings import StudyFile
+from tiebout.tables.inputs import load_inputs
+from tiebout.tables.results import Inputs
+from tiebout.tables.settings import TableSettings
+
+
+def check_tables(settings: TableSettings, study: StudyFile, folder: Path) -> Inputs:
+    """The result depends on `settings` alone. The rest of the `study` can only refuse it."""
+    return load_inputs(settings.under(folder), partial(study_needs, study))

@@ -1,0 +1,1 @@
+"""Reading, checking and matching a study's tables."""

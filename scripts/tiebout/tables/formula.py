@@ -1,0 +1,65 @@
+"""Turn a formula and a table into a matrix of regressors."""
+
+import math
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array
+from tiebout.errors import InputError, listing
+from tiebout.tables import limits
+from tiebout.tables.columns import present
+from tiebout.tables.formula_guard import formula_columns, formula_problems
+
+
+def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
+    """The right-hand side without its constant, and the names of its columns."""
+    from formulaic import model_matrix
+    from formulaic.errors import FormulaicError
+
+    if problems := list(formula_problems(formula)):
+        raise InputError(*problems)
+    terms, columns = " ".join(formula.partition("~")[2].split()), formula_columns(formula)
+    # Each level of a category is a column, so a column of addresses would ask for all memory.
+    categories = [name for name in columns if not pd.api.types.is_numeric_dtype(table[name]) or f"C({name}" in terms]
+    levels = {name: table[name].nunique() for name in categories}
+    sizes = [math.prod(levels.get(name, 1) for name in columns if name in term) for term in terms.split("+")]
+    if max(sizes) > limits.COLUMNS or sum(sizes) * len(table) > limits.REGRESSOR_CELLS:
+        raise InputError(
+            f"formula '{formula}': its categories ({listing(levels)}) make about {sum(sizes):,} terms, too many. Use "
+            "coarser ones."
+        )
+    try:
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            matrix = model_matrix(
+                terms, table[columns], context={"sqrt": np.sqrt, "abs": np.abs}, na_action="ignore", output="numpy"
+            )
+    except (FormulaicError, ValueError, TypeError) as error:
+        raise InputError(f"formula '{formula}': {str(error).splitlines()[0]} Correct the term.") from None
+    names = list(matrix.model_spec.column_names)
+    constant = names[:1] == ["Intercept"]
+    values, names = np.asarray(matrix.__wrapped__, dtype=float)[:, constant:], names[constant:]
+    bad = ~np.isfinite(values)
+    if bad.any():
+        rows = np.sort(np.asarray(table.get("_row", table.index))[bad.any(axis=1)])
+        raise InputError(
+            f"{table.attrs.get('file', 'sales')}, row {listing(rows, 5)}: the term "
+            f"{listing(np.array(names)[bad.any(axis=0)])} is not a finite number there (the log of zero, say). "
+            "Correct or filter out those rows, or change the formula."
+        )
+    return values, names
+
+
+def formula_needs(formula: str, sales: pd.DataFrame) -> Iterator[str]:
+    columns = formula_columns(formula)
+    problems = list(present(sales, *columns))
+    # A column of numbers with one typing error would otherwise enter as thousands of categories.
+    problems += [text for column, text in sales.attrs.get("mostly_numbers", {}).items() if column in columns]
+    yield from problems
+    if not problems:
+        try:
+            regressors(formula, sales)
+        except InputError as error:
+            yield from error.problems

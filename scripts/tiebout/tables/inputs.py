@@ -1,0 +1,124 @@
+"""Read all of a study's tables, check them, and put their rows in an order that does not depend on the files'."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from tiebout.arrays import Array
+from tiebout.errors import InputError, listing
+from tiebout.tables.census_weights import reweighted
+from tiebout.tables.columns import Tables
+from tiebout.tables.exposure import at_houses, community_means
+from tiebout.tables.joins import joined_communities, match_tables
+from tiebout.tables.reading.reader import STANDARD, read_table
+from tiebout.tables.results import Inputs
+from tiebout.tables.rules import RULES
+from tiebout.tables.settings import TableSettings
+
+# What else the tables must hold, as the study's prices and models see it.
+Needs = Callable[[Tables], Iterable[str]]
+
+
+def read_tables(settings: TableSettings, notes: list[str]) -> tuple[Tables, list[str]]:
+    """The tables that could be read, and the problems of those that could not."""
+    tables: Tables = {}
+    problems: list[str] = []
+    for name, sources in settings.data.files().items():
+        frames = []
+        for source in sources:
+            try:
+                frames.append(read_table(source, name, notes, settings.columns))
+            except InputError as error:
+                problems += error.problems
+        try:
+            if len(frames) == len(sources):
+                tables[name] = joined_communities(frames, sources, {*STANDARD, *settings.columns}, notes)
+        except InputError as error:
+            problems += error.problems
+    return tables, problems
+
+
+def table_problems(settings: TableSettings, tables: Tables, notes: list[str], needs: Needs) -> list[str]:
+    """Everything that is wrong. Changes `tables` in place, by matching them and deriving columns."""
+    try:
+        problems = match_tables(settings.data, tables, notes)
+    except InputError as error:
+        problems = error.problems
+    problems = [*(problem for name, frame in tables.items() for problem in RULES[name](frame)), *problems]
+    sound = not problems and set(tables) == set(settings.data.files())
+    notes += _unlike_counts(tables) if sound else []
+    # With a broken table, list whichever of the study's needs can still be judged.
+    with suppress(*() if sound else (KeyError, TypeError, ValueError, IndexError, AttributeError)):
+        try:
+            _derive_columns(settings, tables, notes)
+            for problem in needs(tables):
+                problems.append(problem)
+        except InputError as error:
+            problems += error.problems
+    return list(dict.fromkeys(problems))
+
+
+def load_inputs(settings: TableSettings, needs: Needs) -> Inputs:
+    """Raises one error that lists every problem."""
+    notes: list[str] = []
+    tables, problems = read_tables(settings, notes)
+    if problems:
+        raise InputError(*problems, *table_problems(settings, tables, notes, needs))
+    return checked_inputs(settings, tables, notes, needs)
+
+
+def checked_inputs(settings: TableSettings, tables: Tables, notes: list[str], needs: Needs) -> Inputs:
+    if problems := table_problems(settings, tables, notes, needs):
+        raise InputError(*problems)
+    return Inputs(
+        tables={name: _canonical(frame, numbered=name == "sales") for name, frame in tables.items()},
+        notes=list(dict.fromkeys(notes)),
+        top_codes={name: files[0].top_code for name, files in settings.data.files().items()},
+    )
+
+
+def _unlike_counts(tables: Tables) -> list[str]:
+    """Income brackets may hold shares or a sample, but then do so in every community."""
+    if "lower" not in tables.get("incomes", ()):
+        return []
+    totals = tables["incomes"].groupby("community")["households"].sum()
+    ratio = tables["communities"].set_index("community")["households"] / totals
+    odd = ratio.index[np.log10(ratio / ratio.median()).abs() > 1] if totals.max() > 1.5 * totals.min() else []
+    text = f"Check households in {listing(odd)}: it is more than tenfold out of line with the income brackets' total."
+    return [text] if len(odd) else []
+
+
+def _derive_columns(settings: TableSettings, tables: Tables, notes: list[str]) -> None:
+    """Census weights for the sales, and monitored amenities for the sales and communities."""
+    if "housing_stock" not in tables and not settings.exposure:
+        return
+    # Sums of floating-point numbers depend on their order, so settle it first.
+    sales = tables["sales"].iloc[_canonical_order(tables["sales"])]
+    if "housing_stock" in tables:
+        sales = reweighted(sales, tables["housing_stock"], notes)
+    for amenity, exposure in settings.exposure.items():
+        if any(amenity in tables.get(name, ()) for name in ("sales", "communities")):
+            notes.append(f"'{amenity}' comes from the monitors, and replaces the column of that name.")
+        sales = sales.assign(**{amenity: at_houses(sales, tables["monitors"], amenity, exposure)})
+        if (communities := tables.get("communities")) is not None:
+            tables["communities"] = communities.assign(
+                **{amenity: communities["community"].map(community_means(sales, amenity))}
+            )
+    tables["sales"] = sales
+
+
+def _canonical_order(frame: pd.DataFrame) -> Array:
+    """By community and then by content, so that even the bootstrap ignores the files' row order."""
+    keys = [pd.util.hash_pandas_object(frame[sorted(frame.columns)], index=False).to_numpy()]
+    if "community" in frame:
+        keys.append(pd.factorize(frame["community"], sort=True)[0])
+    return np.lexsort(keys)
+
+
+def _canonical(frame: pd.DataFrame, *, numbered: bool) -> pd.DataFrame:
+    frame = frame.iloc[_canonical_order(frame)]
+    frame = frame.reset_index(names="_row") if numbered else frame.reset_index(drop=True)
+    frame.attrs = {}
+    return frame

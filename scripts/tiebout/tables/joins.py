@@ -1,0 +1,136 @@
+"""Match tables by community: whatever the letter case, and with every row that is left out counted."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from tiebout.errors import InputError, listing
+from tiebout.tables.columns import Tables, at, known, near_matches, present, unique
+from tiebout.tables.settings import Data, TableFile
+
+WITHOUT_COMMUNITY = ("communities", "monitors", "wages")
+MAY_OMIT_COMMUNITIES = ("households", "commutes")
+
+
+def respelled(frame: pd.DataFrame, column: str, names: pd.Series) -> pd.DataFrame:
+    """With the column's names spelled as in `names`."""
+    spelling = {name.casefold(): name for name in names.dropna().unique()}
+    changes = {
+        name: spelling[name.casefold()]
+        for name in frame[column].dropna().unique()
+        if spelling.get(name.casefold(), name) != name
+    }
+    return frame.assign(**{column: frame[column].map(changes).fillna(frame[column])}) if changes else frame
+
+
+def _within(frame: pd.DataFrame, source: TableFile, communities: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Less the rows of communities that the study leaves out, and, if it says so, those of unknown ones."""
+    frame = respelled(frame, "community", communities["community"])
+    strangers = frame["community"][~frame["community"].isin(communities["community"])].dropna().unique()
+    removed = [
+        name
+        for name in strangers
+        if source.drop_unmatched or name.casefold() in communities.attrs.get("before_filters", ())
+    ]
+    if removed:
+        rows = frame["community"].isin(removed)
+        notes.append(
+            f"{at(frame)}: left out {rows.sum():,} row(s) of {len(removed)} places that are not among the "
+            f"communities: {listing(removed)}."
+        )
+        frame = frame[~rows]
+    return frame
+
+
+def _covered(communities: pd.DataFrame, other: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """For drop_unmatched on the communities table."""
+    absent = ~communities["community"].str.casefold().isin(
+        [name.casefold() for name in other["community"].dropna().unique()]
+    )
+    if not absent.any():
+        return communities
+    if absent.all():
+        raise InputError(
+            f"{at(other)}: none of its names, such as '{other['community'].iloc[0]}', is in {at(communities)}. Map "
+            "the right column to community."
+        )
+    notes.append(
+        f"{at(communities)}: left out {absent.sum()} communities with no usable row in {at(other)}: "
+        f"{listing(communities['community'][absent], 30)}."
+    )
+    everyone = {*communities.attrs.get("before_filters", ()), *communities["community"].str.casefold()}
+    communities = communities[~absent]
+    communities.attrs = communities.attrs | {"before_filters": everyone}
+    return communities
+
+
+def _mismatches(frame: pd.DataFrame, what: str, communities: pd.DataFrame, *, complete: bool) -> Iterator[str]:
+    yield from known(frame[frame["community"].notna()], "community", communities["community"], at(communities))
+    listed = frame["community"].dropna().unique()
+    if complete and (absent := ~communities["community"].isin(listed) & communities["community"].notna()).any():
+        spare = [name for name in listed if name not in set(communities["community"])]
+        yield (
+            f"{at(frame)}: there are no {what} for {near_matches(list(communities['community'][absent]), spare)} "
+            f"({at(communities, absent)}). Add them, or leave those communities out with drop_unmatched: true on the "
+            "communities file."
+        )
+
+
+def joined_communities(
+    frames: list[pd.DataFrame], sources: list[TableFile], wanted: set[str], notes: list[str]
+) -> pd.DataFrame:
+    """The first file lists the communities, and the others add columns."""
+    table = frames[0]
+    if len(frames) > 1 and (problems := [problem for frame in frames for problem in present(frame, "community")]):
+        raise InputError(*problems)
+    unjoined: list[str] = []
+    for frame, source in zip(frames[1:], sources[1:]):
+        table = _covered(table, frame, notes) if sources[0].drop_unmatched else table
+        frame = _within(frame, source, table, notes)
+        problems = [*unique(frame, "community"), *_mismatches(frame, "rows", table, complete=True)]
+        twice = [name for name in frame if name in table and name != "community"]
+        problems += [
+            f"{at(frame)}: column '{name}' is also in {at(table, column=name)}. Keep it in one file."
+            for name in twice
+            if name in wanted
+        ]
+        if problems:
+            unjoined += problems
+            continue
+        frame = frame.iloc[pd.Index(frame["community"]).get_indexer(table["community"])].drop(
+            columns=["community", *twice]
+        )
+        origin = (at(frame), dict(zip(table.index, frame.index)))
+        attrs = table.attrs | {"origins": table.attrs.get("origins", {}) | dict.fromkeys(frame.columns, origin)}
+        attrs |= {key: frame.attrs[key] | table.attrs[key] for key in ("not_numbers", "mostly_numbers")}
+        table = pd.concat([table, frame.set_axis(table.index)], axis=1)
+        table.attrs = attrs
+    if unjoined:
+        raise InputError(*unjoined)
+    return table
+
+
+def match_tables(data: Data, tables: Tables, notes: list[str]) -> list[str]:
+    """Respell and trim the tables in place, and return what does not match."""
+    for column in ("workplace", "occupation"):
+        holders = [name for name in ("wages", "households", "commutes") if column in tables.get(name, ())]
+        for name in holders[1:]:
+            tables[name] = respelled(tables[name], column, tables[holders[0]][column])
+    if "community" not in tables.get("communities", ()) or tables["communities"]["community"].isna().all():
+        return []
+    sources = {name: files[0] for name, files in data.files().items()}
+    others = [name for name in tables if name not in WITHOUT_COMMUNITY]
+    problems = [problem for name in others for problem in present(tables[name], "community")]
+    others = [name for name in others if "community" in tables[name] and tables[name]["community"].notna().any()]
+    for name in others:
+        if sources["communities"].drop_unmatched and name not in MAY_OMIT_COMMUNITIES:
+            tables["communities"] = _covered(tables["communities"], tables[name], notes)
+    for name in others:
+        tables[name] = _within(tables[name], sources[name], tables["communities"], notes)
+        problems += _mismatches(
+            tables[name],
+            name.replace("_", " ") + ("" if name.endswith("s") else " data"),
+            tables["communities"],
+            complete=name not in MAY_OMIT_COMMUNITIES,
+        )
+    return problems

@@ -1,0 +1,51 @@
+"""Apply a scenario's changes to a table of amenities."""
+
+import pandas as pd
+
+from tiebout.errors import InputError
+from tiebout.suggestions import suggestion
+from tiebout.tables.columns import numbers
+from tiebout.tables.reading.layout import matching_header, tidy
+from tiebout.tables.settings import Change
+
+
+def amenity_changes(table: pd.DataFrame, changes: dict[str, Change], market: str | None = None) -> pd.DataFrame:
+    """New level minus old for each amenity that changes. A column that the table lacks starts at zero."""
+    result = pd.DataFrame(index=table.index)
+    for amenity, change in changes.items():
+        before = table.get(amenity, pd.Series(0.0, table.index))
+        if change.column is not None:
+            difference = _new_levels(table, change.column) - before
+        elif change.scale is not None:
+            difference = (change.scale - 1) * before
+        else:
+            difference = pd.Series(change.add, table.index)
+        result[amenity] = (
+            difference.astype(float)
+            if change.only is None
+            else difference.where(_named(table, change.only, market), 0.0)
+        )
+    return result
+
+
+def _new_levels(table: pd.DataFrame, column: str) -> pd.Series:
+    """The header is matched here, so that editing a scenario never has to read the tables again."""
+    column = matching_header(column, table)
+    if problems := list(numbers(table, column)):
+        raise InputError(*problems)
+    return table[column]
+
+
+def _named(table: pd.DataFrame, places: list[str], market: str | None) -> pd.Series:
+    labels = table.filter(list(dict.fromkeys(["community", "group", market]))).apply(
+        lambda column: column.astype(str).str.removesuffix(".0")
+    )
+    known = {label.casefold(): label for _, column in labels.items() for label in column.dropna().unique()}
+    if unknown := [place for place in places if tidy(place).casefold() not in known]:
+        raise InputError(
+            *(
+                f"under only, '{place}' is not a community, group or market. {suggestion(place, known.values())}"
+                for place in unknown
+            )
+        )
+    return labels.isin([known[tidy(place).casefold()] for place in places]).any(axis=1)

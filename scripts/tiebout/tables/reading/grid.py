@@ -1,0 +1,160 @@
+"""A file's cells, before anything is understood about them. The index is the row that a spreadsheet would show."""
+
+import csv
+import io
+import re
+import zipfile
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tiebout.errors import InputError, listing
+from tiebout.suggestions import suggestion
+from tiebout.tables import limits
+from tiebout.tables.reading.decoding import as_utf8
+from tiebout.tables.settings import TableFile
+
+DELIMITERS = (",", ";", "\t", "|")
+_HEAD = 2**18
+
+
+def read_grid(source: TableFile, notes: list[str]) -> tuple[pd.DataFrame, str]:
+    """The cells, and how they were stored: 'typed' (with a header already), 'excel', or the delimiter."""
+    path = Path(source.file)
+    if not path.is_file():
+        nearby = [item.name for item in path.parent.iterdir()] if path.parent.is_dir() else []
+        raise InputError(f"{path}: no such file. Paths are relative to the study file. {suggestion(path.name, nearby)}")
+    if path.stat().st_size > limits.FILE_BYTES:
+        raise InputError(
+            f"{path}: the file is over the limit of {limits.FILE_BYTES / 1e9:g} GB. Keep only the columns you need."
+        )
+    try:
+        with path.open("rb") as file:
+            magic = file.read(12)
+        if magic.startswith(b"PAR1"):
+            return _parquet(path), "typed"
+        if magic.startswith(b"<stata_dta>") or path.suffix.lower() == ".dta":
+            return _numbered(pd.read_stata(path, convert_dates=False), 2), "typed"
+        if magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            return _numbered(_workbook(path, source.sheet), 1), "excel"
+        return _text(as_utf8(path.read_bytes(), source.encoding, str(path), notes), source, notes)
+    except InputError:
+        raise
+    except Exception as error:  # each format's library has its own family of errors for a damaged file
+        raise InputError(
+            f"{path}: the file cannot be read ({str(error).splitlines()[0][:150] if str(error) else 'damaged'}). Save "
+            "it again."
+        ) from None
+
+
+def _numbered(frame: pd.DataFrame, first: int) -> pd.DataFrame:
+    return frame.set_axis(pd.RangeIndex(first, first + len(frame)))
+
+
+def _require_size(path: object, rows: int, columns: int) -> None:
+    if rows > limits.ROWS or columns > limits.COLUMNS:
+        raise InputError(
+            f"{path}: {rows:,} rows by {columns:,} columns is over the limit of {limits.ROWS:,} by "
+            f"{limits.COLUMNS:,}. Use a part of it."
+        )
+
+
+def _parquet(path: Path) -> pd.DataFrame:
+    from pyarrow.parquet import read_metadata
+
+    about = read_metadata(path)
+    _require_size(path, about.num_rows, about.num_columns)
+    frame = pd.read_parquet(path)
+    return _numbered(frame.reset_index(drop=frame.index.names == [None]), 2)
+
+
+def _workbook(path: Path, sheet: str | None) -> pd.DataFrame:
+    from python_calamine import CalamineWorkbook
+
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            if sum(item.file_size for item in archive.infolist()) > limits.WORKBOOK_BYTES:
+                raise InputError(
+                    f"{path}: the workbook unzips to over {limits.WORKBOOK_BYTES / 1e9:g} GB. Save the sheet as CSV."
+                )
+    with path.open("rb") as file:
+        book = CalamineWorkbook.from_filelike(file)
+    if sheet is None:
+        used = [name for name in book.sheet_names if book.get_sheet_by_name(name).height]
+        if len(used) != 1:
+            raise InputError(f"{path}: {len(used)} sheets hold data ({listing(used)}). Choose one with sheet: NAME.")
+    elif not (used := [name for name in book.sheet_names if name.strip().casefold() == sheet.strip().casefold()]):
+        raise InputError(f"{path}: no sheet is named '{sheet}'. {suggestion(sheet, book.sheet_names)}")
+    rows = book.get_sheet_by_name(used[0]).to_python(skip_empty_area=False)
+    return pd.DataFrame([[_cell_text(cell) for cell in row] for row in rows], dtype="str")
+
+
+def _cell_text(cell: object) -> str:
+    """A number in a cell is never ambiguous, and the exponent keeps 1.234 from looking so."""
+    if not isinstance(cell, float):
+        return str(cell)
+    if cell.is_integer():
+        return f"{cell:.0f}"
+    return f"{cell!r}e0" if re.fullmatch(r"-?\d+\.\d{3}", repr(cell)) else repr(cell)
+
+
+def _delimiter(head: str) -> str:
+    """The one that splits most lines alike. A tie goes against the comma, which may be a decimal mark."""
+
+    def agreement(delimiter: str) -> tuple[int, bool]:
+        counts = Counter(
+            len(row) for row in csv.reader(io.StringIO(head, newline=""), delimiter=delimiter) if len(row) > 1
+        )
+        return max(counts.values(), default=0), delimiter != "," and bool(counts)
+
+    return max(DELIMITERS, key=agreement)
+
+
+def _text(raw: bytes, source: TableFile, notes: list[str]) -> tuple[pd.DataFrame, str]:
+    import pyarrow as pa
+    from pyarrow import csv as arrow_csv
+
+    raw = raw.removesuffix(b"\x1a")
+    head = raw[:_HEAD].decode(errors="ignore")
+    if not head.strip():
+        raise InputError(f"{source.file}: the file is empty. Add a header and rows.")
+    declared = re.match(r'"?sep=(.)"?\r?\n', head)
+    delimiter = source.delimiter or (declared[1] if declared else _delimiter(head))
+    widths = Counter(map(len, filter(None, csv.reader(io.StringIO(head, newline=""), delimiter=delimiter))))
+    width = max(widths, key=lambda size: (widths[size] * (size > 1), size))
+    _require_size(source.file, max(raw.count(b"\n"), raw.count(b"\r")), width)
+    names, unclosed = [str(number) for number in range(width)], []
+    ragged: dict[int, list[str]] = {}
+
+    def set_aside(row: arrow_csv.InvalidRow) -> str:
+        ragged[row.number] = next(
+            csv.reader(io.StringIO(row.text, newline=""), delimiter=delimiter, skipinitialspace=True), []
+        )
+        if row.text.count('"') % 2 and re.search(r"[\r\n].", row.text):
+            unclosed.append(row.number)
+        return "skip"
+
+    # A space between a delimiter and an opening quote would hide the quote.
+    if b' "' in raw:
+        raw = re.sub(
+            b'("[^"]*")|(?<=' + re.escape(delimiter.encode()) + b') +(?=")', lambda match: match[1] or b"", raw
+        )
+    table = arrow_csv.read_csv(
+        pa.BufferReader(raw if raw.endswith((b"\n", b"\r")) else raw + b"\n"),
+        arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
+        arrow_csv.ParseOptions(
+            delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_aside
+        ),
+        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), strings_can_be_null=False),
+    )
+    grid = table.to_pandas().set_axis(range(width), axis=1)
+    grid.index = pd.Index(np.delete(np.arange(1, len(grid) + len(ragged) + 1), [number - 1 for number in ragged]))
+    if unclosed:
+        raise InputError(f"{source.file}, row {unclosed[0]}: a quotation mark is never closed. Close it, or remove it.")
+    if ragged:
+        cells = pd.DataFrame.from_dict(ragged, orient="index", dtype="str").reindex(list(ragged))
+        grid = pd.concat([grid, cells]).sort_index().fillna("").astype("str")
+    grid.attrs["short_rows"] = [number for number, cells in ragged.items() if len(cells) < width]
+    return grid, delimiter

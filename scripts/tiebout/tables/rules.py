@@ -1,0 +1,150 @@
+"""What each input table must hold, taken by itself."""
+
+from collections.abc import Callable, Iterator
+
+import pandas as pd
+
+from tiebout.tables import limits
+from tiebout.tables.columns import FINITE, FRACTION, NOT_NEGATIVE, POSITIVE, Rule, at, numbers, present, unique
+from tiebout.tables.exposure import COORDINATES
+
+TAX_RATE = Rule(
+    lambda x: (x >= 0) & (x < 0.2),
+    "a fraction of house value, such as 0.015 (divide a percentage by 100, and a rate per $1,000 by 1,000)",
+)
+
+
+def _if_present(frame: pd.DataFrame, column: str) -> list[str]:
+    return [column] if column in frame else []
+
+
+def _communities(frame: pd.DataFrame) -> Iterator[str]:
+    yield from present(frame, "community", *_if_present(frame, "group"))
+    if len(frame) > limits.COMMUNITIES:
+        yield (
+            f"{at(frame)}: {len(frame):,} communities are over the limit of {limits.COMMUNITIES:,}. Merge some, or "
+            "filter with where."
+        )
+    yield from unique(frame, "community")
+    yield from numbers(frame, "households", POSITIVE)
+    for column, rule in {"price": POSITIVE, "tax_rate": TAX_RATE}.items():
+        if column in frame:
+            yield from numbers(frame, column, rule)
+
+
+def _brackets(frame: pd.DataFrame) -> Iterator[str]:
+    problems = [
+        *numbers(frame, "lower", NOT_NEGATIVE),
+        *numbers(frame, "upper", Rule(lambda x: x > 0, "above zero, or empty if the bracket is open"), blanks=True),
+        *numbers(frame, "households", NOT_NEGATIVE),
+    ]
+    yield from problems
+    if problems:
+        return
+    frame = frame.sort_values(["community", "lower"])
+    upper = frame["upper"].fillna(float("inf"))
+    gap = frame["lower"] - upper.groupby(frame["community"]).shift()
+    if (empty := upper <= frame["lower"]).any():
+        yield f"{at(frame, empty)}: 'upper' must exceed 'lower'. Leave it empty for an open top bracket."
+    if (gap < 0).any():
+        yield f"{at(frame, gap < 0)}: the bracket overlaps the one below it. Each must start where the last one ends."
+    # Census brackets are printed as 10,000 to 14,999.
+    if (gap > 1).any():
+        name, lower = frame.loc[gap > 1, ["community", "lower"]].iloc[0]
+        yield (
+            f"{at(frame, gap > 1)}: a bracket is missing in '{name}', from {lower - gap[gap > 1].iloc[0]:,.0f} to "
+            f"{lower:,.0f}. Add it, with 0 households if it is empty."
+        )
+    if (nobody := frame.groupby("community")["households"].transform("sum") == 0).any():
+        yield f"{at(frame, nobody)}: '{frame['community'][nobody].iloc[0]}' has zero households. Remove the community."
+
+
+def _quantiles(frame: pd.DataFrame, column: str) -> Iterator[str]:
+    problems = [*numbers(frame, "quantile", FRACTION), *numbers(frame, column, POSITIVE)]
+    yield from problems or unique(frame, "community", "quantile")
+    if not problems:
+        frame = frame.sort_values(["community", "quantile"])
+        if (falls := frame.groupby("community")[column].diff() < 0).any():
+            yield (
+                f"{at(frame, falls)}: quantiles are out of order in '{frame['community'][falls].iloc[0]}': "
+                f"'{column}' falls as 'quantile' rises. Correct the row."
+            )
+
+
+def _incomes(frame: pd.DataFrame) -> Iterator[str]:
+    if problems := list(present(frame, "community")):
+        yield from problems
+    elif "lower" in frame or "upper" in frame:
+        yield from _brackets(frame)
+    elif "quantile" in frame:
+        yield from _quantiles(frame, "income")
+    elif "income" in frame:
+        yield from numbers(frame, "income", FINITE)
+        yield from numbers(frame, "weight", POSITIVE) if "weight" in frame else ()
+    else:
+        yield (
+            f"{at(frame)}: besides community, an incomes table needs the columns (lower, upper, households), "
+            "(quantile, income) or (income). Rename them, or map them with columns."
+        )
+
+
+def _housing(frame: pd.DataFrame) -> Iterator[str]:
+    if problems := list(present(frame, "community")):
+        yield from problems
+    elif "lower" in frame:
+        yield from _brackets(frame)
+    elif ("rent" in frame) == ("value" in frame):
+        yield f"{at(frame)}: a housing table needs exactly one of the columns rent (annual) and value."
+    else:
+        yield from _quantiles(frame, "rent" if "rent" in frame else "value")
+
+
+def _sales(frame: pd.DataFrame) -> Iterator[str]:
+    yield from numbers(frame, "price", POSITIVE)
+    yield from numbers(frame, "weight", POSITIVE) if "weight" in frame else ()
+
+
+def _housing_stock(frame: pd.DataFrame) -> Iterator[str]:
+    yield from present(frame, "community", "characteristic")
+    yield from (*numbers(frame, "lower"), *numbers(frame, "households", NOT_NEGATIVE))
+    yield from unique(frame, "community", "characteristic", "lower")
+
+
+def _monitors(frame: pd.DataFrame) -> Iterator[str]:
+    for column, rule in (COORDINATES | ({"year": FINITE} if "year" in frame else {})).items():
+        yield from numbers(frame, column, rule)
+
+
+def _households(frame: pd.DataFrame) -> Iterator[str]:
+    problems = [*present(frame, "community", "occupation"), *numbers(frame, "income", NOT_NEGATIVE)]
+    yield from (*problems, *numbers(frame, "households", NOT_NEGATIVE))
+    yield from numbers(frame, "wage", POSITIVE, blanks=True) if "wage" in frame else ()
+    yield from unique(frame, "community", *_if_present(frame, "workplace"), "occupation", "income")
+    if not problems and (destitute := (frame["income"] == 0) & pd.isna(frame.get("workplace"))).any():
+        yield (
+            f"{at(frame, destitute)}: a household with no workplace needs an income above zero. Use its bin's midpoint."
+        )
+
+
+def _wages(frame: pd.DataFrame) -> Iterator[str]:
+    yield from (*present(frame, "workplace", "occupation"), *numbers(frame, "wage", POSITIVE))
+    yield from unique(frame, "workplace", "occupation")
+
+
+def _commutes(frame: pd.DataFrame) -> Iterator[str]:
+    key = ["community", "workplace", *_if_present(frame, "occupation")]
+    yield from (*present(frame, *key), *numbers(frame, "commute", NOT_NEGATIVE), *unique(frame, *key))
+
+
+RULES: dict[str, Callable[[pd.DataFrame], Iterator[str]]] = {
+    "communities": _communities,
+    "incomes": _incomes,
+    "nonwage_incomes": _incomes,
+    "housing": _housing,
+    "sales": _sales,
+    "housing_stock": _housing_stock,
+    "monitors": _monitors,
+    "households": _households,
+    "wages": _wages,
+    "commutes": _commutes,
+}

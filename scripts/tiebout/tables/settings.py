@@ -1,0 +1,115 @@
+"""The sections of a study file that say where its tables are, how to read them, and how a policy changes them."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, model_validator
+
+from tiebout.sections import OneOrMore, Positive, Section, as_list
+
+
+class Between(Section):
+    """Keep the rows in a range, less those with some values."""
+
+    min: float | None = None
+    max: float | None = None
+    exclude: Annotated[list[str], OneOrMore] = []
+
+    @property
+    def limits(self) -> tuple[float, float] | None:
+        if self.min is None and self.max is None:
+            return None
+        return -float("inf") if self.min is None else self.min, float("inf") if self.max is None else self.max
+
+
+class TableFile(Section):
+    """One input file, and how to read it."""
+
+    file: str
+    columns: dict[str, str] = {}
+    sheet: str | None = None
+    header_row: Annotated[int, Field(ge=1)] | None = None
+    delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    where: dict[str, Between | Annotated[list[str], OneOrMore]] = {}
+    drop_missing: Annotated[list[str], OneOrMore] = []
+    drop_unmatched: bool = False
+    footnote_marks: bool = False
+    quantile: Annotated[float, Field(gt=0, lt=1)] | None = None
+    top_code: Positive | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str) else value
+
+
+Files = Annotated[list[TableFile], OneOrMore, Field(min_length=1)]
+
+
+class Data(Section):
+    communities: Files | None = None
+    incomes: TableFile | None = None
+    nonwage_incomes: TableFile | None = None
+    housing: TableFile | None = None
+    sales: TableFile | None = None
+    housing_stock: TableFile | None = None
+    monitors: TableFile | None = None
+    households: TableFile | None = None
+    wages: TableFile | None = None
+    commutes: TableFile | None = None
+
+    def files(self) -> dict[str, list[TableFile]]:
+        return {table: as_list(value) for table, value in self if value is not None}
+
+    def paths(self) -> list[str]:
+        return [source.file for sources in self.files().values() for source in sources]
+
+    def under(self, folder: Path) -> "Data":
+        """With relative paths taken from `folder`."""
+        data = self.model_copy(deep=True)
+        for sources in data.files().values():
+            for source in sources:
+                source.file = str(folder / Path(source.file).expanduser())
+        return data
+
+
+class Exposure(Section):
+    """How a monitored amenity reaches a house: averaged over the monitors' years, or matched to the year of sale."""
+
+    method: Literal["nearest", "inverse_distance"] = "nearest"
+    years: Literal["average", "matched"] = "average"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_method(cls, value: Any) -> Any:
+        return {"method": value} if isinstance(value, str) else value
+
+
+class Change(Section):
+    """New levels of one amenity."""
+
+    scale: float | None = None
+    add: float | None = None
+    column: str | None = None
+    only: Annotated[list[str], OneOrMore] | None = None
+
+    @model_validator(mode="after")
+    def _exactly_one(self) -> "Change":
+        if [self.scale, self.add, self.column].count(None) != 2:
+            raise ValueError("give exactly one of scale, add and column")
+        if (self.scale or 0) < 0:
+            raise ValueError("scale multiplies the level, so cannot be negative. For 10% less, write scale: 0.9")
+        return self
+
+
+class TableSettings(Section):
+    """All that the clean tables depend on. `columns` are those that the study names, in its own spelling."""
+
+    data: Data
+    exposure: dict[str, Exposure] = {}
+    columns: list[str] = []
+
+    def under(self, folder: Path) -> "TableSettings":
+        return self.model_copy(update={"data": self.data.under(folder)})

@@ -1,0 +1,83 @@
+"""A task is one call of a stage's function. The workflow makes each a job, and the Python API runs them in turn."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """The keys of `inputs`, `settings` and `context` are the function's arguments.
+
+    `kind` and `subject` say what the result is, as in 'welfare' of 'cleaner_air'. `output` is its path below the
+    results. `context` is passed like `settings`, but cannot change the result, and so never reruns the task. It reads
+    for itself the outputs of the tasks in `after`, and the `files` outside the results. `modules` are those that it
+    imports by name.
+    """
+
+    function: str
+    kind: str
+    subject: str
+    output: str
+    inputs: Mapping[str, "Source"] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    context: Mapping[str, Any] = field(default_factory=dict)
+    after: Sequence["Task"] = ()
+    files: Sequence[Path] = ()
+    modules: Sequence[str] = ()
+
+    def parents(self) -> list["Task"]:
+        return [*(task for source in self.inputs.values() for task in _members(source)), *self.after]
+
+
+# One result, a list of results, or the fields of a dataclass of results.
+Source = Task | list[Task] | dict[str, Task]
+
+
+def _members(source: Source) -> list[Task]:
+    if isinstance(source, Task):
+        return [source]
+    return source if isinstance(source, list) else list(source.values())
+
+
+def with_ancestors(tasks: Iterable[Task]) -> list[Task]:
+    """Each task once, after all those that it reads."""
+    ordered: dict[str, Task] = {}
+
+    def visit(task: Task) -> None:
+        if task.output not in ordered:
+            for parent in task.parents():
+                visit(parent)
+            ordered[task.output] = task
+
+    for task in tasks:
+        visit(task)
+    return list(ordered.values())
+
+
+def task_as_json(task: Task) -> str:
+    """What a job needs to know of its task."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, Task):
+            return {"task": [value.function, value.kind, value.subject, value.output]}
+        return str(value) if isinstance(value, Path) else value.model_dump(mode="json")
+
+    return json.dumps(vars(task), default=plain)
+
+
+def task_from_json(text: str) -> Task:
+    """Its parents have no inputs of their own, and its settings are plain data."""
+
+    def source(stored: Any) -> Any:
+        if isinstance(stored, list):
+            return [source(item) for item in stored]
+        return Task(*stored["task"]) if "task" in stored else {key: source(item) for key, item in stored.items()}
+
+    stored = json.loads(text)
+    inputs = {name: source(item) for name, item in stored["inputs"].items()}
+    return Task(
+        **stored | {"inputs": inputs, "after": source(stored["after"]), "files": list(map(Path, stored["files"]))}
+    )

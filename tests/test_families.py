@@ -1,0 +1,109 @@
+"""Every family, through the one protocol: simulate, check, estimate, value and report."""
+
+import re
+import subprocess
+import sys
+import warnings
+from dataclasses import replace
+from importlib import import_module
+from typing import get_type_hints
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import tiebout
+from helpers import ROOT, write_study
+from tiebout.models import protocol
+from tiebout.models.monte_carlo import monte_carlo_batch, monte_carlo_summary
+from tiebout.models.planning import SCALES, Planner
+from tiebout.models.results import Estimated, Valued
+from tiebout.report.study import exhibits
+from tiebout.results import Result
+from tiebout.running import Finished, Store, call
+from tiebout.study.checkup import check_file
+from tiebout.study.families import FAMILIES, FAMILY_OF_MODEL, MODELS
+from tiebout.study.loading import load_study
+from tiebout.study.plan import StudyPlan
+from tiebout.tasks import task_as_json, task_from_json, with_ancestors
+
+PAPERS = sorted((ROOT / "resources/published").glob("*.yaml"))
+each_family = pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.name)
+
+
+@each_family
+def test_a_family_has_every_module_and_member(family):
+    members = {"settings": protocol.Settings, "plan": protocol.Plan, "needs": protocol.Needs}
+    members |= {"simulate": protocol.Simulate, "monte_carlo": protocol.Design, "chapters": protocol.Chapters}
+    for module, wanted in members.items():
+        names = {*get_type_hints(wanted), *(name for name in vars(wanted) if not name.startswith("_"))}
+        assert names and names <= set(dir(getattr(family, module)))
+    assert import_module(family.path("stages"))
+
+
+@each_family
+def test_simulate_check_estimate_value_and_report(family, tmp_path):
+    tables, keys, truth = family.simulate.sample_study(np.random.default_rng(0))
+    path = write_study(tmp_path, tables, **{"amenities": [], "bads": []} | keys)
+    checkup = check_file(path)
+    assert not checkup.problems
+    assert set(checkup.obstacles) == set(MODELS)
+
+    study = load_study(path)
+    (name,), (scenario,) = study.specifications, study.scenarios
+    assert FAMILY_OF_MODEL[study.specifications[name].model] == family
+    plan = StudyPlan(Planner(study, replace(SCALES["quick"], bootstrap=0), tmp_path))
+    store = Store(tmp_path)
+    tasks = with_ancestors([*plan.data(), plan.valuation(scenario)])
+    for task in tasks:  # as the workflow does: through JSON, and through files
+        call(task_from_json(task_as_json(task)), store).write(tmp_path / task.output)
+
+    fit = store.result(plan.estimation(name).fit, Estimated)
+    estimates = fit.estimates.set_index("parameter")["estimate"]
+    assert fit.status == "ok"
+    assert dict(estimates[list(truth)]) == pytest.approx(truth, rel=0.2)
+    welfare = store.result(plan.valuation(scenario), Valued).communities
+    assert (welfare["wtp_pe"] > 0).all()
+
+    settings = {key: keys[key] for key in ("amenities", "bads") if key in keys}
+    in_python = tiebout.estimate(tables, keys["specifications"][name], **settings)
+    assert_allclose(in_python.tables["estimates"]["estimate"], estimates, rtol=1e-5)
+    earlier = with_ancestors([plan.estimation(name).fit])
+    texts = {item.text for task in earlier for item in store.result(task, Result).warnings}
+    assert set(in_python.warnings) == texts
+    policy = {key: value for key, value in keys["scenarios"][scenario].items() if key != "specification"}
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        assert_allclose(tiebout.value(in_python, **policy)["wtp_pe"], welfare["wtp_pe"], rtol=1e-4)
+
+    page = exhibits(study, Finished(tasks, store), PAPERS, tmp_path)
+    assert any(study.scenarios[scenario].described() in finding.text for finding in page.findings)
+    assert (tmp_path / "town/tables" / f"welfare_{scenario}.tex").exists()
+
+
+@each_family
+def test_a_design_runs(family):
+    summary = monte_carlo_summary(family.name, [monte_carlo_batch(family.name, 0, 1, 0, PAPERS)], PAPERS)
+    assert set(summary.captions) == set(summary.tables)
+    assert min(map(len, summary.tables.values())) > 1
+
+
+def test_only_the_families_name_a_model():
+    library, names = ROOT / "scripts/tiebout", "|".join(MODELS)
+    own = [library / "models" / family.name for family in FAMILIES]
+    branches = re.compile(rf"""\.model (==|!=|in) [("]|["']({names})["']:|isinstance\(spec""")
+    others = [path for path in library.rglob("*.py") if path.parent not in own]
+    assert [path.name for path in others if branches.search(path.read_text())] == []
+
+
+def test_planning_imports_no_numerics():
+    code = "import sys, tiebout.report.plan; [f.plan for f in tiebout.report.plan.FAMILIES]; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert "tiebout.models.mwtp.plan" in loaded
+    assert not {"numpy", "pandas", "scipy", "numba"} & set(loaded)
+
+
+def test_python_gives_the_warnings_of_earlier_stages():
+    tables = tiebout.simulate(20).tables
+    tables["communities"] = tables["communities"].drop(columns="price")
+    fit = tiebout.estimate(tables, {"model": "two_stage"}, amenities=["school", "smog"], bads=["smog"])
+    assert any("Engel curve at the assumed eta" in text for text in fit.warnings)
