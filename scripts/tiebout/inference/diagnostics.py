@@ -1,6 +1,6 @@
 """Judge an optimum: give each parameter a status, and say why in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from tiebout.inference.parameters import Searched
 RIDGE_CONDITION = 100.0
 NEAR_SINGULAR_WEIGHTS = 1e4
 WEAK_F = 10.0
+FEW_CLUSTERS = 20
 RIDGE = "ridge"
 
 
@@ -84,3 +85,8 @@ def gmm_warnings(step: str, names: list[str], row: dict, strength: Array) -> Ite
     if row["hansen_p"] < 0.05:
         text = f"{step}: Hansen's J rejects the model (J = {row['hansen_j']:.1f}, p = {row['hansen_p']:.2g})."
         yield serious("hansen_rejects", "hansen_j", text)
+
+
+def cluster_warnings(column: str, count: int, subjects: Iterable[str]) -> list[Caveat]:
+    text = f"Errors are clustered by {column}, which has only {count} values, so they may be much too small."
+    return [serious("few_clusters", subject, text) for subject in subjects] if count < FEW_CLUSTERS else []

@@ -9,10 +9,13 @@ import pandas as pd
 from tiebout.arrays import collinear_columns
 from tiebout.errors import InputError, listing
 from tiebout.models.settings import CommunitySpecification, Scenario, Specification
-from tiebout.tables.columns import Tables, at, numbers
+from tiebout.tables.columns import Tables, at, numbers, present
+from tiebout.tables.controls import control_table
+from tiebout.tables.formula_guard import control_columns
 from tiebout.tables.policy import amenity_changes
 
 FEWEST_COMMUNITIES = 10
+SPARE_COMMUNITIES = 8  # beyond one for each amenity and control term
 MISSING_CODES = (-99, -999, -9999, -99999)
 
 
@@ -67,3 +70,34 @@ def community_policy_needs(name: str, scenario: Scenario, spec: Specification, t
 
 def plainest_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
     return {"amenities": amenities}
+
+
+def control_needs(name: str, amenities: list[str], controls: list[str], communities: pd.DataFrame) -> Iterator[str]:
+    """For amenities that have passed `community_needs`."""
+    columns = control_columns(controls)
+    problems = list(present(communities, *columns))
+    # A column of numbers with one typing error would otherwise enter as categories.
+    problems += [text for column, text in communities.attrs.get("mostly_numbers", {}).items() if column in columns]
+    if not problems:
+        numeric = communities[list(dict.fromkeys(columns))].select_dtypes("number")
+        problems = [problem for column in numeric for problem in amenity_needs(communities, column)]
+    try:
+        terms = pd.DataFrame() if problems else control_table(communities, controls)
+    except InputError as error:
+        problems = error.problems
+    yield from problems
+    if problems or terms.empty:
+        return
+    names = [*amenities, *terms]
+    if len(communities) < len(names) + SPARE_COMMUNITIES:
+        yield (
+            f"{at(communities)}: {len(communities)} communities are too few for the {len(names)} amenities and control "
+            f"terms of '{name}'. Use fewer controls, or coarser categories."
+        )
+        return
+    matrix = np.column_stack([np.ones(len(terms)), communities[amenities].to_numpy(float), terms])
+    if redundant := [names[position - 1] for position in collinear_columns(matrix)]:
+        yield (
+            f"{at(communities)}: in '{name}', the control {listing(redundant)} is constant, or follows from the "
+            "amenities and the other controls. Remove it."
+        )

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 FUNCTIONS = ("log", "log10", "exp", "sqrt", "abs", "I", "C", "center", "scale", "poly", "bs", "cr")
 _SYNTAX = (ast.Expression, ast.BinOp, ast.UnaryOp, ast.Compare, ast.Name, ast.Load, ast.keyword, ast.cmpop, ast.unaryop)
@@ -32,6 +32,25 @@ def formula_columns(formula: str) -> list[str]:
     calls = {id(node.func) for node in ast.walk(tree) if isinstance(node, ast.Call)}
     names = [node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and id(node) not in calls]
     return list(dict.fromkeys(quoted.get(name, name) for name in names))
+
+
+def is_term(control: str) -> bool:
+    """Whether a control is a call such as log(km), and not a column's name."""
+    return re.fullmatch(rf"({'|'.join(FUNCTIONS)})\(.*\)", control) is not None
+
+
+def control_columns(controls: Iterable[str]) -> list[str]:
+    return [
+        column
+        for control in controls
+        for column in (formula_columns(f"~ {control}") if is_term(control) else [control])
+    ]
+
+
+def control_problems(controls: Iterable[str]) -> list[str]:
+    return [
+        problem for control in controls if is_term(control) for problem in formula_problems(f"log(price) ~ {control}")
+    ]
 
 
 def formula_problems(formula: str) -> Iterator[str]:
