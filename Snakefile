@@ -15,6 +15,7 @@ include: "workflow/rules/tasks.smk"  # what each job reads and computes
 include: "workflow/rules/resources.smk"  # memory and run time
 include: "workflow/rules/inputs.smk"  # retrieve or simulate tables, and check them
 include: "workflow/rules/housing.smk"  # income quantiles, prices and housing demand
+include: "workflow/rules/hedonic.smk"  # the hedonic benchmark
 include: "workflow/rules/vertical.smk"  # the vertical model's estimators, and welfare
 include: "workflow/rules/voting.smk"  # majority rule
 include: "workflow/rules/horizontal.smk"  # the partition of preference space

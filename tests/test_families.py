@@ -90,7 +90,7 @@ def test_a_design_runs(family):
 def test_only_the_families_name_a_model():
     library, names = ROOT / "scripts/tiebout", "|".join(MODELS)
     own = [library / "models" / family.name for family in FAMILIES]
-    branches = re.compile(rf"""\.model (==|!=|in) [("]|["']({names})["']:|isinstance\(spec""")
+    branches = re.compile(rf"""\.model (==|!=|in) [("]|["']({names})["'] in |isinstance\(spec""")
     others = [path for path in library.rglob("*.py") if path.parent not in own]
     assert [path.name for path in others if branches.search(path.read_text())] == []
 

@@ -1,0 +1,1 @@
+"""The hedonic benchmark: a regression of log price on the amenities, across communities."""

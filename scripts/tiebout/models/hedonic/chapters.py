@@ -1,0 +1,84 @@
+"""The chapters on the hedonic benchmark."""
+
+from collections.abc import Mapping
+from typing import cast
+
+from tiebout.exhibits.numbers import labelled, number
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Table, attributed, stacked
+from tiebout.models.estimate_tables import estimates_table
+from tiebout.models.hedonic.results import HedonicFit, HedonicValue
+from tiebout.models.hedonic.settings import HedonicBenchmark
+from tiebout.models.settings import Scenario, Study
+from tiebout.running import Finished
+
+TEXT = (
+    "The simplest estimate regresses the log price of housing on the amenities, across communities. An amenity's slope "
+    "times a community's median rent is what its households pay for one more unit, which is their marginal willingness "
+    "to pay (MWTP). Anything that is left out, and that goes with an amenity, is counted as that amenity's value."
+)
+INTERVAL = {"_se": "Std. error", "_lower": "95% from", "_upper": "to"}
+
+
+def chapters(study: Study, finished: Finished) -> list[Chapter]:
+    fits, values = finished.each("hedonic", HedonicFit), finished.each("hedonic_wtp", HedonicValue)
+    scenarios = [_scenario(name, study.scenarios[name], value) for name, value in values.items()]
+    return [_estimates(study, fits), *scenarios] if fits else []
+
+
+def _headings(measure: str, label: str) -> dict[str, str]:
+    return {measure: label} | {measure + ending: heading for ending, heading in INTERVAL.items()}
+
+
+def _estimates(study: Study, fits: Mapping[str, HedonicFit]) -> Chapter:
+    note = "; ".join(
+        f"{name}: {cast(HedonicBenchmark, study.specifications[name]).described()}, R-squared {fit.r_squared:.2f}"
+        for name, fit in fits.items()
+    )
+    meanings = {
+        f"slope_{name}": f"change in log price with one more unit of {name}"
+        for fit in fits.values()
+        for name in fit.slopes.amenities
+    }
+    means, places = (
+        stacked({name: fit.mean_mwtp for name, fit in fits.items()}),
+        stacked({name: fit.mwtp for name, fit in fits.items()}),
+    )
+    headings = {"specification": "Specification", "amenity": "Amenity"} | _headings("mwtp", "MWTP")
+    by_place = {"specification": "Specification", "community": "Community", "rent": "Median rent"}
+    by_place |= {column: f"MWTP, {column.removeprefix('mwtp_')}" for column in places if column not in by_place}
+    annual = "A year, for one more unit, so negative for a bad."
+    return Chapter(
+        "The hedonic benchmark",
+        TEXT,
+        [
+            estimates_table("estimates_hedonic", "Estimates: hedonic benchmark", fits, f"{note}.", meanings),
+            Table(
+                "mwtp_hedonic",
+                "Mean MWTP",
+                means,
+                f"{annual} Means are over households.",
+                labelled(means, headings),
+                attributed(fits),
+            ),
+            Table(
+                "mwtp_hedonic_communities", "MWTP by community", places, annual, labelled(places, by_place), folded=True
+            ),
+        ],
+    )
+
+
+def _scenario(name: str, scenario: Scenario, value: HedonicValue) -> Chapter:
+    mean, lower, upper = (number(value.groups[f"wtp_pe{ending}"].iloc[0]) for ending in ("", "_lower", "_upper"))
+    finding = (
+        f"If {scenario.described()} (scenario {name}), a household would pay a mean of {mean} a year (95% interval "
+        f"{lower} to {upper}), by the hedonic benchmark."
+    )
+    note = "Annual means over households: MWTP times the change. The intervals take prices and rents as known."
+    shown = labelled(value.groups, {"group": "Area"} | _headings("wtp_pe", "WTP"))
+    return Chapter(
+        f"Scenario: {name}",
+        f"Here {scenario.described()}, valued by specification {scenario.specification}. Nobody moves and prices stay.",
+        [Table(f"welfare_{name}", "Willingness to pay", value.groups, note, shown, value.warnings)],
+        [Finding(finding, value.warnings)],
+        Part.SCENARIOS,
+    )

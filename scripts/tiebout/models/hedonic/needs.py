@@ -1,0 +1,21 @@
+"""What the hedonic benchmark needs from the tables."""
+
+from collections.abc import Iterator
+
+from tiebout.models.hedonic.settings import HedonicBenchmark
+from tiebout.models.needs import community_needs, community_policy_needs, control_needs, plainest_keys
+from tiebout.tables.columns import Tables, at, present
+
+
+def specification_needs(name: str, spec: HedonicBenchmark, tables: Tables) -> Iterator[str]:
+    communities = tables["communities"]
+    problems = list(community_needs(name, spec, spec.amenities, tables))
+    yield from problems or control_needs(name, spec.amenities, spec.controls, communities)
+    if spec.cluster:
+        yield from present(communities, spec.cluster)
+        if spec.cluster in communities and communities[spec.cluster].nunique() < 2:
+            yield f"{at(communities)}: '{spec.cluster}' has one value, so it gives '{name}' no clusters. Remove it."
+
+
+scenario_needs = community_policy_needs
+trial_keys = plainest_keys

@@ -1,0 +1,18 @@
+"""The hedonic benchmark's tasks, and what each reads."""
+
+from tiebout.models.hedonic.settings import HedonicBenchmark
+from tiebout.models.planning import Estimation, Planner
+from tiebout.models.settings import Scenario
+from tiebout.tasks import Task
+
+STAGES = "tiebout.models.hedonic.stages"
+
+
+def estimation(planner: Planner, name: str, spec: HedonicBenchmark) -> Estimation:
+    inputs, settings = {"area": planner.area(spec.variant)}, {"spec": spec, "bads": planner.study.bads}
+    return Estimation(planner.task(f"{STAGES}.hedonic", "hedonic", name, inputs=inputs, settings=settings))
+
+
+def valuation(planner: Planner, name: str, scenario: Scenario, spec: HedonicBenchmark) -> Task:
+    inputs = {"area": planner.area(spec.variant), "estimate": estimation(planner, scenario.specification, spec).fit}
+    return planner.task(f"{STAGES}.hedonic_wtp", "hedonic_wtp", name, inputs=inputs, settings={"scenario": scenario})

@@ -1,0 +1,30 @@
+"""The specification of the hedonic benchmark."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from tiebout.models.settings import CommunitySpecification, Study
+from tiebout.sections import OneOrMore, Problem
+from tiebout.tables.formula_guard import control_columns, control_problems
+
+
+class HedonicBenchmark(CommunitySpecification):
+    model: Literal["hedonic"]
+    controls: Annotated[list[str], OneOrMore] = []
+    cluster: str | None = None
+
+    def problems(self, study: Study) -> Iterator[Problem]:
+        yield from super().problems(study)
+        yield from (Problem(("controls",), text) for text in control_problems(self.controls))
+
+    def columns(self) -> list[str]:
+        return [*self.amenities, *control_columns(self.controls), *filter(None, [self.cluster])]
+
+    def described(self) -> str:
+        controls = f"controls for {', '.join(self.controls)}" if self.controls else "no controls"
+        return f"{controls}, " + (f"errors clustered by {self.cluster}" if self.cluster else "robust errors")
+
+
+SPECIFICATIONS = (HedonicBenchmark,)
+DESIGN = "hedonic"
+EXAMPLES = ()
