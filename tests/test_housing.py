@@ -6,6 +6,7 @@ from scipy.special import ndtr, ndtri
 
 from helpers import EXACT, area_of, simulated
 from tiebout.errors import ModelError
+from tiebout.housing.demand import HousingDemand
 from tiebout.housing.hedonic import Sales, fit_hedonic
 from tiebout.housing.settings import UserCost
 from tiebout.housing.user_cost import rent_per_value, tax_on_rent
@@ -132,3 +133,16 @@ def test_monthly_rents_get_a_warning():
     assert not area_of(tables, tabulate=True)[1].demand.warnings
     tables["housing"]["rent"] /= 12
     assert "Check that both are annual" in area_of(tables, tabulate=True)[1].demand.warnings[0].text
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_exact_rents_stop_nothing(seed):
+    economy, tables = simulated(seed, count=45, noise=EXACT)
+    assert area_of(tables, tabulate=True)[1].demand.values["nu"] == pytest.approx(economy.values["nu"])
+
+
+def test_a_diagnostic_that_fails_leaves_a_note_and_the_estimate(monkeypatch):
+    monkeypatch.setattr(HousingDemand, "_hansen", lambda *_: 1 / 0)
+    demand = area_of(simulated()[1], tabulate=True)[1].demand
+    assert [warning.code for warning in demand.warnings] == ["no_diagnostic"]
+    assert len(demand.estimates) == 6

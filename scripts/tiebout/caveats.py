@@ -1,8 +1,11 @@
 """Warnings. Each has a code, which docs/diagnostics.md explains, the quantity that it concerns, and a severity."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
+
+from tiebout.errors import ModelError
 
 Severity = Literal["minor", "serious", "grave"]
 
@@ -40,3 +43,18 @@ def distinct(warnings: Iterable[Caveat]) -> list[Caveat]:
     for warning in warnings:
         first.setdefault(warning.text, warning)
     return list(first.values())
+
+
+def gravest_first(warnings: Iterable[Caveat]) -> list[Caveat]:
+    return sorted(distinct(warnings), key=lambda warning: -get_args(Severity).index(warning.severity))
+
+
+@contextmanager
+def diagnostic(what: str, warnings: list[Caveat]) -> Iterator[None]:
+    """A diagnostic that cannot be computed is left out with a note, and never stops an estimate."""
+    try:
+        yield
+    except (ArithmeticError, ValueError, ModelError) as error:  # NumPy's LinAlgError is a ValueError
+        cause = str(error).partition("\n")[0] or type(error).__name__
+        text = f"{what} could not be computed, and is left out ({cause})."
+        warnings.append(minor("no_diagnostic", "diagnostics", text))

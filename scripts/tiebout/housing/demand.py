@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, group_sums
-from tiebout.caveats import WRONG_SIGN, Caveat, grave, minor, serious
+from tiebout.caveats import WRONG_SIGN, Caveat, diagnostic, grave, minor, serious
 from tiebout.errors import ModelError
 from tiebout.housing.results import DemandFit, Prices
 from tiebout.housing.settings import HousingSettings
@@ -141,16 +141,22 @@ class HousingDemand:
             try:
                 fit: Any = IV2SLS(data["rent"], *arguments).fit(cov_type="clustered", clusters=self.unit, debiased=True)
             except ValueError as error:
-                raise ModelError(f"Housing demand by {name} is not identified: {error}") from None
-            b, se, beta = fit.params, fit.std_errors, math.exp(fit.params["constant"])
-            estimates += [
-                (name, "beta", beta, beta * se["constant"]),
-                (name, "eta", b["price"] - 1, se["price"]),
-                (name, "nu", b["income"], se["income"]),
-            ]
-            tests.append((name, "R-squared", fit.rsquared, np.nan))
+                message = f"Housing demand by {name} is not identified: {error}"
+                if name == self.settings.estimator:
+                    raise ModelError(message) from None
+                result.warnings.append(minor("no_diagnostic", name, f"{message} Later stages do not use it."))
+                continue
+            with diagnostic(f"The table of housing demand by {name}", result.warnings), np.errstate(all="ignore"):
+                b, se, beta = fit.params, fit.std_errors, math.exp(fit.params["constant"])
+                estimates += [
+                    (name, "beta", beta, beta * se["constant"]),
+                    (name, "eta", b["price"] - 1, se["price"]),
+                    (name, "nu", b["income"], se["income"]),
+                ]
+                tests.append((name, "R-squared", fit.rsquared, np.nan))
             if name == "2sls":
-                tests += self._instrument_tests(fit, excluded.shape[1], len(endogenous), result.warnings)
+                with diagnostic("A test of housing demand's instruments", result.warnings), np.errstate(all="ignore"):
+                    tests += self._instrument_tests(fit, excluded.shape[1], len(endogenous), result.warnings)
         result.estimates = pd.DataFrame(estimates, columns=["estimator", "parameter", "estimate", "std_error"])
         result.tests = pd.DataFrame(tests, columns=["estimator", "statistic", "value", "p_value"])
 
@@ -165,7 +171,8 @@ class HousingDemand:
                     "weak_instruments", subject, f"The amenities are weak instruments for price (F = {strength:.1f})."
                 )
             )
-        if excluded > endogenous:
+        # With an exact fit, these tests would be of rounding errors.
+        if excluded > endogenous and fit.resids.std() > 1e-10:
             tests = {"Sargan": fit.sargan, "Basmann": fit.basmann}
             rows += [("2sls", name, test.stat, test.pval) for name, test in tests.items()]
             hansen, p_value = self._hansen(fit.resids.to_numpy(), excluded - endogenous)

@@ -38,12 +38,12 @@ class Intervals(Result):
 
 
 def run_replicates(one: Callable[[np.random.Generator], Replicate], numbers: Iterable[int], seed: int) -> Batch:
-    """A replicate that raises a ModelError is kept, with the reason under `failure`."""
+    """A replicate that fails is kept, with the reason under `failure`."""
     replicates = []
     for number in numbers:
         try:
             replicates.append(replace(one(np.random.default_rng([seed, 1, number])), number=number))
-        except ModelError as error:
+        except (ModelError, ArithmeticError, np.linalg.LinAlgError) as error:
             replicates.append(Replicate(number, failure=str(error)))
     return Batch(replicates=replicates)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tiebout.arrays import Array, Values
-from tiebout.caveats import grave
+from tiebout.caveats import Caveat, diagnostic, grave
 from tiebout.errors import ModelError, listing
 from tiebout.inference import diagnostics
 from tiebout.inference.fit import Fit, worst
@@ -149,7 +149,8 @@ def _judge(
         "condition_number": diagnostics.ridge(moments.weighted(slopes))[0],
         "converged": best.converged,
     }
-    warnings, status = [], dict(fit.status)
+    warnings: list[Caveat] = []
+    status = dict(fit.status)
     estimates, errors = np.array([fit.values[n] for n in names]), np.array([fit.std_error(n) for n in names])
     for earned, warning in diagnostics.verdicts(
         step.name, searched, best, ambiguous, estimates, errors, moments.weighted(slopes)
@@ -157,10 +158,13 @@ def _judge(
         status[warning.subject] = worst([status[warning.subject], earned])
         warnings.append(warning)
     if moments.is_gmm and names:
-        statistic, p_value = moments.hansen(residuals, slopes)
-        strength = moments.instrument_strength(slopes)
-        row |= {"hansen_j": statistic, "hansen_p": p_value if step.j_is_chi_squared else np.nan}
-        row |= {"weight_condition": moments.weight_condition, "first_stage_f": strength.min()}
-        warnings += diagnostics.gmm_warnings(step.name, names, row, strength)
-        status |= {name: worst([status[name], "weak"]) for name, f in zip(names, strength) if f < diagnostics.WEAK_F}
+        with diagnostic(f"{step.name}: the test of the instruments", warnings):
+            statistic, p_value = moments.hansen(residuals, slopes)
+            strength = moments.instrument_strength(slopes)
+            row |= {"hansen_j": statistic, "hansen_p": p_value if step.j_is_chi_squared else np.nan}
+            row |= {"weight_condition": moments.weight_condition, "first_stage_f": strength.min()}
+            warnings += diagnostics.gmm_warnings(step.name, names, row, strength)
+            status |= {
+                name: worst([status[name], "weak"]) for name, f in zip(names, strength) if f < diagnostics.WEAK_F
+            }
     return replace(fit, status=status, steps=[*fit.steps, row]).warned(warnings)

@@ -59,7 +59,10 @@ def _estimates(study: Study, finished: Finished, fits: Mapping[str, Partitioned]
         _caps(fits),
         _preferences(fits),
     ]
-    chapter.exhibits += [*vertical_plots(finished), *(region_plot(name, fit) for name, fit in fits.items())]
+    chapter.exhibits += [
+        *vertical_plots(finished),
+        *(region_plot(name, fit.examples) for name, fit in fits.items() if fit.examples is not None),
+    ]
     chapter.exhibits += [
         estimates_table(
             "estimates_horizontal", "What all households share", tastes, note, DEMAND_MEANINGS | {"rho": RHO_MEANING}

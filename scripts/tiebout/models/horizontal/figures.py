@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Plot
@@ -59,8 +60,7 @@ def objective_plots(tastes: Mapping[str, SharedTastes]) -> list[Plot]:
     ]
 
 
-def region_plot(name: str, fit: Partitioned) -> Plot:
-    draws = fit.examples
+def region_plot(name: str, draws: pd.DataFrame) -> Plot:
     first, second = (column for column in list(draws.filter(regex="^gamma_"))[:2])
     groups, dual = list(draws.groupby("label", sort=False)), (draws["phi"] > 0).any()
     figure, all_axes = panels(len(groups) if dual else 2, height=3.1 if dual else 3.7, sharex=dual, sharey=dual)

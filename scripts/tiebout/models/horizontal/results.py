@@ -60,7 +60,7 @@ class Partitioned(Estimated):
     distributions: pd.DataFrame
     unexplained: pd.DataFrame
     mixing: pd.DataFrame
-    examples: pd.DataFrame
+    examples: pd.DataFrame | None
     shares: Shares
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import weighted_quantiles
-from tiebout.caveats import Caveat, minor, serious
+from tiebout.caveats import Caveat, diagnostic, minor, serious
 from tiebout.errors import ModelError, listing
 from tiebout.models.horizontal.cells import KEY
 from tiebout.models.horizontal.partition import KEPT, Partition
@@ -45,6 +45,10 @@ def summarise(partition: Partition, bins: Bins) -> Partitioned:
         capped=weighted_mean(explained, explained.filter(regex="^capped_").max(axis=1)),
         poorly_mixed=weighted_mean(explained, explained["r_hat"] > POOR_R_HAT),
     )
+    warnings = [*partition.tastes.warnings, *_warnings(shares, places), *_following_the_caps(caps)]
+    examples = None
+    with diagnostic("The figure of regions", warnings):
+        examples = _examples(partition, explained)
     return Partitioned(
         status=partition.tastes.status,
         estimates=partition.tastes.estimates,
@@ -55,15 +59,15 @@ def summarise(partition: Partition, bins: Bins) -> Partitioned:
         distributions=_distributions(partition, explained, bins.draws),
         unexplained=places,
         mixing=explained[[*KEY, "households", "draws", "effective_draws", "r_hat"]],
-        examples=_examples(partition, explained),
+        examples=examples,
         shares=shares,
-        warnings=[*partition.tastes.warnings, *_warnings(shares, places), *_following_the_caps(caps)],
+        warnings=warnings,
     )
 
 
 def _following_the_caps(caps: pd.DataFrame) -> Iterator[Caveat]:
     """A few capped households can carry the mean."""
-    upper = caps.pivot_table("upper", "amenity", "factor")
+    upper = caps.pivot(index="amenity", columns="factor", values="upper")
     rise = (upper[2.0] / upper[1.0] - 1).loc[lambda rise: rise > 0.25]
     if len(rise):
         rises = listing(f"{share:.0%} for {amenity}" for amenity, share in rise.items())

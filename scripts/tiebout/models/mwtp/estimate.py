@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from tiebout.caveats import WRONG_SIGN, grave, minor, serious
+from tiebout.caveats import WRONG_SIGN, diagnostic, grave, minor, serious
 from tiebout.errors import ModelError
 from tiebout.inference.diagnostics import Doubt
 from tiebout.inference.fit import worst
@@ -37,16 +37,18 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp) -
     doubts += _verdicts(sample, likelihood, point, converged, table)
     status = worst(["ok", *(doubt.status for doubt in doubts)])
 
-    comparison = sample.likelihood(rosen=True)
-    rosen_point, rosen_converged = comparison.maximise()
-    rosen = estimates(sample, comparison, rosen_point, with_errors=rosen_converged)
+    warnings = [doubt.warning for doubt in doubts]
+    rosen, rosen_converged = table.assign(estimate=np.nan, std_error=np.nan), False
+    with diagnostic("Rosen's second stage", warnings):
+        comparison = sample.likelihood(rosen=True)
+        rosen_point, found = comparison.maximise()
+        rosen, rosen_converged = estimates(sample, comparison, rosen_point, with_errors=found), found
     steps = {
         "step": spec.estimator,
         "objective": point.value,
         "gradient": np.abs(point.gradient).max(),
         "converged": converged,
     }
-    warnings = [doubt.warning for doubt in doubts]
     if unmatched := sum(int((~rows).sum()) for rows in sample.matched):
         warnings.append(
             minor(

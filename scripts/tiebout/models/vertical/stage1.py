@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, Values
+from tiebout.caveats import diagnostic
 from tiebout.errors import ModelError
 from tiebout.inference.estimator import Search, Step, estimate
 from tiebout.inference.fit import Fit
@@ -18,6 +19,8 @@ from tiebout.models.vertical.population import RATIO, Population
 from tiebout.models.vertical.results import FirstStage, search_fields
 from tiebout.models.vertical.settings import STAGE1_PARAMETERS, Stage1
 from tiebout.tables.quantiles import QUARTILES, income_at
+
+_PROFILE = ["nu", "rmse", "lambda", "slope_at_median", "converged"]
 
 
 @lru_cache(maxsize=32)
@@ -51,9 +54,12 @@ def _step(market: Market) -> Step:
 
 
 def stage1_result(market: Market, fit: Fit) -> FirstStage:
-    return FirstStage(
-        **search_fields(fit), quantiles=fitted_quantiles(fit.values, market), profile=_profile(market, fit)
+    result = FirstStage(
+        **search_fields(fit), quantiles=fitted_quantiles(fit.values, market), profile=pd.DataFrame(columns=_PROFILE)
     )
+    with diagnostic("The profile of stage 1 in nu", result.warnings):
+        result.profile = _profile(market, fit)
+    return result
 
 
 def fitted_quantiles(values: Values, market: Market) -> pd.DataFrame:
@@ -77,4 +83,4 @@ def _profile(market: Market, fit: Fit) -> pd.DataFrame:
         error = np.sqrt(np.mean(income_residuals(result.values, market) ** 2))
         slope = -Population.of(result.values).slope
         rows.append((nu, error, result.values["lambda"], slope, result.overall != "not_converged"))
-    return pd.DataFrame(rows, columns=["nu", "rmse", "lambda", "slope_at_median", "converged"])
+    return pd.DataFrame(rows, columns=_PROFILE)

@@ -119,8 +119,7 @@ def _distribution(points: pd.DataFrame, fit: FirstStage) -> Plot:
 def _ridge(fits: dict[str, FirstStage]) -> Plot:
     figure, (left, right) = panels(2)
     for colour, (name, fit) in zip(COLOURS * len(fits), fits.items()):
-        profile = fit.profile
-        profile = profile[profile["converged"]]
+        profile = fit.profile.astype(float).query("converged == 1")
         chosen = profile[np.isclose(profile["nu"], fit.fit.values["nu"])]
         for axes, column in ((left, "rmse"), (right, "lambda")):
             axes.plot(profile["nu"], profile[column], color=colour, linewidth=1.2)

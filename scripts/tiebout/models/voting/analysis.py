@@ -1,15 +1,13 @@
 """What follows from a voting estimate: elasticities, pivotal voters and the frontier."""
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, Values
-from tiebout.caveats import serious
-from tiebout.errors import ModelError
+from tiebout.caveats import diagnostic, serious
 from tiebout.inference.fit import Fit, worst
 from tiebout.inference.influence import carried
 from tiebout.models.vertical.equilibrium import Equilibrium
@@ -18,7 +16,7 @@ from tiebout.models.vertical.market import Market
 from tiebout.models.vertical.population import Population
 from tiebout.models.voting.equilibrium import Polity, State
 from tiebout.models.voting.estimator import VotingConditions
-from tiebout.models.voting.myopia import myopia_tests
+from tiebout.models.voting.myopia import TEST_COLUMNS, myopia_tests
 from tiebout.models.voting.results import VotingFit
 from tiebout.models.voting.settings import Voting
 from tiebout.preferences import Preferences
@@ -108,10 +106,12 @@ def voting_result(market: Market, stage1: Fit, fit: Fit, spec: Voting, bads: lis
         )
     result = VotingFit(
         **vars(index) | {"estimates": fit.estimates()},
-        tests=myopia_tests(market, stage1, fit, spec),
+        tests=pd.DataFrame(columns=TEST_COLUMNS),
         elasticities=elasticities(fit),
         pivots=pivotal_voters(conditions, fit.values),
     )
+    with diagnostic("The test of myopia", result.warnings):
+        result.tests = myopia_tests(market, stage1, fit, spec)
     if spec.conditions != "locational":
         goods = result.goods.assign(g_voted=conditions.goods(fit.values))
         with np.errstate(invalid="ignore"):
@@ -124,6 +124,6 @@ def voting_result(market: Market, stage1: Fit, fit: Fit, spec: Voting, bads: lis
             goods = goods.assign(g=np.nan) if spec.slope == "flexible" else goods
         result.goods = goods
     if usable and spec.rank == "price" and spec.conditions == "both":
-        with suppress(ModelError):  # the figure is an illustration, and is left out where there is no baseline
+        with diagnostic("The figure of the frontier", result.warnings):
             result.frontier = _frontier(conditions, fit.values)
     return result

@@ -17,6 +17,7 @@ from tiebout.models.vertical.stage2 import after_stage1
 from tiebout.models.voting.estimator import VotingConditions, fit_voting
 from tiebout.models.voting.settings import Voting
 
+TEST_COLUMNS = ["test", "statistic", "degrees_of_freedom", "p_value"]
 PAPERS_TEST = "phi2 = 1 (the paper's; not valid)"
 
 
@@ -29,7 +30,7 @@ def myopia_tests(market: Market, stage1: Fit, fit: Fit, spec: Voting) -> pd.Data
         rows.append((" and ".join(["phi1 = 0", "phi2 = 1"][:count]), statistic, count, chdtrc(count, statistic)))
         if count == 1 and fit.overall != "not_converged":
             rows.append((PAPERS_TEST, ((fit.values["phi2"] - 1) / fit.std_error("phi2")) ** 2, 1, np.nan))
-    return pd.DataFrame(rows, columns=["test", "statistic", "degrees_of_freedom", "p_value"])
+    return pd.DataFrame(rows, columns=TEST_COLUMNS)
 
 
 def _score(market: Market, stage1: Fit, spec: Voting) -> float:
