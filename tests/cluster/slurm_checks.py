@@ -1,6 +1,8 @@
 """Run by `make test-cluster`, beside a real one-node SLURM that has no network."""
 
 import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -61,6 +63,25 @@ def test_a_failed_job_is_reported(folder):
     unidentified = {"model": "two_stage", "estimator": "gmm", "rank_degree": 1, "exogenous": []}
     write_study(folder, simulated(count=20)[1], specifications={"base": unidentified})
     output = run(folder, "slurm", FILES[:1], *SLURM, "--retries", 0, check=False)
-    assert "Error in rule stage2" in output
-    assert "FAILED rule_stage2" in jobs()
+    assert "Failed: Stage 2 is not identified" in output
+    assert "failed" in (folder / "slurm" / FILES[0]).read_text()
     assert "is not identified" in (folder / "slurm/town/logs/stage2/base.log").read_text()
+
+
+def test_a_job_that_the_scheduler_kills_is_tried_again_with_more_memory(folder):
+    def running():
+        command = ["squeue", "-h", "-t", "running", "-o", "%i %m"]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+
+    with ThreadPoolExecutor() as pool:
+        finished = pool.submit(run, folder, "killed", ["town/stages/data/main/tables"], *GENERIC)
+        while not (job := running()):
+            assert not finished.done(), finished.result()
+            time.sleep(0.05)
+        # Killed outright, as for memory, so that the job script can leave no mark of its failure.
+        subprocess.run(["scancel", "--full", "--signal=KILL", job[0]], check=True)
+        subprocess.run(["scancel", job[0]], check=False)
+        output = finished.result(timeout=120)
+    assert "Trying to restart job" in output
+    assert f"mem_mb={2 * int(job[1].rstrip('M'))}" in output
+    assert (folder / "killed/town/stages/data/main/tables/record.json").exists()
