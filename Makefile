@@ -6,7 +6,7 @@ READY := .venv/.ready
 .PHONY: all test test-cluster lint benchmark monte-carlo
 
 all: $(READY)
-	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete
+	@$(BIN)/tiebout run --cores $(CORES)
 
 test: lint
 	$(BIN)/pytest -n 2 --dist loadfile -q
@@ -16,8 +16,8 @@ test-cluster: $(READY)
 	unshare --net --mount bash tests/cluster/one_node_slurm.sh $(BIN)/pytest -q tests/cluster/slurm_checks.py
 
 monte-carlo: $(READY)
-	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete --config scale=paper results=results/monte_carlo \
-		study=vertical_monte_carlo,voting_monte_carlo,horizontal_monte_carlo
+	@$(BIN)/tiebout run hedonic_monte_carlo,vertical_monte_carlo,voting_monte_carlo,horizontal_monte_carlo \
+		--cores $(CORES) --scale paper --results results/monte_carlo
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -10,8 +10,8 @@ configfile: f"{workflow.basedir}/config/config.yaml"
 report: "workflow/report/workflow.rst"
 
 
-include: "workflow/rules/common.smk"  # the studies, and a check of their tables
-include: "workflow/rules/tasks.smk"  # what each job reads and computes
+include: "workflow/rules/common.smk"  # the run's studies
+include: "workflow/rules/tasks.smk"  # what each job reads and computes, and which are out of date
 include: "workflow/rules/resources.smk"  # memory and run time
 include: "workflow/rules/inputs.smk"  # retrieve or simulate tables, and check them
 include: "workflow/rules/housing.smk"  # income quantiles, prices and housing demand
@@ -27,8 +27,12 @@ include: "workflow/rules/report.smk"  # tables, figures, scorecard and report
 rule all:
     default_target: True
     input:
-        [path_of(task) for task in RUN.targets],
+        final_files,
+
+
+onstart:
+    prepare()
 
 
 onsuccess:
-    announce_results()
+    conclude()

@@ -75,7 +75,7 @@ def test_simulate_check_estimate_value_and_report(family, tmp_path):
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         assert_allclose(tiebout.value(in_python, **policy)["wtp_pe"], welfare["wtp_pe"], rtol=1e-4)
 
-    page = exhibits(study, Finished(tasks, store), PAPERS, tmp_path)
+    page = exhibits(study, Finished(tasks, store), Finished([], store), Finished([], store), PAPERS, tmp_path, [])
     assert any(study.scenarios[scenario].described() in finding.text for finding in page.findings)
     assert (tmp_path / "town/tables" / f"welfare_{scenario}.tex").exists()
 

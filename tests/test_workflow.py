@@ -120,7 +120,8 @@ def test_editing_a_family_reruns_no_other_familys_estimates(project):
     """By the parameters of every shipped study's jobs, which hold the hash of their code."""
     program = (
         "import json, code_hash, run_settings, pathlib; from tiebout.tasks import with_ancestors;"
-        "run = run_settings.load_run(dict(study=STUDIES, results='r', downloads='d', scale='quick'), pathlib.Path());"
+        "config = dict(study=STUDIES, results='r', downloads='d', scale='quick');"
+        "run = run_settings.load_run(config, pathlib.Path(), '');"
         "print(json.dumps({t.function: code_hash.code_hash(t.function, tuple(t.modules))"
         " for t in with_ancestors(run.targets) if t.kind not in ('inputs', 'monte_carlo', 'exhibits', 'report')}))"
     ).replace("STUDIES", repr([path.stem for path in (project / "config/studies").iterdir()]))

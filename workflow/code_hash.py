@@ -79,7 +79,7 @@ def hash_of(paths: Iterable[Path]) -> str:
 
 @cache
 def code_hash(function: str, modules: tuple[str, ...]) -> str:
-    return hash_of(_used_by(function) | imported([*modules, "tiebout.running"]))
+    return hash_of(_used_by(function) | imported([*modules, "tiebout.jobs"]))
 
 
 @cache

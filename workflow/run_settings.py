@@ -1,29 +1,32 @@
 """Check the run's own settings, and load the studies that they name."""
 
 import os
+import tempfile
 from pathlib import Path
-
-from code_hash import LIBRARY, hash_of
 
 from tiebout.errors import InputError
 from tiebout.models.planning import SCALES
+from tiebout.receipts import RUN_FOLDERS
 from tiebout.report.plan import Run
 from tiebout.study.loading import load_study
 from tiebout.study.settings import StudyFile
 from tiebout.suggestions import suggestion
 
 KEYS = ("study", "results", "downloads", "scale")
-RESERVED = ("logs", "retrieved")
 
 
-def load_run(config: dict, root: Path) -> Run:
+def load_run(config: dict, root: Path, code: str) -> Run:
+    """`code` is the hash of the whole library."""
     shipped = root / "config" / "studies"
     for key in set(config) - set(KEYS):
         raise InputError(f"--config {key}: unknown setting. {suggestion(key, KEYS)}")
     if config["scale"] not in SCALES:
         raise InputError(f"--config scale={config['scale']}: {suggestion(str(config['scale']), SCALES)}")
-    if set(str(config["results"])) & set("{}"):
-        raise InputError("--config results: Snakemake cannot use a folder with braces in its name.")
+    for name in (str(config["results"]), str(root)):
+        if set(name) & set("{}"):
+            raise InputError(
+                f"{name}: Snakemake cannot keep results or code in a folder with braces in its name. Rename it."
+            )
     entries = config["study"]
     if not isinstance(entries, list):
         entries = [entries] if Path(str(entries)).is_file() else str(entries).split(",")
@@ -35,8 +38,12 @@ def load_run(config: dict, root: Path) -> Run:
             raise InputError(f"--config study={entry}: neither a file nor a shipped study. {suggestion(entry, names)}")
         path = shipped / f"{entry}.yaml" if entry in names else Path(entry)
         study, folder = load_study(path), path.resolve().parent
-        if study.name in studies or study.name in RESERVED:
+        if study.name in studies or study.name in RUN_FOLDERS:
             raise InputError(f"{entry}, key name: '{study.name}' is already a folder of the results. Choose another.")
+        if study.name.casefold() in map(str.casefold, studies) and _ignores_case():
+            raise InputError(
+                f"{entry}, key name: this file system cannot tell '{study.name}' from another study's name."
+            )
         if study.source and study.source not in names:
             raise InputError(f"{entry}, key source: this key is for the shipped studies. Name your files under data.")
         variants = [] if study.source else map(study.variant, study.variant_names())
@@ -54,5 +61,10 @@ def load_run(config: dict, root: Path) -> Run:
         downloads=Path(str(config["downloads"])),
         resources=root / "resources",
         template=root / "workflow" / "report" / "page.html.j2",
-        code=hash_of(LIBRARY.rglob("*.py")),
+        code=code,
     )
+
+
+def _ignores_case() -> bool:
+    with tempfile.NamedTemporaryFile(dir=".", suffix=".case") as file:
+        return Path(file.name).with_suffix(".CASE").exists()

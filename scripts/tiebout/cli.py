@@ -1,21 +1,13 @@
 """The command line: tiebout init, check and run."""
 
 import argparse
-import fcntl
-import json
-import os
 import shutil
 import sys
 from pathlib import Path
 
 from tiebout.errors import InputError, TieboutError
+from tiebout.launcher import launch, snakemake_command, workflow_root
 from tiebout.study.checkup import check_file
-
-
-def workflow_root() -> Path:
-    """The wheel carries the workflow; in a checkout it is two folders up."""
-    package = Path(__file__).resolve().parent
-    return package / "_workflow" if (package / "_workflow").is_dir() else package.parent.parent
 
 
 def init(arguments: argparse.Namespace) -> int:
@@ -43,42 +35,11 @@ def check(arguments: argparse.Namespace) -> int:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Becomes Snakemake, so that signals and the exit code are its own."""
-    study, results = Path(arguments.study), arguments.results.resolve()
-    results.mkdir(parents=True, exist_ok=True)
-    # Snakemake's own lock outlives a killed run. This one is held exactly as long as the process lives.
-    lock = os.open(results / ".lock", os.O_CREAT | os.O_WRONLY)
-    os.set_inheritable(lock, True)
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise InputError(
-            f"Another run is writing to {results}. Wait for it, or choose another folder with --results."
-        ) from None
-    except OSError:
-        print("This file system has no locks: do not start a second run with the same results.", file=sys.stderr)
-    settings = {
-        "study": str(study.resolve()) if study.is_file() else str(study),
-        "results": results.name,
-        "scale": arguments.scale,
-    }
-    command = [sys.executable, "-m", "snakemake", *arguments.rest, "--snakefile", str(workflow_root() / "Snakefile")]
-    # Snakemake remembers each output's settings in its working folder, so that folder must follow the results.
-    command += ["--directory", str(results.parent), "--cores", arguments.cores, "--nolock", "--rerun-incomplete"]
-    if arguments.profile:
-        shipped = workflow_root() / "workflow" / "profiles" / arguments.profile
-        command += ["--profile", str(shipped if shipped.is_dir() else Path(arguments.profile).resolve())]
-    os.execv(
-        sys.executable,
-        [
-            *command,
-            "--config",
-            *(
-                f"{key}={json.dumps([value] if key == 'study' else value, ensure_ascii=False)}"
-                for key, value in settings.items()
-            ),
-        ],
+    results = arguments.results.resolve()
+    command = snakemake_command(
+        arguments.study, results, arguments.scale, arguments.cores, arguments.profile, arguments.rest
     )
+    return launch(command, results, verbose=arguments.verbose)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -95,13 +56,14 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser(
         "run", help="run a study", epilog="Anything after -- goes to Snakemake, as in: -- --dry-run"
     )
-    command.add_argument("study", help="a study file, or the name of a shipped study")
-    command.add_argument("--cores", default="all", help="how many to use (default: all)")
+    command.add_argument("study", nargs="?", help="a study file, or a shipped study's name (default: the six studies)")
+    command.add_argument("--cores", help="how many to use (default: all, or what a profile says)")
     command.add_argument("--results", type=Path, default=Path("results"), help="where to write (default: results)")
     command.add_argument(
         "--scale", choices=["quick", "paper"], default="quick", help="paper uses more draws and replicates"
     )
     command.add_argument("--profile", help="slurm, cluster, or the folder of a Snakemake profile")
+    command.add_argument("--verbose", action="store_true", help="show Snakemake's own log")
     command.set_defaults(action=run)
     return parser
 
@@ -115,3 +77,6 @@ def main(words: list[str] | None = None) -> int:
     except (TieboutError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1
+    except KeyboardInterrupt:
+        print("Stopped. Run the same command again to resume.", file=sys.stderr)
+        return 130

@@ -28,3 +28,8 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     """Join names for a message, counting those that do not fit."""
     names = list(items)
     return ", ".join(map(str, names[:most])) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def unexpected(error: Exception, log: str) -> str:
+    """The message for an error that tiebout did not raise on purpose."""
+    return f"tiebout met an error of its own ({type(error).__name__}: {error}). The details are in {log}."

@@ -1,6 +1,6 @@
 """Call a task's function, on results that are held in memory or stored in a folder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
@@ -8,6 +8,7 @@ from typing import Any, TypeVar, get_args, get_type_hints
 
 from pydantic import TypeAdapter
 
+from tiebout.errors import TieboutError
 from tiebout.records import Record
 from tiebout.results import Result
 from tiebout.tasks import Source, Task, with_ancestors
@@ -16,14 +17,20 @@ R = TypeVar("R", bound=Result)
 
 
 class Store:
-    """Results by task. Those that are not in memory are read from `folder`."""
+    """Results by task. Those that are not in memory are read from `folder`. `failures` has causes, by output."""
 
-    def __init__(self, folder: Path = Path()) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path = Path(), failures: Mapping[str, str] | None = None) -> None:
+        self.folder, self.failures = folder, failures or {}
         self.held: dict[str, Result] = {}
         self._records: dict[str, Record] = {}
 
+    def require(self, task: Task) -> None:
+        """A task that needs a failed one fails for the same cause."""
+        if task.output in self.failures:
+            raise TieboutError(self.failures[task.output])
+
     def result(self, task: Task, kind: type[R]) -> R:
+        self.require(task)
         if isinstance(held := self.held.get(task.output), kind):
             return held
         if task.output not in self._records:
@@ -41,20 +48,29 @@ class Store:
 
 @dataclass(frozen=True)
 class Finished:
-    """Results of any kind, for a stage that reports on many."""
+    """Results of any kind, for a stage that reports on many. Failed tasks are seen only by `failures`."""
 
     tasks: list[Task]
     store: Store
 
     def by_subject(self, type_: type[R]) -> dict[str, R]:
-        return {task.subject: self.store.result(task, type_) for task in self.tasks}
+        return {task.subject: self.store.result(task, type_) for task in self._answered()}
+
+    def failures(self) -> dict[str, str]:
+        """Each cause, by subject."""
+        return {task.subject: cause for task in self.tasks if (cause := self.store.failures.get(task.output))}
+
+    def _answered(self) -> list[Task]:
+        return [task for task in self.tasks if task.output not in self.store.failures]
 
     def each(self, kind: str, type_: type[R]) -> dict[str, R]:
         """The results of one kind, by subject."""
         return replace(self, tasks=[task for task in self.tasks if task.kind == kind]).by_subject(type_)
 
     def batches(self, kind: str, subject: str, type_: type[R]) -> list[R]:
-        return [self.store.result(task, type_) for task in self.tasks if (task.kind, task.subject) == (kind, subject)]
+        return [
+            self.store.result(task, type_) for task in self._answered() if (task.kind, task.subject) == (kind, subject)
+        ]
 
 
 def stage_function(task: Task) -> Callable[..., Any]:
@@ -69,6 +85,8 @@ def call(task: Task, store: Store, **facilities: Any) -> Any:
     """
     function = stage_function(task)
     hints = get_type_hints(function)
+    for parent in task.after:
+        store.require(parent)
     arguments = {name: _loaded(source, hints[name], store) for name, source in task.inputs.items()}
     for name, value in {**task.settings, **task.context}.items():
         arguments[name] = TypeAdapter(hints[name]).validate_python(value)

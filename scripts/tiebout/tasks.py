@@ -14,7 +14,7 @@ class Task:
     `kind` and `subject` say what the result is, as in 'welfare' of 'cleaner_air'. `output` is its path below the
     results. `context` is passed like `settings`, but cannot change the result, and so never reruns the task. It reads
     for itself the outputs of the tasks in `after`, and the `files` outside the results. `modules` are those that it
-    imports by name.
+    imports by name. If it `may_fail`, its failure is recorded as its result, and the run goes on.
     """
 
     function: str
@@ -27,6 +27,7 @@ class Task:
     after: Sequence["Task"] = ()
     files: Sequence[Path] = ()
     modules: Sequence[str] = ()
+    may_fail: bool = True
 
     def parents(self) -> list["Task"]:
         return [*(task for source in self.inputs.values() for task in _members(source)), *self.after]

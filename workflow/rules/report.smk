@@ -27,15 +27,17 @@ rule exhibits:
         reads("exhibits"),
     output:
         record=f"{STAGES}/exhibits.json",
+        # The job copies these beside the study's CSV files. Snakemake empties a folder that it owns, and people may
+        # keep files of their own there.
         tables=report(
-            directory(f"{STUDY}/tables"),
+            directory(f"{STAGES}/exhibits/tables"),
             patterns=["{name}.csv"],
             caption="../report/table.rst",
             category="{study}",
             subcategory="Tables",
         ),
         figures=report(
-            directory(f"{STUDY}/figures"),
+            directory(f"{STAGES}/exhibits/figures"),
             patterns=["{name}.png"],
             caption="../report/figure.rst",
             category="{study}",

@@ -1,26 +1,30 @@
 # The library plans what each job reads and computes. A rule finds its job's task by the path of its first output.
-from dataclasses import replace
+from functools import cache
 
-from snakemake.exceptions import MissingRuleException
+from freshness import current_receipts
 from snakemake.io import apply_wildcards
-
-
-def compilations(task):
-    """The tasks that put in the cache the compiled code which this one loads."""
-    if task.kind == "compiled":
-        return []
-    modules = {name: f"tiebout.models.{name}.kernels" for name in compiled_packages(task.function, tuple(task.modules))}
-    return [
-        Task("tiebout.compiled.compile_kernels", "compiled", name, f"logs/compiled/{name}.json", settings={"module": module}, modules=[module])
-        for name, module in modules.items()
-    ]
+from tidying import tidy
+from tiebout.receipts import read_receipt, receipt_path
+from tiebout.report.terminal import closing_words
+from tiebout.tasks import task_as_json, with_ancestors
 
 
 def path_of(task):
     return str(RUN.results / task.output)
 
 
-TASKS = {path_of(item): item for task in with_ancestors(RUN.targets) for item in (*compilations(task), task)}
+TASKS = {path_of(item): item for task in with_ancestors(RUN.targets) for item in (*MEMO.compilations(task), task)}
+REPORT = RUN.targets[0]
+
+
+@cache
+def current():
+    """Receipts alone decide what runs again. Snakemake's own triggers rest on dates and on its hidden folder."""
+    workflow.dag_settings.rerun_triggers = frozenset()
+    with plain_errors():
+        receipts = current_receipts(TASKS.values(), RUN.results, MEMO)
+    MEMO.save()
+    return receipts
 
 
 def task_for(rule_name, wildcards):
@@ -33,17 +37,57 @@ def task_for(rule_name, wildcards):
 def reads(rule_name):
     def files(wildcards):
         task = task_for(rule_name, wildcards)
-        return [*map(path_of, [*compilations(task), *task.parents()]), *map(str, task.files)]
+        if workflow.is_main_process and task.output in current():
+            # Copying can make an input newer than its output. Only a rerun that the user forces is passed on.
+            dated = str if workflow.dag_settings.forcerun else ancient
+            return [dated(path_of(parent)) for parent in task.parents()]
+        if workflow.is_main_process:
+            workflow.dag.forcefiles.add(path_of(task))
+        return [path_of(parent) for parent in (*MEMO.compilations(task), *task.parents())]
 
     return files
 
 
 def job(rule_name):
-    """A rule's parameters. It reruns when its slice of the settings, or the code that it runs, changes."""
+    return {
+        "task": lambda wildcards: task_as_json(task_for(rule_name, wildcards)),
+        "code": lambda wildcards: MEMO.code(task_for(rule_name, wildcards)),
+        "results": lambda wildcards: RESULTS,
+    }
 
-    def settings(wildcards):
-        task = task_for(rule_name, wildcards)
-        return task_as_json(replace(task, context={}, files=[])) + code_hash(task.function, tuple(task.modules))
 
-    # Asking for `output` keeps a parameter from rerunning the rule.
-    return {"settings": settings, "task": lambda wildcards, output: task_as_json(task_for(rule_name, wildcards)), "results": lambda wildcards, output: RESULTS}
+def final_files(wildcards):
+    """A failure that stands must end even an idle run with an error, so then the rule `all` runs."""
+    if not workflow.is_main_process:
+        return []
+    if any(receipt.failure for receipt in current().values()):
+        workflow.dag.forcerules.add(workflow.get_rule("all"))
+    elif REPORT.output in current():
+        EVENTS.send("finished", text=closing_words(RUN.results))
+    return [path_of(task) for task in RUN.targets]
+
+
+def prepare():
+    """A user's tables are checked against the whole study before any job, even when they are cached."""
+    from tiebout.study.checkup import check_study
+
+    with plain_errors():
+        for name, study in RUN.studies.items():
+            if not study.source:
+                check_study(study, RUN.folders[name])
+        tidy(RUN.results, RUN.studies, TASKS.values(), current())
+    EVENTS.send("started")
+
+
+def conclude():
+    """Give the findings if the run reached the report, and fail if anything could not be answered."""
+    outputs = {str(path) for job in workflow.dag.jobs for path in job.output}
+    receipts = [read_receipt(receipt_path(RUN.results, task.output)) for path, task in TASKS.items() if path in outputs]
+    causes = list(dict.fromkeys(receipt.failure for receipt in receipts if receipt and receipt.failure))
+    reported = path_of(REPORT) in outputs
+    text = closing_words(RUN.results) if reported else "\n".join(f"Failed: {cause}" for cause in causes)
+    EVENTS.send("finished", text=text)
+    if not EVENTS.path:
+        print(text, file=sys.stderr)
+    if causes:
+        raise WorkflowError("Not everything could be answered. The rest is finished.")

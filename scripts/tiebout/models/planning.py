@@ -1,11 +1,12 @@
 """What a family plans its tasks with. Planning computes nothing, and imports no numerical library."""
 
+import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from tiebout.housing.settings import HousingSettings
-from tiebout.models.settings import Study
+from tiebout.models.settings import MAIN, Study
 from tiebout.tasks import Task
 
 
@@ -47,10 +48,20 @@ class Planner:
 
     def task(self, function: str, kind: str, subject: str, ending: str = ".json", **parts: Any) -> Task:
         """An `ending` without .json stores the result as a folder of Parquet files, which suits large tables."""
-        return Task(function, kind, subject, f"{self.study.name}/stages/{kind}/{subject}{ending}", **parts)
+        return Task(function, kind, subject, f"{self.study.name}/stages/{kind}/{self._stem(subject)}{ending}", **parts)
+
+    def _stem(self, name: str) -> str:
+        """Names that differ only in case get different files, which some file systems would not tell apart."""
+        study = self.study
+        others = {MAIN, *study.variants, *study.specifications, *study.scenarios} - {name}
+        if name == name.casefold() or name.casefold() not in map(str.casefold, others):
+            return name
+        return f"{name}~{hashlib.sha256(name.encode()).hexdigest()[:6]}"
 
     def _data_task(self, function: str, kind: str, variant: str, ending: str = ".json", **parts: Any) -> Task:
-        return Task(function, kind, variant, f"{self.study.name}/stages/data/{variant}/{kind}{ending}", **parts)
+        return Task(
+            function, kind, variant, f"{self.study.name}/stages/data/{self._stem(variant)}/{kind}{ending}", **parts
+        )
 
     def tables(self, variant: str) -> Task:
         study = self.study.variant(variant)

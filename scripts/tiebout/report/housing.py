@@ -23,7 +23,7 @@ SOURCES = {
 
 def housing_chapter(study: Study, finished: Finished) -> Chapter:
     inputs, incomes = finished.each("tables", Inputs)[MAIN], finished.each("incomes", Incomes)[MAIN]
-    variants, demand = finished.each("prices", Prices), finished.each("demand", DemandFit)[MAIN]
+    variants, demand = finished.each("prices", Prices), finished.each("demand", DemandFit).get(MAIN)
     prices = variants[MAIN]
     table = prices.table
     chapter = Chapter(
@@ -50,6 +50,8 @@ def housing_chapter(study: Study, finished: Finished) -> Chapter:
         )
         shown = labelled(frame, {"term": "Term", "estimate": "Estimate", "std_error": "Std. error"})
         chapter.exhibits.append(Table("hedonic", "Hedonic regression", frame, note, shown, folded=len(frame) > 15))
+    if demand is None:
+        return chapter
     if demand.estimates is not None and demand.tests is not None:
         chapter.exhibits.append(_demand(study, demand.estimates, demand.tests, distinct(demand.warnings)))
     else:

@@ -1,9 +1,8 @@
 """What a data editor asks for: inputs, settings, seeds, versions, hardware and run times."""
 
-import hashlib
 import os
 import platform
-from collections.abc import Sequence
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
@@ -11,14 +10,10 @@ from typing import Any
 
 import pandas as pd
 
-from tiebout.models.settings import Study
+from tiebout.receipts import Receipt, read_receipt, receipt_path
+from tiebout.report.results import StudyPage
 
 MANIFEST_VERSION = 1
-
-
-def _sha256(path: str) -> str:
-    with open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _processor() -> str:
@@ -29,39 +24,45 @@ def _processor() -> str:
     )
 
 
-def _run_times(logs: Path) -> list[dict[str, Any]]:
+def _run_times(receipts: Iterable[Receipt], results: Path) -> list[dict[str, Any]]:
     """Each job's last run, which for a cached stage is an earlier one."""
     rows = []
-    for path in sorted(logs.rglob("*.tsv")):
-        measured = pd.read_csv(path, sep="\t", na_values="-").iloc[0]
-        memory = None if pd.isna(measured["max_rss"]) else float(measured["max_rss"])
-        rows.append(
-            {
-                "job": path.relative_to(logs).with_suffix("").as_posix(),
-                "seconds": float(measured["s"]),
-                "megabytes": memory,
-            }
-        )
+    for name in sorted(name for receipt in receipts for name in receipt.logs if name.endswith(".tsv")):
+        if (results / name).exists():
+            measured = pd.read_csv(results / name, sep="\t", na_values="-").iloc[0]
+            memory = None if pd.isna(measured["max_rss"]) else float(measured["max_rss"])
+            job = name.partition("/logs/")[2].removesuffix(".tsv")
+            rows.append({"job": job, "seconds": float(measured["s"]), "megabytes": memory})
     return rows
 
 
+def _inputs(receipts: dict[str, Receipt], study: str, results: Path) -> dict[str, str]:
+    """The hashes of the bytes that made the numbers: a user's tables, or those that were built for a shipped study."""
+    if built := receipts.get(f"{study}/inputs"):
+        return {str(results / name): digest for name, digest in built.written.items() if not name.endswith(".json")}
+    tables = [receipt for output, receipt in receipts.items() if output.endswith("/tables")]
+    return {file: digest for receipt in tables for file, digest in receipt.read.items()}
+
+
 def manifest(
-    studies: Sequence[Study],
-    folders: dict[str, Path],
+    pages: list[StudyPage],
+    outputs: list[str],
     results: Path,
     scale: dict[str, Any],
     sources: dict[str, dict],
     code: str,
 ) -> dict[str, Any]:
-    def entry(study: Study) -> dict[str, Any]:
-        variants = map(study.variant, study.variant_names())
-        files = sorted({file for variant in variants for file in variant.data.under(folders[study.name]).paths()})
+    def entry(page: StudyPage) -> dict[str, Any]:
+        own = [output for output in outputs if output.startswith(f"{page.name}/")]
+        receipts = {output: receipt for output in own if (receipt := read_receipt(receipt_path(results, output)))}
+        inputs = sorted(_inputs(receipts, page.name, results).items())
         return {
-            "seed": study.seed,
-            "settings": study.model_dump(mode="json"),
-            "inputs": [{"file": file, "sha256": _sha256(file)} for file in files],
-            "retrieved": [source for source in sources.values() if source["used_by"] == study.source],
-            "run_times": _run_times(results / study.name / "logs"),
+            "seed": page.settings["seed"],
+            "settings": page.settings,
+            "inputs": [{"file": file, "sha256": digest} for file, digest in inputs],
+            "retrieved": [source for source in sources.values() if source["used_by"] == page.source],
+            "run_times": _run_times(receipts.values(), results),
+            "failures": page.failures,
         }
 
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
@@ -70,7 +71,7 @@ def manifest(
         "written": datetime.now(UTC).isoformat(timespec="seconds"),
         "scale": scale,
         "code_hash": code,
-        "studies": {study.name: entry(study) for study in studies},
+        "studies": {page.name: entry(page) for page in pages},
         "hardware": {
             "system": platform.platform(),
             "processor": _processor(),

@@ -13,34 +13,41 @@ from tiebout.files import atomic
 from tiebout.models.planning import Scale
 from tiebout.report.manifest import manifest
 from tiebout.report.results import StudyPage
-from tiebout.study.settings import StudyFile
+from tiebout.report.scorecard import COLUMNS
+from tiebout.report.terminal import SUMMARY, summary
+from tiebout.running import Finished
 
 
 def report_page(
-    pages: list[StudyPage],
+    finished: Finished,
     sources: dict[str, dict[str, str]],
     scale: Scale,
+    outputs: list[str],
     template: Path,
-    folders: dict[str, Path],
-    results: Path,
     code: str,
+    results: Path,
+    written: list[Path],
 ) -> None:
-    """Writes the report, the scorecard and the manifest. `code` is the hash of the whole library."""
-    scorecard = pd.concat([page.scorecard for page in pages], ignore_index=True)
+    """Writes the report, the scorecard and the manifest.
+
+    `outputs` are those of every task before this one, and `code` is the hash of the whole library.
+    """
+    pages, failures = list(finished.by_subject(StudyPage).values()), finished.failures()
+    scorecard = pd.concat([page.scorecard for page in pages] or [pd.DataFrame(columns=COLUMNS)], ignore_index=True)
     write_csv(scorecard, results / "scorecard.csv")
     credits: dict[str, list[str]] = {}
     for source in sources.values():
         credits.setdefault(source["used_by"], []).append(source["credit"])
-    with atomic(results / "report.html") as draft:
-        text = render(
-            template.read_text(encoding="utf-8"), pages, scorecard, results, credits=credits, scale=scale.name
-        )
-        draft.write_text(text, encoding="utf-8")
-    studies = [StudyFile(**page.settings) for page in pages]
-    with atomic(results / "manifest.json") as draft:
-        draft.write_text(
-            json.dumps(manifest(studies, folders, results, vars(scale), sources, code), indent=1), encoding="utf-8"
-        )
+    context = {"credits": credits, "scale": scale.name, "failures": failures}
+    texts = {
+        "report.html": render(template.read_text(encoding="utf-8"), pages, scorecard, results, **context),
+        "manifest.json": json.dumps(manifest(pages, outputs, results, vars(scale), sources, code), indent=1),
+        SUMMARY: summary(pages, failures),
+    }
+    for name, text in texts.items():
+        with atomic(results / name) as draft:
+            draft.write_text(text, encoding="utf-8")
+    written += [results / name for name in ("scorecard.csv", *texts)]
 
 
 def render(template: str, studies: list[StudyPage], scorecard: pd.DataFrame, results: Path, **context: object) -> str:

@@ -46,24 +46,23 @@ class Run:
 
     @cached_property
     def targets(self) -> list[Task]:
-        """The report, and the files at the top of each study's results."""
-        headlines = {name: list(_headlines(plan)) for name, plan in self.plans.items()}
-        pages = [self._exhibits(plan, headlines[name]) for name, plan in self.plans.items()]
+        """The report, and then the files at the top of each study's results."""
+        headlines = [task for plan in self.plans.values() for task in _headlines(plan)]
+        pages = [self._exhibits(plan) for plan in self.plans.values()]
+        outputs = [task.output for task in with_ancestors([*pages, *headlines])]
         page = Task(
             f"{REPORT}.page.report_page",
             "report",
             "report",
             "report.html",
-            inputs={"pages": pages},
-            settings={"sources": self.sources, "scale": vars(self.scale)},
-            context={
-                "template": self.template,
-                "code": self.code,
-                "folders": {name: plan.planner.folder for name, plan in self.plans.items()},
-            },
+            inputs={"finished": pages},
+            settings={"sources": self.sources, "scale": vars(self.scale), "outputs": outputs},
+            context={"template": self.template, "code": self.code},
+            after=headlines,
             files=[self.template],
+            may_fail=False,
         )
-        return [page, *(task for tasks in headlines.values() for task in tasks)]
+        return [page, *headlines]
 
     def _planner(self, study: Study) -> Planner:
         if not study.source:
@@ -96,17 +95,17 @@ class Run:
         )
         return Planner(study, self.scale, self.results / builder.output, builder)
 
-    def _exhibits(self, plan: StudyPlan, headlines: list[Task]) -> Task:
-        study = plan.study
+    def _exhibits(self, plan: StudyPlan) -> Task:
+        study, answers = plan.study, _answers(plan)
         stages = with_ancestors(
-            [*plan.data(), *(task for item in headlines for task in item.parents()), *plan.papers_own()]
+            [*plan.data(), *(task for tasks in answers.values() for task in tasks), *plan.papers_own()]
         )
         return Task(
             f"{REPORT}.study.exhibits",
             "exhibits",
             study.name,
             f"{study.name}/stages/exhibits.json",
-            inputs={"finished": stages},
+            inputs={"finished": stages, "fits": answers["fits"], "scenarios": answers["scenarios"]},
             settings={"study": study},
             context={"published": self.published},
             files=self.published,
@@ -114,24 +113,26 @@ class Run:
         )
 
 
+def _answers(plan: StudyPlan) -> dict[str, list[Task]]:
+    estimations = [plan.estimation(name) for name in plan.study.specifications]
+    return {
+        "fits": [item.fit for item in estimations],
+        "bootstraps": [task for item in estimations for task in item.bootstrap],
+        "scenarios": [plan.valuation(name) for name in plan.study.scenarios],
+    }
+
+
 def _headlines(plan: StudyPlan) -> Iterator[Task]:
     """The files whose columns are a fixed interface."""
-    study = plan.study
+    study, answers = plan.study, _answers(plan)
     estimations = [plan.estimation(name) for name in study.specifications]
     files = {
-        "prices": [plan.planner.area(MAIN)["prices"]] if study.has_prices else [],
-        "estimates": [task for item in estimations for task in (item.fit, *item.bootstrap)],
-        "welfare": [plan.valuation(name) for name in study.scenarios],
-        "mwtp_bounds": [item.fit for item in estimations if item.gives_bounds],
+        "prices": {"indexes": [plan.planner.area(MAIN)["prices"]] if study.has_prices else []},
+        "estimates": answers,
+        "welfare": {"scenarios": answers["scenarios"]},
+        "mwtp_bounds": {"fits": [item.fit for item in estimations if item.gives_bounds]},
     }
-    for name, stages in files.items():
-        if stages:
-            settings = {"name": name, "simulated": study.simulated}
-            yield Task(
-                f"{REPORT}.headline.headline",
-                "headline",
-                name,
-                f"{study.name}/{name}.csv",
-                {"finished": stages},
-                settings,
-            )
+    for name, inputs in files.items():
+        if any(inputs.values()):
+            output, settings = f"{study.name}/{name}.csv", {"simulated": study.simulated}
+            yield Task(f"{REPORT}.headline.{name}", "headline", name, output, inputs, settings, may_fail=False)

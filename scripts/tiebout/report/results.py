@@ -34,7 +34,7 @@ class ShownChapter:
 
 @dataclass(kw_only=True)
 class StudyPage(Result):
-    """`settings` is the whole study, as plain data."""
+    """`settings` is the whole study, as plain data. `failures` has the cause of each thing that has no answer."""
 
     name: str
     title: str
@@ -44,4 +44,5 @@ class StudyPage(Result):
     settings: dict[str, Any]
     chapters: list[ShownChapter]
     findings: list[Finding]
+    failures: dict[str, str]
     scorecard: pd.DataFrame

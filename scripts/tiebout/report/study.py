@@ -1,5 +1,6 @@
 """Write one study's tables and figures, and the record from which the report is rendered."""
 
+import shutil
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -9,8 +10,9 @@ from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table
 from tiebout.exhibits.writers import latex_table, left_aligned, write_csv, write_figure
 from tiebout.files import atomic
+from tiebout.housing.results import Prices
 from tiebout.models.monte_carlo import Summary
-from tiebout.models.settings import Study
+from tiebout.models.settings import MAIN, Study
 from tiebout.published import Published
 from tiebout.records import Record
 from tiebout.report.housing import housing_chapter, rows_left_out
@@ -30,17 +32,28 @@ KINDS = {
 
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
-    result = [housing_chapter(study, finished)] if study.has_prices else []
+    result = [housing_chapter(study, finished)] if MAIN in finished.each("prices", Prices) else []
     for family in FAMILIES:
         result += family.chapters.chapters(study, finished)
     result += map(monte_carlo_chapter, finished.batches("monte_carlo", "summary", Summary))
     return sorted(result + rows_left_out(finished), key=lambda chapter: chapter.part)
 
 
-def exhibits(study: StudyFile, finished: Finished, published: list[Path], results: Path) -> StudyPage:
-    """Fills the study's folders of tables and figures."""
-    parts, papers, folder = chapters(study, finished), Published(published), results / study.name
-    with atomic(folder / "tables") as tables, atomic(folder / "figures") as figures:
+def exhibits(
+    study: StudyFile,
+    finished: Finished,
+    fits: Finished,
+    scenarios: Finished,
+    published: list[Path],
+    results: Path,
+    written: list[Path],
+) -> StudyPage:
+    """Fills the study's folders of tables and figures, and adds each file to `written`."""
+    papers, folder = Published(published), results / study.name
+    parts = chapters(study, finished)
+    _separate_names([item for chapter in parts for item in chapter.exhibits])
+    originals = folder / "stages" / "exhibits"
+    with atomic(originals / "tables") as tables, atomic(originals / "figures") as figures:
         tables.mkdir()
         figures.mkdir()
         shown = [
@@ -49,15 +62,42 @@ def exhibits(study: StudyFile, finished: Finished, published: list[Path], result
             )
             for chapter in parts
         ]
+    for original in sorted(originals.glob("[tf]*/*")):
+        written += [original, folder / original.relative_to(originals)]
+        with atomic(written[-1]) as draft:
+            shutil.copyfile(original, draft)
     outputs = {item.name: getattr(item, "data", None) for chapter in parts for item in chapter.exhibits}
-    factors = Generating.of(Record.read(folder / "inputs" / "source.json")).factors if study.source else {}
+    generating = folder / "inputs" / "source.json"
+    factors = Generating.of(Record.read(generating)).factors if study.source and generating.exists() else {}
     return StudyPage(
         **study.model_dump(include={"name", "title", "description", "simulated", "source"}),
         settings=study.model_dump(mode="json"),
         chapters=shown,
         findings=_warned_once(finding for chapter in parts for finding in chapter.findings),
+        failures=_failures(finished, fits, scenarios),
         scorecard=score(papers, _scored_as(study), outputs, factors),
     )
+
+
+def _failures(finished: Finished, fits: Finished, scenarios: Finished) -> dict[str, str]:
+    """Every specification and scenario that failed, and any other stage whose cause they do not show."""
+    failures = {f"specification {name}": cause for name, cause in fits.failures().items()}
+    failures |= {f"scenario {name}": cause for name, cause in scenarios.failures().items()}
+    for task in finished.tasks:
+        if (cause := finished.store.failures.get(task.output)) and cause not in failures.values():
+            failures[f"stage {task.kind} of {task.subject}"] = cause
+    return failures
+
+
+def _separate_names(items: list[Table | Plot]) -> None:
+    """Users' names can make two exhibits' files the same, above all where the file system ignores case."""
+    taken: set[tuple[type, str]] = set()
+    for item in items:
+        stem, count = item.name, 1
+        while (type(item), item.name.casefold()) in taken:
+            count += 1
+            item.name = f"{stem}-{count}"
+        taken.add((type(item), item.name.casefold()))
 
 
 def _warned_once(findings: Iterable[Finding]) -> list[Finding]:

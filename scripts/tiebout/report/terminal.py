@@ -1,18 +1,41 @@
-"""What a finished run says in the terminal."""
+"""What a finished run says in the terminal. It is stored with the report, so that an idle run can say it again."""
 
-from tiebout.caveats import distinct
-from tiebout.report.results import StudyPage
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tiebout.caveats import distinct, gravest_first
+
+if TYPE_CHECKING:
+    from tiebout.report.results import StudyPage
+
+SUMMARY = "logs/summary.txt"
+MOST_LINES = 24
 
 
-def closing_words(pages: list[StudyPage], report: str) -> str:
-    """One study's findings with their warnings; for several, a count of the warnings."""
+def summary(pages: "list[StudyPage]", failures: dict[str, str]) -> str:
+    """Failures first. Then one study's findings, each with its gravest warning; for several, a count of warnings."""
+    failed = [f"FAILED {name}: {cause}" for name, cause in failures.items()]
     lines = []
     for page in pages:
+        failed += [f"FAILED {page.name}, {what}: {cause}" for what, cause in page.failures.items()]
         warnings = [warning for finding in page.findings for warning in finding.warnings]
         warnings += [warning for chapter in page.chapters for item in chapter.exhibits for warning in item.warnings]
         label = f"{page.name} (simulated data)" if page.simulated else page.name
         lines.append(f"{label}: {len(distinct(warnings))} warning(s) in the report")
-        if len(pages) == 1:
-            for finding in page.findings:
-                lines += [f"  {finding.text}", *(f"    Warning: {warning.text}" for warning in finding.warnings)]
-    return "\n".join([*lines, f"The report is {report}"])
+        for finding in page.findings if len(pages) == 1 else ():
+            lines.append(f"  {finding.text}")
+            if ranked := gravest_first(finding.warnings):
+                others = f" ({len(ranked) - 1} more in the report)" if len(ranked) > 1 else ""
+                lines.append(f"    Warning: {ranked[0].text}{others}")
+    return shortened("\n".join(failed + lines), "the report")
+
+
+def shortened(text: str, rest_is_in: str) -> str:
+    lines = text.splitlines()
+    if len(lines) > MOST_LINES:
+        lines[MOST_LINES:] = [f"... and {len(lines) - MOST_LINES:,} more line(s) in {rest_is_in}."]
+    return "\n".join(lines)
+
+
+def closing_words(results: Path) -> str:
+    return f"{(results / SUMMARY).read_text(encoding='utf-8')}\nThe report is {(results / 'report.html').resolve()}"

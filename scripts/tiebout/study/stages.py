@@ -1,5 +1,7 @@
 """The stage that reads a study's tables."""
 
+import os
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,4 +14,6 @@ from tiebout.tables.settings import TableSettings
 
 def check_tables(settings: TableSettings, study: StudyFile, folder: Path) -> Inputs:
     """The result depends on `settings` alone. The rest of the `study` can only refuse it."""
-    return load_inputs(settings.under(folder), partial(study_needs, study))
+    inputs = load_inputs(settings.under(folder), partial(study_needs, study))
+    # A note names a file as the study does, so that it stays true when the project moves.
+    return replace(inputs, notes=[note.replace(f"{folder}{os.sep}", "") for note in inputs.notes])

@@ -1,0 +1,146 @@
+"""Start Snakemake for `tiebout run`, and turn what it does into a few readable lines."""
+
+import argparse
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from tiebout.errors import InputError
+from tiebout.report.progress import EVENTS_VARIABLE, Display
+
+GRACE = 30  # seconds
+
+
+def workflow_root() -> Path:
+    """The wheel carries the workflow; in a checkout it is two folders up."""
+    package = Path(__file__).resolve().parent
+    return package / "_workflow" if (package / "_workflow").is_dir() else package.parent.parent
+
+
+def snakemake_command(
+    study: str | None, results: Path, scale: str, cores: str | None, profile: str | None, rest: list[str]
+) -> list[str]:
+    """`rest` are the user's own words for Snakemake."""
+    settings: dict[str, Any] = {"results": results.name, "scale": scale}
+    if study:
+        settings["study"] = [str(Path(study).resolve())] if Path(study).is_file() else study.split(",")
+    # Snakemake keeps only its last --config, so the user's are added to ours.
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--config", "-C", nargs="*", action="extend", default=[])
+    theirs, rest = parser.parse_known_args(rest)
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(workflow_root() / "Snakefile")]
+    command += ["--directory", str(results.parent), "--config"]
+    command += [*(f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in settings.items()), *theirs.config]
+    folder = None
+    if profile:
+        shipped = workflow_root() / "workflow" / "profiles" / profile
+        folder = shipped if shipped.is_dir() else Path(profile).resolve()
+        command += ["--profile", str(folder)]
+    # On a cluster, --cores would cap every job's threads at this machine's.
+    if cores or not _has_own_cores(folder, rest):
+        command += ["--cores", cores or "all"]
+    return [*command, "--nolock", "--rerun-incomplete", "--keep-going", *rest]
+
+
+def _has_own_cores(profile: Path | None, rest: list[str]) -> bool:
+    if any(word.partition("=")[0] in ("--executor", "-e", "--profile", "--jobs", "-j") for word in rest):
+        return True
+    files = list(profile.glob("config*.yaml")) if profile else []
+    return any(re.search(r"^(cores|jobs):", file.read_text(encoding="utf-8"), re.MULTILINE) for file in files)
+
+
+def lock(results: Path) -> list[int]:
+    """Snakemake's own lock outlives a killed run. This one is held as long as a process has the returned file open."""
+    try:
+        for folder in (results / "logs", results.parent / ".snakemake"):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        handle = os.open(results / ".lock", os.O_CREAT | os.O_WRONLY)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {results} or the folder that holds it ({error.strerror}). Choose another with --results."
+        ) from None
+    try:
+        import fcntl
+
+        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        os.close(handle)
+        raise InputError(
+            f"Another run is writing to {results}. Wait for it, or choose another folder with --results."
+        ) from None
+    except (ImportError, OSError):
+        os.close(handle)
+        print("This system has no file locks: do not start a second run with the same results.", file=sys.stderr)
+        return []
+    return [handle]
+
+
+def launch(command: list[str], results: Path, *, verbose: bool) -> int:
+    locks, log = lock(results), results / "logs" / "snakemake.log"
+    try:
+        with (
+            tempfile.NamedTemporaryFile("r", encoding="utf-8") as events,
+            log.open("w") as sink,
+            log.open(errors="replace") as source,
+        ):
+            environment = os.environ | {EVENTS_VARIABLE: events.name}
+            process = subprocess.Popen(command, stderr=sink, env=environment, pass_fds=locks)
+            display = Display(results.parent, log, quiet=verbose)
+            with _forwarding(process) as signals:
+                for _ in _ticks(process):
+                    display.read(events.read())
+                    if verbose:
+                        sys.stderr.write(source.read())
+    finally:
+        for handle in locks:
+            os.close(handle)
+    display.close()
+    if signals:
+        print("Stopped. Finished stages are kept: run the same command again to resume.", file=sys.stderr)
+        return 128 + signals[0]
+    if words := display.last_words(process.returncode):
+        print(words, file=sys.stderr)
+    return min(abs(process.returncode), 255)
+
+
+def _ticks(process: subprocess.Popen) -> Iterator[None]:
+    """Five times a second, and once more after the process has ended."""
+    waiter = threading.Thread(target=process.wait)
+    waiter.start()
+    while waiter.is_alive():
+        waiter.join(0.2)
+        yield
+    yield
+
+
+@contextmanager
+def _forwarding(process: subprocess.Popen) -> Iterator[list[int]]:
+    """Pass a signal on, and give Snakemake time to cancel its cluster jobs. A second signal ends it at once."""
+    received: list[int] = []
+    deadline = threading.Timer(GRACE, process.kill)
+
+    def forward(number: int, frame: object) -> None:
+        if received:
+            process.kill()
+        else:
+            process.send_signal(number)
+            deadline.start()
+        received.append(number)
+
+    before = {number: signal.signal(number, forward) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield received
+    finally:
+        deadline.cancel()
+        for number, handler in before.items():
+            signal.signal(number, handler)

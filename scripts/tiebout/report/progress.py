@@ -1,0 +1,82 @@
+"""Show a run's progress, from the events that the workflow writes."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from tiebout.report.terminal import shortened
+
+EVENTS_VARIABLE = "TIEBOUT_EVENTS"
+PLAIN_LINES = 8  # where there is no terminal
+
+
+class Display:
+    """Paths in events are relative to `folder`. `log` is Snakemake's own."""
+
+    def __init__(self, folder: Path, log: Path, *, quiet: bool) -> None:
+        self.folder, self.log, self.quiet = folder, log, quiet
+        self._bar: Any = None
+        self._started, self._unread, self._stage, self._lines = False, "", "starting", 0
+        self._findings, self._error = "", ""
+        self._failed_jobs: dict[str, dict[str, Any]] = {}
+
+    def read(self, text: str) -> None:
+        *lines, self._unread = (self._unread + text).split("\n")
+        for event in map(json.loads, lines):
+            match event["event"]:
+                case "started":
+                    self._started = True
+                case "job":
+                    self._stage = event["name"]
+                case "progress" if self._started and not self.quiet:
+                    self._advance(event["done"], event["total"])
+                case "job_error":
+                    self._failed_jobs[str(event["outputs"])] = event
+                case "error":
+                    self._error = event["text"]
+                case "finished":
+                    self._findings = event["text"]
+        if self._bar is not None:
+            self._bar.set_postfix_str(self._stage)
+
+    def _advance(self, done: int, total: int) -> None:
+        if sys.stderr.isatty():
+            from tqdm import tqdm
+
+            if self._bar is None:
+                self._bar = tqdm(
+                    total=total,
+                    leave=False,
+                    dynamic_ncols=True,
+                    bar_format="{bar:20} {n}/{total} jobs, {elapsed}{postfix}",
+                )
+            self._bar.update(done - self._bar.n)
+        elif done < total and done * PLAIN_LINES >= self._lines * total:
+            self._lines = done * PLAIN_LINES // total + 1
+            print(f"{done} of {total} jobs done: {self._stage}", file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def last_words(self, exit_code: int) -> str:
+        if self._error:
+            return shortened(f"Error: {self._error}", str(self.log))
+        if self._findings or exit_code == 0:
+            return self._findings
+        causes = [self._cause(job) for job in self._failed_jobs.values()] or self._end_of_log()
+        resume = "Finished stages are kept, so the same command resumes. " if self._started else ""
+        return shortened("\n".join(causes), "the log") + f"\n{resume}Snakemake's log is {self.log}"
+
+    def _cause(self, job: dict[str, Any]) -> str:
+        """A job writes its own error on the first line of its log, unless it was killed."""
+        logs = [self.folder / name for name in job["logs"][:1]]
+        lines = [line for log in logs if log.is_file() for line in log.read_text(errors="replace").splitlines()]
+        killed = "the job ended without a message. It may have run out of memory or time."
+        return lines[0] if lines else f"Error in {job['rule']} ({', '.join(job['outputs'][:1])}): {killed}"
+
+    def _end_of_log(self) -> list[str]:
+        """Snakemake's own last words, without the indented lines of a usage note or a traceback."""
+        lines = self.log.read_text(errors="replace").splitlines()
+        return [line for line in lines if line.strip() and not line.startswith((" ", "Traceback", "usage:"))][-5:]

@@ -1,0 +1,96 @@
+"""Other machines: clusters, conda, systems without locks, and caches that cannot be used."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from helpers import ROOT
+from tiebout.launcher import snakemake_command
+
+KERNEL = """
+from tiebout.compiled import kernel
+
+@kernel("f8(f8)")
+def double(x):
+    return 2 * x
+
+print(double(21))
+"""
+
+
+def python(*arguments, **environment):
+    done = subprocess.run([sys.executable, *arguments], env=os.environ | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_a_damaged_or_unwritable_cache_is_passed_over_and_processors_are_kept_apart(tmp_path):
+    script, cache = tmp_path / "kernels.py", tmp_path / "cache"
+    script.write_text(KERNEL)
+    python(script, TIEBOUT_CACHE=str(cache))
+    for pattern in ("*.nbi", "*.nbc"):
+        (damaged,) = cache.rglob(pattern)
+        damaged.write_bytes(b"")
+        assert python(script, TIEBOUT_CACHE=str(cache)).stdout == "42.0\n"
+        assert damaged.read_bytes()
+    python(script, TIEBOUT_CACHE=str(cache), NUMBA_CPU_NAME="generic")
+    assert len(list(cache.rglob("*.nbi"))) == 2
+    unwritable = python(script, TIEBOUT_CACHE=str(script / "cache"))
+    assert unwritable.stdout == "42.0\n"
+    assert "Set TIEBOUT_CACHE" in unwritable.stderr
+
+
+def test_init_check_and_python_need_no_fcntl(tmp_path):
+    program = f"""
+import sys
+sys.modules["fcntl"] = None
+import tiebout, tiebout.cli
+assert tiebout.cli.main(["init", {str(tmp_path)!r}]) == 0
+assert tiebout.cli.main(["check", {str(tmp_path / "study.yaml")!r}]) == 0
+print(tiebout.estimate(tiebout.simulate(20).tables, dict(model="joint"), amenities=["school", "smog"]).status)
+"""
+    assert python("-c", program).stdout.endswith(("ok\n", "weak\n"))
+
+
+def test_a_cluster_keeps_its_threads_and_the_users_config_is_kept():
+    rest = ["--config", "downloads=a", "--dry-run", "--config", "scale=paper"]
+    command = snakemake_command("king_county", Path("/r"), "quick", None, "slurm", rest)
+    assert "--cores" not in command
+    settings = command[command.index("--config") + 1 : command.index("--profile")]
+    assert settings[-3:] == ['study=["king_county"]', "downloads=a", "scale=paper"]
+    assert command.count("--config") == command.count("--dry-run") == 1
+    assert "--cores" in snakemake_command(None, Path("/r"), "quick", None, None, [])
+
+
+@pytest.mark.parametrize(
+    ("program", "answer", "status"),
+    [
+        ("qstat", "job_state = R", "running"),
+        ("qstat", "job_state = C\n exit_status = 0", "success"),
+        ("qstat", "job_state = C\n exit_status = 271", "failed"),
+        ("qstat", "qstat: 7.head Job has finished, use -x or -H", "success"),
+        ("qstat", "cannot connect to server", "running"),
+        ("squeue", "OUT_OF_MEMORY", "failed"),
+        ("squeue", "PENDING", "running"),
+    ],
+)
+def test_the_status_command_reads_a_stand_in_scheduler(tmp_path, program, answer, status):
+    command = yaml.safe_load((ROOT / "workflow/profiles/cluster/config.yaml").read_text())["cluster-generic-status-cmd"]
+    for tool in ("sed", "grep", "xargs", "echo"):
+        (tmp_path / tool).symlink_to(shutil.which(tool))
+    (tmp_path / program).write_text(f"#!/bin/sh\necho '{answer}'\n")
+    (tmp_path / program).chmod(0o755)
+    assert (
+        subprocess.check_output(f"{command} '7.head'", shell=True, env={"PATH": str(tmp_path)}, text=True)
+        == f"{status}\n"
+    )
+
+
+def test_the_conda_file_holds_the_pins_itself():
+    pins = [line for line in (ROOT / "envs/requirements.txt").read_text().splitlines() if not line.startswith("#")]
+    assert yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"][-1] == {"pip": pins}

@@ -1,0 +1,202 @@
+"""Results always belong to the present inputs, and one failure costs only itself."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from importlib import import_module
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from helpers import ROOT, simulated, write_study
+from tiebout.receipts import sha256
+
+SPECIFICATIONS = {"base": {"model": "hedonic"}}
+SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}}}
+
+
+def run(project, results="results", code=0):
+    command = [sys.executable, "-m", "tiebout", "run", "study.yaml", "--cores", "2", "--results", results]
+    done = subprocess.run(command, cwd=project, capture_output=True, text=True)
+    assert done.returncode == code, done.stderr
+    assert "Traceback" not in done.stderr
+    assert len((done.stdout + done.stderr).splitlines()) < 40
+    return done.stderr
+
+
+def jobs(project, results="results"):
+    """The rules that the last run ran."""
+    return set(
+        re.findall(r"Finished jobid: \d+ \(Rule: (\w+)", (project / results / "logs/snakemake.log").read_text())
+    ) - {"all"}
+
+
+def edit_study(project, change):
+    content = yaml.safe_load((project / "study.yaml").read_text())
+    change(content)
+    (project / "study.yaml").write_text(yaml.safe_dump(content, sort_keys=False))
+
+
+def edit_cell(project, row, factor):
+    """The file keeps its date, as with cp -p."""
+    path, before = project / "communities.csv", (project / "communities.csv").stat()
+    table = pd.read_csv(path)
+    table.loc[row, "smog"] *= factor
+    table.to_csv(path, index=False)
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+def contents(results):
+    """Every file's name, the bytes of those that people read, and what the manifest says was read and run."""
+    names = {path.relative_to(results).as_posix() for path in results.rglob("[!.]*") if path.is_file()}
+    shown = {name: (results / name).read_bytes() for name in names if name.endswith((".csv", ".tex", ".png", ".html"))}
+    study = json.loads((results / "manifest.json").read_text())["studies"]["town"]
+    return names, shown, [item["sha256"] for item in study["inputs"]], [item["job"] for item in study["run_times"]]
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    write_study(folder, simulated(count=20)[1], specifications=SPECIFICATIONS, scenarios=SCENARIOS)
+    (folder / "incomes.csv").write_text("Incomes in 2020\n" + (folder / "incomes.csv").read_text())  # earns a note
+    run(folder)
+    return folder
+
+
+@pytest.fixture
+def project(finished, tmp_path):
+    """A copy with new dates, no hidden files, and braces in its name."""
+    return shutil.copytree(
+        finished, tmp_path / "a {copy}", copy_function=shutil.copy, ignore=shutil.ignore_patterns(".*")
+    )
+
+
+def test_a_moved_project_and_a_touched_file_rerun_nothing(project):
+    (project / "communities.csv").touch()
+    (project / "results").rename(project / "draft")
+    assert "If smog falls by 20%" in run(project, "draft")
+    assert jobs(project, "draft") == set()
+
+
+def test_random_edits_give_a_fresh_runs_results(project):
+    generator = np.random.default_rng(0)
+    added = {"specification": "base", "change": {"school": {"add": generator.random()}}}
+    edits = [
+        lambda: edit_cell(project, generator.integers(20), generator.uniform(1.1, 2)),
+        lambda: edit_study(
+            project, lambda study: study.update(demand={"quantiles": [generator.choice([0.25, 0.5]).item()]})
+        ),
+        lambda: edit_study(project, lambda study: study["scenarios"].update(Cleaner=added, other=added)),
+        lambda: edit_study(project, lambda study: study["scenarios"].pop("cleaner")),
+        lambda: shutil.rmtree(project / "results/town/stages/hedonic"),
+        lambda: (project / "results/town/estimates.csv").write_text("damaged"),
+    ]
+    for round_, chosen in enumerate(np.array_split(generator.permutation(len(edits)), 3)):
+        project = project.rename(project.with_name(f"moved {round_}"))
+        for number in chosen:
+            edits[number]()
+        run(project)
+        if round_:
+            run(project, f"fresh {round_}")
+            assert contents(project / "results") == contents(project / f"fresh {round_}")
+
+
+def test_an_equally_old_table_is_seen_and_the_manifest_has_its_hash(project):
+    before = pd.read_csv(project / "results/town/estimates.csv")["estimate"][1]
+    edit_cell(project, slice(None), 2)
+    run(project)
+    assert pd.read_csv(project / "results/town/estimates.csv")["estimate"][1] == pytest.approx(before / 2)
+    assert sha256(project / "communities.csv") in contents(project / "results")[2]
+
+
+def test_what_is_no_longer_asked_for_goes_and_the_users_files_stay(project):
+    town = project / "results/town"
+    mine = [town / "tables/notes.csv", town / "stages/hedonic_wtp/copy.json", town / "tables/welfare_cleaner.tex"]
+    for path in mine:
+        path.write_text("mine")
+    edit_study(project, lambda study: study.pop("scenarios"))
+    run(project)
+    names, _, _, manifest = contents(project / "results")
+    assert [name for name in [*names, *manifest] if "cleaner" in name or "welfare" in name] == [
+        "town/tables/welfare_cleaner.tex"
+    ]
+    assert [path.read_text() for path in mine] == ["mine"] * 3
+
+
+def test_a_failure_costs_only_itself_and_is_not_tried_again(project):
+    def change(study):
+        study["specifications"] |= {
+            "thin": {"model": "two_stage", "estimator": "gmm", "rank_degree": 1, "exogenous": [], "bootstrap": 0},
+            "Thin": {"model": "joint", "bootstrap": 0},
+        }
+        study["scenarios"]["cleaner"]["change"]["smog"]["scale"] = 0.5
+        study["scenarios"]["ruin"] = {"specification": "Thin", "change": {"smog": {"add": 100}}}
+
+    edit_study(project, change)
+    output, results = run(project, code=1), project / "results"
+    for text in (output, (results / "report.html").read_text(), (results / "town/estimates.csv").read_text()):
+        assert "2 moments for 4 parameters" in text
+        assert "drives the public good to zero" in text
+    assert "If smog falls by 50%" in output
+    estimates, welfare = (pd.read_csv(results / f"town/{name}.csv") for name in ("estimates", "welfare"))
+    assert set(estimates.query("status == 'failed'")["specification"].dropna()) == {"thin"}
+    assert dict(welfare.groupby("scenario")["wtp_pe"].count()) == {"cleaner": 20, "ruin": 0}
+    names = contents(results)[0]
+    assert len({name.casefold() for name in names}) == len(names)
+
+    assert "2 moments for 4 parameters" in run(project, code=1)
+    assert jobs(project) == set()
+
+
+def test_bad_input_loses_no_result(project):
+    before = contents(project / "results")
+    edit_cell(project, 3, np.nan)
+    assert "row 5: 'smog' has no value" in run(project, code=1)
+    assert contents(project / "results") == before
+
+
+def test_ctrl_c_says_how_to_resume_and_leaves_no_old_report(project):
+    edit_cell(project, 3, 2)
+    command = [sys.executable, "-m", "tiebout", "run", "study.yaml", "--cores", "1"]
+    with subprocess.Popen(command, cwd=project, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+        assert "jobs done" in process.stderr.readline()
+        os.killpg(process.pid, signal.SIGINT)
+        output = process.communicate(timeout=20)[1]
+    assert process.returncode == 130
+    assert "run the same command again to resume" in output
+    assert "Traceback" not in output
+    assert not (project / "results/report.html").exists()
+    run(project)
+
+
+def test_an_unwritable_folder_is_named(project):
+    assert "Choose another with --results" in run(project, "study.yaml/results", code=1)
+
+
+def test_a_large_file_is_hashed_once_and_again_when_it_changes(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "workflow")
+    freshness, hashed, path = import_module("freshness"), [], tmp_path / "table.csv"
+    monkeypatch.setattr(freshness, "SETTLED", 0)
+    monkeypatch.setattr(freshness, "sha256", lambda path: hashed.append(path) or sha256(path))
+
+    def digest():
+        memo = freshness.Memo(tmp_path / "memo.json")
+        found = memo.digest(path)
+        memo.save()
+        return found
+
+    path.write_text("1")
+    assert digest() == digest()
+    assert len(hashed) == 1
+    before, first = path.stat(), digest()
+    time.sleep(0.02)
+    path.write_text("2")
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert digest() != first

@@ -1,0 +1,41 @@
+"""Tell `tiebout run` what is happening, as lines of JSON in the file that it names. Plain Snakemake writes none."""
+
+import json
+import logging
+import os
+import signal
+from typing import Any
+
+from tiebout.report.progress import EVENTS_VARIABLE
+
+
+def _interrupt_once(number: int, frame: object) -> None:
+    """Ctrl-C arrives both from the terminal and from `tiebout run`, and a second interrupt can hang Snakemake."""
+    signal.signal(signal.SIGINT, lambda *_: None)
+    raise KeyboardInterrupt
+
+
+class Events(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        # Taken out of the environment, so that no job writes there too.
+        self.path = os.environ.pop(EVENTS_VARIABLE, None)
+        if self.path:
+            signal.signal(signal.SIGINT, _interrupt_once)
+
+    def send(self, event: str, **details: Any) -> None:
+        if self.path:
+            with open(self.path, "a", encoding="utf-8") as file:
+                file.write(json.dumps({"event": event} | details) + "\n")
+
+    def emit(self, record: logging.LogRecord) -> None:
+        about = vars(record)
+        match about.get("event"):
+            case "run_info":
+                self.send("progress", done=0, total=about["stats"]["total"])
+            case "progress":
+                self.send("progress", done=about["done"], total=about["total"])
+            case "job_info" if about["rule_name"] != "all":
+                self.send("job", name=" ".join([about["rule_name"], *about["wildcards"].values()]))
+            case "job_error":
+                self.send("job_error", rule=about["rule_name"], logs=list(about["log"]), outputs=list(about["output"]))
