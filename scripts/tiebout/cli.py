@@ -7,7 +7,6 @@ from pathlib import Path
 
 from tiebout.errors import InputError, TieboutError
 from tiebout.launcher import launch, snakemake_command, workflow_root
-from tiebout.study.checkup import check_file
 
 
 def init(arguments: argparse.Namespace) -> int:
@@ -22,6 +21,8 @@ def init(arguments: argparse.Namespace) -> int:
 
 
 def check(arguments: argparse.Namespace) -> int:
+
+    from tiebout.study.checkup import check_file  # here, so that `run` does not wait for pandas
 
     checkup = check_file(arguments.study)
     for note in checkup.notes:

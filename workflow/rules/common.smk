@@ -1,9 +1,12 @@
+import gc
 import sys
 from contextlib import contextmanager
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 from snakemake.logging import logger
+
+gc.freeze()  # what Snakemake has imported is never garbage, and looking through it slows an idle run
 
 ROOT = Path(workflow.basedir)
 # In a checkout the library sits beside the scripts; an installed workflow uses the installed library.

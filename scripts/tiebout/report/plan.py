@@ -47,8 +47,16 @@ class Run:
     @cached_property
     def targets(self) -> list[Task]:
         """The report, and then the files at the top of each study's results."""
-        headlines = [task for plan in self.plans.values() for task in _headlines(plan)]
-        pages = [self._exhibits(plan) for plan in self.plans.values()]
+        headlines, pages = list[Task](), []
+        for plan in self.plans.values():
+            estimations = [plan.estimation(name) for name in plan.study.specifications]
+            answers = {
+                "fits": [item.fit for item in estimations],
+                "bootstraps": [task for item in estimations for task in item.bootstrap],
+                "scenarios": [plan.valuation(name) for name in plan.study.scenarios],
+            }
+            headlines += _headlines(plan, answers, [item.fit for item in estimations if item.gives_bounds])
+            pages.append(self._exhibits(plan, answers))
         outputs = [task.output for task in with_ancestors([*pages, *headlines])]
         page = Task(
             f"{REPORT}.page.report_page",
@@ -95,8 +103,8 @@ class Run:
         )
         return Planner(study, self.scale, self.results / builder.output, builder)
 
-    def _exhibits(self, plan: StudyPlan) -> Task:
-        study, answers = plan.study, _answers(plan)
+    def _exhibits(self, plan: StudyPlan, answers: dict[str, list[Task]]) -> Task:
+        study = plan.study
         stages = with_ancestors(
             [*plan.data(), *(task for tasks in answers.values() for task in tasks), *plan.papers_own()]
         )
@@ -113,24 +121,14 @@ class Run:
         )
 
 
-def _answers(plan: StudyPlan) -> dict[str, list[Task]]:
-    estimations = [plan.estimation(name) for name in plan.study.specifications]
-    return {
-        "fits": [item.fit for item in estimations],
-        "bootstraps": [task for item in estimations for task in item.bootstrap],
-        "scenarios": [plan.valuation(name) for name in plan.study.scenarios],
-    }
-
-
-def _headlines(plan: StudyPlan) -> Iterator[Task]:
+def _headlines(plan: StudyPlan, answers: dict[str, list[Task]], bounded: list[Task]) -> Iterator[Task]:
     """The files whose columns are a fixed interface."""
-    study, answers = plan.study, _answers(plan)
-    estimations = [plan.estimation(name) for name in study.specifications]
+    study = plan.study
     files = {
         "prices": {"indexes": [plan.planner.area(MAIN)["prices"]] if study.has_prices else []},
         "estimates": answers,
         "welfare": {"scenarios": answers["scenarios"]},
-        "mwtp_bounds": {"fits": [item.fit for item in estimations if item.gives_bounds]},
+        "mwtp_bounds": {"fits": bounded},
     }
     for name, inputs in files.items():
         if any(inputs.values()):

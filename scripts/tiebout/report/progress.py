@@ -1,6 +1,7 @@
 """Show a run's progress, from the events that the workflow writes."""
 
 import json
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -45,10 +46,12 @@ class Display:
             from tqdm import tqdm
 
             if self._bar is None:
+                columns, rows = os.get_terminal_size(sys.stderr.fileno())
                 self._bar = tqdm(
                     total=total,
                     leave=False,
-                    dynamic_ncols=True,
+                    ncols=columns or 80,
+                    nrows=rows or 24,
                     bar_format="{bar:20} {n}/{total} jobs, {elapsed}{postfix}",
                 )
             self._bar.update(done - self._bar.n)
