@@ -122,7 +122,9 @@ def test_bootstrap_and_analytic_errors_agree_and_failures_are_counted(bootstrapp
     assert whole["failed"] == 6
     assert whole["wtp_ge_lower"] < whole["wtp_ge"] < whole["wtp_ge_upper"]
     assert whole["wtp_ge_upper"] - whole["wtp_ge_lower"] == pytest.approx(3.92 * whole["wtp_ge_se"], rel=0.4)
-    assert mean_wtp(policy, fit.values, 2, np.array([])) == pytest.approx([whole["wtp_pe"], whole["wtp_ge"]], rel=1e-4)
+    assert [mean_wtp(policy, fit.values, elasticity)[0] for elasticity in (None, 2)] == pytest.approx(
+        [whole["wtp_pe"], whole["wtp_ge"]], rel=1e-4
+    )
 
 
 def test_bootstrap_redraws_the_price_index():

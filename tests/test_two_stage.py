@@ -12,6 +12,7 @@ from tiebout.models.vertical.index import index_result
 from tiebout.models.vertical.market import Market
 from tiebout.models.vertical.policy import Policy
 from tiebout.models.vertical.scenario import value_scenario
+from tiebout.models.vertical.settings import TwoStage
 from tiebout.models.vertical.stage1 import fit_stage1, stage1_result
 from tiebout.models.vertical.stage2 import fit_stage2
 
@@ -84,7 +85,12 @@ def test_a_wrong_sign_and_a_poor_ranking_are_flagged():
     _, tables = simulated(4)
     tables["communities"]["smog"] *= -1
     market, fit = fitted(tables)
-    assert any("wrong sign" in item.text for item in index_result(market, fit, ["school", "smog"], ["smog"]).warnings)
+    assert any(
+        "wrong sign" in item.text
+        for item in index_result(
+            market, fit, TwoStage(model="two_stage", amenities=["school", "smog"]), ["smog"]
+        ).warnings
+    )
     tables["communities"]["price"] = np.random.default_rng(0).permutation(tables["communities"]["price"])
     assert any("rank the communities differently" in item.text for item in area_of(tables)[1].prices.warnings)
 

@@ -1,5 +1,5 @@
 name: horizontal_monte_carlo
 title: Accuracy of the horizontal model
-description: Not part of the default run. Use scale=paper for 12 economies.
+description: Not part of the default run. Use scale=paper for 100 economies.
 simulated: true
-monte_carlo: {design: horizontal, quick: 3, paper: 12, batch: 3}
+monte_carlo: {design: horizontal, quick: 4, paper: 100, batch: 10}

@@ -58,12 +58,10 @@ def simulate(communities: int = 60, *, noise: float = 1.0, seed: int = 0) -> Sim
     if communities < 2 or noise < 0:
         raise InputError("simulate needs at least two communities, and noise of zero or more.")
     # Imported here, so that other models need not load its compiled code.
-    from tiebout.models.vertical.simulate import Noise, random_economy, random_parameters, random_tables
+    from tiebout.models.vertical.simulate import noisy_economy
 
-    generator = np.random.default_rng(seed)
-    economy = random_economy(random_parameters(generator), communities, generator)
-    errors = Noise(*(noise * size for size in vars(Noise()).values()))
-    return Simulation(random_tables(economy, errors, generator), {name: float(x) for name, x in economy.values.items()})
+    economy, tables = noisy_economy(communities, noise, np.random.default_rng(seed))
+    return Simulation(tables, {name: float(x) for name, x in economy.values.items()})
 
 
 def estimate(

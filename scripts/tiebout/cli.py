@@ -27,9 +27,12 @@ def check(arguments: argparse.Namespace) -> int:
     checkup = check_file(arguments.study)
     for note in checkup.notes:
         print(f"Note: {note}")
+    for warning in checkup.warnings:
+        print(f"Warning {warning}")
     if checkup.problems:
         raise InputError(*checkup.problems)
-    print("No problems. " + ", ".join(f"{table}: {count:,} rows" for table, count in checkup.rows.items()))
+    verdict = "It can run, but read the warnings. " if checkup.warnings else "No problems. "
+    print(verdict + ", ".join(f"{table}: {count:,} rows" for table, count in checkup.rows.items()))
     for model, obstacle in checkup.obstacles.items():
         print(f"  {model:<12} {'supported' if obstacle is None else 'not supported: ' + obstacle}")
     return 0

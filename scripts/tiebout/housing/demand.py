@@ -1,6 +1,8 @@
 """Housing demand, over communities and quantiles (Kuminoff's equation 17):
 
 ln rent = ln beta + (1 + eta) ln p + nu ln y
+
+Noise in an income quantile pulls nu towards zero, so by default each is instrumented with its community's others.
 """
 
 import math
@@ -14,12 +16,13 @@ from tiebout.caveats import WRONG_SIGN, Caveat, diagnostic, grave, minor, seriou
 from tiebout.errors import ModelError
 from tiebout.housing.results import DemandFit, Prices
 from tiebout.housing.settings import HousingSettings
-from tiebout.tables.quantiles import income_at
+from tiebout.tables.quantiles import income_at, log_income_from_others
 from tiebout.tables.results import Incomes
 
 # The point that the fitted equation passes through. With it, beta follows from any nu and eta.
 CENTRE = ("_log_rent", "_log_price", "_log_income")
 WEAK_F = 10
+CORRECTED = "corrected"  # the chosen estimator, with income instrumented by the other quantiles
 PLAUSIBLE_SHARES = (0.05, 0.8)
 
 
@@ -57,8 +60,22 @@ class HousingDemand:
         self.amenities = communities[settings.instruments or []].to_numpy(float)[self.unit]
         self.nonwage = np.log(rents["nonwage"].to_numpy()) if "nonwage" in rents else None
         self.regression = self.observed and prices.source != "engel"
+        self.predicted_income = None
+        has_own_instrument = settings.estimator == "2sls" and self.nonwage is not None
+        if self.regression and settings.correct_noise and not has_own_instrument:
+            predicted = log_income_from_others(incomes.points, rents)
+            if np.isfinite(predicted).mean() > 0.5:
+                self.predicted_income = np.where(np.isfinite(predicted), predicted, self.logs[:, 2])
+
+    def _price_instruments(self) -> Array:
+        if self.settings.estimator == "ols":
+            return self.logs[:, 1:2]
+        if not self.amenities.size:
+            raise ModelError("Housing demand by 2SLS needs amenities as instruments. Set demand.instruments.")
+        return self.amenities
 
     def _instruments(self) -> Array:
+        """Those of the paper's 2SLS."""
         income = self.logs[:, 2] if self.nonwage is None else self.nonwage
         return np.column_stack([np.ones(len(income)), self.amenities, income])
 
@@ -71,10 +88,10 @@ class HousingDemand:
         influence = dict(zip(CENTRE, group_sums(centred, self.unit, self.size).T / len(centred)))
         if self.regression:
             actual = fitted = centred[:, 1:]
-            if self.settings.estimator == "2sls":
-                if not self.amenities.size:
-                    raise ModelError("Housing demand by 2SLS needs amenities as instruments. Set demand.instruments.")
-                instruments, root = self._instruments(), np.sqrt(weights)[:, None]
+            if self.settings.estimator == "2sls" or self.predicted_income is not None:
+                income = self._instruments()[:, -1] if self.predicted_income is None else self.predicted_income
+                instruments = np.column_stack([np.ones(len(income)), self._price_instruments(), income])
+                root = np.sqrt(weights)[:, None]
                 fitted = instruments @ np.linalg.lstsq(instruments * root, actual * root)[0]
             bread = np.linalg.pinv(fitted.T * weights @ actual)
             slopes = bread @ (fitted.T * weights @ centred[:, 0])
@@ -136,13 +153,21 @@ class HousingDemand:
         models: dict[str, tuple] = {"ols": (data[["constant", "price", "income"]], None, None)}
         if self.amenities.size:
             models["2sls"] = (data[exogenous], data[endogenous], excluded)
+        if self.predicted_income is not None and self.settings.estimator == "ols":
+            models[CORRECTED] = (data[["constant", "price"]], data[["income"]], self.predicted_income)
+        elif self.predicted_income is not None:
+            models[CORRECTED] = (
+                data[["constant"]],
+                data[["price", "income"]],
+                np.column_stack([self.amenities, self.predicted_income]),
+            )
         estimates, tests = [], []
         for name, arguments in models.items():
             try:
                 fit: Any = IV2SLS(data["rent"], *arguments).fit(cov_type="clustered", clusters=self.unit, debiased=True)
             except ValueError as error:
                 message = f"Housing demand by {name} is not identified: {error}"
-                if name == self.settings.estimator:
+                if name in (self.settings.estimator, CORRECTED):
                     raise ModelError(message) from None
                 result.warnings.append(minor("no_diagnostic", name, f"{message} Later stages do not use it."))
                 continue

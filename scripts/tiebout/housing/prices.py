@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from tiebout.arrays import Array, weighted_quantiles
-from tiebout.caveats import Caveat, minor, serious
+from tiebout.caveats import Caveat, serious
 from tiebout.errors import ModelError, listing
 from tiebout.housing.hedonic import Sales, fit_hedonic
 from tiebout.housing.needs import price_source
+from tiebout.housing.rankings import compare_rankings
 from tiebout.housing.results import EngelCurve, Prices
 from tiebout.housing.settings import HousingSettings
 from tiebout.housing.user_cost import rent_per_value, tax_on_rent
@@ -18,7 +20,6 @@ from tiebout.tables.results import Incomes, Inputs
 
 DEFAULT_NU = 0.75
 FEW_SALES = 30
-POOR_AGREEMENT = 0.8
 
 
 @dataclass
@@ -69,7 +70,7 @@ class PriceIndex:
 
         table["median_income"] = self.incomes.summary["median_income"]
         table["tax_on_rent"] = tax_on_rent(self.communities, self.user_cost)
-        _compare_rankings(result)
+        compare_rankings(result)
         return result
 
     def replicate(self, original: Prices, generator: np.random.Generator, community_weights: Array) -> Prices:
@@ -139,9 +140,16 @@ class PriceIndex:
         nu, influence = self.assumed.nu or DEFAULT_NU, None
         if self.assumed.nu is None and (counts > 1).mean() > 0.5:
             rent, income = (x - (np.bincount(position, x) / counts)[position] for x in (log_rent, log_income))
-            variation = weights[position] @ income**2
-            nu = float(weights[position] @ (rent * income) / variation)
-            influence = np.bincount(position, income * (rent - nu * income)) / variation
+            # A quantile's level is exact, so it can instrument an income that has noise.
+            scores = ndtri(rents["level"].to_numpy())
+            instrument = (
+                scores - (np.bincount(position, scores) / counts)[position]
+                if self.settings.demand.correct_noise
+                else income
+            )
+            variation = weights[position] @ (instrument * income)
+            nu = float(weights[position] @ (instrument * rent) / variation)
+            influence = np.bincount(position, instrument * (rent - nu * income)) / variation
         log_prices = np.bincount(position, log_rent - nu * log_income) / counts / (1 + self.assumed.eta)
         return np.exp(log_prices - log_prices.min()), EngelCurve(nu, self.assumed.eta, influence)
 
@@ -153,22 +161,3 @@ def _engel_warning(curve: EngelCurve) -> Caveat:
         "Every later result rests on this; change it under 'assumed' to see how much."
     )
     return serious("engel_prices", "price", text)
-
-
-def _compare_rankings(result: Prices) -> None:
-    prices = result.table
-    if prices["price"].nunique() == 1:
-        raise ModelError("Every community has the same price, so there is no sorting to estimate. Check the prices.")
-    agreement = float(prices["price"].rank().corr(prices["median_income"].rank()))
-    result.rank_correlation = agreement
-    if not agreement >= POOR_AGREEMENT:
-        text = (
-            f"Prices and median incomes rank the communities differently (rank correlation {agreement:.2f}). "
-            "The vertical model says that they agree, so it describes this area poorly."
-        )
-        result.warnings.append(serious("ranks_disagree", "ranking", text))
-    if (tied := prices["price"].duplicated(keep=False)).any():
-        text = (
-            f"Equal prices imply equal public goods; ties are ranked by income: {listing(prices['community'][tied])}."
-        )
-        result.warnings.append(minor("tied_prices", "ranking", text))

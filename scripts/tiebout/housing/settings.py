@@ -44,6 +44,7 @@ class Demand(Section):
     estimator: Literal["ols", "2sls"] = "ols"
     quantiles: list[Annotated[float, Field(gt=0, lt=1)]] | None = None
     instruments: list[str] | None = None
+    correct_noise: bool = True
 
 
 class HousingSettings(Section):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from tiebout.inference.influence import carried, point_influence
 from tiebout.inference.moments import Equation, Moments
 from tiebout.inference.optimiser import Optimum, best_of, jacobian, minimise, multistart
 from tiebout.inference.parameters import Derived, Parameter, Searched, decode
+from tiebout.inference.profile import profile_ends
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Search:
-    """`point` overrides default starts. `quick` skips standard errors and diagnostics, as a bootstrap can."""
+    """`point` overrides default starts. `quick` skips standard errors and diagnostics, as a bootstrap can.
+
+    `explore` also seeks other values that fit about as well.
+    """
 
     units: int
     starts: int = 8
@@ -40,6 +45,7 @@ class Search:
     weights: Array | None = None
     point: Values = field(default_factory=dict)
     quick: bool = False
+    explore: bool = False
 
 
 def estimate(step: Step, before: Fit, search: Search) -> Fit:
@@ -85,7 +91,11 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
     failed = not best.converged or before.overall == "not_converged"
     status = dict.fromkeys(names, "not_converged" if failed else "ok")
     fit = replace(
-        before, values=values, status=before.status | status, point=before.point | dict(zip(names, best.point))
+        before,
+        alternatives=[],
+        values=values,
+        status=before.status | status,
+        point=before.point | dict(zip(names, best.point)),
     )
     if not search.quick:
         starts = [_start_row(step.name, label, optimum, names, values_at) for label, optimum in tried]
@@ -93,6 +103,18 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
             fit = _judge(
                 step, parameters, moments, before, replace(fit, starts=[*fit.starts, *starts]), best, ambiguous
             )
+    if search.explore and not failed:
+        explored = [k for k, item in enumerate(searched) if item.explored or fit.status[item.name] != "ok"]
+        variance = moments.variance(step.residuals(values), len(names))
+        with (
+            diagnostic(f"{step.name}: the search for values that fit about as well", fit.warnings),
+            np.errstate(all="ignore"),
+        ):
+            ends = profile_ends(objective, best, bounds, feasible, explored, variance)
+            carried_on = (
+                _refitted(step, parameters, moments, before, other, best, bounds) for other in before.alternatives
+            )
+            fit = replace(fit, alternatives=[*map(values_at, ends), *filter(None, carried_on)])
     if not best.converged:
         cause = f"gradient {best.gradient:.1g}" if feasible(best.point) else "it ended where the model has no solution"
         text = f"{step.name} did not converge ({cause}). Do not use these numbers: fix a parameter or raise starts."
@@ -105,6 +127,25 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
             if inherited == "fixed":
                 fit.influence.pop(parameter.name, None)
     return fit
+
+
+def _refitted(
+    step: Step, parameters: list[Parameter], moments: Moments, before: Fit, other: Values, best: Optimum, bounds: Array
+) -> Values | None:
+    """This step again, from other values of the earlier steps."""
+    known = {
+        name: value if before.status[name] == "fixed" else other.get(name, value)
+        for name, value in before.values.items()
+    }
+    values_at = partial(decode, parameters, known=known)
+    found = minimise(
+        lambda x: moments.weighted(step.residuals(values_at(x))),
+        best.point,
+        bounds,
+        lambda x: step.feasible(values_at(x)),
+        1e-8,
+    )
+    return values_at(found.point) if found.converged else None
 
 
 def _start_row(step: str, label: str, optimum: Optimum, names: list[str], values_at: Callable) -> dict[str, Any]:
@@ -135,7 +176,11 @@ def _judge(
     slopes = jacobian(lambda point: step.residuals(decode(parameters, point, before.values)), best.point)
     score = moments.score_weights(slopes).T
     earlier = carried(lambda known: score @ step.residuals(decode(parameters, best.point, known)), before)
-    influence = point_influence(moments, residuals, slopes, earlier)
+    free = ~(best.at_bound & np.array([parameter.may_rest for parameter in searched], bool))
+    influence = np.zeros((moments.units, len(names)))
+    influence[:, free] = point_influence(
+        moments, residuals, slopes[:, free], None if earlier is None else earlier[:, free]
+    )
     influence = influence @ jacobian(lambda point: own_values(point, before.values), best.point).T
     if (direct := carried(lambda known: own_values(best.point, known), before)) is not None:
         influence = influence + direct

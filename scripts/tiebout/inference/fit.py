@@ -21,7 +21,8 @@ def worst(statuses: Iterable[str]) -> str:
 class Fit:
     """`influence[name]` has each community's contribution to the error of an estimate; fixed values have none.
 
-    Names that begin with an underscore are working values, and are not reported.
+    `alternatives` are other values that fit about as well. Names that begin with an underscore are working values,
+    and are not reported.
     """
 
     values: Values = field(default_factory=dict)
@@ -31,6 +32,7 @@ class Fit:
     steps: list[dict[str, Any]] = field(default_factory=list)
     starts: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[Caveat] = field(default_factory=list)
+    alternatives: list[Values] = field(default_factory=list)
 
     @property
     def overall(self) -> str:

@@ -59,6 +59,12 @@ class Moments:
             return self._projection @ residuals
         return (residuals.T * np.sqrt(self.weights) / self.scales[self.equation]).T
 
+    def variance(self, residuals: Array, parameters: int) -> float:
+        """Of an element of `weighted`. Second-step weights make it one."""
+        if np.isfinite(self.weight_condition):
+            return 1.0
+        return float(np.sum((residuals / self.scales[self.equation]) ** 2) / max(len(residuals) - parameters, 1))
+
     def score_weights(self, jacobian: Array) -> Array:
         """The matrix A for which the first-order condition is A' residuals = 0."""
         inner = self.weighted(jacobian)

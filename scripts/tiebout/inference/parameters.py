@@ -11,6 +11,8 @@ class Searched:
     """A parameter with its own coordinate, scaled so that one unit is a large change.
 
     It counts as weakly identified when its standard error exceeds both `absolute` and `relative` times its size.
+    Other values that fit about as well are sought if it is weak, or always if it is `explored`. If it `may_rest`
+    at a bound, that bound is a model in its own right, and the other standard errors then take it as known.
     """
 
     name: str
@@ -20,6 +22,8 @@ class Searched:
     scatter: float
     absolute: float = 0.0
     relative: float = 0.0
+    explored: bool = False
+    may_rest: bool = False
 
     def error_limit(self, value: float) -> float:
         return max(self.absolute, self.relative * abs(value))

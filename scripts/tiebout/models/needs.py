@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import collinear_columns
+from tiebout.caveats import Caveat
 from tiebout.errors import InputError, listing
 from tiebout.models.settings import CommunitySpecification, Scenario, Specification
 from tiebout.tables.columns import Tables, at, numbers, present
@@ -101,3 +102,7 @@ def control_needs(name: str, amenities: list[str], controls: list[str], communit
             f"{at(communities)}: in '{name}', the control {listing(redundant)} is constant, or follows from the "
             "amenities and the other controls. Remove it."
         )
+
+
+def no_warnings(spec: Specification, tables: Tables) -> list[Caveat]:
+    return []

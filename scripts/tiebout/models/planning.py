@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from tiebout.housing.settings import HousingSettings
+from tiebout.housing.settings import Demand, HousingSettings
 from tiebout.models.settings import MAIN, Study
 from tiebout.tasks import Task
 
@@ -82,7 +82,12 @@ class Planner:
         area["incomes"] = self._data_task(
             "tiebout.tables.quantiles.income_distributions", "incomes", variant, inputs=dict(area)
         )
-        index = HousingSettings(hedonic=study.hedonic, user_cost=study.user_cost, assumed=study.assumed)
+        index = HousingSettings(
+            hedonic=study.hedonic,
+            user_cost=study.user_cost,
+            assumed=study.assumed,
+            demand=Demand(correct_noise=study.demand.correct_noise),
+        )
         area["prices"] = self._data_task(
             "tiebout.housing.stages.price_index", "prices", variant, inputs=dict(area), settings={"settings": index}
         )

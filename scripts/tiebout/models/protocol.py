@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol, cast, get_args
 
+from tiebout.caveats import Caveat
 from tiebout.models.planning import Estimation, Planner
 from tiebout.models.settings import Scenario, Specification, Study
 from tiebout.tasks import Task
@@ -42,6 +43,9 @@ class Needs(Protocol):
     def specification_needs(self, name: str, spec: Any, tables: "Tables") -> Iterator[str]: ...
 
     def scenario_needs(self, name: str, scenario: Scenario, spec: Any, tables: "Tables") -> Iterator[str]: ...
+
+    def specification_warnings(self, spec: Any, tables: "Tables") -> list[Caveat]:
+        """What the tables, though usable, already show to be doubtful."""
 
     def trial_keys(self, amenities: list[str], tables: "Tables") -> dict[str, Any]:
         """The keys with which `check` tries a model that the study does not use."""

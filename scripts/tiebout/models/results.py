@@ -26,12 +26,14 @@ class Estimated(Result):
 class Valued(Result):
     """`communities` goes to welfare.csv, and is missing if the estimate did not converge.
 
-    `mean_mwtp` is for one more unit of each amenity, where the model gives a single value.
+    `mean_mwtp` is for one more unit of each amenity, where the model gives a single value. `top_share` is the share
+    of mean WTP that comes from the dearest 5% of households.
     """
 
     status: str
     communities: pd.DataFrame | None = None
     mean_mwtp: dict[str, float] = field(default_factory=dict)
+    top_share: float | None = None
 
 
 def bootstrap_intervals(finished: Finished, name: str, fit: Estimated) -> Intervals | None:

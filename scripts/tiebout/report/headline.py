@@ -4,9 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from tiebout.caveats import Caveat, distinct
 from tiebout.exhibits.writers import write_csv
 from tiebout.housing.results import Prices
 from tiebout.models.results import Estimated, Valued, bootstrap_intervals
+from tiebout.results import Result
 from tiebout.running import Finished
 
 
@@ -21,18 +23,25 @@ def estimates(fits: Finished, bootstraps: Finished, scenarios: Finished, simulat
         table = fit.estimates.assign(specification=name)
         if intervals := bootstrap_intervals(bootstraps, name, fit):
             table = table.merge(intervals.table, on="parameter")
-        texts = [
-            " ".join(item.text for item in fit.warnings if item.subject == parameter)
-            for parameter in table["parameter"]
-        ]
+        texts = [" ".join(item.text for item in distinct(_beside(parameter, fit))) for parameter in table["parameter"]]
         parts.append(table.assign(warning=texts))
     parts += [*_failures(fits, "specification"), *_failures(scenarios, "scenario")]
     _write(parts, ["specification", "parameter", "estimate", "std_error", "status"], simulated, output)
 
 
+def _beside(parameter: str, fit: Estimated) -> list[Caveat]:
+    """Its own warnings, and the grave ones that concern no single parameter."""
+    names = set(fit.estimates["parameter"])
+    return [
+        item
+        for item in fit.warnings
+        if item.subject == parameter or (item.severity == "grave" and item.subject not in names)
+    ]
+
+
 def welfare(scenarios: Finished, simulated: bool, output: Path) -> None:
     parts = [
-        value.communities.assign(scenario=name, status=value.status)
+        value.communities.assign(scenario=name, status=value.status, warning=_gravest(value))
         for name, value in scenarios.by_subject(Valued).items()
         if value.communities is not None
     ]
@@ -48,6 +57,10 @@ def mwtp_bounds(fits: Finished, simulated: bool, output: Path) -> None:
     ]
     columns = ["specification", "amenity", "lower", "uniform", "upper"]
     _write(parts + _failures(fits, "specification"), columns, simulated, output)
+
+
+def _gravest(result: Result) -> str:
+    return " ".join(item.text for item in distinct(result.warnings) if item.severity == "grave")
 
 
 def _failures(finished: Finished, label: str) -> list[pd.DataFrame]:

@@ -8,6 +8,7 @@ from tiebout.caveats import Caveat, distinct
 from tiebout.exhibits.numbers import labelled, number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked
 from tiebout.exhibits.style import panels, plain_numbers
+from tiebout.housing.demand import CORRECTED
 from tiebout.housing.results import DemandFit, Prices
 from tiebout.models.settings import MAIN, Study
 from tiebout.running import Finished
@@ -117,8 +118,11 @@ def _demand(study: Study, estimates: pd.DataFrame, tests: pd.DataFrame, warnings
         "ln rent = ln beta + (1 + eta) ln price + nu ln income, over communities and quantiles: eta is the price "
         "elasticity and nu the income elasticity. 2SLS instruments price with the amenities. Standard errors, in "
         "parentheses, are clustered by community; Sargan's and Basmann's tests are not. "
-        f"Later stages use {study.demand.estimator.upper()}."
+        f"Later stages use {study.demand.estimator.upper()}"
     )
+    if CORRECTED in set(estimates["estimator"]):
+        note += " as CORRECTED for noise in incomes, by instrumenting each quantile with its community's others"
+    note += "."
     shown = pd.DataFrame(cells).T.fillna("").reset_index(names="")
     return Table(
         "housing_demand", "Housing demand", pd.DataFrame(data).T.reset_index(names="row"), note, shown, warnings

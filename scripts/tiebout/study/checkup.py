@@ -20,6 +20,7 @@ class Checkup:
 
     problems: list[str]
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     rows: dict[str, int] = field(default_factory=dict)
     obstacles: dict[str, str | None] = field(default_factory=dict)
 
@@ -32,6 +33,9 @@ def check_file(path: Path) -> Checkup:
     for name in study.variant_names():
         variant = study.variant(name)
         tables = _examined(variant, path.resolve().parent, checkup)
+        for key, spec in variant.specifications.items() if not checkup.problems else ():
+            found = FAMILY_OF_MODEL[spec.model].needs.specification_warnings(spec, tables)
+            checkup.warnings += [f"({item.severity}, specification {key}): {item.text}" for item in found]
         if name == MAIN and not checkup.problems:
             checkup.rows = {table: len(frame) for table, frame in tables.items()}
             checkup.obstacles = {model: _obstacle(variant, tables, model) for model in MODELS}

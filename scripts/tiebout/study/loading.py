@@ -110,9 +110,8 @@ def _remove(content: dict, location: tuple) -> None:
 def _explain(error: Any) -> str:
     location = [str(part) for part in error["loc"] if part != "[key]"]
     sections = all_sections()
-    if location[0] == "specifications" and len(location) > 3:
-        kind = MODELS.get(location.pop(2))
-        sections = all_sections(kind) if kind else sections
+    if location[0] == "specifications" and len(location) > 2 and location[2] in MODELS:
+        sections = all_sections(MODELS[location.pop(2)])
     if error["type"] == "extra_forbidden":
         known = {key for cls in ([Study] if len(location) == 1 else sections) for key in cls.model_fields}
         text = f"unknown key. {suggestion(location[-1], sorted(known - {location[-1]}))}"

@@ -120,3 +120,21 @@ def income_distributions(inputs: Inputs) -> Incomes:
     if (table := inputs.tables.get("nonwage_incomes")) is not None:
         nonwage, _ = distribution_points(table, "income", inputs.top_codes.get("nonwage_incomes"))
     return Incomes(points=points, summary=lognormal_summary(points), nonwage=nonwage, warnings=warnings)
+
+
+def log_income_from_others(points: pd.DataFrame, wanted: pd.DataFrame) -> Array:
+    """Log income at each (community, level) row of `wanted`, as the community's other points predict it.
+
+    It is free of the error in that point itself, and so can instrument it. NaN where there is no other point.
+    """
+    scores, logs, by = pd.Series(ndtri(points["level"]), points.index), np.log(points["income"]), points["community"]
+    centred = scores - scores.groupby(by).transform("mean")
+    spread = centred @ logs / max(centred @ centred, 1e-300)
+    others = points.assign(location=logs - spread * scores)[["community", "level", "location"]]
+    pairs = (
+        wanted[["community", "level"]]
+        .assign(row=np.arange(len(wanted)))
+        .merge(others, on="community", suffixes=("", "_other"))
+    )
+    location = pairs[~np.isclose(pairs["level"], pairs["level_other"])].groupby("row")["location"].mean()
+    return location.reindex(range(len(wanted))).to_numpy() + spread * ndtri(wanted["level"].to_numpy())

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from tiebout.models.hedonic.settings import HedonicBenchmark
-from tiebout.models.needs import community_needs, community_policy_needs, control_needs, plainest_keys
+from tiebout.models.needs import community_needs, community_policy_needs, control_needs, no_warnings, plainest_keys
 from tiebout.tables.columns import Tables, at, present
 
 
@@ -19,3 +19,4 @@ def specification_needs(name: str, spec: HedonicBenchmark, tables: Tables) -> It
 
 scenario_needs = community_policy_needs
 trial_keys = plainest_keys
+specification_warnings = no_warnings

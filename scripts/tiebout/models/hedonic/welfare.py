@@ -9,6 +9,7 @@ from tiebout.housing.area import Area
 from tiebout.housing.demand import beta_through_centre
 from tiebout.housing.prices import DEFAULT_NU
 from tiebout.inference.fit import worst
+from tiebout.models.concentration import concentration_warnings, share_from_dearest
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue, Slopes
 from tiebout.models.settings import Scenario
 from tiebout.preferences import Preferences
@@ -61,10 +62,14 @@ def value_policy(area: Area, fit: HedonicFit, scenario: Scenario) -> HedonicValu
 
     # The slope of an amenity that does not change has no bearing on this policy.
     others = {f"slope_{name}" for name in slopes.amenities if name not in scenario.change}
+    wtp, households = communities["wtp_pe"].to_numpy(), table["households"].to_numpy(float)
+    top_share = share_from_dearest(wtp, households, places["price_before"].to_numpy())
     return HedonicValue(
+        top_share=top_share,
         status=worst(["ok", *fit.estimates["status"][~fit.estimates["parameter"].isin(others)]]),
         communities=communities.assign(share_of_households=table["households"] / table["households"].sum()),
         groups=groups,
         mean_mwtp=dict(zip(slopes.amenities, fit.mean_mwtp["mwtp"])),
-        warnings=[warning for warning in fit.warnings if warning.subject not in others],
+        warnings=[warning for warning in fit.warnings if warning.subject not in others]
+        + concentration_warnings(top_share),
     )

@@ -1,6 +1,7 @@
 """The chapters on the horizontal and dual-market models."""
 
 from collections.abc import Mapping
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from tiebout.models.estimate_tables import DEMAND_MEANINGS, RHO_MEANING, estimat
 from tiebout.models.horizontal.example_chapter import example_chapter
 from tiebout.models.horizontal.figures import distribution_plot, objective_plots, region_plot, vertical_plots
 from tiebout.models.horizontal.results import BoundedValue, Partitioned, SharedTastes, WorkedExample
+from tiebout.models.horizontal.settings import Tastes
 from tiebout.models.results import Valued
 from tiebout.models.settings import Study
 from tiebout.running import Finished
@@ -44,16 +46,19 @@ def _estimates(study: Study, finished: Finished, fits: Mapping[str, Partitioned]
         chapter.text += DUAL_MARKET
     for name, fit in fits.items():
         values = [
-            f"{number(row.lower)} to {number(row.upper)} for {row.change} of {row.amenity} ({number(row.uniform)} if "
-            "uniform)"
+            f"{number(row.outer_lower)} to {number(row.outer_upper)} for {row.change} of {row.amenity}"
             for row in fit.bounds.iloc[:-1].itertuples()
         ]
         chapter.findings.append(
-            Finding(f"In specification {name}, mean MWTP a year is {'; '.join(values)}.", distinct(fit.warnings))
+            Finding(
+                f"In specification {name}, the outer bounds on mean MWTP a year are {'; '.join(values)}.",
+                distinct(fit.warnings),
+            )
         )
     note = "rho comes from a grid search and has no standard error; the bounds take all of these as known."
     chapter.exhibits += [
         _bounds(study, finished, fits),
+        _doubt(study, fits),
         distribution_plot(fits),
         _widths(fits),
         _caps(fits),
@@ -89,11 +94,14 @@ def _bounds(study: Study, finished: Finished, fits: Mapping[str, Partitioned]) -
     frame = pd.concat([frame, pd.DataFrame(points).drop_duplicates()], ignore_index=True)
     frame.insert(0, "row", frame["specification"] + ": " + frame["amenity"])
     headings = (
-        {"row": "Specification and good", "change": "For"} | BOUNDS | {"cap": "Cap", "share_capped": "At the cap"}
+        {"row": "Specification and good", "change": "For", "outer_lower": "Outer lower", "outer_upper": "Outer upper"}
+        | BOUNDS
+        | {"cap": "Cap", "share_capped": "At the cap"}
     )
     note = (
-        "Annual means over households. Any distribution of preferences that fits the choices gives a mean between the "
-        "bounds. 'At the cap' is the share whose upper bound is the cap. Kuminoff caps air alone; we cap every good, "
+        "Annual means over households. Quote the outer bounds, which allow for doubt about xi. Given the estimated xi, "
+        "any preferences that fit the choices give a mean between Lower and Upper. "
+        "'At the cap' is the share whose upper bound is the cap. Kuminoff caps air alone; we cap every good, "
         "or some regions would have infinite volume. A vertical model gives a single value."
     )
     return Table(
@@ -103,6 +111,24 @@ def _bounds(study: Study, finished: Finished, fits: Mapping[str, Partitioned]) -
         note,
         labelled(frame, headings, ["share_capped"]),
         attributed(fits),
+    )
+
+
+def _doubt(study: Study, fits: Mapping[str, Partitioned]) -> Table:
+    frame = stacked({name: fit.doubt for name, fit in fits.items()})
+    headings = (
+        {"specification": "Specification", "amenity": "Good", "xi": "If xi is"}
+        | BOUNDS
+        | {"share_unexplained": "Unexplained"}
+    )
+    doubts = ", ".join(f"{cast(Tastes, study.specifications[name]).xi_doubt:g} in {name}" for name in fits)
+    note = (
+        "Mean MWTP a year. The outer bounds are the widest of these. Where xi goes with a good, its multiple "
+        f"correlation with the goods is xi_doubt ({doubts}). Every xi but the first is tried on a sample of "
+        "households, at the same rho."
+    )
+    return Table(
+        "xi_doubt", "The bounds under other views of xi", frame, note, labelled(frame, headings, ["share_unexplained"])
     )
 
 
@@ -212,13 +238,14 @@ def _unexplained(fits: Mapping[str, Partitioned]) -> list[Table]:
 
 def _scenario(name: str, study: Study, value: BoundedValue) -> Chapter:
     scenario, groups = study.scenarios[name], value.groups
-    low, middle, high = (number(groups[column].iloc[0]) for column in ("wtp_pe_min", "wtp_pe", "wtp_pe_max"))
-    shown = labelled(groups, {"group": "Area", "wtp_pe_min": "Lower", "wtp_pe": "Uniform", "wtp_pe_max": "Upper"})
+    low, high = (number(groups[column].iloc[0]) for column in ("wtp_pe_outer_min", "wtp_pe_outer_max"))
+    headings = {"group": "Area", "wtp_pe_outer_min": "Outer lower", "wtp_pe_outer_max": "Outer upper"}
+    shown = labelled(groups, headings | {"wtp_pe_min": "Lower", "wtp_pe": "Uniform", "wtp_pe_max": "Upper"})
     table = Table(
         f"welfare_{name}",
         "Bounds on willingness to pay",
         groups,
-        "Annual means over households.",
+        "Annual means over households. Only the whole area has outer bounds. The others take xi as known.",
         shown,
         distinct(value.warnings),
     )
@@ -226,7 +253,7 @@ def _scenario(name: str, study: Study, value: BoundedValue) -> Chapter:
         f"Here {scenario.described()}, valued by specification {scenario.specification}. Nobody moves and prices stay."
     )
     finding = (
-        f"If {scenario.described()} (scenario {name}), a household would pay a mean of {low} to {high} a year "
-        f"({middle} if uniform)."
+        f"If {scenario.described()} (scenario {name}), a household would pay a mean of {low} to {high} a year, "
+        "allowing for doubt about xi."
     )
     return Chapter(f"Scenario: {name}", text, [table], [Finding(finding, distinct(value.warnings))], Part.SCENARIOS)

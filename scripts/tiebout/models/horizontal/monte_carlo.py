@@ -15,50 +15,61 @@ from tiebout.models.monte_carlo import Caption, Summary, holds_truth, simulated_
 from tiebout.preferences import Preferences
 from tiebout.published import Published
 
-COMMUNITIES = 60
+COMMUNITIES, DRAWS = 60, 40
 RHOS = (-0.005, -0.013, -0.03)
+# Beside an independent xi: one that is correlated with the goods, within the default doubt and beyond it.
+CORRELATIONS = (0.4, 0.8)
+ESTIMATED: dict[str, dict[str, Any]] = {"estimated xi": {}}
 DESIGNS: dict[str, dict[str, Any]] = {
     "true xi": {"xi": "true_xi"},
-    "estimated xi": {},
+    **ESTIMATED,
     "estimated xi, control function": {"endogenous": "school"},
 }
 
 
 def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
+    """Every economy has an independent xi. In turn, it also gets one of the further trials."""
     demand = published.numbers("kuminoff", "Table II")["2sls"].to_dict()
     preferences = Preferences(rho=RHOS[number % len(RHOS)], **demand)
-    tables, true_mwtp = random_market(preferences, COMMUNITIES, np.random.default_rng([seed, number]))
-    area = simulated_area(tables)
-    for design, keys in DESIGNS.items():
-        spec = Horizontal(model="horizontal", amenities=["school", "air"], subgroup="retired", fixed=demand, **keys)
+    further = [(0.0, name) for name in DESIGNS if name not in ESTIMATED] + [(r, "estimated xi") for r in CORRELATIONS]
+    for correlation, design in [(0.0, "estimated xi"), further[number % len(further)]]:
+        tables, true_mwtp = random_market(preferences, COMMUNITIES, np.random.default_rng([seed, number]), correlation)
+        area, label = simulated_area(tables), {"correlation": correlation, "design": design}
+        spec = Horizontal(
+            model="horizontal", amenities=["school", "air"], subgroup="retired", fixed=demand, **DESIGNS[design]
+        )
         tastes = CommonTastes(area, spec, [], seed).estimate()
         partition = Partition(area.inputs, area.incomes, tastes, spec, seed)
-        result = summarise_partition(partition, partition.run_all(100))
-        yield {
-            "design": design,
-            "quantity": "rho",
-            "truth": preferences.rho,
-            "uniform": tastes.landscape.preferences.rho,
-        }
+        result = summarise_partition(partition, partition.run_all(DRAWS))
+        yield label | {"quantity": "rho", "truth": preferences.rho, "uniform": tastes.landscape.preferences.rho}
         for row, truth in zip(result.bounds.to_dict("records"), true_mwtp[:2]):
-            found = {key: row[key] for key in ("lower", "uniform", "upper")}
-            yield {"design": design, "quantity": f"mean MWTP, {row['amenity']}", "truth": truth} | found
+            found = {key: row[key] for key in ("lower", "uniform", "upper", "outer_lower", "outer_upper")}
+            yield label | {"quantity": f"mean MWTP, {row['amenity']}", "truth": truth} | found
 
 
 def summarise(rows: pd.DataFrame, published: Published) -> Summary:
     rows = rows.assign(
         error=rows["uniform"] / rows["truth"] - 1,
         inside=holds_truth(rows),
+        inside_outer=holds_truth(rows.assign(lower=rows["outer_lower"], upper=rows["outer_upper"])),
+        outer_from=rows["outer_lower"] / rows["truth"],
+        outer_to=rows["outer_upper"] / rows["truth"],
     )
     measures = {"bias_rate": ("error", "mean"), "worst_error_rate": ("error", lambda x: x.abs().max())}
-    table = rows.groupby(["design", "quantity"], sort=False).agg(
-        **measures, bounds_coverage=("inside", "mean"), economies=("error", "size")
+    table = rows.groupby(["correlation", "design", "quantity"]).agg(
+        **measures,
+        bounds_coverage=("inside", "mean"),
+        outer_coverage=("inside_outer", "mean"),
+        outer_from=("outer_from", "median"),
+        outer_to=("outer_to", "median"),
+        economies=("error", "size"),
     )
     note = (
         f"{COMMUNITIES} communities, with rho in turn {', '.join(map(str, RHOS))}, and default caps. Errors are "
         "relative to "
         "the truth; MWTP assumes uniform preferences in each region. Coverage is how often the bounds hold the "
-        "true mean."
+        "true mean. The outer bounds run from and to these multiples of it, at the median. The correlation is "
+        "that of xi with the goods."
     )
     return Summary(
         tables={"accuracy": table.reset_index()},

@@ -6,7 +6,7 @@ import pandas as pd
 
 from tiebout.errors import listing
 from tiebout.models.horizontal.settings import DualMarket, Tastes
-from tiebout.models.needs import amenity_needs, community_needs, community_policy_needs, plainest_keys
+from tiebout.models.needs import amenity_needs, community_needs, community_policy_needs, no_warnings, plainest_keys
 from tiebout.suggestions import suggestion
 from tiebout.tables import limits
 from tiebout.tables.columns import POSITIVE, Tables, at, known, numbers, present
@@ -73,3 +73,4 @@ def _labour_markets(tables: Tables) -> Iterator[str]:
 
 scenario_needs = community_policy_needs
 trial_keys = plainest_keys
+specification_warnings = no_warnings

@@ -98,10 +98,7 @@ class Partition:
 
     def _other_caps(self, regions: pd.DataFrame, threads: int) -> pd.DataFrame:
         """A systematic sample of households, whose regions are drawn again with every cap halved and doubled."""
-        total = regions["households"].sum()
-        marks = np.searchsorted(regions["households"].cumsum(), total * (np.arange(CAP_SAMPLE) + 0.5) / CAP_SAMPLE)
-        rows, counts = np.unique(marks if total else marks[:0], return_counts=True)
-        sample = regions.iloc[rows].assign(households=counts * total / CAP_SAMPLE)
+        sample = systematic_sample(regions, CAP_SAMPLE)
         parts = [sample.assign(factor=1.0)]
         for factor in CAP_FACTORS:
             landscape = replace(self.landscape, caps=factor * self.landscape.caps)
@@ -113,6 +110,14 @@ class Partition:
                 )
             )
         return pd.concat(parts, ignore_index=True)[["factor", "households", *self._columns()]]
+
+
+def systematic_sample(cells: pd.DataFrame, size: int) -> pd.DataFrame:
+    """The cells of evenly spaced households, each weighted for those that it stands for."""
+    total = cells["households"].sum()
+    marks = np.searchsorted(cells["households"].cumsum(), total * (np.arange(size if total else 0) + 0.5) / size)
+    rows, counts = np.unique(marks, return_counts=True)
+    return cells.iloc[rows].assign(households=counts * total / size)
 
 
 def mapped(function: Callable, items: list, threads: int, progress: Progress = unseen) -> list:

@@ -54,6 +54,7 @@ class Shares:
 @dataclass(kw_only=True)
 class Partitioned(Estimated):
     bounds: pd.DataFrame
+    doubt: pd.DataFrame
     preferences: pd.DataFrame
     widths: pd.DataFrame
     caps: pd.DataFrame

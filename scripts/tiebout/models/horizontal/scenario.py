@@ -6,7 +6,9 @@ import pandas as pd
 from tiebout.arrays import Array
 from tiebout.caveats import serious
 from tiebout.errors import ModelError, listing
+from tiebout.models.horizontal.outer import bounds_under_doubt
 from tiebout.models.horizontal.partition import KEPT, Partition, mapped
+from tiebout.models.horizontal.region import Region
 from tiebout.models.horizontal.results import Bins, BoundedValue, Partitioned
 from tiebout.models.horizontal.summary import explained_regions, weighted_mean
 from tiebout.models.settings import Scenario
@@ -61,9 +63,19 @@ def bound_scenario(
         [regions["community"].map(communities.set_index("community")["group"])] if "group" in communities else []
     )
     prices = partition.tastes.goods[["community", "price"]].rename(columns={"price": "price_before"})
+    groups = pd.concat([means(labels, "group") for labels in groupings], ignore_index=True)
+
+    def ends(region: Region, draws: Array, cell: dict) -> Array:
+        change = changes[partition.choices.community[cell["community"]]]
+        return region.wtp(region.extremes(draws, change), change) if change.any() else np.zeros(2)
+
+    # The sample under other xi is too small for the groups, so only the whole area has outer bounds.
+    cases = bounds_under_doubt(partition, regions, ends).values()
+    groups.loc[0, "wtp_pe_outer_min"] = np.min([groups["wtp_pe_min"][0], *(case.lower for case in cases)])
+    groups.loc[0, "wtp_pe_outer_max"] = np.max([groups["wtp_pe_max"][0], *(case.upper for case in cases)])
     return BoundedValue(
         status=fit.status,
         communities=prices.merge(means(regions["community"], "community"), how="left"),
-        groups=pd.concat([means(labels, "group") for labels in groupings], ignore_index=True),
+        groups=groups,
         warnings=warnings,
     )

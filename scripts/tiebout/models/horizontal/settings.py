@@ -19,6 +19,7 @@ class Tastes(CommunitySpecification):
     shift: list[str] = []
     endogenous: str | None = None
     xi: str | None = None
+    xi_doubt: Annotated[float, Field(ge=0, le=0.95)] = 0.5
     caps: dict[str, Positive] = {}
     subgroup: str | None = None
     fixed: dict[str, float] = {}

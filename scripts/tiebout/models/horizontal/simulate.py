@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from tiebout.arrays import Array
+from tiebout.models.draws import correlated
 from tiebout.models.horizontal.cells import OPEN_BRACKET
 from tiebout.models.monte_carlo import SampleStudy
 from tiebout.preferences import Preferences
@@ -120,9 +122,14 @@ class SimulatedMarket(NamedTuple):
     mean_mwtp: Array
 
 
-def random_market(preferences: Preferences, count: int, generator: np.random.Generator) -> SimulatedMarket:
-    """One market of retirees, whose tastes are independent of income."""
+def random_market(
+    preferences: Preferences, count: int, generator: np.random.Generator, correlation: float = 0.0
+) -> SimulatedMarket:
+    """One market of retirees, whose tastes are independent of income. xi has this `correlation` with the goods."""
     goods = np.column_stack([*generator.lognormal(0, 0.2, (2, count)), generator.uniform(0.1, 1, count)])
+    if correlation:
+        shared = np.log(goods[:, :2]).sum(axis=1) / (0.2 * np.sqrt(2))
+        goods[:, 2] = 0.1 + 0.9 * ndtr(correlated(shared, correlation, generator))
     goods[:, :2] /= goods[:, :2].mean(axis=0)
     size = 10_000
     tastes = 0.8 * generator.standard_normal(size), generator.dirichlet([1.5, 1.5, 3], size)

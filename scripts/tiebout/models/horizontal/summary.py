@@ -9,6 +9,7 @@ from tiebout.arrays import weighted_quantiles
 from tiebout.caveats import Caveat, diagnostic, minor, serious
 from tiebout.errors import ModelError, listing
 from tiebout.models.horizontal.cells import KEY
+from tiebout.models.horizontal.outer import doubt_table
 from tiebout.models.horizontal.partition import KEPT, Partition
 from tiebout.models.horizontal.results import Bins, Partitioned, Shares
 
@@ -46,6 +47,9 @@ def summarise(partition: Partition, bins: Bins) -> Partitioned:
         poorly_mixed=weighted_mean(explained, explained["r_hat"] > POOR_R_HAT),
     )
     warnings = [*partition.tastes.warnings, *_warnings(shares, places), *_following_the_caps(caps)]
+    bounds = _bounds(partition, explained)
+    doubt = doubt_table(partition, explained, bounds)
+    outer = doubt.groupby("amenity").agg(outer_lower=("lower", "min"), outer_upper=("upper", "max"))
     examples = None
     with diagnostic("The figure of regions", warnings):
         examples = _examples(partition, explained)
@@ -53,7 +57,8 @@ def summarise(partition: Partition, bins: Bins) -> Partitioned:
         status=partition.tastes.status,
         estimates=partition.tastes.estimates,
         preferences=_preferences(partition, explained),
-        bounds=_bounds(partition, explained),
+        bounds=bounds.join(outer, on="amenity"),
+        doubt=doubt,
         widths=_widths(partition, explained),
         caps=caps,
         distributions=_distributions(partition, explained, bins.draws),

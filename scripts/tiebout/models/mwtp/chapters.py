@@ -82,7 +82,8 @@ def _specification(name: str, spec: Mwtp, fit: DescribedFit) -> Chapter:
         spec.estimator: Estimated(status=fit.status, estimates=fit.estimates, warnings=fit.warnings),
         "rosen": Estimated(status=fit.status, estimates=fit.rosen),
     }
-    note = f"{fit.buyer_count:,} buyers. Standard errors carry the first stage's, and take sales as independent."
+    errors = f"are clustered by {fit.clustered_by}" if fit.clustered_by else "take sales as independent"
+    note = f"{fit.buyer_count:,} buyers. Standard errors carry the first stage's, and {errors}."
     headings = {"market": "Market", "sales": "Sales"} | {amenity: amenity for amenity in spec.amenity}
     chapter.exhibits += [
         estimates_table(f"estimates_{name}", "The MWTP function", fits, note, MEANINGS),
@@ -92,6 +93,15 @@ def _specification(name: str, spec: Mwtp, fit: DescribedFit) -> Chapter:
             prices,
             f"For one more unit, a year, at a rate of {spec.annual_rate:g}.",
             labelled(prices, headings),
+        ),
+        Table(
+            f"gradient_forms_{name}",
+            "The slope under other forms of the gradient",
+            fit.forms,
+            "Each form is estimated in full. The slope rests on the gradient's curvature, which the form sets.",
+            labelled(
+                fit.forms, {"gradient": "Gradient", "parameter": "Parameter", "estimate": "Estimate", "note": "Note"}
+            ),
         ),
         _gradient(name, spec, fit.coefficients),
         Table(f"houses_{name}", "The houses", fit.houses, "", labelled(fit.houses, MOMENTS), folded=True),
@@ -112,8 +122,8 @@ def _gradient(name: str, spec: Mwtp, coefficients: pd.DataFrame) -> Table:
     )
     shown = (estimates.map(number) + " (" + errors.map(lambda x: number(x, 2)) + ")").T.reset_index(names="Term")
     note = (
-        f"Regressions of {'price' if spec.gradient == 'quadratic' else 'log price'}, one for each market, with robust "
-        "standard errors. A dash marks a control that does not vary there."
+        f"Regressions of {'price' if spec.gradient == 'quadratic' else 'log price'}, one for each market, with "
+        "robust or clustered standard errors. A dash marks a control that does not vary there."
     )
     return Table(
         f"gradient_{name}",

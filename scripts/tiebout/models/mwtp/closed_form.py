@@ -52,6 +52,10 @@ def rosen(samples: Samples) -> Array:
 
 def indirect_least_squares(markets: list[Buyers]) -> float:
     """The slope at which two markets' reduced forms (their 14) imply the same sigma = (b2 - slope) sd(u)."""
-    spreads = [np.std(m.z - m.w @ np.linalg.lstsq(m.w, m.z)[0]) for m in markets]
+    spreads = []
+    for market in markets:
+        root = np.sqrt(market.weight / market.weight.sum())[:, None]
+        z, w = root * market.z, root * market.w
+        spreads.append(np.linalg.norm(z - w @ np.linalg.lstsq(w, z)[0]))
     bends = [market.curvature[0, 0, 0] for market in markets]
     return float((bends[0] * spreads[0] - bends[1] * spreads[1]) / (spreads[0] - spreads[1]))

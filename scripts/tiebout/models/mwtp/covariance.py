@@ -1,13 +1,14 @@
-"""Robust standard errors of the MWTP function that carry the first stage's."""
+"""Standard errors of the MWTP function, robust or clustered, that carry the first stage's."""
 
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
+from tiebout.arrays import Array, group_sums
 from tiebout.housing.fixed_effects import group_means
 from tiebout.inference.optimiser import jacobian
+from tiebout.models.mwtp.clusters import clustered_covariance
 from tiebout.models.mwtp.likelihood import Likelihood, Point
 from tiebout.models.mwtp.sample import Sample, local
 
@@ -20,6 +21,10 @@ def estimates(sample: Sample, likelihood: Likelihood, point: Point, *, with_erro
     units = {name: unit for layout in layouts for name, unit in layout.items()}
     names = pd.Index(list(units))
     values, bread, meat = np.empty(len(names)), np.zeros((len(names), len(names))), np.zeros((len(names), len(names)))
+    sales = sum(len(gradient.z) for gradient in sample.gradients)
+    clusters = 1 + max(gradient.cluster.max() for gradient in sample.gradients)
+    # A cluster may span markets, so its scores are added up across them.
+    totals = np.zeros((clusters if clusters < sales else 0, len(names)))
     step = STEP * min(1.0, likelihood.room(point.slopes), float(np.linalg.eigvalsh(point.covariances).min()))
     for number, layout in enumerate(layouts):
         own, parameters = names.get_indexer(list(layout)), local(point, number)
@@ -28,10 +33,13 @@ def estimates(sample: Sample, likelihood: Likelihood, point: Point, *, with_erro
             buyers = sample.markets[number]
             bread[np.ix_(own, own)] += jacobian(partial(likelihood.scores, buyers, summed=True), parameters, step)
             scores = _with_first_stage(sample, likelihood, number, parameters)
-            meat[np.ix_(own, own)] += scores.T @ scores
+            if len(totals):
+                totals[:, own] += group_sums(scores, sample.gradients[number].cluster, clusters)
+            else:
+                meat[np.ix_(own, own)] += scores.T @ scores
     errors = np.full(len(names), np.nan)
     if with_errors:
-        inverse = np.linalg.inv(bread)
+        inverse, meat = np.linalg.inv(bread), clustered_covariance(totals, sales) if len(totals) else meat
         errors = np.sqrt(np.diag(inverse @ meat @ inverse.T).clip(0))
     scale, variance = np.array(list(units.values())), names.str.startswith("sigma")
     values, errors = values * scale, errors * np.abs(scale)
@@ -72,7 +80,6 @@ def _with_first_stage(sample: Sample, likelihood: Likelihood, number: int, param
         in_log_price = np.zeros(own.shape)
         in_log_price[matched] = (scores(coefficients, gradient.price * (1 + STEP), summed=False) - own[matched]) / STEP
         total += influence @ (gradient.demeaned.T @ in_log_price)
-        total += (
-            group_means(in_log_price, gradient.effect, np.ones(len(own)))[gradient.effect] * gradient.residuals[:, None]
-        )
+        per_weight = group_means(in_log_price / gradient.weight[:, None], gradient.effect, gradient.weight)
+        total += per_weight[gradient.effect] * (gradient.weight * gradient.scaled_residuals())[:, None]
     return total

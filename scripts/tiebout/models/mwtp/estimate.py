@@ -11,7 +11,7 @@ from scipy.special import chdtrc
 
 from tiebout.caveats import WRONG_SIGN, diagnostic, grave, minor, serious
 from tiebout.errors import ModelError
-from tiebout.inference.diagnostics import Doubt
+from tiebout.inference.diagnostics import Doubt, cluster_warnings
 from tiebout.inference.fit import worst
 from tiebout.models.mwtp.closed_form import indirect_least_squares
 from tiebout.models.mwtp.covariance import estimates
@@ -24,7 +24,7 @@ from tiebout.models.mwtp.settings import Mwtp
 SAME_GRADIENTS = 1e-3  # markets count as different only at this level, since their difference identifies the slope
 
 
-def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp) -> MwtpFit:
+def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *, with_errors: bool = True) -> MwtpFit:
     sample = Sample(sales, gradients, spec)
     doubts = list(_identification(sample))
     likelihood = sample.likelihood()
@@ -33,7 +33,7 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp) -
         point, converged = likelihood.concentrated(slope), likelihood.room(slope) > 0
     else:
         point, converged = likelihood.maximise()
-    table = estimates(sample, likelihood, point, with_errors=converged)
+    table = estimates(sample, likelihood, point, with_errors=converged and with_errors)
     doubts += _verdicts(sample, likelihood, point, converged, table)
     status = worst(["ok", *(doubt.status for doubt in doubts)])
 
@@ -42,13 +42,17 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp) -
     with diagnostic("Rosen's second stage", warnings):
         comparison = sample.likelihood(rosen=True)
         rosen_point, found = comparison.maximise()
-        rosen, rosen_converged = estimates(sample, comparison, rosen_point, with_errors=found), found
+        rosen, rosen_converged = estimates(sample, comparison, rosen_point, with_errors=found and with_errors), found
     steps = {
         "step": spec.estimator,
         "objective": point.value,
         "gradient": np.abs(point.gradient).max(),
         "converged": converged,
     }
+    clusters = 1 + max(gradient.cluster.max() for gradient in gradients)
+    clustered = clusters < sum(len(gradient.z) for gradient in gradients)
+    if clustered:
+        warnings += cluster_warnings(str(spec.cluster), int(clusters), ["slope"])
     if unmatched := sum(int((~rows).sum()) for rows in sample.matched):
         warnings.append(
             minor(
@@ -62,7 +66,8 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp) -
         estimates=table.assign(status=status),
         rosen=rosen.assign(status="ok" if rosen_converged else "not_converged"),
         steps=pd.DataFrame([steps]),
-        buyer_count=int(likelihood.counts.sum()),
+        buyer_count=sum(len(market.z) for market in sample.markets),
+        clustered_by=spec.cluster if clustered else None,
         warnings=warnings,
     )
 
@@ -101,9 +106,7 @@ def _identification(sample: Sample) -> Iterator[Doubt]:
     )
     if np.allclose(coefficients, coefficients[0], rtol=1e-7, atol=0):
         raise ModelError(f"{same}, and it does not.")
-    precisions = np.array(
-        [np.linalg.pinv(part.T @ part) for part in (g.influence()[:, terms] for g in sample.gradients)]
-    )
+    precisions = np.array([np.linalg.pinv(gradient.covariance()[terms, terms]) for gradient in sample.gradients])
     gaps = coefficients - np.linalg.lstsq(precisions.sum(axis=0), np.einsum("mij,mj->i", precisions, coefficients))[0]
     p_value = chdtrc(gaps.size - gaps.shape[1], np.einsum("mi,mij,mj->", gaps, precisions, gaps))
     if p_value > SAME_GRADIENTS:
@@ -122,7 +125,7 @@ def _verdicts(
         )
         yield Doubt("not_converged", grave("not_converged", "slope", text))
         return
-    pull = np.concatenate([market.least_gap(point.slopes) for market in sample.markets]) ** -2.0
+    pull = np.concatenate([market.weight * market.least_gap(point.slopes) ** -2.0 for market in sample.markets])
     if pull.max() > 0.1 * pull.sum() and len(pull) > 100:
         text = (
             "The second-order condition binds: a few sales with the least curvature hold the slope down, and the "

@@ -8,15 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, collinear_columns
+from tiebout.arrays import Array, collinear_columns, group_sums
 from tiebout.errors import ModelError, listing
 from tiebout.housing.fixed_effects import slope_influence, weighted_slopes, within
+from tiebout.models.mwtp.clusters import clustered_covariance, sale_clusters, sale_weights
 from tiebout.models.mwtp.curve import Curve
 from tiebout.models.mwtp.cuts import apply_cuts
 from tiebout.models.mwtp.results import Gradients, MarketCurve
 from tiebout.models.mwtp.settings import Gradient
 from tiebout.tables.formula import regressors
+from tiebout.tables.reading.cells import as_text
 
+_BY_SALE = ("position", "effect", "price", "residuals", "weight", "cluster")
 WHOLE = "all"  # the name of the market when there is only one
 
 
@@ -30,12 +33,27 @@ class MarketGradient(MarketCurve):
     price: Array  # at which implicit prices are taken
     residuals: Array
     demeaned: Array
+    weight: Array
+    cluster: Array  # a code for each sale, common to all markets
 
     def derivatives(self) -> tuple[Array, Array]:
         return self.curve.derivatives(self.z, self.coefficients[: self.curve_terms], self.price)
 
     def influence(self) -> Array:
-        return slope_influence(self.demeaned, self.residuals, np.ones(len(self.z)))
+        """Each sale's, on the coefficients."""
+        return slope_influence(self.demeaned, self.scaled_residuals(), self.weight)
+
+    def scaled_residuals(self) -> Array:
+        """Enlarged for what the regression has used up. Effects that lie within clusters cost nothing more."""
+        cells = np.unique(self.effect + (self.effect.max() + 1) * self.cluster)
+        used = len(self.coefficients) + (0 if len(cells) == self.effect.max() + 1 else self.effect.max() + 1)
+        return self.residuals * np.sqrt(len(self.z) / (len(self.z) - used))
+
+    def covariance(self) -> Array:
+        """Of the coefficients."""
+        return clustered_covariance(
+            group_sums(self.influence(), pd.factorize(self.cluster)[0], len(np.unique(self.cluster))), len(self.z)
+        )
 
 
 def fit_gradients(sales: pd.DataFrame, settings: Gradient) -> Gradients:
@@ -44,18 +62,20 @@ def fit_gradients(sales: pd.DataFrame, settings: Gradient) -> Gradients:
     kept = [number for number, name in enumerate(names) if name not in settings.amenity]
     controls, names = controls[:, kept], [names[number] for number in kept]
     markets = sales.groupby(settings.market).indices if settings.market else {WHOLE: np.arange(len(sales))}
+    weights, clusters = sale_weights(sales), sale_clusters(sales, settings)
+    labels = as_text(pd.Series(list(markets)))
     curves, tables, coefficients, prices = [], {}, [], []
-    for number, (label, rows) in enumerate(markets.items()):
-        name = f"{label:g}" if isinstance(label, float) else str(label)
-        fit, terms = _fit_market(name, sales.iloc[rows], controls[rows], names, settings)
-        errors = np.linalg.norm(fit.influence(), axis=0)
+    for number, (name, rows) in enumerate(zip(labels, markets.values())):
+        fit, terms = _fit_market(name, sales.iloc[rows], controls[rows], names, weights[rows], clusters[rows], settings)
+        errors = np.sqrt(np.diag(fit.covariance()))
         coefficients.append(
             pd.DataFrame({"market": name, "term": terms, "estimate": fit.coefficients, "std_error": errors})
         )
         prices.append(
-            {"market": name, "sales": len(rows)} | dict(zip(settings.amenity, fit.derivatives()[0].mean(axis=0)))
+            {"market": name, "sales": len(rows)}
+            | dict(zip(settings.amenity, np.average(fit.derivatives()[0], axis=0, weights=fit.weight)))
         )
-        columns = {key: getattr(fit, key) for key in ("position", "effect", "price", "residuals")}
+        columns = {key: getattr(fit, key) for key in _BY_SALE}
         columns |= {f"{key}_{n}": column for key in ("z", "demeaned") for n, column in enumerate(getattr(fit, key).T)}
         tables[f"market_{number}"] = pd.DataFrame(columns)
         curves.append(MarketCurve(name, fit.curve, fit.curve_terms, fit.coefficients))
@@ -72,24 +92,39 @@ def gradients_of(result: Gradients) -> list[MarketGradient]:
     gradients = []
     for number, market in enumerate(result.markets):
         table = result.rows[f"market_{number}"]
-        arrays = {key: table[key].to_numpy() for key in ("position", "effect", "price", "residuals")}
+        arrays = {key: table[key].to_numpy() for key in _BY_SALE}
         arrays |= {key: table.filter(regex=f"^{key}_").to_numpy() for key in ("z", "demeaned")}
         gradients.append(MarketGradient(**vars(market), **arrays))
     return gradients
 
 
+def _knots(values: Array, weights: Array, count: int) -> Array:
+    levels = np.linspace(0, 1, count)
+    return (
+        np.quantile(values, levels, weights=weights, method="inverted_cdf")
+        if np.ptp(weights)
+        else np.quantile(values, levels)
+    )
+
+
 def _fit_market(
-    name: str, sales: pd.DataFrame, controls: Array, names: list[str], settings: Gradient
+    name: str,
+    sales: pd.DataFrame,
+    controls: Array,
+    names: list[str],
+    weights: Array,
+    clusters: Array,
+    settings: Gradient,
 ) -> tuple[MarketGradient, list[str]]:
-    z, price, ones = sales[settings.amenity].to_numpy(float), sales["price"].to_numpy(float), np.ones(len(sales))
+    z, price = sales[settings.amenity].to_numpy(float), sales["price"].to_numpy(float)
     effect = pd.factorize(sales[settings.effects], sort=True)[0] if settings.effects else np.zeros(len(sales), int)
-    knots = [list(np.unique(np.quantile(column, np.linspace(0, 1, settings.knots)))) for column in z.T]
+    knots = [list(np.unique(_knots(column, weights, settings.knots))) for column in z.T]
     if settings.gradient == "spline" and min(map(len, knots)) < 3:
         raise ModelError(f"In market {name} the amenity takes too few values for a spline. Use gradient: log_linear.")
     curve = Curve(settings.gradient, knots if settings.gradient == "spline" else [], settings.annual_rate)
     # Controls come first here, so that an amenity which they span is the column found to be redundant.
     raw, terms = np.hstack([controls, curve.basis(z)]), [*names, *curve.terms(settings.amenity)]
-    demeaned = within(raw, effect, ones)
+    demeaned = within(raw, effect, weights)
     demeaned *= np.linalg.norm(demeaned, axis=0) > 1e-9 * np.linalg.norm(raw, axis=0)
     redundant = collinear_columns(demeaned)
     if len(sales) < effect.max() + 2 * len(terms) + 2:
@@ -103,12 +138,12 @@ def _fit_market(
         )
     order = [*range(len(names), len(terms)), *(column for column in range(len(names)) if column not in redundant)]
     demeaned = demeaned[:, order]
-    outcome = within((price if settings.gradient == "quadratic" else np.log(price))[:, None], effect, ones)[:, 0]
-    coefficients = weighted_slopes(demeaned, outcome, ones)
+    outcome = within((price if settings.gradient == "quadratic" else np.log(price))[:, None], effect, weights)[:, 0]
+    coefficients = weighted_slopes(demeaned, outcome, weights)
     residuals = outcome - demeaned @ coefficients
     if settings.price == "fitted" and settings.gradient != "quadratic":
         price = price * np.exp(-residuals)
-    arrays = sales.index.to_numpy(), z, effect, price, residuals, demeaned
+    arrays = sales.index.to_numpy(), z, effect, price, residuals, demeaned, weights, clusters
     return MarketGradient(name, curve, len(terms) - len(names), coefficients, *arrays), [
         terms[column] for column in order
     ]

@@ -27,11 +27,12 @@ class Buyers:
     z: Array
     w: Array
     curvature: Array
+    weight: Array
 
     @cached_property
     def gram(self) -> Array:
         stacked = np.hstack([self.implicit, self.z, self.w])
-        return stacked.T @ stacked
+        return stacked.T * self.weight @ stacked
 
     def least_gap(self, slopes: Array) -> Array:
         """The second-order condition holds for a buyer where this is positive."""
@@ -41,10 +42,13 @@ class Buyers:
     def inverse_gaps(self, slopes: Array) -> Array:
         return 1 / (self.curvature - slopes) if len(slopes) == 1 else np.linalg.inv(self.curvature - slopes)
 
+    def summed_inverse_gaps(self, slopes: Array) -> Array:
+        return np.tensordot(self.weight, self.inverse_gaps(slopes), 1)
+
     def log_jacobian(self, slopes: Array) -> float:
         gaps = self.curvature - slopes
         roots = gaps if len(slopes) == 1 else np.linalg.eigvalsh(gaps)
-        return float(np.log(roots).sum()) if roots.min() > 0 else -np.inf
+        return float((self.weight @ np.log(roots).reshape(len(roots), -1)).sum()) if roots.min() > 0 else -np.inf
 
 
 def folded(matrix: Array) -> Array:
@@ -75,7 +79,7 @@ class Likelihood:
 
     @cached_property
     def counts(self) -> Array:
-        return np.array([len(market.z) for market in self.markets])
+        return np.array([market.weight.sum() for market in self.markets])
 
     @cached_property
     def _grams(self) -> Array:
@@ -125,7 +129,7 @@ class Likelihood:
         if not self.rosen:
             level += sum(market.log_jacobian(slopes) for market in self.markets) if value else 0
             if np.isfinite(level):
-                gradient -= sum(market.inverse_gaps(slopes).sum(axis=0) for market in self.markets)
+                gradient -= sum(market.summed_inverse_gaps(slopes) for market in self.markets)
         return Point(slopes, coefficients, covariances, level / total, folded(gradient) / total)
 
     def room(self, slopes: Array) -> float:
@@ -163,7 +167,7 @@ class Likelihood:
         return point, False
 
     def scores(self, buyers: Buyers, parameters: Array, *, summed: bool = False) -> Array:
-        """Each buyer's derivative of the full log likelihood in one market's parameters: A, then B, then Sigma."""
+        """Each buyer's weighted derivative of the log likelihood in one market's parameters: A, then B, then Sigma."""
         size, pairs = buyers.z.shape[1], len(np.triu_indices(buyers.z.shape[1])[0])
         slopes, precision = symmetric(parameters[:pairs], size), np.linalg.inv(symmetric(parameters[-pairs:], size))
         scaled = (
@@ -171,12 +175,15 @@ class Likelihood:
         ) @ precision
 
         def outer(left: Array, right: Array) -> Array:
+            left = left * buyers.weight[:, None]
             return (left.T @ right)[None] if summed else left[:, :, None] * right[:, None, :]
 
         in_slopes = outer(scaled, buyers.z)
+        weight = buyers.weight.sum() if summed else buyers.weight[:, None, None]
         if not self.rosen:
-            inverse = buyers.inverse_gaps(slopes)
-            in_slopes = in_slopes - (inverse.sum(axis=0) if summed else inverse)
-        in_sigma = (outer(scaled, scaled) - precision * (len(scaled) if summed else 1)) / 2
+            in_slopes = in_slopes - (
+                buyers.summed_inverse_gaps(slopes) if summed else weight * buyers.inverse_gaps(slopes)
+            )
+        in_sigma = (outer(scaled, scaled) - precision * weight) / 2
         result = np.hstack([folded(in_slopes), outer(buyers.w, scaled).reshape(len(in_slopes), -1), folded(in_sigma)])
         return result[0] if summed else result

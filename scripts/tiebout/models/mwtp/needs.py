@@ -5,7 +5,7 @@ from typing import Any
 
 from tiebout.errors import InputError
 from tiebout.models.mwtp.settings import Mwtp
-from tiebout.models.needs import policy_needs
+from tiebout.models.needs import no_warnings, policy_needs
 from tiebout.models.settings import Scenario
 from tiebout.tables import limits
 from tiebout.tables.columns import POSITIVE, Tables, at, numbers, present
@@ -28,7 +28,7 @@ def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
     sales = sales.dropna(subset=[*may_be_blank, *cuts.complete])
     for column in cuts.ranges:
         sales = sales[sales[column].between(*cuts.limits(column))]
-    yield from present(sales, *filter(None, [spec.market, spec.effects]))
+    yield from present(sales, *filter(None, dict.fromkeys([spec.market, spec.effects, spec.cluster])))
     if spec.market in sales and sales[spec.market].nunique() > limits.MARKETS:
         yield (
             f"{at(sales)}: '{spec.market}' makes over {limits.MARKETS} markets. Use a coarser column, such as the year."
@@ -46,3 +46,6 @@ def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
     if "sales" in tables and not at_houses:
         raise InputError("it needs an amenity that is a column of the sales table.")
     return {"amenity": at_houses[:1] or "amenity", "controls": "1"}
+
+
+specification_warnings = no_warnings

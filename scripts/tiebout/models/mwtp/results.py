@@ -37,11 +37,12 @@ class MwtpFit(Estimated):
 
     rosen: pd.DataFrame
     buyer_count: int
+    clustered_by: str | None
 
 
 @dataclass(kw_only=True)
 class DescribedFit(MwtpFit):
-    """With the first stage's tables, and descriptive statistics."""
+    """With the first stage's tables, descriptive statistics, and the slopes under other `forms` of the gradient."""
 
     cuts: pd.DataFrame
     coefficients: pd.DataFrame
@@ -50,6 +51,7 @@ class DescribedFit(MwtpFit):
     buyers: pd.DataFrame
     histograms: pd.DataFrame
     trend: pd.DataFrame
+    forms: pd.DataFrame
 
 
 @dataclass(kw_only=True)

@@ -59,6 +59,7 @@ class Sample:
             z / self.z_unit,
             w,
             curvature * (np.outer(self.z_unit, self.z_unit) / self.money),
+            self.gradients[number].weight[rows],
         )
 
     def likelihood(self, *, rosen: bool = False) -> Likelihood:

@@ -1,9 +1,9 @@
 """The specification of a hedonic MWTP function."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from tiebout.models.settings import Specification, Study
 from tiebout.sections import OneOrMore, Positive, Problem, Section
@@ -34,12 +34,18 @@ class Gradient(Specification):
     amenity: Annotated[list[str], OneOrMore, Field(min_length=1, max_length=5)]
     market: str | None = None
     effects: str | None = None
+    cluster: str | None = None
     controls: str | None = None
     gradient: Literal["log_linear", "quadratic", "spline"] = "log_linear"
     knots: Annotated[int, Field(ge=3, le=20)] = 4
     price: Literal["fitted", "observed"] = "fitted"
     annual_rate: Annotated[float, Field(gt=0, le=1)] = 0.05
     cuts: Cuts = Cuts()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _cluster_by_effects(cls, keys: Any) -> Any:
+        return {"cluster": keys.get("effects")} | keys if isinstance(keys, dict) else keys
 
     @property
     def formula(self) -> str:
@@ -84,7 +90,7 @@ class Mwtp(Gradient):
             yield Problem(("estimator",), text)
 
     def columns(self) -> list[str]:
-        optional = filter(None, [self.market, self.effects, self.cuts.deflator])
+        optional = filter(None, [self.market, self.effects, self.cluster, self.cuts.deflator])
         named = [*self.amenity, *self.buyers, *self.cuts.complete, *self.cuts.ranges]
         return [*named, *optional, *formula_columns(self.formula)]
 

@@ -2,6 +2,7 @@
 
 from tiebout.models.mwtp.description import describe
 from tiebout.models.mwtp.estimate import fit_mwtp
+from tiebout.models.mwtp.forms import form_warnings, slopes_by_form
 from tiebout.models.mwtp.gradient import fit_gradients, gradients_of
 from tiebout.models.mwtp.results import BuyersValue, DescribedFit, Gradients, MwtpFit
 from tiebout.models.mwtp.settings import Gradient, Mwtp
@@ -16,8 +17,13 @@ def hedonic_gradient(inputs: Inputs, settings: Gradient) -> Gradients:
 
 def mwtp_function(inputs: Inputs, gradients: Gradients, spec: Mwtp) -> DescribedFit:
     sales, markets = inputs.tables["sales"], gradients_of(gradients)
+    fit = fit_mwtp(sales, markets, spec)
+    forms = slopes_by_form(sales, spec, fit)
+    if fit.status != "not_converged":
+        fit.warnings += form_warnings(forms, fit)
     return DescribedFit(
-        **vars(fit_mwtp(sales, markets, spec)),
+        **vars(fit),
+        forms=forms,
         cuts=gradients.cuts,
         coefficients=gradients.coefficients,
         implicit_prices=gradients.implicit_prices,

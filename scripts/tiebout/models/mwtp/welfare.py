@@ -6,6 +6,7 @@ import pandas as pd
 from tiebout.arrays import Array
 from tiebout.caveats import grave
 from tiebout.errors import ModelError
+from tiebout.models.mwtp.clusters import sale_weights
 from tiebout.models.mwtp.curve import symmetric
 from tiebout.models.mwtp.description import histogram
 from tiebout.models.mwtp.gradient import MarketGradient
@@ -33,6 +34,13 @@ def area_under_power(implicit: Array, z: Array, change: Array, power: float) -> 
             "multiplicative form is not defined."
         )
     return (implicit * z * box_cox(np.log1p(change / z), 1 + power))[:, 0]
+
+
+def _moments(values: pd.Series, weights: pd.Series) -> tuple[float, float]:
+    """The weighted mean and standard deviation."""
+    if len(values) < 2:
+        return values.mean(), np.nan
+    return np.average(values, weights=weights), float(np.sqrt(np.cov(values, aweights=weights)))
 
 
 def value_change(
@@ -66,18 +74,28 @@ def value_change(
         {"wtp_pe": wtp(ours), "wtp_rosen": wtp(fit.rosen), "wtp_constant": wtp(ours, flat=True)}, buyers.index
     )
     ends = [wtp(ours, errors) for errors in (-1.96, 1.96)]
+    weights = pd.Series(sale_weights(buyers), buyers.index)
     rows: dict[str, dict] = {method: {"method": method} for method in METHODS}
     for side, members in {"gain": values["wtp_constant"] > 0, "loss": values["wtp_constant"] < 0}.items():
         for method, column in METHODS.items():
             part = values.loc[members, column]
-            rows[method] |= {f"{side}_households": len(part), f"{side}_mean": part.mean(), f"{side}_sd": part.std()}
+            mean, deviation = _moments(part, weights[members])
+            rows[method] |= {f"{side}_households": len(part), f"{side}_mean": mean, f"{side}_sd": deviation}
         if members.any():
-            rows["likelihood"] |= dict(zip((f"{side}_from", f"{side}_to"), sorted(end[members].mean() for end in ends)))
+            rows["likelihood"] |= dict(
+                zip(
+                    (f"{side}_from", f"{side}_to"),
+                    sorted(np.average(end[members], weights=weights[members]) for end in ends),
+                )
+            )
     places = buyers["community"] if "community" in buyers else pd.Series("All", buyers.index, name="community")
     histograms = [
         histogram(column[column != 0]).assign(amenity=name) for name, column in changes.items() if column.any()
     ]
-    result.sides, result.communities = pd.DataFrame(rows.values()), values.groupby(places).mean().reset_index()
+    result.sides, result.communities = (
+        pd.DataFrame(rows.values()),
+        values.mul(weights, axis=0).groupby(places).sum().div(weights.groupby(places).sum(), axis=0).reset_index(),
+    )
     if histograms:
         result.changes = pd.concat(histograms, ignore_index=True)
     return result

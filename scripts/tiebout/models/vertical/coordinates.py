@@ -13,10 +13,11 @@ from tiebout.inference.fit import Fit
 from tiebout.inference.parameters import Derived, Parameter, Searched
 from tiebout.models.vertical.market import Market
 from tiebout.models.vertical.population import RATIO, Population
-from tiebout.models.vertical.public_goods import mu_alpha_for_range
+from tiebout.models.vertical.public_goods import LOG_WIDEST_RANGE, mu_alpha_for_range
 
 NU = Searched("nu", lambda x, _: x, 0.75, (0.05, 1.6), 0.15, absolute=0.15)
 ETA = Searched("eta", lambda x, _: x, -0.3, (-0.98, 0.5), 0.2, absolute=0.25)
+CURVATURE = ("g1", "intercept", "mu_alpha", "sigma_alpha", "rho")
 BETA = Derived("beta", beta_through_centre, ("nu", "eta", *CENTRE))
 
 
@@ -30,7 +31,9 @@ def from_demand(market: Market, fixed: Values, free: list[str]) -> Fit:
         imprecise = fit.std_error(name) > limits.get(name, math.inf)
         fit.status[name] = "fixed" if name not in influence else "weak" if imprecise else "ok"
     fit = fit.warned(item for item in area.demand.warnings if item.subject in ("nu", "eta", "beta", "scale"))
-    fit = fit.without(*free, *fixed).warned(item for item in area.prices.warnings if item.subject == "ranking")
+    fit = fit.without(*free, *fixed).warned(
+        item for item in area.prices.warnings if item.subject == "ranking" or item.severity == "grave"
+    )
     if area.prices.source == "engel":
         for name in ("nu", "eta"):
             if name in free or not math.isclose(fixed.get(name, values[name]), values[name]):
@@ -80,7 +83,7 @@ def taste_parameters(known: Values) -> list[Parameter]:
     if "rho" in known:
         return [Derived("sigma_alpha", lambda values: values["rho"] / values[RATIO], ("rho", RATIO))]
     return [
-        Searched("sigma_alpha", lambda x, _: math.exp(x), math.log(0.5), (-4.5, 1.7), 0.6, relative=0.5),
+        Searched("sigma_alpha", lambda x, _: math.exp(x), math.log(0.5), (-4.5, 1.7), 0.6, relative=0.5, explored=True),
         Derived("rho", lambda values: values[RATIO] * values["sigma_alpha"], (RATIO, "sigma_alpha")),
     ]
 
@@ -113,8 +116,58 @@ def ladder_parameters(market: Market, amenity: str, index: Array) -> list[Parame
         return mu_alpha_for_range(values, Population.of(values).cutoffs(market.shares), market.prices, math.exp(x))
 
     return [
-        Searched("g1", lambda x, _: size * math.exp(x), math.log(low / size), (-5, 6), 0.3, relative=0.5),
+        Searched(
+            "g1", lambda x, _: size * math.exp(x), math.log(low / size), (-5, 6), 0.3, relative=0.5, explored=True
+        ),
         Searched("mu_alpha", mu_alpha, math.log(log_range), (-6, 2), 0.3, absolute=1.0),
+    ]
+
+
+def centred_weight_parameters(
+    market: Market, terms: Array, names: list[str], amenities: int, fixed: Values
+) -> tuple[list[Parameter], Array]:
+    """As `weight_parameters`, beside an intercept. `terms` has the first amenity, `amenities` others, then controls.
+
+    The starts are the hedonic regression's ratios, which no origin or unit can move.
+    """
+    deviations = terms.std(axis=0)
+    standard, scales = (terms - terms.mean(axis=0)) / deviations, deviations[0] / deviations[1:]
+    slopes = np.linalg.lstsq(standard, np.log(market.prices))[0]
+    first = max(slopes[0], 0.1 * np.abs(slopes).max())
+    starts = [
+        fixed[name] / scale if name in fixed else slope / first for name, slope, scale in zip(names, slopes[1:], scales)
+    ]
+    parameters: list[Parameter] = []
+    for number, (name, start, scale) in enumerate(zip(names, starts, scales)):
+        limit = 0.1 * scale if number < amenities else math.inf  # a control need not be precise
+        parameters.append(Searched(name, _times(scale), start, (-50, 50), 0.2, absolute=limit, relative=0.5))
+    return parameters, deviations[0] * np.log(market.prices) / first
+
+
+def curvature_parameters(market: Market, unit: float, index: Array) -> list[Parameter]:
+    """g1 and mu_alpha beside an intercept, in terms of `unit`, the first amenity's standard deviation.
+
+    g1 then only bends the index. Its coordinate is about unit / g1, so that the limit in which g is linear in g^rho
+    is a point that the search can reach. mu_alpha's coordinate is the log of the range of g.
+    """
+    width = float(np.ptp(index)) / unit
+
+    def mu_alpha(x: float, values: Values) -> float:
+        log_range = min(math.log1p(unit * math.exp(x) / values["g1"]), 0.99 * LOG_WIDEST_RANGE)
+        return mu_alpha_for_range(values, Population.of(values).cutoffs(market.shares), market.prices, log_range)
+
+    return [
+        Searched(
+            "g1",
+            lambda x, _: unit / math.expm1(x),
+            math.log1p(1 / width),
+            (1e-3, 3),
+            0.1,
+            relative=0.5,
+            explored=True,
+            may_rest=True,
+        ),
+        Searched("mu_alpha", mu_alpha, math.log(width), (-4, 6), 0.3, absolute=1.0),
     ]
 
 

@@ -23,6 +23,7 @@ MEANINGS = {
     "rho": RHO_MEANING,
     "rho_over_sigma_alpha": "strength of sorting by income",
     "g1": "public good in the lowest community",
+    "intercept": "constant of the index",
 }
 
 

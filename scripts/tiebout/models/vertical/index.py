@@ -3,21 +3,33 @@
 These are equations 16 and 15 of Sieg, Smith, Banzhaf and Walsh.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, Values
+from tiebout.caveats import minor
+from tiebout.errors import listing
 from tiebout.inference.fit import Fit
 from tiebout.inference.moments import Equation
-from tiebout.inference.parameters import Parameter
-from tiebout.models.vertical.coordinates import ladder_parameters, sign_warnings, weight_parameters
-from tiebout.models.vertical.market import Market
+from tiebout.inference.parameters import Parameter, Searched
+from tiebout.models.vertical.coordinates import (
+    CURVATURE,
+    centred_weight_parameters,
+    curvature_parameters,
+    ladder_parameters,
+    sign_warnings,
+    weight_parameters,
+)
+from tiebout.models.vertical.market import Market, rank_polynomials
+from tiebout.models.vertical.origin import origin_warnings
 from tiebout.models.vertical.population import Population, sorting_index
 from tiebout.models.vertical.public_goods import implied_goods
 from tiebout.models.vertical.results import IndexFit, search_fields
+from tiebout.models.vertical.settings import Vertical
+from tiebout.tables.controls import control_table
 
 
 def amenity_weights(values: Values, amenities: list[str]) -> dict[str, float]:
@@ -27,26 +39,68 @@ def amenity_weights(values: Values, amenities: list[str]) -> dict[str, float]:
 @dataclass(frozen=True)
 class IndexEquation:
     market: Market
-    amenities: list[str]
+    spec: Vertical
 
     @cached_property
     def _amenities(self) -> Array:
-        return self.market.columns(self.amenities)
+        return self.market.columns(self.spec.amenities)
 
-    def parameters(self, fixed: Values) -> list[Parameter]:
-        weights, start = weight_parameters(self.market, self.amenities, fixed)
-        return [*weights, *ladder_parameters(self.market, self.amenities[0], start)]
+    @cached_property
+    def _controls(self) -> pd.DataFrame:
+        return control_table(self.market.table, self.spec.controls).add_prefix("control_")
 
-    def equation(self, exogenous: list[str] | None = None, degree: int | None = None) -> Equation:
-        """With `degree`, the instruments are polynomials in income rank and the exogenous columns."""
-        market, instruments = self.market, None
-        if degree is not None:
-            ranks = market.rank_instruments(degree, by_income=True)
-            instruments = np.column_stack([ranks, market.columns(exogenous or [])])
-        return Equation("index", market.unit, instruments, self._amenities[:, 0].std())
+    @cached_property
+    def _terms(self) -> Array:
+        return np.column_stack([self._amenities, self._controls])
+
+    @cached_property
+    def _weight_names(self) -> list[str]:
+        return [*(f"gamma_{name}" for name in self.spec.amenities[1:]), *self._controls]
+
+    def parameters(self) -> list[Parameter]:
+        market, spec = self.market, self.spec
+        if not spec.has_intercept:
+            weights, start = weight_parameters(market, spec.amenities, spec.fixed)
+            return [*weights, *ladder_parameters(market, spec.amenities[0], start)]
+        unit = self._amenities[:, 0].std()
+        weights, start = centred_weight_parameters(
+            market, self._terms, self._weight_names, len(spec.amenities) - 1, spec.fixed
+        )
+
+        def intercept(x: float, values: Values) -> float:
+            """The coordinate is the mean residual, which no amenity's origin can move."""
+            return float(self.implied(values)[0].mean() - self._weighted(values).mean()) + unit * x
+
+        level = Searched("intercept", intercept, 0.0, (-50, 50), 0.0, absolute=np.inf)
+        return [*weights, *curvature_parameters(market, unit, start), level]
+
+    def equation(self, *, gmm: bool) -> Equation:
+        return Equation("index", self.market.unit, self._instruments() if gmm else None, self._amenities[:, 0].std())
+
+    def _instruments(self) -> Array:
+        """Income rank is valid if the unobserved good is an error in the first amenity, on which nobody sorts.
+
+        If it is a real amenity, rank depends on it. The amenities are then valid, provided that it is independent of
+        them, and so is the rank of price as they predict it.
+        """
+        market, spec = self.market, self.spec
+        columns = spec.numeric_columns() if spec.instruments == "amenities" else spec.exogenous or []
+        exogenous = np.column_stack([market.columns(columns), self._controls])
+        exogenous = exogenous - exogenous.mean(axis=0)
+        if spec.instruments == "amenities":
+            scaled = exogenous / np.maximum(exogenous.std(axis=0), 1e-300)
+            # Rounded, so that communities with the same amenities tie whatever the units.
+            ranked = (scaled @ np.linalg.lstsq(scaled, np.log(market.prices))[0]).round(10)
+            return np.column_stack(
+                [rank_polynomials(pd.Series(ranked).rank().to_numpy() - 1, spec.rank_degree), exogenous]
+            )
+        return np.column_stack([market.rank_instruments(spec.rank_degree, by_income=True), exogenous])
+
+    def _weighted(self, values: Values) -> Array:
+        return self._terms @ np.array([1.0, *(values[name] for name in self._weight_names)])
 
     def observed(self, values: Values) -> Array:
-        return self._amenities @ np.array(list(amenity_weights(values, self.amenities).values()))
+        return self._weighted(values) + values.get("intercept", 0.0)
 
     def implied(self, values: Values) -> tuple[Array, bool]:
         return implied_goods(values, Population.of(values).cutoffs(self.market.shares), self.market.prices)
@@ -66,12 +120,26 @@ class IndexEquation:
         return {"goods": pd.DataFrame(goods), "residual_correlations": self.correlations(residuals)}
 
     def correlations(self, residuals: Array) -> pd.DataFrame:
-        others = self.market.table.select_dtypes("number").drop(columns=self.amenities)
+        others = self.market.table.select_dtypes("number").drop(columns=self.spec.amenities)
         with np.errstate(all="ignore"):
             found = others.loc[:, others.nunique() > 1].corrwith(pd.Series(residuals))
         return found.rename_axis("column").reset_index(name="correlation")
 
 
-def index_result(market: Market, fit: Fit, amenities: list[str], bads: list[str]) -> IndexFit:
-    fit = fit.warned(sign_warnings(fit.values, amenities, bads, fit.status))
-    return IndexFit(**search_fields(fit), **IndexEquation(market, amenities).tables(fit.values))
+def index_result(market: Market, fit: Fit, spec: Vertical, bads: list[str]) -> IndexFit:
+    if spec.has_intercept:
+        fit = _with_ridge_explained(fit)
+    fit = fit.warned(sign_warnings(fit.values, spec.amenities, bads, fit.status))
+    fit = fit.warned(origin_warnings(spec, market.table, fit.estimates()["parameter"]))
+    return IndexFit(**search_fields(fit), **IndexEquation(market, spec).tables(fit.values))
+
+
+def _with_ridge_explained(fit: Fit) -> Fit:
+    """With an intercept, doubt about the parameters that only bend the index is expected, and WTP shows its effect."""
+    loose = [name for name in CURVATURE if fit.status[name] in ("weak", "at_bound")]
+    text = (
+        f"With an intercept, {listing(loose)} only set how price curves in the index, and are loosely determined. Do "
+        "not quote them. Each scenario shows how far its WTP moves with them."
+    )
+    kept = [item for item in fit.warnings if item.subject not in loose or item.severity == "grave"]
+    return replace(fit, warnings=kept).warned(minor("loose_curvature", name, text) for name in loose)

@@ -39,7 +39,7 @@ class JointProblem(NamedTuple):
 
 
 def joint_step(market: Market, spec: Joint) -> JointProblem:
-    area, index = market.area, IndexEquation(market, spec.amenities)
+    area, index = market.area, IndexEquation(market, spec)
     latent = spec.form == "housing_only"
     # Rents that built an Engel-curve index would only return its inputs.
     rents = Points.of(area.prices.rents, "rent", market.names) if area.demand.regression else None
@@ -50,7 +50,7 @@ def joint_step(market: Market, spec: Joint) -> JointProblem:
         )
     known = from_demand(market, spec.all_fixed, ["nu", "eta"] if rents else [])
     instruments = market.rank_instruments(QUANTILE_RANK_DEGREE, by_income=False)
-    equations = [index.equation(spec.exogenous, spec.rank_degree)]
+    equations = [index.equation(gmm=True)]
     equations += [] if latent else market.equations("income", market.incomes, instruments, QUANTILE_ERROR)
     parameters = population_parameters(market)
     if latent:
@@ -73,7 +73,7 @@ def joint_step(market: Market, spec: Joint) -> JointProblem:
                 )
             ]
         )
-    parameters += [*taste_parameters(known.values), *index.parameters(spec.fixed)]
+    parameters += [*taste_parameters(known.values), *index.parameters()]
 
     def residuals(values: Values) -> Array:
         parts = [index.residuals(values)]

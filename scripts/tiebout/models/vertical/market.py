@@ -31,6 +31,11 @@ class Points:
         return cls(community[order], slot[order], level, log_value, np.argsort(slot[order], kind="stable"))
 
 
+def rank_polynomials(rank: Array, degree: int) -> Array:
+    """Of ranks that start at zero. The first column is the constant."""
+    return legvander(2 * (rank + 0.5) / len(rank) - 1, degree)
+
+
 class Market:
     """`unit[j]` is the row of the communities table that has rank j."""
 
@@ -55,7 +60,7 @@ class Market:
     def rank_instruments(self, degree: int, *, by_income: bool) -> Array:
         """Polynomials in the income rank, or in the model's own."""
         rank = np.argsort(np.argsort(self.medians, kind="stable")) if by_income else np.arange(self.size)
-        return legvander(2 * (rank + 0.5) / self.size - 1, degree)
+        return rank_polynomials(rank, degree)
 
     def equations(
         self, name: str, points: Points, instruments: Array | None = None, scale: float = 1.0
@@ -67,8 +72,8 @@ class Market:
             for slot, rows in blocks.items()
         ]
 
-    def search(self, starts: int, seed: int, near: Fit | None = None) -> Search:
+    def search(self, starts: int, seed: int, near: Fit | None = None, *, explore: bool = False) -> Search:
         """A full search, or, for a bootstrap replicate, one quick run from the estimate `near`."""
         if near is None:
-            return Search(self.size, starts, seed)
+            return Search(self.size, starts, seed, explore=explore)
         return Search(self.size, 1, seed, self.area.weights, near.point, quick=True)

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from tiebout.arrays import Values
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.housing.settings import HousingSettings
@@ -13,14 +14,17 @@ from tiebout.inference.bootstrap import parameter_intervals
 from tiebout.models.monte_carlo import Caption, Summary, accuracy, simulated_area
 from tiebout.models.settings import Scenario
 from tiebout.models.vertical.bootstrap import fit_vertical, resample
-from tiebout.models.vertical.intervals import MEASURES, mean_wtp, wtp_uncertainty
+from tiebout.models.vertical.instrument_trials import instrument_trials, summarise_trials
+from tiebout.models.vertical.intervals import mean_wtp, measure_of, wtp_uncertainty
 from tiebout.models.vertical.market import Market
+from tiebout.models.vertical.noise_trials import FAR, NOISE, SIZES, noise_trial, summarise_noise
 from tiebout.models.vertical.policy import Policy
 from tiebout.models.vertical.settings import Joint, TwoStage
 from tiebout.models.vertical.simulate import Noise, random_economy, random_tables
 from tiebout.published import Published
 
 COMMUNITIES, ELASTICITY, PRICE_ERROR, REPLICATES = 93, 2.0, 0.01, 39
+NOISY_ECONOMIES = 5  # for each replicate
 AMENITIES = ["school", "smog"]
 SPECIFICATIONS: dict[str, TwoStage | Joint] = {
     "two_stage_nlls": TwoStage(model="two_stage", amenities=AMENITIES),
@@ -35,12 +39,20 @@ def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
     generator = np.random.default_rng([seed, number])
     truth = published.numbers("sieg_smith_banzhaf_walsh", "Table 3")["column_4"].dropna()
     values = truth.rename({"gamma_ozone": "gamma_smog"}).to_dict()
+    yield from ({"part": "accuracy"} | row for row in _papers_estimators(dict(values), generator, seed + number))
+    trials = instrument_trials(values, COMMUNITIES, np.random.default_rng([seed, number, 1]))
+    yield from ({"part": "instruments"} | row for row in trials)
+    for economy in range(NOISY_ECONOMIES):
+        yield from ({"part": "noise"} | row for row in noise_trial(np.random.default_rng([seed, number, 2, economy])))
+
+
+def _papers_estimators(values: Values, generator: np.random.Generator, bootstrap_seed: int) -> Iterator[dict]:
     tables = random_tables(random_economy(values, COMMUNITIES, generator), Noise(), generator)
     area = simulated_area(tables)
     policy = Policy(Market(area), AMENITIES, CLEANER)
-    values |= dict(zip(MEASURES, mean_wtp(policy, values, ELASTICITY, np.array([]))))
+    values |= {measure_of(elasticity): mean_wtp(policy, values, elasticity)[0] for elasticity in (None, ELASTICITY)}
     for name in SPECIFICATIONS:
-        yield from _rows("exact prices", area, name, values, seed + number if name in BOOTSTRAPPED else None)
+        yield from _rows("exact prices", area, name, values, bootstrap_seed if name in BOOTSTRAPPED else None)
 
     tables["communities"]["price"] *= generator.lognormal(0, PRICE_ERROR, COMMUNITIES)
     area = simulated_area(tables)
@@ -72,8 +84,9 @@ def _estimates(area: Area, name: str, seed: int | None) -> dict[str, dict]:
         table = table.merge(parameter_intervals(replicates, list(table["parameter"])).table)
     found = table.set_index("parameter").to_dict("index")
     policy = Policy(Market(area), AMENITIES, CLEANER)
-    whole = wtp_uncertainty(policy, fit, ELASTICITY, replicates).table.iloc[-1]
-    for measure, value in zip(MEASURES, mean_wtp(policy, fit.values, ELASTICITY, np.array([]))):
+    for elasticity in (None, ELASTICITY):
+        measure, value = measure_of(elasticity), mean_wtp(policy, fit.values, elasticity)[0]
+        whole = wtp_uncertainty(policy, fit, elasticity, replicates).table.iloc[-1]
         parts = {"std_error": "se", "lower": "lower", "upper": "upper"}
         found[measure] = {"estimate": value} | {
             key: whole.get(f"{measure}_{part}", np.nan) for key, part in parts.items()
@@ -91,5 +104,23 @@ def summarise(rows: pd.DataFrame, published: Published) -> Summary:
         f"design adds {PRICE_ERROR:.0%} errors to prices. WTP is the mean for 20% less smog at supply elasticity "
         f"{ELASTICITY:g}. Coverage is of 95% intervals: analytic, and from {REPLICATES} bootstrap replicates."
     )
-    table = accuracy(rows, ["design", "estimator", "quantity"])
-    return Summary(tables={"accuracy": table}, captions={"accuracy": Caption("Bias, RMSE and coverage", note)})
+    parts = dict(list(rows.groupby("part")))
+    tables = {
+        "accuracy": accuracy(parts["accuracy"], ["design", "estimator", "quantity"]),
+        "instruments": summarise_trials(parts["instruments"]),
+        "noise": summarise_noise(parts["noise"]),
+    }
+    instruments = (
+        "Mean partial equilibrium WTP for 0.05 more school, and for 20% less smog. Strength is the unobserved good's "
+        "standard deviation over g's. Errors are relative to the truth, and coverage is of the analytic 95% interval."
+    )
+    far = (
+        f"Economies as from tiebout.simulate, with {SIZES[0]} to {SIZES[1]} communities and noise from {NOISE[0]:g} to "
+        f"{NOISE[1]:g}. An estimate is far if its status is ok and it is over {FAR:g} standard errors from the truth."
+    )
+    captions = {
+        "accuracy": Caption("Bias, RMSE and coverage", note),
+        "instruments": Caption("The right instruments and the wrong ones", instruments),
+        "noise": Caption("Estimates that look sound and are not", far),
+    }
+    return Summary(tables=tables, captions=captions)

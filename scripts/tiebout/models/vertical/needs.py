@@ -2,13 +2,20 @@
 
 from collections.abc import Iterator
 
-from tiebout.models.needs import community_needs, community_policy_needs, plainest_keys
+from tiebout.caveats import Caveat
+from tiebout.models.needs import community_needs, community_policy_needs, control_needs, plainest_keys
+from tiebout.models.vertical.origin import origin_warnings
 from tiebout.models.vertical.settings import Vertical
 from tiebout.tables.columns import Tables
 
 
 def specification_needs(name: str, spec: Vertical, tables: Tables) -> Iterator[str]:
-    return community_needs(name, spec, spec.columns(), tables)
+    problems = list(community_needs(name, spec, spec.numeric_columns(), tables))
+    yield from problems or control_needs(name, spec.amenities, spec.controls, tables["communities"])
+
+
+def specification_warnings(spec: Vertical, tables: Tables) -> list[Caveat]:
+    return origin_warnings(spec, tables["communities"], ["fit"])
 
 
 scenario_needs = community_policy_needs

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tiebout.arrays import Array, Values
 from tiebout.models.settings import Scenario
-from tiebout.models.vertical.equilibrium import Equilibrium, solve
+from tiebout.models.vertical.equilibrium import Equilibrium, require_positive_goods, solve
 from tiebout.models.vertical.index import amenity_weights
 from tiebout.models.vertical.market import Market
 from tiebout.models.vertical.welfare import Welfare
@@ -42,9 +42,23 @@ class Policy:
         weights = amenity_weights(values, self.amenities)
         return self.changes.to_numpy(float) @ np.array([weights[name] for name in self.changes])
 
+    def baseline(self, values: Values) -> Equilibrium:
+        return Equilibrium.observed(values, self.market.names, self.market.shares, self.market.prices)
+
+    def direct_goods(self, before: Equilibrium) -> Array:
+        """Before anyone moves."""
+        goods = before.goods + self.change_in_goods(before.values)
+        require_positive_goods(before.names, goods)
+        return goods
+
+    def partial_welfare(self, values: Values, *, fine: bool = True) -> Welfare:
+        """For partial equilibrium alone, which needs no new equilibrium and so no supply elasticity."""
+        before = self.baseline(values)
+        return Welfare(before, before, (self.direct_goods(before), before.prices), fine=fine)
+
     def welfare(self, values: Values, elasticity: float, *, fine: bool = True) -> Welfare:
-        before = Equilibrium.observed(values, self.market.names, self.market.shares, self.market.prices)
-        return Welfare(before, solve(before, before.goods + self.change_in_goods(values), elasticity), fine=fine)
+        before = self.baseline(values)
+        return Welfare(before, solve(before, self.direct_goods(before), elasticity), fine=fine)
 
     def further_columns(self, values: Values, elasticity: float) -> pd.DataFrame:
         """Outcomes by community that only some models have. Groups get their means."""

@@ -1,13 +1,14 @@
 """Specifications of the vertical model: two stages, and joint GMM."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from tiebout.models.domains import PREFERENCE_DOMAINS, Domain, fixed_value_problems
 from tiebout.models.settings import MAIN, CommunitySpecification, Study
-from tiebout.sections import Positive, Problem, Section
+from tiebout.sections import OneOrMore, Positive, Problem, Section
+from tiebout.tables.formula_guard import control_columns, control_problems
 
 Replicates = Annotated[int, Field(ge=0, le=100_000)]
 STAGE1_PARAMETERS = ("mu_y", "sigma_y", "lambda", "nu", "rho_over_sigma_alpha")
@@ -25,7 +26,10 @@ _DOMAINS = PREFERENCE_DOMAINS | {
 class Vertical(CommunitySpecification):
     """What the estimators of the vertical model have in common."""
 
+    instruments: Literal["income_rank", "amenities"] | None = None
     exogenous: list[str] | None = None
+    intercept: bool | None = None
+    controls: Annotated[list[str], OneOrMore] = []
     fixed: dict[str, float] = {}
     rank: Literal["price", "income"] = "price"
     rank_degree: Annotated[int, Field(ge=1, le=8)] = 4
@@ -38,32 +42,49 @@ class Vertical(CommunitySpecification):
             return self.fixed | {"rho_over_sigma_alpha": self.fixed["rho"] / self.fixed["sigma_alpha"]}
         return self.fixed
 
+    @property
+    def has_intercept(self) -> bool:
+        return bool(self.intercept or self.controls)
+
     def fill_defaults(self, study: Study) -> None:
         super().fill_defaults(study)
         if self.exogenous is None:
             self.exogenous = self.amenities[1:]
 
     def domains(self) -> dict[str, Domain]:
-        return _DOMAINS | {f"gamma_{amenity}": Domain() for amenity in self.amenities[1:]}
+        weights = {f"gamma_{amenity}": Domain() for amenity in self.amenities[1:]}
+        return _DOMAINS | weights | ({"intercept": Domain()} if self.has_intercept else {})
 
     def problems(self, study: Study) -> Iterator[Problem]:
         yield from super().problems(study)
         if self.amenities and self.amenities[0] in study.bads:
             text = f"the first amenity has weight one, so it must be a good, not '{self.amenities[0]}'."
             yield Problem(("amenities",), text)
+        yield from (Problem(("controls",), text) for text in control_problems(self.controls))
+        if self.controls and self.intercept is False:
+            yield Problem(("intercept",), "controls need an intercept, or their origins would matter. Remove this key.")
         yield from fixed_value_problems(self.fixed, self.domains())
         if {"rho", "sigma_alpha", "rho_over_sigma_alpha"} <= set(self.fixed):
             yield Problem(("fixed",), "any two of rho, sigma_alpha and rho_over_sigma_alpha fix the third. Remove one.")
 
-    def columns(self) -> list[str]:
+    def numeric_columns(self) -> list[str]:
         return list(dict.fromkeys([*self.amenities, *(self.exogenous or [])]))
+
+    def columns(self) -> list[str]:
+        return [*self.numeric_columns(), *control_columns(self.controls)]
 
     def method(self) -> list[str]:
         """In words, for the note to a table."""
+        if self.instruments == "amenities":
+            return [f"GMM on {' and '.join(self.numeric_columns())} and the rank of price that they predict"]
         return [f"GMM on {' and '.join(['income rank', *(self.exogenous or [])])}"]
 
     def described(self) -> str:
         words = self.method()
+        if self.has_intercept:
+            words.append(
+                f"an intercept and controls for {' and '.join(self.controls)}" if self.controls else "an intercept"
+            )
         if self.variant != MAIN:
             words.append(f"variant {self.variant}")
         if self.rank == "income":
@@ -89,6 +110,14 @@ class Staged(Vertical):
 
     estimator: Literal["nlls", "gmm"] = "nlls"
     free: list[Literal["nu", "eta"]] = []
+
+    @model_validator(mode="after")
+    def _instruments_select_gmm(self) -> Self:
+        if self.instruments and self.estimator == "nlls":
+            if "estimator" in self.model_fields_set:
+                raise ValueError("instruments are for GMM. Remove estimator: nlls, or the instruments")
+            self.estimator = "gmm"
+        return self
 
     def problems(self, study: Study) -> Iterator[Problem]:
         yield from super().problems(study)

@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, Values
-from tiebout.models.draws import place_names
+from tiebout.models.draws import lognormal, place_names
 from tiebout.models.monte_carlo import SampleStudy
 from tiebout.models.vertical.equilibrium import Equilibrium
 from tiebout.models.vertical.index import amenity_weights
-from tiebout.models.vertical.population import Population
+from tiebout.models.vertical.population import Population, sorting_index
 from tiebout.models.vertical.public_goods import mu_alpha_for_range
 from tiebout.preferences import Preferences
+from tiebout.tables.columns import Tables
 from tiebout.tables.quantiles import QUARTILES
 
 
@@ -24,6 +26,11 @@ class Noise:
     income: float = 0.02
     rent: float = 0.02
     index: float = 0.3
+
+
+class Observed(NamedTuple):
+    economy: Equilibrium
+    tables: Tables
 
 
 def observe(
@@ -84,6 +91,13 @@ def random_tables(economy: Equilibrium, noise: Noise, generator: np.random.Gener
     return observe(economy, "school", {"smog": smog * economy.prices.mean() ** 0.25}, noise, generator)
 
 
+def noisy_economy(count: int, noise: float, generator: np.random.Generator) -> Observed:
+    """At random parameters, with `noise` times the usual errors."""
+    economy = random_economy(random_parameters(generator), count, generator)
+    errors = Noise(*(noise * size for size in vars(Noise()).values()))
+    return Observed(economy, random_tables(economy, errors, generator))
+
+
 def sample_study(generator: np.random.Generator) -> SampleStudy:
     economy = random_economy(random_parameters(generator), 40, generator)
     keys = {
@@ -94,3 +108,32 @@ def sample_study(generator: np.random.Generator) -> SampleStudy:
     }
     truth = {name: economy.values[name] for name in ("nu", "gamma_smog")}
     return SampleStudy(random_tables(economy, Noise(index=0.1), generator), keys, truth)
+
+
+def solved_economy(values: Values, shares: Array, goods: Array) -> Equilibrium:
+    """The equilibrium with these ascending public goods. Boundary indifference gives each price from the one below."""
+    values, preferences = values | {"g1": goods[0]}, Preferences.of(values)
+    cutoffs = Population.of(values).cutoffs(shares)
+    steps = np.exp(sorting_index(values, cutoffs)) * preferences.power_gap(goods[:-1], goods[1:])
+    prices = preferences.price_at(np.log(np.exp(preferences.log_q(1.0)) + np.cumsum(np.append(0, steps))))
+    return Equilibrium(values, place_names("Town", len(goods)), prices, goods, np.arange(len(goods)), cutoffs)
+
+
+def sorted_on_unobserved(like: Equilibrium, noise: Noise, generator: np.random.Generator) -> Observed:
+    """An economy whose unobserved good is a real amenity: independent of school and smog, and so part of prices.
+
+    Its g has about the spread of the economy that it is `like`.
+    """
+    count, spread, gamma = len(like.names), like.goods.std(), like.values["gamma_smog"]
+    smog = 0.15 * np.exp(0.25 * generator.standard_normal(count))
+    # The unobserved good is uniform, and school has a floor, so that g stays positive.
+    reach = np.sqrt(3) * noise.index * spread
+    unobserved, floor = generator.uniform(-reach, reach, count), like.goods.min() + reach - gamma * smog.mean()
+    rest = np.sqrt(spread**2 - reach**2 / 3 - (gamma * smog.std()) ** 2)
+    school = floor + lognormal(generator.standard_normal(count), like.goods.mean() - like.goods.min(), rest)
+    goods = school + gamma * smog + unobserved
+    order = np.argsort(goods)
+    economy = solved_economy(like.values, generator.permutation(like.shares()), goods[order])
+    tables = observe(economy, "school", {"smog": smog[order]}, noise, generator)
+    tables["communities"]["school"] = school[order]
+    return Observed(economy, tables)

@@ -18,7 +18,7 @@ def after_stage1(market: Market, stage1: Fit, spec: Staged) -> Fit:
 
 
 def fit_stage2(market: Market, stage1: Fit, spec: Staged, search: Search) -> Fit:
-    index, known = IndexEquation(market, spec.amenities), after_stage1(market, stage1, spec)
-    parameters = [ETA, BETA, *taste_parameters(known.values), *index.parameters(spec.fixed)]
-    equation = index.equation(spec.exogenous, spec.rank_degree) if spec.estimator == "gmm" else index.equation()
+    index, known = IndexEquation(market, spec), after_stage1(market, stage1, spec)
+    parameters = [ETA, BETA, *taste_parameters(known.values), *index.parameters()]
+    equation = index.equation(gmm=spec.estimator == "gmm")
     return estimate(Step("Stage 2", parameters, [equation], index.residuals, index.feasible), known, search)

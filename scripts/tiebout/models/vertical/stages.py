@@ -20,18 +20,18 @@ from tiebout.models.vertical.stage2 import fit_stage2
 
 def stage1(area: Area, settings: Stage1, seed: int) -> FirstStage:
     market = Market(area, settings.rank)
-    return stage1_result(market, fit_stage1(market, settings, market.search(settings.starts, seed)))
+    return stage1_result(market, fit_stage1(market, settings, market.search(settings.starts, seed, explore=True)))
 
 
 def stage2(area: Area, first_stage: FirstStage, spec: TwoStage, seed: int, bads: list[str]) -> IndexFit:
     market = Market(area, spec.rank)
-    fit = fit_stage2(market, first_stage.fit, spec, market.search(spec.starts, seed))
-    return index_result(market, fit, spec.amenities, bads)
+    fit = fit_stage2(market, first_stage.fit, spec, market.search(spec.starts, seed, explore=True))
+    return index_result(market, fit, spec, bads)
 
 
 def joint(area: Area, spec: Joint, seed: int, bads: list[str]) -> IndexFit:
     market = Market(area, spec.rank)
-    return index_result(market, fit_joint(market, spec, market.search(spec.starts, seed)), spec.amenities, bads)
+    return index_result(market, fit_joint(market, spec, market.search(spec.starts, seed, explore=True)), spec, bads)
 
 
 def bootstrap(

@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, members, weighted_quantiles
+from tiebout.models.concentration import share_from_dearest
 from tiebout.models.vertical.equilibrium import Equilibrium
 from tiebout.models.vertical.households import household_types
 from tiebout.models.vertical.population import index_centre, padded
 from tiebout.preferences import Preferences
 
 # A lognormal tail always holds some household whose loss has no finite compensation. Below this share of a group
-# they are left out of its mean; above it the median is reported instead.
+# they are left out of its mean; above it the mean is minus infinity.
 NEGLIGIBLE_SHARE = 1e-6
 FAR_TAIL = 5.0  # standard deviations of log income
 
@@ -85,8 +86,7 @@ class Welfare:
             wtp = np.maximum(self.wtp[name], -1e300)
             median = np.array([weighted_quantiles(wtp[part], types.weight[part], 0.5) for part in rows])
             median = np.where(median < -1e200, -np.inf, median)
-            table[name] = np.where(np.isfinite(mean), mean, median)
-            table[f"{name}_statistic"] = np.where(np.isfinite(mean), "mean", "median")
+            table[name], table[f"{name}_statistic"] = mean, np.full(size, "mean")
             table[f"{name}_median"] = median
             table[f"{name}_share_uncompensable"] = self._mean(np.isinf(self.wtp[name]), group, size)
             table[f"{name}_share_all_income"] = self._mean(wtp >= types.income, group, size)
@@ -95,7 +95,11 @@ class Welfare:
         mean = self._mean(self.mwtp, group, size)
         stable = self._mean(np.where(types.z > FAR_TAIL, self.mwtp, 0), group, size) < 0.01 * mean
         median = np.array([weighted_quantiles(self.mwtp[part], types.weight[part], 0.5) for part in rows])
-        table |= {"mwtp_g": np.where(stable, mean, median), "mwtp_statistic": np.where(stable, "mean", "median")}
+        table |= {
+            "mwtp_g": np.where(stable, mean, np.nan),
+            "mwtp_statistic": table["wtp_pe_statistic"],
+            "mwtp_g_median": median,
+        }
 
         wtp = self.wtp["wtp_ge"]
         owner_gain = self.landlord_gain_per_unit[origin] * self.preferences.housing(self._start[3], types.income)
@@ -113,6 +117,10 @@ class Welfare:
         table["wtp_ge_owners"] = table["wtp_ge"] + table["rent_change"]
         table["wtp_ge_over_income"] = table["wtp_ge"] / table["income"]
         return pd.DataFrame(table)
+
+    def top_share(self) -> float:
+        """The share of mean partial equilibrium WTP that comes from the households who live most dearly."""
+        return share_from_dearest(self.wtp["wtp_pe"], self.households.weight, self.households.u)
 
     def moves(self) -> pd.DataFrame:
         """Who moves where: each origin's households by destination, with their WTP."""

@@ -44,7 +44,8 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence) -> Chapter
     text = (
         f"If {change} (scenario {name}), a household would pay {_amount(area, 'wtp_pe')} before anyone moves, and "
         f"{_amount(area, 'wtp_ge')} once prices adjust at supply elasticity {area['supply_elasticity']:g}. Then "
-        f"{percent(area['share_losing'])} of renters lose."
+        f"{percent(area['share_losing'])} of renters lose. Before anyone moves, the median household would pay "
+        f"{number(area['wtp_pe_median'])}."
     )
     if min(area["wtp_pe"], area["wtp_ge"]) < 0:
         text += " A negative amount is a loss."
@@ -60,8 +61,8 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence) -> Chapter
     owners = "An owner also receives the change in the rent of the first home."
 
     def table(part: str, title: str, frame: pd.DataFrame, headings: dict, note: str, folded: bool = False) -> Table:
-        shown = labelled(_marked(frame), headings, [*SHARES, *changes])
-        note = f"Annual means for each household; (m) marks a median. {note}"
+        shown = labelled(frame, _with_medians(frame, headings), [*SHARES, *changes])
+        note = f"Annual means for each household, unless a heading says median. {note}"
         return Table(f"{part}_{name}", title, frame, note, shown, folded=folded)
 
     by_area = table(
@@ -71,6 +72,7 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence) -> Chapter
     by_community = {"community": "Community"} | MEASURES | prices | mwtp
     chapter.exhibits = [
         replace(by_area, warnings=warnings),
+        _robustness(name, area, result.top_share),
         _precision(name, groups),
         _by_community(name, communities),
         _choice_sets(name, communities),
@@ -83,7 +85,9 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence) -> Chapter
 
 
 def _amount(row: pd.Series, measure: str) -> str:
-    text = f"a {row[f'{measure}_statistic']} of {number(row[measure])} a year"
+    if np.isinf(row[measure]):
+        return f"a median of {number(row[f'{measure}_median'])} a year"
+    text = f"a mean of {number(row[measure])} a year"
     if pd.notna(row.get(f"{measure}_lower")):
         return f"{text} (95% interval {number(row[f'{measure}_lower'])} to {number(row[f'{measure}_upper'])})"
     return f"{text} (standard error {number(row[f'{measure}_se'], 2)})" if pd.notna(row[f"{measure}_se"]) else text
@@ -101,17 +105,38 @@ def _precision(name: str, groups: pd.DataFrame) -> Table:
         )
         if np.isneginf(groups[["wtp_pe_lower", "wtp_ge_lower"]]).any(axis=None):
             note += " An interval has no lower end if some replicates give a loss that no income makes up for."
-        headings["failed"] = "Failed"
+        headings |= {"failed_pe": "Failed, PE", "failed": "Failed, GE"}
     frame = groups.filter(list(headings))
     return Table(f"precision_{name}", "How sure the means are", frame, note, labelled(frame, headings))
 
 
-def _marked(frame: pd.DataFrame) -> pd.DataFrame:
-    marked = frame.copy()
-    for column in frame.filter(regex="^(wtp_[pg]e|mwtp_(?!statistic).*)$"):
-        statistic = frame["mwtp_statistic" if column.startswith("mwtp") else f"{column}_statistic"]
-        marked[column] = frame[column].map(number) + statistic.map({"mean": "", "median": " (m)"})
-    return marked
+def _with_medians(frame: pd.DataFrame, headings: dict[str, str]) -> dict[str, str]:
+    """Where a column has a mean that cannot be given, the medians stand beside it in a column of their own."""
+    result = {}
+    for column, heading in headings.items():
+        result[column] = heading
+        if f"{column}_median" in frame and not np.isfinite(frame[column]).all():
+            result[f"{column}_median"] = f"{heading}, median"
+    return result
+
+
+def _robustness(name: str, whole: pd.Series, top_share: float | None) -> Table:
+    measures = {
+        "Mean": whole["wtp_pe"],
+        "Median": whole["wtp_pe_median"],
+        "Least mean, over parameters that fit about as well": whole["wtp_pe_fit_low"],
+        "Greatest mean, over those parameters": whole["wtp_pe_fit_high"],
+        "Share of the mean from the dearest 5% of households": top_share,
+    }
+    frame = pd.DataFrame({"measure": list(measures), "value": list(measures.values())})
+    shown = pd.DataFrame(
+        {"Measure": frame["measure"], "WTP, PE": [*frame["value"][:-1].map(number), percent(frame["value"].iloc[-1])]}
+    )
+    note = (
+        "For the whole area, a year. Each loosely determined parameter is moved to both ends of its 95% profile "
+        "interval, and the others are fitted again. The range does not include the sampling error of the rest."
+    )
+    return Table(f"robustness_{name}", "How firm the mean is", frame, note, shown)
 
 
 def _by_community(name: str, communities: pd.DataFrame) -> Plot:
@@ -121,7 +146,7 @@ def _by_community(name: str, communities: pd.DataFrame) -> Plot:
             left.plot(part["price_before"], part["wtp_pe"], "o", color=GREY, fillstyle="none", label="PE")
         left.plot(part["price_before"], part["wtp_ge"], "o", alpha=0.75, label=f"GE, supply elasticity {elasticity:g}")
         right.plot(part["price_before"], 100 * (part["price_after"] / part["price_before"] - 1), "o", alpha=0.75)
-    wtp = communities[["wtp_pe", "wtp_ge"]].abs()
+    wtp = communities[["wtp_pe", "wtp_ge"]].abs().replace(np.inf, np.nan)
     if wide := wtp.max().max() > 10 * wtp.median().max() > 0:
         left.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(wtp.median().max())))
     for axes, title in ((left, "WTP a year" + (" (compressed scale)" if wide else "")), (right, "Change in price, %")):
@@ -129,7 +154,12 @@ def _by_community(name: str, communities: pd.DataFrame) -> Plot:
         axes.axhline(0, color=GREY, linewidth=0.6)
         plain_numbers(axes.yaxis)
     figure.legend(loc="outside upper center", ncols=4)
-    return Plot(f"wtp_{name}", "Gains and prices by community", figure, "Each point is a community's first residents.")
+    return Plot(
+        f"wtp_{name}",
+        "Gains and prices by community",
+        figure,
+        "Each point is a community's first residents. An infinite mean is not drawn.",
+    )
 
 
 def _choice_sets(name: str, communities: pd.DataFrame) -> Plot:

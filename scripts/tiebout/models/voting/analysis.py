@@ -16,6 +16,7 @@ from tiebout.models.vertical.market import Market
 from tiebout.models.vertical.population import Population
 from tiebout.models.voting.equilibrium import Polity, State
 from tiebout.models.voting.estimator import VotingConditions
+from tiebout.models.voting.exact_prices import exact_price_warnings
 from tiebout.models.voting.myopia import TEST_COLUMNS, myopia_tests
 from tiebout.models.voting.results import VotingFit
 from tiebout.models.voting.settings import Voting
@@ -100,10 +101,9 @@ def voting_result(market: Market, stage1: Fit, fit: Fit, spec: Voting, bads: lis
             fit = replace(fit, status=fit.status | doubted).warned(
                 serious("voting_alone", name, text) for name in doubted
             )
+    fit = fit.warned(exact_price_warnings(spec, market.area.prices.source))
     with np.errstate(invalid="ignore"):
-        index = index_result(
-            market, replace(fit, values=fit.values | {"g1": abs(fit.values["g1"])}), spec.amenities, bads
-        )
+        index = index_result(market, replace(fit, values=fit.values | {"g1": abs(fit.values["g1"])}), spec, bads)
     result = VotingFit(
         **vars(index) | {"estimates": fit.estimates()},
         tests=pd.DataFrame(columns=TEST_COLUMNS),

@@ -38,7 +38,7 @@ class VotingConditions:
     def __init__(self, market: Market, spec: Voting) -> None:
         self.market, self.spec = market, spec
         self.slope, self.budgets = Slope(spec.slope, spec.supply_elasticity), observed_budgets(market)
-        self.index = IndexEquation(market, spec.amenities)
+        self.index = IndexEquation(market, spec)
 
     def electorate(self, values: Values) -> Electorate:
         return Electorate(values, Population.of(values).cutoffs(self.market.shares), self.market.prices)
@@ -48,7 +48,7 @@ class VotingConditions:
 
     def step(self, known: Values) -> Step:
         spec, index = self.spec, self.index
-        equation = index.equation(spec.exogenous, spec.rank_degree) if spec.estimator == "gmm" else index.equation()
+        equation = index.equation(gmm=spec.estimator == "gmm")
         parameters = [ETA, BETA, *taste_parameters(known)]
         if spec.conditions == "voting":
             parameters += self._voting_parameters()
@@ -58,7 +58,7 @@ class VotingConditions:
             located = index.implied(values)[0]
             return np.concatenate([located - index.observed(values), self.goods(values) - located])
 
-        parameters += [*index.parameters(spec.fixed), *self._slope_parameters()]
+        parameters += [*index.parameters(), *self._slope_parameters()]
         equations = [equation, replace(equation, name="difference", floor=DIFFERENCE_FLOOR)]
         return Step(
             "Voting and location",

@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+from tiebout.caveats import Caveat
+from tiebout.housing.needs import price_source
 from tiebout.models.needs import community_policy_needs
 from tiebout.models.vertical import needs as vertical
+from tiebout.models.voting.exact_prices import exact_price_warnings
 from tiebout.models.voting.settings import Voting
 from tiebout.tables.columns import NOT_NEGATIVE, Tables, numbers
 
@@ -14,6 +17,10 @@ def specification_needs(name: str, spec: Voting, tables: Tables) -> Iterator[str
     yield from numbers(tables["communities"], "spending", NOT_NEGATIVE)
     if spec.slope == "utility_taking":
         yield from numbers(tables["communities"], "tax_rate", NOT_NEGATIVE)
+
+
+def specification_warnings(spec: Voting, tables: Tables) -> list[Caveat]:
+    return [*vertical.specification_warnings(spec, tables), *exact_price_warnings(spec, price_source(tables))]
 
 
 def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Values
+from tiebout.arrays import Array, Values
 from tiebout.errors import ModelError, listing
 from tiebout.models.settings import Scenario
-from tiebout.models.vertical.equilibrium import require_positive_goods
+from tiebout.models.vertical.equilibrium import Equilibrium, require_positive_goods
 from tiebout.models.vertical.market import Market
 from tiebout.models.vertical.policy import Policy
 from tiebout.models.vertical.welfare import Welfare
@@ -29,10 +29,14 @@ class VotingPolicy(Policy):
     def on(self, market: Market) -> "VotingPolicy":
         return VotingPolicy(market, self.spec, self.scenario)
 
+    def direct_goods(self, before: Equilibrium) -> Array:
+        goods = before.goods + self.change_in_goods(before.values) + self.transfer
+        require_positive_goods(before.names, goods)
+        return goods
+
     def _outcome(self, values: Values, elasticity: float, *, vote: bool, fine: bool) -> tuple[State, Welfare]:
         before, change = baseline_state(self.conditions, values), self.change_in_goods(values)
-        direct = before.sorting.goods + change + self.transfer
-        require_positive_goods(self.market.names, direct)
+        direct = self.direct_goods(before.sorting)
         after = (
             Polity.calibrated(before, self.conditions.slope, elasticity).changed(change, self.transfer).solve(vote=vote)
         )

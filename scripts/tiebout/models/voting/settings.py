@@ -39,6 +39,9 @@ class Voting(Staged):
                     "and phi2. Fix it, as in fixed: {mu_alpha: -2.5}, or use conditions: both."
                 )
                 yield Problem(("fixed",), text)
+            if self.has_intercept:
+                text = "an intercept and controls belong to the locational conditions. Use conditions: both."
+                yield Problem(("controls" if self.controls else "intercept",), text)
             if "g1" in self.fixed:
                 yield Problem(("fixed", "g1"), "the voting conditions determine g1. Remove it.")
         if self.slope == "utility_taking" and self.rank != "price":

@@ -19,7 +19,7 @@ from tiebout.models.voting.settings import Voting
 
 def voting(area: Area, first_stage: FirstStage, spec: Voting, seed: int, bads: list[str]) -> VotingFit:
     market = Market(area, spec.rank)
-    fit = fit_voting(market, first_stage.fit, spec, market.search(spec.starts, seed))
+    fit = fit_voting(market, first_stage.fit, spec, market.search(spec.starts, seed, explore=True))
     return voting_result(market, first_stage.fit, fit, spec, bads)
 
 
