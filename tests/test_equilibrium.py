@@ -138,13 +138,13 @@ def test_wtp_restores_utility(nu):
     assert preferences.wtp(index, income, 1.0, 1.5, 1.02, 1.6) == pytest.approx(root, rel=1e-6)
 
 
-def test_a_loss_without_compensation_gives_the_median(five):
+def test_a_loss_without_compensation_gives_an_infinite_mean_beside_the_median(five):
     goods = five.goods * [1, 1, 1, 1, 0.001]
     strong = Welfare(five, five, (goods, five.prices))
     row = strong.summary(strong.origin, 5).iloc[4]
     assert row["wtp_pe_share_uncompensable"] > 0.01
-    assert row["wtp_pe_statistic"] == "median"
-    assert row["wtp_pe"] == row["wtp_pe_median"]
+    assert row["wtp_pe"] == -np.inf
+    assert row["wtp_pe_median"] < 0
 
 
 def test_impossible_policies_name_the_cause(five):

@@ -8,8 +8,10 @@ from helpers import SHARED, area_of, load_tables
 from tiebout.errors import InputError, ModelError
 from tiebout.housing.stages import estimate_area
 from tiebout.models.horizontal.common_tastes import CommonTastes
+from tiebout.models.horizontal.doubt import INDEPENDENT, with_xi, xi_under_doubt
 from tiebout.models.horizontal.goods import as_goods
 from tiebout.models.horizontal.partition import Partition
+from tiebout.models.horizontal.region import Region
 from tiebout.models.horizontal.scenario import bound_scenario
 from tiebout.models.horizontal.simulate import random_market
 from tiebout.models.horizontal.summary import summarise
@@ -65,7 +67,7 @@ def test_bounds_contain_the_truth_for_mwtp_and_for_a_scenario():
     assert caps["uniform"].iloc[1] == pytest.approx(bounds["uniform"][1])
 
     small = Scenario(specification="h", change={"air": {"add": 1e-4}})
-    whole = bound_scenario(partition, bins, fit, small).groups.iloc[0, 1:].to_numpy(float)
+    whole = bound_scenario(partition, bins, fit, small).groups.iloc[0, 1:4].to_numpy(float)
     assert whole / 1e-4 == pytest.approx(bounds.loc[1, ["lower", "uniform", "upper"]].to_numpy(float), rel=0.03)
     with pytest.raises(ModelError, match="zero or below in Sim Town"):
         bound_scenario(partition, bins, fit, Scenario(specification="h", change={"air": {"add": -0.9}}))
@@ -150,3 +152,36 @@ def test_all_99_boston_towns_are_rationalised():
     area = estimate_area(tables, study)
     partition = Partition(tables, area.incomes, CommonTastes(area, spec, study.bads, 0).estimate(), spec, 0)
     assert partition.run(0, 20).regions.dropna()["community"].nunique() == 99
+
+
+def test_each_doubtful_xi_has_its_stated_correlation_and_explains_every_community():
+    partition = prepared(economy()[0], xi=None)
+    landscape, goods = partition.landscape, partition.landscape.goods[:, :2]
+    cases = xi_under_doubt(landscape.prices, goods, ["school", "air"], 0.1)
+    assert len(cases) == 5
+    for name, xi in cases.items():
+        design = np.column_stack([np.ones(30), goods])
+        correlation = (design @ np.linalg.lstsq(design, xi)[0]).std() / xi.std()
+        assert correlation == pytest.approx(0 if name == INDEPENDENT else 0.1, abs=1e-9)
+        regions = [Region(with_xi(landscape, xi), j, 50_000.0) for j in range(30)]
+        assert all(region.start(np.random.default_rng(0)) is not None for region in regions)
+
+
+def test_outer_bounds_widen_with_doubt_and_equal_the_bounds_when_xi_is_given():
+    def outer(**keys):
+        partition = prepared(economy()[0], **keys)
+        bins = all_bins(partition)
+        fit = summarise(partition, bins)
+        whole = bound_scenario(
+            partition, bins, fit, Scenario(specification="h", change={"air": {"add": 1e-4}})
+        ).groups.iloc[0]
+        bounds = fit.bounds.iloc[1]
+        assert [whole["wtp_pe_outer_min"] / 1e-4, whole["wtp_pe_outer_max"] / 1e-4] == pytest.approx(
+            [bounds["outer_lower"], bounds["outer_upper"]], abs=0.05 * bounds["outer_upper"]
+        )
+        return bounds
+
+    given, sure, doubtful = outer(), outer(xi=None, xi_doubt=0), outer(xi=None)
+    assert (given["outer_lower"], given["outer_upper"]) == (given["lower"], given["upper"])
+    assert doubtful["outer_lower"] < sure["outer_lower"] <= sure["lower"]
+    assert doubtful["outer_upper"] > sure["outer_upper"] >= sure["upper"]

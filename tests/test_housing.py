@@ -10,6 +10,7 @@ from tiebout.housing.demand import HousingDemand
 from tiebout.housing.hedonic import Sales, fit_hedonic
 from tiebout.housing.settings import UserCost
 from tiebout.housing.user_cost import rent_per_value, tax_on_rent
+from tiebout.models.vertical.simulate import Noise
 from tiebout.tables.quantiles import distribution_points
 
 EDGES = np.array([0, 10, 25, 40, 60, 100, 150, 200]) * 1000.0
@@ -112,13 +113,15 @@ def test_engel_index_recovers_prices_and_marks_its_inputs(quantiles):
     assert ("nu" in area.demand.influence) == (len(quantiles) > 1)
 
 
-@pytest.mark.parametrize("estimator", ["ols", "2sls"])
-def test_demand_agrees_with_linearmodels(estimator):
+@pytest.mark.parametrize(
+    ("estimator", "column"), [("ols", "ols"), ("2sls", "2sls"), ("ols", "corrected"), ("2sls", "corrected")]
+)
+def test_demand_agrees_with_linearmodels(estimator, column):
     economy, tables = simulated(0, count=90)
-    if estimator == "2sls":
+    if column == "2sls":
         tables["nonwage_incomes"] = tables["incomes"].assign(income=lambda table: table["income"] ** 0.9)
-    demand = area_of(tables, tabulate=True, demand={"estimator": estimator})[1].demand
-    peer = demand.estimates.set_index(["estimator", "parameter"]).loc[estimator]
+    demand = area_of(tables, tabulate=True, demand={"estimator": estimator, "correct_noise": column != "ols"})[1].demand
+    peer = demand.estimates.set_index(["estimator", "parameter"]).loc[column]
     for name in ("eta", "nu"):
         assert demand.values[name] == pytest.approx(peer.loc[name, "estimate"])
         # linearmodels adds a correction of about 1% for the number of clusters.
@@ -145,4 +148,30 @@ def test_a_diagnostic_that_fails_leaves_a_note_and_the_estimate(monkeypatch):
     monkeypatch.setattr(HousingDemand, "_hansen", lambda *_: 1 / 0)
     demand = area_of(simulated()[1], tabulate=True)[1].demand
     assert [warning.code for warning in demand.warnings] == ["no_diagnostic"]
-    assert len(demand.estimates) == 6
+    assert len(demand.estimates) == 9
+
+
+@pytest.mark.parametrize("prices", ["given", "Engel"])
+def test_noise_in_incomes_attenuates_nu_unless_it_is_corrected(prices):
+    economy, tables = simulated(0, count=2000, noise=Noise(0.1, 0.02))
+    if prices == "Engel":
+        tables["communities"] = tables["communities"].drop(columns="price")
+
+    def standard_errors_out(correct):
+        demand = area_of(tables, demand={"correct_noise": correct})[1].demand
+        return (demand.values["nu"] - economy.values["nu"]) / np.linalg.norm(demand.influence["nu"])
+
+    assert abs(standard_errors_out(True)) < 3
+    assert standard_errors_out(False) < -6
+
+
+def test_an_engel_index_that_reverses_the_rents_blames_nu_and_not_the_area():
+    tables = simulated(0)[1]
+    medians = tables["incomes"].query("quantile == 0.5")
+    tables["communities"] = tables["communities"].drop(columns="price")
+    tables["housing"] = medians[["community", "quantile"]].assign(rent=30 * medians["income"] ** 0.55)
+    warnings = {item.code: item for item in area_of(tables)[1].prices.warnings}
+    assert set(warnings) == {"engel_prices", "engel_reverses_rents"}
+    assert "the assumed nu = 0.75" in warnings["engel_reverses_rents"].text
+    assert "only 0.55" in warnings["engel_reverses_rents"].text
+    assert [item.code for item in area_of(tables, assumed={"nu": 0.4})[1].prices.warnings] == ["engel_prices"]

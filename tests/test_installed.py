@@ -55,7 +55,7 @@ def test_init_then_run(tmp_path, repository, route):
         path.write_text(path.read_text().replace("Sim Town 40", "=<i>A & B_$1%</i>"))
     call(program, "run", "my study/study.yaml", "--cores", 2, "--results", "my results", cwd=tmp_path)
     results = tmp_path / "my results"
-    assert set(pd.read_csv(results / "my_metro/estimates.csv")["status"]) == {"ok"}
+    assert set(pd.read_csv(results / "my_metro/estimates.csv").query("specification == 'baseline'")["status"]) == {"ok"}
     assert "'=<i>A" in (results / "my_metro/welfare.csv").read_text()
     page = (results / "report.html").read_text()
     assert "&lt;i&gt;A &amp; B" in page

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 from scipy import integrate, optimize, stats
 
@@ -9,6 +10,7 @@ from tiebout.errors import ModelError
 from tiebout.models.mwtp import closed_form, implicit_prices_example, monte_carlo
 from tiebout.models.mwtp.cuts import apply_cuts
 from tiebout.models.mwtp.estimate import fit_mwtp
+from tiebout.models.mwtp.forms import form_warnings, slopes_by_form
 from tiebout.models.mwtp.gradient import fit_gradients, gradients_of
 from tiebout.models.mwtp.settings import Cuts, Mwtp
 from tiebout.models.mwtp.simulate import chosen_amenity
@@ -72,6 +74,7 @@ def fitted(sales, **keys):
             "amenity": "z",
             "market": "year",
             "effects": "tract",
+            "cluster": None,
             "controls": "size",
             "buyers": ["income"],
             "gradient": "quadratic",
@@ -287,3 +290,79 @@ def test_table_7_follows_from_table_6():
         (ours["value"] - PUBLISHED.numbers("bishop_timmins", "Table 7")["value"]).abs() <= ours["value_tolerance"]
     ).sum() == 7
     assert ours.loc["1994", "value_tolerance"] == pytest.approx(0.05 * 345_823 * 5e-7 + 0.005)
+
+
+@pytest.mark.parametrize("cluster", [None, "block", "district"])
+def test_first_stage_errors_count_absorbed_effects_and_match_statsmodels(cluster):
+    sales = quadratic(count=1200, markets=2).assign(block=np.arange(1200) // 4, district=np.arange(1200) // 40)
+    ours = fit_gradients(sales, fitted(sales, effects="block", cluster=cluster)[2]).coefficients["std_error"][0]
+    first = sales[sales["year"] == 0].assign(square=lambda table: table["z"] ** 2 / 2)
+    if cluster is None:
+        peer = smf.ols("price ~ z + square + size + C(block)", first).fit(cov_type="HC1")
+    else:  # effects within clusters are not counted, so they are taken out first
+        demeaned = first - first.groupby("block").transform("mean")
+        peer = smf.ols("price ~ z + square + size - 1", demeaned).fit(
+            cov_type="cluster", cov_kwds={"groups": first[cluster]}
+        )
+    assert ours == pytest.approx(peer.bse["z"], rel=1e-8)
+
+
+def test_clustered_errors_hold_when_neighbours_share_tastes_and_robust_ones_do_not():
+    def sales(seed):
+        generator = np.random.default_rng(seed)
+        tract, year = np.arange(3000) // 50, np.arange(3000) % 2
+        shared = generator.standard_normal((60, 2))[tract, year]
+        z = (1 + 0.35 * shared + 0.35 * generator.standard_normal(3000)) / (0.5 + year)
+        rent = 50 + 2 * z + (0.2 + year) * z**2 / 2 + generator.normal(0, 0.05, 3000)
+        return pd.DataFrame({"tract": tract, "year": year, "z": z, "price": rent / 0.05})
+
+    slopes = {
+        cluster: pd.DataFrame(
+            [table_of(sales(seed), buyers=[], controls="1", cluster=cluster).loc["slope"] for seed in range(80)]
+        )
+        for cluster in ("tract", None)
+    }
+    spread = slopes["tract"]["estimate"].std()
+    assert slopes["tract"]["std_error"].mean() == pytest.approx(spread, rel=0.25)  # three errors of that spread
+    assert slopes[None]["std_error"].mean() < 0.5 * spread
+    assert Mwtp(model="mwtp", amenity="z", effects="tract").cluster == "tract"
+
+
+@pytest.mark.parametrize(
+    ("sales", "keys"),
+    [
+        (quadratic(count=3000), {}),
+        (quadratic(count=3000, markets=2), {"estimator": "ils", "by_market": ["intercept", "buyers"]}),
+        (curved(count=3000), {"gradient": "log_linear"}),
+    ],
+    ids=["quadratic", "ils", "log_linear"],
+)
+def test_weights_act_as_repeated_sales(sales, keys):
+    weights, found = np.where(sales["size"] > 0.8, 5, 1), []
+    sales = sales.assign(house=np.arange(len(sales)))
+    for table in (sales.assign(weight=weights), sales.loc[sales.index.repeat(weights)].reset_index(drop=True), sales):
+        fit, gradients, spec = fitted(table, cluster="house", **keys)
+        gains = value_change(table, gradients, spec, fit, Scenario(specification="s", change={"z": {"add": 1}}))
+        found.append([*fit.estimates.loc[0, ["estimate", "std_error"]], gains.communities["wtp_pe"].item()])
+    assert_allclose(found[0][::2], found[1][::2], rtol=1e-6)
+    assert found[0][1] == pytest.approx(found[1][1], rel=0.005)  # the corrections count rows
+    assert found[0][0] != pytest.approx(found[2][0], rel=1e-4)
+
+
+def test_long_market_codes_stay_apart():
+    short, long = (
+        table_of(quadratic().assign(year=lambda t, first=first: t["year"] + first)) for first in (0, 5311601.0)
+    )
+    assert list(long.filter(like="intercept", axis=0).index) == [f"intercept_531160{n}" for n in (1, 2, 3)]
+    assert_allclose(long[["estimate", "std_error"]], short[["estimate", "std_error"]])
+
+
+def test_a_slope_that_moves_with_the_gradients_form_is_warned_of():
+    for sales, gradient, warned in ((curved(noise=1e-4), "log_linear", False), (quadratic(), "quadratic", True)):
+        fit, _, spec = fitted(sales, gradient=gradient)
+        forms = slopes_by_form(sales, spec, fit)
+        assert list(forms.loc[forms["note"] == "in use", "estimate"]) == [fit.estimates["estimate"][0]]
+        assert forms.set_index("gradient").loc["spline, 5 knots", "estimate"] == pytest.approx(
+            table_of(sales, gradient="spline", knots=5).loc["slope", "estimate"]
+        )
+        assert bool(list(form_warnings(forms, fit))) == warned

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from helpers import EXACT, ROOT, USUAL, area_of, draw_households, utility
+from helpers import EXACT, ROOT, USUAL, area_of, draw_households, utility, write_study
 from tiebout.errors import InputError, ModelError
 from tiebout.housing.settings import UserCost
 from tiebout.models.settings import Scenario
@@ -19,6 +19,7 @@ from tiebout.models.voting.myopia import PAPERS_TEST, myopia_tests
 from tiebout.models.voting.scenario import VotingPolicy
 from tiebout.models.voting.simulate import generating_values, voting_economy, voting_tables
 from tiebout.published import Published
+from tiebout.study.checkup import check_file
 
 SUPPLY = 30.0  # with inelastic supply, utility takers tax landlords at absurd rates
 SLOPES = ["myopic", "flexible", "utility_taking"]
@@ -191,3 +192,23 @@ def test_clear_messages():
         fitted(economy("flexible")[1])
     with pytest.raises(ModelError, match=r"No equilibrium with a new vote was found: .*Sim Town"):
         polity("myopic").changed(np.zeros(12), -1e5 * (np.arange(12) == 3)).solve(vote=True)
+
+
+def test_check_says_that_utility_takers_need_exact_prices(tmp_path):
+    tables = economy("myopic")[1]
+    keys = {"amenities": ["spending", "crime"], "specifications": {"v": {"model": "voting", "slope": "utility_taking"}}}
+    assert (
+        "(serious, specification v): The utility-taking slope needs exact"
+        in check_file(write_study(tmp_path, tables, **keys)).warnings[0]
+    )
+    tables = tables | {"communities": tables["communities"].drop(columns="price")}
+    assert "grave" in check_file(write_study(tmp_path, tables, **keys)).warnings[0]
+
+
+def test_both_conditions_take_an_intercept():
+    tables = economy("myopic", 40)[1]
+    tables = tables | {"communities": tables["communities"].assign(crime=lambda table: table["crime"] - 50)}
+    fit = fitted(tables, slope="myopic", conditions="both", instruments="amenities", intercept=True)[2]
+    assert [fit.values["gamma_crime"], fit.values["intercept"]] == pytest.approx(
+        [VALUES["gamma_crime"], 50 * VALUES["gamma_crime"]], rel=0.01
+    )

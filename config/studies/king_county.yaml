@@ -22,6 +22,10 @@ specifications:
   baseline: {model: two_stage, estimator: nlls}
   gmm: {model: two_stage, estimator: gmm}
   joint: {model: joint}
+  # Those three are the papers' methods. These let the unobserved good be a real amenity. None came from a search.
+  benchmark: {model: hedonic}
+  sorting: {model: two_stage, instruments: amenities, intercept: true}
+  within_groups: {model: two_stage, instruments: amenities, controls: [group], bootstrap: 0}
   # The sales name no buyers and span one year, so this is one market. The slope of MWTP is identified only by the
   # gradient's curvature and by normal tastes, and distance stands for all else that changes with it.
   # A log-linear gradient fails the second-order condition here, which is why this one is a spline.
@@ -31,6 +35,9 @@ scenarios:
     specification: baseline
     change: {commute: {scale: 0.9}}
     supply_elasticity: [0, 2]
+  shorter_commute_benchmark: {specification: benchmark, change: {commute: {scale: 0.9}}}
+  shorter_commute_sorting: {specification: sorting, change: {commute: {scale: 0.9}}, supply_elasticity: [0, 2]}
+  shorter_commute_within_groups: {specification: within_groups, change: {commute: {scale: 0.9}}, supply_elasticity: [2]}
   nearer_downtown:
     specification: downtown
     change: {downtown_km: {scale: 0.9}}

@@ -15,10 +15,15 @@ amenities: [school, smog] # the first must be a good, and has weight one
 bads: [smog]
 
 specifications:
-  baseline: {model: two_stage} # or joint, voting, horizontal, dual_market, mwtp
+  baseline: {model: two_stage} # the paper's method; or joint, voting, horizontal, dual_market, mwtp
+  # On real data, start from these two. Both can take controls, as in controls: [downtown_km, group]
+  sorting: {model: two_stage, instruments: amenities, intercept: true, bootstrap: 0}
+  benchmark: {model: hedonic}
 
 scenarios:
   cleaner_air:
     specification: baseline
     change: {smog: {scale: 0.8}} # or add: -2, or column: the name of a column of new levels
     supply_elasticity: [0, 2]
+  cleaner_air_sorting: {specification: sorting, change: {smog: {scale: 0.8}}, supply_elasticity: [2]}
+  cleaner_air_benchmark: {specification: benchmark, change: {smog: {scale: 0.8}}}

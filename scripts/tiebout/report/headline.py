@@ -1,5 +1,6 @@
 """The files at the top of a study's results, whose columns are a fixed interface."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +11,9 @@ from tiebout.housing.results import Prices
 from tiebout.models.results import Estimated, Valued, bootstrap_intervals
 from tiebout.results import Result
 from tiebout.running import Finished
+
+# Columns that format version 1 lacked come last, so that the others keep their places.
+_LATER_COLUMNS = {"welfare": "mwtp_.*_median|wtp_pe_fit_.*|failed_pe|warning", "mwtp_bounds": "outer_.*"}
 
 
 def prices(indexes: Finished, simulated: bool, output: Path) -> None:
@@ -72,4 +76,7 @@ def _failures(finished: Finished, label: str) -> list[pd.DataFrame]:
 
 def _write(parts: list[pd.DataFrame], first_columns: list[str], simulated: bool, output: Path) -> None:
     frame = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
-    write_csv(frame.reindex(columns=list(dict.fromkeys([*first_columns, *frame.columns]))), output, simulated=simulated)
+    frame = frame.assign(data="simulated") if simulated else frame
+    last = _LATER_COLUMNS.get(output.stem, "$^")
+    columns = sorted(dict.fromkeys([*first_columns, *frame.columns]), key=lambda name: bool(re.fullmatch(last, name)))
+    write_csv(frame.reindex(columns=columns), output)
