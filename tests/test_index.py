@@ -172,7 +172,7 @@ def test_a_profile_ends_where_the_closed_form_interval_does():
 def test_the_range_of_wtp_is_narrow_with_good_data_and_warned_of_with_poor():
     for noise, warned in ((Noise(index=0.05), False), (Noise(index=1.5), True)):
         value = valued(
-            simulated(1, noise=noise)[1], {"model": "two_stage", "intercept": True}, change={"smog": {"add": -1e-4}}
+            simulated(1, noise=noise)[1], {"model": "two_stage", "intercept": True}, change={"school": {"add": 1e-3}}
         )[1]
         whole = value.groups.iloc[0]
         assert whole["wtp_pe_fit_low"] < whole["wtp_pe"] < whole["wtp_pe_fit_high"]

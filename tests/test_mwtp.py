@@ -357,12 +357,13 @@ def test_long_market_codes_stay_apart():
     assert_allclose(long[["estimate", "std_error"]], short[["estimate", "std_error"]])
 
 
-def test_a_slope_that_moves_with_the_gradients_form_is_warned_of():
-    for sales, gradient, warned in ((curved(noise=1e-4), "log_linear", False), (quadratic(), "quadratic", True)):
-        fit, _, spec = fitted(sales, gradient=gradient)
-        forms = slopes_by_form(sales, spec, fit)
-        assert list(forms.loc[forms["note"] == "in use", "estimate"]) == [fit.estimates["estimate"][0]]
-        assert forms.set_index("gradient").loc["spline, 5 knots", "estimate"] == pytest.approx(
-            table_of(sales, gradient="spline", knots=5).loc["slope", "estimate"]
-        )
-        assert bool(list(form_warnings(forms, fit))) == warned
+def test_only_a_form_that_fits_prices_as_well_casts_doubt_on_the_slope():
+    sales = quadratic()
+    fit, gradients, spec = fitted(sales)
+    forms = slopes_by_form(sales, gradients, spec, fit)
+    rows = forms.set_index("gradient")
+    assert list(rows.loc["quadratic"]) == ["slope", fit.estimates["estimate"][0], 1.0, "in use"]
+    assert rows.loc["spline, 5 knots", "estimate"] == table_of(sales, gradient="spline", knots=5)["estimate"]["slope"]
+    assert rows.loc["log-linear", "price_error"] > 2
+    assert not list(form_warnings(forms, fit))
+    assert [item.code for item in form_warnings(forms.assign(price_error=1.0), fit)] == ["form_matters"]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tiebout.arrays import Array, Values
-from tiebout.caveats import Caveat, diagnostic, grave
+from tiebout.caveats import Caveat, diagnostic, grave, serious
 from tiebout.errors import ModelError, listing
 from tiebout.inference import diagnostics
 from tiebout.inference.fit import Fit, worst
@@ -126,6 +126,10 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
             fit.status[parameter.name] = "weak" if inherited == "at_bound" else inherited
             if inherited == "fixed":
                 fit.influence.pop(parameter.name, None)
+            elif inherited == "ok" and fit.std_error(parameter.name) > parameter.relative * abs(values[parameter.name]):
+                fit.status[parameter.name] = "weak"
+                text = f"{step.name}: the data say little about {parameter.name}; see its standard error."
+                fit = fit.warned([serious("imprecise", parameter.name, text)])
     return fit
 
 

@@ -31,11 +31,12 @@ class Searched:
 
 @dataclass(frozen=True)
 class Derived:
-    """A parameter that follows from others."""
+    """A parameter that follows from others. It is weak if they are, or if its error exceeds `relative` times its size."""
 
     name: str
     value: Callable[[Values], float]
     parents: tuple[str, ...]
+    relative: float = float("inf")
 
 
 Parameter = Searched | Derived

@@ -125,7 +125,7 @@ def _doubt(study: Study, fits: Mapping[str, Partitioned]) -> Table:
     note = (
         "Mean MWTP a year. The outer bounds are the widest of these. Where xi goes with a good, its multiple "
         f"correlation with the goods is xi_doubt ({doubts}). Every xi but the first is tried on a sample of "
-        "households, at the same rho."
+        "households, at the same rho. Its means leave out those whose choice it cannot explain within the caps."
     )
     return Table(
         "xi_doubt", "The bounds under other views of xi", frame, note, labelled(frame, headings, ["share_unexplained"])

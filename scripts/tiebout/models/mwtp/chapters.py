@@ -98,9 +98,17 @@ def _specification(name: str, spec: Mwtp, fit: DescribedFit) -> Chapter:
             f"gradient_forms_{name}",
             "The slope under other forms of the gradient",
             fit.forms,
-            "Each form is estimated in full. The slope rests on the gradient's curvature, which the form sets.",
+            "The slope rests on the gradient's curvature, which the form sets. The error in prices is the first "
+            "stage's, as a multiple of that of the form in use.",
             labelled(
-                fit.forms, {"gradient": "Gradient", "parameter": "Parameter", "estimate": "Estimate", "note": "Note"}
+                fit.forms,
+                {
+                    "gradient": "Gradient",
+                    "parameter": "Parameter",
+                    "estimate": "Estimate",
+                    "price_error": "Error in prices",
+                    "note": "Note",
+                },
             ),
         ),
         _gradient(name, spec, fit.coefficients),

@@ -18,7 +18,7 @@ def hedonic_gradient(inputs: Inputs, settings: Gradient) -> Gradients:
 def mwtp_function(inputs: Inputs, gradients: Gradients, spec: Mwtp) -> DescribedFit:
     sales, markets = inputs.tables["sales"], gradients_of(gradients)
     fit = fit_mwtp(sales, markets, spec)
-    forms = slopes_by_form(sales, spec, fit)
+    forms = slopes_by_form(sales, markets, spec, fit)
     if fit.status != "not_converged":
         fit.warnings += form_warnings(forms, fit)
     return DescribedFit(

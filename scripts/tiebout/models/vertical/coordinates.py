@@ -84,7 +84,8 @@ def taste_parameters(known: Values) -> list[Parameter]:
         return [Derived("sigma_alpha", lambda values: values["rho"] / values[RATIO], ("rho", RATIO))]
     return [
         Searched("sigma_alpha", lambda x, _: math.exp(x), math.log(0.5), (-4.5, 1.7), 0.6, relative=0.5, explored=True),
-        Derived("rho", lambda values: values[RATIO] * values["sigma_alpha"], (RATIO, "sigma_alpha")),
+        # As a product of two estimates rho is skewed, so its standard error misleads sooner than theirs.
+        Derived("rho", lambda values: values[RATIO] * values["sigma_alpha"], (RATIO, "sigma_alpha"), relative=0.4),
     ]
 
 
