@@ -87,7 +87,7 @@ def test_hedonic_index_matches_dummy_variables(sales, limit, monkeypatch):
 
 
 def test_a_term_that_the_effects_absorb_is_named(sales):
-    with pytest.raises(ModelError, match="term park is collinear"):
+    with pytest.raises(ModelError, match="term park is constant"):
         fit_hedonic(
             Sales.of(
                 sales.assign(park=sales["community"].astype(int)), pd.Series(list("012345")), "log(price) ~ size + park"

@@ -181,7 +181,11 @@ def test_filters_count_what_they_leave_out(tmp_path):
 
 def census_file(code, counts, label=lambda edge: f"${1000 * edge:,} to more"):
     variables = [f"{code}_{n:03d}" for n in range(1, len(counts) + 2)]
-    labels = ["Total:", "Less than $10,000", *map(label, census.EDGES[code][1:])]
+    labels = [
+        "Total:",
+        "Less than $10,000",
+        *map(label, [edge // 1000 for edge in (census.INCOME if code == "B19001" else census.VALUE).edges][1:]),
+    ]
     rows = [
         ["GEO_ID", "NAME", *(name + kind for name in variables for kind in "EM"), ""],
         [

@@ -78,7 +78,9 @@ def estimate(
     study, notes = parse_study(content, "estimate()"), list[str]()
     described = study.table_settings()
     frames = {
-        name: interpret(frame.reset_index(drop=True), "typed", TableFile(file=name), name, notes, described.columns)
+        name: interpret(
+            frame.reset_index(drop=True), TableFile(file=name), name, notes, described.columns, described.identifiers
+        )
         for name, frame in tables.items()
     }
     inputs, plan, store = checked_inputs(described, frames, notes, partial(study_needs, study)), _plan(study), Store()

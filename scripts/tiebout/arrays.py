@@ -31,14 +31,14 @@ def members(group: Array, size: int) -> list[Array]:
     return np.split(order, np.searchsorted(group[order], np.arange(1, size)))
 
 
-def collinear_columns(matrix: Array) -> list[int]:
+def collinear_columns(matrix: Array, tolerance: float = 1e-7) -> list[int]:
     """Columns that the columns before them already span."""
     norms = np.linalg.norm(matrix, axis=0)
     basis = np.empty((min(matrix.shape), 0))
     redundant = []
     for number, column in enumerate((np.linalg.qr(matrix, mode="r") / np.where(norms > 0, norms, 1)).T):
         rest = column - basis @ (basis.T @ column)
-        if np.linalg.norm(rest) < 1e-7:
+        if np.linalg.norm(rest) < tolerance:
             redundant.append(number)
         else:
             basis = np.column_stack([basis, rest / np.linalg.norm(rest)])

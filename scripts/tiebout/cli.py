@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from tiebout.errors import InputError, TieboutError
+from tiebout.files import lists_note
 from tiebout.launcher import launch, snakemake_command, workflow_root
 
 
@@ -29,8 +30,12 @@ def check(arguments: argparse.Namespace) -> int:
         print(f"Note: {note}")
     for warning in checkup.warnings:
         print(f"Warning {warning}")
+    messages = [*checkup.notes, *checkup.warnings, *checkup.problems]
+    lists = lists_note(messages, arguments.study.with_name(f"{arguments.study.stem}.lists.txt"))
     if checkup.problems:
-        raise InputError(*checkup.problems)
+        raise TieboutError(f"{InputError(*checkup.problems)}{lists}")
+    if lists:
+        print(lists.strip())
     verdict = "It can run, but read the warnings. " if checkup.warnings else "No problems. "
     print(verdict + ", ".join(f"{table}: {count:,} rows" for table, count in checkup.rows.items()))
     for model, obstacle in checkup.obstacles.items():

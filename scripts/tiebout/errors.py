@@ -1,6 +1,8 @@
 """Errors whose message is written for the user, and is shown without a traceback."""
 
 from collections.abc import Iterable
+from itertools import islice
+from typing import Any
 
 
 class TieboutError(Exception):
@@ -24,10 +26,31 @@ class ModelError(TieboutError):
     """The model cannot answer: it is not identified, or has no solution at these values."""
 
 
+_CUT_LISTS: dict[str, Any] = {}
+_MOST_CUT_LISTS = 500
+
+
 def listing(items: Iterable[object], most: int = 8) -> str:
-    """Join names for a message, counting those that do not fit."""
-    names = list(items)
-    return ", ".join(map(str, names[:most])) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+    """Join names for a message, counting those that do not fit. `whole_lists` can give the rest."""
+    names: Any = items if hasattr(items, "shape") else list(items)  # an array of millions is not copied
+    text = ", ".join(map(str, islice(names, most)))
+    if len(names) > most:
+        text += f" and {len(names) - most:,} more"
+        _CUT_LISTS[text] = names
+        if len(_CUT_LISTS) > _MOST_CUT_LISTS:
+            del _CUT_LISTS[next(iter(_CUT_LISTS))]
+    return text
+
+
+def whole_lists(messages: Iterable[str]) -> str:
+    """For a file: each of this process's messages that cut a list short, and below it the whole list."""
+    parts = [
+        "\n  ".join([message, *map(str, names)])
+        for message in messages
+        for short, names in _CUT_LISTS.items()
+        if short in message
+    ]
+    return "".join(f"{part}\n\n" for part in parts)
 
 
 def unexpected(error: Exception, log: str) -> str:

@@ -2,9 +2,12 @@
 
 import os
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from tiebout.errors import whole_lists
 
 
 @contextmanager
@@ -28,3 +31,15 @@ def remove(path: Path) -> None:
         shutil.rmtree(path)
     else:
         path.unlink(missing_ok=True)
+
+
+def lists_note(messages: Iterable[str], path: Path) -> str:
+    """If any message cuts a list short, write the whole lists, and return a line that says where."""
+    if not (text := whole_lists(messages)):
+        return ""
+    for place in (path, Path(tempfile.gettempdir(), f"tiebout-{os.getpid()}-{path.name}")):
+        with suppress(OSError), atomic(place) as draft:
+            draft.write_text(text, encoding="utf-8")
+        if place.is_file():
+            return f"\nThe whole lists are in {place}."
+    return ""

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tiebout.caveats import distinct
-from tiebout.errors import InputError, TieboutError, unexpected
+from tiebout.errors import InputError, TieboutError, unexpected, whole_lists
 from tiebout.files import atomic
 from tiebout.receipts import Receipt, fingerprint, is_unchanged, read_receipt, receipt_path, sha256
 from tiebout.running import Store, call
@@ -68,7 +68,9 @@ def _attempt(task: Task, store: Store, log: Path, facilities: dict[str, Any]) ->
     except Exception as error:
         expected = isinstance(error, TieboutError)
         cause = str(error) if expected else unexpected(error, log.relative_to(store.folder).as_posix())
-        log.write_text(f"Error: {cause}\n" + ("" if expected else traceback.format_exc()), encoding="utf-8")
+        log.write_text(
+            f"Error: {cause}\n" + (whole_lists([cause]) if expected else traceback.format_exc()), encoding="utf-8"
+        )
         if not task.may_fail:
             raise TieboutError(cause) from None
         _write_failure(output, cause)
@@ -76,7 +78,7 @@ def _attempt(task: Task, store: Store, log: Path, facilities: dict[str, Any]) ->
     if result is not None:
         result.write(output)
         lines = [f"Warning ({item.code}, {item.severity}): {item.text}\n" for item in distinct(result.warnings)]
-        log.write_text("".join(lines), encoding="utf-8")
+        log.write_text("".join(lines) + whole_lists(result.messages()), encoding="utf-8")
     return Outcome(written)
 
 

@@ -61,5 +61,11 @@ def is_unchanged(path: Path, then: str, digest: Callable[[Path], str] = sha256) 
 
 def fingerprint(task: Task, code: str, parents: Iterable[str], files: Iterable[str]) -> str:
     """From the parents' fingerprints and the files' hashes. No folder's name enters, so a project can be moved."""
-    parts = [task_as_json(replace(task, context={}, files=())), code, *parents, *files]
+    parts = [
+        task_as_json(replace(task, context={}, files=())),
+        [path.name for path in task.files],
+        code,
+        *parents,
+        *files,
+    ]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()

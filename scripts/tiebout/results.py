@@ -9,7 +9,7 @@ from typing import Any, Self, get_args, get_origin, get_type_hints
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat
+from tiebout.caveats import Caveat, distinct
 from tiebout.records import Record
 
 # A field of this type holds tables whose names are not known in advance. A result may have one.
@@ -19,6 +19,9 @@ NamedTables = Mapping[str, pd.DataFrame]
 @dataclass(kw_only=True)
 class Result:
     warnings: list[Caveat] = field(default_factory=list)
+
+    def messages(self) -> list[str]:
+        return [warning.text for warning in distinct(self.warnings)]
 
     def record(self) -> Record:
         tables, facts = {}, {}

@@ -16,6 +16,7 @@ from events import Events
 from freshness import Memo
 from run_settings import load_run
 from tiebout.errors import TieboutError
+from tiebout.files import lists_note
 
 EVENTS, MEMO = Events(), Memo(Path(".snakemake/tiebout.json"))
 logger.addHandler(EVENTS)
@@ -26,8 +27,9 @@ def plain_errors():
     try:
         yield
     except (TieboutError, OSError) as error:
-        EVENTS.send("error", text=str(error))
-        raise WorkflowError(str(error)) from None
+        text = str(error) + lists_note(getattr(error, "problems", []), Path(str(config["results"]), "logs", "lists.txt"))
+        EVENTS.send("error", text=text)
+        raise WorkflowError(text) from None
 
 
 with plain_errors():

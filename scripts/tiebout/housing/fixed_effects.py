@@ -5,6 +5,8 @@ import numpy as np
 from tiebout.arrays import Array, collinear_columns
 from tiebout.errors import ModelError, listing
 
+NEARLY_NONE = 1e-3  # of a column's standard deviation
+
 
 def group_means(matrix: Array, group: Array, weights: Array) -> Array:
     size = int(group.max()) + 1
@@ -20,10 +22,21 @@ def within(matrix: Array, group: Array, weights: Array) -> Array:
     return np.subtract(matrix, result, out=result)
 
 
+def nearly_absorbed(raw: Array, demeaned: Array) -> Array:
+    """Which columns the effects all but explain. What is left of such a column is rounding."""
+    left = np.linalg.norm(demeaned, axis=0) / np.sqrt(len(raw))
+    return np.array(
+        [rest <= max(NEARLY_NONE * column.std(), 1e-9 * abs(column[0])) for rest, column in zip(left, raw.T)], bool
+    )
+
+
 def require_variation(raw: Array, demeaned: Array, names: list[str], effects: str) -> None:
-    absorbed = np.linalg.norm(demeaned, axis=0) <= 1e-9 * np.linalg.norm(raw, axis=0)
-    redundant = np.flatnonzero(absorbed) if absorbed.any() else collinear_columns(demeaned)
-    if len(redundant):
+    if (absorbed := nearly_absorbed(raw, demeaned)).any():
+        raise ModelError(
+            f"The term {listing(np.array(names)[absorbed])} is constant, or nearly so, within each {effects}. It is "
+            "collinear with those effects, and has no estimate. Remove it from the formula."
+        )
+    if redundant := collinear_columns(demeaned, 1e-6):
         raise ModelError(
             f"The term {listing(names[column] for column in redundant)} is collinear with the other terms and the "
             f"{effects} effects, so it has no estimate. Remove it from the formula."

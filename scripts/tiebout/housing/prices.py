@@ -1,5 +1,6 @@
 """The price stage: a price for a unit of housing in each community, and points of its distribution of rent."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,14 +9,14 @@ from scipy.special import ndtri
 
 from tiebout.arrays import Array, weighted_quantiles
 from tiebout.caveats import Caveat, serious
-from tiebout.errors import ModelError, listing
+from tiebout.errors import listing
 from tiebout.housing.hedonic import Sales, fit_hedonic
 from tiebout.housing.needs import price_source
 from tiebout.housing.rankings import compare_rankings
 from tiebout.housing.results import EngelCurve, Prices
 from tiebout.housing.settings import HousingSettings
 from tiebout.housing.user_cost import rent_per_value, tax_on_rent
-from tiebout.tables.quantiles import distribution_points, income_at
+from tiebout.tables.quantiles import distribution_points, income_at, known_bounds
 from tiebout.tables.results import Incomes, Inputs
 
 DEFAULT_NU = 0.75
@@ -66,7 +67,7 @@ class PriceIndex:
                 result.warnings.append(serious("few_sales", "price", text))
         else:
             table["price"], result.engel = self._engel(result.rents, np.ones(len(table)))
-            result.warnings.append(_engel_warning(result.engel))
+            result.warnings += _engel_warnings(result.engel, self.names, result.rents)
 
         table["median_income"] = self.incomes.summary["median_income"]
         table["tax_on_rent"] = tax_on_rent(self.communities, self.user_cost)
@@ -107,9 +108,7 @@ class PriceIndex:
         housing = self.inputs.tables["housing"]
         column = "rent" if "rent" in housing else "value"
         points, warnings = distribution_points(housing, column, self.inputs.top_codes.get("housing"))
-        if column == "value":
-            points["rent"] = points.pop("value") * self.rent_per_value[self._positions(points)]
-        return self._with_incomes(points), warnings
+        return self._with_incomes(self._as_rents(points)), warnings
 
     def _sale_rents(self, sales: Sales, weights: Array) -> pd.DataFrame:
         """At the levels where income is observed, so that nothing needs interpolating."""
@@ -126,38 +125,59 @@ class PriceIndex:
     def _positions(self, points: pd.DataFrame) -> Array:
         return pd.Index(self.names).get_indexer(points["community"])
 
-    def _engel(self, rents: pd.DataFrame, weights: Array) -> tuple[Array, EngelCurve]:
+    def _beyond_the_data(self, rents: pd.DataFrame, names: pd.Series, nu: float) -> Array:
+        """ln rent - nu ln y, with a top-coded rent at its bound, and income from the community's own lognormal."""
+        housing = self.inputs.tables["housing"]
+        column = "rent" if "rent" in housing else "value"
+        bounds = self._as_rents(known_bounds(housing, column, set(names) - set(rents["community"])))
+        points = pd.concat([rents[rents["community"].isin(names)], bounds]).merge(self.incomes.summary)
+        log_income = np.log(points["median_income"]) + points["log_spread"] * ndtri(points["level"].astype(float))
+        return (np.log(points["rent"]) - nu * log_income).groupby(points["community"]).mean()[names].to_numpy()
+
+    def _as_rents(self, points: pd.DataFrame) -> pd.DataFrame:
+        if "value" not in points:
+            return points
+        return points.drop(columns="value").assign(rent=points["value"] * self.rent_per_value[self._positions(points)])
+
+    def _engel(self, all_rents: pd.DataFrame, weights: Array) -> tuple[Array, EngelCurve]:
         """ln rent - nu ln y = ln beta + (1 + eta) ln p, as in Epple, Romer and Sieg's section 2."""
-        rents = rents.dropna(subset="income")
+        rents = all_rents.dropna(subset="income")
         position = self._positions(rents)
         counts = np.bincount(position, minlength=len(self.names))
-        if (counts == 0).any():
-            raise ModelError(
-                f"In {listing(self.names[counts == 0])} income is not observed at the quantile of any rent, so there "
-                "is no Engel-curve price. Give rents at a lower quantile, or remove those communities."
-            )
         log_rent, log_income = np.log(rents["rent"].to_numpy()), np.log(rents["income"].to_numpy())
         nu, influence = self.assumed.nu or DEFAULT_NU, None
         if self.assumed.nu is None and (counts > 1).mean() > 0.5:
-            rent, income = (x - (np.bincount(position, x) / counts)[position] for x in (log_rent, log_income))
+            rent, income = (
+                x - (np.bincount(position, x, len(counts)) / np.maximum(counts, 1))[position]
+                for x in (log_rent, log_income)
+            )
             # A quantile's level is exact, so it can instrument an income that has noise.
             scores = ndtri(rents["level"].to_numpy())
             instrument = (
-                scores - (np.bincount(position, scores) / counts)[position]
+                scores - (np.bincount(position, scores, len(counts)) / np.maximum(counts, 1))[position]
                 if self.settings.demand.correct_noise
                 else income
             )
             variation = weights[position] @ (instrument * income)
             nu = float(weights[position] @ (instrument * rent) / variation)
-            influence = np.bincount(position, instrument * (rent - nu * income)) / variation
-        log_prices = np.bincount(position, log_rent - nu * log_income) / counts / (1 + self.assumed.eta)
+            influence = np.bincount(position, instrument * (rent - nu * income), len(counts)) / variation
+        residuals = np.bincount(position, log_rent - nu * log_income, len(counts)) / np.maximum(counts, 1)
+        if (counts == 0).any():
+            residuals[counts == 0] = self._beyond_the_data(all_rents, self.names[counts == 0], nu)
+        log_prices = residuals / (1 + self.assumed.eta)
         return np.exp(log_prices - log_prices.min()), EngelCurve(nu, self.assumed.eta, influence)
 
 
-def _engel_warning(curve: EngelCurve) -> Caveat:
+def _engel_warnings(curve: EngelCurve, names: pd.Series, rents: pd.DataFrame) -> Iterator[Caveat]:
     nu = f" and nu = {curve.nu:g}" if curve.nu_influence is None else ""
     text = (
         f"There are no sales, so prices come from the Engel curve at the assumed eta = {curve.eta:g}{nu}. "
         "Every later result rests on this; change it under 'assumed' to see how much."
     )
-    return serious("engel_prices", "price", text)
+    yield serious("engel_prices", "price", text)
+    if len(beyond := names[~names.isin(rents.dropna(subset="income")["community"])]):
+        text = (
+            f"In {listing(beyond)}, rent is top-coded or income is not observed at its quantile. Their prices rest on "
+            "the bound, or on an income extrapolated as a lognormal, and they are left out of housing demand."
+        )
+        yield serious("extrapolated_prices", "price", text)

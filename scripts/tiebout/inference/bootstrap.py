@@ -60,7 +60,7 @@ def interval(draws: list[Array], size: int) -> Array:
     return np.where(bounds < -1e200, -np.inf, bounds)
 
 
-def failure_warnings(failures: list[str], total: int, subject: str) -> list[Caveat]:
+def failure_warnings(failures: list[str], total: int, subject: str, what: str = "the intervals") -> list[Caveat]:
     if len(failures) <= WORRYING_FAILURES * total and not 0 < total - len(failures) < FEWEST_REPLICATES:
         return []
     cause = (
@@ -70,7 +70,7 @@ def failure_warnings(failures: list[str], total: int, subject: str) -> list[Cave
         serious(
             "bootstrap_failures",
             subject,
-            f"Only {total - len(failures)} of {total} bootstrap replicates succeeded, so the intervals are not "
+            f"Only {total - len(failures)} of {total} bootstrap replicates succeeded, so {what} are not "
             f"reliable.{cause}",
         )
     ]

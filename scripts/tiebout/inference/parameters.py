@@ -31,7 +31,7 @@ class Searched:
 
 @dataclass(frozen=True)
 class Derived:
-    """A parameter that follows from others. It is weak if they are, or if its error exceeds `relative` times its size."""
+    """A parameter that follows from others. It is weak if they are, or if its error is over `relative` of its size."""
 
     name: str
     value: Callable[[Values], float]

@@ -9,33 +9,22 @@ import pandas as pd
 from tiebout.arrays import collinear_columns
 from tiebout.caveats import Caveat
 from tiebout.errors import InputError, listing
+from tiebout.housing.area import Area
 from tiebout.models.settings import CommunitySpecification, Scenario, Specification
 from tiebout.tables.columns import Tables, at, numbers, present
 from tiebout.tables.controls import control_table
 from tiebout.tables.formula_guard import control_columns
 from tiebout.tables.policy import amenity_changes
+from tiebout.tables.results import Inputs
 
 FEWEST_COMMUNITIES = 10
 SPARE_COMMUNITIES = 8  # beyond one for each amenity and control term
-MISSING_CODES = (-99, -999, -9999, -99999)
-
-
-def amenity_needs(communities: pd.DataFrame, column: str) -> Iterator[str]:
-    if problems := list(numbers(communities, column)):
-        yield from problems
-        return
-    values = communities[column]
-    if (coded := values.isin(MISSING_CODES)).any() and (values[~coded] >= 0).all():
-        yield (
-            f"{at(communities, coded, column)}: '{column}' is {values[coded].iloc[0]:g}, which looks like a code for a "
-            "missing value. Fill it in, or leave the community out."
-        )
 
 
 def community_needs(name: str, spec: CommunitySpecification, columns: list[str], tables: Tables) -> Iterator[str]:
     """`columns` are the amenities, and any other numbers that the model uses."""
     communities = tables["communities"]
-    problems = [problem for column in columns for problem in amenity_needs(communities, column)]
+    problems = [problem for column in columns for problem in numbers(communities, column)]
     yield from problems
     needed = FEWEST_COMMUNITIES + max(len(columns) - 2, 0)
     if len(communities) < needed:
@@ -81,7 +70,7 @@ def control_needs(name: str, amenities: list[str], controls: list[str], communit
     problems += [text for column, text in communities.attrs.get("mostly_numbers", {}).items() if column in columns]
     if not problems:
         numeric = communities[list(dict.fromkeys(columns))].select_dtypes("number")
-        problems = [problem for column in numeric for problem in amenity_needs(communities, column)]
+        problems = [problem for column in numeric for problem in numbers(communities, column)]
     try:
         terms = pd.DataFrame() if problems else control_table(communities, controls)
     except InputError as error:
@@ -106,3 +95,7 @@ def control_needs(name: str, amenities: list[str], controls: list[str], communit
 
 def no_warnings(spec: Specification, tables: Tables) -> list[Caveat]:
     return []
+
+
+def nothing_to_rehearse(spec: Specification, inputs: Inputs, area: Area | None) -> None:
+    """For a model whose needs are all known from its tables."""

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from tiebout.published import Published
     from tiebout.running import Finished
     from tiebout.tables.columns import Tables
+    from tiebout.tables.results import Inputs
 
 
 class Settings(Protocol):
@@ -46,6 +47,9 @@ class Needs(Protocol):
 
     def specification_warnings(self, spec: Any, tables: "Tables") -> list[Caveat]:
         """What the tables, though usable, already show to be doubtful."""
+
+    def rehearse(self, spec: Any, inputs: "Inputs", area: Any) -> None:
+        """Go far enough into the estimate to raise any error that the inputs make certain. `area` may be None."""
 
     def trial_keys(self, amenities: list[str], tables: "Tables") -> dict[str, Any]:
         """The keys with which `check` tries a model that the study does not use."""

@@ -38,8 +38,16 @@ class Specification(Section):
         raise NotImplementedError
 
     def columns(self) -> list[str]:
-        """Every column that it names."""
+        """Every column that it names, apart from its `identifiers`."""
         return self.valued_amenities()
+
+    def identifiers(self) -> list[str]:
+        """The columns that it uses only to tell rows apart."""
+        return []
+
+    def formulas(self) -> list[str]:
+        """Its own formulas on the sales."""
+        return []
 
     def fixed_eta(self) -> float | None:
         return None
@@ -163,9 +171,16 @@ class Study(HousingSettings):
         columns = [*self.amenities, *self.bads, *self.exposure, *(self.demand.instruments or [])]
         if self.hedonic:
             columns += formula_columns(self.hedonic.formula)
+        identifiers = set()
         for spec in self.specifications.values():
             columns += spec.columns()
-        return TableSettings(data=self.data, exposure=self.exposure, columns=sorted(set(columns)))
+            identifiers |= set(spec.identifiers())
+        return TableSettings(
+            data=self.data,
+            exposure=self.exposure,
+            columns=sorted({*columns, *identifiers}),
+            identifiers=sorted(identifiers - set(columns)),
+        )
 
     @property
     def has_prices(self) -> bool:

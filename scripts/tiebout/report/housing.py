@@ -131,11 +131,19 @@ def _demand(study: Study, estimates: pd.DataFrame, tests: pd.DataFrame, warnings
 
 def rows_left_out(finished: Finished) -> list[Chapter]:
     """Every note that the reader made, so that no row is dropped without a count and a reason."""
-    notes = {name: pd.DataFrame({"note": inputs.notes}) for name, inputs in finished.each("tables", Inputs).items()}
+    notes = {
+        name: pd.DataFrame({"note": inputs.messages()}) for name, inputs in finished.each("tables", Inputs).items()
+    }
     frame = stacked(notes, "variant")
     if frame.empty:
         return []
     frame = frame.drop_duplicates("note")
     shown = frame[["note"]].rename(columns={"note": "What was done"})
     table = Table("input_notes", "How the input files were read", frame, shown=shown)
-    return [Chapter("The input files", "Every row that was left out or adjusted, and why.", [table], part=Part.CHECKS)]
+    warnings = [warning for inputs in finished.each("tables", Inputs).values() for warning in inputs.warnings]
+    findings = [Finding("The study file has a name that matches nothing.", warnings)] if warnings else []
+    return [
+        Chapter(
+            "The input files", "Every row that was left out or adjusted, and why.", [table], findings, part=Part.CHECKS
+        )
+    ]

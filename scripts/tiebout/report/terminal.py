@@ -33,7 +33,7 @@ def summary(pages: "list[StudyPage]", failures: dict[str, str]) -> str:
 def shortened(text: str, rest_is_in: str) -> str:
     lines = text.splitlines()
     if len(lines) > MOST_LINES:
-        lines[MOST_LINES:] = [f"... and {len(lines) - MOST_LINES:,} more line(s) in {rest_is_in}."]
+        lines[MOST_LINES - 1 : -1] = [f"... and {len(lines) - MOST_LINES:,} more line(s) in {rest_is_in}."]
     return "\n".join(lines)
 
 

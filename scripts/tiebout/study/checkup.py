@@ -1,17 +1,25 @@
 """List everything that is wrong with a study file, and which models its data can support."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from tiebout.errors import InputError
+from tiebout.caveats import Caveat, distinct
+from tiebout.errors import InputError, TieboutError, listing
+from tiebout.housing.stages import estimate_area
 from tiebout.models.settings import MAIN, Study
 from tiebout.study.consistency import inconsistencies
 from tiebout.study.families import FAMILY_OF_MODEL, MODELS
 from tiebout.study.loading import read_yaml, usable_part
 from tiebout.study.needs import model_needs, study_needs
 from tiebout.tables.columns import Tables
-from tiebout.tables.inputs import read_tables, table_problems
+from tiebout.tables.formula import regressors
+from tiebout.tables.formula_guard import arithmetic_lookalikes
+from tiebout.tables.inputs import clean_inputs, read_tables, table_problems
+
+_ABOUT_ROWS = ("top_coded", "only_a_bound", "extrapolated_prices")
 
 
 @dataclass
@@ -24,23 +32,62 @@ class Checkup:
     rows: dict[str, int] = field(default_factory=dict)
     obstacles: dict[str, str | None] = field(default_factory=dict)
 
+    def warn(self, where: str, warnings: Iterable[Caveat]) -> None:
+        self.warnings += [f"({item.severity}{where}): {item.text}" for item in distinct(warnings)]
+
 
 def check_file(path: Path) -> Checkup:
     study, problems = usable_part(read_yaml(path), str(path))
-    checkup = Checkup(problems)
+    checkup, problems_in_keys = Checkup(problems), bool(problems)
     if study is None or study.source:
         return checkup
     for name in study.variant_names():
         variant = study.variant(name)
+        before = len(checkup.problems)
         tables = _examined(variant, path.resolve().parent, checkup)
-        for key, spec in variant.specifications.items() if not checkup.problems else ():
-            found = FAMILY_OF_MODEL[spec.model].needs.specification_warnings(spec, tables)
-            checkup.warnings += [f"({item.severity}, specification {key}): {item.text}" for item in found]
-        if name == MAIN and not checkup.problems:
+        if len(checkup.problems) > before or problems_in_keys:
+            continue
+        if name == MAIN:
             checkup.rows = {table: len(frame) for table, frame in tables.items()}
             checkup.obstacles = {model: _obstacle(variant, tables, model) for model in MODELS}
+        _rehearse(variant, tables, checkup)
     checkup.problems, checkup.notes = list(dict.fromkeys(checkup.problems)), list(dict.fromkeys(checkup.notes))
     return checkup
+
+
+def _rehearse(study: Study, tables: Tables, checkup: Checkup) -> None:
+    """Run the quick stages, and the start of each estimate, so that a study which passes also runs."""
+    inputs, area = clean_inputs(study.table_settings(), tables, []), None
+    checkup.warn("", inputs.warnings)
+    checkup.notes += _formula_notes(study, tables)
+    try:
+        if study.has_prices:
+            area = estimate_area(inputs, study)
+            found = [*area.incomes.warnings, *area.prices.warnings, *area.demand.warnings]
+            checkup.warn("", [item for item in found if item.severity == "grave"])
+            checkup.notes += [item.text for item in found if item.severity != "grave" and item.code in _ABOUT_ROWS]
+    except TieboutError as error:
+        checkup.problems.append(str(error))
+        return
+    for name, spec in study.specifications.items():
+        needs = FAMILY_OF_MODEL[spec.model].needs
+        checkup.warn(f", specification {name}", needs.specification_warnings(spec, tables))
+        try:
+            needs.rehearse(spec, inputs, area)
+        except TieboutError as error:
+            checkup.problems.append(f"key specifications.{name}: {error}")
+
+
+def _formula_notes(study: Study, tables: Tables) -> Iterator[str]:
+    formulas = [study.hedonic.formula] if study.hedonic else []
+    formulas += [formula for spec in study.specifications.values() for formula in spec.formulas()]
+    for formula in formulas if "sales" in tables else ():
+        if parts := arithmetic_lookalikes(formula):
+            with suppress(InputError, KeyError):  # a formula that nothing uses need not fit the sales
+                yield (
+                    f"In a formula, '{parts[0]}' means interactions and not arithmetic. The terms fitted are "
+                    f"{listing(regressors(formula, tables['sales'])[1], 20)}. For arithmetic, write I({parts[0]})."
+                )
 
 
 def check_study(study: Study, folder: Path) -> None:

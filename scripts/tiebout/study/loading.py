@@ -30,16 +30,17 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-# YAML reads 01431 as an octal number and NO as false. Both are names here, and booleans are true and false.
+# YAML reads 01431 as an octal number, 1000.10 as 1000.1 and NO as false. All may be names, so they stay text until
+# a key wants a number. Booleans are true and false.
 _Loader.yaml_implicit_resolvers = {
     first: [
         (tag, pattern)
         for tag, pattern in resolvers
-        if not tag.endswith((":int", ":timestamp")) and not (tag.endswith(":bool") and first not in "tTfF")
+        if not tag.endswith((":int", ":float", ":timestamp")) and not (tag.endswith(":bool") and first not in "tTfF")
     ]
     for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
 }
-_Loader.add_implicit_resolver("tag:yaml.org,2002:int", re.compile(r"[-+]?(0|[1-9][0-9]*)$"), list("-+0123456789"))
+_Loader.add_implicit_resolver("tag:yaml.org,2002:int", re.compile(r"(0|-?[1-9][0-9]*)$"), list("-0123456789"))
 
 
 def read_yaml(path: Path) -> Any:

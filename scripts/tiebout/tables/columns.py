@@ -23,6 +23,9 @@ NOT_NEGATIVE = Rule(lambda x: np.isfinite(x) & (x >= 0), "zero or more")
 FRACTION = Rule(lambda x: (x > 0) & (x < 1), "a fraction between 0 and 1, such as 0.25")
 
 
+YEAR = Rule(lambda x: (x >= 0) & (x <= 2200), "a year, or a date that shows all four digits of one")
+
+
 def at(frame: pd.DataFrame, rows: pd.Series | None = None, column: str = "") -> str:
     """Where a problem is: the file that the column came from, and the rows."""
     file, numbers = frame.attrs.get("origins", {}).get(column, (frame.attrs.get("file", "table"), None))
@@ -41,9 +44,13 @@ def present(frame: pd.DataFrame, *columns: str, blanks: bool = False) -> Iterato
                 f"Rename it, or map it in the study with columns: {{{column}: YOUR_NAME}}."
             )
         elif not blanks and (missing := frame[column].isna()).any():
-            yield (
-                f"{at(frame, missing, column)}: '{column}' has no value. Fill it in, or leave such rows out with "
-                f"drop_missing: [{column}]."
+            text = f"'{column}' has no value"
+            if codes := frame.attrs.get("codes", {}).get(column):
+                shown = listing(f"{code:.12g}" for code in codes)
+                text = f"'{column}' is {shown}, which looks like a code for a missing value"
+            remedy = f"Fill it in, or leave such rows out with drop_missing: [{column}]."
+            yield f"{at(frame, missing, column)}: {text}. {remedy}" + (
+                " If it is a true value, set missing: []." if codes else ""
             )
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from tiebout.arrays import Array
 from tiebout.errors import InputError, listing
-from tiebout.tables.columns import Rule, at, numbers
+from tiebout.tables.columns import YEAR, Rule, at, numbers
 from tiebout.tables.settings import Exposure
 
 COORDINATES = {
@@ -47,7 +47,7 @@ def at_houses(sales: pd.DataFrame, monitors: pd.DataFrame, amenity: str, exposur
     problems = [problem for column, rule in COORDINATES.items() for problem in numbers(sales, column, rule)]
     problems += numbers(monitors, amenity, blanks=True)
     if exposure.years == "matched":
-        problems += [*numbers(sales, "year"), *numbers(monitors, "year")]
+        problems += [*numbers(sales, "year", YEAR), *numbers(monitors, "year", YEAR)]
     if problems:
         raise InputError(*problems)
     houses, read = _on_sphere(sales), monitors[monitors[amenity].notna()]

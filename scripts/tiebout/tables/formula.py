@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,13 @@ from tiebout.errors import InputError, listing
 from tiebout.tables import limits
 from tiebout.tables.columns import present
 from tiebout.tables.formula_guard import formula_columns, formula_problems
+
+
+def _natural_spline(x: Any, df: int = 3) -> Array:
+    """Centred, since the plain basis adds up to the constant."""
+    from formulaic.transforms import TRANSFORMS
+
+    return np.column_stack(list(TRANSFORMS["cr"](x, df=df, constraints="center", _state={}).values()))
 
 
 def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
@@ -34,7 +42,11 @@ def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             matrix = model_matrix(
-                terms, table[columns], context={"sqrt": np.sqrt, "abs": np.abs}, na_action="ignore", output="numpy"
+                terms,
+                table[columns],
+                context={"sqrt": np.sqrt, "abs": np.abs, "cr": _natural_spline},
+                na_action="ignore",
+                output="numpy",
             )
     except (FormulaicError, ValueError, TypeError) as error:
         raise InputError(f"formula '{formula}': {str(error).splitlines()[0]} Correct the term.") from None

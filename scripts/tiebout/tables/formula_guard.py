@@ -4,15 +4,16 @@ import ast
 import re
 from collections.abc import Iterable, Iterator
 
-FUNCTIONS = ("log", "log10", "exp", "sqrt", "abs", "I", "C", "center", "scale", "poly", "bs", "cr")
+ARITHMETIC = ("log", "log10", "exp", "sqrt", "abs", "I")
+FUNCTIONS = (*ARITHMETIC, "C", "center", "scale", "poly", "bs", "cr")
 _SYNTAX = (ast.Expression, ast.BinOp, ast.UnaryOp, ast.Compare, ast.Name, ast.Load, ast.keyword, ast.cmpop, ast.unaryop)
-_OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow)
+_OPERATORS = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow, ast.MatMult)
 _QUOTED_NAME = re.compile(r"`([\w .%&$#/-]+)`")
 _LARGEST_POWER = 20
 
 
-def _parse(formula: str) -> tuple[ast.Expression, dict[str, str]]:
-    """The right-hand side as a Python expression, and the column behind each quoted name."""
+def parse_terms(formula: str) -> tuple[ast.Expression, dict[str, str]]:
+    """The right-hand side as a Python expression, and the column behind each quoted name. A colon becomes @."""
     quoted: dict[str, str] = {}
 
     def rename(match: re.Match) -> str:
@@ -23,12 +24,12 @@ def _parse(formula: str) -> tuple[ast.Expression, dict[str, str]]:
     text = _QUOTED_NAME.sub(rename, " ".join(formula.partition("~")[2].split()))
     if not re.fullmatch(r"[\w .,+*/():<>=!-]+", text):
         raise SyntaxError
-    return ast.parse(text.replace(":", "*"), mode="eval"), quoted
+    return ast.parse(text.replace(":", "@"), mode="eval"), quoted
 
 
 def formula_columns(formula: str) -> list[str]:
     """The columns on the right-hand side of a formula that has passed `formula_problems`."""
-    tree, quoted = _parse(formula)
+    tree, quoted = parse_terms(formula)
     calls = {id(node.func) for node in ast.walk(tree) if isinstance(node, ast.Call)}
     names = [node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and id(node) not in calls]
     return list(dict.fromkeys(quoted.get(name, name) for name in names))
@@ -58,7 +59,7 @@ def formula_problems(formula: str) -> Iterator[str]:
         yield "the formula must begin 'log(price) ~'."
         return
     try:
-        tree, _ = _parse(formula)
+        tree, _ = parse_terms(formula)
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         yield "cannot read the formula. Write terms such as log(sqft) + C(grade), with odd column names in `backticks`."
         return
@@ -69,6 +70,58 @@ def formula_problems(formula: str) -> Iterator[str]:
                 f"arithmetic and the functions {', '.join(FUNCTIONS)}."
             )
             return
+    for node in _term_operators(tree.body):
+        if _drops_a_term(node):
+            term = _as_written(node, formula)
+            yield f"in a formula, '{term}' is not arithmetic, and would drop a term. Write I({term})."
+
+
+def _as_written(node: ast.AST, formula: str) -> str:
+    quoted = parse_terms(formula)[1]
+    return re.sub(r"quoted_name_\d+", lambda name: f"`{quoted.get(name[0])}`", ast.unparse(node)).replace(" @ ", ":")
+
+
+def _term_operators(node: ast.expr) -> Iterator[ast.BinOp | ast.UnaryOp]:
+    """The operators that combine terms, as opposed to those inside a function."""
+    if isinstance(node, ast.UnaryOp):
+        yield node
+    elif isinstance(node, ast.BinOp):
+        yield from (node, *_term_operators(node.left), *_term_operators(node.right))
+
+
+def _drops_a_term(node: ast.BinOp | ast.UnaryOp) -> bool:
+    if isinstance(node, ast.UnaryOp):
+        return isinstance(node.op, ast.USub) and not isinstance(node.operand, ast.Constant)
+    if isinstance(node.op, ast.Sub):
+        return not isinstance(node.right, ast.Constant)
+    if isinstance(node.op, ast.Pow):  # (a + b)**2 means every interaction, and a**2 is only a
+        return not isinstance(node.left, ast.BinOp)
+    sides = (node.left, node.right)
+    scales = any(isinstance(side, ast.Constant) for side in sides)
+    return not isinstance(node.op, ast.Add) and (scales or ast.dump(node.left) == ast.dump(node.right))
+
+
+def arithmetic_lookalikes(formula: str) -> list[str]:
+    """The parts of a valid formula, such as a*b and a/b, that make interactions where a reader may expect a number."""
+    nodes = _term_operators(parse_terms(formula)[0].body)
+    return [_as_written(node, formula) for node in nodes if isinstance(node.op, ast.Mult | ast.Div | ast.Pow)]
+
+
+def arithmetic_problem(expression: str) -> str | None:
+    """For a derived column, in which every operator is arithmetic."""
+    try:
+        tree, _ = parse_terms(f"~ {expression}")
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return "the expression cannot be read. Write as in 1000 * offences / population, with odd names in `backticks`"
+    for node in ast.walk(tree):
+        plain = not isinstance(node, ast.Call) or (
+            getattr(node.func, "id", "") in ARITHMETIC and len(node.args) == 1 and not node.keywords
+        )
+        if not (plain and _allowed(node)) or isinstance(
+            node, ast.MatMult | ast.Is | ast.IsNot | ast.In | ast.NotIn | ast.Not
+        ):
+            return f"only columns, numbers, arithmetic, comparisons and {', '.join(ARITHMETIC)} are allowed"
+    return None
 
 
 def _small_number(node: ast.AST) -> bool:

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array
+from tiebout.caveats import Caveat, serious
 from tiebout.errors import InputError, listing
+from tiebout.suggestions import suggestion
 from tiebout.tables.census_weights import reweighted
 from tiebout.tables.columns import Tables
 from tiebout.tables.exposure import at_houses, community_means
@@ -29,7 +31,7 @@ def read_tables(settings: TableSettings, notes: list[str]) -> tuple[Tables, list
         frames = []
         for source in sources:
             try:
-                frames.append(read_table(source, name, notes, settings.columns))
+                frames.append(read_table(source, name, notes, settings.columns, settings.identifiers))
             except InputError as error:
                 problems += error.problems
         try:
@@ -72,11 +74,31 @@ def load_inputs(settings: TableSettings, needs: Needs) -> Inputs:
 def checked_inputs(settings: TableSettings, tables: Tables, notes: list[str], needs: Needs) -> Inputs:
     if problems := table_problems(settings, tables, notes, needs):
         raise InputError(*problems)
+    return clean_inputs(settings, tables, notes)
+
+
+def clean_inputs(settings: TableSettings, tables: Tables, notes: list[str]) -> Inputs:
+    """From tables that have no problems."""
     return Inputs(
         tables={name: _canonical(frame, numbered=name == "sales") for name, frame in tables.items()},
         notes=list(dict.fromkeys(notes)),
+        warnings=unknown_names(settings, tables),
         top_codes={name: files[0].top_code for name, files in settings.data.files().items()},
     )
+
+
+def unknown_names(settings: TableSettings, tables: Tables) -> list[Caveat]:
+    """A column that a model needs is refused if it is absent. This finds the rest, such as a slip under bads."""
+    columns = [str(column) for frame in tables.values() for column in frame]
+    return [
+        serious(
+            "unknown_column",
+            name,
+            f"The study names '{name}', which is no column of any table. {suggestion(name, columns)}",
+        )
+        for name in settings.columns
+        if name not in columns
+    ]
 
 
 def _unlike_counts(tables: Tables) -> list[str]:

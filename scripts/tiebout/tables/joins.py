@@ -6,31 +6,40 @@ import pandas as pd
 
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import Tables, at, known, near_matches, present, unique
+from tiebout.tables.reading.layout import name_key
 from tiebout.tables.settings import Data, TableFile
 
 WITHOUT_COMMUNITY = ("communities", "monitors", "wages")
 MAY_OMIT_COMMUNITIES = ("households", "commutes")
 
 
-def respelled(frame: pd.DataFrame, column: str, names: pd.Series) -> pd.DataFrame:
-    """With the column's names spelled as in `names`."""
-    spelling = {name.casefold(): name for name in names.dropna().unique()}
+def respelled(frame: pd.DataFrame, column: str, names: pd.Series, notes: list[str]) -> pd.DataFrame:
+    """With the column's names spelled as in `names`. A name that could be either of two is left as it is."""
+    exact = pd.Series(names.dropna().unique())
+    keys = exact.map(name_key)
+    spelling = dict(zip(keys[~keys.duplicated(keep=False)], exact[~keys.duplicated(keep=False)]))
+    own = set(frame[column].dropna().unique())
     changes = {
-        name: spelling[name.casefold()]
-        for name in frame[column].dropna().unique()
-        if spelling.get(name.casefold(), name) != name
+        name: spelling[key]
+        for name in sorted(own - set(exact))
+        if (key := name_key(name)) in spelling and spelling[key] not in own
     }
+    if codes := [name for name in changes if name.isdecimal()]:
+        notes.append(
+            f"{at(frame)}: {len(codes):,} code(s) match only without their leading zeros, so '{codes[0]}' is taken as "
+            f"'{changes[codes[0]]}'."
+        )
     return frame.assign(**{column: frame[column].map(changes).fillna(frame[column])}) if changes else frame
 
 
 def _within(frame: pd.DataFrame, source: TableFile, communities: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Less the rows of communities that the study leaves out, and, if it says so, those of unknown ones."""
-    frame = respelled(frame, "community", communities["community"])
+    frame = respelled(frame, "community", communities["community"], notes)
     strangers = frame["community"][~frame["community"].isin(communities["community"])].dropna().unique()
     removed = [
         name
         for name in strangers
-        if source.drop_unmatched or name.casefold() in communities.attrs.get("before_filters", ())
+        if source.drop_unmatched or name_key(name) in communities.attrs.get("before_filters", ())
     ]
     if removed:
         rows = frame["community"].isin(removed)
@@ -44,8 +53,8 @@ def _within(frame: pd.DataFrame, source: TableFile, communities: pd.DataFrame, n
 
 def _covered(communities: pd.DataFrame, other: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """For drop_unmatched on the communities table."""
-    absent = ~communities["community"].str.casefold().isin(
-        [name.casefold() for name in other["community"].dropna().unique()]
+    absent = ~communities["community"].fillna("").map(name_key).isin(
+        list(map(name_key, other["community"].dropna().unique()))
     )
     if not absent.any():
         return communities
@@ -58,7 +67,7 @@ def _covered(communities: pd.DataFrame, other: pd.DataFrame, notes: list[str]) -
         f"{at(communities)}: left out {absent.sum()} communities with no usable row in {at(other)}: "
         f"{listing(communities['community'][absent], 30)}."
     )
-    everyone = {*communities.attrs.get("before_filters", ()), *communities["community"].str.casefold()}
+    everyone = {*communities.attrs.get("before_filters", ()), *communities["community"].dropna().map(name_key)}
     communities = communities[~absent]
     communities.attrs = communities.attrs | {"before_filters": everyone}
     return communities
@@ -102,7 +111,7 @@ def joined_communities(
         )
         origin = (at(frame), dict(zip(table.index, frame.index)))
         attrs = table.attrs | {"origins": table.attrs.get("origins", {}) | dict.fromkeys(frame.columns, origin)}
-        attrs |= {key: frame.attrs[key] | table.attrs[key] for key in ("not_numbers", "mostly_numbers")}
+        attrs |= {key: frame.attrs[key] | table.attrs[key] for key in ("not_numbers", "mostly_numbers", "codes")}
         table = pd.concat([table, frame.set_axis(table.index)], axis=1)
         table.attrs = attrs
     if unjoined:
@@ -115,7 +124,7 @@ def match_tables(data: Data, tables: Tables, notes: list[str]) -> list[str]:
     for column in ("workplace", "occupation"):
         holders = [name for name in ("wages", "households", "commutes") if column in tables.get(name, ())]
         for name in holders[1:]:
-            tables[name] = respelled(tables[name], column, tables[holders[0]][column])
+            tables[name] = respelled(tables[name], column, tables[holders[0]][column], notes)
     if "community" not in tables.get("communities", ()) or tables["communities"]["community"].isna().all():
         return []
     sources = {name: files[0] for name, files in data.files().items()}

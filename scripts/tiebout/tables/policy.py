@@ -5,7 +5,7 @@ import pandas as pd
 from tiebout.errors import InputError
 from tiebout.suggestions import suggestion
 from tiebout.tables.columns import numbers
-from tiebout.tables.reading.layout import matching_header, tidy
+from tiebout.tables.reading.layout import matching_header, name_key
 from tiebout.tables.settings import Change
 
 
@@ -40,12 +40,12 @@ def _named(table: pd.DataFrame, places: list[str], market: str | None) -> pd.Ser
     labels = table.filter(list(dict.fromkeys(["community", "group", market]))).apply(
         lambda column: column.astype(str).str.removesuffix(".0")
     )
-    known = {label.casefold(): label for _, column in labels.items() for label in column.dropna().unique()}
-    if unknown := [place for place in places if tidy(place).casefold() not in known]:
+    known = {name_key(label): label for _, column in labels.items() for label in column.dropna().unique()}
+    if unknown := [place for place in places if name_key(place) not in known]:
         raise InputError(
             *(
                 f"under only, '{place}' is not a community, group or market. {suggestion(place, known.values())}"
                 for place in unknown
             )
         )
-    return labels.isin([known[tidy(place).casefold()] for place in places]).any(axis=1)
+    return labels.isin([known[name_key(place)] for place in places]).any(axis=1)

@@ -1,5 +1,7 @@
 """Points of each community's distribution: pairs (level, value) such that a share `level` lies below `value`."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
@@ -7,6 +9,7 @@ from scipy.special import ndtri
 from tiebout.arrays import Array, weighted_quantiles
 from tiebout.caveats import Caveat, minor
 from tiebout.errors import InputError, listing
+from tiebout.tables.reading.codes import bounds_column
 from tiebout.tables.results import Incomes, Inputs
 
 QUARTILES = np.array([0.25, 0.5, 0.75])
@@ -16,41 +19,66 @@ CENSUS_TOP_CODES = {"income": 250_001, "value": 2_000_001}
 def distribution_points(
     table: pd.DataFrame, column: str, top_code: float | None = None
 ) -> tuple[pd.DataFrame, list[Caveat]]:
-    """Columns community, slot (0 for the lowest point), level and `column`; and warnings."""
+    """Columns community, slot (0 for the lowest point), level and `column`; and warnings.
+
+    A community of which only a bound is known has no point.
+    """
     rows: list[tuple] = []
-    moved, censored = [], []
-    if "lower" not in table and "quantile" not in table and top_code is None:
-        top_code = _heap_at_top(table[column].to_numpy())
+    moved, censored, warnings = [], [], []
+    if "lower" not in table and "quantile" not in table and top_code is None and (top_code := _top_code(table, column)):
+        count = (table[column] >= top_code).sum()
+        text = f"{count:,} values of {column} are at its maximum, {top_code:,.0f}, which is taken as a top code."
+        warnings.append(minor("top_coded", column, f"{text} If it is not one, set top_code above it."))
     for community, part in table.groupby("community", sort=True):
         if "quantile" in table:
             part = part.sort_values("quantile")
             levels, values = part["quantile"].to_numpy(), part[column].to_numpy(float)
             usable = values != CENSUS_TOP_CODES.get(column) if top_code is None else values < top_code
-            usable &= ~part["top_coded"].to_numpy(bool) if "top_coded" in part else True
+            usable &= ~part[bounds_column(column)].to_numpy(bool) if bounds_column(column) in part else True
             censored += [community for _ in values[~usable]]
         else:
             levels, values = _from_brackets(part) if "lower" in table else _from_microdata(part, column, top_code)
             usable = (levels > 0) & (levels < 1) & (values > 0)
             if not np.array_equal(levels[usable], QUARTILES):
                 moved.append(community)
-        if not usable.any():
-            raise InputError(
-                f"'{community}' has no usable {column}: all of it is top-coded or in one bracket. Remove it."
-            )
         rows += [(community, slot, levels[slot], values[slot]) for slot in np.flatnonzero(usable)]
+    if not rows:
+        raise InputError(
+            f"No community has a usable {column}: all of it is top-coded or in one bracket. Check the table."
+        )
 
-    warnings = []
+    if pointless := sorted(set(table["community"]) - {row[0] for row in rows}):
+        text = f"Only a bound on {column} is known for {listing(pointless)}."
+        warnings.append(
+            minor("only_a_bound", column, f"{text} They stay in the study, and leave the equations that need it.")
+        )
     if moved:
         text = f"In {len(moved)} communities a quartile of {column} lies in an open bracket, so a bracket edge is used"
         warnings.append(minor("open_bracket", column, f"{text} instead: {listing(moved)}."))
     if censored:
-        text = f"{len(censored)} top-coded {column} value(s) are bounds, not quantiles, and are left out"
+        text = f"{len(censored)} top-coded or bottom-coded {column} value(s) are only bounds, and are left out"
         warnings.append(minor("top_coded", column, f"{text}: {listing(dict.fromkeys(censored))}."))
     return pd.DataFrame(rows, columns=["community", "slot", "level", column]), warnings
 
 
-def _heap_at_top(values: Array) -> float | None:
-    return float(values.max()) if (values == values.max()).sum() >= 3 else None
+def _top_code(microdata: pd.DataFrame, column: str) -> float | None:
+    """The greatest value, if it is marked as a bound or is shared by several rows."""
+    at_top = microdata[microdata[column] == microdata[column].max()]
+    marked = bounds_column(column) in at_top and at_top[bounds_column(column)].any()
+    return float(at_top[column].iloc[0]) if marked or len(at_top) >= 3 else None
+
+
+def known_bounds(table: pd.DataFrame, column: str, communities: Iterable[str]) -> pd.DataFrame:
+    """For communities that have no point: columns community, level and `column`, the nearest thing to one."""
+    table = table[table["community"].isin(communities)]
+    if "quantile" in table:
+        return table.rename(columns={"quantile": "level"})[["community", "level", column]]
+    if "lower" in table:
+        fullest = table.sort_values("households").drop_duplicates("community", keep="last")
+        return fullest[["community"]].assign(
+            level=0.5, **{column: fullest["lower"].where(fullest["lower"] > 0, fullest["upper"])}
+        )
+    return table.groupby("community", as_index=False)[column].median().assign(level=0.5)
 
 
 def _from_brackets(brackets: pd.DataFrame) -> tuple[Array, Array]:
@@ -94,7 +122,8 @@ def income_at(points: pd.DataFrame, wanted: pd.DataFrame) -> Array:
     levels, incomes, asked = points["level"].to_numpy(), points["income"].to_numpy(), wanted["level"].to_numpy()
     own = points.groupby("community").indices
     for community, rows in wanted.groupby("community").indices.items():
-        result[rows] = interpolate(levels[own[community]], incomes[own[community]], asked[rows])
+        if community in own:
+            result[rows] = interpolate(levels[own[community]], incomes[own[community]], asked[rows])
     return result
 
 
@@ -119,7 +148,19 @@ def income_distributions(inputs: Inputs) -> Incomes:
     nonwage = None
     if (table := inputs.tables.get("nonwage_incomes")) is not None:
         nonwage, _ = distribution_points(table, "income", inputs.top_codes.get("nonwage_incomes"))
-    return Incomes(points=points, summary=lognormal_summary(points), nonwage=nonwage, warnings=warnings)
+    summary = lognormal_summary(points)
+    if absent := set(inputs.tables["incomes"]["community"]) - set(summary["community"]):
+        # A bound still ranks a community.
+        bounds = (
+            known_bounds(inputs.tables["incomes"], "income", absent)
+            .groupby("community", as_index=False)["income"]
+            .median()
+        )
+        if not (usable := bounds["income"] > 0).all():
+            raise InputError(f"No income above zero is known for {listing(bounds['community'][~usable])}. Remove them.")
+        bounds = bounds.rename(columns={"income": "median_income"}).assign(log_spread=summary["log_spread"].mean())
+        summary = pd.concat([summary, bounds]).sort_values("community", ignore_index=True)
+    return Incomes(points=points, summary=summary, nonwage=nonwage, warnings=warnings)
 
 
 def log_income_from_others(points: pd.DataFrame, wanted: pd.DataFrame) -> Array:

@@ -15,6 +15,9 @@ class Inputs(Result):
     notes: list[str]
     top_codes: dict[str, float | None]
 
+    def messages(self) -> list[str]:
+        return [*super().messages(), *self.notes]
+
     @property
     def communities(self) -> pd.DataFrame:
         return self.tables["communities"]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from tiebout.tables import limits
-from tiebout.tables.columns import FINITE, FRACTION, NOT_NEGATIVE, POSITIVE, Rule, at, numbers, present, unique
+from tiebout.tables.columns import FINITE, FRACTION, NOT_NEGATIVE, POSITIVE, YEAR, Rule, at, numbers, present, unique
 from tiebout.tables.exposure import COORDINATES
 
 TAX_RATE = Rule(
@@ -84,7 +84,8 @@ def _incomes(frame: pd.DataFrame) -> Iterator[str]:
     else:
         yield (
             f"{at(frame)}: besides community, an incomes table needs the columns (lower, upper, households), "
-            "(quantile, income) or (income). Rename them, or map them with columns."
+            "(quantile, income) or (income). Rename them, or map them with columns. If it has a column for each "
+            "bracket, give their edges, as in brackets: {inc_low: [0, 25000], inc_top: [25000, null]}."
         )
 
 
@@ -94,7 +95,7 @@ def _housing(frame: pd.DataFrame) -> Iterator[str]:
     elif "lower" in frame:
         yield from _brackets(frame)
     elif ("rent" in frame) == ("value" in frame):
-        yield f"{at(frame)}: a housing table needs exactly one of the columns rent (annual) and value."
+        yield f"{at(frame)}: a housing table needs exactly one of the columns rent (annual) and value, or brackets."
     else:
         yield from _quantiles(frame, "rent" if "rent" in frame else "value")
 
@@ -111,7 +112,7 @@ def _housing_stock(frame: pd.DataFrame) -> Iterator[str]:
 
 
 def _monitors(frame: pd.DataFrame) -> Iterator[str]:
-    for column, rule in (COORDINATES | ({"year": FINITE} if "year" in frame else {})).items():
+    for column, rule in (COORDINATES | ({"year": YEAR} if "year" in frame else {})).items():
         yield from numbers(frame, column, rule)
 
 

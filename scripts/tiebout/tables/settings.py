@@ -1,11 +1,14 @@
 """The sections of a study file that say where its tables are, how to read them, and how a policy changes them."""
 
+import glob
+import os
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from tiebout.sections import OneOrMore, Positive, Section, as_list
+from tiebout.tables.formula_guard import arithmetic_problem, formula_columns
 
 
 class Between(Section):
@@ -23,9 +26,9 @@ class Between(Section):
 
 
 class TableFile(Section):
-    """One input file, and how to read it."""
+    """One input file, or several with the same columns, and how to read them."""
 
-    file: str
+    file: str | Annotated[list[str], Field(min_length=1)]
     columns: dict[str, str] = {}
     sheet: str | None = None
     header_row: Annotated[int, Field(ge=1)] | None = None
@@ -38,6 +41,32 @@ class TableFile(Section):
     footnote_marks: bool = False
     quantile: Annotated[float, Field(gt=0, lt=1)] | None = None
     top_code: Positive | None = None
+    missing: Annotated[list[float], OneOrMore] | None = None
+    brackets: dict[str, tuple[float, float | None]] = {}
+    tenure: Literal["owners", "renters"] | None = None
+    derive: dict[str, str] = {}
+
+    @field_validator("derive")
+    @classmethod
+    def _only_arithmetic(cls, expressions: dict[str, str]) -> dict[str, str]:
+        for name, expression in expressions.items():
+            if problem := arithmetic_problem(expression):
+                raise ValueError(f"in {name}, {problem}")
+        return expressions
+
+    def paths(self) -> list[str]:
+        return as_list(self.file)
+
+    @property
+    def label(self) -> str:
+        """For messages."""
+        first, *others = self.paths()
+        return f"{first} and the {len(others)} stacked below it" if others else first
+
+    def named_columns(self) -> list[str]:
+        """Those that its own keys use, apart from `columns`."""
+        derived_from = [column for expression in self.derive.values() for column in formula_columns(f"~ {expression}")]
+        return [*self.where, *self.drop_missing, *self.brackets, *derived_from]
 
     @model_validator(mode="before")
     @classmethod
@@ -64,15 +93,22 @@ class Data(Section):
         return {table: as_list(value) for table, value in self if value is not None}
 
     def paths(self) -> list[str]:
-        return [source.file for sources in self.files().values() for source in sources]
+        return [path for sources in self.files().values() for source in sources for path in source.paths()]
 
     def under(self, folder: Path) -> "Data":
-        """With relative paths taken from `folder`."""
+        """With relative paths taken from `folder`, and patterns such as tracts_*.csv replaced by what they match."""
         data = self.model_copy(deep=True)
         for sources in data.files().values():
             for source in sources:
-                source.file = str(folder / Path(source.file).expanduser())
+                paths = [path for name in source.paths() for path in _matches(folder, name)]
+                source.file = paths[0] if len(paths) == 1 else paths
         return data
+
+
+def _matches(folder: Path, name: str) -> list[str]:
+    path = folder / os.path.expanduser(name)
+    found = [] if path.exists() else sorted(glob.glob(os.path.expanduser(name), root_dir=folder))
+    return [str(folder / match) for match in found] or [str(path)]
 
 
 class Exposure(Section):
@@ -105,11 +141,15 @@ class Change(Section):
 
 
 class TableSettings(Section):
-    """All that the clean tables depend on. `columns` are those that the study names, in its own spelling."""
+    """All that the clean tables depend on. `columns` are those that the study names, in its own spelling.
+
+    Of these, `identifiers` only name things, and so stay text.
+    """
 
     data: Data
     exposure: dict[str, Exposure] = {}
     columns: list[str] = []
+    identifiers: list[str] = []
 
     def under(self, folder: Path) -> "TableSettings":
         return self.model_copy(update={"data": self.data.under(folder)})

@@ -3,7 +3,14 @@
 from collections.abc import Iterator
 
 from tiebout.models.hedonic.settings import HedonicBenchmark
-from tiebout.models.needs import community_needs, community_policy_needs, control_needs, no_warnings, plainest_keys
+from tiebout.models.needs import (
+    community_needs,
+    community_policy_needs,
+    control_needs,
+    no_warnings,
+    nothing_to_rehearse,
+    plainest_keys,
+)
 from tiebout.tables.columns import Tables, at, present
 
 
@@ -20,3 +27,4 @@ def specification_needs(name: str, spec: HedonicBenchmark, tables: Tables) -> It
 scenario_needs = community_policy_needs
 trial_keys = plainest_keys
 specification_warnings = no_warnings
+rehearse = nothing_to_rehearse

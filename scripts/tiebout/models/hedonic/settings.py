@@ -18,7 +18,10 @@ class HedonicBenchmark(CommunitySpecification):
         yield from (Problem(("controls",), text) for text in control_problems(self.controls))
 
     def columns(self) -> list[str]:
-        return [*self.amenities, *control_columns(self.controls), *filter(None, [self.cluster])]
+        return [*self.amenities, *control_columns(self.controls)]
+
+    def identifiers(self) -> list[str]:
+        return [self.cluster] if self.cluster else []
 
     def described(self) -> str:
         controls = f"controls for {', '.join(self.controls)}" if self.controls else "no controls"

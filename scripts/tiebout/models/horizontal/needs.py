@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from tiebout.errors import listing
+from tiebout.errors import ModelError, listing
+from tiebout.housing.area import Area
 from tiebout.models.horizontal.settings import DualMarket, Tastes
-from tiebout.models.needs import amenity_needs, community_needs, community_policy_needs, no_warnings, plainest_keys
+from tiebout.models.needs import community_needs, community_policy_needs, no_warnings, plainest_keys
 from tiebout.suggestions import suggestion
 from tiebout.tables import limits
 from tiebout.tables.columns import POSITIVE, Tables, at, known, numbers, present
+from tiebout.tables.results import Inputs
 
 
 def specification_needs(name: str, spec: Tastes, tables: Tables) -> Iterator[str]:
@@ -27,7 +29,7 @@ def _goods_and_subgroup(name: str, spec: Tastes, tables: Tables) -> Iterator[str
     for amenity in spec.amenities:
         if (
             amenity not in spec.shift
-            and not list(amenity_needs(communities, amenity))
+            and not list(numbers(communities, amenity))
             and (low := communities[amenity] <= 0).any()
         ):
             yield (
@@ -69,6 +71,14 @@ def _labour_markets(tables: Tables) -> Iterator[str]:
                 f"{at(table)}: there is no row for "
                 f"{listing(map(' / '.join, absent[[*key, 'occupation']].to_numpy()), 5)}. Add them."
             )
+
+
+def rehearse(spec: Tastes, inputs: Inputs, area: Area) -> None:
+    cells = inputs.tables["households"] if spec.subgroup else None
+    if cells is not None and "rho" not in spec.fixed:
+        members = cells[(cells["occupation"] == spec.subgroup) & (cells["households"] > 0)]
+        if members["income"].nunique() < 2:
+            raise ModelError("rho needs households at two or more incomes. Add them, or set it with fixed: {rho: ...}.")
 
 
 scenario_needs = community_policy_needs

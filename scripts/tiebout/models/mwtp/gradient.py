@@ -10,7 +10,7 @@ import pandas as pd
 
 from tiebout.arrays import Array, collinear_columns, group_sums
 from tiebout.errors import ModelError, listing
-from tiebout.housing.fixed_effects import slope_influence, weighted_slopes, within
+from tiebout.housing.fixed_effects import nearly_absorbed, slope_influence, weighted_slopes, within
 from tiebout.models.mwtp.clusters import clustered_covariance, sale_clusters, sale_weights
 from tiebout.models.mwtp.curve import Curve
 from tiebout.models.mwtp.cuts import apply_cuts
@@ -62,6 +62,7 @@ def fit_gradients(sales: pd.DataFrame, settings: Gradient) -> Gradients:
     kept = [number for number, name in enumerate(names) if name not in settings.amenity]
     controls, names = controls[:, kept], [names[number] for number in kept]
     markets = sales.groupby(settings.market).indices if settings.market else {WHOLE: np.arange(len(sales))}
+    markets = dict(sorted(markets.items(), key=lambda item: _in_natural_order(item[0])))
     weights, clusters = sale_weights(sales), sale_clusters(sales, settings)
     labels = as_text(pd.Series(list(markets)))
     curves, tables, coefficients, prices = [], {}, [], []
@@ -98,6 +99,11 @@ def gradients_of(result: Gradients) -> list[MarketGradient]:
     return gradients
 
 
+def _in_natural_order(label: object) -> tuple[float, str]:
+    """Codes are text, but market 2 comes before market 10."""
+    return float(np.nan_to_num(pd.to_numeric(str(label), errors="coerce"), nan=np.inf)), str(label)
+
+
 def _knots(values: Array, weights: Array, count: int) -> Array:
     levels = np.linspace(0, 1, count)
     return (
@@ -125,8 +131,8 @@ def _fit_market(
     # Controls come first here, so that an amenity which they span is the column found to be redundant.
     raw, terms = np.hstack([controls, curve.basis(z)]), [*names, *curve.terms(settings.amenity)]
     demeaned = within(raw, effect, weights)
-    demeaned *= np.linalg.norm(demeaned, axis=0) > 1e-9 * np.linalg.norm(raw, axis=0)
-    redundant = collinear_columns(demeaned)
+    demeaned[:, nearly_absorbed(raw, demeaned)] = 0
+    redundant = collinear_columns(demeaned, 1e-6)
     if len(sales) < effect.max() + 2 * len(terms) + 2:
         raise ModelError(
             f"Market {name} has {len(sales)} sales, too few for its terms and effects. Merge it, or filter it out."

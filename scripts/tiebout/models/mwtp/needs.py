@@ -4,12 +4,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from tiebout.errors import InputError
+from tiebout.housing.area import Area
+from tiebout.models.mwtp.estimate import fit_mwtp
+from tiebout.models.mwtp.gradient import fit_gradients, gradients_of
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.models.needs import no_warnings, policy_needs
 from tiebout.models.settings import Scenario
 from tiebout.tables import limits
-from tiebout.tables.columns import POSITIVE, Tables, at, numbers, present
+from tiebout.tables.columns import POSITIVE, YEAR, Tables, at, numbers, present
 from tiebout.tables.formula import formula_needs
+from tiebout.tables.results import Inputs
 
 
 def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
@@ -18,7 +22,8 @@ def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
     may_be_blank = [*cuts.ranges, "year_built"] if cuts.built_by_sale else list(cuts.ranges)
     problems = [problem for column in (*may_be_blank, *spec.buyers) for problem in numbers(sales, column, blanks=True)]
     problems += present(sales, *cuts.complete, blanks=True)
-    problems += numbers(sales, "year") if repeat or cuts.built_by_sale else ()
+    problems += numbers(sales, "year", YEAR) if repeat or cuts.built_by_sale else ()
+    problems += numbers(sales, "year_built", YEAR, blanks=True) if cuts.built_by_sale else ()
     problems += present(sales, "house") if repeat or cuts.most_sales else ()
     problems += numbers(sales, cuts.deflator, POSITIVE) if cuts.deflator else ()
     yield from problems
@@ -39,6 +44,11 @@ def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
 
 def scenario_needs(name: str, scenario: Scenario, spec: Mwtp, tables: Tables) -> Iterator[str]:
     return policy_needs(name, scenario, tables["sales"], spec.market)
+
+
+def rehearse(spec: Mwtp, inputs: Inputs, area: Area | None) -> None:
+    sales = inputs.tables["sales"]
+    fit_mwtp(sales, gradients_of(fit_gradients(sales, spec)), spec, with_errors=False)
 
 
 def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:

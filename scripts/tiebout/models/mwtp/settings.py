@@ -89,8 +89,14 @@ class Mwtp(Gradient):
             text = "indirect least squares needs one amenity, gradient: quadratic, and by_market: [intercept, buyers]."
             yield Problem(("estimator",), text)
 
+    def formulas(self) -> list[str]:
+        return [self.formula]
+
+    def identifiers(self) -> list[str]:
+        return list(filter(None, [self.market, self.effects, self.cluster]))
+
     def columns(self) -> list[str]:
-        optional = filter(None, [self.market, self.effects, self.cluster, self.cuts.deflator])
+        optional = filter(None, [self.cuts.deflator])
         named = [*self.amenity, *self.buyers, *self.cuts.complete, *self.cuts.ranges]
         return [*named, *optional, *formula_columns(self.formula)]
 

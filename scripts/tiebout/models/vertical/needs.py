@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 
 from tiebout.caveats import Caveat
+from tiebout.housing.area import Area
+from tiebout.inference.fit import Fit
 from tiebout.models.needs import community_needs, community_policy_needs, control_needs, plainest_keys
 from tiebout.models.vertical.origin import origin_warnings
-from tiebout.models.vertical.settings import Vertical
+from tiebout.models.vertical.settings import Joint, TwoStage, Vertical
 from tiebout.tables.columns import Tables
+from tiebout.tables.results import Inputs
 
 
 def specification_needs(name: str, spec: Vertical, tables: Tables) -> Iterator[str]:
@@ -16,6 +19,13 @@ def specification_needs(name: str, spec: Vertical, tables: Tables) -> Iterator[s
 
 def specification_warnings(spec: Vertical, tables: Tables) -> list[Caveat]:
     return origin_warnings(spec, tables["communities"], ["fit"])
+
+
+def rehearse(spec: TwoStage | Joint, inputs: Inputs, area: Area) -> None:
+    # Imported here, because it loads the compiled code.
+    from tiebout.models.vertical.bootstrap import fit_vertical
+
+    fit_vertical(area, spec, near=Fit())
 
 
 scenario_needs = community_policy_needs

@@ -45,7 +45,7 @@ def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = (
         tables = _tables(policy, welfare, summaries, elasticity)
         warnings += _outcome_warnings(welfare, tables["communities"], elasticity)
         errors, failures = wtp_uncertainty(policy, fit, elasticity, replicates)
-        warnings += failure_warnings(failures, len(replicates), "wtp_ge")
+        warnings += failure_warnings(failures, len(replicates), "wtp_ge", "general equilibrium intervals")
         errors = pd.concat([direct_errors, errors], axis=1).assign(
             replicates=len(replicates), failed=len(failures), failed_pe=len(direct_failures), **spread
         )

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from tiebout.caveats import Caveat
+from tiebout.housing.area import Area
 from tiebout.housing.needs import price_source
+from tiebout.inference.fit import Fit
 from tiebout.models.needs import community_policy_needs
 from tiebout.models.vertical import needs as vertical
 from tiebout.models.voting.exact_prices import exact_price_warnings
 from tiebout.models.voting.settings import Voting
 from tiebout.tables.columns import NOT_NEGATIVE, Tables, numbers
+from tiebout.tables.results import Inputs
 
 
 def specification_needs(name: str, spec: Voting, tables: Tables) -> Iterator[str]:
@@ -21,6 +24,13 @@ def specification_needs(name: str, spec: Voting, tables: Tables) -> Iterator[str
 
 def specification_warnings(spec: Voting, tables: Tables) -> list[Caveat]:
     return [*vertical.specification_warnings(spec, tables), *exact_price_warnings(spec, price_source(tables))]
+
+
+def rehearse(spec: Voting, inputs: Inputs, area: Area) -> None:
+    # Imported here, because it loads the compiled code.
+    from tiebout.models.voting.estimator import fit_both_stages
+
+    fit_both_stages(area, spec, near=Fit())
 
 
 def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:

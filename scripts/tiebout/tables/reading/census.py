@@ -1,96 +1,129 @@
-"""The American Community Survey's wide tables of income (B19001) and house value (B25075), as downloaded."""
+"""The American Community Survey's tables of income, value and rent, from data.census.gov, the API or tidycensus."""
 
 import re
+from collections.abc import Collection
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import at, numbers
+from tiebout.tables.reading.brackets import as_rows
+from tiebout.tables.reading.cells import as_text
 
-# Lower edges in thousands, from variable 002 on. Before 2015, B25075 ends at one million.
-EDGES = {
-    "B19001": [0, 10, 15, 20, 25, 30, 35, 40, 45, 50, 60, 75, 100, 125, 150, 200],
-    "B25075": [
-        0,
-        10,
-        15,
-        20,
-        25,
-        30,
-        35,
-        40,
-        50,
-        60,
-        70,
-        80,
-        90,
-        100,
-        125,
-        150,
-        175,
-        200,
-        250,
-        300,
-        400,
-        500,
-        750,
-        1000,
-        1500,
-        2000,
-    ],
-}
-TABLES = {"incomes": "B19001", "housing": "B25075"}
+
+class Layout(NamedTuple):
+    """The variable `total` is the sum of the brackets that follow it, whose lower `edges` are in dollars.
+
+    Before 2015, the table ends with bracket number `older_count`.
+    """
+
+    code: str
+    total: int
+    edges: list[int]
+    older_count: int | None = None
+
+    def variable(self, number: int) -> str:
+        return f"{self.code}_{number:03d}E"
+
+    def brackets(self, present: Collection[str]) -> dict[str, int]:
+        """Each variable's lower edge, in the vintage that has these columns."""
+        variables = {self.variable(number): edge for number, edge in enumerate(self.edges, self.total + 1)}
+        older = self.older_count and list(variables)[-1] not in present and list(variables)[-2] not in present
+        return dict(list(variables.items())[: self.older_count]) if older else variables
+
+
+def _thousands(edges: str) -> list[int]:
+    return [1000 * int(edge) for edge in edges.split()]
+
+
+_BY_TENURE = _thousands("0 5 10 15 20 25 35 50 75 100 150")
+_VALUES = "0 10 15 20 25 30 35 40 50 60 70 80 90 100 125 150 175 200 250 300 400 500 750 1000 1500 2000"
+INCOME = Layout("B19001", 1, _thousands("0 10 15 20 25 30 35 40 45 50 60 75 100 125 150 200"))
+TENURES = {"owners": Layout("B25118", 2, _BY_TENURE), "renters": Layout("B25118", 14, _BY_TENURE)}
+VALUE = Layout("B25075", 1, _thousands(_VALUES), 24)
+RENT = Layout("B25063", 2, [0, *range(100, 801, 50), 900, 1000, 1250, *range(1500, 3501, 500)], 21)
+LAYOUTS = [INCOME, *TENURES.values(), VALUE, RENT]
 HEADERS = [
     "GEO_ID",
+    "GEOID",
     "NAME",
-    *(f"{table}_{number:03d}E" for table, edges in EDGES.items() for number in range(1, len(edges) + 2)),
+    *(layout.variable(layout.total + n) for layout in LAYOUTS for n in range(len(layout.edges) + 1)),
 ]
 _VARIABLE = re.compile(r"[A-Z]+\d{4,}[A-Z]?_(C\d+_)?\d+(E|M|EA|MA|PE|PM)")
+
+
+def widened(frame: pd.DataFrame, file: str, notes: list[str]) -> pd.DataFrame:
+    """tidycensus's long layout has a row for each place and variable."""
+    if not {"GEOID", "variable", "estimate"} <= set(frame):
+        return frame
+    variables = as_text(frame["variable"]) + "E"
+    if not variables.str.fullmatch(_VARIABLE).all():
+        return frame
+    if (twice := pd.concat([frame["GEOID"], variables], axis=1).duplicated()).any():
+        raise InputError(
+            f"{file}, row {listing(frame.index[twice], 5)}: a place has this variable twice. Keep one year."
+        )
+    wide = frame.assign(variable=variables).pivot(index="GEOID", columns="variable", values="estimate")
+    places = frame.drop_duplicates("GEOID").drop(columns=["variable", "estimate", "moe"], errors="ignore")
+    notes.append(f"{file} is read as tidycensus's long layout, with {wide.shape[1]} variable(s).")
+    return places.join(wide, on="GEOID")
 
 
 def without_labels(frame: pd.DataFrame, file: str, notes: list[str]) -> pd.DataFrame:
     """Drop the second header row, once its brackets are seen to be the ones we assume, and the margins of error."""
     if any(str(name).startswith("Label (Grouping)") for name in frame):
         raise InputError(
-            f"{file}: this is the Census table as shown on screen. Download the ZIP instead, and use its Data file."
+            f"{file}: this is the Census table as shown on screen. Download the ZIP instead, and name that."
         )
     variables = [name for name in frame if _VARIABLE.fullmatch(str(name))]
     if not variables or not str(frame[variables[0]].iloc[0]).startswith(("Estimate", "Margin of Error", "Annotation")):
         return frame
-    for table, edges in EDGES.items():
-        for number, edge in enumerate(edges[1:], 3):
-            name = f"{table}_{number:03d}E"
-            if name in frame and f"${1000 * edge:,} " not in (label := frame[name].iloc[0]):
+    for layout in LAYOUTS:
+        for name, edge in layout.brackets(frame.columns).items():
+            if edge and name in frame and f"${edge:,} " not in (label := str(frame[name].iloc[0])):
                 raise InputError(
-                    f"{file}, row {frame.index[0]}: {name} is labelled '{label}', and should start at "
-                    f"${1000 * edge:,}. Download it again."
+                    f"{file}, row {frame.index[0]}: {name} is labelled '{label}', and should start at ${edge:,}. "
+                    "Download it again."
                 )
     notes.append(f"{file}: row {frame.index[0]} holds the Census's labels. Margins of error are not used.")
     return frame.iloc[1:].drop(columns=[name for name in variables if not name.endswith("E")])
 
 
-def as_brackets(frame: pd.DataFrame, table: str, notes: list[str]) -> pd.DataFrame:
-    """One row for each community and bracket, each keeping its row number in the file. Other tables pass unchanged."""
-    code = TABLES.get(table)
-    if code is None or f"{code}_002E" not in frame or "community" not in frame:
+def as_brackets(frame: pd.DataFrame, table: str, tenure: str | None, notes: list[str]) -> pd.DataFrame:
+    """One row for each community and bracket. Other tables pass unchanged."""
+    wanted = {
+        "incomes": [TENURES[tenure]] if tenure else [INCOME],
+        "housing": [RENT] if tenure == "renters" else [VALUE, RENT],
+    }
+    layout = next((item for item in wanted.get(table, []) if item.variable(item.total + 1) in frame), None)
+    if layout is None or "community" not in frame:
+        if (
+            table == "incomes"
+            and not tenure
+            and any(item.variable(item.total + 1) in frame for item in TENURES.values())
+        ):
+            raise InputError(
+                f"{at(frame)}: table B25118 has two distributions. Choose tenure: owners, or tenure: renters."
+            )
+        if tenure and "community" in frame:
+            raise InputError(f"{at(frame)}: tenure chooses within Census table B25118, which this is not. Remove it.")
         return frame
-    edges = EDGES[code]
-    edges = edges[:-2] if code == "B25075" and not {"B25075_026E", "B25075_027E"} & set(frame) else edges
-    columns = [f"{code}_{number:03d}E" for number in range(2, len(edges) + 2)]
-    if problems := [problem for column in columns for problem in numbers(frame, column)]:
-        raise InputError(*problems[:3])
-    counts = frame[columns].to_numpy()
+    lowers = layout.brackets(frame.columns)
+    edges = [(12 if layout is RENT else 1) * float(edge) for edge in lowers.values()]
+    rows = as_rows(frame, dict(zip(lowers, zip(edges, [*edges[1:], None]))))
+    total = layout.variable(layout.total)
     if (
-        (total := f"{code}_001E") in frame
+        total in frame
         and not list(numbers(frame, total))
-        and (off := frame[total] != counts.sum(axis=1)).any()
+        and (off := frame[total] != frame[list(lowers)].sum(axis=1)).any()
     ):
         raise InputError(
             f"{at(frame, off)}: the brackets do not add up to {total} in {listing(frame['community'][off])}. Download "
             "the table again."
         )
-    long = frame[["community"]].iloc[np.repeat(np.arange(len(frame)), len(edges))]
-    lower, upper = (1000.0 * np.tile(part, len(frame)) for part in (edges, [*edges[1:], np.nan]))
-    notes.append(f"{at(frame)} is read as Census table {code}, with {len(edges)} brackets.")
-    return long.assign(lower=lower, upper=upper, households=counts.ravel())
+    notes.append(f"{at(frame)} is read as Census table {layout.code}, with {len(edges)} brackets.")
+    if layout is RENT:
+        notes.append(f"{at(frame)}: monthly rents are made annual, and those who pay no cash rent are left out.")
+        return rows.assign(rent=rows["lower"])  # which marks the brackets as rents
+    return rows

@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,16 +14,23 @@ import pandas as pd
 from tiebout.errors import InputError, listing
 from tiebout.suggestions import suggestion
 from tiebout.tables import limits
+from tiebout.tables.reading.archives import unpacked
 from tiebout.tables.reading.decoding import as_utf8
+from tiebout.tables.reading.formats import R_MAGIC, Wanted, read_census_json, read_r, read_stata
 from tiebout.tables.settings import TableFile
 
 DELIMITERS = (",", ";", "\t", "|")
 _HEAD = 2**18
 
 
-def read_grid(source: TableFile, notes: list[str]) -> tuple[pd.DataFrame, str]:
-    """The cells, and how they were stored: 'typed' (with a header already), 'excel', or the delimiter."""
-    path = Path(source.file)
+class Grid(NamedTuple):
+    """`storage` is 'typed' (with a header already), 'excel', or the delimiter."""
+
+    cells: pd.DataFrame
+    storage: str
+
+
+def read_grid(path: Path, source: TableFile, notes: list[str], wanted: Wanted) -> Grid:
     if not path.is_file():
         nearby = [item.name for item in path.parent.iterdir()] if path.parent.is_dir() else []
         raise InputError(f"{path}: no such file. Paths are relative to the study file. {suggestion(path.name, nearby)}")
@@ -31,22 +39,33 @@ def read_grid(source: TableFile, notes: list[str]) -> tuple[pd.DataFrame, str]:
             f"{path}: the file is over the limit of {limits.FILE_BYTES / 1e9:g} GB. Keep only the columns you need."
         )
     try:
-        with path.open("rb") as file:
-            magic = file.read(12)
-        if magic.startswith(b"PAR1"):
-            return _parquet(path), "typed"
-        if magic.startswith(b"<stata_dta>") or path.suffix.lower() == ".dta":
-            return _numbered(pd.read_stata(path, convert_dates=False), 2), "typed"
-        if magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            return _numbered(_workbook(path, source.sheet), 1), "excel"
-        return _text(as_utf8(path.read_bytes(), source.encoding, str(path), notes), source, notes)
-    except InputError:
+        with unpacked(path, source.sheet) as plain:
+            return _read(plain, str(path), source, notes, wanted)
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # each format's library has its own family of errors for a damaged file
-        raise InputError(
-            f"{path}: the file cannot be read ({str(error).splitlines()[0][:150] if str(error) else 'damaged'}). Save "
-            "it again."
-        ) from None
+    except BaseException as error:  # each format's library has its own errors for a damaged file, and Rust's panics
+        cause = str(error).strip().partition("\n")[0][:150] or "damaged"
+        raise InputError(f"{path}: the file cannot be read ({cause}). Save it again.") from None
+
+
+def _read(path: Path, file: str, source: TableFile, notes: list[str], wanted: Wanted) -> Grid:
+    """`file` is the name that the user knows it by."""
+    with path.open("rb") as handle:
+        magic = handle.read(64)
+    if magic.startswith(b"PAR1"):
+        return Grid(_numbered(_parquet(path, file), 2), "typed")
+    if magic.startswith(b"<stata_dta>") or path.suffix.lower() == ".dta":
+        frame = read_stata(path, file, source, notes, wanted)
+    elif magic.startswith(R_MAGIC):
+        frame = read_r(path, file, source.sheet)
+    elif magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return Grid(_numbered(_workbook(path, file, source.sheet), 1), "excel")
+    elif re.match(rb'(\xef\xbb\xbf)?\s*\[\s*\[\s*"', magic):
+        frame = read_census_json(path)
+    else:
+        return _text(as_utf8(path.read_bytes(), source.encoding, file, notes), file, source.delimiter)
+    _require_size(file, *frame.shape)
+    return Grid(_numbered(frame, 2), "typed")
 
 
 def _numbered(frame: pd.DataFrame, first: int) -> pd.DataFrame:
@@ -61,32 +80,32 @@ def _require_size(path: object, rows: int, columns: int) -> None:
         )
 
 
-def _parquet(path: Path) -> pd.DataFrame:
+def _parquet(path: Path, file: str) -> pd.DataFrame:
     from pyarrow.parquet import read_metadata
 
     about = read_metadata(path)
-    _require_size(path, about.num_rows, about.num_columns)
+    _require_size(file, about.num_rows, about.num_columns)
     frame = pd.read_parquet(path)
-    return _numbered(frame.reset_index(drop=frame.index.names == [None]), 2)
+    return frame.reset_index(drop=frame.index.names == [None])
 
 
-def _workbook(path: Path, sheet: str | None) -> pd.DataFrame:
+def _workbook(path: Path, name: str, sheet: str | None) -> pd.DataFrame:
     from python_calamine import CalamineWorkbook
 
     if zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             if sum(item.file_size for item in archive.infolist()) > limits.WORKBOOK_BYTES:
                 raise InputError(
-                    f"{path}: the workbook unzips to over {limits.WORKBOOK_BYTES / 1e9:g} GB. Save the sheet as CSV."
+                    f"{name}: the workbook unzips to over {limits.WORKBOOK_BYTES / 1e9:g} GB. Save the sheet as CSV."
                 )
     with path.open("rb") as file:
         book = CalamineWorkbook.from_filelike(file)
     if sheet is None:
         used = [name for name in book.sheet_names if book.get_sheet_by_name(name).height]
         if len(used) != 1:
-            raise InputError(f"{path}: {len(used)} sheets hold data ({listing(used)}). Choose one with sheet: NAME.")
+            raise InputError(f"{name}: {len(used)} sheets hold data ({listing(used)}). Choose one with sheet: NAME.")
     elif not (used := [name for name in book.sheet_names if name.strip().casefold() == sheet.strip().casefold()]):
-        raise InputError(f"{path}: no sheet is named '{sheet}'. {suggestion(sheet, book.sheet_names)}")
+        raise InputError(f"{name}: no sheet is named '{sheet}'. {suggestion(sheet, book.sheet_names)}")
     rows = book.get_sheet_by_name(used[0]).to_python(skip_empty_area=False)
     return pd.DataFrame([[_cell_text(cell) for cell in row] for row in rows], dtype="str")
 
@@ -101,30 +120,33 @@ def _cell_text(cell: object) -> str:
 
 
 def _delimiter(head: str) -> str:
-    """The one that splits most lines alike. A tie goes against the comma, which may be a decimal mark."""
+    """The one that splits most lines alike, then into most cells. A tie goes against the comma."""
 
-    def agreement(delimiter: str) -> tuple[int, bool]:
+    def agreement(delimiter: str) -> tuple[int, int, bool]:
         counts = Counter(
             len(row) for row in csv.reader(io.StringIO(head, newline=""), delimiter=delimiter) if len(row) > 1
         )
-        return max(counts.values(), default=0), delimiter != "," and bool(counts)
+        width, lines = counts.most_common(1)[0] if counts else (0, 0)
+        return lines, width, delimiter != "," and bool(counts)
 
     return max(DELIMITERS, key=agreement)
 
 
-def _text(raw: bytes, source: TableFile, notes: list[str]) -> tuple[pd.DataFrame, str]:
+def _text(raw: bytes, file: str, delimiter: str | None) -> Grid:
     import pyarrow as pa
     from pyarrow import csv as arrow_csv
 
     raw = raw.removesuffix(b"\x1a")
     head = raw[:_HEAD].decode(errors="ignore")
+    if len(raw) > _HEAD:
+        head = head[: max(head.rfind("\n"), head.rfind("\r"))] or head  # half a row would mislead
     if not head.strip():
-        raise InputError(f"{source.file}: the file is empty. Add a header and rows.")
+        raise InputError(f"{file}: the file is empty. Add a header and rows.")
     declared = re.match(r'"?sep=(.)"?\r?\n', head)
-    delimiter = source.delimiter or (declared[1] if declared else _delimiter(head))
+    delimiter = delimiter or (declared[1] if declared else _delimiter(head))
     widths = Counter(map(len, filter(None, csv.reader(io.StringIO(head, newline=""), delimiter=delimiter))))
     width = max(widths, key=lambda size: (widths[size] * (size > 1), size))
-    _require_size(source.file, max(raw.count(b"\n"), raw.count(b"\r")), width)
+    _require_size(file, max(raw.count(b"\n"), raw.count(b"\r")), width)
     names, unclosed = [str(number) for number in range(width)], []
     ragged: dict[int, list[str]] = {}
 
@@ -152,9 +174,9 @@ def _text(raw: bytes, source: TableFile, notes: list[str]) -> tuple[pd.DataFrame
     grid = table.to_pandas().set_axis(range(width), axis=1)
     grid.index = pd.Index(np.delete(np.arange(1, len(grid) + len(ragged) + 1), [number - 1 for number in ragged]))
     if unclosed:
-        raise InputError(f"{source.file}, row {unclosed[0]}: a quotation mark is never closed. Close it, or remove it.")
+        raise InputError(f"{file}, row {unclosed[0]}: a quotation mark is never closed. Close it, or remove it.")
     if ragged:
         cells = pd.DataFrame.from_dict(ragged, orient="index", dtype="str").reindex(list(ragged))
         grid = pd.concat([grid, cells]).sort_index().fillna("").astype("str")
     grid.attrs["short_rows"] = [number for number, cells in ragged.items() if len(cells) < width]
-    return grid, delimiter
+    return Grid(grid, delimiter)

@@ -20,6 +20,12 @@ def tidy(text: str) -> str:
     return re.sub(_SPACES, " ", re.sub("[\u200b\ufeff\u00ad]", "", unicodedata.normalize("NFC", text))).strip()
 
 
+def name_key(name: str) -> str:
+    """What two spellings of an identifier share. R and Excel drop the zeros at the start of a code."""
+    name = tidy(name).casefold()
+    return name.lstrip("0") if name.isdecimal() else name
+
+
 def header_key(name: str) -> str:
     return re.sub(r"[ _-]+", "_", tidy(name).casefold())
 
@@ -30,7 +36,7 @@ def matching_header(name: str, frame: pd.DataFrame) -> str:
 
 
 def find_table(
-    grid: pd.DataFrame, wanted: Collection[str], header_row: int | None, file: str, notes: list[str]
+    grid: pd.DataFrame, wanted: Collection[str], header_row: int | None, file: str, notes: list[str], *, delimited: bool
 ) -> pd.DataFrame:
     short = grid.attrs.pop("short_rows", [])
     filled = np.zeros(len(grid), int)
@@ -44,6 +50,11 @@ def find_table(
         raise InputError(f"{file}: there is no row {header_row}. Correct header_row.")
     names, body, filled = grid.iloc[header].map(tidy), grid.iloc[header + 1 :], filled[header + 1 :]
     named = int((names != "").sum())
+    if len(body) > 1 and _continues_header(names, body):
+        notes.append(f"{file}: row {body.index[0]} is taken as the header's second row.")
+        spanned = names.replace("", np.nan).ffill().fillna("") + " " + body.iloc[0].map(tidy)
+        names = names.where((names != "") | (body.iloc[0] == ""), spanned.str.strip())
+        body, filled = body.iloc[1:], filled[1:]
 
     end = len(body)
     while end and _is_footnote(body.iloc[end - 1], filled[end - 1], named):
@@ -70,7 +81,7 @@ def find_table(
             )
             keep &= ~rows
     body = body if keep.all() else body[keep]
-    _require_aligned(body, names, short, file, notes)
+    _require_aligned(body, names, short, file, notes, delimited=delimited)
     if body.empty:
         raise InputError(
             f"{file}: there are no rows below the header (row {grid.index[header]}). Add them, or set header_row."
@@ -86,6 +97,14 @@ def _header_position(grid: pd.DataFrame, filled: np.ndarray, wanted: Collection[
     return int(np.argmax(matches * 2 + wide))
 
 
+def _continues_header(names: pd.Series, body: pd.DataFrame) -> bool:
+    """A row of words with no identifier, above numbers, that names a column which the header leaves blank."""
+    first, second = body.iloc[0], body.iloc[1]
+    given, is_number = first != "", r"[-+$(]?[0-9][0-9.,%)e+-]*"
+    numbers_below = second[given].str.fullmatch(is_number).any() and not first.str.fullmatch(is_number).any()
+    return bool(first.iloc[0] == "" and (given & (names == "")).any() and numbers_below)
+
+
 def _is_footnote(row: pd.Series, filled: int, named: int) -> bool:
     return (
         filled == 0
@@ -94,10 +113,12 @@ def _is_footnote(row: pd.Series, filled: int, named: int) -> bool:
     )
 
 
-def _require_aligned(body: pd.DataFrame, names: pd.Series, short: list[int], file: str, notes: list[str]) -> None:
+def _require_aligned(
+    body: pd.DataFrame, names: pd.Series, short: list[int], file: str, notes: list[str], *, delimited: bool
+) -> None:
     for column in names.index[names == ""]:
         stray = body[column] != ""
-        if stray.any() and (names.iloc[column:] == "").all():
+        if delimited and stray.any() and (names.iloc[column:] == "").all():
             raise InputError(
                 f"{file}, row {listing(body.index[stray], 5)}: there are more cells than column names. Quote "
                 "any value "

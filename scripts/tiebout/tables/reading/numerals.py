@@ -10,7 +10,6 @@ from tiebout.arrays import Array
 
 MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "missing", ".", "..", "-", "--", "\u2013", "\u2014"}
 MISSING |= {"(x)", "n", "**", "***", "*****"}  # the Census Bureau's symbols
-CENSUS_CODES = [-111111111.0 * digit for digit in (2, 3, 5, 6, 8, 9)]
 
 _DECORATION = re.compile(r"(?i)US\$|R\$|USD|EUR|GBP|CHF|[$€£¥₹]")
 _AMBIGUOUS = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"

@@ -1,17 +1,23 @@
 """Read one input file as the study describes it. The frame's index is the row that a spreadsheet would show."""
 
+import os
 import re
 from collections.abc import Collection
+from pathlib import Path
 
 import pandas as pd
 
-from tiebout.errors import InputError, listing
-from tiebout.suggestions import suggestion
+from tiebout.errors import InputError
 from tiebout.tables.reading import census
-from tiebout.tables.reading.cells import IDENTIFIERS, Typist, as_text
+from tiebout.tables.reading.brackets import as_rows, with_labels_read
+from tiebout.tables.reading.cells import IDENTIFIERS, MANY_COLUMNS, Typist, as_text
+from tiebout.tables.reading.derived import with_derived
+from tiebout.tables.reading.formats import Wanted
 from tiebout.tables.reading.grid import read_grid
-from tiebout.tables.reading.layout import find_table, header_key, matching_header, tidy
-from tiebout.tables.settings import Between, TableFile
+from tiebout.tables.reading.layout import find_table, header_key, name_key, tidy
+from tiebout.tables.reading.selection import complete, filtered, found_column, with_bounds_noted, without_coded_rows
+from tiebout.tables.reading.years import with_years
+from tiebout.tables.settings import TableFile
 
 NUMERIC = [
     "households",
@@ -36,40 +42,119 @@ STANDARD = [*NUMERIC, *IDENTIFIERS]
 _FOOTNOTE_MARK = r"(?:(?<=[^\d\s])\d(?:, ?\d)*|\s*[*\u2020\u2021]+)$"
 
 
-def read_table(source: TableFile, table: str, notes: list[str], mentioned: Collection[str] = ()) -> pd.DataFrame:
+# The columns of each table that are used without being named in the study.
+_USED = {
+    "communities": ["households", "price", "tax_rate", "spending"],
+    "incomes": ["lower", "upper", "households", "quantile", "income", "weight"],
+    "housing": ["lower", "upper", "households", "quantile", "rent", "value"],
+    "sales": ["price", "weight", "latitude", "longitude", "year", "year_built"],
+}
+_USED["nonwage_incomes"] = _USED["incomes"]
+
+
+def read_table(
+    source: TableFile, table: str, notes: list[str], mentioned: Collection[str] = (), identifiers: Collection[str] = ()
+) -> pd.DataFrame:
     """`mentioned` are the columns that the study names, so that they are found whatever their case or spacing."""
-    frame, storage = read_grid(source, notes)
-    if storage != "typed":
-        frame = find_table(frame, _wanted(source, mentioned), source.header_row, source.file, notes)
-    return interpret(frame, storage, source, table, notes, mentioned)
-
-
-def _wanted(source: TableFile, mentioned: Collection[str]) -> list[str]:
-    return [*census.HEADERS, *STANDARD, *source.columns.values(), *source.where, *source.drop_missing, *mentioned]
+    headers, frames, storages = _wanted(source, mentioned), {}, set()
+    wanted = Wanted([*_used(source, table, mentioned), *source.columns], _identifiers(identifiers))
+    for file in source.paths():
+        frame, storage = read_grid(Path(file), source, notes, wanted)
+        if storage != "typed":
+            frame = find_table(frame, headers, source.header_row, file, notes, delimited=storage != "excel")
+        frames[file] = _headed(frame, headers, file, notes)
+        storages.add(storage)
+    if len(storages) > 1:
+        raise InputError(f"{source.label}: stacked files must be saved alike, with one format and one delimiter.")
+    return _interpreted(_stacked(frames, source), storages.pop(), source, table, notes, mentioned, identifiers)
 
 
 def interpret(
-    frame: pd.DataFrame, storage: str, source: TableFile, table: str, notes: list[str], mentioned: Collection[str]
+    frame: pd.DataFrame,
+    source: TableFile,
+    table: str,
+    notes: list[str],
+    mentioned: Collection[str],
+    identifiers: Collection[str],
 ) -> pd.DataFrame:
-    """Name, filter and type the columns of a table that has its header."""
+    """As `read_table`, for a table that is already in memory."""
+    frame = _headed(frame, _wanted(source, mentioned), source.label, notes)
+    return _interpreted(frame, "typed", source, table, notes, mentioned, identifiers)
+
+
+def _wanted(source: TableFile, mentioned: Collection[str]) -> list[str]:
+    return [*census.HEADERS, *STANDARD, "bracket", *source.columns.values(), *source.named_columns(), *mentioned]
+
+
+def _used(source: TableFile, table: str, mentioned: Collection[str]) -> set[str]:
+    """The study's own columns are those of communities, sales and monitors."""
+    named = mentioned if table in ("communities", "sales", "monitors") else ()
+    return {*_USED.get(table, NUMERIC), *named, *source.named_columns(), *source.columns}
+
+
+def _identifiers(named: Collection[str]) -> set[str]:
+    return {*IDENTIFIERS, "GEOID", *(name for name in named if name not in NUMERIC)}
+
+
+def _headed(frame: pd.DataFrame, headers: list[str], file: str, notes: list[str]) -> pd.DataFrame:
+    frame = _named(frame, headers, file)
+    if not frame.empty:
+        frame = census.widened(census.without_labels(frame, file, notes), file, notes)
     if frame.empty:
-        raise InputError(f"{source.file}: the table has no rows. Add them.")
-    frame = _mapped(
-        census.without_labels(_named(frame, _wanted(source, mentioned), source.file), source.file, notes),
-        source,
-        mentioned,
-    )
+        raise InputError(f"{file}: the table has no rows. Add them.")
+    return frame
+
+
+def _stacked(frames: dict[str, pd.DataFrame], source: TableFile) -> pd.DataFrame:
+    """Rows are then known by file and number, as in b.csv:12."""
+    if len(frames) == 1:
+        return next(iter(frames.values()))
+    common = os.path.commonpath([Path(file).parent for file in frames])
+    parts = [
+        frame.set_axis(f"{os.path.relpath(file, common)}:" + frame.index.astype(str)) for file, frame in frames.items()
+    ]
+    return pd.concat(parts)
+
+
+def _interpreted(
+    frame: pd.DataFrame,
+    storage: str,
+    source: TableFile,
+    table: str,
+    notes: list[str],
+    mentioned: Collection[str],
+    identifiers: Collection[str],
+) -> pd.DataFrame:
+    """Name, filter, type and derive the columns of a table that has its header."""
+    file, used = source.label, _used(source, table, mentioned)
+    frame = with_years(_mapped(frame, source, mentioned), file, notes)
     if source.footnote_marks and "community" in frame:
         frame["community"] = as_text(frame["community"]).map(lambda name: re.sub(_FOOTNOTE_MARK, "", name))
-    typist = Typist(source.file, storage, source.decimal, {*NUMERIC, *source.columns}, notes)
+    numeric = {*NUMERIC, *source.columns, *source.brackets}
+    typist = Typist(
+        file,
+        storage,
+        source.decimal,
+        numeric,
+        notes,
+        used,
+        _identifiers(identifiers),
+        source.missing,
+        source.named_columns(),
+    )
     everyone = frame.get("community")
-    frame = typist.typed(_filtered(frame, source, typist))
-    frame = _complete(frame, source, notes)
+    frame = typist.typed(filtered(frame, source, typist))
+    frame = with_derived(without_coded_rows(frame, table, typist), source.derive, notes)
+    frame = complete(with_bounds_noted(frame, table, used, notes), source, notes)
     if everyone is not None and table == "communities" and (source.where or source.drop_missing):
-        frame.attrs["before_filters"] = {tidy(name).casefold() for name in as_text(everyone)}
+        frame.attrs["before_filters"] = {name_key(name) for name in as_text(everyone)}
     if source.quantile is not None:
         frame["quantile"] = source.quantile
-    return census.as_brackets(frame, table, notes)
+    if source.brackets:
+        return as_rows(frame, source.brackets)
+    if table in ("incomes", "nonwage_incomes", "housing"):
+        frame = with_labels_read(frame, notes)
+    return census.as_brackets(frame, table, source.tenure, notes)
 
 
 def _named(frame: pd.DataFrame, wanted: list[str], file: str) -> pd.DataFrame:
@@ -83,62 +168,13 @@ def _named(frame: pd.DataFrame, wanted: list[str], file: str) -> pd.DataFrame:
     return frame.set_axis(names, axis=1)
 
 
-def _found(name: str, frame: pd.DataFrame, file: str, key: str) -> str:
-    if (column := matching_header(name, frame)) not in frame:
-        raise InputError(f"{file}: no column '{name}', which {key} names. {suggestion(name, frame.columns)}")
-    return column
-
-
 def _mapped(frame: pd.DataFrame, source: TableFile, mentioned: Collection[str]) -> pd.DataFrame:
-    columns = {ours: _found(theirs, frame, source.file, "columns") for ours, theirs in source.columns.items()}
-    if "community" not in columns and "community" not in frame and {"NAME", "GEO_ID"} <= set(frame.columns):
-        columns["community"] = "NAME"
-    still_named = set(map(header_key, [*mentioned, *source.where, *source.drop_missing]))
+    columns = {ours: found_column(theirs, frame, source.label, "columns") for ours, theirs in source.columns.items()}
+    if "community" not in columns and "community" not in frame and {"GEOID", "GEO_ID"} & set(frame.columns):
+        columns["community"] = next(name for name in ("NAME", "GEOID", "GEO_ID") if name in frame)
+    still_named = set(map(header_key, [*mentioned, *source.named_columns()]))
     unneeded = {
         theirs for theirs in columns.values() if theirs not in columns and header_key(theirs) not in still_named
     }
+    frame = frame.copy() if frame.shape[1] > MANY_COLUMNS else frame
     return frame.assign(**{ours: frame[theirs] for ours, theirs in columns.items()}).drop(columns=list(unneeded))
-
-
-def _filtered(frame: pd.DataFrame, source: TableFile, typist: Typist) -> pd.DataFrame:
-    """Before other columns are typed, so that a row of totals cannot spoil them."""
-    for name, condition in source.where.items():
-        column = frame[_found(name, frame, source.file, "where")]
-        if isinstance(condition, Between) and condition.limits:
-            values = typist.typed(column.to_frame("number"))
-            if values.attrs["not_numbers"] or not pd.api.types.is_numeric_dtype(values["number"]):
-                raise InputError(
-                    f"{source.file}: where gives a range for '{name}', but it holds text. List the values to keep."
-                )
-            keep = values["number"].between(*condition.limits) & ~_among(column, condition.exclude)
-        else:
-            keep = ~_among(column, condition.exclude) if isinstance(condition, Between) else _among(column, condition)
-        if not keep.any():
-            raise InputError(
-                f"{source.file}: no row meets the condition on '{name}'. Its values include "
-                f"{listing(as_text(column).unique())}."
-            )
-        typist.notes.append(f"{source.file}: left out {(~keep).sum():,} row(s) by the condition on '{name}'.")
-        frame = frame[keep]
-    return frame
-
-
-def _among(column: pd.Series, values: list[str]) -> pd.Series:
-    texts, wanted = as_text(column), {tidy(value).casefold() for value in values}
-    return texts.isin(
-        [
-            text
-            for text in texts.unique()
-            if re.sub(r"(?<=\d)\.0+$", "", tidy(text).casefold()) in wanted or tidy(text).casefold() in wanted
-        ]
-    )
-
-
-def _complete(frame: pd.DataFrame, source: TableFile, notes: list[str]) -> pd.DataFrame:
-    for name in source.drop_missing:
-        missing = frame[_found(name, frame, source.file, "drop_missing")].isna()
-        if missing.all():
-            raise InputError(f"{source.file}: '{name}' has no values, so drop_missing leaves no rows.")
-        notes.append(f"{source.file}: left out {missing.sum():,} row(s) with no '{name}'.")
-        frame = frame[~missing]
-    return frame
