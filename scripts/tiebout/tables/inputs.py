@@ -103,7 +103,7 @@ def unknown_names(settings: TableSettings, tables: Tables) -> list[Caveat]:
 
 def _unlike_counts(tables: Tables) -> list[str]:
     """Income brackets may hold shares or a sample, but then do so in every community."""
-    if "lower" not in tables.get("incomes", ()):
+    if "communities" not in tables or "lower" not in tables.get("incomes", ()):
         return []
     totals = tables["incomes"].groupby("community")["households"].sum()
     ratio = tables["communities"].set_index("community")["households"] / totals
