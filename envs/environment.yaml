@@ -68,7 +68,9 @@ dependencies:
       - pydantic-core==2.50.5
       - pygments==2.21.0
       - pyhdfe==0.2.1
+      - pyogrio==0.13.0
       - pyparsing==3.3.4
+      - pyproj==3.7.2
       - pytest==9.2.0
       - pytest-xdist==3.9.0
       - python-calamine==0.11.0
@@ -81,6 +83,7 @@ dependencies:
       - rpds-py==2026.9.1
       - ruff==0.17.8
       - scipy==1.17.1
+      - shapely==2.2.0
       - smart-open==7.7.1
       - smmap==5.0.3
       - snakemake==9.27.2

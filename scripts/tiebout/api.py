@@ -73,13 +73,15 @@ def estimate(
     settings: Mapping[str, Any] | None = None,
 ) -> Estimate:
     """Estimate one specification. `tables` is keyed as a study's `data`, and `settings` holds its other keys."""
+    if "boundaries" in tables:
+        raise InputError("Boundaries are read from a file, by a study. Here, place the parts with a crosswalk.")
     content = {"name": _NAME, "amenities": list(amenities), "bads": list(bads), **(settings or {})}
     content |= {"data": {name: name for name in tables}, "specifications": {_NAME: dict(specification)}}
     study, notes = parse_study(content, "estimate()"), list[str]()
     described = study.table_settings()
     frames = {
         name: interpret(
-            frame.reset_index(drop=True), TableFile(file=name), name, notes, described.columns, described.identifiers
+            frame.reset_index(drop=True), TableFile(file=name), name, notes, *described.spelled_and_identifiers()
         )
         for name, frame in tables.items()
     }

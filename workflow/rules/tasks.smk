@@ -67,6 +67,10 @@ def final_files(wildcards):
     return [path_of(task) for task in RUN.targets]
 
 
+def report_download(name, received, size):
+    EVENTS.send("download", name=name, received=received, size=size)
+
+
 def prepare():
     """A user's tables are checked against the whole study before any job, even when they are cached."""
     from tiebout.study.checkup import check_study
@@ -74,7 +78,7 @@ def prepare():
     with plain_errors():
         for name, study in RUN.studies.items():
             if not study.source:
-                check_study(study, RUN.folders[name])
+                check_study(study, RUN.folders[name], RUN.downloads, report_download if EVENTS.path else None)
         tidy(RUN.results, RUN.studies, TASKS.values(), current())
     EVENTS.send("started")
 

@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, members
+from tiebout.housing.censoring import expected_beyond_bounds
 from tiebout.housing.fixed_effects import group_means, require_variation, slope_influence, weighted_slopes, within
 from tiebout.housing.results import SalesFit
 from tiebout.tables.formula import regressors
+from tiebout.tables.reading.codes import BOUNDED_PRICE, are_parts
 
 # linearmodels needs about a kilobyte a sale. Beyond this count, NumPy gives the same numbers in a quarter of that.
 MOST_SALES_FOR_LINEARMODELS = 250_000
@@ -34,7 +36,10 @@ class Sales:
         matrix, terms = regressors(formula or "log(price) ~ 1", sales)
         weights = sales["weight"].to_numpy(float) if "weight" in sales else np.ones(len(sales))
         community = pd.Index(names).get_indexer(sales["community"])
-        return cls(np.log(sales["price"].to_numpy(float)), matrix, terms, community, weights)
+        logs = np.log(sales["price"].to_numpy(float))
+        if are_parts(sales):
+            logs = expected_beyond_bounds(logs, sales[BOUNDED_PRICE].to_numpy(bool), matrix, community, weights)
+        return cls(logs, matrix, terms, community, weights)
 
     @cached_property
     def rows(self) -> list[Array]:

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from tiebout.arrays import Array, weighted_quantiles
-from tiebout.caveats import Caveat, serious
+from tiebout.caveats import Caveat, minor, serious
 from tiebout.errors import listing
 from tiebout.housing.hedonic import Sales, fit_hedonic
 from tiebout.housing.needs import price_source
@@ -17,10 +17,12 @@ from tiebout.housing.results import EngelCurve, Prices
 from tiebout.housing.settings import HousingSettings
 from tiebout.housing.user_cost import rent_per_value, tax_on_rent
 from tiebout.tables.quantiles import distribution_points, income_at, known_bounds
+from tiebout.tables.reading.codes import BOUNDED_PRICE, are_parts
 from tiebout.tables.results import Incomes, Inputs
 
 DEFAULT_NU = 0.75
 FEW_SALES = 30
+FEW_PARTS = 3
 
 
 @dataclass
@@ -62,9 +64,7 @@ class PriceIndex:
             result.coefficients, effects, result.sales_fit = fit_hedonic(self.sales)
             table["price"] = self._from_effects(effects["effect"].to_numpy())
             table[["log_std_error", "sales"]] = effects[["std_error", "sales"]]
-            if (few := effects["sales"] < FEW_SALES).any():
-                text = f"These prices rest on fewer than {FEW_SALES} sales: {listing(self.names[few])}."
-                result.warnings.append(serious("few_sales", "price", text))
+            result.warnings += _index_warnings(self.inputs.tables["sales"], effects["sales"].set_axis(self.names))
         else:
             table["price"], result.engel = self._engel(result.rents, np.ones(len(table)))
             result.warnings += _engel_warnings(result.engel, self.names, result.rents)
@@ -166,6 +166,22 @@ class PriceIndex:
             residuals[counts == 0] = self._beyond_the_data(all_rents, self.names[counts == 0], nu)
         log_prices = residuals / (1 + self.assumed.eta)
         return np.exp(log_prices - log_prices.min()), EngelCurve(nu, self.assumed.eta, influence)
+
+
+def _index_warnings(sales: pd.DataFrame, counts: pd.Series) -> Iterator[Caveat]:
+    least, unit = (FEW_PARTS, "parts") if are_parts(sales) else (FEW_SALES, "sales")
+    if (few := counts < least).any():
+        yield serious(
+            "few_sales", "price", f"These prices rest on fewer than {least} {unit}: {listing(counts.index[few])}."
+        )
+    if are_parts(sales) and (bounded := sales[BOUNDED_PRICE]).any():
+        share = (sales["weight"] * bounded).groupby(sales["community"]).sum() / sales.groupby("community")[
+            "weight"
+        ].sum()
+        text = f"In {bounded.sum():,} part(s) the median value is only a bound, and a censored regression fills it in."
+        if len(mostly := share.index[share > 0.5]):
+            text += f" The prices of {listing(mostly)} rest mostly on that."
+        yield minor("censored_values", "price", text)
 
 
 def _engel_warnings(curve: EngelCurve, names: pd.Series, rents: pd.DataFrame) -> Iterator[Caveat]:

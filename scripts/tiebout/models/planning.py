@@ -45,6 +45,7 @@ class Planner:
     scale: Scale
     folder: Path = Path()
     builder: Task | None = None
+    downloads: Path = Path("downloads")
 
     def task(self, function: str, kind: str, subject: str, ending: str = ".json", **parts: Any) -> Task:
         """An `ending` without .json stores the result as a folder of Parquet files, which suits large tables."""
@@ -71,7 +72,7 @@ class Planner:
             variant,
             "",
             settings={"settings": study.table_settings()},
-            context={"study": study, "folder": self.folder},
+            context={"study": study, "folder": self.folder, "downloads": self.downloads},
             files=[] if self.builder else list(map(Path, study.data.under(self.folder).paths())),
             after=[self.builder] if self.builder else [],
         )

@@ -72,7 +72,7 @@ class CommunitySpecification(Specification):
 
     def missing_tables(self, study: "Study", *tables: str) -> Iterator[Problem]:
         for table in tables:
-            if getattr(study.data, table) is None:
+            if not study.data.gives(table):
                 yield Problem((), f"model {self.model} needs the {table} table. Name its file under data.")
 
     def valued_amenities(self) -> list[str]:
@@ -175,6 +175,9 @@ class Study(HousingSettings):
         for spec in self.specifications.values():
             columns += spec.columns()
             identifiers |= set(spec.identifiers())
+        if self.data.has_geography:  # only the columns that are named reach the communities
+            changes = [change for item in self.scenarios.values() for change in (*item.change.values(), item.transfer)]
+            columns += [change.column for change in changes if change and change.column]
         return TableSettings(
             data=self.data,
             exposure=self.exposure,
@@ -184,4 +187,4 @@ class Study(HousingSettings):
 
     @property
     def has_prices(self) -> bool:
-        return self.data.communities is not None and self.data.incomes is not None
+        return self.data.gives("communities") and self.data.incomes is not None

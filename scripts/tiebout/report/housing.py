@@ -12,12 +12,15 @@ from tiebout.housing.demand import CORRECTED
 from tiebout.housing.results import DemandFit, Prices
 from tiebout.models.settings import MAIN, Study
 from tiebout.running import Finished
+from tiebout.tables.geography.placement import PLACED
 from tiebout.tables.quantiles import QUARTILES, income_at
+from tiebout.tables.reading.codes import are_parts
 from tiebout.tables.results import Incomes, Inputs
 
 SOURCES = {
     "column": "Prices are those given in the communities table.",
     "hedonic": "Prices come from a regression of log sale price on house characteristics and community effects.",
+    "parts": "Prices come from a regression of the parts' log median values on their housing and community effects.",
     "engel": "Prices are the part of rent that income does not explain (an Engel-curve index).",
 }
 
@@ -26,11 +29,12 @@ def housing_chapter(study: Study, finished: Finished) -> Chapter:
     inputs, incomes = finished.each("tables", Inputs)[MAIN], finished.each("incomes", Incomes)[MAIN]
     variants, demand = finished.each("prices", Prices), finished.each("demand", DemandFit).get(MAIN)
     prices = variants[MAIN]
-    table = prices.table
+    table, by_part = prices.table, are_parts(inputs.tables.get("sales", ()))
+    source = "parts" if by_part and prices.source == "hedonic" else prices.source
     chapter = Chapter(
         "Communities, prices and housing demand",
         "A community's price is what the same house would cost there, relative to other communities. Households pay "
-        f"it for the public goods that come with the address. {SOURCES[prices.source]}",
+        f"it for the public goods that come with the address. {SOURCES[source]}",
         part=Part.DATA,
     )
     low, high = table.loc[table["price"].idxmin()], table.loc[table["price"].idxmax()]
@@ -40,13 +44,14 @@ def housing_chapter(study: Study, finished: Finished) -> Chapter:
     )
     chapter.findings.append(Finding(text, distinct(prices.warnings)))
     chapter.exhibits += [_statistics(inputs, incomes, variants), _price_plot(prices)]
-    if (sales := prices.sales_statistics) is not None:
+    if (sales := prices.sales_statistics) is not None and not by_part:
         chapter.exhibits.append(
             Table("sales_statistics", "The houses sold", sales, "Counts and unweighted means.", folded=True)
         )
     if (frame := prices.coefficients) is not None and prices.sales_fit and study.hedonic:
         note = (
-            f"{study.hedonic.formula}, with community effects. {prices.sales_fit.sales:,} sales; R-squared "
+            f"{study.hedonic.formula}, with community effects. {prices.sales_fit.sales:,} "
+            f"{'parts' if by_part else 'sales'}; R-squared "
             f"{prices.sales_fit.r_squared:.3f}. Standard errors are robust to heteroskedasticity."
         )
         shown = labelled(frame, {"term": "Term", "estimate": "Estimate", "std_error": "Std. error"})
@@ -144,6 +149,28 @@ def rows_left_out(finished: Finished) -> list[Chapter]:
     findings = [Finding("The study file has a name that matches nothing.", warnings)] if warnings else []
     return [
         Chapter(
-            "The input files", "Every row that was left out or adjusted, and why.", [table], findings, part=Part.CHECKS
+            "The input files",
+            "Every row that was left out or adjusted, and why.",
+            [table, *_placements(finished)],
+            findings,
+            part=Part.CHECKS,
         )
     ]
+
+
+def _placements(finished: Finished) -> list[Table]:
+    inputs = finished.each("tables", Inputs).get(MAIN)
+    if inputs is None or (pieces := inputs.tables.get("placements")) is None:
+        return []
+    totals = pieces.groupby("outcome", as_index=False).agg(parts=("part", "nunique"), households=("households", "sum"))
+    totals = totals.sort_values("households", ascending=False)
+    shown = totals.assign(
+        parts=totals["parts"].map("{:,}".format), households=totals["households"].map("{:,.0f}".format)
+    )
+    note = f"The parts hold {pieces['households'].sum():,.0f} households in all. A split part may count in two rows."
+    tables = [Table("placement_totals", "Where the parts went", totals, note, shown.rename(columns=str.capitalize))]
+    if len(lost := pieces[pieces["outcome"] != PLACED].sort_values(["outcome", "part"])):
+        lost = lost[["part", "community", "households", "outcome"]].fillna({"community": ""})
+        shown = lost.assign(households=lost["households"].map("{:,.0f}".format)).rename(columns=str.capitalize)
+        tables.append(Table("parts_left_out", "The parts that were left out", lost, shown=shown, folded=True))
+    return tables

@@ -74,7 +74,7 @@ class Run:
 
     def _planner(self, study: Study) -> Planner:
         if not study.source:
-            return Planner(study, self.scale, self.folders[study.name])
+            return Planner(study, self.scale, self.folders[study.name], downloads=self.downloads)
         retrieved = [
             Task(
                 "tiebout.sources.download.retrieve",

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tiebout.report.terminal import shortened
+from tiebout.tables.downloads import DownloadBars
 
 EVENTS_VARIABLE = "TIEBOUT_EVENTS"
 PLAIN_LINES = 8  # where there is no terminal
@@ -18,6 +19,7 @@ class Display:
     def __init__(self, folder: Path, log: Path, *, quiet: bool) -> None:
         self.folder, self.log, self.quiet = folder, log, quiet
         self._bar: Any = None
+        self._downloads = DownloadBars()
         self._started, self._unread, self._stage, self._lines = False, "", "starting", 0
         self._findings, self._error = "", ""
         self._failed_jobs: dict[str, dict[str, Any]] = {}
@@ -28,6 +30,8 @@ class Display:
             match event["event"]:
                 case "started":
                     self._started = True
+                case "download":
+                    self._downloads(event["name"], event["received"], event["size"])
                 case "job":
                     self._stage = event["name"]
                 case "progress" if self._started and not self.quiet:

@@ -15,9 +15,11 @@ from tiebout.study.families import FAMILY_OF_MODEL, MODELS
 from tiebout.study.loading import read_yaml, usable_part
 from tiebout.study.needs import model_needs, study_needs
 from tiebout.tables.columns import Tables
+from tiebout.tables.downloads import Progress, fetched
 from tiebout.tables.formula import regressors
 from tiebout.tables.formula_guard import arithmetic_lookalikes
 from tiebout.tables.inputs import clean_inputs, read_tables, table_problems
+from tiebout.tables.settings import TableSettings
 
 _ABOUT_ROWS = ("top_coded", "only_a_bound", "extrapolated_prices")
 
@@ -36,7 +38,7 @@ class Checkup:
         self.warnings += [f"({item.severity}{where}): {item.text}" for item in distinct(warnings)]
 
 
-def check_file(path: Path) -> Checkup:
+def check_file(path: Path, downloads: Path = Path("downloads")) -> Checkup:
     study, problems = usable_part(read_yaml(path), str(path))
     checkup, problems_in_keys = Checkup(problems), bool(problems)
     if study is None or study.source:
@@ -44,7 +46,13 @@ def check_file(path: Path) -> Checkup:
     for name in study.variant_names():
         variant = study.variant(name)
         before = len(checkup.problems)
-        tables = _examined(variant, path.resolve().parent, checkup)
+        folder = path.resolve().parent
+        try:
+            settings = fetched(variant.table_settings().under(folder), downloads)
+        except InputError as error:
+            checkup.problems += error.problems
+            continue
+        tables = _examined(variant, settings, checkup)
         if len(checkup.problems) > before or problems_in_keys:
             continue
         if name == MAIN:
@@ -90,17 +98,18 @@ def _formula_notes(study: Study, tables: Tables) -> Iterator[str]:
                 )
 
 
-def check_study(study: Study, folder: Path) -> None:
+def check_study(
+    study: Study, folder: Path, downloads: Path = Path("downloads"), progress: Progress | None = None
+) -> None:
     """Read the tables of every variant, and raise one error with all their problems."""
     checkup = Checkup([])
-    for name in study.variant_names():
-        _examined(study.variant(name), folder, checkup)
+    for variant in map(study.variant, study.variant_names()):
+        _examined(variant, fetched(variant.table_settings().under(folder), downloads, progress), checkup)
     if checkup.problems:
         raise InputError(*dict.fromkeys(checkup.problems))
 
 
-def _examined(variant: Study, folder: Path, checkup: Checkup) -> Tables:
-    settings = variant.table_settings().under(folder)
+def _examined(variant: Study, settings: TableSettings, checkup: Checkup) -> Tables:
     tables, unread = read_tables(settings, checkup.notes)
     checkup.problems += [*unread, *table_problems(settings, tables, checkup.notes, partial(study_needs, variant))]
     return tables

@@ -13,7 +13,11 @@ def inconsistencies(study: Study) -> Iterator[Problem]:
     for variant in map(study.variant, study.variant_names()):
         if variant.exposure and not (variant.data.monitors and variant.data.sales):
             yield Problem(("exposure",), "it needs the monitors and sales tables. Name their files under data.")
-        if variant.data.housing_stock and not (variant.data.communities and variant.data.sales):
+        if variant.data.crosswalk and not variant.data.parts:
+            yield Problem(("data", "crosswalk"), "it places parts, so name the parts table too.")
+        if variant.data.points and not variant.data.gives("communities"):
+            yield Problem(("data", "points"), "they give columns to communities, so name the communities or parts too.")
+        if variant.data.housing_stock and not (variant.data.gives("communities") and variant.data.sales):
             text = "it weights sales by community, so name the sales and communities tables too."
             yield Problem(("data", "housing_stock"), text)
     if MAIN in study.variants:

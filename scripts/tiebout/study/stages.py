@@ -7,13 +7,19 @@ from pathlib import Path
 
 from tiebout.study.needs import study_needs
 from tiebout.study.settings import StudyFile
+from tiebout.tables.downloads import fetched
 from tiebout.tables.inputs import load_inputs
 from tiebout.tables.results import Inputs
 from tiebout.tables.settings import TableSettings
 
 
-def check_tables(settings: TableSettings, study: StudyFile, folder: Path) -> Inputs:
+def check_tables(
+    settings: TableSettings, study: StudyFile, folder: Path, downloads: Path = Path("downloads")
+) -> Inputs:
     """The result depends on `settings` alone. The rest of the `study` can only refuse it."""
-    inputs = load_inputs(settings.under(folder), partial(study_needs, study))
+    inputs = load_inputs(fetched(settings.under(folder), downloads), partial(study_needs, study))
     # A note names a file as the study does, so that it stays true when the project moves.
-    return replace(inputs, notes=[note.replace(f"{folder}{os.sep}", "") for note in inputs.notes])
+    notes = [
+        note.replace(f"{downloads.resolve()}{os.sep}", "").replace(f"{folder}{os.sep}", "") for note in inputs.notes
+    ]
+    return replace(inputs, notes=notes)

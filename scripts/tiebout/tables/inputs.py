@@ -13,11 +13,14 @@ from tiebout.suggestions import suggestion
 from tiebout.tables.census_weights import reweighted
 from tiebout.tables.columns import Tables
 from tiebout.tables.exposure import at_houses, community_means
+from tiebout.tables.geography.boundaries import read_boundaries
+from tiebout.tables.geography.building import Builder, wanted_columns
+from tiebout.tables.geography.keys import looked_up
 from tiebout.tables.joins import joined_communities, match_tables
 from tiebout.tables.reading.reader import STANDARD, read_table
 from tiebout.tables.results import Inputs
 from tiebout.tables.rules import RULES
-from tiebout.tables.settings import TableSettings
+from tiebout.tables.settings import POINTS, BoundariesFile, TableSettings
 
 # What else the tables must hold, as the study's prices and models see it.
 Needs = Callable[[Tables], Iterable[str]]
@@ -27,29 +30,47 @@ def read_tables(settings: TableSettings, notes: list[str]) -> tuple[Tables, list
     """The tables that could be read, and the problems of those that could not."""
     tables: Tables = {}
     problems: list[str] = []
+    mentioned, identifiers = settings.spelled_and_identifiers()
     for name, sources in settings.data.files().items():
         frames = []
         for source in sources:
             try:
-                frames.append(read_table(source, name, notes, settings.columns, settings.identifiers))
+                if isinstance(source, BoundariesFile):
+                    frames.append(read_boundaries(source, notes))
+                else:
+                    frames.append(read_table(source, name.partition(".")[0], notes, mentioned, identifiers))
             except InputError as error:
                 problems += error.problems
         try:
             if len(frames) == len(sources):
-                tables[name] = joined_communities(frames, sources, {*STANDARD, *settings.columns}, notes)
+                tables[name] = _joined(settings, name, frames, notes)
         except InputError as error:
             problems += error.problems
     return tables, problems
 
 
+def _joined(settings: TableSettings, name: str, frames: list[pd.DataFrame], notes: list[str]) -> pd.DataFrame:
+    if name == "parts" or name.startswith(POINTS):
+        return looked_up(frames, "part" if name == "parts" else "point", wanted_columns(settings, name), notes)
+    return joined_communities(frames, settings.data.files()[name], {*STANDARD, *settings.columns}, notes)
+
+
 def table_problems(settings: TableSettings, tables: Tables, notes: list[str], needs: Needs) -> list[str]:
     """Everything that is wrong. Changes `tables` in place, by matching them and deriving columns."""
+    sound = set(tables) == set(settings.data.files())
+    if settings.data.has_geography:
+        if not sound:
+            return []  # nothing can be judged until every part is placed
+        try:
+            Builder(settings, tables, notes).build()
+        except InputError as error:
+            return error.problems
     try:
         problems = match_tables(settings.data, tables, notes)
     except InputError as error:
         problems = error.problems
     problems = [*(problem for name, frame in tables.items() for problem in RULES[name](frame)), *problems]
-    sound = not problems and set(tables) == set(settings.data.files())
+    sound = sound and not problems
     notes += _unlike_counts(tables) if sound else []
     # With a broken table, list whichever of the study's needs can still be judged.
     with suppress(*() if sound else (KeyError, TypeError, ValueError, IndexError, AttributeError)):

@@ -9,7 +9,7 @@ from tiebout.tables.columns import Tables, at, known, near_matches, present, uni
 from tiebout.tables.reading.layout import name_key
 from tiebout.tables.settings import Data, TableFile
 
-WITHOUT_COMMUNITY = ("communities", "monitors", "wages")
+WITHOUT_COMMUNITY = ("communities", "monitors", "wages", "placements")
 MAY_OMIT_COMMUNITIES = ("households", "commutes")
 
 
@@ -51,7 +51,7 @@ def _within(frame: pd.DataFrame, source: TableFile, communities: pd.DataFrame, n
     return frame
 
 
-def _covered(communities: pd.DataFrame, other: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def covered(communities: pd.DataFrame, other: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """For drop_unmatched on the communities table."""
     absent = ~communities["community"].fillna("").map(name_key).isin(
         list(map(name_key, other["community"].dropna().unique()))
@@ -81,7 +81,7 @@ def _mismatches(frame: pd.DataFrame, what: str, communities: pd.DataFrame, *, co
         yield (
             f"{at(frame)}: there are no {what} for {near_matches(list(communities['community'][absent]), spare)} "
             f"({at(communities, absent)}). Add them, or leave those communities out with drop_unmatched: true on the "
-            "communities file."
+            "communities file, or on the parts file if there is none."
         )
 
 
@@ -94,7 +94,7 @@ def joined_communities(
         raise InputError(*problems)
     unjoined: list[str] = []
     for frame, source in zip(frames[1:], sources[1:]):
-        table = _covered(table, frame, notes) if sources[0].drop_unmatched else table
+        table = covered(table, frame, notes) if sources[0].drop_unmatched else table
         frame = _within(frame, source, table, notes)
         problems = [*unique(frame, "community"), *_mismatches(frame, "rows", table, complete=True)]
         twice = [name for name in frame if name in table and name != "community"]
@@ -128,12 +128,13 @@ def match_tables(data: Data, tables: Tables, notes: list[str]) -> list[str]:
     if "community" not in tables.get("communities", ()) or tables["communities"]["community"].isna().all():
         return []
     sources = {name: files[0] for name, files in data.files().items()}
+    sources = dict.fromkeys(tables, sources["parts"]) | sources if data.parts else sources
     others = [name for name in tables if name not in WITHOUT_COMMUNITY]
     problems = [problem for name in others for problem in present(tables[name], "community")]
     others = [name for name in others if "community" in tables[name] and tables[name]["community"].notna().any()]
     for name in others:
         if sources["communities"].drop_unmatched and name not in MAY_OMIT_COMMUNITIES:
-            tables["communities"] = _covered(tables["communities"], tables[name], notes)
+            tables["communities"] = covered(tables["communities"], tables[name], notes)
     for name in others:
         tables[name] = _within(tables[name], sources[name], tables["communities"], notes)
         problems += _mismatches(

@@ -148,4 +148,5 @@ RULES: dict[str, Callable[[pd.DataFrame], Iterator[str]]] = {
     "households": _households,
     "wages": _wages,
     "commutes": _commutes,
+    "placements": lambda frame: iter(()),
 }

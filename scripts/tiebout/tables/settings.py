@@ -2,6 +2,7 @@
 
 import glob
 import os
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -12,11 +13,12 @@ from tiebout.tables.formula_guard import arithmetic_problem, formula_columns
 
 
 class Between(Section):
-    """Keep the rows in a range, less those with some values."""
+    """Keep the rows in a range, or those that contain one of some words, less those with some values."""
 
     min: float | None = None
     max: float | None = None
     exclude: Annotated[list[str], OneOrMore] = []
+    containing: Annotated[list[str], OneOrMore] = []
 
     @property
     def limits(self) -> tuple[float, float] | None:
@@ -25,10 +27,17 @@ class Between(Section):
         return -float("inf") if self.min is None else self.min, float("inf") if self.max is None else self.max
 
 
+class Remote(Section):
+    """A file on the web, pinned by its content."""
+
+    url: Annotated[str, Field(pattern=r"^https?://\S+$")]
+    sha256: Annotated[str, Field(pattern=r"^[0-9a-fA-F]{64}$")]
+
+
 class TableFile(Section):
     """One input file, or several with the same columns, and how to read them."""
 
-    file: str | Annotated[list[str], Field(min_length=1)]
+    file: str | Remote | Annotated[list[str | Remote], Field(min_length=1)]
     columns: dict[str, str] = {}
     sheet: str | None = None
     header_row: Annotated[int, Field(ge=1)] | None = None
@@ -55,7 +64,8 @@ class TableFile(Section):
         return expressions
 
     def paths(self) -> list[str]:
-        return as_list(self.file)
+        """Those on this machine."""
+        return [file for file in as_list(self.file) if isinstance(file, str)]
 
     @property
     def label(self) -> str:
@@ -71,14 +81,36 @@ class TableFile(Section):
     @model_validator(mode="before")
     @classmethod
     def _from_path(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str) else value
+        return {"file": value} if isinstance(value, str) or (isinstance(value, dict) and "url" in value) else value
+
+
+class PartsFile(TableFile):
+    """`counts` are summed where other columns are averaged. Communities with under `min_parts` are left out."""
+
+    counts: Annotated[list[str], OneOrMore] = []
+    min_parts: Annotated[int, Field(ge=1)] = 1
+
+    def named_columns(self) -> list[str]:
+        return [*super().named_columns(), *(name for name in self.counts if name not in (*self.columns, *self.derive))]
+
+
+class BoundariesFile(TableFile):
+    """`crs` is for a file that does not state its coordinate system."""
+
+    crs: str | None = None
 
 
 Files = Annotated[list[TableFile], OneOrMore, Field(min_length=1)]
+POINTS = "points."  # how the name of a table of points begins
+_BESIDE_A_SHAPEFILE = (".dbf", ".shx", ".prj", ".cpg")
 
 
 class Data(Section):
     communities: Files | None = None
+    parts: Annotated[list[PartsFile], OneOrMore, Field(min_length=1)] | None = None
+    crosswalk: TableFile | None = None
+    boundaries: BoundariesFile | None = None
+    points: dict[str, Files] | None = None
     incomes: TableFile | None = None
     nonwage_incomes: TableFile | None = None
     housing: TableFile | None = None
@@ -90,19 +122,36 @@ class Data(Section):
     commutes: TableFile | None = None
 
     def files(self) -> dict[str, list[TableFile]]:
-        return {table: as_list(value) for table, value in self if value is not None}
+        tables = {table: as_list(value) for table, value in self if value is not None and table != "points"}
+        return tables | {POINTS + name: files for name, files in (self.points or {}).items()}
+
+    @property
+    def has_geography(self) -> bool:
+        return bool(self.parts or self.crosswalk or self.boundaries or self.points)
+
+    def gives(self, table: str) -> bool:
+        """Whether a file holds the table, or the parts may stand for it."""
+        return getattr(self, table) is not None or (table in ("communities", "sales") and self.parts is not None)
 
     def paths(self) -> list[str]:
-        return [path for sources in self.files().values() for source in sources for path in source.paths()]
+        paths = [path for sources in self.files().values() for source in sources for path in source.paths()]
+        shapes = [Path(path) for path in paths if path.lower().endswith(".shp")]
+        beside = [
+            path.with_suffix(ending) for path in shapes for end in _BESIDE_A_SHAPEFILE for ending in (end, end.upper())
+        ]
+        return [*paths, *(str(path) for path in beside if path.is_file())]
 
-    def under(self, folder: Path) -> "Data":
-        """With relative paths taken from `folder`, and patterns such as tracts_*.csv replaced by what they match."""
+    def with_files(self, replaced: Callable[[str | Remote], Sequence[str | Remote]]) -> "Data":
         data = self.model_copy(deep=True)
         for sources in data.files().values():
             for source in sources:
-                paths = [path for name in source.paths() for path in _matches(folder, name)]
-                source.file = paths[0] if len(paths) == 1 else paths
+                files = [file for name in as_list(source.file) for file in replaced(name)]
+                source.file = files[0] if len(files) == 1 else files
         return data
+
+    def under(self, folder: Path) -> "Data":
+        """With relative paths taken from `folder`, and patterns such as tracts_*.csv replaced by what they match."""
+        return self.with_files(lambda file: _matches(folder, file) if isinstance(file, str) else [file])
 
 
 def _matches(folder: Path, name: str) -> list[str]:
@@ -153,3 +202,8 @@ class TableSettings(Section):
 
     def under(self, folder: Path) -> "TableSettings":
         return self.model_copy(update={"data": self.data.under(folder)})
+
+    def spelled_and_identifiers(self) -> tuple[list[str], list[str]]:
+        """The headers to find in any spelling, and those that stay text. Only a geography makes `part` such a name."""
+        keys = ["part", "point"] if self.data.has_geography else []
+        return [*self.columns, *keys], [*self.identifiers, *keys]

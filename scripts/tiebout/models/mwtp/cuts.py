@@ -8,6 +8,7 @@ import pandas as pd
 
 from tiebout.errors import ModelError
 from tiebout.models.mwtp.settings import Cuts
+from tiebout.tables.reading.codes import BOUNDED_PRICE, are_parts
 
 Cut = tuple[str, Callable[[pd.DataFrame], pd.Series]]
 
@@ -17,7 +18,8 @@ def apply_cuts(sales: pd.DataFrame, cuts: Cuts) -> tuple[pd.DataFrame, pd.DataFr
     rows = [("All sales", 0, len(sales))]
     if cuts.deflator:
         sales = sales.assign(price=sales["price"] / sales[cuts.deflator])
-    for reason, removes in _cuts(cuts):
+    bounds: list[Cut] = [("The median value is only a bound", lambda s: s[BOUNDED_PRICE])] if are_parts(sales) else []
+    for reason, removes in (*bounds, *_cuts(cuts)):
         removed = removes(sales)
         sales = sales[~removed]
         rows.append((reason, int(removed.sum()), len(sales)))

@@ -70,7 +70,7 @@ class Mwtp(Gradient):
             self.controls = study.hedonic.formula.partition("~")[2].strip()
 
     def problems(self, study: Study) -> Iterator[Problem]:
-        if study.data.sales is None:
+        if not study.data.gives("sales"):
             yield Problem((), "model mwtp needs the sales table. Name its file under data.")
         if problems := list(formula_problems(self.formula)):
             yield Problem(("controls",), problems[0])

@@ -1,5 +1,7 @@
 """Numbers that are not values: codes for something missing, and the Census's jam values for a median out of range."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from tiebout.arrays import Array
@@ -59,3 +61,11 @@ def jammed(name: str, values: Array) -> Array:
     lows, highs = _JAMS.get(name, _UNMISTAKABLE_JAMS)
     ends = [end for end, jams in ((known.min(), lows), (known.max(), highs)) if end in jams] if len(known) else []
     return np.isin(values, ends)
+
+
+BOUNDED_PRICE = bounds_column("price")
+
+
+def are_parts(sales: Collection[str]) -> bool:
+    """Whether these columns are of parts' median values. Only those keep their bounds."""
+    return BOUNDED_PRICE in sales

@@ -39,6 +39,7 @@ NUMERIC = [
     "commute",
 ]
 STANDARD = [*NUMERIC, *IDENTIFIERS]
+_CENSUS_PREFIX = r"^[0-9]{5}[0-9A-Z]{2}US"  # of a GEO_ID
 _FOOTNOTE_MARK = r"(?:(?<=[^\d\s])\d(?:, ?\d)*|\s*[*\u2020\u2021]+)$"
 
 
@@ -50,13 +51,18 @@ _USED = {
     "sales": ["price", "weight", "latitude", "longitude", "year", "year_built"],
 }
 _USED["nonwage_incomes"] = _USED["incomes"]
+_USED["parts"] = [*_USED["communities"], "value", "owners", "latitude", "longitude"]
+_USED["points"] = ["weight", "latitude", "longitude"]
+_USED["crosswalk"] = ["share"]
+_USED["boundaries"] = []
+_OF_PLACES = ("parts", "points", "crosswalk", "boundaries")
 
 
 def read_table(
     source: TableFile, table: str, notes: list[str], mentioned: Collection[str] = (), identifiers: Collection[str] = ()
 ) -> pd.DataFrame:
     """`mentioned` are the columns that the study names, so that they are found whatever their case or spacing."""
-    headers, frames, storages = _wanted(source, mentioned), {}, set()
+    headers, frames, storages = _wanted(source, table, mentioned), {}, set()
     wanted = Wanted([*_used(source, table, mentioned), *source.columns], _identifiers(identifiers))
     for file in source.paths():
         frame, storage = read_grid(Path(file), source, notes, wanted)
@@ -78,17 +84,18 @@ def interpret(
     identifiers: Collection[str],
 ) -> pd.DataFrame:
     """As `read_table`, for a table that is already in memory."""
-    frame = _headed(frame, _wanted(source, mentioned), source.label, notes)
+    frame = _headed(frame, _wanted(source, table, mentioned), source.label, notes)
     return _interpreted(frame, "typed", source, table, notes, mentioned, identifiers)
 
 
-def _wanted(source: TableFile, mentioned: Collection[str]) -> list[str]:
-    return [*census.HEADERS, *STANDARD, "bracket", *source.columns.values(), *source.named_columns(), *mentioned]
+def _wanted(source: TableFile, table: str, mentioned: Collection[str]) -> list[str]:
+    standard = [*census.HEADERS, *STANDARD, *_USED.get(table, ()), "bracket"]
+    return [*standard, *source.columns.values(), *source.named_columns(), *mentioned]
 
 
 def _used(source: TableFile, table: str, mentioned: Collection[str]) -> set[str]:
-    """The study's own columns are those of communities, sales and monitors."""
-    named = mentioned if table in ("communities", "sales", "monitors") else ()
+    """The study's own columns are those of places, sales and monitors."""
+    named = mentioned if table in ("communities", "sales", "monitors", "parts", "points") else ()
     return {*_USED.get(table, NUMERIC), *named, *source.named_columns(), *source.columns}
 
 
@@ -128,6 +135,9 @@ def _interpreted(
     """Name, filter, type and derive the columns of a table that has its header."""
     file, used = source.label, _used(source, table, mentioned)
     frame = with_years(_mapped(frame, source, mentioned), file, notes)
+    by_part = "part" in identifiers and "part" in frame
+    if by_part:
+        frame["part"] = as_text(frame["part"]).str.replace(_CENSUS_PREFIX, "", regex=True)
     if source.footnote_marks and "community" in frame:
         frame["community"] = as_text(frame["community"]).map(lambda name: re.sub(_FOOTNOTE_MARK, "", name))
     numeric = {*NUMERIC, *source.columns, *source.brackets}
@@ -142,14 +152,24 @@ def _interpreted(
         source.missing,
         source.named_columns(),
     )
-    everyone = frame.get("community")
+    everyone = frame.get("part" if table == "parts" else "community")
     frame = typist.typed(filtered(frame, source, typist))
     frame = with_derived(without_coded_rows(frame, table, typist), source.derive, notes)
     frame = complete(with_bounds_noted(frame, table, used, notes), source, notes)
-    if everyone is not None and table == "communities" and (source.where or source.drop_missing):
+    if everyone is not None and table in ("communities", "parts") and (source.where or source.drop_missing):
         frame.attrs["before_filters"] = {name_key(name) for name in as_text(everyone)}
     if source.quantile is not None:
         frame["quantile"] = source.quantile
+    if table in _OF_PLACES:
+        return frame
+    if by_part and "community" not in frame and table != "sales":
+        return _as_brackets(frame.rename(columns={"part": "community"}), source, table, notes).rename(
+            columns={"community": "part"}
+        )
+    return _as_brackets(frame, source, table, notes)
+
+
+def _as_brackets(frame: pd.DataFrame, source: TableFile, table: str, notes: list[str]) -> pd.DataFrame:
     if source.brackets:
         return as_rows(frame, source.brackets)
     if table in ("incomes", "nonwage_incomes", "housing"):
@@ -170,7 +190,8 @@ def _named(frame: pd.DataFrame, wanted: list[str], file: str) -> pd.DataFrame:
 
 def _mapped(frame: pd.DataFrame, source: TableFile, mentioned: Collection[str]) -> pd.DataFrame:
     columns = {ours: found_column(theirs, frame, source.label, "columns") for ours, theirs in source.columns.items()}
-    if "community" not in columns and "community" not in frame and {"GEOID", "GEO_ID"} & set(frame.columns):
+    keys = {"community", *({"part", "point"} & set(mentioned))}
+    if not keys & {*columns, *frame} and {"GEOID", "GEO_ID"} & set(frame.columns):
         columns["community"] = next(name for name in ("NAME", "GEOID", "GEO_ID") if name in frame)
     still_named = set(map(header_key, [*mentioned, *source.named_columns()]))
     unneeded = {

@@ -37,6 +37,9 @@ def filtered(frame: pd.DataFrame, source: TableFile, typist: Typist) -> pd.DataF
             keep = values["number"].between(*condition.limits) & ~among(condition.exclude)
         else:
             keep = ~among(condition.exclude) if isinstance(condition, Between) else among(condition)
+        if isinstance(condition, Between) and condition.containing:
+            words = "|".join(map(re.escape, condition.containing))
+            keep &= as_text(column).str.contains(rf"(?<!\w)(?:{words})(?!\w)", case=False, flags=re.UNICODE)
         if not keep.any():
             raise InputError(
                 f"{source.label}: no row meets the condition on '{name}'. Its values include "
@@ -95,6 +98,8 @@ def without_coded_rows(frame: pd.DataFrame, table: str, typist: Typist) -> pd.Da
 def with_bounds_noted(frame: pd.DataFrame, table: str, used: Collection[str], notes: list[str]) -> pd.DataFrame:
     """The tables of distributions keep their marks, since a bound still says something about a quantile."""
     marks = {name: bounds_column(name) for name in frame if bounds_column(name) in frame}
+    if table == "parts":
+        marks.pop("value", None)  # the price index allows for these
     if table in ("incomes", "nonwage_incomes", "housing") or not marks:
         return frame
     for name in filter(used.__contains__, marks):

@@ -1,0 +1,1 @@
+"""Build communities from smaller parts, such as tracts, and from points, such as schools."""

@@ -1,0 +1,50 @@
+"""Match the codes of parts and points between files."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from tiebout.errors import InputError, listing
+from tiebout.tables.columns import at, present, unique
+from tiebout.tables.joins import respelled
+
+
+def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: list[str]) -> pd.DataFrame:
+    """With its codes spelled as `codes` are. It is an error if the two share none."""
+    if problems := list(present(frame, key)):
+        raise InputError(*problems)
+    frame = respelled(frame, key, codes, notes)
+    if not frame[key].isin(codes).any():
+        raise InputError(
+            f"{at(frame)}: none of its codes, such as '{frame[key].iloc[0]}', is among those such as "
+            f"'{codes.iloc[0]}'. Map the right column to {key}."
+        )
+    return frame
+
+
+def looked_up(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], notes: list[str]) -> pd.DataFrame:
+    """The first file gives the rows, and the others add their `wanted` columns wherever they have the row's code."""
+    table = frames[0]
+    for frame in frames[1:]:
+        if problems := list(present(table, key)):
+            raise InputError(*problems)
+        frame = with_codes_of(frame, key, table[key], notes)
+        frame = frame[frame[key].isin(table[key])]
+        offered = [name for name in frame if name in wanted and name != key]
+        added = [name for name in offered if name not in table]
+        if problems := list(unique(frame, key)):
+            raise InputError(*problems)
+        if twice := [name for name in offered if name in table]:
+            notes.append(f"{at(frame)}: not used, since an earlier file gives the same name: {listing(twice)}.")
+        if (absent := ~table[key].isin(frame[key])).any():
+            notes.append(
+                f"{at(frame)} has no row for {table[key][absent].nunique():,} {key}(s): "
+                f"{listing(table[key][absent].unique())}."
+            )
+        rows = frame.index.to_series(frame[key]).reindex(table[key])
+        origin = (at(frame), dict(zip(table.index, rows)).get)  # a function, which pandas does not copy
+        attrs = table.attrs | {"origins": table.attrs.get("origins", {}) | dict.fromkeys(added, origin)}
+        attrs |= {name: frame.attrs[name] | table.attrs[name] for name in ("not_numbers", "mostly_numbers", "codes")}
+        table = pd.concat([table, frame.set_index(key)[added].reindex(table[key]).set_axis(table.index)], axis=1)
+        table.attrs = attrs
+    return table

@@ -1,0 +1,99 @@
+"""Pinned downloads, against a server of our own on loopback."""
+
+import hashlib
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from helpers import simulated, write_study
+from tiebout.cli import main
+from tiebout.errors import InputError
+from tiebout.tables import downloads, limits
+from tiebout.tables.settings import Remote
+
+BODY = b"community,households\nA,1\n"
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.asked += 1
+        answer = self.server.answers.pop(0)
+        if answer == "silence":
+            time.sleep(0.5)
+            return
+        self.send_response(answer if isinstance(answer, int) else 200)
+        body = answer if isinstance(answer, bytes) else BODY[:5]
+        if self.server.states_length:
+            self.send_header("Content-Length", str(len(BODY if answer == "cut" else body)))
+        self.end_headers()
+        self.wfile.write(body)
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.setattr(downloads, "PAUSES", (0, 0))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.asked, server.answers, server.states_length = 0, [], True
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+def remote(server, name="t.csv", body=BODY):
+    return Remote(url=f"http://127.0.0.1:{server.server_port}/{name}", sha256=hashlib.sha256(body).hexdigest())
+
+
+def test_a_file_is_retried_then_downloaded_once(server, tmp_path):
+    server.answers, seen = [503, "cut", BODY], []
+    for _ in range(2):
+        assert downloads.fetch(remote(server), tmp_path, lambda *step: seen.append(step)).read_bytes() == BODY
+    assert (server.asked, seen[-1]) == (3, ("t.csv", len(BODY), len(BODY)))
+
+
+@pytest.mark.parametrize(
+    ("answers", "cause"),
+    [([404], "answered 404"), (["silence"] * 3, "timed out"), ([b"<html>Busy</html>"], "error page")],
+)
+def test_a_failure_is_named_leaves_nothing_and_its_remedy_works(server, tmp_path, monkeypatch, answers, cause):
+    monkeypatch.setattr(downloads, "TIMEOUT", 0.1 if cause == "timed out" else 30)
+    server.answers = list(answers)
+    with pytest.raises(InputError, match=cause) as caught:
+        downloads.fetch(remote(server), tmp_path)
+    assert not list(tmp_path.iterdir())
+    assert f"save it as {tmp_path / 't.csv'}" in str(caught.value)
+    (tmp_path / "t.csv").write_bytes(BODY)
+    assert downloads.fetch(remote(server), tmp_path) == tmp_path / "t.csv"
+
+
+@pytest.mark.parametrize("states_length", [True, False])
+def test_the_size_limit(server, tmp_path, monkeypatch, states_length):
+    monkeypatch.setattr(limits, "FILE_BYTES", 10)
+    server.answers, server.states_length = [BODY], states_length
+    with pytest.raises(InputError, match="over the limit"):
+        downloads.fetch(remote(server), tmp_path)
+
+
+@pytest.mark.parametrize("name", ["t.csv", "..%2F..%2Ft.csv?x=1"])
+def test_no_other_file_is_replaced(server, tmp_path, name):
+    (tmp_path / "t.csv").write_text("mine")
+    server.answers = [BODY]
+    path = downloads.fetch(remote(server, name), tmp_path)
+    assert (path.parent, path.read_bytes(), (tmp_path / "t.csv").read_text()) == (tmp_path, BODY, "mine")
+
+
+def test_a_run_downloads_and_then_works_offline(server, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    tables = simulated(count=12)[1]
+    server.answers = [body := tables["communities"].to_csv(index=False).encode()]
+    data = {name: f"{name}.csv" for name in tables} | {"communities": remote(server, body=body).model_dump()}
+    study = str(write_study(tmp_path, tables, data=data, specifications={}))
+    assert main(["run", study, "--cores", "1"]) == 0
+    assert "Downloading t.csv" in capsys.readouterr().err
+    assert main(["check", study]) == 0
+    assert server.asked == 1
