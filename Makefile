@@ -3,10 +3,12 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all test test-cluster lint benchmark monte-carlo
+.PHONY: all install test test-cluster lint benchmark monte-carlo
 
 all: $(READY)
 	@$(BIN)/tiebout run --cores $(CORES)
+
+install: $(READY)
 
 test: lint
 	$(BIN)/pytest -n 2 --dist loadfile -q

@@ -249,4 +249,5 @@ def test_los_angeles_matches_tables_that_were_built_independently(tmp_path):
     ours = inputs.communities.set_index(inputs.communities["community"].str.replace(" School District", ""))
     theirs = pd.read_csv(folder / "tidy" / "communities.csv", index_col="community")
     assert ours["households"].to_dict() == theirs["households"].to_dict()
-    assert_allclose(ours.loc[theirs.index, ["ozone", "pm25"]], theirs[["ozone", "pm25"]], rtol=1e-3)
+    amenities = ["school_score", "ozone", "pm25"]
+    assert_allclose(ours.loc[theirs.index, amenities], theirs[amenities], rtol=1e-3)

@@ -61,6 +61,7 @@ data:
           sha256: 6154660b204153e1c8c2efaacfaade2a446f4c28c5cb08989edab54daa635693
         columns: {point: cds_code}
         where:
+          county: [Los Angeles, Orange, Riverside, San Bernardino, Ventura] # one distant school has local coordinates
           is_charter: N
           ownership: [Elementary Schools (Public), Intermediate/Middle Schools (Public)]
   incomes:
@@ -86,7 +87,7 @@ data:
 hedonic:
   formula: log(price) ~ rooms + bedrooms + single_family + built_since_1990 + built_before_1950
 amenities: [school_score, ozone]
-bads: [ozone]
+bads: [ozone, downtown_km]
 # None of these came from a search. Scores can be negative, so every vertical model has an intercept.
 specifications:
   # No controls.
@@ -101,6 +102,8 @@ specifications:
   papers_distance: {model: two_stage, instruments: income_rank, intercept: true, controls: [log_downtown_km], bootstrap: 0}
   amenities_distance: {model: two_stage, instruments: amenities, intercept: true, controls: [log_downtown_km], bootstrap: 0}
   joint_distance: {model: joint, instruments: amenities, intercept: true, controls: [log_downtown_km], bootstrap: 0}
+  horizontal_distance: # it has no controls, so distance enters as one more good, and counties cannot
+    {model: horizontal, amenities: [school_score, ozone, downtown_km], shift: [school_score, ozone, downtown_km]}
   tracts_distance:
     model: mwtp
     amenity: ozone
@@ -127,6 +130,7 @@ scenarios:
   papers_distance: {specification: papers_distance, change: *less_ozone, supply_elasticity: 2}
   amenities_distance: {specification: amenities_distance, change: *less_ozone, supply_elasticity: 2}
   joint_distance: {specification: joint_distance, change: *less_ozone, supply_elasticity: 2}
+  horizontal_distance: {specification: horizontal_distance, change: *less_ozone}
   tracts_distance: {specification: tracts_distance, change: *less_ozone}
   hedonic_county: {specification: hedonic_county, change: *less_ozone}
   papers_county: {specification: papers_county, change: *less_ozone, supply_elasticity: 2}

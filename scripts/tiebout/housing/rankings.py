@@ -53,6 +53,6 @@ def _reversal(prices: pd.DataFrame, rents: pd.DataFrame, curve: EngelCurve) -> l
     text = (
         f"The Engel-curve index reverses the order of the rents themselves (rank correlation {agreement:.2f}). "
         f"The cause is the {origin} nu = {curve.nu:.2f}: across communities, rent rises with income at an elasticity "
-        f"of only {elasticity:.2f}. Set nu below that under assumed, or better, take prices from sales."
+        f"of only {elasticity:.2f}. Set nu below that under assumed, or better, take prices from sales or tracts."
     )
     return [grave("engel_reverses_rents", "price", text)]

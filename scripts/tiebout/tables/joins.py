@@ -15,6 +15,8 @@ MAY_OMIT_COMMUNITIES = ("households", "commutes")
 
 def respelled(frame: pd.DataFrame, column: str, names: pd.Series, notes: list[str]) -> pd.DataFrame:
     """With the column's names spelled as in `names`. A name that could be either of two is left as it is."""
+    if frame[column].dropna().drop_duplicates().isin(names).all():
+        return frame
     exact = pd.Series(names.dropna().unique())
     keys = exact.map(name_key)
     spelling = dict(zip(keys[~keys.duplicated(keep=False)], exact[~keys.duplicated(keep=False)]))

@@ -67,7 +67,7 @@ def _specification(name: str, spec: Mwtp, fit: DescribedFit) -> Chapter:
             "slope" if len(spec.amenity) == 1 else f"slope_{amenity}", ["estimate", "std_error"]
         ]
         text = (
-            f"One more unit of {amenity} has a mean implicit price of "
+            f"In specification {name}, one more unit of {amenity} has a mean implicit price of "
             f"{number(np.average(prices[amenity], weights=prices['sales']))} a year. "
         )
         shape = "changes with each further unit by" if spec.form == "linear" else "has an elasticity of"

@@ -72,7 +72,7 @@ def _layer(path: Path, name: str | None) -> Layer:
     if head.startswith(b"PAR1"):
         return _geoparquet(path)
     address = _address(path.resolve(), head, name)
-    layers = list(pyogrio.list_layers(address)[:, 0])
+    layers = [] if address.startswith("GeoJSON:") else list(pyogrio.list_layers(address)[:, 0])
     if len(layers) > 1 and name not in layers:
         hint = suggestion(name, layers) if name else f"They are {listing(layers)}."
         raise InputError(f"{path}: it holds {len(layers)} layers. Choose one with sheet: NAME. {hint}")

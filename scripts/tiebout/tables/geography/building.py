@@ -81,7 +81,7 @@ class Builder:
             self._add(built, at(parts))
         else:
             communities = built.assign(community=built.index).rename_axis(None)
-            left_out = set(placements["community"].dropna().map(name_key))
+            left_out = set(map(name_key, set(placements["community"].dropna().unique()) - set(built.index)))
             communities.attrs = {"file": f"{at(parts)} (by community)", "before_filters": left_out}
             tables["communities"] = communities
 

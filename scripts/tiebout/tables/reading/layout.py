@@ -16,6 +16,8 @@ _SPACES = "[\\s\u00a0\u2007\u202f]+"
 
 def tidy(text: str) -> str:
     """One form of accents and apostrophes, single spaces, and no invisible characters."""
+    if text.isascii() and text.isalnum():
+        return text
     text = text.replace("\u2019", "'")
     return re.sub(_SPACES, " ", re.sub("[\u200b\ufeff\u00ad]", "", unicodedata.normalize("NFC", text))).strip()
 
