@@ -20,6 +20,7 @@ test-cluster: $(READY)
 monte-carlo: $(READY)
 	@$(BIN)/tiebout run hedonic_monte_carlo,vertical_monte_carlo,voting_monte_carlo,horizontal_monte_carlo \
 		--cores $(CORES) --scale paper --results results/monte_carlo
+	$(BIN)/python benchmarks/verdicts.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -86,8 +86,8 @@ def test_a_crosswalk_splits_parts_and_conserves_households(tmp_path):
     assert list(inputs.communities["group"]) == ["y", "y"]
     assert list(inputs.tables["incomes"].sort_values(["community", "lower"])["households"]) == [150, 200, 110, 140]
     totals = inputs.tables["placements"].groupby("outcome")["households"].sum()
-    assert totals.to_dict() == {"placed": 600, "not in the crosswalk": 50}
-    assert "1 part(s) with 50 households, which are not in the crosswalk: 04" in " ".join(inputs.notes)
+    assert totals.to_dict() == {"placed": 600, "not in the crosswalk, or not wholly": 50}
+    assert "1 part(s) with 50 households, which are not in the crosswalk, or not wholly: 04" in " ".join(inputs.notes)
 
 
 @pytest.mark.parametrize(
@@ -208,6 +208,49 @@ def test_a_communities_table_chooses_the_communities_and_adds_columns(tmp_path):
     inputs = built(tmp_path, {"parts": PARTS, "crosswalk": CROSSWALK, "communities": communities})
     assert inputs.communities[["community", "spending", "households"]].to_numpy().tolist() == [["WEST", 7, 250]]
     assert inputs.tables["placements"]["households"].sum() == 650
+
+
+def test_parts_that_are_filtered_or_lose_their_community_are_counted(tmp_path):
+    incomes = pd.DataFrame({"community": ["West"], "quantile": 0.5, "income": 5e4})
+    data = {"parts": {"file": "parts.csv", "where": {"group": {"exclude": "z"}}, "drop_unmatched": True}}
+    inputs = built(tmp_path, {"parts": PARTS, "crosswalk": CROSSWALK, "incomes": incomes}, data)
+    assert inputs.tables["placements"].groupby("outcome")["households"].sum().to_dict() == {
+        "placed": inputs.communities["households"].sum(),
+        "in a community that another table lacks": 350,
+        "removed by where or drop_missing": 50,
+    }
+
+
+def test_a_sale_whose_part_is_mostly_outside_is_left_out(tmp_path):
+    crosswalk, sales = CROSSWALK.assign(share=[1, 0.2, 0.1, 1]), pd.DataFrame({"part": [1, 2, 3], "price": [1.0, 2, 3]})
+    assert list(built(tmp_path, {"parts": PARTS, "crosswalk": crosswalk, "sales": sales}).tables["sales"]["price"]) == [
+        3,
+        1,
+    ]
+
+
+def test_a_median_is_refused_as_an_amenity_and_the_remedy_works(tmp_path):
+    tables = {"parts": PARTS.rename(columns={"parks": "median_age"}), "crosswalk": CROSSWALK}
+    with pytest.raises(InputError, match="looks like a median") as caught:
+        built(tmp_path, tables, amenities=["median_age"])
+    remedy = yaml.safe_load(re.search(r"(columns: .*), and", str(caught.value))[1])
+    inputs = built(tmp_path, tables, {"parts": {"file": "parts.csv"} | remedy}, amenities=["typical"])
+    assert inputs.communities["typical"].iloc[1] == pytest.approx(1.6)
+
+
+def test_blank_amenities_spare_the_price_index_and_cannot_fake_a_policy():
+    towns, generator = simulated()[1], np.random.default_rng(0)
+    parts = pd.concat([towns["communities"]] * 3, ignore_index=True).drop(columns="price")
+    parts = parts.assign(part=parts.index, rooms=generator.uniform(3, 8, 120), value=generator.uniform(1e5, 2e5, 120))
+    parts = parts.assign(zone=parts.index % 7 % 2, later=parts["smog"], smog=parts["smog"].mask(parts.index < 2))
+    tables, keys = {"parts": parts, "incomes": towns["incomes"]}, {"amenities": ["school", "smog"]}
+    keys["settings"] = {"hedonic": {"formula": "log(price) ~ rooms"}}
+    fit = tiebout.estimate(tables, {"model": "hedonic", "controls": ["C(zone)"]}, **keys)
+    assert len(fit._inputs.tables["sales"]) == 120
+    assert set(fit._inputs.communities["zone"]) == {"0", "1"}
+    keys["settings"]["scenarios"] = {"s": {"specification": "estimate", "change": {"smog": {"column": "later"}}}}
+    with pytest.raises(InputError, match="only one of 'smog' and its new level 'later'"):
+        tiebout.estimate(tables, {"model": "hedonic"}, **keys)
 
 
 def test_a_study_by_parts_gives_the_estimates_of_the_same_study_by_community():

@@ -5,6 +5,11 @@ description: >-
   the sales are of 2014-15 and the incomes of 2022, and the share of graduates is itself an outcome of sorting.
   Graduates are in percent of adults, the commute in minutes, and money in dollars a year.
 source: king_county
+currency: $
+labels:
+  graduates: {name: graduate share, unit: "%"}
+  commute: {name: commuting time, unit: minutes}
+  downtown_km: {name: distance to downtown, unit: km}
 data:
   communities: communities.csv
   incomes: {file: incomes.csv, top_code: 250001}
@@ -32,12 +37,9 @@ specifications:
   downtown: {model: mwtp, amenity: downtown_km, effects: community, gradient: spline}
 scenarios:
   shorter_commute:
-    specification: baseline
+    specification: [sorting, within_groups, benchmark, baseline]
     change: {commute: {scale: 0.9}}
     supply_elasticity: [0, 2]
-  shorter_commute_benchmark: {specification: benchmark, change: {commute: {scale: 0.9}}}
-  shorter_commute_sorting: {specification: sorting, change: {commute: {scale: 0.9}}, supply_elasticity: [0, 2]}
-  shorter_commute_within_groups: {specification: within_groups, change: {commute: {scale: 0.9}}, supply_elasticity: [2]}
   nearer_downtown:
     specification: downtown
     change: {downtown_km: {scale: 0.9}}

@@ -6,6 +6,12 @@ description: >-
   inland, as do heat and distance from the coast, so it depends on the controls more than on the model. The files are
   third parties' copies, of years from 2011 to 2018, and prices rest on owners' own valuations. Ozone is in parts per
   billion, scores in points from the state's standard, and money in dollars a year.
+currency: $
+labels:
+  ozone: {name: ozone, unit: ppb}
+  school_score: {name: test scores, unit: points}
+  downtown_km: {name: distance to downtown, unit: km}
+  log_downtown_km: log distance to downtown
 data:
   parts:
     - file: &survey
@@ -120,20 +126,11 @@ specifications:
     cluster: community
     controls: rooms + bedrooms + single_family + built_since_1990 + built_before_1950 + log_downtown_km + C(group)
 scenarios:
-  hedonic: {specification: hedonic, change: &less_ozone {ozone: {scale: 0.9}}}
-  papers: {specification: papers, change: *less_ozone, supply_elasticity: 2}
-  amenities: {specification: amenities, change: *less_ozone, supply_elasticity: 2}
-  joint: {specification: joint, change: *less_ozone, supply_elasticity: 2}
-  tracts: {specification: tracts, change: *less_ozone}
-  horizontal: {specification: horizontal, change: *less_ozone}
-  hedonic_distance: {specification: hedonic_distance, change: *less_ozone}
-  papers_distance: {specification: papers_distance, change: *less_ozone, supply_elasticity: 2}
-  amenities_distance: {specification: amenities_distance, change: *less_ozone, supply_elasticity: 2}
-  joint_distance: {specification: joint_distance, change: *less_ozone, supply_elasticity: 2}
-  horizontal_distance: {specification: horizontal_distance, change: *less_ozone}
-  tracts_distance: {specification: tracts_distance, change: *less_ozone}
-  hedonic_county: {specification: hedonic_county, change: *less_ozone}
-  papers_county: {specification: papers_county, change: *less_ozone, supply_elasticity: 2}
-  amenities_county: {specification: amenities_county, change: *less_ozone, supply_elasticity: 2}
-  joint_county: {specification: joint_county, change: *less_ozone, supply_elasticity: 2}
-  tracts_county: {specification: tracts_county, change: *less_ozone}
+  less_ozone:
+    # The first usable one gives the headline.
+    specification:
+      [amenities, amenities_distance, amenities_county, hedonic, hedonic_distance, hedonic_county,
+       papers, papers_distance, papers_county, joint, joint_distance, joint_county,
+       horizontal, horizontal_distance, tracts, tracts_distance, tracts_county]
+    change: {ozone: {scale: 0.9}}
+    supply_elasticity: 2

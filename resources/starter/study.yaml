@@ -11,6 +11,8 @@ data: # CSV, TSV, Excel, Stata or Parquet, with paths relative to this file
 # hedonic:
 #   formula: log(price) ~ log(sqft) + bedrooms
 
+currency: $
+labels: {school: {name: school quality, unit: points}, smog: {unit: ppm}} # for the report
 amenities: [school, smog] # the first must be a good, and has weight one
 bads: [smog]
 
@@ -22,8 +24,6 @@ specifications:
 
 scenarios:
   cleaner_air:
-    specification: baseline
+    specification: [baseline, sorting, benchmark] # one name or several; the first usable one gives the headline
     change: {smog: {scale: 0.8}} # or add: -2, or column: the name of a column of new levels
     supply_elasticity: [0, 2]
-  cleaner_air_sorting: {specification: sorting, change: {smog: {scale: 0.8}}, supply_elasticity: [2]}
-  cleaner_air_benchmark: {specification: benchmark, change: {smog: {scale: 0.8}}}

@@ -1,5 +1,6 @@
 """Simulate, estimate and value, on DataFrames. Settings are those of a study file."""
 
+import html
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,10 +12,11 @@ import pandas as pd
 
 from tiebout.caveats import distinct
 from tiebout.errors import InputError, ModelError
+from tiebout.exhibits.numbers import number
 from tiebout.models.planning import SCALES, Planner
 from tiebout.models.results import Estimated, Valued
 from tiebout.models.settings import Study
-from tiebout.running import Store
+from tiebout.running import Finished, Store
 from tiebout.study.loading import parse_study
 from tiebout.study.needs import model_needs, study_needs
 from tiebout.study.plan import StudyPlan
@@ -22,6 +24,7 @@ from tiebout.tables.inputs import checked_inputs
 from tiebout.tables.reading.reader import interpret
 from tiebout.tables.results import Inputs
 from tiebout.tables.settings import TableFile
+from tiebout.tasks import with_ancestors
 
 _NAME = "estimate"
 _SCALE = replace(SCALES["quick"], bootstrap=0)
@@ -51,6 +54,39 @@ class Estimate:
             self.tables[name].to_string(index=False) for name in ("steps", "estimates", "bounds") if name in self.tables
         ]
         return "\n\n".join([f"Status: {self.status}", *frames, *(f"Warning: {text}" for text in self.warnings)])
+
+    def _repr_html_(self) -> str:
+        frames = [
+            self.tables[name].to_html(index=False, na_rep="", float_format=lambda x: number(x, 4), border=0)
+            for name in ("steps", "estimates", "bounds")
+            if name in self.tables
+        ]
+        items = "".join(f"<li>{html.escape(text)}</li>" for text in self.warnings)
+        return f"<p><b>Status: {self.status}</b></p>{''.join(frames)}<ul>{items}</ul>"
+
+    def figures(
+        self, change: Mapping[str, Mapping[str, Any]] | None = None, *, supply_elasticity: float = 0.0
+    ) -> dict[str, Any]:
+        """The report's Matplotlib figures, by name. With a `change`, also those that value it."""
+        from tiebout.exhibits.pieces import Plot
+        from tiebout.report.contents import contents
+
+        keys = {"specification": _NAME, "change": change, "supply_elasticity": supply_elasticity}
+        plan = _plan(self._study({"policy": keys} if change else {}))
+        # A store of its own, since the next policy has the same name.
+        store, valued = Store(), [plan.valuation(name) for name in plan.study.scenarios]
+        store.held = dict(self._store.held)
+        tasks = with_ancestors([*plan.data(), plan.estimation(_NAME).fit, *valued, *plan.sensitivities()])
+        for task in tasks:
+            store.compute(task)
+        gathered = contents(plan.study, Finished(tasks, store), Finished(valued, store))
+        return {item.name: item.figure for item in gathered.exhibits() if isinstance(item, Plot)}
+
+    def _study(self, scenarios: dict[str, Any]) -> Study:
+        study = parse_study(self._content | {"scenarios": scenarios}, "value()")
+        if problems := list(model_needs(study, dict(self._inputs.tables))):
+            raise InputError(*problems)
+        return study
 
 
 def simulate(communities: int = 60, *, noise: float = 1.0, seed: int = 0) -> Simulation:
@@ -109,10 +145,7 @@ def value(
         "supply_elasticity": supply_elasticity,
         "transfer": transfer,
     }
-    study = parse_study(estimate._content | {"scenarios": {"scenario": keys}}, "value()")
-    if problems := list(model_needs(study, dict(estimate._inputs.tables))):
-        raise InputError(*problems)
-    task = _plan(study).valuation("scenario")
+    task = _plan(estimate._study({"scenario": keys})).valuation("scenario")
     result = estimate._store.compute(task)[-1]
     del estimate._store.held[task.output]  # the next policy has the same name
     assert isinstance(result, Valued)

@@ -3,7 +3,7 @@ rule headline:
     input:
         reads("headline"),
     output:
-        f"{STUDY}/{{file,prices|estimates|welfare|mwtp_bounds}}.csv",
+        f"{STUDY}/{{file,prices|estimates|welfare|comparison|mwtp_bounds}}.csv",
     params:
         **job("headline"),
     log:

@@ -1,5 +1,6 @@
 """One look for every figure."""
 
+import io
 from typing import Any
 
 import matplotlib
@@ -32,10 +33,19 @@ matplotlib.rcParams.update(
 )
 
 
+class Sheet(Figure):
+    """A figure that a notebook shows, whether or not pyplot is in use."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=110)
+        return image.getvalue()
+
+
 def panels(count: int = 1, *, across: int = 3, height: float = 3.7, **shared: Any) -> tuple[Figure, list[Any]]:
     columns = min(count, across)
     rows = -(-count // columns)
-    figure = Figure(figsize=(7.2, height if rows == 1 else 2.5 * rows), layout="constrained")
+    figure = Sheet(figsize=(7.2, height if rows == 1 else 2.5 * rows), layout="constrained")
     axes = list(np.ravel(figure.subplots(rows, columns, **shared)))
     for unused in axes[count:]:
         unused.remove()

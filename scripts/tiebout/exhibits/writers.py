@@ -1,6 +1,7 @@
 """Write a table as CSV and booktabs LaTeX, and a figure as PDF and PNG. Users' text stays text in each."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,10 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\N{EN DASH}": "--",
     "\N{DAGGER}": r"$^\dagger$",
     "\N{DOUBLE DAGGER}": r"$^\ddagger$",
+}
+_GREEK = ("alpha", "beta", "gamma", "eta", "theta", "lambda", "mu", "nu", "xi", "rho", "sigma", "phi")
+_LATEX |= {
+    unicodedata.lookup(f"greek small letter {name.replace('lambda', 'lamda')}"): f"$\\{name}$" for name in _GREEK
 }
 LONG_TABLE, NOTE_WIDTH = 45, 85  # lines on a page, and characters in a line
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Table, attributed
+from tiebout.exhibits.wording import PARAMETERS
 from tiebout.models.results import Estimated
 
 MARKS = {"ok": "", "fixed": "", "weak": "\N{DAGGER}", "at_bound": "\N{DOUBLE DAGGER}", "not_converged": " FAILED"}
@@ -44,10 +45,14 @@ def estimates_table(
         *frame.index[len(order) :].str.replace("_", " "),
     ]
     shown = pd.DataFrame({"": pd.Series(labels)} | cells).fillna("")
-    glossary = [f"{parameter}: {meanings[parameter]}" for parameter in order if parameter in meanings]
+    glossary = [
+        f"{parameter}: {meanings[parameter]}"
+        for parameter in order
+        if parameter in meanings and parameter not in PARAMETERS
+    ]
     if any(parameter.startswith("gamma_") for parameter in order):
-        glossary.append("gamma: an amenity's weight, the first having weight one")
-    note = f"{note} {LEGEND} {'; '.join(glossary)}."
+        glossary.append("The first amenity has weight one")
+    note = f"{note} {LEGEND}" + (f" {'; '.join(glossary)}." if glossary else "")
     return Table(name, title, frame.reset_index(names="parameter"), note, shown, attributed(fits))
 
 

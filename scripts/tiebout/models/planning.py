@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from tiebout.housing.settings import Demand, HousingSettings
-from tiebout.models.settings import MAIN, Study
-from tiebout.tasks import Task
+from tiebout.models.settings import MAIN, Scenario, Specification, Study
+from tiebout.sections import Section
+from tiebout.tasks import Source, Task
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,15 @@ class Estimation:
     fit: Task
     bootstrap: list[Task] = field(default_factory=list)
     gives_bounds: bool = False
+
+
+class Setting(Section):
+    """What the sensitivity stage needs of the study. `controls` are those of all its specifications."""
+
+    housing: HousingSettings
+    bads: list[str]
+    controls: list[str]
+    seed: int
 
 
 def batches(count: int, size: int) -> list[dict[str, int]]:
@@ -97,3 +107,19 @@ class Planner:
             "tiebout.housing.stages.housing_demand", "demand", variant, inputs=dict(area), settings={"settings": demand}
         )
         return area
+
+    def sensitivity(
+        self, family: str, name: str, scenario: Scenario, spec: Specification, inputs: dict[str, Source]
+    ) -> Task:
+        study = self.study.variant(spec.variant)
+        controls = sorted({name for other in study.specifications.values() for name in other.community_controls()})
+        setting = Setting(housing=study.housing_settings(), bads=study.bads, controls=controls, seed=study.seed)
+        # Nothing here depends on the supply elasticity.
+        settings = {
+            "spec": spec,
+            "scenario": scenario.model_copy(update={"supply_elasticity": [0.0]}),
+            "setting": setting,
+        }
+        return self.task(
+            f"tiebout.models.{family}.sensitivity.sensitivity", "sensitivity", name, inputs=inputs, settings=settings
+        )

@@ -1,6 +1,7 @@
 """What a family of models provides: six modules, under the same names in every family.
 
-Its stages' functions are in a seventh, `stages`, which `plan` names. docs/architecture.md shows how to add a family.
+Its stages' functions are in `stages` and `sensitivity`, which `plan` names.
+docs/architecture.md shows how to add a family.
 """
 
 from collections.abc import Iterator
@@ -36,6 +37,9 @@ class Plan(Protocol):
 
     def valuation(self, planner: Planner, name: str, scenario: Scenario, spec: Any) -> Task:
         """The task that gives a scenario's `Valued`."""
+
+    def sensitivity(self, planner: Planner, name: str, scenario: Scenario, spec: Any) -> Task:
+        """The task that gives its `Sensitivity`, by the function of that name in the module of that name."""
 
 
 class Needs(Protocol):

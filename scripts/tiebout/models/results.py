@@ -22,18 +22,35 @@ class Estimated(Result):
     bounds: pd.DataFrame | None = None
 
 
+@dataclass(frozen=True)
+class MeanWtp:
+    """The area's mean partial equilibrium WTP, with its 95% interval or, if `bounded`, its bounds.
+
+    It is a mean over `households` households, unless that is None and the `payer` is someone else.
+    """
+
+    wtp: float
+    lower: float
+    upper: float
+    households: float | None
+    bounded: bool = False
+    payer: str = "household"
+
+
 @dataclass(kw_only=True)
 class Valued(Result):
     """`communities` goes to welfare.csv, and is missing if the estimate did not converge.
 
     `mean_mwtp` is for one more unit of each amenity, where the model gives a single value. `top_share` is the share
-    of mean WTP that comes from the dearest 5% of households.
+    of mean WTP that comes from the dearest 5% of households. `incomes` is by quintile of income.
     """
 
     status: str
     communities: pd.DataFrame | None = None
     mean_mwtp: dict[str, float] = field(default_factory=dict)
     top_share: float | None = None
+    mean: MeanWtp | None = None
+    incomes: pd.DataFrame | None = None
 
 
 def bootstrap_intervals(finished: Finished, name: str, fit: Estimated) -> Intervals | None:

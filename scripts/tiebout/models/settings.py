@@ -1,12 +1,14 @@
 """A study, as every family sees it. Each family adds its own kinds of specification."""
 
-from collections.abc import Iterator
+import hashlib
+import re
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import Field, SerializeAsAny
+from pydantic import Field, SerializeAsAny, model_validator
 
 from tiebout.housing.settings import Hedonic, HousingSettings
-from tiebout.sections import Name, OneOrMore, Problem, Section
+from tiebout.sections import Name, OneOrMore, Problem, Section, as_list
 from tiebout.tables.formula_guard import formula_columns
 from tiebout.tables.settings import Change, Data, Exposure, TableSettings
 
@@ -52,6 +54,10 @@ class Specification(Section):
     def fixed_eta(self) -> float | None:
         return None
 
+    def community_controls(self) -> list[str]:
+        """Those that another specification could be tried with."""
+        return []
+
     def shared_stage(self) -> Section | None:
         """The settings of a first stage that other specifications may share."""
         return None
@@ -79,13 +85,39 @@ class CommunitySpecification(Specification):
         return self.amenities
 
 
+class Label(Section):
+    """How the report names a column."""
+
+    name: str | None = None
+    unit: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: Any) -> Any:
+        return {"name": value} if isinstance(value, str) else value
+
+
 class Scenario(Section):
-    specification: Name
+    """A study splits one that lists several specifications into one for each, which is `listed_under` its name."""
+
+    specification: Name | Annotated[list[Name], Field(min_length=1)]
+    listed_under: Name | None = None
+    sensitivity: bool | None = None
     change: dict[str, Change] = {}
     transfer: Change | None = None
     supply_elasticity: Annotated[list[Annotated[float, Field(ge=0)]], OneOrMore, Field(min_length=1)] = [0.0]
 
-    def described(self) -> str:
+    @property
+    def valued_by(self) -> str:
+        return as_list(self.specification)[0]
+
+    @property
+    def is_targeted(self) -> bool:
+        """Whether the policy itself picks the places that gain."""
+        changes = [*self.change.values(), *([self.transfer] if self.transfer else [])]
+        return any(change.only or change.column for change in changes)
+
+    def described(self, labels: Mapping[str, Label] | None = None) -> str:
         """The policy in words, as in 'smog falls by 20%'."""
         parts = []
         for amenity, change in self.change.items():
@@ -95,6 +127,7 @@ class Scenario(Section):
                 text = f"{amenity} {'rises' if change.scale > 1 else 'falls'} by {100 * abs(change.scale - 1):g}%"
             else:
                 text = f"{amenity} {'rises' if (change.add or 0) > 0 else 'falls'} by {abs(change.add or 0):g}"
+                text += f" {unit}" if (unit := (labels or {}).get(amenity, Label()).unit) else ""
             parts.append(text + (f" in {', '.join(change.only)}" if change.only else ""))
         if transfer := self.transfer:
             amount = f"{transfer.add:g}" if transfer.column is None else f"the amount in {transfer.column}"
@@ -124,6 +157,9 @@ class Study(HousingSettings):
     description: str = ""
     source: Name | None = None
     simulated: bool = False
+    currency: str = ""
+    labels: dict[str, Label] = {}
+    sensitivity: bool = True
     seed: Annotated[int, Field(ge=0)] = 0
     data: Data = Data()
     exposure: dict[str, Exposure] = {}
@@ -140,7 +176,7 @@ class Study(HousingSettings):
         changes = self.variants.get(name, Variant())
         specifications = {key: spec for key, spec in self.specifications.items() if spec.variant == name}
         data = self.data.model_copy(update={key: getattr(changes.data, key) for key in changes.data.model_fields_set})
-        scenarios = {key: value for key, value in self.scenarios.items() if value.specification in specifications}
+        scenarios = {key: value for key, value in self.scenarios.items() if value.valued_by in specifications}
         update = {"data": data, "hedonic": changes.hedonic or self.hedonic}
         return self.model_copy(update=update | {"specifications": specifications, "scenarios": scenarios})
 
@@ -154,6 +190,7 @@ class Study(HousingSettings):
 
     def fill_defaults(self) -> None:
         """Set the keys that default to other keys."""
+        self._split_scenarios()
         for spec in self.specifications.values():
             spec.fill_defaults(self.variant(spec.variant))
         if self.demand.instruments is None:
@@ -162,6 +199,26 @@ class Study(HousingSettings):
         etas = {eta for spec in self.specifications.values() if (eta := spec.fixed_eta()) is not None}
         if "eta" not in self.assumed.model_fields_set and len(etas) == 1 and -1 < min(etas) <= 0:
             self.assumed.eta = min(etas)
+
+    def _split_scenarios(self) -> None:
+        scenarios: dict[str, Scenario] = {}
+        for name, scenario in self.scenarios.items():
+            names = list(dict.fromkeys(as_list(scenario.specification)))
+            for spec in names:
+                key, several = name if len(names) == 1 else f"{name}-{spec}", len(names) > 1
+                if several and (key in self.scenarios or key in scenarios or len(key) > 64):
+                    key = f"{key[:55]}-{hashlib.sha256(f'{name} {spec}'.encode()).hexdigest()[:8]}"
+                update = {"specification": spec, "listed_under": name if several else scenario.listed_under}
+                scenarios[key] = scenario.model_copy(update=update)
+        self.scenarios = scenarios
+
+    def policy_name(self, scenario: str) -> str:
+        """As the study file has it."""
+        return self.scenarios[scenario].listed_under or scenario
+
+    def tests_sensitivity(self, scenario: str) -> bool:
+        own = self.scenarios[scenario].sensitivity
+        return self.sensitivity if own is None else own
 
     def housing_settings(self) -> HousingSettings:
         return HousingSettings(**{key: getattr(self, key) for key in HousingSettings.model_fields})
@@ -175,15 +232,31 @@ class Study(HousingSettings):
         for spec in self.specifications.values():
             columns += spec.columns()
             identifiers |= set(spec.identifiers())
-        if self.data.has_geography:  # only the columns that are named reach the communities
-            changes = [change for item in self.scenarios.values() for change in (*item.change.values(), item.transfer)]
-            columns += [change.column for change in changes if change and change.column]
-        return TableSettings(
+        settings = TableSettings(
             data=self.data,
             exposure=self.exposure,
             columns=sorted({*columns, *identifiers}),
             identifiers=sorted(identifiers - set(columns)),
         )
+        return self._for_geography(settings) if self.data.has_geography else settings
+
+    def _for_geography(self, settings: TableSettings) -> TableSettings:
+        """Only the columns that are named reach the communities, so here the scenarios' count too."""
+        specs, of_sales = self.specifications.values(), formula_columns(self.hedonic.formula) if self.hedonic else []
+        of_sales += [name for spec in specs if spec.formulas() for name in (*spec.columns(), *spec.identifiers())]
+        controls = " ".join(name for spec in specs for name in spec.community_controls())
+        levels = {
+            change.column: amenity
+            for scenario in self.scenarios.values()
+            for amenity, change in (*scenario.change.items(), ("", scenario.transfer))
+            if change and change.column
+        }
+        categories = re.findall(r"\bC\(\s*`?([^()`]+?)`?\s*\)", controls)
+        update = {
+            "columns": sorted({*settings.columns, *levels}),
+            "identifiers": sorted({*settings.identifiers, *categories}),
+        }
+        return settings.model_copy(update=update | {"of_sales": sorted(set(of_sales)), "new_levels": levels})
 
     @property
     def has_prices(self) -> bool:

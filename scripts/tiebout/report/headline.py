@@ -9,11 +9,17 @@ from tiebout.caveats import Caveat, distinct
 from tiebout.exhibits.writers import write_csv
 from tiebout.housing.results import Prices
 from tiebout.models.results import Estimated, Valued, bootstrap_intervals
+from tiebout.report.comparison import comparison_table, judged
 from tiebout.results import Result
 from tiebout.running import Finished
+from tiebout.study.settings import StudyFile
 
 # Columns that format version 1 lacked come last, so that the others keep their places.
-_LATER_COLUMNS = {"welfare": "mwtp_.*_median|wtp_pe_fit_.*|failed_pe|warning", "mwtp_bounds": "outer_.*"}
+_LATER_COLUMNS = {"welfare": "mwtp_.*_median|wtp_pe_fit_.*|failed_pe|warning|specification", "mwtp_bounds": "outer_.*"}
+
+
+# The scenario and the specification, as the study file names them, of each scenario after the split.
+Names = dict[str, tuple[str, str]]
 
 
 def prices(indexes: Finished, simulated: bool, output: Path) -> None:
@@ -21,7 +27,9 @@ def prices(indexes: Finished, simulated: bool, output: Path) -> None:
     _write(parts, ["community", "price"], simulated, output)
 
 
-def estimates(fits: Finished, bootstraps: Finished, scenarios: Finished, simulated: bool, output: Path) -> None:
+def estimates(
+    fits: Finished, bootstraps: Finished, scenarios: Finished, names: Names, simulated: bool, output: Path
+) -> None:
     parts = []
     for name, fit in fits.by_subject(Estimated).items():
         table = fit.estimates.assign(specification=name)
@@ -29,7 +37,13 @@ def estimates(fits: Finished, bootstraps: Finished, scenarios: Finished, simulat
             table = table.merge(intervals.table, on="parameter")
         texts = [" ".join(item.text for item in distinct(_beside(parameter, fit))) for parameter in table["parameter"]]
         parts.append(table.assign(warning=texts))
-    parts += [*_failures(fits, "specification"), *_failures(scenarios, "scenario")]
+    parts += [
+        *_failures(fits, "specification"),
+        *(
+            row.replace({"scenario": {key: pair[0] for key, pair in names.items()}})
+            for row in _failures(scenarios, "scenario")
+        ),
+    ]
     _write(parts, ["specification", "parameter", "estimate", "std_error", "status"], simulated, output)
 
 
@@ -43,14 +57,23 @@ def _beside(parameter: str, fit: Estimated) -> list[Caveat]:
     ]
 
 
-def welfare(scenarios: Finished, simulated: bool, output: Path) -> None:
+def welfare(scenarios: Finished, names: Names, simulated: bool, output: Path) -> None:
     parts = [
         value.communities.assign(scenario=name, status=value.status, warning=_gravest(value))
         for name, value in scenarios.by_subject(Valued).items()
         if value.communities is not None
     ]
+    named = []
+    for part in parts + _failures(scenarios, "scenario"):
+        scenario, specification = names[part["scenario"].iloc[0]]
+        named.append(part.assign(scenario=scenario, specification=specification))
     columns = ["scenario", "supply_elasticity", "community", "price_before", "price_after", "wtp_pe", "wtp_ge"]
-    _write(parts + _failures(scenarios, "scenario"), columns, simulated, output)
+    _write(named, columns, simulated, output)
+
+
+def comparison(scenarios: Finished, sensitivities: Finished, study: StudyFile, simulated: bool, output: Path) -> None:
+    table = comparison_table(study, judged(study, scenarios, sensitivities), scenarios.failures())
+    _write([table], list(table), simulated, output)
 
 
 def mwtp_bounds(fits: Finished, simulated: bool, output: Path) -> None:

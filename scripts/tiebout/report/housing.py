@@ -17,6 +17,7 @@ from tiebout.tables.quantiles import QUARTILES, income_at
 from tiebout.tables.reading.codes import are_parts
 from tiebout.tables.results import Incomes, Inputs
 
+MOST_ROWS = 300
 SOURCES = {
     "column": "Prices are those given in the communities table.",
     "hedonic": "Prices come from a regression of log sale price on house characteristics and community effects.",
@@ -171,6 +172,9 @@ def _placements(finished: Finished) -> list[Table]:
     tables = [Table("placement_totals", "Where the parts went", totals, note, shown.rename(columns=str.capitalize))]
     if len(lost := pieces[pieces["outcome"] != PLACED].sort_values(["outcome", "part"])):
         lost = lost[["part", "community", "households", "outcome"]].fillna({"community": ""})
-        shown = lost.assign(households=lost["households"].map("{:,.0f}".format)).rename(columns=str.capitalize)
-        tables.append(Table("parts_left_out", "The parts that were left out", lost, shown=shown, folded=True))
+        shown = lost.assign(households=lost["households"].round().map(number)).rename(columns=str.capitalize)
+        note = f"The file has all {len(lost):,}." if len(lost) > MOST_ROWS else ""
+        tables.append(
+            Table("parts_left_out", "The parts that were left out", lost, note, shown[:MOST_ROWS], folded=True)
+        )
     return tables

@@ -7,11 +7,13 @@ from pathlib import Path
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
+from tiebout.caveats import gravest_first
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.writers import write_csv
 from tiebout.files import atomic
 from tiebout.models.planning import Scale
 from tiebout.report.manifest import manifest
+from tiebout.report.remedies import REMEDIES
 from tiebout.report.results import StudyPage
 from tiebout.report.scorecard import COLUMNS
 from tiebout.report.terminal import SUMMARY, summary
@@ -58,7 +60,8 @@ def render(template: str, studies: list[StudyPage], scorecard: pd.DataFrame, res
         )
 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["number"] = number
+    environment.filters |= {"number": number, "gravest_first": gravest_first}
+    environment.globals["remedies"] = REMEDIES
     scorecard = scorecard.fillna({"note": "", "output": "", "rule": ""})
     papers = [
         {

@@ -54,6 +54,7 @@ class Run:
                 "fits": [item.fit for item in estimations],
                 "bootstraps": [task for item in estimations for task in item.bootstrap],
                 "scenarios": [plan.valuation(name) for name in plan.study.scenarios],
+                "sensitivities": list(plan.sensitivities()),
             }
             headlines += _headlines(plan, answers, [item.fit for item in estimations if item.gives_bounds])
             pages.append(self._exhibits(plan, answers))
@@ -126,11 +127,18 @@ def _headlines(plan: StudyPlan, answers: dict[str, list[Task]], bounded: list[Ta
     study = plan.study
     files = {
         "prices": {"indexes": [plan.planner.area(MAIN)["prices"]] if study.has_prices else []},
-        "estimates": answers,
+        "estimates": {key: answers[key] for key in ("fits", "bootstraps", "scenarios")},
+        "comparison": {key: answers[key] for key in ("scenarios", "sensitivities")},
         "welfare": {"scenarios": answers["scenarios"]},
         "mwtp_bounds": {"fits": bounded},
     }
+    names = {name: [study.policy_name(name), scenario.valued_by] for name, scenario in study.scenarios.items()}
+    extras: dict[str, dict] = {
+        "estimates": {"names": names},
+        "welfare": {"names": names},
+        "comparison": {"study": study},
+    }
     for name, inputs in files.items():
         if any(inputs.values()):
-            output, settings = f"{study.name}/{name}.csv", {"simulated": study.simulated}
+            output, settings = f"{study.name}/{name}.csv", {"simulated": study.simulated} | extras.get(name, {})
             yield Task(f"{REPORT}.headline.{name}", "headline", name, output, inputs, settings, may_fail=False)

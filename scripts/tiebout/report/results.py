@@ -32,6 +32,14 @@ class ShownChapter:
     exhibits: list[Shown]
 
 
+@dataclass(frozen=True)
+class ShownAnswer:
+    chapter: ShownChapter
+    finding: Finding
+    verdict: str
+    reason: str
+
+
 @dataclass(kw_only=True)
 class StudyPage(Result):
     """`settings` is the whole study, as plain data. `failures` has the cause of each thing that has no answer."""
@@ -42,6 +50,7 @@ class StudyPage(Result):
     simulated: bool
     source: str | None
     settings: dict[str, Any]
+    answers: list[ShownAnswer]
     chapters: list[ShownChapter]
     findings: list[Finding]
     failures: dict[str, str]

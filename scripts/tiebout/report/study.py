@@ -10,18 +10,14 @@ from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table
 from tiebout.exhibits.writers import latex_table, left_aligned, write_csv, write_figure
 from tiebout.files import atomic
-from tiebout.housing.results import Prices
-from tiebout.models.monte_carlo import Summary
-from tiebout.models.settings import MAIN, Study
+from tiebout.models.settings import Study
 from tiebout.published import Published
 from tiebout.records import Record
-from tiebout.report.housing import housing_chapter, rows_left_out
-from tiebout.report.monte_carlo import monte_carlo_chapter
-from tiebout.report.results import Shown, ShownChapter, StudyPage
+from tiebout.report.contents import contents
+from tiebout.report.results import Shown, ShownAnswer, ShownChapter, StudyPage
 from tiebout.report.scorecard import kinds_of, score
 from tiebout.running import Finished
 from tiebout.sources.common import Generating
-from tiebout.study.families import FAMILIES
 from tiebout.study.settings import StudyFile
 
 KINDS = {
@@ -29,14 +25,6 @@ KINDS = {
     "recovered": "recovered (simulated from the paper's values, then estimated blind)",
     "compared": "compared (no verdict, and not a replication)",
 }
-
-
-def chapters(study: Study, finished: Finished) -> list[Chapter]:
-    result = [housing_chapter(study, finished)] if MAIN in finished.each("prices", Prices) else []
-    for family in FAMILIES:
-        result += family.chapters.chapters(study, finished)
-    result += map(monte_carlo_chapter, finished.batches("monte_carlo", "summary", Summary))
-    return sorted(result + rows_left_out(finished), key=lambda chapter: chapter.part)
 
 
 def exhibits(
@@ -50,17 +38,21 @@ def exhibits(
 ) -> StudyPage:
     """Fills the study's folders of tables and figures, and adds each file to `written`."""
     papers, folder = Published(published), results / study.name
-    parts = chapters(study, finished)
-    _separate_names([item for chapter in parts for item in chapter.exhibits])
+    gathered = contents(study, finished, scenarios)
+    parts = gathered.chapters
+    _separate_names(gathered.exhibits())
     originals = folder / "stages" / "exhibits"
     with atomic(originals / "tables") as tables, atomic(originals / "figures") as figures:
         tables.mkdir()
         figures.mkdir()
-        shown = [
-            ShownChapter(
-                chapter.title, chapter.text, [_write(item, study, papers, tables, figures) for item in chapter.exhibits]
-            )
-            for chapter in parts
+
+        def written_out(chapter: Chapter) -> ShownChapter:
+            items = [_write(item, study, papers, tables, figures) for item in chapter.exhibits]
+            return ShownChapter(chapter.title, chapter.text, items)
+
+        shown = list(map(written_out, parts))
+        answers = [
+            ShownAnswer(written_out(item.chapter), item.chapter.findings[0], *item.verdict) for item in gathered.answers
         ]
     for original in sorted(originals.glob("[tf]*/*")):
         written += [original, folder / original.relative_to(originals)]
@@ -72,6 +64,7 @@ def exhibits(
     return StudyPage(
         **study.model_dump(include={"name", "title", "description", "simulated", "source"}),
         settings=study.model_dump(mode="json"),
+        answers=answers,
         chapters=shown,
         findings=_warned_once(finding for chapter in parts for finding in chapter.findings),
         failures=_failures(finished, fits, scenarios),

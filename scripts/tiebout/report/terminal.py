@@ -13,7 +13,7 @@ MOST_LINES = 24
 
 
 def summary(pages: "list[StudyPage]", failures: dict[str, str]) -> str:
-    """Failures first. Then one study's findings, each with its gravest warning; for several, a count of warnings."""
+    """Failures first. Then one study's answers and findings; for several studies, a count of warnings."""
     failed = [f"FAILED {name}: {cause}" for name, cause in failures.items()]
     lines = []
     for page in pages:
@@ -22,6 +22,8 @@ def summary(pages: "list[StudyPage]", failures: dict[str, str]) -> str:
         warnings += [warning for chapter in page.chapters for item in chapter.exhibits for warning in item.warnings]
         label = f"{page.name} (simulated data)" if page.simulated else page.name
         lines.append(f"{label}: {len(distinct(warnings))} warning(s) in the report")
+        for answer in page.answers if len(pages) == 1 else ():
+            lines += [f"  {answer.finding.text}", f"    Verdict: {answer.verdict}. {answer.reason}"]
         for finding in page.findings if len(pages) == 1 else ():
             lines.append(f"  {finding.text}")
             if ranked := gravest_first(finding.warnings):

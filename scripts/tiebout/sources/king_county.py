@@ -46,10 +46,13 @@ def build(request: Request) -> Built:
             "with_children": 100 * census["pct_with_children"],
         }
     )
+    return Built(tables={"communities": communities, "incomes": income_points(census), "sales": sales})
+
+
+def income_points(census: pd.DataFrame) -> pd.DataFrame:
     points = [
         (census["pct_under_25k"], 25_000),
         (0.5, census["median_household_income"].astype(float)),
         (1 - census["pct_over_200k"], 200_000),
     ]
-    incomes = pd.concat([census[["community"]].assign(quantile=level, income=income) for level, income in points])
-    return Built(tables={"communities": communities, "incomes": incomes, "sales": sales})
+    return pd.concat([census[["community"]].assign(quantile=level, income=income) for level, income in points])

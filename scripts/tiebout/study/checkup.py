@@ -56,7 +56,9 @@ def check_file(path: Path, downloads: Path = Path("downloads")) -> Checkup:
         if len(checkup.problems) > before or problems_in_keys:
             continue
         if name == MAIN:
-            checkup.rows = {table: len(frame) for table, frame in tables.items()}
+            checkup.rows = {
+                table: len(frame) for table, frame in tables.items() if table not in ("placements", "shapes")
+            }
             checkup.obstacles = {model: _obstacle(variant, tables, model) for model in MODELS}
         _rehearse(variant, tables, checkup)
     checkup.problems, checkup.notes = list(dict.fromkeys(checkup.problems)), list(dict.fromkeys(checkup.notes))

@@ -46,7 +46,7 @@ def _specification(spec: Specification, study: Study) -> Iterator[Problem]:
 
 
 def _scenario(scenario: Scenario, study: Study) -> Iterator[Problem]:
-    target = scenario.specification
+    target = scenario.valued_by
     if (spec := study.specifications.get(target)) is None:
         yield Problem(("specification",), f"none is named '{target}'. {suggestion(target, study.specifications)}")
         return

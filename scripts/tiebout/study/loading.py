@@ -16,6 +16,10 @@ from tiebout.study.families import MODELS
 from tiebout.study.settings import StudyFile
 from tiebout.suggestions import suggestion
 
+_UNION_MEMBER = re.compile(
+    r"str|constrained-str|Remote|(list|function-\w+)\[.*"
+)  # as pydantic names them in a key's path
+
 
 class _Loader(yaml.SafeLoader):
     """Refuses a key given twice, which YAML would let replace the first."""
@@ -80,22 +84,36 @@ def usable_part(content: Any, origin: str) -> tuple[StudyFile | None, list[str]]
             break
         except ValidationError as error:
             # Later attempts fail only for want of what the first removed.
-            problems += [f"{origin}, {_explain(item)}" for item in error.errors() if attempt == 0]
+            problems += [f"{origin}, {_explain(item)}" for item in _apt(error.errors()) if attempt == 0]
             for item in error.errors():
                 _remove(content, item["loc"])
             content.setdefault("name", "unnamed")
     if study is None:
         return None, problems
     study.fill_defaults()
+    policies = {name: study.policy_name(name) for name in study.scenarios}
     for keys, text in list(inconsistencies(study)):
         section, name = [*keys, ""][:2]
         if not (problems and section == "scenarios" and keys[2:] == ("specification",)):
-            problems.append(f"{origin}, key {'.'.join(keys)}: {text}")
+            shown = (section, policies.get(name, name), *keys[2:]) if section == "scenarios" else keys
+            problems.append(f"{origin}, key {'.'.join(shown)}: {text}")
         if section in ("specifications", "scenarios", "variants"):
             getattr(study, section).pop(name, None)
         study.hedonic = None if section == "hedonic" else study.hedonic
-    study.scenarios = {key: item for key, item in study.scenarios.items() if item.specification in study.specifications}
+    study.scenarios = {key: item for key, item in study.scenarios.items() if item.valued_by in study.specifications}
     return study, list(dict.fromkeys(problems))
+
+
+def _apt(errors: list[Any]) -> list[Any]:
+    """Where a key takes several forms, only the errors of the form that was given."""
+
+    def is_other_form(error: Any) -> bool:
+        return error["type"].endswith("_type") and bool(_UNION_MEMBER.fullmatch(str(error["loc"][-1])))
+
+    apt = [error for error in errors if not is_other_form(error)]
+    explained = {error["loc"][:length] for error in apt for length in range(len(error["loc"]))}
+    others = {error["loc"][:-1]: error for error in reversed(errors) if is_other_form(error)}
+    return apt + [error for key, error in others.items() if key not in explained]
 
 
 def _remove(content: dict, location: tuple) -> None:
@@ -109,7 +127,7 @@ def _remove(content: dict, location: tuple) -> None:
 
 
 def _explain(error: Any) -> str:
-    location = [str(part) for part in error["loc"] if part != "[key]"]
+    location = [str(part) for part in error["loc"] if part != "[key]" and not _UNION_MEMBER.fullmatch(str(part))]
     sections = all_sections()
     if location[0] == "specifications" and len(location) > 2 and location[2] in MODELS:
         sections = all_sections(MODELS[location.pop(2)])
@@ -125,6 +143,12 @@ def _explain(error: Any) -> str:
         text = f"there is no model '{given}'. {suggestion(given, names)}"
     elif error["type"] == "float_parsing":
         text = f"it should be a plain number, such as 0.9 for 90%, but it is {error['input']!r}."
+    elif error["type"] == "string_pattern_mismatch" and location[-1] in ("url", "sha256"):
+        text = (
+            "it should begin with http:// or https://."
+            if location[-1] == "url"
+            else "it should be 64 hexadecimal digits, as sha256sum prints them."
+        )
     elif error["type"] == "string_pattern_mismatch":
         text = f"{error['input']!r} is not a usable name. Use at most 64 letters, digits, '_' and '-'."
     else:

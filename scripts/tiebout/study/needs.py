@@ -12,8 +12,8 @@ def model_needs(study: Study, tables: Tables) -> Iterator[str]:
     for name, spec in study.specifications.items():
         yield from FAMILY_OF_MODEL[spec.model].needs.specification_needs(name, spec, tables)
     for name, scenario in study.scenarios.items():
-        spec = study.specifications[scenario.specification]
-        yield from FAMILY_OF_MODEL[spec.model].needs.scenario_needs(name, scenario, spec, tables)
+        spec = study.specifications[scenario.valued_by]
+        yield from FAMILY_OF_MODEL[spec.model].needs.scenario_needs(study.policy_name(name), scenario, spec, tables)
 
 
 def study_needs(study: Study, tables: Tables) -> Iterator[str]:

@@ -28,8 +28,14 @@ class StudyPlan:
 
     def valuation(self, name: str) -> Task:
         scenario = self.study.scenarios[name]
-        spec = self.study.specifications[scenario.specification]
+        spec = self.study.specifications[scenario.valued_by]
         return FAMILY_OF_MODEL[spec.model].plan.valuation(self.planner, name, scenario, spec)
+
+    def sensitivities(self) -> Iterator[Task]:
+        for name, scenario in self.study.scenarios.items():
+            if self.study.tests_sensitivity(name):
+                spec = self.study.specifications[scenario.valued_by]
+                yield FAMILY_OF_MODEL[spec.model].plan.sensitivity(self.planner, name, scenario, spec)
 
     def data(self) -> Iterator[Task]:
         for name in self.study.variant_names():

@@ -16,6 +16,7 @@ from tiebout.tables.exposure import at_houses, community_means
 from tiebout.tables.geography.boundaries import read_boundaries
 from tiebout.tables.geography.building import Builder, wanted_columns
 from tiebout.tables.geography.keys import looked_up
+from tiebout.tables.geography.placement import close_account
 from tiebout.tables.joins import joined_communities, match_tables
 from tiebout.tables.reading.reader import STANDARD, read_table
 from tiebout.tables.results import Inputs
@@ -69,6 +70,8 @@ def table_problems(settings: TableSettings, tables: Tables, notes: list[str], ne
         problems = match_tables(settings.data, tables, notes)
     except InputError as error:
         problems = error.problems
+    if "placements" in tables:
+        close_account(tables["placements"], tables["communities"], notes)
     problems = [*(problem for name, frame in tables.items() for problem in RULES[name](frame)), *problems]
     sound = sound and not problems
     notes += _unlike_counts(tables) if sound else []
@@ -154,7 +157,8 @@ def _derive_columns(settings: TableSettings, tables: Tables, notes: list[str]) -
 
 def _canonical_order(frame: pd.DataFrame) -> Array:
     """By community and then by content, so that even the bootstrap ignores the files' row order."""
-    keys = [pd.util.hash_pandas_object(frame[sorted(frame.columns)], index=False).to_numpy()]
+    columns = ["community"] if frame.attrs.get("shapes") else sorted(frame.columns)
+    keys = [pd.util.hash_pandas_object(frame[columns], index=False).to_numpy()]
     if "community" in frame:
         keys.append(pd.factorize(frame["community"], sort=True)[0])
     return np.lexsort(keys)

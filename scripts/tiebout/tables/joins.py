@@ -9,7 +9,7 @@ from tiebout.tables.columns import Tables, at, known, near_matches, present, uni
 from tiebout.tables.reading.layout import name_key
 from tiebout.tables.settings import Data, TableFile
 
-WITHOUT_COMMUNITY = ("communities", "monitors", "wages", "placements")
+WITHOUT_COMMUNITY = ("communities", "monitors", "wages", "placements", "shapes")
 MAY_OMIT_COMMUNITIES = ("households", "commutes")
 
 

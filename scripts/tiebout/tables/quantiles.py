@@ -56,7 +56,7 @@ def distribution_points(
         text = f"In {len(moved)} communities a quartile of {column} lies in an open bracket, so a bracket edge is used"
         warnings.append(minor("open_bracket", column, f"{text} instead: {listing(moved)}."))
     if censored:
-        text = f"{len(censored)} top-coded or bottom-coded {column} value(s) are only bounds, and are left out"
+        text = f"{len(censored)} top-coded or bottom-coded quantile(s) of {column} are only bounds, and are left out"
         warnings.append(minor("top_coded", column, f"{text}: {listing(dict.fromkeys(censored))}."))
     return pd.DataFrame(rows, columns=["community", "slot", "level", column]), warnings
 

@@ -149,4 +149,5 @@ RULES: dict[str, Callable[[pd.DataFrame], Iterator[str]]] = {
     "wages": _wages,
     "commutes": _commutes,
     "placements": lambda frame: iter(()),
+    "shapes": lambda frame: iter(()),
 }

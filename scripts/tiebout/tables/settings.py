@@ -192,13 +192,16 @@ class Change(Section):
 class TableSettings(Section):
     """All that the clean tables depend on. `columns` are those that the study names, in its own spelling.
 
-    Of these, `identifiers` only name things, and so stay text.
+    Of these, `identifiers` only name things, and so stay text. Only a geography has the last two: the columns
+    `of_sales`, which regressions on the sales use, and the amenity that each column of `new_levels` is for.
     """
 
     data: Data
     exposure: dict[str, Exposure] = {}
     columns: list[str] = []
     identifiers: list[str] = []
+    of_sales: list[str] = []
+    new_levels: dict[str, str] = {}
 
     def under(self, folder: Path) -> "TableSettings":
         return self.model_copy(update={"data": self.data.under(folder)})

@@ -77,7 +77,7 @@ def _scenario(name: str, scenario: Scenario, value: HedonicValue) -> Chapter:
     shown = labelled(value.groups, {"group": "Area"} | _headings("wtp_pe", "WTP"))
     return Chapter(
         f"Scenario: {name}",
-        f"Here {scenario.described()}, valued by specification {scenario.specification}. Nobody moves and prices stay.",
+        f"Here {scenario.described()}, valued by specification {scenario.valued_by}. Nobody moves and prices stay.",
         [Table(f"welfare_{name}", "Willingness to pay", value.groups, note, shown, value.warnings)],
         [Finding(finding, value.warnings)],
         Part.SCENARIOS,

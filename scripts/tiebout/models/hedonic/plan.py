@@ -3,7 +3,7 @@
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.planning import Estimation, Planner
 from tiebout.models.settings import Scenario
-from tiebout.tasks import Task
+from tiebout.tasks import Source, Task
 
 STAGES = "tiebout.models.hedonic.stages"
 
@@ -14,5 +14,10 @@ def estimation(planner: Planner, name: str, spec: HedonicBenchmark) -> Estimatio
 
 
 def valuation(planner: Planner, name: str, scenario: Scenario, spec: HedonicBenchmark) -> Task:
-    inputs = {"area": planner.area(spec.variant), "estimate": estimation(planner, scenario.specification, spec).fit}
+    inputs = {"area": planner.area(spec.variant), "estimate": estimation(planner, scenario.valued_by, spec).fit}
     return planner.task(f"{STAGES}.hedonic_wtp", "hedonic_wtp", name, inputs=inputs, settings={"scenario": scenario})
+
+
+def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: HedonicBenchmark) -> Task:
+    inputs: dict[str, Source] = {"area": planner.area(spec.variant)}
+    return planner.sensitivity("hedonic", name, scenario, spec, inputs)

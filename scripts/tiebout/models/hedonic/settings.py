@@ -17,6 +17,9 @@ class HedonicBenchmark(CommunitySpecification):
         yield from super().problems(study)
         yield from (Problem(("controls",), text) for text in control_problems(self.controls))
 
+    def community_controls(self) -> list[str]:
+        return self.controls
+
     def columns(self) -> list[str]:
         return [*self.amenities, *control_columns(self.controls)]
 

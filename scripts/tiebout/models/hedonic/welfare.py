@@ -11,6 +11,7 @@ from tiebout.housing.prices import DEFAULT_NU
 from tiebout.inference.fit import worst
 from tiebout.models.concentration import concentration_warnings, share_from_dearest
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue, Slopes
+from tiebout.models.results import MeanWtp
 from tiebout.models.settings import Scenario
 from tiebout.preferences import Preferences
 from tiebout.tables.policy import amenity_changes
@@ -64,8 +65,10 @@ def value_policy(area: Area, fit: HedonicFit, scenario: Scenario) -> HedonicValu
     others = {f"slope_{name}" for name in slopes.amenities if name not in scenario.change}
     wtp, households = communities["wtp_pe"].to_numpy(), table["households"].to_numpy(float)
     top_share = share_from_dearest(wtp, households, places["price_before"].to_numpy())
+    whole = groups.iloc[0]
     return HedonicValue(
         top_share=top_share,
+        mean=MeanWtp(whole["wtp_pe"], whole["wtp_pe_lower"], whole["wtp_pe_upper"], float(households.sum())),
         status=worst(["ok", *fit.estimates["status"][~fit.estimates["parameter"].isin(others)]]),
         communities=communities.assign(share_of_households=table["households"] / table["households"].sum()),
         groups=groups,

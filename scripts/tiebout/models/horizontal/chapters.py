@@ -82,7 +82,7 @@ def _bounds(study: Study, finished: Finished, fits: Mapping[str, Partitioned]) -
     frame = stacked({name: result.bounds for name, result in fits.items()})
     points = [
         {
-            "specification": study.scenarios[name].specification,
+            "specification": study.scenarios[name].valued_by,
             "amenity": row.amenity,
             "uniform": value.mean_mwtp[row.amenity] * (-1 if row.amenity in study.bads else 1),
             "change": row.change,
@@ -249,9 +249,7 @@ def _scenario(name: str, study: Study, value: BoundedValue) -> Chapter:
         shown,
         distinct(value.warnings),
     )
-    text = (
-        f"Here {scenario.described()}, valued by specification {scenario.specification}. Nobody moves and prices stay."
-    )
+    text = f"Here {scenario.described()}, valued by specification {scenario.valued_by}. Nobody moves and prices stay."
     finding = (
         f"If {scenario.described()} (scenario {name}), a household would pay a mean of {low} to {high} a year, "
         "allowing for doubt about xi."

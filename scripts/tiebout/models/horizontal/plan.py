@@ -37,6 +37,14 @@ def estimation(planner: Planner, name: str, spec: Horizontal | DualMarket) -> Es
 
 
 def valuation(planner: Planner, name: str, scenario: Scenario, spec: Horizontal | DualMarket) -> Task:
-    fit = estimation(planner, scenario.specification, spec).fit
+    fit = estimation(planner, scenario.valued_by, spec).fit
     inputs, settings = {**fit.inputs, "estimate": fit}, {**fit.settings, "scenario": scenario}
     return planner.task(f"{STAGES}.wtp_bounds", "wtp_bounds", name, inputs=inputs, settings=settings)
+
+
+def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: Horizontal | DualMarket) -> Task:
+    inputs: dict[str, Source] = {
+        "area": planner.area(spec.variant),
+        "tastes": valuation(planner, name, scenario, spec).inputs["tastes"],
+    }
+    return planner.sensitivity("horizontal", name, scenario, spec, inputs)

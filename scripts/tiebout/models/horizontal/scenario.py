@@ -11,16 +11,14 @@ from tiebout.models.horizontal.partition import KEPT, Partition, mapped
 from tiebout.models.horizontal.region import Region
 from tiebout.models.horizontal.results import Bins, BoundedValue, Partitioned
 from tiebout.models.horizontal.summary import explained_regions, weighted_mean
+from tiebout.models.results import MeanWtp
 from tiebout.models.settings import Scenario
 from tiebout.tables.policy import amenity_changes
 
 MEASURES = ["wtp_pe_min", "wtp_pe", "wtp_pe_max"]
 
 
-def bound_scenario(
-    partition: Partition, bins: Bins, fit: Partitioned, scenario: Scenario, threads: int = 1
-) -> BoundedValue:
-    """`wtp_pe` assumes uniform preferences in each region. No other assumption leaves the range from min to max."""
+def changes_in_goods(partition: Partition, scenario: Scenario) -> Array:
     communities = partition.inputs.communities
     changes = amenity_changes(communities, scenario.change).reindex(columns=partition.names, fill_value=0.0).to_numpy()
     changes = changes * partition.tastes.per_unit
@@ -29,6 +27,14 @@ def bound_scenario(
             f"The policy drives a good to zero or below in {listing(communities['community'][exhausted])}, where "
             "utility is not defined. Make the change smaller."
         )
+    return changes
+
+
+def bound_scenario(
+    partition: Partition, bins: Bins, fit: Partitioned, scenario: Scenario, threads: int = 1
+) -> BoundedValue:
+    """`wtp_pe` assumes uniform preferences in each region. No other assumption leaves the range from min to max."""
+    communities, changes = partition.inputs.communities, changes_in_goods(partition, scenario)
     regions = explained_regions(bins.regions)
     draws = bins.draws[partition.raw_columns].to_numpy().reshape(len(regions), KEPT, -1)
     occupied = (regions["households"] > 0).to_numpy()
@@ -73,7 +79,9 @@ def bound_scenario(
     cases = bounds_under_doubt(partition, regions, ends).values()
     groups.loc[0, "wtp_pe_outer_min"] = np.min([groups["wtp_pe_min"][0], *(case.lower for case in cases)])
     groups.loc[0, "wtp_pe_outer_max"] = np.max([groups["wtp_pe_max"][0], *(case.upper for case in cases)])
+    uniform, lower, upper = map(float, groups.loc[0, ["wtp_pe", "wtp_pe_outer_min", "wtp_pe_outer_max"]])
     return BoundedValue(
+        mean=MeanWtp(uniform, lower, upper, float(communities["households"].sum()), bounded=True),
         status=fit.status,
         communities=prices.merge(means(regions["community"], "community"), how="left"),
         groups=groups,

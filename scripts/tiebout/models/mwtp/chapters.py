@@ -165,7 +165,7 @@ def _scenario(name: str, study: Study, value: BuyersValue) -> Chapter:
     scenario = study.scenarios[name]
     chapter = Chapter(
         f"Scenario: {name}",
-        f"Here {scenario.described()}, valued by specification {scenario.specification}. Nobody moves and prices stay.",
+        f"Here {scenario.described()}, valued by specification {scenario.valued_by}. Nobody moves and prices stay.",
         part=Part.SCENARIOS,
     )
     if (sides := value.sides) is None:

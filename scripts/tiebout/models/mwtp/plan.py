@@ -3,7 +3,7 @@
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.models.planning import Estimation, Planner
 from tiebout.models.settings import Scenario
-from tiebout.tasks import Task
+from tiebout.tasks import Source, Task
 
 STAGES = "tiebout.models.mwtp.stages"
 
@@ -17,6 +17,11 @@ def estimation(planner: Planner, name: str, spec: Mwtp) -> Estimation:
 
 
 def valuation(planner: Planner, name: str, scenario: Scenario, spec: Mwtp) -> Task:
-    fit = estimation(planner, scenario.specification, spec).fit
+    fit = estimation(planner, scenario.valued_by, spec).fit
     inputs, settings = {**fit.inputs, "estimate": fit}, {"spec": spec, "scenario": scenario}
     return planner.task(f"{STAGES}.wtp_function", "wtp_function", name, inputs=inputs, settings=settings)
+
+
+def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: Mwtp) -> Task:
+    inputs: dict[str, Source] = dict(valuation(planner, name, scenario, spec).inputs)
+    return planner.sensitivity("mwtp", name, scenario, spec, inputs)

@@ -12,6 +12,7 @@ from tiebout.models.mwtp.description import histogram
 from tiebout.models.mwtp.gradient import MarketGradient
 from tiebout.models.mwtp.results import BuyersValue, MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
+from tiebout.models.results import MeanWtp
 from tiebout.models.settings import Scenario
 from tiebout.preferences import box_cox
 from tiebout.tables.policy import amenity_changes
@@ -46,7 +47,9 @@ def _moments(values: pd.Series, weights: pd.Series) -> tuple[float, float]:
 def value_change(
     sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, fit: MwtpFit, scenario: Scenario
 ) -> BuyersValue:
-    result = BuyersValue(status=fit.status, warnings=[item for item in fit.warnings if item.subject == "slope"])
+    result = BuyersValue(
+        status=fit.status, warnings=[item for item in fit.warnings if item.subject.startswith("slope")]
+    )
     if fit.status == "not_converged":
         result.warnings.append(
             grave("not_converged", "wtp", "The estimate failed, so no welfare measure was computed from it.")
@@ -75,6 +78,8 @@ def value_change(
     )
     ends = [wtp(ours, errors) for errors in (-1.96, 1.96)]
     weights = pd.Series(sale_weights(buyers), buyers.index)
+    mean, *limits = (float(np.average(each, weights=weights)) for each in (values["wtp_pe"], *ends))
+    result.mean = MeanWtp(mean, min(limits), max(limits), None, payer="buyer")
     rows: dict[str, dict] = {method: {"method": method} for method in METHODS}
     for side, members in {"gain": values["wtp_constant"] > 0, "loss": values["wtp_constant"] < 0}.items():
         for method, column in METHODS.items():

@@ -36,7 +36,7 @@ def chapters(study: Study, finished: Finished) -> list[Chapter]:
     specs = {name: spec for name, spec in study.specifications.items() if isinstance(spec, Vertical)}
     fits = {name: fit for name, spec in specs.items() if (fit := finished.each(spec.model, IndexFit).get(name))}
     if fits:
-        valued = [scenario.specification for scenario in study.scenarios.values() if scenario.specification in fits]
+        valued = [scenario.valued_by for scenario in study.scenarios.values() if scenario.valued_by in fits]
         name = (valued or list(fits))[0]
         result[0].findings += _weights(name, specs[name], fits[name])
         text = "Check these before quoting a number."

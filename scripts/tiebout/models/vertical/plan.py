@@ -15,7 +15,7 @@ def estimation(planner: Planner, name: str, spec: TwoStage | Joint) -> Estimatio
 
 
 def valuation(planner: Planner, name: str, scenario: Scenario, spec: TwoStage | Joint) -> Task:
-    estimated = estimation(planner, scenario.specification, spec)
+    estimated = estimation(planner, scenario.valued_by, spec)
     return valued(planner, name, scenario, spec, estimated, f"{STAGES}.welfare", "welfare")
 
 
@@ -24,7 +24,7 @@ def bootstrapped(planner: Planner, name: str, spec: Vertical, estimator: str, re
     study, area = planner.study.variant(spec.variant), planner.area(spec.variant)
     count = spec.bootstrap
     if count is None:
-        count = planner.scale.bootstrap if any(item.specification == name for item in study.scenarios.values()) else 0
+        count = planner.scale.bootstrap if any(item.valued_by == name for item in study.scenarios.values()) else 0
     # Asking for more replicates must not rerun the estimate, nor the replicates already drawn.
     settings = {"spec": spec.model_copy(update={"bootstrap": None}), "seed": study.seed}
     inputs: dict[str, Source] = {"area": area}
@@ -57,3 +57,11 @@ def valued(
 ) -> Task:
     inputs = {"area": planner.area(spec.variant), "estimate": estimated.fit, "batches": estimated.bootstrap}
     return planner.task(function, kind, name, inputs=inputs, settings={"spec": spec, "scenario": scenario})
+
+
+def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: TwoStage | Joint) -> Task:
+    inputs: dict[str, Source] = {
+        "area": planner.area(spec.variant),
+        "estimate": estimation(planner, scenario.valued_by, spec).fit,
+    }
+    return planner.sensitivity("vertical", name, scenario, spec, inputs)

@@ -44,5 +44,4 @@ class Incidence(Valued):
     """A scenario's outcomes by group, by income, and by move."""
 
     groups: pd.DataFrame | None = None
-    incomes: pd.DataFrame | None = None
     moves: pd.DataFrame | None = None

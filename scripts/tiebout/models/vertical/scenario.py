@@ -12,6 +12,8 @@ from tiebout.errors import listing
 from tiebout.inference.bootstrap import Replicate, failure_warnings
 from tiebout.inference.fit import Fit, worst
 from tiebout.models.concentration import concentration_warnings
+from tiebout.models.monte_carlo import Z_95
+from tiebout.models.results import MeanWtp
 from tiebout.models.vertical.coordinates import CURVATURE
 from tiebout.models.vertical.households import INCOME_GROUPS
 from tiebout.models.vertical.index import amenity_weights
@@ -63,9 +65,22 @@ def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = (
         status=worst(["weak" if unsteady else "ok", *_bearing_on_wtp(fit).values()]),
         mean_mwtp={amenity: value for amenity, value in mwtp.items() if np.isfinite(value)},
         top_share=top_share,
+        mean=area_mean(policy, whole),
         warnings=list(dict.fromkeys([*warnings, *unsteady, *concentration_warnings(top_share)])),
         **tables,
     )
+
+
+def area_mean(policy: Policy, whole: pd.Series) -> MeanWtp:
+    """With the bootstrap's interval if there is one, and otherwise the delta method's."""
+    mean, margin = whole["wtp_pe"], Z_95 * whole["wtp_pe_se"]
+    ends = (
+        whole[["wtp_pe_lower", "wtp_pe_upper"]]
+        if pd.notna(whole.get("wtp_pe_lower"))
+        else (mean - margin, mean + margin)
+    )
+    lower, upper = map(float, ends)
+    return MeanWtp(float(mean), lower, upper, float(policy.market.column("households").sum()))
 
 
 def _bearing_on_wtp(fit: Fit) -> dict[str, str]:

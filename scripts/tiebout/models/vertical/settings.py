@@ -70,6 +70,9 @@ class Vertical(CommunitySpecification):
     def numeric_columns(self) -> list[str]:
         return list(dict.fromkeys([*self.amenities, *(self.exogenous or [])]))
 
+    def community_controls(self) -> list[str]:
+        return self.controls
+
     def columns(self) -> list[str]:
         return [*self.numeric_columns(), *control_columns(self.controls)]
 

@@ -32,7 +32,7 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence) -> Chapter
     change, warnings = scenario.described(), distinct(result.warnings)
     chapter = Chapter(
         f"Scenario: {name}",
-        f"Here {change}, valued by specification {scenario.specification}. {EXPLANATION}",
+        f"Here {change}, valued by specification {scenario.valued_by}. {EXPLANATION}",
         part=Part.SCENARIOS,
     )
     groups, communities = result.groups, result.communities

@@ -4,7 +4,7 @@ from tiebout.models.planning import Estimation, Planner
 from tiebout.models.settings import Scenario
 from tiebout.models.vertical.plan import bootstrapped, valued
 from tiebout.models.voting.settings import Voting
-from tiebout.tasks import Task
+from tiebout.tasks import Source, Task
 
 STAGES = "tiebout.models.voting.stages"
 
@@ -14,5 +14,13 @@ def estimation(planner: Planner, name: str, spec: Voting) -> Estimation:
 
 
 def valuation(planner: Planner, name: str, scenario: Scenario, spec: Voting) -> Task:
-    estimated = estimation(planner, scenario.specification, spec)
+    estimated = estimation(planner, scenario.valued_by, spec)
     return valued(planner, name, scenario, spec, estimated, f"{STAGES}.revote", "revote")
+
+
+def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: Voting) -> Task:
+    inputs: dict[str, Source] = {
+        "area": planner.area(spec.variant),
+        "estimate": estimation(planner, scenario.valued_by, spec).fit,
+    }
+    return planner.sensitivity("voting", name, scenario, spec, inputs)

@@ -5,9 +5,16 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tiebout.errors import InputError, listing
-from tiebout.tables.columns import NOT_NEGATIVE, POSITIVE, Tables, at, known, numbers
+from tiebout.tables.columns import NOT_NEGATIVE, POSITIVE, Tables, at, known, numbers, present
 from tiebout.tables.geography.boundaries import located
-from tiebout.tables.geography.columns import from_parts, from_points, medians_among, require_values
+from tiebout.tables.geography.columns import (
+    from_parts,
+    from_points,
+    leaving_out,
+    medians_among,
+    require_same_blanks,
+    require_values,
+)
 from tiebout.tables.geography.keys import with_codes_of
 from tiebout.tables.geography.placement import place_parts, placed_only, require_parts
 from tiebout.tables.geography.pooling import pooled, weighted_by_share
@@ -33,7 +40,7 @@ def wanted_columns(settings: TableSettings, table: str) -> set[str]:
 
 @dataclass
 class Builder:
-    """Changes `tables` in place. It adds `placements`, and removes the parts, points, crosswalk and boundaries."""
+    """Changes `tables` in place. It adds `placements` and `shapes`, and removes what they came from."""
 
     settings: TableSettings
     tables: Tables
@@ -45,14 +52,30 @@ class Builder:
             for name in BY_PART:
                 if name in self.tables and "community" not in self.tables[name] and "part" in self.tables[name]:
                     self.tables[name] = self._pooled(name)
+                elif "community" in self.tables.get(name, ()):
+                    self._require_some_community(self.tables[name])
             if "value" in self.tables["parts"] and "sales" not in self.tables:
                 self._values_as_housing_and_sales()
         if "sales" in self.tables and "community" not in self.tables["sales"] and "boundaries" in self.tables:
             self.tables["sales"] = self._inside(self.tables["sales"])
         for name in [name for name in self.tables if name.startswith(POINTS)]:
             self._points(name)
+        if "boundaries" in self.tables and "communities" in self.tables:
+            self._shapes()
         for name in ("parts", "crosswalk", "boundaries"):
             self.tables.pop(name, None)
+
+    def _shapes(self) -> None:
+        """The communities' own polygons, for the maps."""
+        import shapely
+
+        names = self.tables["communities"].get("community", pd.Series())
+        frame = respelled(self.tables["boundaries"], "community", names, self.notes)
+        if (absent := ~names.isin(frame["community"])).any():
+            self.notes.append(f"{at(frame)} has no polygon for {listing(names[absent])}, so the maps leave them out.")
+        if len(frame := frame[frame["community"].isin(names)]):
+            self.tables["shapes"] = frame.assign(shape=shapely.to_wkb(frame["shape"].to_numpy(), hex=False))
+            self.tables["shapes"].attrs = {"shapes": True}
 
     def _communities(self, min_parts: int) -> None:
         tables, parts, data = self.tables, self.tables["parts"], self.settings.data
@@ -65,15 +88,21 @@ class Builder:
             "owners",
             bounds_column("value"),
         }
-        built = from_parts(
-            self._in_pieces(parts.drop(columns="community", errors="ignore")), wanted, counts, self.notes
-        )
-        if medians := medians_among(parts, self.settings.columns):
-            self.notes.append(
-                f"{at(parts)}: medians are never averaged, so the communities have no {listing(medians)}. To average "
-                "one all the same, give it another name with columns."
+        if problems := list(present(parts, *counts)):
+            raise InputError(*problems)
+        if medians := medians_among(parts, set(self.settings.columns) - set(self.settings.of_sales)):
+            raise InputError(
+                f"{at(parts)}: '{medians[0]}' looks like a median, and those are never averaged. To average it all the "
+                f"same, rename it with columns: {{typical: {medians[0]}}}, and use that name in the study."
             )
-        require_values(built, [*self.settings.columns, *_OF_COMMUNITIES[:4]], at(parts), "part")
+        if "price" in parts:
+            self.notes.append(
+                f"{at(parts)}: the mean of 'price' is taken as each community's price of a unit of housing."
+            )
+        pieces = self._in_pieces(parts.drop(columns="community", errors="ignore"))
+        require_same_blanks(pieces, self.settings.new_levels)
+        built = from_parts(pieces, wanted, counts, self.notes)
+        require_values(built, [*self.settings.columns, *_OF_COMMUNITIES[:4]], at(parts), "part", self._lister())
         if data.communities:
             if data.communities[0].drop_unmatched:
                 tables["communities"] = covered(tables["communities"], placed_only(placements), self.notes)
@@ -84,6 +113,11 @@ class Builder:
             left_out = set(map(name_key, set(placements["community"].dropna().unique()) - set(built.index)))
             communities.attrs = {"file": f"{at(parts)} (by community)", "before_filters": left_out}
             tables["communities"] = communities
+
+    def _lister(self) -> str:
+        return next(
+            name for name in ("communities", "crosswalk", "boundaries", "parts") if getattr(self.settings.data, name)
+        )
 
     def _add(self, columns: pd.DataFrame, file: str) -> None:
         """To the communities table, whose own columns stand."""
@@ -120,6 +154,8 @@ class Builder:
             self.notes.append(f"{at(frame)}: left out {lost:,} row(s) of parts that are not placed.")
         if name == "sales":
             return self._as_sales(rows)
+        if name == "incomes" and "lower" in rows and not list(numbers(rows, "households")):
+            self._compare_totals(rows)
         placed = placed_only(self.tables["placements"])
         absent = placed[~placed["part"].isin(frame["part"].unique())]
         if len(absent):
@@ -130,12 +166,33 @@ class Builder:
         return pooled(rows, name, self.notes)
 
     def _as_sales(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """A sale is one observation, so it goes whole to the community that has most of its part."""
+        """A sale is one observation, so it goes whole to wherever most of its part is, even outside the study."""
         if (rows["share"] < 1).any():
-            self.notes.append(f"{at(rows)}: a sale in a split part goes to the community with the largest share of it.")
-            rows = rows.sort_values(["share", "community"], ascending=[False, True])
-            rows = rows[~rows.index.duplicated()]
+            pieces = self.tables["placements"].sort_values(["share", "community"], ascending=[False, True])
+            main = pieces.drop_duplicates("part").set_index("part")["community"]
+            kept = rows[rows["community"].to_numpy() == rows["part"].map(main).to_numpy()]
+            self.notes.append(
+                f"{at(rows)}: a sale in a split part goes to the community with most of that part. That leaves out "
+                f"{rows.index.nunique() - len(kept):,} sale(s), whose part is mostly outside the study."
+            )
+            rows = kept
         return rows.drop(columns=["share", "part_households"])
+
+    def _compare_totals(self, rows: pd.DataFrame) -> None:
+        ratio = (rows["households"] * rows["share"]).sum() / placed_only(self.tables["placements"])["households"].sum()
+        if not 0.8 < ratio < 1.25:
+            self.notes.append(
+                f"{at(rows)}: the brackets add up to {ratio:.0%} of the parts' households. Unless they are shares, a "
+                "sample or one tenure, check that households is mapped to the right column."
+            )
+
+    def _require_some_community(self, frame: pd.DataFrame) -> None:
+        names = frame["community"].dropna().drop_duplicates().map(name_key)
+        if len(names) and not names.isin(self.tables["communities"]["community"].map(name_key)).any():
+            raise InputError(
+                f"{at(frame)}: none of its places, such as '{frame['community'].iloc[0]}', is a community. If they are "
+                "parts, map the column of their codes, as in columns: {part: GEO_ID}."
+            )
 
     def _values_as_housing_and_sales(self) -> None:
         """Each part's median value serves as one sale, weighted by its owners."""
@@ -150,12 +207,17 @@ class Builder:
         if "housing" not in self.tables:
             columns = ["part", "community", "share", "part_households", "weight", "value", bounds_column("value")]
             self.tables["housing"] = pooled(rows.filter(columns).assign(quantile=0.5), "housing", self.notes)
-        needed = ["value", *(name for name in self.settings.columns if name in rows)]
+        needed = ["value", *(name for name in self.settings.of_sales if name in rows)]
         usable = rows[needed].notna().all(axis=1) & (rows["weight"] > 0)
         if not usable.all():
             self.notes.append(
                 f"{at(parts)}: {rows['part'][~usable].nunique():,} part(s) lack {weight}, or one of {listing(needed)}, "
                 f"and are not in the regressions of value: {listing(rows['part'][~usable].unique())}."
+            )
+        if valueless := sorted(set(rows["community"]) - set(rows["community"][usable])):
+            raise InputError(
+                f"{at(parts)}: no part in {listing(valueless)} has {weight} above zero and all of {listing(needed)}. "
+                f"Fill them in, {leaving_out(valueless[0], self._lister())}"
             )
         sales = rows[usable].assign(price=lambda rows: rows["value"])
         sales[BOUNDED_PRICE] = sales.get(bounds_column("value"), False)
@@ -195,5 +257,11 @@ class Builder:
         points = self._inside(self.tables.pop(name))
         means = from_points(points, wanted_columns(self.settings, name) - _PLACE_AND_WEIGHT, self.notes)
         means = means.reindex(self.tables["communities"]["community"].unique())
-        require_values(means, self.settings.columns, at(points), "point")
+        require_values(
+            means,
+            self.settings.columns,
+            at(points),
+            "point" + (" with any weight" if "weight" in points else ""),
+            self._lister(),
+        )
         self._add(means, at(points))

@@ -1,7 +1,7 @@
 """The communities' own columns: sums and means over their parts, and means over their points."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import pandas as pd
 
@@ -31,7 +31,7 @@ def from_parts(
         if (blank := values.isna()).any():
             notes.append(
                 f"{at(pieces, column=name)}: '{name}' is empty in {pieces['part'][blank].nunique():,} part(s) with "
-                f"{households[blank].sum():,.0f} households. Their communities take it from their other parts."
+                f"{households[blank].sum():,.0f} households. Those parts are not in their communities' means."
             )
     return pd.DataFrame(columns)
 
@@ -64,11 +64,26 @@ def _means(values: pd.Series, weights: pd.Series, by: object) -> pd.Series:
     return sums["product"] / sums["weight"]
 
 
-def require_values(communities: pd.DataFrame, names: Collection[str], file: str, what: str) -> None:
+def require_values(communities: pd.DataFrame, names: Collection[str], file: str, what: str, lister: str) -> None:
+    """`lister` is the table that says which communities there are."""
     for name in names:
         if name in communities and (empty := communities[name].isna()).any():
             places = list(communities.index[empty])
             raise InputError(
-                f"{file}: no {what} in {listing(places)} has a value of '{name}'. Add one, or leave those communities "
-                f'out with where: {{community: {{exclude: ["{places[0]}"]}}}} on the crosswalk or the boundaries.'
+                f"{file}: no {what} in {listing(places)} has a value of '{name}'. Add one, "
+                f"{leaving_out(places[0], lister)}"
+            )
+
+
+def leaving_out(place: str, lister: str) -> str:
+    return f'or leave those communities out with where: {{community: {{exclude: ["{place}"]}}}} on the {lister} file.'
+
+
+def require_same_blanks(pieces: pd.DataFrame, new_levels: Mapping[str, str]) -> None:
+    """Means over different parts would differ even where the policy changes nothing."""
+    for column, amenity in new_levels.items():
+        if {column, amenity} <= set(pieces) and (odd := pieces[column].isna() != pieces[amenity].isna()).any():
+            raise InputError(
+                f"{at(pieces, odd, column)}: only one of '{amenity}' and its new level '{column}' has a value. Give "
+                "both or neither, and repeat the present level where nothing changes."
             )

@@ -11,7 +11,9 @@ from tiebout.tables.joins import respelled
 
 PLACED = "placed"
 ROUNDING = 0.01  # how far from one a part's printed shares may add up
-_SHARE = Rule(lambda x: (x >= 0) & (x <= 1), "a fraction from 0 to 1")
+_SHARE = Rule(
+    lambda x: (x >= 0) & (x <= 1), "a fraction from 0 to 1 (for percentages, use derive: {share: share / 100})"
+)
 
 
 def place_parts(tables: Tables, min_parts: int, notes: list[str]) -> pd.DataFrame:
@@ -20,7 +22,7 @@ def place_parts(tables: Tables, min_parts: int, notes: list[str]) -> pd.DataFram
     if problems := [*present(parts, "part"), *unique(parts, "part"), *numbers(parts, "households", NOT_NEGATIVE)]:
         raise InputError(*problems)
     if "crosswalk" in tables:
-        pieces, lost = _by_crosswalk(parts, tables["crosswalk"], notes), "not in the crosswalk"
+        pieces, lost = _by_crosswalk(parts, tables["crosswalk"], notes), "not in the crosswalk, or not wholly"
     elif "boundaries" in tables:
         community = located(parts, tables["boundaries"], parts["part"])
         pieces, lost = parts[["part"]].assign(community=community, share=1.0), "outside every boundary"
@@ -39,7 +41,7 @@ def place_parts(tables: Tables, min_parts: int, notes: list[str]) -> pd.DataFram
         _leave_out(
             pieces, pieces["part"].map(by_part[["latitude", "longitude"]].isna().any(axis=1)), "without coordinates"
         )
-    _leave_out(pieces, pieces["households"] == 0, "without households")
+    _leave_out(pieces, pieces["households"] == 0, "uninhabited")
     placed = pieces["outcome"] == PLACED
     few = placed.groupby(pieces["community"]).transform("sum") < min_parts
     _leave_out(pieces, placed & few, f"in a community of under {min_parts} parts")
@@ -49,9 +51,17 @@ def place_parts(tables: Tables, min_parts: int, notes: list[str]) -> pd.DataFram
         raise InputError(
             f"{at(parts)}: no part is left: they are {listing(pieces['outcome'].unique())}. Check the tables."
         )
-    notes += _account(pieces, at(parts))
-    pieces.attrs = {}
+    if removed := parts.attrs.get("removed"):
+        pieces = pd.concat([pieces, removed().assign(share=1.0, outcome="removed by where or drop_missing")])
+    pieces.attrs = {"file": at(parts)}
     return pieces.sort_values(["part", "community"], ignore_index=True)
+
+
+def close_account(placements: pd.DataFrame, communities: pd.DataFrame, notes: list[str]) -> None:
+    """Once the tables are matched, which may have cost some communities their place."""
+    dropped = (placements["outcome"] == PLACED) & ~placements["community"].isin(communities["community"])
+    _leave_out(placements, dropped, "in a community that another table lacks")
+    notes += _account(placements, at(placements))
 
 
 def placed_only(placements: pd.DataFrame) -> pd.DataFrame:
@@ -65,10 +75,11 @@ def _leave_out(pieces: pd.DataFrame, rows: pd.Series, outcome: str) -> None:
 def _by_crosswalk(parts: pd.DataFrame, crosswalk: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     crosswalk = with_codes_of(crosswalk, "part", parts["part"], notes)
     crosswalk = crosswalk[crosswalk["part"].isin(parts["part"])]
-    problems = [*present(crosswalk, "community"), *unique(crosswalk, "part", "community")]
+    if problems := [*present(crosswalk, "community"), *unique(crosswalk, "part", "community")]:
+        raise InputError(*problems)
     if "share" in crosswalk:
         problems += numbers(crosswalk, "share", _SHARE)
-    elif (split := crosswalk.duplicated("part", keep=False)).any():
+    elif (split := crosswalk.groupby("part")["community"].transform("nunique") > 1).any():
         problems.append(
             f"{at(crosswalk, split)}: part {listing(crosswalk['part'][split].unique())} is in several communities. Add "
             "a share column, with the fraction of its households in each."

@@ -153,11 +153,17 @@ def _interpreted(
         source.named_columns(),
     )
     everyone = frame.get("part" if table == "parts" else "community")
-    frame = typist.typed(filtered(frame, source, typist))
+    unfiltered, frame = (
+        frame.filter(["part", "households"]) if table == "parts" else None,
+        typist.typed(filtered(frame, source, typist)),
+    )
     frame = with_derived(without_coded_rows(frame, table, typist), source.derive, notes)
     frame = complete(with_bounds_noted(frame, table, used, notes), source, notes)
     if everyone is not None and table in ("communities", "parts") and (source.where or source.drop_missing):
         frame.attrs["before_filters"] = {name_key(name) for name in as_text(everyone)}
+        if unfiltered is not None and "households" in unfiltered:
+            removed = _removed_parts(unfiltered, frame)
+            frame.attrs["removed"] = lambda: removed  # a function, which pandas does not copy
     if source.quantile is not None:
         frame["quantile"] = source.quantile
     if table in _OF_PLACES:
@@ -167,6 +173,12 @@ def _interpreted(
             columns={"community": "part"}
         )
     return _as_brackets(frame, source, table, notes)
+
+
+def _removed_parts(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    gone = before[~before["part"].map(name_key).isin(after["part"].dropna().map(name_key))].drop_duplicates("part")
+    households = pd.to_numeric(as_text(gone["households"]).str.replace(",", ""), errors="coerce")
+    return gone.assign(households=households.clip(lower=0))
 
 
 def _as_brackets(frame: pd.DataFrame, source: TableFile, table: str, notes: list[str]) -> pd.DataFrame:

@@ -1,0 +1,130 @@
+"""Maps of a value by community: filled polygons where there are boundaries, and dots where there are coordinates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.collections import PatchCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+
+from tiebout.arrays import Array, weighted_quantiles
+from tiebout.exhibits.style import panels, plain_numbers
+
+IN_VIEW, MARGIN = 0.98, 0.12  # the share of households that the frame holds in each direction, and its margin
+SCALE_TAIL = 0.02  # the share of communities beyond each end of the colour scale
+NO_VALUE = "#d9d9d9"
+
+
+@dataclass(frozen=True)
+class Atlas:
+    """`places` has longitude, latitude and households by community, and `outlines` their polygons if there are any."""
+
+    places: pd.DataFrame
+    outlines: dict[str, Path]
+
+    @classmethod
+    def of(cls, tables: Mapping[str, pd.DataFrame]) -> "Atlas | None":
+        """Nothing if the tables do not say where the communities are."""
+        if "communities" not in tables:
+            return None
+        communities, columns = tables["communities"].set_index("community"), ["longitude", "latitude"]
+        outlines = _outlines(tables["shapes"]) if "shapes" in tables else {}
+        sales = tables.get("sales", pd.DataFrame())
+        if _has_coordinates(communities):
+            places = communities[columns]
+        elif outlines:
+            places = pd.DataFrame(
+                {name: np.asarray(path.vertices).mean(axis=0) for name, path in outlines.items()}, columns
+            ).T
+        elif _has_coordinates(sales):
+            places = sales.groupby("community")[columns].mean()
+        else:
+            return None
+        places = places.assign(households=communities["households"]).dropna()
+        return cls(places, outlines) if len(places) else None
+
+    @property
+    def note(self) -> str:
+        marks = "Grey has no value." if self.outlines else "A dot's area follows its households."
+        return (
+            f"{marks} The frame may leave out thinly settled edges, and an arrow on the scale marks values beyond it."
+        )
+
+    def figure(self, layers: Mapping[str, pd.Series]) -> Figure:
+        """One panel for each layer, whose key is the label of its scale."""
+        frame = self._frame()
+        stretch = 1 / np.cos(np.radians(frame[1].mean()))
+        figure, all_axes = panels(len(layers), across=2)
+        across = min(len(layers), 2)
+        height = min(7.2 / across * 0.9 * stretch * np.ptp(frame[1]) / np.ptp(frame[0]), 4.6) + 1.2
+        figure.set_size_inches(7.2, height * -(-len(layers) // across))
+        for axes, (label, values) in zip(all_axes, layers.items()):
+            self._draw(axes, label, values.replace([np.inf, -np.inf], np.nan), across)
+            axes.set(
+                xlim=frame[0], ylim=frame[1], aspect=stretch, xlabel="Longitude, degrees", ylabel="Latitude, degrees"
+            )
+            axes.grid(False)
+            axes.tick_params(labelsize=7)
+            axes.locator_params(nbins=4)
+        return figure
+
+    def _frame(self) -> Array:
+        levels, weights = np.array([1 - IN_VIEW, 1 + IN_VIEW]) / 2, self.places["households"].to_numpy(float)
+        ends = np.array(
+            [
+                weighted_quantiles(self.places[name].to_numpy(float), weights, levels)
+                for name in ("longitude", "latitude")
+            ]
+        )
+        return ends + max(MARGIN * np.ptp(ends, axis=1).max(), 0.01) * np.array([-1, 1])
+
+    def _draw(self, axes: Any, label: str, values: pd.Series, across: int) -> None:
+        low, high = values.quantile([SCALE_TAIL, 1 - SCALE_TAIL]).fillna(0)
+        if both_signs := values.min() < 0 < values.max():
+            high = max(-low, high)
+            low = -high
+        colours = colormaps["PuOr" if both_signs else "viridis"].with_extremes(bad=NO_VALUE)
+        style: dict[str, Any] = {"cmap": colours, "norm": Normalize(low, high), "linewidths": 0.3}
+        marks: Any
+        if self.outlines:
+            marks = PatchCollection([PathPatch(path) for path in self.outlines.values()], edgecolors="#777777", **style)
+            marks.set_array(values.reindex(list(self.outlines)).to_numpy(float))
+            axes.add_collection(marks)
+        else:
+            places = self.places.sort_values("households", ascending=False)
+            sizes = places["households"] / places["households"].mean() * min(6000 / len(places), 90) / across**2
+            shown = values.reindex(places.index)
+            marks = axes.scatter(
+                places["longitude"], places["latitude"], sizes, shown, edgecolors="#555555", plotnonfinite=True, **style
+            )
+        ends = {(False, False): "neither", (True, False): "min", (False, True): "max", (True, True): "both"}
+        extend = ends[bool(values.min() < low), bool(values.max() > high)]
+        bar = axes.figure.colorbar(marks, ax=axes, location="top", label=label, shrink=0.8, aspect=30, extend=extend)
+        plain_numbers(bar.ax.xaxis)
+        bar.ax.locator_params(axis="x", nbins=5)
+
+
+def _has_coordinates(table: pd.DataFrame) -> bool:
+    return {"latitude", "longitude"} <= set(table.select_dtypes("number"))
+
+
+def _outlines(shapes: pd.DataFrame) -> dict[str, Path]:
+    import shapely
+
+    geometries = shapely.from_wkb(shapes["shape"].to_numpy())
+    west, south, east, north = shapely.total_bounds(geometries)
+    geometries = shapely.orient_polygons(shapely.simplify(geometries, max(east - west, north - south) / 10_000))
+    outlines = {}
+    for name, rows in shapes.groupby("community").indices.items():
+        rings = shapely.get_rings(shapely.get_parts(geometries[rows]))
+        if len(rings):
+            outlines[name] = Path.make_compound_path(
+                *(Path(shapely.get_coordinates(ring), closed=True) for ring in rings)
+            )
+    return outlines

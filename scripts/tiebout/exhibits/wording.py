@@ -1,0 +1,97 @@
+"""The reader's words for code names: the study's labels for its columns, and words and symbols for parameters."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from tiebout.exhibits.numbers import number
+
+PARAMETERS = {
+    "mu_y": "mean log income \u03bc(y)",
+    "sigma_y": "spread of log income \u03c3(y)",
+    "mu_alpha": "mean log taste \u03bc(\u03b1)",
+    "sigma_alpha": "spread of tastes \u03c3(\u03b1)",
+    "lambda": "income-taste correlation \u03bb",
+    "rho": "substitution \u03c1",
+    "rho_over_sigma_alpha": "strength of income sorting \u03c1/\u03c3(\u03b1)",
+    "nu": "income elasticity \u03bd",
+    "eta": "price elasticity \u03b7",
+    "beta": "housing demand scale \u03b2",
+    "g1": "lowest public good g(1)",
+    "phi1": "voters' slope \u03c6(1)",
+    "phi2": "voters' slope \u03c6(2)",
+    "xi": "unobserved good \u03be",
+    "log_alpha": "log taste ln \u03b1",
+    "value_of_time": "value of time",
+    "theta": "wage premium \u03b8",
+    "phi": "cost of commuting \u03c6",
+}
+PREFIXES = {
+    "gamma": "weight \u03b3 of {}",
+    "slope": "slope in {}",
+    "control": "control for {}",
+    "buyer": "effect of buyers' {}",
+}
+# Keys that a reader is told to type, formulas, and quoted names stay as they are.
+_LITERAL = r"\{[^{}]*\}+|(?<!\w)'[^']*'(?!\w)|log\(price\) ~[^,]*|\w+: \[[^\]]*\]"
+
+
+@dataclass(frozen=True)
+class Wording:
+    """`names` and `units` are by column. `kept` are the user's own names, which no replacement may touch."""
+
+    names: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    currency: str = ""
+    kept: frozenset[str] = frozenset()
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        words = {*PARAMETERS, *self.names}
+        tokens = re.compile(r"[\w]+")
+        kept = [name for name in self.kept if name not in self.names and words & set(tokens.findall(name))]
+        known = "|".join(map(re.escape, sorted({*words, *kept}, key=len, reverse=True)))
+        return re.compile(rf"{_LITERAL}|(?<![\w/])(?:(?:{'|'.join(PREFIXES)})_\w+|{known})(?![\w/])")
+
+    def name(self, word: str) -> str:
+        if word in self.names or word in self.kept:
+            return self.names.get(word, word)
+        prefix, _, rest = word.partition("_")
+        if prefix in PREFIXES and rest:
+            return PREFIXES[prefix].format(self.name(rest))
+        return PARAMETERS.get(word, word)
+
+    def text(self, text: str) -> str:
+        def replaced(match: re.Match[str]) -> str:
+            name = self.name(match[0])
+            begins = match[0] in PARAMETERS and text.endswith(".") and text[: match.start()][-2:] in ("", ". ")
+            return name[0].upper() + name[1:] if begins else name
+
+        return self._pattern.sub(replaced, text)
+
+    def with_unit(self, column: str) -> str:
+        return self.name(column) + (f" ({self.units[column]})" if column in self.units else "")
+
+    def axis(self, label: str) -> str:
+        if label in self.units:
+            return self.with_unit(label)
+        return self.text(re.sub(r"(?<=WTP) a year", lambda _: f", {self.a_year}", label) if self.currency else label)
+
+    @property
+    def a_year(self) -> str:
+        return f"{self.currency} a year".strip()
+
+    def money(self, amount: float) -> str:
+        """A sign such as $ goes before the number, and a word such as EUR after it."""
+        size = abs(amount)
+        scale, word = next(
+            (
+                pair
+                for pair in ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
+                if pair[0] <= size < float("inf")
+            ),
+            (1, ""),
+        )
+        text, sign = number(size / scale) + word, "\N{MINUS SIGN}" if amount < 0 else ""
+        return f"{sign}{text} {self.currency}" if self.currency[-1:].isalpha() else f"{sign}{self.currency}{text}"

@@ -1,0 +1,54 @@
+"""An MWTP function under other choices."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from tiebout.errors import ModelError
+from tiebout.models.mwtp.estimate import fit_mwtp
+from tiebout.models.mwtp.forms import FORMS
+from tiebout.models.mwtp.gradient import fit_gradients, gradients_of
+from tiebout.models.mwtp.results import Gradients, MwtpFit
+from tiebout.models.mwtp.settings import Mwtp
+from tiebout.models.mwtp.welfare import value_change
+from tiebout.models.planning import Setting
+from tiebout.models.sensitivity import COST_STEP, Alternative, Sensitivity, has_groups, omissions, tried
+from tiebout.models.settings import Scenario
+from tiebout.tables.results import Inputs
+
+
+def sensitivity(
+    inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp, scenario: Scenario, setting: Setting
+) -> Sensitivity:
+    """The buyers of an omitted place leave the mean too, since only the fitted sales have implicit prices."""
+    sales, places = inputs.tables["sales"], inputs.tables.get("communities")
+    if places is not None and "group" in places and "group" not in sales:
+        sales = sales.assign(group=sales["community"].map(places.set_index("community")["group"]))
+
+    def mean_wtp(item: Alternative) -> float:
+        keys, kept, markets, fit = spec.model_copy(update=item.keys), sales, gradients_of(gradients), estimate
+        if item.omitted is not None and places is not None:
+            kept = sales[~sales["community"].isin(places["community"][item.omitted])].reset_index(drop=True)
+        if item.keys or item.omitted is not None:
+            markets = gradients_of(fit_gradients(kept, keys))
+            fit = fit_mwtp(kept, markets, keys, with_errors=False)
+        if (mean := value_change(kept, markets, keys, fit, scenario).mean) is None:
+            raise ModelError("The second-order condition fails.")
+        return mean.wtp
+
+    return tried(_alternatives(spec, places), mean_wtp)
+
+
+def _alternatives(spec: Mwtp, places: pd.DataFrame | None) -> Iterator[Alternative]:
+    for label, keys in FORMS.items():
+        if spec.model_copy(update=keys) != spec:
+            yield Alternative("the gradient's form", label, keys | {"estimator": "likelihood"})
+    for rate in (spec.annual_rate - COST_STEP, spec.annual_rate + COST_STEP):
+        if rate > 0:
+            yield Alternative("the user cost", f"annual rate {rate:.0%}", {"annual_rate": rate})
+    if spec.effects:
+        yield Alternative("the fixed effects", f"without effects of {spec.effects}", {"effects": None})
+    elif places is not None and has_groups(places):
+        yield Alternative("group effects", "with group effects", {"effects": "group"})
+    if places is not None:
+        yield from omissions(places)

@@ -1,0 +1,34 @@
+"""Majority rule under other choices."""
+
+from collections.abc import Iterator
+
+from tiebout.housing.area import Area
+from tiebout.models.planning import Setting
+from tiebout.models.sensitivity import Alternative, Sensitivity
+from tiebout.models.settings import Scenario
+from tiebout.models.vertical.market import Market
+from tiebout.models.vertical.sensitivity import other_indexes, refitted
+from tiebout.models.voting.estimator import fit_both_stages
+from tiebout.models.voting.results import VotingFit
+from tiebout.models.voting.scenario import VotingPolicy
+from tiebout.models.voting.settings import Voting
+
+MU_ALPHA_STEP = 0.5
+
+
+def sensitivity(area: Area, estimate: VotingFit, spec: Voting, scenario: Scenario, setting: Setting) -> Sensitivity:
+    def policy(market: Market, keys: Voting) -> VotingPolicy:
+        return VotingPolicy(market, keys, scenario)
+
+    return refitted(area, estimate.fit, spec, setting, fit_both_stages, policy, _alternatives(area, spec, setting))
+
+
+def _alternatives(area: Area, spec: Voting, setting: Setting) -> Iterator[Alternative]:
+    for item in other_indexes(area, spec, setting):
+        if spec.conditions != "voting" or "controls" not in item.keys:  # controls need the locational conditions
+            yield item
+    if (value := spec.fixed.get("mu_alpha")) is not None:
+        for other in (value - MU_ALPHA_STEP, value + MU_ALPHA_STEP):
+            yield Alternative(
+                "the assumed mu_alpha", f"mu_alpha = {other:g}", {"fixed": spec.fixed | {"mu_alpha": other}}
+            )

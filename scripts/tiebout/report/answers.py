@@ -1,0 +1,175 @@
+"""The answer to each of a study's policies: what it is worth, who gains, and how far to trust it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tiebout.exhibits.maps import Atlas
+from tiebout.exhibits.numbers import labelled, number
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
+from tiebout.exhibits.wording import Wording
+from tiebout.models.results import MeanWtp, Valued
+from tiebout.models.settings import Study
+from tiebout.models.verdict import UNUSABLE, Judged, Verdict
+from tiebout.report.comparison import comparison_table
+from tiebout.report.plots import comparison_figure, specification_curve
+
+_PERCENTS = ("price_change", "share_losing", "share_losing_owners")
+_GAINS = {
+    "wtp_pe": "Before anyone moves",
+    "wtp_ge": "Renters, once prices adjust",
+    "wtp_ge_owners": "Owners, once prices adjust",
+    "share_losing": "Renters who lose",
+    "share_losing_owners": "Owners who lose",
+}
+
+
+@dataclass
+class Answer:
+    """The chapter has one finding, which is the answer in words."""
+
+    chapter: Chapter
+    verdict: Verdict
+
+
+@dataclass
+class Answers:
+    """`cases` and `failures` are by scenario, after the split."""
+
+    study: Study
+    cases: dict[str, Judged]
+    failures: dict[str, str]
+    wording: Wording
+    atlas: Atlas | None
+
+    def each(self) -> Iterator[Answer]:
+        table = comparison_table(self.study, self.cases, self.failures)
+        for policy, rows in table.groupby("scenario", sort=False):
+            yield self._answer(str(policy), rows)
+
+    def _answer(self, policy: str, rows: pd.DataFrame) -> Answer:
+        """It comes from the first usable specification in the study's own order, and never from the best-looking."""
+        described = self.study.scenarios[rows.index[0]].described(self.study.labels)
+        chapter = Chapter(f"What is it worth if {described}?", f"Scenario {policy}.", part=Part.SCENARIOS)
+        usable = rows[rows["verdict"] != UNUSABLE]
+        lead = (usable if len(usable) else rows).iloc[0]
+        if usable.empty:
+            warnings = self.cases[lead.name].value.warnings if lead.name in self.cases else []
+            chapter.findings.append(
+                Finding(f"These data give no usable value for a policy in which {described}.", warnings)
+            )
+            chapter.exhibits.append(self._table(policy, rows))
+            return Answer(chapter, Verdict(UNUSABLE, lead["reason"]))
+        value = self.cases[lead.name].value
+        assert value.mean and value.communities is not None
+        text = f"If {described}, {self._worth(value.mean)} This is by specification {lead['specification']}."
+        points = usable["wtp"][[not self._is_bounded(name) for name in usable.index]]
+        if len(points) > 1:
+            least, most = map(self.wording.money, (points.min(), points.max()))
+            text += f" The {len(points)} usable estimates run from {least} to {most}."
+        chapter.findings.append(Finding(text, value.warnings))
+        figure = comparison_figure(rows, [self._is_bounded(name) for name in rows.index], self.wording)
+        note = "Means over the area, before anyone moves. An arrow marks a bar that runs beyond the frame."
+        chapter.exhibits.append(Plot(f"comparison_{policy}", "The answer, by specification", figure, note))
+        places = _at_first_elasticity(value.communities).set_index("community")
+        chapter.exhibits += [
+            *self._maps(policy, places),
+            self._table(policy, rows),
+            *self._who_gains(policy, value, places),
+        ]
+        return Answer(chapter, Verdict(lead["verdict"], lead["reason"]))
+
+    def _is_bounded(self, name: str) -> bool:
+        mean = self.cases[name].value.mean if name in self.cases else None
+        return bool(mean and mean.bounded)
+
+    def _worth(self, mean: MeanWtp) -> str:
+        money, count = self.wording.money, mean.households
+        ends = [mean.lower, mean.upper] if mean.bounded else [mean.wtp]
+        text = f"a {mean.payer} would pay a mean of {' to '.join(map(money, ends))} a year"
+        if not mean.bounded and pd.notna(mean.lower):
+            text += f" (95% interval {money(mean.lower)} to {money(mean.upper)})"
+        if count:
+            total = " to ".join(money(count * end) for end in ends)
+            text += f". That is {total} a year for the area's {count:,.0f} households"
+        return f"{text}." + (" A negative amount is a loss." if min(ends) < 0 else "")
+
+    def _table(self, policy: str, rows: pd.DataFrame) -> Table:
+        headings = {
+            "specification": "Specification",
+            "verdict": "Verdict",
+            "wtp": "Mean",
+            "lower": "From",
+            "upper": "To",
+        }
+        headings |= {"sensitivity_low": "Least otherwise", "sensitivity_high": "Most otherwise", "reason": "Reason"}
+        quotable = rows.copy()
+        quotable.loc[rows["verdict"] == UNUSABLE, rows.select_dtypes("number").columns] = float("nan")
+        note = (
+            f"Amounts are {self.wording.a_year}. From and to are a 95% interval, or bounds. The next two are the least "
+            "and most under other choices. An unusable number is only in the file."
+        )
+        return Table(f"comparison_{policy}", "Each specification's verdict", rows, note, labelled(quotable, headings))
+
+    def _maps(self, policy: str, places: pd.DataFrame) -> Iterator[Plot]:
+        if self.atlas is None or not places.index.isin(self.atlas.places.index).any():
+            return
+        unit = self.wording.a_year
+        figure = self.atlas.figure({f"Willingness to pay before anyone moves, {unit}": places["wtp_pe"]})
+        yield Plot(f"map_wtp_{policy}", "Where it is worth most", figure, self.atlas.note)
+        if "wtp_ge" in places and "price_after" in places:
+            change = 100 * (places["price_after"] / places["price_before"] - 1)
+            figure = self.atlas.figure({f"Renters' gain, {unit}": places["wtp_ge"], "Change in price, %": change})
+            yield Plot(f"map_prices_{policy}", "Once prices adjust", figure, f"{_elasticity(places)} {self.atlas.note}")
+
+    def _who_gains(self, policy: str, value: Valued, places: pd.DataFrame) -> Iterator[Table]:
+        note = f"Means, {self.wording.a_year}, by where households lived at first. {_elasticity(places)}".strip()
+        if value.incomes is not None:
+            frame = _at_first_elasticity(value.incomes).filter(["income_quintile", "income", *_GAINS])
+            shown = labelled(
+                frame, {"income_quintile": "Fifth of incomes", "income": "Mean income"} | _GAINS, _PERCENTS
+            )
+            owners = "An owner also receives the change in the home's rent."
+            yield Table(f"who_gains_{policy}", "Who gains, by income", frame, f"{note} {owners}", shown)
+        frame = places.reset_index().filter(["community", "group", *_GAINS])
+        shown = labelled(frame, {"community": "Community", "group": "Group"} | _GAINS, _PERCENTS)
+        yield Table(f"where_gains_{policy}", "Who gains, by community", frame, note, shown, folded=True)
+
+    def sensitivity_chapters(self) -> Iterator[Chapter]:
+        for name, case in self.cases.items():
+            rows, move, mean = case.alternatives(), case.greatest_move(), case.value.mean
+            if rows is None or mean is None or rows.empty:
+                continue
+            text = f"Specification {case.scenario.valued_by} again, with one choice changed at a time."
+            chapter = Chapter(f"Sensitivity: {name}", text, part=Part.CHECKS)
+            if move is not None:
+                chapter.text += (
+                    f" The choice that moves it most is {move['choice']}: from {number(mean.wtp)} to "
+                    f"{number(move['wtp'])} ({move['alternative']})."
+                )
+                figure = specification_curve(rows.dropna(subset="wtp"), mean, self.wording)
+                chapter.exhibits.append(Plot(f"sensitivity_{name}", "The specification curve", figure))
+            headings = {
+                "choice": "Choice",
+                "alternative": "Alternative",
+                "wtp": "Mean WTP",
+                "note": "Why there is none",
+            }
+            chapter.exhibits.append(
+                Table(f"sensitivity_{name}", "Every alternative", rows, shown=labelled(rows, headings), folded=True)
+            )
+            yield chapter
+
+
+def _at_first_elasticity(table: pd.DataFrame) -> pd.DataFrame:
+    elasticity = table.get("supply_elasticity")
+    return table if elasticity is None else table[elasticity == elasticity.iloc[0]]
+
+
+def _elasticity(places: pd.DataFrame) -> str:
+    return (
+        f"Housing supply has elasticity {places['supply_elasticity'].iloc[0]:g}."
+        if "supply_elasticity" in places
+        else ""
+    )

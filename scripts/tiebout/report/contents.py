@@ -1,0 +1,108 @@
+"""Gather a study's answers and chapters, in the reader's words."""
+
+from dataclasses import dataclass, replace
+
+from matplotlib.text import Text
+
+from tiebout.caveats import Caveat
+from tiebout.exhibits.maps import Atlas
+from tiebout.exhibits.numbers import number
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
+from tiebout.exhibits.wording import Wording
+from tiebout.housing.results import Prices
+from tiebout.models.monte_carlo import Summary
+from tiebout.models.settings import MAIN, Study
+from tiebout.report.answers import Answer, Answers
+from tiebout.report.comparison import judged
+from tiebout.report.housing import housing_chapter, rows_left_out
+from tiebout.report.monte_carlo import monte_carlo_chapter
+from tiebout.running import Finished
+from tiebout.study.families import FAMILIES
+from tiebout.tables.results import Inputs
+
+MOST_MAPS = 6
+
+
+@dataclass
+class Contents:
+    answers: list[Answer]
+    chapters: list[Chapter]
+    wording: Wording
+
+    def exhibits(self) -> list[Table | Plot]:
+        return [
+            item
+            for chapter in (*(answer.chapter for answer in self.answers), *self.chapters)
+            for item in chapter.exhibits
+        ]
+
+
+def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
+    inputs, prices = finished.each("tables", Inputs).get(MAIN), finished.each("prices", Prices).get(MAIN)
+    atlas, wording = Atlas.of(inputs.tables) if inputs else None, _wording(study, inputs)
+    answers = Answers(study, judged(study, scenarios, finished), scenarios.failures(), wording, atlas)
+    chapters = [housing_chapter(study, finished)] if prices else []
+    if inputs and prices and atlas:
+        chapters.append(_maps(study, inputs, prices, atlas, wording))
+    for family in FAMILIES:
+        chapters += family.chapters.chapters(study, finished)
+    chapters += map(monte_carlo_chapter, finished.batches("monte_carlo", "summary", Summary))
+    chapters += [*answers.sensitivity_chapters(), *rows_left_out(finished)]
+    worded = [
+        Answer(_worded(answer.chapter, wording), answer.verdict._replace(reason=wording.text(answer.verdict.reason)))
+        for answer in answers.each()
+    ]
+    return Contents(
+        worded, [_worded(chapter, wording) for chapter in sorted(chapters, key=lambda item: item.part)], wording
+    )
+
+
+def _wording(study: Study, inputs: Inputs | None) -> Wording:
+    places = inputs.tables.get("communities") if inputs else None
+    kept = {
+        *study.specifications,
+        *study.scenarios,
+        *map(study.policy_name, study.scenarios),
+        *study.table_settings().columns,
+    }
+    if places is not None:
+        kept |= {*places["community"], *places.get("group", ())}
+    names = {column: label.name for column, label in study.labels.items() if label.name}
+    units = {column: label.unit for column, label in study.labels.items() if label.unit}
+    return Wording(names, units, study.currency, frozenset(kept))
+
+
+def _maps(study: Study, inputs: Inputs, prices: Prices, atlas: Atlas, wording: Wording) -> Chapter:
+    table = inputs.communities.set_index("community").select_dtypes("number")
+    index = prices.table.set_index("community")["price"]
+    figure = atlas.figure({"Price of housing, with the cheapest as 1": index / index.min()})
+    exhibits: list[Table | Plot] = [Plot("map_prices", "Prices", figure, atlas.note)]
+    if layers := {wording.with_unit(name): table[name] for name in study.amenities[:MOST_MAPS] if name in table}:
+        exhibits.append(Plot("map_amenities", "Amenities", atlas.figure(layers), atlas.note))
+    return Chapter("Maps", "Where housing is dear, and what comes with the address.", exhibits, part=Part.DATA)
+
+
+def _worded(chapter: Chapter, wording: Wording) -> Chapter:
+    """Only what is shown changes. The CSV files keep their code names."""
+
+    def warnings(items: list[Caveat]) -> list[Caveat]:
+        return [replace(item, text=wording.text(item.text)) for item in items]
+
+    def cell(value: object) -> object:
+        return wording.text(value) if isinstance(value, str) and any(map(str.isalpha, value)) else value
+
+    for item in chapter.exhibits:
+        item.title, item.note, item.warnings = (
+            wording.text(item.title),
+            wording.text(item.note),
+            warnings(item.warnings),
+        )
+        if isinstance(item, Table):
+            shown = item.data.map(number) if item.shown is None else item.shown
+            # Notes on the input files speak of those files' own headers.
+            item.shown = shown if item.name == "input_notes" else shown.map(cell).rename(columns=cell)
+        elif not item.name.startswith("map_"):
+            for text in item.figure.findobj(Text):
+                text.set_text(wording.axis(text.get_text()))
+    findings = [Finding(wording.text(item.text), warnings(item.warnings)) for item in chapter.findings]
+    return replace(chapter, title=wording.text(chapter.title), text=wording.text(chapter.text), findings=findings)
