@@ -18,6 +18,7 @@ from tiebout.models import protocol
 from tiebout.models.monte_carlo import monte_carlo_batch, monte_carlo_summary
 from tiebout.models.planning import SCALES, Planner
 from tiebout.models.results import Estimated, Valued
+from tiebout.models.sensitivity import Sensitivity
 from tiebout.report.study import exhibits
 from tiebout.results import Result
 from tiebout.running import Finished, Store, call
@@ -54,7 +55,7 @@ def test_simulate_check_estimate_value_and_report(family, tmp_path):
     assert FAMILY_OF_MODEL[study.specifications[name].model] == family
     plan = StudyPlan(Planner(study, replace(SCALES["quick"], bootstrap=0), tmp_path))
     store = Store(tmp_path)
-    tasks = with_ancestors([*plan.data(), plan.valuation(scenario)])
+    tasks = with_ancestors([*plan.data(), plan.valuation(scenario), *plan.sensitivities()])
     for task in tasks:  # as the workflow does: through JSON, and through files
         call(task_from_json(task_as_json(task)), store).write(tmp_path / task.output)
 
@@ -75,7 +76,13 @@ def test_simulate_check_estimate_value_and_report(family, tmp_path):
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         assert_allclose(tiebout.value(in_python, **policy)["wtp_pe"], welfare["wtp_pe"], rtol=1e-4)
 
-    page = exhibits(study, Finished(tasks, store), Finished([], store), Finished([], store), PAPERS, tmp_path, [])
+    others, mean = store.result(tasks[-1], Sensitivity).rows, store.result(plan.valuation(scenario), Valued).mean
+    assert others["wtp"][0] == pytest.approx(mean.wtp, rel=0.2)
+    assert others["wtp"].nunique() > 1
+
+    valued = Finished([plan.valuation(scenario)], store)
+    page = exhibits(study, Finished(tasks, store), Finished([], store), valued, PAPERS, tmp_path, [])
+    assert [answer.verdict != "unusable" for answer in page.answers] == [True]
     assert any(study.scenarios[scenario].described() in finding.text for finding in page.findings)
     assert (tmp_path / "town/tables" / f"welfare_{scenario}.tex").exists()
 

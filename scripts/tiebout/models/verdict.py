@@ -16,7 +16,7 @@ from tiebout.models.settings import Scenario
 
 STABLE, FRAGILE, UNUSABLE = "stable", "fragile", "unusable"
 # As shares of the mean itself.
-WIDE_INTERVAL, LARGE_MOVE = 0.5, 0.4
+WIDE_INTERVAL, EMPTY_INTERVAL, LARGE_MOVE = 0.5, 5.0, 0.4
 MUCH_FROM_THE_DEAREST, TOO_MUCH_FROM_THE_DEAREST = 0.5, 0.6
 DOUBTS = {
     "ranks_disagree": "Prices and incomes rank the communities differently, which this model says they cannot.",
@@ -74,9 +74,12 @@ class Judged(NamedTuple):
             return
         for warning in value.warnings:
             if warning.severity == "grave" and not self._is_about_another(warning):
-                yield warning.text.partition(". ")[0].removesuffix(".") + "."
+                first = warning.text.partition(". ")[0].removesuffix(".") + "."
+                yield "An estimate behind it has a sign that theory rules out." if warning.code == WRONG_SIGN else first
         if not np.isfinite(mean.wtp):
             yield "Some households have a loss that no income makes up for, so there is no mean."
+        if not mean.bounded and _reach(mean) > EMPTY_INTERVAL * abs(mean.wtp):
+            yield f"Its interval reaches over {EMPTY_INTERVAL:g} times its size away, so the data give it no size."
         yield from self._concentration(TOO_MUCH_FROM_THE_DEAREST)
 
     def _concentration(self, limit: float) -> Iterator[str]:
@@ -100,11 +103,19 @@ class Judged(NamedTuple):
             yield f"It could not be estimated under another choice ({failed['alternative'].iloc[0]})."
 
 
+def _reach(mean: MeanWtp) -> float:
+    return max(mean.wtp - mean.lower, mean.upper - mean.wtp)
+
+
 def _imprecision(mean: MeanWtp) -> Iterator[str]:
     if np.isnan([mean.lower, mean.upper]).any():
         yield "Its interval could not be computed."
-    elif max(mean.wtp - mean.lower, mean.upper - mean.wtp) > WIDE_INTERVAL * abs(mean.wtp):
-        yield "The model gives only wide bounds." if mean.bounded else "Its interval reaches over half of it away."
+    elif _reach(mean) > WIDE_INTERVAL * abs(mean.wtp):
+        yield (
+            "The model gives only wide bounds."
+            if mean.bounded
+            else "It is imprecise: its interval reaches more than half its size away."
+        )
 
 
 def _effect(wtp: float, other: float) -> str:

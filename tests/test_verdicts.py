@@ -1,0 +1,158 @@
+"""Sensitivity, verdicts, and the words in which they are given. The data are simulated."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tiebout
+from helpers import ROOT, area_of, simulated, study_content
+from tiebout.caveats import grave, serious
+from tiebout.errors import InputError
+from tiebout.exhibits.wording import Wording
+from tiebout.exhibits.writers import latex_text
+from tiebout.models.planning import SCALES, Planner
+from tiebout.models.results import MeanWtp, Valued
+from tiebout.models.sensitivity import Sensitivity
+from tiebout.models.settings import Scenario
+from tiebout.models.verdict import Judged
+from tiebout.report.remedies import REMEDIES
+from tiebout.running import Store
+from tiebout.study.loading import parse_study
+from tiebout.study.plan import StudyPlan
+
+KEYS = {"amenities": ["school", "smog"], "bads": ["smog"]}
+CHANGE = {"smog": {"scale": 0.8}}
+
+
+def verdict(ends=(80, 120), others=(90, 110), only=None, **fields):
+    value = Valued(**{"status": "at_bound", "mean": MeanWtp(100, *ends, 1000), "top_share": 0.2} | fields)
+    rows = pd.DataFrame({"choice": "the controls", "alternative": "other", "wtp": [100, *(others or ())], "note": ""})
+    scenario = Scenario(specification="s", change={"smog": {"scale": 0.8, "only": only}})
+    return Judged(value, scenario, ["school", "crime", "smog"], others and Sensitivity(rows=rows)).verdict()
+
+
+@pytest.mark.parametrize(
+    ("case", "expected", "reason"),
+    [
+        ({}, "stable", "precise"),
+        ({"warnings": [serious("doubtful_estimates", "wtp", "g1 is at a bound.")]}, "stable", "precise"),
+        ({"top_share": 1.0, "only": "A"}, "stable", "precise"),
+        ({"ends": (-10, 210)}, "fragile", "from zero"),
+        ({"ends": (30, 170)}, "fragile", "imprecise"),
+        ({"ends": (np.nan, np.nan)}, "fragile", "could not be computed"),
+        ({"others": (90, 45)}, "fragile", "depends on the controls: another choice makes it 55% smaller"),
+        ({"others": (90, np.nan)}, "fragile", "could not be estimated"),
+        ({"others": None}, "fragile", "not tried"),
+        ({"warnings": [serious("hansen_rejects", "hansen_j", "")]}, "fragile", "rejects"),
+        ({"warnings": [grave("wrong_sign", "gamma_crime", "")]}, "fragile", "Another amenity"),
+        ({"warnings": [grave("wrong_sign", "gamma_smog", "")]}, "unusable", "sign"),
+        ({"warnings": [grave("rent_share", "scale", "Rent is 3% of income. Check it.")]}, "unusable", "3% of income."),
+        ({"top_share": 0.7}, "unusable", "70%"),
+        ({"ends": (-900, 1100)}, "unusable", "no size"),
+        ({"mean": None}, "unusable", "converge"),
+    ],
+)
+def test_verdicts(case, expected, reason):
+    assert verdict(**case).verdict == expected
+    assert reason in verdict(**case).reason
+
+
+def alternatives(tables, specification, **keys):
+    keys |= {"specifications": {"s": specification}, "scenarios": {"s": {"specification": "s", "change": CHANGE}}}
+    study, area = area_of(tables, **keys)
+    plan, store = StudyPlan(Planner(study, replace(SCALES["quick"], bootstrap=0))), Store()
+    store.held[plan.planner.tables("main").output] = area.inputs
+    return store.compute(next(plan.sensitivities()))[-1].rows.set_index("alternative")["wtp"]
+
+
+def mean_wtp(tables, specification, **settings):
+    values = tiebout.value(
+        tiebout.estimate(tables, specification, **KEYS, settings=settings), CHANGE, supply_elasticity=2
+    )
+    return np.average(values["wtp_pe"], weights=values["share_of_households"])
+
+
+def grouped():
+    tables = simulated(count=60)[1]
+    return tables | {"communities": tables["communities"].assign(group=np.resize(["a", "b", "c"], 60))}
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_each_alternative_is_what_a_study_of_its_own_gives():
+    tables, spec = grouped(), {"model": "two_stage", "instruments": "income_rank", "intercept": True}
+    tables["housing"] = tables["housing"].assign(value=lambda rows: rows.pop("rent") / 0.06)
+    found = alternatives(tables, spec)
+    expected = {
+        "as specified": mean_wtp(tables, spec),
+        "amenities as instruments": mean_wtp(tables, spec | {"instruments": "amenities"}),
+        "with group effects": mean_wtp(tables, spec | {"controls": "group"}),
+        "user cost +1 point": mean_wtp(tables, spec, user_cost={"interest": 0.045}),
+    }
+    assert dict(found[list(expected)]) == pytest.approx(expected, rel=0.01)
+    assert found["user cost +1 point"] > 1.1 * found["as specified"]
+
+
+@pytest.mark.parametrize("model", ["hedonic", "two_stage"])
+def test_an_omitted_group_has_no_say(model):
+    clean, spoiled = grouped(), grouped()
+    towns = spoiled["communities"]
+    towns["school"] += 0.5 * towns["school"].std() * (towns["group"] == "b") * (towns["smog"] / towns["smog"].std())
+    before, after = (alternatives(tables, {"model": model}) for tables in (clean, spoiled))
+    assert after["without group b"] == pytest.approx(before["without group b"], rel=0.01)
+    assert after["without group a"] != pytest.approx(before["without group a"], rel=0.05)
+
+
+def test_a_scenario_may_list_specifications_and_sensitivity_may_be_off():
+    specs = {"a": {"model": "hedonic"}, "b": {"model": "joint"}}
+    scenarios = {"s": {"specification": ["a", "b"]}, "s-a": {"specification": "b", "sensitivity": False}}
+    study = parse_study(study_content(simulated()[1], specifications=specs, scenarios=scenarios), "")
+    assert [(study.policy_name(name), item.valued_by) for name, item in study.scenarios.items()] == [
+        ("s", "a"),
+        ("s", "b"),
+        ("s-a", "b"),
+    ]
+    assert len(list(StudyPlan(Planner(study, SCALES["quick"])).sensitivities())) == 2
+    assert not list(
+        StudyPlan(Planner(study.model_copy(update={"sensitivity": False}), SCALES["quick"])).sensitivities()
+    )
+    with pytest.raises(InputError, match=r"scenarios\.s\.specification: none is named 'c'"):
+        parse_study(
+            study_content(simulated()[1], specifications=specs, scenarios={"s": {"specification": ["a", "c"]}}), ""
+        )
+
+
+def test_code_names_become_words_and_the_users_own_text_stays():
+    wording = Wording({"smog": r"fine \1 dust"}, {"smog": "ppb"}, "EUR", frozenset({"nu", "Port eta"}))
+    text = "In Port eta, gamma_smog and g1 are weak; see nu, or use fixed: {rho: 1} or 'smog'"
+    assert wording.text(text) == (
+        "In Port eta, weight \u03b3 of fine \\1 dust and lowest public good g(1) are weak; see nu, or use "
+        "fixed: {rho: 1} or 'smog'"
+    )
+    assert wording.axis("smog") == r"fine \1 dust (ppb)"
+    assert latex_text(wording.name("lambda")).endswith(r"$\lambda$")
+    assert (wording.money(-2.5e9), Wording(currency="$").money(1234.5)) == ("\N{MINUS SIGN}2.50 billion EUR", "$1,234")
+
+
+def test_the_reports_remedies_are_the_manuals():
+    rows = re.findall(
+        r"^\| `(\w+)` \| (?:minor|serious|grave) \|.*\| (.*) \|$",
+        (ROOT / "docs/diagnostics.md").read_text(),
+        re.MULTILINE,
+    )
+    assert {code: text.replace("`", "") for code, text in rows if not text.startswith("Nothing")} == REMEDIES
+
+
+def test_an_estimate_shows_in_a_notebook_and_draws_the_reports_figures():
+    tables = {name: table.replace({"Sim Town 01": "<b>"}) for name, table in simulated()[1].items()}
+    tables["communities"] = tables["communities"].assign(
+        latitude=np.linspace(47, 48, 40), longitude=-122.0 + np.arange(40) % 5 / 9
+    )
+    fit = tiebout.estimate(tables, {"model": "two_stage"}, **KEYS)
+    assert "<table" in fit._repr_html_()
+    assert "&lt;i&gt;" in replace(fit, warnings=["<i>"])._repr_html_()
+    figures = fit.figures(CHANGE, supply_elasticity=2)
+    assert {"comparison_policy", "sensitivity_policy", "map_wtp_policy", "map_amenities", "ridge"} <= set(figures)
+    assert figures["map_wtp_policy"]._repr_png_().startswith(b"\x89PNG")
