@@ -101,7 +101,7 @@ specifications:
   papers: {model: two_stage, instruments: income_rank, intercept: true, bootstrap: 0}
   amenities: {model: two_stage, instruments: amenities, intercept: true, bootstrap: 0}
   joint: {model: joint, instruments: amenities, intercept: true, bootstrap: 0}
-  horizontal: {model: horizontal, shift: [school_score, ozone]}
+  horizontal: {model: horizontal, shift: [school_score, ozone], income_bins: 5}
   tracts: {model: mwtp, amenity: ozone, cluster: community}
   # With distance to downtown.
   hedonic_distance: {model: hedonic, controls: [log_downtown_km]}
@@ -109,7 +109,10 @@ specifications:
   amenities_distance: {model: two_stage, instruments: amenities, intercept: true, controls: [log_downtown_km], bootstrap: 0}
   joint_distance: {model: joint, instruments: amenities, intercept: true, controls: [log_downtown_km], bootstrap: 0}
   horizontal_distance: # it has no controls, so distance enters as one more good, and counties cannot
-    {model: horizontal, amenities: [school_score, ozone, downtown_km], shift: [school_score, ozone, downtown_km]}
+    model: horizontal
+    amenities: [school_score, ozone, downtown_km]
+    shift: [school_score, ozone, downtown_km]
+    income_bins: 5
   tracts_distance:
     model: mwtp
     amenity: ozone

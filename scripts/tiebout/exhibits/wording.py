@@ -23,6 +23,8 @@ PARAMETERS = {
     "phi2": "voters' slope \u03c6(2)",
     "xi": "unobserved good \u03be",
     "log_alpha": "log taste ln \u03b1",
+    "wtp_pe": "WTP before anyone moves",
+    "wtp_ge": "WTP once prices adjust",
     "value_of_time": "value of time",
     "theta": "wage premium \u03b8",
     "phi": "cost of commuting \u03c6",
@@ -62,10 +64,16 @@ class Wording:
             return PREFIXES[prefix].format(self.name(rest))
         return PARAMETERS.get(word, word)
 
-    def text(self, text: str) -> str:
+    def text(self, text: str, *, symbols_only: bool = False) -> str:
+        """`symbols_only` is for explanations, which define their own terms and hold formulas."""
+
         def replaced(match: re.Match[str]) -> str:
             name = self.name(match[0])
-            begins = match[0] in PARAMETERS and text.endswith(".") and text[: match.start()][-2:] in ("", ". ")
+            if name == match[0] or match[0] in self.names:
+                return name
+            if symbols_only and match[0] in PARAMETERS and not (symbol := name.split()[-1]).isascii():
+                return symbol
+            begins = text.endswith(".") and text[: match.start()][-2:] in ("", ". ", "] ")
             return name[0].upper() + name[1:] if begins else name
 
         return self._pattern.sub(replaced, text)
@@ -74,9 +82,10 @@ class Wording:
         return self.name(column) + (f" ({self.units[column]})" if column in self.units else "")
 
     def axis(self, label: str) -> str:
-        if label in self.units:
-            return self.with_unit(label)
-        return self.text(re.sub(r"(?<=WTP) a year", lambda _: f", {self.a_year}", label) if self.currency else label)
+        if (last := label.rpartition(" ")[2]) in self.units and not label.startswith("Weight"):
+            return f"{self.text(label)} ({self.units[last]})"
+        annual = r"(?<=WTP) a year|(?<=ousehold income)(?=$| \()"
+        return self.text(re.sub(annual, lambda _: f", {self.a_year}", label) if self.currency else label)
 
     @property
     def a_year(self) -> str:

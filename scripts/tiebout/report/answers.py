@@ -67,7 +67,7 @@ class Answers:
         points = usable["wtp"][[not self._is_bounded(name) for name in usable.index]]
         if len(points) > 1:
             least, most = map(self.wording.money, (points.min(), points.max()))
-            text += f" The {len(points)} usable estimates run from {least} to {most}."
+            text += f" The {len(points)} usable point estimates run from {least} to {most}."
         chapter.findings.append(Finding(text, value.warnings))
         figure = comparison_figure(rows, [self._is_bounded(name) for name in rows.index], self.wording)
         note = "Means over the area, before anyone moves. An arrow marks a bar that runs beyond the frame."

@@ -94,15 +94,20 @@ def _worded(chapter: Chapter, wording: Wording) -> Chapter:
     for item in chapter.exhibits:
         item.title, item.note, item.warnings = (
             wording.text(item.title),
-            wording.text(item.note),
+            wording.text(item.note, symbols_only=True),
             warnings(item.warnings),
         )
         if isinstance(item, Table):
             shown = item.data.map(number) if item.shown is None else item.shown
             # Notes on the input files speak of those files' own headers.
             item.shown = shown if item.name == "input_notes" else shown.map(cell).rename(columns=cell)
-        elif not item.name.startswith("map_"):
+        elif not item.name.startswith(("map_", "comparison_", "sensitivity_")):  # those are drawn in words already
             for text in item.figure.findobj(Text):
                 text.set_text(wording.axis(text.get_text()))
     findings = [Finding(wording.text(item.text), warnings(item.warnings)) for item in chapter.findings]
-    return replace(chapter, title=wording.text(chapter.title), text=wording.text(chapter.text), findings=findings)
+    return replace(
+        chapter,
+        title=wording.text(chapter.title),
+        text=wording.text(chapter.text, symbols_only=True),
+        findings=findings,
+    )
