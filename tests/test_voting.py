@@ -196,7 +196,8 @@ def test_clear_messages():
 
 def test_check_says_that_utility_takers_need_exact_prices(tmp_path):
     tables = economy("myopic")[1]
-    keys = {"amenities": ["spending", "crime"], "specifications": {"v": {"model": "voting", "slope": "utility_taking"}}}
+    keys = {"amenities": ["spending", "crime"], "bads": ["crime"]}
+    keys["specifications"] = {"v": {"model": "voting", "slope": "utility_taking"}}
     assert (
         "(serious, specification v): The utility-taking slope needs exact"
         in check_file(write_study(tmp_path, tables, **keys)).warnings[0]

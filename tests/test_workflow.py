@@ -15,7 +15,7 @@ from tiebout.study.families import FAMILIES
 
 SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}, "supply_elasticity": [0, 2]}}
 REPORT = {"exhibits", "report_page"}
-WELFARE = {"welfare", "headline"} | REPORT
+WELFARE = {"welfare", "sensitivity", "headline"} | REPORT
 
 
 @pytest.fixture(scope="module")
