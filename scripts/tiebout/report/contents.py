@@ -27,7 +27,6 @@ MOST_MAPS = 6
 class Contents:
     answers: list[Answer]
     chapters: list[Chapter]
-    wording: Wording
 
     def exhibits(self) -> list[Table | Plot]:
         return [
@@ -52,9 +51,7 @@ def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
         Answer(_worded(answer.chapter, wording), answer.verdict._replace(reason=wording.text(answer.verdict.reason)))
         for answer in answers.each()
     ]
-    return Contents(
-        worded, [_worded(chapter, wording) for chapter in sorted(chapters, key=lambda item: item.part)], wording
-    )
+    return Contents(worded, [_worded(chapter, wording) for chapter in sorted(chapters, key=lambda item: item.part)])
 
 
 def _wording(study: Study, inputs: Inputs | None) -> Wording:

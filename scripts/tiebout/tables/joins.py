@@ -1,6 +1,6 @@
 """Match tables by community: whatever the letter case, and with every row that is left out counted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
@@ -87,6 +87,16 @@ def _mismatches(frame: pd.DataFrame, what: str, communities: pd.DataFrame, *, co
         )
 
 
+def with_columns(table: pd.DataFrame, columns: pd.DataFrame, rows: Iterable) -> pd.DataFrame:
+    """`columns` come from these `rows` of another file, which messages about them will name."""
+    origin = (at(columns), dict(zip(table.index, rows)).get)  # a function, which pandas does not copy
+    attrs = table.attrs | {"origins": table.attrs.get("origins", {}) | dict.fromkeys(columns.columns, origin)}
+    attrs |= {key: columns.attrs[key] | table.attrs[key] for key in ("not_numbers", "mostly_numbers", "codes")}
+    joined = pd.concat([table, columns], axis=1)
+    joined.attrs = attrs
+    return joined
+
+
 def joined_communities(
     frames: list[pd.DataFrame], sources: list[TableFile], wanted: set[str], notes: list[str]
 ) -> pd.DataFrame:
@@ -111,11 +121,7 @@ def joined_communities(
         frame = frame.iloc[pd.Index(frame["community"]).get_indexer(table["community"])].drop(
             columns=["community", *twice]
         )
-        origin = (at(frame), dict(zip(table.index, frame.index)))
-        attrs = table.attrs | {"origins": table.attrs.get("origins", {}) | dict.fromkeys(frame.columns, origin)}
-        attrs |= {key: frame.attrs[key] | table.attrs[key] for key in ("not_numbers", "mostly_numbers", "codes")}
-        table = pd.concat([table, frame.set_axis(table.index)], axis=1)
-        table.attrs = attrs
+        table = with_columns(table, frame.set_axis(table.index), frame.index)
     if unjoined:
         raise InputError(*unjoined)
     return table

@@ -6,7 +6,7 @@ import pandas as pd
 
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import at, present, unique
-from tiebout.tables.joins import respelled
+from tiebout.tables.joins import respelled, with_columns
 
 
 def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: list[str]) -> pd.DataFrame:
@@ -42,9 +42,5 @@ def looked_up(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], notes:
                 f"{listing(table[key][absent].unique())}."
             )
         rows = frame.index.to_series(frame[key]).reindex(table[key])
-        origin = (at(frame), dict(zip(table.index, rows)).get)  # a function, which pandas does not copy
-        attrs = table.attrs | {"origins": table.attrs.get("origins", {}) | dict.fromkeys(added, origin)}
-        attrs |= {name: frame.attrs[name] | table.attrs[name] for name in ("not_numbers", "mostly_numbers", "codes")}
-        table = pd.concat([table, frame.set_index(key)[added].reindex(table[key]).set_axis(table.index)], axis=1)
-        table.attrs = attrs
+        table = with_columns(table, frame.set_index(key)[added].reindex(table[key]).set_axis(table.index), rows)
     return table
