@@ -1,10 +1,8 @@
-"""The script of every rule: run one task."""
+"""The script of every rule: run one task, in a warm process if there is one."""
 
 import gc
 import signal
 import sys
-from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,37 +13,27 @@ gc.disable()
 # In a checkout, use the library beside this file, which is the one that the workflow hashes.
 sys.path.insert(0, str(Path(__file__).parent))
 
-from tiebout.errors import TieboutError  # noqa: E402
-from tiebout.jobs import run_job  # noqa: E402
-from tiebout.running import stage_function  # noqa: E402
 from tiebout.tasks import task_from_json  # noqa: E402
+from tiebout.warm import handed_over  # noqa: E402
 
 
-def run(job: Any) -> None:
-    task, log = task_from_json(job.params.task), Path(job.log[0])
+def run(job: Any) -> int:
+    request = {
+        "name": f"{job.rule} ({', '.join(job.wildcards)})",
+        "task": job.params.task,
+        "modules": task_from_json(job.params.task).imports(),
+        "code": job.params.code,
+        "results": job.params.results,
+        "log": job.log[0],
+        "outputs": list(job.output),
+        "threads": job.threads,
+    }
+    if (code := handed_over(request)) is not None:
+        return code
+    from tiebout.jobs import run_request
 
-    def progress(items: Iterable, total: int) -> Iterable:
-        """A bar in Snakemake's or the cluster's log, once a job has run for ten seconds."""
-        from tqdm import tqdm
-
-        return tqdm(items, " ".join(job.wildcards), total, delay=10, mininterval=10, unit=" regions")
-
-    try:
-        log.write_text("")
-        stage_function(task)
-        gc.freeze()
-        gc.enable()
-        logs = [log, log.with_suffix(".tsv")]
-        run_job(task, job.params.code, Path(job.params.results), logs, threads=job.threads, progress=progress)
-        for folder in (path for path in map(Path, job.output[1:]) if not path.suffix):
-            folder.mkdir(parents=True, exist_ok=True)  # Snakemake wants every output, even of a recorded failure
-        gc.freeze()
-    except (TieboutError, OSError, MemoryError) as error:
-        message = f"Error in {job.rule} ({', '.join(job.wildcards)}): {str(error) or 'out of memory'}\n"
-        with suppress(OSError):
-            log.write_text(message + log.read_text(encoding="utf-8"), encoding="utf-8")
-        sys.exit(message)
+    return run_request(request)
 
 
 # Snakemake puts its own object among the script's globals.
-run(sys.modules["__main__"].snakemake)
+sys.exit(run(sys.modules["__main__"].snakemake))

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 from tiebout.errors import InputError
+from tiebout.exhibits.printing import Printout
 from tiebout.exhibits.style import panels
-from tiebout.exhibits.writers import latex_table, write_csv, write_figure
+from tiebout.exhibits.writers import latex_table, write_csv
 from tiebout.tables.formula import regressors
 
 NAMES = ["A & B", "100%", "a_b", "<b>x</b>", '"Q" é', "=1+1", "[x]", r"$\frac{$", "#1 ~^", "*"]
@@ -37,7 +38,7 @@ def test_latex_is_escaped(tmp_path):
 def test_figures_take_any_label(tmp_path):
     figure, (axes,) = panels()
     axes.barh(NAMES, 1)
-    write_figure(figure, tmp_path / "f", "")
+    Printout(figure, tmp_path / "f", "").write()
     assert [label.get_text() for label in axes.get_yticklabels()] == NAMES
 
 

@@ -1,8 +1,12 @@
 """Run one task as a job: write its result, or why there is none, and then its receipt."""
 
+import gc
 import json
+import sys
 import time
 import traceback
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,8 +14,8 @@ from tiebout.caveats import distinct
 from tiebout.errors import InputError, TieboutError, unexpected, whole_lists
 from tiebout.files import atomic
 from tiebout.receipts import Receipt, fingerprint, is_unchanged, read_receipt, receipt_path, sha256
-from tiebout.running import Store, call
-from tiebout.tasks import Task
+from tiebout.running import Store, call, stage_function
+from tiebout.tasks import Task, task_from_json
 
 RECEIPT_WAIT = 60  # seconds, for a shared file system to show another node's file
 # What may go away by itself. The tables are among these because they are checked against more than their own settings.
@@ -22,6 +26,44 @@ class Outcome(NamedTuple):
     written: list[Path]
     failure: str | None = None
     passing: bool = False
+
+
+def run_request(request: dict[str, Any]) -> int:
+    """Run what a rule's script asks for, and return the exit code."""
+    task, log = task_from_json(request["task"]), Path(request["log"])
+
+    def progress(items: Iterable, total: int) -> Iterable:
+        """A bar in Snakemake's or the cluster's log, once a job has run for ten seconds."""
+        from tqdm import tqdm
+
+        return tqdm(items, request["name"], total, delay=10, mininterval=10, unit=" regions")
+
+    try:
+        log.write_text("")
+        stage_function(task)
+        gc.freeze()
+        gc.enable()
+        logs = [log, log.with_suffix(".tsv")]
+        run_job(task, request["code"], Path(request["results"]), logs, threads=request["threads"], progress=progress)
+        for folder in (path for path in map(Path, request["outputs"][1:]) if not path.suffix):
+            folder.mkdir(parents=True, exist_ok=True)  # Snakemake wants every output, even of a recorded failure
+        gc.freeze()
+    except (TieboutError, OSError, MemoryError) as error:
+        message = f"Error in {request['name']}: {str(error) or 'out of memory'}\n"
+        with suppress(OSError):
+            log.write_text(message + log.read_text(encoding="utf-8"), encoding="utf-8")
+        print(message, file=sys.stderr)
+        return 1
+    return 0
+
+
+def _peak_megabytes() -> float | None:
+    """Snakemake cannot see the memory of a job that a warm process ran."""
+    with suppress(OSError):
+        for line in Path("/proc/self/status").read_text().splitlines():
+            if line.startswith("VmHWM:"):
+                return round(int(line.split()[1]) / 1024, 1)
+    return None
 
 
 def run_job(task: Task, code: str, results: Path, logs: list[Path], **facilities: Any) -> None:
@@ -46,6 +88,7 @@ def run_job(task: Task, code: str, results: Path, logs: list[Path], **facilities
         logs=[path.relative_to(results).as_posix() for path in logs],
         failure=outcome.failure,
         passing=outcome.passing or any(receipt.passing for receipt in parents.values()),
+        megabytes=_peak_megabytes(),
     ).write(results, task.output)
 
 

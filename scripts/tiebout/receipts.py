@@ -26,6 +26,7 @@ class Receipt:
     logs: list[str] = field(default_factory=list)
     failure: str | None = None
     passing: bool = False
+    megabytes: float | None = None
 
     def write(self, results: Path, output: str) -> None:
         with atomic(receipt_path(results, output)) as draft:

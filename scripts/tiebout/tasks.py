@@ -29,6 +29,10 @@ class Task:
     modules: Sequence[str] = ()
     may_fail: bool = True
 
+    def imports(self) -> list[str]:
+        """What can be loaded before it runs. Loading is the whole work of a task that compiles."""
+        return [self.function.rpartition(".")[0], *([] if self.kind == "compiled" else self.modules)]
+
     def parents(self) -> list["Task"]:
         return [*(task for source in self.inputs.values() for task in _members(source)), *self.after]
 

@@ -49,7 +49,8 @@ rule exhibits:
         f"{STUDY}/logs/exhibits.log",
     benchmark:
         f"{STUDY}/logs/exhibits.tsv"
-    threads: 1
+    # A lone study has nothing else to run beside its figures.
+    threads: 2 if len(RUN.studies) == 1 else 1
     resources:
         mem_mb=scaled(800),
         runtime=scaled(10),

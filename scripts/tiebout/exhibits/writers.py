@@ -1,10 +1,9 @@
-"""Write a table as CSV and booktabs LaTeX, and a figure as PDF and PNG. Users' text stays text in each."""
+"""Write a table as CSV and booktabs LaTeX. Users' text stays text in each."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -74,11 +73,3 @@ def latex_table(shown: pd.DataFrame, name: str, title: str, note: str) -> str:
         opening = [r"\begin{table}[htbp]\centering\small", caption, fit, rf"\begin{{tabular}}{{{layout}}}"]
         lines = [*opening, *head, *body, r"\end{tabular}}", notes, r"\end{table}"]
     return "\n".join([r"% Needs \usepackage{booktabs,graphicx,longtable} and \usepackage[T1]{fontenc}.", *lines, ""])
-
-
-def write_figure(figure: Any, stem: Path, stamp: str) -> None:
-    if stamp:
-        figure.supxlabel(stamp, x=0.995, ha="right", fontsize=7.5, color="#6b6b6b", style="italic")
-    figure.savefig(f"{stem}.png", dpi=150)
-    figure.set_layout_engine("none")  # the layout is settled, and solving it is most of the time
-    figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})

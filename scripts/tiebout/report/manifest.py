@@ -27,10 +27,11 @@ def _processor() -> str:
 def _run_times(receipts: Iterable[Receipt], results: Path) -> list[dict[str, Any]]:
     """Each job's last run, which for a cached stage is an earlier one."""
     rows = []
-    for name in sorted(name for receipt in receipts for name in receipt.logs if name.endswith(".tsv")):
+    peaks = {name: receipt.megabytes for receipt in receipts for name in receipt.logs if name.endswith(".tsv")}
+    for name, peak in sorted(peaks.items()):
         if (results / name).exists():
             measured = pd.read_csv(results / name, sep="\t", na_values="-").iloc[0]
-            memory = None if pd.isna(measured["max_rss"]) else float(measured["max_rss"])
+            memory = peak or (None if pd.isna(measured["max_rss"]) else float(measured["max_rss"]))
             job = name.partition("/logs/")[2].removesuffix(".tsv")
             rows.append({"job": job, "seconds": float(measured["s"]), "megabytes": memory})
     return rows

@@ -8,7 +8,8 @@ from pathlib import Path
 from tiebout.caveats import distinct
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table
-from tiebout.exhibits.writers import latex_table, left_aligned, write_csv, write_figure
+from tiebout.exhibits.printing import Printout, write_figures
+from tiebout.exhibits.writers import latex_table, left_aligned, write_csv
 from tiebout.files import atomic
 from tiebout.models.settings import Study
 from tiebout.published import Published
@@ -35,6 +36,7 @@ def exhibits(
     published: list[Path],
     results: Path,
     written: list[Path],
+    threads: int = 1,
 ) -> StudyPage:
     """Fills the study's folders of tables and figures, and adds each file to `written`."""
     papers, folder = Published(published), results / study.name
@@ -45,15 +47,17 @@ def exhibits(
     with atomic(originals / "tables") as tables, atomic(originals / "figures") as figures:
         tables.mkdir()
         figures.mkdir()
+        printouts: list[Printout] = []
 
         def written_out(chapter: Chapter) -> ShownChapter:
-            items = [_write(item, study, papers, tables, figures) for item in chapter.exhibits]
+            items = [_write(item, study, papers, tables, figures, printouts) for item in chapter.exhibits]
             return ShownChapter(chapter.title, chapter.text, items)
 
         shown = list(map(written_out, parts))
         answers = [
             ShownAnswer(written_out(item.chapter), item.chapter.findings[0], *item.verdict) for item in gathered.answers
         ]
+        write_figures(printouts, threads)
     for original in sorted(originals.glob("[tf]*/*")):
         written += [original, folder / original.relative_to(originals)]
         with atomic(written[-1]) as draft:
@@ -103,7 +107,10 @@ def _warned_once(findings: Iterable[Finding]) -> list[Finding]:
     return result
 
 
-def _write(item: Table | Plot, study: Study, published: Published, tables: Path, figures: Path) -> Shown:
+def _write(
+    item: Table | Plot, study: Study, published: Published, tables: Path, figures: Path, printouts: list[Printout]
+) -> Shown:
+    """A table is written at once, and a figure is added to `printouts`."""
     kinds = kinds_of(published, _scored_as(study), item.name)
     simulated = study.simulated and not item.name.startswith("published_")
     if simulated and study.source and not kinds:
@@ -114,7 +121,7 @@ def _write(item: Table | Plot, study: Study, published: Published, tables: Path,
     entry = Shown(item.name, item.title, " ".join(filter(None, sentences)), distinct(item.warnings))
     if isinstance(item, Plot):
         stamp = f"Simulated data ({', '.join(kinds)})" if kinds else "Simulated data"
-        write_figure(item.figure, figures / item.name, stamp if simulated else "")
+        printouts.append(Printout(item.figure, figures / item.name, stamp if simulated else ""))
         return entry
     shown = item.data.map(number) if item.shown is None else item.shown
     write_csv(item.data, tables / f"{item.name}.csv", simulated=simulated)
