@@ -17,7 +17,8 @@ from tiebout.published import Published
 from tiebout.sources import bay_area_crime
 from tiebout.sources.common import Request
 
-PUBLISHED = Published((Path(__file__).parent.parent / "resources" / "published").glob("*.yaml"))
+RESOURCES = Path(__file__).parent.parent / "resources"
+PUBLISHED = Published([*RESOURCES.glob("published/*.yaml"), *RESOURCES.glob("reference/*.csv")])
 SPEC = Mwtp(
     model="mwtp",
     amenity=["violent_crime"],

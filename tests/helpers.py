@@ -17,6 +17,7 @@ from tiebout.tables.inputs import checked_inputs
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
+PAPERS = sorted([*ROOT.glob("resources/published/*.yaml"), *ROOT.glob("resources/reference/*.csv")])
 EXACT = Noise(0, 0, 0)
 USUAL = Noise()
 

@@ -13,7 +13,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import tiebout
-from helpers import ROOT, write_study
+from helpers import PAPERS, ROOT, write_study
 from tiebout.models import protocol
 from tiebout.models.monte_carlo import monte_carlo_batch, monte_carlo_summary
 from tiebout.models.planning import SCALES, Planner
@@ -28,7 +28,6 @@ from tiebout.study.loading import load_study
 from tiebout.study.plan import StudyPlan
 from tiebout.tasks import task_as_json, task_from_json, with_ancestors
 
-PAPERS = sorted((ROOT / "resources/published").glob("*.yaml"))
 each_family = pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.name)
 
 

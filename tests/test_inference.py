@@ -4,7 +4,7 @@ from linearmodels.iv import IVGMM
 from numpy.testing import assert_allclose
 
 from tiebout.inference.estimator import Search, Step, estimate
-from tiebout.inference.fit import Fit
+from tiebout.inference.fit import Fit, adjusted_error
 from tiebout.inference.moments import Equation
 from tiebout.inference.parameters import Searched
 
@@ -73,3 +73,16 @@ def test_statuses(data):
     assert any(
         "instruments are weak" in w.text for w in fit(line("a", "b"), lambda v: y - v["a"] - v["b"] * x, noise).warnings
     )
+
+
+def test_adjusted_errors_cover_where_a_few_units_make_up_the_variance():
+    generator = np.random.default_rng(0)
+    samples = generator.standard_normal((4000, 30)) * np.exp(0.8 * np.linspace(-2, 2, 30))
+    means = samples.mean(axis=1)
+    influences = (samples - means[:, None]) / 29
+    plain = np.abs(means) / np.linalg.norm(influences, axis=1)
+    adjusted = np.abs(means) / np.array([adjusted_error(row) for row in influences])
+    assert (adjusted > 3).mean() < 0.0027
+    assert (adjusted < plain).all()
+    even = np.resize([1.0, -1.0], 1000)
+    assert adjusted_error(even) == pytest.approx(np.linalg.norm(even), rel=2e-3)

@@ -5,7 +5,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 from scipy import integrate, optimize, stats
 
-from helpers import ROOT
+from helpers import PAPERS
 from tiebout.errors import ModelError
 from tiebout.models.mwtp import closed_form, implicit_prices_example, monte_carlo
 from tiebout.models.mwtp.cuts import apply_cuts
@@ -18,7 +18,6 @@ from tiebout.models.mwtp.welfare import area_under_line, area_under_power, value
 from tiebout.models.settings import Scenario
 from tiebout.published import Published
 
-PAPERS = sorted((ROOT / "resources/published").glob("*.yaml"))
 PUBLISHED = Published(PAPERS)
 TRUTH = {"slope": -0.3, "buyer_income": 0.2, "sigma": 0.5}
 

@@ -84,5 +84,6 @@ def code_hash(function: str, modules: tuple[str, ...]) -> str:
 
 @cache
 def compiled_packages(function: str, modules: tuple[str, ...]) -> list[str]:
-    """The packages whose kernels are loaded."""
-    return sorted(path.parent.name for path in imported([function, *modules]) if path.name == "kernels.py")
+    """The dotted names of the packages whose kernels are loaded."""
+    folders = [path.parent for path in imported([function, *modules]) if path.name == "kernels.py"]
+    return sorted(".".join(folder.relative_to(LIBRARY.parent).parts) for folder in folders)

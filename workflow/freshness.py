@@ -59,7 +59,7 @@ class Memo:
             if task.kind == "compiled"
             else self._recall(key, lambda: compiled_packages(task.function, tuple(task.modules)))
         )
-        modules = {name: f"tiebout.models.{name}.kernels" for name in names}
+        modules = {name.rpartition(".")[2]: f"{name}.kernels" for name in names}
         return [
             Task(
                 "tiebout.compiled.compile_kernels",

@@ -8,16 +8,19 @@ source: boston_1980
 simulated: true
 data: {communities: communities.csv, incomes: incomes.csv, housing: housing.csv}
 user_cost: {interest: 0.10}
+currency: $
 amenities: [spending, crime]
 bads: [crime]
 specifications:
   baseline: {model: two_stage, estimator: gmm}
-  # Epple and Sieg's five columns. As in their Table 1, nu is estimated from incomes alone, which puts it on the ridge.
-  es_1: {model: two_stage, estimator: nlls, free: [nu], fixed: {eta: -0.3}}
-  es_2: {model: two_stage, estimator: nlls, free: [nu, eta]}
-  es_3: {model: two_stage, estimator: gmm, free: [nu], fixed: {eta: -0.3}, exogenous: []}
-  es_4: {model: two_stage, estimator: gmm, free: [nu], fixed: {eta: -0.5}, exogenous: []}
-  es_5: {model: two_stage, estimator: gmm, free: [nu], fixed: {eta: -0.3}}
+  # Epple and Sieg's Table 1 takes nu from incomes alone, which puts it on a ridge.
+  incomes_alone: {model: two_stage, free: [nu], fixed: {eta: -0.3}}
+  # Their Table 2's five columns, with nu from housing demand. On the ridge, the standard errors run to the thousands.
+  es_1: {model: two_stage, estimator: nlls, fixed: {eta: -0.3}}
+  es_2: {model: two_stage, estimator: nlls, free: [eta]}
+  es_3: {model: two_stage, estimator: gmm, fixed: {eta: -0.3}, exogenous: []}
+  es_4: {model: two_stage, estimator: gmm, fixed: {eta: -0.5}, exogenous: []}
+  es_5: {model: two_stage, estimator: gmm, fixed: {eta: -0.3}}
   # Epple, Romer and Sieg's five columns, with nu from housing demand.
   ers_1: {model: voting, estimator: nlls, fixed: {mu_alpha: -2.5, eta: -0.3}}
   ers_2: {model: voting, estimator: gmm, fixed: {mu_alpha: -2.5, eta: -0.3}}

@@ -15,6 +15,8 @@ exposure: {ozone: nearest, ozone_1995: nearest}
 hedonic:
   formula: log(price) ~ log(sqft) + log(lot) + bedrooms + bathrooms + age
 user_cost: {interest: 0.075}
+currency: $
+labels: {test_score: {name: test scores}, ozone: {unit: ppm}}
 amenities: [test_score, ozone]
 bads: [ozone, crime]
 variants:
@@ -39,5 +41,6 @@ scenarios:
     specification: column_4
     change: {ozone: {column: ozone_1995}}
     supply_elasticity: [0, 1, 2]
+    moving_cost: [0, 1000] # dollars a year. The paper has no such cost.
   unweighted: {specification: column_2, change: {ozone: {column: ozone_1995}}}
   split: {specification: column_7, change: {ozone: {column: ozone_1995}}}

@@ -137,3 +137,8 @@ scenarios:
        horizontal, horizontal_distance, tracts, tracts_distance, tracts_county]
     change: {ozone: {scale: 0.9}}
     supply_elasticity: 2
+  less_ozone_moving: # the same policy, when a move costs $1,000 a year
+    specification: [amenities_distance, horizontal]
+    change: {ozone: {scale: 0.9}}
+    supply_elasticity: 2
+    moving_cost: [0, 1000]

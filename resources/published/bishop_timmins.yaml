@@ -90,6 +90,18 @@ exhibits:
       asian: [0.24, 0.42]
       black: [0.04, 0.19]
       hispanic: [0.10, 0.30]
+  - exhibit: Table 5, 1999 sample
+    kind: compared
+    output: tables/market_buyers_crime.csv
+    note: Income is in thousands.
+    columns: [mean, sd]
+    rows:
+      "1999: price": [372028.6, 200698.1]
+      "1999: violent_crime": [369.06, 171.67]
+      "1999: income": [111.3384, 87.321]
+      "1999: asian": [0.25, 0.43]
+      "1999: black": [0.03, 0.18]
+      "1999: hispanic": [0.11, 0.31]
   - exhibit: Table 6
     kind: recovered
     output: tables/gradient_crime.csv
@@ -102,6 +114,14 @@ exhibits:
       "1998": [2.34e-04, 7.05921e-06, 3.56e-04, 0.0251, 0.0430, 1.13e-04, -9.73e-04]
       "1999": [9.28e-05, 7.38838e-06, 3.55e-04, 0.0211, 0.0451, 6.18e-05, -1.01e-03]
       "2000": [3.86e-04, 8.016e-06, 3.35e-04, 0.0246, 0.0431, 1.32e-04, -1.22e-03]
+    errors:
+      "1994": [9.36e-05, 2.57963e-07, 3.24e-06, 2.77e-03, 1.69e-03, 5.81e-06, 2.40e-05]
+      "1995": [1.09e-04, 2.95071e-07, 4.76e-06, 3.53e-03, 1.93e-03, 6.92e-06, 3.30e-05]
+      "1996": [8.85e-05, 3.3423e-07, 4.29e-06, 3.24e-03, 1.69e-03, 7.50e-06, 3.05e-05]
+      "1997": [7.61e-05, 2.64862e-07, 4.62e-06, 3.03e-03, 1.67e-03, 8.48e-06, 2.95e-05]
+      "1998": [8.55e-05, 3.33583e-07, 6.01e-06, 3.59e-03, 2.03e-03, 9.16e-06, 3.98e-05]
+      "1999": [7.99e-05, 2.52938e-07, 3.30e-06, 2.51e-03, 1.37e-03, 9.68e-06, 3.35e-05]
+      "2000": [8.55e-05, 3.6165e-07, 4.24e-06, 2.97e-03, 1.71e-03, 1.03e-05, 4.74e-05]
   - exhibit: Table 7
     kind: replicated
     output: tables/published_implicit_prices.csv
@@ -112,7 +132,7 @@ exhibits:
     kind: recovered
     kinds: {rosen: compared}
     output: tables/estimates_crime.csv
-    note: A year's intercept is the paper's constant plus that year's dummy.
+    note: A year's intercept is the paper's constant plus that year's dummy, and only 1994's has a published error.
     columns: [likelihood, rosen]
     rows:
       slope: [-0.1008, 0.00351]
@@ -128,18 +148,24 @@ exhibits:
       intercept_1999: [26.9312, -10.9010]
       intercept_2000: [24.3126, -14.1028]
       sigma: [23.8670, null]
+    errors:
+      slope: [3.66e-03, 1.05e-04]
+      buyer_income: [4.88e-03, 2.75e-03]
+      buyer_asian: [0.1868, 0.0337]
+      buyer_black: [0.9251, 0.0684]
+      buyer_hispanic: [0.5706, 0.0748]
+      intercept_1994: [1.6280, 0.3542]
+      sigma: [0.8092, null]
   - exhibit: Table 9
     kind: compared
     output: tables/welfare_crime_2000.csv
-    note: The spread of the changes in crime is invented, so the levels are not comparable; the ordering is.
+    stand_in: The spread of the changes in crime is invented, so the levels are not comparable; the ordering is.
     columns: [gain_mean, gain_sd, loss_mean, loss_sd]
     rows:
       likelihood: [269.57, 328.26, -980.69, 1896.06]
       rosen: [401.15, 543.86, -581.88, 679.76]
       constant: [395.83, 532.83, -595.31, 710.78]
-  - exhibit: Figure 1
-    kind: needs_data
-    note: A map. It needs the monitors table, with the coordinates of the 80 cities that report crime.
+  - {exhibit: Figure 1, kind: compared, output: figures/map_monitors.pdf, stand_in: The geography is invented.}
   - {exhibit: Figure 2, kind: compared, output: figures/amenity_crime.pdf}
   - {exhibit: Figure 3, kind: compared, output: figures/trend_crime.pdf}
   - {exhibit: Figure 4, kind: compared, output: figures/changes_crime_2000.pdf}

@@ -15,7 +15,7 @@ exhibits:
   - exhibit: Table 2
     kind: recovered
     output: tables/stage1.csv
-    note: With nu from housing demand. From incomes alone, as in the paper, see Epple and Sieg's Table 1.
+    stand_in: With nu from housing demand. From incomes alone, as in the paper, see Epple and Sieg's Table 1.
     columns: [baseline]
     rows:
       mu_y: [9.790]
@@ -23,11 +23,12 @@ exhibits:
       lambda: [-0.019]
       rho_over_sigma_alpha: [-0.283]
       nu: [0.938]
+    errors: {mu_y: [0.002], sigma_y: [0.004], lambda: [0.031], rho_over_sigma_alpha: [0.013], nu: [0.026]}
   - exhibit: Table 3
     kind: compared
     kinds: {ers_4: recovered}
     output: tables/estimates_voting.csv
-    note: >-
+    stand_in: >-
       Column IV generates the economy, with both phi's scaled by one constant so that mean spending is Table 1's. Ours
       are divided by that constant here.
     columns: [ers_1, ers_2, ers_3, ers_4, ers_5]
@@ -39,6 +40,14 @@ exhibits:
       rho: [-0.085, -0.15, -0.14, -0.11, -0.23]
       phi1: [33800, 28300, 30300, 17200, null]
       phi2: [-0.28, -0.38, -0.39, -0.18, null]
+    errors:
+      gamma_crime: [1.79, 1.41, 3.47, 1.27, 4.95]
+      mu_alpha: [null, null, null, 0.74, 1.80]
+      sigma_alpha: [0.15, 0.18, 0.15, 0.21, 0.34]
+      rho: [0.03, 0.05, 0.04, 0.06, 0.10]
+      phi1: [5300, 8800, 11600, 9800, null]
+      phi2: [0.21, 0.07, 0.12, 0.20, null]
+    rejects: {phi2: 1} # myopia
   - exhibit: Section 5
     kind: compared
     output: tables/elasticities.csv

@@ -1,11 +1,17 @@
 # Numbers from the International Economic Review, 2004.
 paper: Sieg, Smith, Banzhaf and Walsh (2004)
 study: los_angeles_1990
+places:
+  Sim County A: Los Angeles
+  Sim County B: Orange
+  Sim County C: Riverside
+  Sim County D: San Bernardino
+  Sim County E: Ventura
 exhibits:
   - exhibit: Table 1
     kind: compared
     output: tables/sales_statistics.csv
-    note: &counties >-
+    stand_in: &counties >-
       Sim County A to E stand for Los Angeles, Orange, Riverside, San Bernardino and Ventura.
     columns: [Sim County A, Sim County B, Sim County C, Sim County D, Sim County E]
     rows:
@@ -37,7 +43,7 @@ exhibits:
     kind: compared
     kinds: {column_4: recovered}
     output: tables/estimates_joint.csv
-    note: Column IV generates the economy.
+    stand_in: Column IV generates the economy.
     columns: [column_1, column_2, column_3, column_4, column_5, column_6, column_7]
     rows:
       mu_y: [10.768, 10.765, 10.728, 10.782, 10.888, 10.741, 10.829]
@@ -52,12 +58,26 @@ exhibits:
       g1: [1.202, 1.308, 0.934, 0.780, 0.859, 1.342, 0.813]
       gamma_ozone: [-1.906, -0.913, -2.627, -2.951, -1.974, -1.614, -2.923]
       gamma_crime: [null, null, null, null, -0.001, null, null]
+    errors:
+      mu_y: [0.038, 0.038, 0.028, 0.066, 0.051, 0.066, 0.035]
+      sigma_y: [0.008, 0.023, 0.028, 0.019, 0.023, 0.013, 0.013]
+      mu_alpha: [0.158, 0.191, 0.324, 0.172, 0.229, 0.146, 0.199]
+      sigma_alpha: [0.021, 0.053, 0.155, 0.025, 0.024, 0.030, 0.027]
+      lambda: [0.038, 0.058, 0.083, 0.051, 0.097, 0.022, 0.029]
+      nu: [0.013, 0.009, 0.022, 0.011, 0.012, 0.006, 0.014]
+      eta: [0.058, 0.043, 0.008, 0.015, 0.083, 0.079, 0.017]
+      beta: [0.199, 0.266, 0.673, 0.323, 0.445, 0.132, 0.444]
+      rho: [0.006, 0.003, 0.005, 0.002, 0.002, 0.003, 0.002]
+      g1: [0.122, 0.152, 0.210, 0.137, 0.152, 0.060, 0.115]
+      gamma_ozone: [0.676, 0.723, 0.826, 0.779, 0.831, 0.428, 0.674]
+      gamma_crime: [null, null, null, null, 0.003, null, null]
   - exhibit: Table 4
     kind: compared
     output: tables/welfare_ozone_1995.csv
     note: >-
       Rows are an area and a supply elasticity. A fall in ozone is a negative change here, and MWTP is for one part per
-      billion less. Sim County A to E stand for Los Angeles, Orange, Riverside, San Bernardino and Ventura.
+      billion less.
+    stand_in: *counties
     columns: [change_ozone, wtp_pe, wtp_ge, mwtp_ozone, g_change, price_change, wtp_ge_over_income]
     factors: {mwtp_ozone: -0.001}
     rows:
@@ -73,14 +93,20 @@ exhibits:
       Sim County C, 2: [null, null, 443, null, null, null, null]
       Sim County D, 2: [null, null, 433, null, null, null, null]
       Sim County E, 2: [null, null, 715, null, null, null, null]
+  - exhibit: Section 6, MWTP after the policy
+    kind: compared
+    output: tables/mwtp_after_ozone_1995.csv
+    note: The text says that mean MWTP falls by 2 to 13%, which we take to be its range over the counties.
+    columns: [fall]
+    rows: {Least fall: [0.02], Greatest fall: [0.13]}
   - exhibit: Table 5
     kind: compared
     output: tables/moves_ozone_1995.csv
-    note: The paper follows Long Beach; our table has every simulated district.
+    note: The paper follows Long Beach; our table has every district.
   - exhibit: Table 6
     kind: compared
     output: tables/owners_ozone_1995.csv
-    note: *counties
+    stand_in: *counties
     columns: [rent_change]
     rows: {
       "Study area, 0": [-102.19], "Study area, 1": [-70.64], "Study area, 2": [-70.39],
@@ -92,7 +118,7 @@ exhibits:
   - exhibit: Table 7, unweighted prices
     kind: compared
     output: tables/welfare_unweighted.csv
-    note: *counties
+    stand_in: *counties
     columns: [g_change, price_change, wtp_ge, wtp_pe, rent_change]
     rows:
       Study area, 0: [0.012, 0.003, 665, 618, -34]
@@ -104,7 +130,7 @@ exhibits:
   - exhibit: Table 7, 103 districts
     kind: compared
     output: tables/welfare_split.csv
-    note: *counties
+    stand_in: *counties
     columns: [g_change, price_change, wtp_ge, wtp_pe, rent_change]
     rows:
       Study area, 0: [0.047, 0.003, 1376, 1226, -141]
@@ -114,3 +140,8 @@ exhibits:
       Sim County D, 0: [0.081, 0.048, 351, 731, 386]
       Sim County E, 0: [0.041, -0.007, 918, 209, -698]
   - {exhibit: Figure 1, kind: compared, output: figures/choice_sets_ozone_1995.pdf}
+  - exhibit: Beyond the paper, moving costs
+    kind: compared
+    stand_in_only: true
+    output: tables/moving_ozone_1995.csv
+    note: The paper has no counterpart. It gives only the two polar cases, in which moving is free or impossible.

@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import Any
 
+__version__ = "0.2.0"
 _HOMES = dict.fromkeys(["simulate", "estimate", "value"], "api") | dict.fromkeys(
     ["InputError", "ModelError", "TieboutError"], "errors"
 )

@@ -65,13 +65,22 @@ class Estimate:
         return f"<p><b>Status: {self.status}</b></p>{''.join(frames)}<ul>{items}</ul>"
 
     def figures(
-        self, change: Mapping[str, Mapping[str, Any]] | None = None, *, supply_elasticity: float = 0.0
+        self,
+        change: Mapping[str, Mapping[str, Any]] | None = None,
+        *,
+        supply_elasticity: float = 0.0,
+        moving_cost: float | None = None,
     ) -> dict[str, Any]:
         """The report's Matplotlib figures, by name. With a `change`, also those that value it."""
         from tiebout.exhibits.pieces import Plot
         from tiebout.report.contents import contents
 
-        keys = {"specification": _NAME, "change": change, "supply_elasticity": supply_elasticity}
+        keys = {
+            "specification": _NAME,
+            "change": change,
+            "supply_elasticity": supply_elasticity,
+            "moving_cost": moving_cost,
+        }
         plan = _plan(self._study({"policy": keys} if change else {}))
         # A store of its own, since the next policy has the same name.
         store, valued = Store(), [plan.valuation(name) for name in plan.study.scenarios]
@@ -137,6 +146,7 @@ def value(
     *,
     supply_elasticity: float = 0.0,
     transfer: Mapping[str, Any] | None = None,
+    moving_cost: float | Sequence[float] | None = None,
 ) -> pd.DataFrame:
     """Willingness to pay by community, with the columns of welfare.csv. Doubts are raised as Python warnings."""
     keys = {
@@ -144,16 +154,17 @@ def value(
         "change": change or {},
         "supply_elasticity": supply_elasticity,
         "transfer": transfer,
+        "moving_cost": None if moving_cost is None else np.ravel(moving_cost).tolist(),
     }
     task = _plan(estimate._study({"scenario": keys})).valuation("scenario")
     result = estimate._store.compute(task)[-1]
     del estimate._store.held[task.output]  # the next policy has the same name
     assert isinstance(result, Valued)
-    if result.communities is None:
+    if (rows := result.rows()) is None:
         raise ModelError("The estimate did not converge, so it has no welfare measures. See its warnings.")
     for warning in distinct(result.warnings):
         warnings.warn(warning.text, stacklevel=2)
-    return result.communities.assign(status=result.status)
+    return rows.assign(status=result.status)
 
 
 def _plan(study: Study) -> StudyPlan:

@@ -1,23 +1,36 @@
 """The command line: tiebout init, check and run."""
 
 import argparse
-import shutil
 import sys
 from pathlib import Path
 
+from tiebout import __version__
 from tiebout.errors import InputError, TieboutError
 from tiebout.files import lists_note
 from tiebout.launcher import launch, snakemake_command, workflow_root
 
 
 def init(arguments: argparse.Namespace) -> int:
-    folder, files = arguments.folder, sorted((workflow_root() / "resources" / "starter").iterdir())
-    if taken := [file.name for file in files if (folder / file.name).exists()]:
+    from tiebout.study.schema import LINK, SCHEMA_FILE, study_schema
+
+    folder, root, paper = arguments.folder, workflow_root(), arguments.paper
+    sources = {file.name: file for file in sorted((root / "resources" / "starter").iterdir())}
+    if paper:
+        sources = {"study.yaml": root / "config" / "original" / f"{paper}.yaml"}
+    files = {name: file.read_bytes() for name, file in sources.items()}
+    files |= {"study.yaml": LINK.encode() + files["study.yaml"], SCHEMA_FILE: study_schema().encode()}
+    if taken := [name for name in files if name != SCHEMA_FILE and (folder / name).exists()]:
         raise InputError(f"{folder} already holds {', '.join(taken)}. Nothing was written; choose another folder.")
     folder.mkdir(parents=True, exist_ok=True)
-    for file in files:
-        shutil.copyfile(file, folder / file.name)
-    print(f"Wrote a small simulated study. Run it with:\n\n    tiebout run {folder / 'study.yaml'} --cores 2")
+    for name, content in files.items():
+        if not (folder / name).exists():
+            (folder / name).write_bytes(content)
+    done = (
+        "the paper's study file. Put the tables that it lists beside it, and run"
+        if paper
+        else "a small simulated study. Run"
+    )
+    print(f"Wrote {done} it with:\n\n    tiebout run {folder / 'study.yaml'} --cores 2")
     return 0
 
 
@@ -55,9 +68,12 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="tiebout", description="Estimate what local public goods are worth from where people live."
     )
+    parser.add_argument("--version", action="version", version=f"tiebout {__version__}")
     commands = parser.add_subparsers(required=True)
     command = commands.add_parser("init", help="write a small study that runs as it is")
     command.add_argument("folder", type=Path)
+    papers = sorted(path.stem for path in (workflow_root() / "config" / "original").glob("*.yaml"))
+    command.add_argument("--paper", choices=papers, help="write instead the study that takes a paper's original data")
     command.set_defaults(action=init)
     command = commands.add_parser("check", help="list a study's problems, and the models that its data support")
     command.add_argument("study", type=Path)

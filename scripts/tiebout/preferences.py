@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from tiebout.arrays import Array, Values
+from tiebout.errors import ModelError
 
 
 def box_cox(log_x: Any, power: float) -> Any:
@@ -56,6 +57,13 @@ class Preferences:
     def housing(self, price: Any, income: Any) -> Any:
         return self.beta * price**self.eta * income**self.nu
 
+    def require_price_level(self, supply_elasticity: float) -> None:
+        if supply_elasticity <= self.eta:
+            raise ModelError(
+                f"The supply elasticity, {supply_elasticity:g}, must exceed the price elasticity of demand, eta = "
+                f"{self.eta:.3g}, or nothing fixes the price level. Raise supply_elasticity, or fix eta below it."
+            )
+
     def power_gap(self, g: Any, other_g: Any) -> Any:
         """g^rho - other_g^rho, without cancellation when rho is near zero."""
         return -(g**self.rho) * np.expm1(self.rho * np.log(other_g / g))
@@ -64,15 +72,15 @@ class Preferences:
         """Marginal willingness to pay for one unit of g, of a household with s = `index`."""
         return income**self.nu * np.exp(index - self.log_q(price)) * g ** (self.rho - 1)
 
-    def wtp(self, index: Any, income: Any, g: Any, price: Any, new_g: Any, new_price: Any) -> Array:
-        """Willingness to pay to go from (g, price) to (new_g, new_price).
+    def wtp(self, index: Any, income: Any, g: Any, price: Any, new_g: Any, new_price: Any, effort: Any = 0.0) -> Array:
+        """Willingness to pay to go from (g, price) to (new_g, new_price), and lose `effort` of T(y) in commuting.
 
         A gain is at most all of income. A loss that no income makes up for is minus infinity.
         """
         before = self.log_q(price)
         with np.errstate(divide="ignore", over="ignore"):
             change = np.maximum(np.exp(np.minimum(index - before, 700)) * self.power_gap(g, new_g), -1)
-            shift = (np.log1p(change) + (before - self.log_q(new_price))) / self.rho
+            shift = (np.log1p(change) + (before - self.log_q(new_price))) / self.rho + effort
             power = 1 - self.nu
             log_ratio = shift if power == 0 else np.log1p(np.maximum(power * shift / income**power, -1)) / power
             return -income * np.expm1(log_ratio)

@@ -23,6 +23,10 @@ class Result:
     def messages(self) -> list[str]:
         return [warning.text for warning in distinct(self.warnings)]
 
+    def gravest(self) -> str:
+        """The grave warnings, for a cell of a table."""
+        return " ".join(item.text for item in distinct(self.warnings) if item.severity == "grave")
+
     def record(self) -> Record:
         tables, facts = {}, {}
         for name, hint in get_type_hints(type(self)).items():

@@ -66,7 +66,7 @@ rule partition_summary:
 
 
 rule wtp_bounds:
-    """Bounds on partial equilibrium willingness to pay for one scenario."""
+    """Bounds on willingness to pay for one scenario, and its general equilibrium under uniform preferences."""
     input:
         reads("wtp_bounds"),
     output:

@@ -14,7 +14,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from tiebout.arrays import Array, weighted_quantiles
-from tiebout.exhibits.style import panels, plain_numbers
+from tiebout.exhibits.style import COLOURS, panels, plain_numbers
 
 IN_VIEW, MARGIN = 0.98, 0.12  # the share of households that the frame holds in each direction, and its margin
 SCALE_TAIL = 0.02  # the share of communities beyond each end of the colour scale
@@ -58,21 +58,39 @@ class Atlas:
 
     def figure(self, layers: Mapping[str, pd.Series]) -> Figure:
         """One panel for each layer, whose key is the label of its scale."""
-        frame = self._frame()
-        stretch = 1 / np.cos(np.radians(frame[1].mean()))
-        figure, all_axes = panels(len(layers), across=2)
-        across = min(len(layers), 2)
-        height = min(7.2 / across * 0.9 * stretch * np.ptp(frame[1]) / np.ptp(frame[0]), 4.6) + 1.2
-        figure.set_size_inches(7.2, height * -(-len(layers) // across))
+        figure, all_axes = self._sheets(len(layers))
         for axes, (label, values) in zip(all_axes, layers.items()):
-            self._draw(axes, label, values.replace([np.inf, -np.inf], np.nan), across)
+            self._draw(axes, label, values.replace([np.inf, -np.inf], np.nan), min(len(layers), 2))
+        return figure
+
+    def categories(self, classes: pd.Series, monitors: pd.DataFrame | None = None) -> Figure:
+        """Communities in the colour of their class, and any monitors as crosses."""
+        figure, (axes,) = self._sheets(1)
+        for number, (name, members) in enumerate(classes.groupby(classes)):
+            colour, places = COLOURS[number % len(COLOURS)], self.places.reindex(members.index)
+            shapes = [PathPatch(self.outlines[place]) for place in members.index if place in self.outlines]
+            axes.add_collection(PatchCollection(shapes, facecolors=colour, alpha=0.35, edgecolors="#777777"))
+            marker = "osD^"[number // len(COLOURS) % 4]
+            axes.plot(places["longitude"], places["latitude"], marker, color=colour, markersize=5, label=name)
+        if monitors is not None:
+            axes.plot(monitors["longitude"], monitors["latitude"], "k+", markersize=7, label="Monitor")
+        figure.legend(loc="outside upper center", ncols=5)
+        return figure
+
+    def _sheets(self, count: int) -> tuple[Figure, list[Any]]:
+        frame, across = self._frame(), min(count, 2)
+        stretch = 1 / np.cos(np.radians(frame[1].mean()))
+        figure, all_axes = panels(count, across=2)
+        height = min(7.2 / across * 0.9 * stretch * np.ptp(frame[1]) / np.ptp(frame[0]), 4.6) + 1.2
+        figure.set_size_inches(7.2, height * -(-count // across))
+        for axes in all_axes:
             axes.set(
                 xlim=frame[0], ylim=frame[1], aspect=stretch, xlabel="Longitude, degrees", ylabel="Latitude, degrees"
             )
             axes.grid(False)
             axes.tick_params(labelsize=7)
             axes.locator_params(nbins=4)
-        return figure
+        return figure, all_axes
 
     def _frame(self) -> Array:
         levels, weights = np.array([1 - IN_VIEW, 1 + IN_VIEW]) / 2, self.places["households"].to_numpy(float)
@@ -108,6 +126,11 @@ class Atlas:
         bar = axes.figure.colorbar(marks, ax=axes, location="top", label=label, shrink=0.8, aspect=30, extend=extend)
         plain_numbers(bar.ax.xaxis)
         bar.ax.locator_params(axis="x", nbins=5)
+
+
+def monitor_map(monitors: pd.DataFrame) -> Figure:
+    sites = monitors[["longitude", "latitude"]].drop_duplicates().assign(households=1.0)
+    return Atlas(sites, {}).categories(pd.Series(dtype=str), sites)
 
 
 def _has_coordinates(table: pd.DataFrame) -> bool:

@@ -27,6 +27,14 @@ def number(value: Any, digits: int = 3) -> str:
     return "\N{MINUS SIGN}" + text[1:] if text.startswith("-") else text
 
 
+def money(amount: float, currency: str) -> str:
+    """A sign such as $ goes before the number, and a word such as EUR after it."""
+    size, large = abs(amount), ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
+    scale, word = next((pair for pair in large if pair[0] <= size < math.inf), (1, ""))
+    text, sign = number(size / scale) + word, "\N{MINUS SIGN}" if amount < 0 else ""
+    return f"{sign}{text} {currency}" if currency[-1:].isalpha() else f"{sign}{currency}{text}"
+
+
 def percent(value: float) -> str:
     return (
         number(value)

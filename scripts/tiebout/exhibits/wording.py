@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from tiebout.exhibits.numbers import number
+from tiebout.exhibits.numbers import money
 
 PARAMETERS = {
     "mu_y": "mean log income \u03bc(y)",
@@ -92,15 +92,4 @@ class Wording:
         return f"{self.currency} a year".strip()
 
     def money(self, amount: float) -> str:
-        """A sign such as $ goes before the number, and a word such as EUR after it."""
-        size = abs(amount)
-        scale, word = next(
-            (
-                pair
-                for pair in ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
-                if pair[0] <= size < float("inf")
-            ),
-            (1, ""),
-        )
-        text, sign = number(size / scale) + word, "\N{MINUS SIGN}" if amount < 0 else ""
-        return f"{sign}{text} {self.currency}" if self.currency[-1:].isalpha() else f"{sign}{self.currency}{text}"
+        return money(amount, self.currency)

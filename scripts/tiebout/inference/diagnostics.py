@@ -60,7 +60,9 @@ def verdicts(
     if ambiguous.any():
         text = f"{step}: another start fits as well with different values of {listing(names[ambiguous])}."
         yield from (Doubt("weak", serious("several_optima", str(name), text)) for name in names[ambiguous])
-    if (imprecise := ~(errors <= limits) & ~on_ridge & ~best.at_bound).any():
+    loose = ~(errors <= limits)
+    loose |= np.array([parameter.trades_with in names[loose | best.at_bound] for parameter in searched], bool)
+    if (imprecise := loose & ~on_ridge & ~best.at_bound).any():
         text = f"{step}: the data say little about {listing(names[imprecise])}; see the standard errors."
         yield from (Doubt("weak", serious("imprecise", str(name), text)) for name in names[imprecise])
     if best.at_bound.any():

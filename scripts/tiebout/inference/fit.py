@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri, stdtrit
 
 from tiebout.arrays import Array, Values
 from tiebout.caveats import Caveat
@@ -15,6 +16,19 @@ STATUSES = ("fixed", "ok", "weak", "at_bound", "not_converged")  # from best to 
 
 def worst(statuses: Iterable[str]) -> str:
     return max(statuses, key=STATUSES.index, default="ok")
+
+
+def adjusted_error(influence: Array) -> float:
+    """The standard error, widened so that 1.96 of it gives Student's 95% interval.
+
+    The degrees of freedom are Satterthwaite's. They fall as fewer communities make up the variance.
+    """
+    error = float(np.linalg.norm(influence))
+    if not 0 < error < np.inf:
+        return error
+    count, unevenness = len(influence), np.sum((influence / error) ** 4)
+    freedom = 2 / max(unevenness - 1 / count, 2 / count)
+    return error * float(stdtrit(freedom, 0.975) / ndtri(0.975))
 
 
 @dataclass(frozen=True)
@@ -39,7 +53,7 @@ class Fit:
         return worst(["ok", *self.status.values()])
 
     def std_error(self, name: str) -> float:
-        return float(np.linalg.norm(self.influence[name])) if name in self.influence else np.nan
+        return adjusted_error(self.influence[name]) if name in self.influence else np.nan
 
     def fixing(self, fixed: Values) -> "Fit":
         influence = {name: column for name, column in self.influence.items() if name not in fixed}

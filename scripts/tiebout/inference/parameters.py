@@ -12,7 +12,8 @@ class Searched:
 
     It counts as weakly identified when its standard error exceeds both `absolute` and `relative` times its size.
     Other values that fit about as well are sought if it is weak, or always if it is `explored`. If it `may_rest`
-    at a bound, that bound is a model in its own right, and the other standard errors then take it as known.
+    at a bound, that bound is a model in its own right, and the other standard errors then take it as known. It is
+    also weak when the parameter that it `trades_with` is, because its own error then holds only close by.
     """
 
     name: str
@@ -24,6 +25,7 @@ class Searched:
     relative: float = 0.0
     explored: bool = False
     may_rest: bool = False
+    trades_with: str | None = None
 
     def error_limit(self, value: float) -> float:
         return max(self.absolute, self.relative * abs(value))

@@ -5,6 +5,8 @@ from scipy.special import ndtri
 
 from tiebout.arrays import Array, Values
 
+ARTIFICIAL = "Sim "  # begins the name of every simulated place
+
 
 def normal_scores(count: int) -> Array:
     return ndtri((np.arange(count) + 0.5) / count)
@@ -36,4 +38,6 @@ def spanning(count: int, statistics: Values) -> Array:
 
 def place_names(label: str, count: int) -> Array:
     """Plainly artificial."""
-    return np.array([f"Sim {label} {number:0{len(str(count))}d}" for number in range(1, count + 1)], dtype=object)
+    return np.array(
+        [f"{ARTIFICIAL}{label} {number:0{len(str(count))}d}" for number in range(1, count + 1)], dtype=object
+    )

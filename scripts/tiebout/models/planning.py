@@ -114,10 +114,10 @@ class Planner:
         study = self.study.variant(spec.variant)
         controls = sorted({name for other in study.specifications.values() for name in other.community_controls()})
         setting = Setting(housing=study.housing_settings(), bads=study.bads, controls=controls, seed=study.seed)
-        # Nothing here depends on the supply elasticity.
+        # Nothing here depends on the supply elasticity, or on the cost of moving.
         settings = {
             "spec": spec,
-            "scenario": scenario.model_copy(update={"supply_elasticity": [0.0]}),
+            "scenario": scenario.model_copy(update={"supply_elasticity": [0.0], "moving_cost": None}),
             "setting": setting,
         }
         return self.task(

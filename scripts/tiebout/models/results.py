@@ -43,6 +43,9 @@ class Valued(Result):
 
     `mean_mwtp` is for one more unit of each amenity, where the model gives a single value. `top_share` is the share
     of mean WTP that comes from the dearest 5% of households. `incomes` is by quintile of income.
+
+    Moving is free in all of these. `by_cost` is by community at each moving cost that the scenario names, and then
+    goes to welfare.csv instead. `moving` is for the whole area at each cost, and `moving_incomes` by quintile.
     """
 
     status: str
@@ -51,6 +54,13 @@ class Valued(Result):
     top_share: float | None = None
     mean: MeanWtp | None = None
     incomes: pd.DataFrame | None = None
+    by_cost: pd.DataFrame | None = None
+    moving: pd.DataFrame | None = None
+    moving_incomes: pd.DataFrame | None = None
+
+    def rows(self) -> pd.DataFrame | None:
+        """Those of welfare.csv."""
+        return self.communities if self.by_cost is None else self.by_cost
 
 
 def bootstrap_intervals(finished: Finished, name: str, fit: Estimated) -> Intervals | None:

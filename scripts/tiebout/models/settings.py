@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, SerializeAsAny, model_validator
 
@@ -13,6 +13,7 @@ from tiebout.tables.formula_guard import formula_columns
 from tiebout.tables.settings import Change, Data, Exposure, TableSettings
 
 MAIN = "main"
+PaperName = Literal["epple_sieg", "epple_romer_sieg", "sieg_smith_banzhaf_walsh", "kuminoff", "bishop_timmins"]
 TRANSFER_NEEDS = "a transfer needs model: voting, and an amount for each household under add or column."
 
 
@@ -23,6 +24,7 @@ class Specification(Section):
         model: Any  # each family's own literal
 
     variant: Name = MAIN
+    has_moving_costs: ClassVar[bool] = False
 
     def fill_defaults(self, study: "Study") -> None:
         """Set the keys that default to the study's. `study` is this specification's variant."""
@@ -106,6 +108,7 @@ class Scenario(Section):
     change: dict[str, Change] = {}
     transfer: Change | None = None
     supply_elasticity: Annotated[list[Annotated[float, Field(ge=0)]], OneOrMore, Field(min_length=1)] = [0.0]
+    moving_cost: Annotated[list[Annotated[float, Field(ge=0)]], OneOrMore, Field(min_length=1)] | None = None
 
     @property
     def valued_by(self) -> str:
@@ -157,6 +160,7 @@ class Study(HousingSettings):
     description: str = ""
     source: Name | None = None
     simulated: bool = False
+    replicates: PaperName | None = None
     currency: str = ""
     labels: dict[str, Label] = {}
     sensitivity: bool = True
@@ -204,11 +208,14 @@ class Study(HousingSettings):
         scenarios: dict[str, Scenario] = {}
         for name, scenario in self.scenarios.items():
             names = list(dict.fromkeys(as_list(scenario.specification)))
+            able = [key for key in names if key in self.specifications and self.specifications[key].has_moving_costs]
             for spec in names:
                 key, several = name if len(names) == 1 else f"{name}-{spec}", len(names) > 1
                 if several and (key in self.scenarios or key in scenarios or len(key) > 64):
                     key = f"{key[:55]}-{hashlib.sha256(f'{name} {spec}'.encode()).hexdigest()[:8]}"
                 update = {"specification": spec, "listed_under": name if several else scenario.listed_under}
+                if able and spec not in able:  # in a comparison, the cost is for those that can use it
+                    update["moving_cost"] = None
                 scenarios[key] = scenario.model_copy(update=update)
         self.scenarios = scenarios
 

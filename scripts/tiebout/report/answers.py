@@ -150,6 +150,7 @@ class Answers:
                 )
                 figure = specification_curve(rows.dropna(subset="wtp"), mean, self.wording)
                 chapter.exhibits.append(Plot(f"sensitivity_{name}", "The specification curve", figure))
+            grave = [item for item in case.value.warnings if item.severity == "grave"]
             headings = {
                 "choice": "Choice",
                 "alternative": "Alternative",
@@ -157,7 +158,14 @@ class Answers:
                 "note": "Why there is none",
             }
             chapter.exhibits.append(
-                Table(f"sensitivity_{name}", "Every alternative", rows, shown=labelled(rows, headings), folded=True)
+                Table(
+                    f"sensitivity_{name}",
+                    "Every alternative",
+                    rows,
+                    shown=labelled(rows, headings),
+                    warnings=grave,
+                    folded=True,
+                )
             )
             yield chapter
 
@@ -169,7 +177,7 @@ def _at_first_elasticity(table: pd.DataFrame) -> pd.DataFrame:
 
 def _elasticity(places: pd.DataFrame) -> str:
     return (
-        f"Housing supply has elasticity {places['supply_elasticity'].iloc[0]:g}."
+        f"Moving is free, and housing supply has elasticity {places['supply_elasticity'].iloc[0]:g}."
         if "supply_elasticity" in places
         else ""
     )

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 from matplotlib.text import Text
 
-from tiebout.caveats import Caveat
-from tiebout.exhibits.maps import Atlas
+from tiebout.caveats import Caveat, distinct
+from tiebout.exhibits.maps import Atlas, monitor_map
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.wording import Wording
@@ -43,8 +43,11 @@ def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
     chapters = [housing_chapter(study, finished)] if prices else []
     if inputs and prices and atlas:
         chapters.append(_maps(study, inputs, prices, atlas, wording))
+    if inputs and "monitors" in inputs.tables:
+        plot = Plot("map_monitors", "Where the amenities are measured", monitor_map(inputs.tables["monitors"]))
+        chapters.append(Chapter("Monitors", "Each cross is a site in the monitors table.", [plot], part=Part.DATA))
     for family in FAMILIES:
-        chapters += family.chapters.chapters(study, finished)
+        chapters += map(_with_warnings_kept, family.chapters.chapters(study, finished))
     chapters += map(monte_carlo_chapter, finished.batches("monte_carlo", "summary", Summary))
     chapters += [*answers.sensitivity_chapters(), *rows_left_out(finished)]
     worded = [
@@ -52,6 +55,23 @@ def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
         for answer in answers.each()
     ]
     return Contents(worded, [_worded(chapter, wording) for chapter in sorted(chapters, key=lambda item: item.part)])
+
+
+def _with_warnings_kept(chapter: Chapter) -> Chapter:
+    """A table is copied into papers by itself, so each repeats its chapter's grave warnings and points to the rest."""
+    tables = [item for item in chapter.exhibits if isinstance(item, Table)]
+    lead = next((table for table in tables if table.warnings), None)
+    warnings = lead.warnings if lead else [item for finding in chapter.findings for item in finding.warnings]
+    for table in tables:
+        if table is lead:
+            continue
+        if not lead:
+            lead, table.warnings = table, distinct(warnings)
+            continue
+        if any(item.severity == "serious" and item not in table.warnings for item in warnings):
+            table.note = f"{table.note} The warnings under '{lead.title}' apply here too.".strip()
+        table.warnings = distinct([*table.warnings, *(item for item in warnings if item.severity == "grave")])
+    return chapter
 
 
 def _wording(study: Study, inputs: Inputs | None) -> Wording:

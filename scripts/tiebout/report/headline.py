@@ -10,12 +10,17 @@ from tiebout.exhibits.writers import write_csv
 from tiebout.housing.results import Prices
 from tiebout.models.results import Estimated, Valued, bootstrap_intervals
 from tiebout.report.comparison import comparison_table, judged
-from tiebout.results import Result
 from tiebout.running import Finished
 from tiebout.study.settings import StudyFile
 
-# Columns that format version 1 lacked come last, so that the others keep their places.
-_LATER_COLUMNS = {"welfare": "mwtp_.*_median|wtp_pe_fit_.*|failed_pe|warning|specification", "mwtp_bounds": "outer_.*"}
+# Columns that format version 1 lacked come last, in this order, so that the others keep their places.
+_LATER_COLUMNS = {
+    "welfare": [
+        "mwtp_.*_median|wtp_pe_fit_.*|failed_pe|warning|share_changing_job",
+        *("specification", "moving_cost", "mwtp_g_after"),
+    ],
+    "mwtp_bounds": ["outer_.*", "warning"],
+}
 
 
 # The scenario and the specification, as the study file names them, of each scenario after the split.
@@ -59,9 +64,9 @@ def _beside(parameter: str, fit: Estimated) -> list[Caveat]:
 
 def welfare(scenarios: Finished, names: Names, simulated: bool, output: Path) -> None:
     parts = [
-        value.communities.assign(scenario=name, status=value.status, warning=_gravest(value))
+        rows.assign(scenario=name, status=value.status, warning=value.gravest())
         for name, value in scenarios.by_subject(Valued).items()
-        if value.communities is not None
+        if (rows := value.rows()) is not None
     ]
     named = []
     for part in parts + _failures(scenarios, "scenario"):
@@ -78,16 +83,12 @@ def comparison(scenarios: Finished, sensitivities: Finished, study: StudyFile, s
 
 def mwtp_bounds(fits: Finished, simulated: bool, output: Path) -> None:
     parts = [
-        fit.bounds.assign(specification=name, status=fit.status)
+        fit.bounds.assign(specification=name, status=fit.status, warning=fit.gravest())
         for name, fit in fits.by_subject(Estimated).items()
         if fit.bounds is not None
     ]
     columns = ["specification", "amenity", "lower", "uniform", "upper"]
     _write(parts + _failures(fits, "specification"), columns, simulated, output)
-
-
-def _gravest(result: Result) -> str:
-    return " ".join(item.text for item in distinct(result.warnings) if item.severity == "grave")
 
 
 def _failures(finished: Finished, label: str) -> list[pd.DataFrame]:
@@ -100,6 +101,7 @@ def _failures(finished: Finished, label: str) -> list[pd.DataFrame]:
 def _write(parts: list[pd.DataFrame], first_columns: list[str], simulated: bool, output: Path) -> None:
     frame = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
     frame = frame.assign(data="simulated") if simulated else frame
-    last = _LATER_COLUMNS.get(output.stem, "$^")
-    columns = sorted(dict.fromkeys([*first_columns, *frame.columns]), key=lambda name: bool(re.fullmatch(last, name)))
+    later = _LATER_COLUMNS.get(output.stem, [])
+    names = dict.fromkeys([*first_columns, *frame.columns, *filter(str.isidentifier, later)])
+    columns = sorted(names, key=lambda name: [bool(re.fullmatch(pattern, name)) for pattern in later[::-1]])
     write_csv(frame.reindex(columns=columns), output)

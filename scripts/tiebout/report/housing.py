@@ -80,12 +80,15 @@ def _statistics(inputs: Inputs, incomes: Incomes, variants: Mapping[str, Prices]
     for name, observed in points.items():
         for level in QUARTILES:
             columns[f"{name}_{100 * level:.0f}"] = income_at(observed, communities[["community"]].assign(level=level))
-    frame = columns.dropna(axis=1).agg(["mean", "std", "min", "max"]).T.rename(columns={"std": "sd"})
+    frame = (
+        columns.dropna(axis=1, how="all").agg(["mean", "std", "min", "max", "count"]).T.rename(columns={"std": "sd"})
+    )
     frame = frame.reset_index(names="variable")
     headings = {"variable": "Variable", "mean": "Mean", "sd": "Std. dev.", "min": "Minimum", "max": "Maximum"}
+    headings["count"] = "Communities"
     note = (
-        "Unweighted. income_25 is the lower quartile of income, and so on. A variable that some community lacks is "
-        "not shown."
+        "Unweighted. income_25 is the lower quartile of income, and so on. Each row is over the communities that have "
+        "a value. A quartile that lies in an open bracket is left out, and that row's maximum is then too low."
     )
     shown = labelled(frame, headings)
     return Table("community_statistics", "The communities", frame, note, shown, distinct(incomes.warnings))

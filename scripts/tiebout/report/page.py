@@ -52,6 +52,10 @@ def report_page(
     written += [results / name for name in ("scorecard.csv", *texts)]
 
 
+def _with_error(value: float, error: float) -> str:
+    return number(value, 4) + ("" if pd.isna(error) else f" ({number(error, 2)})")
+
+
 def render(template: str, studies: list[StudyPage], scorecard: pd.DataFrame, results: Path, **context: object) -> str:
     def image(study: str, name: str) -> str:
         return (
@@ -60,14 +64,14 @@ def render(template: str, studies: list[StudyPage], scorecard: pd.DataFrame, res
         )
 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    environment.filters |= {"number": number, "gravest_first": gravest_first}
+    environment.filters |= {"number": number, "with_error": _with_error, "gravest_first": gravest_first}
     environment.globals["remedies"] = REMEDIES
     scorecard = scorecard.fillna({"note": "", "output": "", "rule": ""})
     papers = [
         {
             "name": paper,
             # A figure that is drawn again has no number to pass or miss.
-            "kinds": rows.query("kind != 'replicated' or verdict != 'none'")["kind"].value_counts().to_dict(),
+            "kinds": rows.query("kind != 'replicated' or published.notna()")["kind"].value_counts().to_dict(),
             "passed": rows.loc[rows["verdict"] == "pass", "kind"].value_counts().to_dict(),
             "failed": int((rows["verdict"] == "fail").sum()),
             "rows": rows.to_dict("records"),

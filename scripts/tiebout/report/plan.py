@@ -34,7 +34,7 @@ class Run:
 
     @cached_property
     def published(self) -> list[Path]:
-        return sorted((self.resources / "published").glob("*.yaml"))
+        return sorted([*self.resources.glob("published/*.yaml"), *self.resources.glob("reference/*.csv")])
 
     @cached_property
     def sources(self) -> dict[str, dict[str, str]]:

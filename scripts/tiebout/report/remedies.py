@@ -1,6 +1,9 @@
 """What to do after each warning that calls for anything. A test keeps this alike with docs/diagnostics.md."""
 
 REMEDIES = {
+    "no_equilibrium": "Make the change smaller, or raise supply_elasticity.",
+    "simulation_error": "Quote the error too.",
+    "uniform_tastes": "Quote the tilted values too.",
     "unknown_column": "Correct the name.",
     "extrapolated_prices": "Give a lower quantile too, or supply sales.",
     "few_sales": "Add years of sales, or merge the community.",

@@ -11,15 +11,16 @@ from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table
 from tiebout.exhibits.printing import Printout, write_figures
 from tiebout.exhibits.writers import latex_table, left_aligned, write_csv
 from tiebout.files import atomic
-from tiebout.models.settings import Study
+from tiebout.models.draws import ARTIFICIAL
 from tiebout.published import Published
 from tiebout.records import Record
 from tiebout.report.contents import contents
 from tiebout.report.results import Shown, ShownAnswer, ShownChapter, StudyPage
-from tiebout.report.scorecard import kinds_of, score
+from tiebout.report.scorecard import Scorecard
 from tiebout.running import Finished
 from tiebout.sources.common import Generating
 from tiebout.study.settings import StudyFile
+from tiebout.tables.results import Inputs
 
 KINDS = {
     "replicated": "replicated (the paper's own numbers, computed again)",
@@ -39,7 +40,12 @@ def exhibits(
     threads: int = 1,
 ) -> StudyPage:
     """Fills the study's folders of tables and figures, and adds each file to `written`."""
-    papers, folder = Published(published), results / study.name
+    folder = results / study.name
+    if study.replicates and any(map(_is_artificial, finished.each("tables", Inputs).values())):
+        study = study.model_copy(update={"simulated": True})
+    generating = folder / "inputs" / "source.json"
+    factors = Generating.of(Record.read(generating)).factors if study.source and generating.exists() else {}
+    scorecard = Scorecard(Published(published), study, factors)
     gathered = contents(study, finished, scenarios)
     parts = gathered.chapters
     _separate_names(gathered.exhibits())
@@ -50,7 +56,7 @@ def exhibits(
         printouts: list[Printout] = []
 
         def written_out(chapter: Chapter) -> ShownChapter:
-            items = [_write(item, study, papers, tables, figures, printouts) for item in chapter.exhibits]
+            items = [_write(item, scorecard, tables, figures, printouts) for item in chapter.exhibits]
             return ShownChapter(chapter.title, chapter.text, items)
 
         shown = list(map(written_out, parts))
@@ -62,9 +68,6 @@ def exhibits(
         written += [original, folder / original.relative_to(originals)]
         with atomic(written[-1]) as draft:
             shutil.copyfile(original, draft)
-    outputs = {item.name: getattr(item, "data", None) for chapter in parts for item in chapter.exhibits}
-    generating = folder / "inputs" / "source.json"
-    factors = Generating.of(Record.read(generating)).factors if study.source and generating.exists() else {}
     return StudyPage(
         **study.model_dump(include={"name", "title", "description", "simulated", "source"}),
         settings=study.model_dump(mode="json"),
@@ -72,7 +75,7 @@ def exhibits(
         chapters=shown,
         findings=_warned_once(finding for chapter in parts for finding in chapter.findings),
         failures=_failures(finished, fits, scenarios),
-        scorecard=score(papers, _scored_as(study), outputs, factors),
+        scorecard=scorecard.rows([item for chapter in parts for item in chapter.exhibits]),
     )
 
 
@@ -107,11 +110,9 @@ def _warned_once(findings: Iterable[Finding]) -> list[Finding]:
     return result
 
 
-def _write(
-    item: Table | Plot, study: Study, published: Published, tables: Path, figures: Path, printouts: list[Printout]
-) -> Shown:
+def _write(item: Table | Plot, scorecard: Scorecard, tables: Path, figures: Path, printouts: list[Printout]) -> Shown:
     """A table is written at once, and a figure is added to `printouts`."""
-    kinds = kinds_of(published, _scored_as(study), item.name)
+    study, kinds = scorecard.study, scorecard.kinds_of(item.name)
     simulated = study.simulated and not item.name.startswith("published_")
     if simulated and study.source and not kinds:
         kinds = ["compared"]
@@ -134,6 +135,7 @@ def _write(
     return replace(entry, type="table", folded=item.folded, **cells)
 
 
-def _scored_as(study: Study) -> str:
-    """Real data are never scored against a simulation's generating values, whatever the study is called."""
-    return study.name if study.simulated else ""
+def _is_artificial(inputs: Inputs) -> bool:
+    """A stand-in's tables can never earn a replication, even if the study does not say that they are simulated."""
+    places = inputs.tables["communities" if "communities" in inputs.tables else "sales"]
+    return "community" in places and bool(places["community"].astype(str).str.startswith(ARTIFICIAL).all())

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from tiebout.models.draws import lognormal, place_names
 from tiebout.models.mwtp.simulate import chosen_amenity
@@ -13,15 +13,17 @@ SALES, BUYERS, TRACTS, ANNUAL_RATE = 403_036, 262_498, 830, 0.05
 RACES = ["asian", "black", "hispanic"]
 # Invented: the spread of tract effects, of the price's error, and of a year's change in crime.
 TRACT_SPREAD, ERROR_SPREAD, CHANGE_SPREAD = 0.3, 0.2, 50.0
-SHARE_FALLING = 29_953 / 49_438
+BUYERS_OF_1999, CITIES = 49_438, 80
+SHARE_FALLING = 29_953 / BUYERS_OF_1999
 
 
 def build(request: Request) -> Built:
-    """Buyers choose crime as the paper's model says. Its normal tastes give a few of them a rate below zero."""
+    """Buyers choose crime as the paper's model says, with its normal tastes truncated where crime reaches zero."""
     generator = np.random.default_rng(request.seed)
     houses, people, hedonic = (request.published.numbers(PAPER, f"Table {table}") for table in (4, 5, 6))
     truth = request.published.numbers(PAPER, "Table 8")["likelihood"]
-    year, tract = generator.integers(0, len(hedonic), SALES), generator.integers(0, TRACTS, SALES)
+    shares = np.where(hedonic.index == "1999", BUYERS_OF_1999, (BUYERS - BUYERS_OF_1999) / (len(hedonic) - 1)) / BUYERS
+    year, tract = generator.choice(len(hedonic), SALES, p=shares), generator.integers(0, TRACTS, SALES)
     controls = hedonic.columns.drop("violent_crime")
     sales = pd.DataFrame(
         {name: lognormal(generator.standard_normal(SALES), *houses.loc[name]).round() for name in controls}
@@ -39,14 +41,14 @@ def build(request: Request) -> Built:
         * np.exp(house - coefficient * houses.loc["violent_crime", "mean"])
         / np.exp(house).mean()
     )
-    taste = truth[[f"intercept_{label}" for label in hedonic.index]].to_numpy()[year] + truth[
-        "sigma"
-    ] * generator.standard_normal(SALES)
+    taste = truth[[f"intercept_{label}" for label in hedonic.index]].to_numpy()[year]
     taste += buyers.to_numpy() @ truth[[f"buyer_{name}" for name in buyers]].to_numpy()
+    above_zero = ndtr((taste - ANNUAL_RATE * coefficient * base) / truth["sigma"])
+    taste -= truth["sigma"] * ndtri(above_zero * generator.random(SALES))
     crime = chosen_amenity(
         lambda z: taste + truth["slope"] * z - ANNUAL_RATE * coefficient * base * np.exp(coefficient * z),
         SALES,
-        -5000,
+        0,
         5000,
     )
     sales = sales.assign(
@@ -54,6 +56,13 @@ def build(request: Request) -> Built:
         year=hedonic.index.astype(int)[year],
         price=(base * np.exp(coefficient * crime + ERROR_SPREAD * generator.standard_normal(SALES))).round(),
         violent_crime=crime,
-        violent_crime_next=crime + CHANGE_SPREAD * (generator.standard_normal(SALES) - ndtri(SHARE_FALLING)),
+        violent_crime_next=(crime + CHANGE_SPREAD * (generator.standard_normal(SALES) - ndtri(SHARE_FALLING))).clip(0),
     )
-    return Built(tables={"sales": sales.join(buyers.iloc[:BUYERS])}, generating=Generating(values=truth.to_dict()))
+    tables = {"sales": sales.join(buyers.iloc[:BUYERS]), "monitors": _cities(generator)}
+    return Built(tables=tables, generating=Generating(values=truth.to_dict()))
+
+
+def _cities(generator: np.random.Generator) -> pd.DataFrame:
+    """Only for the map: a ring around an invented bay, where the equator meets the prime meridian."""
+    angle, radius = generator.uniform(0, 2 * np.pi, CITIES), generator.uniform(0.2, 0.5, CITIES)
+    return pd.DataFrame({"longitude": radius * np.cos(angle), "latitude": radius * np.sin(angle)})

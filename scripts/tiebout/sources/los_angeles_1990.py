@@ -22,7 +22,10 @@ RENT_PER_VALUE = 0.10  # the study's user_cost adds up to this
 COUNTY_DISTRICTS = [42, 15, 15, 13, 8]
 COUNTY_CENTRES = np.array([[0.35, 0.0], [0.45, -0.5], [1.2, -0.3], [1.2, 0.25], [0.0, 0.55]])
 CLASSES = {"bedrooms": [0, 2, 3, 4, 5], "age": [0, 2, 6, 11, 21, 31, 41, 51]}
-NEW_HOUSE_ODDS = 5  # 15% of sales against 3% of the stock
+# From the paper's section 4.1: new houses are 15% of sales and 3% of the stock, and only "a fraction" is seen of the 20
+# to 30% that have been held for over ten years. That fraction is invented, as is the link to bedrooms which makes the
+# houses that are sold smaller, as its section 6 says they are.
+NEW_HOUSE_ODDS, LONG_HELD, LONG_HELD_SEEN = (15 / 85) / (3 / 97), 0.25, 0.2
 
 
 def build(request: Request) -> Built:
@@ -70,7 +73,7 @@ def _economy(
 def _houses(
     economy: Equilibrium, centres: Array, means: pd.DataFrame, sold: int, generator: np.random.Generator
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Sales, in which new houses are over-represented, and the Census's count of the stock."""
+    """Sales, in which newer and smaller houses are over-represented, and the Census's count of the stock."""
     shares = economy.shares()
     district = np.repeat(np.arange(DISTRICTS), np.round(6 * sold * shares).astype(int))
     incomes = np.exp(
@@ -87,7 +90,9 @@ def _houses(
         lower = pd.cut(houses[name], [*edges, np.inf], right=False, labels=edges).rename("lower")
         count = houses.groupby(["community", lower], observed=False).size().reset_index(name="households")
         counts.append(count.astype({"lower": float}).assign(characteristic=name))
-    odds = np.where(houses["age"] < 2, NEW_HOUSE_ODDS, 1)
+    staying = (houses["age"] > 10) * houses["bedrooms"] ** 2
+    long_held = (LONG_HELD * staying / staying.mean()).clip(upper=1).to_numpy()
+    odds = np.where(houses["age"] < 2, NEW_HOUSE_ODDS, 1) * (1 - (1 - LONG_HELD_SEEN) * long_held)
     return houses[generator.random(len(houses)) < sold * odds / odds.sum()].reset_index(drop=True), pd.concat(counts)
 
 

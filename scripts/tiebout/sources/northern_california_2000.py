@@ -10,15 +10,18 @@ from tiebout.models.draws import correlated, described, place_names
 from tiebout.models.horizontal.goods import as_goods
 from tiebout.models.horizontal.settings import DualMarket
 from tiebout.models.horizontal.simulate import People, at_midpoints, bracket_counts, clearing_prices, worker_choices
-from tiebout.models.vertical.simulate import Noise
 from tiebout.preferences import Preferences
 from tiebout.sources.common import Built, Generating, Request
-from tiebout.tables.quantiles import distribution_points
+from tiebout.sources.houses import houses_providing
 
 COMMUNITIES, MARKETS, LOCATIONS, OCCUPATIONS = 122, 8, 268, 22
 HOUSEHOLDS, RETIRED, HIGHEST_PRICE = 3_200_000, 0.2, 6.51
 # Invented, where the paper gives no distribution: the spread of income, and the concentration of the weights.
 LOG_INCOME_SPREAD, CONCENTRATION, SMALLEST_SHARE = 0.8, 4.0, 0.001
+SALES, RENT_PER_VALUE = 540_642, 0.10  # the study's user_cost adds up to this
+# Invented: the mean house, the spread of log income in a bracket, and a map near the equator with its monitors.
+TYPICAL_HOUSE = {"bedrooms": 3.0, "bathrooms": 2.0, "lot": 7000.0, "age": 30.0, "sqft": 1700.0}
+WITHIN_BRACKET, DEGREES_A_MINUTE, MONITORS = 0.1, 0.01, 40
 MWTP = ["school_mwtp", "air_mwtp"]
 WORK = DualMarket(model="dual_market")
 
@@ -53,7 +56,9 @@ def build(request: Request) -> Built:
     goods = np.column_stack(
         [as_goods(communities, ["school_score", "ozone"], ["ozone"], [])[0], communities["true_xi"]]
     )
-    mean_weights = numbers("Table IV")["single_mean"][["gamma_school_score", "gamma_ozone", "gamma_xi"]].to_numpy()
+    mean_weights = numbers("Table IV")["single_his_rho_mean"][
+        ["gamma_school_score", "gamma_ozone", "gamma_xi"]
+    ].to_numpy()
     economy = Economy(preferences, goods, np.ones(COMMUNITIES), tastes, mean_weights)
 
     # Prices are those at which retirees fill every community. Workers then choose at these prices.
@@ -71,7 +76,8 @@ def build(request: Request) -> Built:
 
     retired[MWTP] = fitted.mwtp(preferences, goods, economy.prices, retired["home"].to_numpy())[:, :2]
 
-    commutes, wages = _labour_markets(names, generator)
+    commutes, wages, homes = _labour_markets(names, generator)
+    communities[["longitude", "latitude"]] = homes * DEGREES_A_MINUTE
     workers = _workers(economy, commutes, wages, 8 * count if request.full_size else count, generator)
     everyone = pd.concat([retired, workers.assign(households=HOUSEHOLDS * (1 - RETIRED) / len(workers))])
     everyone["community"] = names[everyone["home"]]
@@ -79,7 +85,7 @@ def build(request: Request) -> Built:
     truth = dict(
         zip(("school_score", "ozone"), per_unit * np.average(everyone[MWTP], axis=0, weights=everyone["households"]))
     )
-    tables = _observed(economy, communities, everyone, generator)
+    tables = _observed(economy, communities, everyone, SALES if request.full_size else SALES // 10, generator)
     cells = everyone.groupby(["community", "workplace", "occupation", "income"], as_index=False)["households"].sum()
     if request.full_size:  # like the paper, partition every cell, whether or not a household is seen in it
         grid = commutes.merge(wages).merge(cells[["income"]].drop_duplicates(), how="cross")[cells.columns[:-1]]
@@ -88,7 +94,7 @@ def build(request: Request) -> Built:
     return Built(tables=tables, generating=Generating(values=vars(preferences), mean_mwtp=truth))
 
 
-def _labour_markets(names: Array, generator: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _labour_markets(names: Array, generator: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame, Array]:
     """Each community reaches its nearest market, and the shortest other commutes make up the rest of the locations."""
     centres = generator.uniform(0, 130, (MARKETS, 2))
     homes = centres[generator.integers(0, MARKETS, COMMUNITIES)] + 14 * generator.standard_normal((COMMUNITIES, 2))
@@ -105,9 +111,8 @@ def _labour_markets(names: Array, generator: np.random.Generator) -> tuple[pd.Da
         "workplace": np.repeat(markets, OCCUPATIONS),
         "occupation": np.tile(place_names("Occupation", OCCUPATIONS), MARKETS),
     }
-    return pd.DataFrame(commutes | {"home": home, "market": market}), pd.DataFrame(
-        wages | {"wage": pay.ravel().round()}
-    )
+    places = pd.DataFrame(commutes | {"home": home, "market": market})
+    return places, pd.DataFrame(wages | {"wage": pay.ravel().round()}), homes
 
 
 def _workers(
@@ -137,24 +142,22 @@ def _workers(
 
 
 def _observed(
-    economy: Economy, communities: pd.DataFrame, everyone: pd.DataFrame, generator: np.random.Generator
+    economy: Economy, communities: pd.DataFrame, everyone: pd.DataFrame, sold: int, generator: np.random.Generator
 ) -> dict[str, pd.DataFrame]:
-    names, home, weights = (
-        communities["community"].to_numpy(),
-        everyone["home"].to_numpy(),
-        everyone["households"].to_numpy(),
-    )
-    incomes = bracket_counts(names, home, everyone["total"].to_numpy(), weights)
-    points = distribution_points(incomes, "income")[0]
-    prices = economy.prices[pd.Index(names).get_indexer(points["community"])]
-    rents = (
-        prices
-        * economy.preferences.housing(prices, points["income"])
-        * generator.lognormal(0, Noise().rent, len(points))
-    )
-    housing = points[["community"]].assign(quantile=points["level"], rent=rents.groupby(points["community"]).cummax())
+    """Prices are not given. As in the paper, they must be found from the sales."""
+    names = communities["community"].to_numpy()
+    home, weights, total, nonwage = (everyone[key].to_numpy() for key in ("home", "households", "total", "income"))
+    buyers = generator.choice(len(home), sold, p=weights / weights.sum())
+    # Within a bracket of non-wage income, a household is anywhere and not at the midpoint where it is partitioned.
+    prices, spread = economy.prices[home[buyers]], generator.lognormal(0, WITHIN_BRACKET, sold)
+    housing = economy.preferences.housing(prices, total[buyers] + nonwage[buyers] * (spread - 1))
+    means = pd.DataFrame(TYPICAL_HOUSE, range(sold))
+    sales = houses_providing(np.log(housing), home[buyers], means, generator)
+    sites = communities.sample(MONITORS, random_state=generator)
     return {
-        "communities": communities.assign(households=np.bincount(home, weights), price=economy.prices),
-        "incomes": incomes,
-        "housing": housing,
+        "communities": communities.assign(households=np.bincount(home, weights), true_price=economy.prices),
+        "incomes": bracket_counts(names, home, total, weights),
+        "nonwage_incomes": bracket_counts(names, home, nonwage, weights),
+        "sales": sales.assign(community=names[home[buyers]], price=np.round(prices * housing / RENT_PER_VALUE)),
+        "monitors": sites[["longitude", "latitude"]] + generator.normal(0, 0.02, (MONITORS, 2)),
     }

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
+from tiebout.errors import listing
 from tiebout.housing.settings import Hedonic
 from tiebout.models.settings import MAIN, Scenario, Specification, Study
 from tiebout.sections import Problem
+from tiebout.study.families import MODELS
 from tiebout.suggestions import suggestion
 from tiebout.tables.formula_guard import formula_problems
 
@@ -51,6 +53,9 @@ def _scenario(scenario: Scenario, study: Study) -> Iterator[Problem]:
         yield Problem(("specification",), f"none is named '{target}'. {suggestion(target, study.specifications)}")
         return
     yield from spec.scenario_problems(scenario)
+    if any(scenario.moving_cost or ()) and not spec.has_moving_costs:
+        able = listing(model for model, kind in MODELS.items() if kind.has_moving_costs)
+        yield Problem(("moving_cost",), f"model {spec.model} cannot use it. Remove it, or use one of {able}.")
     for amenity in scenario.change:
         if amenity not in (known := spec.valued_amenities()):
             yield Problem(("change", amenity), f"not an amenity of '{target}'. {suggestion(amenity, known)}")

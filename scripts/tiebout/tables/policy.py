@@ -37,9 +37,8 @@ def _new_levels(table: pd.DataFrame, column: str) -> pd.Series:
 
 
 def _named(table: pd.DataFrame, places: list[str], market: str | None) -> pd.Series:
-    labels = table.filter(list(dict.fromkeys(["community", "group", market]))).apply(
-        lambda column: column.astype(str).str.removesuffix(".0")
-    )
+    labels = table.filter(list(dict.fromkeys(["community", "group", market]))).astype("category")
+    labels = labels.apply(lambda column: column.map(lambda label: str(label).removesuffix(".0"), na_action="ignore"))
     known = {name_key(label): label for _, column in labels.items() for label in column.dropna().unique()}
     if unknown := [place for place in places if name_key(place) not in known]:
         raise InputError(

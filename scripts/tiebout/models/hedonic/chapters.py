@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import cast
 
-from tiebout.exhibits.numbers import labelled, number
+from tiebout.exhibits.numbers import labelled, money
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Table, attributed, stacked
 from tiebout.models.estimate_tables import estimates_table
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue
@@ -21,7 +21,7 @@ INTERVAL = {"_se": "Std. error", "_lower": "95% from", "_upper": "to"}
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
     fits, values = finished.each("hedonic", HedonicFit), finished.each("hedonic_wtp", HedonicValue)
-    scenarios = [_scenario(name, study.scenarios[name], value) for name, value in values.items()]
+    scenarios = [_scenario(name, study.scenarios[name], value, study.currency) for name, value in values.items()]
     return [_estimates(study, fits), *scenarios] if fits else []
 
 
@@ -67,8 +67,10 @@ def _estimates(study: Study, fits: Mapping[str, HedonicFit]) -> Chapter:
     )
 
 
-def _scenario(name: str, scenario: Scenario, value: HedonicValue) -> Chapter:
-    mean, lower, upper = (number(value.groups[f"wtp_pe{ending}"].iloc[0]) for ending in ("", "_lower", "_upper"))
+def _scenario(name: str, scenario: Scenario, value: HedonicValue, currency: str) -> Chapter:
+    mean, lower, upper = (
+        money(value.groups[f"wtp_pe{ending}"].iloc[0], currency) for ending in ("", "_lower", "_upper")
+    )
     finding = (
         f"If {scenario.described()} (scenario {name}), a household would pay a mean of {mean} a year (95% interval "
         f"{lower} to {upper}), by the hedonic benchmark."

@@ -8,15 +8,24 @@ import pandas as pd
 
 from tiebout.arrays import weighted_quantiles
 from tiebout.caveats import distinct
-from tiebout.exhibits.numbers import labelled, number, percent
+from tiebout.exhibits.numbers import labelled, money, number, percent
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Table, attributed, stacked
 from tiebout.models.estimate_tables import DEMAND_MEANINGS, RHO_MEANING, estimates_table
 from tiebout.models.horizontal.example_chapter import example_chapter
-from tiebout.models.horizontal.figures import distribution_plot, objective_plots, region_plot, vertical_plots
+from tiebout.models.horizontal.figures import (
+    distribution_plot,
+    labour_market_maps,
+    objective_plots,
+    region_plot,
+    vertical_plots,
+)
 from tiebout.models.horizontal.results import BoundedValue, Partitioned, SharedTastes, WorkedExample
 from tiebout.models.horizontal.settings import Tastes
+from tiebout.models.horizontal.xi_rankings import xi_rankings
+from tiebout.models.moving_chapter import add_moving
 from tiebout.models.results import Valued
 from tiebout.models.settings import Study
+from tiebout.results import Result
 from tiebout.running import Finished
 
 TEXT = (
@@ -46,7 +55,8 @@ def _estimates(study: Study, finished: Finished, fits: Mapping[str, Partitioned]
         chapter.text += DUAL_MARKET
     for name, fit in fits.items():
         values = [
-            f"{number(row.outer_lower)} to {number(row.outer_upper)} for {row.change} of {row.amenity}"
+            f"{money(row.outer_lower, study.currency)} to {money(row.outer_upper, study.currency)} "
+            f"for {row.change} of {row.amenity}"
             for row in fit.bounds.iloc[:-1].itertuples()
         ]
         chapter.findings.append(
@@ -74,25 +84,29 @@ def _estimates(study: Study, finished: Finished, fits: Mapping[str, Partitioned]
         ),
         *objective_plots(tastes),
     ]
+    chapter.exhibits += [*xi_rankings(tastes, finished), *labour_market_maps(finished)]
     chapter.exhibits += [_bandwidths(tastes), _mixing(fits), *_unexplained(fits)]
     return chapter
 
 
 def _bounds(study: Study, finished: Finished, fits: Mapping[str, Partitioned]) -> Table:
     frame = stacked({name: result.bounds for name, result in fits.items()})
+    vertical = {study.scenarios[name].valued_by: value for name, value in finished.each("welfare", Valued).items()}
+    results: dict[str, Result] = {**fits, **vertical}
     points = [
         {
-            "specification": study.scenarios[name].valued_by,
+            "specification": name,
             "amenity": row.amenity,
             "uniform": value.mean_mwtp[row.amenity] * (-1 if row.amenity in study.bads else 1),
             "change": row.change,
         }
-        for name, value in finished.each("welfare", Valued).items()
+        for name, value in vertical.items()
         for row in frame.drop_duplicates("amenity").itertuples()
         if row.amenity in value.mean_mwtp
     ]
     frame = pd.concat([frame, pd.DataFrame(points).drop_duplicates()], ignore_index=True)
     frame.insert(0, "row", frame["specification"] + ": " + frame["amenity"])
+    frame["warning"] = frame["specification"].map(lambda name: results[name].gravest())
     headings = (
         {"row": "Specification and good", "change": "For", "outer_lower": "Outer lower", "outer_upper": "Outer upper"}
         | BOUNDS
@@ -104,14 +118,11 @@ def _bounds(study: Study, finished: Finished, fits: Mapping[str, Partitioned]) -
         "'At the cap' is the share whose upper bound is the cap. Kuminoff caps air alone; we cap every good, "
         "or some regions would have infinite volume. A vertical model gives a single value."
     )
-    return Table(
-        "mwtp_bounds",
-        "Marginal willingness to pay",
-        frame,
-        note,
-        labelled(frame, headings, ["share_capped"]),
-        attributed(fits),
-    )
+    shown = labelled(frame, headings, ["share_capped"])
+    if (warned := frame["warning"] != "").any():
+        shown.loc[warned, BOUNDS["uniform"]] += "\N{DOUBLE DAGGER}"
+        note += " \N{DOUBLE DAGGER} Do not quote it: see the warnings."
+    return Table("mwtp_bounds", "Marginal willingness to pay", frame, note, shown, attributed(results))
 
 
 def _doubt(study: Study, fits: Mapping[str, Partitioned]) -> Table:
@@ -238,7 +249,7 @@ def _unexplained(fits: Mapping[str, Partitioned]) -> list[Table]:
 
 def _scenario(name: str, study: Study, value: BoundedValue) -> Chapter:
     scenario, groups = study.scenarios[name], value.groups
-    low, high = (number(groups[column].iloc[0]) for column in ("wtp_pe_outer_min", "wtp_pe_outer_max"))
+    low, high = (money(groups[column].iloc[0], study.currency) for column in ("wtp_pe_outer_min", "wtp_pe_outer_max"))
     headings = {"group": "Area", "wtp_pe_outer_min": "Outer lower", "wtp_pe_outer_max": "Outer upper"}
     shown = labelled(groups, headings | {"wtp_pe_min": "Lower", "wtp_pe": "Uniform", "wtp_pe_max": "Upper"})
     table = Table(
@@ -249,9 +260,14 @@ def _scenario(name: str, study: Study, value: BoundedValue) -> Chapter:
         shown,
         distinct(value.warnings),
     )
-    text = f"Here {scenario.described()}, valued by specification {scenario.valued_by}. Nobody moves and prices stay."
+    text = (
+        f"Here {scenario.described()}, valued by specification {scenario.valued_by}. For the bounds, nobody moves and "
+        "prices stay. The values once prices adjust are not bounds: they assume uniform preferences in each region."
+    )
     finding = (
         f"If {scenario.described()} (scenario {name}), a household would pay a mean of {low} to {high} a year, "
         "allowing for doubt about xi."
     )
-    return Chapter(f"Scenario: {name}", text, [table], [Finding(finding, distinct(value.warnings))], Part.SCENARIOS)
+    chapter = Chapter(f"Scenario: {name}", text, [table], [Finding(finding, distinct(value.warnings))], Part.SCENARIOS)
+    add_moving(chapter, name, value, study.currency)
+    return chapter

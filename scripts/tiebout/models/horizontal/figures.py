@@ -5,13 +5,16 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from tiebout.exhibits.maps import Atlas
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Plot
 from tiebout.exhibits.style import BLUE, COLOURS, GREY, panels, plain_numbers
 from tiebout.models.horizontal.results import Partitioned, SharedTastes
+from tiebout.models.settings import MAIN
 from tiebout.models.vertical.results import IndexFit
 from tiebout.preferences import Preferences
 from tiebout.running import Finished
+from tiebout.tables.results import Inputs
 
 
 def distribution_plot(fits: Mapping[str, Partitioned]) -> Plot:
@@ -55,7 +58,7 @@ def objective_plots(tastes: Mapping[str, SharedTastes]) -> list[Plot]:
             "rho_objective",
             "The search for rho",
             figure,
-            "At the right rho, rich and poor have the same distribution of tastes.",
+            "At the right rho, rich and poor have the same distribution of tastes. The distance is in ln alpha alone.",
         )
     ]
 
@@ -83,29 +86,44 @@ def region_plot(name: str, draws: pd.DataFrame) -> Plot:
     return Plot(f"regions_{name}", f"Regions of preference space: {name}", figure, note)
 
 
+def first_vertical_fit(finished: Finished) -> tuple[str, IndexFit] | None:
+    return next(iter((finished.each("joint", IndexFit) | finished.each("two_stage", IndexFit)).items()), None)
+
+
 def vertical_plots(finished: Finished) -> list[Plot]:
     """The vertical model's intervals of alpha, for comparison with the regions."""
-    for name, fit in (finished.each("joint", IndexFit) | finished.each("two_stage", IndexFit)).items():
-        goods, values = fit.goods, fit.fit.values
-        log_alpha = goods["upper_cutoff"][:-1] + Preferences.of(values).income_term(values["mu_y"])
-        figure, (axes,) = panels(height=3.0)
-        axes.bar(
-            goods["rank"][1:-1],
-            np.diff(log_alpha),
-            bottom=log_alpha[:-1],
-            width=1,
-            color=BLUE,
-            edgecolor=BLUE,
-            linewidth=0.5,
-        )
-        axes.use_sticky_edges = False
-        for rank, end in ((1, log_alpha.iloc[0]), (len(goods), log_alpha.iloc[-1])):
-            reach = np.sign(rank - 1.5) * 0.15 * np.ptp(log_alpha)
-            axes.plot([rank, rank], [end, end + reach], ":", color=GREY)
-        axes.set(xlabel="Rank of community", ylabel="ln alpha")
-        note = (
-            f"Specification {name}, at an income of {number(np.exp(values['mu_y']))}. Each community holds one "
-            "interval of tastes, and the two at the ends are unbounded."
-        )
-        return [Plot("regions_vertical", "Regions of preference space: the vertical model", figure, note)]
-    return []
+    if (found := first_vertical_fit(finished)) is None:
+        return []
+    name, fit = found
+    goods, values = fit.goods, fit.fit.values
+    log_alpha = goods["upper_cutoff"][:-1] + Preferences.of(values).income_term(values["mu_y"])
+    figure, (axes,) = panels(height=3.0)
+    axes.bar(
+        goods["rank"][1:-1],
+        np.diff(log_alpha),
+        bottom=log_alpha[:-1],
+        width=1,
+        color=BLUE,
+        edgecolor=BLUE,
+        linewidth=0.5,
+    )
+    axes.use_sticky_edges = False
+    for rank, end in ((1, log_alpha.iloc[0]), (len(goods), log_alpha.iloc[-1])):
+        reach = np.sign(rank - 1.5) * 0.15 * np.ptp(log_alpha)
+        axes.plot([rank, rank], [end, end + reach], ":", color=GREY)
+    axes.set(xlabel="Rank of community", ylabel="ln alpha")
+    note = (
+        f"Specification {name}, at an income of {number(np.exp(values['mu_y']))}. Each community holds one "
+        "interval of tastes, and the two at the ends are unbounded."
+    )
+    return [Plot("regions_vertical", "Regions of preference space: the vertical model", figure, note)]
+
+
+def labour_market_maps(finished: Finished) -> list[Plot]:
+    inputs = finished.each("tables", Inputs).get(MAIN)
+    if not inputs or "commutes" not in inputs.tables or not (atlas := Atlas.of(inputs.tables)):
+        return []
+    nearest = inputs.tables["commutes"].sort_values(["commute", "workplace"]).groupby("community")["workplace"].first()
+    figure = atlas.categories(nearest, inputs.tables.get("monitors"))
+    note = "Each community has the colour of the labour market to which its commute is shortest."
+    return [Plot("map_labour_markets", "Communities, labour markets and monitors", figure, note)]

@@ -11,6 +11,7 @@ import numpy as np
 from tiebout.arrays import Array
 from tiebout.models.horizontal import kernels
 from tiebout.models.horizontal.results import Landscape
+from tiebout.preferences import Preferences
 
 CHAINS, BURN_IN = 2, 100
 # Each new attempt at a start trusts less that the rivals are planes.
@@ -35,6 +36,11 @@ class Job:
 def stream(*key: object) -> int:
     """A seed that depends only on what a region is, and not on when or where it is drawn."""
     return int.from_bytes(hashlib.blake2b(repr(key).encode(), digest_size=8).digest())
+
+
+def sorting_index(preferences: Preferences, a: Array, g: Array, price: Array | float) -> Array:
+    """From a draw's a, at the home that has this g and price."""
+    return np.log(a) + preferences.log_q(price) - preferences.rho * np.log(g)
 
 
 class Region:
@@ -113,8 +119,7 @@ class Region:
     def _household(self, draws: Array) -> tuple[Array, float, Array, float]:
         """The sorting index, income, g and price, as `Preferences` takes them."""
         g = draws[..., : self.count] @ self.home
-        index = np.log(draws[..., -1]) + self.preferences.log_q(self.price) - self.preferences.rho * np.log(g)
-        return index, self.income, g, self.price
+        return sorting_index(self.preferences, draws[..., -1], g, self.price), self.income, g, self.price
 
     def parameters(self, draws: Array) -> Array:
         """The weights, theta, phi and ln alpha."""

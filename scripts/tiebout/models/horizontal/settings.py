@@ -16,6 +16,7 @@ Draws = Annotated[int, Field(ge=20, le=1_000_000)]
 class Tastes(CommunitySpecification):
     """The part of a horizontal or dual-market specification that xi and rho depend on."""
 
+    has_moving_costs = True
     shift: list[str] = []
     endogenous: str | None = None
     xi: str | None = None

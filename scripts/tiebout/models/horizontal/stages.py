@@ -2,6 +2,7 @@
 
 from tiebout.housing.area import Area
 from tiebout.models.horizontal.common_tastes import CommonTastes
+from tiebout.models.horizontal.equilibrium import with_equilibrium
 from tiebout.models.horizontal.partition import Partition, Progress, joined, unseen
 from tiebout.models.horizontal.results import Bins, BoundedValue, Partitioned, SharedTastes
 from tiebout.models.horizontal.scenario import bound_scenario
@@ -46,4 +47,5 @@ def wtp_bounds(
     scenario: Scenario,
     threads: int = 1,
 ) -> BoundedValue:
-    return bound_scenario(Partition(inputs, incomes, tastes, spec, seed), joined(bins), estimate, scenario, threads)
+    cells, drawn = Partition(inputs, incomes, tastes, spec, seed), joined(bins)
+    return with_equilibrium(bound_scenario(cells, drawn, estimate, scenario, threads), cells, drawn, scenario)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.caveats import distinct
-from tiebout.exhibits.numbers import labelled, number
+from tiebout.exhibits.numbers import labelled, money, number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.style import BLUE, panels, plain_numbers
 from tiebout.models.estimate_tables import estimates_table
@@ -117,11 +117,16 @@ def _specification(name: str, spec: Mwtp, fit: DescribedFit) -> Chapter:
         _histograms(f"amenity_{name}", "The amenity at the houses sold", fit.histograms, ""),
     ]
     if len(prices) > 1:
-        chapter.exhibits.append(_trend(name, spec, fit.trend))
+        chapter.exhibits += [_trend(name, spec, fit.trend), _buyers_by_market(name, fit.buyers_by_market)]
     if len(fit.cuts) > 1:
         shown = labelled(fit.cuts, {"cut": "Cut", "removed": "Removed", "remaining": "Remaining"})
         chapter.exhibits.append(Table(f"cuts_{name}", "Sample cuts", fit.cuts, "In the order applied.", shown))
     return chapter
+
+
+def _buyers_by_market(name: str, table: pd.DataFrame) -> Table:
+    frame = table.drop(columns="market").assign(variable=table["market"] + ": " + table["variable"])
+    return Table(f"market_buyers_{name}", "The buyers in each market", frame, "", labelled(frame, MOMENTS), folded=True)
 
 
 def _gradient(name: str, spec: Mwtp, coefficients: pd.DataFrame) -> Table:
@@ -180,7 +185,7 @@ def _scenario(name: str, study: Study, value: BuyersValue) -> Chapter:
                 f"{side}_sd": f"S.d. of {side}",
             }
             headings |= {f"{side}_from": f"{side.title()} from", f"{side}_to": f"{side.title()} to"}
-            ours, _, flat = sides[f"{side}_mean"].abs().map(number)
+            ours, _, flat = sides[f"{side}_mean"].abs().map(lambda amount: money(amount, study.currency))
             parts.append(f"{count:,} buyers {label} a mean of {ours} a year ({flat} if MWTP were constant)")
     chapter.findings.append(
         Finding(

@@ -17,8 +17,7 @@ STEP = 1e-6
 
 def estimates(sample: Sample, likelihood: Likelihood, point: Point, *, with_errors: bool = True) -> pd.DataFrame:
     """Parameters in their own units. Markets are taken one at a time, so memory does not grow with their count."""
-    layouts = [dict(sample.layout(number, likelihood.sigma_varies)) for number in range(len(sample.markets))]
-    units = {name: unit for layout in layouts for name, unit in layout.items()}
+    units, places = sample.positions(likelihood.sigma_varies)
     names = pd.Index(list(units))
     values, bread, meat = np.empty(len(names)), np.zeros((len(names), len(names))), np.zeros((len(names), len(names)))
     sales = sum(len(gradient.z) for gradient in sample.gradients)
@@ -26,8 +25,8 @@ def estimates(sample: Sample, likelihood: Likelihood, point: Point, *, with_erro
     # A cluster may span markets, so its scores are added up across them.
     totals = np.zeros((clusters if clusters < sales else 0, len(names)))
     step = STEP * min(1.0, likelihood.room(point.slopes), float(np.linalg.eigvalsh(point.covariances).min()))
-    for number, layout in enumerate(layouts):
-        own, parameters = names.get_indexer(list(layout)), local(point, number)
+    for number, own in enumerate(places):
+        parameters = local(point, number)
         values[own] = parameters
         if with_errors:
             buyers = sample.markets[number]
@@ -61,9 +60,7 @@ def _with_first_stage(sample: Sample, likelihood: Likelihood, number: int, param
     curve, coefficients = gradient.curve, gradient.coefficients[: gradient.curve_terms]
 
     def scores(coefficients: Array, price: Array, *, summed: bool) -> Array:
-        return likelihood.scores(
-            sample.buyers(number, *curve.derivatives(gradient.z, coefficients, price)), parameters, summed=summed
-        )
+        return likelihood.scores(sample.buyers(number, coefficients, price), parameters, summed=summed)
 
     own = np.zeros((len(matched), len(parameters)))
     own[matched] = likelihood.scores(sample.markets[number], parameters)

@@ -47,6 +47,12 @@ class Curve:
         rent = self.annual_rate * price[:, None]
         return rent * first, rent[:, :, None] * (second + first[:, :, None] * first[:, None, :])
 
+    def implicit_elsewhere(self, z: Array, coefficients: Array, price: Array, other_z: Array) -> Array:
+        """P' for the same houses, were their amenities `other_z`."""
+        if self.shape != "quadratic":
+            price = price * np.exp((self.basis(other_z) - self.basis(z)) @ coefficients)
+        return self.derivatives(other_z, coefficients, price)[0]
+
 
 def symmetric(upper: Array, size: int) -> Array:
     """The symmetric matrix with this upper triangle."""

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from tiebout.exhibits.pieces import stacked
 from tiebout.models.mwtp.gradient import MarketGradient
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.tables.formula_guard import formula_columns
@@ -34,6 +35,10 @@ def describe(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp) -
     return {
         "houses": moments(used[list(columns)]),
         "buyers": moments(buyers),
+        "buyers_by_market": stacked(
+            {g.name: moments(buyers.loc[buyers.index.intersection(sales.index[g.position])]) for g in gradients},
+            "market",
+        ),
         "histograms": pd.concat(
             [histogram(used[name]).assign(amenity=name) for name in spec.amenity], ignore_index=True
         ),

@@ -15,6 +15,7 @@ from tiebout.inference.diagnostics import Doubt, cluster_warnings
 from tiebout.inference.fit import worst
 from tiebout.models.mwtp.closed_form import indirect_least_squares
 from tiebout.models.mwtp.covariance import estimates
+from tiebout.models.mwtp.floor import truncated_optimum
 from tiebout.models.mwtp.gradient import MarketGradient
 from tiebout.models.mwtp.likelihood import Likelihood, Point
 from tiebout.models.mwtp.results import MwtpFit
@@ -33,6 +34,8 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
         point, converged = likelihood.concentrated(slope), likelihood.room(slope) > 0
     else:
         point, converged = likelihood.maximise()
+    if converged and spec.floor is not None:
+        point, converged = truncated_optimum(sample, likelihood, point)
     table = estimates(sample, likelihood, point, with_errors=converged and with_errors)
     doubts += _verdicts(sample, likelihood, point, converged, table)
     status = worst(["ok", *(doubt.status for doubt in doubts)])

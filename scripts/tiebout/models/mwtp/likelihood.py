@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import erfcx
 
 from tiebout.arrays import Array
 from tiebout.models.mwtp.curve import symmetric
@@ -21,13 +22,14 @@ UNBOUNDED = 1e4  # a standardised slope this steep is on its way to minus infini
 
 @dataclass(frozen=True)
 class Buyers:
-    """One market's buyers: P', Z and W by row, and P'' as a matrix for each."""
+    """One market's buyers: P', Z and W by row, and P'' as a matrix for each. `lowest` has P' and Z at a floor."""
 
     implicit: Array
     z: Array
     w: Array
     curvature: Array
     weight: Array
+    lowest: Array | None = None
 
     @cached_property
     def gram(self) -> Array:
@@ -186,4 +188,26 @@ class Likelihood:
             )
         in_sigma = (outer(scaled, scaled) - precision * weight) / 2
         result = np.hstack([folded(in_slopes), outer(buyers.w, scaled).reshape(len(in_slopes), -1), folded(in_sigma)])
+        if buyers.lowest is not None and not self.rosen:
+            result = result + _truncation_scores(buyers, buyers.lowest, parameters, summed=summed)
         return result[0] if summed else result
+
+
+def standard_tastes(buyers: Buyers, choices: Array, parameters: Array) -> Array:
+    """With one amenity: v over sigma, for the buyer who makes each choice of P' and Z."""
+    return (choices[:, 0] - parameters[0] * choices[:, 1] - buyers.w @ parameters[1:-1]) / np.sqrt(parameters[-1])
+
+
+def taste_slopes(buyers: Buyers, choices: Array, tastes: Array, variance: float) -> Array:
+    """The derivatives of `standard_tastes`."""
+    return np.column_stack([choices[:, 1], buyers.w, tastes / (2 * np.sqrt(variance))]) / -np.sqrt(variance)
+
+
+def normal_hazard(x: Array) -> Array:
+    return np.sqrt(2 / np.pi) / erfcx(np.maximum(x, -30) / np.sqrt(2))
+
+
+def _truncation_scores(buyers: Buyers, lowest: Array, parameters: Array, *, summed: bool) -> Array:
+    least = standard_tastes(buyers, lowest, parameters)
+    hazard, slopes = buyers.weight * normal_hazard(least), taste_slopes(buyers, lowest, least, parameters[-1])
+    return (hazard @ slopes)[None] if summed else hazard[:, None] * slopes

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from tiebout.arrays import Array
 from tiebout.models.monte_carlo import Caption, Summary
 from tiebout.models.mwtp.closed_form import Samples, maximum_likelihood, rosen
 from tiebout.published import Published
@@ -16,6 +17,8 @@ from tiebout.published import Published
 OBSERVATIONS, PUBLISHED_REPETITIONS = 5000, 1000
 INTERCEPT, SLOPE, SIGMA = 3.0, -0.3, 0.5
 PRINT_ROUNDING, FAMILY_ERROR_RATE = 0.00005, 0.05
+MOST_FAILED = 0.01  # with more failed fits than this, the rest are not a fair sample
+KURTOSIS = "bishop_timmins_kurtosis"
 # Markets, and the spread of the gradient's intercept and of its slope.
 SLOPED = [(markets, spread, spread) for markets in (2, 5, 10, 50) for spread in (1, 2, 3)]
 COMMON = [(2, 1, 0), (2, 2, 0), (2, 3, 0), *SLOPED]
@@ -26,12 +29,16 @@ TITLES = {
 }
 
 
+def positions(markets: int) -> Array:
+    """Where each market's gradient lies in its range, from -1 to 1."""
+    return 2 * np.arange(1, markets + 1)[:, None] / (markets + 1) - 1
+
+
 def simulate(generator: np.random.Generator) -> Samples:
     """One data set for each row of Table 1, and then of Table 3."""
     parts = np.zeros((5, len(COMMON) + len(SLOPED), 50))
     for row, (markets, first, second) in enumerate([*COMMON, *SLOPED]):
-        spacing = 2 * np.arange(1, markets + 1)[:, None] / (markets + 1) - 1
-        b1, b2 = 2 + 0.3 * first * spacing, 0.7 + 0.15 * second * spacing
+        b1, b2 = 2 + 0.3 * first * positions(markets), 0.7 + 0.15 * second * positions(markets)
         intercepts = INTERCEPT if row < len(COMMON) else generator.uniform(2, 4, (markets, 1))
         z = (intercepts - b1 + SIGMA * generator.standard_normal((markets, OBSERVATIONS // markets))) / (b2 - SLOPE)
         parts[:, row, :markets] = b1[:, 0], b2[:, 0], np.full(markets, z.shape[1]), z.mean(axis=1), z.var(axis=1)
@@ -52,7 +59,11 @@ def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
 
 
 def summarise(rows: pd.DataFrame, published: Published) -> Summary:
-    """A tolerance is the Bonferroni z times both studies' combined simulation error, plus print rounding."""
+    """A tolerance is the Bonferroni z times both studies' combined simulation error, plus print rounding.
+
+    That error comes from the published standard deviations and a stored kurtosis, so no estimator can widen it.
+    """
+    kurtosis = published.reference(KURTOSIS).set_index(["table", "design"])
     theirs = {table: published.numbers("bishop_timmins", f"Table {table}") for table in TITLES}
     z = -ndtri(FAMILY_ERROR_RATE / 2 / sum(numbers.size for numbers in theirs.values()))
     tables, captions = {}, {}
@@ -61,10 +72,11 @@ def summarise(rows: pd.DataFrame, published: Published) -> Summary:
         for column in numbers:
             statistic, name = column.split("_")
             values = groups[name]
-            variance = values.var() / values.count() + numbers[f"sd_{name}"] ** 2 / PUBLISHED_REPETITIONS
+            variance = numbers[f"sd_{name}"] ** 2 * (1 / values.size() + 1 / PUBLISHED_REPETITIONS)
             if statistic == "sd":
-                variance *= (values.apply(pd.Series.kurt) + 2) / 4
-            columns[column] = values.mean() if statistic == "mean" else values.std()
+                variance *= (kurtosis.loc[table, name] - 1) / 4
+            found = values.mean() if statistic == "mean" else values.std()
+            columns[column] = found.where(values.count() >= (1 - MOST_FAILED) * values.size())
             columns[f"{column}_tolerance"] = z * np.sqrt(variance) + PRINT_ROUNDING
         frame = pd.DataFrame(columns).loc[numbers.index]
         matched = int(

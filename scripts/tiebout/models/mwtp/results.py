@@ -49,6 +49,7 @@ class DescribedFit(MwtpFit):
     implicit_prices: pd.DataFrame
     houses: pd.DataFrame
     buyers: pd.DataFrame
+    buyers_by_market: pd.DataFrame
     histograms: pd.DataFrame
     trend: pd.DataFrame
     forms: pd.DataFrame

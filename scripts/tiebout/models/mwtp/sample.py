@@ -37,19 +37,29 @@ class Sample:
         )
         if self.logs:
             self.sign = self._sign_for_logs()
-        raw = [self.buyers(number, *gradient.derivatives()) for number, gradient in enumerate(gradients)]
+        if spec.floor is not None and (below := sum(int((item.z < spec.floor).sum()) for item in gradients)):
+            raise ModelError(
+                f"{below:,} sales have less {spec.amenity[0]} than its floor, {spec.floor:g}. Lower the floor."
+            )
+        raw = [self.buyers(number) for number in range(len(gradients))]
         self._require_variation(raw)
         z, w, implicit = (np.concatenate([getattr(market, part) for market in raw]) for part in ("z", "w", "implicit"))
         self.z_unit, self.w_unit = z.std(axis=0), np.sqrt((w**2).mean(axis=0))
         self.money = float(
             np.sqrt(np.mean((implicit.var(axis=0) + 1e-6 * implicit.mean(axis=0) ** 2) * self.z_unit**2))
         )
-        self.markets = [self.buyers(number, *gradient.derivatives()) for number, gradient in enumerate(gradients)]
+        self.markets = [self.buyers(number) for number in range(len(gradients))]
 
-    def buyers(self, number: int, implicit: Array, curvature: Array) -> Buyers:
-        """From the derivatives at all of one market's sales."""
-        rows, attributes = self.matched[number], self._attributes[number]
-        z, implicit, curvature = self.gradients[number].z[rows], implicit[rows], curvature[rows]
+    def buyers(self, number: int, coefficients: Array | None = None, price: Array | None = None) -> Buyers:
+        """One market's, by default at its estimated gradient."""
+        gradient, rows, attributes = self.gradients[number], self.matched[number], self._attributes[number]
+        coefficients = gradient.coefficients[: gradient.curve_terms] if coefficients is None else coefficients
+        z, price = gradient.z[rows], (gradient.price if price is None else price)[rows]
+        implicit, curvature = gradient.curve.derivatives(z, coefficients, price)
+        lowest = None
+        if (floor := self.spec.floor) is not None:
+            at_floor = gradient.curve.implicit_elsewhere(z, coefficients, price, np.full(z.shape, floor))
+            lowest = np.hstack([at_floor * (self.z_unit / self.money), np.full(z.shape, floor) / self.z_unit])
         if self.logs:
             curvature = self.sign * curvature * (z / implicit)[:, :, None]
             implicit, z, attributes = self.sign * np.log(np.abs(implicit)), np.log(z), np.log(attributes)
@@ -59,7 +69,8 @@ class Sample:
             z / self.z_unit,
             w,
             curvature * (np.outer(self.z_unit, self.z_unit) / self.money),
-            self.gradients[number].weight[rows],
+            gradient.weight[rows],
+            lowest,
         )
 
     def likelihood(self, *, rosen: bool = False) -> Likelihood:
@@ -103,6 +114,12 @@ class Sample:
                     f"collinear with the others{' in some market' if apart else ''}. Remove it (leave out one of a set "
                     "of dummies)."
                 )
+
+    def positions(self, sigma_varies: bool) -> tuple[dict[str, float], list[Array]]:
+        """Every parameter's unit by name, and where each market's parameters are among them."""
+        layouts = [dict(self.layout(number, sigma_varies)) for number in range(len(self.markets))]
+        units = {name: unit for layout in layouts for name, unit in layout.items()}
+        return units, [pd.Index(list(units)).get_indexer(list(layout)) for layout in layouts]
 
     def layout(self, number: int, sigma_varies: bool = False) -> Iterator[tuple[str, float]]:
         """The name and unit of each of one market's parameters, in the order of `local`. Sigma's are variances."""

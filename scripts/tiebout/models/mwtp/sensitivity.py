@@ -1,6 +1,7 @@
 """An MWTP function under other choices."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import pandas as pd
 
@@ -12,7 +13,7 @@ from tiebout.models.mwtp.results import Gradients, MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.models.mwtp.welfare import value_change
 from tiebout.models.planning import Setting
-from tiebout.models.sensitivity import COST_STEP, Alternative, Sensitivity, has_groups, omissions, tried
+from tiebout.models.sensitivity import AS_SPECIFIED, COST_STEP, Alternative, Sensitivity, has_groups, omissions, tried
 from tiebout.models.settings import Scenario
 from tiebout.tables.results import Inputs
 
@@ -26,6 +27,15 @@ def sensitivity(
         sales = sales.assign(group=sales["community"].map(places.set_index("community")["group"]))
 
     def mean_wtp(item: Alternative) -> float:
+        if rate := item.keys.get("annual_rate"):  # every implicit price, and so WTP, is in proportion to it
+            return as_specified() * rate / spec.annual_rate
+        return refitted(item) if item.keys or item.omitted is not None else as_specified()
+
+    @cache
+    def as_specified() -> float:
+        return refitted(Alternative(AS_SPECIFIED, AS_SPECIFIED))
+
+    def refitted(item: Alternative) -> float:
         keys, kept, markets, fit = spec.model_copy(update=item.keys), sales, gradients_of(gradients), estimate
         if item.omitted is not None and places is not None:
             kept = sales[~sales["community"].isin(places["community"][item.omitted])].reset_index(drop=True)

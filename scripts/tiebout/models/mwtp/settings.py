@@ -64,6 +64,7 @@ class Mwtp(Gradient):
     by_market: list[Literal["intercept", "buyers", "sigma"]] = ["intercept"]
     form: Literal["linear", "multiplicative"] = "linear"
     estimator: Literal["likelihood", "ils"] = "likelihood"
+    floor: float | None = None
 
     def fill_defaults(self, study: Study) -> None:
         if self.controls is None and study.hedonic:
@@ -83,6 +84,8 @@ class Mwtp(Gradient):
             yield Problem(("buyers",), "a column is named twice among amenity and buyers.")
         if len(self.amenity) > 1 and self.form == "multiplicative":
             yield Problem(("form",), "the multiplicative form takes one amenity.")
+        if self.floor is not None and (len(self.amenity) > 1 or self.form != "linear" or self.estimator == "ils"):
+            yield Problem(("floor",), "a floor needs one amenity, form: linear and estimator: likelihood.")
         exact = set(self.by_market) | (set() if self.buyers else {"buyers"}) == {"intercept", "buyers"}
         linear = self.gradient == "quadratic" and self.form == "linear" and len(self.amenity) == 1
         if self.estimator == "ils" and not (exact and linear):

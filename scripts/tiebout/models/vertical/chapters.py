@@ -42,7 +42,8 @@ def chapters(study: Study, finished: Finished) -> list[Chapter]:
         text = "Check these before quoting a number."
         result.append(Chapter("How the estimates were reached", text, [*search_tables(fits)], part=Part.CHECKS))
     return result + [
-        welfare_chapter(name, study.scenarios[name], item) for name, item in finished.each("welfare", Incidence).items()
+        welfare_chapter(name, study.scenarios[name], item, study.currency)
+        for name, item in finished.each("welfare", Incidence).items()
     ]
 
 

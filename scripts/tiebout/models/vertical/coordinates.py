@@ -72,7 +72,7 @@ def population_parameters(market: Market) -> list[Parameter]:
     return [
         Searched("sigma_y", lambda x, _: math.exp(x), math.log(spread), (-3, 1.1), 0.05, relative=0.25),
         Searched("mu_y", lambda x, _: mean + x, 0.0, (-3, 3), 0.05, absolute=0.25),
-        Searched("lambda", lambda x, _: math.tanh(x), 0.0, (-2.3, 2.3), 0.3, absolute=0.2),
+        Searched("lambda", lambda x, _: math.tanh(x), 0.0, (-2.3, 2.3), 0.3, absolute=0.2, trades_with=RATIO),
         NU,
         Searched(RATIO, ratio, slope, (-7, 2.5), 0.6, relative=0.5),
     ]

@@ -63,19 +63,11 @@ def require_positive_goods(names: Array, goods: Array) -> None:
         )
 
 
-def require_price_level(values: Values, supply_elasticity: float) -> None:
-    if supply_elasticity <= values["eta"]:
-        raise ModelError(
-            f"The supply elasticity, {supply_elasticity:g}, must exceed the price elasticity of demand, eta = "
-            f"{values['eta']:.3g}, or nothing fixes the price level. Raise supply_elasticity, or fix eta below it."
-        )
-
-
 def solve(baseline: Equilibrium, goods: Array, supply_elasticity: float) -> Equilibrium:
     """Prices and sorting at new public goods, when supply is l p^elasticity and l clears the baseline."""
     values = baseline.values
     require_positive_goods(baseline.names, goods)
-    require_price_level(values, supply_elasticity)
+    Preferences.of(values).require_price_level(supply_elasticity)
     order = baseline.order[np.argsort(goods[baseline.order], kind="stable")]
     population, exponent = Population.of(values), supply_elasticity - values["eta"]
     stocks = baseline.shares(demand=True)

@@ -12,6 +12,7 @@ from tiebout.models.vertical.population import Population, normal_nodes, padded,
 INCOME_GROUPS = 5
 # With nu < 1, mean MWTP over a whole lognormal tail is infinite. Stopping here leaves out 1e-12 of households.
 TAIL = 7.0
+_GOLDEN = (5**0.5 - 1) / 2
 _RULES = {True: leggauss(3), False: leggauss(2)}
 
 
@@ -25,10 +26,11 @@ class Households:
     income_group: Array
 
 
-def household_types(values: Values, breaks: Array, *, fine: bool = True) -> Households:
+def household_types(values: Values, breaks: Array, *, fine: bool = True, staggered: bool = False) -> Households:
     """Quadrature points, none of whose cells straddles one of `breaks` (in u).
 
     Without `fine` there are a third as many: enough for a community's mean, but not for medians or income groups.
+    `staggered` points come in pairs, and differ in u from one income to the next. They suit choices made one by one.
     """
     population = Population.of(values)
     group_edges = ndtri(np.arange(1, INCOME_GROUPS) / INCOME_GROUPS)
@@ -45,9 +47,12 @@ def household_types(values: Values, breaks: Array, *, fine: bool = True) -> Hous
     pieces = np.maximum(np.ceil((high - low) / 0.6), 1).astype(int)
     cell, piece = _expand(pieces)
     width = ((high - low) / pieces)[cell, None]
+    if staggered:
+        offsets = (node[cell, None] * _GOLDEN + 0.5) % 1
+        nodes, weights = np.arange(2) + offsets - 1, np.ones(2)
     shock = low[cell, None] + width * (piece[:, None] + (nodes + 1) / 2)
     weight = (mass[node[cell], None] * width * weights * np.exp(-(shock**2) / 2)).ravel()
-    node = np.repeat(node[cell], len(nodes))
+    node = np.repeat(node[cell], len(weights))
     u = means[node] + population.spread * shock.ravel()
     income = np.exp(population.mu_y + population.sigma_y * z)
     groups = np.searchsorted(group_edges, z)

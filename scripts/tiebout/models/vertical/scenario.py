@@ -35,7 +35,9 @@ def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = (
         return Incidence(status=fit.overall, warnings=warnings)
     # Partial equilibrium is found once, so that nothing in it depends on the supply elasticity.
     unmoved = policy.partial_welfare(fit.values)
-    direct = {name: table.filter(regex="^(wtp_pe|mwtp)") for name, table in _summaries(policy, unmoved).items()}
+    direct = {
+        name: table.filter(regex="^(wtp_pe|mwtp(?!_g_after))") for name, table in _summaries(policy, unmoved).items()
+    }
     direct_errors, direct_failures = wtp_uncertainty(policy, fit, None, replicates)
     spread = wtp_range(policy, fit)
     warnings += failure_warnings(direct_failures, len(replicates), "wtp_pe")
@@ -57,6 +59,7 @@ def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = (
             table.insert(0, "supply_elasticity", elasticity)
             parts.setdefault(name, []).append(table)
     tables = {name: pd.concat(pieces, ignore_index=True) for name, pieces in parts.items()}
+    tables["communities"]["moving_cost"] = 0.0
 
     whole, top_share = tables["groups"].iloc[0], unmoved.top_share()
     unsteady = _range_warnings(whole)

@@ -139,10 +139,12 @@ class Staged(Vertical):
 
 class TwoStage(Staged):
     model: Literal["two_stage"]
+    has_moving_costs = True
 
 
 class Joint(Vertical):
     model: Literal["joint"]
+    has_moving_costs = True
     form: Literal["housing_and_income", "housing_only"] = "housing_and_income"
     weights: Literal["pooled", "robust"] = "pooled"
     mean_income: Positive | None = None

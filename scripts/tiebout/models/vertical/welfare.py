@@ -9,16 +9,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, members, weighted_quantiles
+from tiebout.arrays import Array
 from tiebout.models.concentration import share_from_dearest
+from tiebout.models.means import Groups
 from tiebout.models.vertical.equilibrium import Equilibrium
 from tiebout.models.vertical.households import household_types
 from tiebout.models.vertical.population import index_centre, padded
 from tiebout.preferences import Preferences
 
-# A lognormal tail always holds some household whose loss has no finite compensation. Below this share of a group
-# they are left out of its mean; above it the mean is minus infinity.
-NEGLIGIBLE_SHARE = 1e-6
 FAR_TAIL = 5.0  # standard deviations of log income
 
 
@@ -61,44 +59,38 @@ class Welfare:
     @cached_property
     def mwtp(self) -> Array:
         """Per unit of g, at the first home."""
-        with np.errstate(over="ignore"):
-            return np.minimum(self.preferences.mwtp(*self._start), 1e200)
+        return self._mwtp_at(*self._start[2:])
 
-    def _mean(self, outcome: Array, group: Array, size: int) -> Array:
-        weight = self.households.weight
-        return np.bincount(group, weight * outcome, size) / np.bincount(group, weight, size)
+    def _mwtp_at(self, goods: Array, prices: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return np.minimum(self.preferences.mwtp(*self._start[:2], goods, prices), 1e200)
+
+    def _mean_mwtp(self, mwtp: Array, groups: Groups) -> Array:
+        """With nu well below one, a handful of the very rich can make up most of it. It is then missing."""
+        mean = groups.mean(mwtp)
+        return np.where(groups.mean(np.where(self.households.z > FAR_TAIL, mwtp, 0)) < 0.01 * mean, mean, np.nan)
 
     def means(self, group: Array, size: int) -> dict[str, Array]:
-        """Mean PE and GE WTP by group; minus infinity where more than a negligible share cannot be compensated."""
-        result = {}
-        for name, wtp in self.wtp.items():
-            finite = np.isfinite(wtp)
-            mean = self._mean(np.where(finite, wtp, 0.0), group, size)
-            result[name] = np.where(self._mean(~finite, group, size) > NEGLIGIBLE_SHARE, -np.inf, mean)
-        return result
+        """Mean PE and GE WTP by group."""
+        return {name: Groups(self.households.weight, group, size).mean_wtp(wtp) for name, wtp in self.wtp.items()}
 
     def summary(self, group: Array, size: int) -> pd.DataFrame:
         """Every measure, with one row for each group of household types."""
         types, origin, destination = self.households, self.origin, self.destination
-        table: dict[str, Array] = {"share_of_households": np.bincount(group, types.weight, size)}
-        rows = members(group, size)
-        for name, mean in self.means(group, size).items():
-            wtp = np.maximum(self.wtp[name], -1e300)
-            median = np.array([weighted_quantiles(wtp[part], types.weight[part], 0.5) for part in rows])
-            median = np.where(median < -1e200, -np.inf, median)
-            table[name], table[f"{name}_statistic"] = mean, np.full(size, "mean")
-            table[f"{name}_median"] = median
-            table[f"{name}_share_uncompensable"] = self._mean(np.isinf(self.wtp[name]), group, size)
-            table[f"{name}_share_all_income"] = self._mean(wtp >= types.income, group, size)
-
-        # With nu well below one, a handful of the very rich can make up most of mean MWTP.
-        mean = self._mean(self.mwtp, group, size)
-        stable = self._mean(np.where(types.z > FAR_TAIL, self.mwtp, 0), group, size) < 0.01 * mean
-        median = np.array([weighted_quantiles(self.mwtp[part], types.weight[part], 0.5) for part in rows])
+        groups = Groups(types.weight, group, size)
+        table: dict[str, Array] = {"share_of_households": groups.totals()}
+        *medians, median = groups.medians(*self.wtp.values(), self.mwtp)
+        for (name, wtp), own_median in zip(self.wtp.items(), medians):
+            table[name], table[f"{name}_statistic"] = groups.mean_wtp(wtp), np.full(size, "mean")
+            table[f"{name}_median"] = own_median
+            table[f"{name}_share_uncompensable"] = groups.mean(np.isinf(wtp))
+            table[f"{name}_share_all_income"] = groups.mean(wtp >= types.income)
+        later = self._mwtp_at(self.after.goods[destination], self.after.prices[destination])
         table |= {
-            "mwtp_g": np.where(stable, mean, np.nan),
+            "mwtp_g": self._mean_mwtp(self.mwtp, groups),
             "mwtp_statistic": table["wtp_pe_statistic"],
             "mwtp_g_median": median,
+            "mwtp_g_after": self._mean_mwtp(later, groups),
         }
 
         wtp = self.wtp["wtp_ge"]
@@ -113,7 +105,7 @@ class Welfare:
             "share_losing_owners": wtp + owner_gain < -noise,
             "share_moving": origin != destination,
         }
-        table |= {name: self._mean(outcome, group, size) for name, outcome in outcomes.items()}
+        table |= {name: groups.mean(outcome) for name, outcome in outcomes.items()}
         table["wtp_ge_owners"] = table["wtp_ge"] + table["rent_change"]
         table["wtp_ge_over_income"] = table["wtp_ge"] / table["income"]
         return pd.DataFrame(table)

@@ -6,16 +6,18 @@ import numpy as np
 import pandas as pd
 
 from tiebout.caveats import distinct
-from tiebout.exhibits.numbers import labelled, number, percent
+from tiebout.exhibits.numbers import labelled, money, number, percent
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.style import GREY, panels, plain_numbers
+from tiebout.models.moving_chapter import add_moving
 from tiebout.models.settings import Scenario
 from tiebout.models.vertical.results import Incidence
 
 EXPLANATION = (
     "Willingness to pay (WTP) is the most that a household would give up each year for the change. In partial "
     "equilibrium (PE) nobody moves and prices stay. In general equilibrium (GE) households move and prices clear the "
-    "housing markets again. Households are counted where they lived at first, and as renters unless marked as owners."
+    "housing markets again. Moving is free unless a table gives its cost. "
+    "Households are counted where they lived at first, and as renters unless marked as owners."
 )
 SHARES = ("wtp_ge_over_income", "g_change", "price_change", "share_losing", "share_losing_owners", "share_moving")
 MEASURES = {"supply_elasticity": "Supply elasticity", "wtp_pe": "WTP, PE", "wtp_ge": "WTP, GE"}
@@ -28,7 +30,7 @@ DISTRIBUTION = {
 }
 
 
-def welfare_chapter(name: str, scenario: Scenario, result: Incidence) -> Chapter:
+def welfare_chapter(name: str, scenario: Scenario, result: Incidence, currency: str) -> Chapter:
     change, warnings = scenario.described(), distinct(result.warnings)
     chapter = Chapter(
         f"Scenario: {name}",
@@ -41,11 +43,11 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence) -> Chapter
         chapter.text += " " + " ".join(item.text for item in warnings)
         return chapter
     area = groups.iloc[0]
+    before, after = (_amount(area, measure, currency) for measure in ("wtp_pe", "wtp_ge"))
     text = (
-        f"If {change} (scenario {name}), a household would pay {_amount(area, 'wtp_pe')} before anyone moves, and "
-        f"{_amount(area, 'wtp_ge')} once prices adjust at supply elasticity {area['supply_elasticity']:g}. Then "
-        f"{percent(area['share_losing'])} of renters lose. Before anyone moves, the median household would pay "
-        f"{number(area['wtp_pe_median'])}."
+        f"If {change} (scenario {name}), a household would pay {before} before anyone moves, and {after} once prices "
+        f"adjust at supply elasticity {area['supply_elasticity']:g}. Then {percent(area['share_losing'])} of renters "
+        f"lose. Before anyone moves, the median household would pay {money(area['wtp_pe_median'], currency)}."
     )
     if min(area["wtp_pe"], area["wtp_ge"]) < 0:
         text += " A negative amount is a loss."
@@ -56,7 +58,7 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence) -> Chapter
     prices = {"price_before": "Price before", "price_after": "Price after"}
     marginal = (
         "MWTP is the value of one more unit of the amenity. Changes in g and price are those that households meet "
-        "after moving."
+        "after moving. A mean that the very richest drive is left out."
     )
     owners = "An owner also receives the change in the rent of the first home."
 
@@ -74,6 +76,7 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence) -> Chapter
         replace(by_area, warnings=warnings),
         _robustness(name, area, result.top_share),
         _precision(name, groups),
+        _mwtp_after(name, groups),
         _by_community(name, communities),
         _choice_sets(name, communities),
         table("owners", "Renters and owners", groups, {"group": "Area"} | MEASURES | DISTRIBUTION, owners),
@@ -81,16 +84,19 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence) -> Chapter
         table("communities", "Every community", communities, by_community, "", folded=True),
         _moves(name, result.moves),
     ]
+    add_moving(chapter, name, result, currency)
     return chapter
 
 
-def _amount(row: pd.Series, measure: str) -> str:
+def _amount(row: pd.Series, measure: str, currency: str) -> str:
+    mean, median, lower, upper, error = (
+        money(row.get(measure + end, np.nan), currency) for end in ("", "_median", "_lower", "_upper", "_se")
+    )
     if np.isinf(row[measure]):
-        return f"a median of {number(row[f'{measure}_median'])} a year"
-    text = f"a mean of {number(row[measure])} a year"
+        return f"a median of {median} a year"
     if pd.notna(row.get(f"{measure}_lower")):
-        return f"{text} (95% interval {number(row[f'{measure}_lower'])} to {number(row[f'{measure}_upper'])})"
-    return f"{text} (standard error {number(row[f'{measure}_se'], 2)})" if pd.notna(row[f"{measure}_se"]) else text
+        return f"a mean of {mean} a year (95% interval {lower} to {upper})"
+    return f"a mean of {mean} a year" + (f" (standard error {error})" if pd.notna(row[f"{measure}_se"]) else "")
 
 
 def _precision(name: str, groups: pd.DataFrame) -> Table:
@@ -108,6 +114,23 @@ def _precision(name: str, groups: pd.DataFrame) -> Table:
         headings |= {"failed_pe": "Failed, PE", "failed": "Failed, GE"}
     frame = groups.filter(list(headings))
     return Table(f"precision_{name}", "How sure the means are", frame, note, labelled(frame, headings))
+
+
+def _mwtp_after(name: str, groups: pd.DataFrame) -> Table:
+    elasticity = groups["supply_elasticity"].iloc[0]
+    frame = groups.loc[groups["supply_elasticity"] == elasticity, ["group", "mwtp_g", "mwtp_g_after"]]
+    frame = frame.assign(fall=1 - frame["mwtp_g_after"] / frame["mwtp_g"])
+    if len(frame) > 2:
+        ends = pd.DataFrame(
+            {"group": ["Least fall", "Greatest fall"], "fall": [frame["fall"].min(), frame["fall"].max()]}
+        )
+        frame = pd.concat([frame, ends], ignore_index=True)
+    shown = labelled(frame, {"group": "Area", "mwtp_g": "Before", "mwtp_g_after": "After", "fall": "Fall"}, ["fall"])
+    note = (
+        f"Mean MWTP a year for one unit of g, at the first home and then at the new one, with supply elasticity "
+        f"{elasticity:g}. Every amenity's falls by the same share. A mean that the very richest drive is left out."
+    )
+    return Table(f"mwtp_after_{name}", "Marginal willingness to pay, after the policy", frame, note, shown)
 
 
 def _with_medians(frame: pd.DataFrame, headings: dict[str, str]) -> dict[str, str]:
@@ -188,7 +211,7 @@ def _moves(name: str, moves: pd.DataFrame) -> Table:
     }
     shown = labelled(first[first["origin"] == origin], headings | MEASURES, ["share_of_origin"])
     note = (
-        "One community as an example; the CSV file has every origin. Moving is free in this model, so small changes "
+        "One community as an example; the CSV file has every origin. Moving is free here, so small changes "
         "in rank move many households."
     )
     return Table(f"moves_{name}", f"Where the households of {origin} go", moves, note, shown)

@@ -33,7 +33,7 @@ def chapters(study: Study, finished: Finished) -> list[Chapter]:
     result[0].exhibits += _exhibits(fits)
     result[0].findings += _findings(fits)
     for name, incidence in finished.each("revote", Incidence).items():
-        result.append(welfare_chapter(name, study.scenarios[name], incidence))
+        result.append(welfare_chapter(name, study.scenarios[name], incidence, study.currency))
         if incidence.groups is not None:
             result[-1].exhibits.insert(1, _revote(name, incidence.groups))
     return result

@@ -7,7 +7,7 @@ from scipy.optimize import fsolve
 
 from tiebout.arrays import Array, Values
 from tiebout.errors import ModelError, listing
-from tiebout.models.vertical.equilibrium import Equilibrium, require_price_level, solve
+from tiebout.models.vertical.equilibrium import Equilibrium, solve
 from tiebout.models.vertical.population import index_centre, sorting_index
 from tiebout.models.voting.electorate import Budgets, Electorate, Slope
 from tiebout.models.voting.newton import solve_path
@@ -77,7 +77,7 @@ class Polity:
     def solve(self, *, vote: bool) -> State:
         """Voting keeps the baseline's order, since any order could be an equilibrium. Fixed spending may re-rank."""
         start, values = self.baseline.sorting, self.baseline.sorting.values
-        require_price_level(values, self.elasticity)
+        Preferences.of(values).require_price_level(self.elasticity)
         if not vote:
             start = solve(start, self.other_goods + self.baseline.budgets.spending, self.elasticity)
         order, count = start.order, len(start.order)
