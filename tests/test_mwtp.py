@@ -5,6 +5,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 from scipy import integrate, optimize, stats
 
+import tiebout
 from helpers import PAPERS
 from tiebout.errors import ModelError
 from tiebout.models.mwtp import closed_form, implicit_prices_example, monte_carlo
@@ -366,3 +367,25 @@ def test_only_a_form_that_fits_prices_as_well_casts_doubt_on_the_slope():
     assert rows.loc["log-linear", "price_error"] > 2
     assert not list(form_warnings(forms, fit))
     assert [item.code for item in form_warnings(forms.assign(price_error=1.0), fit)] == ["form_matters"]
+
+
+def floored_sales(generator, count=40_000):
+    """MWTP = 1.2 - 0.3 parks + noise, on two linear gradients. A third of normal tastes would want less than none."""
+    year = np.arange(count) % 2
+    parks = (0.2 + 0.5 * generator.standard_normal(count)) / (0.5 + year)
+    rent = 50 + parks + (0.2 + year) * parks**2 / 2 + generator.normal(0, 0.02, count)
+    return pd.DataFrame({"year": year, "parks": parks, "price": rent / 0.05})[parks >= 0]
+
+
+def test_a_floor_recovers_the_tastes_that_it_truncates():
+    sales, spec = floored_sales(np.random.default_rng(0)), {"model": "mwtp", "amenity": "parks", "market": "year"}
+    spec |= {"gradient": "quadratic", "by_market": []}
+
+    def errors(**keys):
+        table = tiebout.estimate({"sales": sales}, spec | keys).tables["estimates"].set_index("parameter")
+        return (table["estimate"] - pd.Series({"slope": -0.3, "intercept": 1.2, "sigma": 0.5})) / table["std_error"]
+
+    assert errors(floor=0).abs().max() < 3
+    assert errors().abs().max() > 10
+    with pytest.raises(tiebout.ModelError, match="less parks than its floor"):
+        errors(floor=0.1)

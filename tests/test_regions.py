@@ -134,8 +134,7 @@ def test_starts_means_and_bounds_match_the_exact_partition(rho):
             errors += list(outside.ravel())
     assert len(errors) >= 48
     assert max(errors) < 0.1  # the grid stops short of the region's corners
-    # A region that is not convex can have two corners that are nearly as extreme, and the search may end at the lesser.
-    assert min(errors) > -0.05
+    assert min(errors) > -0.01  # even where a region that is not convex has two corners that are nearly as extreme
     assert np.mean(np.array(errors) > -0.002) > 0.97
 
 

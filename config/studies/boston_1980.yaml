@@ -18,8 +18,9 @@ specifications:
   # Their Table 2's five columns, with nu from housing demand. On the ridge, the standard errors run to the thousands.
   es_1: {model: two_stage, estimator: nlls, fixed: {eta: -0.3}}
   es_2: {model: two_stage, estimator: nlls, free: [eta]}
-  es_3: {model: two_stage, estimator: gmm, fixed: {eta: -0.3}, exogenous: []}
-  es_4: {model: two_stage, estimator: gmm, fixed: {eta: -0.5}, exogenous: []}
+  # With income rank as the only instrument, a quartic gives five moments for four parameters, which is too few.
+  es_3: {model: two_stage, estimator: gmm, fixed: {eta: -0.3}, exogenous: [], rank_degree: 8}
+  es_4: {model: two_stage, estimator: gmm, fixed: {eta: -0.5}, exogenous: [], rank_degree: 8}
   es_5: {model: two_stage, estimator: gmm, fixed: {eta: -0.3}}
   # Epple, Romer and Sieg's five columns, with nu from housing demand.
   ers_1: {model: voting, estimator: nlls, fixed: {mu_alpha: -2.5, eta: -0.3}}

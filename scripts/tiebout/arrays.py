@@ -12,7 +12,11 @@ Values = dict[str, float]
 def weighted_quantiles(values: Array, weights: Array, levels: Any) -> Array:
     """Quantiles that put each distinct value at the middle of its weight, so that row order cannot matter."""
     distinct, position = np.unique(values, return_inverse=True)
-    mass = np.bincount(position, weights)
+    return quantiles_of_mass(distinct, np.bincount(position, weights), levels)
+
+
+def quantiles_of_mass(distinct: Array, mass: Array, levels: Any) -> Array:
+    """As `weighted_quantiles`, for values that are distinct and ascend."""
     distinct, mass = distinct[mass > 0], mass[mass > 0]
     return np.interp(np.asarray(levels) * mass.sum(), np.cumsum(mass) - mass / 2, distinct)
 
@@ -27,16 +31,22 @@ def group_sums(values: Array, group: Array, size: int) -> Array:
 
 def members(group: Array, size: int) -> list[Array]:
     """The row numbers of each group."""
-    order = np.argsort(group, kind="stable")
+    order = np.argsort(group.astype(np.min_scalar_type(size)), kind="stable")  # small integers sort in linear time
     return np.split(order, np.searchsorted(group[order], np.arange(1, size)))
+
+
+def blocks(count: int, size: int = 8192) -> list[slice]:
+    """Rows a few at a time, so that temporary arrays stay in the processor's cache."""
+    return [slice(first, first + size) for first in range(0, max(count, 1), size)]
 
 
 def collinear_columns(matrix: Array, tolerance: float = 1e-7) -> list[int]:
     """Columns that the columns before them already span."""
-    norms = np.linalg.norm(matrix, axis=0)
+    triangle = np.linalg.qr(np.vstack([np.linalg.qr(matrix[rows], mode="r") for rows in blocks(len(matrix))]), mode="r")
+    norms = np.linalg.norm(triangle, axis=0)
     basis = np.empty((min(matrix.shape), 0))
     redundant = []
-    for number, column in enumerate((np.linalg.qr(matrix, mode="r") / np.where(norms > 0, norms, 1)).T):
+    for number, column in enumerate((triangle / np.where(norms > 0, norms, 1)).T):
         rest = column - basis @ (basis.T @ column)
         if np.linalg.norm(rest) < tolerance:
             redundant.append(number)

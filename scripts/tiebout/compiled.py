@@ -2,7 +2,7 @@
 
 Numba's own cache misses edits to a function that a kernel calls in another file, and keeps one index for all
 processors, which two kinds of node would overwrite in turn. So each package gets a cache folder named by the hash of
-its compiled sources, the utility function and the processor.
+its compiled sources, the functions that they share and the processor.
 """
 
 import hashlib
@@ -34,7 +34,9 @@ def _cache_folder(package: Path) -> Path | None:
     """None if it cannot be written to."""
     sources = [path.read_bytes() for path in sorted(package.glob("*.py"))]
     sources = [source for source in sources if b"tiebout.compiled" in source]
-    sources += [Path(__file__).with_name(name).read_bytes() for name in ("compiled.py", "preferences.py")]
+    sources += [
+        Path(__file__).with_name(name).read_bytes() for name in ("compiled.py", "arithmetic.py", "preferences.py")
+    ]
     key = hashlib.sha256(b"".join(sources) + processor().encode()).hexdigest()[:16]
     root = os.environ.get("TIEBOUT_CACHE") or Path(os.environ.get("XDG_CACHE_HOME", "~/.cache"), "tiebout")
     folder = Path(os.path.expanduser(root), f"{package.name}-{key}")
@@ -84,6 +86,11 @@ def hot(function: Callable[..., Any]) -> Any:
     # Reassociation is left out, because it would undo the bit arithmetic in exp and log.
     flags = {"nnan", "ninf", "nsz", "contract", "arcp"}
     return numba.njit(nogil=True, error_model="numpy", fastmath=flags, forceinline=True, _nrt=False)(function)  # type: ignore[call-overload]
+
+
+def summing(function: Callable[..., Any]) -> Any:
+    """A helper whose sums may be taken in any order, so that they vectorise."""
+    return numba.njit(nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})(function)
 
 
 def compile_kernels(module: str, output: Path) -> None:

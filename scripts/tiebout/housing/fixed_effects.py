@@ -1,8 +1,9 @@
 """Least squares with one fixed effect, in plain NumPy: for work that is repeated, as in a bootstrap."""
 
 import numpy as np
+from scipy.sparse import csc_array
 
-from tiebout.arrays import Array, collinear_columns
+from tiebout.arrays import Array, blocks, collinear_columns
 from tiebout.errors import ModelError, listing
 
 NEARLY_NONE = 1e-3  # of a column's standard deviation
@@ -10,21 +11,22 @@ NEARLY_NONE = 1e-3  # of a column's standard deviation
 
 def group_means(matrix: Array, group: Array, weights: Array) -> Array:
     size = int(group.max()) + 1
-    means = np.empty((size, matrix.shape[1]))
-    for column in range(matrix.shape[1]):
-        means[:, column] = np.bincount(group, matrix[:, column] * weights, size)
-    return means / np.maximum(np.bincount(group, weights, size), 1e-300)[:, None]
+    summing = csc_array((np.asarray(weights, float), group, np.arange(len(group) + 1)), (size, len(group)))
+    sums = np.array([summing @ column for column in matrix.T]).reshape(-1, size).T
+    return sums / np.maximum(summing @ np.ones(len(group)), 1e-300)[:, None]
 
 
 def within(matrix: Array, group: Array, weights: Array) -> Array:
     """Each column less its weighted mean in the group."""
-    result = group_means(matrix, group, weights)[group]
-    return np.subtract(matrix, result, out=result)
+    result = np.empty(matrix.shape, order="F")
+    for column, means, out in zip(matrix.T, group_means(matrix, group, weights).T, result.T):
+        np.subtract(column, means.take(group, out=out, mode="clip"), out=out)
+    return result
 
 
 def nearly_absorbed(raw: Array, demeaned: Array) -> Array:
     """Which columns the effects all but explain. What is left of such a column is rounding."""
-    left = np.linalg.norm(demeaned, axis=0) / np.sqrt(len(raw))
+    left = np.sqrt(np.einsum("ij,ij->j", demeaned, demeaned) / len(raw))
     return np.array(
         [rest <= max(NEARLY_NONE * column.std(), 1e-9 * abs(column[0])) for rest, column in zip(left, raw.T)], bool
     )
@@ -36,15 +38,22 @@ def require_variation(raw: Array, demeaned: Array, names: list[str], effects: st
             f"The term {listing(np.array(names)[absorbed])} is constant, or nearly so, within each {effects}. It is "
             "collinear with those effects, and has no estimate. Remove it from the formula."
         )
-    if redundant := collinear_columns(demeaned, 1e-6):
+    # A square root of the correlations has the same angles between its columns, and few rows.
+    gram = demeaned.T @ demeaned
+    sizes, axes = np.linalg.eigh(gram / np.sqrt(np.outer(np.diag(gram), np.diag(gram))))
+    if redundant := collinear_columns(np.sqrt(sizes.clip(0))[:, None] * axes.T, 1e-6):
         raise ModelError(
             f"The term {listing(names[column] for column in redundant)} is collinear with the other terms and the "
             f"{effects} effects, so it has no estimate. Remove it from the formula."
         )
 
 
+def _weighted_gram(matrix: Array, weights: Array) -> Array:
+    return np.sum([matrix[rows].T * weights[rows] @ matrix[rows] for rows in blocks(len(matrix))], axis=0)
+
+
 def _inverse_gram(demeaned: Array, weights: Array) -> Array:
-    gram = demeaned.T * weights @ demeaned
+    gram = _weighted_gram(demeaned, weights)
     scale = np.sqrt(np.diag(gram))
     scales = np.outer(scale, scale)
     return np.linalg.inv(gram / scales) / scales
@@ -59,3 +68,9 @@ def slope_influence(demeaned: Array, residuals: Array, weights: Array) -> Array:
     influence = demeaned @ _inverse_gram(demeaned, weights)
     influence *= (weights * residuals)[:, None]
     return influence
+
+
+def slope_errors(demeaned: Array, residuals: Array, weights: Array) -> Array:
+    """The lengths of `slope_influence`'s columns, without its memory."""
+    inverse = _inverse_gram(demeaned, weights)
+    return np.sqrt(np.diag(inverse @ _weighted_gram(demeaned, (weights * residuals) ** 2) @ inverse))

@@ -12,8 +12,15 @@ import pandas as pd
 
 from tiebout.arrays import Array, members
 from tiebout.housing.censoring import expected_beyond_bounds
-from tiebout.housing.fixed_effects import group_means, require_variation, slope_influence, weighted_slopes, within
+from tiebout.housing.fixed_effects import (
+    group_means,
+    require_variation,
+    slope_errors,
+    weighted_slopes,
+    within,
+)
 from tiebout.housing.results import SalesFit
+from tiebout.tables.columns import positions
 from tiebout.tables.formula import regressors
 from tiebout.tables.reading.codes import BOUNDED_PRICE, are_parts
 
@@ -35,16 +42,17 @@ class Sales:
     def of(cls, sales: pd.DataFrame, names: pd.Series, formula: str | None) -> "Sales":
         matrix, terms = regressors(formula or "log(price) ~ 1", sales)
         weights = sales["weight"].to_numpy(float) if "weight" in sales else np.ones(len(sales))
-        community = pd.Index(names).get_indexer(sales["community"])
+        community = positions(sales["community"], names)
         logs = np.log(sales["price"].to_numpy(float))
         if are_parts(sales):
             logs = expected_beyond_bounds(logs, sales[BOUNDED_PRICE].to_numpy(bool), matrix, community, weights)
         return cls(logs, matrix, terms, community, weights)
 
     @cached_property
-    def rows(self) -> list[Array]:
-        """Each community's sales."""
-        return members(self.community, int(self.community.max()) + 1)
+    def ladders(self) -> list[tuple[Array, Array, Array]]:
+        """For each community: its sales, their distinct log prices in order, and which of those each sale has."""
+        parts = members(self.community, int(self.community.max()) + 1)
+        return [(rows, *np.unique(self.log_price[rows], return_inverse=True)) for rows in parts]
 
     def effects(self, slopes: Array, weights: Array) -> Array:
         return group_means((self.log_price - self.characteristics @ slopes)[:, None], self.community, weights)[:, 0]
@@ -90,8 +98,7 @@ def _slopes(sales: Sales, communities: int) -> tuple[Array, Array]:
     freedom = np.sqrt(len(outcome) / max(len(outcome) - communities - len(sales.terms), 1))
     if len(outcome) > MOST_SALES_FOR_LINEARMODELS:
         slopes = weighted_slopes(demeaned, outcome[:, 0], sales.weights)
-        influence = slope_influence(demeaned, outcome[:, 0] - demeaned @ slopes, sales.weights)
-        return slopes, freedom * np.sqrt(np.einsum("ij,ij->j", influence, influence))
+        return slopes, freedom * slope_errors(demeaned, outcome[:, 0] - demeaned @ slopes, sales.weights)
 
     from linearmodels.iv import IV2SLS
 

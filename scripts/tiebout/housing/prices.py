@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from tiebout.arrays import Array, weighted_quantiles
+from tiebout.arrays import Array, quantiles_of_mass
 from tiebout.caveats import Caveat, minor, serious
 from tiebout.errors import listing
 from tiebout.housing.hedonic import Sales, fit_hedonic
@@ -16,6 +16,7 @@ from tiebout.housing.rankings import compare_rankings
 from tiebout.housing.results import EngelCurve, Prices
 from tiebout.housing.settings import HousingSettings
 from tiebout.housing.user_cost import rent_per_value, tax_on_rent
+from tiebout.tables.columns import positions
 from tiebout.tables.quantiles import distribution_points, income_at, known_bounds
 from tiebout.tables.reading.codes import BOUNDED_PRICE, are_parts
 from tiebout.tables.results import Incomes, Inputs
@@ -57,7 +58,7 @@ class PriceIndex:
             result.rents = self._sale_rents(self.sales, self.sales.weights)
 
         if self.sales:
-            result.sales_statistics = self._sales_statistics()
+            result.sales_statistics = self._sales_statistics(self.sales.community)
         if self.source == "column":
             table["price"] = self.communities["price"].astype(float)
         elif self.source == "hedonic" and self.sales:
@@ -88,7 +89,7 @@ class PriceIndex:
             result = replace(result.replaced(prices), engel=curve)
         return result
 
-    def _sales_statistics(self) -> pd.DataFrame:
+    def _sales_statistics(self, community: Array) -> pd.DataFrame:
         """The count of sales and their unweighted means, by group."""
         sales = self.inputs.tables["sales"]
         groups = self.communities.get("group", pd.Series("Study area", self.names.index))
@@ -96,7 +97,7 @@ class PriceIndex:
             columns=["_row", "weight", "latitude", "longitude"], errors="ignore"
         )
         codes, labels = pd.factorize(groups, sort=True)
-        by_group = columns.groupby(codes[self._positions(sales)])
+        by_group = columns.groupby(pd.Categorical.from_codes(codes[community], labels, validate=False), observed=False)
         table = pd.concat([by_group.size().rename("sales"), by_group.mean()], axis=1).set_axis(labels)
         return table.T.reset_index(names="variable")
 
@@ -115,15 +116,17 @@ class PriceIndex:
         points = self.incomes.points
         levels, position = points["level"].to_numpy(), self._positions(points)
         values = np.empty(len(points))
-        for j, rows in enumerate(sales.rows):
-            values[position == j] = weighted_quantiles(sales.log_price[rows], weights[rows], levels[position == j])
+        for j, (rows, distinct, which) in enumerate(sales.ladders):
+            values[position == j] = quantiles_of_mass(
+                distinct, np.bincount(which, weights[rows]), levels[position == j]
+            )
         return points.assign(rent=np.exp(values) * self.rent_per_value[position])
 
     def _with_incomes(self, rents: pd.DataFrame) -> pd.DataFrame:
         return rents.assign(income=income_at(self.incomes.points, rents))
 
     def _positions(self, points: pd.DataFrame) -> Array:
-        return pd.Index(self.names).get_indexer(points["community"])
+        return positions(points["community"], self.names)
 
     def _beyond_the_data(self, rents: pd.DataFrame, names: pd.Series, nu: float) -> Array:
         """ln rent - nu ln y, with a top-coded rent at its bound, and income from the community's own lognormal."""

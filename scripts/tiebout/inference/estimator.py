@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -62,8 +62,12 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
     def values_at(point: Array) -> Values:
         return decode(parameters, point, before.values)
 
+    @lru_cache(maxsize=len(names) + 4)  # the second step starts with the first's last derivatives
+    def residuals_at(point: bytes) -> Array:
+        return step.residuals(values_at(np.frombuffer(point)))
+
     def objective(point: Array) -> Array:
-        return moments.weighted(step.residuals(values_at(point)))
+        return moments.weighted(residuals_at(point.tobytes()))
 
     def feasible(point: Array) -> bool:
         with np.errstate(all="ignore"):

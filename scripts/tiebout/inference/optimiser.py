@@ -12,6 +12,7 @@ Residuals = Callable[[Array], Array]
 
 GRADIENT_TOLERANCE = 1e-3
 FEWEST_STARTS = 3
+_STEP = np.finfo(float).eps ** 0.5
 
 
 @dataclass(frozen=True)
@@ -45,15 +46,32 @@ def minimise(
                 return np.full(size, 1e50)
         return values if np.abs(values).max() < 1e50 else np.full(size, 1e50)
 
+    latest: dict[bytes, Array] = {}
+
+    def remembered(point: Array) -> Array:
+        if (key := point.tobytes()) not in latest:
+            latest.clear()
+            latest[key] = guarded(point)
+        return latest[key].copy()
+
+    def forward_slopes(point: Array) -> Array:
+        """SciPy's own steps, without its overhead."""
+        steps = _STEP * np.where(point >= 0, 1, -1) * np.maximum(1, np.abs(point))
+        steps[(point + steps < bounds[0]) | (point + steps > bounds[1])] *= -1
+        moved = point + np.diag(steps)
+        return (np.array(list(map(guarded, moved))) - remembered(point)).T / (np.diag(moved) - point)
+
     size, start = 1, np.clip(start, bounds[0] + 1e-6, bounds[1] - 1e-6)
-    first = guarded(start)
+    first = remembered(start)
     size, usable = len(first), bool(np.abs(first).max() < 1e50)
     if not usable or len(start) == 0:
         return Optimum(
             start, start, float(first @ first), 0.0, usable and feasible(start), np.zeros(len(start), bool), 1
         )
     with np.errstate(all="ignore"):
-        result = least_squares(guarded, start, bounds=bounds, ftol=tolerance, xtol=1e-11, gtol=None, max_nfev=400)
+        result = least_squares(
+            remembered, start, forward_slopes, bounds, ftol=tolerance, xtol=1e-11, gtol=None, max_nfev=400
+        )
     point, slopes = result.x, result.grad
     at_bound = ((point - bounds[0] < 1e-3) & (slopes > 0)) | ((bounds[1] - point < 1e-3) & (slopes < 0))
     at_bound |= np.minimum(point - bounds[0], bounds[1] - point) < 1e-6

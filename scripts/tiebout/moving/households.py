@@ -5,11 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from tiebout.arrays import Array
+from tiebout.arrays import Array, blocks
 from tiebout.preferences import Preferences
 
 OUT_OF_REACH = 1e200
-_BLOCK = 4096  # households at a time, so that no temporary array is large
 
 
 @dataclass(frozen=True)
@@ -65,8 +64,7 @@ class Options:
         earnings = households.income[:, None] if households.earnings is None else households.earnings
         base, slope, size = np.empty((count, len(places.prices))), np.empty(earnings.shape), np.empty(earnings.shape)
         taste = np.exp(np.minimum(households.index - preferences.log_q(places.prices.min()), 300))
-        for first in range(0, count, _BLOCK):
-            rows = slice(first, first + _BLOCK)
+        for rows in blocks(count, 1024):
             g, home = households.mix[rows] @ places.new_goods.T, households.home[rows]
             at_home = np.arange(len(home)), home
             left = earnings[rows] - moving_cost

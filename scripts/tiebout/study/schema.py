@@ -5,23 +5,30 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
+from tiebout.models.settings import Label
 from tiebout.study.settings import StudyFile
+from tiebout.tables.settings import Exposure, Remote, TableFile
 
 SCHEMA_FILE = "study.schema.json"
 LINK = f"# yaml-language-server: $schema={SCHEMA_FILE}\n"
 
 
 class _ForEditors(GenerateJsonSchema):
+    """It also allows the short forms that the settings turn into full ones."""
+
     def str_schema(self, schema: Any) -> dict[str, Any]:
         """A code such as 1999 is text to us, and a number to an editor."""
         return super().str_schema(schema) | {"type": ["string", "number"]}
 
     def function_before_schema(self, schema: Any) -> dict[str, Any]:
-        """Such a key also takes a short form: one item for a list, or the text of a section's first key."""
-        full, short = super().function_before_schema(schema), schema["schema"]
-        if short["type"] == "list":
-            return {"anyOf": [full, full["items"]]}
-        return full
+        full = super().function_before_schema(schema)
+        return {"anyOf": [full, full["items"]]} if "items" in full else full
+
+    def model_schema(self, schema: Any) -> dict[str, Any]:
+        full, kind = super().model_schema(schema), schema["cls"]
+        if issubclass(kind, TableFile):
+            return {"anyOf": [full, {"type": "string"}, Remote.model_json_schema()]}
+        return {"anyOf": [full, {"type": "string"}]} if kind in (Exposure, Label) else full
 
 
 def study_schema() -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from tiebout.arrays import Array
 from tiebout.errors import listing
 from tiebout.suggestions import nearest, suggestion
 
@@ -96,3 +97,9 @@ def near_matches(strangers: list[str], names: list[str]) -> str:
         f"'{name}' ({suggestion(name, names)})" if nearest(name, names) else f"'{name}'" for name in strangers[:8]
     ]
     return listing(labels + strangers[8:])
+
+
+def positions(labels: pd.Series, names: pd.Series) -> Array:
+    """Where each label is among `names`. Only the distinct labels are looked up."""
+    codes, distinct = pd.factorize(labels, use_na_sentinel=False)
+    return pd.Index(names).get_indexer(distinct)[codes]

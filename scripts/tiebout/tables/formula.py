@@ -24,9 +24,6 @@ def _natural_spline(x: Any, df: int = 3) -> Array:
 
 def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
     """The right-hand side without its constant, and the names of its columns."""
-    from formulaic import model_matrix
-    from formulaic.errors import FormulaicError
-
     if problems := list(formula_problems(formula)):
         raise InputError(*problems)
     terms, columns = " ".join(formula.partition("~")[2].split()), formula_columns(formula)
@@ -39,11 +36,41 @@ def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
             f"formula '{formula}': its categories ({listing(levels)}) make about {sum(sizes):,} terms, too many. Use "
             "coarser ones."
         )
+    values, names = _plain_terms(terms, table[columns]) or _any_terms(formula, terms, table[columns])
+    if not np.isfinite(values).all():
+        bad = ~np.isfinite(values)
+        rows = np.sort(np.asarray(table.get("_row", table.index))[bad.any(axis=1)])
+        raise InputError(
+            f"{table.attrs.get('file', 'sales')}, row {listing(rows, 5)}: the term "
+            f"{listing(np.array(names)[bad.any(axis=0)])} is not a finite number there (the log of zero, say). "
+            "Correct or filter out those rows, or change the formula."
+        )
+    return values, names
+
+
+def _plain_terms(terms: str, table: pd.DataFrame) -> tuple[Array, list[str]] | None:
+    """A sum of columns of numbers and their logs, which is most formulas, without formulaic's copies."""
+    names = [term.strip() for term in terms.split("+")]
+    sources = [name[4:-1] if name.startswith("log(") and name.endswith(")") else name for name in names]
+    numbers = {name for name, dtype in table.dtypes.items() if dtype == "float64" and str(name).isidentifier()}
+    if len(set(names)) < len(names) or not set(sources) <= numbers:
+        return None
+    values = np.empty((len(table), len(names)), order="F")
+    with np.errstate(all="ignore"):
+        for column, name, source in zip(values.T, names, sources):
+            (np.positive if name == source else np.log)(table[source].to_numpy(), out=column)
+    return values, names
+
+
+def _any_terms(formula: str, terms: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
+    from formulaic import model_matrix
+    from formulaic.errors import FormulaicError
+
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             matrix = model_matrix(
                 terms,
-                table[columns],
+                table,
                 context={"sqrt": np.sqrt, "abs": np.abs, "cr": _natural_spline},
                 na_action="ignore",
                 output="numpy",
@@ -52,16 +79,7 @@ def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
         raise InputError(f"formula '{formula}': {str(error).splitlines()[0]} Correct the term.") from None
     names = list(matrix.model_spec.column_names)
     constant = names[:1] == ["Intercept"]
-    values, names = np.asarray(matrix.__wrapped__, dtype=float)[:, constant:], names[constant:]
-    bad = ~np.isfinite(values)
-    if bad.any():
-        rows = np.sort(np.asarray(table.get("_row", table.index))[bad.any(axis=1)])
-        raise InputError(
-            f"{table.attrs.get('file', 'sales')}, row {listing(rows, 5)}: the term "
-            f"{listing(np.array(names)[bad.any(axis=0)])} is not a finite number there (the log of zero, say). "
-            "Correct or filter out those rows, or change the formula."
-        )
-    return values, names
+    return np.asarray(matrix.__wrapped__, dtype=float)[:, constant:], names[constant:]
 
 
 def formula_needs(formula: str, sales: pd.DataFrame) -> Iterator[str]:

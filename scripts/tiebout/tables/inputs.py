@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
+from tiebout.arrays import Array, blocks
 from tiebout.caveats import Caveat, serious
 from tiebout.errors import InputError, listing
 from tiebout.suggestions import suggestion
@@ -158,10 +158,19 @@ def _derive_columns(settings: TableSettings, tables: Tables, notes: list[str]) -
 def _canonical_order(frame: pd.DataFrame) -> Array:
     """By community and then by content, so that even the bootstrap ignores the files' row order."""
     columns = ["community"] if frame.attrs.get("shapes") else sorted(frame.columns)
-    keys = [pd.util.hash_pandas_object(frame[columns], index=False).to_numpy()]
-    if "community" in frame:
-        keys.append(pd.factorize(frame["community"], sort=True)[0])
-    return np.lexsort(keys)
+    content = frame[columns]
+    if "community" not in frame:
+        return np.argsort(pd.util.hash_pandas_object(content, index=False).to_numpy(), kind="stable")
+    codes, names = pd.factorize(frame["community"], sort=True)
+    content = content.assign(community=pd.Categorical.from_codes(codes, names, validate=False))
+    # One key sorts far faster than two.
+    parts = (pd.util.hash_pandas_object(content.iloc[rows], index=False) for rows in blocks(len(content), 2**17))
+    bits, hashes = len(names).bit_length(), np.concatenate(list(parts))
+    key = (codes + 1).astype(np.uint64) << np.uint64(64 - bits) | hashes >> np.uint64(bits)
+    # Sorting values is faster still, so the row numbers ride in the last bits, and a second pass settles near ties.
+    mask = np.uint64(2 ** len(key).bit_length() - 1)
+    order = (np.sort(key & ~mask | np.arange(len(key), dtype=np.uint64)) & mask).astype(np.intp)
+    return order[np.argsort(key[order], kind="stable")]
 
 
 def _canonical(frame: pd.DataFrame, *, numbered: bool) -> pd.DataFrame:

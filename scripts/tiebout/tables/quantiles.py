@@ -168,14 +168,23 @@ def log_income_from_others(points: pd.DataFrame, wanted: pd.DataFrame) -> Array:
 
     It is free of the error in that point itself, and so can instrument it. NaN where there is no other point.
     """
-    scores, logs, by = pd.Series(ndtri(points["level"]), points.index), np.log(points["income"]), points["community"]
-    centred = scores - scores.groupby(by).transform("mean")
-    spread = centred @ logs / max(centred @ centred, 1e-300)
-    others = points.assign(location=logs - spread * scores)[["community", "level", "location"]]
-    pairs = (
-        wanted[["community", "level"]]
-        .assign(row=np.arange(len(wanted)))
-        .merge(others, on="community", suffixes=("", "_other"))
+    by, names = pd.factorize(points["community"])
+    levels, asked, place = (
+        points["level"].to_numpy(),
+        wanted["level"].to_numpy(),
+        names.get_indexer(wanted["community"]),
     )
-    location = pairs[~np.isclose(pairs["level"], pairs["level_other"])].groupby("row")["location"].mean()
-    return location.reindex(range(len(wanted))).to_numpy() + spread * ndtri(wanted["level"].to_numpy())
+    scores, logs, counts = ndtri(levels), np.log(points["income"].to_numpy(float)), np.bincount(by)
+    centred = scores - (np.bincount(by, scores) / counts)[by]
+    spread = centred @ logs / max(centred @ centred, 1e-300)
+    # A row for each community, and one of no points for a community that is not known.
+    order, table = np.argsort(by, kind="stable"), np.full((2, len(names) + 1, counts.max(initial=0)), np.nan)
+    table[:, by[order], np.arange(len(by)) - (counts.cumsum() - counts)[by[order]]] = (
+        levels[order],
+        (logs - spread * scores)[order],
+    )
+    their_levels, locations = table[:, place]
+    others = ~np.isnan(their_levels) & ~np.isclose(asked[:, None], their_levels)
+    return np.where(others, locations, 0).sum(axis=1) / np.where(
+        others.any(axis=1), others.sum(axis=1), np.nan
+    ) + spread * ndtri(asked)

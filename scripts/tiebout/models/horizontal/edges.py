@@ -9,8 +9,18 @@ import math
 import numpy as np
 
 from tiebout.arrays import Array
-from tiebout.compiled import hot, kernel
+from tiebout.compiled import helper, hot, kernel
 from tiebout.models.horizontal.rivals import REGION, RHO, gaps, income_effects, narrowed, own_index, worst_rival
+from tiebout.models.horizontal.suspects import Bench, count_doubtful, new_bench, seat_doubtful, try_suspects
+
+NOT_FOUND = -1e300
+# An edge is sought widely and then close by, where rivals are planes more exactly. A reach is in units of the draws'
+# extent, and its tolerance in units of their range of gains. Later attempts stay nearer to where they start.
+CLOSE_BY = 0.15
+REACHES = (((3.0, 1e-2), (CLOSE_BY, 1e-3)), ((0.5, 1e-2), (CLOSE_BY, 1e-3)))
+FAR = 0.5
+# The most searches, and how far behind a start may be. A few draws say less about where the corners are.
+FEW_DRAWS, EFFORT_FOR_FEW, EFFORT_FOR_MANY = 200, (5, 2.0), (3, 0.5)
 
 
 @hot
@@ -48,33 +58,43 @@ def _cut(centre: Array, shape: Array, normal: Array, depth: float, axis: Array) 
     return reach
 
 
-@kernel(f"b1({REGION}, f8[::1], f8[::1], f8[::1], f8, f8, f8)")
-def search(
-    rivals: Array,
-    market: Array,
-    pay: Array,
-    home: Array,
-    caps: Array,
-    constants: tuple,
+@hot
+def _worst(point: Array, a: float, region: tuple, bench: Bench) -> tuple[int, float]:
+    """The seat of a suspect that beats home at a, and home's margin over it. That is not negative if none does."""
+    doubtful = -1
+    while True:
+        try_suspects(point, a, region, bench)
+        seat, margin = worst_rival(bench.work, len(bench.seats), a)
+        if margin >= 0 and doubtful < 0:
+            doubtful = count_doubtful(point, a, a, a, region, bench)
+        if margin < 0 or doubtful == 0:
+            return seat, margin
+        doubtful = seat_doubtful(doubtful, region, bench)
+
+
+@helper
+def _search(
+    region: tuple,
+    bench: Bench,
     best: Array,
     radii: Array,
     change: Array,
     sign: float,
     tolerance: float,
     boldness: float,
-) -> bool:
-    """Move `best` into the region, and say whether that worked.
+) -> float:
+    """Move `best` into the region. Returns its gain times `sign`, or NOT_FOUND.
 
     With a `sign` of 1 or -1, `best` starts inside, and ends where the gain from `change` is greatest or least.
     The search covers a box of half-widths `radii` around `best`.
     `boldness`, from 0 to 1, is how far a cut trusts that a rival is a plane.
     """
-    goods, size, rho, count = len(home), len(best), constants[RHO], rivals.shape[1]
-    centre, shape = best.copy(), np.diag(size * radii**2)
-    normal, axis, point, column = np.zeros(size), np.empty(size), np.zeros(goods + 2), np.empty(goods)
-    effects, work = np.empty(pay.shape[1]), np.empty((2, count))
-    income_effects(pay, 0.0, constants, effects)
-    record = -1e300
+    (home, caps, constants), suspects, work = region[3:], bench.suspects, bench.work
+    goods, size, rho, record = len(home), len(best), constants[RHO], NOT_FOUND
+    centre, shape = np.zeros(size), np.zeros((size, size))
+    normal, axis, point, column = np.zeros(size), np.zeros(size), np.zeros(goods + 2), np.zeros(goods)
+    for i in range(size):
+        centre[i], shape[i, i] = best[i], size * radii[i] * radii[i]
     for _ in range(120 * size * (size + 1)):
         depth, inside = 0.0, True
         for i in range(size):
@@ -91,28 +111,107 @@ def search(
             if value <= record:
                 depth = record - value
             else:
-                a = own_index(point, home)
-                gaps(rivals, market, effects, point, a, rho, work)
-                rival, margin = worst_rival(work, count, a)
-                if margin >= 0 or (record == -1e300 and sign):
+                seat, margin = _worst(point, own_index(point, home), region, bench)
+                if margin >= 0 or (record == NOT_FOUND and sign):
                     record = value
                     for i in range(size):
                         best[i] = centre[i]
                     if not sign:
-                        return True
+                        break
                 else:
                     for n in range(goods):
-                        column[n] = rivals[n, rival]
+                        column[n] = suspects[n, seat]
                     _gain(point, column, home, caps, rho, normal)
                     for n in range(goods):
                         normal[n] = -normal[n]
                     if size > goods:
-                        normal[goods] = (1 + work[1, rival]) * rivals[goods + 1, rival]
+                        normal[goods] = (1 + work[1, seat]) * suspects[goods + 1, seat]
                     depth, inside = -margin * boldness, False
         reach = _cut(centre, shape, normal, depth, axis)
         if reach == 0 or (inside and reach < tolerance):
             break
-    return sign != 0
+    return record
+
+
+@kernel(f"b1({REGION}, f8[::1], f8)")
+def enter(
+    rivals: Array, market: Array, pay: Array, home: Array, caps: Array, constants: tuple, v: Array, boldness: float
+) -> bool:
+    """Move `v` into the region, and say whether that worked."""
+    region, radii = (rivals, market, pay, home, caps, constants), np.zeros(len(v))
+    for i in range(len(v)):
+        radii[i] = 1.0
+    return _search(region, new_bench(rivals, market, pay.shape[1]), v, radii, home, 0.0, 0.0, boldness) > NOT_FOUND
+
+
+@helper
+def _pushed(region: tuple, bench: Bench, points: Array, gains: Array, change: Array, sign: float, end: Array) -> None:
+    """Put in `end` the best point that searches from a few of `points` find.
+
+    A region's faces bulge inwards, so it can have several corners that are each the best nearby. The first search
+    starts from the best point. Each later one starts from the best that is far from all the corners found so far.
+    """
+    count, size = points.shape
+    extent, radii, v, free = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(count)
+    for i in range(size):
+        extent[i] = _spread(points[:, i])
+    spread, record = _spread(gains), NOT_FOUND
+    attempts, hopeless = EFFORT_FOR_FEW if count < FEW_DRAWS else EFFORT_FOR_MANY
+    for attempt in range(attempts):
+        start = -1
+        for row in range(count):
+            if free[row] == 0 and (start < 0 or sign * gains[row] > sign * gains[start]):
+                start = row
+        if start < 0 or sign * gains[start] < record - hopeless * spread:
+            break
+        free[start] = 1.0
+        for i in range(size):
+            v[i] = points[start, i]
+        found = NOT_FOUND
+        for reach, tolerance in REACHES[min(attempt, 1)]:
+            if reach == CLOSE_BY and found < record - CLOSE_BY * spread / 4:
+                break
+            for i in range(size):
+                radii[i] = min(reach * extent[i], 1.0)
+            found = _search(region, bench, v, radii, change, sign, tolerance * spread, 0.7)
+        if found > record:
+            record = found
+            for i in range(size):
+                end[i] = v[i]
+        for row in range(count):
+            distance = 0.0
+            for i in range(size):
+                distance = max(distance, abs(points[row, i] - v[i]) / (extent[i] + 1e-300))
+            free[row] = 1.0 if distance < FAR else free[row]
+
+
+@hot
+def _spread(values: Array) -> float:
+    low = high = values[0]
+    for value in values:
+        low, high = min(low, value), max(high, value)
+    return high - low
+
+
+@kernel(f"f8[:, :, ::1]({REGION}, f8[:, ::1], f8[:, ::1], f8[:, ::1])")
+def extremes(
+    rivals: Array,
+    market: Array,
+    pay: Array,
+    home: Array,
+    caps: Array,
+    constants: tuple,
+    points: Array,
+    changes: Array,
+    gains: Array,
+) -> Array:
+    """For each of `changes`, the v at which its gain is least and greatest. `gains` are those of `points`."""
+    region, bench = (rivals, market, pay, home, caps, constants), new_bench(rivals, market, pay.shape[1])
+    ends = np.zeros((len(changes), 2, points.shape[1]))
+    for number in range(len(changes)):
+        for side in range(2):
+            _pushed(region, bench, points, gains[number], changes[number], 2.0 * side - 1, ends[number, side])
+    return ends
 
 
 @kernel(f"UniTuple(f8, 2)({REGION}, f8[::1])")

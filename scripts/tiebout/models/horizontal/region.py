@@ -16,8 +16,6 @@ from tiebout.preferences import Preferences
 CHAINS, BURN_IN = 2, 100
 # Each new attempt at a start trusts less that the rivals are planes.
 _BOLDNESS = (0.9, 0.5, 0.2, 0.0, 0.0, 0.0)
-# An edge is sought widely and then close by, where rivals are planes more exactly. In units of the draws' extent.
-_REACHES = (3.0, 0.15)
 
 
 @dataclass(frozen=True)
@@ -56,7 +54,8 @@ class Region:
         self.limits = np.array([job.theta_limit, job.phi_limit] if job else [0.0, 0.0])
         self.commute = job.commute[own] if job else 0.0
 
-        others = np.delete(np.arange(len(community)), own)
+        others = np.argsort(job.market, kind="stable") if job else community
+        others = others[others != own]
         rivals = np.zeros((self.count + 2, len(others)))
         rivals[:-2] = (landscape.goods[community[others]] - self.home).T
         log_q = preferences.log_q(landscape.prices)
@@ -77,7 +76,7 @@ class Region:
         """A point (weights, theta, phi) inside the region, or None if the region is empty."""
         for boldness in _BOLDNESS:
             v = generator.random(self.searched)
-            if kernels.search(*self._arguments, v, np.ones(len(v)), self.home, 0.0, 0.0, boldness):
+            if kernels.enter(*self._arguments, v, boldness):
                 return self._as_draw(v)[:-1]
         return None
 
@@ -96,25 +95,24 @@ class Region:
         return low * per_a, high * per_a
 
     def extremes(self, draws: Array, change: Array) -> Array:
-        """Two draws: where a change in home's goods is worth least and most, pushed out to the region's edge."""
-        a, weights = draws[:, -1], draws[:, : self.count]
+        """Two draws: where a change in home's goods is worth least and most, pushed out to the region's edge.
+
+        With a row of `change` for each of several changes, there is such a pair for each.
+        """
+        a, weights, changes = draws[:, -1], draws[:, : self.count], np.array(change, ndmin=2)
         own_g = weights @ self.home
-        gains = -a * np.expm1(self.preferences.rho * np.log1p(weights @ change / own_g))
-        points = np.column_stack([weights * (a / own_g)[:, None] / self.scaled_caps, draws[:, -2]]).clip(1e-12, 1)
-        points = points[:, : self.searched]
-        extent, tolerance, ends = np.ptp(points, axis=0), 1e-3 * np.ptp(gains), []
-        for sign, row in ((-1.0, gains.argmin()), (1.0, gains.argmax())):
-            v = points[row].copy()
-            for reach in _REACHES:
-                kernels.search(
-                    *self._arguments, v, np.minimum(reach * extent, 1), np.array(change), sign, tolerance, 0.7
-                )
-            ends.append(self._as_draw(v))
-        return np.array(ends)
+        gains = -a * np.expm1(self.preferences.rho * np.log1p(changes @ weights.T / own_g))
+        points = np.empty((len(draws), self.searched))
+        points[:, -1], points[:, : self.count] = draws[:, -2], weights * (a / own_g)[:, None] / self.scaled_caps
+        ends = self._as_draw(kernels.extremes(*self._arguments, points.clip(1e-12, 1), changes, gains))
+        return ends if np.ndim(change) == 2 else ends[0]
 
     def _as_draw(self, v: Array) -> Array:
-        slopes = v[: self.count] * self.scaled_caps
-        return np.concatenate([slopes / slopes.sum(), [0.0, v[-1] if self.job else 0.0, slopes @ self.home]])
+        slopes, draw = v[..., : self.count] * self.scaled_caps, np.zeros((*v.shape[:-1], self.count + 3))
+        draw[..., : self.count], draw[..., -1] = slopes / slopes.sum(axis=-1, keepdims=True), slopes @ self.home
+        if self.job:
+            draw[..., -2] = v[..., -1]
+        return draw
 
     def _household(self, draws: Array) -> tuple[Array, float, Array, float]:
         """The sorting index, income, g and price, as `Preferences` takes them."""
@@ -142,5 +140,4 @@ class Region:
 
     def mwtp_bounds(self, draws: Array) -> Array:
         """Two rows: each good's least and greatest MWTP."""
-        steps = 1e-6 * np.diag(self.home)
-        return np.array([self.mwtp(self.extremes(draws, step))[:, n] for n, step in enumerate(steps)]).T
+        return np.diagonal(self.mwtp(self.extremes(draws, 1e-6 * np.diag(self.home))), axis1=0, axis2=2)

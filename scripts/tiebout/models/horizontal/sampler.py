@@ -2,72 +2,49 @@
 
 Given the rest, alpha's range is an exact interval, so it is integrated out: the other parameters have a density in
 proportion to that interval's length. They move by slice sampling, which shrinks on rejection and so is right where a
-line meets the region in several pieces. Moves follow axes fitted to the region during burn-in, and fixed after it.
+line meets the region in several pieces. Moves follow axes fitted to earlier draws, and fixed within a chain.
 """
 
 import math
 
 import numpy as np
 
+from tiebout.arithmetic import exp, log, uniform
 from tiebout.arrays import Array
 from tiebout.compiled import helper, hot, kernel
-from tiebout.models.horizontal.arithmetic import exp, log, uniform
 from tiebout.models.horizontal.rivals import (
     COMMUTE_TILT,
     REGION,
     RHO,
-    gaps,
-    income_effects,
     narrowed,
     own_index,
-    screen,
 )
+from tiebout.models.horizontal.suspects import Bench, count_doubtful, new_bench, seat_doubtful, try_suspects
 
-SUSPECTS = 16  # rivals that are tried first, because they were lately close
 ROUNDS = 5  # of fitting the axes
-WIDTH = 8.0  # of a slice's bracket, in standard deviations
-WHOLE_LINE = 0.1  # the chance of a bracket that spans all bounds, and so can reach another piece of the region
+WIDTH = 7.0  # of a slice's bracket, in standard deviations
+WHOLE_LINE = 0.05  # the chance of a bracket that spans all bounds, and so can reach another piece of the region
 
 
 @hot
-def _density(point: Array, level: float, region: tuple, scratch: tuple) -> tuple[float, float, float]:
+def _density(point: Array, level: float, region: tuple, bench: Bench) -> tuple[float, float, float]:
     """The density and the range of a. Returns early, with zero density, once it is known to be below `level`."""
-    rivals, market, pay, home, caps, constants = region
-    suspects, suspect_market, seats, cursor, effects, work, rough_rivals, rough_work = scratch
-    goods, rho, own_g, steepest = len(home), constants[RHO], own_index(point, home), 0.0
+    home, caps, constants = region[3:]
+    goods, own_g, steepest = len(home), own_index(point, home), 0.0
     for n in range(goods):
         steepest = max(steepest, point[n] / caps[n])
-    alpha_per_a = exp(constants[COMMUTE_TILT] * point[goods + 1] - rho * log(own_g))
-    if len(effects) > 1:
-        income_effects(pay, point[goods], constants, effects)
-    low, high, doubtful, rival = 0.0, own_g / steepest, -1, 0
+    alpha_per_a = exp(constants[COMMUTE_TILT] * point[goods + 1] - constants[RHO] * log(own_g))
+    low, high, doubtful = 0.0, own_g / steepest, -1
     while True:
-        gaps(suspects, suspect_market, effects, point, own_g, rho, work)
-        low, high = narrowed(work, len(seats), low, high)
+        try_suspects(point, own_g, region, bench)
+        low, high = narrowed(bench.work, len(bench.seats), low, high)
         if (high - low) * alpha_per_a <= level:
             return 0.0, low, high
         if doubtful < 0:
-            doubtful = screen(rough_rivals, market, effects, point, own_g, rho, low, high, rough_work)
+            doubtful = count_doubtful(point, own_g, low, high, region, bench)
         if doubtful == 0:
             return (high - low) * alpha_per_a, low, high
-        for _ in range(min(doubtful, len(seats))):
-            while rough_work[0, rival] >= 0:
-                rival += 1
-            seat = cursor[0] = (cursor[0] + 1) % len(seats)
-            rough_work[2, seats[seat]], rough_work[2, rival] = 0.0, 1e30
-            seats[seat], suspect_market[seat] = rival, market[rival]
-            for row in range(goods + 2):
-                suspects[row, seat] = rivals[row, rival]
-            rival, doubtful = rival + 1, doubtful - 1
-
-
-@helper
-def _scratch(rivals: Array, market: Array, markets: int) -> tuple:
-    seated = min(SUSPECTS, len(market))
-    rough_work = np.zeros((3, len(market)), np.float32)
-    rough_work[2, :seated] = 1e30
-    suspects = rivals[:, :seated].copy(), market[:seated].copy(), np.arange(seated), np.zeros(1, np.int64)
-    return (*suspects, np.zeros(markets), np.empty((2, seated)), rivals.astype(np.float32), rough_work)
+        doubtful = seat_doubtful(doubtful, region, bench)
 
 
 @hot
@@ -84,13 +61,14 @@ def _bracket(point: Array, axis: Array, state: Array) -> tuple[float, float]:
 
 
 @helper
-def _sweeps(point: Array, axes: Array, region: tuple, scratch: tuple, state: Array, out: Array) -> None:
-    """One move along each axis for each row of `out`, which gets the point and then a."""
-    trial, size = np.empty_like(point), len(point)
+def _sweeps(point: Array, axes: Array, region: tuple, bench: Bench, state: Array, moves: int, out: Array) -> None:
+    """Move along the axes in turn, `moves` times for each row of `out`, which gets the point and then a."""
+    trial, size, turn = np.zeros(len(point)), len(point), len(axes) - 1
     density = low = high = -1.0
     for draw in range(len(out)):
-        for move in range(-1 if density < 0 else 0, len(axes)):
-            axis = axes[max(move, 0)]
+        for move in range(-1 if density < 0 else 0, moves):
+            turn = turn if move < 0 else turn + 1 if turn + 1 < len(axes) else 0
+            axis = axes[turn]
             # The move numbered -1 stays in place, to learn the density at the start.
             left, right = _bracket(point, axis, state) if move >= 0 else (0.0, 0.0)
             level = max(density, 0.0) * uniform(state)
@@ -98,7 +76,7 @@ def _sweeps(point: Array, axes: Array, region: tuple, scratch: tuple, state: Arr
                 step = left + (right - left) * uniform(state)
                 for i in range(size):
                     trial[i] = max(point[i] + step * axis[i], 0.0)
-                found = _density(trial, level, region, scratch)
+                found = _density(trial, level, region, bench)
                 if found[0] > level:
                     density, low, high = found
                     for i in range(size):
@@ -111,23 +89,37 @@ def _sweeps(point: Array, axes: Array, region: tuple, scratch: tuple, state: Arr
 
 
 @helper
+def _pivot(number: int, goods: int, axes: int) -> int:
+    """A worker's first axis is theta's, so that no other changes incomes. The last weight follows from the others."""
+    return number if axes < goods else goods + number if number < 2 else number - 2
+
+
+@helper
 def _fit_axes(draws: Array, axes: Array) -> None:
-    """Make the axes the Cholesky factor of the draws' covariance, by Gram-Schmidt on the draws."""
+    """Make the axes the Cholesky factor of the draws' covariance."""
     count, goods, size = len(draws), axes.shape[1] - 2, axes.shape[1]
-    centred = np.empty((size, count))
-    for i in range(size):
-        centred[i] = draws[:, i] - draws[:, i].mean()
-    for number in range(len(axes)):
-        pivot = number if number < goods - 1 else number + 1  # the last weight follows from the others
-        basis = centred[pivot].copy()
-        length = math.sqrt((basis * basis).sum())
-        if length < 1e-13:
-            continue
+    means, rest = np.zeros(size), np.zeros((size, size))
+    for row in range(count):
         for i in range(size):
-            loading = (centred[i] * basis).sum() / length
-            centred[i] -= loading / length * basis
-            axes[number, i] = loading / math.sqrt(count)
-        axes[number, goods - 1] = -axes[number, : goods - 1].sum()
+            means[i] += (draws[row, i] - draws[0, i]) / count
+    for row in range(count):
+        for i in range(size):
+            for j in range(size):
+                rest[i, j] += (
+                    (draws[row, i] - draws[0, i] - means[i]) * (draws[row, j] - draws[0, j] - means[j]) / count
+                )
+    for number in range(len(axes)):
+        pivot = _pivot(number, goods, len(axes))
+        if rest[pivot, pivot] < 1e-28:
+            continue
+        spread, weights = math.sqrt(rest[pivot, pivot]), 0.0
+        for i in range(size):
+            axes[number, i] = rest[i, pivot] / spread if i != goods or pivot == goods else 0.0
+            weights += axes[number, i] if i < goods - 1 else 0.0
+        axes[number, goods - 1] = -weights
+        for i in range(size):
+            for j in range(size):
+                rest[i, j] -= axes[number, i] * axes[number, j]
 
 
 @kernel(f"f8[:, :, ::1]({REGION}, f8[:, ::1], b1, i8, i8, u8)")
@@ -144,23 +136,23 @@ def sample(
     draws: int,
     seed: int,
 ) -> Array:
-    """Chains by draws by (weights, theta, phi, a), with one chain from each start."""
-    goods, region, scratch = (
-        len(home),
-        (rivals, market, pay, home, caps, constants),
-        _scratch(rivals, market, pay.shape[1]),
-    )
-    axes = np.zeros((goods + 1 if works else goods - 1, goods + 2))
+    """Chains by draws by (weights, theta, phi, a), with one chain from each start. It overwrites `starts`."""
+    goods, region = len(home), (rivals, market, pay, home, caps, constants)
+    bench, axes = new_bench(rivals, market, pay.shape[1]), np.zeros((goods + 1 if works else goods - 1, goods + 2))
     for number in range(len(axes)):
-        axes[number, number if number < goods - 1 else number + 1] = 0.2
-        axes[number, goods - 1] = -0.2 * (number < goods - 1)
-    state, out = np.full(1, seed, np.uint64), np.empty((len(starts), draws, goods + 3))
-    trial = np.empty((max(burn_in // ROUNDS, 4 * len(axes)), goods + 3))
+        pivot = _pivot(number, goods, len(axes))
+        axes[number, pivot], axes[number, goods - 1] = 0.2, -0.2 * (pivot < goods)
+    state, out = np.zeros(1, np.uint64), np.zeros((len(starts), draws, goods + 3))
+    state[0], step = seed, max(burn_in // ROUNDS, 4 * len(axes))
+    # A long chain fits better axes for the next, which repays leaving one of a worker's moves out of each draw.
+    trial, moves = np.zeros((ROUNDS * step, goods + 3)), len(axes) - (works and draws > ROUNDS * step)
     for chain in range(len(starts)):
-        point = starts[chain].copy()
-        for _ in range(ROUNDS if chain == 0 else 1):
-            _sweeps(point, axes, region, scratch, state, trial)
+        point = starts[chain]
+        for part in range(ROUNDS if chain == 0 else 1):
+            _sweeps(point, axes, region, bench, state, len(axes), trial[part * step : (part + 1) * step])
             if chain == 0:
-                _fit_axes(trial, axes)
-        _sweeps(point, axes, region, scratch, state, out[chain])
+                _fit_axes(trial[part // 2 * step : (part + 1) * step], axes)
+        _sweeps(point, axes, region, bench, state, moves, out[chain])
+        if draws > len(trial):
+            _fit_axes(out[chain], axes)
     return out

@@ -120,7 +120,7 @@ def ladder_parameters(market: Market, amenity: str, index: Array) -> list[Parame
         Searched(
             "g1", lambda x, _: size * math.exp(x), math.log(low / size), (-5, 6), 0.3, relative=0.5, explored=True
         ),
-        Searched("mu_alpha", mu_alpha, math.log(log_range), (-6, 2), 0.3, absolute=1.0),
+        Searched("mu_alpha", mu_alpha, math.log(log_range), (-6, 2), 0.3, absolute=1.0, trades_with="sigma_alpha"),
     ]
 
 
@@ -168,7 +168,7 @@ def curvature_parameters(market: Market, unit: float, index: Array) -> list[Para
             explored=True,
             may_rest=True,
         ),
-        Searched("mu_alpha", mu_alpha, math.log(width), (-4, 6), 0.3, absolute=1.0),
+        Searched("mu_alpha", mu_alpha, math.log(width), (-4, 6), 0.3, absolute=1.0, trades_with="sigma_alpha"),
     ]
 
 

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from tiebout import preferences
+from tiebout.arithmetic import TAIL, normal
 from tiebout.arrays import Array
-from tiebout.compiled import helper, kernel
+from tiebout.compiled import helper, hot, kernel, summing
 
 ORDER = 14
 NODES, WEIGHTS = legendre.leggauss(ORDER)
@@ -21,27 +22,26 @@ _RUNNING = np.array(
 )
 _RUNNING = np.ascontiguousarray((_RUNNING / WEIGHTS[:, None]).T)
 
-_TAIL, _PER_UNIT = 8.5, 64
-_GRID = np.linspace(-_TAIL, _TAIL, int(2 * _TAIL * _PER_UNIT) + 1)
-_CDF = np.array([math.erfc(-x / math.sqrt(2)) / 2 for x in _GRID])
-_PDF = np.exp(-(_GRID**2) / 2) / math.sqrt(2 * math.pi)
 
 _log_q = helper(preferences.log_q)
 _price_at = helper(preferences.price_at)
 
 
-@helper
-def _normal(x: float) -> tuple[float, float]:
-    """The normal CDF to 1e-15 and its density, by a Taylor step from a table: several times faster than erfc."""
-    if not -_TAIL < x < _TAIL:
-        return (1.0 if x > 0 else 0.0), 0.0
-    at = int((x + _TAIL) * _PER_UNIT + 0.5)
-    a = _GRID[at]
-    d, square = x - a, a * a
-    second, third, fourth = (square - 1) * 0.5, a * (3 - square) * (1 / 6), (square * (square - 6) + 3) * (1 / 24)
-    density = 1 + d * (-a + d * (second + d * (third + d * fourth)))
-    area = d * (1 + d * (-a * 0.5 + d * (second * (1 / 3) + d * (third * 0.25 + d * fourth * 0.2))))
-    return _CDF[at] + _PDF[at] * area, _PDF[at] * density
+@hot
+def _normals(cutoff: float, means: Array, spread: float, cdf: Array, pdf: Array) -> None:
+    per_spread = 1 / spread
+    for node in range(len(means)):
+        cdf[node], pdf[node] = normal((cutoff - means[node]) * per_spread)
+
+
+@summing
+def _weighted_sums(cutoff: float, means: Array, weights: Array, cdf: Array, pdf: Array) -> tuple[float, float, float]:
+    mass = density = bend = 0.0
+    for node in range(len(means)):
+        mass += weights[node] * cdf[node]
+        density += weights[node] * pdf[node]
+        bend += weights[node] * pdf[node] * (means[node] - cutoff)
+    return mass, density, bend
 
 
 @kernel("f8[::1](f8, f8, f8, f8)")
@@ -65,15 +65,16 @@ def panel_edges(correlation: float, slope: float, growth: float, spread: float) 
 
 @helper
 def _mixture(cutoff: float, means: Array, weights: Array, spread: float) -> tuple[float, float, float]:
-    mass = density = bend = 0.0
-    per_spread = 1 / spread
-    for node in range(len(means)):
-        x = (cutoff - means[node]) * per_spread
-        cdf, pdf = _normal(x)
-        mass += weights[node] * cdf
-        density += weights[node] * pdf
-        bend -= weights[node] * pdf * x
-    return mass, density * per_spread, bend * per_spread**2
+    """The mass below a cutoff, and its first two derivatives."""
+    cdf, pdf = np.empty(len(means)), np.empty(len(means))
+    _normals(_finite(cutoff), means, spread, cdf, pdf)
+    mass, density, bend = _weighted_sums(_finite(cutoff), means, weights, cdf, pdf)
+    return mass, density / spread, bend / (spread * spread * spread)
+
+
+@helper
+def _finite(cutoff: float) -> float:
+    return cutoff if abs(cutoff) < 1e100 else 1e100 if cutoff > 0 else -1e100
 
 
 @helper
@@ -99,7 +100,7 @@ def _invert(target: float, guess: float, bracket: tuple, means: Array, weights: 
 
 @helper
 def _bracket(means: Array, spread: float) -> tuple[float, float]:
-    return means.min() - _TAIL * spread, means.max() + _TAIL * spread
+    return means.min() - TAIL * spread, means.max() + TAIL * spread
 
 
 @kernel("f8[:, ::1](f8[::1], f8[::1], f8[::1], f8)")
@@ -124,15 +125,16 @@ def cutoffs_at(masses: Array, means: Array, weights: Array, spread: float) -> Ar
     return cutoffs
 
 
-@helper
-def _within_panel(mass: Array, target: float, series: Array) -> float:
-    """Where in [-1, 1] a panel's running integral reaches `target`."""
+@summing
+def _within_panel(mass: Array, first: int, target: float, series: Array) -> float:
+    """Where in [-1, 1] the running integral reaches `target`, in the panel whose nodes begin at `first`."""
+    total = 0.0
     for power in range(ORDER + 1):
         coefficient = 0.0
         for node in range(ORDER):
-            coefficient += _RUNNING[power, node] * mass[node]
-        series[power] = coefficient
-    low, high, x = -1.0, 1.0, 0.0
+            coefficient += _RUNNING[power, node] * mass[first + node]
+        series[power], total = coefficient, total + coefficient
+    low, high, x = -1.0, 1.0, 2 * target / total - 1 if 0 < target < total else 0.0
     for _ in range(60):
         value = slope = 0.0
         for power in range(ORDER, -1, -1):
@@ -156,21 +158,26 @@ def quantiles(
     """The z at `levels[i]` in `community[i]`, whose index lies between cutoffs[community] and the next."""
     panels = len(edges) - 1
     result, series = np.empty(len(levels)), np.empty(ORDER + 1)
-    below, mass, running = np.empty(len(means)), np.empty(len(means)), np.zeros(panels + 1)
+    lower, upper, mass, running = np.empty(len(means)), np.empty(len(means)), np.empty(len(means)), np.zeros(panels + 1)
     current = -2
     for point in range(len(levels)):
         j = community[point]
         if j != current:
-            for node in range(len(means)):
-                lower = below[node] if j == current + 1 else _normal((cutoffs[j] - means[node]) / spread)[0]
-                below[node] = _normal((cutoffs[j + 1] - means[node]) / spread)[0]
-                mass[node] = weights[node] * (below[node] - lower)
+            for edge in range(j + 1 if j == current + 1 else j, j + 2):
+                lower, upper = upper, lower
+                _normals(_finite(cutoffs[edge]), means, spread, upper, mass)
             for panel in range(panels):
-                running[panel + 1] = running[panel] + mass[panel * ORDER : (panel + 1) * ORDER].sum()
+                total = running[panel]
+                for node in range(panel * ORDER, (panel + 1) * ORDER):
+                    mass[node] = weights[node] * max(upper[node] - lower[node], 0.0)
+                    total += mass[node]
+                running[panel + 1] = total
             current = j
         target = levels[point] * running[panels]
-        panel = min(max(np.searchsorted(running, target) - 1, 0), panels - 1)
-        x = _within_panel(mass[panel * ORDER : (panel + 1) * ORDER], target - running[panel], series)
+        panel = 0
+        while panel < panels - 1 and running[panel + 1] < target:
+            panel += 1
+        x = _within_panel(mass, panel * ORDER, target - running[panel], series)
         result[point] = edges[panel] + (edges[panel + 1] - edges[panel]) * (x + 1) / 2
     return result
 

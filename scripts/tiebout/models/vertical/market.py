@@ -27,7 +27,7 @@ class Points:
     def of(cls, table: pd.DataFrame, column: str, names: Array) -> "Points":
         community, slot = pd.Index(names).get_indexer(table["community"]), table["slot"].to_numpy()
         order = np.lexsort((slot, community))
-        level, log_value = table["level"].to_numpy()[order], np.log(table[column].to_numpy(float))[order]
+        level, log_value = table["level"].to_numpy(float)[order], np.log(table[column].to_numpy(float))[order]
         return cls(community[order], slot[order], level, log_value, np.argsort(slot[order], kind="stable"))
 
 

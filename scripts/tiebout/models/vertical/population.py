@@ -51,7 +51,7 @@ class Population:
 
     def cutoffs(self, shares: Array) -> Array:
         """The J - 1 boundaries that give communities these shares."""
-        return self.cutoffs_at(np.cumsum(shares)[:-1])
+        return self.cutoffs_at(shares.cumsum()[:-1])
 
     def below(self, cutoffs: Array, *, demand: bool = False) -> Array:
         """Two rows: the share of households (or of y^nu) below each cutoff, and its density there."""
@@ -74,7 +74,7 @@ _population = lru_cache(maxsize=16)(Population)
 
 def normal_nodes(edges: Array) -> tuple[Array, Array]:
     """Nodes and weights for the mean of a function of a standard normal, on these panels."""
-    half = np.diff(edges)[:, None] / 2
+    half = (edges[1:] - edges[:-1])[:, None] / 2
     z = (edges[:-1, None] + half * (kernels.NODES + 1)).ravel()
     weights = (half * kernels.WEIGHTS).ravel() * np.exp(-z * z / 2)
     return z, weights / weights.sum()

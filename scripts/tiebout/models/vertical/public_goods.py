@@ -5,6 +5,7 @@ in Q, and ours includes it.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,13 +19,21 @@ LOG_WIDEST_RANGE = math.log(1e4)
 def _drops(values: Values, cutoffs: Array, prices: Array) -> tuple[Array, float]:
     """1 - (g/g1)^rho, as a profile whose largest size is one, and the log of that size at mu_alpha = 0."""
     preferences = Preferences.of(values)
-    log_q = preferences.log_q(prices)
-    log_steps = log_q[1:] - values["sigma_alpha"] * cutoffs
-    shift = log_steps.max()
-    profile = np.concatenate([[0.0], np.cumsum(-np.exp(log_steps - shift) * np.expm1(-np.diff(log_q)))])
+    profile, log_size = _profile(
+        preferences, values["sigma_alpha"], cutoffs.tobytes(), prices.astype(float, copy=False).tobytes()
+    )
+    return profile, log_size + preferences.income_term(values["mu_y"]) - values["rho"] * math.log(values["g1"])
+
+
+@lru_cache(maxsize=16)
+def _profile(preferences: Preferences, sigma_alpha: float, cutoffs: bytes, prices: bytes) -> tuple[Array, float]:
+    """Cached, because each trial point asks for it several times, and many parameters leave it as it was."""
+    log_q = preferences.log_q(np.frombuffer(prices))
+    log_steps = log_q[1:] - sigma_alpha * np.frombuffer(cutoffs)
+    shift, profile = log_steps.max(), np.zeros(len(log_q))
+    profile[1:] = (-np.exp(log_steps - shift) * np.expm1(log_q[:-1] - log_q[1:])).cumsum()
     size = max(np.abs(profile).max(), 1e-300)
-    level = shift + preferences.income_term(values["mu_y"]) - values["rho"] * math.log(values["g1"])
-    return profile / size, math.log(size) + level
+    return profile / size, math.log(size) + shift
 
 
 def _drop_at(log_range: float, rho: float) -> float:

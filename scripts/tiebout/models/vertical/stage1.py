@@ -24,12 +24,15 @@ _PROFILE = ["nu", "rmse", "lambda", "slope_at_median", "converged"]
 
 
 @lru_cache(maxsize=32)
-def _quantiles(population: Population, market: Market, points: Points) -> Array:
-    return population.log_quantiles(population.cutoffs(market.shares), points.community, points.level)
+def _quantiles(population: Population, market: Market, community: bytes, level: bytes) -> Array:
+    """Keyed by content, because rents are often observed at the same points as incomes."""
+    return population.log_quantiles(
+        population.cutoffs(market.shares), np.frombuffer(community, np.intp), np.frombuffer(level)
+    )
 
 
 def predicted_log_incomes(values: Values, market: Market, points: Points) -> Array:
-    return _quantiles(Population.of(values), market, points)
+    return _quantiles(Population.of(values), market, points.community.tobytes(), points.level.tobytes())
 
 
 def income_residuals(values: Values, market: Market) -> Array:

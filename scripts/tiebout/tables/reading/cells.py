@@ -11,7 +11,7 @@ from tiebout.arrays import Array
 from tiebout.errors import InputError, listing
 from tiebout.tables.reading.codes import CENSUS_CODES, MAY_BE_BOUNDS, bounds_column, guessed_codes, jammed
 from tiebout.tables.reading.layout import tidy
-from tiebout.tables.reading.numerals import Reading, read_numbers
+from tiebout.tables.reading.numerals import Reading, plain_integers, read_numbers
 
 IDENTIFIERS = ("community", "group", "workplace", "occupation", "characteristic", "house", "county")
 MANY_COLUMNS = 80  # beyond about this, pandas warns of a table whose columns are stored apart
@@ -23,7 +23,7 @@ def one_spelling(texts: pd.Index, codes: Array) -> pd.Series:
     table = pd.DataFrame({"text": texts.map(tidy).astype("str"), "count": np.bincount(codes, minlength=len(texts))})
     table["key"] = table["text"].str.normalize("NFKC").str.casefold()
     best = table.sort_values(["count", "text"], ascending=[False, True]).drop_duplicates("key").set_index("key")["text"]
-    return table["key"].map(best).replace("", np.nan).astype("str").take(codes)
+    return pd.Series(table["key"].map(best).replace("", np.nan).astype("str").array.take(codes))
 
 
 def as_text(column: pd.Series) -> pd.Series:
@@ -67,6 +67,9 @@ class Typist:
             if name not in self.identifiers and pd.api.types.is_numeric_dtype(column):
                 values = (column.astype("str") if column.dtype == "float32" else column).astype(float).to_numpy()
                 result |= self._without_codes(name, values, None)
+                continue
+            if name not in self.identifiers and (whole := plain_integers(column)) is not None:
+                result |= self._without_codes(name, whole, None)
                 continue
             if _holds_objects(column):
                 if name in self.used:

@@ -27,9 +27,13 @@ def bounds_column(name: str) -> str:
     return f"_bounded_{name}"
 
 
+def _finite(values: Array) -> Array:
+    return values if (finite := np.isfinite(values)).all() else values[finite]
+
+
 def guessed_codes(name: str, values: Array) -> list[float]:
     """A run of nines, or a number like -999, is a code only where it stands well apart from the column's values."""
-    known = values[np.isfinite(values)]
+    known = _finite(values)
     if not len(known) or not (known.min() in _LOW_CODES or known.max() in _HIGH_CODES):
         return []
     suspect = np.isin(known, _HIGH_CODES + _LOW_CODES)
@@ -57,7 +61,7 @@ def guessed_codes(name: str, values: Array) -> list[float]:
 
 def jammed(name: str, values: Array) -> Array:
     """A jam value could also be a true one, so it counts only at the very end of its column."""
-    known = values[np.isfinite(values)]
+    known = _finite(values)
     lows, highs = _JAMS.get(name, _UNMISTAKABLE_JAMS)
     ends = [end for end, jams in ((known.min(), lows), (known.max(), highs)) if end in jams] if len(known) else []
     return np.isin(values, ends)

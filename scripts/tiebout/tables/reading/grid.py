@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from tiebout.arrays import blocks
 from tiebout.errors import InputError, listing
 from tiebout.suggestions import suggestion
 from tiebout.tables import limits
@@ -146,7 +147,7 @@ def _text(raw: bytes, file: str, delimiter: str | None) -> Grid:
     delimiter = delimiter or (declared[1] if declared else _delimiter(head))
     widths = Counter(map(len, filter(None, csv.reader(io.StringIO(head, newline=""), delimiter=delimiter))))
     width = max(widths, key=lambda size: (widths[size] * (size > 1), size))
-    _require_size(file, max(raw.count(b"\n"), raw.count(b"\r")), width)
+    _require_size(file, max(raw.count(b"\n"), raw.count(b"\r") if b"\r" in raw else 0), width)
     names, unclosed = [str(number) for number in range(width)], []
     ragged: dict[int, list[str]] = {}
 
@@ -159,20 +160,29 @@ def _text(raw: bytes, file: str, delimiter: str | None) -> Grid:
         return "skip"
 
     # A space between a delimiter and an opening quote would hide the quote.
-    if b' "' in raw:
+    if _has_pair(raw, b' "'):
         raw = re.sub(
             b'("[^"]*")|(?<=' + re.escape(delimiter.encode()) + b') +(?=")', lambda match: match[1] or b"", raw
         )
-    table = arrow_csv.read_csv(
-        pa.BufferReader(raw if raw.endswith((b"\n", b"\r")) else raw + b"\n"),
-        arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
-        arrow_csv.ParseOptions(
-            delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_aside
-        ),
-        arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), strings_can_be_null=False),
-    )
+
+    def parsed(block_size: int) -> pa.Table:
+        ragged.clear()
+        unclosed.clear()
+        return arrow_csv.read_csv(
+            pa.BufferReader(raw if raw.endswith((b"\n", b"\r")) else raw + b"\n"),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=block_size),
+            arrow_csv.ParseOptions(
+                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False, invalid_row_handler=set_aside
+            ),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), strings_can_be_null=False),
+        )
+
+    try:
+        table = parsed(2**20)  # small blocks are twice as fast, but each must hold a whole row
+    except pa.ArrowInvalid:
+        table = parsed(2**24)
     grid = table.to_pandas().set_axis(range(width), axis=1)
-    grid.index = pd.Index(np.delete(np.arange(1, len(grid) + len(ragged) + 1), [number - 1 for number in ragged]))
+    grid.index = pd.RangeIndex(1, len(grid) + len(ragged) + 1).delete([number - 1 for number in ragged])
     if unclosed:
         raise InputError(f"{file}, row {unclosed[0]}: a quotation mark is never closed. Close it, or remove it.")
     if ragged:
@@ -180,3 +190,10 @@ def _text(raw: bytes, file: str, delimiter: str | None) -> Grid:
         grid = pd.concat([grid, cells]).sort_index().fillna("").astype("str")
     grid.attrs["short_rows"] = [number for number, cells in ragged.items() if len(cells) < width]
     return Grid(grid, delimiter)
+
+
+def _has_pair(raw: bytes, pair: bytes) -> bool:
+    """As `in` does, but many times faster where both bytes are common."""
+    wanted = np.frombuffer(pair, np.uint16)[0]
+    parts = (np.frombuffer(raw, np.uint16, (len(raw) - first) // 2, first) for first in (0, 1))
+    return pair[1:] in raw and any((part[rows] == wanted).any() for part in parts for rows in blocks(len(part), 2**18))

@@ -41,9 +41,10 @@ def find_table(
     grid: pd.DataFrame, wanted: Collection[str], header_row: int | None, file: str, notes: list[str], *, delimited: bool
 ) -> pd.DataFrame:
     short = grid.attrs.pop("short_rows", [])
-    filled = np.zeros(len(grid), int)
+    filled = np.zeros(len(grid), np.int32)
     for column in grid:
-        grid[column] = grid[column].str.strip()
+        if _may_have_spaces(grid[column]):
+            grid[column] = grid[column].str.strip()
         filled += (grid[column] != "").to_numpy()
     if not filled.any():
         raise InputError(f"{file}: the file is empty. Add a header and rows.")
@@ -89,6 +90,15 @@ def find_table(
             f"{file}: there are no rows below the header (row {grid.index[header]}). Add them, or set header_row."
         )
     return body.loc[:, names != ""].set_axis(list(names[names != ""]), axis=1)
+
+
+def _may_have_spaces(column: pd.Series) -> bool:
+    """Looking at the bytes is several times faster than trimming."""
+    import pyarrow as pa
+
+    texts = (chunk.buffers()[2] for chunk in pa.chunked_array(pa.array(column)).chunks)
+    # As signed bytes, whatever is not ASCII is below the space.
+    return any(text is None or np.frombuffer(text, np.int8).min(initial=127) <= ord(" ") for text in texts)
 
 
 def _header_position(grid: pd.DataFrame, filled: np.ndarray, wanted: Collection[str]) -> int:

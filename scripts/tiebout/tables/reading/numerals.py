@@ -47,6 +47,27 @@ class Reading:
         return (self.values["."] != self.values[","]) & ~self.missing
 
 
+def plain_integers(column: pd.Series) -> Array | None:
+    """The values, if every cell is a whole number written in just the usual way. Most of a large file is."""
+    import pyarrow as pa
+    from pyarrow import compute
+
+    if column.dtype != "str":
+        return None
+    cells = pa.array(column)
+    try:
+        cells[:100].cast(pa.int64())
+        numbers = cells.cast(pa.int64())
+    except pa.ArrowInvalid:
+        return None
+    values = np.asarray(numbers)
+    if numbers.null_count or not len(values) or values.min() < 0 or (greatest := values.max()) >= 1e11:
+        return None
+    # Arrow also reads 007 and 0x1F, but those are longer than their values.
+    digits = len(values) + sum(np.count_nonzero(values >= 10**power) for power in range(1, len(str(greatest))))
+    return values.astype(float) if compute.sum(compute.binary_length(cells)).as_py() == digits else None
+
+
 def read_numbers(texts: pd.Index) -> Reading:
     cells = texts.to_series()
     missing = cells.str.lower().isin(MISSING).to_numpy()

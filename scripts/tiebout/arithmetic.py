@@ -1,8 +1,9 @@
-"""exp, log and random numbers for the sampler's inner loops. Calls to the C library would stop them vectorising."""
+"""exp, log, the normal CDF and random numbers for inner loops. Calls to the C library would stop them vectorising."""
 
 import math
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from tiebout.arrays import Array
 from tiebout.compiled import hot
@@ -11,6 +12,23 @@ _LN2 = math.log(2)
 _TWO_52 = 2.0**52
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(11, -1, -1))
 _ATANH_SERIES = tuple(2 / power for power in range(15, 0, -2))
+
+
+TAIL = 8.5  # beyond it the normal CDF is taken as 0 or 1
+_SHRINK = TAIL / (TAIL + 4)
+
+
+def _tail_series() -> tuple[float, ...]:
+    """The normal's upper tail over exp(-x^2 / 2), as a polynomial in t = 2 x / (x + 4) / _SHRINK - 1."""
+
+    def scaled_tail(t: Array) -> Array:
+        share = (t + 1) * _SHRINK / 2
+        return np.array([math.erfc(x / math.sqrt(2)) * math.exp(x * x / 2) / 2 for x in 4 * share / (1 - share)])
+
+    return tuple(map(float, chebyshev.cheb2poly(chebyshev.chebinterpolate(scaled_tail, 17))[::-1]))
+
+
+_ODD_TERMS, _EVEN_TERMS = _tail_series()[0::2], _tail_series()[1::2]
 
 
 @hot
@@ -35,6 +53,21 @@ def log(x: float) -> float:
     for coefficient in _ATANH_SERIES:
         series = series * (ratio * ratio) + coefficient
     return twos * _LN2 + ratio * series
+
+
+@hot
+def normal(x: float) -> tuple[float, float]:
+    """The normal CDF and density, to about 1e-14."""
+    size = min(abs(x), TAIL)
+    t, odd, even = size / (size + 4) * (2 / _SHRINK) - 1, 0.0, 0.0
+    # In two halves, since a longer loop is not unrolled.
+    for coefficient in _ODD_TERMS:
+        odd = odd * (t * t) + coefficient
+    for coefficient in _EVEN_TERMS:
+        even = even * (t * t) + coefficient
+    height = exp(-size * size / 2) * (size < TAIL)
+    tail = (odd * t + even) * height
+    return (tail if x < 0 else 1 - tail), height * (1 / math.sqrt(2 * math.pi))
 
 
 @hot
