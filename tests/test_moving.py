@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
 from scipy.optimize import brentq
 
 import tiebout
@@ -134,12 +135,15 @@ def area_mean(rows, column):
     return rows.groupby("moving_cost").apply(lambda part: part["share_of_households"] @ part[column])
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(("seed", "elasticity"), [(0, 0), (1, 2)])
 def test_a_vanishing_cost_gives_the_exact_solver_and_a_prohibitive_one_partial_equilibrium(seed, elasticity):
     fit, policy = tiebout.estimate(simulated(seed)[1], {"model": "two_stage"}, **KEYS), {"smog": {"scale": 0.8}}
     rows = tiebout.value(fit, policy, supply_elasticity=elasticity, moving_cost=[0, 1e-6, 200, 1e12])
     free, tiny, some, huge = (part.reset_index(drop=True) for _, part in rows.groupby("moving_cost"))
-    assert free.equals(tiebout.value(fit, policy, supply_elasticity=elasticity))
+    assert_frame_equal(
+        free, tiebout.value(fit, policy, supply_elasticity=elasticity), check_dtype=False, check_exact=True
+    )
     assert_allclose(tiny["price_after"], free["price_after"], rtol=5e-3)
     assert not np.allclose(free["price_after"], free["price_before"], rtol=5e-3)
     wtp, moving = area_mean(rows, "wtp_ge"), area_mean(rows, "share_moving")

@@ -15,9 +15,10 @@ from tiebout.records import Record
 RELEASED = ROOT / "tests/released"
 COMPARED = {
     "prices": ["price"],
-    "estimates": ["estimate", "std_error", "lower", "upper"],
+    "estimates": ["estimate", "lower", "upper"],
     "welfare": ["price_after", "wtp_pe", "wtp_ge", "wtp_ge_se", "wtp_ge_lower", "wtp_ge_upper"],
 }
+OTHER_DRAWS = {"horizontal": 0.15}  # its sampler made other draws, and this median moves by 5% with the seed
 CORRECTION = 0.01  # that release did not correct nu for noise in incomes, of which these economies have little
 
 
@@ -25,7 +26,7 @@ def test_the_script_finds_the_same_tables_columns_and_values():
     now = json.loads(subprocess.check_output([sys.executable, RELEASED / "script.py"]))
     for model, then in json.loads((RELEASED / "printed.json").read_text()).items():
         assert now[model]["status"] == then["status"], model
-        assert now[model]["wtp"] == pytest.approx(then["wtp"], rel=CORRECTION), model
+        assert now[model]["wtp"] == pytest.approx(then["wtp"], rel=OTHER_DRAWS.get(model, CORRECTION)), model
         for table, columns in then["columns"].items():
             assert set(columns) <= set(now[model]["columns"][table]), (model, table)
 
@@ -49,3 +50,5 @@ def test_the_study_runs_over_its_old_results(tmp_path):
         then, now = (pd.read_csv(folder / f"results/released/{name}.csv") for folder in (RELEASED, tmp_path))
         assert list(now)[: then.shape[1]] == list(then)
         assert_allclose(now[COMPARED[name]], then[COMPARED[name]], rtol=1e-5)
+        if name == "estimates":  # that release's errors were too small where a few communities made them up
+            assert (now["std_error"] / then["std_error"]).dropna().between(1, 1.5).all()

@@ -1,11 +1,11 @@
 """Values that are known only to lie beyond a bound, such as a tract's top-coded median."""
 
 import numpy as np
-from scipy.stats import norm
 
 from tiebout.arrays import Array
 from tiebout.errors import ModelError
 from tiebout.housing.fixed_effects import group_means, weighted_slopes
+from tiebout.normal import normal_hazard
 
 STEPS = 5000
 TOLERANCE = 1e-7
@@ -38,7 +38,7 @@ def expected_beyond_bounds(logs: Array, bounded: Array, regressors: Array, commu
         within = float(np.average((filled - fitted) ** 2 + unknown + doubt[community], weights=weights))
         between = float(np.mean(effects**2 + doubt))
         gap = side * (logs - fitted)[bounded] / np.sqrt(within)
-        mills = np.exp(norm.logpdf(gap) - norm.logsf(gap))
+        mills = normal_hazard(gap)
         expected = fitted[bounded] + side * np.sqrt(within) * mills
         change = np.abs(expected - filled[bounded]).max()
         filled[bounded], unknown[bounded] = expected, within * (1 + gap * mills - mills**2)

@@ -10,8 +10,9 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from tiebout.arrays import Array
-from tiebout.models.mwtp.likelihood import Buyers, Likelihood, Point, normal_hazard, standard_tastes, taste_slopes
+from tiebout.models.mwtp.likelihood import Buyers, Likelihood, Point, standard_tastes, taste_slopes
 from tiebout.models.mwtp.sample import Sample, local
+from tiebout.normal import normal_hazard
 
 STEPS, SETTLED = 50, 1e-7
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import erfcx
 
 from tiebout.arrays import Array
 from tiebout.models.mwtp.curve import symmetric
+from tiebout.normal import normal_hazard
 
 UNBOUNDED = 1e4  # a standardised slope this steep is on its way to minus infinity
 
@@ -201,10 +201,6 @@ def standard_tastes(buyers: Buyers, choices: Array, parameters: Array) -> Array:
 def taste_slopes(buyers: Buyers, choices: Array, tastes: Array, variance: float) -> Array:
     """The derivatives of `standard_tastes`."""
     return np.column_stack([choices[:, 1], buyers.w, tastes / (2 * np.sqrt(variance))]) / -np.sqrt(variance)
-
-
-def normal_hazard(x: Array) -> Array:
-    return np.sqrt(2 / np.pi) / erfcx(np.maximum(x, -30) / np.sqrt(2))
 
 
 def _truncation_scores(buyers: Buyers, lowest: Array, parameters: Array, *, summed: bool) -> Array:

@@ -1,0 +1,11 @@
+"""The normal distribution's hazard, for censored and truncated data."""
+
+import numpy as np
+from scipy.special import erfcx
+
+from tiebout.arrays import Array
+
+
+def normal_hazard(x: Array) -> Array:
+    """The density over the upper tail, which is the inverse Mills ratio."""
+    return np.sqrt(2 / np.pi) / erfcx(np.maximum(x, -30) / np.sqrt(2))
