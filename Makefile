@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all install test test-cluster lint benchmark monte-carlo
+.PHONY: all install test test-studies test-cluster lint benchmark monte-carlo
 
 all: $(READY)
 	@$(BIN)/tiebout run --cores $(CORES)
@@ -13,6 +13,10 @@ install: $(READY)
 test: lint
 	$(BIN)/pytest -n 2 --dist loadfile -q
 
+# The papers' studies in full. Needs pdflatex, with booktabs.
+test-studies: $(READY)
+	$(BIN)/pytest -q tests/studies/study_checks.py
+
 # Needs root, and Debian's slurm-wlm, munge and iproute2.
 test-cluster: $(READY)
 	unshare --net --mount bash tests/cluster/one_node_slurm.sh $(BIN)/pytest -q tests/cluster/slurm_checks.py
@@ -21,6 +25,7 @@ monte-carlo: $(READY)
 	@$(BIN)/tiebout run hedonic_monte_carlo,vertical_monte_carlo,voting_monte_carlo,horizontal_monte_carlo \
 		--cores $(CORES) --scale paper --results results/monte_carlo
 	$(BIN)/python benchmarks/verdicts.py
+	$(BIN)/python benchmarks/draws_as_households.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

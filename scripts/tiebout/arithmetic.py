@@ -1,6 +1,7 @@
 """exp, log, the normal CDF and random numbers for inner loops. Calls to the C library would stop them vectorising."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -21,7 +22,7 @@ _SHRINK = TAIL / (TAIL + 4)
 def _tail_series() -> tuple[float, ...]:
     """The normal's upper tail over exp(-x^2 / 2), as a polynomial in t = 2 x / (x + 4) / _SHRINK - 1."""
 
-    def scaled_tail(t: Array) -> Array:
+    def scaled_tail(t: Any) -> Any:
         share = (t + 1) * _SHRINK / 2
         return np.array([math.erfc(x / math.sqrt(2)) * math.exp(x * x / 2) / 2 for x in 4 * share / (1 - share)])
 

@@ -28,6 +28,8 @@ LOADED_LATE = {
 def current():
     """Receipts alone decide what runs again. Snakemake's own triggers rest on dates and on its hidden folder."""
     workflow.dag_settings.rerun_triggers = frozenset()
+    if workflow.scheduling_settings and not workflow.non_local_exec:
+        workflow.scheduling_settings.max_jobs_per_timespan = None  # its timer holds up the end of a run by a second
     with plain_errors():
         receipts = current_receipts(TASKS.values(), RUN.results, MEMO)
     MEMO.save()

@@ -28,7 +28,7 @@ class Printout(NamedTuple):
         figure.set_dpi(DPI)
         figure.get_layout_engine().execute(figure)
         figure.set_layout_engine(None)
-        figure.savefig(f"{self.stem}.png", dpi=DPI)
+        figure.savefig(f"{self.stem}.png", dpi=DPI, pil_kwargs={"compress_level": 4})
         figure.savefig(f"{self.stem}.pdf", metadata={"CreationDate": None})
 
 

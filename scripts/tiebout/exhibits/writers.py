@@ -30,7 +30,8 @@ _GREEK = ("alpha", "beta", "gamma", "eta", "theta", "lambda", "mu", "nu", "xi", 
 _LATEX |= {
     unicodedata.lookup(f"greek small letter {name.replace('lambda', 'lamda')}"): f"$\\{name}$" for name in _GREEK
 }
-LONG_TABLE, NOTE_WIDTH = 45, 85  # lines on a page, and characters in a line
+PAGE_LINES, PART_LINES = 40, 36  # the most in a table that floats, and in each part of a longer one
+NOTE_WIDTH, CELL_WIDTH = 80, 45  # characters in a line
 
 
 def latex_text(text: str) -> str:
@@ -57,19 +58,32 @@ def left_aligned(shown: pd.DataFrame) -> list[bool]:
 
 
 def latex_table(shown: pd.DataFrame, name: str, title: str, note: str) -> str:
+    """A table that is too wide is scaled down. One that is too long goes in parts, between which a page can end."""
+
     def row(cells: Iterable[object]) -> str:
         return " & ".join(latex_text(str(cell)) for cell in cells) + r" \\"
 
-    layout = "".join("l" if left else "r" for left in left_aligned(shown))
-    head = [r"\toprule", row(shown.columns), r"\midrule"]
-    body = [*map(row, shown.itertuples(index=False)), r"\bottomrule"]
+    lengths = shown.astype(str).map(len).to_numpy(int).reshape(shown.shape)
+    layout = "".join(
+        rf"p{{{CELL_WIDTH // 2}em}}" if longest > CELL_WIDTH else "l" if left else "r"
+        for left, longest in zip(left_aligned(shown), lengths.max(axis=0, initial=0))
+    )
+    heights = (1 + (lengths.max(axis=1, initial=1) - 1) // CELL_WIDTH).clip(1)
+
+    def fitted(part: pd.DataFrame) -> list[str]:
+        opening = [
+            r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+            rf"\begin{{tabular}}{{{layout}}}",
+        ]
+        body = map(row, part.itertuples(index=False))
+        return [*opening, r"\toprule", row(shown.columns), r"\midrule", *body, r"\bottomrule", r"\end{tabular}}"]
+
     caption = rf"\caption{{{latex_text(title)}}}\label{{tab:{name}}}"
-    notes = rf"\par\smallskip\noindent\begin{{minipage}}{{\linewidth}}\footnotesize {latex_text(note)}\end{{minipage}}"
-    if len(shown) + len(note) / NOTE_WIDTH > LONG_TABLE:
-        opening = [r"{\scriptsize\setlength{\tabcolsep}{2pt}", rf"\begin{{longtable}}{{{layout}}}", caption + r"\\"]
-        lines = [*opening, *head, r"\endfirsthead", *head, r"\endhead", *body, r"\end{longtable}}", notes]
+    notes = rf"\par\smallskip{{\footnotesize\raggedright\noindent {latex_text(note)}\par}}"
+    if heights.sum() + len(note) / NOTE_WIDTH > PAGE_LINES:
+        parts = [part for _, part in shown.groupby((heights.cumsum() - heights) // PART_LINES)]
+        rows = [line for part in parts for line in (*fitted(part), r"\\ \addlinespace")]
+        lines = [r"{\footnotesize\begin{longtable}{@{}c@{}}", caption + r"\\", *rows, r"\end{longtable}}", notes]
     else:
-        fit = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
-        opening = [r"\begin{table}[htbp]\centering\small", caption, fit, rf"\begin{{tabular}}{{{layout}}}"]
-        lines = [*opening, *head, *body, r"\end{tabular}}", notes, r"\end{table}"]
+        lines = [r"\begin{table}[htbp]\centering\small", caption, *fitted(shown), notes, r"\end{table}"]
     return "\n".join([r"% Needs \usepackage{booktabs,graphicx,longtable} and \usepackage[T1]{fontenc}.", *lines, ""])

@@ -1,6 +1,8 @@
 """Gather a study's answers and chapters, in the reader's words."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from matplotlib.text import Text
 
@@ -119,7 +121,7 @@ def _worded(chapter: Chapter, wording: Wording) -> Chapter:
             # Notes on the input files speak of those files' own headers.
             item.shown = shown if item.name == "input_notes" else shown.map(cell).rename(columns=cell)
         elif not item.name.startswith(("map_", "comparison_", "sensitivity_")):  # those are drawn in words already
-            for text in item.figure.findobj(Text):
+            for text in _written_text(item.figure):
                 text.set_text(wording.axis(text.get_text()))
     findings = [Finding(wording.text(item.text), warnings(item.warnings)) for item in chapter.findings]
     return replace(
@@ -128,3 +130,14 @@ def _worded(chapter: Chapter, wording: Wording) -> Chapter:
         text=wording.text(chapter.text, symbols_only=True),
         findings=findings,
     )
+
+
+def _written_text(figure: Any) -> Iterator[Text]:
+    """Titles, labels and legends. Searching the whole figure would first make every tick."""
+    legends = list(figure.legends)
+    for axes in figure.axes:
+        yield from (child for child in axes.get_children() if isinstance(child, Text))
+        yield from (axes.xaxis.label, axes.yaxis.label)
+        legends += filter(None, [axes.get_legend()])
+    for legend in legends:
+        yield from (legend.get_title(), *legend.get_texts())

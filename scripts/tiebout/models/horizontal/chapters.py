@@ -160,7 +160,7 @@ def _caps(fits: Mapping[str, Partitioned]) -> Table:
         | BOUNDS
         | {"share_unexplained": "Unexplained"}
     )
-    note = "Mean MWTP with every cap halved and doubled, from a systematic sample of 100 households in each income bin."
+    note = "Mean MWTP with every cap halved and doubled, from a systematic sample of about 400 households."
     return Table(
         "cap_sensitivity", "Sensitivity to the caps", frame, note, labelled(frame, headings, ["share_unexplained"])
     )

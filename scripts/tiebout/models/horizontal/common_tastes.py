@@ -30,6 +30,7 @@ class CommonTastes:
     settings: Tastes
     bads: list[str]
     seed: int
+    near: Preferences | None = None  # an earlier estimate, under slightly other assumptions
 
     def __post_init__(self) -> None:
         self.table, self.prices = self.area.communities, self.area.prices.table["price"].to_numpy()
@@ -39,6 +40,7 @@ class CommonTastes:
         self.values.setdefault("beta", beta_through_centre(self.values))
         median = weighted_quantiles(self.cells["income"].to_numpy(), self.cells["households"].to_numpy(), 0.5)
         self.unit = float(median ** (1 - self.values["nu"]))
+        self.near_slope = -self.near.rho * float(median) ** (1 - self.near.nu) if self.near else None
 
     def estimate(self) -> SharedTastes:
         warnings = [item for item in self.area.prices.warnings if item.subject == "price"]
@@ -47,7 +49,7 @@ class CommonTastes:
         landscape, bandwidths = self._widen(rho, WIDENINGS)
         objective = None
         while "rho" not in self.values:
-            objective = search_rho(landscape, self._counts(), self.unit, self.seed)
+            objective = search_rho(landscape, self._counts(), self.unit, self.seed, self.near_slope)
             best = int(objective["objective"].argmin())
             rho, used = objective["rho"][best], bandwidths["widening"].iloc[-1]
             status = "at_bound" if best in (0, len(objective) - 1) else "ok" if self.settings.subgroup else "weak"

@@ -17,7 +17,7 @@ from tiebout.models.horizontal.settings import DualMarket, Horizontal
 from tiebout.tables.results import Incomes, Inputs
 
 KEPT = 20  # draws stored for each region
-CAP_FACTORS, CAP_SAMPLE, CAP_DRAWS = (0.5, 2.0), 100, 100
+CAP_FACTORS, CAP_SAMPLE, CAP_DRAWS = (0.5, 2.0), 400, 40  # the sample is shared among the bins
 CAP_REACHED = 0.995
 CHUNK = 64
 
@@ -98,7 +98,7 @@ class Partition:
 
     def _other_caps(self, regions: pd.DataFrame, threads: int) -> pd.DataFrame:
         """A systematic sample of households, whose regions are drawn again with every cap halved and doubled."""
-        sample = systematic_sample(regions, CAP_SAMPLE)
+        sample = systematic_sample(regions, -(-CAP_SAMPLE // self.spec.income_bins))
         parts = [sample.assign(factor=1.0)]
         for factor in CAP_FACTORS:
             landscape = replace(self.landscape, caps=factor * self.landscape.caps)

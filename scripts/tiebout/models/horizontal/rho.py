@@ -16,6 +16,7 @@ from tiebout.models.horizontal.results import Landscape
 # The size of rho depends on nu and on the currency, so the grid is of -rho y^(1 - nu) at median income.
 SLOPES = np.geomspace(0.02, 10, 13)
 REFINEMENTS, DRAWS = 9, 200
+FINE_STEP = (SLOPES[2] / SLOPES[0]) ** (1 / (2 * REFINEMENTS - 1))
 # The tails of ln alpha lie in regions that only zero or the caps bound, and say nothing about rho.
 LEVELS = np.linspace(0.1, 0.9, 33)
 
@@ -48,8 +49,13 @@ def distance(landscape: Landscape, counts: pd.DataFrame, seed: int) -> float:
     return float(np.average(np.abs(quantiles[:, None] - quantiles).mean(axis=2), weights=pairs))
 
 
-def search_rho(landscape: Landscape, counts: pd.DataFrame, unit: float, seed: int) -> pd.DataFrame:
-    """The objective on a coarse grid and then a fine one, with the same random numbers. rho is -slope / `unit`."""
+def search_rho(
+    landscape: Landscape, counts: pd.DataFrame, unit: float, seed: int, near: float | None = None
+) -> pd.DataFrame:
+    """The objective on a coarse grid and then a fine one, with the same random numbers. rho is -slope / `unit`.
+
+    A slope that is expected to be `near` is tried first with its neighbours, which will do if the least is among them.
+    """
     if (counts.sum() > 0).sum() < 2:
         raise ModelError("rho needs households at two or more incomes. Add them, or set it with fixed: {rho: ...}.")
 
@@ -57,6 +63,10 @@ def search_rho(landscape: Landscape, counts: pd.DataFrame, unit: float, seed: in
         trials = (replace(landscape.preferences, rho=-slope / unit) for slope in slopes)
         return {trial.rho: distance(replace(landscape, preferences=trial), counts, seed) for trial in trials}
 
+    if near is not None:
+        close = pd.DataFrame(evaluate(near * FINE_STEP ** np.arange(2, -3, -1)).items(), columns=["rho", "objective"])
+        if 0 < close["objective"].argmin() < len(close) - 1:
+            return close
     coarse = evaluate(SLOPES)
     if np.isinf(list(coarse.values())).all():
         raise ModelError("At no rho do preferences within the caps explain half of the households. Raise the caps.")

@@ -25,7 +25,8 @@ def sensitivity(
         keys, own = dict(item.keys), tastes
         factor, other = keys.pop("factor", 1.0), spec.model_copy(update=keys)
         if keys or item.housing:
-            own = CommonTastes(item.area(area), other.shared_stage(), setting.bads, setting.seed).estimate()
+            near = tastes.landscape.preferences if tastes.status != "at_bound" else None
+            own = CommonTastes(item.area(area), other.shared_stage(), setting.bads, setting.seed, near).estimate()
         partition = Partition(area.inputs, area.incomes, own, other, setting.seed)
         landscape, changes = (
             replace(own.landscape, caps=factor * own.landscape.caps),

@@ -32,12 +32,17 @@ def maximum_likelihood(samples: Samples, own_intercepts: Array) -> Array:
     """Columns intercept, slope and sigma (their 13), by bisection on the concentrated score below every b2."""
     ceiling = np.where(samples.size > 0, samples.b2, np.inf).min(axis=1, keepdims=True)
     low, high = np.full(ceiling.shape, -15.0), np.full(ceiling.shape, 12.0)
+    # The variance is a quadratic in the slope, and the covariance is linear in it.
+    _, variance_at_zero, at_zero = samples.taste_moments(np.array(0.0), own_intercepts)
+    fall = at_zero - samples.taste_moments(np.array(1.0), own_intercepts)[2]
+    shares = samples.size / samples.size.sum(axis=1, keepdims=True)
     for _ in range(42):
         middle = (low + high) / 2
         slope = ceiling - np.exp(middle)
-        intercept, variance, covariance = samples.taste_moments(slope, own_intercepts)
-        rising = covariance / variance > samples.average(1 / np.maximum(samples.b2 - slope, 1e-300))
+        ratio = (at_zero - fall * slope) / (variance_at_zero - slope * (2 * at_zero - fall * slope))
+        rising = ratio > (shares / np.maximum(samples.b2 - slope, 1e-300)).sum(axis=1, keepdims=True)
         low, high = np.where(rising, low, middle), np.where(rising, middle, high)
+    intercept, variance, _ = samples.taste_moments(slope, own_intercepts)
     return np.where(high < 12, np.hstack([intercept, slope, np.sqrt(variance)]), np.nan)
 
 

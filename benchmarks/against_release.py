@@ -1,0 +1,88 @@
+"""Time whole runs beside those of an earlier release, on two cores and an idle machine.
+
+Give it a checkout of that release, with its own .venv, and optionally the names of the comparisons to make.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+import tiebout
+from measure import show
+
+HERE = Path(__file__).resolve().parent.parent
+
+
+def run(checkout: Path, folder: Path, *words: str) -> float:
+    """Seconds for `tiebout run` with no results yet."""
+    shutil.rmtree(folder / "results", ignore_errors=True)
+    command = [str(checkout / ".venv/bin/tiebout"), "run", *words]
+    start = time.perf_counter()
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def default_run(checkout: Path, folder: Path) -> float:
+    """The six studies, with nothing compiled yet."""
+    if (HERE / "downloads").is_dir():
+        shutil.copytree(HERE / "downloads", folder / "downloads")
+    command = [str(checkout / ".venv/bin/snakemake"), "-s", str(checkout / "Snakefile"), "--cores", "2"]
+    environment, start = os.environ | {"TIEBOUT_CACHE": str(folder / "compiled")}, time.perf_counter()
+    subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def starter(checkout: Path, folder: Path) -> float:
+    subprocess.run([checkout / ".venv/bin/tiebout", "init", folder], check=True, capture_output=True)
+    return min(run(checkout, folder, "study.yaml", "--cores", "2") for _ in range(3))
+
+
+def bootstrap(checkout: Path, folder: Path) -> float:
+    tables = tiebout.simulate(93).tables
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv", index=False)
+    study = {"name": "b", "data": {name: f"{name}.csv" for name in tables}, "amenities": ["school", "smog"]}
+    study |= {"bads": ["smog"], "specifications": {"joint": {"model": "joint", "bootstrap": 1000}}}
+    (folder / "study.yaml").write_text(yaml.safe_dump(study))
+    return run(checkout, folder, "study.yaml", "--cores", "2")
+
+
+def partition(checkout: Path, folder: Path) -> float:
+    """The summed time of the jobs for the two specifications that every release has."""
+    study = yaml.safe_load((checkout / "config/studies/northern_california_2000.yaml").read_text())
+    study |= {"specifications": {name: study["specifications"][name] for name in ("single", "dual")}, "scenarios": {}}
+    (folder / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
+    run(checkout, folder, "study.yaml", "--cores", "2", "--scale", "paper", "--", "--until", "partition")
+    results = folder / "results" / study["name"]
+    regions = pd.concat(map(pd.read_parquet, results.glob("stages/partition/dual/*/regions.parquet")))
+    print(f"  {regions['draws'].sum():,.0f} dual-market draws, {regions['effective_draws'].sum():,.0f} effective")
+    return sum(pd.read_csv(path, sep="\t")["s"][0] for path in results.glob("logs/partition/*.tsv"))
+
+
+def sales(checkout: Path, folder: Path) -> float:
+    command = [str(checkout / ".venv/bin/python"), str(checkout / "benchmarks/bench_reader.py")]
+    subprocess.run([*command, "write", str(folder), "5000000"], check=True)
+    lines = [subprocess.check_output([*command, "index", str(folder), "5000000"], text=True) for _ in range(2)]
+    print(f"  {lines[-1].splitlines()[0].rpartition(', ')[2]}")
+    return min(float(line.partition("sales")[2].split()[0]) for line in lines)
+
+
+COMPARISONS: dict[str, Callable[[Path, Path], float]] = {
+    function.__name__: function for function in (starter, sales, default_run, bootstrap, partition)
+}
+
+if __name__ == "__main__":
+    for name in sys.argv[2:] or COMPARISONS:
+        times = []
+        for checkout in (HERE, Path(sys.argv[1]).resolve()):
+            with tempfile.TemporaryDirectory() as scratch:
+                times.append(COMPARISONS[name](checkout, Path(scratch)))
+        show(name, times[0], "s", f"{times[0] / times[1]:.2f} of the release's {times[1]:.1f} s")

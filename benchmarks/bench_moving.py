@@ -1,0 +1,57 @@
+"""Clear 122 markets for simulated households, beside SciPy's root finder on the same excess demand."""
+
+import resource
+import time
+
+import numpy as np
+from scipy.optimize import root
+
+from measure import seconds, show
+from tiebout.arrays import Array
+from tiebout.models.horizontal.known_economy import known_economy
+from tiebout.moving.clearing import BANDS, clear, supply_of
+from tiebout.moving.demand import Demand
+from tiebout.moving.households import Households, Options, Places
+
+COMMUNITIES, ELASTICITY, COST = 122, 2.0, 200.0
+
+
+def by_scipy(people: Households, places: Places) -> None:
+    """At the last band, with our derivatives, and with each household's options within 10% of the old prices."""
+    start, options = time.perf_counter(), Options.of(people, places, COST)
+    supply = supply_of(places, options, ELASTICITY)
+    band, box = BANDS[-1] * supply.q_per_log_price(places.prices), (supply.q(places.prices * x) for x in (0.9, 1.1))
+    demand = Demand(options, np.arange(len(people.home)), band, next(box), next(box), 0)
+
+    def excess(log_prices: Array) -> tuple[Array, Array]:
+        prices = np.exp(log_prices)
+        (wanted, slopes), room = demand.at(supply.q(prices), with_slopes=True), supply.room(prices)
+        slopes = slopes * supply.q_per_log_price(prices) - np.diag(supply.exponent * room)
+        return (wanted - room) / supply.stock, slopes / supply.stock[:, None]
+
+    found = root(excess, np.log(places.prices), jac=True, method="lm", options={"maxiter": 200})
+    remark = f"excess demand {np.abs(found.fun).max():.1g} after {found.nfev} evaluations"
+    show("  baseline: scipy.optimize.root", time.perf_counter() - start, "s", remark)
+
+
+def measure(size: int) -> tuple[Households, Places]:
+    generator = np.random.default_rng(0)
+    economy = known_economy(COMMUNITIES, size, generator, works=False)
+    people, places = (
+        economy.households(COST),
+        economy.places(economy.goods[:, 1] * generator.uniform(1, 1.2, COMMUNITIES)),
+    )
+    elapsed, error = (
+        seconds(lambda: clear(people, places, ELASTICITY, COST), 2),
+        clear(people, places, ELASTICITY, COST).market_error,
+    )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    show(f"clear {size:,} households", elapsed, "s", f"excess demand {error:.1g}; the process's peak is {peak:.2f} GB")
+    return people, places
+
+
+if __name__ == "__main__":
+    for count in (50_000, 100_000):
+        measure(count)
+    by_scipy(*measure(200_000))
+    measure(400_000)
