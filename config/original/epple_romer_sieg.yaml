@@ -20,3 +20,4 @@ specifications:
   ers_3: {<<: *paper, estimator: gmm, exogenous: []}
   ers_4: {<<: *paper, estimator: gmm, conditions: both, fixed: {eta: -0.3}}
   ers_5: {<<: *paper, estimator: gmm, conditions: locational, fixed: {eta: -0.3}, exogenous: []}
+  by_price: {<<: *paper, conditions: both, fixed: {eta: -0.3}, rank: price} # Figure 1 needs prices that ascend

@@ -74,6 +74,7 @@ class Atlas:
             axes.plot(places["longitude"], places["latitude"], marker, color=colour, markersize=5, label=name)
         if monitors is not None:
             axes.plot(monitors["longitude"], monitors["latitude"], "k+", markersize=7, label="Monitor")
+        axes.autoscale()  # every place is shown, however thinly settled
         figure.legend(loc="outside upper center", ncols=5)
         return figure
 

@@ -22,7 +22,8 @@ CLEARED = 1e-6  # the greatest excess demand, as a share of a market
 LOWEST_PRICE = 1e-6  # of the old price
 REACH, WIDEST_BOX = 2.0, 0.7  # a box's first half-width in bands, and its greatest in log price
 MOST_BOXES, MOST_STEPS = 80, 200
-LISTED = 300_000  # options at a time, or two for each household if that is more. Wide bands are tried on a sample.
+# Wide bands list most options, so they are tried on a sample. At narrow ones a sample's prices would be a poor start.
+SAMPLED_BANDS, SAMPLED_OPTIONS = 2, 200_000
 
 
 class Cleared(NamedTuple):
@@ -75,19 +76,18 @@ def clear(households: Households, places: Places, supply_elasticity: float, movi
     prices, unit = places.prices, supply.q_per_log_price(places.prices)
     if _nobody_gains(options, supply.q(prices), unit):
         return Cleared(prices, everyone, options.home, np.ones(len(everyone)), 0.0)
-    turn, length, room = _turns(options.home), float(len(prices)), max(LISTED, 2 * len(everyone))
-    for band in BANDS:
-        stride = 1 if band == BANDS[-1] else int(np.ceil(len(everyone) * length / room))
-        rows, reach = np.flatnonzero(turn % stride == 0), REACH * band
+    sample = np.flatnonzero(_turns(options.home) % -(-options.base.size // SAMPLED_OPTIONS) == 0)
+    room = 4 * len(everyone)
+    for number, band in enumerate(BANDS):
+        rows, reach = sample if number < SAMPLED_BANDS else everyone, REACH * band
         for _ in range(MOST_BOXES):
             width = np.exp(min(reach, WIDEST_BOX))
             low, high = supply.q(np.maximum(prices / width, LOWEST_PRICE * places.prices)), supply.q(prices * width)
-            demand = Demand(options, rows, band * unit, low, high, 2 * room)
+            demand = Demand(options, rows, band * unit, low, high, room)
             q, inside = _newton(demand, supply, supply.q(prices), low, high, band * unit, final=band == BANDS[-1])
-            prices, reach = supply.prices(q), 2 * reach
+            prices, reach, room = supply.prices(q), 2 * reach, max(room, 2 * len(demand.place))
             if inside:
                 break
-        length = max(demand.mean_length / 2, 1)
     errors = np.abs(demand.at(q)[0] - supply.room(prices)) / (supply.room(prices) + places.settled)
     _require_cleared(places, prices, errors)
     shares = demand.shares(q)

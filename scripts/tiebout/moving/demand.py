@@ -21,7 +21,7 @@ class Demand:
             places = np.empty(total, np.int32)
             kernels.shortlist(*arguments, places)
         lengths = np.diff(ends, prepend=0)
-        self.household, self.place, self.mean_length = np.repeat(rows, lengths), places[:total], lengths.mean()
+        self.household, self.place = np.repeat(rows, lengths), places[:total]
         home = options.home[self.household]
         stays, column = self.place == home, self.place if options.slope.shape[1] > 1 else 0
         size = np.where(stays, options.home_size[self.household], options.size[self.household, column])
