@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all install test test-studies test-cluster lint benchmark monte-carlo
+.PHONY: all install test test-slow test-cluster lint benchmark monte-carlo
 
 all: $(READY)
 	@$(BIN)/tiebout run --cores $(CORES)
@@ -11,10 +11,11 @@ all: $(READY)
 install: $(READY)
 
 test: lint
-	$(BIN)/pytest -n 2 --dist loadfile -q
+	$(BIN)/pytest -n 2 --dist loadfile -q -m 'not slow'
 
-# The papers' studies in full. Needs pdflatex, with booktabs.
-test-studies: $(READY)
+# The tests that take longest, and the papers' studies in full. Needs pdflatex, with booktabs.
+test-slow: $(READY)
+	$(BIN)/pytest -n 2 -q -m slow
 	$(BIN)/pytest -q tests/studies/study_checks.py
 
 # Needs root, and Debian's slurm-wlm, munge and iproute2.

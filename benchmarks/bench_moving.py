@@ -17,20 +17,23 @@ COMMUNITIES, ELASTICITY, COST = 122, 2.0, 200.0
 
 
 def by_scipy(people: Households, places: Places) -> None:
-    """At the last band, with our derivatives, and with each household's options within 10% of the old prices."""
+    """Over the same narrowing bands, with our derivatives, and the options that prices within 15% could make best."""
     start, options = time.perf_counter(), Options.of(people, places, COST)
     supply = supply_of(places, options, ELASTICITY)
-    band, box = BANDS[-1] * supply.q_per_log_price(places.prices), (supply.q(places.prices * x) for x in (0.9, 1.1))
-    demand = Demand(options, np.arange(len(people.home)), band, next(box), next(box), 0)
+    unit, log_prices = supply.q_per_log_price(places.prices), np.log(places.prices)
+    low, high = supply.q(places.prices / 1.15), supply.q(places.prices * 1.15)
 
-    def excess(log_prices: Array) -> tuple[Array, Array]:
+    def excess(log_prices: Array, demand: Demand) -> tuple[Array, Array]:
         prices = np.exp(log_prices)
         (wanted, slopes), room = demand.at(supply.q(prices), with_slopes=True), supply.room(prices)
         slopes = slopes * supply.q_per_log_price(prices) - np.diag(supply.exponent * room)
         return (wanted - room) / supply.stock, slopes / supply.stock[:, None]
 
-    found = root(excess, np.log(places.prices), jac=True, method="lm", options={"maxiter": 200})
-    remark = f"excess demand {np.abs(found.fun).max():.1g} after {found.nfev} evaluations"
+    for band in BANDS:
+        demand = Demand(options, np.arange(len(people.home)), band * unit, low, high, 0)
+        found = root(excess, log_prices, (demand,), jac=True, method="lm", options={"maxiter": 30})
+        log_prices = found.x
+    remark = f"excess demand {np.abs(found.fun).max():.1g}"
     show("  baseline: scipy.optimize.root", time.perf_counter() - start, "s", remark)
 
 
@@ -54,4 +57,3 @@ if __name__ == "__main__":
     for count in (50_000, 100_000):
         measure(count)
     by_scipy(*measure(200_000))
-    measure(400_000)

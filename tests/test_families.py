@@ -86,6 +86,7 @@ def test_simulate_check_estimate_value_and_report(family, tmp_path):
     assert (tmp_path / "town/tables" / f"welfare_{scenario}.tex").exists()
 
 
+@pytest.mark.slow
 @each_family
 def test_a_design_runs(family):
     summary = monte_carlo_summary(family.name, [monte_carlo_batch(family.name, 0, 1, 0, PAPERS)], PAPERS)

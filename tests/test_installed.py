@@ -37,6 +37,7 @@ def repository(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_init_then_run(tmp_path, repository, route):
     venv.create(tmp_path / "env", symlinks=True)
@@ -81,6 +82,7 @@ def test_check_lists_everything_and_init_overwrites_nothing(tmp_path, capsys):
         assert text in errors
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_without_redoing_finished_bins(tmp_path):
     main(["init", str(tmp_path)])
     study = tmp_path / "study.yaml"

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from helpers import ROOT
+from helpers import ROOT, simulated, write_study
 from tiebout.launcher import snakemake_command
 
 KERNEL = """
@@ -94,3 +94,12 @@ def test_the_status_command_reads_a_stand_in_scheduler(tmp_path, program, answer
 def test_the_conda_file_holds_the_pins_itself():
     pins = [line for line in (ROOT / "envs/requirements.txt").read_text().splitlines() if not line.startswith("#")]
     assert yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"][-1] == {"pip": pins}
+
+
+def test_jobs_give_the_same_results_with_and_without_a_warm_process(tmp_path):
+    write_study(tmp_path, simulated(count=20)[1], specifications={"base": {"model": "hedonic"}})
+    for switch in "01":
+        command = [sys.executable, "-m", "tiebout", "run", "study.yaml", "--results", switch]
+        target = ["--", f"{switch}/town/estimates.csv"]
+        subprocess.run([*command, *target], cwd=tmp_path, env=os.environ | {"TIEBOUT_WARM": switch}, check=True)
+    assert (tmp_path / "0/town/estimates.csv").read_text() == (tmp_path / "1/town/estimates.csv").read_text()

@@ -138,6 +138,15 @@ def test_starts_means_and_bounds_match_the_exact_partition(rho):
     assert np.mean(np.array(errors) > -0.002) > 0.97
 
 
+@pytest.mark.parametrize("rho", [-0.01, -0.15])
+def test_few_draws_find_the_better_of_two_corners(rho):
+    landscape = market(30, rho)
+    _, _, _, high, per_alpha = list(exact_partition(landscape, 200))[4]
+    region, draws = drawn(landscape, 4, None, 2000)
+    for few in draws.reshape(-1, 20, draws.shape[1]).swapaxes(0, 1):
+        assert (region.mwtp_bounds(few)[1] > 0.99 * (per_alpha * high[:, None]).max(axis=0)).all()
+
+
 def test_a_very_thin_region_is_found_and_an_empty_one_is_not():
     landscape = replace(kuminoff_example.EXAMPLE, caps=np.full(2, 1e5))
     for price, exists in ((1.25 - 1e-7, True), (1.25 + 1e-7, False)):

@@ -85,6 +85,7 @@ def test_a_moved_project_and_a_touched_file_rerun_nothing(project):
     assert jobs(project, "draft") == set()
 
 
+@pytest.mark.slow
 def test_random_edits_give_a_fresh_runs_results(project):
     generator = np.random.default_rng(0)
     added = {"specification": "base", "change": {"school": {"add": generator.random()}}}

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from tiebout import __version__
+from tiebout import __version__, warm
 from tiebout.errors import InputError, TieboutError
 from tiebout.files import lists_note
 from tiebout.launcher import launch, snakemake_command, workflow_root
@@ -61,6 +61,8 @@ def run(arguments: argparse.Namespace) -> int:
     command = snakemake_command(
         arguments.study, results, arguments.scale, arguments.cores, arguments.profile, arguments.rest
     )
+    if not arguments.profile:
+        warm.start()  # it loads while Snakemake does
     return launch(command, results, verbose=arguments.verbose)
 
 

@@ -1,9 +1,11 @@
-"""The normal distribution's hazard, for censored and truncated data."""
+"""What several floors need of the normal distribution."""
 
 import numpy as np
 from scipy.special import erfcx
 
 from tiebout.arrays import Array
+
+Z_95 = 1.959964
 
 
 def normal_hazard(x: Array) -> Array:

@@ -25,11 +25,16 @@ from typing import Any, NoReturn
 SOCKET_VARIABLE, SWITCH = "TIEBOUT_WARM_SOCKET", "TIEBOUT_WARM"
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _RUNNER = "tiebout.jobs"
+# What nearly every study needs, in the order that it does. Some stages import these only as they run.
+_USUAL = [
+    *(_RUNNER, "pyarrow.parquet", "pyarrow.dataset", "tiebout.compiled", "tiebout.housing.stages", "linearmodels.iv"),
+    *("tiebout.report.study", "matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"),
+]
 
 
-def start(modules: list[str]) -> None:
-    """Start a warm process that loads `modules` while it is idle, and ends when this one does."""
-    if sys.platform != "linux" or os.environ.get(SWITCH) == "0":
+def start() -> None:
+    """Start a warm process, unless there is one. It ends when this process does."""
+    if sys.platform != "linux" or os.environ.get(SWITCH) == "0" or os.path.exists(os.environ.get(SOCKET_VARIABLE, "")):
         return
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         folder = tempfile.mkdtemp(prefix="tiebout-")  # only its owner can reach the socket
@@ -37,12 +42,17 @@ def start(modules: list[str]) -> None:
         listener.bind(path := f"{folder}/jobs")
         listener.listen(1024)
         opening = f"import sys; sys.path[0] = {str(Path(__file__).parent.parent)!r}; import tiebout.warm as warm"
-        command = [sys.executable, "-c", f"{opening}; warm.serve({listener.fileno()}, {[_RUNNER, *modules]!r})"]
+        command = [sys.executable, "-c", f"{opening}; warm.serve({listener.fileno()})"]
         process = subprocess.Popen(
             command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()], env=os.environ | _ONE_THREAD
         )
         atexit.register(process.kill)
         os.environ[SOCKET_VARIABLE] = path
+
+
+def shun() -> None:
+    """Keep this process's jobs from a warm process that its parent started."""
+    os.environ.pop(SOCKET_VARIABLE, None)
 
 
 def handed_over(request: dict[str, Any]) -> int | None:
@@ -64,14 +74,14 @@ def handed_over(request: dict[str, Any]) -> int | None:
     return 1
 
 
-def serve(descriptor: int, modules: list[str]) -> NoReturn:
+def serve(descriptor: int) -> NoReturn:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     gc.disable()
-    listener = socket.socket(fileno=descriptor)
+    listener, modules = socket.socket(fileno=descriptor), list(_USUAL)
     while True:
         ready = select.select([sys.stdin, listener], [], [], 0 if modules else None)[0]
-        if sys.stdin in ready:  # Snakemake has ended
+        if sys.stdin in ready:  # the run has ended
             shutil.rmtree(Path(listener.getsockname()).parent, ignore_errors=True)
             os._exit(0)
         if not ready:

@@ -16,12 +16,6 @@ def path_of(task):
 
 TASKS = {path_of(item): item for task in with_ancestors(RUN.targets) for item in (*MEMO.compilations(task), task)}
 REPORT = RUN.targets[0]
-# What stages of each kind import only as they run.
-LOADED_LATE = {
-    "tables": ["pyarrow.parquet", "pyarrow.dataset"],
-    "demand": ["linearmodels.iv"],
-    "exhibits": ["matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"],
-}
 
 
 @cache
@@ -80,18 +74,12 @@ def report_download(name, received, size):
     EVENTS.send("download", name=name, received=received, size=size)
 
 
-def warm_up():
-    """Load what the waiting jobs will need, apart from the code that some of them have yet to compile."""
-    waiting = [task for task in TASKS.values() if task.output not in current()]
-    if waiting and not workflow.non_local_exec and not workflow.deployment_settings.deployment_method:
-        ready = [task for task in waiting if not MEMO.compilations(task)]
-        modules = [name for task in ready for name in (*task.imports(), *LOADED_LATE.get(task.kind, ()))]
-        warm.start(list(dict.fromkeys(modules)))
-
-
 def prepare():
     """A user's tables are checked against the whole study before any job, even when they are cached."""
-    warm_up()
+    if workflow.non_local_exec or workflow.deployment_settings.deployment_method:
+        warm.shun()
+    else:
+        warm.start()
     from tiebout.study.checkup import check_study
 
     with plain_errors():

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 from tiebout.arrays import Array, Values
 from tiebout.caveats import Caveat
+from tiebout.normal import Z_95
 
 STATUSES = ("fixed", "ok", "weak", "at_bound", "not_converged")  # from best to worst
 
@@ -28,7 +29,7 @@ def adjusted_error(influence: Array) -> float:
         return error
     count, unevenness = len(influence), np.sum((influence / error) ** 4)
     freedom = 2 / max(unevenness - 1 / count, 2 / count)
-    return error * float(stdtrit(freedom, 0.975) / ndtri(0.975))
+    return error * float(stdtrit(freedom, 0.975) / Z_95)
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,12 @@ from tiebout.housing.area import Area
 from tiebout.housing.settings import HousingSettings
 from tiebout.housing.stages import estimate_area
 from tiebout.models.protocol import Family
+from tiebout.normal import Z_95
 from tiebout.published import Published
 from tiebout.results import NamedTables, Result
 from tiebout.tables.columns import Tables
 from tiebout.tables.inputs import checked_inputs
 from tiebout.tables.settings import Data, TableSettings
-
-Z_95 = 1.959964
 
 
 class SampleStudy(NamedTuple):

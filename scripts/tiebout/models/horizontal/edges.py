@@ -17,10 +17,10 @@ NOT_FOUND = -1e300
 # An edge is sought widely and then close by, where rivals are planes more exactly. A reach is in units of the draws'
 # extent, and its tolerance in units of their range of gains. Later attempts stay nearer to where they start.
 CLOSE_BY = 0.15
-REACHES = (((3.0, 1e-2), (CLOSE_BY, 1e-3)), ((0.5, 1e-2), (CLOSE_BY, 1e-3)))
-FAR = 0.5
+REACHES = (((3.0, 1e-2), (CLOSE_BY, 1e-3)), ((0.3, 1e-2), (CLOSE_BY, 1e-3)))
+FAR = 0.3
 # The most searches, and how far behind a start may be. A few draws say less about where the corners are.
-FEW_DRAWS, EFFORT_FOR_FEW, EFFORT_FOR_MANY = 200, (5, 2.0), (3, 0.5)
+FEW_DRAWS, EFFORT_FOR_FEW, EFFORT_FOR_MANY = 200, (5, 1.0), (3, 0.3)
 
 
 @hot
@@ -164,7 +164,7 @@ def _pushed(region: tuple, bench: Bench, points: Array, gains: Array, change: Ar
                 start = row
         if start < 0 or sign * gains[start] < record - hopeless * spread:
             break
-        free[start] = 1.0
+        free[start] = min(attempt, 1)  # the wide search may leave its start's own corner, so that is tried again
         for i in range(size):
             v[i] = points[start, i]
         found = NOT_FOUND

@@ -56,7 +56,9 @@ class Partition:
 
     def measured(self, region: Region, draws: Array) -> Array:
         """The columns of `measures`. MWTP is for one unit of improvement in the amenity."""
-        return np.concatenate([region.parameters(draws), draws[..., -2:-1], region.mwtp(draws) * self.units], axis=-1)
+        flat = np.asfortranarray(draws.reshape(-1, draws.shape[-1]))  # the work is by column
+        columns = np.vstack([region.parameters(flat).T, flat[:, -2], (region.mwtp(flat) * self.units).T])
+        return columns.T.reshape(*draws.shape[:-1], -1)
 
     def _explore(self, cell: dict, draws: int, landscape: Landscape | None = None) -> tuple[Array, Array]:
         """One row of summaries (all missing for an empty region), and the draws to keep."""
@@ -65,10 +67,14 @@ class Partition:
             return np.full(len(self._columns()), np.nan), self._no_draws
         measures, flat = self.measured(region, chains), chains.reshape(-1, chains.shape[-1])
         mixing = kernels.mixing(np.ascontiguousarray(measures[..., : len(self.parameters) - 1]))
-        measures, bounds = measures.reshape(len(flat), -1), region.mwtp_bounds(flat)
+        measures = measures.reshape(len(flat), -1)
+        # The bounds of a cell that holds nobody have no weight in any result, so they are not sought.
+        bounds = region.mwtp_bounds(flat) if cell["households"] else np.zeros((2, len(self.names)))
+        even = np.full(len(flat), 1 / len(flat))  # products are several times faster than sums down columns
+        means = even @ measures
         capped = bounds[1] >= CAP_REACHED * region.caps
-        row = [[len(flat), *mixing], measures.mean(axis=0), measures.var(axis=0), *(bounds * self.units), capped]
-        kept = np.linspace(0, len(flat) - 1, KEPT).astype(int)
+        row = [[len(flat), *mixing], means, even @ (measures - means) ** 2, *(bounds * self.units), capped]
+        kept = np.arange(KEPT) * (len(flat) - 1) // (KEPT - 1)
         return np.concatenate(row), np.hstack([flat[kept], measures[kept]])
 
     def _columns(self) -> list[str]:

@@ -22,7 +22,7 @@ from tiebout.models.horizontal.rivals import (
 from tiebout.models.horizontal.suspects import Bench, count_doubtful, new_bench, seat_doubtful, try_suspects
 
 ROUNDS = 5  # of fitting the axes
-WIDTH = 7.0  # of a slice's bracket, in standard deviations
+WIDTH = 6.5  # of a slice's bracket, in standard deviations
 WHOLE_LINE = 0.05  # the chance of a bracket that spans all bounds, and so can reach another piece of the region
 
 

@@ -14,6 +14,7 @@ from tiebout.models.mwtp.results import BuyersValue, MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.models.results import MeanWtp
 from tiebout.models.settings import Scenario
+from tiebout.normal import Z_95
 from tiebout.preferences import box_cox
 from tiebout.tables.policy import amenity_changes
 
@@ -76,7 +77,7 @@ def value_change(
     values = pd.DataFrame(
         {"wtp_pe": wtp(ours), "wtp_rosen": wtp(fit.rosen), "wtp_constant": wtp(ours, flat=True)}, buyers.index
     )
-    ends = [wtp(ours, errors) for errors in (-1.96, 1.96)]
+    ends = [wtp(ours, errors) for errors in (-Z_95, Z_95)]
     weights = pd.Series(sale_weights(buyers), buyers.index)
     mean, *limits = (float(np.average(each, weights=weights)) for each in (values["wtp_pe"], *ends))
     result.mean = MeanWtp(mean, min(limits), max(limits), None, payer="buyer")

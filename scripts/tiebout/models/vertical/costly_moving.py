@@ -6,10 +6,16 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, Values
+from tiebout.housing.area import Area
+from tiebout.inference.bootstrap import Batch, gathered
 from tiebout.models.moving_costs import ESTIMATED, Movers, at_each_cost
+from tiebout.models.settings import Scenario
 from tiebout.models.vertical.households import household_types
+from tiebout.models.vertical.market import Market
 from tiebout.models.vertical.policy import Policy
-from tiebout.models.vertical.results import Incidence
+from tiebout.models.vertical.results import Incidence, IndexFit
+from tiebout.models.vertical.scenario import value_scenario
+from tiebout.models.vertical.settings import Joint, TwoStage
 from tiebout.moving.households import Households, Places
 from tiebout.preferences import Preferences
 
@@ -32,7 +38,12 @@ def vertical_movers(policy: Policy, values: Values, wtp_pe: Array) -> Movers:
     return Movers(places, households, everyone, (everyone[0::2], everyone[1::2]), wtp_pe, shares)
 
 
-def with_moving_costs(free: Incidence, policy: Policy, values: Values) -> Incidence:
+def welfare(
+    area: Area, estimate: IndexFit, batches: list[Batch], spec: TwoStage | Joint, scenario: Scenario
+) -> Incidence:
+    """The welfare stage of a scenario that has a cost. It is here so that no other loads this compiled code."""
+    policy, values = Policy(Market(area), spec.amenities, scenario), estimate.fit.values
+    free = value_scenario(policy, estimate.fit, gathered(batches))
     costs, exact = policy.scenario.moving_cost, free.communities
     if not costs or exact is None or free.groups is None or free.incomes is None:
         return free

@@ -16,7 +16,8 @@ def estimation(planner: Planner, name: str, spec: TwoStage | Joint) -> Estimatio
 
 def valuation(planner: Planner, name: str, scenario: Scenario, spec: TwoStage | Joint) -> Task:
     estimated = estimation(planner, scenario.valued_by, spec)
-    return valued(planner, name, scenario, spec, estimated, f"{STAGES}.welfare", "welfare")
+    module = "tiebout.models.vertical.costly_moving" if scenario.moving_cost else STAGES
+    return valued(planner, name, scenario, spec, estimated, f"{module}.welfare", "welfare")
 
 
 def bootstrapped(planner: Planner, name: str, spec: Vertical, estimator: str, resampler: str) -> Estimation:

@@ -12,7 +12,6 @@ from tiebout.errors import listing
 from tiebout.inference.bootstrap import Replicate, failure_warnings
 from tiebout.inference.fit import Fit, worst
 from tiebout.models.concentration import concentration_warnings
-from tiebout.models.monte_carlo import Z_95
 from tiebout.models.results import MeanWtp
 from tiebout.models.vertical.coordinates import CURVATURE
 from tiebout.models.vertical.households import INCOME_GROUPS
@@ -21,6 +20,7 @@ from tiebout.models.vertical.intervals import wtp_range, wtp_uncertainty
 from tiebout.models.vertical.policy import Policy
 from tiebout.models.vertical.results import Incidence
 from tiebout.models.vertical.welfare import Welfare
+from tiebout.normal import Z_95
 
 CLOSE_ELASTICITIES = 0.1
 

@@ -43,10 +43,4 @@ def bootstrap(
 def welfare(
     area: Area, estimate: IndexFit, batches: list[Batch], spec: TwoStage | Joint, scenario: Scenario
 ) -> Incidence:
-    policy = Policy(Market(area), spec.amenities, scenario)
-    free = value_scenario(policy, estimate.fit, gathered(batches))
-    if not scenario.moving_cost:
-        return free
-    from tiebout.models.vertical.costly_moving import with_moving_costs  # here, because it loads compiled code
-
-    return with_moving_costs(free, policy, estimate.fit.values)
+    return value_scenario(Policy(Market(area), spec.amenities, scenario), estimate.fit, gathered(batches))
