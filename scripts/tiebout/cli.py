@@ -63,7 +63,10 @@ def run(arguments: argparse.Namespace) -> int:
     )
     if not arguments.profile:
         warm.start()  # it loads while Snakemake does
-    return launch(command, results, verbose=arguments.verbose)
+    try:
+        return launch(command, results, verbose=arguments.verbose)
+    finally:
+        warm.stop()
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -17,7 +17,7 @@ import sys
 import tempfile
 import threading
 import traceback
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
@@ -32,13 +32,17 @@ _USUAL = [
 ]
 
 
+_STARTED = ExitStack()
+stop = atexit.register(_STARTED.close)
+
+
 def start() -> None:
-    """Start a warm process, unless there is one. It ends when this process does."""
+    """Start a warm process, unless there is one. It ends at `stop`, or when this process does."""
     if sys.platform != "linux" or os.environ.get(SWITCH) == "0" or os.path.exists(os.environ.get(SOCKET_VARIABLE, "")):
         return
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         folder = tempfile.mkdtemp(prefix="tiebout-")  # only its owner can reach the socket
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        _STARTED.callback(shutil.rmtree, folder, ignore_errors=True)
         listener.bind(path := f"{folder}/jobs")
         listener.listen(1024)
         opening = f"import sys; sys.path[0] = {str(Path(__file__).parent.parent)!r}; import tiebout.warm as warm"
@@ -46,7 +50,9 @@ def start() -> None:
         process = subprocess.Popen(
             command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()], env=os.environ | _ONE_THREAD
         )
-        atexit.register(process.kill)
+        _STARTED.enter_context(process)
+        _STARTED.callback(process.kill)
+        _STARTED.callback(shun)
         os.environ[SOCKET_VARIABLE] = path
 
 
@@ -63,7 +69,7 @@ def handed_over(request: dict[str, Any]) -> int | None:
         try:
             connection.connect(path)
             socket.send_fds(connection, [b"."], [1, 2])
-            connection.sendall(json.dumps(request).encode() + b"\n")
+            connection.sendall(json.dumps(request | {"folder": os.getcwd()}).encode() + b"\n")
             if not connection.recv(1):
                 return None
         except OSError:
@@ -117,6 +123,7 @@ def _work(connection: socket.socket, streams: list[int], request: dict[str, Any]
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         for number, stream in enumerate(streams, 1):
             os.dup2(stream, number)
+        os.chdir(request["folder"])
         connection.send(b".")
         threading.Thread(target=end_with_the_job, daemon=True).start()
         code = import_module(_RUNNER).run_request(request)
