@@ -151,8 +151,8 @@ exhibits:
     note: The starting air weight, 0.3, is inferred.
   - {exhibit: Figure 3, kind: compared, output: figures/map_labour_markets.pdf, stand_in: The geography is invented.}
   - {exhibit: Figure 4, kind: compared, output: figures/regions_vertical.pdf}
-  - {exhibit: Figure 5, kind: compared, output: figures/regions_single.pdf}
-  - {exhibit: Figure 6, kind: compared, output: figures/regions_dual.pdf}
+  - {exhibit: Figure 5, kind: compared, output: figures/regions_single_his_rho.pdf}
+  - {exhibit: Figure 6, kind: compared, output: figures/regions_dual_his_rho.pdf}
   - exhibit: Beyond the paper, single market
     kind: compared
     stand_in_only: true
