@@ -18,7 +18,7 @@ COMPARED = {
     "estimates": ["estimate", "lower", "upper"],
     "welfare": ["price_after", "wtp_pe", "wtp_ge", "wtp_ge_se", "wtp_ge_lower", "wtp_ge_upper"],
 }
-OTHER_DRAWS = {"horizontal": 0.15}  # its sampler made other draws, and this median moves by 5% with the seed
+OTHER_DRAWS = {"horizontal": 0.15}  # that release's sampler made other draws
 CORRECTION = 0.01  # that release did not correct nu for noise in incomes, of which these economies have little
 
 
