@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.optimize import brentq
 
 import tiebout
+from market_clearing import clear_markets_in_turn
 from tiebout.models.horizontal import equilibrium
 from tiebout.models.horizontal.known_economy import MARKETS, TASTES, WAGES, known_economy
 from tiebout.moving.outcomes import resettle
@@ -45,13 +45,7 @@ def brute_force(choices, old_prices, stock):
         home, income, _ = choices(prices)
         return (income[home == j] ** TASTES.nu).sum() - stock[j] * (price / old_prices[j]) ** (ELASTICITY - TASTES.eta)
 
-    for _ in range(400):
-        before = prices.copy()
-        for j in range(COUNT):
-            prices[j] = brentq(excess, 0.7 * before[j], 1.4 * before[j], (j,), xtol=1e-6)
-        if np.abs(prices / before - 1).max() < 1e-5:
-            return prices
-    raise AssertionError("Brute force did not settle.")
+    return clear_markets_in_turn(excess, prices, (0.7, 1.4), rounds=400)
 
 
 @pytest.mark.parametrize(("works", "cost"), [(False, 0), (True, 0), (True, 200)])

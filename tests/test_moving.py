@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
-from scipy.optimize import brentq
 
 import tiebout
 from helpers import simulated, study_content
+from market_clearing import clear_markets_in_turn
 from tiebout.errors import InputError, ModelError
 from tiebout.models.horizontal.simulate import People, clearing_prices
 from tiebout.moving.households import Households, Places
@@ -68,13 +68,7 @@ def brute_force(people, places, elasticity, cost):
         supply = stock[j] * (price / places.prices[j]) ** (elasticity - TASTES.eta)
         return people.weight[there] @ income[there, j] ** TASTES.nu - supply
 
-    for _ in range(300):
-        before = prices.copy()
-        for j in range(count):
-            prices[j] = brentq(excess, 0.5 * before[j], 2 * before[j], (j,), xtol=1e-6)
-        if np.abs(prices / before - 1).max() < 1e-5:
-            return prices
-    raise AssertionError("Brute force did not settle.")
+    return clear_markets_in_turn(excess, prices, (0.5, 2), rounds=300)
 
 
 @pytest.mark.parametrize(("jobs", "elasticity", "cost"), [(False, 2, 0), (False, 0.5, 300), (True, 1, 100)])
