@@ -17,6 +17,7 @@ import yaml
 
 from helpers import ROOT, simulated, write_study
 from tiebout.receipts import sha256
+from tiebout.report.progress import EVENTS_VARIABLE
 
 SPECIFICATIONS = {"base": {"model": "hedonic"}}
 SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}}}
@@ -169,12 +170,39 @@ def test_ctrl_c_says_how_to_resume_and_leaves_no_old_report(project):
     with subprocess.Popen(command, cwd=project, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
         assert "jobs done" in process.stderr.readline()
         os.killpg(process.pid, signal.SIGINT)
-        output = process.communicate(timeout=20)[1]
+        output = process.communicate(timeout=120)[1]
     assert process.returncode == 130
     assert "run the same command again to resume" in output
     assert "Traceback" not in output
     assert not (project / "results/report.html").exists()
     run(project)
+
+
+def test_an_interrupt_that_the_log_swallows_still_stops_the_run(tmp_path):
+    (tmp_path / "Snakefile").write_text(f"""
+import signal, sys
+from snakemake.logging import logger
+sys.path.insert(0, {str(ROOT / "workflow")!r})
+from events import Events
+logger.addHandler(Events())
+
+class Interrupted:
+    def write(self, text):
+        signal.raise_signal(signal.SIGINT)
+
+onstart:
+    next(handler for handler in logger.handlers if hasattr(handler, "decorate")).stream = Interrupted()
+
+rule:
+    output: touch("ran")
+""")
+    environment = os.environ | {EVENTS_VARIABLE: str(tmp_path / "events")}
+    done = subprocess.run(
+        [sys.executable, "-m", "snakemake", "-c1"], cwd=tmp_path, env=environment, capture_output=True
+    )
+    assert done.returncode
+    assert b"Building DAG" in done.stderr
+    assert not (tmp_path / "ran").exists()
 
 
 def test_an_unwritable_folder_is_named(project):

@@ -4,24 +4,34 @@ import json
 import logging
 import os
 import signal
+import sys
+import threading
 from typing import Any
 
 from tiebout.report.progress import EVENTS_VARIABLE
 
 
-def _interrupt_once(number: int, frame: object) -> None:
-    """Ctrl-C arrives both from the terminal and from `tiebout run`, and a second interrupt can hang Snakemake."""
-    signal.signal(signal.SIGINT, lambda *_: None)
-    raise KeyboardInterrupt
-
-
 class Events(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
+        self._unheeded = False
         # Taken out of the environment, so that no job writes there too.
         self.path = os.environ.pop(EVENTS_VARIABLE, None)
         if self.path:
-            signal.signal(signal.SIGINT, _interrupt_once)
+            signal.signal(signal.SIGINT, self._interrupt_once)
+
+    def _interrupt_once(self, number: int, frame: object) -> None:
+        """Ctrl-C arrives both from the terminal and from `tiebout run`, and a second interrupt can hang Snakemake."""
+        signal.signal(signal.SIGINT, lambda *_: None)
+        self._unheeded = True
+        raise KeyboardInterrupt
+
+    def _insist(self) -> None:
+        """Snakemake's log handler swallows an interrupt, as do finalisers. It is heeded once Snakemake logs on it."""
+        if self._unheeded and threading.current_thread() is threading.main_thread():
+            if not isinstance(sys.exception(), KeyboardInterrupt):
+                raise KeyboardInterrupt
+            self._unheeded = False
 
     def send(self, event: str, **details: Any) -> None:
         if self.path:
@@ -29,6 +39,7 @@ class Events(logging.Handler):
                 file.write(json.dumps({"event": event} | details) + "\n")
 
     def emit(self, record: logging.LogRecord) -> None:
+        self._insist()
         about = vars(record)
         match about.get("event"):
             case "run_info":
