@@ -16,6 +16,7 @@ from tiebout.models.horizontal.scenario import bound_scenario
 from tiebout.models.horizontal.simulate import random_market
 from tiebout.models.horizontal.summary import summarise
 from tiebout.models.horizontal.xi import unobserved_good
+from tiebout.models.sensitivity import NO_WEIGHT, Alternative
 from tiebout.models.settings import Scenario
 from tiebout.preferences import Preferences
 from tiebout.study.loading import parse_study
@@ -44,6 +45,39 @@ def test_rho_is_recovered_given_the_true_xi(rho):
     tastes = prepared(economy(rho, 60)[0], subgroup="retired", fixed=DEMAND).tastes
     assert tastes.landscape.preferences.rho == pytest.approx(rho, rel=0.15)
     assert tastes.status == "ok"
+
+
+@pytest.mark.parametrize("endogenous", [None, 0])
+def test_xi_with_no_weight_on_some_places_is_xi_without_them(endogenous):
+    generator = np.random.default_rng(0)
+    goods, prices, rank = generator.normal(size=(40, 2)), generator.lognormal(size=40), generator.permutation(40)
+    kept = np.arange(40) >= 10
+    alone = unobserved_good(prices[kept], goods[kept], 1.0, endogenous, rank[kept], np.ones(30))
+
+    def with_weight(weight):
+        return unobserved_good(prices, goods, 1.0, endogenous, rank, np.where(kept, 1.0, weight))[kept]
+
+    assert with_weight(NO_WEIGHT) == pytest.approx(alone, abs=0.01)
+    assert with_weight(1.0) != pytest.approx(alone, abs=0.01)
+
+
+def test_an_omitted_group_has_no_say_in_rho():
+    tables = dict(economy(-0.013, 60)[0])
+    omitted = np.arange(60) % 3 == 0
+    households = tables["households"]
+    spoiled = households["community"].isin(sorted(tables["communities"]["community"])[::3])
+    levels = np.sort(households["income"].unique())
+    reversed_incomes = households["income"].map(dict(zip(levels, levels[::-1])))
+    tables["households"] = households.assign(income=households["income"].where(~spoiled, reversed_incomes))
+    spec = {"model": "horizontal", "xi": "true_xi", "fixed": DEMAND, "subgroup": "retired"}
+    study, area = area_of(tables, amenities=["school", "air"], bads=[], specifications={"h": spec})
+
+    def rho(area):
+        return CommonTastes(area, study.specifications["h"], [], 0).estimate().landscape.preferences.rho
+
+    without = Alternative("", "", omitted=omitted).weighted_area(area, study.housing_settings())
+    assert rho(without) == pytest.approx(-0.013, rel=0.15)
+    assert rho(area) != pytest.approx(-0.013, rel=0.15)
 
 
 def test_without_a_subgroup_rho_carries_a_warning():
@@ -138,7 +172,10 @@ def test_the_control_function_removes_endogeneity():
     generator = np.random.default_rng(0)
     xi, instrument, noise = generator.standard_normal((3, 1200))
     good = instrument + 0.9 * xi + 0.3 * noise
-    found = [unobserved_good(np.exp(good + xi), good[:, None], 1.0, endogenous, instrument) for endogenous in (None, 0)]
+    found = [
+        unobserved_good(np.exp(good + xi), good[:, None], 1.0, endogenous, instrument, np.ones(len(good)))
+        for endogenous in (None, 0)
+    ]
     naive, controlled = (np.corrcoef(values, xi)[0, 1] for values in found)
     assert controlled > naive + 0.05
 

@@ -11,7 +11,7 @@ from tiebout.tables.results import Incomes, Inputs
 
 @dataclass(frozen=True)
 class Area:
-    """`weights` are a bootstrap's, by community."""
+    """`weights` are by community: a bootstrap's, or those that leave some out."""
 
     inputs: Inputs
     incomes: Incomes

@@ -17,6 +17,8 @@ from tiebout.results import Result
 
 AS_SPECIFIED = "as specified"
 MOST_GROUPS = 30  # the largest are left out in turn
+# An omitted community stays a choice. Its weight is not quite zero, so that its group's effect is defined.
+NO_WEIGHT = 1e-6
 NU_STEP, ETA_STEP, COST_STEP, SHARE_STEP = 0.1, 0.15, 0.01, 0.05
 
 
@@ -36,6 +38,14 @@ class Alternative:
         prices = price_index(area.inputs, area.incomes, self.housing)
         demand = HousingDemand(area.communities, area.incomes, prices, self.housing).known()
         return replace(area, prices=prices, demand=demand)
+
+    def weighted_area(self, area: Area, housing: HousingSettings) -> Area:
+        """As `area`, and the omitted communities have no weight. `housing` is the study's own."""
+        if self.omitted is None:
+            return self.area(area)
+        weights = np.where(self.omitted, NO_WEIGHT, 1.0)
+        demand = HousingDemand(area.communities, area.incomes, area.prices, housing).known(weights)
+        return replace(area, demand=demand, weights=weights)
 
 
 @dataclass(kw_only=True)

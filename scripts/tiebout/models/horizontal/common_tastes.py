@@ -35,6 +35,7 @@ class CommonTastes:
     def __post_init__(self) -> None:
         self.table, self.prices = self.area.communities, self.area.prices.table["price"].to_numpy()
         self.observed, self.per_unit = as_goods(self.table, self.settings.amenities, self.bads, self.settings.shift)
+        self.weights = np.ones(len(self.table)) if self.area.weights is None else self.area.weights
         self.cells = income_cells(self.area.inputs, self.area.incomes, self.settings.income_bins)
         self.values = {"nu": DEFAULT_NU} | self.area.demand.values | self.settings.fixed
         self.values.setdefault("beta", beta_through_centre(self.values))
@@ -79,7 +80,7 @@ class CommonTastes:
         else:
             rank = self.area.prices.table["median_income"].rank().to_numpy()
             endogenous = settings.amenities.index(settings.endogenous) if settings.endogenous else None
-            xi = unobserved_good(self.prices, self.observed, widening, endogenous, rank)
+            xi = unobserved_good(self.prices, self.observed, widening, endogenous, rank, self.weights)
         preferences, goods = Preferences.of(self.values | {"rho": rho}), np.column_stack([self.observed, xi])
         return Landscape(preferences, goods, self.prices, self._caps(preferences, goods.std(axis=0)))
 
@@ -125,7 +126,7 @@ class CommonTastes:
             cells = household_cells(self.area.inputs)
             cells = cells[cells["occupation"] == self.settings.subgroup]
         counts = cells.pivot_table(index="community", columns="income", values="households", aggfunc="sum")
-        return counts.reindex(self.table["community"]).fillna(0)
+        return counts.reindex(self.table["community"]).fillna(0).mul(self.weights, axis=0)
 
     def _estimates(self, values: dict[str, float], status: str) -> pd.DataFrame:
         influence = self.area.demand.influence

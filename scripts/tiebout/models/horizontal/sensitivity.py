@@ -1,4 +1,4 @@
-"""The horizontal models' WTP under uniform preferences, with other caps and assumptions, for a sample of households."""
+"""The horizontal models' WTP with uniform preferences, under other choices, for a sample of households."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ from tiebout.models.horizontal.results import SharedTastes
 from tiebout.models.horizontal.scenario import changes_in_goods
 from tiebout.models.horizontal.settings import DualMarket, Horizontal
 from tiebout.models.planning import Setting
-from tiebout.models.sensitivity import Alternative, Sensitivity, other_assumptions, tried
+from tiebout.models.sensitivity import Alternative, Sensitivity, omissions, other_assumptions, tried
 from tiebout.models.settings import Scenario
 
 HOUSEHOLDS, DRAWS = 300, 40
@@ -24,9 +24,11 @@ def sensitivity(
     def mean_wtp(item: Alternative) -> float:
         keys, own = dict(item.keys), tastes
         factor, other = keys.pop("factor", 1.0), spec.model_copy(update=keys)
-        if keys or item.housing:
+        if keys or item.housing or item.omitted is not None:
             near = tastes.landscape.preferences if tastes.status != "at_bound" else None
-            own = CommonTastes(item.area(area), other.shared_stage(), setting.bads, setting.seed, near).estimate()
+            own = CommonTastes(
+                item.weighted_area(area, setting.housing), other.shared_stage(), setting.bads, setting.seed, near
+            ).estimate()
         partition = Partition(area.inputs, area.incomes, own, other, setting.seed)
         landscape, changes = (
             replace(own.landscape, caps=factor * own.landscape.caps),
@@ -46,4 +48,4 @@ def sensitivity(
         return float(np.average(values, weights=weights))
 
     caps = [Alternative("the caps", f"caps times {factor:g}", {"factor": factor}) for factor in CAP_FACTORS]
-    return tried([*caps, *other_assumptions(area, setting.housing, spec.fixed)], mean_wtp)
+    return tried([*caps, *omissions(area.communities), *other_assumptions(area, setting.housing, spec.fixed)], mean_wtp)

@@ -4,11 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
-from tiebout.housing.demand import HousingDemand
 from tiebout.inference.fit import Fit
 from tiebout.models.planning import Setting
 from tiebout.models.sensitivity import Alternative, Sensitivity, omissions, other_assumptions, other_controls, tried
@@ -20,8 +17,6 @@ from tiebout.models.vertical.policy import Policy
 from tiebout.models.vertical.results import IndexFit
 from tiebout.models.vertical.settings import Joint, Staged, TwoStage, Vertical
 
-# An omitted community stays in the equilibrium. Its weight is not quite zero, so that its group's effect is defined.
-NO_WEIGHT = 1e-6
 STARTS = 3
 
 
@@ -54,11 +49,10 @@ def refitted(
     """With other weights the search starts from the estimate, as in the bootstrap. Otherwise it starts afresh."""
 
     def wtp(item: Alternative) -> float:
-        other, keys, found = item.area(area), spec.model_copy(update=item.keys | {"starts": STARTS}), fit
+        other, found = item.weighted_area(area, setting.housing), fit
+        keys = spec.model_copy(update=item.keys | {"starts": STARTS})
         if item.omitted is not None:
-            weights = np.where(item.omitted, NO_WEIGHT, 1.0)
-            demand = HousingDemand(area.communities, area.incomes, area.prices, setting.housing).known(weights)
-            found = refit(replace(area, demand=demand, weights=weights), keys, setting.seed, fit)
+            found = refit(other, keys, setting.seed, fit)
         elif item.keys or item.housing:
             found = refit(other, keys, setting.seed)
         if found.overall == "not_converged":
