@@ -14,11 +14,13 @@ from numpy.testing import assert_allclose
 
 import tiebout
 from helpers import PAPERS, ROOT, write_study
+from tiebout.exhibits.pieces import Plot
 from tiebout.models import protocol
 from tiebout.models.monte_carlo import monte_carlo_batch, monte_carlo_summary
 from tiebout.models.planning import SCALES, Planner
 from tiebout.models.results import Estimated, Valued
 from tiebout.models.sensitivity import Sensitivity
+from tiebout.report.contents import contents
 from tiebout.report.study import exhibits
 from tiebout.results import Result
 from tiebout.running import Finished, Store, call
@@ -44,7 +46,7 @@ def test_a_family_has_every_module_and_member(family):
 @each_family
 def test_simulate_check_estimate_value_and_report(family, tmp_path):
     tables, keys, truth = family.simulate.sample_study(np.random.default_rng(0))
-    path = write_study(tmp_path, tables, **{"amenities": [], "bads": []} | keys)
+    path = write_study(tmp_path, tables, **{"amenities": [], "bads": [], "currency": "EUR"} | keys)
     checkup = check_file(path)
     assert not checkup.problems
     assert set(checkup.obstacles) == set(MODELS)
@@ -85,6 +87,20 @@ def test_simulate_check_estimate_value_and_report(family, tmp_path):
     assert [answer.verdict != "unusable" for answer in page.answers] == [True]
     assert any(study.scenarios[scenario].described() in finding.text for finding in page.findings)
     assert (tmp_path / "town/tables" / f"welfare_{scenario}.tex").exists()
+    for item in contents(study, Finished(tasks, store), valued).exhibits():
+        if isinstance(item, Plot):
+            assert_axes_are_labelled(item.figure)
+
+
+def assert_axes_are_labelled(figure):
+    first = figure.axes[0]
+    rows_are_named = any(label.get_text()[:1].isalpha() for label in first.get_yticklabels())
+    assert first.get_ylabel() or figure.get_supylabel() or rows_are_named
+    for axes in figure.axes:
+        assert axes.get_xlabel()
+        for label in (axes.get_xlabel(), axes.get_ylabel()):
+            if re.match(r"(Mean |Median )?(WTP|MWTP|willingness|[Hh]ousehold income|income,)", label):
+                assert "EUR a year" in label
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ simulated: true
 data: {communities: communities.csv, incomes: incomes.csv, housing: housing.csv}
 user_cost: {interest: 0.10}
 currency: $
+labels: {spending: {unit: $ a household}, crime: {unit: rate}}
 amenities: [spending, crime]
 bads: [crime]
 specifications:

@@ -35,6 +35,10 @@ PREFIXES = {
     "control": "control for {}",
     "buyer": "effect of buyers' {}",
 }
+# An axis says MONEY where the study's currency belongs.
+MONEY = "money a year"
+INCOME_AXIS, PRICE_AXIS = f"Household income, {MONEY}", "Price of a unit of housing, index"
+GOOD_AXIS, TASTE_AXIS = "Public good g, in units of the first amenity", "Taste for public goods, ln alpha"
 # Keys that a reader is told to type, formulas, and quoted names stay as they are.
 _LITERAL = r"\{[^{}]*\}+|(?<!\w)'[^']*'(?!\w)|log\(price\) ~[^,]*|\w+: \[[^\]]*\]"
 
@@ -82,10 +86,10 @@ class Wording:
         return self.name(column) + (f" ({self.units[column]})" if column in self.units else "")
 
     def axis(self, label: str) -> str:
-        if (last := label.rpartition(" ")[2]) in self.units and not label.startswith("Weight"):
-            return f"{self.text(label)} ({self.units[last]})"
-        annual = r"(?<=WTP) a year|(?<=ousehold income)(?=$| \()"
-        return self.text(re.sub(annual, lambda _: f", {self.a_year}", label) if self.currency else label)
+        """A label that ends with a column's name gets that column's unit."""
+        worded = self.a_year.join(map(self.text, label.split(MONEY)))
+        units = (unit for column, unit in self.units.items() if re.search(rf"(^|\s){re.escape(column)}$", label))
+        return f"{worded} ({unit})" if (unit := next(units, None)) else worded
 
     @property
     def a_year(self) -> str:

@@ -6,6 +6,7 @@ import pandas as pd
 from tiebout.exhibits.numbers import labelled, money, percent
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table
 from tiebout.exhibits.style import BLUE, GREEN, GREY, ORANGE, panels, plain_numbers
+from tiebout.exhibits.wording import MONEY
 from tiebout.models.results import Valued
 
 _CASE = {"supply_elasticity": "Supply elasticity", "moving_cost": "Moving cost"}
@@ -42,7 +43,7 @@ def add_moving(chapter: Chapter, name: str, value: Valued, currency: str) -> Non
             f"At supply elasticity {area['supply_elasticity'].iloc[0]:g}. Hollow points are rough, from half of the "
             "households. The curve need not run straight to the value with no moving, because prices change too."
         )
-        chapter.exhibits.append(Plot(f"moving_{name}", "From free moving to none", _curve(area, currency), note))
+        chapter.exhibits.append(Plot(f"moving_{name}", "From free moving to none", _curve(area), note))
     if (incomes := value.moving_incomes) is not None:
         shown = labelled(incomes, _CASE | {"income_quintile": "Quintile"} | _WTP | _SHARES, _SHARES)
         note = "Annual means, by fifth of incomes."
@@ -65,14 +66,14 @@ def _finding(name: str, asked: pd.DataFrame, currency: str) -> str:
     return f"Once prices adjust in scenario {name}, mean WTP is {'; '.join(parts)}."
 
 
-def _curve(area: pd.DataFrame, currency: str) -> object:
+def _curve(area: pd.DataFrame) -> object:
     rows = area[area["supply_elasticity"] == area["supply_elasticity"].iloc[0]]
     rows = rows[rows["tastes"] == rows["tastes"].iloc[0]]
     costs = rows["moving_cost"].to_numpy()
     # Costs are on a log scale, with free moving one step before the least and no moving one step after the greatest.
     logs = np.log10(costs[1:])
     step = max(np.ptp(logs) / 4, 0.5)
-    x, unit = np.concatenate([[logs[0] - step], logs, [logs[-1] + step]]), f"{currency} a year".strip()
+    x = np.concatenate([[logs[0] - step], logs, [logs[-1] + step]])
     figure, (left, right) = panels(2)
     series = (
         (left, np.append(rows["wtp_ge"], rows["wtp_pe"].iloc[0]), BLUE, None),
@@ -85,8 +86,8 @@ def _curve(area: pd.DataFrame, currency: str) -> object:
         axes.plot(x[rough], y[rough], "o", color=colour, markersize=5, markerfacecolor="white")
     left.axhline(rows["wtp_pe"].iloc[0], color=GREY, linewidth=0.7, linestyle=":")
     decades = [10**power for power in range(-9, 19) if logs[0] - 0.1 <= power <= logs[-1] + 0.1]
-    for axes, label in ((left, f"Mean WTP, {unit}"), (right, "Percent of households")):
-        axes.set(xlabel=f"Cost of moving, {unit} (log scale)", ylabel=label)
+    for axes, label in ((left, f"Mean WTP, {MONEY}"), (right, "Percent of households")):
+        axes.set(xlabel=f"Cost of moving, {MONEY} (log scale)", ylabel=label)
         marks = decades[:: 1 + len(decades) // 4]
         axes.set_xticks([x[0], *np.log10(marks), x[-1]], ["Free", *(f"{mark:,.10g}" for mark in marks), "No\nmoving"])
         plain_numbers(axes.yaxis)

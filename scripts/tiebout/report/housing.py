@@ -8,6 +8,7 @@ from tiebout.caveats import Caveat, distinct
 from tiebout.exhibits.numbers import labelled, number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked
 from tiebout.exhibits.style import panels, plain_numbers
+from tiebout.exhibits.wording import MONEY, PRICE_AXIS
 from tiebout.housing.demand import CORRECTED
 from tiebout.housing.results import DemandFit, Prices
 from tiebout.models.settings import MAIN, Study
@@ -102,7 +103,7 @@ def _price_plot(prices: Prices) -> Plot:
         name, place = table.loc[row, "community"], table.loc[row, ["median_income", "price"]]
         side = "left" if offset[0] > 0 else "right"
         axes.annotate(name, tuple(place), xytext=offset, textcoords="offset points", ha=side, fontsize=8)
-    axes.set(xlabel="Median household income (log scale)", ylabel="Price of housing (log scale)")
+    axes.set(xlabel=f"Median household income, {MONEY} (log scale)", ylabel=f"{PRICE_AXIS} (log scale)")
     plain_numbers(axes.xaxis, log=True)
     plain_numbers(axes.yaxis, log=True)
     note = (

@@ -9,6 +9,7 @@ from tiebout.exhibits.maps import Atlas
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Plot
 from tiebout.exhibits.style import BLUE, COLOURS, GREY, panels, plain_numbers
+from tiebout.exhibits.wording import MONEY, TASTE_AXIS
 from tiebout.models.horizontal.results import Partitioned, SharedTastes
 from tiebout.models.settings import MAIN
 from tiebout.models.vertical.results import IndexFit
@@ -29,7 +30,7 @@ def distribution_plot(fits: Mapping[str, Partitioned]) -> Plot:
             part["level"], part["lower"], part["upper"], color=BLUE, alpha=0.2, linewidth=0, label="Between the bounds"
         )
         axes.plot(part["uniform"], part["level"], color=BLUE, label="Uniform in each region")
-        axes.set(title=f"{name}: {amenity}", xlabel="MWTP a year", ylabel="Share below")
+        axes.set(title=name, xlabel=f"MWTP, {MONEY}, for a unit of\n{amenity}", ylabel="Share of households below")
         plain_numbers(axes.xaxis)
     all_axes[0].legend(loc="lower right")
     return Plot(
@@ -49,7 +50,7 @@ def objective_plots(tastes: Mapping[str, SharedTastes]) -> list[Plot]:
         rho = tastes[name].landscape.preferences.rho
         axes.plot(-table["rho"], table["objective"], "o-", color=colour, label=f"{name}: rho = {number(rho)}")
         axes.axvline(-rho, color=colour, linewidth=0.7, linestyle=":")
-    axes.set(xlabel="Minus rho (log scale)", ylabel="Distance between incomes' tastes (log scale)")
+    axes.set(xlabel="Minus rho (log scale)", ylabel="Gap in ln alpha between incomes (log scale)")
     plain_numbers(axes.xaxis, log=True)
     plain_numbers(axes.yaxis, log=True)
     axes.legend()
@@ -63,6 +64,10 @@ def objective_plots(tastes: Mapping[str, SharedTastes]) -> list[Plot]:
     ]
 
 
+def _weight_axis(column: str) -> str:
+    return f"Weight on {column.removeprefix('gamma_')}, 0 to 1"
+
+
 def region_plot(name: str, draws: pd.DataFrame) -> Plot:
     first, second = (column for column in list(draws.filter(regex="^gamma_"))[:2])
     groups, dual = list(draws.groupby("label", sort=False)), (draws["phi"] > 0).any()
@@ -71,13 +76,13 @@ def region_plot(name: str, draws: pd.DataFrame) -> Plot:
         style = {"s": 3, "alpha": 0.5, "linewidths": 0, "color": COLOURS[position]}
         weights = all_axes[position if dual else 1]
         weights.scatter(part[first], part[second], **style)
-        weights.set(title=label if dual else "", xlabel=f"Weight on {first[6:]}")
+        weights.set(title=label if dual else "", xlabel=_weight_axis(first))
         weights.locator_params(axis="x", nbins=3)
         if not dual:
             all_axes[0].scatter(part[second], part["log_alpha"], label=label, **style)
-    all_axes[0 if dual else 1].set_ylabel(f"Weight on {second[6:]}")
+    all_axes[0 if dual else 1].set_ylabel(_weight_axis(second))
     if not dual:
-        all_axes[0].set(xlabel=f"Weight on {second[6:]}", ylabel="Log taste for public goods, ln alpha")
+        all_axes[0].set(xlabel=_weight_axis(second), ylabel=TASTE_AXIS)
         figure.legend(loc="outside upper center", ncols=3, markerscale=4)
     note = (
         "Uniform draws from the preferences that explain each choice, at an income of "
@@ -111,7 +116,7 @@ def vertical_plots(finished: Finished) -> list[Plot]:
     for rank, end in ((1, log_alpha.iloc[0]), (len(goods), log_alpha.iloc[-1])):
         reach = np.sign(rank - 1.5) * 0.15 * np.ptp(log_alpha)
         axes.plot([rank, rank], [end, end + reach], ":", color=GREY)
-    axes.set(xlabel="Rank of community", ylabel="ln alpha")
+    axes.set(xlabel="Rank of community, lowest first", ylabel=TASTE_AXIS)
     note = (
         f"Specification {name}, at an income of {number(np.exp(values['mu_y']))}. Each community holds one "
         "interval of tastes, and the two at the ends are unbounded."

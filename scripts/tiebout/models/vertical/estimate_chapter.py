@@ -6,6 +6,7 @@ from typing import cast
 from tiebout.exhibits.numbers import labelled
 from tiebout.exhibits.pieces import Chapter, Plot, Table, stacked
 from tiebout.exhibits.style import BLUE, ORANGE, panels, plain_numbers
+from tiebout.exhibits.wording import GOOD_AXIS
 from tiebout.models.estimate_tables import DEMAND_MEANINGS, RHO_MEANING, estimates_table
 from tiebout.models.results import bootstrap_intervals
 from tiebout.models.settings import Study
@@ -60,9 +61,9 @@ def _goods(model: str, fits: Mapping[str, IndexFit]) -> Plot:
         axes.plot(goods["rank"], goods["g"], color=ORANGE, label="Implied by sorting")
         if "g_voted" in goods:
             axes.plot(goods["rank"], goods["g_voted"], "--", color="black", linewidth=1, label="Implied by voting")
-        axes.set(title=name, xlabel="Rank of community")
+        axes.set(title=name, xlabel="Rank of community, lowest first")
         plain_numbers(axes.yaxis)
-    all_axes[0].set_ylabel("Public good, g")
+    figure.supylabel(GOOD_AXIS, fontsize="medium")
     figure.legend(
         *max((axes.get_legend_handles_labels() for axes in all_axes), key=lambda pair: len(pair[0])),
         loc="outside upper center",

@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from tiebout.exhibits.pieces import Chapter, Plot, attributed
 from tiebout.exhibits.style import BLUE, COLOURS, GREY, ORANGE, panels, plain_numbers
+from tiebout.exhibits.wording import INCOME_AXIS, MONEY
 from tiebout.inference.diagnostics import RIDGE
 from tiebout.models.estimate_tables import estimates_table
 from tiebout.models.settings import Study
@@ -50,7 +51,7 @@ def _observed(points: pd.DataFrame, rank: str) -> Any:
     figure, (axes,) = panels()
     for level, part in points.groupby("level"):
         axes.plot(part["rank"], part["observed"], "o-", linewidth=0.7, markersize=2.5, label=QUARTILES[level])
-    axes.set(xlabel=rank, ylabel="Household income (log scale)")
+    axes.set(xlabel=rank, ylabel=f"{INCOME_AXIS} (log scale)")
     plain_numbers(axes.yaxis, log=True)
     figure.legend(loc="outside upper center", ncols=3)
     return figure
@@ -68,7 +69,7 @@ def _fit(points: pd.DataFrame, levels: list[float], rank: str) -> Any:
         _pair(axes, part["rank"], part["observed"], part["predicted"])
         axes.set(title=QUARTILES[level], xlabel=rank)
         plain_numbers(axes.yaxis, log=True)
-    all_axes[0].set_ylabel("Household income (log scale)")
+    all_axes[0].set_ylabel(f"{INCOME_AXIS} (log scale)")
     all_axes[0].legend()
     return figure
 
@@ -86,8 +87,8 @@ def _moments(points: pd.DataFrame, rank: str) -> Plot:
     both = _summaries(points)
     _pair(left, both[0]["community"], *(s["median_income"] * np.exp(s["log_spread"] ** 2 / 2) for s in both))
     _pair(right, both[0]["community"], *(s["log_spread"] for s in both))
-    left.set(title="Mean income", xlabel=rank)
-    right.set(title="Standard deviation of log income", xlabel=rank, ylim=(0, 1.15 * right.get_ylim()[1]))
+    left.set(ylabel=f"Mean income, {MONEY} (log scale)", xlabel=rank)
+    right.set(ylabel="Standard deviation of log income", xlabel=rank, ylim=(0, 1.15 * right.get_ylim()[1]))
     plain_numbers(left.yaxis, log=True)
     left.legend()
     note = "Both are moments of a lognormal drawn through each community's quantiles."
@@ -109,7 +110,7 @@ def _distribution(points: pd.DataFrame, fit: FirstStage) -> Plot:
     axes.plot(
         (edges[1:] + edges[:-1]) / 2, 100 * np.diff(ndtr((logs - mean) / deviation)), color=ORANGE, label="Predicted"
     )
-    axes.set(xlabel="Household income", ylabel="Percent of households in each bar")
+    axes.set(xlabel=INCOME_AXIS, ylabel="Percent of households in each bar")
     plain_numbers(axes.xaxis)
     axes.legend()
     note = "The observed distribution adds up lognormals drawn through each community's quantiles."
@@ -124,8 +125,10 @@ def _ridge(fits: dict[str, FirstStage]) -> Plot:
         for axes, column in ((left, "rmse"), (right, "lambda")):
             axes.plot(profile["nu"], profile[column], color=colour, linewidth=1.2)
             axes.plot(chosen["nu"], chosen[column], "o", color=colour, markersize=7, label=name)
-    left.set(title="Error in log quantiles (RMSE)", xlabel="nu, held fixed", ylim=(0, 1.15 * left.get_ylim()[1]))
-    right.set(title="The lambda that fits best", xlabel="nu, held fixed", ylim=(-1, 1))
+    left.set(
+        ylabel="Error in log income quantiles (RMSE)", xlabel="nu, held fixed", ylim=(0, 1.15 * left.get_ylim()[1])
+    )
+    right.set(ylabel="Best-fitting lambda", xlabel="nu, held fixed", ylim=(-1, 1))
     right.axhline(0, color=GREY, linewidth=0.6)
     left.legend(loc="lower left", title="Value used")
     note = (

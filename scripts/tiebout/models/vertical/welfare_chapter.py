@@ -9,6 +9,7 @@ from tiebout.caveats import distinct
 from tiebout.exhibits.numbers import labelled, money, number, percent
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.style import GREY, panels, plain_numbers
+from tiebout.exhibits.wording import GOOD_AXIS, MONEY, PRICE_AXIS
 from tiebout.models.moving_chapter import add_moving
 from tiebout.models.settings import Scenario
 from tiebout.models.vertical.results import Incidence
@@ -172,8 +173,9 @@ def _by_community(name: str, communities: pd.DataFrame) -> Plot:
     wtp = communities[["wtp_pe", "wtp_ge"]].abs().replace(np.inf, np.nan)
     if wide := wtp.max().max() > 10 * wtp.median().max() > 0:
         left.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(wtp.median().max())))
-    for axes, title in ((left, "WTP a year" + (" (compressed scale)" if wide else "")), (right, "Change in price, %")):
-        axes.set(title=title, xlabel="Price before")
+    wtp_axis = f"WTP, {MONEY}" + (" (compressed scale)" if wide else "")
+    for axes, label in ((left, wtp_axis), (right, "Change in price, %")):
+        axes.set(xlabel="Price of housing before, index", ylabel=label)
         axes.axhline(0, color=GREY, linewidth=0.6)
         plain_numbers(axes.yaxis)
     figure.legend(loc="outside upper center", ncols=4)
@@ -193,7 +195,7 @@ def _choice_sets(name: str, communities: pd.DataFrame) -> Plot:
     for label, (g, price, style) in (sets | {"New equilibrium (GE)": ("g_after", "price_after", "^--")}).items():
         ordered = part.sort_values(price)
         axes.plot(ordered[g], ordered[price], style, linewidth=0.7, markersize=3, alpha=0.8, label=label)
-    axes.set(xlabel="Public good, g", ylabel="Price of housing")
+    axes.set(xlabel=GOOD_AXIS, ylabel=PRICE_AXIS)
     plain_numbers(axes.xaxis)
     axes.legend()
     return Plot(f"choice_sets_{name}", "What households choose among", figure, f"At supply elasticity {elasticity:g}.")

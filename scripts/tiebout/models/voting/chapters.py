@@ -10,6 +10,7 @@ from tiebout.caveats import distinct
 from tiebout.exhibits.numbers import labelled, number
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table, stacked
 from tiebout.exhibits.style import BLUE, GREY, ORANGE, panels, plain_numbers
+from tiebout.exhibits.wording import GOOD_AXIS, INCOME_AXIS, PRICE_AXIS, TASTE_AXIS
 from tiebout.models.settings import Study
 from tiebout.models.vertical.estimate_chapter import MEANINGS, estimate_chapter
 from tiebout.models.vertical.results import Incidence
@@ -136,7 +137,7 @@ def _loci(name: str, fit: VotingFit) -> Plot:
     axes.fill_between(income, low, high, color=BLUE, alpha=0.2, linewidth=0, label=f"Living in {goods['community'][j]}")
     axes.plot(income, low, income, high, color=BLUE, linewidth=0.9)
     axes.plot(income, fit.pivots["locus"][3 * j] + shift, "--", color=ORANGE, label="Its pivotal voters")
-    axes.set(xlabel="Household income (log scale)", ylabel="Log taste for public goods, ln alpha")
+    axes.set(xlabel=f"{INCOME_AXIS} (log scale)", ylabel=TASTE_AXIS)
     plain_numbers(axes.xaxis, log=True)
     axes.legend()
     note = (
@@ -153,7 +154,7 @@ def _frontier(name: str, fit: VotingFit) -> Plot:
     axes.plot(table["g"], table["myopic"], ":", color=GREY, label="As myopic voters see it")
     axes.plot(table["g"], table["indifferent"], "--", color=ORANGE, label="Pivotal voter's indifference curve")
     axes.plot(*table.loc[table["chosen"], ["g", "price"]].to_numpy().T, "ko", markersize=5, label="Observed")
-    axes.set(xlabel="Public good, g", ylabel="Price of housing, tax included")
+    axes.set(xlabel=GOOD_AXIS, ylabel=f"{PRICE_AXIS}, tax included")
     plain_numbers(axes.xaxis)
     axes.legend()
     note = (
