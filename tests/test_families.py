@@ -80,7 +80,7 @@ def test_simulate_check_estimate_value_and_report(family, tmp_path):
     others, mean = store.result(tasks[-1], Sensitivity).rows, store.result(plan.valuation(scenario), Valued).mean
     assert others["wtp"][0] == pytest.approx(mean.wtp, rel=0.2)
     assert others["wtp"].nunique() > 1
-    assert "the sample" in set(others["choice"])
+    assert ("the sample" in set(others["choice"])) == ("communities" in tables)
 
     valued = Finished([plan.valuation(scenario)], store)
     page = exhibits(study, Finished(tasks, store), Finished([], store), valued, PAPERS, tmp_path, [])
