@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -78,6 +79,16 @@ def test_an_omitted_group_has_no_say_in_rho():
     without = Alternative("", "", omitted=omitted).weighted_area(area, study.housing_settings())
     assert rho(without) == pytest.approx(-0.013, rel=0.15)
     assert rho(area) != pytest.approx(-0.013, rel=0.15)
+
+
+@pytest.mark.parametrize("start", [0.6, 1.6])
+def test_a_search_from_nearby_finds_the_same_rho(start):
+    spec = {"model": "horizontal", "xi": "true_xi", "fixed": DEMAND, "subgroup": "retired"}
+    study, area = area_of(economy()[0], amenities=["school", "air"], bads=[], specifications={"h": spec})
+    whole = CommonTastes(area, study.specifications["h"], [], 0).estimate().landscape.preferences
+    walked = CommonTastes(area, study.specifications["h"], [], 0, replace(whole, rho=start * whole.rho)).estimate()
+    assert walked.landscape.preferences.rho == pytest.approx(whole.rho, rel=0.07)  # one step of the grid
+    assert len(walked.objective) < 20
 
 
 def test_without_a_subgroup_rho_carries_a_warning():

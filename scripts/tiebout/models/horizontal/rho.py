@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, weighted_quantiles
+from tiebout.arrays import Array, quantiles_of_mass, weighted_quantiles
 from tiebout.errors import ModelError
 from tiebout.models.horizontal.region import Region, stream
 from tiebout.models.horizontal.results import Landscape
@@ -39,9 +39,10 @@ def distance(landscape: Landscape, counts: pd.DataFrame, seed: int) -> float:
     if mass.sum() < 0.5 * households.sum() or (mass > 0).sum() < 2:
         return np.inf
     pooled, shifts = np.concatenate(indices), landscape.preferences.income_term(np.log(incomes))
+    (distinct, position), homes = np.unique(pooled, return_inverse=True), np.repeat(kept, DRAWS)
     quantiles = np.array(
         [
-            weighted_quantiles(pooled, np.repeat(households[kept, b], DRAWS), LEVELS) + shifts[b]
+            quantiles_of_mass(distinct, np.bincount(position, households[homes, b]), LEVELS) + shifts[b]
             for b in np.flatnonzero(mass)
         ]
     )
@@ -54,7 +55,7 @@ def search_rho(
 ) -> pd.DataFrame:
     """The objective on a coarse grid and then a fine one, with the same random numbers. rho is -slope / `unit`.
 
-    A slope that is expected to be `near` is tried first with its neighbours, which will do if the least is among them.
+    Where the slope is expected to be `near` some value, the search only walks downhill from there.
     """
     if (counts.sum() > 0).sum() < 2:
         raise ModelError("rho needs households at two or more incomes. Add them, or set it with fixed: {rho: ...}.")
@@ -64,12 +65,19 @@ def search_rho(
         return {trial.rho: distance(replace(landscape, preferences=trial), counts, seed) for trial in trials}
 
     if near is not None:
-        close = pd.DataFrame(evaluate(near * FINE_STEP ** np.arange(2, -3, -1)).items(), columns=["rho", "objective"])
-        if 0 < close["objective"].argmin() < len(close) - 1:
-            return close
+        close = evaluate(near * FINE_STEP ** np.arange(-2, 3))
+        while np.isfinite(close[best_rho := min(close, key=close.__getitem__)]):
+            step = FINE_STEP if best_rho == min(close) else 1 / FINE_STEP if best_rho == max(close) else None
+            if step is None or not SLOPES[0] <= (slope := -best_rho * unit * step) <= SLOPES[-1]:
+                return _as_table(close)
+            close |= evaluate(np.array([slope]))
     coarse = evaluate(SLOPES)
     if np.isinf(list(coarse.values())).all():
         raise ModelError("At no rho do preferences within the caps explain half of the households. Raise the caps.")
     best = int(np.argmin(list(coarse.values())))
     fine = np.geomspace(SLOPES[max(best - 1, 0)], SLOPES[min(best + 1, len(SLOPES) - 1)], 2 * REFINEMENTS)[1:-1]
-    return pd.DataFrame(sorted((coarse | evaluate(fine)).items()), columns=["rho", "objective"])
+    return _as_table(coarse | evaluate(fine))
+
+
+def _as_table(objective: dict[float, float]) -> pd.DataFrame:
+    return pd.DataFrame(sorted(objective.items()), columns=["rho", "objective"])

@@ -25,7 +25,7 @@ def sensitivity(
         keys, own = dict(item.keys), tastes
         factor, other = keys.pop("factor", 1.0), spec.model_copy(update=keys)
         if keys or item.housing or item.omitted is not None:
-            near = tastes.landscape.preferences if tastes.status != "at_bound" else None
+            near = tastes.landscape.preferences
             own = CommonTastes(
                 item.weighted_area(area, setting.housing), other.shared_stage(), setting.bads, setting.seed, near
             ).estimate()
