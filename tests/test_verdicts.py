@@ -156,3 +156,18 @@ def test_an_estimate_shows_in_a_notebook_and_draws_the_reports_figures():
     figures = fit.figures(CHANGE, supply_elasticity=2)
     assert {"comparison_policy", "sensitivity_policy", "map_wtp_policy", "map_amenities", "ridge"} <= set(figures)
     assert figures["map_wtp_policy"]._repr_png_().startswith(b"\x89PNG")
+
+
+def test_no_label_runs_off_its_figure():
+    tables = dict(simulated()[1])
+    tables["communities"] = tables["communities"].assign(
+        latitude=np.linspace(47, 48, 40), longitude=-122.0 + np.arange(40) % 5 / 9
+    )
+    labels = {"smog": {"name": "the mean of each day's highest reading of smog in summer", "unit": "parts per billion"}}
+    settings = {"labels": labels, "currency": "constant Canadian dollars of 2020"}
+    for name, figure in tiebout.estimate(tables, {"model": "two_stage"}, **KEYS, settings=settings).figures().items():
+        figure.draw_without_rendering()
+        for label in (axis.label for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+            assert not label.get_text() or all(
+                figure.bbox.contains(*at) for at in label.get_window_extent().corners()
+            ), name

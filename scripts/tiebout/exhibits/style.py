@@ -1,6 +1,7 @@
 """One look for every figure."""
 
 import io
+import textwrap
 from typing import Any
 
 import matplotlib
@@ -12,6 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 BLUE, ORANGE, GREEN, PINK, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#6b6b6b"
 COLOURS = [BLUE, ORANGE, GREEN, PINK, "#E69F00", "#56B4E9", GREY]
+CHARACTERS_AN_INCH = 16
 
 matplotlib.rcParams.update(
     {
@@ -50,6 +52,14 @@ def panels(count: int = 1, *, across: int = 3, height: float = 3.7, **shared: An
     for unused in axes[count:]:
         unused.remove()
     return figure, axes[:count]
+
+
+def wrap_labels(figure: Figure) -> None:
+    """The layout makes room across a label, but not along it, so a long one would be cut off."""
+    for axes in figure.axes:
+        inches = axes.get_position(original=True).size * figure.get_size_inches()
+        for label, length in zip((axes.xaxis.label, axes.yaxis.label), inches):
+            label.set_text(textwrap.fill(label.get_text(), max(round(length * CHARACTERS_AN_INCH), 20)))
 
 
 def plain_numbers(axis: Any, *, log: bool = False) -> None:

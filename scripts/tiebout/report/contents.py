@@ -10,6 +10,7 @@ from tiebout.caveats import Caveat, distinct
 from tiebout.exhibits.maps import Atlas, monitor_map
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
+from tiebout.exhibits.style import wrap_labels
 from tiebout.exhibits.wording import Wording
 from tiebout.housing.results import Prices
 from tiebout.models.monte_carlo import Summary
@@ -72,7 +73,7 @@ def _with_warnings_kept(chapter: Chapter) -> Chapter:
             continue
         if any(item.severity == "serious" and item not in table.warnings for item in warnings):
             table.note = f"{table.note} The warnings under '{lead.title}' apply here too.".strip()
-        table.warnings = distinct([*table.warnings, *(item for item in warnings if item.severity == "grave")])
+        table.warnings = distinct([*table.warnings, *(item for item in warnings if item.is_grave)])
     return chapter
 
 
@@ -120,9 +121,11 @@ def _worded(chapter: Chapter, wording: Wording) -> Chapter:
             shown = item.data.map(number) if item.shown is None else item.shown
             # Notes on the input files speak of those files' own headers.
             item.shown = shown if item.name == "input_notes" else shown.map(cell).rename(columns=cell)
-        elif not item.name.startswith(("map_", "comparison_", "sensitivity_")):  # those are drawn in words already
-            for text in _written_text(item.figure):
-                text.set_text(wording.axis(text.get_text()))
+        else:
+            if not item.name.startswith(("map_", "comparison_", "sensitivity_")):  # those are drawn in words already
+                for text in _written_text(item.figure):
+                    text.set_text(wording.axis(text.get_text()))
+            wrap_labels(item.figure)
     findings = [Finding(wording.text(item.text), warnings(item.warnings)) for item in chapter.findings]
     return replace(
         chapter,

@@ -33,7 +33,9 @@ def comparison_figure(rows: pd.DataFrame, bounded: list[bool], wording: Wording)
     figure, axes = _rows_figure(list(rows["specification"]), wording)
     usable = rows[rows["verdict"] != UNUSABLE]
     ends = usable[["wtp", "lower", "upper", "sensitivity_low", "sensitivity_high"]].astype(float)
-    least, most = min(0, ends["wtp"].min()), max(0, ends["wtp"].max())
+    # Wide bounds are cut off only to leave room for another row's point.
+    shown = ends[["lower", "wtp", "upper"] if all(bounded) else ["wtp"]].replace([-np.inf, np.inf], np.nan)
+    least, most = min(0, shown.min().min()), max(0, shown.max().max())
     span = (most - least) or 1.0
     left, right = (
         max(min(0, ends.min().min()), least - REACH * span / 2),

@@ -30,7 +30,7 @@ def distribution_plot(fits: Mapping[str, Partitioned]) -> Plot:
             part["level"], part["lower"], part["upper"], color=BLUE, alpha=0.2, linewidth=0, label="Between the bounds"
         )
         axes.plot(part["uniform"], part["level"], color=BLUE, label="Uniform in each region")
-        axes.set(title=name, xlabel=f"MWTP, {MONEY}, for a unit of\n{amenity}", ylabel="Share of households below")
+        axes.set(title=name, xlabel=f"MWTP, {MONEY}, for a unit of {amenity}", ylabel="Share of households below")
         plain_numbers(axes.xaxis)
     all_axes[0].legend(loc="lower right")
     return Plot(
@@ -50,7 +50,7 @@ def objective_plots(tastes: Mapping[str, SharedTastes]) -> list[Plot]:
         rho = tastes[name].landscape.preferences.rho
         axes.plot(-table["rho"], table["objective"], "o-", color=colour, label=f"{name}: rho = {number(rho)}")
         axes.axvline(-rho, color=colour, linewidth=0.7, linestyle=":")
-    axes.set(xlabel="Minus rho (log scale)", ylabel="Gap in ln alpha between incomes (log scale)")
+    axes.set(xlabel="Size of rho, which is negative (log scale)", ylabel="Gap in ln \u03b1 between incomes (log scale)")
     plain_numbers(axes.xaxis, log=True)
     plain_numbers(axes.yaxis, log=True)
     axes.legend()
@@ -77,9 +77,10 @@ def region_plot(name: str, draws: pd.DataFrame) -> Plot:
         weights = all_axes[position if dual else 1]
         weights.scatter(part[first], part[second], **style)
         weights.set(title=label if dual else "", xlabel=_weight_axis(first))
-        weights.locator_params(axis="x", nbins=3)
         if not dual:
             all_axes[0].scatter(part[second], part["log_alpha"], label=label, **style)
+    for axes in all_axes:
+        axes.locator_params(axis="x", nbins=3)
     all_axes[0 if dual else 1].set_ylabel(_weight_axis(second))
     if not dual:
         all_axes[0].set(xlabel=_weight_axis(second), ylabel=TASTE_AXIS)

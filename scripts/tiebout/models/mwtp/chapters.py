@@ -32,7 +32,10 @@ MEANINGS = {"slope": "change in MWTP with one more unit", "sigma": "s.d. of the 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
     fits, values = finished.each("mwtp", DescribedFit), finished.each("wtp_function", BuyersValue)
     return [
-        *(_specification(name, cast(Mwtp, study.specifications[name]), fit) for name, fit in fits.items()),
+        *(
+            _specification(name, cast(Mwtp, study.specifications[name]), fit, study.currency)
+            for name, fit in fits.items()
+        ),
         *(_scenario(name, study, value) for name, value in values.items()),
         *map(_implicit_prices, finished.batches("examples", "implicit_prices_example", ImplicitPrices)),
     ]
@@ -58,7 +61,7 @@ def _identified_by(spec: Mwtp, markets: int) -> str:
     )
 
 
-def _specification(name: str, spec: Mwtp, fit: DescribedFit) -> Chapter:
+def _specification(name: str, spec: Mwtp, fit: DescribedFit, currency: str) -> Chapter:
     prices = fit.implicit_prices
     chapter = Chapter(f"The MWTP function: {name}", f"{TEXT} {_identified_by(spec, len(prices))}")
     slopes = fit.estimates.set_index("parameter")
@@ -68,7 +71,7 @@ def _specification(name: str, spec: Mwtp, fit: DescribedFit) -> Chapter:
         ]
         text = (
             f"In specification {name}, one more unit of {amenity} has a mean implicit price of "
-            f"{number(np.average(prices[amenity], weights=prices['sales']))} a year. "
+            f"{money(np.average(prices[amenity], weights=prices['sales']), currency)} a year. "
         )
         shape = "changes with each further unit by" if spec.form == "linear" else "has an elasticity of"
         failed = fit.status == "not_converged"

@@ -61,7 +61,7 @@ def _goods(model: str, fits: Mapping[str, IndexFit]) -> Plot:
         axes.plot(goods["rank"], goods["g"], color=ORANGE, label="Implied by sorting")
         if "g_voted" in goods:
             axes.plot(goods["rank"], goods["g_voted"], "--", color="black", linewidth=1, label="Implied by voting")
-        axes.set(title=name, xlabel="Rank of community, lowest first")
+        axes.set(title=name, xlabel="Rank of community")
         plain_numbers(axes.yaxis)
     figure.supylabel(GOOD_AXIS, fontsize="medium")
     figure.legend(

@@ -167,18 +167,34 @@ def _by_community(name: str, communities: pd.DataFrame) -> Plot:
     figure, (left, right) = panels(2)
     for position, (elasticity, part) in enumerate(communities.groupby("supply_elasticity", sort=False)):
         if position == 0:
-            left.plot(part["price_before"], part["wtp_pe"], "o", color=GREY, fillstyle="none", label="PE")
-        left.plot(part["price_before"], part["wtp_ge"], "o", alpha=0.75, label=f"GE, supply elasticity {elasticity:g}")
+            left.plot(
+                part["price_before"],
+                part["wtp_pe"],
+                "o",
+                color=GREY,
+                fillstyle="none",
+                label="Before anyone moves (PE)",
+            )
+        left.plot(
+            part["price_before"],
+            part["wtp_ge"],
+            "o",
+            alpha=0.75,
+            label=f"Once prices adjust (GE), supply elasticity {elasticity:g}",
+        )
         right.plot(part["price_before"], 100 * (part["price_after"] / part["price_before"] - 1), "o", alpha=0.75)
     wtp = communities[["wtp_pe", "wtp_ge"]].abs().replace(np.inf, np.nan)
     if wide := wtp.max().max() > 10 * wtp.median().max() > 0:
-        left.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(wtp.median().max())))
+        linear = 10 ** np.floor(np.log10(wtp.median().max()))
+        left.set_yscale("symlog", linthresh=linear)
+        low, high = left.get_ylim()
+        left.set_yticks([tick for tick in left.get_yticks() if low <= tick <= high and not 0 < abs(tick) < linear])
     wtp_axis = f"WTP, {MONEY}" + (" (compressed scale)" if wide else "")
     for axes, label in ((left, wtp_axis), (right, "Change in price, %")):
         axes.set(xlabel="Price of housing before, index", ylabel=label)
         axes.axhline(0, color=GREY, linewidth=0.6)
         plain_numbers(axes.yaxis)
-    figure.legend(loc="outside upper center", ncols=4)
+    figure.legend(loc="outside upper center", ncols=2)
     return Plot(
         f"wtp_{name}",
         "Gains and prices by community",
