@@ -21,6 +21,10 @@ class Caveat:
     severity: Severity
     text: str
 
+    @property
+    def is_grave(self) -> bool:
+        return self.severity == "grave"
+
 
 def minor(code: str, subject: str, text: str) -> Caveat:
     """Worth knowing: the number can still be quoted."""

@@ -72,6 +72,11 @@ class Preferences:
         """Marginal willingness to pay for one unit of g, of a household with s = `index`."""
         return income**self.nu * np.exp(index - self.log_q(price)) * g ** (self.rho - 1)
 
+    def finite_mwtp(self, index: Any, income: Any, g: Any, price: Any) -> Array:
+        """For sums over a whole distribution, whose far tail can overflow while it holds next to nobody."""
+        with np.errstate(over="ignore"):
+            return np.minimum(self.mwtp(index, income, g, price), 1e200)
+
     def wtp(self, index: Any, income: Any, g: Any, price: Any, new_g: Any, new_price: Any, effort: Any = 0.0) -> Array:
         """Willingness to pay to go from (g, price) to (new_g, new_price), and lose `effort` of T(y) in commuting.
 

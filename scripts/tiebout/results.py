@@ -25,7 +25,7 @@ class Result:
 
     def gravest(self) -> str:
         """The grave warnings, for a cell of a table."""
-        return " ".join(item.text for item in distinct(self.warnings) if item.severity == "grave")
+        return " ".join(item.text for item in distinct(self.warnings) if item.is_grave)
 
     def record(self) -> Record:
         tables, facts = {}, {}

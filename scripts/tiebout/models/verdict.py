@@ -73,7 +73,7 @@ class Judged(NamedTuple):
             yield "The estimate did not converge."
             return
         for warning in value.warnings:
-            if warning.severity == "grave" and not self._is_about_another(warning):
+            if warning.is_grave and not self._is_about_another(warning):
                 first = warning.text.partition(". ")[0].removesuffix(".") + "."
                 yield "An estimate behind it has a sign that theory rules out." if warning.code == WRONG_SIGN else first
         if not np.isfinite(mean.wtp):

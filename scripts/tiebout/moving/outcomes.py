@@ -44,8 +44,7 @@ def resettle(households: Households, places: Places, supply_elasticity: float, m
     start = parts.index, parts.income, parts.g(places.goods, home), places.prices[home]
     later = parts.g(places.new_goods, destination), cleared.prices[destination]
     index = parts.index + preferences.income_term(np.log(parts.income)) - preferences.income_term(np.log(income))
-    with np.errstate(over="ignore"):
-        mwtp = np.minimum(preferences.mwtp(index + preferences.rho * effort, income, *later), 1e200)
+    mwtp = preferences.finite_mwtp(index + preferences.rho * effort, income, *later)
     return Outcomes(
         cleared,
         weight=parts.weight * cleared.share,

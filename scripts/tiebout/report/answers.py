@@ -150,7 +150,7 @@ class Answers:
                 )
                 figure = specification_curve(rows.dropna(subset="wtp"), mean, self.wording)
                 chapter.exhibits.append(Plot(f"sensitivity_{name}", "The specification curve", figure))
-            grave = [item for item in case.value.warnings if item.severity == "grave"]
+            grave = [item for item in case.value.warnings if item.is_grave]
             headings = {
                 "choice": "Choice",
                 "alternative": "Alternative",

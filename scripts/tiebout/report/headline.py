@@ -55,11 +55,7 @@ def estimates(
 def _beside(parameter: str, fit: Estimated) -> list[Caveat]:
     """Its own warnings, and the grave ones that concern no single parameter."""
     names = set(fit.estimates["parameter"])
-    return [
-        item
-        for item in fit.warnings
-        if item.subject == parameter or (item.severity == "grave" and item.subject not in names)
-    ]
+    return [item for item in fit.warnings if item.subject == parameter or (item.is_grave and item.subject not in names)]
 
 
 def welfare(scenarios: Finished, names: Names, simulated: bool, output: Path) -> None:

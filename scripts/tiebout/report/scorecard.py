@@ -153,7 +153,7 @@ def _grave_warnings(output: Table | Plot | None, cell: Cell) -> Iterator[str]:
         owners = re.match(r"\[(.*?)\] ", warning.text)
         names = {cell.label.partition(":")[0], cell.column, cell.column.rpartition("_")[0]}
         ours = not owners or bool(names & set(owners[1].split(", ")))
-        if warning.severity == "grave" and ours and (warning.subject == cell.label or warning.subject not in labels):
+        if warning.is_grave and ours and (warning.subject == cell.label or warning.subject not in labels):
             yield f"Warning: {warning.text}"
 
 

@@ -74,8 +74,8 @@ def _rehearse(study: Study, tables: Tables, checkup: Checkup) -> None:
         if study.has_prices:
             area = estimate_area(inputs, study)
             found = [*area.incomes.warnings, *area.prices.warnings, *area.demand.warnings]
-            checkup.warn("", [item for item in found if item.severity == "grave"])
-            checkup.notes += [item.text for item in found if item.severity != "grave" and item.code in _ABOUT_ROWS]
+            checkup.warn("", [item for item in found if item.is_grave])
+            checkup.notes += [item.text for item in found if not item.is_grave and item.code in _ABOUT_ROWS]
     except TieboutError as error:
         checkup.problems.append(str(error))
         return

@@ -32,7 +32,7 @@ def from_demand(market: Market, fixed: Values, free: list[str]) -> Fit:
         fit.status[name] = "fixed" if name not in influence else "weak" if imprecise else "ok"
     fit = fit.warned(item for item in area.demand.warnings if item.subject in ("nu", "eta", "beta", "scale"))
     fit = fit.without(*free, *fixed).warned(
-        item for item in area.prices.warnings if item.subject == "ranking" or item.severity == "grave"
+        item for item in area.prices.warnings if item.subject == "ranking" or item.is_grave
     )
     if area.prices.source == "engel":
         for name in ("nu", "eta"):

@@ -141,5 +141,5 @@ def _with_ridge_explained(fit: Fit) -> Fit:
         f"With an intercept, {listing(loose)} only set how price curves in the index, and are loosely determined. Do "
         "not quote them. Each scenario shows how far its WTP moves with them."
     )
-    kept = [item for item in fit.warnings if item.subject not in loose or item.severity == "grave"]
+    kept = [item for item in fit.warnings if item.subject not in loose or item.is_grave]
     return replace(fit, warnings=kept).warned(minor("loose_curvature", name, text) for name in loose)

@@ -118,7 +118,7 @@ def estimate_warnings(fit: Fit) -> Iterator[Caveat]:
         text = f"These values rest on estimates that are weak or at a bound: {listing(doubtful, 12)}."
         yield serious("doubtful_estimates", "wtp", text)
     yield from distinct(
-        item for item in fit.warnings if item.subject in ("ranking", "hansen_j", "scale") or item.severity == "grave"
+        item for item in fit.warnings if item.subject in ("ranking", "hansen_j", "scale") or item.is_grave
     )
 
 

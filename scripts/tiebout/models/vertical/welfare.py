@@ -62,8 +62,7 @@ class Welfare:
         return self._mwtp_at(*self._start[2:])
 
     def _mwtp_at(self, goods: Array, prices: Array) -> Array:
-        with np.errstate(over="ignore"):
-            return np.minimum(self.preferences.mwtp(*self._start[:2], goods, prices), 1e200)
+        return self.preferences.finite_mwtp(*self._start[:2], goods, prices)
 
     def _mean_mwtp(self, mwtp: Array, groups: Groups) -> Array:
         """With nu well below one, a handful of the very rich can make up most of it. It is then missing."""
