@@ -2,6 +2,7 @@
 
 import html
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -91,12 +92,14 @@ def test_the_page_opens_with_the_first_usable_answer_in_words(results):
 def in_browser(page, width, folder):
     (folder / "page.html").write_text(page.replace("<head>", LISTENER, 1))
     (folder / "harness.html").write_text(HARNESS.replace("WIDTH", str(width)))
-    options = ["--headless", "--no-sandbox", "--disable-gpu", "--allow-file-access-from-files", "--no-first-run"]
+    options = ["--headless", "--disable-gpu", "--allow-file-access-from-files", "--no-first-run"]
     options += [
         "--disable-background-networking",
         "--disable-component-update",
         "--host-resolver-rules=MAP * ~NOTFOUND",
     ]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:  # Chromium will not start as root otherwise
+        options.append("--no-sandbox")
     command = [
         BROWSER,
         *options,
