@@ -50,9 +50,9 @@ def estimates_table(
         for parameter in order
         if parameter in meanings and parameter not in PARAMETERS
     ]
-    if any(parameter.startswith("gamma_") for parameter in order):
-        glossary.append("The first amenity has weight one")
     note = f"{note} {LEGEND}" + (f" {'; '.join(glossary)}." if glossary else "")
+    if any(parameter.startswith("gamma_") for parameter in order):
+        note += " The first amenity has weight one."
     return Table(name, title, frame.reset_index(names="parameter"), note, shown, attributed(fits))
 
 

@@ -108,7 +108,8 @@ class Answers:
         quotable.loc[rows["verdict"] == UNUSABLE, rows.select_dtypes("number").columns] = float("nan")
         note = (
             f"Amounts are {self.wording.a_year}. From and to are a 95% interval, or bounds. The next two are the least "
-            "and most under other choices. An unusable number is only in the file."
+            "and most under other choices. A mean between bounds assumes uniform preferences, so quote its bounds. An "
+            "unusable number is only in the file."
         )
         return Table(f"comparison_{policy}", "Each specification's verdict", rows, note, labelled(quotable, headings))
 

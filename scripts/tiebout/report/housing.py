@@ -78,9 +78,12 @@ def _statistics(inputs: Inputs, incomes: Incomes, variants: Mapping[str, Prices]
     points = {"income": incomes.points}
     if prices.rents is not None:
         points["rent"] = prices.rents.assign(income=lambda rents: rents["rent"])
+    words = {}
     for name, observed in points.items():
-        for level in QUARTILES:
-            columns[f"{name}_{100 * level:.0f}"] = income_at(observed, communities[["community"]].assign(level=level))
+        for level, quartile in zip(QUARTILES, ("lower quartile", "median", "upper quartile")):
+            column = f"{name}_{100 * level:.0f}"
+            columns[column] = income_at(observed, communities[["community"]].assign(level=level))
+            words[column] = f"{name}, {quartile}"
     frame = (
         columns.dropna(axis=1, how="all").agg(["mean", "std", "min", "max", "count"]).T.rename(columns={"std": "sd"})
     )
@@ -88,10 +91,10 @@ def _statistics(inputs: Inputs, incomes: Incomes, variants: Mapping[str, Prices]
     headings = {"variable": "Variable", "mean": "Mean", "sd": "Std. dev.", "min": "Minimum", "max": "Maximum"}
     headings["count"] = "Communities"
     note = (
-        "Unweighted. income_25 is the lower quartile of income, and so on. Each row is over the communities that have "
-        "a value. A quartile that lies in an open bracket is left out, and that row's maximum is then too low."
+        "Unweighted. Each row is over the communities that have a value. A quartile that lies in an open bracket is "
+        "left out, and that row's mean and maximum are then too low."
     )
-    shown = labelled(frame, headings)
+    shown = labelled(frame.replace({"variable": words}), headings)
     return Table("community_statistics", "The communities", frame, note, shown, distinct(incomes.warnings))
 
 
