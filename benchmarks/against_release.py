@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 
 import pandas as pd
 import yaml
@@ -42,7 +43,7 @@ def default_run(checkout: Path, folder: Path) -> float:
 
 def starter(checkout: Path, folder: Path) -> float:
     subprocess.run([checkout / ".venv/bin/tiebout", "init", folder], check=True, capture_output=True)
-    return min(run(checkout, folder, "study.yaml", "--cores", "2") for _ in range(3))
+    return min(run(checkout, folder, "study.yaml", "--cores", "2") for _ in range(2))
 
 
 def bootstrap(checkout: Path, folder: Path) -> float:
@@ -70,19 +71,26 @@ def partition(checkout: Path, folder: Path) -> float:
 def sales(checkout: Path, folder: Path) -> float:
     command = [str(checkout / ".venv/bin/python"), str(checkout / "benchmarks/bench_reader.py")]
     subprocess.run([*command, "write", str(folder), "5000000"], check=True)
-    lines = [subprocess.check_output([*command, "index", str(folder), "5000000"], text=True) for _ in range(2)]
-    print(f"  {lines[-1].splitlines()[0].rpartition(', ')[2]}")
-    return min(float(line.partition("sales")[2].split()[0]) for line in lines)
+    line = subprocess.check_output([*command, "index", str(folder), "5000000"], text=True).splitlines()[0]
+    print(f"  {line.rpartition(', ')[2]}")
+    return float(line.partition("sales")[2].split()[0])
 
 
 COMPARISONS: dict[str, Callable[[Path, Path], float]] = {
     function.__name__: function for function in (starter, sales, default_run, bootstrap, partition)
 }
+# The two versions take turns, since a shared machine's speed drifts.
+ROUNDS = {"starter": 3, "sales": 7, "default_run": 3}
+
+
+def timed(name: str, checkout: Path) -> float:
+    with tempfile.TemporaryDirectory() as scratch:
+        return COMPARISONS[name](checkout, Path(scratch))
+
 
 if __name__ == "__main__":
     for name in sys.argv[2:] or COMPARISONS:
-        times = []
-        for checkout in (HERE, Path(sys.argv[1]).resolve()):
-            with tempfile.TemporaryDirectory() as scratch:
-                times.append(COMPARISONS[name](checkout, Path(scratch)))
-        show(name, times[0], "s", f"{times[0] / times[1]:.2f} of the release's {times[1]:.1f} s")
+        pairs = [(timed(name, HERE), timed(name, Path(sys.argv[1]).resolve())) for _ in range(ROUNDS.get(name, 1))]
+        ours, theirs = map(median, zip(*pairs))
+        ratios = ", ".join(f"{new / old:.2f}" for new, old in pairs)
+        show(name, ours, "s", f"{ours / theirs:.2f} of the release's {theirs:.1f} s (by round: {ratios})")

@@ -14,8 +14,10 @@ from helpers import SHARED, load_tables, simulated, write_study
 from tiebout.errors import InputError
 from tiebout.study.loading import load_study
 from tiebout.tables import limits
+from tiebout.tables.ordering import _stable_order
 from tiebout.tables.quantiles import distribution_points
 from tiebout.tables.reading import census
+from tiebout.tables.reading.numerals import plain_integers
 from tiebout.tables.reading.reader import read_table
 from tiebout.tables.settings import TableFile
 
@@ -327,3 +329,15 @@ def test_three_government_files_as_saved():
     )
     assert schools.iloc[0][["LEA", "cost"]].tolist() == ["0001", 13556.70286]
     assert "Acton" not in set(schools["community"])
+
+
+def test_rows_that_nearly_tie_are_still_ordered_by_content():
+    keys = np.random.default_rng(0).integers(0, 2**12, 1000).astype(np.uint64) + np.uint64(2**63)
+    assert np.array_equal(_stable_order(keys), np.argsort(keys, kind="stable"))
+
+
+@pytest.mark.parametrize("last", ["007", "0x1F", "1.5", "-3", ""])
+def test_one_odd_cell_at_the_end_of_a_long_column_is_seen(last):
+    cells = ["12"] * 70_000
+    assert plain_integers(pd.Series(cells, dtype="str")).tolist() == [12.0] * 70_000
+    assert plain_integers(pd.Series([*cells, last], dtype="str")) is None

@@ -54,13 +54,16 @@ class Sales:
         parts = members(self.community, int(self.community.max()) + 1)
         return [(rows, *np.unique(self.log_price[rows], return_inverse=True)) for rows in parts]
 
-    def effects(self, slopes: Array, weights: Array) -> Array:
-        return group_means((self.log_price - self.characteristics @ slopes)[:, None], self.community, weights)[:, 0]
+    def effects_and_residuals(self, slopes: Array, weights: Array) -> tuple[Array, Array]:
+        rest = self.log_price - self.characteristics @ slopes
+        effects = group_means(rest[:, None], self.community, weights)[:, 0]
+        rest -= effects[self.community]
+        return effects, rest
 
     def refitted_effects(self, weights: Array) -> Array:
         """The community effects under other weights, as in a bootstrap."""
         demeaned = within(self.characteristics, self.community, weights)
-        return self.effects(weighted_slopes(demeaned, self.log_price, weights), weights)
+        return self.effects_and_residuals(weighted_slopes(demeaned, self.log_price, weights), weights)[0]
 
 
 class IndexRegression(NamedTuple):
@@ -76,12 +79,10 @@ def fit_hedonic(sales: Sales) -> IndexRegression:
     slopes = errors = np.zeros(0)
     if sales.terms:
         slopes, errors = _slopes(sales, len(counts))
-    effects = sales.effects(slopes, sales.weights)
-    residuals = sales.log_price - sales.characteristics @ slopes - effects[sales.community]
-    variance = np.average(residuals**2, weights=sales.weights)
-    total = np.average(
-        (sales.log_price - np.average(sales.log_price, weights=sales.weights)) ** 2, weights=sales.weights
-    )
+    effects, residuals = sales.effects_and_residuals(slopes, sales.weights)
+    shares = sales.weights / sales.weights.sum()
+    centred = sales.log_price - shares @ sales.log_price
+    variance, total = (np.einsum("i,i,i", shares, part, part) for part in (residuals, centred))
     effective = np.bincount(sales.community, sales.weights) ** 2 / np.bincount(sales.community, sales.weights**2)
     return IndexRegression(
         pd.DataFrame({"term": sales.terms, "estimate": slopes, "std_error": errors}),

@@ -22,8 +22,8 @@ def _natural_spline(x: Any, df: int = 3) -> Array:
     return np.column_stack(list(TRANSFORMS["cr"](x, df=df, constraints="center", _state={}).values()))
 
 
-def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
-    """The right-hand side without its constant, and the names of its columns."""
+def _right_side(formula: str, table: pd.DataFrame) -> tuple[str, list[str]]:
+    """Its text and the columns that it reads, if it is safe to evaluate."""
     if problems := list(formula_problems(formula)):
         raise InputError(*problems)
     terms, columns = " ".join(formula.partition("~")[2].split()), formula_columns(formula)
@@ -36,6 +36,12 @@ def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
             f"formula '{formula}': its categories ({listing(levels)}) make about {sum(sizes):,} terms, too many. Use "
             "coarser ones."
         )
+    return terms, columns
+
+
+def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
+    """The right-hand side without its constant, and the names of its columns."""
+    terms, columns = _right_side(formula, table)
     values, names = _plain_terms(terms, table[columns]) or _any_terms(formula, terms, table[columns])
     if not np.isfinite(values).all():
         bad = ~np.isfinite(values)
@@ -90,6 +96,12 @@ def formula_needs(formula: str, sales: pd.DataFrame) -> Iterator[str]:
     yield from problems
     if not problems:
         try:
-            regressors(formula, sales)
+            # Plain terms rise with their columns, so each is finite throughout if it is at both ends.
+            ends = pd.DataFrame(
+                [sales[columns].min(skipna=False, numeric_only=True), sales[columns].max(numeric_only=True)]
+            )
+            plain = _plain_terms(_right_side(formula, sales)[0], ends)
+            if not (plain and np.isfinite(plain[0]).all()):
+                regressors(formula, sales)
         except InputError as error:
             yield from error.problems

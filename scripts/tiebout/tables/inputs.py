@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
-from tiebout.arrays import Array, blocks
 from tiebout.caveats import Caveat, serious
 from tiebout.errors import InputError, listing
 from tiebout.suggestions import suggestion
@@ -18,6 +18,7 @@ from tiebout.tables.geography.building import Builder, wanted_columns
 from tiebout.tables.geography.keys import looked_up
 from tiebout.tables.geography.placement import close_account
 from tiebout.tables.joins import joined_communities, match_tables
+from tiebout.tables.ordering import in_canonical_order
 from tiebout.tables.reading.reader import STANDARD, read_table
 from tiebout.tables.results import Inputs
 from tiebout.tables.rules import RULES
@@ -47,6 +48,7 @@ def read_tables(settings: TableSettings, notes: list[str]) -> tuple[Tables, list
                 tables[name] = _joined(settings, name, frames, notes)
         except InputError as error:
             problems += error.problems
+    pa.default_memory_pool().release_unused()  # a large file's text, which NumPy could not otherwise reuse
     return tables, problems
 
 
@@ -104,7 +106,9 @@ def checked_inputs(settings: TableSettings, tables: Tables, notes: list[str], ne
 def clean_inputs(settings: TableSettings, tables: Tables, notes: list[str]) -> Inputs:
     """From tables that have no problems."""
     return Inputs(
-        tables={name: _canonical(frame, numbered=name == "sales") for name, frame in tables.items()},
+        tables={
+            name: _renumbered(in_canonical_order(frame), numbered=name == "sales") for name, frame in tables.items()
+        },
         notes=list(dict.fromkeys(notes)),
         warnings=unknown_names(settings, tables),
         top_codes={name: files[0].top_code for name, files in settings.data.files().items()},
@@ -141,7 +145,7 @@ def _derive_columns(settings: TableSettings, tables: Tables, notes: list[str]) -
     if "housing_stock" not in tables and not settings.exposure:
         return
     # Sums of floating-point numbers depend on their order, so settle it first.
-    sales = tables["sales"].iloc[_canonical_order(tables["sales"])]
+    sales = in_canonical_order(tables["sales"])
     if "housing_stock" in tables:
         sales = reweighted(sales, tables["housing_stock"], notes)
     for amenity, exposure in settings.exposure.items():
@@ -155,26 +159,7 @@ def _derive_columns(settings: TableSettings, tables: Tables, notes: list[str]) -
     tables["sales"] = sales
 
 
-def _canonical_order(frame: pd.DataFrame) -> Array:
-    """By community and then by content, so that even the bootstrap ignores the files' row order."""
-    columns = ["community"] if frame.attrs.get("shapes") else sorted(frame.columns)
-    content = frame[columns]
-    if "community" not in frame:
-        return np.argsort(pd.util.hash_pandas_object(content, index=False).to_numpy(), kind="stable")
-    codes, names = pd.factorize(frame["community"], sort=True)
-    content = content.assign(community=pd.Categorical.from_codes(codes, names, validate=False))
-    # One key sorts far faster than two.
-    parts = (pd.util.hash_pandas_object(content.iloc[rows], index=False) for rows in blocks(len(content), 2**17))
-    bits, hashes = len(names).bit_length(), np.concatenate(list(parts))
-    key = (codes + 1).astype(np.uint64) << np.uint64(64 - bits) | hashes >> np.uint64(bits)
-    # Sorting values is faster still, so the row numbers ride in the last bits, and a second pass settles near ties.
-    mask = np.uint64(2 ** len(key).bit_length() - 1)
-    order = (np.sort(key & ~mask | np.arange(len(key), dtype=np.uint64)) & mask).astype(np.intp)
-    return order[np.argsort(key[order], kind="stable")]
-
-
-def _canonical(frame: pd.DataFrame, *, numbered: bool) -> pd.DataFrame:
-    frame = frame.iloc[_canonical_order(frame)]
+def _renumbered(frame: pd.DataFrame, *, numbered: bool) -> pd.DataFrame:
     frame = frame.reset_index(names="_row") if numbered else frame.reset_index(drop=True)
     frame.attrs = {}
     return frame

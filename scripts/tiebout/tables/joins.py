@@ -144,6 +144,8 @@ def match_tables(data: Data, tables: Tables, notes: list[str]) -> list[str]:
         if sources["communities"].drop_unmatched and name not in MAY_OMIT_COMMUNITIES:
             tables["communities"] = covered(tables["communities"], tables[name], notes)
     for name in others:
+        if set(tables[name]["community"].unique()) == set(tables["communities"]["community"]):
+            continue  # as is usual, which spares several passes over a large table
         tables[name] = _within(tables[name], sources[name], tables["communities"], notes)
         problems += _mismatches(
             tables[name],

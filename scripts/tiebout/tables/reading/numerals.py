@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
+from tiebout.arrays import Array, blocks
 
 MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "missing", ".", "..", "-", "--", "\u2013", "\u2014"}
 MISSING |= {"(x)", "n", "**", "***", "*****"}  # the Census Bureau's symbols
@@ -52,20 +52,25 @@ def plain_integers(column: pd.Series) -> Array | None:
     import pyarrow as pa
     from pyarrow import compute
 
-    if column.dtype != "str":
+    if column.dtype != "str" or column.empty:
         return None
-    cells = pa.array(column)
-    try:
-        cells[:100].cast(pa.int64())
-        numbers = cells.cast(pa.int64())
-    except pa.ArrowInvalid:
-        return None
-    values = np.asarray(numbers)
-    if numbers.null_count or not len(values) or values.min() < 0 or (greatest := values.max()) >= 1e11:
-        return None
-    # Arrow also reads 007 and 0x1F, but those are longer than their values.
-    digits = len(values) + sum(np.count_nonzero(values >= 10**power) for power in range(1, len(str(greatest))))
-    return values.astype(float) if compute.sum(compute.binary_length(cells)).as_py() == digits else None
+    texts, result = pa.array(column), np.empty(len(column))
+    for rows in blocks(len(column), 2**16):
+        cells = texts[rows]
+        try:
+            cells[:100].cast(pa.int64())  # a cast is slow to fail
+            numbers = cells.cast(pa.int64())
+        except pa.ArrowInvalid:
+            return None
+        values = np.asarray(numbers)
+        if numbers.null_count or values.min() < 0 or (greatest := values.max()) >= 1e11:
+            return None
+        # Arrow also reads 007 and 0x1F, but those are longer than their values.
+        digits = len(values) + sum(np.count_nonzero(values >= 10**power) for power in range(1, len(str(greatest))))
+        if compute.sum(compute.binary_length(cells)).as_py() != digits:
+            return None
+        result[rows] = values
+    return result
 
 
 def read_numbers(texts: pd.Index) -> Reading:
