@@ -17,6 +17,7 @@ from tiebout.tables import limits
 from tiebout.tables.ordering import _stable_order
 from tiebout.tables.quantiles import distribution_points
 from tiebout.tables.reading import census
+from tiebout.tables.reading.layout import stripped
 from tiebout.tables.reading.numerals import plain_integers
 from tiebout.tables.reading.reader import read_table
 from tiebout.tables.settings import TableFile
@@ -341,3 +342,12 @@ def test_one_odd_cell_at_the_end_of_a_long_column_is_seen(last):
     cells = ["12"] * 70_000
     assert plain_integers(pd.Series(cells, dtype="str")).tolist() == [12.0] * 70_000
     assert plain_integers(pd.Series([*cells, last], dtype="str")) is None
+
+
+@pytest.mark.parametrize("cell", ["a b", " a", "a ", "a\t", "\u00a0a", "a\u2003", " ", "", "\u00e9"])
+@pytest.mark.parametrize("position", range(3))
+def test_skipping_the_trim_changes_nothing(cell, position):
+    cells = ["x", "y z", "w"]
+    cells[position] = cell
+    for column in (pd.Series(cells, dtype="str"), pd.Series(["u v", *cells], dtype="str")[1:]):
+        assert stripped(column).tolist() == [text.strip() for text in cells]

@@ -10,7 +10,7 @@ import pandas as pd
 from tiebout.arrays import Array
 from tiebout.errors import InputError, listing
 from tiebout.tables.reading.codes import CENSUS_CODES, MAY_BE_BOUNDS, bounds_column, guessed_codes, jammed
-from tiebout.tables.reading.layout import tidy
+from tiebout.tables.reading.layout import stripped, tidy
 from tiebout.tables.reading.numerals import Reading, plain_integers, read_numbers
 
 IDENTIFIERS = ("community", "group", "workplace", "occupation", "characteristic", "house", "county")
@@ -30,7 +30,7 @@ def as_text(column: pd.Series) -> pd.Series:
     """An identifier that Stata or Parquet holds as a number has no decimal point."""
     if pd.api.types.is_float_dtype(column) and (column.dropna() % 1 == 0).all():
         column = column.astype("Int64")
-    return column.astype("str").fillna("").str.strip()
+    return stripped(column.astype("str").fillna(""))
 
 
 def _holds_objects(column: pd.Series) -> bool:

@@ -43,8 +43,7 @@ def find_table(
     short = grid.attrs.pop("short_rows", [])
     filled = np.zeros(len(grid), np.int32)
     for column in grid:
-        if _may_have_spaces(grid[column]):
-            grid[column] = grid[column].str.strip()
+        grid[column] = stripped(grid[column])
         filled += (grid[column] != "").to_numpy()
     if not filled.any():
         raise InputError(f"{file}: the file is empty. Add a header and rows.")
@@ -92,13 +91,18 @@ def find_table(
     return body.loc[:, names != ""].set_axis(list(names[names != ""]), axis=1)
 
 
-def _may_have_spaces(column: pd.Series) -> bool:
-    """Looking at the bytes is several times faster than trimming."""
+def stripped(column: pd.Series) -> pd.Series:
+    """Without spaces around its cells. Most columns have none, and looking at the bytes spares copying those."""
     import pyarrow as pa
 
-    texts = (chunk.buffers()[2] for chunk in pa.chunked_array(pa.array(column)).chunks)
-    # As signed bytes, whatever is not ASCII is below the space.
-    return any(text is None or np.frombuffer(text, np.int8).min(initial=127) <= ord(" ") for text in texts)
+    for chunk in pa.chunked_array(pa.array(column, pa.large_string())).chunks:
+        _, offsets, buffer = chunk.buffers()
+        text = np.frombuffer(buffer or b"", np.int8)  # as signed bytes, whatever is not ASCII is below the space
+        if text.min(initial=127) <= ord(" "):
+            edges = np.frombuffer(offsets, np.int64, len(chunk) + 1, 8 * chunk.offset)
+            if min(text.take(at, mode="clip").min() for at in (edges, edges - 1)) <= ord(" "):
+                return column.str.strip()
+    return column
 
 
 def _header_position(grid: pd.DataFrame, filled: np.ndarray, wanted: Collection[str]) -> int:
