@@ -53,8 +53,8 @@ def write_csv(frame: pd.DataFrame, path: str | Path, *, simulated: bool | None =
 
 def left_aligned(shown: pd.DataFrame) -> list[bool]:
     """The first column and columns of words."""
-    wordy = [shown.iloc[:, i].astype(str).str.match(r"[^\W\d]").mean() > 0.5 for i in range(shown.shape[1])]
-    return [True, *map(bool, wordy[1:])]
+    words = [sum(str(cell)[:1].isalpha() for cell in column) for column in shown.to_numpy().T[1:]]
+    return [True, *(count > len(shown) / 2 for count in words)]
 
 
 def latex_table(shown: pd.DataFrame, name: str, title: str, note: str) -> str:
