@@ -23,7 +23,7 @@ def _partition(borders: pd.DataFrame) -> tuple[Any, Any]:
             linewidth=0,
             label=f"Community {community}",
         )
-    axes.set(xlabel="Taste for public goods, \u03b1", ylabel="Weight on air, from 0 to 1", xlim=(0, 4), ylim=(0, 1))
+    axes.set(xlabel="Taste for public goods, \u03b1", ylabel="Weight on air (share)", xlim=(0, 4), ylim=(0, 1))
     axes.grid(False)
     figure.legend(loc="outside upper center", ncols=4)
     return figure, axes

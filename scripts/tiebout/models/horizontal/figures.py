@@ -30,7 +30,7 @@ def distribution_plot(fits: Mapping[str, Partitioned]) -> Plot:
             part["level"], part["lower"], part["upper"], color=BLUE, alpha=0.2, linewidth=0, label="Between the bounds"
         )
         axes.plot(part["uniform"], part["level"], color=BLUE, label="Uniform in each region")
-        axes.set(title=name, xlabel=f"MWTP, {MONEY}, for a unit of {amenity}", ylabel="Share of households below")
+        axes.set(title=name, xlabel=f"MWTP, {MONEY}, for a unit of {amenity}", ylabel="Cumulative share")
         plain_numbers(axes.xaxis)
     all_axes[0].legend(loc="lower right")
     return Plot(
@@ -65,7 +65,7 @@ def objective_plots(tastes: Mapping[str, SharedTastes]) -> list[Plot]:
 
 
 def _weight_axis(column: str) -> str:
-    return f"Weight on {column.removeprefix('gamma_')}, 0 to 1"
+    return f"Weight on {column.removeprefix('gamma_')} (share)"
 
 
 def region_plot(name: str, draws: pd.DataFrame) -> Plot:

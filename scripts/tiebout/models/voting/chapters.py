@@ -10,7 +10,7 @@ from tiebout.caveats import distinct
 from tiebout.exhibits.numbers import labelled, number
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table, stacked
 from tiebout.exhibits.style import BLUE, GREY, ORANGE, panels, plain_numbers
-from tiebout.exhibits.wording import GOOD_AXIS, INCOME_AXIS, PRICE_AXIS, TASTE_AXIS
+from tiebout.exhibits.wording import GOOD_AXIS, INCOME_AXIS, TASTE_AXIS
 from tiebout.models.settings import Study
 from tiebout.models.vertical.estimate_chapter import MEANINGS, estimate_chapter
 from tiebout.models.vertical.results import Incidence
@@ -154,7 +154,7 @@ def _frontier(name: str, fit: VotingFit) -> Plot:
     axes.plot(table["g"], table["myopic"], ":", color=GREY, label="As myopic voters see it")
     axes.plot(table["g"], table["indifferent"], "--", color=ORANGE, label="Pivotal voter's indifference curve")
     axes.plot(*table.loc[table["chosen"], ["g", "price"]].to_numpy().T, "ko", markersize=5, label="Observed")
-    axes.set(xlabel=GOOD_AXIS, ylabel=f"{PRICE_AXIS}, tax included")
+    axes.set(xlabel=GOOD_AXIS, ylabel="Price of housing with tax, index")
     plain_numbers(axes.xaxis)
     axes.legend()
     note = (
