@@ -45,12 +45,19 @@ class Answers:
 
     def each(self) -> Iterator[Answer]:
         table = comparison_table(self.study, self.cases, self.failures)
-        for policy, rows in table.groupby("scenario", sort=False):
-            yield self._answer(str(policy), rows)
+        policies = {str(policy): rows for policy, rows in table.groupby("scenario", sort=False)}
+        changes = {
+            policy: self.study.scenarios[rows.index[0]].described(self.study.labels)
+            for policy, rows in policies.items()
+        }
+        for policy, described in changes.items():
+            answer = self._answer(policy, described, policies[policy])
+            if list(changes.values()).count(described) > 1:  # or two answers would stand under one question
+                answer.chapter.title += f" (scenario {policy})"
+            yield answer
 
-    def _answer(self, policy: str, rows: pd.DataFrame) -> Answer:
+    def _answer(self, policy: str, described: str, rows: pd.DataFrame) -> Answer:
         """It comes from the first usable specification in the study's own order, and never from the best-looking."""
-        described = self.study.scenarios[rows.index[0]].described(self.study.labels)
         chapter = Chapter(f"What is it worth if {described}?", f"Scenario {policy}.", part=Part.SCENARIOS)
         usable = rows[rows["verdict"] != UNUSABLE]
         lead = (usable if len(usable) else rows).iloc[0]
