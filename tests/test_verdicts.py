@@ -145,11 +145,14 @@ def test_the_reports_remedies_are_the_manuals():
     assert {code: text.replace("`", "") for code, text in rows if not text.startswith("Nothing")} == REMEDIES
 
 
+def with_coordinates():
+    tables = simulated()[1]
+    places = {"latitude": np.linspace(47, 48, 40), "longitude": -122.0 + np.arange(40) % 5 / 9}
+    return tables | {"communities": tables["communities"].assign(**places)}
+
+
 def test_an_estimate_shows_in_a_notebook_and_draws_the_reports_figures():
-    tables = {name: table.replace({"Sim Town 01": "<b>"}) for name, table in simulated()[1].items()}
-    tables["communities"] = tables["communities"].assign(
-        latitude=np.linspace(47, 48, 40), longitude=-122.0 + np.arange(40) % 5 / 9
-    )
+    tables = {name: table.replace({"Sim Town 01": "<b>"}) for name, table in with_coordinates().items()}
     fit = tiebout.estimate(tables, {"model": "two_stage"}, **KEYS)
     assert "<table" in fit._repr_html_()
     assert "&lt;i&gt;" in replace(fit, warnings=["<i>"])._repr_html_()
@@ -159,10 +162,7 @@ def test_an_estimate_shows_in_a_notebook_and_draws_the_reports_figures():
 
 
 def test_no_label_runs_off_its_figure():
-    tables = dict(simulated()[1])
-    tables["communities"] = tables["communities"].assign(
-        latitude=np.linspace(47, 48, 40), longitude=-122.0 + np.arange(40) % 5 / 9
-    )
+    tables = with_coordinates()
     labels = {"smog": {"name": "the mean of each day's highest reading of smog in summer", "unit": "parts per billion"}}
     settings = {"labels": labels, "currency": "constant Canadian dollars of 2020"}
     for name, figure in tiebout.estimate(tables, {"model": "two_stage"}, **KEYS, settings=settings).figures().items():
