@@ -170,7 +170,7 @@ def test_ctrl_c_says_how_to_resume_and_leaves_no_old_report(project):
     with subprocess.Popen(command, cwd=project, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
         assert "jobs done" in process.stderr.readline()
         os.killpg(process.pid, signal.SIGINT)
-        output = process.communicate(timeout=120)[1]
+        output = process.communicate(timeout=20)[1]
     assert process.returncode == 130
     assert "run the same command again to resume" in output
     assert "Traceback" not in output
