@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all install test test-slow test-cluster lint benchmark monte-carlo
+.PHONY: all install test test-slow test-cluster test-versions lint benchmark monte-carlo
 
 all: $(READY)
 	@$(BIN)/tiebout run --cores $(CORES)
@@ -16,11 +16,16 @@ test: lint
 # The tests that take longest, and the papers' studies in full. Needs pdflatex, with booktabs.
 test-slow: $(READY)
 	$(BIN)/pytest -n 2 -q -m slow
-	$(BIN)/pytest -q tests/studies/study_checks.py
+	$(BIN)/pytest -q tests/papers/study_checks.py
 
 # Needs root, and Debian's slurm-wlm, munge and iproute2.
 test-cluster: $(READY)
 	unshare --net --mount bash tests/cluster/one_node_slurm.sh $(BIN)/pytest -q tests/cluster/slurm_checks.py
+
+# A wheel with the newest dependencies on the newest Python here, and with the oldest that pyproject.toml allows.
+test-versions: $(READY)
+	$(BIN)/python tests/other_versions.py newest
+	$(BIN)/python tests/other_versions.py floors
 
 monte-carlo: $(READY)
 	@$(BIN)/tiebout run hedonic_monte_carlo,vertical_monte_carlo,voting_monte_carlo,horizontal_monte_carlo \

@@ -1,18 +1,21 @@
 # tiebout: residential sorting models, one cached rule for each stage. See README.md.
+from pathlib import Path
+
 from snakemake.utils import min_version
 
 min_version("9.27")
 
+ROOT = Path(str(workflow.current_basedir))  # this folder, even when another workflow imports it as a module
 
-configfile: f"{workflow.basedir}/config/config.yaml"
+
+configfile: f"{ROOT}/config/config.yaml"
 
 
 report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"  # the run's studies
-include: "workflow/rules/tasks.smk"  # what each job reads and computes, and which are out of date
-include: "workflow/rules/resources.smk"  # memory and run time
+include: "workflow/rules/stage.smk"  # what all the rules share
 include: "workflow/rules/inputs.smk"  # retrieve or simulate tables, and check them
 include: "workflow/rules/housing.smk"  # income quantiles, prices and housing demand
 include: "workflow/rules/hedonic.smk"  # the hedonic benchmark
@@ -28,12 +31,4 @@ include: "workflow/rules/report.smk"  # tables, figures, scorecard and report
 rule all:
     default_target: True
     input:
-        final_files,
-
-
-onstart:
-    prepare()
-
-
-onsuccess:
-    conclude()
+        [SUPERVISOR.path_of(task) for task in RUN.targets],

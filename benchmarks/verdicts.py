@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tiebout.engine.running import Store
 from tiebout.errors import TieboutError
 from tiebout.models.monte_carlo import simulated_area
 from tiebout.models.planning import SCALES, Planner
@@ -23,7 +24,6 @@ from tiebout.models.vertical.intervals import mean_wtp
 from tiebout.models.vertical.market import Market
 from tiebout.models.vertical.policy import Policy
 from tiebout.models.vertical.simulate import Noise, random_economy, random_parameters, random_tables
-from tiebout.running import Store
 from tiebout.study.loading import parse_study
 from tiebout.study.plan import StudyPlan
 from tiebout.tables.columns import Tables

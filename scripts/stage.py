@@ -13,26 +13,26 @@ gc.disable()
 # In a checkout, use the library beside this file, which is the one that the workflow hashes.
 sys.path.insert(0, str(Path(__file__).parent))
 
-from tiebout.tasks import task_from_json  # noqa: E402
-from tiebout.warm import handed_over  # noqa: E402
+from tiebout.engine.provenance import code_state  # noqa: E402
+from tiebout.engine.tasks import Request  # noqa: E402
+from tiebout.engine.warm import handed_over  # noqa: E402
 
 
 def run(job: Any) -> int:
-    request = {
-        "name": f"{job.rule} ({', '.join(job.wildcards)})",
-        "task": job.params.task,
-        "modules": task_from_json(job.params.task).imports(),
-        "code": job.params.code,
-        "results": job.params.results,
-        "log": job.log[0],
-        "outputs": list(job.output),
-        "threads": job.threads,
-    }
-    if (code := handed_over(request)) is not None:
-        return code
-    from tiebout.jobs import run_request
+    request = Request(
+        name=f"{job.rule} ({', '.join(job.wildcards)})",
+        log=job.log[0],
+        outputs=list(job.output),
+        threads=job.threads,
+        **job.params.request,
+    )
+    exit_code = handed_over(request)
+    if exit_code is not None:
+        return exit_code
+    code_at_start = code_state()
+    from tiebout.engine.jobs import run_request
 
-    return run_request(request)
+    return run_request(request, code_at_start)
 
 
 # Snakemake puts its own object among the script's globals.

@@ -1,5 +1,6 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
 from functools import partial
@@ -74,14 +75,15 @@ def utility(values, alpha, income, g, price):
     return np.log(alpha * g**rho + np.exp(rho * private)) / rho
 
 
-def snakemake(*arguments, cwd, check=True):
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+def snakemake(*arguments, cwd, check=True, environment=os.environ):
+    environment = environment | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     result = subprocess.run(
         [sys.executable, "-m", "snakemake", *map(str, arguments)],
         cwd=cwd,
         env=environment,
         capture_output=True,
         text=True,
+        timeout=900,
     )
     output = result.stdout + result.stderr
     assert (result.returncode == 0) == check, output[-4000:]
@@ -90,3 +92,46 @@ def snakemake(*arguments, cwd, check=True):
 
 def planned_rules(output):
     return set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)) - {"all"}
+
+
+def _with_path(folder):
+    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))}
+
+
+def with_startup_code(folder, code):
+    """An environment in which every Python first runs `code`."""
+    folder.mkdir(exist_ok=True)
+    (folder / "sitecustomize.py").write_text(code)
+    return _with_path(folder)
+
+
+def other_regressions(folder, version=None):
+    """An environment whose linearmodels makes every outcome 10% larger. It may claim another `version`."""
+    code = """
+import sys
+if "warm" in " ".join(sys.orig_argv) or ".snakemake/scripts" in " ".join(sys.orig_argv):
+    import linearmodels.iv as iv
+    real = iv.IV2SLS
+    iv.IV2SLS = lambda outcome, *rest, **keys: real(1.1 * outcome, *rest, **keys)
+"""
+    environment = with_startup_code(folder / "other", code)
+    if version:
+        about = folder / "other" / f"linearmodels-{version}.dist-info"
+        about.mkdir(exist_ok=True)
+        (about / "METADATA").write_text(f"Metadata-Version: 2.1\nName: linearmodels\nVersion: {version}\n")
+    return environment
+
+
+def broken_library(folder):
+    """An environment in which linearmodels cannot be imported."""
+    (folder / "broken/linearmodels").mkdir(parents=True, exist_ok=True)
+    (folder / "broken/linearmodels/__init__.py").write_text('raise ImportError("half-installed")')
+    return _with_path(folder / "broken")
+
+
+def copy_of_project(folder):
+    """The workflow and the library, for a test to edit."""
+    for name in ("scripts", "workflow", "config", "resources", "envs"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "Snakefile", folder)
+    return folder

@@ -7,9 +7,9 @@ import zipfile
 import pytest
 
 from helpers import ROOT, simulated, write_study
+from tiebout.engine.files import atomic
+from tiebout.engine.records import Record
 from tiebout.errors import InputError
-from tiebout.files import atomic
-from tiebout.records import Record
 from tiebout.sources.download import retrieve
 from tiebout.study.checkup import check_study
 from tiebout.study.loading import load_study

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from helpers import ROOT
-from tiebout.records import Record
+from tiebout.engine.records import Record
 
 RELEASED = ROOT / "tests/released"
 COMPARED = {

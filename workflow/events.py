@@ -8,7 +8,7 @@ import sys
 import threading
 from typing import Any
 
-from tiebout.report.progress import EVENTS_VARIABLE
+from tiebout.engine.progress import EVENTS_VARIABLE
 
 
 class Events(logging.Handler):

@@ -4,22 +4,22 @@ import os
 import tempfile
 from pathlib import Path
 
+from tiebout.engine.receipts import RUN_FOLDERS
 from tiebout.errors import InputError
 from tiebout.models.planning import SCALES
-from tiebout.receipts import RUN_FOLDERS
 from tiebout.report.plan import Run
-from tiebout.study.loading import load_study
+from tiebout.study.loading import load_study, read_yaml
 from tiebout.study.settings import StudyFile
 from tiebout.suggestions import suggestion
-
-KEYS = ("study", "results", "downloads", "scale")
 
 
 def load_run(config: dict, root: Path, code: str) -> Run:
     """`code` is the hash of the whole library."""
+    defaults = read_yaml(root / "config" / "config.yaml")  # a module that is given a config does not read this file
+    for key in set(config) - set(defaults):
+        raise InputError(f"--config {key}: unknown setting. {suggestion(key, defaults)}")
+    config = defaults | config
     shipped = root / "config" / "studies"
-    for key in set(config) - set(KEYS):
-        raise InputError(f"--config {key}: unknown setting. {suggestion(key, KEYS)}")
     if config["scale"] not in SCALES:
         raise InputError(f"--config scale={config['scale']}: {suggestion(str(config['scale']), SCALES)}")
     for name in (str(config["results"]), str(root)):
@@ -63,6 +63,12 @@ def load_run(config: dict, root: Path, code: str) -> Run:
         template=root / "workflow" / "report" / "page.html.j2",
         code=code,
     )
+
+
+def pinned_versions(root: Path) -> dict[str, str]:
+    """The version of each library in the conda environment."""
+    lines = (root / "envs" / "requirements.txt").read_text().splitlines()
+    return {name: version for name, _, version in (line.partition("==") for line in lines) if version}
 
 
 def _ignores_case() -> bool:

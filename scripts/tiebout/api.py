@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from tiebout.caveats import distinct
+from tiebout.engine.running import Finished, Store
+from tiebout.engine.tasks import with_ancestors
 from tiebout.errors import InputError, ModelError
 from tiebout.exhibits.numbers import number
 from tiebout.models.planning import SCALES, Planner
 from tiebout.models.results import Estimated, Valued
 from tiebout.models.settings import Study
-from tiebout.running import Finished, Store
 from tiebout.study.loading import parse_study
 from tiebout.study.needs import model_needs, study_needs
 from tiebout.study.plan import StudyPlan
@@ -24,7 +25,6 @@ from tiebout.tables.inputs import checked_inputs
 from tiebout.tables.reading.reader import interpret
 from tiebout.tables.results import Inputs
 from tiebout.tables.settings import TableFile
-from tiebout.tasks import with_ancestors
 
 _NAME = "estimate"
 _SCALE = replace(SCALES["quick"], bootstrap=0)

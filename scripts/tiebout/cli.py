@@ -4,10 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from tiebout import __version__, warm
+from tiebout import __version__
+from tiebout.engine import warm
+from tiebout.engine.files import lists_note
+from tiebout.engine.launcher import launch, snakemake_command, workflow_root
 from tiebout.errors import InputError, TieboutError
-from tiebout.files import lists_note
-from tiebout.launcher import launch, snakemake_command, workflow_root
 
 
 def init(arguments: argparse.Namespace) -> int:

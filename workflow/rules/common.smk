@@ -1,39 +1,35 @@
 import gc
+import logging
 import sys
-from contextlib import contextmanager
 from pathlib import Path
-
-from snakemake.exceptions import WorkflowError
-from snakemake.logging import logger
 
 gc.freeze()  # what Snakemake has imported is never garbage, and looking through it slows an idle run
 
-ROOT = Path(workflow.basedir)
 # In a checkout the library sits beside the scripts; an installed workflow uses the installed library.
 sys.path[:0] = [str(ROOT / "workflow"), str(ROOT / "scripts")]
 
 from events import Events
-from freshness import Memo
-from run_settings import load_run
-from tiebout.errors import TieboutError
-from tiebout.files import lists_note
+from run_settings import load_run, pinned_versions
+from snakemake_internals import deployment_methods, is_main_process, shares_files, supervise
+from supervisor import RunSupervisor, plain_errors
+from tiebout.engine.memo import Memo
+from tiebout.errors import InputError
 
 EVENTS, MEMO = Events(), Memo(Path(".snakemake/tiebout.json"))
-logger.addHandler(EVENTS)
+logging.getLogger("snakemake.logging").addHandler(EVENTS)
 
+with plain_errors(EVENTS, Path(str(config.get("results", "results")))):
+    if not shares_files(workflow):
+        raise InputError(
+            "tiebout needs a file system that all its jobs share, so leave out "
+            "--default-storage-provider and --shared-fs-usage."
+        )
+    RUN = load_run(config, ROOT, MEMO.library_hash)
 
-@contextmanager
-def plain_errors():
-    try:
-        yield
-    except (TieboutError, OSError) as error:
-        text = str(error) + lists_note(getattr(error, "problems", []), Path(str(config["results"]), "logs", "lists.txt"))
-        EVENTS.send("error", text=text)
-        raise WorkflowError(text) from None
-
-
-with plain_errors():
-    RUN = load_run(config, ROOT, MEMO.library)
+PINS = pinned_versions(ROOT) if "CONDA" in deployment_methods(workflow) else None
+SUPERVISOR = RunSupervisor(RUN, MEMO, EVENTS, PINS)
+if is_main_process(workflow):
+    supervise(workflow, SUPERVISOR)
 
 RESULTS = str(RUN.results)
 STUDY = f"{RESULTS}/{{study}}"
@@ -48,3 +44,5 @@ wildcard_constraints:
     spec=STEM,
     scenario=STEM,
     batch=r"\d+",
+    file="prices|estimates|welfare|comparison|mwtp_bounds",
+    model="horizontal|dual_market",

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from tiebout.caveats import Caveat, distinct
-from tiebout.results import Result
+from tiebout.engine.results import Result
 
 
 @dataclass

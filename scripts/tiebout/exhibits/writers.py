@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tiebout.files import atomic
+from tiebout.engine.files import atomic
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array, Values
-from tiebout.results import Result
+from tiebout.engine.results import Result
 
 
 @dataclass(frozen=True)

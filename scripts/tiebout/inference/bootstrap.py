@@ -9,8 +9,8 @@ import pandas as pd
 
 from tiebout.arrays import Array, Values
 from tiebout.caveats import Caveat, serious
+from tiebout.engine.results import Result
 from tiebout.errors import ModelError
-from tiebout.results import Result
 
 TAILS = (0.025, 0.975)
 FEWEST_REPLICATES = 10

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Values
+from tiebout.engine.results import NamedTables, Result
 from tiebout.housing.area import Area
 from tiebout.housing.settings import HousingSettings
 from tiebout.housing.stages import estimate_area
 from tiebout.models.protocol import Family
 from tiebout.normal import Z_95
 from tiebout.published import Published
-from tiebout.results import NamedTables, Result
 from tiebout.tables.columns import Tables
 from tiebout.tables.inputs import checked_inputs
 from tiebout.tables.settings import Data, TableSettings

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tiebout.engine.tasks import Source, Task
 from tiebout.housing.settings import Demand, HousingSettings
 from tiebout.models.settings import MAIN, Scenario, Specification, Study
 from tiebout.sections import Section
-from tiebout.tasks import Source, Task
 
 
 @dataclass(frozen=True)

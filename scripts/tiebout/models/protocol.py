@@ -10,18 +10,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol, cast, get_args
 
 from tiebout.caveats import Caveat
+from tiebout.engine.tasks import Task
 from tiebout.models.planning import Estimation, Planner
 from tiebout.models.settings import Scenario, Specification, Study
-from tiebout.tasks import Task
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
+    from tiebout.engine.running import Finished
     from tiebout.exhibits.pieces import Chapter
     from tiebout.models.monte_carlo import SampleStudy, Summary
     from tiebout.published import Published
-    from tiebout.running import Finished
     from tiebout.tables.columns import Tables
     from tiebout.tables.results import Inputs
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from tiebout.engine.results import Result
+from tiebout.engine.running import Finished
 from tiebout.inference.bootstrap import Batch, Intervals, gathered, parameter_intervals
-from tiebout.results import Result
-from tiebout.running import Finished
 
 
 @dataclass(kw_only=True)

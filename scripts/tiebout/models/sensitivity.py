@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from tiebout.arrays import Array
+from tiebout.engine.results import Result
 from tiebout.errors import TieboutError
 from tiebout.housing.area import Area
 from tiebout.housing.demand import HousingDemand
 from tiebout.housing.settings import HousingSettings
 from tiebout.housing.stages import price_index
-from tiebout.results import Result
 
 AS_SPECIFIED = "as specified"
 MOST_GROUPS = 30  # the largest are left out in turn

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from tiebout.engine.running import Finished
 from tiebout.models.results import Valued
 from tiebout.models.sensitivity import Sensitivity
 from tiebout.models.settings import Study
 from tiebout.models.verdict import UNUSABLE, Judged
-from tiebout.running import Finished
 
 COLUMNS = [
     "scenario",

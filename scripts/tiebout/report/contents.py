@@ -7,6 +7,7 @@ from typing import Any
 from matplotlib.text import Text
 
 from tiebout.caveats import Caveat, distinct
+from tiebout.engine.running import Finished
 from tiebout.exhibits.maps import Atlas, monitor_map
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
@@ -19,7 +20,6 @@ from tiebout.report.answers import Answer, Answers
 from tiebout.report.comparison import judged
 from tiebout.report.housing import housing_chapter, rows_left_out
 from tiebout.report.monte_carlo import monte_carlo_chapter
-from tiebout.running import Finished
 from tiebout.study.families import FAMILIES
 from tiebout.tables.results import Inputs
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from tiebout.caveats import Caveat, distinct
+from tiebout.engine.running import Finished
 from tiebout.exhibits.writers import write_csv
 from tiebout.housing.results import Prices
 from tiebout.models.results import Estimated, Valued, bootstrap_intervals
 from tiebout.report.comparison import comparison_table, judged
-from tiebout.running import Finished
 from tiebout.study.settings import StudyFile
 
 # Columns that format version 1 lacked come last, in this order, so that the others keep their places.

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from tiebout.caveats import Caveat, distinct
+from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked
 from tiebout.exhibits.style import panels, plain_numbers
@@ -12,7 +13,6 @@ from tiebout.exhibits.wording import MONEY, PRICE_AXIS
 from tiebout.housing.demand import CORRECTED
 from tiebout.housing.results import DemandFit, Prices
 from tiebout.models.settings import MAIN, Study
-from tiebout.running import Finished
 from tiebout.tables.geography.placement import PLACED
 from tiebout.tables.quantiles import QUARTILES, income_at
 from tiebout.tables.reading.codes import are_parts

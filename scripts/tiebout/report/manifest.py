@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from tiebout.receipts import Receipt, read_receipt, receipt_path
+from tiebout.engine.receipts import Receipt, read_receipt, receipt_path
 from tiebout.report.results import StudyPage
 
 MANIFEST_VERSION = 1
@@ -27,14 +27,23 @@ def _processor() -> str:
 def _run_times(receipts: Iterable[Receipt], results: Path) -> list[dict[str, Any]]:
     """Each job's last run, which for a cached stage is an earlier one."""
     rows = []
-    peaks = {name: receipt.megabytes for receipt in receipts for name in receipt.logs if name.endswith(".tsv")}
-    for name, peak in sorted(peaks.items()):
+    by_benchmark = {name: receipt for receipt in receipts for name in receipt.logs if name.endswith(".tsv")}
+    for name, receipt in sorted(by_benchmark.items()):
         if (results / name).exists():
             measured = pd.read_csv(results / name, sep="\t", na_values="-").iloc[0]
-            memory = peak or (None if pd.isna(measured["max_rss"]) else float(measured["max_rss"]))
+            memory = receipt.megabytes or (None if pd.isna(measured["max_rss"]) else float(measured["max_rss"]))
             job = name.partition("/logs/")[2].removesuffix(".tsv")
-            rows.append({"job": job, "seconds": float(measured["s"]), "megabytes": memory})
+            versions = receipt.provenance.libraries if receipt.provenance else {}
+            rows.append({"job": job, "seconds": float(measured["s"]), "megabytes": memory, "versions": versions})
     return rows
+
+
+def _versions() -> dict[str, str]:
+    """Of everything that is installed where the report was written. Each job's own are beside its run time."""
+    versions: dict[str, str] = {}
+    for distribution in metadata.distributions():
+        versions.setdefault(distribution.name, distribution.version)  # Python imports the first on its path
+    return {"python": platform.python_version()} | dict(sorted(versions.items()))
 
 
 def _inputs(receipts: dict[str, Receipt], study: str, results: Path) -> dict[str, str]:
@@ -79,6 +88,5 @@ def manifest(
             "cores": os.cpu_count(),
             "gigabytes": round(memory / 1e9, 1),
         },
-        "versions": {"python": platform.python_version()}
-        | dict(sorted((item.name, item.version) for item in metadata.distributions())),
+        "versions": _versions(),
     }

@@ -8,16 +8,16 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
 from tiebout.caveats import gravest_first
+from tiebout.engine.files import atomic
+from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.writers import write_csv
-from tiebout.files import atomic
 from tiebout.models.planning import Scale
 from tiebout.report.manifest import manifest
 from tiebout.report.remedies import REMEDIES
 from tiebout.report.results import StudyPage
 from tiebout.report.scorecard import COLUMNS
 from tiebout.report.terminal import SUMMARY, summary
-from tiebout.running import Finished
 
 
 def report_page(

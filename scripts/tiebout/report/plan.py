@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from tiebout.engine.tasks import Task, with_ancestors
 from tiebout.models.planning import Planner, Scale
 from tiebout.models.settings import MAIN, Study
 from tiebout.study.families import FAMILIES
 from tiebout.study.loading import read_yaml
 from tiebout.study.plan import StudyPlan
 from tiebout.study.settings import StudyFile
-from tiebout.tasks import Task, with_ancestors
 
 REPORT = "tiebout.report"
 
@@ -69,6 +69,7 @@ class Run:
             context={"template": self.template, "code": self.code},
             after=headlines,
             files=[self.template],
+            quotes=outputs,
             may_fail=False,
         )
         return [page, *headlines]

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from tiebout.caveats import Caveat
+from tiebout.engine.results import Result
 from tiebout.exhibits.pieces import Finding
-from tiebout.results import Result
 
 
 @dataclass(frozen=True)

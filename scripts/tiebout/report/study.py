@@ -6,18 +6,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from tiebout.caveats import distinct
+from tiebout.engine.files import atomic
+from tiebout.engine.records import Record
+from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table
 from tiebout.exhibits.printing import Printout, write_figures
 from tiebout.exhibits.writers import latex_table, left_aligned, write_csv
-from tiebout.files import atomic
 from tiebout.models.draws import ARTIFICIAL
 from tiebout.published import Published
-from tiebout.records import Record
 from tiebout.report.contents import contents
 from tiebout.report.results import Shown, ShownAnswer, ShownChapter, StudyPage
 from tiebout.report.scorecard import Scorecard
-from tiebout.running import Finished
 from tiebout.sources.common import Generating
 from tiebout.study.settings import StudyFile
 from tiebout.tables.results import Inputs

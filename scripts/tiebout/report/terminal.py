@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tiebout.caveats import distinct, gravest_first
+from tiebout.engine.progress import shortened
 
 if TYPE_CHECKING:
     from tiebout.report.results import StudyPage
 
 SUMMARY = "logs/summary.txt"
-MOST_LINES = 24
 
 
 def summary(pages: "list[StudyPage]", failures: dict[str, str]) -> str:
@@ -30,13 +30,6 @@ def summary(pages: "list[StudyPage]", failures: dict[str, str]) -> str:
                 others = f" ({len(ranked) - 1} more in the report)" if len(ranked) > 1 else ""
                 lines.append(f"    Warning: {ranked[0].text}{others}")
     return shortened("\n".join(failed + lines), "the report")
-
-
-def shortened(text: str, rest_is_in: str) -> str:
-    lines = text.splitlines()
-    if len(lines) > MOST_LINES:
-        lines[MOST_LINES - 1 : -1] = [f"... and {len(lines) - MOST_LINES:,} more line(s) in {rest_is_in}."]
-    return "\n".join(lines)
 
 
 def closing_words(results: Path) -> str:

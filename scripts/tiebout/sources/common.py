@@ -5,9 +5,9 @@ from importlib import import_module
 from pathlib import Path
 
 from tiebout.arrays import Values
-from tiebout.files import atomic
+from tiebout.engine.files import atomic
+from tiebout.engine.results import NamedTables, Result
 from tiebout.published import Published
-from tiebout.results import NamedTables, Result
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import tempfile
 import zipfile
 from pathlib import Path
 
+from tiebout.engine.files import atomic
 from tiebout.errors import InputError
-from tiebout.files import atomic
 
 
 def retrieve(source: dict[str, str], downloads: Path, output: Path) -> None:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tiebout.engine.tasks import Task
 from tiebout.models.planning import Estimation, Planner, batches
 from tiebout.models.settings import Study
 from tiebout.study.families import FAMILY_OF_DESIGN, FAMILY_OF_EXAMPLE, FAMILY_OF_MODEL
-from tiebout.tasks import Task
 
 
 @dataclass(frozen=True)

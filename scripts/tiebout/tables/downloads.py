@@ -1,22 +1,26 @@
 """Files that a study names by address and hash: downloaded once, checked, and used offline after that."""
 
+import gzip
 import re
-import sys
 import time
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urlsplit
 
+from tiebout.engine.files import atomic
+from tiebout.engine.progress import DownloadBars
+from tiebout.engine.provenance import sha256
 from tiebout.errors import InputError
-from tiebout.files import atomic
-from tiebout.receipts import sha256
 from tiebout.tables import limits
 from tiebout.tables.settings import Remote, TableSettings
 
 TIMEOUT = 30.0  # seconds of silence
 LONGEST = 3600.0  # seconds for one attempt
 PAUSES = (1.0, 5.0)  # seconds before each further attempt
-_PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
+BLOCK = 2**18  # bytes
+_TRANSIENT_STATUSES = (408, 429, 500, 502, 503, 504)
 
 # Told a file's name, the bytes received, and the bytes expected if the server says.
 Progress = Callable[[str, int, int | None], None]
@@ -48,7 +52,8 @@ def fetch(remote: Remote, downloads: Path, progress: Progress | None = None) -> 
                 raise InputError(
                     f"Could not download {remote.url} ({cause}). Check the address and the network. {remedy}"
                 )
-            if (actual := sha256(draft)) != expected:
+            actual = sha256(draft)
+            if actual != expected and not _unpacks_to(draft, expected):
                 raise InputError(
                     f"{remote.url} gave a file whose sha256 is {actual}, and not {expected}. It has changed, or the "
                     f"server sent an error page. Correct the address or the hash. {remedy}"
@@ -60,8 +65,18 @@ def fetch(remote: Remote, downloads: Path, progress: Progress | None = None) -> 
     return target
 
 
+def _unpacks_to(path: Path, expected: str) -> bool:
+    """Undo a server's compression for the journey, if what is inside is the pinned file."""
+    not_gzip = suppress(gzip.BadGzipFile, EOFError, zlib.error)
+    with not_gzip, atomic(path) as draft, gzip.open(path) as packed, draft.open("wb") as plain:
+        while plain.tell() <= limits.FILE_BYTES and packed.peek(1):
+            plain.write(packed.read(BLOCK))
+    return sha256(path) == expected
+
+
 def _failure_after_retries(url: str, path: Path, progress: Progress, name: str) -> str | None:
     import requests
+    import urllib3
 
     cause = None
     for pause in (0, *PAUSES):
@@ -72,24 +87,26 @@ def _failure_after_retries(url: str, path: Path, progress: Progress, name: str) 
         except requests.HTTPError as error:
             status = getattr(error.response, "status_code", None)
             cause = f"the server answered {status}"
-            if status not in _PASSING_STATUSES:
+            if status not in _TRANSIENT_STATUSES:
                 break
-        except requests.Timeout:
+        except (requests.Timeout, urllib3.exceptions.TimeoutError):
             cause = "it timed out"
-        except requests.RequestException:
+        except (requests.RequestException, urllib3.exceptions.HTTPError):
             cause = "the connection failed or timed out"
     return cause
 
 
 def _stream(url: str, path: Path, progress: Progress, name: str) -> None:
+    """Save the bytes as they are sent. Servers label a .gz file as compressed for the journey, though it is not."""
     import requests
 
     deadline = time.monotonic() + LONGEST
-    with requests.get(url, stream=True, timeout=TIMEOUT) as response, path.open("wb") as file:
+    headers = {"Accept-Encoding": "gzip"}
+    with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT) as response, path.open("wb") as file:
         response.raise_for_status()
         stated = response.headers.get("Content-Length", "")
-        size = int(stated) if stated.isdecimal() and "Content-Encoding" not in response.headers else None
-        for block in response.iter_content(2**18):
+        size = int(stated) if stated.isdecimal() else None
+        for block in response.raw.stream(BLOCK, decode_content=False):
             if max(size or 0, file.tell() + len(block)) > limits.FILE_BYTES:
                 raise InputError(
                     f"{url}: the file is over the limit of {limits.FILE_BYTES / 1e9:g} GB. Use a part of it."
@@ -99,22 +116,3 @@ def _stream(url: str, path: Path, progress: Progress, name: str) -> None:
             file.write(block)
             progress(name, file.tell(), size)
         progress(name, file.tell(), file.tell())
-
-
-class DownloadBars:
-    """A progress bar on a terminal, and elsewhere one line for each file."""
-
-    def __init__(self) -> None:
-        self.bars: dict = {}
-
-    def __call__(self, name: str, received: int, size: int | None) -> None:
-        from tqdm import tqdm
-
-        if name not in self.bars:
-            self.bars[name] = tqdm(desc=name, total=size, unit="B", unit_scale=True, disable=None, file=sys.stderr)
-            if not sys.stderr.isatty():
-                print(f"Downloading {name}", file=sys.stderr)
-        bar = self.bars[name]
-        bar.update(received - bar.n)
-        if received == size:
-            bar.close()

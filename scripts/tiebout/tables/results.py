@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tiebout.results import NamedTables, Result
+from tiebout.engine.results import NamedTables, Result
 
 
 @dataclass(kw_only=True)

@@ -134,11 +134,15 @@ class Data(Section):
         return getattr(self, table) is not None or (table in ("communities", "sales") and self.parts is not None)
 
     def paths(self) -> list[str]:
+        """Every local file whose bytes can change the tables."""
         paths = [path for sources in self.files().values() for source in sources for path in source.paths()]
         shapes = [Path(path) for path in paths if path.lower().endswith(".shp")]
         beside = [
             path.with_suffix(ending) for path in shapes for end in _BESIDE_A_SHAPEFILE for ending in (end, end.upper())
         ]
+        # An editor that has a GeoPackage open keeps its saved edits in a journal, and GDAL reads that too.
+        journals = [Path(f"{path}-wal") for path in paths]
+        beside += [journal for journal in journals if journal.is_file() and journal.stat().st_size > 0]
         return [*paths, *(str(path) for path in beside if path.is_file())]
 
     def with_files(self, replaced: Callable[[str | Remote], Sequence[str | Remote]]) -> "Data":

@@ -8,6 +8,8 @@ import pandas as pd
 
 from tiebout.arrays import weighted_quantiles
 from tiebout.caveats import distinct
+from tiebout.engine.results import Result
+from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money, number, percent
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Table, attributed, stacked
 from tiebout.models.estimate_tables import DEMAND_MEANINGS, RHO_MEANING, estimates_table
@@ -25,8 +27,6 @@ from tiebout.models.horizontal.xi_rankings import xi_rankings
 from tiebout.models.moving_chapter import add_moving
 from tiebout.models.results import Valued
 from tiebout.models.settings import Study
-from tiebout.results import Result
-from tiebout.running import Finished
 
 TEXT = (
     "Here households also differ in how they weigh the goods (Kuminoff). A choice of home then reveals only a region "

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from tiebout.engine.running import Finished
 from tiebout.exhibits.maps import Atlas
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Plot
@@ -14,7 +15,6 @@ from tiebout.models.horizontal.results import Partitioned, SharedTastes
 from tiebout.models.settings import MAIN
 from tiebout.models.vertical.results import IndexFit
 from tiebout.preferences import Preferences
-from tiebout.running import Finished
 from tiebout.tables.results import Inputs
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tiebout.arrays import Array
+from tiebout.engine.results import Result
 from tiebout.models.results import Estimated, Valued
 from tiebout.preferences import Preferences
-from tiebout.results import Result
 
 
 @dataclass(frozen=True)

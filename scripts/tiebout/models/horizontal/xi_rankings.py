@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled
 from tiebout.exhibits.pieces import Table, attributed
 from tiebout.models.horizontal.figures import first_vertical_fit
 from tiebout.models.horizontal.results import SharedTastes
-from tiebout.running import Finished
 
 
 def xi_rankings(tastes: Mapping[str, SharedTastes], finished: Finished) -> list[Table]:

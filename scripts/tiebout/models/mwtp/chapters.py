@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.caveats import distinct
+from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money, number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.style import BLUE, panels, plain_numbers
@@ -14,7 +15,6 @@ from tiebout.models.mwtp.results import BuyersValue, DescribedFit, ImplicitPrice
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.models.results import Estimated
 from tiebout.models.settings import Study
-from tiebout.running import Finished
 
 TEXT = (
     "A buyer chooses the level of an amenity at which its implicit price equals the buyer's marginal "

@@ -1,9 +1,9 @@
 """The tasks of a hedonic MWTP function, and what each reads."""
 
+from tiebout.engine.tasks import Source, Task
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.models.planning import Estimation, Planner
 from tiebout.models.settings import Scenario
-from tiebout.tasks import Source, Task
 
 STAGES = "tiebout.models.mwtp.stages"
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tiebout.arrays import Array
+from tiebout.engine.results import NamedTables, Result
 from tiebout.models.mwtp.curve import Curve
 from tiebout.models.results import Estimated, Valued
-from tiebout.results import NamedTables, Result
 
 
 @dataclass(frozen=True)

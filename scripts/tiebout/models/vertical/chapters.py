@@ -1,6 +1,7 @@
 """The chapters on the vertical model's estimators."""
 
 from tiebout.caveats import grave
+from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Part
 from tiebout.models.settings import Study
@@ -9,7 +10,6 @@ from tiebout.models.vertical.results import Incidence, IndexFit
 from tiebout.models.vertical.settings import Vertical
 from tiebout.models.vertical.stage1_chapter import stage1_chapters
 from tiebout.models.vertical.welfare_chapter import welfare_chapter
-from tiebout.running import Finished
 
 MODELS = {
     "two_stage": (

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import cast
 
+from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled
 from tiebout.exhibits.pieces import Chapter, Plot, Table, stacked
 from tiebout.exhibits.style import BLUE, ORANGE, panels, plain_numbers
@@ -12,7 +13,6 @@ from tiebout.models.results import bootstrap_intervals
 from tiebout.models.settings import Study
 from tiebout.models.vertical.results import IndexFit
 from tiebout.models.vertical.settings import Vertical
-from tiebout.running import Finished
 
 MEANINGS = {
     "mu_y": "mean of log income",

@@ -1,9 +1,9 @@
 """The vertical model's tasks, and what each reads."""
 
+from tiebout.engine.tasks import Source, Task
 from tiebout.models.planning import Estimation, Planner, batches
 from tiebout.models.settings import Scenario
 from tiebout.models.vertical.settings import Joint, Staged, TwoStage, Vertical
-from tiebout.tasks import Source, Task
 
 STAGES = "tiebout.models.vertical.stages"
 BOOTSTRAP_BATCH = 50

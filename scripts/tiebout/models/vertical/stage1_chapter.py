@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from tiebout.engine.running import Finished
 from tiebout.exhibits.pieces import Chapter, Plot, attributed
 from tiebout.exhibits.style import BLUE, COLOURS, GREY, ORANGE, panels, plain_numbers
 from tiebout.exhibits.wording import INCOME_AXIS, MONEY
@@ -15,7 +16,6 @@ from tiebout.models.settings import Study
 from tiebout.models.vertical.estimate_chapter import MEANINGS
 from tiebout.models.vertical.results import FirstStage
 from tiebout.models.vertical.settings import STAGE1_PARAMETERS, Vertical
-from tiebout.running import Finished
 from tiebout.tables.quantiles import lognormal_summary
 
 QUARTILES = {0.25: "Lower quartile", 0.5: "Median", 0.75: "Upper quartile"}

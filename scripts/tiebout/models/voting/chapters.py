@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.caveats import distinct
+from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, number
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table, stacked
 from tiebout.exhibits.style import BLUE, GREY, ORANGE, panels, plain_numbers
@@ -17,7 +18,6 @@ from tiebout.models.vertical.results import Incidence
 from tiebout.models.vertical.welfare_chapter import welfare_chapter
 from tiebout.models.voting.results import VotingFit
 from tiebout.preferences import Preferences
-from tiebout.running import Finished
 
 TEXT = (
     "Each community spends what its pivotal voter wants, given how voters think that spending moves the price of "

@@ -1,10 +1,10 @@
 """The tasks of majority rule. They are laid out as the vertical model's, whose first stage they share."""
 
+from tiebout.engine.tasks import Source, Task
 from tiebout.models.planning import Estimation, Planner
 from tiebout.models.settings import Scenario
 from tiebout.models.vertical.plan import bootstrapped, valued
 from tiebout.models.voting.settings import Voting
-from tiebout.tasks import Source, Task
 
 STAGES = "tiebout.models.voting.stages"
 

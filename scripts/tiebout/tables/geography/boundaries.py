@@ -50,7 +50,7 @@ def _polygons(path: Path, source: BoundariesFile) -> pd.DataFrame:
         with warnings.catch_warnings(action="ignore"):
             layer = _layer(path, source.sheet)
             shapes = shapely.from_wkb(layer.shapes, on_invalid="fix")
-    except InputError:
+    except (InputError, ImportError, MemoryError):
         raise
     except Exception as error:  # each format has its own errors
         cause = str(error).strip().partition("\n")[0][:150]

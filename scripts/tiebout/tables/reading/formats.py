@@ -1,21 +1,17 @@
-"""Files that hold a header and typed columns: Stata's, R's, and the Census API's JSON."""
+"""Files that hold a header and typed columns: Stata's, and the Census API's JSON."""
 
 import json
-import warnings
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from tiebout.errors import InputError, listing
 from tiebout.tables.reading.cells import as_text
 from tiebout.tables.reading.layout import header_key
 from tiebout.tables.reading.years import YEAR_COLUMNS
 from tiebout.tables.settings import TableFile
 
-R_MAGIC = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\x00\x00\x00")
 _GEOGRAPHY = ("state", "county", "county subdivision", "place", "tract", "block group", "zip code tabulation area")
 
 
@@ -48,26 +44,6 @@ def read_stata(path: Path, file: str, source: TableFile, notes: list[str], wante
     if years := [column for column in frame if is_among(column, YEAR_COLUMNS)]:
         frame[years] = pd.read_stata(path, columns=years, convert_categoricals=False)
     return frame
-
-
-def read_r(path: Path, file: str, name: str | None) -> pd.DataFrame:
-    import rdata
-
-    def as_days(days: Any, attributes: Any) -> Any:
-        return pd.to_datetime(np.asarray(days, float), unit="D").to_numpy()
-
-    def as_seconds(seconds: Any, attributes: Any) -> Any:
-        return pd.to_datetime(np.asarray(seconds, float), unit="s").to_numpy()
-
-    constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, "Date": as_days, "POSIXct": as_seconds}
-    with warnings.catch_warnings(action="ignore"):  # of classes such as tibbles, which are read as plain data frames
-        parsed = rdata.parser.parse_data(path.read_bytes())
-        content = rdata.conversion.convert(parsed, constructors, default_encoding="utf-8")
-    objects = content if isinstance(content, dict) else {name: content}
-    tables = {str(key): value for key, value in objects.items() if isinstance(value, pd.DataFrame)}
-    if name in tables or (name is None and len(tables) == 1):
-        return tables[name or next(iter(tables))].rename(columns=str)
-    raise InputError(f"{file}: it holds {len(tables)} data frames ({listing(tables)}). Choose one with sheet: NAME.")
 
 
 def read_census_json(path: Path) -> pd.DataFrame:

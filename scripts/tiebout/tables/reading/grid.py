@@ -17,7 +17,8 @@ from tiebout.suggestions import suggestion
 from tiebout.tables import limits
 from tiebout.tables.reading.archives import unpacked
 from tiebout.tables.reading.decoding import as_utf8
-from tiebout.tables.reading.formats import R_MAGIC, Wanted, read_census_json, read_r, read_stata
+from tiebout.tables.reading.formats import Wanted, read_census_json, read_stata
+from tiebout.tables.reading.r_files import R_MAGIC, read_r
 from tiebout.tables.settings import TableFile
 
 DELIMITERS = (",", ";", "\t", "|")
@@ -42,7 +43,7 @@ def read_grid(path: Path, source: TableFile, notes: list[str], wanted: Wanted) -
     try:
         with unpacked(path, source.sheet) as plain:
             return _read(plain, str(path), source, notes, wanted)
-    except (InputError, KeyboardInterrupt, SystemExit):
+    except (InputError, ImportError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # each format's library has its own errors for a damaged file, and Rust's panics
         cause = str(error).strip().partition("\n")[0][:150] or "damaged"
@@ -58,7 +59,7 @@ def _read(path: Path, file: str, source: TableFile, notes: list[str], wanted: Wa
     if magic.startswith(b"<stata_dta>") or path.suffix.lower() == ".dta":
         frame = read_stata(path, file, source, notes, wanted)
     elif magic.startswith(R_MAGIC):
-        frame = read_r(path, file, source.sheet)
+        frame = read_r(path, file, source.sheet, notes)
     elif magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return Grid(_numbered(_workbook(path, file, source.sheet), 1), "excel")
     elif re.match(rb'(\xef\xbb\xbf)?\s*\[\s*\[\s*"', magic):

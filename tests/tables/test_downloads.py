@@ -1,5 +1,6 @@
 """Pinned downloads, against a server of our own on loopback."""
 
+import gzip
 import hashlib
 import threading
 import time
@@ -27,6 +28,8 @@ class Handler(BaseHTTPRequestHandler):
         body = answer if isinstance(answer, bytes) else BODY[:5]
         if self.server.states_length:
             self.send_header("Content-Length", str(len(BODY if answer == "cut" else body)))
+        if self.path.endswith("?gzip"):
+            self.send_header("Content-Encoding", "gzip")
         self.end_headers()
         self.wfile.write(body)
 
@@ -69,6 +72,15 @@ def test_a_failure_is_named_leaves_nothing_and_its_remedy_works(server, tmp_path
     assert f"save it as {tmp_path / 't.csv'}" in str(caught.value)
     (tmp_path / "t.csv").write_bytes(BODY)
     assert downloads.fetch(remote(server), tmp_path) == tmp_path / "t.csv"
+
+
+@pytest.mark.parametrize("pinned", [BODY, gzip.compress(BODY, mtime=0)], ids=["what is inside", "the stored file"])
+def test_a_file_that_is_sent_as_gzip_has_either_hash(server, tmp_path, pinned):
+    server.answers = [gzip.compress(BODY, mtime=0)] * 2
+    assert downloads.fetch(remote(server, "t?gzip", pinned), tmp_path).read_bytes() == pinned
+    with pytest.raises(InputError, match="It has changed"):
+        downloads.fetch(remote(server, "u?gzip", b"another file"), tmp_path)
+    assert [path.name for path in tmp_path.iterdir()] == ["t"]
 
 
 @pytest.mark.parametrize("states_length", [True, False])

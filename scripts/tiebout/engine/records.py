@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from tiebout.caveats import Caveat, serious
+from tiebout.engine.files import atomic
 from tiebout.errors import InputError
-from tiebout.files import atomic
 
 FORMAT_VERSION = 2
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +14,9 @@ class Task:
     `kind` and `subject` say what the result is, as in 'welfare' of 'cleaner_air'. `output` is its path below the
     results. `context` is passed like `settings`, but cannot change the result, and so never reruns the task. It reads
     for itself the outputs of the tasks in `after`, and the `files` outside the results. `modules` are those that it
-    imports by name. If it `may_fail`, its failure is recorded as its result, and the run goes on.
+    imports by name. It reports on the receipts of the outputs in `quotes`, so it runs again when their provenance
+    changes, even if their bytes do not. If it `may_fail`, its failure is recorded in its result's place, and the run
+    goes on.
     """
 
     function: str
@@ -27,6 +29,7 @@ class Task:
     after: Sequence["Task"] = ()
     files: Sequence[Path] = ()
     modules: Sequence[str] = ()
+    quotes: Sequence[str] = ()
     may_fail: bool = True
 
     def imports(self) -> list[str]:
@@ -35,6 +38,19 @@ class Task:
 
     def parents(self) -> list["Task"]:
         return [*(task for source in self.inputs.values() for task in _members(source)), *self.after]
+
+
+class Request(NamedTuple):
+    """What a rule's script asks of a job. `task` is in JSON, and `code` and `libraries` name what it depends on."""
+
+    name: str
+    task: str
+    code: list[str]
+    libraries: list[str]
+    results: str
+    log: str
+    outputs: list[str]
+    threads: int
 
 
 # One result, a list of results, or the fields of a dataclass of results.

@@ -22,9 +22,14 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
+from tiebout.engine.provenance import LIBRARY, code_state
+from tiebout.engine.tasks import Request, task_from_json
+
 SOCKET_VARIABLE, SWITCH = "TIEBOUT_WARM_SOCKET", "TIEBOUT_WARM"
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
-_RUNNER = "tiebout.jobs"
+# Variables that libraries read as they load, which is too late to change in a fork.
+_READ_AT_IMPORT = ("PYTHON", "NUMBA_", "MPL", "LD_", "XDG_", "TIEBOUT_CACHE")
+_RUNNER = "tiebout.engine.jobs"
 # What nearly every study needs, in the order that it does. Some stages import these only as they run.
 _USUAL = [
     *(_RUNNER, "pyarrow.parquet", "pyarrow.dataset", "tiebout.compiled", "tiebout.housing.stages", "linearmodels.iv"),
@@ -45,7 +50,7 @@ def start() -> None:
         _STARTED.callback(shutil.rmtree, folder, ignore_errors=True)
         listener.bind(path := f"{folder}/jobs")
         listener.listen(1024)
-        opening = f"import sys; sys.path[0] = {str(Path(__file__).parent.parent)!r}; import tiebout.warm as warm"
+        opening = f"import sys; sys.path[0] = {str(LIBRARY.parent)!r}; import tiebout.engine.warm as warm"
         command = [sys.executable, "-c", f"{opening}; warm.serve({listener.fileno()})"]
         process = subprocess.Popen(
             command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()], env=os.environ | _ONE_THREAD
@@ -56,31 +61,39 @@ def start() -> None:
         os.environ[SOCKET_VARIABLE] = path
 
 
+def is_available() -> bool:
+    return SOCKET_VARIABLE in os.environ
+
+
 def shun() -> None:
     """Keep this process's jobs from a warm process that its parent started."""
     os.environ.pop(SOCKET_VARIABLE, None)
 
 
-def handed_over(request: dict[str, Any]) -> int | None:
+def handed_over(request: Request) -> int | None:
     """The job's exit code, or None if no warm process took it."""
-    if not (path := os.environ.get(SOCKET_VARIABLE)):
+    if not is_available():
         return None
+    message = {"request": request, "folder": os.getcwd(), "environment": dict(os.environ), "library": str(LIBRARY)}
     with socket.socket(socket.AF_UNIX) as connection:
         try:
-            connection.connect(path)
+            connection.connect(os.environ[SOCKET_VARIABLE])
             socket.send_fds(connection, [b"."], [1, 2])
-            connection.sendall(json.dumps(request | {"folder": os.getcwd()}).encode() + b"\n")
+            connection.sendall(json.dumps(message).encode() + b"\n")
             if not connection.recv(1):
                 return None
         except OSError:
             return None
-        if code := connection.recv(1):
-            return code[0]
-    print(f"Error in {request['name']}: the job was killed, perhaps for lack of memory.", file=sys.stderr)
+        exit_code = connection.recv(1)
+    if exit_code:
+        return exit_code[0]
+    print(f"Error in {request.name}: the job was killed, perhaps for lack of memory.", file=sys.stderr)
     return 1
 
 
 def serve(descriptor: int) -> NoReturn:
+    """The warm process: load the usual modules while no job waits, and fork for each job that arrives."""
+    code_at_start, environment_at_start = code_state(), dict(os.environ)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     gc.disable()
@@ -96,15 +109,37 @@ def serve(descriptor: int) -> NoReturn:
         with suppress(OSError, ValueError), listener.accept()[0] as connection:
             streams = socket.recv_fds(connection, 1, 2)[1]
             with connection.makefile("rb") as lines:
-                request = json.loads(lines.readline())
-            for module in (_RUNNER, *request["modules"]):
-                _load(module)
-            gc.freeze()
-            if os.fork() == 0:
-                listener.close()
-                _work(connection, streams, request)
+                message = json.loads(lines.readline())
+            # A job that is turned away starts in the ordinary way.
+            if _would_load_alike(message, environment_at_start) and code_state() == code_at_start:
+                for module in (_RUNNER, *task_from_json(Request(*message["request"]).task).imports()):
+                    _load(module)
+                gc.freeze()
+                if os.fork() == 0:
+                    listener.close()
+                    _work(connection, streams, message, code_at_start)
             for stream in streams:
                 os.close(stream)
+
+
+def _would_load_alike(message: dict[str, Any], environment: dict[str, str]) -> bool:
+    """Whether the job, left to itself, would load the same libraries in the same way as this process did."""
+    names = [name for name in {*environment, *message["environment"]} if name.startswith(_READ_AT_IMPORT)]
+    is_same_library = os.path.samefile(message["library"], LIBRARY)
+    return is_same_library and all(environment.get(name) == message["environment"].get(name) for name in names)
+
+
+def _take_environment(environment: dict[str, str], threads: int) -> None:
+    """Give a fork the variables, the temporary folder and the threads that Snakemake set for its job."""
+    os.environ.clear()
+    os.environ.update(environment)
+    tempfile.tempdir = None
+    if threads > 1:
+        import pyarrow
+        from threadpoolctl import threadpool_limits
+
+        threadpool_limits(threads)
+        pyarrow.set_cpu_count(threads)
 
 
 def _load(module: str) -> None:
@@ -112,7 +147,11 @@ def _load(module: str) -> None:
         import_module(module)
 
 
-def _work(connection: socket.socket, streams: list[int], request: dict[str, Any]) -> NoReturn:
+def _work(
+    connection: socket.socket, streams: list[int], message: dict[str, Any], code_at_start: dict[str, str]
+) -> NoReturn:
+    """Run the job in this fork, with its output streams. One byte says that it began, and one is its exit code."""
+
     def end_with_the_job() -> None:
         with suppress(OSError):
             connection.recv(1)
@@ -123,10 +162,12 @@ def _work(connection: socket.socket, streams: list[int], request: dict[str, Any]
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         for number, stream in enumerate(streams, 1):
             os.dup2(stream, number)
-        os.chdir(request["folder"])
+        request = Request(*message["request"])
+        os.chdir(message["folder"])
+        _take_environment(message["environment"], request.threads)
         connection.send(b".")
         threading.Thread(target=end_with_the_job, daemon=True).start()
-        code = import_module(_RUNNER).run_request(request)
+        code = import_module(_RUNNER).run_request(request, code_at_start)
     except BaseException:
         traceback.print_exc()
     finally:
@@ -135,3 +176,13 @@ def _work(connection: socket.socket, streams: list[int], request: dict[str, Any]
             sys.stderr.flush()
             connection.send(bytes([code]))
         os._exit(code)
+
+
+def correct_benchmark(path: Path, megabytes: float | None, cpu_seconds: float | None) -> None:
+    """Snakemake measured only the script that waited for the fork. Put in its place what the job measured itself."""
+    with suppress(OSError, ValueError, KeyError):
+        header, row = path.read_text().splitlines()  # it has more rows if the user asked for repeats
+        values: dict[str, Any] = dict(zip(header.split("\t"), row.split("\t")))
+        values |= dict.fromkeys(["max_vms", "max_uss", "max_pss", "io_in", "io_out", "mean_load"], "NA")
+        values |= {"max_rss": megabytes or "NA", "cpu_time": cpu_seconds or "NA"}
+        path.write_text(header + "\n" + "\t".join(map(str, values.values())) + "\n")

@@ -14,15 +14,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from tiebout.engine.progress import EVENTS_VARIABLE, Display
+from tiebout.engine.provenance import LIBRARY
 from tiebout.errors import InputError
-from tiebout.report.progress import EVENTS_VARIABLE, Display
 
 GRACE = 30  # seconds
 
 
 def workflow_root() -> Path:
     """The wheel carries the workflow; in a checkout it is two folders up."""
-    package = Path(__file__).resolve().parent
+    package = LIBRARY.resolve()
     return package / "_workflow" if (package / "_workflow").is_dir() else package.parent.parent
 
 

@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 from helpers import ROOT, simulated, write_study
-from tiebout.launcher import snakemake_command
+from tiebout.engine.launcher import snakemake_command
 
 KERNEL = """
 from tiebout.compiled import kernel

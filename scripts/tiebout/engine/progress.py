@@ -6,11 +6,35 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from tiebout.report.terminal import shortened
-from tiebout.tables.downloads import DownloadBars
-
 EVENTS_VARIABLE = "TIEBOUT_EVENTS"
 PLAIN_LINES = 8  # where there is no terminal
+MOST_LINES = 24
+
+
+def shortened(text: str, rest_is_in: str) -> str:
+    lines = text.splitlines()
+    if len(lines) > MOST_LINES:
+        lines[MOST_LINES - 1 : -1] = [f"... and {len(lines) - MOST_LINES:,} more line(s) in {rest_is_in}."]
+    return "\n".join(lines)
+
+
+class DownloadBars:
+    """A progress bar on a terminal, and elsewhere one line for each file."""
+
+    def __init__(self) -> None:
+        self.bars: dict = {}
+
+    def __call__(self, name: str, received: int, size: int | None) -> None:
+        from tqdm import tqdm
+
+        if name not in self.bars:
+            self.bars[name] = tqdm(desc=name, total=size, unit="B", unit_scale=True, disable=None, file=sys.stderr)
+            if not sys.stderr.isatty():
+                print(f"Downloading {name}", file=sys.stderr)
+        bar = self.bars[name]
+        bar.update(received - bar.n)
+        if received == size:
+            bar.close()
 
 
 class Display:
@@ -58,6 +82,7 @@ class Display:
                     nrows=rows or 24,
                     bar_format="{bar:20} {n}/{total} jobs, {elapsed}{postfix}",
                 )
+            self._bar.total = total  # it falls when jobs prove needless
             self._bar.update(done - self._bar.n)
         elif done < total and done * PLAIN_LINES >= self._lines * total:
             self._lines = done * PLAIN_LINES // total + 1

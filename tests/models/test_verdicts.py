@@ -10,6 +10,7 @@ import pytest
 import tiebout
 from helpers import ROOT, area_of, simulated, study_content
 from tiebout.caveats import grave, serious
+from tiebout.engine.running import Store
 from tiebout.errors import InputError
 from tiebout.exhibits.wording import Wording
 from tiebout.exhibits.writers import latex_text
@@ -19,7 +20,6 @@ from tiebout.models.sensitivity import Sensitivity
 from tiebout.models.settings import Scenario
 from tiebout.models.verdict import Judged
 from tiebout.report.remedies import REMEDIES
-from tiebout.running import Store
 from tiebout.study.loading import parse_study
 from tiebout.study.plan import StudyPlan
 

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, is_dataclass
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, Self, get_args, get_origin, get_type_hints
+from typing import Any, Self, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 import pandas as pd
 
+from tiebout.arrays import Array
 from tiebout.caveats import Caveat, distinct
-from tiebout.records import Record
+from tiebout.engine.records import Record
 
 # A field of this type holds tables whose names are not known in advance. A result may have one.
 NamedTables = Mapping[str, pd.DataFrame]
@@ -61,10 +62,10 @@ def _restored(value: Any, hint: Any) -> Any:
     origin, arguments = get_origin(hint), get_args(hint)
     if value is None:
         return None
-    if origin is UnionType:
-        return _restored(value, next(option for option in arguments if option is not NoneType))
-    if origin is np.ndarray:
+    if hint == Array:  # what this alias is made of differs between versions of NumPy
         return np.asarray(value)
+    if origin in (UnionType, Union):
+        return _restored(value, next(option for option in arguments if option is not NoneType))
     if origin is list:
         return [_restored(item, arguments[0]) for item in value]
     if origin is dict:

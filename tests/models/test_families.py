@@ -14,6 +14,9 @@ from numpy.testing import assert_allclose
 
 import tiebout
 from helpers import PAPERS, ROOT, write_study
+from tiebout.engine.results import Result
+from tiebout.engine.running import Finished, Store, call
+from tiebout.engine.tasks import task_as_json, task_from_json, with_ancestors
 from tiebout.exhibits.pieces import Plot
 from tiebout.models import protocol
 from tiebout.models.monte_carlo import monte_carlo_batch, monte_carlo_summary
@@ -22,13 +25,10 @@ from tiebout.models.results import Estimated, Valued
 from tiebout.models.sensitivity import Sensitivity
 from tiebout.report.contents import contents
 from tiebout.report.study import exhibits
-from tiebout.results import Result
-from tiebout.running import Finished, Store, call
 from tiebout.study.checkup import check_file
 from tiebout.study.families import FAMILIES, FAMILY_OF_MODEL, MODELS
 from tiebout.study.loading import load_study
 from tiebout.study.plan import StudyPlan
-from tiebout.tasks import task_as_json, task_from_json, with_ancestors
 
 each_family = pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.name)
 

@@ -8,24 +8,24 @@ import signal
 import subprocess
 import sys
 import time
-from importlib import import_module
 
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
 
-from helpers import ROOT, simulated, write_study
-from tiebout.receipts import sha256
-from tiebout.report.progress import EVENTS_VARIABLE
+from helpers import ROOT, broken_library, other_regressions, simulated, write_study
+from tiebout.engine import memo as memo_module
+from tiebout.engine.progress import EVENTS_VARIABLE
+from tiebout.engine.provenance import sha256
 
 SPECIFICATIONS = {"base": {"model": "hedonic"}}
 SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}}}
 
 
-def run(project, results="results", code=0):
+def run(project, results="results", *words, code=0, environment=None):
     command = [sys.executable, "-m", "tiebout", "run", "study.yaml", "--cores", "2", "--results", results]
-    done = subprocess.run(command, cwd=project, capture_output=True, text=True)
+    done = subprocess.run([*command, "--", *words], cwd=project, env=environment, capture_output=True, text=True)
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr
     assert len((done.stdout + done.stderr).splitlines()) < 40
@@ -90,6 +90,10 @@ def test_a_moved_project_and_a_touched_file_rerun_nothing(project):
 def test_random_edits_give_a_fresh_runs_results(project):
     generator = np.random.default_rng(0)
     added = {"specification": "base", "change": {"school": {"add": generator.random()}}}
+
+    def force_estimate(environment, code=0):
+        run(project, "results", "--force", "results/town/stages/hedonic/base.json", environment=environment, code=code)
+
     edits = [
         lambda: edit_cell(project, generator.integers(20), generator.uniform(1.1, 2)),
         lambda: edit_study(
@@ -99,6 +103,10 @@ def test_random_edits_give_a_fresh_runs_results(project):
         lambda: edit_study(project, lambda study: study["scenarios"].pop("cleaner")),
         lambda: shutil.rmtree(project / "results/town/stages/hedonic"),
         lambda: (project / "results/town/estimates.csv").write_text("damaged"),
+        # Runs that leave other numbers, or a failure, behind them.
+        lambda: force_estimate(other_regressions(project.parent, "0.1")),
+        lambda: force_estimate(broken_library(project.parent), code=1),
+        lambda: run(project, "results", "--forcerun", generator.choice(["price_index", "hedonic", "exhibits"])),
     ]
     for round_, chosen in enumerate(np.array_split(generator.permutation(len(edits)), 3)):
         project = project.rename(project.with_name(f"moved {round_}"))
@@ -210,13 +218,12 @@ def test_an_unwritable_folder_is_named(project):
 
 
 def test_a_large_file_is_hashed_once_and_again_when_it_changes(tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "workflow")
-    freshness, hashed, path = import_module("freshness"), [], tmp_path / "table.csv"
-    monkeypatch.setattr(freshness, "SETTLED", 0)
-    monkeypatch.setattr(freshness, "sha256", lambda path: hashed.append(path) or sha256(path))
+    hashed, path = [], tmp_path / "table.csv"
+    monkeypatch.setattr(memo_module, "SETTLED", 0)
+    monkeypatch.setattr(memo_module, "sha256", lambda path: hashed.append(path) or sha256(path))
 
     def digest():
-        memo = freshness.Memo(tmp_path / "memo.json")
+        memo = memo_module.Memo(tmp_path / "memo.json")
         found = memo.digest(path)
         memo.save()
         return found

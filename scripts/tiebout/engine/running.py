@@ -8,10 +8,10 @@ from typing import Any, TypeVar, get_args, get_type_hints
 
 from pydantic import TypeAdapter
 
+from tiebout.engine.records import Record
+from tiebout.engine.results import Result
+from tiebout.engine.tasks import Source, Task, with_ancestors
 from tiebout.errors import TieboutError
-from tiebout.records import Record
-from tiebout.results import Result
-from tiebout.tasks import Source, Task, with_ancestors
 
 R = TypeVar("R", bound=Result)
 

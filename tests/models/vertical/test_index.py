@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 import tiebout
 from helpers import EXACT, SHARED, area_of, draw_households, simulated, utility, write_study
+from tiebout.engine.running import Store
 from tiebout.inference.bootstrap import Replicate
 from tiebout.inference.estimator import Search, Step, estimate
 from tiebout.inference.fit import Fit
@@ -21,7 +22,6 @@ from tiebout.models.vertical.policy import Policy
 from tiebout.models.vertical.scenario import value_scenario
 from tiebout.models.vertical.simulate import Noise, sorted_on_unobserved
 from tiebout.preferences import Preferences
-from tiebout.running import Store
 from tiebout.study.checkup import check_file
 from tiebout.study.plan import StudyPlan
 

@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 import pandas as pd
 import pytest
 
-from helpers import ROOT, planned_rules, simulated, snakemake, write_study
+from helpers import copy_of_project, planned_rules, simulated, snakemake, write_study
 from tiebout.study.families import FAMILIES
 
 SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}, "supply_elasticity": [0, 2]}}
@@ -20,10 +20,7 @@ WELFARE = {"welfare", "sensitivity", "headline"} | REPORT
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("project")
-    for name in ("scripts", "workflow", "config", "resources", "envs"):
-        shutil.copytree(ROOT / name, folder / name)
-    shutil.copy(ROOT / "Snakefile", folder)
+    folder = copy_of_project(tmp_path_factory.mktemp("project"))
     write_study(folder, simulated(count=20)[1], scenarios=SCENARIOS, simulated=True)
     (folder / "first_run.txt").write_text(run(folder))
     return folder
@@ -117,12 +114,13 @@ def test_snakemakes_own_report_works(project):
 
 
 def test_editing_a_family_reruns_no_other_familys_estimates(project):
-    """By the parameters of every shipped study's jobs, which hold the hash of their code."""
+    """By the hashes of the code of every shipped study's jobs."""
     program = (
-        "import json, code_hash, run_settings, pathlib; from tiebout.tasks import with_ancestors;"
+        "import json, run_settings, pathlib; from tiebout.engine.tasks import with_ancestors;"
+        "from tiebout.engine.memo import Memo; memo = Memo(pathlib.Path('no memo'));"
         "config = dict(study=STUDIES, results='r', downloads='d', scale='quick');"
         "run = run_settings.load_run(config, pathlib.Path(), '');"
-        "print(json.dumps({t.function: code_hash.code_hash(t.function, tuple(t.modules))"
+        "print(json.dumps({t.function: [memo.code[name] for name in memo.dependencies(t).files]"
         " for t in with_ancestors(run.targets) if t.kind not in ('inputs', 'monte_carlo', 'exhibits', 'report')}))"
     ).replace("STUDIES", repr([path.stem for path in (project / "config/studies").iterdir()]))
 
@@ -136,7 +134,7 @@ def test_editing_a_family_reruns_no_other_familys_estimates(project):
     before = hashes()
     for family in FAMILIES:
         with ExitStack() as edits:
-            for path in (project / "scripts/tiebout/models" / family.name).glob("*.py"):
+            for path in (project / "scripts/tiebout/models" / family.name).rglob("*.py"):
                 edits.enter_context(edited(path, "\n", "\n\n"))
             changed = {function.split(".")[2] for function, code in hashes().items() if code != before[function]}
         # Majority rule is built on the vertical model.

@@ -1,0 +1,1 @@
+"""Plan, cache and run stages as jobs. Nothing here knows any economics."""

@@ -1,0 +1,73 @@
+"""The record of what made each result. It is kept beside the results, so it goes wherever they are moved or copied."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+
+from tiebout.engine.files import atomic
+from tiebout.engine.provenance import Provenance, hash_of, sha256
+
+RUN_FOLDERS = ("logs", "retrieved")  # beside the studies' own
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """`written` and `read` give the hash of each file. Paths in `written` and `logs` are relative to the results.
+
+    A `failure` stands until the provenance changes, unless it is `transient`, as a lost network or a damaged library
+    is: that is tried again on every run. An earlier release's receipt has no `provenance`, and only lists its files.
+    `megabytes` and `cpu_seconds` are the job's own measurements.
+    """
+
+    written: dict[str, str]
+    provenance: Provenance | None = None
+    read: dict[str, str] = field(default_factory=dict)
+    logs: list[str] = field(default_factory=list)
+    failure: str | None = None
+    transient: bool = False
+    megabytes: float | None = None
+    cpu_seconds: float | None = None
+
+    def write(self, results: Path, output: str) -> None:
+        with atomic(receipt_path(results, output)) as draft:
+            draft.write_text(json.dumps(self, default=vars, indent=1), encoding="utf-8")
+
+    def altered_files(self, results: Path, digest: Callable[[Path], str] = sha256) -> list[str]:
+        """Those that it wrote, and that are now missing or different."""
+        return [name for name, then in self.written.items() if not is_unchanged(results / name, then, digest)]
+
+
+def receipt_path(results: Path, output: str) -> Path:
+    study, _, rest = output.partition("/")
+    if not rest or study in RUN_FOLDERS:
+        folder, name = results / "logs", output.removeprefix("logs/")
+    else:
+        folder, name = results / study / "stages", rest.removeprefix("stages/")
+    return folder / "receipts" / f"{name.removesuffix('.json')}.json"
+
+
+def read_receipt(path: Path) -> Receipt | None:
+    """A receipt that is missing or damaged vouches for nothing."""
+    try:
+        stored = json.loads(path.read_bytes())
+        known = {item.name: stored[item.name] for item in fields(Receipt) if item.name in stored}
+        if known.get("provenance"):
+            known["provenance"] = Provenance(**known["provenance"])
+        return Receipt(**known)
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+def is_unchanged(path: Path, then: str, digest: Callable[[Path], str] = sha256) -> bool:
+    return path.is_file() and digest(path) == then
+
+
+def written_hashes(receipts: Mapping[str, Receipt]) -> dict[str, str]:
+    """For each output, one hash of all the bytes that its job wrote."""
+    return {output: hash_of(sorted(receipt.written.items())) for output, receipt in receipts.items()}
+
+
+def quoted_hash(receipts: Iterable[Receipt | None]) -> str:
+    """One hash of what these results were made from."""
+    return hash_of([vars(receipt.provenance) for receipt in receipts if receipt and receipt.provenance])

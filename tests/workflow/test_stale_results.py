@@ -1,0 +1,136 @@
+"""Ways in which a result could outlive what made it."""
+
+import ast
+import json
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from importlib.metadata import version
+
+import numpy as np
+import pyogrio
+import pytest
+import shapely
+
+from helpers import ROOT, broken_library, copy_of_project, other_regressions, planned_rules, with_startup_code
+from tiebout.engine.dependencies import NUMERICAL_LIBRARIES, dependencies
+from tiebout.tables.settings import Data
+
+TABLES = "results/town/stages/data/main/tables"
+
+
+def test_whatever_read_a_forced_result_runs_again_if_it_differs(town):
+    before = (town / town.WELFARE).read_bytes()
+    town.run("--force", town.FIT, environment=other_regressions(town.folder))
+    output = town.run(town.WELFARE)
+    assert "Result changed: town/stages/hedonic/base.json" in output
+    assert planned_rules(output) == {"hedonic_wtp", "headline"}
+    assert (town / town.WELFARE).read_bytes() != before
+
+
+def test_an_unexpected_error_is_tried_again(town):
+    demand = "results/town/stages/data/main/demand.json"
+    before = (town / demand).read_bytes()
+    assert "half-installed" in town.run("--force", demand, environment=broken_library(town.folder), check=False)
+    assert "Failed last time" in town.run(demand)
+    assert (town / demand).read_bytes() == before
+
+
+def test_a_target_that_holds_a_failure_never_exits_0(town):
+    town.edit("study.yaml", "model: hedonic", "{model: two_stage, estimator: gmm, rank_degree: 1, exogenous: []}")
+    fit = "results/town/stages/two_stage/base.json"
+    town.run(fit, check=False)
+    idle = town.run(fit, check=False)
+    assert "not identified" in idle
+    assert not planned_rules(idle)
+
+
+def test_another_version_of_a_library_reruns_what_it_made_and_is_in_the_manifest(town):
+    def versions():
+        manifest = json.loads((town / "results/manifest.json").read_text())
+        jobs = {row["job"]: row["versions"] for row in manifest["studies"]["town"]["run_times"]}
+        return manifest["versions"]["linearmodels"], jobs["hedonic/base"]["linearmodels"]
+
+    assert versions() == (version("linearmodels"),) * 2
+    output = town.run(environment=other_regressions(town.folder, "0.1"))
+    assert f"Library changed: linearmodels {version('linearmodels')} to 0.1" in output
+    assert "check_tables" not in planned_rules(output)
+    assert versions() == ("0.1", "0.1")
+
+
+def test_every_imported_library_is_watched_or_cannot_change_a_number():
+    harmless = {"tiebout", "pydantic", "yaml", "jinja2", "tqdm", "requests", "urllib3", "threadpoolctl"}
+    harmless |= {"cycler", "fontTools", *sys.stdlib_module_names}
+    imported = set()
+    for path in (ROOT / "scripts/tiebout").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                imported.add(getattr(node, "module", node.names[0].name).partition(".")[0])
+    assert imported - harmless == set(NUMERICAL_LIBRARIES)
+    assert "matplotlib" not in dependencies("tiebout.housing.stages.price_index", []).libraries
+
+
+@pytest.mark.parametrize("warm", "01")
+def test_code_that_is_edited_during_a_run_is_not_taken_for_the_original(town, tmp_path, warm):
+    root = copy_of_project(tmp_path / "copy")
+    path = root / "scripts/tiebout/models/hedonic/regression.py"
+    original, before = path.read_text(), (town / town.FIT).read_bytes()
+    edited = original + "\nimport linearmodels.iv as iv\n"
+    edited += "iv.IV2SLS = IV2SLS = lambda y, *rest, real=iv.IV2SLS, **keys: real(2 * y, *rest, **keys)\n"
+    # The edit comes after the run is planned, when the script of its first job starts.
+    editor = f"""
+import pathlib, sys
+if ".snakemake/scripts" in " ".join(sys.orig_argv):
+    pathlib.Path({str(path)!r}).write_text({edited!r})
+"""
+    environment = with_startup_code(tmp_path / "editor", editor) | {"TIEBOUT_WARM": warm}
+    town.run("--force", town.FIT, root=root, environment=environment)
+    assert (town / town.FIT).read_bytes() != before
+    path.write_text(original)
+    assert "Code changed: models/hedonic/regression.py" in town.run(town.FIT, root=root)
+    assert (town / town.FIT).read_bytes() == before
+
+
+def test_a_geopackages_journal_is_among_its_files(tmp_path):
+    path = tmp_path / "d.gpkg"
+    shapes, names = shapely.to_wkb([shapely.box(0, 0, 1, 1)]), [np.array(["West"], object)]
+    options = {"geometry_type": "Polygon", "crs": "EPSG:4326", "layer_options": {"SPATIAL_INDEX": "NO"}}
+    pyogrio.raw.write(path, shapes, names, ["community"], **options)
+    with closing(sqlite3.connect(path)) as editor:
+        editor.execute("pragma journal_mode=wal")
+        editor.execute("select * from d").fetchall()
+        assert Data(boundaries=str(path)).paths() == [str(path)]
+        editor.execute("update d set community = 'North'")
+        editor.commit()
+        assert Data(boundaries=str(path)).paths() == [str(path), f"{path}-wal"]
+
+
+def test_a_warm_job_has_the_environment_and_threads_of_an_ordinary_one(town, tmp_path):
+    spy = """
+import os, sys, tempfile
+def hook(event, arguments):
+    if event == "open" and str(arguments[0]).endswith("record.json") and "w" in str(arguments[1]):
+        from threadpoolctl import threadpool_info
+        threads = {pool["num_threads"] for pool in threadpool_info()}
+        print("SEEN", tempfile.gettempdir(), os.environ["OMP_NUM_THREADS"], threads, file=sys.stderr)
+        print("FORKED", "warm" in " ".join(sys.orig_argv), file=sys.stderr)
+sys.addaudithook(hook)
+"""
+    options = ["--force", TABLES, "--set-threads", "check_tables=2", "--default-resources", f"tmpdir='{tmp_path}/t'"]
+    for warm in "01":
+        output = town.run(*options, environment=with_startup_code(tmp_path / "spy", spy) | {"TIEBOUT_WARM": warm})
+        assert f"SEEN {tmp_path}/t 2 {{2}}" in output
+        assert f"FORKED {warm == '1'}" in output
+    header, row = (town / "results/town/logs/check_tables/main.tsv").read_text().splitlines()
+    receipt = json.loads((town / "results/town/stages/receipts/data/main/tables.json").read_text())
+    assert float(dict(zip(header.split(), row.split()))["max_rss"]) == receipt["megabytes"]
+
+
+def test_planning_imports_no_numerical_library(town):
+    settings = ["--snakefile", str(ROOT / "Snakefile"), "--config", "study=study.yaml", "--dry-run"]
+    command = [sys.executable, "-X", "importtime", "-m", "snakemake", *settings]
+    imports = subprocess.run(command, cwd=town.folder, capture_output=True, text=True, check=True).stderr
+    modules = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
+    assert "tiebout.engine.freshness" in modules
+    assert not modules & (set(NUMERICAL_LIBRARIES) - {"numpy"})  # Snakemake's own solver loads NumPy
