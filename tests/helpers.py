@@ -109,7 +109,7 @@ def other_regressions(folder, version=None):
     """An environment whose linearmodels makes every outcome 10% larger. It may claim another `version`."""
     code = """
 import sys
-if "warm" in " ".join(sys.orig_argv) or ".snakemake/scripts" in " ".join(sys.orig_argv):
+if "engine.warm" in " ".join(sys.orig_argv) or ".snakemake/scripts" in " ".join(sys.orig_argv):
     import linearmodels.iv as iv
     real = iv.IV2SLS
     iv.IV2SLS = lambda outcome, *rest, **keys: real(1.1 * outcome, *rest, **keys)

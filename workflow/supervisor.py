@@ -151,8 +151,7 @@ class RunSupervisor:
             for file in filter(Path.exists, files):
                 print(f"Would delete {file}", file=sys.stderr)
         else:
-            # Naming the outputs again removes the folders that they left empty.
-            remove_files([*files, *(results / task.output for task in tasks)], results)
+            remove_files(files, results)
 
     def _report_is_among(self, paths: list[str]) -> bool:
         return self.path_of(self.run.targets[0]) in paths

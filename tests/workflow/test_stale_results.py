@@ -2,6 +2,7 @@
 
 import ast
 import json
+import os
 import sqlite3
 import subprocess
 import sys
@@ -114,7 +115,7 @@ def hook(event, arguments):
         from threadpoolctl import threadpool_info
         threads = {pool["num_threads"] for pool in threadpool_info()}
         print("SEEN", tempfile.gettempdir(), os.environ["OMP_NUM_THREADS"], threads, file=sys.stderr)
-        print("FORKED", "warm" in " ".join(sys.orig_argv), file=sys.stderr)
+        print("FORKED", "engine.warm" in " ".join(sys.orig_argv), file=sys.stderr)
 sys.addaudithook(hook)
 """
     options = ["--force", TABLES, "--set-threads", "check_tables=2", "--default-resources", f"tmpdir='{tmp_path}/t'"]
@@ -128,9 +129,17 @@ sys.addaudithook(hook)
 
 
 def test_planning_imports_no_numerical_library(town):
-    settings = ["--snakefile", str(ROOT / "Snakefile"), "--config", "study=study.yaml", "--dry-run"]
-    command = [sys.executable, "-X", "importtime", "-m", "snakemake", *settings]
-    imports = subprocess.run(command, cwd=town.folder, capture_output=True, text=True, check=True).stderr
-    modules = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
-    assert "tiebout.engine.freshness" in modules
-    assert not modules & (set(NUMERICAL_LIBRARIES) - {"numpy"})  # Snakemake's own solver loads NumPy
+    program = f"""
+import sys
+from pathlib import Path
+from run_settings import load_run
+from tiebout.engine.freshness import Freshness
+from tiebout.engine.memo import Memo
+from tiebout.engine.tasks import with_ancestors
+run = load_run({{"study": "study.yaml"}}, Path({str(ROOT)!r}), "")
+assert Freshness(with_ancestors(run.targets), run.results, Memo(Path("memo"))).settled
+print(*sys.modules)
+"""
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "workflow")}
+    modules = subprocess.check_output([sys.executable, "-c", program], cwd=town.folder, env=environment, text=True)
+    assert not set(modules.split()) & set(NUMERICAL_LIBRARIES)

@@ -39,7 +39,8 @@ def files_of(path: Path, results: Path) -> list[Path]:
     receipt = read_receipt(path)
     if receipt is None:
         return []
-    return [*unedited_copies(receipt, results), *(results / name for name in receipt.logs), path]
+    gone = [name for name in receipt.written if not (results / name).exists()]  # their folders may be left
+    return [*unedited_copies(receipt, results), *(results / name for name in (*gone, *receipt.logs)), path]
 
 
 def unedited_copies(receipt: Receipt, results: Path) -> list[Path]:
@@ -87,7 +88,8 @@ def _is_inside(path: Path, results: Path) -> bool:
 def _remove_empty_folders(path: Path, results: Path) -> None:
     with suppress(OSError):
         for folder in path.relative_to(results).parents[:-1]:
-            (results / folder).rmdir()
+            with suppress(FileNotFoundError):
+                (results / folder).rmdir()
 
 
 def _begins(path: Path, *openings: bytes) -> bool:
