@@ -7,11 +7,11 @@ import numpy as np
 
 from bench_vertical import example
 from measure import seconds, show
-from tiebout.arrays import Array, Values
-from tiebout.models.vertical.joint import fit_joint, joint_step
-from tiebout.models.vertical.market import Market
+from tiebout.models.vertical.estimation.joint import fit_joint, joint_step
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.estimation.stage1 import predicted_log_incomes
 from tiebout.models.vertical.settings import Joint
-from tiebout.models.vertical.stage1 import predicted_log_incomes
+from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
 from tiebout.tables.quantiles import QUARTILES
 

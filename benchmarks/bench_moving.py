@@ -7,11 +7,11 @@ import numpy as np
 from scipy.optimize import root
 
 from measure import seconds, show
-from tiebout.arrays import Array
 from tiebout.models.horizontal.known_economy import known_economy
 from tiebout.moving.clearing import BANDS, clear, supply_of
 from tiebout.moving.demand import Demand
 from tiebout.moving.households import Households, Options, Places
+from tiebout.numerics.arrays import Array
 
 COMMUNITIES, ELASTICITY, COST = 122, 2.0, 200.0
 

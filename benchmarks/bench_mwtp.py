@@ -8,12 +8,12 @@ import pandas as pd
 from scipy.optimize import minimize
 
 from measure import megabytes, seconds, show
+from tiebout.models.common.published import Published
 from tiebout.models.mwtp import monte_carlo
-from tiebout.models.mwtp.estimate import fit_mwtp
-from tiebout.models.mwtp.gradient import MarketGradient, fit_gradients, gradients_of
-from tiebout.models.mwtp.sample import Sample
+from tiebout.models.mwtp.estimation.estimate import fit_mwtp
+from tiebout.models.mwtp.estimation.gradient import MarketGradient, fit_gradients, gradients_of
+from tiebout.models.mwtp.estimation.sample import Sample
 from tiebout.models.mwtp.settings import Mwtp
-from tiebout.published import Published
 from tiebout.sources import bay_area_crime
 from tiebout.sources.common import Request
 

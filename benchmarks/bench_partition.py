@@ -6,11 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from measure import seconds, show
-from tiebout.arrays import Array
-from tiebout.models.horizontal import kernels
-from tiebout.models.horizontal.region import Job, Region
+from tiebout.models.horizontal.regions import kernels
+from tiebout.models.horizontal.regions.region import Job, Region
 from tiebout.models.horizontal.results import Landscape
 from tiebout.models.horizontal.simulate import random_market
+from tiebout.numerics.arrays import Array
 from tiebout.preferences import Preferences
 
 NONWAGE, DRAWS, BISECTIONS = 22_500.0, 1000, 12

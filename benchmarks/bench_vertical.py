@@ -6,12 +6,12 @@ import numpy as np
 from scipy.optimize import fsolve
 
 from measure import megabytes, seconds, show
-from tiebout.models.monte_carlo import simulated_area
-from tiebout.models.vertical.equilibrium import Equilibrium, solve
-from tiebout.models.vertical.market import Market
-from tiebout.models.vertical.population import index_centre
+from tiebout.models.common.monte_carlo import simulated_area
+from tiebout.models.vertical.economy.equilibrium import Equilibrium, solve
+from tiebout.models.vertical.economy.population import index_centre
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.estimation.stage1 import income_residuals
 from tiebout.models.vertical.simulate import Noise, random_economy, random_parameters, random_tables
-from tiebout.models.vertical.stage1 import income_residuals
 from tiebout.preferences import Preferences
 
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from measure import seconds, show
 from tiebout.housing.settings import HousingSettings
-from tiebout.models.monte_carlo import simulated_area
-from tiebout.models.vertical.bootstrap import fit_vertical
+from tiebout.models.common.monte_carlo import simulated_area
+from tiebout.models.common.published import Published
+from tiebout.models.vertical.estimation.bootstrap import fit_vertical
 from tiebout.models.vertical.settings import TwoStage
 from tiebout.models.vertical.simulate import Noise
 from tiebout.models.voting.electorate import Slope
@@ -16,7 +17,6 @@ from tiebout.models.voting.equilibrium import Polity
 from tiebout.models.voting.estimator import fit_both_stages
 from tiebout.models.voting.settings import Voting
 from tiebout.models.voting.simulate import USER_COST, generating_values, towns, voting_economy, voting_tables
-from tiebout.published import Published
 
 SUPPLY = 30.0
 PUBLISHED = Published((Path(__file__).parent.parent / "resources" / "published").glob("*.yaml"))

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from tiebout.models.common.published import Published
 from tiebout.models.mwtp.monte_carlo import KURTOSIS, replicate
-from tiebout.published import Published
 
 REPETITIONS, SEED = 20_000, 1  # the study itself has seed 0
 HEADER = f"""\

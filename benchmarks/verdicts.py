@@ -15,15 +15,15 @@ import pandas as pd
 
 from tiebout.engine.running import Store
 from tiebout.errors import TieboutError
-from tiebout.models.monte_carlo import simulated_area
-from tiebout.models.planning import SCALES, Planner
-from tiebout.models.results import Valued
-from tiebout.models.sensitivity import Sensitivity
-from tiebout.models.verdict import STABLE, UNUSABLE, Judged
-from tiebout.models.vertical.intervals import mean_wtp
-from tiebout.models.vertical.market import Market
-from tiebout.models.vertical.policy import Policy
+from tiebout.models.common.monte_carlo import simulated_area
+from tiebout.models.common.planning import SCALES, Planner
+from tiebout.models.common.results import Valued
+from tiebout.models.common.sensitivity import Sensitivity
+from tiebout.models.common.verdict import STABLE, UNUSABLE, Judged
+from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.simulate import Noise, random_economy, random_parameters, random_tables
+from tiebout.models.vertical.welfare.intervals import mean_wtp
+from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.study.loading import parse_study
 from tiebout.study.plan import StudyPlan
 from tiebout.tables.columns import Tables

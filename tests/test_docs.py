@@ -11,7 +11,7 @@ import yaml
 import tiebout
 from helpers import ROOT
 from tiebout.cli import main
-from tiebout.published import Published
+from tiebout.models.common.published import Published
 from tiebout.study.loading import all_sections, parse_study
 
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}

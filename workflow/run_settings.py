@@ -5,12 +5,11 @@ import tempfile
 from pathlib import Path
 
 from tiebout.engine.receipts import RUN_FOLDERS
-from tiebout.errors import InputError
-from tiebout.models.planning import SCALES
+from tiebout.errors import InputError, suggestion
+from tiebout.models.common.planning import SCALES
 from tiebout.report.plan import Run
 from tiebout.study.loading import load_study, read_yaml
 from tiebout.study.settings import StudyFile
-from tiebout.suggestions import suggestion
 
 
 def load_run(config: dict, root: Path, code: str) -> Run:

@@ -81,6 +81,11 @@ def deployment_methods(workflow: Any) -> set[str]:
     return {method.name for method in private(workflow, "deployment_settings.deployment_method")}
 
 
+def describe(rule: Any, about: str) -> None:
+    """Give one of `rules` the words that `--list-rules` shows. A rule's own docstring cannot come from a variable."""
+    _replace(private(rule, "rule"), "docstring", about)
+
+
 def supervise(workflow: Any, supervisor: Supervisor) -> None:
     """Let the supervisor decide which of its jobs run, and see each run begin and end."""
 

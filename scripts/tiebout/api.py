@@ -15,9 +15,9 @@ from tiebout.engine.running import Finished, Store
 from tiebout.engine.tasks import with_ancestors
 from tiebout.errors import InputError, ModelError
 from tiebout.exhibits.numbers import number
-from tiebout.models.planning import SCALES, Planner
-from tiebout.models.results import Estimated, Valued
-from tiebout.models.settings import Study
+from tiebout.models.common.planning import SCALES, Planner
+from tiebout.models.common.results import Estimated, Valued
+from tiebout.models.common.settings import Study
 from tiebout.study.loading import parse_study
 from tiebout.study.needs import model_needs, study_needs
 from tiebout.study.plan import StudyPlan

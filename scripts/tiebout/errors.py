@@ -1,5 +1,6 @@
 """Errors whose message is written for the user, and is shown without a traceback."""
 
+import difflib
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any
@@ -56,3 +57,19 @@ def whole_lists(messages: Iterable[str]) -> str:
 def unexpected(error: Exception, log: str) -> str:
     """The message for an error that tiebout did not raise on purpose."""
     return f"tiebout met an error of its own ({type(error).__name__}: {error}). The details are in {log}."
+
+
+def nearest(word: str, choices: Iterable[object]) -> list[str]:
+    """At most two choices that a word may be a slip for."""
+    by_case, word = {str(choice).casefold(): str(choice) for choice in choices}, word.casefold()
+    near = difflib.get_close_matches(word, by_case, n=2)
+    near = near or [key for key in by_case if len(key) > 3 and (key.startswith(word) or word.startswith(key))][:2]
+    return [by_case[key] for key in near]
+
+
+def suggestion(word: str, choices: Iterable[object]) -> str:
+    """The nearest choices to a word that is not among them, or else all of them."""
+    choices = list(dict.fromkeys(choices))
+    if near := nearest(word, choices):
+        return "Did you mean " + " or ".join(f"'{choice}'" for choice in near) + "?"
+    return f"Choose from: {listing(choices, 20) or 'nothing yet'}."

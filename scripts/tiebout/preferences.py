@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from tiebout.arrays import Array, Values
 from tiebout.errors import ModelError
+from tiebout.numerics.arrays import Array, Values
 
 
 def box_cox(log_x: Any, power: float) -> Any:

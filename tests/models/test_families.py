@@ -19,15 +19,15 @@ from tiebout.engine.running import Finished, Store, call
 from tiebout.engine.tasks import task_as_json, task_from_json, with_ancestors
 from tiebout.exhibits.pieces import Plot
 from tiebout.models import protocol
-from tiebout.models.monte_carlo import monte_carlo_batch, monte_carlo_summary
-from tiebout.models.planning import SCALES, Planner
-from tiebout.models.results import Estimated, Valued
-from tiebout.models.sensitivity import Sensitivity
+from tiebout.models.common.planning import SCALES, Planner
+from tiebout.models.common.results import Estimated, Valued
+from tiebout.models.common.sensitivity import Sensitivity
 from tiebout.report.contents import contents
 from tiebout.report.study import exhibits
 from tiebout.study.checkup import check_file
 from tiebout.study.families import FAMILIES, FAMILY_OF_MODEL, MODELS
 from tiebout.study.loading import load_study
+from tiebout.study.monte_carlo import monte_carlo_batch, monte_carlo_summary
 from tiebout.study.plan import StudyPlan
 
 each_family = pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.name)

@@ -8,16 +8,17 @@ from scipy import integrate, optimize, stats
 import tiebout
 from helpers import PAPERS
 from tiebout.errors import ModelError
-from tiebout.models.mwtp import closed_form, implicit_prices_example, monte_carlo
-from tiebout.models.mwtp.cuts import apply_cuts
-from tiebout.models.mwtp.estimate import fit_mwtp
-from tiebout.models.mwtp.forms import form_warnings, slopes_by_form
-from tiebout.models.mwtp.gradient import fit_gradients, gradients_of
+from tiebout.models.common.published import Published
+from tiebout.models.common.settings import Scenario
+from tiebout.models.mwtp import implicit_prices_example, monte_carlo
+from tiebout.models.mwtp.estimation import closed_form
+from tiebout.models.mwtp.estimation.cuts import apply_cuts
+from tiebout.models.mwtp.estimation.estimate import fit_mwtp
+from tiebout.models.mwtp.estimation.forms import form_warnings, slopes_by_form
+from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of
 from tiebout.models.mwtp.settings import Cuts, Mwtp
 from tiebout.models.mwtp.simulate import chosen_amenity
 from tiebout.models.mwtp.welfare import area_under_line, area_under_power, value_change
-from tiebout.models.settings import Scenario
-from tiebout.published import Published
 
 PUBLISHED = Published(PAPERS)
 TRUTH = {"slope": -0.3, "buyer_income": 0.2, "sigma": 0.5}

@@ -14,11 +14,11 @@ from tiebout.engine.running import Store
 from tiebout.errors import InputError
 from tiebout.exhibits.wording import Wording
 from tiebout.exhibits.writers import latex_text
-from tiebout.models.planning import SCALES, Planner
-from tiebout.models.results import MeanWtp, Valued
-from tiebout.models.sensitivity import Sensitivity
-from tiebout.models.settings import Scenario
-from tiebout.models.verdict import Judged
+from tiebout.models.common.planning import SCALES, Planner
+from tiebout.models.common.results import MeanWtp, Valued
+from tiebout.models.common.sensitivity import Sensitivity
+from tiebout.models.common.settings import Scenario
+from tiebout.models.common.verdict import Judged
 from tiebout.report.remedies import REMEDIES
 from tiebout.study.loading import parse_study
 from tiebout.study.plan import StudyPlan

@@ -7,10 +7,11 @@ from numpy.testing import assert_allclose
 from helpers import EXACT, ROOT, USUAL, area_of, draw_households, utility, write_study
 from tiebout.errors import InputError, ModelError
 from tiebout.housing.settings import UserCost
-from tiebout.models.settings import Scenario
-from tiebout.models.vertical.market import Market
-from tiebout.models.vertical.scenario import value_scenario
-from tiebout.models.vertical.stage1 import fit_stage1
+from tiebout.models.common.published import Published
+from tiebout.models.common.settings import Scenario
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.estimation.stage1 import fit_stage1
+from tiebout.models.vertical.welfare.scenario import value_scenario
 from tiebout.models.voting.analysis import elasticities, voting_result
 from tiebout.models.voting.electorate import Electorate, Slope
 from tiebout.models.voting.equilibrium import Polity
@@ -18,7 +19,6 @@ from tiebout.models.voting.estimator import fit_both_stages
 from tiebout.models.voting.myopia import PAPERS_TEST, myopia_tests
 from tiebout.models.voting.scenario import VotingPolicy
 from tiebout.models.voting.simulate import generating_values, voting_economy, voting_tables
-from tiebout.published import Published
 from tiebout.study.checkup import check_file
 
 SUPPLY = 30.0  # with inelastic supply, utility takers tax landlords at absurd rates

@@ -8,11 +8,11 @@ from helpers import PAPERS
 from tiebout.caveats import grave
 from tiebout.exhibits.pieces import Table
 from tiebout.inference.optimiser import jacobian
+from tiebout.models.common.published import Published
+from tiebout.models.common.settings import Study
 from tiebout.models.mwtp import monte_carlo
-from tiebout.models.settings import Study
-from tiebout.models.vertical.population import Population
+from tiebout.models.vertical.economy.population import Population
 from tiebout.models.voting.simulate import towns
-from tiebout.published import Published
 from tiebout.report.scorecard import Scorecard
 
 PUBLISHED = Published(PAPERS)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from tiebout.errors import InputError
-from tiebout.models.settings import Study
+from tiebout.models.common.settings import Study
 from tiebout.tables.census_weights import reweighted
 from tiebout.tables.exposure import at_houses, community_means
 from tiebout.tables.settings import Exposure

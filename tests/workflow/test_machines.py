@@ -13,7 +13,7 @@ from helpers import ROOT, simulated, write_study
 from tiebout.engine.launcher import snakemake_command
 
 KERNEL = """
-from tiebout.compiled import kernel
+from tiebout.numerics.compiled import kernel
 
 @kernel("f8(f8)")
 def double(x):

@@ -22,6 +22,10 @@ def test_a_private_interface_that_is_gone_is_named(monkeypatch):
         import_module("snakemake_internals").supervise(object(), None)
 
 
+def test_rules_are_listed_with_what_they_do(town):
+    assert re.search(r"stage1\W+Epple and Sieg's first stage", town.run("--list-rules"))
+
+
 def test_a_dry_run_says_why_and_changes_nothing(town):
     before = town.files()
     assert "Nothing to be done" in town.run("-n")

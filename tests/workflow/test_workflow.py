@@ -81,8 +81,8 @@ def test_editing_a_scenario_reruns_only_welfare_and_the_report(project):
 @pytest.mark.parametrize(
     ("module", "rules"),
     [
-        ("models/vertical/welfare.py", WELFARE),
-        ("models/vertical/stage2.py", {"stage2", "bootstrap"} | WELFARE),
+        ("models/vertical/welfare/wtp.py", WELFARE),
+        ("models/vertical/estimation/stage2.py", {"stage2", "bootstrap"} | WELFARE),
         ("housing/demand.py", {"housing_demand", "stage1", "stage2", "bootstrap"} | WELFARE),
         ("exhibits/style.py", REPORT),
         ("sources/king_county.py", set()),

@@ -18,7 +18,6 @@ def stage(name, about, output, *, mem_mb, runtime, threads=1, local=False, other
         return output.format(**wildcards)
 
     rule:
-        f"{about}"
         name:
             name
         input:
@@ -41,6 +40,8 @@ def stage(name, about, output, *, mem_mb, runtime, threads=1, local=False, other
             "../../envs/environment.yaml"
         script:
             "../../scripts/stage.py"
+
+    describe(getattr(rules, name), about)
 
 
 def grows(base, per_megabyte=0):

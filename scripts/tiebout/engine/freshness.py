@@ -99,10 +99,10 @@ def compilations(task: Task, memo: Memo) -> list[Task]:
         return []
     tasks = []
     for module in memo.dependencies(task).kernels:
-        package = module.split(".")[-2]
+        package = "_".join(part for part in module.split(".")[1:-1] if part != "models")
         tasks.append(
             Task(
-                "tiebout.compiled.compile_kernels",
+                "tiebout.numerics.compiled.compile_kernels",
                 "compiled",
                 package,
                 f"logs/compiled/{package}.json",

@@ -9,9 +9,9 @@ from typing import Any, Self, Union, get_args, get_origin, get_type_hints
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
 from tiebout.caveats import Caveat, distinct
 from tiebout.engine.records import Record
+from tiebout.numerics.arrays import Array
 
 # A field of this type holds tables whose names are not known in advance. A result may have one.
 NamedTables = Mapping[str, pd.DataFrame]

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from tiebout.arrays import Array, weighted_quantiles
 from tiebout.exhibits.style import COLOURS, panels, plain_numbers
+from tiebout.numerics.arrays import Array, weighted_quantiles
 
 IN_VIEW, MARGIN = 0.98, 0.12  # the share of households that the frame holds in each direction, and its margin
 SCALE_TAIL = 0.02  # the share of communities beyond each end of the colour scale

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tiebout.arrays import Array
 from tiebout.housing.results import DemandFit, Prices
+from tiebout.numerics.arrays import Array
 from tiebout.tables.results import Incomes, Inputs
 
 

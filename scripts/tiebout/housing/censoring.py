@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tiebout.arrays import Array
 from tiebout.errors import ModelError
 from tiebout.housing.fixed_effects import group_means, weighted_slopes
-from tiebout.normal import normal_hazard
+from tiebout.numerics.arrays import Array
+from tiebout.numerics.normal import normal_hazard
 
 STEPS = 5000
 TOLERANCE = 1e-7

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, group_sums
 from tiebout.caveats import WRONG_SIGN, Caveat, diagnostic, grave, minor, serious
 from tiebout.errors import ModelError
 from tiebout.housing.results import DemandFit, Prices
 from tiebout.housing.settings import HousingSettings
+from tiebout.numerics.arrays import Array, group_sums
 from tiebout.tables.quantiles import income_at, log_income_from_others
 from tiebout.tables.results import Incomes
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csc_array
 
-from tiebout.arrays import Array, blocks, collinear_columns
 from tiebout.errors import ModelError, listing
+from tiebout.numerics.arrays import Array, blocks, collinear_columns
 
 NEARLY_NONE = 1e-3  # of a column's standard deviation
 

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, members
 from tiebout.housing.censoring import expected_beyond_bounds
 from tiebout.housing.fixed_effects import (
     group_means,
@@ -20,6 +19,7 @@ from tiebout.housing.fixed_effects import (
     within,
 )
 from tiebout.housing.results import SalesFit
+from tiebout.numerics.arrays import Array, members
 from tiebout.tables.columns import positions
 from tiebout.tables.formula import regressors
 from tiebout.tables.reading.codes import BOUNDED_PRICE, are_parts

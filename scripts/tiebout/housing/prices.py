@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from tiebout.arrays import Array, quantiles_of_mass
 from tiebout.caveats import Caveat, minor, serious
 from tiebout.errors import listing
 from tiebout.housing.hedonic import Sales, fit_hedonic
@@ -16,6 +15,7 @@ from tiebout.housing.rankings import compare_rankings
 from tiebout.housing.results import EngelCurve, Prices
 from tiebout.housing.settings import HousingSettings
 from tiebout.housing.user_cost import rent_per_value, tax_on_rent
+from tiebout.numerics.arrays import Array, quantiles_of_mass
 from tiebout.tables.columns import positions
 from tiebout.tables.quantiles import distribution_points, income_at, known_bounds
 from tiebout.tables.reading.codes import BOUNDED_PRICE, are_parts

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, Values
 from tiebout.engine.results import Result
+from tiebout.numerics.arrays import Array, Values
 
 
 @dataclass(frozen=True)

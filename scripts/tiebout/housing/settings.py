@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from tiebout.sections import Rate, Section
+from tiebout.tables.sections import Rate, Section
 
 
 class Hedonic(Section):

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
 from tiebout.housing.settings import UserCost
+from tiebout.numerics.arrays import Array
 
 
 def tax_on_rent(communities: pd.DataFrame, cost: UserCost) -> Array:

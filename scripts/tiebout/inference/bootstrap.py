@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, Values
 from tiebout.caveats import Caveat, serious
 from tiebout.engine.results import Result
 from tiebout.errors import ModelError
+from tiebout.numerics.arrays import Array, Values
 
 TAILS = (0.025, 0.975)
 FEWEST_REPLICATES = 10

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiebout.arrays import Array
 from tiebout.caveats import Caveat, serious
 from tiebout.errors import listing
 from tiebout.inference.optimiser import Optimum
 from tiebout.inference.parameters import Searched
+from tiebout.numerics.arrays import Array
 
 RIDGE_CONDITION = 100.0
 NEAR_SINGULAR_WEIGHTS = 1e4

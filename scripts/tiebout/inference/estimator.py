@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from tiebout.arrays import Array, Values
 from tiebout.caveats import Caveat, diagnostic, grave, serious
 from tiebout.errors import ModelError, listing
 from tiebout.inference import diagnostics
@@ -17,6 +16,7 @@ from tiebout.inference.moments import Equation, Moments
 from tiebout.inference.optimiser import Optimum, best_of, jacobian, minimise, multistart
 from tiebout.inference.parameters import Derived, Parameter, Searched, decode
 from tiebout.inference.profile import profile_ends
+from tiebout.numerics.arrays import Array, Values
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from tiebout.arrays import Array, Values
 from tiebout.caveats import Caveat
-from tiebout.normal import Z_95
+from tiebout.numerics.arrays import Array, Values
+from tiebout.numerics.normal import Z_95
 
 STATUSES = ("fixed", "ok", "weak", "at_bound", "not_converged")  # from best to worst
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tiebout.arrays import Array, Values, group_sums
 from tiebout.inference.fit import Fit
 from tiebout.inference.moments import Moments
+from tiebout.numerics.arrays import Array, Values, group_sums
 
 
 def carried(function: Callable[[Values], Array], fit: Fit) -> Array | None:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import chdtrc
 
-from tiebout.arrays import Array, collinear_columns, group_sums
+from tiebout.numerics.arrays import Array, collinear_columns, group_sums
 
 # Correlations are shrunk so that no combination of moments gets more than 1 / this of the usual weight.
 SMALLEST_EIGENVALUE = 1e-4

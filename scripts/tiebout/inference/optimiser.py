@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares
 
-from tiebout.arrays import Array
+from tiebout.numerics.arrays import Array
 
 Residuals = Callable[[Array], Array]
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from tiebout.arrays import Array, Values
+from tiebout.numerics.arrays import Array, Values
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiebout.arrays import Array
 from tiebout.inference.optimiser import Optimum, Residuals, jacobian, minimise
+from tiebout.numerics.arrays import Array
 
 CRITICAL = 3.84  # chi-squared with one degree of freedom
 TRIES = 4

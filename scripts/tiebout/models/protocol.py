@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, Protocol, cast, get_args
 
 from tiebout.caveats import Caveat
 from tiebout.engine.tasks import Task
-from tiebout.models.planning import Estimation, Planner
-from tiebout.models.settings import Scenario, Specification, Study
+from tiebout.models.common.planning import Estimation, Planner
+from tiebout.models.common.settings import Scenario, Specification, Study
 
 if TYPE_CHECKING:
     import numpy as np
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
     from tiebout.engine.running import Finished
     from tiebout.exhibits.pieces import Chapter
-    from tiebout.models.monte_carlo import SampleStudy, Summary
-    from tiebout.published import Published
+    from tiebout.models.common.monte_carlo import SampleStudy, Summary
+    from tiebout.models.common.published import Published
     from tiebout.tables.columns import Tables
     from tiebout.tables.results import Inputs
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiebout.arrays import Array
 from tiebout.errors import ModelError, listing
 from tiebout.moving.demand import Demand
 from tiebout.moving.households import Households, Options, Places
+from tiebout.numerics.arrays import Array
 
 # Widths of the band, as shares of the price at home. The last is the most that anyone could still gain by moving.
 BANDS = np.geomspace(0.1, 1e-6, 9)

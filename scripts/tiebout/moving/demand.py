@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tiebout.arrays import Array
 from tiebout.moving import kernels
 from tiebout.moving.households import Options
+from tiebout.numerics.arrays import Array
 
 
 class Demand:

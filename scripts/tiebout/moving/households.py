@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from tiebout.arrays import Array, blocks
+from tiebout.numerics.arrays import Array, blocks
 from tiebout.preferences import Preferences
 
 OUT_OF_REACH = 1e200

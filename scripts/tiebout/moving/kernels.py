@@ -6,8 +6,8 @@ continuous and piecewise linear, and no part of a household is ever further than
 
 import numpy as np
 
-from tiebout.arrays import Array
-from tiebout.compiled import kernel
+from tiebout.numerics.arrays import Array
+from tiebout.numerics.compiled import kernel
 
 _LISTS = "i8[::1], i4[::1], f8[::1], f8[::1], f8[::1], f8[::1]"
 

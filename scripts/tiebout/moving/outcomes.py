@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiebout.arrays import Array
 from tiebout.moving.clearing import Cleared, clear
 from tiebout.moving.households import Households, Places
+from tiebout.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from tiebout.exhibits.maps import Atlas
 from tiebout.exhibits.numbers import labelled, number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.wording import Wording
-from tiebout.models.results import MeanWtp, Valued
-from tiebout.models.settings import Study
-from tiebout.models.verdict import UNUSABLE, Judged, Verdict
+from tiebout.models.common.results import MeanWtp, Valued
+from tiebout.models.common.settings import Study
+from tiebout.models.common.verdict import UNUSABLE, Judged, Verdict
 from tiebout.report.comparison import comparison_table
 from tiebout.report.plots import comparison_figure, specification_curve
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from tiebout.engine.running import Finished
-from tiebout.models.results import Valued
-from tiebout.models.sensitivity import Sensitivity
-from tiebout.models.settings import Study
-from tiebout.models.verdict import UNUSABLE, Judged
+from tiebout.models.common.results import Valued
+from tiebout.models.common.sensitivity import Sensitivity
+from tiebout.models.common.settings import Study
+from tiebout.models.common.verdict import UNUSABLE, Judged
 
 COLUMNS = [
     "scenario",

@@ -14,8 +14,8 @@ from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.style import wrap_labels
 from tiebout.exhibits.wording import Wording
 from tiebout.housing.results import Prices
-from tiebout.models.monte_carlo import Summary
-from tiebout.models.settings import MAIN, Study
+from tiebout.models.common.monte_carlo import Summary
+from tiebout.models.common.settings import MAIN, Study
 from tiebout.report.answers import Answer, Answers
 from tiebout.report.comparison import judged
 from tiebout.report.housing import housing_chapter, rows_left_out

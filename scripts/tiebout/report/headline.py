@@ -9,7 +9,7 @@ from tiebout.caveats import Caveat, distinct
 from tiebout.engine.running import Finished
 from tiebout.exhibits.writers import write_csv
 from tiebout.housing.results import Prices
-from tiebout.models.results import Estimated, Valued, bootstrap_intervals
+from tiebout.models.common.results import Estimated, Valued, bootstrap_intervals
 from tiebout.report.comparison import comparison_table, judged
 from tiebout.study.settings import StudyFile
 

@@ -12,7 +12,7 @@ from tiebout.exhibits.style import panels, plain_numbers
 from tiebout.exhibits.wording import MONEY, PRICE_AXIS
 from tiebout.housing.demand import CORRECTED
 from tiebout.housing.results import DemandFit, Prices
-from tiebout.models.settings import MAIN, Study
+from tiebout.models.common.settings import MAIN, Study
 from tiebout.tables.geography.placement import PLACED
 from tiebout.tables.quantiles import QUARTILES, income_at
 from tiebout.tables.reading.codes import are_parts

@@ -2,7 +2,7 @@
 
 from tiebout.exhibits.numbers import labelled
 from tiebout.exhibits.pieces import Chapter, Finding, Table
-from tiebout.models.monte_carlo import Summary
+from tiebout.models.common.monte_carlo import Summary
 
 
 def monte_carlo_chapter(summary: Summary) -> Chapter:

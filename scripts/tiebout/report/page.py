@@ -12,7 +12,7 @@ from tiebout.engine.files import atomic
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.writers import write_csv
-from tiebout.models.planning import Scale
+from tiebout.models.common.planning import Scale
 from tiebout.report.manifest import manifest
 from tiebout.report.remedies import REMEDIES
 from tiebout.report.results import StudyPage

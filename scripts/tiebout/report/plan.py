@@ -6,8 +6,8 @@ from functools import cached_property
 from pathlib import Path
 
 from tiebout.engine.tasks import Task, with_ancestors
-from tiebout.models.planning import Planner, Scale
-from tiebout.models.settings import MAIN, Study
+from tiebout.models.common.planning import Planner, Scale
+from tiebout.models.common.settings import MAIN, Study
 from tiebout.study.families import FAMILIES
 from tiebout.study.loading import read_yaml
 from tiebout.study.plan import StudyPlan

@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 
 from tiebout.exhibits.style import BLUE, COLOURS, GREY, ORANGE, panels, plain_numbers
 from tiebout.exhibits.wording import Wording
-from tiebout.models.results import MeanWtp
-from tiebout.models.verdict import FRAGILE, STABLE, UNUSABLE
+from tiebout.models.common.results import MeanWtp
+from tiebout.models.common.verdict import FRAGILE, STABLE, UNUSABLE
 
 _MARKS = {STABLE: (BLUE, "o"), FRAGILE: (ORANGE, "D")}
 RANGE, REACH = "#d4d4d4", 2.0  # a bar is cut off this many times the points' own span beyond them

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Values
 from tiebout.exhibits.pieces import Plot, Table
-from tiebout.models.settings import Study
-from tiebout.published import Exhibit, Kind, Paper, Published
+from tiebout.models.common.published import Exhibit, Kind, Paper, Published
+from tiebout.models.common.settings import Study
+from tiebout.numerics.arrays import Values
 
 COLUMNS = [
     *("paper", "exhibit", "quantity", "published", "ours", "tolerance", "kind", "verdict"),

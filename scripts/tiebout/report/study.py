@@ -13,8 +13,8 @@ from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table
 from tiebout.exhibits.printing import Printout, write_figures
 from tiebout.exhibits.writers import latex_table, left_aligned, write_csv
-from tiebout.models.draws import ARTIFICIAL
-from tiebout.published import Published
+from tiebout.models.common.draws import ARTIFICIAL
+from tiebout.models.common.published import Published
 from tiebout.report.contents import contents
 from tiebout.report.results import Shown, ShownAnswer, ShownChapter, StudyPage
 from tiebout.report.scorecard import Scorecard

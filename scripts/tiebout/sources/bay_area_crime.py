@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from tiebout.models.draws import lognormal, place_names
+from tiebout.models.common.draws import lognormal, place_names
 from tiebout.models.mwtp.simulate import chosen_amenity
 from tiebout.sources.common import Built, Generating, Request
 

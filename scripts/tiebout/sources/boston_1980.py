@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 from scipy.optimize import brentq
 
-from tiebout.arrays import Values
 from tiebout.models.vertical.simulate import Noise
 from tiebout.models.voting.equilibrium import State
 from tiebout.models.voting.simulate import (
@@ -18,6 +17,7 @@ from tiebout.models.voting.simulate import (
     voting_economy,
     voting_tables,
 )
+from tiebout.numerics.arrays import Values
 from tiebout.sources.common import Built, Generating, Request
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 
-from tiebout.arrays import Values
 from tiebout.engine.files import atomic
 from tiebout.engine.results import NamedTables, Result
-from tiebout.published import Published
+from tiebout.models.common.published import Published
+from tiebout.numerics.arrays import Values
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
+from tiebout.numerics.arrays import Array
 
 EXPLAINED = 0.85  # the share of log housing's variance, within a community, that characteristics explain
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, Values
-from tiebout.models.draws import correlated, described, normal_scores, place_names, spanning
-from tiebout.models.vertical.equilibrium import Equilibrium
-from tiebout.models.vertical.population import Population
+from tiebout.models.common.draws import correlated, described, normal_scores, place_names, spanning
+from tiebout.models.vertical.economy.equilibrium import Equilibrium
+from tiebout.models.vertical.economy.population import Population
 from tiebout.models.vertical.simulate import Noise, observe
+from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
 from tiebout.sources.common import Built, Generating, Request
 from tiebout.sources.houses import houses_providing

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, Values
-from tiebout.models.draws import correlated, described, place_names
-from tiebout.models.horizontal.goods import as_goods
+from tiebout.models.common.draws import correlated, described, place_names
+from tiebout.models.horizontal.estimation.goods import as_goods
 from tiebout.models.horizontal.settings import DualMarket
 from tiebout.models.horizontal.simulate import People, at_midpoints, bracket_counts, clearing_prices, worker_choices
+from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
 from tiebout.sources.common import Built, Generating, Request
 from tiebout.sources.houses import houses_providing

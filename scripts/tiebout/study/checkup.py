@@ -9,7 +9,7 @@ from pathlib import Path
 from tiebout.caveats import Caveat, distinct
 from tiebout.errors import InputError, TieboutError, listing
 from tiebout.housing.stages import estimate_area
-from tiebout.models.settings import MAIN, Study
+from tiebout.models.common.settings import MAIN, Study
 from tiebout.study.consistency import inconsistencies
 from tiebout.study.families import FAMILY_OF_MODEL, MODELS
 from tiebout.study.loading import read_yaml, usable_part

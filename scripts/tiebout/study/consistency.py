@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-from tiebout.errors import listing
+from tiebout.errors import listing, suggestion
 from tiebout.housing.settings import Hedonic
-from tiebout.models.settings import MAIN, Scenario, Specification, Study
-from tiebout.sections import Problem
+from tiebout.models.common.settings import MAIN, Scenario, Specification, Study
 from tiebout.study.families import MODELS
-from tiebout.suggestions import suggestion
 from tiebout.tables.formula_guard import formula_problems
+from tiebout.tables.sections import Problem
 
 
 def inconsistencies(study: Study) -> Iterator[Problem]:

@@ -8,13 +8,12 @@ from typing import Any, get_args
 import yaml
 from pydantic import ValidationError
 
-from tiebout.errors import InputError
-from tiebout.models.settings import Study
-from tiebout.sections import Section
+from tiebout.errors import InputError, suggestion
+from tiebout.models.common.settings import Study
 from tiebout.study.consistency import inconsistencies
 from tiebout.study.families import MODELS
 from tiebout.study.settings import StudyFile
-from tiebout.suggestions import suggestion
+from tiebout.tables.sections import Section
 
 _UNION_MEMBER = re.compile(
     r"str|constrained-str|Remote|(list|function-\w+)\[.*"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from tiebout.housing.needs import price_needs
-from tiebout.models.settings import Study
+from tiebout.models.common.settings import Study
 from tiebout.study.families import FAMILY_OF_MODEL
 from tiebout.tables.columns import Tables
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from tiebout.engine.tasks import Task
-from tiebout.models.planning import Estimation, Planner, batches
-from tiebout.models.settings import Study
+from tiebout.models.common.planning import Estimation, Planner, batches
+from tiebout.models.common.settings import Study
 from tiebout.study.families import FAMILY_OF_DESIGN, FAMILY_OF_EXAMPLE, FAMILY_OF_MODEL
 
 
@@ -52,7 +52,7 @@ class StudyPlan:
             yield self.planner.task(f"{FAMILY_OF_EXAMPLE[example].path(example)}.run", "examples", example, **papers)
         if (design := self.study.monte_carlo) is None:
             return
-        family, stages = FAMILY_OF_DESIGN[design.design], "tiebout.models.monte_carlo"
+        family, stages = FAMILY_OF_DESIGN[design.design], "tiebout.study.monte_carlo"
         common: dict[str, Any] = papers | {"modules": [family.path("monte_carlo")]}
         settings = {"family": family.name}
         count = getattr(design, self.planner.scale.name)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from tiebout.models.settings import MonteCarlo, Specification, Study
-from tiebout.sections import Name
+from tiebout.models.common.settings import MonteCarlo, Specification, Study
 from tiebout.study.families import FAMILY_OF_DESIGN, FAMILY_OF_EXAMPLE, MODELS
+from tiebout.tables.sections import Name
 
 if TYPE_CHECKING:
     AnySpecification = Specification

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
-from tiebout.errors import listing
-from tiebout.suggestions import nearest, suggestion
+from tiebout.errors import listing, nearest, suggestion
+from tiebout.numerics.arrays import Array
 
 Tables = dict[str, pd.DataFrame]
 

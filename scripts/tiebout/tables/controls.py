@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tiebout.arrays import Array
+from tiebout.numerics.arrays import Array
 from tiebout.tables.formula import regressors
 from tiebout.tables.formula_guard import is_term
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
 from tiebout.errors import InputError, listing
+from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import YEAR, Rule, at, numbers
 from tiebout.tables.settings import Exposure
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
 from tiebout.errors import InputError, listing
+from tiebout.numerics.arrays import Array
 from tiebout.tables import limits
 from tiebout.tables.columns import present
 from tiebout.tables.formula_guard import formula_columns, formula_problems

@@ -8,8 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from tiebout.caveats import Caveat, serious
-from tiebout.errors import InputError, listing
-from tiebout.suggestions import suggestion
+from tiebout.errors import InputError, listing, suggestion
 from tiebout.tables.census_weights import reweighted
 from tiebout.tables.columns import Tables
 from tiebout.tables.exposure import at_houses, community_means

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, blocks
+from tiebout.numerics.arrays import Array, blocks
 
 
 def in_canonical_order(frame: pd.DataFrame) -> pd.DataFrame:

@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from tiebout.errors import InputError
-from tiebout.suggestions import suggestion
+from tiebout.errors import InputError, suggestion
 from tiebout.tables.columns import numbers
 from tiebout.tables.reading.layout import matching_header, name_key
 from tiebout.tables.settings import Change

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from tiebout.arrays import Array, weighted_quantiles
 from tiebout.caveats import Caveat, minor
 from tiebout.errors import InputError, listing
+from tiebout.numerics.arrays import Array, weighted_quantiles
 from tiebout.tables.reading.codes import bounds_column
 from tiebout.tables.results import Incomes, Inputs
 

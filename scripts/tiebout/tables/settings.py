@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
-from tiebout.sections import OneOrMore, Positive, Section, as_list
 from tiebout.tables.formula_guard import arithmetic_problem, formula_columns
+from tiebout.tables.sections import OneOrMore, Positive, Section, as_list
 
 
 class Between(Section):

@@ -8,17 +8,17 @@ import pytest
 from helpers import SHARED, area_of, load_tables
 from tiebout.errors import InputError, ModelError
 from tiebout.housing.stages import estimate_area
-from tiebout.models.horizontal.common_tastes import CommonTastes
-from tiebout.models.horizontal.doubt import INDEPENDENT, with_xi, xi_under_doubt
-from tiebout.models.horizontal.goods import as_goods
-from tiebout.models.horizontal.partition import Partition
-from tiebout.models.horizontal.region import Region
-from tiebout.models.horizontal.scenario import bound_scenario
+from tiebout.models.common.sensitivity import NO_WEIGHT, Alternative
+from tiebout.models.common.settings import Scenario
+from tiebout.models.horizontal.estimation.alternative_xi import INDEPENDENT, with_xi, xi_under_doubt
+from tiebout.models.horizontal.estimation.common_tastes import CommonTastes
+from tiebout.models.horizontal.estimation.goods import as_goods
+from tiebout.models.horizontal.estimation.partition import Partition
+from tiebout.models.horizontal.estimation.summary import summarise
+from tiebout.models.horizontal.estimation.xi import unobserved_good
+from tiebout.models.horizontal.regions.region import Region
 from tiebout.models.horizontal.simulate import random_market
-from tiebout.models.horizontal.summary import summarise
-from tiebout.models.horizontal.xi import unobserved_good
-from tiebout.models.sensitivity import NO_WEIGHT, Alternative
-from tiebout.models.settings import Scenario
+from tiebout.models.horizontal.welfare.bounds import bound_scenario
 from tiebout.preferences import Preferences
 from tiebout.study.loading import parse_study
 

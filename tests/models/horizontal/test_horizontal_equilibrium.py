@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 import tiebout
 from market_clearing import clear_markets_in_turn
-from tiebout.models.horizontal import equilibrium
 from tiebout.models.horizontal.known_economy import MARKETS, TASTES, WAGES, known_economy
+from tiebout.models.horizontal.welfare import equilibrium
 from tiebout.moving.outcomes import resettle
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -8,11 +8,12 @@ from numpy.testing import assert_allclose
 from scipy import signal, stats
 
 from helpers import ROOT
-from tiebout.models.horizontal import kernels, kuminoff_example
-from tiebout.models.horizontal.region import Job, Region
+from tiebout.models.common.published import Published
+from tiebout.models.horizontal import kuminoff_example
+from tiebout.models.horizontal.regions import kernels
+from tiebout.models.horizontal.regions.region import Job, Region
 from tiebout.models.horizontal.results import Landscape
 from tiebout.preferences import Preferences
-from tiebout.published import Published
 
 INCOME, NONWAGE = 50_000.0, 15_000.0
 

@@ -6,10 +6,10 @@ from scipy import integrate, optimize, special
 from helpers import draw_households, simulated, utility
 from reference import FIVE
 from tiebout.errors import ModelError
-from tiebout.models.vertical.equilibrium import Equilibrium, solve
-from tiebout.models.vertical.population import Population, sorting_index
-from tiebout.models.vertical.public_goods import implied_goods
-from tiebout.models.vertical.welfare import Welfare
+from tiebout.models.vertical.economy.equilibrium import Equilibrium, solve
+from tiebout.models.vertical.economy.population import Population, sorting_index
+from tiebout.models.vertical.economy.public_goods import implied_goods
+from tiebout.models.vertical.welfare.wtp import Welfare
 from tiebout.preferences import Preferences
 
 VALUES = FIVE["parameters"]

@@ -13,14 +13,14 @@ from tiebout.inference.estimator import Search, Step, estimate
 from tiebout.inference.fit import Fit
 from tiebout.inference.moments import Equation
 from tiebout.inference.parameters import Searched
-from tiebout.models.planning import SCALES, Planner
-from tiebout.models.settings import Scenario
-from tiebout.models.vertical.bootstrap import fit_vertical
-from tiebout.models.vertical.intervals import mean_wtp
-from tiebout.models.vertical.market import Market
-from tiebout.models.vertical.policy import Policy
-from tiebout.models.vertical.scenario import value_scenario
+from tiebout.models.common.planning import SCALES, Planner
+from tiebout.models.common.settings import Scenario
+from tiebout.models.vertical.estimation.bootstrap import fit_vertical
+from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.simulate import Noise, sorted_on_unobserved
+from tiebout.models.vertical.welfare.intervals import mean_wtp
+from tiebout.models.vertical.welfare.policy import Policy
+from tiebout.models.vertical.welfare.scenario import value_scenario
 from tiebout.preferences import Preferences
 from tiebout.study.checkup import check_file
 from tiebout.study.plan import StudyPlan

@@ -8,13 +8,13 @@ from helpers import SHARED, area_of, load_tables, simulated
 from tiebout.errors import ModelError
 from tiebout.housing.stages import estimate_area
 from tiebout.inference.bootstrap import Replicate, gathered, parameter_intervals
-from tiebout.models.settings import Scenario
-from tiebout.models.vertical.bootstrap import fit_vertical, resample
-from tiebout.models.vertical.intervals import mean_wtp
-from tiebout.models.vertical.market import Market
-from tiebout.models.vertical.policy import Policy
-from tiebout.models.vertical.scenario import value_scenario
+from tiebout.models.common.settings import Scenario
+from tiebout.models.vertical.estimation.bootstrap import fit_vertical, resample
+from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.simulate import Noise
+from tiebout.models.vertical.welfare.intervals import mean_wtp
+from tiebout.models.vertical.welfare.policy import Policy
+from tiebout.models.vertical.welfare.scenario import value_scenario
 from tiebout.study.loading import parse_study
 
 CLEANER = Scenario(specification="base", change={"smog": {"scale": 0.8}}, supply_elasticity=[2])

@@ -7,14 +7,14 @@ import pytest
 from helpers import EXACT, area_of, simulated
 from tiebout.errors import ModelError
 from tiebout.housing.demand import HousingDemand
-from tiebout.models.settings import Scenario
-from tiebout.models.vertical.index import index_result
-from tiebout.models.vertical.market import Market
-from tiebout.models.vertical.policy import Policy
-from tiebout.models.vertical.scenario import value_scenario
+from tiebout.models.common.settings import Scenario
+from tiebout.models.vertical.estimation.index import index_result
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.estimation.stage1 import fit_stage1, stage1_result
+from tiebout.models.vertical.estimation.stage2 import fit_stage2
 from tiebout.models.vertical.settings import TwoStage
-from tiebout.models.vertical.stage1 import fit_stage1, stage1_result
-from tiebout.models.vertical.stage2 import fit_stage2
+from tiebout.models.vertical.welfare.policy import Policy
+from tiebout.models.vertical.welfare.scenario import value_scenario
 
 CLEANER = Scenario(specification="base", change={"smog": {"scale": 0.8}})
 

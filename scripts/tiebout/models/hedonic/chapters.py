@@ -6,10 +6,10 @@ from typing import cast
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Table, attributed, stacked
-from tiebout.models.estimate_tables import estimates_table
+from tiebout.models.common.estimate_tables import estimates_table
+from tiebout.models.common.settings import Scenario, Study
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue
 from tiebout.models.hedonic.settings import HedonicBenchmark
-from tiebout.models.settings import Scenario, Study
 
 TEXT = (
     "The simplest estimate regresses the log price of housing on the amenities, across communities. An amenity's slope "

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from tiebout.models.common.monte_carlo import Caption, Summary, holds_truth, simulated_area
+from tiebout.models.common.published import Published
+from tiebout.models.common.settings import Scenario
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.simulate import GROUPS, SLOPES, hedonic_tables
 from tiebout.models.hedonic.stages import hedonic, hedonic_wtp
-from tiebout.models.monte_carlo import Caption, Summary, holds_truth, simulated_area
-from tiebout.models.settings import Scenario
-from tiebout.published import Published
 
 COMMUNITIES = 100
 DESIGNS = {

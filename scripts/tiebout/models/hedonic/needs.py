@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from tiebout.models.hedonic.settings import HedonicBenchmark
-from tiebout.models.needs import (
+from tiebout.models.common.needs import (
     community_needs,
     community_policy_needs,
     control_needs,
@@ -11,6 +10,7 @@ from tiebout.models.needs import (
     nothing_to_rehearse,
     plainest_keys,
 )
+from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.tables.columns import Tables, at, present
 
 

@@ -1,9 +1,9 @@
 """The hedonic benchmark's tasks, and what each reads."""
 
 from tiebout.engine.tasks import Source, Task
+from tiebout.models.common.planning import Estimation, Planner
+from tiebout.models.common.settings import Scenario
 from tiebout.models.hedonic.settings import HedonicBenchmark
-from tiebout.models.planning import Estimation, Planner
-from tiebout.models.settings import Scenario
 
 STAGES = "tiebout.models.hedonic.stages"
 

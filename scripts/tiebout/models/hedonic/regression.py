@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
 from tiebout.caveats import WRONG_SIGN, Caveat, grave, serious
 from tiebout.inference.diagnostics import cluster_warnings
 from tiebout.models.hedonic.results import Slopes
 from tiebout.models.hedonic.settings import HedonicBenchmark
+from tiebout.numerics.arrays import Array
 from tiebout.tables.controls import control_table
 
 

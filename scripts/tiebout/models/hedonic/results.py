@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tiebout.arrays import Array
-from tiebout.models.results import Estimated, Valued
+from tiebout.models.common.results import Estimated, Valued
+from tiebout.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,19 @@ import numpy as np
 
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
+from tiebout.models.common.planning import Setting
+from tiebout.models.common.sensitivity import (
+    Alternative,
+    Sensitivity,
+    omissions,
+    other_assumptions,
+    other_controls,
+    tried,
+)
+from tiebout.models.common.settings import Scenario
 from tiebout.models.hedonic.regression import regress
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.welfare import median_rents
-from tiebout.models.planning import Setting
-from tiebout.models.sensitivity import Alternative, Sensitivity, omissions, other_assumptions, other_controls, tried
-from tiebout.models.settings import Scenario
 from tiebout.tables.policy import amenity_changes
 
 

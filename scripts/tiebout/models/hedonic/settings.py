@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
-from tiebout.models.settings import CommunitySpecification, Study
-from tiebout.sections import OneOrMore, Problem
+from tiebout.models.common.settings import CommunitySpecification, Study
 from tiebout.tables.formula_guard import control_columns, control_problems
+from tiebout.tables.sections import OneOrMore, Problem
 
 
 class HedonicBenchmark(CommunitySpecification):

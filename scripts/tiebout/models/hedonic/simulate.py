@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
-from tiebout.models.draws import place_names
-from tiebout.models.monte_carlo import SampleStudy
+from tiebout.models.common.draws import place_names
+from tiebout.models.common.monte_carlo import SampleStudy
+from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import Tables
 
 SLOPES = {"school": 0.2, "smog": -0.1}

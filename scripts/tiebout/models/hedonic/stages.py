@@ -2,11 +2,11 @@
 
 from tiebout.housing.area import Area
 from tiebout.inference.fit import worst
+from tiebout.models.common.settings import Scenario
 from tiebout.models.hedonic.regression import regress
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.welfare import mwtp_tables, value_policy
-from tiebout.models.settings import Scenario
 
 
 def hedonic(area: Area, spec: HedonicBenchmark, bads: list[str]) -> HedonicFit:

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from tiebout.arrays import Array
 from tiebout.housing.area import Area
 from tiebout.housing.demand import beta_through_centre
 from tiebout.housing.prices import DEFAULT_NU
 from tiebout.inference.fit import worst
-from tiebout.models.concentration import concentration_warnings, share_from_dearest
+from tiebout.models.common.means import concentration_warnings, share_from_dearest
+from tiebout.models.common.results import MeanWtp
+from tiebout.models.common.settings import Scenario
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue, Slopes
-from tiebout.models.results import MeanWtp
-from tiebout.models.settings import Scenario
+from tiebout.numerics.arrays import Array
 from tiebout.preferences import Preferences
 from tiebout.tables.policy import amenity_changes
 from tiebout.tables.quantiles import income_at

@@ -6,27 +6,27 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import weighted_quantiles
 from tiebout.caveats import distinct
 from tiebout.engine.results import Result
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money, number, percent
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Table, attributed, stacked
-from tiebout.models.estimate_tables import DEMAND_MEANINGS, RHO_MEANING, estimates_table
-from tiebout.models.horizontal.example_chapter import example_chapter
-from tiebout.models.horizontal.figures import (
+from tiebout.models.common.estimate_tables import DEMAND_MEANINGS, RHO_MEANING, estimates_table
+from tiebout.models.common.moving_chapter import add_moving
+from tiebout.models.common.results import Valued
+from tiebout.models.common.settings import Study
+from tiebout.models.horizontal.exhibits.example import example_chapter
+from tiebout.models.horizontal.exhibits.figures import (
     distribution_plot,
     labour_market_maps,
     objective_plots,
     region_plot,
     vertical_plots,
 )
+from tiebout.models.horizontal.exhibits.xi_rankings import xi_rankings
 from tiebout.models.horizontal.results import BoundedValue, Partitioned, SharedTastes, WorkedExample
 from tiebout.models.horizontal.settings import Tastes
-from tiebout.models.horizontal.xi_rankings import xi_rankings
-from tiebout.models.moving_chapter import add_moving
-from tiebout.models.results import Valued
-from tiebout.models.settings import Study
+from tiebout.numerics.arrays import weighted_quantiles
 
 TEXT = (
     "Here households also differ in how they weigh the goods (Kuminoff). A choice of home then reveals only a region "

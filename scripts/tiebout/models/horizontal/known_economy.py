@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
-from tiebout.models.draws import place_names
-from tiebout.models.horizontal.cells import KEY, Choices
-from tiebout.models.horizontal.jobs import JobOffers
+from tiebout.models.common.draws import place_names
+from tiebout.models.horizontal.regions.cells import KEY, Choices
 from tiebout.models.horizontal.settings import DualMarket
 from tiebout.models.horizontal.simulate import People, at_midpoints, bracket_counts, clearing_prices, worker_choices
+from tiebout.models.horizontal.welfare.workplaces import JobOffers
 from tiebout.moving.households import Households, Places
+from tiebout.numerics.arrays import Array
 from tiebout.preferences import Preferences
 from tiebout.tables.results import Inputs
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from tiebout.models.horizontal.region import Region
+from tiebout.models.horizontal.regions.region import Region
 from tiebout.models.horizontal.results import Landscape, WorkedExample
 from tiebout.preferences import Preferences
 

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.models.horizontal.common_tastes import CommonTastes
-from tiebout.models.horizontal.partition import Partition
+from tiebout.models.common.monte_carlo import Caption, Summary, holds_truth, simulated_area
+from tiebout.models.common.published import Published
+from tiebout.models.horizontal.estimation.common_tastes import CommonTastes
+from tiebout.models.horizontal.estimation.partition import Partition
+from tiebout.models.horizontal.estimation.summary import summarise as summarise_partition
 from tiebout.models.horizontal.settings import Horizontal
 from tiebout.models.horizontal.simulate import random_market
-from tiebout.models.horizontal.summary import summarise as summarise_partition
-from tiebout.models.monte_carlo import Caption, Summary, holds_truth, simulated_area
 from tiebout.preferences import Preferences
-from tiebout.published import Published
 
 COMMUNITIES, DRAWS = 60, 40
 RHOS = (-0.005, -0.013, -0.03)

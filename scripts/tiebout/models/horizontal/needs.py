@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from tiebout.errors import ModelError, listing
+from tiebout.errors import ModelError, listing, suggestion
 from tiebout.housing.area import Area
+from tiebout.models.common.needs import community_needs, community_policy_needs, no_warnings, plainest_keys
 from tiebout.models.horizontal.settings import DualMarket, Tastes
-from tiebout.models.needs import community_needs, community_policy_needs, no_warnings, plainest_keys
-from tiebout.suggestions import suggestion
 from tiebout.tables import limits
 from tiebout.tables.columns import POSITIVE, Tables, at, known, numbers, present
 from tiebout.tables.results import Inputs

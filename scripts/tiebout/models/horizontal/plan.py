@@ -1,9 +1,9 @@
 """The horizontal models' tasks, and what each reads."""
 
 from tiebout.engine.tasks import Source, Task
+from tiebout.models.common.planning import Estimation, Planner
+from tiebout.models.common.settings import Scenario
 from tiebout.models.horizontal.settings import DualMarket, Horizontal
-from tiebout.models.planning import Estimation, Planner
-from tiebout.models.settings import Scenario
 
 STAGES = "tiebout.models.horizontal.stages"
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tiebout.arrays import Array
 from tiebout.engine.results import Result
-from tiebout.models.results import Estimated, Valued
+from tiebout.models.common.results import Estimated, Valued
+from tiebout.numerics.arrays import Array
 from tiebout.preferences import Preferences
 
 

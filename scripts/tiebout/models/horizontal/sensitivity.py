@@ -6,14 +6,14 @@ import numpy as np
 
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
-from tiebout.models.horizontal.common_tastes import CommonTastes
-from tiebout.models.horizontal.partition import CAP_FACTORS, Partition, systematic_sample
+from tiebout.models.common.planning import Setting
+from tiebout.models.common.sensitivity import Alternative, Sensitivity, omissions, other_assumptions, tried
+from tiebout.models.common.settings import Scenario
+from tiebout.models.horizontal.estimation.common_tastes import CommonTastes
+from tiebout.models.horizontal.estimation.partition import CAP_FACTORS, Partition, systematic_sample
 from tiebout.models.horizontal.results import SharedTastes
-from tiebout.models.horizontal.scenario import changes_in_goods
 from tiebout.models.horizontal.settings import DualMarket, Horizontal
-from tiebout.models.planning import Setting
-from tiebout.models.sensitivity import Alternative, Sensitivity, omissions, other_assumptions, tried
-from tiebout.models.settings import Scenario
+from tiebout.models.horizontal.welfare.bounds import changes_in_goods
 
 HOUSEHOLDS, DRAWS = 300, 40
 

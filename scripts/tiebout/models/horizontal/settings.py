@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from tiebout.models.domains import PREFERENCE_DOMAINS, fixed_value_problems
-from tiebout.models.settings import CommunitySpecification, Study
-from tiebout.sections import Positive, Problem
-from tiebout.suggestions import suggestion
+from tiebout.errors import suggestion
+from tiebout.models.common.domains import PREFERENCE_DOMAINS, fixed_value_problems
+from tiebout.models.common.settings import CommunitySpecification, Study
+from tiebout.tables.sections import Positive, Problem
 
 Draws = Annotated[int, Field(ge=20, le=1_000_000)]
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from tiebout.arrays import Array
-from tiebout.models.draws import correlated
-from tiebout.models.horizontal.cells import OPEN_BRACKET
-from tiebout.models.monte_carlo import SampleStudy
+from tiebout.models.common.draws import correlated
+from tiebout.models.common.monte_carlo import SampleStudy
+from tiebout.models.horizontal.regions.cells import OPEN_BRACKET
+from tiebout.numerics.arrays import Array
 from tiebout.preferences import Preferences
 
 EDGES = 1000.0 * np.array([0, 10, 15, 30, 40, 50, 60, 75, 100, 125])

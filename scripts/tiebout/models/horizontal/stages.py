@@ -1,14 +1,14 @@
 """The horizontal models' stages."""
 
 from tiebout.housing.area import Area
-from tiebout.models.horizontal.common_tastes import CommonTastes
-from tiebout.models.horizontal.equilibrium import with_equilibrium
-from tiebout.models.horizontal.partition import Partition, Progress, joined, unseen
+from tiebout.models.common.settings import Scenario
+from tiebout.models.horizontal.estimation.common_tastes import CommonTastes
+from tiebout.models.horizontal.estimation.partition import Partition, Progress, joined, unseen
+from tiebout.models.horizontal.estimation.summary import summarise
 from tiebout.models.horizontal.results import Bins, BoundedValue, Partitioned, SharedTastes
-from tiebout.models.horizontal.scenario import bound_scenario
 from tiebout.models.horizontal.settings import DualMarket, Horizontal, Tastes
-from tiebout.models.horizontal.summary import summarise
-from tiebout.models.settings import Scenario
+from tiebout.models.horizontal.welfare.bounds import bound_scenario
+from tiebout.models.horizontal.welfare.equilibrium import with_equilibrium
 from tiebout.tables.results import Incomes, Inputs
 
 

@@ -10,11 +10,11 @@ from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money, number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.style import BLUE, panels, plain_numbers
-from tiebout.models.estimate_tables import estimates_table
+from tiebout.models.common.estimate_tables import estimates_table
+from tiebout.models.common.results import Estimated
+from tiebout.models.common.settings import Study
 from tiebout.models.mwtp.results import BuyersValue, DescribedFit, ImplicitPrices
 from tiebout.models.mwtp.settings import Mwtp
-from tiebout.models.results import Estimated
-from tiebout.models.settings import Study
 
 TEXT = (
     "A buyer chooses the level of an amenity at which its implicit price equals the buyer's marginal "

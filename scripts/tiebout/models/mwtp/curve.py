@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from tiebout.arrays import Array
+from tiebout.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from tiebout.models.common.published import Published
 from tiebout.models.mwtp.curve import Curve
 from tiebout.models.mwtp.results import ImplicitPrices
-from tiebout.published import Published
 
 ANNUAL_RATE = 0.05
 PRINTED_DIGITS, CENT_ROUNDING = 3, 0.005

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from tiebout.arrays import Array
-from tiebout.models.monte_carlo import Caption, Summary
-from tiebout.models.mwtp.closed_form import Samples, maximum_likelihood, rosen
-from tiebout.published import Published
+from tiebout.models.common.monte_carlo import Caption, Summary
+from tiebout.models.common.published import Published
+from tiebout.models.mwtp.estimation.closed_form import Samples, maximum_likelihood, rosen
+from tiebout.numerics.arrays import Array
 
 OBSERVATIONS, PUBLISHED_REPETITIONS = 5000, 1000
 INTERCEPT, SLOPE, SIGMA = 3.0, -0.3, 0.5

@@ -5,11 +5,11 @@ from typing import Any
 
 from tiebout.errors import InputError
 from tiebout.housing.area import Area
-from tiebout.models.mwtp.estimate import fit_mwtp
-from tiebout.models.mwtp.gradient import fit_gradients, gradients_of
+from tiebout.models.common.needs import no_warnings, policy_needs
+from tiebout.models.common.settings import Scenario
+from tiebout.models.mwtp.estimation.estimate import fit_mwtp
+from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of
 from tiebout.models.mwtp.settings import Mwtp
-from tiebout.models.needs import no_warnings, policy_needs
-from tiebout.models.settings import Scenario
 from tiebout.tables import limits
 from tiebout.tables.columns import POSITIVE, YEAR, Tables, at, numbers, present
 from tiebout.tables.formula import formula_needs

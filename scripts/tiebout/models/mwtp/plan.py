@@ -1,9 +1,9 @@
 """The tasks of a hedonic MWTP function, and what each reads."""
 
 from tiebout.engine.tasks import Source, Task
+from tiebout.models.common.planning import Estimation, Planner
+from tiebout.models.common.settings import Scenario
 from tiebout.models.mwtp.settings import Mwtp
-from tiebout.models.planning import Estimation, Planner
-from tiebout.models.settings import Scenario
 
 STAGES = "tiebout.models.mwtp.stages"
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tiebout.arrays import Array
 from tiebout.engine.results import NamedTables, Result
+from tiebout.models.common.results import Estimated, Valued
 from tiebout.models.mwtp.curve import Curve
-from tiebout.models.results import Estimated, Valued
+from tiebout.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

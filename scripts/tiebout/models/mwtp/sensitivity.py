@@ -6,15 +6,23 @@ from functools import cache
 import pandas as pd
 
 from tiebout.errors import ModelError
-from tiebout.models.mwtp.estimate import fit_mwtp
-from tiebout.models.mwtp.forms import FORMS
-from tiebout.models.mwtp.gradient import fit_gradients, gradients_of
+from tiebout.models.common.planning import Setting
+from tiebout.models.common.sensitivity import (
+    AS_SPECIFIED,
+    COST_STEP,
+    Alternative,
+    Sensitivity,
+    has_groups,
+    omissions,
+    tried,
+)
+from tiebout.models.common.settings import Scenario
+from tiebout.models.mwtp.estimation.estimate import fit_mwtp
+from tiebout.models.mwtp.estimation.forms import FORMS
+from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of
 from tiebout.models.mwtp.results import Gradients, MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.models.mwtp.welfare import value_change
-from tiebout.models.planning import Setting
-from tiebout.models.sensitivity import AS_SPECIFIED, COST_STEP, Alternative, Sensitivity, has_groups, omissions, tried
-from tiebout.models.settings import Scenario
 from tiebout.tables.results import Inputs
 
 

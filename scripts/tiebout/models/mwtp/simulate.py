@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
-from tiebout.models.monte_carlo import SampleStudy
+from tiebout.models.common.monte_carlo import SampleStudy
+from tiebout.numerics.arrays import Array
 
 
 def chosen_amenity(surplus: Callable[[Array], Array], count: int, low: float, high: float) -> Array:

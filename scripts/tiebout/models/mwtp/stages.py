@@ -1,13 +1,13 @@
 """The stages of a hedonic MWTP function."""
 
-from tiebout.models.mwtp.description import describe
-from tiebout.models.mwtp.estimate import fit_mwtp
-from tiebout.models.mwtp.forms import form_warnings, slopes_by_form
-from tiebout.models.mwtp.gradient import fit_gradients, gradients_of
+from tiebout.models.common.settings import Scenario
+from tiebout.models.mwtp.estimation.description import describe
+from tiebout.models.mwtp.estimation.estimate import fit_mwtp
+from tiebout.models.mwtp.estimation.forms import form_warnings, slopes_by_form
+from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of
 from tiebout.models.mwtp.results import BuyersValue, DescribedFit, Gradients, MwtpFit
 from tiebout.models.mwtp.settings import Gradient, Mwtp
 from tiebout.models.mwtp.welfare import value_change
-from tiebout.models.settings import Scenario
 from tiebout.tables.results import Inputs
 
 

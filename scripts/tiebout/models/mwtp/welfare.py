@@ -3,18 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
 from tiebout.caveats import grave
 from tiebout.errors import ModelError
-from tiebout.models.mwtp.clusters import sale_weights
+from tiebout.models.common.results import MeanWtp
+from tiebout.models.common.settings import Scenario
 from tiebout.models.mwtp.curve import symmetric
-from tiebout.models.mwtp.description import histogram
-from tiebout.models.mwtp.gradient import MarketGradient
+from tiebout.models.mwtp.estimation.clusters import sale_weights
+from tiebout.models.mwtp.estimation.description import histogram
+from tiebout.models.mwtp.estimation.gradient import MarketGradient
 from tiebout.models.mwtp.results import BuyersValue, MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
-from tiebout.models.results import MeanWtp
-from tiebout.models.settings import Scenario
-from tiebout.normal import Z_95
+from tiebout.numerics.arrays import Array
+from tiebout.numerics.normal import Z_95
 from tiebout.preferences import box_cox
 from tiebout.tables.policy import amenity_changes
 

@@ -4,12 +4,12 @@ from tiebout.caveats import grave
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Part
-from tiebout.models.settings import Study
-from tiebout.models.vertical.estimate_chapter import estimate_chapter, search_tables
+from tiebout.models.common.settings import Study
+from tiebout.models.vertical.exhibits.estimates import estimate_chapter, search_tables
+from tiebout.models.vertical.exhibits.stage1 import stage1_chapters
+from tiebout.models.vertical.exhibits.welfare import welfare_chapter
 from tiebout.models.vertical.results import Incidence, IndexFit
 from tiebout.models.vertical.settings import Vertical
-from tiebout.models.vertical.stage1_chapter import stage1_chapters
-from tiebout.models.vertical.welfare_chapter import welfare_chapter
 
 MODELS = {
     "two_stage": (

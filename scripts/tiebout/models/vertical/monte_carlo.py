@@ -6,22 +6,22 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Values
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.housing.settings import HousingSettings
 from tiebout.inference.bootstrap import parameter_intervals
-from tiebout.models.monte_carlo import Caption, Summary, accuracy, simulated_area
-from tiebout.models.settings import Scenario
-from tiebout.models.vertical.bootstrap import fit_vertical, resample
-from tiebout.models.vertical.instrument_trials import instrument_trials, summarise_trials
-from tiebout.models.vertical.intervals import mean_wtp, measure_of, wtp_uncertainty
-from tiebout.models.vertical.market import Market
-from tiebout.models.vertical.noise_trials import FAR, NOISE, SIZES, noise_trial, summarise_noise
-from tiebout.models.vertical.policy import Policy
+from tiebout.models.common.monte_carlo import Caption, Summary, accuracy, simulated_area
+from tiebout.models.common.published import Published
+from tiebout.models.common.settings import Scenario
+from tiebout.models.vertical.estimation.bootstrap import fit_vertical, resample
+from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.settings import Joint, TwoStage
 from tiebout.models.vertical.simulate import Noise, random_economy, random_tables
-from tiebout.published import Published
+from tiebout.models.vertical.trials.instruments import instrument_trials, summarise_trials
+from tiebout.models.vertical.trials.noise import FAR, NOISE, SIZES, noise_trial, summarise_noise
+from tiebout.models.vertical.welfare.intervals import mean_wtp, measure_of, wtp_uncertainty
+from tiebout.models.vertical.welfare.policy import Policy
+from tiebout.numerics.arrays import Values
 
 COMMUNITIES, ELASTICITY, PRICE_ERROR, REPLICATES = 93, 2.0, 0.01, 39
 NOISY_ECONOMIES = 5  # for each replicate

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from tiebout.caveats import Caveat
 from tiebout.housing.area import Area
 from tiebout.inference.fit import Fit
-from tiebout.models.needs import community_needs, community_policy_needs, control_needs, plainest_keys
-from tiebout.models.vertical.origin import origin_warnings
+from tiebout.models.common.needs import community_needs, community_policy_needs, control_needs, plainest_keys
+from tiebout.models.vertical.estimation.index import origin_warnings
 from tiebout.models.vertical.settings import Joint, TwoStage, Vertical
 from tiebout.tables.columns import Tables
 from tiebout.tables.results import Inputs
@@ -23,7 +23,7 @@ def specification_warnings(spec: Vertical, tables: Tables) -> list[Caveat]:
 
 def rehearse(spec: TwoStage | Joint, inputs: Inputs, area: Area) -> None:
     # Imported here, because it loads the compiled code.
-    from tiebout.models.vertical.bootstrap import fit_vertical
+    from tiebout.models.vertical.estimation.bootstrap import fit_vertical
 
     fit_vertical(area, spec, near=Fit())
 

@@ -1,8 +1,8 @@
 """The vertical model's tasks, and what each reads."""
 
 from tiebout.engine.tasks import Source, Task
-from tiebout.models.planning import Estimation, Planner, batches
-from tiebout.models.settings import Scenario
+from tiebout.models.common.planning import Estimation, Planner, batches
+from tiebout.models.common.settings import Scenario
 from tiebout.models.vertical.settings import Joint, Staged, TwoStage, Vertical
 
 STAGES = "tiebout.models.vertical.stages"
@@ -16,7 +16,7 @@ def estimation(planner: Planner, name: str, spec: TwoStage | Joint) -> Estimatio
 
 def valuation(planner: Planner, name: str, scenario: Scenario, spec: TwoStage | Joint) -> Task:
     estimated = estimation(planner, scenario.valued_by, spec)
-    module = "tiebout.models.vertical.costly_moving" if scenario.moving_cost else STAGES
+    module = "tiebout.models.vertical.welfare.costly_moving" if scenario.moving_cost else STAGES
     return valued(planner, name, scenario, spec, estimated, f"{module}.welfare", "welfare")
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from tiebout.inference.fit import Fit
-from tiebout.models.results import Estimated, Valued
+from tiebout.models.common.results import Estimated, Valued
 
 
 @dataclass(kw_only=True)

@@ -7,15 +7,22 @@ from typing import Any
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.inference.fit import Fit
-from tiebout.models.planning import Setting
-from tiebout.models.sensitivity import Alternative, Sensitivity, omissions, other_assumptions, other_controls, tried
-from tiebout.models.settings import Scenario
-from tiebout.models.vertical.bootstrap import fit_vertical
-from tiebout.models.vertical.intervals import mean_wtp
-from tiebout.models.vertical.market import Market
-from tiebout.models.vertical.policy import Policy
+from tiebout.models.common.planning import Setting
+from tiebout.models.common.sensitivity import (
+    Alternative,
+    Sensitivity,
+    omissions,
+    other_assumptions,
+    other_controls,
+    tried,
+)
+from tiebout.models.common.settings import Scenario
+from tiebout.models.vertical.estimation.bootstrap import fit_vertical
+from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.results import IndexFit
 from tiebout.models.vertical.settings import Joint, Staged, TwoStage, Vertical
+from tiebout.models.vertical.welfare.intervals import mean_wtp
+from tiebout.models.vertical.welfare.policy import Policy
 
 STARTS = 3
 

@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tiebout.models.domains import PREFERENCE_DOMAINS, Domain, fixed_value_problems
-from tiebout.models.settings import MAIN, CommunitySpecification, Study
-from tiebout.sections import OneOrMore, Positive, Problem, Section
+from tiebout.models.common.domains import PREFERENCE_DOMAINS, Domain, fixed_value_problems
+from tiebout.models.common.settings import MAIN, CommunitySpecification, Study
 from tiebout.tables.formula_guard import control_columns, control_problems
+from tiebout.tables.sections import OneOrMore, Positive, Problem, Section
 
 Replicates = Annotated[int, Field(ge=0, le=100_000)]
 STAGE1_PARAMETERS = ("mu_y", "sigma_y", "lambda", "nu", "rho_over_sigma_alpha")

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, Values
-from tiebout.models.draws import lognormal, place_names
-from tiebout.models.monte_carlo import SampleStudy
-from tiebout.models.vertical.equilibrium import Equilibrium
-from tiebout.models.vertical.index import amenity_weights
-from tiebout.models.vertical.population import Population, sorting_index
-from tiebout.models.vertical.public_goods import mu_alpha_for_range
+from tiebout.models.common.draws import lognormal, place_names
+from tiebout.models.common.monte_carlo import SampleStudy
+from tiebout.models.vertical.economy.equilibrium import Equilibrium
+from tiebout.models.vertical.economy.population import Population, sorting_index
+from tiebout.models.vertical.economy.public_goods import mu_alpha_for_range
+from tiebout.models.vertical.estimation.index import amenity_weights
+from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
 from tiebout.tables.columns import Tables
 from tiebout.tables.quantiles import QUARTILES

@@ -5,17 +5,17 @@ from functools import partial
 from tiebout.housing.area import Area
 from tiebout.housing.settings import HousingSettings
 from tiebout.inference.bootstrap import Batch, gathered
-from tiebout.models.settings import Scenario
-from tiebout.models.vertical.bootstrap import fit_vertical, resample
-from tiebout.models.vertical.index import index_result
-from tiebout.models.vertical.joint import fit_joint
-from tiebout.models.vertical.market import Market
-from tiebout.models.vertical.policy import Policy
+from tiebout.models.common.settings import Scenario
+from tiebout.models.vertical.estimation.bootstrap import fit_vertical, resample
+from tiebout.models.vertical.estimation.index import index_result
+from tiebout.models.vertical.estimation.joint import fit_joint
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.estimation.stage1 import fit_stage1, stage1_result
+from tiebout.models.vertical.estimation.stage2 import fit_stage2
 from tiebout.models.vertical.results import FirstStage, Incidence, IndexFit
-from tiebout.models.vertical.scenario import value_scenario
 from tiebout.models.vertical.settings import Joint, Stage1, TwoStage
-from tiebout.models.vertical.stage1 import fit_stage1, stage1_result
-from tiebout.models.vertical.stage2 import fit_stage2
+from tiebout.models.vertical.welfare.policy import Policy
+from tiebout.models.vertical.welfare.scenario import value_scenario
 
 
 def stage1(area: Area, settings: Stage1, seed: int) -> FirstStage:

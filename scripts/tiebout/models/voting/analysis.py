@@ -6,20 +6,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, Values
 from tiebout.caveats import diagnostic, serious
 from tiebout.inference.fit import Fit, worst
 from tiebout.inference.influence import carried
-from tiebout.models.vertical.equilibrium import Equilibrium
-from tiebout.models.vertical.index import index_result
-from tiebout.models.vertical.market import Market
-from tiebout.models.vertical.population import Population
+from tiebout.models.vertical.economy.equilibrium import Equilibrium
+from tiebout.models.vertical.economy.population import Population
+from tiebout.models.vertical.estimation.index import index_result
+from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.voting.equilibrium import Polity, State
-from tiebout.models.voting.estimator import VotingConditions
-from tiebout.models.voting.exact_prices import exact_price_warnings
+from tiebout.models.voting.estimator import VotingConditions, exact_price_warnings
 from tiebout.models.voting.myopia import TEST_COLUMNS, myopia_tests
 from tiebout.models.voting.results import VotingFit
 from tiebout.models.voting.settings import Voting
+from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
 from tiebout.tables.quantiles import QUARTILES
 

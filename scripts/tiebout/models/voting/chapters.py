@@ -12,10 +12,10 @@ from tiebout.exhibits.numbers import labelled, number
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table, stacked
 from tiebout.exhibits.style import BLUE, GREY, ORANGE, panels, plain_numbers
 from tiebout.exhibits.wording import GOOD_AXIS, INCOME_AXIS, TASTE_AXIS
-from tiebout.models.settings import Study
-from tiebout.models.vertical.estimate_chapter import MEANINGS, estimate_chapter
+from tiebout.models.common.settings import Study
+from tiebout.models.vertical.exhibits.estimates import MEANINGS, estimate_chapter
+from tiebout.models.vertical.exhibits.welfare import welfare_chapter
 from tiebout.models.vertical.results import Incidence
-from tiebout.models.vertical.welfare_chapter import welfare_chapter
 from tiebout.models.voting.results import VotingFit
 from tiebout.preferences import Preferences
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiebout.arrays import Array, Values
-from tiebout.models.vertical.population import Population, sorting_index
+from tiebout.models.vertical.economy.population import Population, sorting_index
+from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import fsolve
 
-from tiebout.arrays import Array, Values
 from tiebout.errors import ModelError, listing
-from tiebout.models.vertical.equilibrium import Equilibrium, solve
-from tiebout.models.vertical.population import index_centre, sorting_index
+from tiebout.models.vertical.economy.equilibrium import Equilibrium, solve
+from tiebout.models.vertical.economy.population import index_centre, sorting_index
 from tiebout.models.voting.electorate import Budgets, Electorate, Slope
 from tiebout.models.voting.newton import solve_path
+from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
 
 

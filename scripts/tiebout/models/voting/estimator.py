@@ -8,21 +8,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from tiebout.arrays import Array, Values
-from tiebout.caveats import grave
+from tiebout.caveats import Caveat, grave, serious
 from tiebout.errors import ModelError, listing
 from tiebout.housing.area import Area
 from tiebout.inference.estimator import Search, Step, estimate
 from tiebout.inference.fit import Fit
 from tiebout.inference.parameters import Derived, Parameter, Searched
-from tiebout.models.vertical.coordinates import BETA, ETA, taste_parameters, weight_parameters
-from tiebout.models.vertical.index import IndexEquation
-from tiebout.models.vertical.market import Market
-from tiebout.models.vertical.population import Population
-from tiebout.models.vertical.stage1 import fit_stage1
-from tiebout.models.vertical.stage2 import after_stage1, fit_stage2
+from tiebout.models.vertical.economy.population import Population
+from tiebout.models.vertical.estimation.coordinates import BETA, ETA, taste_parameters, weight_parameters
+from tiebout.models.vertical.estimation.index import IndexEquation
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.estimation.stage1 import fit_stage1
+from tiebout.models.vertical.estimation.stage2 import after_stage1, fit_stage2
 from tiebout.models.voting.electorate import Budgets, Electorate, Slope
 from tiebout.models.voting.settings import Voting
+from tiebout.numerics.arrays import Array, Values
 
 # In an exact equilibrium the two implied g's are equal, so their difference is never believed to be smaller than
 # this share of the standard deviation of spending.
@@ -139,3 +139,13 @@ def fit_both_stages(area: Area, spec: Voting, seed: int = 0, near: Fit | None = 
     market = Market(area, spec.rank)
     search = market.search(spec.starts, seed, near)
     return fit_voting(market, fit_stage1(market, spec.shared_stage(), search), spec, search)
+
+
+def exact_price_warnings(spec: Voting, price_source: str | None) -> list[Caveat]:
+    """The utility-taking slope turns on how the gaps to a community's two neighbours differ, which noise destroys."""
+    if spec.slope != "utility_taking" or spec.conditions == "locational":
+        return []
+    text = "The utility-taking slope needs exact prices: it fails when they have errors of even 0.1%."
+    if price_source == "column":
+        return [serious("needs_exact_prices", "scale", f"{text} Unless yours are simulated, use slope: flexible.")]
+    return [grave("estimated_prices", "scale", f"{text} These prices are estimated, so use slope: flexible.")]

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from tiebout.models.monte_carlo import Caption, Summary, simulated_area
-from tiebout.models.vertical.market import Market
+from tiebout.models.common.monte_carlo import Caption, Summary, simulated_area
+from tiebout.models.common.published import Published
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.estimation.stage1 import fit_stage1
 from tiebout.models.vertical.simulate import Noise
-from tiebout.models.vertical.stage1 import fit_stage1
 from tiebout.models.voting.estimator import fit_voting
 from tiebout.models.voting.myopia import myopia_tests
 from tiebout.models.voting.settings import Voting
 from tiebout.models.voting.simulate import FLEXIBLE, USER_COST, generating_values, towns, voting_economy, voting_tables
-from tiebout.published import Published
 
 LEVEL = 0.05
 # These keep spending near Table 1's: a lower taste under myopia, and tax bases of about the same size.

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from tiebout.arrays import Array, Values
 from tiebout.inference.fit import Fit
 from tiebout.inference.influence import carried
 from tiebout.inference.parameters import Derived, Searched
 from tiebout.inference.score import score_statistic
-from tiebout.models.vertical.market import Market
-from tiebout.models.vertical.stage2 import after_stage1
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.estimation.stage2 import after_stage1
 from tiebout.models.voting.estimator import VotingConditions, fit_voting
 from tiebout.models.voting.settings import Voting
+from tiebout.numerics.arrays import Array, Values
 
 TEST_COLUMNS = ["test", "statistic", "degrees_of_freedom", "p_value"]
 PAPERS_TEST = "phi2 = 1 (the paper's; not valid)"

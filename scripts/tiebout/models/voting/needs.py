@@ -7,9 +7,9 @@ from tiebout.caveats import Caveat
 from tiebout.housing.area import Area
 from tiebout.housing.needs import price_source
 from tiebout.inference.fit import Fit
-from tiebout.models.needs import community_policy_needs
+from tiebout.models.common.needs import community_policy_needs
 from tiebout.models.vertical import needs as vertical
-from tiebout.models.voting.exact_prices import exact_price_warnings
+from tiebout.models.voting.estimator import exact_price_warnings
 from tiebout.models.voting.settings import Voting
 from tiebout.tables.columns import NOT_NEGATIVE, Tables, numbers
 from tiebout.tables.results import Inputs

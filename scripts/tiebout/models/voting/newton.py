@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import LinAlgError, solve_banded
 
-from tiebout.arrays import Array
+from tiebout.numerics.arrays import Array
 
 System = Callable[[Array], Array]
 

@@ -1,8 +1,8 @@
 """The tasks of majority rule. They are laid out as the vertical model's, whose first stage they share."""
 
 from tiebout.engine.tasks import Source, Task
-from tiebout.models.planning import Estimation, Planner
-from tiebout.models.settings import Scenario
+from tiebout.models.common.planning import Estimation, Planner
+from tiebout.models.common.settings import Scenario
 from tiebout.models.vertical.plan import bootstrapped, valued
 from tiebout.models.voting.settings import Voting
 

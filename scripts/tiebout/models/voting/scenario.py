@@ -3,17 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, Values
 from tiebout.errors import ModelError, listing
-from tiebout.models.settings import Scenario
-from tiebout.models.vertical.equilibrium import Equilibrium, require_positive_goods
-from tiebout.models.vertical.market import Market
-from tiebout.models.vertical.policy import Policy
-from tiebout.models.vertical.welfare import Welfare
+from tiebout.models.common.settings import Scenario
+from tiebout.models.vertical.economy.equilibrium import Equilibrium, require_positive_goods
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.welfare.policy import Policy
+from tiebout.models.vertical.welfare.wtp import Welfare
 from tiebout.models.voting.analysis import baseline_state
 from tiebout.models.voting.equilibrium import Polity, State
 from tiebout.models.voting.estimator import VotingConditions
 from tiebout.models.voting.settings import Voting
+from tiebout.numerics.arrays import Array, Values
 from tiebout.tables.policy import amenity_changes
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from tiebout.housing.area import Area
-from tiebout.models.planning import Setting
-from tiebout.models.sensitivity import Alternative, Sensitivity
-from tiebout.models.settings import Scenario
-from tiebout.models.vertical.market import Market
+from tiebout.models.common.planning import Setting
+from tiebout.models.common.sensitivity import Alternative, Sensitivity
+from tiebout.models.common.settings import Scenario
+from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.sensitivity import other_indexes, refitted
 from tiebout.models.voting.estimator import fit_both_stages
 from tiebout.models.voting.results import VotingFit

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from tiebout.models.domains import Domain
-from tiebout.models.settings import TRANSFER_NEEDS, Scenario, Study
+from tiebout.models.common.domains import Domain
+from tiebout.models.common.settings import TRANSFER_NEEDS, Scenario, Study
 from tiebout.models.vertical.settings import Staged
-from tiebout.sections import Positive, Problem
+from tiebout.tables.sections import Positive, Problem
 
 
 class Voting(Staged):

@@ -3,18 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, Values
 from tiebout.errors import ModelError
 from tiebout.housing.settings import UserCost
-from tiebout.models.draws import correlated, described, normal_scores, place_names
-from tiebout.models.monte_carlo import SampleStudy
-from tiebout.models.vertical.equilibrium import Equilibrium
-from tiebout.models.vertical.population import RATIO, Population
+from tiebout.models.common.draws import correlated, described, normal_scores, place_names
+from tiebout.models.common.monte_carlo import SampleStudy
+from tiebout.models.common.published import Published
+from tiebout.models.vertical.economy.equilibrium import Equilibrium
+from tiebout.models.vertical.economy.population import RATIO, Population
 from tiebout.models.vertical.simulate import Noise, observe
 from tiebout.models.voting.electorate import Budgets, Electorate, Slope
 from tiebout.models.voting.equilibrium import State, boundary_errors
 from tiebout.models.voting.newton import solve_path
-from tiebout.published import Published
+from tiebout.numerics.arrays import Array, Values
 
 PAPER, COMMUNITIES = "epple_romer_sieg", 92
 HOUSING_SHARE, ETA = 0.25, -0.3  # the paper does not give beta; eta is Epple and Sieg's

@@ -5,11 +5,11 @@ from functools import partial
 from tiebout.housing.area import Area
 from tiebout.housing.settings import HousingSettings
 from tiebout.inference.bootstrap import Batch, gathered
-from tiebout.models.settings import Scenario
-from tiebout.models.vertical.bootstrap import resample
-from tiebout.models.vertical.market import Market
+from tiebout.models.common.settings import Scenario
+from tiebout.models.vertical.estimation.bootstrap import resample
+from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.results import FirstStage, Incidence
-from tiebout.models.vertical.scenario import value_scenario
+from tiebout.models.vertical.welfare.scenario import value_scenario
 from tiebout.models.voting.analysis import voting_result
 from tiebout.models.voting.estimator import fit_both_stages, fit_voting
 from tiebout.models.voting.results import VotingFit

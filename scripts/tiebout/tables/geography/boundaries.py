@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
-from tiebout.errors import InputError, listing
-from tiebout.suggestions import suggestion
+from tiebout.errors import InputError, listing, suggestion
+from tiebout.numerics.arrays import Array
 from tiebout.tables import limits
 from tiebout.tables.columns import at, numbers, present
 from tiebout.tables.exposure import COORDINATES

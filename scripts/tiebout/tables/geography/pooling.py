@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from tiebout.arrays import Array
 from tiebout.errors import InputError
+from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import FRACTION, NOT_NEGATIVE, POSITIVE, at, numbers, unique
 from tiebout.tables.reading.codes import bounds_column
 

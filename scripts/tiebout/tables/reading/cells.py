@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
 from tiebout.errors import InputError, listing
+from tiebout.numerics.arrays import Array
 from tiebout.tables.reading.codes import CENSUS_CODES, MAY_BE_BOUNDS, bounds_column, guessed_codes, jammed
 from tiebout.tables.reading.layout import stripped, tidy
 from tiebout.tables.reading.numerals import Reading, plain_integers, read_numbers

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from tiebout.arrays import Array
+from tiebout.numerics.arrays import Array
 
 CENSUS_CODES = [-111111111.0 * digit for digit in (2, 3, 5, 6, 8, 9)]
 _NINES = [10.0**digits - less for digits in range(3, 13) for less in (1, 2, 3)]

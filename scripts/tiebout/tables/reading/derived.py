@@ -7,8 +7,8 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array
 from tiebout.errors import InputError
+from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at, numbers
 from tiebout.tables.formula_guard import formula_columns, parse_terms
 from tiebout.tables.reading.codes import bounds_column

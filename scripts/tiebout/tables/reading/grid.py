@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import blocks
-from tiebout.errors import InputError, listing
-from tiebout.suggestions import suggestion
+from tiebout.errors import InputError, listing, suggestion
+from tiebout.numerics.arrays import blocks
 from tiebout.tables import limits
 from tiebout.tables.reading.archives import unpacked
 from tiebout.tables.reading.decoding import as_utf8

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tiebout.arrays import Array, blocks
+from tiebout.numerics.arrays import Array, blocks
 
 MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "missing", ".", "..", "-", "--", "\u2013", "\u2014"}
 MISSING |= {"(x)", "n", "**", "***", "*****"}  # the Census Bureau's symbols

@@ -7,8 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from tiebout.errors import InputError, listing
-from tiebout.suggestions import suggestion
+from tiebout.errors import InputError, listing, suggestion
 from tiebout.tables.columns import at
 from tiebout.tables.reading.cells import Typist, as_text
 from tiebout.tables.reading.codes import bounds_column

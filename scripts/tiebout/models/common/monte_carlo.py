@@ -1,0 +1,78 @@
+"""What the families' simulators and Monte Carlo designs share."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tiebout.engine.results import NamedTables, Result
+from tiebout.housing.area import Area
+from tiebout.housing.settings import HousingSettings
+from tiebout.housing.stages import estimate_area
+from tiebout.numerics.arrays import Values
+from tiebout.numerics.normal import Z_95
+from tiebout.tables.columns import Tables
+from tiebout.tables.inputs import checked_inputs
+from tiebout.tables.settings import Data, TableSettings
+
+
+class SampleStudy(NamedTuple):
+    """Simulated tables, the keys of a study with a specification and a scenario, and true values of some parameters."""
+
+    tables: Tables
+    keys: dict[str, Any]
+    truth: Values
+
+
+@dataclass(frozen=True)
+class Caption:
+    title: str
+    note: str
+    finding: str = ""
+
+
+@dataclass(kw_only=True)
+class Summary(Result):
+    tables: NamedTables
+    captions: dict[str, Caption]
+
+
+@dataclass(kw_only=True)
+class Rows(Result):
+    rows: pd.DataFrame
+
+
+def simulated_area(tables: Tables, settings: HousingSettings | None = None) -> Area:
+    """Take simulated tables through the same checks and stages as a user's."""
+    described = TableSettings(data=Data.model_validate(dict.fromkeys(tables, "memory")))
+    inputs = checked_inputs(described, dict(tables), [], lambda tables: ())
+    return estimate_area(inputs, settings or HousingSettings(), tabulate=False)
+
+
+def holds_truth(rows: pd.DataFrame) -> pd.Series:
+    """One where the truth lies from lower to upper, zero where it does not, and missing where there is no interval."""
+    return rows["truth"].between(rows["lower"], rows["upper"]).where(rows["lower"].notna()).astype(float)
+
+
+def accuracy(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """From rows of truth, estimate and std_error (and perhaps lower and upper). A failed fit has no estimate."""
+    error = rows["estimate"] - rows["truth"]
+    rows = rows.assign(
+        error=error,
+        square=error**2,
+        covered=(error.abs() <= Z_95 * rows["std_error"]).where(error.notna()).astype(float),
+    )
+    measures = {
+        "truth": ("truth", "mean"),
+        "bias": ("error", "mean"),
+        "rmse": ("square", "mean"),
+        "coverage": ("covered", "mean"),
+    }
+    if "lower" in rows:
+        rows["inside"] = holds_truth(rows)
+        measures["bootstrap_coverage"] = ("inside", "mean")
+    table = rows.groupby(by, sort=False).agg(
+        **measures, economies=("error", "size"), failed=("error", lambda x: x.isna().sum())
+    )
+    return table.assign(rmse=np.sqrt(table["rmse"])).reset_index()

@@ -1,0 +1,101 @@
+"""What several families need from the tables."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tiebout.caveats import Caveat
+from tiebout.errors import InputError, listing
+from tiebout.housing.area import Area
+from tiebout.models.common.settings import CommunitySpecification, Scenario, Specification
+from tiebout.numerics.arrays import collinear_columns
+from tiebout.tables.columns import Tables, at, numbers, present
+from tiebout.tables.controls import control_table
+from tiebout.tables.formula_guard import control_columns
+from tiebout.tables.policy import amenity_changes
+from tiebout.tables.results import Inputs
+
+FEWEST_COMMUNITIES = 10
+SPARE_COMMUNITIES = 8  # beyond one for each amenity and control term
+
+
+def community_needs(name: str, spec: CommunitySpecification, columns: list[str], tables: Tables) -> Iterator[str]:
+    """`columns` are the amenities, and any other numbers that the model uses."""
+    communities = tables["communities"]
+    problems = [problem for column in columns for problem in numbers(communities, column)]
+    yield from problems
+    needed = FEWEST_COMMUNITIES + max(len(columns) - 2, 0)
+    if len(communities) < needed:
+        yield (
+            f"{at(communities)}: {len(communities)} communities are too few for '{name}', which needs at least "
+            f"{needed}. Use smaller areas or a larger region."
+        )
+    elif not problems:
+        yield from independent_amenities(communities, spec.amenities)
+
+
+def independent_amenities(table: pd.DataFrame, amenities: list[str]) -> Iterator[str]:
+    matrix = np.column_stack([np.ones(len(table)), table[amenities].to_numpy(float)])
+    for position in collinear_columns(matrix):
+        amenity = amenities[position - 1]
+        cause = f"collinear with {listing(amenities[: position - 1])}" if table[amenity].nunique() > 1 else "constant"
+        yield (
+            f"{at(table, column=amenity)}: amenity '{amenity}' is {cause}, so its weight is not identified. Remove it."
+        )
+
+
+def policy_needs(name: str, scenario: Scenario, table: pd.DataFrame, market: str | None = None) -> Iterator[str]:
+    for amenity, change in (scenario.change | ({"_transfer": scenario.transfer} if scenario.transfer else {})).items():
+        try:
+            amenity_changes(table, {amenity: change}, market)
+        except InputError as error:
+            yield from (f"key scenarios.{name}, {amenity.lstrip('_')}: {problem}" for problem in error.problems)
+
+
+def community_policy_needs(name: str, scenario: Scenario, spec: Specification, tables: Tables) -> Iterator[str]:
+    return policy_needs(name, scenario, tables["communities"])
+
+
+def plainest_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
+    return {"amenities": amenities}
+
+
+def control_needs(name: str, amenities: list[str], controls: list[str], communities: pd.DataFrame) -> Iterator[str]:
+    """For amenities that have passed `community_needs`."""
+    columns = control_columns(controls)
+    problems = list(present(communities, *columns))
+    # A column of numbers with one typing error would otherwise enter as categories.
+    problems += [text for column, text in communities.attrs.get("mostly_numbers", {}).items() if column in columns]
+    if not problems:
+        numeric = communities[list(dict.fromkeys(columns))].select_dtypes("number")
+        problems = [problem for column in numeric for problem in numbers(communities, column)]
+    try:
+        terms = pd.DataFrame() if problems else control_table(communities, controls)
+    except InputError as error:
+        problems = error.problems
+    yield from problems
+    if problems or terms.empty:
+        return
+    names = [*amenities, *terms]
+    if len(communities) < len(names) + SPARE_COMMUNITIES:
+        yield (
+            f"{at(communities)}: {len(communities)} communities are too few for the {len(names)} amenities and control "
+            f"terms of '{name}'. Use fewer controls, or coarser categories."
+        )
+        return
+    matrix = np.column_stack([np.ones(len(terms)), communities[amenities].to_numpy(float), terms])
+    if redundant := [names[position - 1] for position in collinear_columns(matrix)]:
+        yield (
+            f"{at(communities)}: in '{name}', the control {listing(redundant)} is constant, or follows from the "
+            "amenities and the other controls. Remove it."
+        )
+
+
+def no_warnings(spec: Specification, tables: Tables) -> list[Caveat]:
+    return []
+
+
+def nothing_to_rehearse(spec: Specification, inputs: Inputs, area: Area | None) -> None:
+    """For a model whose needs are all known from its tables."""

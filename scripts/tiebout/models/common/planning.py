@@ -1,0 +1,125 @@
+"""What a family plans its tasks with. Planning computes nothing, and imports no numerical library."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from tiebout.engine.tasks import Source, Task
+from tiebout.housing.settings import Demand, HousingSettings
+from tiebout.models.common.settings import MAIN, Scenario, Specification, Study
+from tiebout.tables.sections import Section
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Default counts of bootstrap replicates, of draws in a region, and of threads."""
+
+    name: str
+    bootstrap: int
+    draws: int
+    threads: int
+
+
+SCALES = {"quick": Scale("quick", 50, 100, 1), "paper": Scale("paper", 1000, 1000, 4)}
+
+
+@dataclass(frozen=True)
+class Estimation:
+    """The task that gives a specification's `Estimated`, and those that bootstrap it."""
+
+    fit: Task
+    bootstrap: list[Task] = field(default_factory=list)
+    gives_bounds: bool = False
+
+
+class Setting(Section):
+    """What the sensitivity stage needs of the study. `controls` are those of all its specifications."""
+
+    housing: HousingSettings
+    bads: list[str]
+    controls: list[str]
+    seed: int
+
+
+def batches(count: int, size: int) -> list[dict[str, int]]:
+    """The replicates of each job."""
+    return [{"first": first, "stop": min(first + size, count)} for first in range(0, count, size)]
+
+
+@dataclass(frozen=True)
+class Planner:
+    """The study's tables are in `folder`. For a shipped study, the task `builder` makes them."""
+
+    study: Study
+    scale: Scale
+    folder: Path = Path()
+    builder: Task | None = None
+    downloads: Path = Path("downloads")
+
+    def task(self, function: str, kind: str, subject: str, ending: str = ".json", **parts: Any) -> Task:
+        """An `ending` without .json stores the result as a folder of Parquet files, which suits large tables."""
+        return Task(function, kind, subject, f"{self.study.name}/stages/{kind}/{self._stem(subject)}{ending}", **parts)
+
+    def _stem(self, name: str) -> str:
+        """Names that differ only in case get different files, which some file systems would not tell apart."""
+        study = self.study
+        others = {MAIN, *study.variants, *study.specifications, *study.scenarios} - {name}
+        if name == name.casefold() or name.casefold() not in map(str.casefold, others):
+            return name
+        return f"{name}~{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+
+    def _data_task(self, function: str, kind: str, variant: str, ending: str = ".json", **parts: Any) -> Task:
+        return Task(
+            function, kind, variant, f"{self.study.name}/stages/data/{self._stem(variant)}/{kind}{ending}", **parts
+        )
+
+    def tables(self, variant: str) -> Task:
+        study = self.study.variant(variant)
+        return self._data_task(
+            "tiebout.study.stages.check_tables",
+            "tables",
+            variant,
+            "",
+            settings={"settings": study.table_settings()},
+            context={"study": study, "folder": self.folder, "downloads": self.downloads},
+            files=[] if self.builder else list(map(Path, study.data.under(self.folder).paths())),
+            after=[self.builder] if self.builder else [],
+        )
+
+    def area(self, variant: str) -> dict[str, Task]:
+        """The fields of an `Area`."""
+        study, area = self.study.variant(variant), {"inputs": self.tables(variant)}
+        area["incomes"] = self._data_task(
+            "tiebout.tables.quantiles.income_distributions", "incomes", variant, inputs=dict(area)
+        )
+        index = HousingSettings(
+            hedonic=study.hedonic,
+            user_cost=study.user_cost,
+            assumed=study.assumed,
+            demand=Demand(correct_noise=study.demand.correct_noise),
+        )
+        area["prices"] = self._data_task(
+            "tiebout.housing.stages.price_index", "prices", variant, inputs=dict(area), settings={"settings": index}
+        )
+        demand = HousingSettings(demand=study.demand, assumed=study.assumed)
+        area["demand"] = self._data_task(
+            "tiebout.housing.stages.housing_demand", "demand", variant, inputs=dict(area), settings={"settings": demand}
+        )
+        return area
+
+    def sensitivity(
+        self, family: str, name: str, scenario: Scenario, spec: Specification, inputs: dict[str, Source]
+    ) -> Task:
+        study = self.study.variant(spec.variant)
+        controls = sorted({name for other in study.specifications.values() for name in other.community_controls()})
+        setting = Setting(housing=study.housing_settings(), bads=study.bads, controls=controls, seed=study.seed)
+        # Nothing here depends on the supply elasticity, or on the cost of moving.
+        settings = {
+            "spec": spec,
+            "scenario": scenario.model_copy(update={"supply_elasticity": [0.0], "moving_cost": None}),
+            "setting": setting,
+        }
+        return self.task(
+            f"tiebout.models.{family}.sensitivity.sensitivity", "sensitivity", name, inputs=inputs, settings=settings
+        )

@@ -1,0 +1,270 @@
+"""A study, as every family sees it. Each family adds its own kinds of specification."""
+
+import hashlib
+import re
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, SerializeAsAny, model_validator
+
+from tiebout.housing.settings import Hedonic, HousingSettings
+from tiebout.tables.formula_guard import formula_columns
+from tiebout.tables.sections import Name, OneOrMore, Problem, Section, as_list
+from tiebout.tables.settings import Change, Data, Exposure, TableSettings
+
+MAIN = "main"
+PaperName = Literal["epple_sieg", "epple_romer_sieg", "sieg_smith_banzhaf_walsh", "kuminoff", "bishop_timmins"]
+TRANSFER_NEEDS = "a transfer needs model: voting, and an amount for each household under add or column."
+
+
+class Specification(Section):
+    """One model, and the choices made in estimating it."""
+
+    if TYPE_CHECKING:
+        model: Any  # each family's own literal
+
+    variant: Name = MAIN
+    has_moving_costs: ClassVar[bool] = False
+
+    def fill_defaults(self, study: "Study") -> None:
+        """Set the keys that default to the study's. `study` is this specification's variant."""
+
+    def problems(self, study: "Study") -> Iterator[Problem]:
+        """Keys that are valid alone but contradict each other."""
+        return iter(())
+
+    def scenario_problems(self, scenario: "Scenario") -> Iterator[Problem]:
+        if scenario.transfer:
+            yield Problem(("transfer",), TRANSFER_NEEDS)
+
+    def valued_amenities(self) -> list[str]:
+        """The columns that a scenario may change."""
+        raise NotImplementedError
+
+    def columns(self) -> list[str]:
+        """Every column that it names, apart from its `identifiers`."""
+        return self.valued_amenities()
+
+    def identifiers(self) -> list[str]:
+        """The columns that it uses only to tell rows apart."""
+        return []
+
+    def formulas(self) -> list[str]:
+        """Its own formulas on the sales."""
+        return []
+
+    def fixed_eta(self) -> float | None:
+        return None
+
+    def community_controls(self) -> list[str]:
+        """Those that another specification could be tried with."""
+        return []
+
+    def shared_stage(self) -> Section | None:
+        """The settings of a first stage that other specifications may share."""
+        return None
+
+
+class CommunitySpecification(Specification):
+    """A model whose amenities are columns of the communities table."""
+
+    amenities: list[str] = []
+
+    def fill_defaults(self, study: "Study") -> None:
+        self.amenities = self.amenities or study.amenities
+
+    def problems(self, study: "Study") -> Iterator[Problem]:
+        yield from self.missing_tables(study, "communities", "incomes")
+        if not self.amenities:
+            yield Problem((), "no amenities are named. List them under amenities, a good first.")
+
+    def missing_tables(self, study: "Study", *tables: str) -> Iterator[Problem]:
+        for table in tables:
+            if not study.data.gives(table):
+                yield Problem((), f"model {self.model} needs the {table} table. Name its file under data.")
+
+    def valued_amenities(self) -> list[str]:
+        return self.amenities
+
+
+class Label(Section):
+    """How the report names a column."""
+
+    name: str | None = None
+    unit: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_name(cls, value: Any) -> Any:
+        return {"name": value} if isinstance(value, str) else value
+
+
+class Scenario(Section):
+    """A study splits one that lists several specifications into one for each, which is `listed_under` its name."""
+
+    specification: Name | Annotated[list[Name], Field(min_length=1)]
+    listed_under: Name | None = None
+    sensitivity: bool | None = None
+    change: dict[str, Change] = {}
+    transfer: Change | None = None
+    supply_elasticity: Annotated[list[Annotated[float, Field(ge=0)]], OneOrMore, Field(min_length=1)] = [0.0]
+    moving_cost: Annotated[list[Annotated[float, Field(ge=0)]], OneOrMore, Field(min_length=1)] | None = None
+
+    @property
+    def valued_by(self) -> str:
+        return as_list(self.specification)[0]
+
+    @property
+    def is_targeted(self) -> bool:
+        """Whether the policy itself picks the places that gain."""
+        changes = [*self.change.values(), *([self.transfer] if self.transfer else [])]
+        return any(change.only or change.column for change in changes)
+
+    def described(self, labels: Mapping[str, Label] | None = None) -> str:
+        """The policy in words, as in 'smog falls by 20%'."""
+        parts = []
+        for amenity, change in self.change.items():
+            if change.column is not None:
+                text = f"{amenity} moves to the levels in {change.column}"
+            elif change.scale is not None:
+                text = f"{amenity} {'rises' if change.scale > 1 else 'falls'} by {100 * abs(change.scale - 1):g}%"
+            else:
+                text = f"{amenity} {'rises' if (change.add or 0) > 0 else 'falls'} by {abs(change.add or 0):g}"
+                text += f" {unit}" if (unit := (labels or {}).get(amenity, Label()).unit) else ""
+            parts.append(text + (f" in {', '.join(change.only)}" if change.only else ""))
+        if transfer := self.transfer:
+            amount = f"{transfer.add:g}" if transfer.column is None else f"the amount in {transfer.column}"
+            parts.append(f"{', '.join(transfer.only or ['every community'])} gets {amount} for each household")
+        return " and ".join(parts) or "nothing changes"
+
+
+class Variant(Section):
+    """The study's tables or price index, with some of them replaced."""
+
+    data: Data = Data()
+    hedonic: Hedonic | None = None
+
+
+class MonteCarlo(Section):
+    """The count of replicates at each scale, and how many make one job."""
+
+    design: str
+    quick: Annotated[int, Field(ge=2, le=100_000)]
+    paper: Annotated[int, Field(ge=2, le=100_000)]
+    batch: Annotated[int, Field(ge=1)] = 50
+
+
+class Study(HousingSettings):
+    name: Name
+    title: str = ""
+    description: str = ""
+    source: Name | None = None
+    simulated: bool = False
+    replicates: PaperName | None = None
+    currency: str = ""
+    labels: dict[str, Label] = {}
+    sensitivity: bool = True
+    seed: Annotated[int, Field(ge=0)] = 0
+    data: Data = Data()
+    exposure: dict[str, Exposure] = {}
+    amenities: list[str] = []
+    bads: list[str] = []
+    variants: dict[Name, Variant] = {}
+    specifications: dict[Name, SerializeAsAny[Specification]] = {}
+    scenarios: dict[Name, Scenario] = {}
+    monte_carlo: MonteCarlo | None = None
+    examples: list[str] = []
+
+    def variant(self, name: str) -> Self:
+        """The study as one variant sees it, with that variant's specifications and scenarios alone."""
+        changes = self.variants.get(name, Variant())
+        specifications = {key: spec for key, spec in self.specifications.items() if spec.variant == name}
+        data = self.data.model_copy(update={key: getattr(changes.data, key) for key in changes.data.model_fields_set})
+        scenarios = {key: value for key, value in self.scenarios.items() if value.valued_by in specifications}
+        update = {"data": data, "hedonic": changes.hedonic or self.hedonic}
+        return self.model_copy(update=update | {"specifications": specifications, "scenarios": scenarios})
+
+    def variant_names(self) -> list[str]:
+        return list(dict.fromkeys([MAIN, *(spec.variant for spec in self.specifications.values())]))
+
+    def shared_stage_owner(self, name: str) -> str:
+        """The first specification with the same shared stage, so that it is estimated once."""
+        stage = self.specifications[name].shared_stage()
+        return next(key for key, spec in self.specifications.items() if spec.shared_stage() == stage)
+
+    def fill_defaults(self) -> None:
+        """Set the keys that default to other keys."""
+        self._split_scenarios()
+        for spec in self.specifications.values():
+            spec.fill_defaults(self.variant(spec.variant))
+        if self.demand.instruments is None:
+            self.demand.instruments = self.amenities
+        # An Engel-curve index should rest on the elasticity that the specifications fix, if they agree on one.
+        etas = {eta for spec in self.specifications.values() if (eta := spec.fixed_eta()) is not None}
+        if "eta" not in self.assumed.model_fields_set and len(etas) == 1 and -1 < min(etas) <= 0:
+            self.assumed.eta = min(etas)
+
+    def _split_scenarios(self) -> None:
+        scenarios: dict[str, Scenario] = {}
+        for name, scenario in self.scenarios.items():
+            names = list(dict.fromkeys(as_list(scenario.specification)))
+            able = [key for key in names if key in self.specifications and self.specifications[key].has_moving_costs]
+            for spec in names:
+                key, several = name if len(names) == 1 else f"{name}-{spec}", len(names) > 1
+                if several and (key in self.scenarios or key in scenarios or len(key) > 64):
+                    key = f"{key[:55]}-{hashlib.sha256(f'{name} {spec}'.encode()).hexdigest()[:8]}"
+                update = {"specification": spec, "listed_under": name if several else scenario.listed_under}
+                if able and spec not in able:  # in a comparison, the cost is for those that can use it
+                    update["moving_cost"] = None
+                scenarios[key] = scenario.model_copy(update=update)
+        self.scenarios = scenarios
+
+    def policy_name(self, scenario: str) -> str:
+        """As the study file has it."""
+        return self.scenarios[scenario].listed_under or scenario
+
+    def tests_sensitivity(self, scenario: str) -> bool:
+        own = self.scenarios[scenario].sensitivity
+        return self.sensitivity if own is None else own
+
+    def housing_settings(self) -> HousingSettings:
+        return HousingSettings(**{key: getattr(self, key) for key in HousingSettings.model_fields})
+
+    def table_settings(self) -> TableSettings:
+        """Scenarios are left out, so that editing one never reads the tables again."""
+        columns = [*self.amenities, *self.bads, *self.exposure, *(self.demand.instruments or [])]
+        if self.hedonic:
+            columns += formula_columns(self.hedonic.formula)
+        identifiers = set()
+        for spec in self.specifications.values():
+            columns += spec.columns()
+            identifiers |= set(spec.identifiers())
+        settings = TableSettings(
+            data=self.data,
+            exposure=self.exposure,
+            columns=sorted({*columns, *identifiers}),
+            identifiers=sorted(identifiers - set(columns)),
+        )
+        return self._for_geography(settings) if self.data.has_geography else settings
+
+    def _for_geography(self, settings: TableSettings) -> TableSettings:
+        """Only the columns that are named reach the communities, so here the scenarios' count too."""
+        specs, of_sales = self.specifications.values(), formula_columns(self.hedonic.formula) if self.hedonic else []
+        of_sales += [name for spec in specs if spec.formulas() for name in (*spec.columns(), *spec.identifiers())]
+        controls = " ".join(name for spec in specs for name in spec.community_controls())
+        levels = {
+            change.column: amenity
+            for scenario in self.scenarios.values()
+            for amenity, change in (*scenario.change.items(), ("", scenario.transfer))
+            if change and change.column
+        }
+        categories = re.findall(r"\bC\(\s*`?([^()`]+?)`?\s*\)", controls)
+        update = {
+            "columns": sorted({*settings.columns, *levels}),
+            "identifiers": sorted({*settings.identifiers, *categories}),
+        }
+        return settings.model_copy(update=update | {"of_sales": sorted(set(of_sales)), "new_levels": levels})
+
+    @property
+    def has_prices(self) -> bool:
+        return self.data.gives("communities") and self.data.incomes is not None

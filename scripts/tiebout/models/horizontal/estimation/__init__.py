@@ -1,0 +1,1 @@
+"""From the tables to the partition of preference space, and its summary."""

@@ -1,0 +1,175 @@
+"""The stage that both models share: the goods, xi, the caps and rho."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tiebout.caveats import Caveat, serious
+from tiebout.errors import listing
+from tiebout.housing.area import Area
+from tiebout.housing.demand import beta_through_centre
+from tiebout.housing.prices import DEFAULT_NU
+from tiebout.models.horizontal.estimation.goods import as_goods
+from tiebout.models.horizontal.estimation.rho import search_rho
+from tiebout.models.horizontal.estimation.xi import WIDENINGS, unobserved_good
+from tiebout.models.horizontal.regions.cells import household_cells, income_cells
+from tiebout.models.horizontal.regions.region import Region
+from tiebout.models.horizontal.results import Landscape, SharedTastes
+from tiebout.models.horizontal.settings import Tastes
+from tiebout.numerics.arrays import Array, weighted_quantiles
+from tiebout.preferences import Preferences
+
+TYPICAL_SLOPE = 0.5  # where the bandwidth search starts, before rho is known
+DEFAULT_CAP = 3.0  # times the rent that the richest households pay for one standard deviation of log price
+
+
+@dataclass
+class CommonTastes:
+    area: Area
+    settings: Tastes
+    bads: list[str]
+    seed: int
+    near: Preferences | None = None  # an earlier estimate, under slightly other assumptions
+
+    def __post_init__(self) -> None:
+        self.table, self.prices = self.area.communities, self.area.prices.table["price"].to_numpy()
+        self.observed, self.per_unit = as_goods(self.table, self.settings.amenities, self.bads, self.settings.shift)
+        self.weights = np.ones(len(self.table)) if self.area.weights is None else self.area.weights
+        self.cells = income_cells(self.area.inputs, self.area.incomes, self.settings.income_bins)
+        self.values = {"nu": DEFAULT_NU} | self.area.demand.values | self.settings.fixed
+        self.values.setdefault("beta", beta_through_centre(self.values))
+        median = weighted_quantiles(self.cells["income"].to_numpy(), self.cells["households"].to_numpy(), 0.5)
+        self.unit = float(median ** (1 - self.values["nu"]))
+        self.near_slope = -self.near.rho * float(median) ** (1 - self.near.nu) if self.near else None
+
+    def estimate(self) -> SharedTastes:
+        warnings = [item for item in self.area.prices.warnings if item.subject == "price"]
+        warnings += [item for item in self.area.demand.warnings if item.subject in ("beta", "scale")]
+        rho, status = self.values.get("rho", -TYPICAL_SLOPE / self.unit), "fixed"
+        landscape, bandwidths = self._widen(rho, WIDENINGS)
+        objective = None
+        while "rho" not in self.values:
+            objective = search_rho(landscape, self._counts(), self.unit, self.seed, self.near_slope)
+            best = int(objective["objective"].argmin())
+            rho, used = objective["rho"][best], bandwidths["widening"].iloc[-1]
+            status = "at_bound" if best in (0, len(objective) - 1) else "ok" if self.settings.subgroup else "weak"
+            landscape, wider = self._widen(rho, tuple(step for step in WIDENINGS if step >= used))
+            bandwidths = pd.concat([bandwidths[:-1], wider], ignore_index=True)
+            if len(wider) == 1:
+                break
+        names = [*self.settings.amenities, "xi"]
+        goods = pd.DataFrame(landscape.goods, columns=[f"good_{name}" for name in names])
+        return SharedTastes(
+            status="ok" if status == "fixed" else status,
+            estimates=self._estimates(self.values | {"rho": rho}, status),
+            landscape=landscape,
+            names=names,
+            # xi has no natural unit, so its MWTP is for one standard deviation.
+            per_unit=np.append(self.per_unit, landscape.goods[:, -1].std()),
+            goods=pd.concat([self.area.prices.table[["community", "price"]], goods], axis=1),
+            bandwidths=bandwidths,
+            objective=objective,
+            warnings=warnings + self._warnings(status, bandwidths.iloc[-1]),
+        )
+
+    def _landscape(self, rho: float, widening: float) -> Landscape:
+        settings = self.settings
+        if settings.xi:
+            xi = self.table[settings.xi].to_numpy(float)
+        else:
+            rank = self.area.prices.table["median_income"].rank().to_numpy()
+            endogenous = settings.amenities.index(settings.endogenous) if settings.endogenous else None
+            xi = unobserved_good(self.prices, self.observed, widening, endogenous, rank, self.weights)
+        preferences, goods = Preferences.of(self.values | {"rho": rho}), np.column_stack([self.observed, xi])
+        return Landscape(preferences, goods, self.prices, self._caps(preferences, goods.std(axis=0)))
+
+    def _caps(self, preferences: Preferences, deviations: Array) -> Array:
+        """For a unit of each good. A good with no cap of its own gets the first one's, per standard deviation."""
+        names, units = [*self.settings.amenities, "xi"], np.append(np.abs(self.per_unit), deviations[-1])
+        given = {names.index(name): cap / units[names.index(name)] for name, cap in self.settings.caps.items()}
+        if given:
+            per_deviation = given[min(given)] * deviations[min(given)]
+        else:
+            rent = self.prices.max() * preferences.housing(self.prices.max(), self.cells["income"].max())
+            per_deviation = DEFAULT_CAP * rent * np.log(self.prices).std()
+        return np.array([given.get(n, per_deviation / deviation) for n, deviation in enumerate(deviations)])
+
+    def _widen(self, rho: float, widenings: tuple[float, ...]) -> tuple[Landscape, pd.DataFrame]:
+        """The least bandwidth at which every community is someone's choice, at its richest households if possible."""
+        incomes = self.cells.groupby("community")["income"].agg(["min", "max"]).to_numpy()
+        rows = []
+        for widening in widenings[:1] if self.settings.xi else widenings:
+            landscape = self._landscape(rho, widening)
+            # Caps bind harder on the rich, so a place that suits its richest suits them all.
+            missing = list(range(len(incomes)))
+            counts = []
+            for column in (1, 0):
+                missing = [
+                    j
+                    for j in missing
+                    if Region(landscape, j, incomes[j, column]).start(np.random.default_rng(j)) is None
+                ]
+                counts.append(len(missing))
+            rows.append((widening, counts[1], counts[0], listing(self.table["community"][missing])))
+            if not counts[0]:
+                break
+        table = pd.DataFrame(rows, columns=["widening", "unexplained", "unexplained_at_top_income", "communities"])
+        chosen = (
+            len(table) - 1 if table["unexplained_at_top_income"].iloc[-1] == 0 else int(table["unexplained"].argmin())
+        )
+        return self._landscape(rho, table["widening"][chosen]), table[: chosen + 1]
+
+    def _counts(self) -> pd.DataFrame:
+        cells = self.cells
+        if self.settings.subgroup:
+            cells = household_cells(self.area.inputs)
+            cells = cells[cells["occupation"] == self.settings.subgroup]
+        counts = cells.pivot_table(index="community", columns="income", values="households", aggfunc="sum")
+        return counts.reindex(self.table["community"]).fillna(0).mul(self.weights, axis=0)
+
+    def _estimates(self, values: dict[str, float], status: str) -> pd.DataFrame:
+        influence = self.area.demand.influence
+        rows: list[tuple] = [("rho", values["rho"], np.nan, status)]
+        for name in ("nu", "eta"):
+            estimated = name in influence and name not in self.settings.fixed
+            rows.append(
+                (
+                    name,
+                    values[name],
+                    np.linalg.norm(influence[name]) if estimated else np.nan,
+                    "ok" if estimated else "fixed",
+                )
+            )
+        rows.append(
+            ("beta", values["beta"], np.nan, "ok" if influence and "beta" not in self.settings.fixed else "fixed")
+        )
+        return pd.DataFrame(rows, columns=["parameter", "estimate", "std_error", "status"])
+
+    def _warnings(self, status: str, bandwidth: pd.Series) -> list[Caveat]:
+        warnings = []
+        if status != "fixed" and not self.settings.subgroup:
+            text = (
+                "rho assumes that tastes are independent of income among all households, since no subgroup is declared."
+            )
+            warnings.append(serious("no_subgroup", "rho", text))
+        if status == "at_bound":
+            text = (
+                "rho is at the end of its grid. Near zero, incomes are less sorted than the model allows; at the "
+                "other end, more."
+            )
+            warnings.append(serious("at_bound", "rho", text))
+        if bandwidth["unexplained"]:
+            text = (
+                "No preferences within the caps make these communities anyone's best choice: "
+                f"{bandwidth['communities']}."
+            )
+            warnings.append(serious("unexplained_communities", "xi", text))
+        if bandwidth["widening"] > 2:
+            text = (
+                f"xi needed {bandwidth['widening']:.1f} times the rule-of-thumb bandwidth, so it mostly follows price. "
+                "It then explains choices that observed goods might, which biases their MWTP and rho. Quote the "
+                "outer bounds."
+            )
+            warnings.append(serious("xi_follows_price", "xi", text))
+        return warnings

@@ -1,0 +1,1 @@
+"""The horizontal models' figures, and Kuminoff's worked example."""

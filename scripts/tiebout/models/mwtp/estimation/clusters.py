@@ -1,0 +1,25 @@
+"""Weights and clusters of sales."""
+
+import numpy as np
+import pandas as pd
+
+from tiebout.models.mwtp.settings import Gradient
+from tiebout.numerics.arrays import Array
+
+
+def clustered_covariance(sums: Array, sales: int) -> Array:
+    """From each cluster's summed influence, with the usual correction for few clusters."""
+    return sums.T @ sums * (len(sums) / max(len(sums) - 1, 1) * (sales - 1) / sales)
+
+
+def sale_weights(sales: pd.DataFrame) -> Array:
+    return (sales["weight"] / sales["weight"].mean()).to_numpy(float) if "weight" in sales else np.ones(len(sales))
+
+
+def sale_clusters(sales: pd.DataFrame, settings: Gradient) -> Array:
+    """Each sale is its own cluster where there is no column, or where the column does not vary within a market."""
+    if settings.cluster:
+        by_market = sales.groupby(settings.market) if settings.market else sales
+        if np.min(by_market[settings.cluster].nunique()) > 1:
+            return pd.factorize(sales[settings.cluster], sort=True)[0]
+    return np.arange(len(sales))

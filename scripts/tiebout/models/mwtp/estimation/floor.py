@@ -1,0 +1,77 @@
+"""An amenity that cannot fall below a floor, such as a crime rate. Bishop and Timmins have none.
+
+Normal tastes would send some buyers below it. So tastes are truncated at the v which chooses the floor, and each
+buyer's log likelihood loses ln Pr(v is above that).
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from tiebout.models.mwtp.estimation.likelihood import Buyers, Likelihood, Point, standard_tastes, taste_slopes
+from tiebout.models.mwtp.estimation.sample import Sample, local
+from tiebout.numerics.arrays import Array
+from tiebout.numerics.normal import normal_hazard
+
+STEPS, SETTLED = 50, 1e-7
+
+
+def truncated_optimum(sample: Sample, likelihood: Likelihood, start: Point) -> tuple[Point, bool]:
+    """Newton's method on all the scores, from the optimum that ignores the floor."""
+    names, places = sample.positions(likelihood.sigma_varies)
+    values = np.empty(len(names))
+    for number, own in enumerate(places):
+        values[own] = local(start, number)
+    ceiling, settled = start.slopes[0, 0] + likelihood.room(start.slopes), False
+    for _ in range(STEPS):
+        score, hessian = np.zeros(len(values)), np.zeros((len(values), len(values)))
+        for buyers, own in zip(likelihood.markets, places):
+            score[own] += likelihood.scores(buyers, values[own], summed=True)
+            hessian[np.ix_(own, own)] += truncated_hessian(buyers, values[own])
+        # With the absolute curvature, a step goes uphill even where the likelihood is not concave.
+        bends, axes = np.linalg.eigh(-hessian)
+        step = axes @ (axes.T @ score / np.maximum(np.abs(bends), 1e-300))
+        variances = [own[-1] for own in places]
+        reach = max(2 * step[0] / (ceiling - values[0]), np.abs(2 * step[variances] / values[variances]).max(), 1)
+        values = values + step / reach
+        if settled := bool(step @ score < SETTLED * len(values) and bends.min() > 0):
+            break
+    found = _point(start, [values[own] for own in places])
+    level = sum(_log_likelihood(buyers, values[own]) for buyers, own in zip(likelihood.markets, places))
+    total = likelihood.counts.sum()
+    return replace(found, value=level / total, gradient=score / total), settled
+
+
+def _point(like: Point, by_market: list[Array]) -> Point:
+    rows = np.array(by_market)
+    return replace(like, slopes=rows[:1, :1], coefficients=rows[:, 1:-1, None], covariances=rows[:, -1:, None])
+
+
+def _log_likelihood(buyers: Buyers, parameters: Array) -> float:
+    assert buyers.lowest is not None
+    own = standard_tastes(buyers, np.hstack([buyers.implicit, buyers.z]), parameters)
+    kept = log_ndtr(-standard_tastes(buyers, buyers.lowest, parameters))
+    each = -(own**2 + np.log(2 * np.pi * parameters[-1])) / 2 - kept
+    return float(buyers.weight @ each) + buyers.log_jacobian(parameters[None, :1])
+
+
+def truncated_hessian(buyers: Buyers, parameters: Array) -> Array:
+    """Of one market's log likelihood. It is the sum of f(t) over each buyer's own standardised taste and least one."""
+    assert buyers.lowest is not None
+    variance, weight, chosen = parameters[-1], buyers.weight, np.hstack([buyers.implicit, buyers.z])
+    own, least = standard_tastes(buyers, chosen, parameters), standard_tastes(buyers, buyers.lowest, parameters)
+    hazard, total = normal_hazard(least), np.zeros((len(parameters), len(parameters)))
+    for choices, t, first, second in (
+        (chosen, own, -own, -1.0),
+        (buyers.lowest, least, hazard, hazard * (hazard - least)),
+    ):
+        slopes = taste_slopes(buyers, choices, t, variance)
+        total += slopes.T * (weight * second) @ slopes
+        with_variance = -(weight * first) @ slopes / (2 * variance)
+        total[-1] += with_variance
+        total[:, -1] += with_variance
+        total[-1, -1] += with_variance[-1]
+    total[0, 0] -= weight @ buyers.least_gap(parameters[None, :1]) ** -2.0
+    total[-1, -1] += weight.sum() / (2 * variance**2)
+    return total

@@ -1,0 +1,68 @@
+"""How the MWTP slope moves with the form of the gradient, whose curvature it rests on."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tiebout.caveats import Caveat, serious
+from tiebout.errors import ModelError
+from tiebout.models.mwtp.estimation.estimate import fit_mwtp
+from tiebout.models.mwtp.estimation.gradient import MarketGradient, fit_gradients, gradients_of
+from tiebout.models.mwtp.results import MwtpFit
+from tiebout.models.mwtp.settings import Mwtp
+
+FORMS: dict[str, dict[str, Any]] = {
+    "log-linear": {"gradient": "log_linear"},
+    "quadratic": {"gradient": "quadratic"},
+    **{f"spline, {knots} knots": {"gradient": "spline", "knots": knots} for knots in (3, 4, 5)},
+}
+LARGE_MOVE = 0.5  # of the slope
+AS_GOOD = 1.02  # a form that fits prices worse than this is no rival
+
+
+def slopes_by_form(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, fit: MwtpFit) -> pd.DataFrame:
+    """A row for each form and slope, by the likelihood. `note` says why a form gives none.
+
+    `price_error` is the error of its first stage, as a multiple of that of the form in use.
+    """
+    names, rows = [name for name in fit.estimates["parameter"] if name.startswith("slope")], []
+    for label, keys in FORMS.items():
+        other = spec.model_copy(update=keys | {"estimator": "likelihood"})
+        slopes, error, note = pd.Series(np.nan, names), np.nan, "not identified"
+        with suppress(ModelError, np.linalg.LinAlgError):
+            markets = gradients if other == spec else gradients_of(fit_gradients(sales, other))
+            error = _price_error(sales, markets) / max(_price_error(sales, gradients), 1e-300)
+            found = fit if other == spec else fit_mwtp(sales, markets, other, with_errors=False)
+            if found.status == "not_converged":
+                note = "the second-order condition fails"
+            else:
+                slopes, note = found.estimates.set_index("parameter")["estimate"], "in use" if other == spec else ""
+        rows += [(label, name, slopes[name], error, note) for name in names]
+    return pd.DataFrame(rows, columns=["gradient", "parameter", "estimate", "price_error", "note"])
+
+
+def _price_error(sales: pd.DataFrame, markets: list[MarketGradient]) -> float:
+    """In money. Errors in logs are scaled by the geometric mean price, as Box and Cox do, so that forms compare."""
+    residuals, weights, rows = (
+        np.concatenate([getattr(market, key) for market in markets]) for key in ("residuals", "weight", "position")
+    )
+    log_price = np.average(np.log(sales["price"].to_numpy()[rows]), weights=weights)
+    return float(
+        np.sqrt(np.average(residuals**2, weights=weights))
+        * (1 if markets[0].curve.shape == "quadratic" else np.exp(log_price))
+    )
+
+
+def form_warnings(forms: pd.DataFrame, fit: MwtpFit) -> Iterator[Caveat]:
+    own = fit.estimates.set_index("parameter")
+    for name, slopes in forms[forms["price_error"] < AS_GOOD].dropna().groupby("parameter")["estimate"]:
+        estimate, error = own.loc[name, ["estimate", "std_error"]]
+        if (slopes - estimate).abs().max() > max(LARGE_MOVE * abs(estimate), 2 * error):
+            text = (
+                f"Forms of the gradient that fit prices as well put {name} anywhere from {slopes.min():.3g} to "
+                f"{slopes.max():.3g}, which its standard error does not show. Quote that range."
+            )
+            yield serious("form_matters", "slope", text)

@@ -1,0 +1,111 @@
+"""A locational equilibrium, and the new one that follows a change in public goods.
+
+Housing supply is equation 25 of Sieg, Smith, Banzhaf and Walsh.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from tiebout.errors import ModelError, listing
+from tiebout.models.vertical.economy import kernels
+from tiebout.models.vertical.economy.population import Population, index_centre
+from tiebout.models.vertical.economy.public_goods import implied_goods
+from tiebout.numerics.arrays import Array, Values
+from tiebout.preferences import Preferences
+
+_CLEARED = 1e-9  # largest excess supply, as a share of a market
+_LOG_PRICE_LIMIT = 20.0  # a price that must move by e^20 is taken as zero or infinite
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """`order` lists the communities from the least public good to the most; `cutoffs` are the boundaries along it."""
+
+    values: Values
+    names: Array
+    prices: Array
+    goods: Array
+    order: Array
+    cutoffs: Array
+
+    @classmethod
+    def observed(cls, values: Values, names: Array, shares: Array, prices: Array) -> "Equilibrium":
+        """The equilibrium that has these shares and prices. Communities with equal prices keep their order."""
+        order = np.argsort(prices, kind="stable")
+        cutoffs = Population.of(values).cutoffs(shares[order])
+        goods, feasible = implied_goods(values, cutoffs, prices[order])
+        if not feasible:
+            raise ModelError(
+                "At these parameters no finite public good explains the highest prices (g^rho reaches zero). "
+                "Rank communities by price, or free mu_alpha."
+            )
+        return cls(values, names, prices, goods[np.argsort(order)], order, cutoffs)
+
+    def shares(self, *, demand: bool = False) -> Array:
+        """Each community's share of households (or of y^nu)."""
+        return Population.of(self.values).shares(self.cutoffs, demand=demand)[np.argsort(self.order)]
+
+    def housing_demand(self) -> Array:
+        """Each community's total demand, per household of the whole area."""
+        at_unit_income = Preferences.of(self.values).housing(self.prices, 1.0)
+        return at_unit_income * Population.of(self.values).mean_income_power * self.shares(demand=True)
+
+
+def require_positive_goods(names: Array, goods: Array) -> None:
+    if not (goods > 0).all():
+        raise ModelError(
+            f"The policy drives the public good to zero or below in {listing(names[~(goods > 0)])}, where utility "
+            "is not defined. Make the change smaller."
+        )
+
+
+def solve(baseline: Equilibrium, goods: Array, supply_elasticity: float) -> Equilibrium:
+    """Prices and sorting at new public goods, when supply is l p^elasticity and l clears the baseline."""
+    values = baseline.values
+    require_positive_goods(baseline.names, goods)
+    Preferences.of(values).require_price_level(supply_elasticity)
+    order = baseline.order[np.argsort(goods[baseline.order], kind="stable")]
+    population, exponent = Population.of(values), supply_elasticity - values["eta"]
+    stocks = baseline.shares(demand=True)
+    log_stocks = (np.log(stocks) - exponent * np.log(baseline.prices))[order]
+    gaps = Preferences.of(values).power_gap(goods[order[:-1]], goods[order[1:]])
+    constants = (values["rho"], values["eta"], values["beta"], index_centre(values), values["sigma_alpha"])
+    grid = population.means, population.demand_weights, population.spread
+    path, first = np.zeros((3, len(order))), 0
+
+    def excess_supply(log_price: float) -> float:
+        return kernels.march(first, math.exp(log_price), path, log_stocks, gaps, exponent, constants, *grid)
+
+    guess = math.log(baseline.prices.min())
+    while True:
+        root = _root(excess_supply, guess, baseline.names[order[first : first + 3]])
+        if abs(excess_supply(root)) < max(_CLEARED * stocks[order[-1]], 1e-12):
+            return Equilibrium(values, baseline.names, path[0, np.argsort(order)], goods, order, path[2, :-1].copy())
+        # Very elastic supply magnifies rounding along the march. Keep the prices that are settled, and go on from them.
+        excess_supply(root + 1e-14)
+        above = path[0].copy()
+        excess_supply(root - 1e-14)
+        settled = int(np.argmax(np.append(above / path[0] - 1 > 1e-11, True)[first:])) + first - 1
+        if not first < settled < len(order) - 1:
+            raise ModelError(
+                f"No equilibrium was found: markets do not clear in {listing(baseline.names[order[first:]])}."
+            )
+        first, guess = settled, math.log(path[0, settled])
+
+
+def _root(excess_supply: Callable[[float], float], guess: float, cheapest: Array) -> float:
+    direction = -1.0 if excess_supply(guess) > 0 else 1.0
+    near, step = guess, 0.05
+    while direction * excess_supply(guess + direction * step) < 0:
+        near, step = guess + direction * step, step * 3
+        if step > 3 * _LOG_PRICE_LIMIT:
+            cause = "cannot be filled at any positive price" if direction < 0 else "is too small at any price"
+            raise ModelError(
+                f"The policy leaves no equilibrium: the housing in the least attractive communities "
+                f"({listing(cheapest)}) {cause}. Make the change smaller, or raise supply_elasticity."
+            )
+    return float(brentq(excess_supply, near, guess + direction * step, xtol=1e-15, rtol=1e-15, maxiter=300))

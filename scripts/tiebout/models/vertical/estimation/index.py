@@ -1,0 +1,158 @@
+"""The public goods equation: the g that sorting implies, against the index of observed amenities.
+
+These are equations 16 and 15 of Sieg, Smith, Banzhaf and Walsh.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tiebout.caveats import Caveat, grave, minor
+from tiebout.errors import listing
+from tiebout.inference.fit import Fit
+from tiebout.inference.moments import Equation
+from tiebout.inference.parameters import Parameter, Searched
+from tiebout.models.vertical.economy.population import Population, sorting_index
+from tiebout.models.vertical.economy.public_goods import implied_goods
+from tiebout.models.vertical.estimation.coordinates import (
+    CURVATURE,
+    centred_weight_parameters,
+    curvature_parameters,
+    ladder_parameters,
+    sign_warnings,
+    weight_parameters,
+)
+from tiebout.models.vertical.estimation.market import Market, rank_polynomials
+from tiebout.models.vertical.results import IndexFit, search_fields
+from tiebout.models.vertical.settings import Vertical
+from tiebout.numerics.arrays import Array, Values
+from tiebout.tables.controls import control_table
+
+
+def amenity_weights(values: Values, amenities: list[str]) -> dict[str, float]:
+    return {amenities[0]: 1.0} | {name: values[f"gamma_{name}"] for name in amenities[1:]}
+
+
+@dataclass(frozen=True)
+class IndexEquation:
+    market: Market
+    spec: Vertical
+
+    @cached_property
+    def _amenities(self) -> Array:
+        return self.market.columns(self.spec.amenities)
+
+    @cached_property
+    def _controls(self) -> pd.DataFrame:
+        return control_table(self.market.table, self.spec.controls).add_prefix("control_")
+
+    @cached_property
+    def _terms(self) -> Array:
+        return np.column_stack([self._amenities, self._controls])
+
+    @cached_property
+    def _weight_names(self) -> list[str]:
+        return [*(f"gamma_{name}" for name in self.spec.amenities[1:]), *self._controls]
+
+    def parameters(self) -> list[Parameter]:
+        market, spec = self.market, self.spec
+        if not spec.has_intercept:
+            weights, start = weight_parameters(market, spec.amenities, spec.fixed)
+            return [*weights, *ladder_parameters(market, spec.amenities[0], start)]
+        unit = self._amenities[:, 0].std()
+        weights, start = centred_weight_parameters(
+            market, self._terms, self._weight_names, len(spec.amenities) - 1, spec.fixed
+        )
+
+        def intercept(x: float, values: Values) -> float:
+            """The coordinate is the mean residual, which no amenity's origin can move."""
+            return float(self.implied(values)[0].mean() - self._weighted(values).mean()) + unit * x
+
+        level = Searched("intercept", intercept, 0.0, (-50, 50), 0.0, absolute=np.inf)
+        return [*weights, *curvature_parameters(market, unit, start), level]
+
+    def equation(self, *, gmm: bool) -> Equation:
+        return Equation("index", self.market.unit, self._instruments() if gmm else None, self._amenities[:, 0].std())
+
+    def _instruments(self) -> Array:
+        """Income rank is valid if the unobserved good is an error in the first amenity, on which nobody sorts.
+
+        If it is a real amenity, rank depends on it. The amenities are then valid, provided that it is independent of
+        them, and so is the rank of price as they predict it.
+        """
+        market, spec = self.market, self.spec
+        columns = spec.numeric_columns() if spec.instruments == "amenities" else spec.exogenous or []
+        exogenous = np.column_stack([market.columns(columns), self._controls])
+        exogenous = exogenous - exogenous.mean(axis=0)
+        if spec.instruments == "amenities":
+            scaled = exogenous / np.maximum(exogenous.std(axis=0), 1e-300)
+            # Rounded, so that communities with the same amenities tie whatever the units.
+            ranked = (scaled @ np.linalg.lstsq(scaled, np.log(market.prices))[0]).round(10)
+            return np.column_stack(
+                [rank_polynomials(pd.Series(ranked).rank().to_numpy() - 1, spec.rank_degree), exogenous]
+            )
+        return np.column_stack([market.rank_instruments(spec.rank_degree, by_income=True), exogenous])
+
+    def _weighted(self, values: Values) -> Array:
+        return self._terms @ np.array([1.0, *(values[name] for name in self._weight_names)])
+
+    def observed(self, values: Values) -> Array:
+        return self._weighted(values) + values.get("intercept", 0.0)
+
+    def implied(self, values: Values) -> tuple[Array, bool]:
+        return implied_goods(values, Population.of(values).cutoffs(self.market.shares), self.market.prices)
+
+    def residuals(self, values: Values) -> Array:
+        return self.implied(values)[0] - self.observed(values)
+
+    def feasible(self, values: Values) -> bool:
+        return self.implied(values)[1]
+
+    def tables(self, values: Values) -> dict[str, pd.DataFrame]:
+        """Each community's g, and the correlation of its unobserved part with every other column of numbers."""
+        market, residuals = self.market, self.residuals(values)
+        goods = {"community": market.names, "rank": np.arange(1, market.size + 1), "price": market.prices}
+        goods |= {"g": self.implied(values)[0], "amenity_index": self.observed(values), "residual": residuals}
+        goods["upper_cutoff"] = np.append(sorting_index(values, Population.of(values).cutoffs(market.shares)), np.inf)
+        return {"goods": pd.DataFrame(goods), "residual_correlations": self.correlations(residuals)}
+
+    def correlations(self, residuals: Array) -> pd.DataFrame:
+        others = self.market.table.select_dtypes("number").drop(columns=self.spec.amenities)
+        with np.errstate(all="ignore"):
+            found = others.loc[:, others.nunique() > 1].corrwith(pd.Series(residuals))
+        return found.rename_axis("column").reset_index(name="correlation")
+
+
+def index_result(market: Market, fit: Fit, spec: Vertical, bads: list[str]) -> IndexFit:
+    if spec.has_intercept:
+        fit = _with_ridge_explained(fit)
+    fit = fit.warned(sign_warnings(fit.values, spec.amenities, bads, fit.status))
+    fit = fit.warned(origin_warnings(spec, market.table, fit.estimates()["parameter"]))
+    return IndexFit(**search_fields(fit), **IndexEquation(market, spec).tables(fit.values))
+
+
+def _with_ridge_explained(fit: Fit) -> Fit:
+    """With an intercept, doubt about the parameters that only bend the index is expected, and WTP shows its effect."""
+    loose = [name for name in CURVATURE if fit.status[name] in ("weak", "at_bound")]
+    text = (
+        f"With an intercept, {listing(loose)} only set how price curves in the index, and are loosely determined. Do "
+        "not quote them. Each scenario shows how far its WTP moves with them."
+    )
+    kept = [item for item in fit.warnings if item.subject not in loose or item.is_grave]
+    return replace(fit, warnings=kept).warned(minor("loose_curvature", name, text) for name in loose)
+
+
+def origin_warnings(spec: Vertical, communities: pd.DataFrame, subjects: Iterable[str]) -> list[Caveat]:
+    """Without an intercept, the first amenity's origin is that of the public good, which must be positive."""
+    first = spec.amenities[0]
+    if spec.has_intercept or not (count := int((communities[first] < 0).sum())):
+        return []
+    text = (
+        f"The first amenity, {first}, is negative in {count} of the {len(communities)} communities, and the public "
+        "good must be positive. The other weights then stand in for a constant, and can change sign. Add "
+        "intercept: true to the specification."
+    )
+    return [grave("negative_first_amenity", subject, text) for subject in subjects]

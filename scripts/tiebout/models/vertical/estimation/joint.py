@@ -1,0 +1,112 @@
+"""Sieg, Smith, Banzhaf and Walsh's joint GMM: the index, income quantiles and rent quantiles, all at once.
+
+The residuals are their equation 17, and the objective is their 18.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from tiebout.caveats import minor
+from tiebout.errors import ModelError
+from tiebout.housing.demand import beta_through_centre
+from tiebout.inference.estimator import Search, Step, estimate
+from tiebout.inference.fit import Fit
+from tiebout.inference.parameters import Derived, Parameter, Searched
+from tiebout.models.vertical.estimation.coordinates import (
+    BETA,
+    ETA,
+    NU,
+    from_demand,
+    population_parameters,
+    taste_parameters,
+)
+from tiebout.models.vertical.estimation.index import IndexEquation
+from tiebout.models.vertical.estimation.market import Market, Points
+from tiebout.models.vertical.estimation.stage1 import income_residuals, predicted_log_incomes
+from tiebout.models.vertical.settings import Joint
+from tiebout.numerics.arrays import Array, Values
+from tiebout.preferences import Preferences
+
+# Each quantile gets few instruments, because two-step weights and J fail when moments near the count of communities.
+QUANTILE_RANK_DEGREE = 2
+QUANTILE_ERROR = 0.05  # what the first step expects of a log quantile's residual
+
+
+def fit_joint(market: Market, spec: Joint, search: Search) -> Fit:
+    step, known = joint_step(market, spec)
+    return estimate(step, known, search)
+
+
+class JointProblem(NamedTuple):
+    step: Step
+    known: Fit
+
+
+def joint_step(market: Market, spec: Joint) -> JointProblem:
+    area, index = market.area, IndexEquation(market, spec)
+    latent = spec.form == "housing_only"
+    # Rents that built an Engel-curve index would only return its inputs.
+    rents = Points.of(area.prices.rents, "rent", market.names) if area.demand.regression else None
+    if latent and (rents is None or len(set(rents.slot)) < 2):
+        raise ModelError(
+            "form: housing_only needs two or more rent quantiles, and prices that were not built from those rents. "
+            "Add sales or a price column, or use form: housing_and_income."
+        )
+    known = from_demand(market, spec.all_fixed, ["nu", "eta"] if rents else [])
+    instruments = market.rank_instruments(QUANTILE_RANK_DEGREE, by_income=False)
+    equations = [index.equation(gmm=True)]
+    equations += [] if latent else market.equations("income", market.incomes, instruments, QUANTILE_ERROR)
+    parameters = population_parameters(market)
+    if latent:
+        parameters[:2] = _latent_income(parameters[0], spec.mean_income or _mean_income(market), spec.fixed)
+    if rents:
+        equations += market.equations("rent", rents, instruments, QUANTILE_ERROR)
+        known = replace(known, influence={})  # housing demand gives only starting values here
+        start = area.demand.values
+        parameters = [replace(NU, start=min(max(start["nu"], 0.3), 1.1)) if p is NU else p for p in parameters]
+        scale = Searched("beta", lambda x, v: math.exp(x) * beta_through_centre(v), 0.0, (-4, 4), 0.05, relative=1.0)
+        parameters += [replace(ETA, start=start["eta"]), scale]
+    else:
+        parameters.append(BETA)
+        known = known.warned(
+            [
+                minor(
+                    "no_rent_moments",
+                    "beta",
+                    "There are no rent moments: eta and beta come from the price index's inputs.",
+                )
+            ]
+        )
+    parameters += [*taste_parameters(known.values), *index.parameters()]
+
+    def residuals(values: Values) -> Array:
+        parts = [index.residuals(values)]
+        parts += [] if latent else [income_residuals(values, market)]
+        return np.concatenate([*parts, _rent_residuals(values, market, rents)] if rents else parts)
+
+    return JointProblem(
+        Step("Joint GMM", parameters, equations, residuals, index.feasible, spec.weights == "robust"), known
+    )
+
+
+def _rent_residuals(values: Values, market: Market, rents: Points) -> Array:
+    prices, incomes = market.prices[rents.community], np.exp(predicted_log_incomes(values, market, rents))
+    return (rents.log_value - np.log(prices * Preferences.of(values).housing(prices, incomes)))[rents.by_slot]
+
+
+def _mean_income(market: Market) -> float:
+    spreads = market.area.incomes.summary["log_spread"].to_numpy()[market.unit]
+    return float(market.shares @ (market.medians * np.exp(spreads**2 / 2)))
+
+
+def _latent_income(sigma_y: Parameter, mean_income: float, fixed: Values) -> list[Parameter]:
+    """Permanent income has the same mean as current income: mu_y + sigma_y^2 / 2 = ln(mean income)."""
+    log_mean = math.log(mean_income)
+    if "mu_y" not in fixed:
+        return [sigma_y, Derived("mu_y", lambda values: log_mean - values["sigma_y"] ** 2 / 2, ("sigma_y",))]
+    if fixed["mu_y"] >= log_mean:
+        raise ModelError(f"With latent income, a fixed mu_y must be below the log of mean income, {log_mean:.3f}.")
+    return [Derived("sigma_y", lambda values: math.sqrt(2 * (log_mean - values["mu_y"])), ("mu_y",))]

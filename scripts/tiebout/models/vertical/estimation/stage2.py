@@ -1,0 +1,24 @@
+"""Epple and Sieg's second stage: the tastes and weights that make implied public goods match the amenities.
+
+The index is equation 15 of Sieg, Smith, Banzhaf and Walsh, and the implied public goods are their 16.
+"""
+
+from tiebout.inference.estimator import Search, Step, estimate
+from tiebout.inference.fit import Fit
+from tiebout.models.vertical.estimation.coordinates import BETA, ETA, from_demand, taste_parameters
+from tiebout.models.vertical.estimation.index import IndexEquation
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.settings import STAGE1_PARAMETERS, Staged
+
+
+def after_stage1(market: Market, stage1: Fit, spec: Staged) -> Fit:
+    """Stage 1's estimates, with this specification's own fixed and free parameters."""
+    own = [name for name in (*spec.free, *spec.fixed) if name not in STAGE1_PARAMETERS]
+    return stage1.without(*own).fixing(spec.fixed).warned(from_demand(market, spec.fixed, list(spec.free)).warnings)
+
+
+def fit_stage2(market: Market, stage1: Fit, spec: Staged, search: Search) -> Fit:
+    index, known = IndexEquation(market, spec), after_stage1(market, stage1, spec)
+    parameters = [ETA, BETA, *taste_parameters(known.values), *index.parameters()]
+    equation = index.equation(gmm=spec.estimator == "gmm")
+    return estimate(Step("Stage 2", parameters, [equation], index.residuals, index.feasible), known, search)

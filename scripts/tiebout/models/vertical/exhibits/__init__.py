@@ -1,0 +1,1 @@
+"""The vertical model's tables, figures and findings."""

@@ -1,0 +1,1 @@
+"""Monte Carlo trials of what the estimators assume away."""

@@ -1,0 +1,79 @@
+"""The uncertainty of mean willingness to pay: by the delta method, and from bootstrap replicates.
+
+An `elasticity` of None asks for partial equilibrium, which is found without solving for new prices.
+"""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tiebout.errors import ModelError
+from tiebout.inference.bootstrap import Replicate, interval
+from tiebout.inference.fit import Fit
+from tiebout.inference.influence import carried
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.welfare.policy import Policy
+from tiebout.numerics.arrays import Array, Values
+
+
+def measure_of(elasticity: float | None) -> str:
+    return "wtp_pe" if elasticity is None else "wtp_ge"
+
+
+def mean_wtp(policy: Policy, values: Values, elasticity: float | None, names: Iterable[str] = ()) -> Array:
+    """For each of the communities in `names`, then the whole area, then each group."""
+    market = policy.market
+    welfare = (
+        policy.partial_welfare(values, fine=False)
+        if elasticity is None
+        else policy.welfare(values, elasticity, fine=False)
+    )
+    means = welfare.means(welfare.origin, market.size)[measure_of(elasticity)]
+    groups = [
+        np.bincount(codes, market.shares * means) / np.bincount(codes, market.shares) for codes, _ in policy.groupings()
+    ]
+    return np.concatenate([means[pd.Index(market.names).get_indexer(list(names))], *groups])
+
+
+class Uncertainty(NamedTuple):
+    """Rows as in `mean_wtp` for every community, and the reason for each replicate that failed."""
+
+    table: pd.DataFrame
+    failures: list[str]
+
+
+def wtp_uncertainty(policy: Policy, fit: Fit, elasticity: float | None, replicates: Sequence[Replicate]) -> Uncertainty:
+    names, area = policy.market.names, policy.market.area
+    size = len(names) + sum(len(labels) for _, labels in policy.groupings())
+    visible = fit.without(*(name for name in fit.values if name.startswith(("_", "control_", "intercept"))))
+    try:
+        with np.errstate(invalid="ignore"):
+            influence = carried(lambda values: mean_wtp(policy, values, elasticity, names), visible)
+    except ModelError:  # the estimate is at the very edge of where the policy has an equilibrium
+        influence = None
+    columns = {"se": np.full(size, np.nan) if influence is None else np.linalg.norm(influence, axis=0)}
+
+    draws, failures = [], [item.failure for item in replicates if item.failure]
+    for item in replicates:
+        if item.prices is not None:
+            market = Market(replace(area, prices=area.prices.replaced(item.prices)))
+            try:
+                draws.append(mean_wtp(policy.on(market), item.values, elasticity, names))
+            except ModelError as error:
+                failures.append(str(error))
+    if replicates:
+        columns["lower"], columns["upper"] = interval(draws, size)
+    return Uncertainty(pd.DataFrame(columns).add_prefix(f"{measure_of(elasticity)}_"), failures)
+
+
+def wtp_range(policy: Policy, fit: Fit) -> pd.DataFrame:
+    """The least and greatest mean partial equilibrium WTP over the values that fit about as well."""
+    found = []
+    for values in (fit.values, *fit.alternatives):
+        with suppress(ModelError):  # some of them cannot value this policy
+            found.append(mean_wtp(policy, values, None, policy.market.names))
+    return pd.DataFrame({"wtp_pe_fit_low": np.min(found, axis=0), "wtp_pe_fit_high": np.max(found, axis=0)})

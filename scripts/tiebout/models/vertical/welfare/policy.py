@@ -1,0 +1,65 @@
+"""A scenario, as a change in each community's public good and the equilibrium that follows."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tiebout.models.common.settings import Scenario
+from tiebout.models.vertical.economy.equilibrium import Equilibrium, require_positive_goods, solve
+from tiebout.models.vertical.estimation.index import amenity_weights
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.welfare.wtp import Welfare
+from tiebout.numerics.arrays import Array, Values
+from tiebout.tables.policy import amenity_changes
+
+
+class Grouping(NamedTuple):
+    """Each community's code, and the codes' names."""
+
+    codes: Array
+    names: Array
+
+
+class Policy:
+    """A scenario on a market that is ranked by price."""
+
+    def __init__(self, market: Market, amenities: list[str], scenario: Scenario) -> None:
+        self.market, self.amenities, self.scenario = market, amenities, scenario
+        self.changes = amenity_changes(market.table, scenario.change)
+
+    def on(self, market: Market) -> "Policy":
+        """The same policy where prices, and so ranks, may differ."""
+        return Policy(market, self.amenities, self.scenario)
+
+    def groupings(self) -> list[Grouping]:
+        """The whole area, and then the groups if there are any."""
+        table = self.market.table
+        labels = [pd.Series("Study area", table.index), *([table["group"]] if "group" in table else [])]
+        return [Grouping(*pd.factorize(column, sort=True)) for column in labels]
+
+    def change_in_goods(self, values: Values) -> Array:
+        weights = amenity_weights(values, self.amenities)
+        return self.changes.to_numpy(float) @ np.array([weights[name] for name in self.changes])
+
+    def baseline(self, values: Values) -> Equilibrium:
+        return Equilibrium.observed(values, self.market.names, self.market.shares, self.market.prices)
+
+    def direct_goods(self, before: Equilibrium) -> Array:
+        """Before anyone moves."""
+        goods = before.goods + self.change_in_goods(before.values)
+        require_positive_goods(before.names, goods)
+        return goods
+
+    def partial_welfare(self, values: Values, *, fine: bool = True) -> Welfare:
+        """For partial equilibrium alone, which needs no new equilibrium and so no supply elasticity."""
+        before = self.baseline(values)
+        return Welfare(before, before, (self.direct_goods(before), before.prices), fine=fine)
+
+    def welfare(self, values: Values, elasticity: float, *, fine: bool = True) -> Welfare:
+        before = self.baseline(values)
+        return Welfare(before, solve(before, self.direct_goods(before), elasticity), fine=fine)
+
+    def further_columns(self, values: Values, elasticity: float) -> pd.DataFrame:
+        """Outcomes by community that only some models have. Groups get their means."""
+        return pd.DataFrame(index=self.market.table.index)

@@ -1,0 +1,191 @@
+"""The welfare stage: value one scenario at a vertical model's estimates."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tiebout.caveats import Caveat, distinct, grave, minor, serious
+from tiebout.errors import listing
+from tiebout.inference.bootstrap import Replicate, failure_warnings
+from tiebout.inference.fit import Fit, worst
+from tiebout.models.common.means import concentration_warnings
+from tiebout.models.common.results import MeanWtp
+from tiebout.models.vertical.economy.households import INCOME_GROUPS
+from tiebout.models.vertical.estimation.coordinates import CURVATURE
+from tiebout.models.vertical.estimation.index import amenity_weights
+from tiebout.models.vertical.results import Incidence
+from tiebout.models.vertical.welfare.intervals import wtp_range, wtp_uncertainty
+from tiebout.models.vertical.welfare.policy import Policy
+from tiebout.models.vertical.welfare.wtp import Welfare
+from tiebout.numerics.arrays import Array
+from tiebout.numerics.normal import Z_95
+
+CLOSE_ELASTICITIES = 0.1
+
+
+WIDE_RANGE = 0.5  # of mean WTP, on either side
+
+
+def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = ()) -> Incidence:
+    """It has no tables if the estimate failed."""
+    warnings = list(estimate_warnings(fit))
+    if fit.overall == "not_converged":
+        return Incidence(status=fit.overall, warnings=warnings)
+    # Partial equilibrium is found once, so that nothing in it depends on the supply elasticity.
+    unmoved = policy.partial_welfare(fit.values)
+    direct = {
+        name: table.filter(regex="^(wtp_pe|mwtp(?!_g_after))") for name, table in _summaries(policy, unmoved).items()
+    }
+    direct_errors, direct_failures = wtp_uncertainty(policy, fit, None, replicates)
+    spread = wtp_range(policy, fit)
+    warnings += failure_warnings(direct_failures, len(replicates), "wtp_pe")
+
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for elasticity in policy.scenario.supply_elasticity:
+        welfare = policy.welfare(fit.values, elasticity)
+        summaries = {name: table.assign(**direct[name]) for name, table in _summaries(policy, welfare).items()}
+        tables = _tables(policy, welfare, summaries, elasticity)
+        warnings += _outcome_warnings(welfare, tables["communities"], elasticity)
+        errors, failures = wtp_uncertainty(policy, fit, elasticity, replicates)
+        warnings += failure_warnings(failures, len(replicates), "wtp_ge", "general equilibrium intervals")
+        errors = pd.concat([direct_errors, errors], axis=1).assign(
+            replicates=len(replicates), failed=len(failures), failed_pe=len(direct_failures), **spread
+        )
+        for name, rows in (("communities", errors[: policy.market.size]), ("groups", errors[policy.market.size :])):
+            tables[name] = pd.concat([tables[name], rows.reset_index(drop=True)], axis=1)
+        for name, table in tables.items():
+            table.insert(0, "supply_elasticity", elasticity)
+            parts.setdefault(name, []).append(table)
+    tables = {name: pd.concat(pieces, ignore_index=True) for name, pieces in parts.items()}
+    tables["communities"]["moving_cost"] = 0.0
+
+    whole, top_share = tables["groups"].iloc[0], unmoved.top_share()
+    unsteady = _range_warnings(whole)
+    mwtp = {amenity: float(whole[f"mwtp_{amenity}"]) for amenity in policy.amenities}
+    return Incidence(
+        status=worst(["weak" if unsteady else "ok", *_bearing_on_wtp(fit).values()]),
+        mean_mwtp={amenity: value for amenity, value in mwtp.items() if np.isfinite(value)},
+        top_share=top_share,
+        mean=area_mean(policy, whole),
+        warnings=list(dict.fromkeys([*warnings, *unsteady, *concentration_warnings(top_share)])),
+        **tables,
+    )
+
+
+def area_mean(policy: Policy, whole: pd.Series) -> MeanWtp:
+    """With the bootstrap's interval if there is one, and otherwise the delta method's."""
+    mean, margin = whole["wtp_pe"], Z_95 * whole["wtp_pe_se"]
+    ends = (
+        whole[["wtp_pe_lower", "wtp_pe_upper"]]
+        if pd.notna(whole.get("wtp_pe_lower"))
+        else (mean - margin, mean + margin)
+    )
+    lower, upper = map(float, ends)
+    return MeanWtp(float(mean), lower, upper, float(policy.market.column("households").sum()))
+
+
+def _bearing_on_wtp(fit: Fit) -> dict[str, str]:
+    """The statuses that WTP inherits. With an intercept, the parameters that bend the index are judged by its range."""
+    if "intercept" not in fit.values:
+        return fit.status
+    return {
+        name: status for name, status in fit.status.items() if name not in CURVATURE and not name.startswith("control_")
+    }
+
+
+def _range_warnings(whole: pd.Series) -> list[Caveat]:
+    mean, low, high = whole[["wtp_pe", "wtp_pe_fit_low", "wtp_pe_fit_high"]]
+    if not (np.isfinite(mean) and max(mean - low, high - mean) > WIDE_RANGE * abs(mean) + 1e-6):
+        return []
+    text = (
+        f"Parameters that fit the data about as well give a mean WTP from {low:,.0f} to {high:,.0f}. Quote that range."
+    )
+    return [serious("wide_range", "wtp", text)]
+
+
+def estimate_warnings(fit: Fit) -> Iterator[Caveat]:
+    """What a reader of welfare numbers must know about the estimates behind them."""
+    doubtful = [
+        name for name, status in _bearing_on_wtp(fit).items() if status in ("weak", "at_bound") and name[0] != "_"
+    ]
+    if fit.overall == "not_converged":
+        yield grave(
+            "not_converged", "wtp", "The estimate did not converge, so no welfare measure was computed from it."
+        )
+    elif doubtful:
+        text = f"These values rest on estimates that are weak or at a bound: {listing(doubtful, 12)}."
+        yield serious("doubtful_estimates", "wtp", text)
+    yield from distinct(
+        item for item in fit.warnings if item.subject in ("ranking", "hansen_j", "scale") or item.is_grave
+    )
+
+
+def _summaries(policy: Policy, welfare: Welfare) -> dict[str, pd.DataFrame]:
+    groups = [welfare.summary(codes[welfare.origin], len(names)) for codes, names in policy.groupings()]
+    return {
+        "communities": welfare.summary(welfare.origin, policy.market.size),
+        "groups": pd.concat(groups, ignore_index=True),
+        "incomes": welfare.summary(welfare.households.income_group, INCOME_GROUPS),
+    }
+
+
+def _tables(
+    policy: Policy, welfare: Welfare, summaries: dict[str, pd.DataFrame], elasticity: float
+) -> dict[str, pd.DataFrame]:
+    market, before, after = policy.market, welfare.before, welfare.after
+    places = {"community": market.names} | ({"group": market.table["group"]} if "group" in market.table else {})
+    places |= {"price_before": before.prices, "price_after": after.prices, "g_before": before.goods}
+    places |= {"g_direct": welfare.direct_goods, "g_after": after.goods, "share_after": after.shares()}
+    further = policy.further_columns(before.values, elasticity)
+    communities = pd.concat([pd.DataFrame(places), summaries["communities"], further], axis=1)
+
+    def totals(column: Any) -> Array:
+        return np.concatenate([np.bincount(codes, market.shares * column) for codes, _ in policy.groupings()])
+
+    groups = summaries["groups"].assign(**{name: totals(column) / totals(1) for name, column in further.items()})
+    groups.insert(0, "group", np.concatenate([names for _, names in policy.groupings()]))
+    for amenity in policy.changes:
+        level = totals(market.column(amenity))
+        groups[f"change_{amenity}"] = totals(policy.changes[amenity]) / np.where(level == 0, np.nan, np.abs(level))
+    incomes = summaries["incomes"]
+    incomes.insert(0, "income_quintile", np.arange(1, INCOME_GROUPS + 1))
+
+    tables = {"communities": communities, "groups": groups, "incomes": incomes}
+    for table in tables.values():
+        for amenity, weight in amenity_weights(before.values, policy.amenities).items():
+            table[f"mwtp_{amenity}"], table[f"mwtp_{amenity}_median"] = (
+                weight * table["mwtp_g"],
+                weight * table["mwtp_g_median"],
+            )
+    return tables | {"moves": welfare.moves()}
+
+
+def _outcome_warnings(welfare: Welfare, table: pd.DataFrame, elasticity: float) -> Iterator[Caveat]:
+    names, eta = table["community"], welfare.before.values["eta"]
+    if elasticity - eta < CLOSE_ELASTICITIES:
+        text = (
+            f"The supply elasticity {elasticity:g} is close to eta = {eta:.3f}, so small errors in either move the "
+            "price level, and with it general equilibrium WTP, a great deal."
+        )
+        yield serious("price_level", "wtp_ge", text)
+    if (collapsed := table["price_after"] < 0.1 * table["price_before"]).any():
+        text = f"At supply elasticity {elasticity:g}, prices fall by more than 90% in {listing(names[collapsed])}."
+        yield serious("prices_collapse", "wtp_ge", text)
+    for measure in welfare.wtp:
+        if (median := np.isinf(table[measure])).any():
+            text = (
+                f"In {listing(names[median])}, up to {table[f'{measure}_share_uncompensable'].max():.2g} of households "
+                f"have a loss that no income makes up for. Mean {measure} is infinite, so see the median."
+            )
+            yield serious("unbounded_loss", measure, text)
+        if (capped := table[f"{measure}_share_all_income"] > 1e-3).any():
+            text = f"In {listing(names[capped])}, {measure} reaches all of income for some households; see the median."
+            yield serious("all_of_income", measure, text)
+    if (unstable := table["mwtp_g"].isna()).any():
+        text = (
+            f"In {listing(names[unstable])}, mean MWTP is driven by the richest one in three million households. "
+            "Wherever that is so, the mean is left blank: see the median."
+        )
+        yield minor("median_mwtp", "mwtp", text)

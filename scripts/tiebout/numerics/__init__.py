@@ -1,0 +1,1 @@
+"""Arrays, the normal distribution, compiled arithmetic and numba's cache."""

@@ -1,0 +1,13 @@
+"""What several floors need of the normal distribution."""
+
+import numpy as np
+from scipy.special import erfcx
+
+from tiebout.numerics.arrays import Array
+
+Z_95 = 1.959964
+
+
+def normal_hazard(x: Array) -> Array:
+    """The density over the upper tail, which is the inverse Mills ratio."""
+    return np.sqrt(2 / np.pi) / erfcx(np.maximum(x, -30) / np.sqrt(2))
