@@ -32,15 +32,15 @@ _READ_AT_IMPORT = ("PYTHON", "NUMBA_", "MPL", "LD_", "XDG_", "TIEBOUT_CACHE")
 _RUNNER = "tiebout.engine.jobs"
 # What nearly every study needs, in the order that it does. Some stages import these only as they run.
 _USUAL = [
-    *(
-        _RUNNER,
-        "pyarrow.parquet",
-        "pyarrow.dataset",
-        "tiebout.numerics.compiled",
-        "tiebout.housing.stages",
-        "linearmodels.iv",
-    ),
-    *("tiebout.report.study", "matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"),
+    _RUNNER,
+    "pyarrow.parquet",
+    "pyarrow.dataset",
+    "tiebout.numerics.compiled",
+    "tiebout.housing.stages",
+    "linearmodels.iv",
+    "tiebout.report.study",
+    "matplotlib.backends.backend_agg",
+    "matplotlib.backends.backend_pdf",
 ]
 
 
