@@ -1,9 +1,10 @@
-"""A study, a script and results from the last release work on the present code."""
+"""A study, a script and results from each release work on the present code."""
 
 import json
 import shutil
 import subprocess
 import sys
+from typing import get_type_hints
 
 import pandas as pd
 import pytest
@@ -11,6 +12,11 @@ from numpy.testing import assert_allclose
 
 from helpers import ROOT
 from tiebout.engine.records import Record
+from tiebout.engine.running import Store, stage_function
+from tiebout.engine.tasks import with_ancestors
+from tiebout.models.common.planning import SCALES, Planner
+from tiebout.study.loading import load_study
+from tiebout.study.plan import StudyPlan
 
 RELEASED = ROOT / "tests/released"
 COMPARED = {
@@ -52,3 +58,27 @@ def test_the_study_runs_over_its_old_results(tmp_path):
         assert_allclose(now[COMPARED[name]], then[COMPARED[name]], rtol=1e-5)
         if name == "estimates":  # that release's errors were too small where a few communities made them up
             assert (now["std_error"] / then["std_error"]).dropna().between(1, 1.5).all()
+
+
+def test_every_stage_of_version_2_opens_as_its_own_type():
+    folder = RELEASED / "e3f90d5"
+    plan = StudyPlan(Planner(load_study(folder / "study.yaml"), SCALES["quick"], folder))
+    tasks = with_ancestors([*map(plan.valuation, plan.study.scenarios), *plan.sensitivities()])
+    store = Store(folder / "results")
+    opened = {task.kind: store.result(task, get_type_hints(stage_function(task))["return"]) for task in tasks}
+    welfare = pd.read_csv(folder / "results/second/welfare.csv").query("specification == 'stages'")
+    assert_allclose(opened["welfare"].communities["wtp_pe"], welfare["wtp_pe"])
+    assert opened["hedonic"].slopes.covariance.shape == (2, 2)
+    assert len(opened["tables"].tables["communities"]) == 15
+
+
+def test_version_2s_study_runs_over_its_old_results_and_tidies_them(tmp_path):
+    folder = shutil.copytree(RELEASED, tmp_path / "released") / "e3f90d5"
+    study = folder / "study.yaml"
+    study.write_text(study.read_text().replace("cleaner:", "renamed:"))
+    subprocess.run([sys.executable, "-m", "tiebout", "run", "study.yaml", "--cores", "2"], cwd=folder, check=True)
+    assert not list(folder.rglob("*cleaner*"))
+    for name, columns in COMPARED.items():
+        then, now = (pd.read_csv(root / f"results/second/{name}.csv") for root in (RELEASED / "e3f90d5", folder))
+        assert list(now)[: then.shape[1]] == list(then)
+        assert_allclose(now[columns], then[columns], rtol=1e-5)

@@ -9,7 +9,10 @@ PATTERNS = ("Snakefile", "scripts/*.py", "workflow/**/*.*", "config/**/*.yaml", 
 
 
 class BundleWorkflow(BuildHookInterface):
+    """Copies the Snakefile and all that it needs into tiebout/_workflow."""
+
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        """Called by Hatch before it builds."""
         if version == "editable":
             return
         root = Path(self.root)

@@ -12,6 +12,8 @@ from tiebout.engine.progress import EVENTS_VARIABLE
 
 
 class Events(logging.Handler):
+    """A handler of Snakemake's log. A logger plugin would run in another thread, where it cannot insist on Ctrl-C."""
+
     def __init__(self) -> None:
         super().__init__()
         self._unheeded = False
@@ -34,11 +36,13 @@ class Events(logging.Handler):
             self._unheeded = False
 
     def send(self, event: str, **details: Any) -> None:
+        """Append one event, if `tiebout run` is listening."""
         if self.path:
             with open(self.path, "a", encoding="utf-8") as file:
                 file.write(json.dumps({"event": event} | details) + "\n")
 
     def emit(self, record: logging.LogRecord) -> None:
+        """Pass on Snakemake's progress, and the jobs that start or fail."""
         self._insist()
         about = vars(record)
         match about.get("event"):

@@ -47,7 +47,8 @@ def load_run(config: dict, root: Path, code: str) -> Run:
             raise InputError(f"{entry}, key source: this key is for the shipped studies. Name your files under data.")
         variants = [] if study.source else map(study.variant, study.variant_names())
         paths = {file for variant in variants for file in variant.data.under(folder).paths()}
-        if absent := {file for file in paths if not Path(file).is_file()}:
+        absent = {file for file in paths if not Path(file).is_file()}
+        if absent:
             raise InputError(
                 *(f"{file}: no such file. Paths in {entry} are relative to it." for file in sorted(absent))
             )

@@ -18,23 +18,29 @@ from tiebout.engine.provenance import Cause
 class Supervisor(Protocol):
     """What takes over from Snakemake. A job is known by the path of its first output."""
 
-    def owns(self, path: str) -> bool: ...
+    def owns(self, path: str) -> bool:
+        """Whether the job is tiebout's, and not that of a workflow which imports it."""
 
-    def cause_to_run(self, path: str) -> Cause | None: ...
+    def cause_to_run(self, path: str) -> Cause | None:
+        """Why the job must run whatever its parents do, or None."""
 
-    def job_finished(self, path: str) -> None: ...
+    def job_finished(self, path: str) -> None:
+        """Told of each job that ends well."""
 
     def is_needless(self, path: str) -> bool:
         """Asked of a job that is about to start, unless the user forced it."""
 
-    def refuse_touch(self) -> None: ...
+    def refuse_touch(self) -> None:
+        """Raise the error for --touch."""
 
-    def run_starts(self, *, jobs_are_local: bool) -> None: ...
+    def run_starts(self, *, jobs_are_local: bool) -> None:
+        """Told before the first job, if there is one."""
 
     def run_ended(self, paths: list[str], *, ran_jobs: bool) -> None:
         """`paths` are those of every job that the targets need, whether or not it ran."""
 
-    def delete_the_rest(self, paths: list[str], *, dry_run: bool) -> None: ...
+    def delete_the_rest(self, paths: list[str], *, dry_run: bool) -> None:
+        """Told after --delete-all-output has removed the outputs of the jobs at `paths`."""
 
 
 def private(owner: Any, dotted: str) -> Any:

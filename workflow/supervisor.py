@@ -48,6 +48,7 @@ class RunSupervisor:
 
     @cached_property
     def freshness(self) -> Freshness:
+        """Which results are current. It is judged on first use, so never inside a cluster's job."""
         version_of = self.pins.__getitem__ if self.pins else installed_version
         with plain_errors(self.events, self.run.results):
             freshness = Freshness(self.tasks.values(), self.run.results, self.memo, version_of)
@@ -57,6 +58,7 @@ class RunSupervisor:
     # What the rules ask.
 
     def path_of(self, task: Task) -> str:
+        """The path by which Snakemake knows the task's job."""
         return str(self.run.results / task.output)
 
     def inputs(self, path: str, *, with_compilations: bool) -> list[str]:
@@ -81,7 +83,7 @@ class RunSupervisor:
             "results": str(self.run.results),
         }
 
-    # What Snakemake asks.
+    # What Snakemake asks. `snakemake_internals.Supervisor` says when.
 
     def owns(self, path: str) -> bool:
         return path in self.tasks

@@ -27,6 +27,7 @@ def atomic(path: str | Path) -> Iterator[Path]:
 
 
 def remove(path: Path) -> None:
+    """Delete a file or a whole folder, if it is there."""
     if path.is_dir():
         shutil.rmtree(path)
     else:
@@ -35,7 +36,8 @@ def remove(path: Path) -> None:
 
 def lists_note(messages: Iterable[str], path: Path) -> str:
     """If any message cuts a list short, write the whole lists, and return a line that says where."""
-    if not (text := whole_lists(messages)):
+    text = whole_lists(messages)
+    if not text:
         return ""
     for place in (path, Path(tempfile.gettempdir(), f"tiebout-{os.getpid()}-{path.name}")):
         with suppress(OSError), atomic(place) as draft:

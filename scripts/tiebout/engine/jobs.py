@@ -34,6 +34,8 @@ TRANSIENT_KINDS = ("retrieved", "tables")
 
 
 class Outcome(NamedTuple):
+    """The files and folders that a stage wrote, and why it failed if it did."""
+
     written: list[Path]
     failure: str | None = None
     transient: bool = False

@@ -87,6 +87,7 @@ def lock(results: Path) -> list[int]:
 
 
 def launch(command: list[str], results: Path, *, verbose: bool) -> int:
+    """Run Snakemake's `command` under a lock on `results`, show its progress, and return its exit code."""
     locks, log = lock(results), results / "logs" / "snakemake.log"
     try:
         with (
@@ -109,7 +110,8 @@ def launch(command: list[str], results: Path, *, verbose: bool) -> int:
     if signals:
         print("Stopped. Finished stages are kept: run the same command again to resume.", file=sys.stderr)
         return 128 + signals[0]
-    if words := display.last_words(process.returncode):
+    words = display.last_words(process.returncode)
+    if words:
         print(words, file=sys.stderr)
     return min(abs(process.returncode), 255)
 

@@ -41,13 +41,16 @@ class Memo:
 
     @cached_property
     def library_hash(self) -> str:
+        """One hash of all the code."""
         return hash_of(self.code)
 
     def dependencies(self, task: Task) -> Dependencies:
+        """The code that a task runs. It is analysed again only when the library changes."""
         key = f"dependencies {self.library_hash} {task.function} {task.modules}"
         return Dependencies(*self._recall(key, lambda: list(dependencies(task.function, task.modules))))
 
     def save(self) -> None:
+        """Keep what this run used. A folder that cannot be written to costs only time."""
         if self._used != self._stored:
             with suppress(OSError), atomic(self._path) as draft:
                 draft.write_text(json.dumps(self._used))

@@ -12,6 +12,7 @@ MOST_LINES = 24
 
 
 def shortened(text: str, rest_is_in: str) -> str:
+    """Cut a long text to fit a terminal, with a line that says where the rest is."""
     lines = text.splitlines()
     if len(lines) > MOST_LINES:
         lines[MOST_LINES - 1 : -1] = [f"... and {len(lines) - MOST_LINES:,} more line(s) in {rest_is_in}."]
@@ -49,6 +50,7 @@ class Display:
         self._failed_jobs: dict[str, dict[str, Any]] = {}
 
     def read(self, text: str) -> None:
+        """Act on newly written events, the last of which may be incomplete."""
         *lines, self._unread = (self._unread + text).split("\n")
         for event in map(json.loads, lines):
             match event["event"]:
@@ -89,10 +91,12 @@ class Display:
             print(f"{done} of {total} jobs done: {self._stage}", file=sys.stderr, flush=True)
 
     def close(self) -> None:
+        """Take the progress bar off the terminal."""
         if self._bar is not None:
             self._bar.close()
 
     def last_words(self, exit_code: int) -> str:
+        """What to print at the end: the findings, or the causes of the failure."""
         if self._error:
             return shortened(f"Error: {self._error}", str(self.log))
         if self._findings or exit_code == 0:

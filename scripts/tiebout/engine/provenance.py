@@ -63,6 +63,7 @@ class Provenance:
         return None
 
     def inherited_change_since(self, then: "Provenance") -> Cause | None:
+        """The change, if any, in what the tasks before this one left."""
         if self.parents != then.parents:
             return Cause("an earlier result changed", f"Result changed: {_differing(then.parents, self.parents)}")
         if self.quoted != then.quoted:
@@ -85,11 +86,13 @@ def hashes_by_name(paths: Iterable[Path], digest: Callable[[Path], str]) -> dict
 
 
 def sha256(path: Path) -> str:
+    """The hash of a file's bytes, in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def hash_of(plain_data: Any) -> str:
+    """A short hash of anything that JSON can hold."""
     return hashlib.sha256(json.dumps(plain_data).encode()).hexdigest()[:SHORT]
 
 

@@ -30,6 +30,7 @@ class Receipt:
     cpu_seconds: float | None = None
 
     def write(self, results: Path, output: str) -> None:
+        """Store it as the receipt of a task's `output`."""
         with atomic(receipt_path(results, output)) as draft:
             draft.write_text(json.dumps(self, default=vars, indent=1), encoding="utf-8")
 
@@ -39,6 +40,7 @@ class Receipt:
 
 
 def receipt_path(results: Path, output: str) -> Path:
+    """Where the receipt of a task's `output` is kept: with its study's stages, or else with the run's logs."""
     study, _, rest = output.partition("/")
     if not rest or study in RUN_FOLDERS:
         folder, name = results / "logs", output.removeprefix("logs/")
@@ -60,6 +62,7 @@ def read_receipt(path: Path) -> Receipt | None:
 
 
 def is_unchanged(path: Path, then: str, digest: Callable[[Path], str] = sha256) -> bool:
+    """Whether the file is there, with the hash that it had `then`."""
     return path.is_file() and digest(path) == then
 
 

@@ -17,6 +17,8 @@ FORMAT_VERSION = 2
 
 @dataclass
 class Record:
+    """A stored result. `facts` are whatever JSON can hold."""
+
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
     warnings: list[Caveat] = field(default_factory=list)

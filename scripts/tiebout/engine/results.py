@@ -19,9 +19,12 @@ NamedTables = Mapping[str, pd.DataFrame]
 
 @dataclass(kw_only=True)
 class Result:
+    """The base of what every stage returns. Each stage's subclass adds its own fields."""
+
     warnings: list[Caveat] = field(default_factory=list)
 
     def messages(self) -> list[str]:
+        """The text of each distinct warning."""
         return [warning.text for warning in distinct(self.warnings)]
 
     def gravest(self) -> str:
@@ -29,6 +32,7 @@ class Result:
         return " ".join(item.text for item in distinct(self.warnings) if item.is_grave)
 
     def record(self) -> Record:
+        """The result in its stored form."""
         tables, facts = {}, {}
         for name, hint in get_type_hints(type(self)).items():
             value = getattr(self, name)
@@ -41,18 +45,19 @@ class Result:
         return Record(tables, facts, self.warnings)
 
     def write(self, path: str | Path) -> None:
+        """Store it, as one JSON file or as a folder of Parquet files."""
         self.record().write(path)
 
     @classmethod
     def of(cls, record: Record) -> Self:
-        """Fields that only a subclass has are passed over."""
+        """Restore a result. Fields that only a subclass has are passed over, and those added since take defaults."""
         values: dict[str, Any] = {"warnings": record.warnings}
         for name, hint in get_type_hints(cls).items():
             if hint == NamedTables:
                 values[name] = record.tables
             elif name in record.facts:
                 values[name] = _restored(record.facts[name], hint)
-            elif name != "warnings":
+            elif name in record.tables:
                 values[name] = record.tables[name]
         return cls(**values)
 
@@ -71,5 +76,6 @@ def _restored(value: Any, hint: Any) -> Any:
     if origin is dict:
         return {key: _restored(item, arguments[1]) for key, item in value.items()}
     if isinstance(hint, type) and is_dataclass(hint):
-        return hint(**{name: _restored(value[name], inner) for name, inner in get_type_hints(hint).items()})
+        hints = get_type_hints(hint)
+        return hint(**{name: _restored(item, hints[name]) for name, item in value.items() if name in hints})
     return value

@@ -30,8 +30,10 @@ class Store:
             raise TieboutError(self.failures[task.output])
 
     def result(self, task: Task, kind: type[R]) -> R:
+        """A task's result, as the type `kind`. Raises the task's own cause if it failed."""
         self.require(task)
-        if isinstance(held := self.held.get(task.output), kind):
+        held = self.held.get(task.output)
+        if isinstance(held, kind):
             return held
         if task.output not in self._records:
             self._records[task.output] = Record.read(self.folder / task.output)
@@ -54,11 +56,13 @@ class Finished:
     store: Store
 
     def by_subject(self, type_: type[R]) -> dict[str, R]:
+        """The results of the tasks that did not fail, by the name of their specification, scenario or variant."""
         return {task.subject: self.store.result(task, type_) for task in self._answered()}
 
     def failures(self) -> dict[str, str]:
         """Each cause, by subject."""
-        return {task.subject: cause for task in self.tasks if (cause := self.store.failures.get(task.output))}
+        causes = self.store.failures
+        return {task.subject: causes[task.output] for task in self.tasks if task.output in causes}
 
     def _answered(self) -> list[Task]:
         return [task for task in self.tasks if task.output not in self.store.failures]
@@ -68,12 +72,14 @@ class Finished:
         return replace(self, tasks=[task for task in self.tasks if task.kind == kind]).by_subject(type_)
 
     def batches(self, kind: str, subject: str, type_: type[R]) -> list[R]:
+        """The results of one piece of work that was split into several jobs."""
         return [
             self.store.result(task, type_) for task in self._answered() if (task.kind, task.subject) == (kind, subject)
         ]
 
 
 def stage_function(task: Task) -> Callable[..., Any]:
+    """Import the function that a task names."""
     module, _, name = task.function.rpartition(".")
     return getattr(import_module(module), name)
 

@@ -37,6 +37,7 @@ class Task:
         return [self.function.rpartition(".")[0], *([] if self.kind == "compiled" else self.modules)]
 
     def parents(self) -> list["Task"]:
+        """The tasks that must finish before this one."""
         return [*(task for source in self.inputs.values() for task in _members(source)), *self.after]
 
 

@@ -61,6 +61,7 @@ def bring_back(receipt: Receipt, results: Path) -> None:
 
 
 def remove_files(paths: Iterable[Path], results: Path) -> None:
+    """Delete those that lie inside the results, and any folder that this leaves empty."""
     for path in paths:
         if _is_inside(path, results):
             path.unlink(missing_ok=True)

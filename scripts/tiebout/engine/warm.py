@@ -55,7 +55,8 @@ def start() -> None:
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         folder = tempfile.mkdtemp(prefix="tiebout-")  # only its owner can reach the socket
         _STARTED.callback(shutil.rmtree, folder, ignore_errors=True)
-        listener.bind(path := f"{folder}/jobs")
+        path = f"{folder}/jobs"
+        listener.bind(path)
         listener.listen(1024)
         opening = f"import sys; sys.path[0] = {str(LIBRARY.parent)!r}; import tiebout.engine.warm as warm"
         command = [sys.executable, "-c", f"{opening}; warm.serve({listener.fileno()})"]
@@ -69,6 +70,7 @@ def start() -> None:
 
 
 def is_available() -> bool:
+    """Whether this process's jobs are offered to a warm process."""
     return SOCKET_VARIABLE in os.environ
 
 

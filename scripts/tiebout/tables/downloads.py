@@ -38,17 +38,20 @@ def fetched(settings: TableSettings, downloads: Path, progress: Progress | None 
 def fetch(remote: Remote, downloads: Path, progress: Progress | None = None) -> Path:
     """Another file that has the same name is never replaced: this one then takes its hash as a prefix."""
     expected = remote.sha256.lower()
-    name = re.sub(r"[^\w. -]", "_", PurePosixPath(unquote(urlsplit(remote.url).path)).name).lstrip(".")[-120:] or "file"
+    name_in_url = PurePosixPath(unquote(urlsplit(remote.url).path)).name
+    name = re.sub(r"[^\w. -]", "_", name_in_url).lstrip(".")[-120:] or "file"
     own, spare = downloads.resolve() / name, downloads.resolve() / f"{expected[:12]}-{name}"
-    if found := next((path for path in (own, spare) if path.is_file() and sha256(path) == expected), None):
-        return found
+    for path in (own, spare):
+        if path.is_file() and sha256(path) == expected:
+            return path
     target = spare if own.exists() else own
     remedy = f"Or download it yourself, and save it as {target}."
     if own.exists():
         remedy += f" The {name} in that folder has another hash."
     try:
         with atomic(target) as draft:
-            if cause := _failure_after_retries(remote.url, draft, progress or DownloadBars(), name):
+            cause = _failure_after_retries(remote.url, draft, progress or DownloadBars(), name)
+            if cause:
                 raise InputError(
                     f"Could not download {remote.url} ({cause}). Check the address and the network. {remedy}"
                 )

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
@@ -17,6 +18,7 @@ _BLOCK = 4_000_000  # distances held at once
 
 
 def _on_sphere(table: pd.DataFrame) -> Array:
+    """Each row's place as a unit vector, of shape (rows, 3)."""
     latitude, longitude = np.radians(table[["latitude", "longitude"]].to_numpy(float).T)
     return np.column_stack(
         [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
@@ -24,26 +26,32 @@ def _on_sphere(table: pd.DataFrame) -> Array:
 
 
 def kilometres_to(table: pd.DataFrame, latitude: float, longitude: float) -> Array:
-    """Along a great circle."""
+    """The distance of each row from one site, along a great circle."""
     site = _on_sphere(pd.DataFrame({"latitude": [latitude], "longitude": [longitude]}))[0]
     return EARTH_RADIUS * np.arccos(np.minimum(_on_sphere(table) @ site, 1))
 
 
 def _interpolate(houses: Array, monitors: pd.DataFrame, amenity: str, method: str) -> Array:
     monitors = monitors.sort_values(["latitude", "longitude", amenity])  # so that ties ignore row order
-    sites, readings, result = _on_sphere(monitors), monitors[amenity].to_numpy(float), []
+    if method == "nearest":
+        monitors = monitors.drop_duplicates(["latitude", "longitude"])
+        nearest = KDTree(_on_sphere(monitors)).query(houses)[1]
+        return monitors[amenity].to_numpy(float)[nearest]
+    sites, readings = _on_sphere(monitors), monitors[amenity].to_numpy(float)
+    means = []
     for block in np.array_split(houses, 1 + len(houses) * len(sites) // _BLOCK):
-        cosines = block @ sites.T
-        if method == "nearest":
-            result.append(readings[cosines.argmax(axis=1)])
-        else:
-            weights = 1 / np.maximum(np.arccos(np.minimum(cosines, 1)), 1e-9) ** 2
-            result.append(weights @ readings / weights.sum(axis=1))
-    return np.concatenate(result)
+        angles = np.arccos(np.minimum(block @ sites.T, 1))
+        weights = 1 / np.maximum(angles, 1e-9) ** 2
+        means.append(weights @ readings / weights.sum(axis=1))
+    return np.concatenate(means)
 
 
 def at_houses(sales: pd.DataFrame, monitors: pd.DataFrame, amenity: str, exposure: Exposure) -> Array:
-    """A monitor with no reading in some year is passed over in that year."""
+    """The amenity at each sale, of shape (N,), in the monitors' units.
+
+    It is the nearest monitor's reading (Sieg, Smith, Banzhaf and Walsh, section 4.3), or a mean weighted by inverse
+    squared distance (Bishop and Timmins, section 4.3). A monitor with no reading in some year is passed over then.
+    """
     problems = [problem for column, rule in COORDINATES.items() for problem in numbers(sales, column, rule)]
     problems += numbers(monitors, amenity, blanks=True)
     if exposure.years == "matched":
@@ -56,7 +64,8 @@ def at_houses(sales: pd.DataFrame, monitors: pd.DataFrame, amenity: str, exposur
     years = dict(list(read.groupby("year"))) if "year" in read else {0: read}
     if exposure.years == "average":
         return np.mean([_interpolate(houses, part, amenity, exposure.method) for part in years.values()], axis=0)
-    if missing := sorted(set(sales["year"].unique()) - set(years)):
+    missing = sorted(set(sales["year"].unique()) - set(years))
+    if missing:
         raise InputError(
             f"{at(monitors)}: '{amenity}' has no reading in {listing(missing)}. Add them, or use years: average."
         )
@@ -67,5 +76,6 @@ def at_houses(sales: pd.DataFrame, monitors: pd.DataFrame, amenity: str, exposur
 
 
 def community_means(sales: pd.DataFrame, amenity: str) -> pd.Series:
+    """The mean of an amenity over each community's sales, by their weights if they have any."""
     weights = sales["weight"] if "weight" in sales else pd.Series(1.0, sales.index)
     return (sales[amenity] * weights).groupby(sales["community"]).sum() / weights.groupby(sales["community"]).sum()
