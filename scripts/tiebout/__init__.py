@@ -4,17 +4,22 @@ from importlib import import_module
 from typing import Any
 
 __version__ = "0.2.0"
-_HOMES = dict.fromkeys(["simulate", "estimate", "value"], "api") | dict.fromkeys(
-    ["InputError", "ModelError", "TieboutError"], "errors"
-)
-__all__ = list(_HOMES)
+_MODULE_OF = {
+    "simulate": "api",
+    "estimate": "api",
+    "value": "api",
+    "InputError": "errors",
+    "ModelError": "errors",
+    "TieboutError": "errors",
+}
+__all__ = list(_MODULE_OF)
 
 
 def __getattr__(name: str) -> Any:
-    """On first use, so that a job which needs little imports little."""
-    if name not in _HOMES:
+    """Import a public name on first use, so that a job which needs little imports little."""
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'tiebout' has no attribute '{name}'")
-    return getattr(import_module(f"tiebout.{_HOMES[name]}"), name)
+    return getattr(import_module(f"tiebout.{_MODULE_OF[name]}"), name)
 
 
 def __dir__() -> list[str]:

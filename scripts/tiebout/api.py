@@ -26,13 +26,33 @@ from tiebout.tables.reading.reader import interpret
 from tiebout.tables.results import Inputs
 from tiebout.tables.settings import TableFile
 
+# Each call builds a study with one specification, and both take this name.
 _NAME = "estimate"
 _SCALE = replace(SCALES["quick"], bootstrap=0)
+_SHOWN_TABLES = ("steps", "estimates", "bounds")
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """Simulated input tables, with the amenities `school` and `smog` (a bad), and the parameters that made them."""
+    """Simulated input tables, and the true parameters behind them. `simulate` returns it.
+
+    Attributes
+    ----------
+    tables : dict of str to pandas.DataFrame
+        The tables ``communities``, ``incomes`` and ``housing``, ready for `estimate`. The amenities are ``school``
+        and ``smog``, which is a bad. docs/own-data.md gives the columns.
+    parameters : dict of str to float
+        The true values, under the names that docs/models.md explains, such as ``nu`` and ``gamma_smog``.
+
+    Examples
+    --------
+    >>> import tiebout
+    >>> simulation = tiebout.simulate(60, seed=1)
+    >>> sorted(simulation.tables)
+    ['communities', 'housing', 'incomes']
+    >>> simulation.parameters["gamma_smog"] < 0
+    True
+    """
 
     tables: dict[str, pd.DataFrame]
     parameters: dict[str, float]
@@ -40,7 +60,27 @@ class Simulation:
 
 @dataclass(frozen=True, repr=False)
 class Estimate:
-    """`tables` has `estimates`, and whatever else the model reports. `status` is the worst of any parameter."""
+    """One estimated specification. `estimate` returns it, and `value` takes it.
+
+    Attributes
+    ----------
+    status : str
+        The worst status of any parameter, such as ``ok`` or ``weak``. docs/diagnostics.md explains each.
+    warnings : list of str
+        The warnings of every stage behind the estimate, and notes on rows that were left out or adjusted.
+    tables : dict of str to pandas.DataFrame
+        ``estimates`` has a row for each parameter, with the columns parameter, estimate, std_error and status. The
+        others depend on the model: ``steps`` says how each search ended, and ``bounds`` has the horizontal models'
+        bounds on marginal willingness to pay.
+
+    Examples
+    --------
+    >>> import tiebout
+    >>> tables = tiebout.simulate(60, seed=1).tables
+    >>> fit = tiebout.estimate(tables, {"model": "hedonic"}, amenities=["school", "smog"], bads=["smog"])
+    >>> {"parameter", "estimate", "std_error", "status"} <= set(fit.tables["estimates"].columns)
+    True
+    """
 
     status: str
     warnings: list[str]
@@ -50,15 +90,13 @@ class Estimate:
     _store: Store = field(compare=False)
 
     def __repr__(self) -> str:
-        frames = [
-            self.tables[name].to_string(index=False) for name in ("steps", "estimates", "bounds") if name in self.tables
-        ]
+        frames = [self.tables[name].to_string(index=False) for name in _SHOWN_TABLES if name in self.tables]
         return "\n\n".join([f"Status: {self.status}", *frames, *(f"Warning: {text}" for text in self.warnings)])
 
     def _repr_html_(self) -> str:
         frames = [
             self.tables[name].to_html(index=False, na_rep="", float_format=lambda x: number(x, 4), border=0)
-            for name in ("steps", "estimates", "bounds")
+            for name in _SHOWN_TABLES
             if name in self.tables
         ]
         items = "".join(f"<li>{html.escape(text)}</li>" for text in self.warnings)
@@ -71,7 +109,39 @@ class Estimate:
         supply_elasticity: float = 0.0,
         moving_cost: float | None = None,
     ) -> dict[str, Any]:
-        """The report's Matplotlib figures, by name. With a `change`, also those that value it."""
+        """Draw the figures that the report would show for this estimate.
+
+        Parameters
+        ----------
+        change : mapping, optional
+            A policy, as `value` takes it. If it is given, the figures that value it are drawn too.
+        supply_elasticity : float, default 0
+            The price elasticity of housing supply under that policy.
+        moving_cost : float, optional
+            What a move costs a household under that policy, in money a year.
+
+        Returns
+        -------
+        dict of str to matplotlib.figure.Figure
+            The figures, by their names in the report.
+
+        Raises
+        ------
+        InputError
+            If the policy is not valid, or does not suit the model or the tables.
+        ModelError
+            If a stage behind the figures has no solution.
+
+        Examples
+        --------
+        >>> import tiebout
+        >>> tables = tiebout.simulate(60, seed=1).tables
+        >>> fit = tiebout.estimate(tables, {"model": "hedonic"}, amenities=["school", "smog"], bads=["smog"])
+        >>> figures = fit.figures({"smog": {"scale": 0.8}})
+        >>> from matplotlib.figure import Figure
+        >>> {isinstance(figure, Figure) for figure in figures.values()}
+        {True}
+        """
         from tiebout.exhibits.pieces import Plot
         from tiebout.report.contents import contents
 
@@ -82,8 +152,9 @@ class Estimate:
             "moving_cost": moving_cost,
         }
         plan = _plan(self._study({"policy": keys} if change else {}))
+        valued = [plan.valuation(name) for name in plan.study.scenarios]
         # A store of its own, since the next policy has the same name.
-        store, valued = Store(), [plan.valuation(name) for name in plan.study.scenarios]
+        store = Store()
         store.held = dict(self._store.held)
         tasks = with_ancestors([*plan.data(), plan.estimation(_NAME).fit, *valued, *plan.sensitivities()])
         for task in tasks:
@@ -92,21 +163,52 @@ class Estimate:
         return {item.name: item.figure for item in gathered.exhibits() if isinstance(item, Plot)}
 
     def _study(self, scenarios: dict[str, Any]) -> Study:
+        """The estimate's study with these scenarios, which are checked against its tables."""
         study = parse_study(self._content | {"scenarios": scenarios}, "value()")
-        if problems := list(model_needs(study, dict(self._inputs.tables))):
+        problems = list(model_needs(study, dict(self._inputs.tables)))
+        if problems:
             raise InputError(*problems)
         return study
 
 
 def simulate(communities: int = 60, *, noise: float = 1.0, seed: int = 0) -> Simulation:
-    """A vertical economy at random parameters. `noise` scales the usual measurement errors; zero gives exact data."""
+    """Simulate the tables of a vertical sorting equilibrium, at random parameters.
+
+    The model is that of "The idea of sorting" in docs/models.md.
+
+    Parameters
+    ----------
+    communities : int, default 60
+        The number of communities, at least 2. The sorting models need at least 10 to be estimated.
+    noise : float, default 1
+        A multiple of the usual measurement errors. Zero gives exact data.
+    seed : int, default 0
+        The seed for the parameters, the economy and the errors.
+
+    Returns
+    -------
+    Simulation
+        The tables, and the parameters that made them.
+
+    Raises
+    ------
+    InputError
+        If there are fewer than two communities, or `noise` is negative.
+
+    Examples
+    --------
+    >>> import tiebout
+    >>> simulation = tiebout.simulate(40, noise=0.5, seed=1)
+    >>> len(simulation.tables["communities"])
+    40
+    """
     if communities < 2 or noise < 0:
         raise InputError("simulate needs at least two communities, and noise of zero or more.")
     # Imported here, so that other models need not load its compiled code.
     from tiebout.models.vertical.simulate import noisy_economy
 
     economy, tables = noisy_economy(communities, noise, np.random.default_rng(seed))
-    return Simulation(tables, {name: float(x) for name, x in economy.values.items()})
+    return Simulation(tables, {name: float(truth) for name, truth in economy.values.items()})
 
 
 def estimate(
@@ -117,27 +219,63 @@ def estimate(
     bads: Sequence[str] = (),
     settings: Mapping[str, Any] | None = None,
 ) -> Estimate:
-    """Estimate one specification. `tables` is keyed as a study's `data`, and `settings` holds its other keys."""
+    """Estimate one specification of any model, from DataFrames.
+
+    Nothing is cached or written to disk.
+
+    Parameters
+    ----------
+    tables : mapping of str to pandas.DataFrame
+        The input tables, keyed as under a study's ``data``: ``communities``, ``incomes``, ``housing``, ``sales`` and
+        so on. docs/own-data.md gives their columns. Incomes and rents are annual, in one currency.
+    specification : mapping
+        A ``model`` (``hedonic``, ``two_stage``, ``joint``, ``voting``, ``horizontal``, ``dual_market`` or ``mwtp``),
+        and any of its keys in docs/study-file.md.
+    amenities : sequence of str, optional
+        The columns of ``communities`` to value. In the vertical models the first is a good with weight one.
+    bads : sequence of str, optional
+        The amenities of which less is better.
+    settings : mapping, optional
+        Any other top-level keys of a study file, such as ``hedonic``, ``user_cost`` or ``seed``.
+
+    Returns
+    -------
+    Estimate
+        The parameters, with standard errors and a status. Doubts are listed in its ``warnings``, and are not raised.
+
+    Raises
+    ------
+    InputError
+        If a setting or a table is wrong. Its ``problems`` say what to fix.
+    ModelError
+        If the model is not identified, or has no solution on these data.
+
+    Examples
+    --------
+    >>> import tiebout
+    >>> simulation = tiebout.simulate(60, seed=1)
+    >>> fit = tiebout.estimate(simulation.tables, {"model": "joint"}, amenities=["school", "smog"], bads=["smog"])
+    >>> nu = fit.tables["estimates"].set_index("parameter").loc["nu", "estimate"]
+    >>> print(abs(nu - simulation.parameters["nu"]) < 0.03)
+    True
+    """
     if "boundaries" in tables:
         raise InputError("Boundaries are read from a file, by a study. Here, place the parts with a crosswalk.")
     content = {"name": _NAME, "amenities": list(amenities), "bads": list(bads), **(settings or {})}
     content |= {"data": {name: name for name in tables}, "specifications": {_NAME: dict(specification)}}
-    study, notes = parse_study(content, "estimate()"), list[str]()
-    described = study.table_settings()
-    frames = {
-        name: interpret(
-            frame.reset_index(drop=True), TableFile(file=name), name, notes, *described.spelled_and_identifiers()
-        )
-        for name, frame in tables.items()
-    }
-    inputs, plan, store = checked_inputs(described, frames, notes, partial(study_needs, study)), _plan(study), Store()
-    store.held[plan.planner.tables(study.specifications[_NAME].variant).output] = inputs
+    study = parse_study(content, "estimate()")
+    inputs = _checked_frames(study, tables)
+
+    plan = _plan(study)
+    store = Store()
+    # With its result already in the store, the stage that reads files never runs.
+    reading = plan.planner.tables(study.specifications[_NAME].variant)
+    store.held[reading.output] = inputs
     *earlier, fit = store.compute(plan.estimation(_NAME).fit)
     assert isinstance(fit, Estimated)
     texts = [warning.text for result in (fit, *earlier) for warning in result.warnings]
-    return Estimate(
-        fit.status, list(dict.fromkeys(texts + inputs.notes)), dict(fit.record().tables), content, inputs, store
-    )
+    messages = list(dict.fromkeys(texts + inputs.notes))
+    return Estimate(fit.status, messages, dict(fit.record().tables), content, inputs, store)
 
 
 def value(
@@ -148,7 +286,52 @@ def value(
     transfer: Mapping[str, Any] | None = None,
     moving_cost: float | Sequence[float] | None = None,
 ) -> pd.DataFrame:
-    """Willingness to pay by community, with the columns of welfare.csv. Doubts are raised as Python warnings."""
+    """Find what households would pay for a policy, by the community where they live at first.
+
+    "Welfare" in docs/models.md defines the measures.
+
+    Parameters
+    ----------
+    estimate : Estimate
+        What `estimate` returned.
+    change : mapping, optional
+        For each amenity that changes, one of ``scale``, ``add`` and ``column`` (of new levels), and optionally
+        ``only``, the places where it applies. ``{"smog": {"scale": 0.8}}`` cuts smog by 20% everywhere.
+    supply_elasticity : float, default 0
+        The price elasticity of housing supply. Only the sorting models move prices.
+    transfer : mapping, optional
+        For the ``voting`` model: aid for each household, as ``add`` or ``column``, and optionally ``only``.
+    moving_cost : float or sequence of float, optional
+        What a move costs a household, in money a year (docs/moving.md). By default moving is free.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each community and moving cost, with the columns of welfare.csv in docs/outputs.md. ``wtp_pe`` is
+        mean willingness to pay if nobody moves and no price changes. The sorting models' ``wtp_ge`` is the same once
+        households move and prices adjust. Both are for one household, in money a year.
+
+    Raises
+    ------
+    InputError
+        If the policy is not valid, or does not suit the model or the tables.
+    ModelError
+        If the estimate did not converge, or the model has no solution under the policy.
+
+    Warns
+    -----
+    UserWarning
+        Once for each doubt about the values. docs/diagnostics.md explains them.
+
+    Examples
+    --------
+    >>> import tiebout
+    >>> tables = tiebout.simulate(60, seed=1).tables
+    >>> fit = tiebout.estimate(tables, {"model": "joint"}, amenities=["school", "smog"], bads=["smog"])
+    >>> gains = tiebout.value(fit, {"smog": {"scale": 0.8}}, supply_elasticity=2)
+    >>> print((gains["wtp_pe"] > 0).all())
+    True
+    """
     keys = {
         "specification": _NAME,
         "change": change or {},
@@ -160,11 +343,24 @@ def value(
     result = estimate._store.compute(task)[-1]
     del estimate._store.held[task.output]  # the next policy has the same name
     assert isinstance(result, Valued)
-    if (rows := result.rows()) is None:
+    rows = result.rows()
+    if rows is None:
         raise ModelError("The estimate did not converge, so it has no welfare measures. See its warnings.")
     for warning in distinct(result.warnings):
         warnings.warn(warning.text, stacklevel=2)
     return rows.assign(status=result.status)
+
+
+def _checked_frames(study: Study, tables: Mapping[str, pd.DataFrame]) -> Inputs:
+    """Clean and check the DataFrames as if they had been read from the study's files."""
+    settings = study.table_settings()
+    spelled, identifiers = settings.spelled_and_identifiers()
+    notes: list[str] = []
+    frames = {
+        name: interpret(frame.reset_index(drop=True), TableFile(file=name), name, notes, spelled, identifiers)
+        for name, frame in tables.items()
+    }
+    return checked_inputs(settings, frames, notes, partial(study_needs, study))
 
 
 def _plan(study: Study) -> StudyPlan:

@@ -14,7 +14,11 @@ WRONG_SIGN = "wrong_sign"
 
 @dataclass(frozen=True)
 class Caveat:
-    """`subject` is the parameter or quantity that it should be shown beside."""
+    """A warning about a result.
+
+    `code` names its entry in docs/diagnostics.md, `subject` is the parameter or quantity that it should be shown
+    beside, and `text` is what the user reads.
+    """
 
     code: str
     subject: str
@@ -23,26 +27,27 @@ class Caveat:
 
     @property
     def is_grave(self) -> bool:
+        """Whether the number that it concerns should not be quoted."""
         return self.severity == "grave"
 
 
 def minor(code: str, subject: str, text: str) -> Caveat:
-    """Worth knowing: the number can still be quoted."""
+    """A warning that is worth knowing, though the number can still be quoted."""
     return Caveat(code, subject, "minor", text)
 
 
 def serious(code: str, subject: str, text: str) -> Caveat:
-    """Quote the number only with this warning."""
+    """A warning that must go with the number wherever it is quoted."""
     return Caveat(code, subject, "serious", text)
 
 
 def grave(code: str, subject: str, text: str) -> Caveat:
-    """Do not quote the number."""
+    """A warning that the number should not be quoted at all."""
     return Caveat(code, subject, "grave", text)
 
 
 def distinct(warnings: Iterable[Caveat]) -> list[Caveat]:
-    """A warning that stands beside several parameters is shown once."""
+    """The first warning with each text, so that one which stands beside several parameters is shown once."""
     first: dict[str, Caveat] = {}
     for warning in warnings:
         first.setdefault(warning.text, warning)
@@ -50,12 +55,13 @@ def distinct(warnings: Iterable[Caveat]) -> list[Caveat]:
 
 
 def gravest_first(warnings: Iterable[Caveat]) -> list[Caveat]:
+    """The distinct warnings, from grave to minor, and otherwise in their own order."""
     return sorted(distinct(warnings), key=lambda warning: -get_args(Severity).index(warning.severity))
 
 
 @contextmanager
 def diagnostic(what: str, warnings: list[Caveat]) -> Iterator[None]:
-    """A diagnostic that cannot be computed is left out with a note, and never stops an estimate."""
+    """If the block cannot compute the diagnostic `what`, add a minor warning and let the estimate go on."""
     try:
         yield
     except (ArithmeticError, ValueError, ModelError) as error:  # NumPy's LinAlgError is a ValueError

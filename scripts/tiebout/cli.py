@@ -12,31 +12,34 @@ from tiebout.errors import InputError, TieboutError
 
 
 def init(arguments: argparse.Namespace) -> int:
+    """Write the starter study, or a paper's study file, into a folder, without overwriting anything."""
     from tiebout.study.schema import LINK, SCHEMA_FILE, study_schema
 
-    folder, root, paper = arguments.folder, workflow_root(), arguments.paper
+    folder = arguments.folder
+    root = workflow_root()
     sources = {file.name: file for file in sorted((root / "resources" / "starter").iterdir())}
-    if paper:
-        sources = {"study.yaml": root / "config" / "original" / f"{paper}.yaml"}
+    if arguments.paper:
+        sources = {"study.yaml": root / "config" / "original" / f"{arguments.paper}.yaml"}
     files = {name: file.read_bytes() for name, file in sources.items()}
-    files |= {"study.yaml": LINK.encode() + files["study.yaml"], SCHEMA_FILE: study_schema().encode()}
-    if taken := [name for name in files if name != SCHEMA_FILE and (folder / name).exists()]:
+    files["study.yaml"] = LINK.encode() + files["study.yaml"]
+    files[SCHEMA_FILE] = study_schema().encode()
+    taken = [name for name in files if name != SCHEMA_FILE and (folder / name).exists()]
+    if taken:
         raise InputError(f"{folder} already holds {', '.join(taken)}. Nothing was written; choose another folder.")
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in files.items():
         if not (folder / name).exists():
             (folder / name).write_bytes(content)
-    done = (
-        "the paper's study file. Put the tables that it lists beside it, and run"
-        if paper
-        else "a small simulated study. Run"
-    )
+    if arguments.paper:
+        done = "the paper's study file. Put the tables that it lists beside it, and run"
+    else:
+        done = "a small simulated study. Run"
     print(f"Wrote {done} it with:\n\n    tiebout run {folder / 'study.yaml'} --cores 2")
     return 0
 
 
 def check(arguments: argparse.Namespace) -> int:
-
+    """Print a study's notes and warnings, and the models that its data support. Raise if it has problems."""
     from tiebout.study.checkup import check_file  # here, so that `run` does not wait for pandas
 
     checkup = check_file(arguments.study)
@@ -58,6 +61,7 @@ def check(arguments: argparse.Namespace) -> int:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Run the Snakemake workflow on a study, and return its exit status."""
     results = arguments.results.resolve()
     command = snakemake_command(
         arguments.study, results, arguments.scale, arguments.cores, arguments.profile, arguments.rest
@@ -76,14 +80,17 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"tiebout {__version__}")
     commands = parser.add_subparsers(required=True)
+
     command = commands.add_parser("init", help="write a small study that runs as it is")
     command.add_argument("folder", type=Path)
     papers = sorted(path.stem for path in (workflow_root() / "config" / "original").glob("*.yaml"))
     command.add_argument("--paper", choices=papers, help="write instead the study that takes a paper's original data")
     command.set_defaults(action=init)
+
     command = commands.add_parser("check", help="list a study's problems, and the models that its data support")
     command.add_argument("study", type=Path)
     command.set_defaults(action=check)
+
     command = commands.add_parser(
         "run", help="run a study", epilog="Anything after -- goes to Snakemake, as in: -- --dry-run"
     )
@@ -100,6 +107,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(words: list[str] | None = None) -> int:
+    """Carry out a command, and return its exit status. Any words after -- go to Snakemake."""
     words = sys.argv[1:] if words is None else words
     split = words.index("--") if "--" in words else len(words)
     arguments = _parser().parse_args(words[:split], argparse.Namespace(rest=words[split + 1 :]))

@@ -7,11 +7,52 @@ from typing import Any
 
 
 class TieboutError(Exception):
-    """Base of every error that tiebout raises on purpose."""
+    """Base of every error that tiebout raises on purpose.
+
+    Parameters
+    ----------
+    *args : str
+        The message, which is written for the user.
+
+    See Also
+    --------
+    InputError : A setting or a table is wrong.
+    ModelError : The model cannot answer.
+
+    Examples
+    --------
+    >>> import tiebout
+    >>> try:
+    ...     tiebout.simulate(1)
+    ... except tiebout.TieboutError as error:
+    ...     print(error)
+    simulate needs at least two communities, and noise of zero or more.
+    """
 
 
 class InputError(TieboutError):
-    """A study file or table is wrong. `problems` has one sentence for each thing to fix."""
+    """A study file, a setting or a table is wrong.
+
+    Parameters
+    ----------
+    *problems : str
+        One message for each thing to fix.
+
+    Attributes
+    ----------
+    problems : list of str
+        The same messages. For a DataFrame, their row numbers are positions, counted from zero.
+
+    Examples
+    --------
+    >>> import tiebout
+    >>> tables = tiebout.simulate().tables
+    >>> try:
+    ...     tiebout.estimate(tables, {"model": "jiont"}, amenities=["school"])
+    ... except tiebout.InputError as error:
+    ...     print(error.problems[0])
+    estimate(), key specifications.estimate: there is no model 'jiont'. Did you mean 'joint'?
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -24,9 +65,22 @@ class InputError(TieboutError):
 
 
 class ModelError(TieboutError):
-    """The model cannot answer: it is not identified, or has no solution at these values."""
+    """The model cannot answer: it is not identified, or has no solution at these values.
+
+    Parameters
+    ----------
+    *args : str
+        The message, which says why.
+
+    Examples
+    --------
+    >>> import tiebout
+    >>> issubclass(tiebout.ModelError, tiebout.TieboutError)
+    True
+    """
 
 
+# The whole of each list that `listing` has lately cut short, by its short text.
 _CUT_LISTS: dict[str, Any] = {}
 _MOST_CUT_LISTS = 500
 
@@ -39,19 +93,19 @@ def listing(items: Iterable[object], most: int = 8) -> str:
         text += f" and {len(names) - most:,} more"
         _CUT_LISTS[text] = names
         if len(_CUT_LISTS) > _MOST_CUT_LISTS:
-            del _CUT_LISTS[next(iter(_CUT_LISTS))]
+            oldest = next(iter(_CUT_LISTS))
+            del _CUT_LISTS[oldest]
     return text
 
 
 def whole_lists(messages: Iterable[str]) -> str:
-    """For a file: each of this process's messages that cut a list short, and below it the whole list."""
-    parts = [
-        "\n  ".join([message, *map(str, names)])
-        for message in messages
-        for short, names in _CUT_LISTS.items()
-        if short in message
-    ]
-    return "".join(f"{part}\n\n" for part in parts)
+    """Text for a log: each message in which this process cut a list short, and below it the whole list."""
+    paragraphs = []
+    for message in messages:
+        for short, names in _CUT_LISTS.items():
+            if short in message:
+                paragraphs.append("\n  ".join([message, *map(str, names)]) + "\n\n")
+    return "".join(paragraphs)
 
 
 def unexpected(error: Exception, log: str) -> str:
@@ -61,15 +115,18 @@ def unexpected(error: Exception, log: str) -> str:
 
 def nearest(word: str, choices: Iterable[object]) -> list[str]:
     """At most two choices that a word may be a slip for."""
-    by_case, word = {str(choice).casefold(): str(choice) for choice in choices}, word.casefold()
-    near = difflib.get_close_matches(word, by_case, n=2)
-    near = near or [key for key in by_case if len(key) > 3 and (key.startswith(word) or word.startswith(key))][:2]
-    return [by_case[key] for key in near]
+    spelling = {str(choice).casefold(): str(choice) for choice in choices}
+    word = word.casefold()
+    near = difflib.get_close_matches(word, spelling, n=2)
+    if not near:
+        near = [key for key in spelling if len(key) > 3 and (key.startswith(word) or word.startswith(key))][:2]
+    return [spelling[key] for key in near]
 
 
 def suggestion(word: str, choices: Iterable[object]) -> str:
-    """The nearest choices to a word that is not among them, or else all of them."""
+    """A sentence that offers the choices nearest to an unknown word, or lists them if none is near."""
     choices = list(dict.fromkeys(choices))
-    if near := nearest(word, choices):
+    near = nearest(word, choices)
+    if near:
         return "Did you mean " + " or ".join(f"'{choice}'" for choice in near) + "?"
     return f"Choose from: {listing(choices, 20) or 'nothing yet'}."
