@@ -1,18 +1,47 @@
 """Weight sales to match the housing stock: by community, and within it by classes of each characteristic."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from tiebout.errors import InputError
+from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at, numbers
 
 RAKING_ROUNDS = 20
 
 
+class _Margin(NamedTuple):
+    """One characteristic's `target` households (J, classes), and each sale's flat index in them, `cells` (N,)."""
+
+    cells: Array
+    target: Array
+
+
 def reweighted(sales: pd.DataFrame, stock: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """A class runs from its `lower` to the next. Raking matches every margin without knowing their joint spread."""
+    """Weight the sales so that they add up to the Census's count of houses in each community and class.
+
+    Raking scales the weights to each characteristic's counts in turn, so it matches every margin without knowing their
+    joint distribution. See "Prices, incomes and demand" in docs/models.md.
+
+    Parameters
+    ----------
+    sales : DataFrame
+        N sales, with community, each characteristic and, optionally, a starting weight.
+    stock : DataFrame
+        Columns community, characteristic, lower and households. A class runs from its `lower` to the next.
+    notes : list of str
+        Gains a note on any classes without sales, and on any sales that are left out.
+
+    Returns
+    -------
+    DataFrame
+        The sales whose classes have households, with the column weight: the households that each stands for.
+    """
     characteristics = sorted(stock["characteristic"].unique())
-    if problems := [problem for name in characteristics for problem in numbers(sales, name)]:
+    problems = [problem for name in characteristics for problem in numbers(sales, name)]
+    if problems:
         raise InputError(*problems)
     community, names = pd.factorize(sales["community"], sort=True)
     margins = [
@@ -29,24 +58,30 @@ def reweighted(sales: pd.DataFrame, stock: pd.DataFrame, notes: list[str]) -> pd
                 f"{at(stock)}: no sale in '{names[unsold.all(axis=1)][0]}' falls in a class of {name} that has "
                 "households."
             )
-        if lost := target[unsold].sum() / target.sum():
+        lost = target[unsold].sum() / target.sum()
+        if lost:
             notes.append(
                 f"Census weights: classes of {name} with {lost:.2%} of households have no sales, and the other "
                 "classes stand in for them."
             )
-        target *= (target.sum(axis=1) / (target * ~unsold).sum(axis=1))[:, None] * ~unsold
+        # Each community keeps its total, which is shared among the classes that have sales.
+        scale = target.sum(axis=1) / (target * ~unsold).sum(axis=1)
+        target *= scale[:, None] * ~unsold
+
     for _ in range(RAKING_ROUNDS):
         for cells, target in margins:
-            weights *= (target.ravel() / np.maximum(np.bincount(cells, weights, target.size), 1e-300))[cells]
-    if dropped := int((weights == 0).sum()):
+            totals = np.maximum(np.bincount(cells, weights, target.size), 1e-300)
+            weights *= (target.ravel() / totals)[cells]
+    dropped = int((weights == 0).sum())
+    if dropped:
         notes.append(
             f"Census weights: {dropped:,} sales are left out, being in classes with no households in the stock."
         )
     return sales.assign(weight=weights)[weights > 0]
 
 
-def _margin(sales: pd.DataFrame, community: np.ndarray, names: pd.Index, stock: pd.DataFrame, name: str) -> tuple:
-    """Each sale's cell, and the households in each cell (communities by classes)."""
+def _margin(sales: pd.DataFrame, community: Array, names: pd.Index, stock: pd.DataFrame, name: str) -> _Margin:
+    """Place each sale in a class of the characteristic `name`. One below the lowest class joins that class."""
     target = stock.pivot(index="community", columns="lower", values="households").reindex(names)
     if target.isna().any().any():
         raise InputError(
@@ -54,4 +89,4 @@ def _margin(sales: pd.DataFrame, community: np.ndarray, names: pd.Index, stock: 
             "community the same classes."
         )
     classes = np.maximum(np.searchsorted(target.columns.to_numpy(), sales[name].to_numpy(), side="right") - 1, 0)
-    return community * target.shape[1] + classes, target.to_numpy(float).copy()
+    return _Margin(cells=community * target.shape[1] + classes, target=target.to_numpy(float).copy())

@@ -13,6 +13,8 @@ Tables = dict[str, pd.DataFrame]
 
 
 class Rule(NamedTuple):
+    """A test that `holds` for each valid number in a column, and words for what is `wanted` of the others."""
+
     holds: Callable[[pd.Series], pd.Series]
     wanted: str
 
@@ -21,40 +23,47 @@ FINITE = Rule(np.isfinite, "a finite number")
 POSITIVE = Rule(lambda x: np.isfinite(x) & (x > 0), "above zero")
 NOT_NEGATIVE = Rule(lambda x: np.isfinite(x) & (x >= 0), "zero or more")
 FRACTION = Rule(lambda x: (x > 0) & (x < 1), "a fraction between 0 and 1, such as 0.25")
-
-
 YEAR = Rule(lambda x: (x >= 0) & (x <= 2200), "a year, or a date that shows all four digits of one")
 
 
 def at(frame: pd.DataFrame, rows: pd.Series | None = None, column: str = "") -> str:
-    """Where a problem is: the file that the column came from, and the rows."""
-    file, numbers = frame.attrs.get("origins", {}).get(column, (frame.attrs.get("file", "table"), None))
+    """Where a problem is, as in 'towns.csv, row 4': the file that `column` came from, and the `rows` that are true."""
+    own_file = frame.attrs.get("file", "table")
+    file, row_in_file = frame.attrs.get("origins", {}).get(column, (own_file, None))
     if rows is None:
         return str(file)
     found = frame.index[np.asarray(rows)].unique()
-    found = found if numbers is None else found.map(numbers)
+    if row_in_file is not None:  # the column was joined from another file
+        found = found.map(row_in_file)
     return f"{file}, {'rows' if len(found) > 1 else 'row'} {listing(found, 5)}"
 
 
 def present(frame: pd.DataFrame, *columns: str, blanks: bool = False) -> Iterator[str]:
+    """A problem for each of the columns that is absent or, unless `blanks` are allowed, has empty cells."""
     for column in columns:
         if column not in frame:
             yield (
                 f"{at(frame)}: no column '{column}'. {suggestion(column, map(str, frame.columns))} "
                 f"Rename it, or map it in the study with columns: {{{column}: YOUR_NAME}}."
             )
-        elif not blanks and (missing := frame[column].isna()).any():
-            text = f"'{column}' has no value"
-            if codes := frame.attrs.get("codes", {}).get(column):
-                shown = listing(f"{code:.12g}" for code in codes)
-                text = f"'{column}' is {shown}, which looks like a code for a missing value"
-            remedy = f"Fill it in, or leave such rows out with drop_missing: [{column}]."
-            yield f"{at(frame, missing, column)}: {text}. {remedy}" + (
-                " If it is a true value, set missing: []." if codes else ""
-            )
+        elif not blanks and frame[column].isna().any():
+            yield _blank_cells(frame, column)
+
+
+def _blank_cells(frame: pd.DataFrame, column: str) -> str:
+    """The message for a column's missing values, which the file may have given as codes such as -999."""
+    text = f"'{column}' has no value"
+    remedy = f"Fill it in, or leave such rows out with drop_missing: [{column}]."
+    codes = frame.attrs.get("codes", {}).get(column)
+    if codes:
+        shown = listing(f"{code:.12g}" for code in codes)
+        text = f"'{column}' is {shown}, which looks like a code for a missing value"
+        remedy += " If it is a true value, set missing: []."
+    return f"{at(frame, frame[column].isna(), column)}: {text}. {remedy}"
 
 
 def numbers(frame: pd.DataFrame, column: str, rule: Rule = FINITE, *, blanks: bool = False) -> Iterator[str]:
+    """The problems of a column that must be `present`, and hold numbers that obey `rule`."""
     yield from present(frame, column, blanks=blanks)
     if column not in frame:
         return
@@ -63,7 +72,9 @@ def numbers(frame: pd.DataFrame, column: str, rule: Rule = FINITE, *, blanks: bo
         unread = frame.attrs.get("not_numbers", {}).get(column)
         text = values.notna() & pd.to_numeric(values, errors="coerce").isna()
         yield unread or f"{at(frame, text, column)}: '{column}' holds text, not numbers. Correct those cells."
-    elif (wrong := values.notna() & ~rule.holds(values)).any():
+        return
+    wrong = values.notna() & ~rule.holds(values)
+    if wrong.any():
         yield (
             f"{at(frame, wrong, column)}: '{column}' should be {rule.wanted}, but is {values[wrong].iloc[0]:g}. "
             "Correct it, or remove the row."
@@ -71,34 +82,41 @@ def numbers(frame: pd.DataFrame, column: str, rule: Rule = FINITE, *, blanks: bo
 
 
 def unique(frame: pd.DataFrame, *key: str) -> Iterator[str]:
-    if set(key) <= set(frame.columns) and (twice := frame.duplicated(list(key), keep=False)).any():
+    """A problem if several rows have the same values in the `key` columns. Absent columns are left to `present`."""
+    if not set(key) <= set(frame.columns):
+        return
+    twice = frame.duplicated(list(key), keep=False)
+    if twice.any():
         example = ", ".join(f"{column} '{frame.loc[twice, column].iloc[0]}'" for column in key)
         others = len(frame.loc[twice, list(key)].drop_duplicates()) - 1
+        more = f", as do {others:,} more" if others else ""
         yield (
-            f"{at(frame, twice)}: {example} appears more than once{f', as do {others:,} more' if others else ''}. Keep "
-            "one row for each, or choose one with where."
+            f"{at(frame, twice)}: {example} appears more than once{more}. Keep one row for each, or choose one with "
+            "where."
         )
 
 
 def known(frame: pd.DataFrame, column: str, names: pd.Series, source: str) -> Iterator[str]:
     """Every name in a column must be one of `names`. Those that are not are listed with their nearest matches."""
-    if (unknown := ~frame[column].isin(names)).any():
-        strangers = frame.loc[unknown, column].unique()
+    unknown = ~frame[column].isin(names)
+    if unknown.any():
+        unmatched = frame.loc[unknown, column].unique()
         yield (
-            f"{at(frame, unknown)}: {len(strangers)} name(s) in '{column}' are not in {source}: "
-            f"{near_matches(list(strangers), list(names))}. Correct them, or leave those rows out with "
+            f"{at(frame, unknown)}: {len(unmatched)} name(s) in '{column}' are not in {source}: "
+            f"{near_matches(list(unmatched), list(names))}. Correct them, or leave those rows out with "
             "drop_unmatched: true. If they end in footnote marks, set footnote_marks: true."
         )
 
 
-def near_matches(strangers: list[str], names: list[str]) -> str:
+def near_matches(unmatched: list[str], names: list[str]) -> str:
+    """List the `unmatched` names for a message, each with any of `names` that it may be a slip for."""
     labels = [
-        f"'{name}' ({suggestion(name, names)})" if nearest(name, names) else f"'{name}'" for name in strangers[:8]
+        f"'{name}' ({suggestion(name, names)})" if nearest(name, names) else f"'{name}'" for name in unmatched[:8]
     ]
-    return listing(labels + strangers[8:])
+    return listing(labels + unmatched[8:])
 
 
 def positions(labels: pd.Series, names: pd.Series) -> Array:
-    """Where each label is among `names`. Only the distinct labels are looked up."""
+    """Each label's position in `names`, or -1 if it is absent. Only the distinct labels are looked up."""
     codes, distinct = pd.factorize(labels, use_na_sentinel=False)
     return pd.Index(names).get_indexer(distinct)[codes]

@@ -8,7 +8,7 @@ from tiebout.tables.formula_guard import is_term
 
 
 def control_table(table: pd.DataFrame, controls: list[str]) -> pd.DataFrame:
-    """A column for each number, and one for each category but the first in alphabetical order."""
+    """The controls as regressors, row for row. A category becomes dummies, less the first in alphabetical order."""
     columns: dict[str, Array] = {}
     for control in controls:
         if is_term(control):

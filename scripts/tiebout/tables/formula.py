@@ -16,21 +16,25 @@ from tiebout.tables.formula_guard import formula_columns, formula_problems
 
 
 def _natural_spline(x: Any, df: int = 3) -> Array:
-    """Centred, since the plain basis adds up to the constant."""
+    """A natural cubic spline's basis. It is centred, since the plain basis adds up to the constant."""
     from formulaic.transforms import TRANSFORMS
 
     return np.column_stack(list(TRANSFORMS["cr"](x, df=df, constraints="center", _state={}).values()))
 
 
 def _right_side(formula: str, table: pd.DataFrame) -> tuple[str, list[str]]:
-    """Its text and the columns that it reads, if it is safe to evaluate."""
-    if problems := list(formula_problems(formula)):
+    """A formula's right-hand side and the columns that it reads. Raises if it is unsafe or too large to evaluate."""
+    problems = list(formula_problems(formula))
+    if problems:
         raise InputError(*problems)
-    terms, columns = " ".join(formula.partition("~")[2].split()), formula_columns(formula)
+    terms = " ".join(formula.partition("~")[2].split())
+    columns = formula_columns(formula)
     # Each level of a category is a column, so a column of addresses would ask for all memory.
     categories = [name for name in columns if not pd.api.types.is_numeric_dtype(table[name]) or f"C({name}" in terms]
     levels = {name: table[name].nunique() for name in categories}
-    sizes = [math.prod(levels.get(name, 1) for name in columns if name in term) for term in terms.split("+")]
+    sizes = []
+    for term in terms.split("+"):
+        sizes.append(math.prod(levels.get(name, 1) for name in columns if name in term))
     if max(sizes) > limits.COLUMNS or sum(sizes) * len(table) > limits.REGRESSOR_CELLS:
         raise InputError(
             f"formula '{formula}': its categories ({listing(levels)}) make about {sum(sizes):,} terms, too many. Use "
@@ -40,7 +44,7 @@ def _right_side(formula: str, table: pd.DataFrame) -> tuple[str, list[str]]:
 
 
 def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
-    """The right-hand side without its constant, and the names of its columns."""
+    """The (N, K) matrix that a formula makes from a table's N rows, without the constant, and its K names."""
     terms, columns = _right_side(formula, table)
     values, names = _plain_terms(terms, table[columns]) or _any_terms(formula, terms, table[columns])
     if not np.isfinite(values).all():
@@ -55,7 +59,7 @@ def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
 
 
 def _plain_terms(terms: str, table: pd.DataFrame) -> tuple[Array, list[str]] | None:
-    """A sum of columns of numbers and their logs, which is most formulas, without formulaic's copies."""
+    """Regressors for a sum of numeric columns and their logs, without formulaic's copies. None for other formulas."""
     names = [term.strip() for term in terms.split("+")]
     sources = [name[4:-1] if name.startswith("log(") and name.endswith(")") else name for name in names]
     numbers = {name for name, dtype in table.dtypes.items() if dtype == "float64" and str(name).isidentifier()}
@@ -64,11 +68,13 @@ def _plain_terms(terms: str, table: pd.DataFrame) -> tuple[Array, list[str]] | N
     values = np.empty((len(table), len(names)), order="F")
     with np.errstate(all="ignore"):
         for column, name, source in zip(values.T, names, sources):
-            (np.positive if name == source else np.log)(table[source].to_numpy(), out=column)
+            transform = np.positive if name == source else np.log
+            transform(table[source].to_numpy(), out=column)
     return values, names
 
 
 def _any_terms(formula: str, terms: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
+    """Regressors for any formula, as formulaic evaluates it."""
     from formulaic import model_matrix
     from formulaic.errors import FormulaicError
 
@@ -84,24 +90,27 @@ def _any_terms(formula: str, terms: str, table: pd.DataFrame) -> tuple[Array, li
     except (FormulaicError, ValueError, TypeError) as error:
         raise InputError(f"formula '{formula}': {str(error).splitlines()[0]} Correct the term.") from None
     names = list(matrix.model_spec.column_names)
-    constant = names[:1] == ["Intercept"]
-    return np.asarray(matrix.__wrapped__, dtype=float)[:, constant:], names[constant:]
+    first = 1 if names[:1] == ["Intercept"] else 0
+    return np.asarray(matrix.__wrapped__, dtype=float)[:, first:], names[first:]
 
 
 def formula_needs(formula: str, sales: pd.DataFrame) -> Iterator[str]:
+    """A message for each reason why the formula cannot be evaluated on these sales."""
     columns = formula_columns(formula)
     problems = list(present(sales, *columns))
     # A column of numbers with one typing error would otherwise enter as thousands of categories.
     problems += [text for column, text in sales.attrs.get("mostly_numbers", {}).items() if column in columns]
     yield from problems
-    if not problems:
-        try:
-            # Plain terms rise with their columns, so each is finite throughout if it is at both ends.
-            ends = pd.DataFrame(
-                [sales[columns].min(skipna=False, numeric_only=True), sales[columns].max(numeric_only=True)]
-            )
-            plain = _plain_terms(_right_side(formula, sales)[0], ends)
-            if not (plain and np.isfinite(plain[0]).all()):
-                regressors(formula, sales)
-        except InputError as error:
-            yield from error.problems
+    if problems:
+        return
+    try:
+        # Plain terms rise with their columns, so each is finite throughout if it is at both ends.
+        least = sales[columns].min(skipna=False, numeric_only=True)
+        greatest = sales[columns].max(numeric_only=True)
+        ends = pd.DataFrame([least, greatest])
+        terms, _ = _right_side(formula, sales)
+        plain = _plain_terms(terms, ends)
+        if not (plain and np.isfinite(plain[0]).all()):
+            regressors(formula, sales)  # raises an error that names the rows
+    except InputError as error:
+        yield from error.problems

@@ -41,20 +41,23 @@ def is_term(control: str) -> bool:
 
 
 def control_columns(controls: Iterable[str]) -> list[str]:
-    return [
-        column
-        for control in controls
-        for column in (formula_columns(f"~ {control}") if is_term(control) else [control])
-    ]
+    """The columns that the controls read: km for the term log(km), and otherwise the control itself."""
+    columns = []
+    for control in controls:
+        columns += formula_columns(f"~ {control}") if is_term(control) else [control]
+    return columns
 
 
 def control_problems(controls: Iterable[str]) -> list[str]:
-    return [
-        problem for control in controls if is_term(control) for problem in formula_problems(f"log(price) ~ {control}")
-    ]
+    """The `formula_problems` of those controls that are terms."""
+    problems: list[str] = []
+    for term in filter(is_term, controls):
+        problems += formula_problems(f"log(price) ~ {term}")
+    return problems
 
 
 def formula_problems(formula: str) -> Iterator[str]:
+    """A message for each reason why a formula is malformed, unsafe, or would silently drop a term."""
     if formula.partition("~")[0].replace(" ", "") != "log(price)":
         yield "the formula must begin 'log(price) ~'."
         return
@@ -77,6 +80,7 @@ def formula_problems(formula: str) -> Iterator[str]:
 
 
 def _as_written(node: ast.AST, formula: str) -> str:
+    """Part of a parsed formula as the user wrote it, with its backticks and colons."""
     quoted = parse_terms(formula)[1]
     return re.sub(r"quoted_name_\d+", lambda name: f"`{quoted.get(name[0])}`", ast.unparse(node)).replace(" @ ", ":")
 
@@ -90,6 +94,7 @@ def _term_operators(node: ast.expr) -> Iterator[ast.BinOp | ast.UnaryOp]:
 
 
 def _drops_a_term(node: ast.BinOp | ast.UnaryOp) -> bool:
+    """Whether an operator between terms, as in a - b, 2*a or a*a, looks like arithmetic and is not."""
     if isinstance(node, ast.UnaryOp):
         return isinstance(node.op, ast.USub) and not isinstance(node.operand, ast.Constant)
     if isinstance(node.op, ast.Sub):
@@ -108,7 +113,7 @@ def arithmetic_lookalikes(formula: str) -> list[str]:
 
 
 def arithmetic_problem(expression: str) -> str | None:
-    """For a derived column, in which every operator is arithmetic."""
+    """Why an expression for a derived column is not plain arithmetic on columns, or None if it is."""
     try:
         tree, _ = parse_terms(f"~ {expression}")
     except (SyntaxError, ValueError, RecursionError, MemoryError):
@@ -117,9 +122,8 @@ def arithmetic_problem(expression: str) -> str | None:
         plain = not isinstance(node, ast.Call) or (
             getattr(node.func, "id", "") in ARITHMETIC and len(node.args) == 1 and not node.keywords
         )
-        if not (plain and _allowed(node)) or isinstance(
-            node, ast.MatMult | ast.Is | ast.IsNot | ast.In | ast.NotIn | ast.Not
-        ):
+        not_arithmetic = isinstance(node, ast.MatMult | ast.Is | ast.IsNot | ast.In | ast.NotIn | ast.Not)
+        if not (plain and _allowed(node)) or not_arithmetic:
             return f"only columns, numbers, arithmetic, comparisons and {', '.join(ARITHMETIC)} are allowed"
     return None
 
@@ -129,6 +133,7 @@ def _small_number(node: ast.AST) -> bool:
 
 
 def _allowed(node: ast.AST) -> bool:
+    """Whether one node of a parsed formula is safe to evaluate. Its children are judged separately."""
     if isinstance(node, ast.Call):
         # Further arguments are degrees of freedom, which could ask for any amount of memory.
         extras = [*node.args[1:], *(keyword.value for keyword in node.keywords)]

@@ -52,13 +52,14 @@ def read_tables(settings: TableSettings, notes: list[str]) -> tuple[Tables, list
 
 
 def _joined(settings: TableSettings, name: str, frames: list[pd.DataFrame], notes: list[str]) -> pd.DataFrame:
+    """One table from its files, which are joined by part, by point or by community."""
     if name == "parts" or name.startswith(POINTS):
         return looked_up(frames, "part" if name == "parts" else "point", wanted_columns(settings, name), notes)
     return joined_communities(frames, settings.data.files()[name], {*STANDARD, *settings.columns}, notes)
 
 
 def table_problems(settings: TableSettings, tables: Tables, notes: list[str], needs: Needs) -> list[str]:
-    """Everything that is wrong. Changes `tables` in place, by matching them and deriving columns."""
+    """List all that is wrong with the tables. It changes them in place, by matching them and deriving columns."""
     sound = set(tables) == set(settings.data.files())
     if settings.data.has_geography:
         if not sound:
@@ -73,11 +74,14 @@ def table_problems(settings: TableSettings, tables: Tables, notes: list[str], ne
         problems = error.problems
     if "placements" in tables:
         close_account(tables["placements"], tables["communities"], notes)
-    problems = [*(problem for name, frame in tables.items() for problem in RULES[name](frame)), *problems]
+    own_problems = [problem for name, frame in tables.items() for problem in RULES[name](frame)]
+    problems = own_problems + problems
     sound = sound and not problems
-    notes += _unlike_counts(tables) if sound else []
+    if sound:
+        notes += _household_count_notes(tables)
     # With a broken table, list whichever of the study's needs can still be judged.
-    with suppress(*() if sound else (KeyError, TypeError, ValueError, IndexError, AttributeError)):
+    tolerated = () if sound else (KeyError, TypeError, ValueError, IndexError, AttributeError)
+    with suppress(*tolerated):
         try:
             _derive_columns(settings, tables, notes)
             for problem in needs(tables):
@@ -88,7 +92,7 @@ def table_problems(settings: TableSettings, tables: Tables, notes: list[str], ne
 
 
 def load_inputs(settings: TableSettings, needs: Needs) -> Inputs:
-    """Raises one error that lists every problem."""
+    """Read, check and clean the tables, or raise one error that lists every problem."""
     notes: list[str] = []
     tables, problems = read_tables(settings, notes)
     if problems:
@@ -97,13 +101,15 @@ def load_inputs(settings: TableSettings, needs: Needs) -> Inputs:
 
 
 def checked_inputs(settings: TableSettings, tables: Tables, notes: list[str], needs: Needs) -> Inputs:
-    if problems := table_problems(settings, tables, notes, needs):
+    """Check and clean tables that are already read, or raise one error that lists every problem."""
+    problems = table_problems(settings, tables, notes, needs)
+    if problems:
         raise InputError(*problems)
     return clean_inputs(settings, tables, notes)
 
 
 def clean_inputs(settings: TableSettings, tables: Tables, notes: list[str]) -> Inputs:
-    """From tables that have no problems."""
+    """Put tables that have no problems in canonical order, with their notes, warnings and top codes."""
     return Inputs(
         tables={
             name: _renumbered(in_canonical_order(frame), numbered=name == "sales") for name, frame in tables.items()
@@ -115,7 +121,7 @@ def clean_inputs(settings: TableSettings, tables: Tables, notes: list[str]) -> I
 
 
 def unknown_names(settings: TableSettings, tables: Tables) -> list[Caveat]:
-    """A column that a model needs is refused if it is absent. This finds the rest, such as a slip under bads."""
+    """Warn of names in the study, such as a slip under bads, that no table has and no model has asked for."""
     columns = [str(column) for frame in tables.values() for column in frame]
     return [
         serious(
@@ -128,13 +134,18 @@ def unknown_names(settings: TableSettings, tables: Tables) -> list[Caveat]:
     ]
 
 
-def _unlike_counts(tables: Tables) -> list[str]:
-    """Income brackets may hold shares or a sample, but then do so in every community."""
+def _household_count_notes(tables: Tables) -> list[str]:
+    """A note on communities whose households are far out of line with the total of their income brackets.
+
+    The brackets may hold shares or a sample, but then do so in every community.
+    """
     if "communities" not in tables or "lower" not in tables.get("incomes", ()):
         return []
     totals = tables["incomes"].groupby("community")["households"].sum()
     ratio = tables["communities"].set_index("community")["households"] / totals
-    odd = ratio.index[np.log10(ratio / ratio.median()).abs() > 1] if totals.max() > 1.5 * totals.min() else []
+    if not totals.max() > 1.5 * totals.min():  # shares, or samples of one size
+        return []
+    odd = ratio.index[np.log10(ratio / ratio.median()).abs() > 1]
     text = f"Check households in {listing(odd)}: it is more than tenfold out of line with the income brackets' total."
     return [text] if len(odd) else []
 
@@ -151,14 +162,15 @@ def _derive_columns(settings: TableSettings, tables: Tables, notes: list[str]) -
         if any(amenity in tables.get(name, ()) for name in ("sales", "communities")):
             notes.append(f"'{amenity}' comes from the monitors, and replaces the column of that name.")
         sales = sales.assign(**{amenity: at_houses(sales, tables["monitors"], amenity, exposure)})
-        if (communities := tables.get("communities")) is not None:
-            tables["communities"] = communities.assign(
-                **{amenity: communities["community"].map(community_means(sales, amenity))}
-            )
+        communities = tables.get("communities")
+        if communities is not None:
+            means = communities["community"].map(community_means(sales, amenity))
+            tables["communities"] = communities.assign(**{amenity: means})
     tables["sales"] = sales
 
 
 def _renumbered(frame: pd.DataFrame, *, numbered: bool) -> pd.DataFrame:
+    """The table indexed from zero. If it is `numbered`, the column _row keeps the file's row numbers for messages."""
     frame = frame.reset_index(names="_row") if numbered else frame.reset_index(drop=True)
     frame.attrs = {}
     return frame

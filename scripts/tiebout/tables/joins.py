@@ -14,19 +14,21 @@ MAY_OMIT_COMMUNITIES = ("households", "commutes")
 
 
 def respelled(frame: pd.DataFrame, column: str, names: pd.Series, notes: list[str]) -> pd.DataFrame:
-    """With the column's names spelled as in `names`. A name that could be either of two is left as it is."""
+    """The table with a column's names spelled as in `names`. One that could be either of two is left as it is."""
     if frame[column].dropna().drop_duplicates().isin(names).all():
         return frame
     exact = pd.Series(names.dropna().unique())
     keys = exact.map(name_key)
-    spelling = dict(zip(keys[~keys.duplicated(keep=False)], exact[~keys.duplicated(keep=False)]))
+    unambiguous = ~keys.duplicated(keep=False)
+    spelling = dict(zip(keys[unambiguous], exact[unambiguous]))
     own = set(frame[column].dropna().unique())
-    changes = {
-        name: spelling[key]
-        for name in sorted(own - set(exact))
-        if (key := name_key(name)) in spelling and spelling[key] not in own
-    }
-    if codes := [name for name in changes if name.isdecimal()]:
+    changes = {}
+    for name in sorted(own - set(exact)):
+        key = name_key(name)
+        if key in spelling and spelling[key] not in own:
+            changes[name] = spelling[key]
+    codes = [name for name in changes if name.isdecimal()]
+    if codes:
         notes.append(
             f"{at(frame)}: {len(codes):,} code(s) match only without their leading zeros, so '{codes[0]}' is taken as "
             f"'{changes[codes[0]]}'."
@@ -35,12 +37,12 @@ def respelled(frame: pd.DataFrame, column: str, names: pd.Series, notes: list[st
 
 
 def _within(frame: pd.DataFrame, source: TableFile, communities: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Less the rows of communities that the study leaves out, and, if it says so, those of unknown ones."""
+    """The table less the communities that the study leaves out and, with drop_unmatched, any unknown ones."""
     frame = respelled(frame, "community", communities["community"], notes)
-    strangers = frame["community"][~frame["community"].isin(communities["community"])].dropna().unique()
+    unmatched = frame["community"][~frame["community"].isin(communities["community"])].dropna().unique()
     removed = [
         name
-        for name in strangers
+        for name in unmatched
         if source.drop_unmatched or name_key(name) in communities.attrs.get("before_filters", ())
     ]
     if removed:
@@ -54,10 +56,9 @@ def _within(frame: pd.DataFrame, source: TableFile, communities: pd.DataFrame, n
 
 
 def covered(communities: pd.DataFrame, other: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """For drop_unmatched on the communities table."""
-    absent = ~communities["community"].fillna("").map(name_key).isin(
-        list(map(name_key, other["community"].dropna().unique()))
-    )
+    """The communities that have a row in `other`. This carries out drop_unmatched on the communities table."""
+    listed = [name_key(name) for name in other["community"].dropna().unique()]
+    absent = ~communities["community"].fillna("").map(name_key).isin(listed)
     if not absent.any():
         return communities
     if absent.all():
@@ -76,9 +77,13 @@ def covered(communities: pd.DataFrame, other: pd.DataFrame, notes: list[str]) ->
 
 
 def _mismatches(frame: pd.DataFrame, what: str, communities: pd.DataFrame, *, complete: bool) -> Iterator[str]:
+    """Problems for the table's unknown communities and, if it must be `complete`, for those that it lacks."""
     yield from known(frame[frame["community"].notna()], "community", communities["community"], at(communities))
+    if not complete:
+        return
     listed = frame["community"].dropna().unique()
-    if complete and (absent := ~communities["community"].isin(listed) & communities["community"].notna()).any():
+    absent = ~communities["community"].isin(listed) & communities["community"].notna()
+    if absent.any():
         spare = [name for name in listed if name not in set(communities["community"])]
         yield (
             f"{at(frame)}: there are no {what} for {near_matches(list(communities['community'][absent]), spare)} "
@@ -88,7 +93,7 @@ def _mismatches(frame: pd.DataFrame, what: str, communities: pd.DataFrame, *, co
 
 
 def with_columns(table: pd.DataFrame, columns: pd.DataFrame, rows: Iterable) -> pd.DataFrame:
-    """`columns` come from these `rows` of another file, which messages about them will name."""
+    """The table with more `columns`. They come from these `rows` of another file, which messages will name."""
     origin = (at(columns), dict(zip(table.index, rows)).get)  # a function, which pandas does not copy
     attrs = table.attrs | {"origins": table.attrs.get("origins", {}) | dict.fromkeys(columns.columns, origin)}
     attrs |= {key: columns.attrs[key] | table.attrs[key] for key in ("not_numbers", "mostly_numbers", "codes")}
@@ -100,13 +105,16 @@ def with_columns(table: pd.DataFrame, columns: pd.DataFrame, rows: Iterable) -> 
 def joined_communities(
     frames: list[pd.DataFrame], sources: list[TableFile], wanted: set[str], notes: list[str]
 ) -> pd.DataFrame:
-    """The first file lists the communities, and the others add columns."""
+    """Join files by community: the first lists the communities, and the others add columns."""
     table = frames[0]
-    if len(frames) > 1 and (problems := [problem for frame in frames for problem in present(frame, "community")]):
-        raise InputError(*problems)
+    if len(frames) > 1:
+        problems = [problem for frame in frames for problem in present(frame, "community")]
+        if problems:
+            raise InputError(*problems)
     unjoined: list[str] = []
     for frame, source in zip(frames[1:], sources[1:]):
-        table = covered(table, frame, notes) if sources[0].drop_unmatched else table
+        if sources[0].drop_unmatched:
+            table = covered(table, frame, notes)
         frame = _within(frame, source, table, notes)
         problems = [*unique(frame, "community"), *_mismatches(frame, "rows", table, complete=True)]
         twice = [name for name in frame if name in table and name != "community"]
@@ -118,9 +126,8 @@ def joined_communities(
         if problems:
             unjoined += problems
             continue
-        frame = frame.iloc[pd.Index(frame["community"]).get_indexer(table["community"])].drop(
-            columns=["community", *twice]
-        )
+        rows = pd.Index(frame["community"]).get_indexer(table["community"])
+        frame = frame.iloc[rows].drop(columns=["community", *twice])
         table = with_columns(table, frame.set_axis(table.index), frame.index)
     if unjoined:
         raise InputError(*unjoined)
@@ -136,7 +143,8 @@ def match_tables(data: Data, tables: Tables, notes: list[str]) -> list[str]:
     if "community" not in tables.get("communities", ()) or tables["communities"]["community"].isna().all():
         return []
     sources = {name: files[0] for name, files in data.files().items()}
-    sources = dict.fromkeys(tables, sources["parts"]) | sources if data.parts else sources
+    if data.parts:  # a table that was built from the parts takes their settings
+        sources = dict.fromkeys(tables, sources["parts"]) | sources
     others = [name for name in tables if name not in WITHOUT_COMMUNITY]
     problems = [problem for name in others for problem in present(tables[name], "community")]
     others = [name for name in others if "community" in tables[name] and tables[name]["community"].notna().any()]
@@ -147,10 +155,6 @@ def match_tables(data: Data, tables: Tables, notes: list[str]) -> list[str]:
         if set(tables[name]["community"].unique()) == set(tables["communities"]["community"]):
             continue  # as is usual, which spares several passes over a large table
         tables[name] = _within(tables[name], sources[name], tables["communities"], notes)
-        problems += _mismatches(
-            tables[name],
-            name.replace("_", " ") + ("" if name.endswith("s") else " data"),
-            tables["communities"],
-            complete=name not in MAY_OMIT_COMMUNITIES,
-        )
+        what = name.replace("_", " ") + ("" if name.endswith("s") else " data")
+        problems += _mismatches(tables[name], what, tables["communities"], complete=name not in MAY_OMIT_COMMUNITIES)
     return problems

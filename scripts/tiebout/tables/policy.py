@@ -9,7 +9,10 @@ from tiebout.tables.settings import Change
 
 
 def amenity_changes(table: pd.DataFrame, changes: dict[str, Change], market: str | None = None) -> pd.DataFrame:
-    """New level minus old for each amenity that changes. A column that the table lacks starts at zero."""
+    """New level minus old, in the amenity's own units: a row for each of the table's, and a column for each change.
+
+    An amenity that the table lacks starts at zero. `market` is a further column whose labels `only` may name.
+    """
     result = pd.DataFrame(index=table.index)
     for amenity, change in changes.items():
         before = table.get(amenity, pd.Series(0.0, table.index))
@@ -19,27 +22,30 @@ def amenity_changes(table: pd.DataFrame, changes: dict[str, Change], market: str
             difference = (change.scale - 1) * before
         else:
             difference = pd.Series(change.add, table.index)
-        result[amenity] = (
-            difference.astype(float)
-            if change.only is None
-            else difference.where(_named(table, change.only, market), 0.0)
-        )
+        if change.only is None:
+            result[amenity] = difference.astype(float)
+        else:
+            result[amenity] = difference.where(_in_places(table, change.only, market), 0.0)
     return result
 
 
 def _new_levels(table: pd.DataFrame, column: str) -> pd.Series:
-    """The header is matched here, so that editing a scenario never has to read the tables again."""
+    """A column of new levels. Its header is matched here, so that editing a scenario never rereads the tables."""
     column = matching_header(column, table)
-    if problems := list(numbers(table, column)):
+    problems = list(numbers(table, column))
+    if problems:
         raise InputError(*problems)
     return table[column]
 
 
-def _named(table: pd.DataFrame, places: list[str], market: str | None) -> pd.Series:
+def _in_places(table: pd.DataFrame, places: list[str], market: str | None) -> pd.Series:
+    """Whether each row's community, group or market is one of `places`."""
     labels = table.filter(list(dict.fromkeys(["community", "group", market]))).astype("category")
+    # A market such as the year 1999 may have been read as 1999.0.
     labels = labels.apply(lambda column: column.map(lambda label: str(label).removesuffix(".0"), na_action="ignore"))
     known = {name_key(label): label for _, column in labels.items() for label in column.dropna().unique()}
-    if unknown := [place for place in places if name_key(place) not in known]:
+    unknown = [place for place in places if name_key(place) not in known]
+    if unknown:
         raise InputError(
             *(
                 f"under only, '{place}' is not a community, group or market. {suggestion(place, known.values())}"

@@ -19,22 +19,46 @@ CENSUS_TOP_CODES = {"income": 250_001, "value": 2_000_001}
 def distribution_points(
     table: pd.DataFrame, column: str, top_code: float | None = None
 ) -> tuple[pd.DataFrame, list[Caveat]]:
-    """Columns community, slot (0 for the lowest point), level and `column`; and warnings.
+    """Reduce each community's distribution of income, rent or house value to a few points.
 
-    A community of which only a bound is known has no point.
+    Quantiles are kept as they are given. Brackets and single households give quartiles, or the nearest known point
+    where a quartile is hidden. See "Prices, incomes and demand" in docs/models.md.
+
+    Parameters
+    ----------
+    table : DataFrame
+        By community: brackets (lower, upper, households), quantiles (quantile, `column`), or households (`column`,
+        and optionally weight).
+    column : str
+        The variable, which is in money.
+    top_code : float, optional
+        Values at or above it are only bounds. By default it is inferred.
+
+    Returns
+    -------
+    points : DataFrame
+        Columns community, slot (0 for the lowest point), level and `column`. A community of which only a bound is
+        known has no row.
+    warnings : list of Caveat
+        Which points were moved or left out.
     """
     rows: list[tuple] = []
     moved, censored, warnings = [], [], []
-    if "lower" not in table and "quantile" not in table and top_code is None and (top_code := _top_code(table, column)):
-        count = (table[column] >= top_code).sum()
-        text = f"{count:,} values of {column} are at its maximum, {top_code:,.0f}, which is taken as a top code."
-        warnings.append(minor("top_coded", column, f"{text} If it is not one, set top_code above it."))
+    is_microdata = "lower" not in table and "quantile" not in table
+    if is_microdata and top_code is None:
+        top_code = _top_code(table, column)
+        if top_code:
+            count = (table[column] >= top_code).sum()
+            text = f"{count:,} values of {column} are at its maximum, {top_code:,.0f}, which is taken as a top code."
+            warnings.append(minor("top_coded", column, f"{text} If it is not one, set top_code above it."))
     for community, part in table.groupby("community", sort=True):
         if "quantile" in table:
             part = part.sort_values("quantile")
-            levels, values = part["quantile"].to_numpy(), part[column].to_numpy(float)
+            levels = part["quantile"].to_numpy()
+            values = part[column].to_numpy(float)
             usable = values != CENSUS_TOP_CODES.get(column) if top_code is None else values < top_code
-            usable &= ~part[bounds_column(column)].to_numpy(bool) if bounds_column(column) in part else True
+            if bounds_column(column) in part:
+                usable &= ~part[bounds_column(column)].to_numpy(bool)
             censored += [community for _ in values[~usable]]
         else:
             levels, values = _from_brackets(part) if "lower" in table else _from_microdata(part, column, top_code)
@@ -47,8 +71,9 @@ def distribution_points(
             f"No community has a usable {column}: all of it is top-coded or in one bracket. Check the table."
         )
 
-    if pointless := sorted(set(table["community"]) - {row[0] for row in rows}):
-        text = f"Only a bound on {column} is known for {listing(pointless)}."
+    only_bounded = sorted(set(table["community"]) - {row[0] for row in rows})
+    if only_bounded:
+        text = f"Only a bound on {column} is known for {listing(only_bounded)}."
         warnings.append(
             minor("only_a_bound", column, f"{text} They stay in the study, and leave the equations that need it.")
         )
@@ -75,21 +100,23 @@ def known_bounds(table: pd.DataFrame, column: str, communities: Iterable[str]) -
         return table.rename(columns={"quantile": "level"})[["community", "level", column]]
     if "lower" in table:
         fullest = table.sort_values("households").drop_duplicates("community", keep="last")
-        return fullest[["community"]].assign(
-            level=0.5, **{column: fullest["lower"].where(fullest["lower"] > 0, fullest["upper"])}
-        )
+        edge = fullest["lower"].where(fullest["lower"] > 0, fullest["upper"])
+        return fullest[["community"]].assign(level=0.5, **{column: edge})
     return table.groupby("community", as_index=False)[column].median().assign(level=0.5)
 
 
 def _from_brackets(brackets: pd.DataFrame) -> tuple[Array, Array]:
-    """Quartiles inside closed brackets; for the others, the nearest edges that are not yet used."""
+    """Levels and values of the quartiles in closed brackets. Any other gives way to the nearest unused edge."""
     brackets = brackets.sort_values("lower")
-    counts = brackets["households"].to_numpy(float)
-    below, edges = (np.cumsum(counts) / np.cumsum(counts)[-1])[:-1], brackets["lower"].to_numpy(float)[1:]
+    cumulative = np.cumsum(brackets["households"].to_numpy(float))
+    below = (cumulative / cumulative[-1])[:-1]  # the share of households below each edge
+    edges = brackets["lower"].to_numpy(float)[1:]
     interior = (below > 0) & (below < 1)
     below, edges = below[interior], edges[interior]
-    points = {q: value for q, value in zip(QUARTILES, interpolate(below, edges, QUARTILES)) if np.isfinite(value)}
-    for quartile in QUARTILES[[q not in points for q in QUARTILES]]:
+    interpolated = interpolate(below, edges, QUARTILES)
+    points = {level: value for level, value in zip(QUARTILES, interpolated) if np.isfinite(value)}
+    hidden = [level for level in QUARTILES if level not in points]
+    for quartile in hidden:
         unused = [i for i in np.argsort(np.abs(below - quartile), kind="stable") if below[i] not in points]
         if unused:
             points[below[unused[0]]] = edges[unused[0]]
@@ -97,20 +124,24 @@ def _from_brackets(brackets: pd.DataFrame) -> tuple[Array, Array]:
 
 
 def _from_microdata(households: pd.DataFrame, column: str, top_code: float | None) -> tuple[Array, Array]:
+    """Levels and values of the weighted quartiles. The top code stands in for all those that it hides."""
     values = households[column].to_numpy(float)
     weights = households["weight"].to_numpy(float) if "weight" in households else np.ones(len(values))
-    levels, quantiles = QUARTILES.copy(), weighted_quantiles(values, weights, QUARTILES)
+    levels = QUARTILES.copy()
+    quantiles = weighted_quantiles(values, weights, QUARTILES)
     if top_code is not None and (values >= top_code).any():
         uncoded = values < top_code
         share = weights[uncoded].sum() / weights.sum()
-        quantiles = weighted_quantiles(values[uncoded], weights[uncoded], levels / share) if share else quantiles
-        if (beyond := levels >= share).any():
+        if share:
+            quantiles = weighted_quantiles(values[uncoded], weights[uncoded], levels / share)
+        beyond = levels >= share
+        if beyond.any():
             return np.append(levels[~beyond], share), np.append(quantiles[~beyond], top_code)
     return levels, quantiles
 
 
 def interpolate(levels: Array, values: Array, wanted: Array) -> Array:
-    """Between known points, as a lognormal would; NaN outside them."""
+    """Values at the `wanted` levels, with log value linear in the normal score. NaN outside the known points."""
     if len(levels) == 0:
         return np.full(len(wanted), np.nan)
     return np.exp(np.interp(ndtri(wanted), ndtri(levels), np.log(values), left=np.nan, right=np.nan))
@@ -119,7 +150,9 @@ def interpolate(levels: Array, values: Array, wanted: Array) -> Array:
 def income_at(points: pd.DataFrame, wanted: pd.DataFrame) -> Array:
     """Income at each (community, level) row of `wanted`; NaN beyond a community's observed points."""
     result = np.full(len(wanted), np.nan)
-    levels, incomes, asked = points["level"].to_numpy(), points["income"].to_numpy(), wanted["level"].to_numpy()
+    levels = points["level"].to_numpy()
+    incomes = points["income"].to_numpy()
+    asked = wanted["level"].to_numpy()
     own = points.groupby("community").indices
     for community, rows in wanted.groupby("community").indices.items():
         if community in own:
@@ -128,35 +161,61 @@ def income_at(points: pd.DataFrame, wanted: pd.DataFrame) -> Array:
 
 
 def lognormal_summary(points: pd.DataFrame) -> pd.DataFrame:
-    """Each community's median and log standard deviation, for ranking and for starting values.
+    """Fit a lognormal to each community's incomes, by regressing log income on the normal score of its level.
 
-    The median is extrapolated where the points do not surround it, so it is never used as an observation.
+    This is for ranking and for starting values. The median is extrapolated where the points do not surround it, so it
+    is never used as an observation.
+
+    Parameters
+    ----------
+    points : DataFrame
+        Columns community, level and income, as `distribution_points` gives them.
+
+    Returns
+    -------
+    DataFrame
+        A row for each community, with median_income (money a year) and log_spread (the standard deviation of log
+        income). A community with one point takes the others' mean spread.
     """
-    scores, logs, by = pd.Series(ndtri(points["level"]), points.index), np.log(points["income"]), points["community"]
-    centred = scores - scores.groupby(by).transform("mean")
-    spread = (centred * logs).groupby(by).sum() / (centred**2).groupby(by).sum().replace(0, np.nan)
+    community = points["community"]
+    scores = pd.Series(ndtri(points["level"]), points.index)
+    log_income = np.log(points["income"])
+    centred = scores - scores.groupby(community).transform("mean")
+    squares = (centred**2).groupby(community).sum().replace(0, np.nan)
+    spread = (centred * log_income).groupby(community).sum() / squares
     spread = spread.fillna(spread.mean() if spread.notna().any() else 0.7)
-    fitted = np.exp(logs.groupby(by).mean() - spread * scores.groupby(by).mean()).to_numpy()
+    fitted = np.exp(log_income.groupby(community).mean() - spread * scores.groupby(community).mean()).to_numpy()
     median = income_at(points, pd.DataFrame({"community": spread.index, "level": 0.5}))
     median = np.where(np.isnan(median), fitted, median)
     return pd.DataFrame({"community": spread.index, "median_income": median, "log_spread": spread.to_numpy()})
 
 
 def income_distributions(inputs: Inputs) -> Incomes:
-    """The income stage."""
+    """The income stage: describe each community's incomes ("Prices, incomes and demand" in docs/models.md).
+
+    Parameters
+    ----------
+    inputs : Inputs
+        With the table incomes, and optionally nonwage_incomes, in money a year.
+
+    Returns
+    -------
+    Incomes
+        Points of each distribution, and the median and spread of each of the J communities.
+    """
     points, warnings = distribution_points(inputs.tables["incomes"], "income", inputs.top_codes.get("incomes"))
     nonwage = None
-    if (table := inputs.tables.get("nonwage_incomes")) is not None:
+    table = inputs.tables.get("nonwage_incomes")
+    if table is not None:
         nonwage, _ = distribution_points(table, "income", inputs.top_codes.get("nonwage_incomes"))
     summary = lognormal_summary(points)
-    if absent := set(inputs.tables["incomes"]["community"]) - set(summary["community"]):
+    absent = set(inputs.tables["incomes"]["community"]) - set(summary["community"])
+    if absent:
         # A bound still ranks a community.
-        bounds = (
-            known_bounds(inputs.tables["incomes"], "income", absent)
-            .groupby("community", as_index=False)["income"]
-            .median()
-        )
-        if not (usable := bounds["income"] > 0).all():
+        bounds = known_bounds(inputs.tables["incomes"], "income", absent)
+        bounds = bounds.groupby("community", as_index=False)["income"].median()
+        usable = bounds["income"] > 0
+        if not usable.all():
             raise InputError(f"No income above zero is known for {listing(bounds['community'][~usable])}. Remove them.")
         bounds = bounds.rename(columns={"income": "median_income"}).assign(log_spread=summary["log_spread"].mean())
         summary = pd.concat([summary, bounds]).sort_values("community", ignore_index=True)
@@ -164,27 +223,42 @@ def income_distributions(inputs: Inputs) -> Incomes:
 
 
 def log_income_from_others(points: pd.DataFrame, wanted: pd.DataFrame) -> Array:
-    """Log income at each (community, level) row of `wanted`, as the community's other points predict it.
+    """Predict a quantile of log income from the community's other quantiles.
 
-    It is free of the error in that point itself, and so can instrument it. NaN where there is no other point.
+    Incomes are taken as lognormal, with one spread for all communities. The prediction is free of the error in the
+    quantile itself, and so can instrument it. See "Prices, incomes and demand" in docs/models.md.
+
+    Parameters
+    ----------
+    points : DataFrame
+        Columns community, level and income, as `distribution_points` gives them.
+    wanted : DataFrame
+        M rows of community and level.
+
+    Returns
+    -------
+    Array, shape (M,)
+        The log of annual income, or NaN where the community has no other point.
     """
-    by, names = pd.factorize(points["community"])
-    levels, asked, place = (
-        points["level"].to_numpy(),
-        wanted["level"].to_numpy(),
-        names.get_indexer(wanted["community"]),
-    )
-    scores, logs, counts = ndtri(levels), np.log(points["income"].to_numpy(float)), np.bincount(by)
-    centred = scores - (np.bincount(by, scores) / counts)[by]
-    spread = centred @ logs / max(centred @ centred, 1e-300)
-    # A row for each community, and one of no points for a community that is not known.
-    order, table = np.argsort(by, kind="stable"), np.full((2, len(names) + 1, counts.max(initial=0)), np.nan)
-    table[:, by[order], np.arange(len(by)) - (counts.cumsum() - counts)[by[order]]] = (
-        levels[order],
-        (logs - spread * scores)[order],
-    )
-    their_levels, locations = table[:, place]
+    community, names = pd.factorize(points["community"])
+    counts = np.bincount(community)
+    levels = points["level"].to_numpy()
+    scores = ndtri(levels)
+    log_income = np.log(points["income"].to_numpy(float))
+    centred = scores - (np.bincount(community, scores) / counts)[community]
+    spread = centred @ log_income / max(centred @ centred, 1e-300)
+    log_medians = log_income - spread * scores  # as each point implies its community's
+
+    # A row of points for each community, padded with NaN. An unknown community has the index -1: the empty last row.
+    order = np.argsort(community, kind="stable")
+    rows = community[order]
+    slots = np.arange(len(community)) - (counts.cumsum() - counts)[rows]
+    padded = np.full((2, len(names) + 1, counts.max(initial=0)), np.nan)
+    padded[:, rows, slots] = levels[order], log_medians[order]
+
+    asked = wanted["level"].to_numpy()
+    their_levels, their_medians = padded[:, names.get_indexer(wanted["community"])]
     others = ~np.isnan(their_levels) & ~np.isclose(asked[:, None], their_levels)
-    return np.where(others, locations, 0).sum(axis=1) / np.where(
-        others.any(axis=1), others.sum(axis=1), np.nan
-    ) + spread * ndtri(asked)
+    other_count = np.where(others.any(axis=1), others.sum(axis=1), np.nan)
+    log_median = np.where(others, their_medians, 0).sum(axis=1) / other_count
+    return log_median + spread * ndtri(asked)

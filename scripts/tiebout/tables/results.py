@@ -9,23 +9,39 @@ from tiebout.engine.results import NamedTables, Result
 
 @dataclass(kw_only=True)
 class Inputs(Result):
-    """The clean tables, in an order that does not depend on the files'. `notes` say what was left out or adjusted."""
+    """The clean tables, in an order that does not depend on the files'.
+
+    `tables` are keyed as a study's `data`, with the columns in docs/own-data.md. `notes` say what was left out or
+    adjusted. `top_codes` has each table's `top_code` setting, at or above which a value is only a bound.
+    """
 
     tables: NamedTables
     notes: list[str]
     top_codes: dict[str, float | None]
 
     def messages(self) -> list[str]:
+        """The result's usual messages, followed by the notes."""
         return [*super().messages(), *self.notes]
 
     @property
     def communities(self) -> pd.DataFrame:
+        """The table with a row for each of the J communities: its name, households and amenities."""
         return self.tables["communities"]
 
 
 @dataclass(kw_only=True)
 class Incomes(Result):
-    """Points of each community's distribution of income, and of non-wage income where that is given."""
+    """Each community's distribution of annual income.
+
+    Attributes
+    ----------
+    points : DataFrame
+        Columns community, slot (0 for its lowest point), level and income. A share `level` has less than `income`.
+    summary : DataFrame
+        J rows of community, median_income and log_spread, which is the standard deviation of log income.
+    nonwage : DataFrame or None
+        Like `points`, for non-wage income, if the study gives it.
+    """
 
     points: pd.DataFrame
     summary: pd.DataFrame

@@ -1,4 +1,4 @@
-"""What each input table must hold, taken by itself."""
+"""What each input table must hold, taken by itself. Each function yields the problems of one kind of table."""
 
 from collections.abc import Callable, Iterator
 
@@ -33,6 +33,7 @@ def _communities(frame: pd.DataFrame) -> Iterator[str]:
 
 
 def _brackets(frame: pd.DataFrame) -> Iterator[str]:
+    """Each community's brackets must have households, and follow each other with no gap or overlap."""
     problems = [
         *numbers(frame, "lower", NOT_NEGATIVE),
         *numbers(frame, "upper", Rule(lambda x: x > 0, "above zero, or empty if the bracket is open"), blanks=True),
@@ -44,7 +45,8 @@ def _brackets(frame: pd.DataFrame) -> Iterator[str]:
     frame = frame.sort_values(["community", "lower"])
     upper = frame["upper"].fillna(float("inf"))
     gap = frame["lower"] - upper.groupby(frame["community"]).shift()
-    if (empty := upper <= frame["lower"]).any():
+    empty = upper <= frame["lower"]
+    if empty.any():
         yield f"{at(frame, empty)}: 'upper' must exceed 'lower'. Leave it empty for an open top bracket."
     if (gap < 0).any():
         yield f"{at(frame, gap < 0)}: the bracket overlaps the one below it. Each must start where the last one ends."
@@ -55,24 +57,30 @@ def _brackets(frame: pd.DataFrame) -> Iterator[str]:
             f"{at(frame, gap > 1)}: a bracket is missing in '{name}', from {lower - gap[gap > 1].iloc[0]:,.0f} to "
             f"{lower:,.0f}. Add it, with 0 households if it is empty."
         )
-    if (nobody := frame.groupby("community")["households"].transform("sum") == 0).any():
+    nobody = frame.groupby("community")["households"].transform("sum") == 0
+    if nobody.any():
         yield f"{at(frame, nobody)}: '{frame['community'][nobody].iloc[0]}' has zero households. Remove the community."
 
 
 def _quantiles(frame: pd.DataFrame, column: str) -> Iterator[str]:
+    """Within each community, `column` must be positive and must not fall as the quantile rises."""
     problems = [*numbers(frame, "quantile", FRACTION), *numbers(frame, column, POSITIVE)]
-    yield from problems or unique(frame, "community", "quantile")
-    if not problems:
-        frame = frame.sort_values(["community", "quantile"])
-        if (falls := frame.groupby("community")[column].diff() < 0).any():
-            yield (
-                f"{at(frame, falls)}: quantiles are out of order in '{frame['community'][falls].iloc[0]}': "
-                f"'{column}' falls as 'quantile' rises. Correct the row."
-            )
+    yield from problems
+    if problems:
+        return
+    yield from unique(frame, "community", "quantile")
+    frame = frame.sort_values(["community", "quantile"])
+    falls = frame.groupby("community")[column].diff() < 0
+    if falls.any():
+        yield (
+            f"{at(frame, falls)}: quantiles are out of order in '{frame['community'][falls].iloc[0]}': "
+            f"'{column}' falls as 'quantile' rises. Correct the row."
+        )
 
 
 def _incomes(frame: pd.DataFrame) -> Iterator[str]:
-    if problems := list(present(frame, "community")):
+    problems = list(present(frame, "community"))
+    if problems:
         yield from problems
     elif "lower" in frame or "upper" in frame:
         yield from _brackets(frame)
@@ -80,7 +88,8 @@ def _incomes(frame: pd.DataFrame) -> Iterator[str]:
         yield from _quantiles(frame, "income")
     elif "income" in frame:
         yield from numbers(frame, "income", FINITE)
-        yield from numbers(frame, "weight", POSITIVE) if "weight" in frame else ()
+        if "weight" in frame:
+            yield from numbers(frame, "weight", POSITIVE)
     else:
         yield (
             f"{at(frame)}: besides community, an incomes table needs the columns (lower, upper, households), "
@@ -90,7 +99,8 @@ def _incomes(frame: pd.DataFrame) -> Iterator[str]:
 
 
 def _housing(frame: pd.DataFrame) -> Iterator[str]:
-    if problems := list(present(frame, "community")):
+    problems = list(present(frame, "community"))
+    if problems:
         yield from problems
     elif "lower" in frame:
         yield from _brackets(frame)
@@ -102,7 +112,8 @@ def _housing(frame: pd.DataFrame) -> Iterator[str]:
 
 def _sales(frame: pd.DataFrame) -> Iterator[str]:
     yield from numbers(frame, "price", POSITIVE)
-    yield from numbers(frame, "weight", POSITIVE) if "weight" in frame else ()
+    if "weight" in frame:
+        yield from numbers(frame, "weight", POSITIVE)
 
 
 def _housing_stock(frame: pd.DataFrame) -> Iterator[str]:
@@ -112,18 +123,24 @@ def _housing_stock(frame: pd.DataFrame) -> Iterator[str]:
 
 
 def _monitors(frame: pd.DataFrame) -> Iterator[str]:
-    for column, rule in (COORDINATES | ({"year": YEAR} if "year" in frame else {})).items():
+    for column, rule in COORDINATES.items():
         yield from numbers(frame, column, rule)
+    if "year" in frame:
+        yield from numbers(frame, "year", YEAR)
 
 
 def _households(frame: pd.DataFrame) -> Iterator[str]:
     problems = [*present(frame, "community", "occupation"), *numbers(frame, "income", NOT_NEGATIVE)]
     yield from (*problems, *numbers(frame, "households", NOT_NEGATIVE))
-    yield from numbers(frame, "wage", POSITIVE, blanks=True) if "wage" in frame else ()
+    if "wage" in frame:
+        yield from numbers(frame, "wage", POSITIVE, blanks=True)
     yield from unique(frame, "community", *_if_present(frame, "workplace"), "occupation", "income")
-    if not problems and (destitute := (frame["income"] == 0) & pd.isna(frame.get("workplace"))).any():
+    if problems:
+        return
+    no_income = (frame["income"] == 0) & pd.isna(frame.get("workplace"))
+    if no_income.any():
         yield (
-            f"{at(frame, destitute)}: a household with no workplace needs an income above zero. Use its bin's midpoint."
+            f"{at(frame, no_income)}: a household with no workplace needs an income above zero. Use its bin's midpoint."
         )
 
 

@@ -12,6 +12,7 @@ Rate = Annotated[float, Field(ge=0, lt=1)]
 
 
 def as_list(value: Any) -> Any:
+    """A list as it is, and anything else as a list of one, so that a key may take one value or several."""
     return value if isinstance(value, list) else [value]
 
 
@@ -19,6 +20,8 @@ OneOrMore = BeforeValidator(as_list)
 
 
 class Section(BaseModel):
+    """A group of keys in a study file. An unknown key, or a number that is not finite, is an error."""
+
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True)
 
 

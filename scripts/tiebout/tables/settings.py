@@ -13,7 +13,7 @@ from tiebout.tables.sections import OneOrMore, Positive, Section, as_list
 
 
 class Between(Section):
-    """Keep the rows in a range, or those that contain one of some words, less those with some values."""
+    """Keep the rows from `min` to `max`, or those `containing` one of some words, less the values in `exclude`."""
 
     min: float | None = None
     max: float | None = None
@@ -22,9 +22,12 @@ class Between(Section):
 
     @property
     def limits(self) -> tuple[float, float] | None:
+        """The range to keep, with an open end as infinity, or None if neither end is given."""
         if self.min is None and self.max is None:
             return None
-        return -float("inf") if self.min is None else self.min, float("inf") if self.max is None else self.max
+        low = -float("inf") if self.min is None else self.min
+        high = float("inf") if self.max is None else self.max
+        return low, high
 
 
 class Remote(Section):
@@ -59,22 +62,23 @@ class TableFile(Section):
     @classmethod
     def _only_arithmetic(cls, expressions: dict[str, str]) -> dict[str, str]:
         for name, expression in expressions.items():
-            if problem := arithmetic_problem(expression):
+            problem = arithmetic_problem(expression)
+            if problem:
                 raise ValueError(f"in {name}, {problem}")
         return expressions
 
     def paths(self) -> list[str]:
-        """Those on this machine."""
+        """The local files, without those on the web."""
         return [file for file in as_list(self.file) if isinstance(file, str)]
 
     @property
     def label(self) -> str:
-        """For messages."""
+        """How a message names the file, or the stack of files."""
         first, *others = self.paths()
         return f"{first} and the {len(others)} stacked below it" if others else first
 
     def named_columns(self) -> list[str]:
-        """Those that its own keys use, apart from `columns`."""
+        """The columns that `where`, `drop_missing`, `brackets` and `derive` refer to."""
         derived_from = [column for expression in self.derive.values() for column in formula_columns(f"~ {expression}")]
         return [*self.where, *self.drop_missing, *self.brackets, *derived_from]
 
@@ -85,17 +89,21 @@ class TableFile(Section):
 
 
 class PartsFile(TableFile):
-    """`counts` are summed where other columns are averaged. Communities with under `min_parts` are left out."""
+    """A table of small areas, such as tracts, from which the communities are built.
+
+    `counts` are summed where other columns are averaged. Communities with under `min_parts` are left out.
+    """
 
     counts: Annotated[list[str], OneOrMore] = []
     min_parts: Annotated[int, Field(ge=1)] = 1
 
     def named_columns(self) -> list[str]:
+        """Those of any table, and the `counts` that are not renamed or derived."""
         return [*super().named_columns(), *(name for name in self.counts if name not in (*self.columns, *self.derive))]
 
 
 class BoundariesFile(TableFile):
-    """`crs` is for a file that does not state its coordinate system."""
+    """A file of the communities' boundaries. `crs` is for one that does not state its coordinate system."""
 
     crs: str | None = None
 
@@ -106,6 +114,8 @@ _BESIDE_A_SHAPEFILE = (".dbf", ".shx", ".prj", ".cpg")
 
 
 class Data(Section):
+    """The study's input tables, each as a path or as keys. Give only those that its models use."""
+
     communities: Files | None = None
     parts: Annotated[list[PartsFile], OneOrMore, Field(min_length=1)] | None = None
     crosswalk: TableFile | None = None
@@ -122,11 +132,13 @@ class Data(Section):
     commutes: TableFile | None = None
 
     def files(self) -> dict[str, list[TableFile]]:
+        """The files of each table that is given. A table of points is named as in 'points.schools'."""
         tables = {table: as_list(value) for table, value in self if value is not None and table != "points"}
         return tables | {POINTS + name: files for name, files in (self.points or {}).items()}
 
     @property
     def has_geography(self) -> bool:
+        """Whether any table must be placed in the communities, or gives their boundaries."""
         return bool(self.parts or self.crosswalk or self.boundaries or self.points)
 
     def gives(self, table: str) -> bool:
@@ -137,15 +149,15 @@ class Data(Section):
         """Every local file whose bytes can change the tables."""
         paths = [path for sources in self.files().values() for source in sources for path in source.paths()]
         shapes = [Path(path) for path in paths if path.lower().endswith(".shp")]
-        beside = [
-            path.with_suffix(ending) for path in shapes for end in _BESIDE_A_SHAPEFILE for ending in (end, end.upper())
-        ]
+        endings = [ending for lower in _BESIDE_A_SHAPEFILE for ending in (lower, lower.upper())]
+        beside = [path.with_suffix(ending) for path in shapes for ending in endings]
         # An editor that has a GeoPackage open keeps its saved edits in a journal, and GDAL reads that too.
         journals = [Path(f"{path}-wal") for path in paths]
         beside += [journal for journal in journals if journal.is_file() and journal.stat().st_size > 0]
         return [*paths, *(str(path) for path in beside if path.is_file())]
 
     def with_files(self, replaced: Callable[[str | Remote], Sequence[str | Remote]]) -> "Data":
+        """A copy in which each file gives way to the one or more that `replaced` returns for it."""
         data = self.model_copy(deep=True)
         for sources in data.files().values():
             for source in sources:
@@ -154,11 +166,12 @@ class Data(Section):
         return data
 
     def under(self, folder: Path) -> "Data":
-        """With relative paths taken from `folder`, and patterns such as tracts_*.csv replaced by what they match."""
+        """A copy with relative paths taken from `folder`, and patterns such as tracts_*.csv expanded."""
         return self.with_files(lambda file: _matches(folder, file) if isinstance(file, str) else [file])
 
 
 def _matches(folder: Path, name: str) -> list[str]:
+    """The files that a pattern matches. A path that exists, or that matches nothing, stands for itself."""
     path = folder / os.path.expanduser(name)
     found = [] if path.exists() else sorted(glob.glob(os.path.expanduser(name), root_dir=folder))
     return [str(folder / match) for match in found] or [str(path)]
@@ -177,7 +190,7 @@ class Exposure(Section):
 
 
 class Change(Section):
-    """New levels of one amenity."""
+    """One amenity's change: `scale` it, `add` to it, or take a `column` of new levels. `only` lists where."""
 
     scale: float | None = None
     add: float | None = None
@@ -208,6 +221,7 @@ class TableSettings(Section):
     new_levels: dict[str, str] = {}
 
     def under(self, folder: Path) -> "TableSettings":
+        """A copy whose files are looked for in `folder`, as in `Data.under`."""
         return self.model_copy(update={"data": self.data.under(folder)})
 
     def spelled_and_identifiers(self) -> tuple[list[str], list[str]]:
