@@ -21,12 +21,17 @@ from tiebout.tables.formula_guard import arithmetic_lookalikes
 from tiebout.tables.inputs import clean_inputs, read_tables, table_problems
 from tiebout.tables.settings import TableSettings
 
+# The codes of the lesser warnings that a checkup shows as notes.
 _ABOUT_ROWS = ("top_coded", "only_a_bound", "extrapolated_prices")
 
 
 @dataclass
 class Checkup:
-    """`obstacles` has, for each model, the first thing that stands in its way, or None."""
+    """What `tiebout check` finds.
+
+    `problems` stop a run, `warnings` cast doubt on its answers, and `notes` say what is left out or adjusted. `rows`
+    counts each table's rows. `obstacles` has, for each model, the first thing that stands in its way, or None.
+    """
 
     problems: list[str]
     notes: list[str] = field(default_factory=list)
@@ -35,25 +40,28 @@ class Checkup:
     obstacles: dict[str, str | None] = field(default_factory=dict)
 
     def warn(self, where: str, warnings: Iterable[Caveat]) -> None:
+        """Add each distinct warning, headed by its severity and by `where` it arose."""
         self.warnings += [f"({item.severity}{where}): {item.text}" for item in distinct(warnings)]
 
 
 def check_file(path: Path, downloads: Path = Path("downloads")) -> Checkup:
+    """Check a study's keys and every variant's tables, and try the first steps of those that are sound."""
     study, problems = usable_part(read_yaml(path), str(path))
-    checkup, problems_in_keys = Checkup(problems), bool(problems)
+    problems_in_keys = bool(problems)
+    checkup = Checkup(problems)
     if study is None or study.source:
         return checkup
     for name in study.variant_names():
         variant = study.variant(name)
-        before = len(checkup.problems)
+        count_before = len(checkup.problems)
         folder = path.resolve().parent
         try:
             settings = fetched(variant.table_settings().under(folder), downloads)
         except InputError as error:
             checkup.problems += error.problems
             continue
-        tables = _examined(variant, settings, checkup)
-        if len(checkup.problems) > before or problems_in_keys:
+        tables = _read_and_check(variant, settings, checkup)
+        if len(checkup.problems) > count_before or problems_in_keys:
             continue
         if name == MAIN:
             checkup.rows = {
@@ -61,13 +69,15 @@ def check_file(path: Path, downloads: Path = Path("downloads")) -> Checkup:
             }
             checkup.obstacles = {model: _obstacle(variant, tables, model) for model in MODELS}
         _rehearse(variant, tables, checkup)
-    checkup.problems, checkup.notes = list(dict.fromkeys(checkup.problems)), list(dict.fromkeys(checkup.notes))
+    checkup.problems = list(dict.fromkeys(checkup.problems))
+    checkup.notes = list(dict.fromkeys(checkup.notes))
     return checkup
 
 
 def _rehearse(study: Study, tables: Tables, checkup: Checkup) -> None:
     """Run the quick stages, and the start of each estimate, so that a study which passes also runs."""
-    inputs, area = clean_inputs(study.table_settings(), tables, []), None
+    inputs = clean_inputs(study.table_settings(), tables, [])
+    area = None
     checkup.warn("", inputs.warnings)
     checkup.notes += _formula_notes(study, tables)
     try:
@@ -89,10 +99,14 @@ def _rehearse(study: Study, tables: Tables, checkup: Checkup) -> None:
 
 
 def _formula_notes(study: Study, tables: Tables) -> Iterator[str]:
+    """A note for each formula in which an operator such as * makes interactions and not a product."""
+    if "sales" not in tables:
+        return
     formulas = [study.hedonic.formula] if study.hedonic else []
     formulas += [formula for spec in study.specifications.values() for formula in spec.formulas()]
-    for formula in formulas if "sales" in tables else ():
-        if parts := arithmetic_lookalikes(formula):
+    for formula in formulas:
+        parts = arithmetic_lookalikes(formula)
+        if parts:
             with suppress(InputError, KeyError):  # a formula that nothing uses need not fit the sales
                 yield (
                     f"In a formula, '{parts[0]}' means interactions and not arithmetic. The terms fitted are "
@@ -106,18 +120,21 @@ def check_study(
     """Read the tables of every variant, and raise one error with all their problems."""
     checkup = Checkup([])
     for variant in map(study.variant, study.variant_names()):
-        _examined(variant, fetched(variant.table_settings().under(folder), downloads, progress), checkup)
+        settings = fetched(variant.table_settings().under(folder), downloads, progress)
+        _read_and_check(variant, settings, checkup)
     if checkup.problems:
         raise InputError(*dict.fromkeys(checkup.problems))
 
 
-def _examined(variant: Study, settings: TableSettings, checkup: Checkup) -> Tables:
+def _read_and_check(variant: Study, settings: TableSettings, checkup: Checkup) -> Tables:
+    """A variant's tables. Their problems and notes are added to `checkup`."""
     tables, unread = read_tables(settings, checkup.notes)
     checkup.problems += [*unread, *table_problems(settings, tables, checkup.notes, partial(study_needs, variant))]
     return tables
 
 
 def _obstacle(study: Study, tables: Tables, model: str) -> str | None:
+    """The first reason why a trial specification of `model` could not run on these tables, or None."""
     if any(spec.model == model for spec in study.specifications.values()):
         return None
     amenities = study.amenities or next((spec.valued_amenities() for spec in study.specifications.values()), [])
@@ -128,6 +145,7 @@ def _obstacle(study: Study, tables: Tables, model: str) -> str | None:
     specifications = {model: MODELS[model].model_validate({"model": model} | keys)}
     trial = Study(name=study.name, data=study.data, bads=study.bads, specifications=specifications)
     trial.fill_defaults()
-    if problem := next(inconsistencies(trial), None):
+    problem = next(inconsistencies(trial), None)
+    if problem:
         return problem.text
     return next(model_needs(trial, tables), None)

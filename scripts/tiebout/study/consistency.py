@@ -11,6 +11,7 @@ from tiebout.tables.sections import Problem
 
 
 def inconsistencies(study: Study) -> Iterator[Problem]:
+    """Every contradiction among a study's data, variants, specifications and scenarios. No table is read."""
     for variant in map(study.variant, study.variant_names()):
         if variant.exposure and not (variant.data.monitors and variant.data.sales):
             yield Problem(("exposure",), "it needs the monitors and sales tables. Name their files under data.")
@@ -23,32 +24,34 @@ def inconsistencies(study: Study) -> Iterator[Problem]:
             yield Problem(("data", "housing_stock"), text)
     if MAIN in study.variants:
         yield Problem(("variants", MAIN), "this name stands for the study's own tables. Choose another.")
-    yield from _formula(study.hedonic)
+    yield from _hedonic_problems(study.hedonic)
     for name, changes in study.variants.items():
-        yield from _under(("variants", name), _formula(changes.hedonic))
+        yield from _under(("variants", name), _hedonic_problems(changes.hedonic))
     for name, spec in study.specifications.items():
-        yield from _under(("specifications", name), _specification(spec, study))
+        yield from _under(("specifications", name), _specification_problems(spec, study))
     for name, scenario in study.scenarios.items():
-        yield from _under(("scenarios", name), _scenario(scenario, study))
+        yield from _under(("scenarios", name), _scenario_problems(scenario, study))
 
 
 def _under(keys: tuple[str, ...], problems: Iterable[Problem]) -> Iterator[Problem]:
+    """The same problems, with `keys` put in front of their own."""
     return (Problem(keys + problem.keys, problem.text) for problem in problems)
 
 
-def _formula(hedonic: Hedonic | None) -> list[Problem]:
+def _hedonic_problems(hedonic: Hedonic | None) -> list[Problem]:
     return [Problem(("hedonic", "formula"), text) for text in formula_problems(hedonic.formula)] if hedonic else []
 
 
-def _specification(spec: Specification, study: Study) -> Iterator[Problem]:
+def _specification_problems(spec: Specification, study: Study) -> Iterator[Problem]:
     if spec.variant not in (MAIN, *study.variants):
         yield Problem(("variant",), f"no variant is named '{spec.variant}'. {suggestion(spec.variant, study.variants)}")
     yield from spec.problems(study.variant(spec.variant))
 
 
-def _scenario(scenario: Scenario, study: Study) -> Iterator[Problem]:
+def _scenario_problems(scenario: Scenario, study: Study) -> Iterator[Problem]:
     target = scenario.valued_by
-    if (spec := study.specifications.get(target)) is None:
+    spec = study.specifications.get(target)
+    if spec is None:
         yield Problem(("specification",), f"none is named '{target}'. {suggestion(target, study.specifications)}")
         return
     yield from spec.scenario_problems(scenario)
@@ -56,5 +59,6 @@ def _scenario(scenario: Scenario, study: Study) -> Iterator[Problem]:
         able = listing(model for model, kind in MODELS.items() if kind.has_moving_costs)
         yield Problem(("moving_cost",), f"model {spec.model} cannot use it. Remove it, or use one of {able}.")
     for amenity in scenario.change:
-        if amenity not in (known := spec.valued_amenities()):
+        known = spec.valued_amenities()
+        if amenity not in known:
             yield Problem(("change", amenity), f"not an amenity of '{target}'. {suggestion(amenity, known)}")

@@ -15,9 +15,8 @@ from tiebout.study.families import MODELS
 from tiebout.study.settings import StudyFile
 from tiebout.tables.sections import Section
 
-_UNION_MEMBER = re.compile(
-    r"str|constrained-str|Remote|(list|function-\w+)\[.*"
-)  # as pydantic names them in a key's path
+# How pydantic names, in the path to an error, one of the forms that a key may take.
+_UNION_MEMBER = re.compile(r"str|constrained-str|Remote|(list|function-\w+)\[.*")
 
 
 class _Loader(yaml.SafeLoader):
@@ -33,20 +32,26 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
-# YAML reads 01431 as an octal number, 1000.10 as 1000.1 and NO as false. All may be names, so they stay text until
-# a key wants a number. Booleans are true and false.
+def _stays_text(tag: str, first_character: str) -> bool:
+    """Whether to ignore one of YAML's rules for guessing a value's type.
+
+    YAML reads 01431 as an octal number, 1000.10 as 1000.1 and NO as false. All may be names, so they stay text until
+    a key wants a number. The only booleans are true and false.
+    """
+    if tag.endswith(":bool"):
+        return first_character not in "tTfF"
+    return tag.endswith((":int", ":float", ":timestamp"))
+
+
 _Loader.yaml_implicit_resolvers = {
-    first: [
-        (tag, pattern)
-        for tag, pattern in resolvers
-        if not tag.endswith((":int", ":float", ":timestamp")) and not (tag.endswith(":bool") and first not in "tTfF")
-    ]
+    first: [(tag, pattern) for tag, pattern in resolvers if not _stays_text(tag, first)]
     for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
 }
 _Loader.add_implicit_resolver("tag:yaml.org,2002:int", re.compile(r"(0|-?[1-9][0-9]*)$"), list("-0123456789"))
 
 
 def read_yaml(path: Path) -> Any:
+    """A study file's content as plain data, with its keys not yet checked."""
     try:
         return yaml.load(path.read_bytes(), _Loader)
     except OSError as error:
@@ -76,56 +81,72 @@ def usable_part(content: Any, origin: str) -> tuple[StudyFile | None, list[str]]
     """The study less whatever is wrong with it, so that its tables can still be checked, and the problems."""
     if not isinstance(content, dict):
         return None, [f"{origin}: a study is a set of keys, such as 'name: my_metro'."]
-    content, problems, study = copy.deepcopy(content), [], None
-    for attempt in range(4):
-        try:
-            study = StudyFile.model_validate(content)
-            break
-        except ValidationError as error:
-            # Later attempts fail only for want of what the first removed.
-            problems += [f"{origin}, {_explain(item)}" for item in _apt(error.errors()) if attempt == 0]
-            for item in error.errors():
-                _remove(content, item["loc"])
-            content.setdefault("name", "unnamed")
+    study, problems = _valid_keys(copy.deepcopy(content), origin)
     if study is None:
         return None, problems
     study.fill_defaults()
+    _drop_inconsistent(study, origin, problems)
+    return study, list(dict.fromkeys(problems))
+
+
+def _valid_keys(content: dict, origin: str) -> tuple[StudyFile | None, list[str]]:
+    """Delete invalid keys from `content` until it makes a study. Also say what was wrong with them."""
+    problems: list[str] = []
+    for attempt in range(4):
+        try:
+            return StudyFile.model_validate(content), problems
+        except ValidationError as error:
+            if attempt == 0:  # later attempts fail only for want of what the first removed
+                problems += [f"{origin}, {_explain(item)}" for item in _relevant_errors(error.errors())]
+            for item in error.errors():
+                _remove(content, item["loc"])
+            content.setdefault("name", "unnamed")
+    return None, problems
+
+
+def _drop_inconsistent(study: StudyFile, origin: str, problems: list[str]) -> None:
+    """Remove from `study` the sections that contradict others, and add the reasons to `problems`."""
     policies = {name: study.policy_name(name) for name in study.scenarios}
     for keys, text in list(inconsistencies(study)):
-        section, name = [*keys, ""][:2]
-        if not (problems and section == "scenarios" and keys[2:] == ("specification",)):
+        section = keys[0]
+        name = keys[1] if len(keys) > 1 else ""
+        # After an earlier problem, a scenario's specification may be missing only because it was removed.
+        lacks_specification = section == "scenarios" and keys[2:] == ("specification",)
+        if not (problems and lacks_specification):
             shown = (section, policies.get(name, name), *keys[2:]) if section == "scenarios" else keys
             problems.append(f"{origin}, key {'.'.join(shown)}: {text}")
         if section in ("specifications", "scenarios", "variants"):
             getattr(study, section).pop(name, None)
         study.hedonic = None if section == "hedonic" else study.hedonic
     study.scenarios = {key: item for key, item in study.scenarios.items() if item.valued_by in study.specifications}
-    return study, list(dict.fromkeys(problems))
 
 
-def _apt(errors: list[Any]) -> list[Any]:
+def _relevant_errors(errors: list[Any]) -> list[Any]:
     """Where a key takes several forms, only the errors of the form that was given."""
 
     def is_other_form(error: Any) -> bool:
         return error["type"].endswith("_type") and bool(_UNION_MEMBER.fullmatch(str(error["loc"][-1])))
 
-    apt = [error for error in errors if not is_other_form(error)]
-    explained = {error["loc"][:length] for error in apt for length in range(len(error["loc"]))}
+    relevant = [error for error in errors if not is_other_form(error)]
+    explained = {error["loc"][:length] for error in relevant for length in range(len(error["loc"]))}
     others = {error["loc"][:-1]: error for error in reversed(errors) if is_other_form(error)}
-    return apt + [error for key, error in others.items() if key not in explained]
+    return relevant + [error for key, error in others.items() if key not in explained]
 
 
 def _remove(content: dict, location: tuple) -> None:
     """Delete the deepest key on the way to an error."""
-    holder, key, level = None, None, content
+    holder, key = None, None
+    level = content
     for part in location:
         if isinstance(level, dict) and part in level:
-            holder, key, level = level, part, level[part]
+            holder, key = level, part
+            level = level[part]
     if holder is not None:
         del holder[key]
 
 
 def _explain(error: Any) -> str:
+    """One of pydantic's errors in plain words, with the path to its key."""
     location = [str(part) for part in error["loc"] if part != "[key]" and not _UNION_MEMBER.fullmatch(str(part))]
     sections = all_sections()
     if location[0] == "specifications" and len(location) > 2 and location[2] in MODELS:
@@ -138,16 +159,15 @@ def _explain(error: Any) -> str:
     elif error["type"] == "union_tag_not_found":
         text = "say which model to estimate, as in 'model: two_stage'."
     elif error["type"] == "union_tag_invalid":
-        given, names = error["ctx"]["tag"], error["ctx"]["expected_tags"].replace("'", "").split(", ")
+        given = error["ctx"]["tag"]
+        names = error["ctx"]["expected_tags"].replace("'", "").split(", ")
         text = f"there is no model '{given}'. {suggestion(given, names)}"
     elif error["type"] == "float_parsing":
         text = f"it should be a plain number, such as 0.9 for 90%, but it is {error['input']!r}."
-    elif error["type"] == "string_pattern_mismatch" and location[-1] in ("url", "sha256"):
-        text = (
-            "it should begin with http:// or https://."
-            if location[-1] == "url"
-            else "it should be 64 hexadecimal digits, as sha256sum prints them."
-        )
+    elif error["type"] == "string_pattern_mismatch" and location[-1] == "url":
+        text = "it should begin with http:// or https://."
+    elif error["type"] == "string_pattern_mismatch" and location[-1] == "sha256":
+        text = "it should be 64 hexadecimal digits, as sha256sum prints them."
     elif error["type"] == "string_pattern_mismatch":
         text = f"{error['input']!r} is not a usable name. Use at most 64 letters, digits, '_' and '-'."
     else:
@@ -159,5 +179,6 @@ def _explain(error: Any) -> str:
 def all_sections(kind: Any = StudyFile) -> list[type[Section]]:
     """A kind of section, and every kind that it can hold."""
     if isinstance(kind, type) and issubclass(kind, Section):
-        return [kind, *(inner for item in kind.model_fields.values() for inner in all_sections(item.annotation))]
+        held = [inner for item in kind.model_fields.values() for inner in all_sections(item.annotation)]
+        return [kind, *held]
     return [inner for part in get_args(kind) for inner in all_sections(part)]

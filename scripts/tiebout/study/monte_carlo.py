@@ -10,13 +10,33 @@ from tiebout.models.protocol import Family
 
 
 def monte_carlo_batch(family: str, first: int, stop: int, seed: int, published: list[Path]) -> Rows:
-    design, papers = Family(family).monte_carlo, Published(published)
-    rows = [
-        {"replicate": number} | row for number in range(first, stop) for row in design.replicate(number, seed, papers)
-    ]
+    """Simulate and estimate some replicates of a family's Monte Carlo design.
+
+    Parameters
+    ----------
+    family : str
+        The model family whose design is run.
+    first, stop : int
+        The replicates' numbers run from `first` to `stop` - 1.
+    seed : int
+        The study's seed, which the design is given with each replicate's number.
+    published : list of Path
+        The files of the papers' numbers.
+
+    Returns
+    -------
+    Rows
+        The rows that the design reports for each replicate, with its number in the column replicate.
+    """
+    design = Family(family).monte_carlo
+    papers = Published(published)
+    rows = []
+    for number in range(first, stop):
+        rows += [{"replicate": number} | row for row in design.replicate(number, seed, papers)]
     return Rows(rows=pd.DataFrame(rows))
 
 
 def monte_carlo_summary(family: str, batches: list[Rows], published: list[Path]) -> Summary:
+    """Stack the rows of every `monte_carlo_batch`, and summarise them as the family's design does."""
     rows = pd.concat([batch.rows for batch in batches], ignore_index=True)
     return Family(family).monte_carlo.summarise(rows, Published(published))

@@ -9,6 +9,7 @@ from tiebout.tables.columns import Tables
 
 
 def model_needs(study: Study, tables: Tables) -> Iterator[str]:
+    """A message for each thing that a specification or a scenario needs, and the tables lack."""
     for name, spec in study.specifications.items():
         yield from FAMILY_OF_MODEL[spec.model].needs.specification_needs(name, spec, tables)
     for name, scenario in study.scenarios.items():
@@ -17,6 +18,7 @@ def model_needs(study: Study, tables: Tables) -> Iterator[str]:
 
 
 def study_needs(study: Study, tables: Tables) -> Iterator[str]:
+    """A message for each thing that the prices or the models need, and the tables lack."""
     if study.has_prices:
         yield from price_needs(study, tables)
     yield from model_needs(study, tables)

@@ -13,31 +13,36 @@ from tiebout.study.families import FAMILY_OF_DESIGN, FAMILY_OF_EXAMPLE, FAMILY_O
 
 @dataclass(frozen=True)
 class StudyPlan:
-    """`published` are the files of the papers' numbers."""
+    """A study's tasks, as its model families plan them. `published` are the files of the papers' numbers."""
 
     planner: Planner
     published: list[Path] = field(default_factory=list)
 
     @property
     def study(self) -> Study:
+        """The settings that the tasks are planned from."""
         return self.planner.study
 
     def estimation(self, name: str) -> Estimation:
+        """The tasks that estimate the specification of this name."""
         spec = self.study.specifications[name]
         return FAMILY_OF_MODEL[spec.model].plan.estimation(self.planner, name, spec)
 
     def valuation(self, name: str) -> Task:
+        """The task that finds willingness to pay for the scenario of this name."""
         scenario = self.study.scenarios[name]
         spec = self.study.specifications[scenario.valued_by]
         return FAMILY_OF_MODEL[spec.model].plan.valuation(self.planner, name, scenario, spec)
 
     def sensitivities(self) -> Iterator[Task]:
+        """For each scenario that asks for it, the task that values it again under other choices."""
         for name, scenario in self.study.scenarios.items():
             if self.study.tests_sensitivity(name):
                 spec = self.study.specifications[scenario.valued_by]
                 yield FAMILY_OF_MODEL[spec.model].plan.sensitivity(self.planner, name, scenario, spec)
 
     def data(self) -> Iterator[Task]:
+        """The tasks that prepare each variant's tables and, if it has prices, its incomes, prices and demand."""
         for name in self.study.variant_names():
             variant = self.study.variant(name)
             if variant.has_prices:
@@ -49,13 +54,16 @@ class StudyPlan:
         """The worked examples and the Monte Carlo study, which need no tables."""
         papers: dict[str, Any] = {"context": {"published": self.published}, "files": self.published}
         for example in self.study.examples:
-            yield self.planner.task(f"{FAMILY_OF_EXAMPLE[example].path(example)}.run", "examples", example, **papers)
-        if (design := self.study.monte_carlo) is None:
+            module = FAMILY_OF_EXAMPLE[example].path(example)
+            yield self.planner.task(f"{module}.run", "examples", example, **papers)
+        design = self.study.monte_carlo
+        if design is None:
             return
-        family, stages = FAMILY_OF_DESIGN[design.design], "tiebout.study.monte_carlo"
+        family = FAMILY_OF_DESIGN[design.design]
+        stages = "tiebout.study.monte_carlo"
         common: dict[str, Any] = papers | {"modules": [family.path("monte_carlo")]}
         settings = {"family": family.name}
-        count = getattr(design, self.planner.scale.name)
+        replicates = getattr(design, self.planner.scale.name)
         parts = [
             self.planner.task(
                 f"{stages}.monte_carlo_batch",
@@ -64,7 +72,7 @@ class StudyPlan:
                 settings=settings | batch | {"seed": self.study.seed},
                 **common,
             )
-            for number, batch in enumerate(batches(count, design.batch))
+            for number, batch in enumerate(batches(replicates, design.batch))
         ]
         yield self.planner.task(
             f"{stages}.monte_carlo_summary",

@@ -14,22 +14,26 @@ LINK = f"# yaml-language-server: $schema={SCHEMA_FILE}\n"
 
 
 class _ForEditors(GenerateJsonSchema):
-    """It also allows the short forms that the settings turn into full ones."""
+    """Makes a schema that also allows the short forms which the settings turn into full ones."""
 
     def str_schema(self, schema: Any) -> dict[str, Any]:
         """A code such as 1999 is text to us, and a number to an editor."""
         return super().str_schema(schema) | {"type": ["string", "number"]}
 
     def function_before_schema(self, schema: Any) -> dict[str, Any]:
+        """Where a list is wanted, allow one item alone."""
         full = super().function_before_schema(schema)
         return {"anyOf": [full, full["items"]]} if "items" in full else full
 
     def model_schema(self, schema: Any) -> dict[str, Any]:
-        full, kind = super().model_schema(schema), schema["cls"]
+        """Allow a path or a web address for a table, and plain text for an exposure or a label."""
+        full = super().model_schema(schema)
+        kind = schema["cls"]
         if issubclass(kind, TableFile):
             return {"anyOf": [full, {"type": "string"}, Remote.model_json_schema()]}
         return {"anyOf": [full, {"type": "string"}]} if kind in (Exposure, Label) else full
 
 
 def study_schema() -> str:
+    """The text of study.schema.json, with which an editor completes keys and marks slips."""
     return json.dumps(StudyFile.model_json_schema(schema_generator=_ForEditors), indent=1)

@@ -16,7 +16,22 @@ from tiebout.tables.settings import TableSettings
 def check_tables(
     settings: TableSettings, study: StudyFile, folder: Path, downloads: Path = Path("downloads")
 ) -> Inputs:
-    """The result depends on `settings` alone. The rest of the `study` can only refuse it."""
+    """Read, match and check a study's tables, or raise one InputError with all their problems.
+
+    Parameters
+    ----------
+    settings : TableSettings
+        Where the tables are and how to read them. The result depends on these alone.
+    study : StudyFile
+        The rest of the study, which can only refuse tables that lack what its models need.
+    folder, downloads : Path
+        Where relative paths start, and where files from the web are kept.
+
+    Returns
+    -------
+    Inputs
+        The clean tables, with notes on what was left out or adjusted.
+    """
     inputs = load_inputs(fetched(settings.under(folder), downloads), partial(study_needs, study))
     # A note names a file as the study does, so that it stays true when the project moves.
     notes = [
