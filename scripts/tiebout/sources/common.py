@@ -12,7 +12,11 @@ from tiebout.numerics.arrays import Values
 
 @dataclass(frozen=True)
 class Request:
-    """`published` has the papers' numbers that a simulation starts from; `files` the retrieved data sets."""
+    """What a source is given to build its tables.
+
+    `full_size` asks for the larger of a simulation's two sizes, where it has two. `published` has the papers' numbers
+    that a simulation starts from, and `files` the retrieved data sets.
+    """
 
     seed: int
     full_size: bool
@@ -22,7 +26,11 @@ class Request:
 
 @dataclass(kw_only=True)
 class Generating(Result):
-    """What a simulation was made from. `factors` convert our units to a paper's."""
+    """The truth behind a simulation. It is empty for real data.
+
+    `values` are the parameters, `factors` convert our units to a paper's, and `mean_mwtp` is the households' mean
+    marginal willingness to pay for each amenity, in dollars a year.
+    """
 
     values: Values = field(default_factory=dict)
     factors: Values = field(default_factory=dict)
@@ -31,11 +39,13 @@ class Generating(Result):
 
 @dataclass(kw_only=True)
 class Built(Result):
+    """A shipped study's input `tables`, by the names of their files, and the truth that is `generating` them."""
+
     tables: NamedTables
     generating: Generating = field(default_factory=Generating)
 
     def write(self, path: str | Path) -> None:
-        """As a user would hold them: CSV, with Parquet for the sales. The generating values go to source.json."""
+        """Write a folder of CSV files, with Parquet for the sales, and the generating values in source.json."""
         with atomic(path) as draft:
             draft.mkdir()
             for name, table in self.tables.items():
@@ -47,5 +57,6 @@ class Built(Result):
 
 
 def build_inputs(source: str, seed: int, full_size: bool, published: list[Path], retrieved: dict[str, Path]) -> Built:
-    """The stage that makes a shipped study's tables."""
-    return import_module(f"tiebout.sources.{source}").build(Request(seed, full_size, Published(published), retrieved))
+    """The stage that makes a shipped study's tables, by calling `build` in the module that `source` names."""
+    module = import_module(f"tiebout.sources.{source}")
+    return module.build(Request(seed, full_size, Published(published), retrieved))

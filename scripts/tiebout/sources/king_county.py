@@ -21,6 +21,7 @@ SALE_COLUMNS = [
 
 
 def build(request: Request) -> Built:
+    """The communities (ZIP codes), incomes and sales tables, from the retrieved files. Nothing is simulated."""
     raw = pd.read_parquet(request.files["king_county_sales"])
     dates = pd.to_datetime(raw["date"])
     sales = raw[SALE_COLUMNS].assign(
@@ -50,6 +51,7 @@ def build(request: Request) -> Built:
 
 
 def income_points(census: pd.DataFrame) -> pd.DataFrame:
+    """Three quantiles of each ZIP code's income: the share under $25,000, the median and the share under $200,000."""
     points = [
         (census["pct_under_25k"], 25_000),
         (0.5, census["median_household_income"].astype(float)),

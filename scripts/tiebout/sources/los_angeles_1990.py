@@ -16,7 +16,9 @@ from tiebout.tables.exposure import at_houses, community_means
 from tiebout.tables.settings import Exposure
 
 PAPER = "sieg_smith_banzhaf_walsh"
-DISTRICTS, PARTS, MONITORS = 93, 11, 45
+DISTRICTS = 93
+PARTS = 11  # of the largest district, in the tables that split it
+MONITORS = 45
 RENT_PER_VALUE = 0.10  # the study's user_cost adds up to this
 # Invented geography: each county's districts, and its distance east and north of the coast's middle, in degrees.
 COUNTY_DISTRICTS = [42, 15, 15, 13, 8]
@@ -25,10 +27,17 @@ CLASSES = {"bedrooms": [0, 2, 3, 4, 5], "age": [0, 2, 6, 11, 21, 31, 41, 51]}
 # From the paper's section 4.1: new houses are 15% of sales and 3% of the stock, and only "a fraction" is seen of the 20
 # to 30% that have been held for over ten years. That fraction is invented, as is the link to bedrooms which makes the
 # houses that are sold smaller, as its section 6 says they are.
-NEW_HOUSE_ODDS, LONG_HELD, LONG_HELD_SEEN = (15 / 85) / (3 / 97), 0.25, 0.2
+NEW_HOUSE_ODDS = (15 / 85) / (3 / 97)
+LONG_HELD = 0.25
+LONG_HELD_SEEN = 0.2
 
 
 def build(request: Request) -> Built:
+    """The tables of a vertical equilibrium at the estimates in column 4 of the paper's Table 3.
+
+    Its Tables 1 and 2 describe the counties and districts, and Table 4 gives the change in ozone. The tables whose
+    names end in _103 split the largest district.
+    """
     generator = np.random.default_rng(request.seed)
     counties, statistics = (request.published.numbers(PAPER, table).T for table in ("Table 1", "Table 2"))
     values = request.published.numbers(PAPER, "Table 3")["column_4"].dropna().to_dict()
@@ -39,7 +48,8 @@ def build(request: Request) -> Built:
     fall = request.published.numbers(PAPER, "Table 4")["change_ozone"].to_numpy()[1:6]
     monitors = _monitors(statistics["ozone"], fall, generator)
     weighted = reweighted(sales, stock, [])
-    ozone = community_means(weighted.assign(ozone=at_houses(weighted, monitors, "ozone", Exposure())), "ozone")
+    exposed = weighted.assign(ozone=at_houses(weighted, monitors, "ozone", Exposure()))
+    ozone = community_means(exposed, "ozone")
     tables = observe(economy, "test_score", {"ozone": ozone[economy.names].to_numpy()}, Noise(), generator)
     scores = normal_scores(DISTRICTS)
     communities = tables["communities"].drop(columns=["price", "ozone"])
@@ -49,20 +59,22 @@ def build(request: Request) -> Built:
         with_children=25 + 5 * generator.standard_normal(DISTRICTS),
     )
     tables = {"communities": communities, "incomes": tables["incomes"], "housing_stock": stock}
-    return Built(
-        tables=tables | _split(tables, sales, generator) | {"monitors": monitors}, generating=Generating(values=values)
-    )
+    tables = tables | _split_largest(tables, sales, generator) | {"monitors": monitors}
+    return Built(tables=tables, generating=Generating(values=values))
 
 
 def _economy(
     values: Values, statistics: pd.DataFrame, counties: pd.DataFrame, generator: np.random.Generator
 ) -> tuple[Equilibrium, Array]:
-    """Dear districts are more often in dear counties. The largest lies at the first county's median price."""
+    """The equilibrium, and the index of each district's county, in order of price.
+
+    Dear districts are more often in dear counties. The largest lies at the first county's median price.
+    """
     county = np.repeat(np.arange(len(counties)), COUNTY_DISTRICTS)
-    county = county[
-        np.argsort(np.log(counties["price"].to_numpy())[county] + 0.25 * generator.standard_normal(DISTRICTS))
-    ]
-    largest, size = np.flatnonzero(county == 0)[COUNTY_DISTRICTS[0] // 2], statistics["share"]
+    noisy_log_price = np.log(counties["price"].to_numpy())[county] + 0.25 * generator.standard_normal(DISTRICTS)
+    county = county[np.argsort(noisy_log_price)]
+    largest = np.flatnonzero(county == 0)[COUNTY_DISTRICTS[0] // 2]
+    size = statistics["share"]
     shares = size["min"] + generator.lognormal(-5.3, 0.8, DISTRICTS)
     shares *= (1 - size["max"]) / (shares.sum() - shares[largest])
     shares[largest] = size["max"]
@@ -76,28 +88,34 @@ def _houses(
     """Sales, in which newer and smaller houses are over-represented, and the Census's count of the stock."""
     shares = economy.shares()
     district = np.repeat(np.arange(DISTRICTS), np.round(6 * sold * shares).astype(int))
-    incomes = np.exp(
-        Population.of(economy.values).log_quantiles(economy.cutoffs, district, generator.random(len(district)))
-    )
+    levels = generator.random(len(district))
+    incomes = np.exp(Population.of(economy.values).log_quantiles(economy.cutoffs, district, levels))
     housing = Preferences.of(economy.values).housing(economy.prices[district], incomes)
     houses = houses_providing(np.log(housing), district, means.iloc[district], generator)
     east, north = (centres[district] + 0.04 * generator.standard_normal((len(district), 2))).T
     price = np.round(economy.prices[district] * housing / RENT_PER_VALUE)
     houses = houses.assign(community=economy.names[district], price=price, latitude=north, longitude=east)
+    stock = _census_counts(houses)
 
+    staying = (houses["age"] > 10) * houses["bedrooms"] ** 2
+    long_held = (LONG_HELD * staying / staying.mean()).clip(upper=1).to_numpy()
+    odds = np.where(houses["age"] < 2, NEW_HOUSE_ODDS, 1) * (1 - (1 - LONG_HELD_SEEN) * long_held)
+    is_sold = generator.random(len(houses)) < sold * odds / odds.sum()
+    return houses[is_sold].reset_index(drop=True), stock
+
+
+def _census_counts(houses: pd.DataFrame) -> pd.DataFrame:
+    """The housing_stock table: each community's houses in each of the CLASSES."""
     counts = []
     for name, edges in CLASSES.items():
         lower = pd.cut(houses[name], [*edges, np.inf], right=False, labels=edges).rename("lower")
         count = houses.groupby(["community", lower], observed=False).size().reset_index(name="households")
         counts.append(count.astype({"lower": float}).assign(characteristic=name))
-    staying = (houses["age"] > 10) * houses["bedrooms"] ** 2
-    long_held = (LONG_HELD * staying / staying.mean()).clip(upper=1).to_numpy()
-    odds = np.where(houses["age"] < 2, NEW_HOUSE_ODDS, 1) * (1 - (1 - LONG_HELD_SEEN) * long_held)
-    return houses[generator.random(len(houses)) < sold * odds / odds.sum()].reset_index(drop=True), pd.concat(counts)
+    return pd.concat(counts)
 
 
 def _monitors(ozone: pd.Series, change: Array, generator: np.random.Generator) -> pd.DataFrame:
-    """Ozone is worse inland. Its change by 1995 is the county's published one, give or take five points."""
+    """Readings of 1989-91, which are worse inland. The change by 1995 is the county's, give or take five points."""
     county = generator.choice(len(COUNTY_DISTRICTS), MONITORS, p=np.array(COUNTY_DISTRICTS) / DISTRICTS)
     east, north = (COUNTY_CENTRES[county] + 0.15 * generator.standard_normal((MONITORS, 2))).T
     level = described(correlated((east - east.mean()) / east.std(), 0.7, generator), ozone)
@@ -108,7 +126,7 @@ def _monitors(ozone: pd.Series, change: Array, generator: np.random.Generator) -
     )
 
 
-def _split(
+def _split_largest(
     tables: dict[str, pd.DataFrame], sales: pd.DataFrame, generator: np.random.Generator
 ) -> dict[str, pd.DataFrame]:
     """The largest district as eleven parts that are alike in everything but their sample of sales."""
@@ -118,9 +136,9 @@ def _split(
     split = {}
     for name, table in tables.items():
         whole = table[table["community"] == largest]
-        whole = whole.assign(households=whole["households"] / PARTS) if "households" in whole else whole
-        split[f"{name}_103"] = pd.concat(
-            [table[table["community"] != largest], *(whole.assign(community=part) for part in parts)]
-        )
+        if "households" in whole:
+            whole = whole.assign(households=whole["households"] / PARTS)
+        others = table[table["community"] != largest]
+        split[f"{name}_103"] = pd.concat([others, *(whole.assign(community=part) for part in parts)])
     subdistrict = sales["community"].where(sales["community"] != largest, generator.choice(parts, len(sales)))
     return split | {"sales": sales.assign(subdistrict=subdistrict)}
