@@ -9,7 +9,14 @@ import pandas as pd
 
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
-from tiebout.tables.reading.codes import CENSUS_CODES, MAY_BE_BOUNDS, bounds_column, guessed_codes, jammed
+from tiebout.tables.reading.codes import (
+    CENSUS_CODES,
+    COUNTS_AND_EDGES,
+    MAY_BE_BOUNDS,
+    bounds_column,
+    guessed_codes,
+    is_jam_value,
+)
 from tiebout.tables.reading.layout import stripped, tidy
 from tiebout.tables.reading.numerals import Reading, plain_integers, read_numbers
 
@@ -18,33 +25,65 @@ MANY_COLUMNS = 80  # beyond about this, pandas warns of a table whose columns ar
 WHOLE_NUMBERS = ("households", "lower", "upper", "income", "value", "rent", "wage")
 
 
-def one_spelling(texts: pd.Index, codes: Array) -> pd.Series:
-    """Texts that differ only in case, width or spacing get their commonest spelling. Only an empty cell is missing."""
-    table = pd.DataFrame({"text": texts.map(tidy).astype("str"), "count": np.bincount(codes, minlength=len(texts))})
+def _one_spelling(texts: pd.Index, positions: Array) -> pd.Series:
+    """The column `texts[positions]`, with one spelling for texts that differ only in case, width or spacing.
+
+    The commonest spelling wins. Only an empty cell is missing.
+    """
+    counts = np.bincount(positions, minlength=len(texts))
+    table = pd.DataFrame({"text": texts.map(tidy).astype("str"), "count": counts})
     table["key"] = table["text"].str.normalize("NFKC").str.casefold()
-    best = table.sort_values(["count", "text"], ascending=[False, True]).drop_duplicates("key").set_index("key")["text"]
-    return pd.Series(table["key"].map(best).replace("", np.nan).astype("str").array.take(codes))
+    commonest_first = table.sort_values(["count", "text"], ascending=[False, True])
+    spelling = commonest_first.drop_duplicates("key").set_index("key")["text"]
+    respelled = table["key"].map(spelling).replace("", np.nan).astype("str")
+    return pd.Series(respelled.array.take(positions))
 
 
 def as_text(column: pd.Series) -> pd.Series:
-    """An identifier that Stata or Parquet holds as a number has no decimal point."""
+    """A column as stripped text, with '' where it is empty. Whole numbers get no decimal point, as befits codes."""
     if pd.api.types.is_float_dtype(column) and (column.dropna() % 1 == 0).all():
         column = column.astype("Int64")
     return stripped(column.astype("str").fillna(""))
 
 
 def _holds_objects(column: pd.Series) -> bool:
-    """As a GeoParquet file's geometry does."""
+    """Whether the cells are bytes or collections, as a GeoParquet file's geometry is."""
     return column.dtype == object and any(
         isinstance(cell, bytes | list | dict | np.ndarray) for cell in column.dropna().head(100)
     )
 
 
-@dataclass
-class Typist:
-    """`storage` is as from `read_grid`. `numeric` are the columns that must be numbers, even with leading zeros.
+def _evident_numbers(column: pd.Series) -> Array | None:
+    """The values of a column that is stored as numbers or holds only plain integers, and None for any other."""
+    if not pd.api.types.is_numeric_dtype(column):
+        return plain_integers(column)
+    if column.dtype == "float32":
+        column = column.astype("str")  # so that 0.1 does not become 0.10000000149
+    return column.astype(float).to_numpy()
 
-    Only the `used` columns get notes, or are searched for codes. `missing` replaces that search with a list.
+
+@dataclass
+class ColumnTyper:
+    """Turns each column of one table into numbers or text, and records the codes for missing values that it meets.
+
+    Attributes
+    ----------
+    storage
+        How the file was saved, as in `grid.Grid`.
+    decimal
+        The decimal mark, if the study gives one.
+    numeric
+        The columns that must be numbers, even with leading zeros.
+    used
+        The columns that the study uses. Only these get notes, or are searched for codes.
+    identifiers
+        The columns that stay text.
+    missing
+        The study's own list of codes for a missing value, which replaces the search.
+    may_be_bounds
+        Further columns in which a cell such as '250,000+' is allowed.
+    codes, coded_rows
+        Filled by `typed`: for each column, the codes that were found, and a mask of the rows that held one.
     """
 
     file: str
@@ -60,16 +99,18 @@ class Typist:
     coded_rows: dict[str, Array] = field(default_factory=dict)
 
     def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """A column that cannot be read as numbers stays text. `attrs["not_numbers"]` says why, in case it is needed."""
-        result: dict[str, Any] = {}
-        distinct, readings = {}, {}
+        """The table with floats in every column that can be read as numbers, and text in the others.
+
+        In case a column of text is needed as numbers, `attrs["not_numbers"]` has the message that says why it is not.
+        `attrs["mostly_numbers"]` repeats the message where over half of the cells are numbers.
+        """
+        columns: dict[str, Any] = {}
+        distinct = {}  # a column's distinct texts, and each row's position among them
+        readings = {}
         for name, column in frame.items():
-            if name not in self.identifiers and pd.api.types.is_numeric_dtype(column):
-                values = (column.astype("str") if column.dtype == "float32" else column).astype(float).to_numpy()
-                result |= self._without_codes(name, values, None)
-                continue
-            if name not in self.identifiers and (whole := plain_integers(column)) is not None:
-                result |= self._without_codes(name, whole, None)
+            values = None if name in self.identifiers else _evident_numbers(column)
+            if values is not None:
+                columns |= self._without_codes(name, values, None)
                 continue
             if _holds_objects(column):
                 if name in self.used:
@@ -77,96 +118,111 @@ class Typist:
                         f"{self.file}: '{name}' holds shapes or lists, not numbers or text. Name another column."
                     )
                 continue
-            codes, texts = pd.factorize(as_text(column))
-            distinct[name] = texts, codes.astype(np.int32)
-            is_code = texts.str.fullmatch(r"0[0-9]+|[0-9]{16,}").any() and name not in self.numeric
-            if name not in self.identifiers and not is_code:
+            positions, texts = pd.factorize(as_text(column))
+            distinct[name] = texts, positions.astype(np.int32)
+            looks_like_identifier = texts.str.fullmatch(r"0[0-9]+|[0-9]{16,}").any() and name not in self.numeric
+            if name not in self.identifiers and not looks_like_identifier:
                 readings[name] = read_numbers(texts)
-        evidence = {reading.marks[0] for reading in readings.values() if len(reading.marks) == 1}
+        # A column that can be read with only one decimal mark shows the convention of the whole file.
+        evident_marks = {reading.marks[0] for reading in readings.values() if len(reading.marks) == 1}
 
-        reasons, mostly = {}, {}
-        for name, (texts, codes) in distinct.items():
-            if (reading := readings.get(name)) is not None:
-                mark, culprits, reason = self._judge(name, reading, evidence)
+        not_numbers, mostly_numbers = {}, {}
+        for name, (texts, positions) in distinct.items():
+            if name in readings:
+                reading = readings[name]
+                mark, culprits, reason = self._judge(name, reading, evident_marks)
                 if not culprits.any():
-                    result |= self._numbers(name, reading, mark, codes)
+                    columns |= self._numbers(name, reading, mark, positions)
                     continue
-                rows = culprits[codes]
-                reasons[name] = (
-                    f"{self.file}, row {listing(frame.index[rows], 5)}: '{name}' holds '{texts[codes[rows][0]]}', "
-                    f"{reason}"
+                rows = culprits[positions]
+                example = texts[positions[rows][0]]
+                not_numbers[name] = (
+                    f"{self.file}, row {listing(frame.index[rows], 5)}: '{name}' holds '{example}', {reason}"
                 )
-                if np.isfinite(np.fmax(*reading.values.values()))[codes].mean() > 0.5:
-                    mostly[name] = reasons[name]
-            result[name] = one_spelling(texts, codes).array
-        order = [*(name for name in frame if name in result), *(name for name in result if name not in frame)]
-        typed = pd.DataFrame({name: result[name] for name in order}, frame.index, copy=len(order) > MANY_COLUMNS)
-        typed.attrs = {"file": self.file, "not_numbers": reasons, "mostly_numbers": mostly, "codes": self.codes}
+                is_number = np.isfinite(np.fmax(*reading.values.values()))
+                if is_number[positions].mean() > 0.5:
+                    mostly_numbers[name] = not_numbers[name]
+            columns[name] = _one_spelling(texts, positions).array
+
+        order = [name for name in frame if name in columns] + [name for name in columns if name not in frame]
+        typed = pd.DataFrame({name: columns[name] for name in order}, frame.index, copy=len(order) > MANY_COLUMNS)
+        typed.attrs = {
+            "file": self.file,
+            "not_numbers": not_numbers,
+            "mostly_numbers": mostly_numbers,
+            "codes": self.codes,
+        }
         return typed
 
-    def _judge(self, name: str, reading: Reading, evidence: set[str]) -> tuple[str, Array, str]:
-        """The decimal mark, the texts that stop the column from being numbers, and why they do."""
+    def _judge(self, name: str, reading: Reading, evident_marks: set[str]) -> tuple[str, Array, str]:
+        """The decimal mark, a mask of the texts that stop the column from being numbers, and why they do."""
         marks = [self.decimal] if self.decimal else reading.marks
         mark = marks[0] if marks else min(reading.values, key=lambda mark: reading.failures(mark).sum())
-        if reading.failures(mark).any():
-            return (
-                mark,
-                reading.failures(mark),
+        failures = reading.failures(mark)
+        if failures.any():
+            reason = (
                 f"which is not a number with '{mark}' as the decimal mark. Correct the cell; if the mark is wrong, "
-                "set decimal.",
+                "set decimal."
             )
+            return mark, failures, reason
         if len(marks) == 2 and reading.differs.any():
-            if len(evidence) == 1:
-                mark = next(iter(evidence))
-            elif evidence or not self._is_conventional(name, reading):
-                return (
-                    mark,
-                    reading.differs,
-                    "whose mark could be decimal or thousands. Say which is decimal, with decimal: '.' or "
-                    "decimal: ','.",
+            if len(evident_marks) == 1:
+                (mark,) = evident_marks
+            elif evident_marks or not self._can_assume_decimal_point(name, reading):
+                reason = (
+                    "whose mark could be decimal or thousands. Say which is decimal, with decimal: '.' or decimal: ','."
                 )
-        if reading.percent.any() and (bare := ~reading.percent & ~reading.missing & (reading.values[mark] != 0)).any():
-            return mark, bare, "while other cells have a percent sign. Give all of them one, or none."
-        bounds = reading.bounded & (name not in (*MAY_BE_BOUNDS, "upper", *self.may_be_bounds))
-        return mark, bounds, "which is a bound and not a value. Replace it, or leave the row out with where."
+                return mark, reading.differs, reason
+        if reading.percent.any():
+            bare = ~reading.percent & ~reading.missing & (reading.values[mark] != 0)
+            if bare.any():
+                return mark, bare, "while other cells have a percent sign. Give all of them one, or none."
+        forbidden_bounds = reading.bounded & (name not in (*MAY_BE_BOUNDS, "upper", *self.may_be_bounds))
+        return mark, forbidden_bounds, "which is a bound and not a value. Replace it, or leave the row out with where."
 
-    def _is_conventional(self, name: str, reading: Reading) -> bool:
+    def _can_assume_decimal_point(self, name: str, reading: Reading) -> bool:
         """Files with commas between cells come from places with decimal points, unless 6.413 stands among counts."""
         dotted = reading.texts[reading.differs].str.contains(".", regex=False).any()
-        counts = name in WHOLE_NUMBERS or (~reading.differs & ~reading.missing & (reading.values["."] >= 100)).any()
+        plainly_large = ~reading.differs & ~reading.missing & (reading.values["."] >= 100)
+        counts = name in WHOLE_NUMBERS or plainly_large.any()
         return self.storage in (",", "excel", "typed") and not (dotted and counts)
 
-    def _numbers(self, name: str, reading: Reading, mark: str, codes: Array) -> dict[str, Array]:
+    def _numbers(self, name: str, reading: Reading, mark: str, positions: Array) -> dict[str, Array]:
+        """Spread the values of a column's distinct texts over its rows."""
         if reading.percent.any() and name in self.used:
             self.notes.append(f"{self.file}: '{name}' has percent signs, so it is read as a fraction (25% is 0.25).")
-        return self._without_codes(
-            name, reading.values[mark][codes], reading.bounded[codes] if reading.bounded.any() else None
-        )
+        bounded = reading.bounded[positions] if reading.bounded.any() else None
+        return self._without_codes(name, reading.values[mark][positions], bounded)
 
     def _without_codes(self, name: str, values: Array, bounded: Array | None) -> dict[str, Array]:
         """The column with its codes as missing values, and beside it a mark on any values that are only bounds."""
-        used = name in self.used
-        if (coded := values <= max(CENSUS_CODES)).any() and (coded := np.isin(values, CENSUS_CODES)).any():
-            values = np.where(coded, np.nan, values)
-            if used:
-                self.notes.append(
-                    f"{self.file}: {coded.sum():,} value(s) of '{name}' are Census codes for a missing value."
-                )
-        codes = self.missing if self.missing is not None else guessed_codes(name, values) if used else []
-        if codes and (coded := np.isin(values, codes)).any():
-            self.codes[name], self.coded_rows[name] = list(np.unique(values[coded])), coded
-            values = np.where(coded, np.nan, values)
-        if (
-            used
-            and self.missing is None
-            and name not in ("lower", "upper", "households", "weight")
-            and (jams := jammed(name, values)).any()
-        ):
-            bounded = jams if bounded is None else bounded | jams
+        values = self._without_census_codes(name, values)
+        guessing = name in self.used and self.missing is None
+        codes = guessed_codes(name, values) if guessing else self.missing
+        if codes:
+            coded = np.isin(values, codes)
+            if coded.any():
+                self.codes[name] = list(np.unique(values[coded]))
+                self.coded_rows[name] = coded
+                values = np.where(coded, np.nan, values)
+        if guessing and name not in COUNTS_AND_EDGES:
+            jams = is_jam_value(name, values)
+            if jams.any():
+                bounded = jams if bounded is None else bounded | jams
         if bounded is None:
             return {name: values}
-        return (
-            {name: np.where(bounded, np.nan, values)}
-            if name == "upper"
-            else {name: values, bounds_column(name): bounded}
-        )
+        if name == "upper":  # a bracket that ends at '200,000+' has no upper edge
+            return {name: np.where(bounded, np.nan, values)}
+        return {name: values, bounds_column(name): bounded}
+
+    def _without_census_codes(self, name: str, values: Array) -> Array:
+        if not (values <= max(CENSUS_CODES)).any():  # much quicker than the search below
+            return values
+        coded = np.isin(values, CENSUS_CODES)
+        if not coded.any():
+            return values
+        if name in self.used:
+            self.notes.append(
+                f"{self.file}: {coded.sum():,} value(s) of '{name}' are Census codes for a missing value."
+            )
+        return np.where(coded, np.nan, values)

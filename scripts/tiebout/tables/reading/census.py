@@ -13,8 +13,9 @@ from tiebout.tables.reading.cells import as_text
 
 
 class Layout(NamedTuple):
-    """The variable `total` is the sum of the brackets that follow it, whose lower `edges` are in dollars.
+    """The brackets of one Census table, such as B19001.
 
+    The variable numbered `total` is the sum of the brackets that follow it, whose lower `edges` are in dollars.
     Before 2015, the table ends with bracket number `older_count`.
     """
 
@@ -24,13 +25,19 @@ class Layout(NamedTuple):
     older_count: int | None = None
 
     def variable(self, number: int) -> str:
+        """The name of the column with this number's estimate, such as B19001_002E."""
         return f"{self.code}_{number:03d}E"
 
+    def is_in(self, frame: pd.DataFrame) -> bool:
+        """Whether a table has the column of this layout's first bracket."""
+        return self.variable(self.total + 1) in frame
+
     def brackets(self, present: Collection[str]) -> dict[str, int]:
-        """Each variable's lower edge, in the vintage that has these columns."""
-        variables = {self.variable(number): edge for number, edge in enumerate(self.edges, self.total + 1)}
-        older = self.older_count and list(variables)[-1] not in present and list(variables)[-2] not in present
-        return dict(list(variables.items())[: self.older_count]) if older else variables
+        """Each variable's lower edge, in the vintage that has the `present` columns."""
+        variables = [self.variable(self.total + 1 + position) for position in range(len(self.edges))]
+        if self.older_count and variables[-1] not in present and variables[-2] not in present:
+            variables = variables[: self.older_count]
+        return dict(zip(variables, self.edges))
 
 
 def _thousands(edges: str) -> list[int]:
@@ -54,13 +61,14 @@ _VARIABLE = re.compile(r"[A-Z]+\d{4,}[A-Z]?_(C\d+_)?\d+(E|M|EA|MA|PE|PM)")
 
 
 def widened(frame: pd.DataFrame, file: str, notes: list[str]) -> pd.DataFrame:
-    """tidycensus's long layout has a row for each place and variable."""
+    """Give each variable a column, if the table is in tidycensus's long layout of a row for each place and variable."""
     if not {"GEOID", "variable", "estimate"} <= set(frame):
         return frame
     variables = as_text(frame["variable"]) + "E"
     if not variables.str.fullmatch(_VARIABLE).all():
         return frame
-    if (twice := pd.concat([frame["GEOID"], variables], axis=1).duplicated()).any():
+    twice = pd.concat([frame["GEOID"], variables], axis=1).duplicated()
+    if twice.any():
         raise InputError(
             f"{file}, row {listing(frame.index[twice], 5)}: a place has this variable twice. Keep one year."
         )
@@ -81,7 +89,10 @@ def without_labels(frame: pd.DataFrame, file: str, notes: list[str]) -> pd.DataF
         return frame
     for layout in LAYOUTS:
         for name, edge in layout.brackets(frame.columns).items():
-            if edge and name in frame and f"${edge:,} " not in (label := str(frame[name].iloc[0])):
+            if not edge or name not in frame:
+                continue
+            label = str(frame[name].iloc[0])
+            if f"${edge:,} " not in label:
                 raise InputError(
                     f"{file}, row {frame.index[0]}: {name} is labelled '{label}', and should start at ${edge:,}. "
                     "Download it again."
@@ -91,39 +102,48 @@ def without_labels(frame: pd.DataFrame, file: str, notes: list[str]) -> pd.DataF
 
 
 def as_brackets(frame: pd.DataFrame, table: str, tenure: str | None, notes: list[str]) -> pd.DataFrame:
-    """One row for each community and bracket. Other tables pass unchanged."""
-    wanted = {
-        "incomes": [TENURES[tenure]] if tenure else [INCOME],
-        "housing": [RENT] if tenure == "renters" else [VALUE, RENT],
-    }
-    layout = next((item for item in wanted.get(table, []) if item.variable(item.total + 1) in frame), None)
+    """Turn a Census table into a row for each community and bracket. Other tables pass unchanged.
+
+    The columns are those of `brackets.as_rows`. Edges are in dollars, and in dollars a year for incomes and rents.
+    """
+    layout = _layout_of(frame, table, tenure)
     if layout is None or "community" not in frame:
-        if (
-            table == "incomes"
-            and not tenure
-            and any(item.variable(item.total + 1) in frame for item in TENURES.values())
-        ):
+        if table == "incomes" and not tenure and any(item.is_in(frame) for item in TENURES.values()):
             raise InputError(
                 f"{at(frame)}: table B25118 has two distributions. Choose tenure: owners, or tenure: renters."
             )
         if tenure and "community" in frame:
             raise InputError(f"{at(frame)}: tenure chooses within Census table B25118, which this is not. Remove it.")
         return frame
-    lowers = layout.brackets(frame.columns)
-    edges = [(12 if layout is RENT else 1) * float(edge) for edge in lowers.values()]
-    rows = as_rows(frame, dict(zip(lowers, zip(edges, [*edges[1:], None]))))
-    total = layout.variable(layout.total)
-    if (
-        total in frame
-        and not list(numbers(frame, total))
-        and (off := frame[total] != frame[list(lowers)].sum(axis=1)).any()
-    ):
-        raise InputError(
-            f"{at(frame, off)}: the brackets do not add up to {total} in {listing(frame['community'][off])}. Download "
-            "the table again."
-        )
-    notes.append(f"{at(frame)} is read as Census table {layout.code}, with {len(edges)} brackets.")
+    brackets = layout.brackets(frame.columns)
+    scale = 12 if layout is RENT else 1
+    lowers = [scale * float(edge) for edge in brackets.values()]
+    uppers = [*lowers[1:], None]
+    rows = as_rows(frame, dict(zip(brackets, zip(lowers, uppers))))
+    _require_total(frame, layout.variable(layout.total), list(brackets))
+    notes.append(f"{at(frame)} is read as Census table {layout.code}, with {len(lowers)} brackets.")
     if layout is RENT:
         notes.append(f"{at(frame)}: monthly rents are made annual, and those who pay no cash rent are left out.")
         return rows.assign(rent=rows["lower"])  # which marks the brackets as rents
     return rows
+
+
+def _layout_of(frame: pd.DataFrame, table: str, tenure: str | None) -> Layout | None:
+    """The first Census table that can serve as the study's `table` and whose columns are here."""
+    candidates = {
+        "incomes": [TENURES[tenure]] if tenure else [INCOME],
+        "housing": [RENT] if tenure == "renters" else [VALUE, RENT],
+    }
+    return next((layout for layout in candidates.get(table, []) if layout.is_in(frame)), None)
+
+
+def _require_total(frame: pd.DataFrame, total: str, brackets: list[str]) -> None:
+    """Refuse brackets that do not add up to the column `total`, if that is there and holds numbers."""
+    if total not in frame or list(numbers(frame, total)):
+        return
+    off = frame[total] != frame[brackets].sum(axis=1)
+    if off.any():
+        raise InputError(
+            f"{at(frame, off)}: the brackets do not add up to {total} in {listing(frame['community'][off])}. Download "
+            "the table again."
+        )

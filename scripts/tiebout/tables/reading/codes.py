@@ -11,7 +11,9 @@ _NINES = [10.0**digits - less for digits in range(3, 13) for less in (1, 2, 3)]
 _HIGH_CODES = [99.0, *_NINES, 999.9, 999.99, 9999.9, 9999.99]
 _LOW_CODES = [-code for code in (*_HIGH_CODES, 9, 98, 97, 88, 77, 99.9, 99.99, 888, 777, 666, 8888, 7777, 6666)]
 _NEVER_AN_INCOME = 9_999_997  # IPUMS's codes for income start here
+COUNTS_AND_EDGES = ("households", "weight", "lower", "upper")  # in which numbers like 999 are often true values
 
+# A jam value stands for any median beyond it, as 250,001 does for '250,000+'. Each pair is (low ones, high ones).
 # From the 1990 and 2000 censuses, and the American Community Survey before and since 2015. Rents are monthly or annual.
 _JAMS = {
     "income": ((2_499, 4_999), (150_001, 200_001, 250_001)),
@@ -28,48 +30,51 @@ def bounds_column(name: str) -> str:
 
 
 def _finite(values: Array) -> Array:
-    return values if (finite := np.isfinite(values)).all() else values[finite]
+    finite = np.isfinite(values)
+    return values if finite.all() else values[finite]
 
 
 def guessed_codes(name: str, values: Array) -> list[float]:
-    """A run of nines, or a number like -999, is a code only where it stands well apart from the column's values."""
+    """The codes for a missing value in a column: numbers like 9999 or -999 that stand well apart from the rest."""
     known = _finite(values)
     if not len(known) or not (known.min() in _LOW_CODES or known.max() in _HIGH_CODES):
         return []
     suspect = np.isin(known, _HIGH_CODES + _LOW_CODES)
-    candidates, rest = np.unique(known[suspect]), known[~suspect]
+    rest = known[~suspect]
     if not len(rest):
         return []
-    low, high, codes = rest.min(), rest.max(), []
-    for code in candidates:
-        if code < 0:
-            apart = code < low - (high - low) or (low >= 0 and code < -9 and name != "income")
-            apart &= code < -9 or low >= 0
-        elif name in ("income", "upper") and code >= _NEVER_AN_INCOME:
-            apart = code > high
-        else:  # counts and edges are often numbers like 999
-            apart = code > (5 if code < 100 else 2) * max(high, 1) and name not in (
-                "households",
-                "weight",
-                "lower",
-                "upper",
-            )
-        if apart:
-            codes.append(float(code))
-    return codes
+    low, high = rest.min(), rest.max()
+    return [float(code) for code in np.unique(known[suspect]) if _stands_apart(code, name, low, high)]
 
 
-def jammed(name: str, values: Array) -> Array:
-    """A jam value could also be a true one, so it counts only at the very end of its column."""
+def _stands_apart(code: float, name: str, low: float, high: float) -> bool:
+    """Whether a number is too far from the column's other values, which run from `low` to `high`, to be one of them."""
+    if code < 0:
+        far_below = code < low - (high - low)
+        if code >= -9:
+            return far_below and low >= 0
+        return far_below or (low >= 0 and name != "income")  # an income can be a loss
+    if name in ("income", "upper") and code >= _NEVER_AN_INCOME:
+        return code > high
+    factor = 5 if code < 100 else 2
+    return code > factor * max(high, 1) and name not in COUNTS_AND_EDGES
+
+
+def is_jam_value(name: str, values: Array) -> Array:
+    """Mark a column's jam values. One could also be a true value, so it counts only as the least or the greatest."""
     known = _finite(values)
     lows, highs = _JAMS.get(name, _UNMISTAKABLE_JAMS)
-    ends = [end for end, jams in ((known.min(), lows), (known.max(), highs)) if end in jams] if len(known) else []
-    return np.isin(values, ends)
+    jams = []
+    if len(known) and known.min() in lows:
+        jams.append(known.min())
+    if len(known) and known.max() in highs:
+        jams.append(known.max())
+    return np.isin(values, jams)
 
 
 BOUNDED_PRICE = bounds_column("price")
 
 
 def are_parts(sales: Collection[str]) -> bool:
-    """Whether these columns are of parts' median values. Only those keep their bounds."""
+    """Whether the sales with these columns are really parts' median values. Only those keep their bounds."""
     return BOUNDED_PRICE in sales

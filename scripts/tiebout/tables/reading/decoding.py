@@ -5,7 +5,7 @@ import re
 
 from tiebout.errors import InputError
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -19,28 +19,37 @@ _NOT_WESTERN = re.compile(
 
 
 def as_utf8(raw: bytes, encoding: str | None, file: str, notes: list[str]) -> bytes:
-    marked = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
-    head = raw[:2000]
-    if not (marked or encoding) and head.count(0) > len(head) / 4:
-        marked = "utf-16-be" if head[0::2].count(0) > head[1::2].count(0) else "utf-16-le"
-    if not (marked or encoding) and b"\0" in head:
-        raise InputError(f"{file}: this is not a text file. Save it as CSV, xlsx, Stata or Parquet.")
-    if encoding is None and marked is None and raw.isascii():
+    """Recode a text file as UTF-8, with no byte order mark.
+
+    A mark in the file overrides the study's `encoding`. With neither, the text may be UTF-16, UTF-8 or Windows-1252.
+    """
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if raw.startswith(mark)), None)
+    known = marked or encoding or _unmarked_utf16(raw[:2000], file)
+    if not known and encoding is None and raw.isascii():
         return raw
     try:
-        text = raw.decode(marked or encoding or "utf-8")
+        text = raw.decode(known or "utf-8")
     except LookupError:
         raise InputError(f"{file}: there is no encoding named '{encoding}'. Try cp1252, cp1250 or mac_roman.") from None
     except UnicodeDecodeError as error:
         text = raw.decode("cp1252", errors="replace")
-        odd = _NOT_WESTERN.search(text)
+        not_western = _NOT_WESTERN.search(text)
         # Valid UTF-8 letters beside an invalid byte mean two files pasted together.
-        if marked or encoding or odd or not raw.decode("utf-8", errors="ignore").isascii():
-            line = raw.count(b"\n", 0, odd.start() if odd and not (marked or encoding) else error.start) + 1
+        if known or not_western or not raw.decode("utf-8", errors="ignore").isascii():
+            position = not_western.start() if not_western and not known else error.start
+            line = raw.count(b"\n", 0, position) + 1
             raise InputError(
-                f"{file}, line {line}: the text is not valid {marked or encoding or 'UTF-8 or Western Windows text'}. "
-                "Save the "
-                "file as UTF-8, or name its code page, as in encoding: cp1250."
+                f"{file}, line {line}: the text is not valid {known or 'UTF-8 or Western Windows text'}. "
+                "Save the file as UTF-8, or name its code page, as in encoding: cp1250."
             ) from None
         notes.append(f"{file} is not UTF-8, and was read as Windows-1252. If names look wrong, set encoding.")
     return text.replace("\ufeff", "").encode()
+
+
+def _unmarked_utf16(head: bytes, file: str) -> str | None:
+    """The kind of UTF-16 that a file's many zero bytes point to. A few of them mean that it is not text at all."""
+    if head.count(0) > len(head) / 4:
+        return "utf-16-be" if head[0::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    if b"\0" in head:
+        raise InputError(f"{file}: this is not a text file. Save it as CSV, xlsx, Stata or Parquet.")
+    return None

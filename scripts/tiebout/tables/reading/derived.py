@@ -39,30 +39,33 @@ _OPERATORS: dict[type, Any] = {
 
 
 def with_derived(frame: pd.DataFrame, expressions: dict[str, str], notes: list[str]) -> pd.DataFrame:
-    """In order, so that one may use another. What is derived from a bound is a bound."""
+    """Add a column for each expression, in order, so that one may use another. What comes from a bound is a bound."""
     for name, expression in expressions.items():
         columns = formula_columns(f"~ {expression}")
-        if problems := [problem for column in columns for problem in numbers(frame, column, blanks=True)]:
+        problems = [problem for column in columns for problem in numbers(frame, column, blanks=True)]
+        if problems:
             raise InputError(*problems)
         tree, quoted = parse_terms(f"~ {expression}")
         inputs = {column: frame[column].to_numpy(float) for column in columns}
+        inputs |= {alias: inputs[column] for alias, column in quoted.items()}
         with np.errstate(all="ignore"):
-            values = _evaluate(
-                tree.body, inputs | {alias: inputs[column] for alias, column in quoted.items()}
-            ) + np.zeros(len(frame))
+            values = _evaluate(tree.body, inputs) + np.zeros(len(frame))  # a constant fills the column too
         blank = frame[columns].isna().any(axis=1).to_numpy()
-        if (lost := ~np.isfinite(values) & ~blank).any():
+        lost = ~np.isfinite(values) & ~blank
+        if lost.any():
             notes.append(
                 f"{at(frame, lost)}: '{name}' is not a number there (a division by zero, say), and is left empty."
             )
         derived = {name: np.where(blank | lost, np.nan, values)}
-        if marks := [bounds_column(column) for column in columns if bounds_column(column) in frame]:
+        marks = [bounds_column(column) for column in columns if bounds_column(column) in frame]
+        if marks:
             derived[bounds_column(name)] = frame[marks].any(axis=1).to_numpy()
         frame = frame.assign(**derived)
     return frame
 
 
 def _evaluate(node: Any, columns: dict[str, Array]) -> Any:
+    """The value of one node of an expression that `formula_guard` has accepted."""
     if isinstance(node, ast.Name):
         return columns[node.id]
     if isinstance(node, ast.Constant):
@@ -73,5 +76,7 @@ def _evaluate(node: Any, columns: dict[str, Array]) -> Any:
         return _OPERATORS[type(node.op)](_evaluate(node.operand, columns))
     if isinstance(node, ast.BinOp):
         return _OPERATORS[type(node.op)](_evaluate(node.left, columns), _evaluate(node.right, columns))
+    # What remains is a comparison, perhaps a chain such as 0 < x < 5. It is 1 where every link holds.
     sides = [_evaluate(side, columns) for side in (node.left, *node.comparators)]
-    return 1.0 * math.prod(_OPERATORS[type(op)](left, right) for op, left, right in zip(node.ops, sides, sides[1:]))
+    links = [_OPERATORS[type(op)](left, right) for op, left, right in zip(node.ops, sides, sides[1:])]
+    return 1.0 * math.prod(links)

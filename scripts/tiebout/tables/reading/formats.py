@@ -23,7 +23,7 @@ class Wanted(NamedTuple):
 
 
 def read_stata(path: Path, file: str, source: TableFile, notes: list[str], wanted: Wanted) -> pd.DataFrame:
-    """Numbers stay as they are stored. Only an identifier takes its value labels, and only a year its date."""
+    """Read a .dta file's numbers as they are stored. Only an identifier takes its labels, and only a year its date."""
 
     def is_among(column: str, names: Collection[str]) -> bool:
         return header_key(column) in {header_key(source.columns.get(name, name)) for name in names}
@@ -36,23 +36,24 @@ def read_stata(path: Path, file: str, source: TableFile, notes: list[str], wante
     for column, names in labels.items():
         if names and is_among(column, wanted.identifiers):
             named = frame[column].map(names).fillna(as_text(frame[column]))
-            frame[column] = named if named.nunique() >= frame[column].nunique() else frame[column]
+            if named.nunique() >= frame[column].nunique():  # or else the labels would merge places
+                frame[column] = named
         elif names and is_among(column, wanted.columns):
             notes.append(
                 f"{file}: '{column}' is read as the numbers behind its value labels. For categories, write C({column})."
             )
-    if years := [column for column in frame if is_among(column, YEAR_COLUMNS)]:
+    years = [column for column in frame if is_among(column, YEAR_COLUMNS)]
+    if years:
         frame[years] = pd.read_stata(path, columns=years, convert_categoricals=False)
     return frame
 
 
 def read_census_json(path: Path) -> pd.DataFrame:
-    """A list of rows, of which the first is the header. The parts of a place's code come in columns of their own."""
+    """Read the Census API's list of rows, of which the first is the header, and join a place's codes as GEOID."""
     header, *rows = json.loads(path.read_bytes())
     frame = pd.DataFrame(rows, columns=header, dtype="str").fillna("")
     frame = frame.loc[:, ~frame.columns.duplicated()]  # asking for NAME and a group gives NAME twice
-    if "GEOID" not in frame and (
-        parts := [name for name in frame if name in _GEOGRAPHY or name.startswith("school district")]
-    ):
-        frame = frame.assign(GEOID=frame[parts].sum(axis=1))
-    return frame
+    if "GEOID" in frame:
+        return frame
+    levels = [name for name in frame if name in _GEOGRAPHY or name.startswith("school district")]
+    return frame.assign(GEOID=frame[levels].sum(axis=1)) if levels else frame

@@ -21,17 +21,18 @@ from tiebout.tables.reading.r_files import R_MAGIC, read_r
 from tiebout.tables.settings import TableFile
 
 DELIMITERS = (",", ";", "\t", "|")
-_HEAD = 2**18
+_HEAD_BYTES = 2**18  # how much of a text file is searched for its delimiter and width
 
 
 class Grid(NamedTuple):
-    """`storage` is 'typed' (with a header already), 'excel', or the delimiter."""
+    """A file's cells, and their `storage`: 'typed' (with a header already), 'excel', or the delimiter."""
 
     cells: pd.DataFrame
     storage: str
 
 
 def read_grid(path: Path, source: TableFile, notes: list[str], wanted: Wanted) -> Grid:
+    """Load a file of any supported format, packed or not. A missing, oversized or damaged one is an InputError."""
     if not path.is_file():
         nearby = [item.name for item in path.parent.iterdir()] if path.parent.is_dir() else []
         raise InputError(f"{path}: no such file. Paths are relative to the study file. {suggestion(path.name, nearby)}")
@@ -41,7 +42,7 @@ def read_grid(path: Path, source: TableFile, notes: list[str], wanted: Wanted) -
         )
     try:
         with unpacked(path, source.sheet) as plain:
-            return _read(plain, str(path), source, notes, wanted)
+            return _read_by_format(plain, str(path), source, notes, wanted)
     except (InputError, ImportError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # each format's library has its own errors for a damaged file, and Rust's panics
@@ -49,22 +50,22 @@ def read_grid(path: Path, source: TableFile, notes: list[str], wanted: Wanted) -
         raise InputError(f"{path}: the file cannot be read ({cause}). Save it again.") from None
 
 
-def _read(path: Path, file: str, source: TableFile, notes: list[str], wanted: Wanted) -> Grid:
-    """`file` is the name that the user knows it by."""
+def _read_by_format(path: Path, file: str, source: TableFile, notes: list[str], wanted: Wanted) -> Grid:
+    """Tell the format by the file's first bytes, and read it. `file` is the name that the user knows it by."""
     with path.open("rb") as handle:
         magic = handle.read(64)
     if magic.startswith(b"PAR1"):
-        return Grid(_numbered(_parquet(path, file), 2), "typed")
+        return Grid(_numbered(_read_parquet(path, file), 2), "typed")
     if magic.startswith(b"<stata_dta>") or path.suffix.lower() == ".dta":
         frame = read_stata(path, file, source, notes, wanted)
     elif magic.startswith(R_MAGIC):
         frame = read_r(path, file, source.sheet, notes)
     elif magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return Grid(_numbered(_workbook(path, file, source.sheet), 1), "excel")
+        return Grid(_numbered(_read_workbook(path, file, source.sheet), 1), "excel")
     elif re.match(rb'(\xef\xbb\xbf)?\s*\[\s*\[\s*"', magic):
         frame = read_census_json(path)
     else:
-        return _text(as_utf8(path.read_bytes(), source.encoding, file, notes), file, source.delimiter)
+        return _read_text(as_utf8(path.read_bytes(), source.encoding, file, notes), file, source.delimiter)
     _require_size(file, *frame.shape)
     return Grid(_numbered(frame, 2), "typed")
 
@@ -81,7 +82,7 @@ def _require_size(path: object, rows: int, columns: int) -> None:
         )
 
 
-def _parquet(path: Path, file: str) -> pd.DataFrame:
+def _read_parquet(path: Path, file: str) -> pd.DataFrame:
     from pyarrow.parquet import read_metadata
 
     about = read_metadata(path)
@@ -90,29 +91,34 @@ def _parquet(path: Path, file: str) -> pd.DataFrame:
     return frame.reset_index(drop=frame.index.names == [None])
 
 
-def _workbook(path: Path, name: str, sheet: str | None) -> pd.DataFrame:
+def _read_workbook(path: Path, file: str, sheet: str | None) -> pd.DataFrame:
+    """The cells, as text, of the named sheet or of the only one that holds data."""
     from python_calamine import CalamineWorkbook
 
     if zipfile.is_zipfile(path):
         with zipfile.ZipFile(path) as archive:
             if sum(item.file_size for item in archive.infolist()) > limits.WORKBOOK_BYTES:
                 raise InputError(
-                    f"{name}: the workbook unzips to over {limits.WORKBOOK_BYTES / 1e9:g} GB. Save the sheet as CSV."
+                    f"{file}: the workbook unzips to over {limits.WORKBOOK_BYTES / 1e9:g} GB. Save the sheet as CSV."
                 )
-    with path.open("rb") as file:
-        book = CalamineWorkbook.from_filelike(file)
+    with path.open("rb") as handle:
+        book = CalamineWorkbook.from_filelike(handle)
     if sheet is None:
-        used = [name for name in book.sheet_names if book.get_sheet_by_name(name).height]
-        if len(used) != 1:
-            raise InputError(f"{name}: {len(used)} sheets hold data ({listing(used)}). Choose one with sheet: NAME.")
-    elif not (used := [name for name in book.sheet_names if name.strip().casefold() == sheet.strip().casefold()]):
-        raise InputError(f"{name}: no sheet is named '{sheet}'. {suggestion(sheet, book.sheet_names)}")
-    rows = book.get_sheet_by_name(used[0]).to_python(skip_empty_area=False)
+        sheets = [name for name in book.sheet_names if book.get_sheet_by_name(name).height]
+        if len(sheets) != 1:
+            raise InputError(
+                f"{file}: {len(sheets)} sheets hold data ({listing(sheets)}). Choose one with sheet: NAME."
+            )
+    else:
+        sheets = [name for name in book.sheet_names if name.strip().casefold() == sheet.strip().casefold()]
+        if not sheets:
+            raise InputError(f"{file}: no sheet is named '{sheet}'. {suggestion(sheet, book.sheet_names)}")
+    rows = book.get_sheet_by_name(sheets[0]).to_python(skip_empty_area=False)
     return pd.DataFrame([[_cell_text(cell) for cell in row] for row in rows], dtype="str")
 
 
 def _cell_text(cell: object) -> str:
-    """A number in a cell is never ambiguous, and the exponent keeps 1.234 from looking so."""
+    """A workbook's cell as text. The number 1.234 gets an exponent, so that it cannot be taken for 1,234."""
     if not isinstance(cell, float):
         return str(cell)
     if cell.is_integer():
@@ -120,50 +126,64 @@ def _cell_text(cell: object) -> str:
     return f"{cell!r}e0" if re.fullmatch(r"-?\d+\.\d{3}", repr(cell)) else repr(cell)
 
 
-def _delimiter(head: str) -> str:
-    """The one that splits most lines alike, then into most cells. A tie goes against the comma."""
+def _row_widths(head: str, delimiter: str) -> Counter[int]:
+    """How many rows have each number of cells. Empty lines do not count."""
+    rows = csv.reader(io.StringIO(head, newline=""), delimiter=delimiter)
+    return Counter(len(row) for row in rows if row)
+
+
+def _guessed_delimiter(head: str) -> str:
+    """The delimiter that splits most lines alike, then into most cells. A tie goes against the comma."""
 
     def agreement(delimiter: str) -> tuple[int, int, bool]:
-        counts = Counter(
-            len(row) for row in csv.reader(io.StringIO(head, newline=""), delimiter=delimiter) if len(row) > 1
-        )
-        width, lines = counts.most_common(1)[0] if counts else (0, 0)
-        return lines, width, delimiter != "," and bool(counts)
+        widths = _row_widths(head, delimiter)
+        del widths[1]
+        if not widths:
+            return 0, 0, False
+        width, lines = widths.most_common(1)[0]
+        return lines, width, delimiter != ","
 
     return max(DELIMITERS, key=agreement)
 
 
-def _text(raw: bytes, file: str, delimiter: str | None) -> Grid:
-    import pyarrow as pa
-    from pyarrow import csv as arrow_csv
-
-    raw = raw.removesuffix(b"\x1a")
-    head = raw[:_HEAD].decode(errors="ignore")
-    if len(raw) > _HEAD:
+def _read_text(raw: bytes, file: str, delimiter: str | None) -> Grid:
+    """Split UTF-8 text into cells. `attrs["short_rows"]` lists the rows that have fewer cells than most."""
+    raw = raw.removesuffix(b"\x1a")  # DOS's mark for the end of a file
+    head = raw[:_HEAD_BYTES].decode(errors="ignore")
+    if len(raw) > _HEAD_BYTES:
         head = head[: max(head.rfind("\n"), head.rfind("\r"))] or head  # half a row would mislead
     if not head.strip():
         raise InputError(f"{file}: the file is empty. Add a header and rows.")
-    declared = re.match(r'"?sep=(.)"?\r?\n', head)
-    delimiter = delimiter or (declared[1] if declared else _delimiter(head))
-    widths = Counter(map(len, filter(None, csv.reader(io.StringIO(head, newline=""), delimiter=delimiter))))
-    width = max(widths, key=lambda size: (widths[size] * (size > 1), size))
-    _require_size(file, max(raw.count(b"\n"), raw.count(b"\r") if b"\r" in raw else 0), width)
-    names, unclosed = [str(number) for number in range(width)], []
-    ragged: dict[int, list[str]] = {}
-
-    def set_aside(row: arrow_csv.InvalidRow) -> str:
-        ragged[row.number] = next(
-            csv.reader(io.StringIO(row.text, newline=""), delimiter=delimiter, skipinitialspace=True), []
-        )
-        if row.text.count('"') % 2 and re.search(r"[\r\n].", row.text):
-            unclosed.append(row.number)
-        return "skip"
+    if not delimiter:
+        declared = re.match(r'"?sep=(.)"?\r?\n', head)
+        delimiter = declared[1] if declared else _guessed_delimiter(head)
+    widths = _row_widths(head, delimiter)
+    width = max(widths, key=lambda size: (widths[size] * (size > 1), size))  # the commonest, other than one
+    lines = max(raw.count(b"\n"), raw.count(b"\r") if b"\r" in raw else 0)
+    _require_size(file, lines, width)
 
     # A space between a delimiter and an opening quote would hide the quote.
     if _has_pair(raw, b' "'):
-        raw = re.sub(
-            b'("[^"]*")|(?<=' + re.escape(delimiter.encode()) + b') +(?=")', lambda match: match[1] or b"", raw
-        )
+        quoted_or_spaces = b'("[^"]*")|(?<=' + re.escape(delimiter.encode()) + b') +(?=")'
+        raw = re.sub(quoted_or_spaces, lambda match: match[1] or b"", raw)
+    return Grid(_split_cells(raw, file, delimiter, width), delimiter)
+
+
+def _split_cells(raw: bytes, file: str, delimiter: str, width: int) -> pd.DataFrame:
+    """Arrow splits the rows that have `width` cells. The others are set aside, split one by one, and put back."""
+    import pyarrow as pa
+    from pyarrow import csv as arrow_csv
+
+    names = [str(number) for number in range(width)]
+    ragged: dict[int, list[str]] = {}
+    unclosed: list[int] = []
+
+    def set_aside(row: arrow_csv.InvalidRow) -> str:
+        reader = csv.reader(io.StringIO(row.text, newline=""), delimiter=delimiter, skipinitialspace=True)
+        ragged[row.number] = next(reader, [])
+        if row.text.count('"') % 2 and re.search(r"[\r\n].", row.text):
+            unclosed.append(row.number)
+        return "skip"
 
     def parsed(block_size: int) -> pa.Table:
         ragged.clear()
@@ -189,11 +209,16 @@ def _text(raw: bytes, file: str, delimiter: str | None) -> Grid:
         cells = pd.DataFrame.from_dict(ragged, orient="index", dtype="str").reindex(list(ragged))
         grid = pd.concat([grid, cells]).sort_index().fillna("").astype("str")
     grid.attrs["short_rows"] = [number for number, cells in ragged.items() if len(cells) < width]
-    return Grid(grid, delimiter)
+    return grid
 
 
 def _has_pair(raw: bytes, pair: bytes) -> bool:
-    """As `in` does, but many times faster where both bytes are common."""
+    """Whether two bytes occur in a row. It is many times faster than `in` where both bytes are common."""
+    if pair[1:] not in raw:
+        return False
     wanted = np.frombuffer(pair, np.uint16)[0]
-    parts = (np.frombuffer(raw, np.uint16, (len(raw) - first) // 2, first) for first in (0, 1))
-    return pair[1:] in raw and any((part[rows] == wanted).any() for part in parts for rows in blocks(len(part), 2**18))
+    for offset in (0, 1):
+        pairs = np.frombuffer(raw, np.uint16, (len(raw) - offset) // 2, offset)
+        if any((pairs[rows] == wanted).any() for rows in blocks(len(pairs), 2**18)):
+            return True
+    return False

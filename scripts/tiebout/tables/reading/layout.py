@@ -9,17 +9,18 @@ import pandas as pd
 
 from tiebout.errors import InputError, listing
 
-HEADER_SEARCH = 100
+HEADER_SEARCH = 100  # the header is sought in this many rows
 _REMARK = re.compile(r"(?i)(#|\*|sources?\b|notes?\b|footnotes?\b)")
 _SPACES = "[\\s\u00a0\u2007\u202f]+"
 
 
 def tidy(text: str) -> str:
-    """One form of accents and apostrophes, single spaces, and no invisible characters."""
+    """Text with one form of accents and apostrophes, single spaces, and no invisible characters."""
     if text.isascii() and text.isalnum():
         return text
     text = text.replace("\u2019", "'")
-    return re.sub(_SPACES, " ", re.sub("[\u200b\ufeff\u00ad]", "", unicodedata.normalize("NFC", text))).strip()
+    text = re.sub("[\u200b\ufeff\u00ad]", "", unicodedata.normalize("NFC", text))
+    return re.sub(_SPACES, " ", text).strip()
 
 
 def name_key(name: str) -> str:
@@ -29,19 +30,28 @@ def name_key(name: str) -> str:
 
 
 def header_key(name: str) -> str:
+    """What two spellings of a column's name share: 'Tax rate' and 'tax-rate' both give 'tax_rate'."""
     return re.sub(r"[ _-]+", "_", tidy(name).casefold())
 
 
 def matching_header(name: str, frame: pd.DataFrame) -> str:
     """The column that a name means, whatever its case or spacing. The name itself if there is none."""
-    return name if name in frame else {header_key(column): column for column in frame}.get(header_key(name), name)
+    if name in frame:
+        return name
+    by_key = {header_key(column): column for column in frame}
+    return by_key.get(header_key(name), name)
 
 
 def find_table(
     grid: pd.DataFrame, wanted: Collection[str], header_row: int | None, file: str, notes: list[str], *, delimited: bool
 ) -> pd.DataFrame:
-    short = grid.attrs.pop("short_rows", [])
-    filled = np.zeros(len(grid), np.int32)
+    """The rows of data in a grid of text, with the header's names as their columns.
+
+    Unless `header_row` says where it is, the header is the row with most of the `wanted` names. `delimited` is true
+    of a text file, where a cell beyond the last name is an error. The cells of `grid` are stripped in place.
+    """
+    short_rows = grid.attrs.pop("short_rows", [])
+    filled = np.zeros(len(grid), np.int32)  # how many of each row's cells hold something
     for column in grid:
         grid[column] = stripped(grid[column])
         filled += (grid[column] != "").to_numpy()
@@ -50,40 +60,22 @@ def find_table(
     header = _header_position(grid, filled, wanted) if header_row is None else int(grid.index.searchsorted(header_row))
     if header >= len(grid):
         raise InputError(f"{file}: there is no row {header_row}. Correct header_row.")
-    names, body, filled = grid.iloc[header].map(tidy), grid.iloc[header + 1 :], filled[header + 1 :]
-    named = int((names != "").sum())
+
+    names = grid.iloc[header].map(tidy)
+    body, filled = grid.iloc[header + 1 :], filled[header + 1 :]
+    n_named = int((names != "").sum())
     if len(body) > 1 and _continues_header(names, body):
         notes.append(f"{file}: row {body.index[0]} is taken as the header's second row.")
-        spanned = names.replace("", np.nan).ffill().fillna("") + " " + body.iloc[0].map(tidy)
-        names = names.where((names != "") | (body.iloc[0] == ""), spanned.str.strip())
+        names = _with_second_row(names, body.iloc[0])
         body, filled = body.iloc[1:], filled[1:]
-
-    end = len(body)
-    while end and _is_footnote(body.iloc[end - 1], filled[end - 1], named):
-        end -= 1
-    first, last = names.index[names != ""][[0, -1]] if named else (0, 0)
-    reasons = {
-        "below the table, taken as footnotes": (np.arange(len(body)) >= end) & (filled > 0),
-        "that are comments": body[first].str.startswith("#").to_numpy() & (filled < named),
-        "that repeat the header": (
-            (body[first] == grid.iloc[header, first]) & (body[last] == grid.iloc[header, last])
-        ).to_numpy(),
-        "that are empty": filled == 0,
-    }
     if header:
         notes.append(
             f"{file}: the header is row {grid.index[header]}, and the {header} row(s) above it are taken as titles."
         )
-    keep = np.ones(len(body), bool)
-    for reason, rows in reasons.items():
-        if (rows := rows & keep).any():
-            example = f", beginning '{' '.join(body[rows].iloc[0]).strip()[:40]}'" if filled[rows][0] else ""
-            notes.append(
-                f"{file}: left out {rows.sum():,} row(s) {reason} (row {listing(body.index[rows], 5)}{example})."
-            )
-            keep &= ~rows
-    body = body if keep.all() else body[keep]
-    _require_aligned(body, names, short, file, notes, delimited=delimited)
+
+    reasons = _rows_without_data(body, filled, grid.iloc[header], names, n_named)
+    body = _without_rows(body, filled, reasons, file, notes)
+    _require_aligned(body, names, short_rows, file, notes, delimited=delimited)
     if body.empty:
         raise InputError(
             f"{file}: there are no rows below the header (row {grid.index[header]}). Add them, or set header_row."
@@ -91,8 +83,48 @@ def find_table(
     return body.loc[:, names != ""].set_axis(list(names[names != ""]), axis=1)
 
 
+def _with_second_row(names: pd.Series, second_row: pd.Series) -> pd.Series:
+    """Name each unnamed column by the heading that spans it and by its cell in the header's second row."""
+    spanned = names.replace("", np.nan).ffill().fillna("") + " " + second_row.map(tidy)
+    return names.where((names != "") | (second_row == ""), spanned.str.strip())
+
+
+def _rows_without_data(
+    body: pd.DataFrame, filled: np.ndarray, header_cells: pd.Series, names: pd.Series, n_named: int
+) -> dict[str, np.ndarray]:
+    """A mask of the rows for each reason to leave one out. The reasons are worded for a note."""
+    end = len(body)
+    while end and _is_footnote(body.iloc[end - 1], filled[end - 1], n_named):
+        end -= 1
+    first, last = names.index[names != ""][[0, -1]] if n_named else (0, 0)
+    repeats_header = (body[first] == header_cells.iloc[first]) & (body[last] == header_cells.iloc[last])
+    return {
+        "below the table, taken as footnotes": (np.arange(len(body)) >= end) & (filled > 0),
+        "that are comments": body[first].str.startswith("#").to_numpy() & (filled < n_named),
+        "that repeat the header": repeats_header.to_numpy(),
+        "that are empty": filled == 0,
+    }
+
+
+def _without_rows(
+    body: pd.DataFrame, filled: np.ndarray, reasons: dict[str, np.ndarray], file: str, notes: list[str]
+) -> pd.DataFrame:
+    """Leave out the marked rows, and note each under the first reason that applies to it."""
+    keep = np.ones(len(body), bool)
+    for reason, marked in reasons.items():
+        rows = marked & keep
+        if rows.any():
+            first_text = " ".join(body[rows].iloc[0]).strip()
+            example = f", beginning '{first_text[:40]}'" if filled[rows][0] else ""
+            notes.append(
+                f"{file}: left out {rows.sum():,} row(s) {reason} (row {listing(body.index[rows], 5)}{example})."
+            )
+            keep &= ~rows
+    return body if keep.all() else body[keep]
+
+
 def stripped(column: pd.Series) -> pd.Series:
-    """Without spaces around its cells. Most columns have none, and looking at the bytes spares copying those."""
+    """A column without spaces around its cells. Most have none, and looking at the bytes spares copying those."""
     import pyarrow as pa
 
     for chunk in pa.chunked_array(pa.array(column, pa.large_string())).chunks:
@@ -100,49 +132,55 @@ def stripped(column: pd.Series) -> pd.Series:
         text = np.frombuffer(buffer or b"", np.int8)  # as signed bytes, whatever is not ASCII is below the space
         if text.min(initial=127) <= ord(" "):
             edges = np.frombuffer(offsets, np.int64, len(chunk) + 1, 8 * chunk.offset)
-            if min(text.take(at, mode="clip").min() for at in (edges, edges - 1)) <= ord(" "):
+            first_bytes, last_bytes = text.take(edges, mode="clip"), text.take(edges - 1, mode="clip")
+            if min(first_bytes.min(), last_bytes.min()) <= ord(" "):
                 return column.str.strip()
     return column
 
 
 def _header_position(grid: pd.DataFrame, filled: np.ndarray, wanted: Collection[str]) -> int:
     """The first row with the most names that we look for; failing that, the first that is nearly full."""
-    keys, top = set(map(header_key, wanted)), grid.iloc[:HEADER_SEARCH]
-    wide = filled[:HEADER_SEARCH] >= 0.6 * filled[:HEADER_SEARCH].max()
+    keys = set(map(header_key, wanted))
+    top = grid.iloc[:HEADER_SEARCH]
+    nearly_full = filled[:HEADER_SEARCH] >= 0.6 * filled[:HEADER_SEARCH].max()
     matches = np.array([len(keys & set(map(header_key, row))) for row in top.to_numpy()])
-    return int(np.argmax(matches * 2 + wide))
+    return int(np.argmax(matches * 2 + nearly_full))
 
 
 def _continues_header(names: pd.Series, body: pd.DataFrame) -> bool:
-    """A row of words with no identifier, above numbers, that names a column which the header leaves blank."""
+    """Whether the first row is words with no identifier, above numbers, and names a column that has no name."""
     first, second = body.iloc[0], body.iloc[1]
-    given, is_number = first != "", r"[-+$(]?[0-9][0-9.,%)e+-]*"
+    given = first != ""
+    is_number = r"[-+$(]?[0-9][0-9.,%)e+-]*"
     numbers_below = second[given].str.fullmatch(is_number).any() and not first.str.fullmatch(is_number).any()
     return bool(first.iloc[0] == "" and (given & (names == "")).any() and numbers_below)
 
 
-def _is_footnote(row: pd.Series, filled: int, named: int) -> bool:
-    return (
-        filled == 0
-        or (filled == 1 < named and row.iloc[0] != "")
-        or bool(_REMARK.match(row.iloc[0]) and (filled < named or ":" in row.iloc[0]))
-    )
+def _is_footnote(row: pd.Series, n_filled: int, n_named: int) -> bool:
+    """Whether a row at the foot of the table is empty, has only its first cell, or begins like a remark."""
+    if n_filled == 0:
+        return True
+    first_cell = row.iloc[0]
+    if n_filled == 1 and n_named > 1 and first_cell != "":
+        return True
+    return bool(_REMARK.match(first_cell) and (n_filled < n_named or ":" in first_cell))
 
 
 def _require_aligned(
-    body: pd.DataFrame, names: pd.Series, short: list[int], file: str, notes: list[str], *, delimited: bool
+    body: pd.DataFrame, names: pd.Series, short_rows: list[int], file: str, notes: list[str], *, delimited: bool
 ) -> None:
+    """Refuse a text file's cells beyond the last name, and note unnamed columns and rows that end early."""
     for column in names.index[names == ""]:
         stray = body[column] != ""
         if delimited and stray.any() and (names.iloc[column:] == "").all():
             raise InputError(
                 f"{file}, row {listing(body.index[stray], 5)}: there are more cells than column names. Quote "
-                "any value "
-                "that holds the delimiter, name every column, or set delimiter or header_row."
+                "any value that holds the delimiter, name every column, or set delimiter or header_row."
             )
         if stray.any():
             notes.append(f"{file}: column {column + 1} has no name, and is not used.")
-    if len(rows := body.index.intersection(short)):
+    rows = body.index.intersection(short_rows)
+    if len(rows):
         notes.append(
             f"{file}: {len(rows):,} row(s) end early, and their last cells are taken as empty (row {listing(rows, 5)})."
         )

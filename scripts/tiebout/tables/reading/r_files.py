@@ -32,10 +32,13 @@ def read_r(path: Path, file: str, name: str | None, notes: list[str]) -> pd.Data
     with warnings.catch_warnings(record=True, action="always") as caught:
         parsed = rdata.parser.parse_data(path.read_bytes())
         content = rdata.conversion.convert(parsed, constructors, default_encoding="utf-8")
-    unknown = {found for warning in caught or () for found in _UNKNOWN_CLASS.findall(str(warning.message))}
-    if unknown - _PLAIN_CLASSES:
+    unknown: set[str] = set()
+    for warning in caught or ():
+        unknown.update(_UNKNOWN_CLASS.findall(str(warning.message)))
+    unknown -= _PLAIN_CLASSES
+    if unknown:
         notes.append(
-            f"{file}: columns of R's class {listing(sorted(unknown - _PLAIN_CLASSES))} are read as the plain values "
+            f"{file}: columns of R's class {listing(sorted(unknown))} are read as the plain values "
             "that R stores for them."
         )
 
@@ -47,7 +50,7 @@ def read_r(path: Path, file: str, name: str | None, notes: list[str]) -> pd.Data
 
 
 def _with_nan(values: Any) -> Any:
-    """R's missing integers arrive masked."""
+    """The values as floats, with NaN for R's missing integers, which arrive masked."""
     return np.ma.filled(np.ma.asarray(values, float), np.nan)
 
 

@@ -10,12 +10,18 @@ import pandas as pd
 from tiebout.errors import InputError
 from tiebout.tables.reading import census
 from tiebout.tables.reading.brackets import as_rows, with_labels_read
-from tiebout.tables.reading.cells import IDENTIFIERS, MANY_COLUMNS, Typist, as_text
+from tiebout.tables.reading.cells import IDENTIFIERS, MANY_COLUMNS, ColumnTyper, as_text
 from tiebout.tables.reading.derived import with_derived
 from tiebout.tables.reading.formats import Wanted
 from tiebout.tables.reading.grid import read_grid
 from tiebout.tables.reading.layout import find_table, header_key, name_key, tidy
-from tiebout.tables.reading.selection import complete, filtered, found_column, with_bounds_noted, without_coded_rows
+from tiebout.tables.reading.selection import (
+    filtered,
+    found_column,
+    with_bounds_noted,
+    without_coded_rows,
+    without_missing,
+)
 from tiebout.tables.reading.years import with_years
 from tiebout.tables.settings import TableFile
 
@@ -61,14 +67,35 @@ _OF_PLACES = ("parts", "points", "crosswalk", "boundaries")
 def read_table(
     source: TableFile, table: str, notes: list[str], mentioned: Collection[str] = (), identifiers: Collection[str] = ()
 ) -> pd.DataFrame:
-    """`mentioned` are the columns that the study names, so that they are found whatever their case or spacing."""
-    headers, frames, storages = _wanted(source, table, mentioned), {}, set()
-    wanted = Wanted([*_used(source, table, mentioned), *source.columns], _identifiers(identifiers))
+    """Read one of the study's tables from its file, or from several files that are stacked.
+
+    Parameters
+    ----------
+    source
+        The study's entry for the file, with its options (see "Options" in docs/own-data.md).
+    table
+        Which table it is, such as "communities", "incomes" or "sales".
+    notes
+        Gains a sentence for everything that was assumed or left out.
+    mentioned
+        The columns that the study names, so that they are found whatever their case or spacing.
+    identifiers
+        Further columns that only name things, and so stay text.
+
+    Returns
+    -------
+    DataFrame
+        Columns of floats or text under the study's names, indexed by the row in the file. A distribution in brackets
+        has a row for each place and bracket.
+    """
+    headers = _known_headers(source, table, mentioned)
+    wanted = Wanted([*_used_columns(source, table, mentioned), *source.columns], _identifiers(identifiers))
+    frames, storages = {}, set()
     for file in source.paths():
         frame, storage = read_grid(Path(file), source, notes, wanted)
         if storage != "typed":
             frame = find_table(frame, headers, source.header_row, file, notes, delimited=storage != "excel")
-        frames[file] = _headed(frame, headers, file, notes)
+        frames[file] = _with_clean_header(frame, headers, file, notes)
         storages.add(storage)
     if len(storages) > 1:
         raise InputError(f"{source.label}: stacked files must be saved alike, with one format and one delimiter.")
@@ -83,18 +110,19 @@ def interpret(
     mentioned: Collection[str],
     identifiers: Collection[str],
 ) -> pd.DataFrame:
-    """As `read_table`, for a table that is already in memory."""
-    frame = _headed(frame, _wanted(source, table, mentioned), source.label, notes)
+    """Do what `read_table` does, for a table that is already in memory."""
+    frame = _with_clean_header(frame, _known_headers(source, table, mentioned), source.label, notes)
     return _interpreted(frame, "typed", source, table, notes, mentioned, identifiers)
 
 
-def _wanted(source: TableFile, table: str, mentioned: Collection[str]) -> list[str]:
+def _known_headers(source: TableFile, table: str, mentioned: Collection[str]) -> list[str]:
+    """Every name that a header might mean: the standard ones, the Census's and the study's own."""
     standard = [*census.HEADERS, *STANDARD, *_USED.get(table, ()), "bracket"]
     return [*standard, *source.columns.values(), *source.named_columns(), *mentioned]
 
 
-def _used(source: TableFile, table: str, mentioned: Collection[str]) -> set[str]:
-    """The study's own columns are those of places, sales and monitors."""
+def _used_columns(source: TableFile, table: str, mentioned: Collection[str]) -> set[str]:
+    """The columns whose values matter. The study's own columns count only for places, sales and monitors."""
     named = mentioned if table in ("communities", "sales", "monitors", "parts", "points") else ()
     return {*_USED.get(table, NUMERIC), *named, *source.named_columns(), *source.columns}
 
@@ -103,17 +131,19 @@ def _identifiers(named: Collection[str]) -> set[str]:
     return {*IDENTIFIERS, "GEOID", *(name for name in named if name not in NUMERIC)}
 
 
-def _headed(frame: pd.DataFrame, headers: list[str], file: str, notes: list[str]) -> pd.DataFrame:
-    frame = _named(frame, headers, file)
+def _with_clean_header(frame: pd.DataFrame, headers: list[str], file: str, notes: list[str]) -> pd.DataFrame:
+    """The table with one header row in the study's spelling, and a column for each Census variable."""
+    frame = _with_study_spelling(frame, headers, file)
     if not frame.empty:
-        frame = census.widened(census.without_labels(frame, file, notes), file, notes)
+        frame = census.without_labels(frame, file, notes)
+        frame = census.widened(frame, file, notes)
     if frame.empty:
         raise InputError(f"{file}: the table has no rows. Add them.")
     return frame
 
 
 def _stacked(frames: dict[str, pd.DataFrame], source: TableFile) -> pd.DataFrame:
-    """Rows are then known by file and number, as in b.csv:12."""
+    """Put several files' tables one below another. Rows are then known by file and number, as in b.csv:12."""
     if len(frames) == 1:
         return next(iter(frames.values()))
     common = os.path.commonpath([Path(file).parent for file in frames])
@@ -133,55 +163,60 @@ def _interpreted(
     identifiers: Collection[str],
 ) -> pd.DataFrame:
     """Name, filter, type and derive the columns of a table that has its header."""
-    file, used = source.label, _used(source, table, mentioned)
-    frame = with_years(_mapped(frame, source, mentioned), file, notes)
+    frame = _with_mapped_columns(frame, source, mentioned)
+    frame = with_years(frame, source.label, notes)
     by_part = "part" in identifiers and "part" in frame
     if by_part:
         frame["part"] = as_text(frame["part"]).str.replace(_CENSUS_PREFIX, "", regex=True)
     if source.footnote_marks and "community" in frame:
         frame["community"] = as_text(frame["community"]).map(lambda name: re.sub(_FOOTNOTE_MARK, "", name))
-    numeric = {*NUMERIC, *source.columns, *source.brackets}
-    typist = Typist(
-        file,
-        storage,
-        source.decimal,
-        numeric,
-        notes,
-        used,
-        _identifiers(identifiers),
-        source.missing,
-        source.named_columns(),
+    all_places = frame.get("part" if table == "parts" else "community")
+    all_parts = frame.filter(["part", "households"]) if table == "parts" else None
+
+    used = _used_columns(source, table, mentioned)
+    typer = ColumnTyper(
+        file=source.label,
+        storage=storage,
+        decimal=source.decimal,
+        numeric={*NUMERIC, *source.columns, *source.brackets},
+        notes=notes,
+        used=used,
+        identifiers=_identifiers(identifiers),
+        missing=source.missing,
+        may_be_bounds=source.named_columns(),
     )
-    everyone = frame.get("part" if table == "parts" else "community")
-    unfiltered, frame = (
-        frame.filter(["part", "households"]) if table == "parts" else None,
-        typist.typed(filtered(frame, source, typist)),
-    )
-    frame = with_derived(without_coded_rows(frame, table, typist), source.derive, notes)
-    frame = complete(with_bounds_noted(frame, table, used, notes), source, notes)
-    if everyone is not None and table in ("communities", "parts") and (source.where or source.drop_missing):
-        frame.attrs["before_filters"] = {name_key(name) for name in as_text(everyone)}
-        if unfiltered is not None and "households" in unfiltered:
-            removed = _removed_parts(unfiltered, frame)
+    frame = typer.typed(filtered(frame, source, typer))
+    frame = without_coded_rows(frame, table, typer)
+    frame = with_derived(frame, source.derive, notes)
+    frame = with_bounds_noted(frame, table, used, notes)
+    frame = without_missing(frame, source, notes)
+
+    # Other tables may still name the places that the filters removed, and that is no mistake.
+    if all_places is not None and table in ("communities", "parts") and (source.where or source.drop_missing):
+        frame.attrs["before_filters"] = {name_key(name) for name in as_text(all_places)}
+        if all_parts is not None and "households" in all_parts:
+            removed = _removed_parts(all_parts, frame)
             frame.attrs["removed"] = lambda: removed  # a function, which pandas does not copy
     if source.quantile is not None:
         frame["quantile"] = source.quantile
     if table in _OF_PLACES:
         return frame
     if by_part and "community" not in frame and table != "sales":
-        return _as_brackets(frame.rename(columns={"part": "community"}), source, table, notes).rename(
-            columns={"community": "part"}
-        )
+        brackets = _as_brackets(frame.rename(columns={"part": "community"}), source, table, notes)
+        return brackets.rename(columns={"community": "part"})
     return _as_brackets(frame, source, table, notes)
 
 
 def _removed_parts(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
-    gone = before[~before["part"].map(name_key).isin(after["part"].dropna().map(name_key))].drop_duplicates("part")
+    """The parts that the filters removed, with their households, so that those can be accounted for."""
+    is_kept = before["part"].map(name_key).isin(after["part"].dropna().map(name_key))
+    gone = before[~is_kept].drop_duplicates("part")
     households = pd.to_numeric(as_text(gone["households"]).str.replace(",", ""), errors="coerce")
     return gone.assign(households=households.clip(lower=0))
 
 
 def _as_brackets(frame: pd.DataFrame, source: TableFile, table: str, notes: list[str]) -> pd.DataFrame:
+    """Read any brackets, whether the study lists their columns, they have labels, or they are the Census's."""
     if source.brackets:
         return as_rows(frame, source.brackets)
     if table in ("incomes", "nonwage_incomes", "housing"):
@@ -189,9 +224,10 @@ def _as_brackets(frame: pd.DataFrame, source: TableFile, table: str, notes: list
     return census.as_brackets(frame, table, source.tenure, notes)
 
 
-def _named(frame: pd.DataFrame, wanted: list[str], file: str) -> pd.DataFrame:
-    """Headers in the study's spelling. A repeated header matters only if it is wanted."""
-    spelling, names = {header_key(name): name for name in reversed(wanted)}, list[str]()
+def _with_study_spelling(frame: pd.DataFrame, wanted: list[str], file: str) -> pd.DataFrame:
+    """Spell the headers as `wanted` does. A repeated header is an error only if it is wanted."""
+    spelling = {header_key(name): name for name in reversed(wanted)}
+    names: list[str] = []
     for header in (tidy(str(name)) for name in frame.columns):
         name = header if header in wanted else spelling.get(header_key(header), header)
         if name in names and name in wanted:
@@ -200,10 +236,12 @@ def _named(frame: pd.DataFrame, wanted: list[str], file: str) -> pd.DataFrame:
     return frame.set_axis(names, axis=1)
 
 
-def _mapped(frame: pd.DataFrame, source: TableFile, mentioned: Collection[str]) -> pd.DataFrame:
+def _with_mapped_columns(frame: pd.DataFrame, source: TableFile, mentioned: Collection[str]) -> pd.DataFrame:
+    """Rename columns as the option `columns` says. A Census table's places are communities unless it says otherwise."""
     columns = {ours: found_column(theirs, frame, source.label, "columns") for ours, theirs in source.columns.items()}
     keys = {"community", *({"part", "point"} & set(mentioned))}
-    if not keys & {*columns, *frame} and {"GEOID", "GEO_ID"} & set(frame.columns):
+    has_key = any(key in columns or key in frame for key in keys)
+    if not has_key and ("GEOID" in frame or "GEO_ID" in frame):
         columns["community"] = next(name for name in ("NAME", "GEOID", "GEO_ID") if name in frame)
     still_named = set(map(header_key, [*mentioned, *source.named_columns()]))
     unneeded = {
