@@ -22,7 +22,7 @@ _FORMATS = "GeoJSON, TopoJSON, a shapefile, GeoPackage or GeoParquet"
 
 
 class Layer(NamedTuple):
-    """`shapes` are in well-known binary."""
+    """One layer of a file: each feature's attributes, its shape in well-known binary, and the coordinate system."""
 
     attributes: pd.DataFrame
     shapes: Array
@@ -30,24 +30,30 @@ class Layer(NamedTuple):
 
 
 def read_boundaries(source: BoundariesFile, notes: list[str]) -> pd.DataFrame:
-    """The columns community and shape. A community may have several rows, which are numbered from 1 in each file."""
-    frames = [_polygons(Path(file), source) for file in source.paths()]
+    """Read valid polygons into the columns community and shape, in degrees.
+
+    A community may have several rows. Those of a single file are numbered from 1.
+    """
+    frames = [_read_polygons(Path(file), source) for file in source.paths()]
     frame = pd.concat(frames, ignore_index=len(frames) > 1)
-    notes += [note for one in frames for note in one.attrs["notes"]]
+    for one_file in frames:
+        notes += one_file.attrs["notes"]
     kept = interpret(frame.drop(columns="shape"), source, "boundaries", notes, [], [])
-    if problems := list(present(kept, "community")):
+    problems = list(present(kept, "community"))
+    if problems:
         raise InputError(*problems)
     return _repaired(kept[["community"]].assign(shape=frame["shape"]), notes)
 
 
-def _polygons(path: Path, source: BoundariesFile) -> pd.DataFrame:
+def _read_polygons(path: Path, source: BoundariesFile) -> pd.DataFrame:
+    """One file's attributes, and its shapes in degrees as the column shape."""
     import shapely
 
     if not path.is_file():
         raise InputError(f"{path}: no such file. Paths are relative to the study file.")
     try:
         with warnings.catch_warnings(action="ignore"):
-            layer = _layer(path, source.sheet)
+            layer = _read_layer(path, source.sheet)
             shapes = shapely.from_wkb(layer.shapes, on_invalid="fix")
     except (InputError, ImportError, MemoryError):
         raise
@@ -63,14 +69,14 @@ def _polygons(path: Path, source: BoundariesFile) -> pd.DataFrame:
     return frame
 
 
-def _layer(path: Path, name: str | None) -> Layer:
+def _read_layer(path: Path, name: str | None) -> Layer:
     import pyogrio
 
     with path.open("rb") as file:
         head = file.read(2**16)
     if head.startswith(b"PAR1"):
-        return _geoparquet(path)
-    address = _address(path.resolve(), head, name)
+        return _read_geoparquet(path)
+    address = _gdal_address(path.resolve(), head, name)
     layers = [] if address.startswith("GeoJSON:") else list(pyogrio.list_layers(address)[:, 0])
     if len(layers) > 1 and name not in layers:
         hint = suggestion(name, layers) if name else f"They are {listing(layers)}."
@@ -79,31 +85,35 @@ def _layer(path: Path, name: str | None) -> Layer:
     return Layer(pd.DataFrame(dict(zip(about["fields"], fields))), shapes, about["crs"])
 
 
-def _address(path: Path, head: bytes, name: str | None) -> str:
-    """How GDAL is to open it. It is shown only these formats, since some of its others follow links."""
+def _gdal_address(path: Path, head: bytes, name: str | None) -> str:
+    """The name by which GDAL is to open a file. It gets only these formats, since some others follow links."""
     if path.stat().st_size > limits.FILE_BYTES:
         raise InputError(f"{path}: the file is over the limit of {limits.FILE_BYTES / 1e9:g} GB. Simplify the shapes.")
     if head.startswith(b"PK\x03\x04"):
-        with zipfile.ZipFile(path) as archive:
-            if sum(item.file_size for item in archive.infolist()) > limits.FILE_BYTES:
-                raise InputError(f"{path}: it unpacks to over {limits.FILE_BYTES / 1e9:g} GB. Simplify the shapes.")
-            members = [item for item in archive.namelist() if item.lower().endswith(".shp") and "__MACOSX" not in item]
-            members = [
-                item for item in members if name in (PurePosixPath(item).stem, PurePosixPath(item).name)
-            ] or members
-            if len(members) != 1:
-                raise InputError(
-                    f"{path}: it holds {len(members)} shapefiles ({listing(members)}). Choose one with sheet: NAME."
-                )
-        return f"/vsizip/{{{path}}}/{members[0]}"
+        return f"/vsizip/{{{path}}}/{_zipped_shapefile(path, name)}"
     if head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
         return f"{'TopoJSON' if b'Topology' in head else 'GeoJSON'}:{path}"
-    if head.startswith((b"SQLite format 3", b"\x00\x00\x27\x0a")):
+    if head.startswith((b"SQLite format 3", b"\x00\x00\x27\x0a")):  # a GeoPackage, or a shapefile
         return str(path)
     raise InputError(f"{path}: this is not a file of boundaries. Save them as {_FORMATS}.")
 
 
-def _geoparquet(path: Path) -> Layer:
+def _zipped_shapefile(path: Path, name: str | None) -> str:
+    """The archive's shapefile called `name`, or else its only one."""
+    with zipfile.ZipFile(path) as archive:
+        if sum(item.file_size for item in archive.infolist()) > limits.FILE_BYTES:
+            raise InputError(f"{path}: it unpacks to over {limits.FILE_BYTES / 1e9:g} GB. Simplify the shapes.")
+        shapefiles = [item for item in archive.namelist() if item.lower().endswith(".shp") and "__MACOSX" not in item]
+    named = [item for item in shapefiles if name in (PurePosixPath(item).stem, PurePosixPath(item).name)]
+    members = named or shapefiles
+    if len(members) != 1:
+        raise InputError(
+            f"{path}: it holds {len(members)} shapefiles ({listing(members)}). Choose one with sheet: NAME."
+        )
+    return members[0]
+
+
+def _read_geoparquet(path: Path) -> Layer:
     from pyarrow.parquet import read_table
 
     table = read_table(path)
@@ -117,6 +127,7 @@ def _geoparquet(path: Path) -> Layer:
 
 
 def _in_degrees(shapes: Array, crs: Any, path: Path) -> Array:
+    """Project shapes to longitude and latitude, and refuse coordinates that their system cannot have."""
     import pyproj
     import shapely
 
@@ -125,66 +136,84 @@ def _in_degrees(shapes: Array, crs: Any, path: Path) -> Array:
         transformer = pyproj.Transformer.from_crs(system, DEGREES, always_xy=True)
     except pyproj.exceptions.ProjError:
         raise InputError(f"{path}: its coordinate system is not known. Give one, as in crs: EPSG:2229.") from None
-    x, y = np.abs(shapely.get_coordinates(shapes)).max(axis=0, initial=0)
-    if system.is_geographic and x <= 90 < y <= 180:
+    max_x, max_y = np.abs(shapely.get_coordinates(shapes)).max(axis=0, initial=0)
+    if system.is_geographic and max_x <= 90 < max_y <= 180:
         raise InputError(f"{path}: latitude and longitude are swapped. Save the shapes with longitude first.")
-    if system.is_geographic and (x > 360 or y > 90):
+    if system.is_geographic and (max_x > 360 or max_y > 90):
         raise InputError(f"{path}: its coordinates are not degrees. Give their system, as in crs: EPSG:2229.")
     return shapely.transform(shapes, transformer.transform, interleaved=False)
 
 
 def _repaired(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Leave out the shapes with no area, and make the other polygons valid."""
     import shapely
 
     shapes = frame["shape"].to_numpy().copy()
-    if (flat := shapely.get_dimensions(shapes) != 2).all():
+    flat = shapely.get_dimensions(shapes) != 2
+    if flat.all():
         raise InputError(f"{at(frame)}: it holds points or lines, and no polygons. Name the right file or layer.")
     if flat.any():
         notes.append(
             f"{at(frame)}: left out {flat.sum():,} shape(s) with no area: {listing(frame['community'][flat])}."
         )
-    if (invalid := ~shapely.is_valid(shapes) & ~flat).any():
+    invalid = ~shapely.is_valid(shapes) & ~flat
+    if invalid.any():
         shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
         notes.append(f"{at(frame)}: repaired {invalid.sum():,} invalid polygon(s).")
     return frame.assign(shape=shapes)[~flat]
 
 
 def located(points: pd.DataFrame, boundaries: pd.DataFrame, names: pd.Series | None = None) -> pd.Series:
-    """Each row's community, or nothing. A point on a shared edge goes to the first of its communities by name."""
+    """The community whose polygon holds each row's longitude and latitude, or NaN if none does.
+
+    A point on a shared edge goes to the first of its communities by name, and one inside two is an error. That error
+    calls the points by their `names`, or else by their rows.
+    """
     import shapely
 
-    if problems := [problem for column in COORDINATES for problem in numbers(points, column, blanks=True)]:
+    problems = [problem for column in COORDINATES for problem in numbers(points, column, blanks=True)]
+    if problems:
         raise InputError(*problems)
-    x, y = points["longitude"].to_numpy(float), points["latitude"].to_numpy(float)
-    shapes, places = boundaries["shape"].to_numpy(), shapely.points(x, y)
-    shape, row = shapely.STRtree(places).query(shapes, "intersects")
-    if len(row) < len(points) / 2 and shapely.STRtree(shapely.points(y, x)).query(shapes, "intersects").shape[1] > len(
-        row
-    ):
-        raise InputError(
-            f"{at(points, column='latitude')}: latitude and longitude are swapped. Swap them back with "
-            "columns: {latitude: longitude, longitude: latitude}."
-        )
-    if problems := [
-        problem for name, rule in COORDINATES.items() for problem in numbers(points, name, rule, blanks=True)
-    ]:
+    longitude, latitude = points["longitude"].to_numpy(float), points["latitude"].to_numpy(float)
+    shapes = boundaries["shape"].to_numpy()
+    hit_shape, hit_row = _hits(shapes, longitude, latitude)
+    if len(hit_row) < len(points) / 2:
+        _, hit_if_swapped = _hits(shapes, latitude, longitude)
+        if len(hit_if_swapped) > len(hit_row):
+            raise InputError(
+                f"{at(points, column='latitude')}: latitude and longitude are swapped. Swap them back with "
+                "columns: {latitude: longitude, longitude: latitude}."
+            )
+    for column, rule in COORDINATES.items():
+        problems += numbers(points, column, rule, blanks=True)
+    if problems:
         raise InputError(*problems)
-    if not len(row):
+    if not len(hit_row):
         raise InputError(
             f"{at(points, column='latitude')}: no row lies inside {at(boundaries)}. Check the sign of longitude, and "
             "that both cover the same area."
         )
-    hits = pd.DataFrame({"row": row, "community": boundaries["community"].to_numpy()[shape], "on_edge": False})
-    twice = hits.duplicated("row", keep=False).to_numpy()
-    hits.loc[twice, "on_edge"] = ~shapely.contains_xy(shapes[shape[twice]], x[row[twice]], y[row[twice]])
-    _require_no_overlap(hits[twice & ~hits["on_edge"]].drop_duplicates(), points, boundaries, names)
+
+    hits = pd.DataFrame({"row": hit_row, "community": boundaries["community"].to_numpy()[hit_shape], "on_edge": False})
+    contested = hits.duplicated("row", keep=False).to_numpy()
+    rows = hit_row[contested]
+    hits.loc[contested, "on_edge"] = ~shapely.contains_xy(shapes[hit_shape[contested]], longitude[rows], latitude[rows])
+    _require_no_overlap(hits[contested & ~hits["on_edge"]].drop_duplicates(), points, boundaries, names)
     chosen = hits.sort_values(["on_edge", "community"]).drop_duplicates("row").set_index("row")["community"]
     return chosen.reindex(range(len(points))).set_axis(points.index)
+
+
+def _hits(shapes: Array, x: Array, y: Array) -> Array:
+    """Every pair of a shape and a point that is in it or on its edge, as a row of positions for each of the two."""
+    import shapely
+
+    return shapely.STRtree(shapely.points(x, y)).query(shapes, "intersects")
 
 
 def _require_no_overlap(
     inside: pd.DataFrame, points: pd.DataFrame, boundaries: pd.DataFrame, names: pd.Series | None
 ) -> None:
+    """Refuse points that are strictly inside two communities. `inside` has the columns row and community."""
     inside = inside[inside.duplicated("row", keep=False)]
     if inside.empty:
         return

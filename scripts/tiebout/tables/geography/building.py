@@ -5,92 +5,100 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tiebout.errors import InputError, listing
-from tiebout.tables.columns import NOT_NEGATIVE, POSITIVE, Tables, at, known, numbers, present
+from tiebout.tables.columns import Tables, at, known, numbers, present
 from tiebout.tables.geography.boundaries import located
 from tiebout.tables.geography.columns import (
+    PLACE_AND_WEIGHT,
     from_parts,
     from_points,
-    leaving_out,
     medians_among,
     require_same_blanks,
     require_values,
 )
 from tiebout.tables.geography.keys import with_codes_of
-from tiebout.tables.geography.placement import place_parts, placed_only, require_parts
+from tiebout.tables.geography.placement import in_pieces, place_parts, placed_only, require_parts
 from tiebout.tables.geography.pooling import pooled, weighted_by_share
+from tiebout.tables.geography.sales import in_main_community, valued_pieces, values_as_housing, values_as_sales
 from tiebout.tables.joins import covered, respelled
-from tiebout.tables.reading.codes import BOUNDED_PRICE, bounds_column
+from tiebout.tables.reading.codes import bounds_column
 from tiebout.tables.reading.layout import name_key
 from tiebout.tables.settings import POINTS, TableSettings
 
-BY_PART = ("incomes", "nonwage_incomes", "housing", "sales")
-_OF_COMMUNITIES = ("group", "price", "tax_rate", "spending", "latitude", "longitude")
-_PLACE_AND_WEIGHT = {"part", "point", "community", "latitude", "longitude", "weight"}
+MAY_BE_BY_PART = ("incomes", "nonwage_incomes", "housing", "sales")
+# Columns that communities take from their parts, even if the study does not name them.
+_MODEL_COLUMNS = ("group", "price", "tax_rate", "spending")
+_OF_PARTS = {"households", "value", "owners", bounds_column("value"), *_MODEL_COLUMNS}
+_NOT_AVERAGED = {"part", "community", "weight", "owners", bounds_column("value")}
 
 
 def wanted_columns(settings: TableSettings, table: str) -> set[str]:
-    """What is taken from a table of parts or points: the columns that the study names, anywhere."""
-    sources = settings.data.files()[table]
-    named = {name for source in sources for name in (*source.columns, *source.derive, *getattr(source, "counts", ()))}
-    standard = (
-        {"households", "value", "owners", bounds_column("value"), *_OF_COMMUNITIES} if table == "parts" else set()
-    )
-    return {*settings.columns, *named, *standard, *_PLACE_AND_WEIGHT}
+    """The columns to take from a table of parts or points: the standard ones, and any that the study names."""
+    wanted = {*settings.columns, *PLACE_AND_WEIGHT}
+    for source in settings.data.files()[table]:
+        wanted.update(source.columns, source.derive, getattr(source, "counts", ()))
+    return wanted | _OF_PARTS if table == "parts" else wanted
 
 
 @dataclass
 class Builder:
-    """Changes `tables` in place. It adds `placements` and `shapes`, and removes what they came from."""
+    """Rewrites a study's `tables` in place, so that every row belongs to a community.
+
+    It adds the tables placements and shapes, and removes the parts, points, crosswalk and boundaries.
+    """
 
     settings: TableSettings
     tables: Tables
     notes: list[str]
 
     def build(self) -> None:
+        """Place and pool the parts, locate the sales, average the points, and keep the polygons for maps."""
+        tables = self.tables
         if self.settings.data.parts:
-            self._communities(max(source.min_parts for source in self.settings.data.parts))
-            for name in BY_PART:
-                if name in self.tables and "community" not in self.tables[name] and "part" in self.tables[name]:
-                    self.tables[name] = self._pooled(name)
-                elif "community" in self.tables.get(name, ()):
-                    self._require_some_community(self.tables[name])
-            if "value" in self.tables["parts"] and "sales" not in self.tables:
-                self._values_as_housing_and_sales()
-        if "sales" in self.tables and "community" not in self.tables["sales"] and "boundaries" in self.tables:
-            self.tables["sales"] = self._inside(self.tables["sales"])
-        for name in [name for name in self.tables if name.startswith(POINTS)]:
-            self._points(name)
-        if "boundaries" in self.tables and "communities" in self.tables:
-            self._shapes()
+            min_parts = max(source.min_parts for source in self.settings.data.parts)
+            tables["placements"] = place_parts(tables, min_parts, self.notes)
+            self._add_columns_of_parts()
+            for name in MAY_BE_BY_PART:
+                columns = tables.get(name, ())
+                if "community" in columns:
+                    self._require_some_community(tables[name])
+                elif "part" in columns:
+                    tables[name] = self._pooled(name)
+            if "value" in tables["parts"] and "sales" not in tables:
+                self._add_values_as_housing_and_sales()
+        if "sales" in tables and "community" not in tables["sales"] and "boundaries" in tables:
+            tables["sales"] = self._placed_points(tables["sales"])
+        for name in [name for name in tables if name.startswith(POINTS)]:
+            self._add_means_of_points(name)
+        if "boundaries" in tables and "communities" in tables:
+            self._add_shapes()
         for name in ("parts", "crosswalk", "boundaries"):
-            self.tables.pop(name, None)
+            tables.pop(name, None)
 
-    def _shapes(self) -> None:
-        """The communities' own polygons, for the maps."""
-        import shapely
+    def _add_columns_of_parts(self) -> None:
+        """Add the parts' sums and means to the communities table, or make that table of them."""
+        tables = self.tables
+        parts, placements = tables["parts"], tables["placements"]
+        built = self._aggregated_parts()
+        if self.settings.data.communities:
+            if self.settings.data.communities[0].drop_unmatched:
+                tables["communities"] = covered(tables["communities"], placed_only(placements), self.notes)
+            require_parts(tables["communities"], placements)
+            self._add_to_communities(built, at(parts))
+        else:
+            communities = built.assign(community=built.index).rename_axis(None)
+            left_out = set(placements["community"].dropna().unique()) - set(built.index)
+            communities.attrs = {"file": f"{at(parts)} (by community)", "before_filters": set(map(name_key, left_out))}
+            tables["communities"] = communities
 
-        names = self.tables["communities"].get("community", pd.Series())
-        frame = respelled(self.tables["boundaries"], "community", names, self.notes)
-        if (absent := ~names.isin(frame["community"])).any():
-            self.notes.append(f"{at(frame)} has no polygon for {listing(names[absent])}, so the maps leave them out.")
-        if len(frame := frame[frame["community"].isin(names)]):
-            self.tables["shapes"] = frame.assign(shape=shapely.to_wkb(frame["shape"].to_numpy(), hex=False))
-            self.tables["shapes"].attrs = {"shapes": True}
-
-    def _communities(self, min_parts: int) -> None:
-        tables, parts, data = self.tables, self.tables["parts"], self.settings.data
-        placements = tables["placements"] = place_parts(tables, min_parts, self.notes)
-        counts = [name for source in data.parts or () for name in source.counts]
-        wanted = wanted_columns(self.settings, "parts") - {
-            "part",
-            "community",
-            "weight",
-            "owners",
-            bounds_column("value"),
-        }
-        if problems := list(present(parts, *counts)):
+    def _aggregated_parts(self) -> pd.DataFrame:
+        """The parts' sums and means by community, with a value in every column that a model needs."""
+        parts = self.tables["parts"]
+        counts = [name for source in self.settings.data.parts or () for name in source.counts]
+        problems = list(present(parts, *counts))
+        if problems:
             raise InputError(*problems)
-        if medians := medians_among(parts, set(self.settings.columns) - set(self.settings.of_sales)):
+        medians = medians_among(parts, set(self.settings.columns) - set(self.settings.of_sales))
+        if medians:
             raise InputError(
                 f"{at(parts)}: '{medians[0]}' looks like a median, and those are never averaged. To average it all the "
                 f"same, rename it with columns: {{typical: {medians[0]}}}, and use that name in the study."
@@ -99,64 +107,41 @@ class Builder:
             self.notes.append(
                 f"{at(parts)}: the mean of 'price' is taken as each community's price of a unit of housing."
             )
-        pieces = self._in_pieces(parts.drop(columns="community", errors="ignore"))
+        pieces = in_pieces(parts.drop(columns="community", errors="ignore"), self.tables["placements"])
         require_same_blanks(pieces, self.settings.new_levels)
-        built = from_parts(pieces, wanted, counts, self.notes)
-        require_values(built, [*self.settings.columns, *_OF_COMMUNITIES[:4]], at(parts), "part", self._lister())
-        if data.communities:
-            if data.communities[0].drop_unmatched:
-                tables["communities"] = covered(tables["communities"], placed_only(placements), self.notes)
-            require_parts(tables["communities"], placements)
-            self._add(built, at(parts))
-        else:
-            communities = built.assign(community=built.index).rename_axis(None)
-            left_out = set(map(name_key, set(placements["community"].dropna().unique()) - set(built.index)))
-            communities.attrs = {"file": f"{at(parts)} (by community)", "before_filters": left_out}
-            tables["communities"] = communities
+        built = from_parts(pieces, wanted_columns(self.settings, "parts") - _NOT_AVERAGED, counts, self.notes)
+        require_values(built, [*self.settings.columns, *_MODEL_COLUMNS], at(parts), "part", self._defining_table())
+        return built
 
-    def _lister(self) -> str:
-        return next(
-            name for name in ("communities", "crosswalk", "boundaries", "parts") if getattr(self.settings.data, name)
-        )
+    def _defining_table(self) -> str:
+        """The table that says which communities there are."""
+        candidates = ("communities", "crosswalk", "boundaries", "parts")
+        return next(name for name in candidates if getattr(self.settings.data, name))
 
-    def _add(self, columns: pd.DataFrame, file: str) -> None:
-        """To the communities table, whose own columns stand."""
+    def _add_to_communities(self, columns: pd.DataFrame, file: str) -> None:
+        """Add columns that are indexed by community, except those that the communities table already has."""
         communities = self.tables["communities"]
-        if twice := [name for name in columns if name in communities]:
+        twice = [name for name in columns if name in communities]
+        if twice:
             self.notes.append(f"{listing(twice)}: taken from {at(communities)}, and not from {file}.")
         added = {name: communities["community"].map(columns[name]) for name in columns if name not in twice}
         self.tables["communities"] = communities.assign(**added)
 
-    def _in_pieces(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """A row for each community that the row's part is placed in."""
-        placed = placed_only(self.tables["placements"])
-        links = (
-            pd.DataFrame({"part": frame["part"].to_numpy(), "row": range(len(frame))})
-            .merge(placed)
-            .sort_values(["part", "row"])
-        )
-        added = {
-            "community": links["community"],
-            "share": links["share"],
-            "part_households": links["households"] / links["share"],
-        }
-        return frame.iloc[links["row"]].assign(**{name: values.to_numpy() for name, values in added.items()})
-
     def _pooled(self, name: str) -> pd.DataFrame:
-        parts, source = self.tables["parts"], self.settings.data.files()[name][0]
-        frame = with_codes_of(self.tables[name], "part", parts["part"], self.notes)
-        strangers = frame[~frame["part"].isin(parts["part"])]
-        unexplained = strangers[~strangers["part"].map(name_key).isin(parts.attrs.get("before_filters", ()))]
-        if not source.drop_unmatched and (problems := list(known(unexplained, "part", parts["part"], at(parts)))):
-            raise InputError(*problems)
-        rows = self._in_pieces(frame)
-        if lost := (~frame["part"].isin(rows["part"].unique())).sum():
-            self.notes.append(f"{at(frame)}: left out {lost:,} row(s) of parts that are not placed.")
+        """Turn the table `name`, whose rows belong to parts, into one whose rows belong to communities."""
+        placements = self.tables["placements"]
+        frame = with_codes_of(self.tables[name], "part", self.tables["parts"]["part"], self.notes)
+        if not self.settings.data.files()[name][0].drop_unmatched:
+            self._require_known_parts(frame)
+        rows = in_pieces(frame, placements)
+        n_lost = (~frame["part"].isin(rows["part"].unique())).sum()
+        if n_lost:
+            self.notes.append(f"{at(frame)}: left out {n_lost:,} row(s) of parts that are not placed.")
         if name == "sales":
-            return self._as_sales(rows)
+            return in_main_community(rows, placements, self.notes)
         if name == "incomes" and "lower" in rows and not list(numbers(rows, "households")):
             self._compare_totals(rows)
-        placed = placed_only(self.tables["placements"])
+        placed = placed_only(placements)
         absent = placed[~placed["part"].isin(frame["part"].unique())]
         if len(absent):
             self.notes.append(
@@ -165,21 +150,19 @@ class Builder:
             )
         return pooled(rows, name, self.notes)
 
-    def _as_sales(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """A sale is one observation, so it goes whole to wherever most of its part is, even outside the study."""
-        if (rows["share"] < 1).any():
-            pieces = self.tables["placements"].sort_values(["share", "community"], ascending=[False, True])
-            main = pieces.drop_duplicates("part").set_index("part")["community"]
-            kept = rows[rows["community"].to_numpy() == rows["part"].map(main).to_numpy()]
-            self.notes.append(
-                f"{at(rows)}: a sale in a split part goes to the community with most of that part. That leaves out "
-                f"{rows.index.nunique() - len(kept):,} sale(s), whose part is mostly outside the study."
-            )
-            rows = kept
-        return rows.drop(columns=["share", "part_households"])
+    def _require_known_parts(self, frame: pd.DataFrame) -> None:
+        """Refuse a code that is not in the parts table, unless a filter removed it from there."""
+        parts = self.tables["parts"]
+        unknown = frame[~frame["part"].isin(parts["part"])]
+        filtered_out = unknown["part"].map(name_key).isin(parts.attrs.get("before_filters", ()))
+        problems = list(known(unknown[~filtered_out], "part", parts["part"], at(parts)))
+        if problems:
+            raise InputError(*problems)
 
     def _compare_totals(self, rows: pd.DataFrame) -> None:
-        ratio = (rows["households"] * rows["share"]).sum() / placed_only(self.tables["placements"])["households"].sum()
+        """Add a note if the income brackets count many more or fewer households than the parts do."""
+        in_brackets = (rows["households"] * rows["share"]).sum()
+        ratio = in_brackets / placed_only(self.tables["placements"])["households"].sum()
         if not 0.8 < ratio < 1.25:
             self.notes.append(
                 f"{at(rows)}: the brackets add up to {ratio:.0%} of the parts' households. Unless they are shares, a "
@@ -187,6 +170,7 @@ class Builder:
             )
 
     def _require_some_community(self, frame: pd.DataFrame) -> None:
+        """Refuse a table that names no community at all, since its places are probably parts."""
         names = frame["community"].dropna().drop_duplicates().map(name_key)
         if len(names) and not names.isin(self.tables["communities"]["community"].map(name_key)).any():
             raise InputError(
@@ -194,74 +178,60 @@ class Builder:
                 "parts, map the column of their codes, as in columns: {part: GEO_ID}."
             )
 
-    def _values_as_housing_and_sales(self) -> None:
-        """Each part's median value serves as one sale, weighted by its owners."""
-        parts = self.tables["parts"].drop(columns=["community", "price", "weight"], errors="ignore")
-        weight = "owners" if "owners" in parts else "households"
-        if problems := [
-            *numbers(parts, "value", POSITIVE, blanks=True),
-            *numbers(parts, weight, NOT_NEGATIVE, blanks=True),
-        ]:
-            raise InputError(*problems)
-        rows = self._in_pieces(parts).assign(weight=lambda rows: rows[weight])
-        if "housing" not in self.tables:
-            columns = ["part", "community", "share", "part_households", "weight", "value", bounds_column("value")]
-            self.tables["housing"] = pooled(rows.filter(columns).assign(quantile=0.5), "housing", self.notes)
-        needed = ["value", *(name for name in self.settings.of_sales if name in rows)]
-        usable = rows[needed].notna().all(axis=1) & (rows["weight"] > 0)
-        if not usable.all():
-            self.notes.append(
-                f"{at(parts)}: {rows['part'][~usable].nunique():,} part(s) lack {weight}, or one of {listing(needed)}, "
-                f"and are not in the regressions of value: {listing(rows['part'][~usable].unique())}."
-            )
-        if valueless := sorted(set(rows["community"]) - set(rows["community"][usable])):
-            raise InputError(
-                f"{at(parts)}: no part in {listing(valueless)} has {weight} above zero and all of {listing(needed)}. "
-                f"Fill them in, {leaving_out(valueless[0], self._lister())}"
-            )
-        sales = rows[usable].assign(price=lambda rows: rows["value"])
-        sales[BOUNDED_PRICE] = sales.get(bounds_column("value"), False)
-        sales = sales[
-            [
-                name
-                for name in sales
-                if name in {*needed[1:], *_PLACE_AND_WEIGHT, "share", "part_households", "price", BOUNDED_PRICE}
-            ]
-        ]
-        self.tables["sales"] = weighted_by_share(sales.astype({BOUNDED_PRICE: bool}))
+    def _add_values_as_housing_and_sales(self) -> None:
+        """Let the parts' median values stand in for the sales, and for the housing table if there is none."""
+        tables = self.tables
+        pieces = valued_pieces(tables["parts"], tables["placements"])
+        if "housing" not in tables:
+            tables["housing"] = values_as_housing(pieces, self.notes)
+        file = at(tables["parts"])
+        tables["sales"] = values_as_sales(pieces, self.settings.of_sales, file, self._defining_table(), self.notes)
 
-    def _inside(self, points: pd.DataFrame) -> pd.DataFrame:
-        """With their communities, and less those that are in none of the study's."""
-        if "community" not in points and "part" in points and "placements" in self.tables:
-            placed = self._in_pieces(with_codes_of(points, "part", self.tables["parts"]["part"], self.notes))
-            inside = weighted_by_share(placed)
+    def _placed_points(self, points: pd.DataFrame) -> pd.DataFrame:
+        """Points or sales with their communities, less those that are in none of the study's."""
+        if "community" in points:
+            inside = self._within_study(points)
+        elif "part" in points and "placements" in self.tables:
+            coded = with_codes_of(points, "part", self.tables["parts"]["part"], self.notes)
+            inside = weighted_by_share(in_pieces(coded, self.tables["placements"]))
+        elif "boundaries" in self.tables:
+            inside = self._within_study(points.assign(community=located(points, self.tables["boundaries"])))
         else:
-            if "community" not in points and "boundaries" not in self.tables:
-                raise InputError(
-                    f"{at(points)}: nothing places its rows. Add a community or part column, or boundaries."
-                )
-            inside = (
-                points if "community" in points else points.assign(community=located(points, self.tables["boundaries"]))
-            )
-            if "communities" in self.tables:
-                inside = respelled(inside, "community", self.tables["communities"]["community"], self.notes)
-                inside = inside[inside["community"].isin(self.tables["communities"]["community"])]
-            inside = inside[inside["community"].notna()]
-        if (lost := ~points.index.isin(inside.index)).any():
+            raise InputError(f"{at(points)}: nothing places its rows. Add a community or part column, or boundaries.")
+        lost = ~points.index.isin(inside.index)
+        if lost.any():
             self.notes.append(
                 f"{at(points, pd.Series(lost))}: left out {lost.sum():,} row(s) that are in no community of the study."
             )
         return inside
 
-    def _points(self, name: str) -> None:
-        points = self._inside(self.tables.pop(name))
-        means = from_points(points, wanted_columns(self.settings, name) - _PLACE_AND_WEIGHT, self.notes)
+    def _within_study(self, points: pd.DataFrame) -> pd.DataFrame:
+        """The rows that have a community, which must be in the communities table if there is one."""
+        if "communities" in self.tables:
+            names = self.tables["communities"]["community"]
+            points = respelled(points, "community", names, self.notes)
+            points = points[points["community"].isin(names)]
+        return points[points["community"].notna()]
+
+    def _add_means_of_points(self, name: str) -> None:
+        """Replace the table of points `name` by its means, as columns of the communities table."""
+        points = self._placed_points(self.tables.pop(name))
+        means = from_points(points, wanted_columns(self.settings, name) - PLACE_AND_WEIGHT, self.notes)
         means = means.reindex(self.tables["communities"]["community"].unique())
-        require_values(
-            means,
-            self.settings.columns,
-            at(points),
-            "point" + (" with any weight" if "weight" in points else ""),
-            self._lister(),
-        )
-        self._add(means, at(points))
+        row_kind = "point with any weight" if "weight" in points else "point"
+        require_values(means, self.settings.columns, at(points), row_kind, self._defining_table())
+        self._add_to_communities(means, at(points))
+
+    def _add_shapes(self) -> None:
+        """Keep the communities' own polygons, in well-known binary, for the maps."""
+        import shapely
+
+        names = self.tables["communities"].get("community", pd.Series())
+        frame = respelled(self.tables["boundaries"], "community", names, self.notes)
+        absent = ~names.isin(frame["community"])
+        if absent.any():
+            self.notes.append(f"{at(frame)} has no polygon for {listing(names[absent])}, so the maps leave them out.")
+        frame = frame[frame["community"].isin(names)]
+        if len(frame):
+            self.tables["shapes"] = frame.assign(shape=shapely.to_wkb(frame["shape"].to_numpy(), hex=False))
+            self.tables["shapes"].attrs = {"shapes": True}

@@ -6,29 +6,50 @@ from collections.abc import Collection, Mapping
 import pandas as pd
 
 from tiebout.errors import InputError, listing
+from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import NOT_NEGATIVE, at, numbers
 
+PLACE_AND_WEIGHT = {"part", "point", "community", "latitude", "longitude", "weight"}
 _MEDIAN = re.compile(r"(?i)median|^med_|^(value|rent|income)$")
 
 
 def from_parts(
     pieces: pd.DataFrame, wanted: Collection[str], counts: Collection[str], notes: list[str]
 ) -> pd.DataFrame:
-    """`pieces` are the parts' rows, with their community and share. Text takes the value that most households have."""
-    by, households = pieces["community"].to_numpy(), pieces["households"] * pieces["share"]
-    if problems := [problem for name in counts for problem in numbers(pieces, name, NOT_NEGATIVE)]:
+    """Aggregate the parts' columns to a row for each community ("Pooling" in docs/geography.md).
+
+    Parameters
+    ----------
+    pieces
+        The parts' rows, as from `placement.in_pieces`.
+    wanted
+        Columns to average over households. Text takes the value that most households have. Medians are passed over.
+    counts
+        Columns to sum, as households are. A split part gives each community its share.
+
+    Returns
+    -------
+    DataFrame
+        J rows, indexed by community. Every column keeps its units.
+    """
+    community = pieces["community"].to_numpy()
+    households = pieces["households"] * pieces["share"]
+    problems = [problem for name in counts for problem in numbers(pieces, name, NOT_NEGATIVE)]
+    if problems:
         raise InputError(*problems)
-    columns = {name: (pieces[name] * pieces["share"]).groupby(by).sum() for name in ("households", *counts)}
-    for name in [name for name in pieces if name in wanted and name not in columns and not _MEDIAN.search(name)]:
+    columns = {name: (pieces[name] * pieces["share"]).groupby(community).sum() for name in ("households", *counts)}
+    averaged = [name for name in pieces if name in wanted and name not in columns and not _MEDIAN.search(name)]
+    for name in averaged:
         values = pieces[name]
-        if reason := pieces.attrs.get("mostly_numbers", {}).get(name):
-            raise InputError(reason)
+        mistyped = pieces.attrs.get("mostly_numbers", {}).get(name)
+        if mistyped:
+            raise InputError(mistyped)
         if pd.api.types.is_numeric_dtype(values):
-            columns[name] = _means(values, households, by)
+            columns[name] = _weighted_means(values, households, community)
         else:
-            totals = households.groupby([by, values.to_numpy()]).sum().sort_values(ascending=False, kind="stable")
-            columns[name] = totals.index.to_frame().drop_duplicates(0).set_index(0)[1]
-        if (blank := values.isna()).any():
+            columns[name] = _weighted_modes(values, households, community)
+        blank = values.isna()
+        if blank.any():
             notes.append(
                 f"{at(pieces, column=name)}: '{name}' is empty in {pieces['part'][blank].nunique():,} part(s) with "
                 f"{households[blank].sum():,.0f} households. Those parts are not in their communities' means."
@@ -37,52 +58,75 @@ def from_parts(
 
 
 def medians_among(parts: pd.DataFrame, names: Collection[str]) -> list[str]:
+    """Those of `names` that are columns of the parts and are named like medians, which must not be averaged."""
     return [name for name in parts if name in names and _MEDIAN.search(name)]
 
 
 def from_points(points: pd.DataFrame, wanted: Collection[str], notes: list[str]) -> pd.DataFrame:
-    """Means, by the column weight if there is one."""
+    """Each community's means of the `wanted` columns over its points, by the column weight if there is one."""
     names = [name for name in points if name in wanted]
     problems = [problem for name in names for problem in numbers(points, name, blanks=True)]
-    problems += numbers(points, "weight", NOT_NEGATIVE) if "weight" in points else ()
+    if "weight" in points:
+        problems += numbers(points, "weight", NOT_NEGATIVE)
     if problems:
         raise InputError(*problems)
     for name in names:
-        if (blank := points[name].isna()).any():
+        blank = points[name].isna()
+        if blank.any():
             notes.append(
                 f"{at(points, column=name)}: {blank.sum():,} row(s) have no '{name}', and are not in its means."
             )
     weights = points.get("weight", pd.Series(1.0, points.index))
-    return pd.DataFrame({name: _means(points[name], weights, points["community"].to_numpy()) for name in names})
+    community = points["community"].to_numpy()
+    return pd.DataFrame({name: _weighted_means(points[name], weights, community) for name in names})
 
 
-def _means(values: pd.Series, weights: pd.Series, by: object) -> pd.Series:
-    rows = pd.DataFrame(
-        {"by": by, "product": (values * weights).to_numpy(), "weight": weights.where(values.notna()).to_numpy()}
-    )
+def _weighted_means(values: pd.Series, weights: pd.Series, community: Array) -> pd.Series:
+    """Each community's mean over its rows that have a value."""
+    products = (values * weights).to_numpy()
+    rows = pd.DataFrame({"by": community, "product": products, "weight": weights.where(values.notna()).to_numpy()})
     sums = rows.sort_values(["product", "weight"]).groupby("by").sum(min_count=1)  # sorted, so row order cannot matter
     return sums["product"] / sums["weight"]
 
 
-def require_values(communities: pd.DataFrame, names: Collection[str], file: str, what: str, lister: str) -> None:
-    """`lister` is the table that says which communities there are."""
+def _weighted_modes(values: pd.Series, weights: pd.Series, community: Array) -> pd.Series:
+    """The value with the most weight in each community. A tie goes to the one that sorts first."""
+    totals = weights.groupby([community, values.to_numpy()]).sum()
+    pairs = totals.sort_values(ascending=False, kind="stable").index.to_frame()  # 0 is the community, and 1 the value
+    return pairs.drop_duplicates(0).set_index(0)[1]
+
+
+def require_values(
+    communities: pd.DataFrame, names: Collection[str], file: str, row_kind: str, defining_table: str
+) -> None:
+    """Refuse a community that got no value of a column from any `row_kind` ("part" or "point") of `file`."""
     for name in names:
-        if name in communities and (empty := communities[name].isna()).any():
-            places = list(communities.index[empty])
+        if name not in communities:
+            continue
+        places = list(communities.index[communities[name].isna()])
+        if places:
             raise InputError(
-                f"{file}: no {what} in {listing(places)} has a value of '{name}'. Add one, "
-                f"{leaving_out(places[0], lister)}"
+                f"{file}: no {row_kind} in {listing(places)} has a value of '{name}'. Add one, "
+                f"{how_to_leave_out(places[0], defining_table)}"
             )
 
 
-def leaving_out(place: str, lister: str) -> str:
-    return f'or leave those communities out with where: {{community: {{exclude: ["{place}"]}}}} on the {lister} file.'
+def how_to_leave_out(place: str, defining_table: str) -> str:
+    """The end of a message. `defining_table` is the table that says which communities there are."""
+    condition = f'{{community: {{exclude: ["{place}"]}}}}'
+    return f"or leave those communities out with where: {condition} on the {defining_table} file."
 
 
 def require_same_blanks(pieces: pd.DataFrame, new_levels: Mapping[str, str]) -> None:
-    """Means over different parts would differ even where the policy changes nothing."""
+    """Refuse a part that has only one of an amenity and its new level under a policy.
+
+    Means over different parts would differ even where the policy changes nothing.
+    """
     for column, amenity in new_levels.items():
-        if {column, amenity} <= set(pieces) and (odd := pieces[column].isna() != pieces[amenity].isna()).any():
+        if column not in pieces or amenity not in pieces:
+            continue
+        odd = pieces[column].isna() != pieces[amenity].isna()
+        if odd.any():
             raise InputError(
                 f"{at(pieces, odd, column)}: only one of '{amenity}' and its new level '{column}' has a value. Give "
                 "both or neither, and repeat the present level where nothing changes."

@@ -10,8 +10,9 @@ from tiebout.tables.joins import respelled, with_columns
 
 
 def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: list[str]) -> pd.DataFrame:
-    """With its codes spelled as `codes` are. It is an error if the two share none."""
-    if problems := list(present(frame, key)):
+    """The table with its column `key` spelled as `codes` are. It is an error if the two share no code."""
+    problems = list(present(frame, key))
+    if problems:
         raise InputError(*problems)
     frame = respelled(frame, key, codes, notes)
     if not frame[key].isin(codes).any():
@@ -23,24 +24,32 @@ def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: list[s
 
 
 def looked_up(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], notes: list[str]) -> pd.DataFrame:
-    """The first file gives the rows, and the others add their `wanted` columns wherever they have the row's code."""
+    """Join several files of parts or points by their column `key`.
+
+    The first file gives the rows, and the others add their `wanted` columns wherever they have the row's code.
+    """
     table = frames[0]
     for frame in frames[1:]:
-        if problems := list(present(table, key)):
+        problems = list(present(table, key))
+        if problems:
             raise InputError(*problems)
         frame = with_codes_of(frame, key, table[key], notes)
         frame = frame[frame[key].isin(table[key])]
         offered = [name for name in frame if name in wanted and name != key]
         added = [name for name in offered if name not in table]
-        if problems := list(unique(frame, key)):
+        problems = list(unique(frame, key))
+        if problems:
             raise InputError(*problems)
-        if twice := [name for name in offered if name in table]:
+        twice = [name for name in offered if name in table]
+        if twice:
             notes.append(f"{at(frame)}: not used, since an earlier file gives the same name: {listing(twice)}.")
-        if (absent := ~table[key].isin(frame[key])).any():
+        absent = ~table[key].isin(frame[key])
+        if absent.any():
             notes.append(
                 f"{at(frame)} has no row for {table[key][absent].nunique():,} {key}(s): "
                 f"{listing(table[key][absent].unique())}."
             )
-        rows = frame.index.to_series(frame[key]).reindex(table[key])
-        table = with_columns(table, frame.set_index(key)[added].reindex(table[key]).set_axis(table.index), rows)
+        row_numbers = frame.index.to_series(frame[key]).reindex(table[key])
+        columns = frame.set_index(key)[added].reindex(table[key]).set_axis(table.index)
+        table = with_columns(table, columns, row_numbers)
     return table

@@ -17,55 +17,89 @@ _SHARE = Rule(
 
 
 def place_parts(tables: Tables, min_parts: int, notes: list[str]) -> pd.DataFrame:
-    """Columns part, community, share, households and outcome. Each part's shares add up to one."""
+    """Say where each part's households go ("Placing" in docs/geography.md).
+
+    Parameters
+    ----------
+    tables
+        The parts, and any crosswalk, boundaries and communities.
+    min_parts
+        A community with fewer inhabited parts than this is left out.
+
+    Returns
+    -------
+    DataFrame
+        The placements, with a row for each piece: part, community, share (which adds up to one over a part),
+        households (in the piece) and outcome (`PLACED`, or the reason why the piece is left out).
+    """
     parts = tables["parts"]
-    if problems := [*present(parts, "part"), *unique(parts, "part"), *numbers(parts, "households", NOT_NEGATIVE)]:
+    problems = [*present(parts, "part"), *unique(parts, "part"), *numbers(parts, "households", NOT_NEGATIVE)]
+    if problems:
         raise InputError(*problems)
-    if "crosswalk" in tables:
-        pieces, lost = _by_crosswalk(parts, tables["crosswalk"], notes), "not in the crosswalk, or not wholly"
-    elif "boundaries" in tables:
-        community = located(parts, tables["boundaries"], parts["part"])
-        pieces, lost = parts[["part"]].assign(community=community, share=1.0), "outside every boundary"
-    elif "community" in parts:
-        pieces, lost = parts[["part", "community"]].assign(share=1.0), "in no community"
-    else:
-        raise InputError(
-            f"{at(parts)}: nothing says where the parts belong. Add a crosswalk, boundaries or a community column."
-        )
+    pieces, why_unplaced = _pieces(tables, notes)
     by_part = parts.set_index("part")
-    pieces = pieces.reset_index(drop=True).assign(
-        households=lambda rows: rows["share"] * rows["part"].map(by_part["households"]),
-        outcome=lambda rows: np.where(rows["community"].isna(), lost, PLACED),
-    )
+    pieces = pieces.reset_index(drop=True)
+    pieces["households"] = pieces["share"] * pieces["part"].map(by_part["households"])
+    pieces["outcome"] = np.where(pieces["community"].isna(), why_unplaced, PLACED)
     if "boundaries" in tables and "crosswalk" not in tables:
-        _leave_out(
-            pieces, pieces["part"].map(by_part[["latitude", "longitude"]].isna().any(axis=1)), "without coordinates"
-        )
+        lacks_coordinates = by_part[["latitude", "longitude"]].isna().any(axis=1)
+        _leave_out(pieces, pieces["part"].map(lacks_coordinates), "without coordinates")
     _leave_out(pieces, pieces["households"] == 0, "uninhabited")
     placed = pieces["outcome"] == PLACED
     few = placed.groupby(pieces["community"]).transform("sum") < min_parts
     _leave_out(pieces, placed & few, f"in a community of under {min_parts} parts")
     if "communities" in tables:
-        pieces = _among(pieces, tables["communities"], notes)
+        pieces = _within_study(pieces, tables["communities"], notes)
     if not (pieces["outcome"] == PLACED).any():
         raise InputError(
             f"{at(parts)}: no part is left: they are {listing(pieces['outcome'].unique())}. Check the tables."
         )
-    if removed := parts.attrs.get("removed"):
+    removed = parts.attrs.get("removed")
+    if removed:
         pieces = pd.concat([pieces, removed().assign(share=1.0, outcome="removed by where or drop_missing")])
     pieces.attrs = {"file": at(parts)}
     return pieces.sort_values(["part", "community"], ignore_index=True)
 
 
+def _pieces(tables: Tables, notes: list[str]) -> tuple[pd.DataFrame, str]:
+    """The columns part, community and share from the best table for them, and the reason for an empty community."""
+    parts = tables["parts"]
+    if "crosswalk" in tables:
+        return _by_crosswalk(parts, tables["crosswalk"], notes), "not in the crosswalk, or not wholly"
+    if "boundaries" in tables:
+        community = located(parts, tables["boundaries"], parts["part"])
+        return parts[["part"]].assign(community=community, share=1.0), "outside every boundary"
+    if "community" in parts:
+        return parts[["part", "community"]].assign(share=1.0), "in no community"
+    raise InputError(
+        f"{at(parts)}: nothing says where the parts belong. Add a crosswalk, boundaries or a community column."
+    )
+
+
 def close_account(placements: pd.DataFrame, communities: pd.DataFrame, notes: list[str]) -> None:
-    """Once the tables are matched, which may have cost some communities their place."""
+    """Record in `placements` the communities that were lost in matching the tables, and note where all parts went."""
     dropped = (placements["outcome"] == PLACED) & ~placements["community"].isin(communities["community"])
     _leave_out(placements, dropped, "in a community that another table lacks")
-    notes += _account(placements, at(placements))
+    notes += _notes_by_outcome(placements, at(placements))
 
 
 def placed_only(placements: pd.DataFrame) -> pd.DataFrame:
+    """The pieces that are in one of the study's communities."""
     return placements[placements["outcome"] == PLACED]
+
+
+def in_pieces(frame: pd.DataFrame, placements: pd.DataFrame) -> pd.DataFrame:
+    """Repeat each row for every community that its part is placed in, and drop it if there is none.
+
+    The rows gain the columns community, share and part_households, which counts the whole part.
+    """
+    positions = pd.DataFrame({"part": frame["part"].to_numpy(), "row": range(len(frame))})
+    links = positions.merge(placed_only(placements)).sort_values(["part", "row"])
+    return frame.iloc[links["row"]].assign(
+        community=links["community"].to_numpy(),
+        share=links["share"].to_numpy(),
+        part_households=(links["households"] / links["share"]).to_numpy(),
+    )
 
 
 def _leave_out(pieces: pd.DataFrame, rows: pd.Series, outcome: str) -> None:
@@ -73,34 +107,40 @@ def _leave_out(pieces: pd.DataFrame, rows: pd.Series, outcome: str) -> None:
 
 
 def _by_crosswalk(parts: pd.DataFrame, crosswalk: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """The crosswalk's pieces, and a piece with no community for whatever it leaves of a part."""
     crosswalk = with_codes_of(crosswalk, "part", parts["part"], notes)
     crosswalk = crosswalk[crosswalk["part"].isin(parts["part"])]
-    if problems := [*present(crosswalk, "community"), *unique(crosswalk, "part", "community")]:
+    problems = [*present(crosswalk, "community"), *unique(crosswalk, "part", "community")]
+    if problems:
         raise InputError(*problems)
     if "share" in crosswalk:
         problems += numbers(crosswalk, "share", _SHARE)
-    elif (split := crosswalk.groupby("part")["community"].transform("nunique") > 1).any():
-        problems.append(
-            f"{at(crosswalk, split)}: part {listing(crosswalk['part'][split].unique())} is in several communities. Add "
-            "a share column, with the fraction of its households in each."
-        )
+    else:
+        split = crosswalk.groupby("part")["community"].transform("nunique") > 1
+        if split.any():
+            problems.append(
+                f"{at(crosswalk, split)}: part {listing(crosswalk['part'][split].unique())} is in several communities. "
+                "Add a share column, with the fraction of its households in each."
+            )
     if problems:
         raise InputError(*problems)
     pieces = crosswalk[["part", "community"]].assign(share=crosswalk.get("share", 1.0))
     totals = pieces.groupby("part")["share"].transform("sum")
-    if (excess := totals > 1 + ROUNDING).any():
+    excess = totals > 1 + ROUNDING
+    if excess.any():
         raise InputError(
             f"{at(crosswalk, excess)}: the shares of part {listing(pieces['part'][excess].unique())} add up to more "
             "than 1. Each is the fraction of the part's households that is in the community."
         )
-    pieces["share"] /= totals.where(totals >= 1 - ROUNDING, 1)
+    pieces["share"] /= totals.where(totals >= 1 - ROUNDING, 1)  # shares that nearly add up to one are made to
     rest = 1 - pieces.groupby("part")["share"].sum().reindex(parts["part"], fill_value=0)
     return pd.concat([pieces[pieces["share"] > 0], rest[rest > ROUNDING / 2].reset_index()])
 
 
-def _among(pieces: pd.DataFrame, communities: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """A communities table says which communities are in the study."""
-    if problems := list(present(communities, "community")):
+def _within_study(pieces: pd.DataFrame, communities: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Leave out the pieces in places that the communities table does not list."""
+    problems = list(present(communities, "community"))
+    if problems:
         raise InputError(*problems)
     pieces = respelled(pieces, "community", communities["community"], notes)
     unlisted = (pieces["outcome"] == PLACED) & ~pieces["community"].isin(communities["community"])
@@ -109,8 +149,10 @@ def _among(pieces: pd.DataFrame, communities: pd.DataFrame, notes: list[str]) ->
 
 
 def require_parts(communities: pd.DataFrame, placements: pd.DataFrame) -> None:
+    """Refuse a listed community in which no part is placed, and suggest names that may have been meant."""
     placed = placements["outcome"] == PLACED
-    if (empty := ~communities["community"].isin(placements["community"][placed])).any():
+    empty = ~communities["community"].isin(placements["community"][placed])
+    if empty.any():
         spare = list(placements["community"][~placed].dropna().unique())
         names = near_matches(list(communities["community"][empty]), spare)
         raise InputError(
@@ -119,7 +161,7 @@ def require_parts(communities: pd.DataFrame, placements: pd.DataFrame) -> None:
         )
 
 
-def _account(pieces: pd.DataFrame, file: str) -> list[str]:
+def _notes_by_outcome(pieces: pd.DataFrame, file: str) -> list[str]:
     lines: list[str] = []
     for outcome, rows in pieces.groupby("outcome"):
         count = f"{rows['part'].nunique():,} part(s) with {rows['households'].sum():,.0f} households"

@@ -10,15 +10,31 @@ from tiebout.tables.columns import FRACTION, NOT_NEGATIVE, POSITIVE, at, numbers
 from tiebout.tables.reading.codes import bounds_column
 
 _HALVINGS = 50
+_LEAST_SPREAD = 1e-9  # of a part's log amounts
 
 
 def pooled(rows: pd.DataFrame, table: str, notes: list[str]) -> pd.DataFrame:
-    """Brackets are summed, quantiles are pooled, and microdata are weighted by their part's share."""
+    """Turn distributions by part into distributions by community ("Pooling" in docs/geography.md).
+
+    Parameters
+    ----------
+    rows
+        Brackets, quantiles or microdata, as from `placement.in_pieces`.
+    table
+        The table's name, which says whether its quantiles are of income, or of rent or value.
+
+    Returns
+    -------
+    DataFrame
+        The same kind of table in the same units. Brackets are summed, quantiles are pooled, and microdata are weighted
+        by their part's share.
+    """
     if "lower" in rows:
-        result = _brackets(rows, notes)
+        result = _summed_brackets(rows, notes)
     elif "quantile" in rows:
-        column = "income" if table.endswith("incomes") else "rent" if "rent" in rows else "value"
-        result = _quantiles(rows, column, notes)
+        housing_column = "rent" if "rent" in rows else "value"
+        column = "income" if table.endswith("incomes") else housing_column
+        result = _pooled_quantiles(rows, column, notes)
     else:
         return weighted_by_share(rows)
     result.index = pd.Index(result["community"].to_numpy())
@@ -27,20 +43,24 @@ def pooled(rows: pd.DataFrame, table: str, notes: list[str]) -> pd.DataFrame:
 
 
 def weighted_by_share(rows: pd.DataFrame) -> pd.DataFrame:
+    """Multiply each row's weight by its share, so that a row of a split part counts once in all."""
     if (rows["share"] < 1).any():
-        if "weight" in rows and (problems := list(numbers(rows, "weight", POSITIVE))):
+        problems = list(numbers(rows, "weight", POSITIVE)) if "weight" in rows else []
+        if problems:
             raise InputError(*problems)
         rows = rows.assign(weight=rows["share"] * rows.get("weight", 1.0))
     return rows.drop(columns=["share", "part_households"])
 
 
-def _brackets(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _summed_brackets(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Each community's households in each bracket. Fractions or percentages are first turned into households."""
     problems = [
         *numbers(rows, "lower"),
         *numbers(rows, "upper", blanks=True),
         *numbers(rows, "households", NOT_NEGATIVE),
     ]
-    if problems := problems or list(unique(rows, "part", "community", "lower")):
+    problems = problems or list(unique(rows, "part", "community", "lower"))
+    if problems:
         raise InputError(*problems)
     counts = rows["households"].astype(float)
     totals = counts.groupby([rows["part"].to_numpy(), rows["community"].to_numpy()]).transform("sum")
@@ -52,10 +72,13 @@ def _brackets(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return summed.assign(rent=summed["lower"]) if "rent" in rows else summed
 
 
-def _quantiles(rows: pd.DataFrame, column: str, notes: list[str]) -> pd.DataFrame:
+def _pooled_quantiles(rows: pd.DataFrame, column: str, notes: list[str]) -> pd.DataFrame:
+    """Each community's quantiles of `column`, at the levels that the parts give."""
     problems = [*numbers(rows, "quantile", FRACTION), *numbers(rows, column, POSITIVE, blanks=True)]
-    problems += numbers(rows, "weight", NOT_NEGATIVE, blanks=True) if "weight" in rows else ()
-    if problems := problems or list(unique(rows, "part", "community", "quantile")):
+    if "weight" in rows:
+        problems += numbers(rows, "weight", NOT_NEGATIVE, blanks=True)
+    problems = problems or list(unique(rows, "part", "community", "quantile"))
+    if problems:
         raise InputError(*problems)
     points = pd.DataFrame(
         {
@@ -77,52 +100,88 @@ def _quantiles(rows: pd.DataFrame, column: str, notes: list[str]) -> pd.DataFram
         notes.append(
             f"{at(rows)}: with one quantile of {column} for each part, a community's is their weighted median."
         )
-        result = _middle_part(points)
+        result = _weighted_median(points)
     else:
         result = _mixture(points)
     return result.rename(columns={"amount": column, "bound": bounds_column(column)})
 
 
-def _middle_part(points: pd.DataFrame) -> pd.DataFrame:
-    """A bound need only be on the right side of the median."""
+def _weighted_median(points: pd.DataFrame) -> pd.DataFrame:
+    """The quantile of each community's middle part by mass. `points` are sorted by amount within a community.
+
+    A bound does no harm, so long as it is on the right side of the median.
+    """
     mass = points.groupby("community")["mass"]
     upper_half = points[mass.cumsum() >= mass.transform("sum") / 2]
     return upper_half.drop_duplicates("community")[["community", "quantile", "amount", "bound"]]
 
 
 def _mixture(points: pd.DataFrame) -> pd.DataFrame:
-    """Quantiles of a mixture of lognormals, one through each part's points. Those beyond a bound are bounds."""
-    keys = ["community", "part"]
-    exact = ~points["bound"]
-    fitted = points[exact | ~exact.groupby([points[key] for key in keys]).transform("any")]
-    fitted = fitted.assign(score=ndtri(fitted["quantile"]), log=np.log(fitted["amount"]))
-    fitted["centred"] = fitted["score"] - fitted.groupby(keys)["score"].transform("mean")
-    fitted = fitted.assign(cross=fitted["centred"] * fitted["log"], square=fitted["centred"] ** 2)
-    parts = fitted.groupby(keys)[["score", "log", "cross", "square", "mass"]].mean()
-    spread = (parts["cross"] / parts["square"]).where(lambda slope: (parts["square"] > 0) & (slope > 1e-9))
-    spread = spread.fillna(spread.median() if spread.notna().any() else 1e-9)
-    codes, names = pd.factorize(parts.index.get_level_values("community"))
-    centre = (parts["log"] - spread * parts["score"]).to_numpy()
-    result = pd.concat(
-        pd.DataFrame({"community": names, "quantile": level}).assign(
-            amount=np.exp(_mixture_quantile(level, codes, centre, spread.to_numpy(), parts["mass"].to_numpy()))
-        )
-        for level in np.unique(points["quantile"])
-    )
-    bounds, typical = points["amount"][points["bound"]], points["amount"][exact].median()
-    above, below = (
-        result["amount"] >= bounds[bounds > typical].min(),
-        result["amount"] <= bounds[bounds < typical].max(),
-    )
+    """Each community's quantiles, if its distribution is a mixture of one lognormal for each part.
+
+    Parameters
+    ----------
+    points
+        A row for each piece and quantile: community, part, quantile (a fraction), amount (dollars), mass (the piece's
+        weight in the mixture) and bound (whether the amount is only a bound).
+
+    Returns
+    -------
+    DataFrame
+        A row for each community and quantile: community, quantile, amount and bound. An amount at or beyond one of
+        the parts' bounds is a bound itself.
+    """
+    parts = _fitted_lognormals(points)
+    community, names = pd.factorize(parts.index.get_level_values("community"))
+    centre, spread, mass = (parts[name].to_numpy() for name in ("centre", "spread", "mass"))
+    by_level = []
+    for level in np.unique(points["quantile"]):
+        log_amount = _mixture_quantile(level, community, centre, spread, mass)
+        by_level.append(pd.DataFrame({"community": names, "quantile": level, "amount": np.exp(log_amount)}))
+    result = pd.concat(by_level)
+
+    bounds = points["amount"][points["bound"]]
+    typical = points["amount"][~points["bound"]].median()
+    above = result["amount"] >= bounds[bounds > typical].min()
+    below = result["amount"] <= bounds[bounds < typical].max()
     return result.assign(bound=(above | below).to_numpy())
 
 
-def _mixture_quantile(level: float, codes: Array, centre: Array, spread: Array, mass: Array) -> Array:
-    """By bisection, for all communities at once."""
-    own, total = centre + spread * ndtri(level), np.bincount(codes, mass)
-    low, high = np.full(len(total), own.min()), np.full(len(total), own.max())
+def _fitted_lognormals(points: pd.DataFrame) -> pd.DataFrame:
+    """Fit log(amount) = centre + spread * score to each piece by least squares, where score is the normal quantile.
+
+    The result has the columns centre and spread (the mean and standard deviation of log dollars) and mass, and is
+    indexed by community and part. Bounds are used only in a piece that has nothing else. A piece whose points give no
+    positive slope takes the median spread of the others.
+    """
+    keys = ["community", "part"]
+    exact = ~points["bound"]
+    has_exact = exact.groupby([points[key] for key in keys]).transform("any")
+    used = points[exact | ~has_exact]
+    used = used.assign(score=ndtri(used["quantile"]), log=np.log(used["amount"]))
+    centred_score = used["score"] - used.groupby(keys)["score"].transform("mean")
+    used = used.assign(covariance=centred_score * used["log"], variance=centred_score**2)
+    means = used.groupby(keys)[["score", "log", "covariance", "variance", "mass"]].mean()
+
+    slope = means["covariance"] / means["variance"]
+    spread = slope.where((means["variance"] > 0) & (slope > _LEAST_SPREAD))
+    spread = spread.fillna(spread.median() if spread.notna().any() else _LEAST_SPREAD)
+    return pd.DataFrame({"centre": means["log"] - spread * means["score"], "spread": spread, "mass": means["mass"]})
+
+
+def _mixture_quantile(level: float, community: Array, centre: Array, spread: Array, mass: Array) -> Array:
+    """The `level` quantile of each community's mixture of normals, (J,) in log dollars, by bisection.
+
+    The arrays have an entry for each piece, and `community` numbers their communities from 0.
+    """
+    own_quantile = centre + spread * ndtri(level)
+    total_mass = np.bincount(community, mass)
+    low = np.full(len(total_mass), own_quantile.min())
+    high = np.full(len(total_mass), own_quantile.max())
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        short = np.bincount(codes, mass * ndtr((middle[codes] - centre) / spread)) < level * total
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
+        mass_below = np.bincount(community, mass * ndtr((middle[community] - centre) / spread))
+        too_low = mass_below < level * total_mass
+        low = np.where(too_low, middle, low)
+        high = np.where(too_low, high, middle)
     return (low + high) / 2
