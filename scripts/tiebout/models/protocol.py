@@ -27,13 +27,18 @@ if TYPE_CHECKING:
 
 
 class Settings(Protocol):
+    """The module `settings`: the kinds of specification that a study file may name."""
+
     SPECIFICATIONS: tuple[type[Specification], ...]
     DESIGN: str  # what a study calls its Monte Carlo design
     EXAMPLES: tuple[str, ...]  # modules whose `run` computes a paper's worked numbers
 
 
 class Plan(Protocol):
-    def estimation(self, planner: Planner, name: str, spec: Any) -> Estimation: ...
+    """The module `plan`: the family's tasks, and what each one reads."""
+
+    def estimation(self, planner: Planner, name: str, spec: Any) -> Estimation:
+        """The tasks that estimate specification `name`, and that bootstrap it."""
 
     def valuation(self, planner: Planner, name: str, scenario: Scenario, spec: Any) -> Task:
         """The task that gives a scenario's `Valued`."""
@@ -43,11 +48,13 @@ class Plan(Protocol):
 
 
 class Needs(Protocol):
-    """Each problem is a sentence that names the file and the remedy."""
+    """The module `needs`: checks made before estimating. Each problem is a sentence naming the file and the remedy."""
 
-    def specification_needs(self, name: str, spec: Any, tables: "Tables") -> Iterator[str]: ...
+    def specification_needs(self, name: str, spec: Any, tables: "Tables") -> Iterator[str]:
+        """Yield each thing that specification `name` needs and the tables lack."""
 
-    def scenario_needs(self, name: str, scenario: Scenario, spec: Any, tables: "Tables") -> Iterator[str]: ...
+    def scenario_needs(self, name: str, scenario: Scenario, spec: Any, tables: "Tables") -> Iterator[str]:
+        """Yield each thing that scenario `name` needs and the tables lack."""
 
     def specification_warnings(self, spec: Any, tables: "Tables") -> list[Caveat]:
         """What the tables, though usable, already show to be doubtful."""
@@ -60,53 +67,70 @@ class Needs(Protocol):
 
 
 class Simulate(Protocol):
-    def sample_study(self, generator: "np.random.Generator") -> "SampleStudy": ...
+    """The module `simulate`: artificial data from the family's own model."""
+
+    def sample_study(self, generator: "np.random.Generator") -> "SampleStudy":
+        """Draw a small study whose true parameters are known."""
 
 
 class Design(Protocol):
-    def replicate(self, number: int, seed: int, published: "Published") -> Iterator[dict]: ...
+    """The module `monte_carlo`: how well the estimator does on data whose truth is known."""
 
-    def summarise(self, rows: "pd.DataFrame", published: "Published") -> "Summary": ...
+    def replicate(self, number: int, seed: int, published: "Published") -> Iterator[dict]:
+        """Simulate and estimate replicate `number`, and yield its rows of results."""
+
+    def summarise(self, rows: "pd.DataFrame", published: "Published") -> "Summary":
+        """Turn the rows of all the replicates into captioned tables."""
 
 
 class Chapters(Protocol):
-    def chapters(self, study: Study, finished: "Finished") -> list["Chapter"]: ...
+    """The module `chapters`: the family's part of the report."""
+
+    def chapters(self, study: Study, finished: "Finished") -> list["Chapter"]:
+        """The chapters on this family's finished stages, if the study has any."""
 
 
 @dataclass(frozen=True)
 class Family:
-    """Modules are imported on first use, so that a job loads only what it needs."""
+    """A package under `tiebout.models`. Its modules are imported on first use, so a job loads only what it needs."""
 
     name: str
 
     def path(self, module: str) -> str:
+        """The dotted name by which one of the family's modules is imported."""
         return f"tiebout.models.{self.name}.{module}"
 
     @property
     def settings(self) -> Settings:
+        """The module that defines its specifications."""
         return cast(Settings, import_module(self.path("settings")))
 
     @property
     def plan(self) -> Plan:
+        """The module that lists its tasks."""
         return cast(Plan, import_module(self.path("plan")))
 
     @property
     def needs(self) -> Needs:
+        """The module that checks the tables for it."""
         return cast(Needs, import_module(self.path("needs")))
 
     @property
     def simulate(self) -> Simulate:
+        """The module that draws a sample study."""
         return cast(Simulate, import_module(self.path("simulate")))
 
     @property
     def monte_carlo(self) -> Design:
+        """The module that holds its Monte Carlo design."""
         return cast(Design, import_module(self.path("monte_carlo")))
 
     @property
     def chapters(self) -> Chapters:
+        """The module that writes its part of the report."""
         return cast(Chapters, import_module(self.path("chapters")))
 
     @property
     def models(self) -> dict[str, type[Specification]]:
-        """By the value of the key `model`."""
+        """Its kinds of specification, by the value of the key `model` that selects each."""
         return {get_args(kind.model_fields["model"].annotation)[0]: kind for kind in self.settings.SPECIFICATIONS}

@@ -9,7 +9,7 @@ from tiebout.tables.sections import Problem
 
 
 class Domain(NamedTuple):
-    """An open interval."""
+    """The open interval from `low` to `high`, in which a parameter must lie."""
 
     low: float = -math.inf
     high: float = math.inf
@@ -19,8 +19,10 @@ PREFERENCE_DOMAINS = {"rho": Domain(high=0), "nu": Domain(0, 2), "eta": Domain(-
 
 
 def fixed_value_problems(fixed: Mapping[str, float], domains: Mapping[str, Domain]) -> Iterator[Problem]:
+    """Yield a problem for each entry under `fixed` that is not a parameter, or lies outside its domain."""
     for name, value in fixed.items():
-        if (domain := domains.get(name)) is None:
+        domain = domains.get(name)
+        if domain is None:
             yield Problem(("fixed", name), f"not a parameter of this model. {suggestion(name, domains)}")
         elif not domain.low < value < domain.high:
             text = f"it should lie strictly between {domain.low} and {domain.high}, but it is {value}."

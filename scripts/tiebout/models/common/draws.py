@@ -9,6 +9,7 @@ ARTIFICIAL = "Sim "  # begins the name of every simulated place
 
 
 def normal_scores(count: int) -> Array:
+    """Standard normal quantiles at the midpoints of `count` equal slices of probability, in ascending order."""
     return ndtri((np.arange(count) + 0.5) / count)
 
 
@@ -37,7 +38,6 @@ def spanning(count: int, statistics: Values) -> Array:
 
 
 def place_names(label: str, count: int) -> Array:
-    """Plainly artificial."""
-    return np.array(
-        [f"{ARTIFICIAL}{label} {number:0{len(str(count))}d}" for number in range(1, count + 1)], dtype=object
-    )
+    """Numbered names, such as 'Sim Town 007', that nobody could take for real places."""
+    digits = len(str(count))
+    return np.array([f"{ARTIFICIAL}{label} {number:0{digits}d}" for number in range(1, count + 1)], dtype=object)

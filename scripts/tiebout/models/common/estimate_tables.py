@@ -27,37 +27,55 @@ def estimates_table(
     meanings: Mapping[str, str],
     only: tuple[str, ...] = (),
 ) -> Table:
-    """One column for each specification, ending with its last step's objective. `meanings` also sets the order."""
-    present = list(dict.fromkeys(name for fit in fits.values() for name in fit.estimates["parameter"]))
-    order = [parameter for parameter in only or dict.fromkeys([*meanings, *present]) if parameter in present]
+    """Set the specifications in `fits` side by side, each column ending with its last step's objective.
+
+    `meanings` explains parameters in the note, and sets the order of the rows. `only`, if given, picks the rows.
+    """
+    present = list(dict.fromkeys(parameter for fit in fits.values() for parameter in fit.estimates["parameter"]))
+    wanted = only or dict.fromkeys([*meanings, *present])
+    order = [parameter for parameter in wanted if parameter in present]
     data, cells = {}, {}
     for specification, fit in fits.items():
         rows = fit.estimates.set_index("parameter").reindex(order)
-        steps = (pd.DataFrame() if fit.steps is None else fit.steps).filter(["objective", "degrees_of_freedom"])
-        summary = steps.iloc[-1] if len(steps) else pd.Series(dtype=float)
+        summary = _last_step(fit)
         data[specification] = pd.concat([rows["estimate"], summary])
-        data[f"{specification}_se"], data[f"{specification}_status"] = rows["std_error"], rows["status"]
+        data[f"{specification}_se"] = rows["std_error"]
+        data[f"{specification}_status"] = rows["status"]
         lines = [line for row in rows.itertuples() for line in _cell(row.estimate, row.std_error, row.status)]
         cells[specification] = pd.Series([*lines, *map(number, summary)])
-    frame = pd.DataFrame(data).reindex(data[next(iter(fits))].index)
-    labels = [
-        *(line for parameter in order for line in (parameter, "")),
-        *frame.index[len(order) :].str.replace("_", " "),
-    ]
-    shown = pd.DataFrame({"": pd.Series(labels)} | cells).fillna("")
-    glossary = [
-        f"{parameter}: {meanings[parameter]}"
-        for parameter in order
-        if parameter in meanings and parameter not in PARAMETERS
-    ]
-    note = f"{note} {LEGEND}" + (f" {'; '.join(glossary)}." if glossary else "")
-    if any(parameter.startswith("gamma_") for parameter in order):
-        note += " The first amenity has weight one."
+    first_specification = next(iter(fits))
+    frame = pd.DataFrame(data).reindex(data[first_specification].index)
+    # A parameter takes two lines, the second for its standard error.
+    parameter_labels = [line for parameter in order for line in (parameter, "")]
+    summary_labels = frame.index[len(order) :].str.replace("_", " ")
+    shown = pd.DataFrame({"": pd.Series([*parameter_labels, *summary_labels])} | cells).fillna("")
+    note = f"{note} {_explanation(order, meanings)}"
     return Table(name, title, frame.reset_index(names="parameter"), note, shown, attributed(fits))
 
 
+def _last_step(fit: Estimated) -> pd.Series:
+    """The objective and degrees of freedom of a fit's last search, as far as it has them."""
+    steps = pd.DataFrame() if fit.steps is None else fit.steps
+    steps = steps.filter(["objective", "degrees_of_freedom"])
+    return steps.iloc[-1] if len(steps) else pd.Series(dtype=float)
+
+
+def _explanation(parameters: list[str], meanings: Mapping[str, str]) -> str:
+    """The legend, and the meaning of each parameter that the report does not already put into words."""
+    text = LEGEND
+    glossary = [f"{name}: {meanings[name]}" for name in parameters if name in meanings and name not in PARAMETERS]
+    if glossary:
+        text += f" {'; '.join(glossary)}."
+    if any(name.startswith("gamma_") for name in parameters):
+        text += " The first amenity has weight one."
+    return text
+
+
 def _cell(estimate: float, error: float, status: object) -> tuple[str, str]:
+    """The two lines that show one estimate. They are blank if the specification has no such parameter."""
     if not isinstance(status, str):
         return "", ""
-    below = "fixed" if status == "fixed" else "" if pd.isna(error) else f"({number(error, 2)})"
-    return number(estimate, 4) + MARKS[status], below
+    above = number(estimate, 4) + MARKS[status]
+    if status == "fixed":
+        return above, "fixed"
+    return above, "" if pd.isna(error) else f"({number(error, 2)})"

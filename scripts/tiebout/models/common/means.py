@@ -13,46 +13,68 @@ from tiebout.numerics.arrays import Array, members, weighted_quantiles
 # A lognormal tail always holds some household whose loss has no finite compensation. Below this share of a group
 # they are left out of its mean; above it the mean is minus infinity.
 NEGLIGIBLE_SHARE = 1e-6
+DEAREST_SHARE = 0.05  # the share of households that count as living most dearly
+CONCENTRATION_LIMIT = 0.4  # a warning is given if they make up more than this share of mean WTP
 
 
 class Groups(NamedTuple):
-    """Each household's weight and group, and the count of groups. An empty group's values are missing."""
+    """H weighted households, sorted into `size` groups.
+
+    `weight` and `code` have shape (H,), and `code` numbers the groups from zero. The methods take outcomes of shape
+    (H,) and give one value for each group. An empty group's means and medians are missing.
+    """
 
     weight: Array
     code: Array
     size: int
 
     def totals(self) -> Array:
+        """The sum of the weights in each group."""
         return np.bincount(self.code, self.weight, self.size)
 
     def mean(self, outcome: Array) -> Array:
+        """The weighted mean in each group. Of a true-or-false outcome, this is a share."""
         totals = self.totals()
         return np.bincount(self.code, self.weight * outcome, self.size) / np.where(totals > 0, totals, np.nan)
 
     def mean_wtp(self, wtp: Array) -> Array:
+        """Mean WTP in each group, or minus infinity if more than a negligible share cannot be compensated."""
         finite = np.isfinite(wtp)
-        return np.where(self.mean(~finite) > NEGLIGIBLE_SHARE, -np.inf, self.mean(np.where(finite, wtp, 0.0)))
+        share_uncompensable = self.mean(~finite)
+        return np.where(share_uncompensable > NEGLIGIBLE_SHARE, -np.inf, self.mean(np.where(finite, wtp, 0.0)))
 
     def medians(self, *outcomes: Array) -> Array:
-        """A row for each outcome."""
-        medians, bounded = np.full((len(outcomes), self.size), np.nan), np.maximum(outcomes, -1e300)
+        """Weighted medians, with a row for each outcome and a column for each group."""
+        medians = np.full((len(outcomes), self.size), np.nan)
+        # Interpolation needs finite values, so a huge loss stands in for minus infinity until the end.
+        bounded = np.maximum(outcomes, -1e300)
         for group, rows in enumerate(members(self.code, self.size)):
             if self.weight[rows].any():
                 medians[:, group] = [weighted_quantiles(row, self.weight[rows], 0.5) for row in bounded[:, rows]]
         return np.where(medians < -1e200, -np.inf, medians)
 
 
-DEAREST, CONCENTRATED = 0.05, 0.4
-
-
 def share_from_dearest(wtp: Array, weights: Array, dearness: Array) -> float:
-    """The share of total WTP that comes from the dearest 5% of households. Losses count by their size."""
+    """The share of total WTP that comes from the 5% of households who rank highest in `dearness`.
+
+    Each array has one entry for each household, or each community. Losses count by their size, and infinite ones not
+    at all. The share is missing if all WTP is zero.
+    """
     order = np.argsort(-dearness, kind="stable")
-    sizes = (np.abs(np.where(np.isfinite(wtp), wtp, 0)) * weights)[order]
-    mass, total = np.cumsum(np.append(0, weights[order])), np.cumsum(np.append(0, sizes))
-    return float(np.interp(DEAREST * mass[-1], mass, total) / total[-1]) if total[-1] else np.nan
+    finite_wtp = np.where(np.isfinite(wtp), wtp, 0)
+    sizes = (np.abs(finite_wtp) * weights)[order]
+    cumulative_weight = np.cumsum(np.append(0, weights[order]))
+    cumulative_wtp = np.cumsum(np.append(0, sizes))
+    if not cumulative_wtp[-1]:
+        return np.nan
+    from_dearest = np.interp(DEAREST_SHARE * cumulative_weight[-1], cumulative_weight, cumulative_wtp)
+    return float(from_dearest / cumulative_wtp[-1])
 
 
 def concentration_warnings(share: float) -> list[Caveat]:
-    text = f"The dearest {DEAREST:.0%} of households make up {share:.0%} of mean WTP. Quote the median beside the mean."
-    return [serious("concentrated_wtp", "wtp", text)] if share > CONCENTRATED else []
+    """Warn if `share`, from `share_from_dearest`, shows that a few households drive the mean."""
+    text = (
+        f"The dearest {DEAREST_SHARE:.0%} of households make up {share:.0%} of mean WTP. "
+        "Quote the median beside the mean."
+    )
+    return [serious("concentrated_wtp", "wtp", text)] if share > CONCENTRATION_LIMIT else []

@@ -27,6 +27,8 @@ class SampleStudy(NamedTuple):
 
 @dataclass(frozen=True)
 class Caption:
+    """The words around a Monte Carlo table. A `finding`, if given, is listed among the study's findings."""
+
     title: str
     note: str
     finding: str = ""
@@ -34,12 +36,16 @@ class Caption:
 
 @dataclass(kw_only=True)
 class Summary(Result):
+    """The tables of a finished Monte Carlo study and their captions, both by the table's name."""
+
     tables: NamedTables
     captions: dict[str, Caption]
 
 
 @dataclass(kw_only=True)
 class Rows(Result):
+    """One batch of replicates, with a row for each dictionary that the design's `replicate` yields."""
+
     rows: pd.DataFrame
 
 
@@ -56,7 +62,21 @@ def holds_truth(rows: pd.DataFrame) -> pd.Series:
 
 
 def accuracy(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """From rows of truth, estimate and std_error (and perhaps lower and upper). A failed fit has no estimate."""
+    """Measure an estimator's bias, error and coverage over simulated economies.
+
+    Parameters
+    ----------
+    rows
+        One row for each estimate, with columns truth, estimate and std_error, and perhaps the ends of a bootstrap
+        interval in lower and upper. A failed fit has no estimate.
+    by
+        The columns that say which rows are summarised together.
+
+    Returns
+    -------
+    A row for each group: truth, bias and rmse in the estimate's units; coverage of the normal 95% interval and
+    bootstrap_coverage as shares; and the counts of economies and of those that failed.
+    """
     error = rows["estimate"] - rows["truth"]
     rows = rows.assign(
         error=error,
@@ -73,6 +93,6 @@ def accuracy(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
         rows["inside"] = holds_truth(rows)
         measures["bootstrap_coverage"] = ("inside", "mean")
     table = rows.groupby(by, sort=False).agg(
-        **measures, economies=("error", "size"), failed=("error", lambda x: x.isna().sum())
+        **measures, economies=("error", "size"), failed=("error", lambda errors: errors.isna().sum())
     )
     return table.assign(rmse=np.sqrt(table["rmse"])).reset_index()

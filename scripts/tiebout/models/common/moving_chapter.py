@@ -30,9 +30,12 @@ _TILTS = (
 
 
 def add_moving(chapter: Chapter, name: str, value: Valued, currency: str) -> None:
-    if (area := value.moving) is None:
+    """Add the exhibits and the finding on moving costs to scenario `name`'s chapter, if it has such results."""
+    area = value.moving
+    if area is None:
         return
-    asked, tilted = area[~area["rough"]], area["tastes"].nunique() > 1
+    asked = area[~area["rough"]]  # the rough rows only fill out the figure
+    tilted = area["tastes"].nunique() > 1
     tastes = {"tastes": "Tastes"} if tilted else {}
     checks = {"simulation_error": "Simulation error", "market_error": "Excess demand"}
     shown = labelled(asked, _CASE | tastes | _WTP | _SHARES | checks, _SHARES)
@@ -43,37 +46,37 @@ def add_moving(chapter: Chapter, name: str, value: Valued, currency: str) -> Non
             f"At supply elasticity {area['supply_elasticity'].iloc[0]:g}. Hollow points are rough, from half of the "
             "households. The curve need not run straight to the value with no moving, because prices change too."
         )
-        chapter.exhibits.append(Plot(f"moving_{name}", "From free moving to none", _curve(area), note))
-    if (incomes := value.moving_incomes) is not None:
+        chapter.exhibits.append(Plot(f"moving_{name}", "From free moving to none", _cost_figure(area), note))
+    incomes = value.moving_incomes
+    if incomes is not None:
         shown = labelled(incomes, _CASE | {"income_quintile": "Quintile"} | _WTP | _SHARES, _SHARES)
         note = "Annual means, by fifth of incomes."
         chapter.exhibits.append(
             Table(f"moving_incomes_{name}", "Who moves and who loses", incomes, note, shown, folded=True)
         )
-    chapter.findings.append(
-        Finding(_finding(name, asked, currency), [w for w in value.warnings if w.subject == "wtp_ge"])
-    )
+    warnings = [warning for warning in value.warnings if warning.subject == "wtp_ge"]
+    chapter.findings.append(Finding(_finding(name, asked, currency), warnings))
 
 
 def _finding(name: str, asked: pd.DataFrame, currency: str) -> str:
     first = asked[asked["supply_elasticity"] == asked["supply_elasticity"].iloc[0]].drop_duplicates("moving_cost")
-    parts = [
-        f"{money(row.wtp_ge, currency)} a year if moving "
-        + (f"costs {money(row.moving_cost, currency)} a year" if row.moving_cost else "is free")
-        + f", when {percent(row.share_moving)} of households move"
-        for row in first.itertuples()
-    ]
+    parts = []
+    for row in first.itertuples():
+        cost = f"costs {money(row.moving_cost, currency)} a year" if row.moving_cost else "is free"
+        movers = f"{percent(row.share_moving)} of households move"
+        parts.append(f"{money(row.wtp_ge, currency)} a year if moving {cost}, when {movers}")
     return f"Once prices adjust in scenario {name}, mean WTP is {'; '.join(parts)}."
 
 
-def _curve(area: pd.DataFrame) -> object:
+def _cost_figure(area: pd.DataFrame) -> object:
+    """Draw mean WTP, and the shares who move and who lose, against the cost of moving."""
     rows = area[area["supply_elasticity"] == area["supply_elasticity"].iloc[0]]
     rows = rows[rows["tastes"] == rows["tastes"].iloc[0]]
     costs = rows["moving_cost"].to_numpy()
     # Costs are on a log scale, with free moving one step before the least and no moving one step after the greatest.
-    logs = np.log10(costs[1:])
-    step = max(np.ptp(logs) / 4, 0.5)
-    x = np.concatenate([[logs[0] - step], logs, [logs[-1] + step]])
+    log_costs = np.log10(costs[1:])
+    step = max(np.ptp(log_costs) / 4, 0.5)
+    x = np.concatenate([[log_costs[0] - step], log_costs, [log_costs[-1] + step]])
     figure, (left, right) = panels(2)
     series = (
         (left, np.append(rows["wtp_ge"], rows["wtp_pe"].iloc[0]), BLUE, None),
@@ -85,7 +88,7 @@ def _curve(area: pd.DataFrame) -> object:
         axes.plot(x, np.where(np.isfinite(y), y, np.nan), "o-", color=colour, markersize=5, label=label)
         axes.plot(x[rough], y[rough], "o", color=colour, markersize=5, markerfacecolor="white")
     left.axhline(rows["wtp_pe"].iloc[0], color=GREY, linewidth=0.7, linestyle=":")
-    decades = [10**power for power in range(-9, 19) if logs[0] - 0.1 <= power <= logs[-1] + 0.1]
+    decades = [10**power for power in range(-9, 19) if log_costs[0] - 0.1 <= power <= log_costs[-1] + 0.1]
     for axes, label in ((left, f"Mean WTP, {MONEY}"), (right, "Percent of households")):
         axes.set(xlabel=f"Cost of moving, {MONEY} (log scale)", ylabel=label)
         marks = decades[:: 1 + len(decades) // 4]

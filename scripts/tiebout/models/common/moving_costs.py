@@ -15,17 +15,29 @@ from tiebout.moving.households import Households, Places
 from tiebout.moving.outcomes import Outcomes, resettle
 from tiebout.numerics.arrays import Array, weighted_quantiles
 
-CURVE = (0.001, 0.005, 0.02, 0.1)  # further costs for the figure, as shares of median income
-QUINTILES, NOISY = 5, 0.05
+FIGURE_COSTS = (0.001, 0.005, 0.02, 0.1)  # further costs for the figure, as shares of median income
+QUINTILES = 5
+SIMULATION_ERROR_LIMIT = 0.05  # as a share of mean WTP, above which a warning is given
 ESTIMATED = "as estimated"
 
 
 @dataclass(frozen=True)
 class Movers:
-    """`households` turns rows of the family's own draws, and a moving cost, into those who may move.
+    """What a family supplies so that its households can be resettled after a policy.
 
-    Each of the two `halves` stands for `everyone` by itself. `tilts` are other rows that fit the data as well.
-    `wtp_pe` is the family's own by community, which the draws only approximate, and `counts` weighs it.
+    Attributes
+    ----------
+    places
+        The J communities that households choose among.
+    households
+        Turns row numbers of the family's own draws, and a moving cost, into those who may move.
+    everyone, halves
+        The row numbers of all the draws, and of two halves that each stand for everyone.
+    wtp_pe, counts
+        Shape (J,): the family's own partial equilibrium WTP in money a year, which the draws only approximate, and
+        each community's weight in its mean.
+    tilts
+        The row numbers of other sets of draws that fit the data as well, by name.
     """
 
     places: Places
@@ -37,6 +49,7 @@ class Movers:
     tilts: dict[str, Array] = field(default_factory=dict)
 
     def outcomes(self, rows: Array, elasticity: float, cost: float) -> Outcomes:
+        """Clear the housing markets for the draws in `rows`, at one supply elasticity and annual moving cost."""
         try:
             return resettle(self.households(rows, cost), self.places, elasticity, cost)
         except ModelError as error:
@@ -44,7 +57,14 @@ class Movers:
 
 
 class Resettlement(NamedTuple):
-    """Rows for each supply elasticity and cost: by community, for the whole area, and by quintile of income."""
+    """Rows for each supply_elasticity and moving_cost: by community, for the whole area, and by quintile of income.
+
+    The columns are means over households, by where they lived at first. wtp_pe, wtp_ge, wtp_ge_owners and rent_change
+    are money a year, and WTP in general equilibrium is net of the moving cost. share_moving, share_losing and
+    share_losing_owners are shares of households. `communities` has price_after and no wtp_pe. `area` also has
+    market_error (the greatest excess demand), simulation_error, tastes (which draws were used) and rough (true for a
+    row that only fills out the figure).
+    """
 
     communities: pd.DataFrame
     area: pd.DataFrame
@@ -53,96 +73,130 @@ class Resettlement(NamedTuple):
 
 
 def at_each_cost(movers: Movers, scenario: Scenario, costs: list[float]) -> Resettlement:
-    """If the scenario names a cost, the area also gets rough rows, with no error, that fill out its figure."""
+    """Find the general equilibrium at each supply elasticity and cost of moving (docs/moving.md).
+
+    Parameters
+    ----------
+    movers
+        The households and communities, with the policy in place.
+    scenario
+        Gives the supply elasticities. If it names a cost, the area also gets rough rows that fill out its figure.
+    costs
+        The costs of moving, in money a year.
+
+    Returns
+    -------
+    WTP and who moves. The simulation error is half the gap between the means from the two halves of the draws.
+    """
     communities, area, incomes = [], [], []
     for elasticity in scenario.supply_elasticity:
         for cost in costs:
-            keys, found = (
-                {"supply_elasticity": elasticity, "moving_cost": cost},
-                movers.outcomes(movers.everyone, elasticity, cost),
-            )
-            communities.append(_by_community(movers, found).assign(**keys))
-            incomes.append(_by_income(found).assign(**keys))
-            one, other = (_whole(movers, movers.outcomes(rows, elasticity, cost))["wtp_ge"] for rows in movers.halves)
-            area.append(keys | _whole(movers, found) | {"simulation_error": abs(one - other) / 2})
+            keys = {"supply_elasticity": elasticity, "moving_cost": cost}
+            outcomes = movers.outcomes(movers.everyone, elasticity, cost)
+            communities.append(_by_community(movers, outcomes).assign(**keys))
+            incomes.append(_by_income(outcomes).assign(**keys))
+            error = _simulation_error(movers, elasticity, cost)
+            area.append(keys | _whole_area(movers, outcomes) | {"simulation_error": error})
             for name, rows in movers.tilts.items():
-                area.append(keys | _whole(None, movers.outcomes(rows, elasticity, cost)) | {"tastes": name})
-    area += _curve(movers, min(scenario.supply_elasticity), costs) if scenario.moving_cost else []
+                area.append(keys | _whole_area(None, movers.outcomes(rows, elasticity, cost)) | {"tastes": name})
+    if scenario.moving_cost:
+        area += _rough_rows(movers, min(scenario.supply_elasticity), costs)
     table = pd.DataFrame(area).sort_values(["supply_elasticity", "moving_cost"], kind="stable", ignore_index=True)
-    parts = (pd.concat(frames, ignore_index=True) if frames else pd.DataFrame() for frames in (communities, incomes))
-    return Resettlement(next(parts), table, next(parts), list(_noise_warnings(table)))
+    return Resettlement(_concatenated(communities), table, _concatenated(incomes), list(_noise_warnings(table)))
 
 
-def _curve(movers: Movers, elasticity: float, known: list[float]) -> Iterator[dict]:
+def _concatenated(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
+def _simulation_error(movers: Movers, elasticity: float, cost: float) -> float:
+    one, other = (_whole_area(movers, movers.outcomes(rows, elasticity, cost))["wtp_ge"] for rows in movers.halves)
+    return abs(one - other) / 2
+
+
+def _rough_rows(movers: Movers, elasticity: float, known: list[float]) -> Iterator[dict]:
+    """The area's rows at further costs for the figure, from half of the draws and with no simulation error."""
     people = movers.households(movers.halves[0], 0.0)
     median = weighted_quantiles(people.income, people.weight, 0.5)
-    for cost in (float(f"{share * median:.1g}") for share in CURVE):
+    for share in FIGURE_COSTS:
+        cost = float(f"{share * median:.1g}")  # to one significant digit
         if cost not in known:
             row = {"supply_elasticity": elasticity, "moving_cost": cost, "rough": True}
             try:
-                yield _whole(movers, movers.outcomes(movers.halves[0], elasticity, cost)) | row
+                yield _whole_area(movers, movers.outcomes(movers.halves[0], elasticity, cost)) | row
             except ModelError:  # nobody asked for this cost, so the figure shows a gap
                 yield row | {"tastes": ESTIMATED}
 
 
-def _summary(found: Outcomes, code: Array, size: int, wtp_pe: Array | None = None) -> dict[str, Array]:
-    """With `wtp_pe`, the draws give only the difference between general and partial equilibrium."""
-    groups, noise = Groups(found.weight, code, size), 1e-9 * found.income
-    partial, general = groups.mean_wtp(found.wtp_pe), groups.mean_wtp(found.wtp_ge)
+def _group_means(outcomes: Outcomes, code: Array, size: int, wtp_pe: Array | None = None) -> dict[str, Array]:
+    """Mean outcomes in each of `size` groups, where `code` gives each household's group.
+
+    If the family's own `wtp_pe` is given, the draws give only the difference between general and partial equilibrium.
+    """
+    groups = Groups(outcomes.weight, code, size)
+    noise = 1e-9 * outcomes.income  # a smaller loss is only rounding
+    partial, general = groups.mean_wtp(outcomes.wtp_pe), groups.mean_wtp(outcomes.wtp_ge)
     if wtp_pe is not None:
         finite = np.isfinite(partial) & np.isfinite(wtp_pe)
-        general, partial = general + np.where(finite, wtp_pe, 0) - np.where(finite, partial, 0), wtp_pe
+        general = general + np.where(finite, wtp_pe, 0) - np.where(finite, partial, 0)
+        partial = wtp_pe
     means = {
-        "g_change": found.g_change,
-        "price_change": found.price_change,
-        "rent_change": found.rent_change,
-        "share_losing": found.wtp_ge < -noise,
-        "share_losing_owners": found.wtp_ge + found.rent_change < -noise,
-        "share_moving": found.moving,
-    } | ({} if found.new_job is None else {"share_changing_job": found.new_job})
+        "g_change": outcomes.g_change,
+        "price_change": outcomes.price_change,
+        "rent_change": outcomes.rent_change,
+        "share_losing": outcomes.wtp_ge < -noise,
+        "share_losing_owners": outcomes.wtp_ge + outcomes.rent_change < -noise,
+        "share_moving": outcomes.moving,
+    }
+    if outcomes.new_job is not None:
+        means["share_changing_job"] = outcomes.new_job
     table = {"wtp_pe": partial, "wtp_ge": general} | {name: groups.mean(outcome) for name, outcome in means.items()}
     return table | {"wtp_ge_owners": general + table["rent_change"]}
 
 
-def _whole(movers: Movers | None, found: Outcomes) -> dict:
+def _whole_area(movers: Movers | None, outcomes: Outcomes) -> dict:
+    """One row of means over everyone. With no `movers`, partial equilibrium WTP comes from the draws too."""
     wtp_pe = None
     if movers:
         known = movers.counts > 0
         wtp_pe = np.average(movers.wtp_pe[known], weights=movers.counts[known], keepdims=True)
-    row = {name: float(column[0]) for name, column in _summary(found, np.zeros_like(found.origin), 1, wtp_pe).items()}
-    return {"tastes": ESTIMATED, **row, "market_error": found.cleared.market_error, "rough": False}
+    means = _group_means(outcomes, np.zeros_like(outcomes.origin), 1, wtp_pe)
+    row = {name: float(column[0]) for name, column in means.items()}
+    return {"tastes": ESTIMATED, **row, "market_error": outcomes.cleared.market_error, "rough": False}
 
 
-def _by_community(movers: Movers, found: Outcomes) -> pd.DataFrame:
-    names, cleared = movers.places.names, found.cleared
-    groups, table = (
-        Groups(found.weight, found.origin, len(names)),
-        _summary(found, found.origin, len(names), movers.wtp_pe),
-    )
+def _by_community(movers: Movers, outcomes: Outcomes) -> pd.DataFrame:
+    names, cleared = movers.places.names, outcomes.cleared
+    groups = Groups(outcomes.weight, outcomes.origin, len(names))
+    table = _group_means(outcomes, outcomes.origin, len(names), movers.wtp_pe)
     del table["wtp_pe"]
     table |= {
-        "wtp_ge_median": groups.medians(found.wtp_ge)[0],
-        "wtp_ge_share_uncompensable": groups.mean(np.isinf(found.wtp_ge)),
-        "wtp_ge_over_income": table["wtp_ge"] / groups.mean(found.income),
-        "share_after": np.bincount(cleared.destination, found.weight, len(names)) / found.weight.sum(),
-        "mwtp_g_after": groups.mean(found.mwtp_after),
+        "wtp_ge_median": groups.medians(outcomes.wtp_ge)[0],
+        "wtp_ge_share_uncompensable": groups.mean(np.isinf(outcomes.wtp_ge)),
+        "wtp_ge_over_income": table["wtp_ge"] / groups.mean(outcomes.income),
+        "share_after": np.bincount(cleared.destination, outcomes.weight, len(names)) / outcomes.weight.sum(),
+        "mwtp_g_after": groups.mean(outcomes.mwtp_after),
     }
     return pd.DataFrame({"community": names, "price_after": cleared.prices} | table)
 
 
-def _by_income(found: Outcomes) -> pd.DataFrame:
+def _by_income(outcomes: Outcomes) -> pd.DataFrame:
     """Households with the same income stay together, so a quintile may be uneven, or empty and left out."""
-    _, level = np.unique(found.income, return_inverse=True)
-    mass = np.bincount(level, found.weight)
-    quintile = (QUINTILES * (np.cumsum(mass) - mass / 2) / mass.sum()).astype(int).clip(0, QUINTILES - 1)[level]
-    table = pd.DataFrame({"income_quintile": np.arange(1, QUINTILES + 1)} | _summary(found, quintile, QUINTILES))
+    _, level = np.unique(outcomes.income, return_inverse=True)
+    mass = np.bincount(level, outcomes.weight)
+    position = QUINTILES * (np.cumsum(mass) - mass / 2) / mass.sum()  # of the middle of each level of income
+    quintile = position.astype(int).clip(0, QUINTILES - 1)[level]
+    means = _group_means(outcomes, quintile, QUINTILES)
+    table = pd.DataFrame({"income_quintile": np.arange(1, QUINTILES + 1)} | means)
     return table.dropna(subset="share_moving")
 
 
 def _noise_warnings(area: pd.DataFrame) -> Iterator[Caveat]:
-    if "simulation_error" in area and (area["simulation_error"] > NOISY * area["wtp_ge"].abs() + 1e-6).any():
+    if "simulation_error" not in area:
+        return
+    if (area["simulation_error"] > SIMULATION_ERROR_LIMIT * area["wtp_ge"].abs() + 1e-6).any():
         text = (
             f"Mean WTP once prices adjust has a simulation error of up to {area['simulation_error'].max():.3g} a year, "
-            f"which is over {NOISY:.0%} of it."
+            f"which is over {SIMULATION_ERROR_LIMIT:.0%} of it."
         )
         yield serious("simulation_error", "wtp_ge", text)

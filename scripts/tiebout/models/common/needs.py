@@ -22,7 +22,10 @@ SPARE_COMMUNITIES = 8  # beyond one for each amenity and control term
 
 
 def community_needs(name: str, spec: CommunitySpecification, columns: list[str], tables: Tables) -> Iterator[str]:
-    """`columns` are the amenities, and any other numbers that the model uses."""
+    """Yield what stops specification `name` from using the communities table: bad values, too few rows, collinearity.
+
+    `columns` are the amenities, and any other numbers that the model uses.
+    """
     communities = tables["communities"]
     problems = [problem for column in columns for problem in numbers(communities, column)]
     yield from problems
@@ -33,10 +36,11 @@ def community_needs(name: str, spec: CommunitySpecification, columns: list[str],
             f"{needed}. Use smaller areas or a larger region."
         )
     elif not problems:
-        yield from independent_amenities(communities, spec.amenities)
+        yield from _collinear_amenities(communities, spec.amenities)
 
 
-def independent_amenities(table: pd.DataFrame, amenities: list[str]) -> Iterator[str]:
+def _collinear_amenities(table: pd.DataFrame, amenities: list[str]) -> Iterator[str]:
+    """Yield a problem for each amenity that is constant, or follows from those listed before it."""
     matrix = np.column_stack([np.ones(len(table)), table[amenities].to_numpy(float)])
     for position in collinear_columns(matrix):
         amenity = amenities[position - 1]
@@ -47,7 +51,11 @@ def independent_amenities(table: pd.DataFrame, amenities: list[str]) -> Iterator
 
 
 def policy_needs(name: str, scenario: Scenario, table: pd.DataFrame, market: str | None = None) -> Iterator[str]:
-    for amenity, change in (scenario.change | ({"_transfer": scenario.transfer} if scenario.transfer else {})).items():
+    """Yield what stops scenario `name`'s changes, and its transfer, from being applied to `table`."""
+    changes = dict(scenario.change)
+    if scenario.transfer:
+        changes["_transfer"] = scenario.transfer
+    for amenity, change in changes.items():
         try:
             amenity_changes(table, {amenity: change}, market)
         except InputError as error:
@@ -55,15 +63,17 @@ def policy_needs(name: str, scenario: Scenario, table: pd.DataFrame, market: str
 
 
 def community_policy_needs(name: str, scenario: Scenario, spec: Specification, tables: Tables) -> Iterator[str]:
+    """The `scenario_needs` of a model whose amenities are in the communities table."""
     return policy_needs(name, scenario, tables["communities"])
 
 
 def plainest_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
+    """The `trial_keys` of a model that needs to be told only its amenities."""
     return {"amenities": amenities}
 
 
 def control_needs(name: str, amenities: list[str], controls: list[str], communities: pd.DataFrame) -> Iterator[str]:
-    """For amenities that have passed `community_needs`."""
+    """Yield what is wrong with specification `name`'s controls. Its amenities must have passed `community_needs`."""
     columns = control_columns(controls)
     problems = list(present(communities, *columns))
     # A column of numbers with one typing error would otherwise enter as categories.
@@ -86,7 +96,8 @@ def control_needs(name: str, amenities: list[str], controls: list[str], communit
         )
         return
     matrix = np.column_stack([np.ones(len(terms)), communities[amenities].to_numpy(float), terms])
-    if redundant := [names[position - 1] for position in collinear_columns(matrix)]:
+    redundant = [names[position - 1] for position in collinear_columns(matrix)]
+    if redundant:
         yield (
             f"{at(communities)}: in '{name}', the control {listing(redundant)} is constant, or follows from the "
             "amenities and the other controls. Remove it."
@@ -94,8 +105,9 @@ def control_needs(name: str, amenities: list[str], controls: list[str], communit
 
 
 def no_warnings(spec: Specification, tables: Tables) -> list[Caveat]:
+    """The `specification_warnings` of a model that has nothing to doubt before it is estimated."""
     return []
 
 
 def nothing_to_rehearse(spec: Specification, inputs: Inputs, area: Area | None) -> None:
-    """For a model whose needs are all known from its tables."""
+    """The `rehearse` of a model whose needs are all known from its tables."""

@@ -43,13 +43,16 @@ class Setting(Section):
 
 
 def batches(count: int, size: int) -> list[dict[str, int]]:
-    """The replicates of each job."""
+    """Split `count` replicates into jobs of at most `size`, each running from `first` up to `stop`."""
     return [{"first": first, "stop": min(first + size, count)} for first in range(0, count, size)]
 
 
 @dataclass(frozen=True)
 class Planner:
-    """The study's tables are in `folder`. For a shipped study, the task `builder` makes them."""
+    """Makes the tasks of one study, and names the files that they write.
+
+    The study's tables are in `folder`. For a shipped study, the task `builder` makes them.
+    """
 
     study: Study
     scale: Scale
@@ -58,7 +61,10 @@ class Planner:
     downloads: Path = Path("downloads")
 
     def task(self, function: str, kind: str, subject: str, ending: str = ".json", **parts: Any) -> Task:
-        """An `ending` without .json stores the result as a folder of Parquet files, which suits large tables."""
+        """The task that calls `function`, a dotted path, for the specification or scenario named `subject`.
+
+        An `ending` without .json stores the result as a folder of Parquet files, which suits large tables.
+        """
         return Task(function, kind, subject, f"{self.study.name}/stages/{kind}/{self._stem(subject)}{ending}", **parts)
 
     def _stem(self, name: str) -> str:
@@ -75,6 +81,7 @@ class Planner:
         )
 
     def tables(self, variant: str) -> Task:
+        """The task that reads and checks a variant's input tables."""
         study = self.study.variant(variant)
         return self._data_task(
             "tiebout.study.stages.check_tables",
@@ -88,11 +95,13 @@ class Planner:
         )
 
     def area(self, variant: str) -> dict[str, Task]:
-        """The fields of an `Area`."""
-        study, area = self.study.variant(variant), {"inputs": self.tables(variant)}
+        """The tasks that give a variant's `Area`, by field: inputs, incomes, prices and demand."""
+        study = self.study.variant(variant)
+        area = {"inputs": self.tables(variant)}
         area["incomes"] = self._data_task(
             "tiebout.tables.quantiles.income_distributions", "incomes", variant, inputs=dict(area)
         )
+        # Each stage gets only the settings that it uses, so that editing another does not run it again.
         index = HousingSettings(
             hedonic=study.hedonic,
             user_cost=study.user_cost,
@@ -111,8 +120,9 @@ class Planner:
     def sensitivity(
         self, family: str, name: str, scenario: Scenario, spec: Specification, inputs: dict[str, Source]
     ) -> Task:
+        """The task that values scenario `name` under other choices, by `family`'s own `sensitivity` stage."""
         study = self.study.variant(spec.variant)
-        controls = sorted({name for other in study.specifications.values() for name in other.community_controls()})
+        controls = sorted({term for other in study.specifications.values() for term in other.community_controls()})
         setting = Setting(housing=study.housing_settings(), bads=study.bads, controls=controls, seed=study.seed)
         # Nothing here depends on the supply elasticity, or on the cost of moving.
         settings = {

@@ -11,8 +11,9 @@ from tiebout.inference.bootstrap import Batch, Intervals, gathered, parameter_in
 
 @dataclass(kw_only=True)
 class Estimated(Result):
-    """`estimates` has the columns parameter, estimate, std_error and status, and `status` is the worst of them.
+    """One specification's estimates, from any model.
 
+    `estimates` has the columns parameter, estimate, std_error and status, and `status` is the worst of them.
     `steps` says how each search ended. `bounds` is for a model that bounds MWTP, and goes to mwtp_bounds.csv.
     """
 
@@ -24,7 +25,7 @@ class Estimated(Result):
 
 @dataclass(frozen=True)
 class MeanWtp:
-    """The area's mean partial equilibrium WTP, with its 95% interval or, if `bounded`, its bounds.
+    """The area's mean partial equilibrium WTP in money a year, with its 95% interval or, if `bounded`, its bounds.
 
     It is a mean over `households` households, unless that is None and the `payer` is someone else.
     """
@@ -39,8 +40,9 @@ class MeanWtp:
 
 @dataclass(kw_only=True)
 class Valued(Result):
-    """`communities` goes to welfare.csv, and is missing if the estimate did not converge.
+    """What one scenario is worth, by any model. Amounts are money a year for a household.
 
+    `communities` goes to welfare.csv, and is missing if the estimate did not converge.
     `mean_mwtp` is for one more unit of each amenity, where the model gives a single value. `top_share` is the share
     of mean WTP that comes from the dearest 5% of households. `incomes` is by quintile of income.
 
@@ -59,7 +61,7 @@ class Valued(Result):
     moving_incomes: pd.DataFrame | None = None
 
     def rows(self) -> pd.DataFrame | None:
-        """Those of welfare.csv."""
+        """The rows that this scenario adds to welfare.csv."""
         return self.communities if self.by_cost is None else self.by_cost
 
 

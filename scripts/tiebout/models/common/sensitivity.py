@@ -33,6 +33,7 @@ class Alternative:
     omitted: Array | None = None
 
     def area(self, area: Area) -> Area:
+        """The area with prices and housing demand estimated again, if this alternative changes their settings."""
         if self.housing is None:
             return area
         prices = price_index(area.inputs, area.incomes, self.housing)
@@ -50,17 +51,27 @@ class Alternative:
 
 @dataclass(kw_only=True)
 class Sensitivity(Result):
-    """Columns choice, alternative, wtp and note, which says why wtp is missing. The first row is as specified."""
+    """A scenario's mean WTP under each alternative, in money a year.
+
+    `rows` has the columns choice, alternative, wtp and note, which says why wtp is missing. The first is as specified.
+    """
 
     rows: pd.DataFrame
 
     def about(self, wtp: float) -> pd.DataFrame:
-        """The other rows, moved so that the first is `wtp`. They may come from a sample, or a coarser grid."""
-        return self.rows[1:].assign(wtp=self.rows["wtp"][1:] + (wtp - self.rows["wtp"].iloc[0]))
+        """The alternatives' rows, all shifted by the amount that takes the row as specified to `wtp`.
+
+        The rows may come from a sample or a coarser grid, so only their differences carry over to the main answer.
+        """
+        shift = wtp - self.rows["wtp"].iloc[0]
+        return self.rows[1:].assign(wtp=self.rows["wtp"][1:] + shift)
 
 
 def tried(alternatives: Iterable[Alternative], mean_wtp: Callable[[Alternative], float]) -> Sensitivity:
-    """An alternative that cannot be estimated is listed with the cause."""
+    """Call `mean_wtp` as specified, and then under each alternative (docs/verdicts.md, "Sensitivity").
+
+    An alternative that cannot be estimated is listed with the cause. None is tried if the first call fails.
+    """
     rows = []
     for item in (Alternative(AS_SPECIFIED, AS_SPECIFIED), *alternatives):
         try:
@@ -76,17 +87,22 @@ def tried(alternatives: Iterable[Alternative], mean_wtp: Callable[[Alternative],
 
 
 def has_groups(communities: pd.DataFrame) -> bool:
-    """Enough for group effects to leave something to estimate."""
+    """Whether there are several groups, yet few enough for group effects to leave something to estimate."""
     return "group" in communities and 1 < communities["group"].nunique() <= len(communities) / 2
 
 
 def other_controls(own: list[str], in_study: list[str], communities: pd.DataFrame) -> Iterator[Alternative]:
-    """`in_study` are the controls of all the study's specifications."""
-    plain, grouped = [name for name in own if name != "group"], "group" in own
+    """Yield the alternatives with no controls, with more controls, and with group effects switched on or off.
+
+    `own` are this specification's controls, and `in_study` are those of all the study's specifications.
+    """
+    plain = [name for name in own if name != "group"]
+    grouped = "group" in own
     effects = ["group"] if grouped else []
     if plain:
         yield Alternative("the controls", "without controls", {"controls": effects})
-    if more := [name for name in in_study if name not in (*own, "group")]:
+    more = [name for name in in_study if name not in (*own, "group")]
+    if more:
         yield Alternative("the controls", f"with {', '.join(more)}", {"controls": [*plain, *more, *effects]})
     if grouped:
         yield Alternative("group effects", "without group effects", {"controls": plain})
@@ -95,42 +111,57 @@ def other_controls(own: list[str], in_study: list[str], communities: pd.DataFram
 
 
 def omissions(communities: pd.DataFrame) -> Iterator[Alternative]:
-    """They leave the estimate, and are still among those whose mean is taken."""
+    """Yield the alternatives that omit the largest community, and each of the largest groups.
+
+    Omitted communities have no say in the estimate, but still count in mean WTP.
+    """
     largest = communities["households"].idxmax()
     name = communities["community"][largest]
     yield Alternative("the sample", f"without {name}", omitted=np.asarray(communities.index == largest))
     if has_groups(communities):
-        for group in communities.groupby("group")["households"].sum().nlargest(MOST_GROUPS).index:
-            yield Alternative(
-                "the sample", f"without group {group}", omitted=(communities["group"] == group).to_numpy()
-            )
+        households = communities.groupby("group")["households"].sum()
+        for group in households.nlargest(MOST_GROUPS).index:
+            in_group = (communities["group"] == group).to_numpy()
+            yield Alternative("the sample", f"without group {group}", omitted=in_group)
 
 
 def other_assumptions(
     area: Area, housing: HousingSettings, fixed: dict[str, float] | None = None
 ) -> Iterator[Alternative]:
-    """Only of what the answer rests on. A value that the specification has `fixed` moves with the prices' own."""
-    fixed, engel, tables = fixed or {}, area.prices.engel, area.inputs.tables
+    """Yield the alternatives that move each assumed value down and up, where the answer rests on it.
 
-    def changed(section: str, key: str, value: float) -> HousingSettings:
-        return housing.model_copy(update={section: getattr(housing, section).model_copy(update={key: value})})
+    These are the elasticities nu and eta, the housing share if no rents are known, and the user cost if rents come
+    from house values. `fixed` has the parameters that the specification fixes.
+    """
+    yield from _other_elasticities(area, housing, fixed or {})
+    if area.prices.rents is None:
+        for share in (housing.assumed.housing_share - SHARE_STEP, housing.assumed.housing_share + SHARE_STEP):
+            if 0 < share < 1:
+                other = _changed(housing, "assumed", "housing_share", share)
+                yield Alternative("the assumed housing share", f"housing share {share:.0%}", housing=other)
+    elif "rent" not in area.inputs.tables.get("housing", ()):
+        for step in (-COST_STEP, COST_STEP):
+            other = _changed(housing, "user_cost", "risk_premium", housing.user_cost.risk_premium + step)
+            if other.user_cost.before_property_tax > 0:
+                yield Alternative("the user cost", f"user cost {100 * step:+g} point", housing=other)
 
+
+def _other_elasticities(area: Area, housing: HousingSettings, fixed: dict[str, float]) -> Iterator[Alternative]:
+    """An elasticity that the specification fixes, and that an Engel-curve index assumes, moves in both at once."""
+    engel = area.prices.engel
     assumed = {"eta": engel.eta} if engel else {}
     if engel and engel.nu_influence is None:
         assumed["nu"] = engel.nu
     for key, step, low, high in (("nu", NU_STEP, 0.05, 1.95), ("eta", ETA_STEP, -0.95, -0.01)):
-        if (value := fixed.get(key, assumed.get(key))) is not None:
-            for other in (max(value - step, low), min(value + step, high)):
-                keys = {"fixed": fixed | {key: other}} if key in fixed else {}
-                prices = changed("assumed", key, other) if key in assumed else None
-                yield Alternative(f"the assumed {key}", f"{key} = {other:.2f}", keys, prices)
-    if area.prices.rents is None:
-        for share in (housing.assumed.housing_share - SHARE_STEP, housing.assumed.housing_share + SHARE_STEP):
-            if 0 < share < 1:
-                other_share = changed("assumed", "housing_share", share)
-                yield Alternative("the assumed housing share", f"housing share {share:.0%}", housing=other_share)
-    elif "rent" not in tables.get("housing", ()):
-        for step in (-COST_STEP, COST_STEP):
-            cost = changed("user_cost", "risk_premium", housing.user_cost.risk_premium + step)
-            if cost.user_cost.before_property_tax > 0:
-                yield Alternative("the user cost", f"user cost {100 * step:+g} point", housing=cost)
+        value = fixed.get(key, assumed.get(key))
+        if value is None:
+            continue
+        for other in (max(value - step, low), min(value + step, high)):
+            keys = {"fixed": fixed | {key: other}} if key in fixed else {}
+            other_housing = _changed(housing, "assumed", key, other) if key in assumed else None
+            yield Alternative(f"the assumed {key}", f"{key} = {other:.2f}", keys, other_housing)
+
+
+def _changed(housing: HousingSettings, section: str, key: str, value: float) -> HousingSettings:
+    new_section = getattr(housing, section).model_copy(update={key: value})
+    return housing.model_copy(update={section: new_section})

@@ -34,6 +34,7 @@ class Specification(Section):
         return iter(())
 
     def scenario_problems(self, scenario: "Scenario") -> Iterator[Problem]:
+        """Yield what a scenario asks for that this model cannot value."""
         if scenario.transfer:
             yield Problem(("transfer",), TRANSFER_NEEDS)
 
@@ -54,10 +55,11 @@ class Specification(Section):
         return []
 
     def fixed_eta(self) -> float | None:
+        """The price elasticity of housing demand, if this specification fixes it."""
         return None
 
     def community_controls(self) -> list[str]:
-        """Those that another specification could be tried with."""
+        """Its controls from the communities table, which another specification could be tried with."""
         return []
 
     def shared_stage(self) -> Section | None:
@@ -71,19 +73,23 @@ class CommunitySpecification(Specification):
     amenities: list[str] = []
 
     def fill_defaults(self, study: "Study") -> None:
+        """Take the study's amenities, unless this specification lists its own."""
         self.amenities = self.amenities or study.amenities
 
     def problems(self, study: "Study") -> Iterator[Problem]:
+        """Require the communities and incomes tables, and at least one amenity."""
         yield from self.missing_tables(study, "communities", "incomes")
         if not self.amenities:
             yield Problem((), "no amenities are named. List them under amenities, a good first.")
 
     def missing_tables(self, study: "Study", *tables: str) -> Iterator[Problem]:
+        """Yield a problem for each of `tables` that the study does not supply."""
         for table in tables:
             if not study.data.gives(table):
                 yield Problem((), f"model {self.model} needs the {table} table. Name its file under data.")
 
     def valued_amenities(self) -> list[str]:
+        """A scenario may change any of the specification's amenities."""
         return self.amenities
 
 
@@ -100,7 +106,11 @@ class Label(Section):
 
 
 class Scenario(Section):
-    """A study splits one that lists several specifications into one for each, which is `listed_under` its name."""
+    """A policy to value: a change in amenities or a transfer, and the specification that values it.
+
+    A scenario that lists several specifications is split into one for each, which is `listed_under` its name.
+    `moving_cost` is money a year.
+    """
 
     specification: Name | Annotated[list[Name], Field(min_length=1)]
     listed_under: Name | None = None
@@ -112,6 +122,7 @@ class Scenario(Section):
 
     @property
     def valued_by(self) -> str:
+        """The name of its specification. Once the study has split its scenarios, each has only one."""
         return as_list(self.specification)[0]
 
     @property
@@ -124,18 +135,24 @@ class Scenario(Section):
         """The policy in words, as in 'smog falls by 20%'."""
         parts = []
         for amenity, change in self.change.items():
-            if change.column is not None:
-                text = f"{amenity} moves to the levels in {change.column}"
-            elif change.scale is not None:
-                text = f"{amenity} {'rises' if change.scale > 1 else 'falls'} by {100 * abs(change.scale - 1):g}%"
-            else:
-                text = f"{amenity} {'rises' if (change.add or 0) > 0 else 'falls'} by {abs(change.add or 0):g}"
-                text += f" {unit}" if (unit := (labels or {}).get(amenity, Label()).unit) else ""
-            parts.append(text + (f" in {', '.join(change.only)}" if change.only else ""))
-        if transfer := self.transfer:
+            unit = (labels or {}).get(amenity, Label()).unit
+            places = f" in {', '.join(change.only)}" if change.only else ""
+            parts.append(f"{amenity} {_change_in_words(change, unit)}{places}")
+        transfer = self.transfer
+        if transfer:
             amount = f"{transfer.add:g}" if transfer.column is None else f"the amount in {transfer.column}"
             parts.append(f"{', '.join(transfer.only or ['every community'])} gets {amount} for each household")
         return " and ".join(parts) or "nothing changes"
+
+
+def _change_in_words(change: Change, unit: str | None) -> str:
+    if change.column is not None:
+        return f"moves to the levels in {change.column}"
+    if change.scale is not None:
+        return f"{'rises' if change.scale > 1 else 'falls'} by {100 * abs(change.scale - 1):g}%"
+    amount = change.add or 0
+    text = f"{'rises' if amount > 0 else 'falls'} by {abs(amount):g}"
+    return f"{text} {unit}" if unit else text
 
 
 class Variant(Section):
@@ -155,6 +172,8 @@ class MonteCarlo(Section):
 
 
 class Study(HousingSettings):
+    """The data, the models to estimate on them (specifications), and the policies to value (scenarios)."""
+
     name: Name
     title: str = ""
     description: str = ""
@@ -185,6 +204,7 @@ class Study(HousingSettings):
         return self.model_copy(update=update | {"specifications": specifications, "scenarios": scenarios})
 
     def variant_names(self) -> list[str]:
+        """The main variant, and then each other one that some specification uses."""
         return list(dict.fromkeys([MAIN, *(spec.variant for spec in self.specifications.values())]))
 
     def shared_stage_owner(self, name: str) -> str:
@@ -200,38 +220,45 @@ class Study(HousingSettings):
         if self.demand.instruments is None:
             self.demand.instruments = self.amenities
         # An Engel-curve index should rest on the elasticity that the specifications fix, if they agree on one.
-        etas = {eta for spec in self.specifications.values() if (eta := spec.fixed_eta()) is not None}
+        fixed_etas = [spec.fixed_eta() for spec in self.specifications.values()]
+        etas = {eta for eta in fixed_etas if eta is not None}
         if "eta" not in self.assumed.model_fields_set and len(etas) == 1 and -1 < min(etas) <= 0:
             self.assumed.eta = min(etas)
 
     def _split_scenarios(self) -> None:
+        """Replace each scenario that lists several specifications by one for each, named 'scenario-specification'."""
         scenarios: dict[str, Scenario] = {}
         for name, scenario in self.scenarios.items():
             names = list(dict.fromkeys(as_list(scenario.specification)))
-            able = [key for key in names if key in self.specifications and self.specifications[key].has_moving_costs]
+            several = len(names) > 1
+            known = [key for key in names if key in self.specifications]
+            with_costs = [key for key in known if self.specifications[key].has_moving_costs]
             for spec in names:
-                key, several = name if len(names) == 1 else f"{name}-{spec}", len(names) > 1
+                key = f"{name}-{spec}" if several else name
+                # A name that is taken, or too long to be valid, ends in a hash instead.
                 if several and (key in self.scenarios or key in scenarios or len(key) > 64):
                     key = f"{key[:55]}-{hashlib.sha256(f'{name} {spec}'.encode()).hexdigest()[:8]}"
                 update = {"specification": spec, "listed_under": name if several else scenario.listed_under}
-                if able and spec not in able:  # in a comparison, the cost is for those that can use it
+                if with_costs and spec not in with_costs:  # in a comparison, the cost is for those that can use it
                     update["moving_cost"] = None
                 scenarios[key] = scenario.model_copy(update=update)
         self.scenarios = scenarios
 
     def policy_name(self, scenario: str) -> str:
-        """As the study file has it."""
+        """A scenario's name in the study file, before any split."""
         return self.scenarios[scenario].listed_under or scenario
 
     def tests_sensitivity(self, scenario: str) -> bool:
+        """Whether a scenario is valued again under other choices. Its own key overrides the study's."""
         own = self.scenarios[scenario].sensitivity
         return self.sensitivity if own is None else own
 
     def housing_settings(self) -> HousingSettings:
+        """Only the keys that prices and housing demand depend on."""
         return HousingSettings(**{key: getattr(self, key) for key in HousingSettings.model_fields})
 
     def table_settings(self) -> TableSettings:
-        """Scenarios are left out, so that editing one never reads the tables again."""
+        """What the clean tables depend on. Scenarios are left out, so that editing one never reads them again."""
         columns = [*self.amenities, *self.bads, *self.exposure, *(self.demand.instruments or [])]
         if self.hedonic:
             columns += formula_columns(self.hedonic.formula)
@@ -248,23 +275,28 @@ class Study(HousingSettings):
         return self._for_geography(settings) if self.data.has_geography else settings
 
     def _for_geography(self, settings: TableSettings) -> TableSettings:
-        """Only the columns that are named reach the communities, so here the scenarios' count too."""
-        specs, of_sales = self.specifications.values(), formula_columns(self.hedonic.formula) if self.hedonic else []
-        of_sales += [name for spec in specs if spec.formulas() for name in (*spec.columns(), *spec.identifiers())]
+        """Add what building communities from a geography needs. Only named columns reach them, so scenarios count."""
+        specs = self.specifications.values()
+        of_sales = formula_columns(self.hedonic.formula) if self.hedonic else []
+        for spec in specs:
+            if spec.formulas():
+                of_sales += [*spec.columns(), *spec.identifiers()]
+        new_levels = {}
+        for scenario in self.scenarios.values():
+            for amenity, change in (*scenario.change.items(), ("", scenario.transfer)):
+                if change and change.column:
+                    new_levels[change.column] = amenity
         controls = " ".join(name for spec in specs for name in spec.community_controls())
-        levels = {
-            change.column: amenity
-            for scenario in self.scenarios.values()
-            for amenity, change in (*scenario.change.items(), ("", scenario.transfer))
-            if change and change.column
-        }
-        categories = re.findall(r"\bC\(\s*`?([^()`]+?)`?\s*\)", controls)
+        categories = re.findall(r"\bC\(\s*`?([^()`]+?)`?\s*\)", controls)  # the column in each C(column)
         update = {
-            "columns": sorted({*settings.columns, *levels}),
+            "columns": sorted({*settings.columns, *new_levels}),
             "identifiers": sorted({*settings.identifiers, *categories}),
+            "of_sales": sorted(set(of_sales)),
+            "new_levels": new_levels,
         }
-        return settings.model_copy(update=update | {"of_sales": sorted(set(of_sales)), "new_levels": levels})
+        return settings.model_copy(update=update)
 
     @property
     def has_prices(self) -> bool:
+        """Whether the study has the tables from which communities' prices are found."""
         return self.data.gives("communities") and self.data.incomes is not None

@@ -1,6 +1,7 @@
 """A verdict on a mean willingness to pay: stable, fragile or unusable, with one sentence of reason.
 
 It judges the number, so a parameter's status counts only through the interval and the range that it gives.
+docs/verdicts.md, "Verdicts", lists the rules.
 """
 
 from collections.abc import Iterator
@@ -15,9 +16,12 @@ from tiebout.models.common.sensitivity import Sensitivity
 from tiebout.models.common.settings import Scenario
 
 STABLE, FRAGILE, UNUSABLE = "stable", "fragile", "unusable"
-# As shares of the mean itself.
-WIDE_INTERVAL, EMPTY_INTERVAL, LARGE_MOVE = 0.5, 5.0, 0.4
-MUCH_FROM_THE_DEAREST, TOO_MUCH_FROM_THE_DEAREST = 0.5, 0.6
+# Each limit is a share of the mean itself.
+WIDE_INTERVAL = 0.5  # fragile if an end of the interval is further away than this
+UNINFORMATIVE_INTERVAL = 5.0  # and unusable if it is further than this
+LARGE_MOVE = 0.4  # fragile if another choice moves the mean by more
+MUCH_FROM_THE_DEAREST = 0.5  # fragile if the dearest 5% of households make up more
+TOO_MUCH_FROM_THE_DEAREST = 0.6  # and unusable above this
 DOUBTS = {
     "ranks_disagree": "Prices and incomes rank the communities differently, which this model says they cannot.",
     "hansen_rejects": "A test of the model's fit rejects it.",
@@ -33,12 +37,17 @@ DOUBTS = {
 
 
 class Verdict(NamedTuple):
+    """One of STABLE, FRAGILE and UNUSABLE, and the sentence that says why."""
+
     verdict: str
     reason: str
 
 
 class Judged(NamedTuple):
-    """What a verdict is drawn from. `amenities` are all of the specification's. `others` is None if none were tried."""
+    """A valued scenario, with all that its verdict is drawn from.
+
+    `amenities` are all of the specification's. `others` is mean WTP under other choices, or None if none were tried.
+    """
 
     value: Valued
     scenario: Scenario
@@ -46,13 +55,17 @@ class Judged(NamedTuple):
     others: Sensitivity | None
 
     def verdict(self) -> Verdict:
-        if reason := next(self._faults(), None):
-            return Verdict(UNUSABLE, reason)
-        if reason := next(self.doubts(), None):
-            return Verdict(FRAGILE, reason)
+        """The first fault makes the mean unusable. Failing that, the first doubt makes it fragile."""
+        fault = next(self._faults(), None)
+        if fault:
+            return Verdict(UNUSABLE, fault)
+        doubt = next(self.doubts(), None)
+        if doubt:
+            return Verdict(FRAGILE, doubt)
         return Verdict(STABLE, f"It is precise, and no other choice that was tried moves it by over {LARGE_MOVE:.0%}.")
 
     def alternatives(self) -> pd.DataFrame | None:
+        """Mean WTP under each other choice, shifted to match this mean, or None if either is missing."""
         return self.others.about(self.value.mean.wtp) if self.others and self.value.mean else None
 
     def greatest_move(self) -> pd.Series | None:
@@ -62,48 +75,59 @@ class Judged(NamedTuple):
             return None
         return rows.loc[(rows["wtp"] - self.value.mean.wtp).abs().idxmax()]
 
-    def _is_about_another(self, warning: Caveat) -> bool:
-        """An amenity that the policy leaves alone."""
+    def _is_about_unchanged_amenity(self, warning: Caveat) -> bool:
+        """Whether the warning is of a wrong sign on an amenity that the policy leaves alone."""
         unchanged = [name for name in self.amenities if name not in self.scenario.change]
         return warning.code == WRONG_SIGN and warning.subject.partition("_")[2] in unchanged
 
     def _faults(self) -> Iterator[str]:
+        """Yield each reason why the mean is unusable."""
         value, mean = self.value, self.value.mean
         if mean is None:
             yield "The estimate did not converge."
             return
         for warning in value.warnings:
-            if warning.is_grave and not self._is_about_another(warning):
+            if warning.is_grave and not self._is_about_unchanged_amenity(warning):
                 first = warning.text.partition(". ")[0].removesuffix(".") + "."
                 yield "An estimate behind it has a sign that theory rules out." if warning.code == WRONG_SIGN else first
         if not np.isfinite(mean.wtp):
             yield "Some households have a loss that no income makes up for, so there is no mean."
-        if not mean.bounded and _reach(mean) > EMPTY_INTERVAL * abs(mean.wtp):
-            yield f"Its interval reaches over {EMPTY_INTERVAL:g} times its size away, so the data give it no size."
+        if not mean.bounded and _reach(mean) > UNINFORMATIVE_INTERVAL * abs(mean.wtp):
+            yield (
+                f"Its interval reaches over {UNINFORMATIVE_INTERVAL:g} times its size away, "
+                "so the data give it no size."
+            )
         yield from self._concentration(TOO_MUCH_FROM_THE_DEAREST)
 
     def _concentration(self, limit: float) -> Iterator[str]:
-        if (share := self.value.top_share or 0) > limit and not self.scenario.is_targeted:
+        share = self.value.top_share or 0
+        if share > limit and not self.scenario.is_targeted:
             yield f"The dearest 5% of households make up {share:.0%} of it."
 
     def doubts(self) -> Iterator[str]:
-        """The most telling first."""
-        if (mean := self.value.mean) is None:
+        """Yield each reason why the mean is fragile, the most telling first."""
+        mean = self.value.mean
+        if mean is None:
             return
         if mean.lower < 0 < mean.upper:
             yield "It cannot be told from zero."
-        if (move := self.greatest_move()) is not None and abs(move["wtp"] - mean.wtp) > LARGE_MOVE * abs(mean.wtp):
+        move = self.greatest_move()
+        if move is not None and abs(move["wtp"] - mean.wtp) > LARGE_MOVE * abs(mean.wtp):
             yield f"It depends on {move['choice']}: {_effect(mean.wtp, move['wtp'])} ({move['alternative']})."
         yield from _imprecision(mean)
         yield from (DOUBTS[warning.code] for warning in self.value.warnings if warning.code in DOUBTS)
         yield from self._concentration(MUCH_FROM_THE_DEAREST)
-        if (rows := self.alternatives()) is None or rows.empty:
+        rows = self.alternatives()
+        if rows is None or rows.empty:
             yield "It was not tried under other choices."
-        elif len(failed := rows[rows["wtp"].isna()]):
+            return
+        failed = rows[rows["wtp"].isna()]
+        if len(failed):
             yield f"It could not be estimated under another choice ({failed['alternative'].iloc[0]})."
 
 
 def _reach(mean: MeanWtp) -> float:
+    """The distance from the mean to the further end of its interval."""
     return max(mean.wtp - mean.lower, mean.upper - mean.wtp)
 
 
