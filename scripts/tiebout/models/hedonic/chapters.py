@@ -5,7 +5,7 @@ from typing import cast
 
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money
-from tiebout.exhibits.pieces import Chapter, Finding, Part, Table, attributed, stacked
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, attributed, stacked
 from tiebout.models.common.estimate_tables import estimates_table
 from tiebout.models.common.settings import Scenario, Study
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue
@@ -20,6 +20,7 @@ INTERVAL = {"_se": "Std. error", "_lower": "95% from", "_upper": "to"}
 
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
+    """One chapter on all the hedonic estimates, and one on each scenario that they value."""
     fits, values = finished.each("hedonic", HedonicFit), finished.each("hedonic_wtp", HedonicValue)
     scenarios = [_scenario(name, study.scenarios[name], value, study.currency) for name, value in values.items()]
     return [_estimates(study, fits), *scenarios] if fits else []
@@ -39,38 +40,24 @@ def _estimates(study: Study, fits: Mapping[str, HedonicFit]) -> Chapter:
         for fit in fits.values()
         for name in fit.slopes.amenities
     }
-    means, places = (
-        stacked({name: fit.mean_mwtp for name, fit in fits.items()}),
-        stacked({name: fit.mwtp for name, fit in fits.items()}),
-    )
+    means = stacked({name: fit.mean_mwtp for name, fit in fits.items()})
+    places = stacked({name: fit.mwtp for name, fit in fits.items()})
     headings = {"specification": "Specification", "amenity": "Amenity"} | _headings("mwtp", "MWTP")
     by_place = {"specification": "Specification", "community": "Community", "rent": "Median rent"}
     by_place |= {column: f"MWTP, {column.removeprefix('mwtp_')}" for column in places if column not in by_place}
     annual = "A year, for one more unit, so negative for a bad."
-    return Chapter(
-        "The hedonic benchmark",
-        TEXT,
-        [
-            estimates_table("estimates_hedonic", "Estimates: hedonic benchmark", fits, f"{note}.", meanings),
-            Table(
-                "mwtp_hedonic",
-                "Mean MWTP",
-                means,
-                f"{annual} Means are over households.",
-                labelled(means, headings),
-                attributed(fits),
-            ),
-            Table(
-                "mwtp_hedonic_communities", "MWTP by community", places, annual, labelled(places, by_place), folded=True
-            ),
-        ],
-    )
+    means_note = f"{annual} Means are over households."
+    exhibits: list[Table | Plot] = [
+        estimates_table("estimates_hedonic", "Estimates: hedonic benchmark", fits, f"{note}.", meanings),
+        Table("mwtp_hedonic", "Mean MWTP", means, means_note, labelled(means, headings), attributed(fits)),
+        Table("mwtp_hedonic_communities", "MWTP by community", places, annual, labelled(places, by_place), folded=True),
+    ]
+    return Chapter("The hedonic benchmark", TEXT, exhibits)
 
 
 def _scenario(name: str, scenario: Scenario, value: HedonicValue, currency: str) -> Chapter:
-    mean, lower, upper = (
-        money(value.groups[f"wtp_pe{ending}"].iloc[0], currency) for ending in ("", "_lower", "_upper")
-    )
+    whole_area = value.groups.iloc[0]
+    mean, lower, upper = (money(whole_area[column], currency) for column in ("wtp_pe", "wtp_pe_lower", "wtp_pe_upper"))
     finding = (
         f"If {scenario.described()} (scenario {name}), a household would pay a mean of {mean} a year (95% interval "
         f"{lower} to {upper}), by the hedonic benchmark."

@@ -15,6 +15,7 @@ from tiebout.tables.columns import Tables, at, present
 
 
 def specification_needs(name: str, spec: HedonicBenchmark, tables: Tables) -> Iterator[str]:
+    """Yield what is wrong with the amenities or, if they are sound, the controls; then with the cluster column."""
     communities = tables["communities"]
     problems = list(community_needs(name, spec, spec.amenities, tables))
     yield from problems or control_needs(name, spec.amenities, spec.controls, communities)

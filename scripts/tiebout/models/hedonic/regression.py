@@ -14,6 +14,8 @@ from tiebout.tables.controls import control_table
 
 
 class Regression(NamedTuple):
+    """A fitted regression. `estimates` has a row for each slope, each control term and the constant."""
+
     estimates: pd.DataFrame
     slopes: Slopes
     r_squared: float
@@ -21,23 +23,42 @@ class Regression(NamedTuple):
 
 
 def regress(communities: pd.DataFrame, prices: Array, spec: HedonicBenchmark, bads: list[str]) -> Regression:
+    """Regress log price on the amenities and controls (docs/models.md, "The hedonic benchmark").
+
+    Parameters
+    ----------
+    communities
+        J rows, with the K amenities, the controls and any cluster column that `spec` names.
+    prices
+        Shape (J,): the price index, in levels.
+    bads
+        The amenities whose slopes should be negative.
+
+    Returns
+    -------
+    Coefficients in log price for one unit of each regressor, with robust (HC1) or clustered standard errors.
+    """
     from linearmodels.iv import IV2SLS
 
-    controls, count = control_table(communities, spec.controls), len(spec.amenities)
-    names = [*(f"slope_{name}" for name in spec.amenities), *(f"control_{name}" for name in controls), "constant"]
-    x = np.column_stack([communities[spec.amenities].to_numpy(float), controls, np.ones(len(prices))])
+    controls = control_table(communities, spec.controls)
+    slope_names = [f"slope_{name}" for name in spec.amenities]
+    names = [*slope_names, *(f"control_{name}" for name in controls), "constant"]
+    regressors = np.column_stack([communities[spec.amenities].to_numpy(float), controls, np.ones(len(prices))])
     # Columns of one size, so that an amenity's unit cannot make the matrix look singular.
-    units = np.linalg.norm(x, axis=0)
-    model, freedom = IV2SLS(np.log(prices), x / units, None, None), len(x) - len(names)
+    norms = np.linalg.norm(regressors, axis=0)
+    model = IV2SLS(np.log(prices), regressors / norms, None, None)  # with no instruments, this is least squares
     warnings = []
     fit: Any
     if spec.cluster:
         clusters, labels = pd.factorize(communities[spec.cluster])
-        fit, freedom = model.fit(cov_type="clustered", clusters=clusters, debiased=True), len(labels) - 1
-        warnings += cluster_warnings(spec.cluster, len(labels), names[:count])
+        fit = model.fit(cov_type="clustered", clusters=clusters, debiased=True)
+        degrees_of_freedom = len(labels) - 1
+        warnings += cluster_warnings(spec.cluster, len(labels), slope_names)
     else:
         fit = model.fit(cov_type="robust", debiased=True)
-    values, covariance = fit.params.to_numpy() / units, fit.cov.to_numpy() / np.outer(units, units)
+        degrees_of_freedom = len(regressors) - len(names)
+    values = fit.params.to_numpy() / norms
+    covariance = fit.cov.to_numpy() / np.outer(norms, norms)
     errors = np.sqrt(np.diag(covariance).clip(0))
     table = pd.DataFrame({"parameter": names, "estimate": values, "std_error": errors, "status": "ok"})
     for row, amenity in enumerate(spec.amenities):
@@ -45,11 +66,19 @@ def regress(communities: pd.DataFrame, prices: Array, spec: HedonicBenchmark, ba
             table.loc[row, "status"] = "weak"
             text = f"The data say little about the price of {amenity}; see its standard error."
             warnings.append(serious("imprecise", names[row], text))
-        if (values[row] > 0) == (amenity in bads):
-            text = (
-                f"Prices {'rise' if values[row] > 0 else 'fall'} with {amenity}, the wrong sign for a "
-                f"{'bad' if amenity in bads else 'good'}. Check bads, and look for something omitted that goes with it."
-            )
-            warnings.append(grave(WRONG_SIGN, names[row], text))
-    slopes = Slopes(spec.amenities, values[:count], covariance[:count, :count], freedom)
+        warnings += _sign_warnings(amenity, values[row], amenity in bads)
+    count = len(spec.amenities)
+    slopes = Slopes(spec.amenities, values[:count], covariance[:count, :count], degrees_of_freedom)
     return Regression(table, slopes, float(fit.rsquared), warnings)
+
+
+def _sign_warnings(amenity: str, slope: float, is_bad: bool) -> list[Caveat]:
+    """Prices should rise with a good and fall with a bad."""
+    if (slope > 0) != is_bad:
+        return []
+    direction, kind = ("rise", "bad") if is_bad else ("fall", "good")
+    text = (
+        f"Prices {direction} with {amenity}, the wrong sign for a {kind}. "
+        "Check bads, and look for something omitted that goes with it."
+    )
+    return [grave(WRONG_SIGN, f"slope_{amenity}", text)]

@@ -9,26 +9,37 @@ from tiebout.tables.sections import OneOrMore, Problem
 
 
 class HedonicBenchmark(CommunitySpecification):
+    """A regression of log price on the amenities and `controls`, across communities.
+
+    Standard errors are robust, or clustered by the column that `cluster` names.
+    """
+
     model: Literal["hedonic"]
     controls: Annotated[list[str], OneOrMore] = []
     cluster: str | None = None
 
     def problems(self, study: Study) -> Iterator[Problem]:
+        """Also check that each control is a term that a formula may hold."""
         yield from super().problems(study)
         yield from (Problem(("controls",), text) for text in control_problems(self.controls))
 
     def community_controls(self) -> list[str]:
+        """All of its controls come from the communities table."""
         return self.controls
 
     def columns(self) -> list[str]:
+        """The amenities, and the columns that the controls are made from."""
         return [*self.amenities, *control_columns(self.controls)]
 
     def identifiers(self) -> list[str]:
+        """The cluster column, if there is one."""
         return [self.cluster] if self.cluster else []
 
     def described(self) -> str:
+        """Its controls and kind of standard error, in words for a table's note."""
         controls = f"controls for {', '.join(self.controls)}" if self.controls else "no controls"
-        return f"{controls}, " + (f"errors clustered by {self.cluster}" if self.cluster else "robust errors")
+        errors = f"errors clustered by {self.cluster}" if self.cluster else "robust errors"
+        return f"{controls}, {errors}"
 
 
 SPECIFICATIONS = (HedonicBenchmark,)

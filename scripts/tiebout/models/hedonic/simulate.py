@@ -13,19 +13,21 @@ GROUPS = 25
 
 
 def hedonic_tables(count: int, generator: np.random.Generator, *, shared: float = 0.0, omitted: float = 0.0) -> Tables:
-    """`shared` is the share of variance, in smog and in the error, that is common to a group.
+    """Draw the communities, incomes and housing tables of `count` communities, with the true slopes in SLOPES.
 
-    `omitted` is the correlation of the error with smog, which the regression assumes to be zero.
+    `shared` is the share of variance, in smog and in the error, that is common to a group. `omitted` is the
+    correlation of the error with smog, which the regression assumes to be zero.
     """
     group = np.arange(count) % GROUPS
 
-    def grouped() -> Array:
-        return np.sqrt(shared) * generator.standard_normal(GROUPS)[group] + np.sqrt(
-            1 - shared
-        ) * generator.standard_normal(count)
+    def clustered_normal() -> Array:
+        common = generator.standard_normal(GROUPS)[group]
+        own = generator.standard_normal(count)
+        return np.sqrt(shared) * common + np.sqrt(1 - shared) * own
 
-    school, smog = generator.standard_normal(count), grouped()
-    error = 0.08 * (omitted * smog + np.sqrt(1 - omitted**2) * grouped())
+    school = generator.standard_normal(count)
+    smog = clustered_normal()
+    error = 0.08 * (omitted * smog + np.sqrt(1 - omitted**2) * clustered_normal())
     price = np.exp(SLOPES["school"] * school + SLOPES["smog"] * smog + error)
     places = pd.DataFrame({"community": place_names("Town", count)})
     income = 60_000 * price * generator.lognormal(0, 0.05, count)
@@ -44,10 +46,12 @@ def hedonic_tables(count: int, generator: np.random.Generator, *, shared: float 
 
 
 def sample_study(generator: np.random.Generator) -> SampleStudy:
+    """Draw 100 communities in which the regression's assumptions hold, with a policy that cuts smog."""
     keys = {
         "amenities": list(SLOPES),
         "bads": ["smog"],
         "specifications": {"benchmark": {"model": "hedonic"}},
         "scenarios": {"better": {"specification": "benchmark", "change": {"smog": {"add": -1}}}},
     }
-    return SampleStudy(hedonic_tables(100, generator), keys, {f"slope_{name}": slope for name, slope in SLOPES.items()})
+    truth = {f"slope_{name}": slope for name, slope in SLOPES.items()}
+    return SampleStudy(hedonic_tables(100, generator), keys, truth)

@@ -10,9 +10,23 @@ from tiebout.models.hedonic.welfare import mwtp_tables, value_policy
 
 
 def hedonic(area: Area, spec: HedonicBenchmark, bads: list[str]) -> HedonicFit:
-    estimates, slopes, r_squared, warnings = regress(
-        area.communities, area.prices.table["price"].to_numpy(), spec, bads
-    )
+    """Estimate the price of each amenity across communities (docs/models.md, "The hedonic benchmark").
+
+    Parameters
+    ----------
+    area
+        J communities, with their amenities, price index and housing demand.
+    spec
+        Names the K amenities, the controls and any clusters.
+    bads
+        The amenities whose slopes should be negative.
+
+    Returns
+    -------
+    The K slopes of log price, and MWTP in money a year, by community and as a mean over households.
+    """
+    prices = area.prices.table["price"].to_numpy()
+    estimates, slopes, r_squared, warnings = regress(area.communities, prices, spec, bads)
     warnings += [item for item in area.prices.warnings if item.subject == "price"]
     warnings += [item for item in area.demand.warnings if item.subject in ("beta", "scale")]
     return HedonicFit(
@@ -26,4 +40,17 @@ def hedonic(area: Area, spec: HedonicBenchmark, bads: list[str]) -> HedonicFit:
 
 
 def hedonic_wtp(area: Area, estimate: HedonicFit, scenario: Scenario) -> HedonicValue:
+    """Value a scenario as MWTP times the change in each amenity (docs/models.md, "The hedonic benchmark").
+
+    Parameters
+    ----------
+    area, estimate
+        The J communities, and what `hedonic` estimated from them.
+    scenario
+        The changes in the amenities. Nobody moves, and no price changes.
+
+    Returns
+    -------
+    A household's WTP in money a year, with its 95% interval, by community, by group and for the whole area.
+    """
     return value_policy(area, estimate, scenario)
