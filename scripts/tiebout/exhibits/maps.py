@@ -1,5 +1,6 @@
 """Maps of a value by community: filled polygons where there are boundaries, and dots where there are coordinates."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -23,25 +24,28 @@ NO_VALUE = "#d9d9d9"
 
 @dataclass(frozen=True)
 class Atlas:
-    """`places` has longitude, latitude and households by community, and `outlines` their polygons if there are any."""
+    """Where the communities are, and how to draw values on them.
+
+    `places` has longitude, latitude and households by community, and `outlines` their polygons if there are any.
+    """
 
     places: pd.DataFrame
     outlines: dict[str, Path]
 
     @classmethod
     def of(cls, tables: Mapping[str, pd.DataFrame]) -> "Atlas | None":
-        """Nothing if the tables do not say where the communities are."""
+        """Locate communities by their coordinates, else their shapes, else their sales. None if nothing does."""
         if "communities" not in tables:
             return None
-        communities, columns = tables["communities"].set_index("community"), ["longitude", "latitude"]
+        communities = tables["communities"].set_index("community")
+        columns = ["longitude", "latitude"]
         outlines = _outlines(tables["shapes"]) if "shapes" in tables else {}
         sales = tables.get("sales", pd.DataFrame())
         if _has_coordinates(communities):
             places = communities[columns]
         elif outlines:
-            places = pd.DataFrame(
-                {name: np.asarray(path.vertices).mean(axis=0) for name, path in outlines.items()}, columns
-            ).T
+            centres = {name: np.asarray(path.vertices).mean(axis=0) for name, path in outlines.items()}
+            places = pd.DataFrame(centres, index=columns).T
         elif _has_coordinates(sales):
             places = sales.groupby("community")[columns].mean()
         else:
@@ -51,6 +55,7 @@ class Atlas:
 
     @property
     def note(self) -> str:
+        """The sentences under a map that say how to read it."""
         marks = "Grey has no value." if self.outlines else "A dot's area follows its households."
         return (
             f"{marks} The frame may leave out thinly settled edges, and an arrow on the scale marks values beyond it."
@@ -58,14 +63,14 @@ class Atlas:
 
     def figure(self, layers: Mapping[str, pd.Series]) -> Figure:
         """One panel for each layer, whose key is the label of its scale."""
-        figure, all_axes = self._sheets(len(layers))
+        figure, all_axes = self._blank_maps(len(layers))
         for axes, (label, values) in zip(all_axes, layers.items()):
             self._draw(axes, label, values.replace([np.inf, -np.inf], np.nan), min(len(layers), 2))
         return figure
 
     def categories(self, classes: pd.Series, monitors: pd.DataFrame | None = None) -> Figure:
         """Communities in the colour of their class, and any monitors as crosses."""
-        figure, (axes,) = self._sheets(1)
+        figure, (axes,) = self._blank_maps(1)
         for number, (name, members) in enumerate(classes.groupby(classes)):
             colour, places = COLOURS[number % len(COLOURS)], self.places.reindex(members.index)
             shapes = [PathPatch(self.outlines[place]) for place in members.index if place in self.outlines]
@@ -78,15 +83,18 @@ class Atlas:
         figure.legend(loc="outside upper center", ncols=5)
         return figure
 
-    def _sheets(self, count: int) -> tuple[Figure, list[Any]]:
-        frame, across = self._frame(), min(count, 2)
-        stretch = 1 / np.cos(np.radians(frame[1].mean()))
+    def _blank_maps(self, count: int) -> tuple[Figure, list[Any]]:
+        """A figure with `count` empty maps of the area, two to a row."""
+        longitudes, latitudes = self._frame()
+        across = min(count, 2)
+        rows = math.ceil(count / across)
+        stretch = 1 / np.cos(np.radians(latitudes.mean()))  # a degree of longitude shrinks away from the equator
         figure, all_axes = panels(count, across=2)
-        height = min(7.2 / across * 0.9 * stretch * np.ptp(frame[1]) / np.ptp(frame[0]), 4.6) + 1.2
-        figure.set_size_inches(7.2, height * -(-count // across))
+        height = min(7.2 / across * 0.9 * stretch * np.ptp(latitudes) / np.ptp(longitudes), 4.6) + 1.2
+        figure.set_size_inches(7.2, height * rows)
         for axes in all_axes:
             axes.set(
-                xlim=frame[0], ylim=frame[1], aspect=stretch, xlabel="Longitude, degrees", ylabel="Latitude, degrees"
+                xlim=longitudes, ylim=latitudes, aspect=stretch, xlabel="Longitude, degrees", ylabel="Latitude, degrees"
             )
             axes.grid(False)
             axes.tick_params(labelsize=7)
@@ -94,18 +102,19 @@ class Atlas:
         return figure, all_axes
 
     def _frame(self) -> Array:
-        levels, weights = np.array([1 - IN_VIEW, 1 + IN_VIEW]) / 2, self.places["households"].to_numpy(float)
-        ends = np.array(
-            [
-                weighted_quantiles(self.places[name].to_numpy(float), weights, levels)
-                for name in ("longitude", "latitude")
-            ]
-        )
-        return ends + max(MARGIN * np.ptp(ends, axis=1).max(), 0.01) * np.array([-1, 1])
+        """The limits of the map: a row for longitude and one for latitude, each from low to high."""
+        levels = np.array([1 - IN_VIEW, 1 + IN_VIEW]) / 2
+        weights = self.places["households"].to_numpy(float)
+        coordinates = [self.places[name].to_numpy(float) for name in ("longitude", "latitude")]
+        ends = np.array([weighted_quantiles(degrees, weights, levels) for degrees in coordinates])
+        margin = max(MARGIN * np.ptp(ends, axis=1).max(), 0.01)
+        return ends + margin * np.array([-1, 1])
 
     def _draw(self, axes: Any, label: str, values: pd.Series, across: int) -> None:
+        """Colour one map by `values`, on a scale that is centred on zero if they have both signs."""
         low, high = values.quantile([SCALE_TAIL, 1 - SCALE_TAIL]).fillna(0)
-        if both_signs := values.min() < 0 < values.max():
+        both_signs = values.min() < 0 < values.max()
+        if both_signs:
             high = max(-low, high)
             low = -high
         colours = colormaps["PuOr" if both_signs else "viridis"].with_extremes(bad=NO_VALUE)
@@ -130,6 +139,7 @@ class Atlas:
 
 
 def monitor_map(monitors: pd.DataFrame) -> Figure:
+    """A map with a cross at each monitoring site."""
     sites = monitors[["longitude", "latitude"]].drop_duplicates().assign(households=1.0)
     return Atlas(sites, {}).categories(pd.Series(dtype=str), sites)
 
@@ -139,6 +149,7 @@ def _has_coordinates(table: pd.DataFrame) -> bool:
 
 
 def _outlines(shapes: pd.DataFrame) -> dict[str, Path]:
+    """Each community's boundary, simplified for drawing."""
     import shapely
 
     geometries = shapely.from_wkb(shapes["shape"].to_numpy())

@@ -28,23 +28,26 @@ def number(value: Any, digits: int = 3) -> str:
 
 
 def money(amount: float, currency: str) -> str:
-    """A sign such as $ goes before the number, and a word such as EUR after it."""
-    size, large = abs(amount), ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
-    scale, word = next((pair for pair in large if pair[0] <= size < math.inf), (1, ""))
-    text, sign = number(size / scale) + word, "\N{MINUS SIGN}" if amount < 0 else ""
+    """An amount as text, as in '$1.20 million'. A sign such as $ goes before the number, and a word after it."""
+    size = abs(amount)
+    text = number(float(size))
+    for scale, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if scale <= size < math.inf:
+            text = f"{number(size / scale)} {word}"
+            break
+    sign = "\N{MINUS SIGN}" if amount < 0 else ""
     return f"{sign}{text} {currency}" if currency[-1:].isalpha() else f"{sign}{currency}{text}"
 
 
 def percent(value: float) -> str:
-    return (
-        number(value)
-        if pd.isna(value)
-        else f"{100 * value:.1f}%".replace("-0.0%", "0.0%").replace("-", "\N{MINUS SIGN}")
-    )
+    """A share as a percentage with one decimal, or a dash if it is missing."""
+    if pd.isna(value):
+        return number(value)
+    return f"{100 * value:.1f}%".replace("-0.0%", "0.0%").replace("-", "\N{MINUS SIGN}")
 
 
 def labelled(frame: pd.DataFrame, headings: Mapping[str, str], percents: Iterable[str] = ()) -> pd.DataFrame:
-    """The columns that have a heading and exist, as text."""
+    """Format as text the columns of `frame` that `headings` names. Those in `percents` become percentages."""
     percents = set(percents)
     columns = {name: heading for name, heading in headings.items() if name in frame}
     return pd.DataFrame(

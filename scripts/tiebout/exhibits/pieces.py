@@ -13,7 +13,10 @@ from tiebout.engine.results import Result
 
 @dataclass
 class Table:
-    """`data` goes to CSV in full. `shown`, if given, is the text that the page and LaTeX print instead."""
+    """A table whose files are called `name`. A `folded` one is closed on the page until the reader opens it.
+
+    `data` goes to CSV in full. `shown`, if given, is the text that the page and LaTeX print instead.
+    """
 
     name: str
     title: str
@@ -26,6 +29,8 @@ class Table:
 
 @dataclass
 class Plot:
+    """A Matplotlib figure, whose files are called `name`, with the words that go around it."""
+
     name: str
     title: str
     figure: Any
@@ -35,6 +40,8 @@ class Plot:
 
 @dataclass
 class Finding:
+    """A result in a sentence or two, with the warnings that must be read beside it."""
+
     text: str
     warnings: list[Caveat] = field(default_factory=list)
 
@@ -50,6 +57,8 @@ class Part(IntEnum):
 
 @dataclass
 class Chapter:
+    """A section of the report: its opening `text`, its tables and figures, and what they show."""
+
     title: str
     text: str
     exhibits: list[Table | Plot] = field(default_factory=list)
@@ -58,17 +67,19 @@ class Chapter:
 
 
 def attributed(results: Mapping[str, Result]) -> list[Caveat]:
-    """Each warning once, with the specifications that it concerns."""
+    """Each warning once. One that concerns only some of the specifications begins with their names."""
     owners: dict[str, list[str]] = {}
     for name, result in results.items():
         for warning in distinct(result.warnings):
             owners.setdefault(warning.text, []).append(name)
-    return [
-        item
-        if len(owners[item.text]) == len(results)
-        else replace(item, text=f"[{', '.join(owners[item.text])}] {item.text}")
-        for item in distinct(item for result in results.values() for item in result.warnings)
-    ]
+    warnings = []
+    for warning in distinct(item for result in results.values() for item in result.warnings):
+        names = owners[warning.text]
+        if len(names) == len(results):
+            warnings.append(warning)
+        else:
+            warnings.append(replace(warning, text=f"[{', '.join(names)}] {warning.text}"))
+    return warnings
 
 
 def stacked(tables: Mapping[str, pd.DataFrame | None], label: str = "specification") -> pd.DataFrame:

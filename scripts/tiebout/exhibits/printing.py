@@ -14,13 +14,14 @@ getattr(Options, "_drop_tables_default", []).extend(["GSUB", "GPOS", "GDEF", "MA
 
 
 class Printout(NamedTuple):
-    """`stem` is the files' path without an ending, and `stamp` is written in the corner."""
+    """A figure to be saved. `stem` is the files' path without an ending, and `stamp` is written in the corner."""
 
     figure: Any
     stem: Path
     stamp: str
 
     def write(self) -> None:
+        """Save the PNG and the PDF, which has no date so that it is the same on every run."""
         figure = self.figure
         if self.stamp:
             figure.supxlabel(self.stamp, x=0.995, ha="right", fontsize=7.5, color="#6b6b6b")
@@ -40,6 +41,7 @@ def _write_waiting(number: int) -> None:
 
 
 def write_figures(printouts: list[Printout], processes: int) -> None:
+    """Save every figure, sharing them among forked processes on Linux."""
     if processes == 1 or sys.platform != "linux":
         for printout in printouts:
             printout.write()

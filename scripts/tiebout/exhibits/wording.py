@@ -45,7 +45,10 @@ _LITERAL = r"\{[^{}]*\}+|(?<!\w)'[^']*'(?!\w)|log\(price\) ~[^,]*|\w+: \[[^\]]*\
 
 @dataclass(frozen=True)
 class Wording:
-    """`names` and `units` are by column. `kept` are the user's own names, which no replacement may touch."""
+    """Puts one study's code names into the reader's words.
+
+    `names` and `units` are by column. `kept` are the user's own names, which no replacement may touch.
+    """
 
     names: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
@@ -54,13 +57,16 @@ class Wording:
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
+        """Matches a code name, or a longer piece of text that holds one and must be passed over whole."""
         words = {*PARAMETERS, *self.names}
         tokens = re.compile(r"[\w]+")
         kept = [name for name in self.kept if name not in self.names and words & set(tokens.findall(name))]
         known = "|".join(map(re.escape, sorted({*words, *kept}, key=len, reverse=True)))
-        return re.compile(rf"{_LITERAL}|(?<![\w/])(?:(?:{'|'.join(PREFIXES)})_\w+|{known})(?![\w/])")
+        prefixed = rf"(?:{'|'.join(PREFIXES)})_\w+"
+        return re.compile(rf"{_LITERAL}|(?<![\w/])(?:{prefixed}|{known})(?![\w/])")
 
     def name(self, word: str) -> str:
+        """The words for one code name, as in 'slope in smog' for slope_smog. An unknown name stays as it is."""
         if word in self.names or word in self.kept:
             return self.names.get(word, word)
         prefix, _, rest = word.partition("_")
@@ -69,31 +75,40 @@ class Wording:
         return PARAMETERS.get(word, word)
 
     def text(self, text: str, *, symbols_only: bool = False) -> str:
-        """`symbols_only` is for explanations, which define their own terms and hold formulas."""
+        """Replace every code name in `text` by its words.
+
+        `symbols_only` gives a parameter's symbol alone. It is for explanations, which define their own terms.
+        """
 
         def replaced(match: re.Match[str]) -> str:
             name = self.name(match[0])
             if name == match[0] or match[0] in self.names:
                 return name
-            if symbols_only and match[0] in PARAMETERS and not (symbol := name.split()[-1]).isascii():
-                return symbol
-            begins = text.endswith(".") and text[: match.start()][-2:] in ("", ". ", "] ")
-            return name[0].upper() + name[1:] if begins else name
+            if symbols_only and match[0] in PARAMETERS:
+                symbol = name.split()[-1]
+                if not symbol.isascii():
+                    return symbol
+            begins_sentence = text.endswith(".") and text[: match.start()][-2:] in ("", ". ", "] ")
+            return name[0].upper() + name[1:] if begins_sentence else name
 
         return self._pattern.sub(replaced, text)
 
     def with_unit(self, column: str) -> str:
+        """A column's name in words, followed by its unit in parentheses if the study gives one."""
         return self.name(column) + (f" ({self.units[column]})" if column in self.units else "")
 
     def axis(self, label: str) -> str:
-        """A label that ends with a column's name gets that column's unit."""
+        """Word an axis label and fill in the currency. One that ends with a column's name gets that column's unit."""
         worded = self.a_year.join(map(self.text, label.split(MONEY)))
         units = (unit for column, unit in self.units.items() if re.search(rf"(^|\s){re.escape(column)}$", label))
-        return f"{worded} ({unit})" if (unit := next(units, None)) else worded
+        unit = next(units, None)
+        return f"{worded} ({unit})" if unit else worded
 
     @property
     def a_year(self) -> str:
+        """The unit of an annual amount, as in '$ a year'."""
         return f"{self.currency} a year".strip()
 
     def money(self, amount: float) -> str:
+        """An amount as text, in the study's currency."""
         return money(amount, self.currency)

@@ -16,6 +16,7 @@ from tiebout.report.comparison import comparison_table
 from tiebout.report.plots import comparison_figure, specification_curve
 
 _PERCENTS = ("price_change", "share_losing", "share_losing_owners")
+_ALTERNATIVES = {"choice": "Choice", "alternative": "Alternative", "wtp": "Mean WTP", "note": "Why there is none"}
 _GAINS = {
     "wtp_pe": "Before anyone moves",
     "wtp_ge": "Renters, once prices adjust",
@@ -27,7 +28,7 @@ _GAINS = {
 
 @dataclass
 class Answer:
-    """The chapter has one finding, which is the answer in words."""
+    """What one policy is worth, and the verdict on that. The chapter's one finding is the answer in words."""
 
     chapter: Chapter
     verdict: Verdict
@@ -35,7 +36,10 @@ class Answer:
 
 @dataclass
 class Answers:
-    """`cases` and `failures` are by scenario, after the split."""
+    """Writes the chapters that answer a study's policies, and those on their sensitivity.
+
+    `cases` and the causes in `failures` are by scenario, once those that list several specifications are split.
+    """
 
     study: Study
     cases: dict[str, Judged]
@@ -44,6 +48,7 @@ class Answers:
     atlas: Atlas | None
 
     def each(self) -> Iterator[Answer]:
+        """Yield one answer for each policy, in the order of the study file."""
         table = comparison_table(self.study, self.cases, self.failures)
         policies = {str(policy): rows for policy, rows in table.groupby("scenario", sort=False)}
         changes = {
@@ -57,7 +62,7 @@ class Answers:
             yield answer
 
     def _answer(self, policy: str, described: str, rows: pd.DataFrame) -> Answer:
-        """It comes from the first usable specification in the study's own order, and never from the best-looking."""
+        """Answer from the first usable specification in the study's own order, and never from the best-looking."""
         chapter = Chapter(f"What is it worth if {described}?", f"Scenario {policy}.", part=Part.SCENARIOS)
         usable = rows[rows["verdict"] != UNUSABLE]
         lead = (usable if len(usable) else rows).iloc[0]
@@ -66,7 +71,7 @@ class Answers:
             chapter.findings.append(
                 Finding(f"These data give no usable value for a policy in which {described}.", warnings)
             )
-            chapter.exhibits.append(self._table(policy, rows))
+            chapter.exhibits.append(self._verdicts_table(policy, rows))
             return Answer(chapter, Verdict(UNUSABLE, lead["reason"]))
         value = self.cases[lead.name].value
         assert value.mean and value.communities is not None
@@ -82,7 +87,7 @@ class Answers:
         places = _at_first_elasticity(value.communities).set_index("community")
         chapter.exhibits += [
             *self._maps(policy, places),
-            self._table(policy, rows),
+            self._verdicts_table(policy, rows),
             *self._who_gains(policy, value, places),
         ]
         return Answer(chapter, Verdict(lead["verdict"], lead["reason"]))
@@ -92,7 +97,9 @@ class Answers:
         return bool(mean and mean.bounded)
 
     def _worth(self, mean: MeanWtp) -> str:
-        money, count = self.wording.money, mean.households
+        """The mean in words, with its interval or bounds, and the total for the area."""
+        money = self.wording.money
+        count = mean.households
         ends = [mean.lower, mean.upper] if mean.bounded else [mean.wtp]
         text = f"a {mean.payer} would pay a mean of {' to '.join(map(money, ends))} a year"
         if not mean.bounded and pd.notna(mean.lower):
@@ -102,15 +109,17 @@ class Answers:
             text += f". That is {total} a year for the area's {count:,.0f} households"
         return f"{text}." + (" A negative amount is a loss." if min(ends) < 0 else "")
 
-    def _table(self, policy: str, rows: pd.DataFrame) -> Table:
+    def _verdicts_table(self, policy: str, rows: pd.DataFrame) -> Table:
         headings = {
             "specification": "Specification",
             "verdict": "Verdict",
             "wtp": "Mean",
             "lower": "From",
             "upper": "To",
+            "sensitivity_low": "Least otherwise",
+            "sensitivity_high": "Most otherwise",
+            "reason": "Reason",
         }
-        headings |= {"sensitivity_low": "Least otherwise", "sensitivity_high": "Most otherwise", "reason": "Reason"}
         quotable = rows.copy()
         quotable.loc[rows["verdict"] == UNUSABLE, rows.select_dtypes("number").columns] = float("nan")
         note = (
@@ -129,10 +138,11 @@ class Answers:
         if "wtp_ge" in places and "price_after" in places:
             change = 100 * (places["price_after"] / places["price_before"] - 1)
             figure = self.atlas.figure({f"Renters' gain, {unit}": places["wtp_ge"], "Change in price, %": change})
-            yield Plot(f"map_prices_{policy}", "Once prices adjust", figure, f"{_elasticity(places)} {self.atlas.note}")
+            note = f"{_elasticity_note(places)} {self.atlas.note}"
+            yield Plot(f"map_prices_{policy}", "Once prices adjust", figure, note)
 
     def _who_gains(self, policy: str, value: Valued, places: pd.DataFrame) -> Iterator[Table]:
-        note = f"Means, {self.wording.a_year}, by where households lived at first. {_elasticity(places)}".strip()
+        note = f"Means, {self.wording.a_year}, by where households lived at first. {_elasticity_note(places)}".strip()
         if value.incomes is not None:
             frame = _at_first_elasticity(value.incomes).filter(["income_quintile", "income", *_GAINS])
             shown = labelled(
@@ -145,8 +155,11 @@ class Answers:
         yield Table(f"where_gains_{policy}", "Who gains, by community", frame, note, shown, folded=True)
 
     def sensitivity_chapters(self) -> Iterator[Chapter]:
+        """Yield a chapter for each scenario that was valued under other choices."""
         for name, case in self.cases.items():
-            rows, move, mean = case.alternatives(), case.greatest_move(), case.value.mean
+            rows = case.alternatives()
+            move = case.greatest_move()
+            mean = case.value.mean
             if rows is None or mean is None or rows.empty:
                 continue
             text = f"Specification {case.scenario.valued_by} again, with one choice changed at a time."
@@ -159,22 +172,9 @@ class Answers:
                 figure = specification_curve(rows.dropna(subset="wtp"), mean, self.wording)
                 chapter.exhibits.append(Plot(f"sensitivity_{name}", "The specification curve", figure))
             grave = [item for item in case.value.warnings if item.is_grave]
-            headings = {
-                "choice": "Choice",
-                "alternative": "Alternative",
-                "wtp": "Mean WTP",
-                "note": "Why there is none",
-            }
-            chapter.exhibits.append(
-                Table(
-                    f"sensitivity_{name}",
-                    "Every alternative",
-                    rows,
-                    shown=labelled(rows, headings),
-                    warnings=grave,
-                    folded=True,
-                )
-            )
+            shown = labelled(rows, _ALTERNATIVES)
+            table = Table(f"sensitivity_{name}", "Every alternative", rows, shown=shown, warnings=grave, folded=True)
+            chapter.exhibits.append(table)
             yield chapter
 
 
@@ -183,9 +183,7 @@ def _at_first_elasticity(table: pd.DataFrame) -> pd.DataFrame:
     return table if elasticity is None else table[elasticity == elasticity.iloc[0]]
 
 
-def _elasticity(places: pd.DataFrame) -> str:
-    return (
-        f"Moving is free, and housing supply has elasticity {places['supply_elasticity'].iloc[0]:g}."
-        if "supply_elasticity" in places
-        else ""
-    )
+def _elasticity_note(places: pd.DataFrame) -> str:
+    if "supply_elasticity" not in places:
+        return ""
+    return f"Moving is free, and housing supply has elasticity {places['supply_elasticity'].iloc[0]:g}."

@@ -24,27 +24,40 @@ COLUMNS = [
 
 
 def judged(study: Study, scenarios: Finished, sensitivities: Finished) -> dict[str, Judged]:
+    """Gather what the verdict needs for each scenario that was valued, by the scenario's name."""
     others = sensitivities.each("sensitivity", Sensitivity)
-    return {
-        name: Judged(value, scenario, study.specifications[scenario.valued_by].valued_amenities(), others.get(name))
-        for name, value in scenarios.by_subject(Valued).items()
-        for scenario in [study.scenarios[name]]
-    }
+    cases = {}
+    for name, value in scenarios.by_subject(Valued).items():
+        scenario = study.scenarios[name]
+        amenities = study.specifications[scenario.valued_by].valued_amenities()
+        cases[name] = Judged(value, scenario, amenities, others.get(name))
+    return cases
 
 
 def comparison_table(study: Study, cases: dict[str, Judged], failures: dict[str, str]) -> pd.DataFrame:
-    """Its index is the name of each scenario after the split."""
+    """The rows of comparison.csv, indexed by the name of each scenario after the split. Amounts are money a year."""
     rows = {}
     for name, scenario in study.scenarios.items():
-        row: dict[str, object] = {"scenario": study.policy_name(name), "specification": scenario.valued_by}
-        row["model"] = study.specifications[scenario.valued_by].model
+        row: dict[str, object] = {
+            "scenario": study.policy_name(name),
+            "specification": scenario.valued_by,
+            "model": study.specifications[scenario.valued_by].model,
+        }
         if name in failures:
             rows[name] = row | {"verdict": UNUSABLE, "reason": failures[name]}
-        elif case := cases.get(name):
-            rows[name] = row | case.verdict()._asdict()
-            if mean := case.value.mean:
-                rows[name] |= {"wtp": mean.wtp, "lower": mean.lower, "upper": mean.upper}
-                if (others := case.alternatives()) is not None and others["wtp"].notna().any():
-                    found = np.append(others["wtp"].dropna(), mean.wtp)
-                    rows[name] |= {"sensitivity_low": found.min(), "sensitivity_high": found.max()}
+        elif name in cases:
+            rows[name] = row | cases[name].verdict()._asdict() | _amounts(cases[name])
     return pd.DataFrame.from_dict(rows, orient="index").reindex(columns=COLUMNS)
+
+
+def _amounts(case: Judged) -> dict[str, float]:
+    """Mean WTP, its interval, and its least and most under other choices, as far as these exist."""
+    mean = case.value.mean
+    if mean is None:
+        return {}
+    amounts = {"wtp": mean.wtp, "lower": mean.lower, "upper": mean.upper}
+    others = case.alternatives()
+    if others is not None and others["wtp"].notna().any():
+        means = np.append(others["wtp"].dropna(), mean.wtp)
+        amounts |= {"sensitivity_low": means.min(), "sensitivity_high": means.max()}
+    return amounts

@@ -28,20 +28,23 @@ MOST_MAPS = 6
 
 @dataclass
 class Contents:
+    """One study's part of the report: the answer to each policy, and the chapters behind the answers."""
+
     answers: list[Answer]
     chapters: list[Chapter]
 
     def exhibits(self) -> list[Table | Plot]:
-        return [
-            item
-            for chapter in (*(answer.chapter for answer in self.answers), *self.chapters)
-            for item in chapter.exhibits
-        ]
+        """Every table and figure, with those of the answers first."""
+        chapters = [answer.chapter for answer in self.answers] + self.chapters
+        return [item for chapter in chapters for item in chapter.exhibits]
 
 
 def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
-    inputs, prices = finished.each("tables", Inputs).get(MAIN), finished.each("prices", Prices).get(MAIN)
-    atlas, wording = Atlas.of(inputs.tables) if inputs else None, _wording(study, inputs)
+    """Build a study's answers and chapters from all its `finished` stages, of which `scenarios` are the valuations."""
+    inputs = finished.each("tables", Inputs).get(MAIN)
+    prices = finished.each("prices", Prices).get(MAIN)
+    atlas = Atlas.of(inputs.tables) if inputs else None
+    wording = _wording(study, inputs)
     answers = Answers(study, judged(study, scenarios, finished), scenarios.failures(), wording, atlas)
     chapters = [housing_chapter(study, finished)] if prices else []
     if inputs and prices and atlas:
@@ -53,11 +56,12 @@ def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
         chapters += map(_with_warnings_kept, family.chapters.chapters(study, finished))
     chapters += map(monte_carlo_chapter, finished.batches("monte_carlo", "summary", Summary))
     chapters += [*answers.sensitivity_chapters(), *rows_left_out(finished)]
-    worded = [
-        Answer(_worded(answer.chapter, wording), answer.verdict._replace(reason=wording.text(answer.verdict.reason)))
-        for answer in answers.each()
-    ]
-    return Contents(worded, [_worded(chapter, wording) for chapter in sorted(chapters, key=lambda item: item.part)])
+    chapters.sort(key=lambda chapter: chapter.part)
+    worded_answers = []
+    for answer in answers.each():
+        verdict = answer.verdict._replace(reason=wording.text(answer.verdict.reason))
+        worded_answers.append(Answer(_worded(answer.chapter, wording), verdict))
+    return Contents(worded_answers, [_worded(chapter, wording) for chapter in chapters])
 
 
 def _with_warnings_kept(chapter: Chapter) -> Chapter:
@@ -69,7 +73,8 @@ def _with_warnings_kept(chapter: Chapter) -> Chapter:
         if table is lead:
             continue
         if not lead:
-            lead, table.warnings = table, distinct(warnings)
+            lead = table
+            table.warnings = distinct(warnings)
             continue
         if any(item.severity == "serious" and item not in table.warnings for item in warnings):
             table.note = f"{table.note} The warnings under '{lead.title}' apply here too.".strip()
@@ -97,13 +102,14 @@ def _maps(study: Study, inputs: Inputs, prices: Prices, atlas: Atlas, wording: W
     index = prices.table.set_index("community")["price"]
     figure = atlas.figure({"Price of housing, with the cheapest as 1": index / index.min()})
     exhibits: list[Table | Plot] = [Plot("map_prices", "Prices", figure, atlas.note)]
-    if layers := {wording.with_unit(name): table[name] for name in study.amenities[:MOST_MAPS] if name in table}:
+    layers = {wording.with_unit(name): table[name] for name in study.amenities[:MOST_MAPS] if name in table}
+    if layers:
         exhibits.append(Plot("map_amenities", "Amenities", atlas.figure(layers), atlas.note))
     return Chapter("Maps", "Where housing is dear, and what comes with the address.", exhibits, part=Part.DATA)
 
 
 def _worded(chapter: Chapter, wording: Wording) -> Chapter:
-    """Only what is shown changes. The CSV files keep their code names."""
+    """Put a chapter into the reader's words, changing its exhibits in place. The CSV files keep their code names."""
 
     def warnings(items: list[Caveat]) -> list[Caveat]:
         return [replace(item, text=wording.text(item.text)) for item in items]
@@ -112,11 +118,9 @@ def _worded(chapter: Chapter, wording: Wording) -> Chapter:
         return wording.text(value) if isinstance(value, str) and any(map(str.isalpha, value)) else value
 
     for item in chapter.exhibits:
-        item.title, item.note, item.warnings = (
-            wording.text(item.title),
-            wording.text(item.note, symbols_only=True),
-            warnings(item.warnings),
-        )
+        item.title = wording.text(item.title)
+        item.note = wording.text(item.note, symbols_only=True)
+        item.warnings = warnings(item.warnings)
         if isinstance(item, Table):
             shown = item.data.map(number) if item.shown is None else item.shown
             # Notes on the input files speak of those files' own headers.

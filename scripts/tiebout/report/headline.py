@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tiebout.caveats import Caveat, distinct
+from tiebout.caveats import distinct
 from tiebout.engine.running import Finished
 from tiebout.exhibits.writers import write_csv
 from tiebout.housing.results import Prices
@@ -28,6 +28,7 @@ Names = dict[str, tuple[str, str]]
 
 
 def prices(indexes: Finished, simulated: bool, output: Path) -> None:
+    """Write prices.csv: each community's price index."""
     parts = [index.table for index in indexes.by_subject(Prices).values()]
     _write(parts, ["community", "price"], simulated, output)
 
@@ -35,35 +36,36 @@ def prices(indexes: Finished, simulated: bool, output: Path) -> None:
 def estimates(
     fits: Finished, bootstraps: Finished, scenarios: Finished, names: Names, simulated: bool, output: Path
 ) -> None:
+    """Write estimates.csv: a row for each parameter of each specification, and one for each failure."""
     parts = []
     for name, fit in fits.by_subject(Estimated).items():
         table = fit.estimates.assign(specification=name)
-        if intervals := bootstrap_intervals(bootstraps, name, fit):
+        intervals = bootstrap_intervals(bootstraps, name, fit)
+        if intervals:
             table = table.merge(intervals.table, on="parameter")
-        texts = [" ".join(item.text for item in distinct(_beside(parameter, fit))) for parameter in table["parameter"]]
-        parts.append(table.assign(warning=texts))
-    parts += [
-        *_failures(fits, "specification"),
-        *(
-            row.replace({"scenario": {key: pair[0] for key, pair in names.items()}})
-            for row in _failures(scenarios, "scenario")
-        ),
-    ]
+        parts.append(table.assign(warning=[_warning_text(parameter, fit) for parameter in table["parameter"]]))
+    parts += _failures(fits, "specification")
+    policy_names = {name: policy for name, (policy, _) in names.items()}
+    parts += [row.replace({"scenario": policy_names}) for row in _failures(scenarios, "scenario")]
     _write(parts, ["specification", "parameter", "estimate", "std_error", "status"], simulated, output)
 
 
-def _beside(parameter: str, fit: Estimated) -> list[Caveat]:
-    """Its own warnings, and the grave ones that concern no single parameter."""
+def _warning_text(parameter: str, fit: Estimated) -> str:
+    """A parameter's own warnings, and the grave ones that concern no single parameter."""
     names = set(fit.estimates["parameter"])
-    return [item for item in fit.warnings if item.subject == parameter or (item.is_grave and item.subject not in names)]
+    warnings = [
+        item for item in fit.warnings if item.subject == parameter or (item.is_grave and item.subject not in names)
+    ]
+    return " ".join(item.text for item in distinct(warnings))
 
 
 def welfare(scenarios: Finished, names: Names, simulated: bool, output: Path) -> None:
-    parts = [
-        rows.assign(scenario=name, status=value.status, warning=value.gravest())
-        for name, value in scenarios.by_subject(Valued).items()
-        if (rows := value.rows()) is not None
-    ]
+    """Write welfare.csv: WTP in money a year, by scenario and community, and a row for each scenario that failed."""
+    parts = []
+    for name, value in scenarios.by_subject(Valued).items():
+        rows = value.rows()
+        if rows is not None:
+            parts.append(rows.assign(scenario=name, status=value.status, warning=value.gravest()))
     named = []
     for part in parts + _failures(scenarios, "scenario"):
         scenario, specification = names[part["scenario"].iloc[0]]
@@ -73,11 +75,13 @@ def welfare(scenarios: Finished, names: Names, simulated: bool, output: Path) ->
 
 
 def comparison(scenarios: Finished, sensitivities: Finished, study: StudyFile, simulated: bool, output: Path) -> None:
+    """Write comparison.csv: the mean WTP and the verdict for each scenario and specification."""
     table = comparison_table(study, judged(study, scenarios, sensitivities), scenarios.failures())
     _write([table], list(table), simulated, output)
 
 
 def mwtp_bounds(fits: Finished, simulated: bool, output: Path) -> None:
+    """Write mwtp_bounds.csv: MWTP for each amenity, from the specifications that only bound it."""
     parts = [
         fit.bounds.assign(specification=name, status=fit.status, warning=fit.gravest())
         for name, fit in fits.by_subject(Estimated).items()
@@ -95,9 +99,16 @@ def _failures(finished: Finished, label: str) -> list[pd.DataFrame]:
 
 
 def _write(parts: list[pd.DataFrame], first_columns: list[str], simulated: bool, output: Path) -> None:
+    """Stack `parts` into one CSV file that begins with `first_columns`, even if they are empty."""
     frame = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
     frame = frame.assign(data="simulated") if simulated else frame
     later = _LATER_COLUMNS.get(output.stem, [])
-    names = dict.fromkeys([*first_columns, *frame.columns, *filter(str.isidentifier, later)])
-    columns = sorted(names, key=lambda name: [bool(re.fullmatch(pattern, name)) for pattern in later[::-1]])
+    always_present = filter(str.isidentifier, later)  # the plain names among the patterns
+    names = dict.fromkeys([*first_columns, *frame.columns, *always_present])
+
+    def rank(name: str) -> list[bool]:
+        """Sorts columns that match no pattern first, and the others in the order of their patterns."""
+        return [bool(re.fullmatch(pattern, name)) for pattern in reversed(later)]
+
+    columns = sorted(names, key=rank)
     write_csv(frame.reindex(columns=columns), output)

@@ -28,10 +28,14 @@ SOURCES = {
 
 
 def housing_chapter(study: Study, finished: Finished) -> Chapter:
-    inputs, incomes = finished.each("tables", Inputs)[MAIN], finished.each("incomes", Incomes)[MAIN]
-    variants, demand = finished.each("prices", Prices), finished.each("demand", DemandFit).get(MAIN)
+    """Describe the main variant's communities, price index and housing demand. Its prices must have been found."""
+    inputs = finished.each("tables", Inputs)[MAIN]
+    incomes = finished.each("incomes", Incomes)[MAIN]
+    variants = finished.each("prices", Prices)
+    demand = finished.each("demand", DemandFit).get(MAIN)
     prices = variants[MAIN]
-    table, by_part = prices.table, are_parts(inputs.tables.get("sales", ()))
+    table = prices.table
+    by_part = are_parts(inputs.tables.get("sales", ()))
     source = "parts" if by_part and prices.source == "hedonic" else prices.source
     chapter = Chapter(
         "Communities, prices and housing demand",
@@ -46,11 +50,13 @@ def housing_chapter(study: Study, finished: Finished) -> Chapter:
     )
     chapter.findings.append(Finding(text, distinct(prices.warnings)))
     chapter.exhibits += [_statistics(inputs, incomes, variants), _price_plot(prices)]
-    if (sales := prices.sales_statistics) is not None and not by_part:
+    sales = prices.sales_statistics
+    if sales is not None and not by_part:
         chapter.exhibits.append(
             Table("sales_statistics", "The houses sold", sales, "Counts and unweighted means.", folded=True)
         )
-    if (frame := prices.coefficients) is not None and prices.sales_fit and study.hedonic:
+    frame = prices.coefficients
+    if frame is not None and prices.sales_fit and study.hedonic:
         note = (
             f"{study.hedonic.formula}, with community effects. {prices.sales_fit.sales:,} "
             f"{'parts' if by_part else 'sales'}; R-squared "
@@ -68,6 +74,7 @@ def housing_chapter(study: Study, finished: Finished) -> Chapter:
 
 
 def _statistics(inputs: Inputs, incomes: Incomes, variants: Mapping[str, Prices]) -> Table:
+    """Summarise the communities' columns, their prices under each variant, and quartiles of income and rent."""
     communities, prices = inputs.communities, variants[MAIN]
     columns = communities.select_dtypes("number").assign(price=prices.table["price"])
     columns["share"] = columns["households"] / columns["households"].sum()
@@ -84,10 +91,8 @@ def _statistics(inputs: Inputs, incomes: Incomes, variants: Mapping[str, Prices]
             column = f"{name}_{100 * level:.0f}"
             columns[column] = income_at(observed, communities[["community"]].assign(level=level))
             words[column] = f"{name}, {quartile}"
-    frame = (
-        columns.dropna(axis=1, how="all").agg(["mean", "std", "min", "max", "count"]).T.rename(columns={"std": "sd"})
-    )
-    frame = frame.reset_index(names="variable")
+    statistics = columns.dropna(axis=1, how="all").agg(["mean", "std", "min", "max", "count"])
+    frame = statistics.T.rename(columns={"std": "sd"}).reset_index(names="variable")
     headings = {"variable": "Variable", "mean": "Mean", "sd": "Std. dev.", "min": "Minimum", "max": "Maximum"}
     headings["count"] = "Communities"
     note = (
@@ -117,15 +122,15 @@ def _price_plot(prices: Prices) -> Plot:
 
 
 def _demand(study: Study, estimates: pd.DataFrame, tests: pd.DataFrame, warnings: list[Caveat]) -> Table:
+    """The table of housing demand, with a column for each estimator, and its tests under its estimates."""
     cells: dict[str, dict[str, str]] = {}
     data: dict[str, dict[str, float]] = {}
     for estimator, name, value, error in estimates.itertuples(index=False):
         cells.setdefault(name, {})[estimator.upper()] = f"{number(value)} ({number(error, 2)})"
         data.setdefault(name, {}).update({estimator: value, f"{estimator}_se": error})
     for estimator, name, value, p_value in tests.itertuples(index=False):
-        cells.setdefault(name, {})[estimator.upper()] = number(value) + (
-            "" if pd.isna(p_value) else f" [p = {p_value:.3f}]"
-        )
+        p_text = "" if pd.isna(p_value) else f" [p = {p_value:.3f}]"
+        cells.setdefault(name, {})[estimator.upper()] = number(value) + p_text
         data.setdefault(name, {}).update({estimator: value, f"{estimator}_p_value": p_value})
     note = (
         "ln rent = ln beta + (1 + eta) ln price + nu ln income, over communities and quantiles: eta is the price "
@@ -143,7 +148,7 @@ def _demand(study: Study, estimates: pd.DataFrame, tests: pd.DataFrame, warnings
 
 
 def rows_left_out(finished: Finished) -> list[Chapter]:
-    """Every note that the reader made, so that no row is dropped without a count and a reason."""
+    """The chapter, if one is needed, on how the files were read, so that no row is dropped without a reason."""
     notes = {
         name: pd.DataFrame({"note": inputs.messages()}) for name, inputs in finished.each("tables", Inputs).items()
     }
@@ -155,20 +160,15 @@ def rows_left_out(finished: Finished) -> list[Chapter]:
     table = Table("input_notes", "How the input files were read", frame, shown=shown)
     warnings = [warning for inputs in finished.each("tables", Inputs).values() for warning in inputs.warnings]
     findings = [Finding("The study file has a name that matches nothing.", warnings)] if warnings else []
-    return [
-        Chapter(
-            "The input files",
-            "Every row that was left out or adjusted, and why.",
-            [table, *_placements(finished)],
-            findings,
-            part=Part.CHECKS,
-        )
-    ]
+    text = "Every row that was left out or adjusted, and why."
+    return [Chapter("The input files", text, [table, *_placements(finished)], findings, part=Part.CHECKS)]
 
 
 def _placements(finished: Finished) -> list[Table]:
+    """For communities built from a geography, the tables on which parts were placed and which left out."""
     inputs = finished.each("tables", Inputs).get(MAIN)
-    if inputs is None or (pieces := inputs.tables.get("placements")) is None:
+    pieces = None if inputs is None else inputs.tables.get("placements")
+    if pieces is None:
         return []
     totals = pieces.groupby("outcome", as_index=False).agg(parts=("part", "nunique"), households=("households", "sum"))
     totals = totals.sort_values("households", ascending=False)
@@ -177,7 +177,8 @@ def _placements(finished: Finished) -> list[Table]:
     )
     note = f"The parts hold {pieces['households'].sum():,.0f} households in all. A split part may count in two rows."
     tables = [Table("placement_totals", "Where the parts went", totals, note, shown.rename(columns=str.capitalize))]
-    if len(lost := pieces[pieces["outcome"] != PLACED].sort_values(["outcome", "part"])):
+    lost = pieces[pieces["outcome"] != PLACED].sort_values(["outcome", "part"])
+    if len(lost):
         lost = lost[["part", "community", "households", "outcome"]].fillna({"community": ""})
         shown = lost.assign(households=lost["households"].round().map(number)).rename(columns=str.capitalize)
         note = f"The file has all {len(lost):,}." if len(lost) > MOST_ROWS else ""

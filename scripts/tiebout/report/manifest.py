@@ -19,19 +19,21 @@ MANIFEST_VERSION = 1
 def _processor() -> str:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
-    return next(
-        (line.partition(":")[2].strip() for line in lines if line.startswith("model name")), platform.processor()
-    )
+    for line in lines:
+        if line.startswith("model name"):
+            return line.partition(":")[2].strip()
+    return platform.processor()
 
 
 def _run_times(receipts: Iterable[Receipt], results: Path) -> list[dict[str, Any]]:
-    """Each job's last run, which for a cached stage is an earlier one."""
+    """The time, memory and library versions of each job's last run, which for a cached stage is an earlier one."""
     rows = []
     by_benchmark = {name: receipt for receipt in receipts for name in receipt.logs if name.endswith(".tsv")}
     for name, receipt in sorted(by_benchmark.items()):
         if (results / name).exists():
             measured = pd.read_csv(results / name, sep="\t", na_values="-").iloc[0]
-            memory = receipt.megabytes or (None if pd.isna(measured["max_rss"]) else float(measured["max_rss"]))
+            measured_memory = None if pd.isna(measured["max_rss"]) else float(measured["max_rss"])
+            memory = receipt.megabytes or measured_memory
             job = name.partition("/logs/")[2].removesuffix(".tsv")
             versions = receipt.provenance.libraries if receipt.provenance else {}
             rows.append({"job": job, "seconds": float(measured["s"]), "megabytes": memory, "versions": versions})
@@ -39,16 +41,24 @@ def _run_times(receipts: Iterable[Receipt], results: Path) -> list[dict[str, Any
 
 
 def _versions() -> dict[str, str]:
-    """Of everything that is installed where the report was written. Each job's own are beside its run time."""
+    """The version of everything installed where the report was written. Each job's own are beside its run time."""
     versions: dict[str, str] = {}
     for distribution in metadata.distributions():
         versions.setdefault(distribution.name, distribution.version)  # Python imports the first on its path
     return {"python": platform.python_version()} | dict(sorted(versions.items()))
 
 
+def _receipts(study: str, outputs: list[str], results: Path) -> dict[str, Receipt]:
+    """The receipt of each of a study's outputs that has one."""
+    own = [output for output in outputs if output.startswith(f"{study}/")]
+    receipts = {output: read_receipt(receipt_path(results, output)) for output in own}
+    return {output: receipt for output, receipt in receipts.items() if receipt}
+
+
 def _inputs(receipts: dict[str, Receipt], study: str, results: Path) -> dict[str, str]:
     """The hashes of the bytes that made the numbers: a user's tables, or those that were built for a shipped study."""
-    if built := receipts.get(f"{study}/inputs"):
+    built = receipts.get(f"{study}/inputs")
+    if built:
         return {str(results / name): digest for name, digest in built.written.items() if not name.endswith(".json")}
     tables = [receipt for output, receipt in receipts.items() if output.endswith("/tables")]
     return {file: digest for receipt in tables for file, digest in receipt.read.items()}
@@ -62,9 +72,10 @@ def manifest(
     sources: dict[str, dict],
     code: str,
 ) -> dict[str, Any]:
+    """The contents of manifest.json. `outputs` are those of every task, and `code` is the hash of the library."""
+
     def entry(page: StudyPage) -> dict[str, Any]:
-        own = [output for output in outputs if output.startswith(f"{page.name}/")]
-        receipts = {output: receipt for output in own if (receipt := read_receipt(receipt_path(results, output)))}
+        receipts = _receipts(page.name, outputs, results)
         inputs = sorted(_inputs(receipts, page.name, results).items())
         return {
             "seed": page.settings["seed"],

@@ -6,6 +6,7 @@ from tiebout.models.common.monte_carlo import Summary
 
 
 def monte_carlo_chapter(summary: Summary) -> Chapter:
+    """Show each of a design's tables, with coverage and rates as percentages, and without the tolerances."""
     chapter = Chapter("Monte Carlo", "Each estimator is run on many simulated data sets whose truth is known.")
     for name, frame in summary.tables.items():
         caption = summary.captions[name]

@@ -30,11 +30,12 @@ def report_page(
     results: Path,
     written: list[Path],
 ) -> None:
-    """Writes the report, the scorecard and the manifest.
+    """Write the report, the scorecard, the manifest and the terminal's summary, and add each to `written`.
 
     `outputs` are those of every task before this one, and `code` is the hash of the whole library.
     """
-    pages, failures = list(finished.by_subject(StudyPage).values()), finished.failures()
+    pages = list(finished.by_subject(StudyPage).values())
+    failures = finished.failures()
     scorecard = pd.concat([page.scorecard for page in pages] or [pd.DataFrame(columns=COLUMNS)], ignore_index=True)
     write_csv(scorecard, results / "scorecard.csv")
     credits: dict[str, list[str]] = {}
@@ -57,17 +58,23 @@ def _with_error(value: float, error: float) -> str:
 
 
 def render(template: str, studies: list[StudyPage], scorecard: pd.DataFrame, results: Path, **context: object) -> str:
+    """Fill the Jinja `template`, embedding the figures that the studies wrote under `results`."""
+
     def image(study: str, name: str) -> str:
-        return (
-            "data:image/png;base64,"
-            + base64.b64encode((results / study / "figures" / f"{name}.png").read_bytes()).decode()
-        )
+        png = (results / study / "figures" / f"{name}.png").read_bytes()
+        return "data:image/png;base64," + base64.b64encode(png).decode()
 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"number": number, "with_error": _with_error, "gravest_first": gravest_first}
     environment.globals["remedies"] = REMEDIES
+    papers = _by_paper(scorecard)
+    return environment.from_string(template).render(studies=studies, papers=papers, image=image, **context)
+
+
+def _by_paper(scorecard: pd.DataFrame) -> list[dict[str, object]]:
+    """Each paper's rows of the scorecard, with counts of their kinds, passes and failures."""
     scorecard = scorecard.fillna({"note": "", "output": "", "rule": ""})
-    papers = [
+    return [
         {
             "name": paper,
             # A figure that is drawn again has no number to pass or miss.
@@ -78,4 +85,3 @@ def render(template: str, studies: list[StudyPage], scorecard: pd.DataFrame, res
         }
         for paper, rows in scorecard.groupby("paper", sort=False)
     ]
-    return environment.from_string(template).render(studies=studies, papers=papers, image=image, **context)

@@ -18,8 +18,9 @@ REPORT = "tiebout.report"
 
 @dataclass(frozen=True)
 class Run:
-    """`resources` is the folder of the published numbers and pinned sources. `folders` has each study file's.
+    """The studies of one run, and the folders that it reads and writes.
 
+    `resources` is the folder of the published numbers and pinned sources. `folders` has each study file's folder.
     `code` is the hash of the whole library, for the manifest.
     """
 
@@ -34,20 +35,24 @@ class Run:
 
     @cached_property
     def published(self) -> list[Path]:
+        """The files of the papers' numbers, and of our reference runs."""
         return sorted([*self.resources.glob("published/*.yaml"), *self.resources.glob("reference/*.csv")])
 
     @cached_property
     def sources(self) -> dict[str, dict[str, str]]:
+        """The pinned public files that the shipped studies are built from, by name."""
         return read_yaml(self.resources / "sources.yaml")
 
     @cached_property
     def plans(self) -> dict[str, StudyPlan]:
+        """Each study's own tasks, by the study's name."""
         return {name: StudyPlan(self._planner(study), self.published) for name, study in self.studies.items()}
 
     @cached_property
     def targets(self) -> list[Task]:
         """The report, and then the files at the top of each study's results."""
-        headlines, pages = list[Task](), []
+        headlines: list[Task] = []
+        pages = []
         for plan in self.plans.values():
             estimations = [plan.estimation(name) for name in plan.study.specifications]
             answers = {
@@ -75,6 +80,7 @@ class Run:
         return [page, *headlines]
 
     def _planner(self, study: Study) -> Planner:
+        """A user's study reads its own folder. A shipped one first retrieves its sources and builds its tables."""
         if not study.source:
             return Planner(study, self.scale, self.folders[study.name], downloads=self.downloads)
         retrieved = [
@@ -106,6 +112,7 @@ class Run:
         return Planner(study, self.scale, self.results / builder.output, builder)
 
     def _exhibits(self, plan: StudyPlan, answers: dict[str, list[Task]]) -> Task:
+        """The task that writes a study's tables and figures, from all of its stages."""
         study = plan.study
         stages = with_ancestors(
             [*plan.data(), *(task for tasks in answers.values() for task in tasks), *plan.papers_own()]
@@ -124,7 +131,7 @@ class Run:
 
 
 def _headlines(plan: StudyPlan, answers: dict[str, list[Task]], bounded: list[Task]) -> Iterator[Task]:
-    """The files whose columns are a fixed interface."""
+    """Yield a task for each file at the top of a study's results that would have something in it."""
     study = plan.study
     files = {
         "prices": {"indexes": [plan.planner.area(MAIN)["prices"]] if study.has_prices else []},
@@ -141,5 +148,6 @@ def _headlines(plan: StudyPlan, answers: dict[str, list[Task]], bounded: list[Ta
     }
     for name, inputs in files.items():
         if any(inputs.values()):
-            output, settings = f"{study.name}/{name}.csv", {"simulated": study.simulated} | extras.get(name, {})
+            output = f"{study.name}/{name}.csv"
+            settings = {"simulated": study.simulated} | extras.get(name, {})
             yield Task(f"{REPORT}.headline.{name}", "headline", name, output, inputs, settings, may_fail=False)

@@ -13,14 +13,15 @@ from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.verdict import FRAGILE, STABLE, UNUSABLE
 
 _MARKS = {STABLE: (BLUE, "o"), FRAGILE: (ORANGE, "D")}
-RANGE, REACH = "#d4d4d4", 2.0  # a bar is cut off this many times the points' own span beyond them
+RANGE_COLOUR = "#d4d4d4"
+REACH = 2.0  # the room for bars beyond the points, on both sides together, as a multiple of the points' own span
 
 
 def _rows_figure(labels: list[str], wording: Wording) -> tuple[Figure, Any]:
+    """An empty figure with a labelled row for each answer, and mean WTP along the bottom."""
     figure, (axes,) = panels(height=1.5 + 0.27 * len(labels))
-    axes.set_yticks(
-        range(len(labels)), [label if len(label) < 46 else f"{label[:44]}\N{HORIZONTAL ELLIPSIS}" for label in labels]
-    )
+    shortened = [label if len(label) < 46 else f"{label[:44]}\N{HORIZONTAL ELLIPSIS}" for label in labels]
+    axes.set_yticks(range(len(labels)), shortened)
     axes.set(ylim=(len(labels) - 0.4, -0.6), xlabel=f"Mean willingness to pay, {wording.a_year}")
     axes.axvline(0, color="black", linewidth=0.7)
     plain_numbers(axes.xaxis)
@@ -29,18 +30,12 @@ def _rows_figure(labels: list[str], wording: Wording) -> tuple[Figure, Any]:
 
 
 def comparison_figure(rows: pd.DataFrame, bounded: list[bool], wording: Wording) -> Figure:
-    """`rows` are those of comparison.csv. Bounds get no point, and an unusable number is not drawn."""
+    """Draw each specification's mean WTP for one policy, with its interval and its range under other choices.
+
+    `rows` are those of comparison.csv. A row that is `bounded` gets no point, and an unusable number is not drawn.
+    """
     figure, axes = _rows_figure(list(rows["specification"]), wording)
-    usable = rows[rows["verdict"] != UNUSABLE]
-    ends = usable[["wtp", "lower", "upper", "sensitivity_low", "sensitivity_high"]].astype(float)
-    # Wide bounds are cut off only to leave room for another row's point.
-    shown = ends[["lower", "wtp", "upper"] if all(bounded) else ["wtp"]].replace([-np.inf, np.inf], np.nan)
-    least, most = min(0, shown.min().min()), max(0, shown.max().max())
-    span = (most - least) or 1.0
-    left, right = (
-        max(min(0, ends.min().min()), least - REACH * span / 2),
-        min(max(0, ends.max().max()), most + REACH * span / 2),
-    )
+    left, right = _bar_limits(rows[rows["verdict"] != UNUSABLE], all(bounded))
     for y, (row, is_bounds) in enumerate(zip(rows.itertuples(), bounded)):
         if row.verdict == UNUSABLE:
             axes.annotate(
@@ -49,40 +44,40 @@ def comparison_figure(rows: pd.DataFrame, bounded: list[bool], wording: Wording)
             continue
         colour, marker = _MARKS[row.verdict]
         if not is_bounds:
-            axes.plot(
-                np.clip([row.sensitivity_low, row.sensitivity_high], left, right),
-                [y, y],
-                color=RANGE,
-                linewidth=8,
-                solid_capstyle="butt",
-            )
+            other_choices = np.clip([row.sensitivity_low, row.sensitivity_high], left, right)
+            axes.plot(other_choices, [y, y], color=RANGE_COLOUR, linewidth=8, solid_capstyle="butt")
             axes.plot(row.wtp, y, marker, color=colour, markersize=5.5, zorder=3)
-        axes.plot(
-            np.clip([row.lower, row.upper], left, right),
-            [y, y],
-            color=colour,
-            linewidth=1.4,
-            linestyle=":" if is_bounds else "-",
-        )
-        for beyond, edge, arrow in (
-            (min(row.lower, row.sensitivity_low) < left, left, "<"),
-            (max(row.upper, row.sensitivity_high) > right, right, ">"),
-        ):
-            if beyond:
-                axes.plot(edge, y, arrow, color=colour, markersize=5)
+        interval = np.clip([row.lower, row.upper], left, right)
+        axes.plot(interval, [y, y], color=colour, linewidth=1.4, linestyle=":" if is_bounds else "-")
+        if min(row.lower, row.sensitivity_low) < left:
+            axes.plot(left, y, "<", color=colour, markersize=5)
+        if max(row.upper, row.sensitivity_high) > right:
+            axes.plot(right, y, ">", color=colour, markersize=5)
     keys = [
         Line2D([], [], color=colour, marker=marker, markersize=5.5, label=f"{verdict}, 95% interval")
         for verdict, (colour, marker) in _MARKS.items()
     ]
-    keys.append(Line2D([], [], color=RANGE, linewidth=8, label="range under other choices"))
+    keys.append(Line2D([], [], color=RANGE_COLOUR, linewidth=8, label="range under other choices"))
     if any(bounded):
         keys.append(Line2D([], [], color=GREY, linestyle=":", label="bounds"))
     figure.legend(handles=keys, loc="outside upper center", ncols=4, columnspacing=1.2)
     return figure
 
 
+def _bar_limits(usable: pd.DataFrame, only_bounds: bool) -> tuple[float, float]:
+    """Where bars are cut off on the left and the right, so that a long one does not squeeze the points together."""
+    ends = usable[["wtp", "lower", "upper", "sensitivity_low", "sensitivity_high"]].astype(float)
+    # Wide bounds are cut off only to leave room for another row's point.
+    shown = ends[["lower", "wtp", "upper"] if only_bounds else ["wtp"]].replace([-np.inf, np.inf], np.nan)
+    least, most = min(0, shown.min().min()), max(0, shown.max().max())
+    span = (most - least) or 1.0
+    left = max(min(0, ends.min().min()), least - REACH * span / 2)
+    right = min(max(0, ends.max().max()), most + REACH * span / 2)
+    return left, right
+
+
 def specification_curve(rows: pd.DataFrame, mean: MeanWtp, wording: Wording) -> Figure:
-    """`rows` are the alternatives that could be estimated."""
+    """Draw mean WTP under each alternative in `rows`, from least to most, against the `mean` as specified."""
     rows = rows.sort_values("wtp").reset_index(drop=True)
     figure, axes = _rows_figure([wording.text(label) for label in rows["alternative"]], wording)
     axes.axvline(mean.wtp, color="black", linestyle="--", linewidth=1, label="as specified")

@@ -27,6 +27,8 @@ class Shown:
 
 @dataclass(frozen=True)
 class ShownChapter:
+    """A chapter whose tables and figures have been written to their files."""
+
     title: str
     text: str
     exhibits: list[Shown]
@@ -34,6 +36,8 @@ class ShownChapter:
 
 @dataclass(frozen=True)
 class ShownAnswer:
+    """The answer to one policy: its chapter, the answer in words, and the verdict with its reason."""
+
     chapter: ShownChapter
     finding: Finding
     verdict: str
@@ -42,7 +46,11 @@ class ShownAnswer:
 
 @dataclass(kw_only=True)
 class StudyPage(Result):
-    """`settings` is the whole study, as plain data. `failures` has the cause of each thing that has no answer."""
+    """All that the report shows of one study.
+
+    `settings` is the whole study, as plain data. `failures` has the cause of each thing that has no answer.
+    `scorecard` has the study's rows of scorecard.csv.
+    """
 
     name: str
     title: str

@@ -19,12 +19,14 @@ COLUMNS = [
     *("study", "rule", "output", "note", "published_se", "our_se"),
 ]
 STANDARD_ERRORS = 3.0  # a recovered value passes within this many of our standard errors
-CLOSE = 0.05  # on the original data, a value with no published standard error passes within this share of itself
-WHOLE = "It has no single number to compare, so set it beside the paper's."
+# On the original data, a value with no published standard error passes within this share of itself.
+RELATIVE_TOLERANCE = 0.05
+NO_SINGLE_NUMBER = "It has no single number to compare, so set it beside the paper's."
+_DOUBTFUL = ("weak", "at_bound", "not_converged")
 
 
 class Cell(NamedTuple):
-    """One published number, and ours."""
+    """One published number and ours, each with its standard error. `own_tolerance` is any that our table gives."""
 
     label: str
     column: str
@@ -45,10 +47,11 @@ class Scorecard:
     factors: Values = field(default_factory=dict)
 
     @property
-    def _is_original(self) -> bool:
+    def _has_original_data(self) -> bool:
         return bool(self.study.replicates) and not self.study.simulated
 
     def _exhibits(self) -> Iterator[tuple[Paper, Exhibit]]:
+        """Yield each published exhibit that this study answers, with its paper."""
         study = self.study
         for stem, paper in self.published.papers.items():
             for exhibit in paper.exhibits:
@@ -62,7 +65,7 @@ class Scorecard:
     def _kind(self, stated: Kind) -> Kind:
         if not self.study.replicates:
             return stated
-        return "replicated" if self._is_original else "compared"
+        return "replicated" if self._has_original_data else "compared"
 
     def kinds_of(self, name: str) -> list[str]:
         """The kinds of the rows that one of our tables or figures answers."""
@@ -70,32 +73,51 @@ class Scorecard:
         return sorted({self._kind(kind) for exhibit in answered for kind in (exhibit.kind, *exhibit.kinds.values())})
 
     def rows(self, items: list[Table | Plot]) -> pd.DataFrame:
-        rows, outputs = [], {(isinstance(item, Table), item.name): item for item in items}
+        """Score the study's tables and figures, with a row for each published number, or exhibit that has none.
+
+        docs/replication.md, "Kinds of row", gives the rules.
+        """
+        outputs = {(isinstance(item, Table), item.name): item for item in items}
+        rows: list[dict[str, Any]] = []
         for paper, exhibit in self._exhibits():
-            output, notes = outputs.get((exhibit.output.endswith(".csv"), Path(exhibit.output).stem)), [exhibit.note]
-            base = {"paper": paper.paper, "exhibit": exhibit.exhibit, "study": self.study.name, "rule": "exhibits"}
-            base |= {"output": f"{self.study.name}/{exhibit.output}" if output else "", "verdict": "none"}
-            if not self._is_original:
-                notes.append(exhibit.stand_in)
-            if output is None:
-                notes.append("The study does not make this output: a stage failed, or it needs another table.")
-            if not exhibit.rows:
-                whole = {"quantity": "whole exhibit", "kind": self._kind(exhibit.kind) if output else "needs_data"}
-                rows.append(
-                    base | whole | {"note": _joined(*notes, WHOLE if output and not exhibit.stand_in_only else "")}
-                )
-            for cell in self._cells(paper, exhibit, output):
-                row, reasons = self._judged(exhibit, cell)
-                if output and np.isnan(cell.ours):
-                    reasons.append("We have no value here, for the reason under our table.")
-                rows.append(base | row | {"note": _joined(*notes, *reasons, *_grave_warnings(output, cell))})
+            is_table = exhibit.output.endswith(".csv")
+            output = outputs.get((is_table, Path(exhibit.output).stem))
+            rows += self._exhibit_rows(paper, exhibit, output)
         return pd.DataFrame(rows, columns=COLUMNS)
 
+    def _exhibit_rows(self, paper: Paper, exhibit: Exhibit, output: Table | Plot | None) -> Iterator[dict[str, Any]]:
+        base = {
+            "paper": paper.paper,
+            "exhibit": exhibit.exhibit,
+            "study": self.study.name,
+            "rule": "exhibits",
+            "output": f"{self.study.name}/{exhibit.output}" if output else "",
+            "verdict": "none",
+        }
+        notes = [exhibit.note]
+        if not self._has_original_data:
+            notes.append(exhibit.stand_in)
+        if output is None:
+            notes.append("The study does not make this output: a stage failed, or it needs another table.")
+        if not exhibit.rows:
+            kind = self._kind(exhibit.kind) if output else "needs_data"
+            advice = NO_SINGLE_NUMBER if output and not exhibit.stand_in_only else ""
+            yield base | {"quantity": "whole exhibit", "kind": kind, "note": _joined(*notes, advice)}
+        for cell in self._cells(paper, exhibit, output):
+            row, reasons = self._judged(exhibit, cell)
+            if output and np.isnan(cell.ours):
+                reasons.append("We have no value here, for the reason under our table.")
+            yield base | row | {"note": _joined(*notes, *reasons, *_grave_warnings(output, cell))}
+
     def _cells(self, paper: Paper, exhibit: Exhibit, output: Table | Plot | None) -> Iterator[Cell]:
-        table, errors = _by_label(output.data) if isinstance(output, Table) else pd.DataFrame(), exhibit.std_errors()
+        """Pair each number that the exhibit prints with ours, converted to the paper's units."""
+        table = _by_label(output.data) if isinstance(output, Table) else pd.DataFrame()
+        errors = exhibit.std_errors()
+
+        real_names = paper.places if self._has_original_data else {}
 
         def named(text: str) -> str:
-            for artificial, real in paper.places.items() if self._is_original else ():
+            for artificial, real in real_names.items():
                 text = text.replace(artificial, real)
             return text
 
@@ -105,14 +127,23 @@ class Scorecard:
             for heading, value in zip(exhibit.columns, values):
                 if value is None:
                     continue
-                column, factor = named(heading), exhibit.factors.get(key, exhibit.factors.get(heading, 1.0))
+                column = named(heading)
+                factor = exhibit.factors.get(key, exhibit.factors.get(heading, 1.0))
                 if isinstance(factor, str):
                     factor = self.factors.get(factor, 1.0 if self.study.replicates else np.nan)
-                ours, error, tolerance = (factor * found.get(column + end, np.nan) for end in ("", "_se", "_tolerance"))
-                status = found.get(f"{column}_status", "ok")
-                yield Cell(label, column, value, errors.loc[key, heading], ours, abs(error), abs(tolerance), status)
+                yield Cell(
+                    label=label,
+                    column=column,
+                    published=value,
+                    published_se=errors.loc[key, heading],
+                    ours=factor * found.get(column, np.nan),
+                    our_se=abs(factor * found.get(f"{column}_se", np.nan)),
+                    own_tolerance=abs(factor * found.get(f"{column}_tolerance", np.nan)),
+                    status=found.get(f"{column}_status", "ok"),
+                )
 
     def _judged(self, exhibit: Exhibit, cell: Cell) -> tuple[dict[str, Any], list[str]]:
+        """A cell's row, with its tolerance and verdict if it has them, and the reasons that deny it a pass."""
         kind = self._kind(exhibit.kinds.get(cell.label) or exhibit.kinds.get(cell.column) or exhibit.kind)
         row: dict[str, Any] = {"quantity": f"{cell.label} [{cell.column}]", "kind": kind}
         row |= {name: getattr(cell, name) for name in ("published", "ours", "published_se", "our_se")}
@@ -121,39 +152,41 @@ class Scorecard:
         reasons = [f"Our estimate's status is {cell.status}."] if cell.status in _DOUBTFUL else []
         if kind == "compared":
             return row, reasons
-        if self._is_original:
-            tolerance = cell.published_se if cell.published_se > 0 else CLOSE * abs(cell.published)
+        if self._has_original_data:
+            tolerance = cell.published_se if cell.published_se > 0 else RELATIVE_TOLERANCE * abs(cell.published)
         else:
             tolerance = cell.own_tolerance if kind == "replicated" else STANDARD_ERRORS * cell.our_se
         row["tolerance"] = tolerance
+        # Written with `not`, so that a missing value fails.
         if not abs(cell.ours - cell.published) <= tolerance or cell.status == "not_converged":
             return row | {"verdict": "fail"}, reasons
         # A worked number or a simulation's mean tests no hypothesis, and its tolerance does not come from our run.
-        if kind == "recovered" or self._is_original:
+        if kind == "recovered" or self._has_original_data:
             reasons += _too_wide(cell, tolerance, exhibit.rejects.get(cell.label))
         return row | {"verdict": "none" if reasons else "pass"}, reasons
 
 
-_DOUBTFUL = ("weak", "at_bound", "not_converged")
-
-
 def _too_wide(cell: Cell, tolerance: float, rejected: float | None) -> Iterator[str]:
-    """The band is tried around both the published value and ours."""
-    for value, words in ((0.0, "zero"), (rejected, f"{rejected:g}, which the paper rejects" if rejected else "")):
-        if value is not None and min(abs(cell.published - value), abs(cell.ours - value)) <= tolerance:
+    """Say if zero, or the value that the paper `rejected`, is within the tolerance of the published value or ours."""
+    rivals = [(0.0, "zero")]
+    if rejected is not None:
+        rivals.append((rejected, f"{rejected:g}, which the paper rejects" if rejected else ""))
+    for value, words in rivals:
+        if min(abs(cell.published - value), abs(cell.ours - value)) <= tolerance:
             yield f"The band also holds {words}, so it earns no pass."
 
 
 def _grave_warnings(output: Table | Plot | None, cell: Cell) -> Iterator[str]:
-    """Those of our table that concern this number. One that begins with names concerns those specifications alone."""
+    """Our table's grave warnings on this number. One that begins with names concerns those specifications alone."""
     if not isinstance(output, Table):
         return
     labels = set(output.data.iloc[:, 0].astype(str))
     for warning in output.warnings:
         owners = re.match(r"\[(.*?)\] ", warning.text)
         names = {cell.label.partition(":")[0], cell.column, cell.column.rpartition("_")[0]}
-        ours = not owners or bool(names & set(owners[1].split(", ")))
-        if warning.is_grave and ours and (warning.subject == cell.label or warning.subject not in labels):
+        about_specification = not owners or bool(names & set(owners[1].split(", ")))
+        about_row = warning.subject == cell.label or warning.subject not in labels
+        if warning.is_grave and about_specification and about_row:
             yield f"Warning: {warning.text}"
 
 
@@ -162,7 +195,7 @@ def _joined(*sentences: str) -> str:
 
 
 def _by_label(table: pd.DataFrame) -> pd.DataFrame:
-    """A table with a row for each supply elasticity is labelled as in 'Study area, 2'."""
+    """Index a table by its first column, and by any supply elasticity too, as in 'Study area, 2'."""
     if "supply_elasticity" not in table:
         return table.set_index(table.iloc[:, 0].astype(str))
     labels = table.drop(columns="supply_elasticity").iloc[:, 0].astype(str)

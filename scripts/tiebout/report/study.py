@@ -39,7 +39,11 @@ def exhibits(
     written: list[Path],
     threads: int = 1,
 ) -> StudyPage:
-    """Fills the study's folders of tables and figures, and adds each file to `written`."""
+    """Write a study's tables and figures, and return what the report shows of it.
+
+    `finished` holds all of its stages, of which `fits` are the estimates and `scenarios` the valuations. `published`
+    are the files of the papers' numbers. Each file that is made under `results` is added to `written`.
+    """
     folder = results / study.name
     if study.replicates and any(map(_is_artificial, finished.each("tables", Inputs).values())):
         study = study.model_copy(update={"simulated": True})
@@ -47,7 +51,6 @@ def exhibits(
     factors = Generating.of(Record.read(generating)).factors if study.source and generating.exists() else {}
     scorecard = Scorecard(Published(published), study, factors)
     gathered = contents(study, finished, scenarios)
-    parts = gathered.chapters
     _separate_names(gathered.exhibits())
     originals = folder / "stages" / "exhibits"
     with atomic(originals / "tables") as tables, atomic(originals / "figures") as figures:
@@ -59,23 +62,24 @@ def exhibits(
             items = [_write(item, scorecard, tables, figures, printouts) for item in chapter.exhibits]
             return ShownChapter(chapter.title, chapter.text, items)
 
-        shown = list(map(written_out, parts))
+        shown = list(map(written_out, gathered.chapters))
         answers = [
             ShownAnswer(written_out(item.chapter), item.chapter.findings[0], *item.verdict) for item in gathered.answers
         ]
         write_figures(printouts, threads)
-    for original in sorted(originals.glob("[tf]*/*")):
-        written += [original, folder / original.relative_to(originals)]
-        with atomic(written[-1]) as draft:
+    for original in sorted(originals.glob("[tf]*/*")):  # tables and figures
+        copy = folder / original.relative_to(originals)
+        written += [original, copy]
+        with atomic(copy) as draft:
             shutil.copyfile(original, draft)
     return StudyPage(
         **study.model_dump(include={"name", "title", "description", "simulated", "source"}),
         settings=study.model_dump(mode="json"),
         answers=answers,
         chapters=shown,
-        findings=_warned_once(finding for chapter in parts for finding in chapter.findings),
+        findings=_warned_once(finding for chapter in gathered.chapters for finding in chapter.findings),
         failures=_failures(finished, fits, scenarios),
-        scorecard=scorecard.rows([item for chapter in parts for item in chapter.exhibits]),
+        scorecard=scorecard.rows([item for chapter in gathered.chapters for item in chapter.exhibits]),
     )
 
 
@@ -84,13 +88,14 @@ def _failures(finished: Finished, fits: Finished, scenarios: Finished) -> dict[s
     failures = {f"specification {name}": cause for name, cause in fits.failures().items()}
     failures |= {f"scenario {name}": cause for name, cause in scenarios.failures().items()}
     for task in finished.tasks:
-        if (cause := finished.store.failures.get(task.output)) and cause not in failures.values():
+        cause = finished.store.failures.get(task.output)
+        if cause and cause not in failures.values():
             failures[f"stage {task.kind} of {task.subject}"] = cause
     return failures
 
 
 def _separate_names(items: list[Table | Plot]) -> None:
-    """Users' names can make two exhibits' files the same, above all where the file system ignores case."""
+    """Number any exhibits whose files would clash, as users' names can where the file system ignores case."""
     taken: set[tuple[type, str]] = set()
     for item in items:
         stem, count = item.name, 1
@@ -101,18 +106,22 @@ def _separate_names(items: list[Table | Plot]) -> None:
 
 
 def _warned_once(findings: Iterable[Finding]) -> list[Finding]:
-    result, seen = [], set[str]()
+    """Keep each warning under the first finding that has it, and point to it from the later ones."""
+    result = []
+    seen: set[str] = set()
     for finding in findings:
         warnings = distinct(finding.warnings)
         new = [warning for warning in warnings if warning.text not in seen]
-        result.append(Finding(finding.text + ("" if new == warnings else " Warnings given above apply here too."), new))
+        reminder = "" if new == warnings else " Warnings given above apply here too."
+        result.append(Finding(finding.text + reminder, new))
         seen.update(warning.text for warning in new)
     return result
 
 
 def _write(item: Table | Plot, scorecard: Scorecard, tables: Path, figures: Path, printouts: list[Printout]) -> Shown:
     """A table is written at once, and a figure is added to `printouts`."""
-    study, kinds = scorecard.study, scorecard.kinds_of(item.name)
+    study = scorecard.study
+    kinds = scorecard.kinds_of(item.name)
     simulated = study.simulated and not item.name.startswith("published_")
     if simulated and study.source and not kinds:
         kinds = ["compared"]
@@ -128,9 +137,8 @@ def _write(item: Table | Plot, scorecard: Scorecard, tables: Path, figures: Path
     write_csv(item.data, tables / f"{item.name}.csv", simulated=simulated)
     note = entry.note + "".join(f" Warning: {warning.text}" for warning in entry.warnings)
     title = f"{item.title} (simulated data)" if simulated else item.title
-    (tables / f"{item.name}.tex").write_text(
-        latex_table(shown, f"{study.name}:{item.name}", title, note), encoding="utf-8"
-    )
+    latex = latex_table(shown, f"{study.name}:{item.name}", title, note)
+    (tables / f"{item.name}.tex").write_text(latex, encoding="utf-8")
     cells = {"columns": list(map(str, shown.columns)), "rows": shown.to_numpy().tolist(), "left": left_aligned(shown)}
     return replace(entry, type="table", folded=item.folded, **cells)
 
