@@ -9,7 +9,11 @@ from tiebout.numerics.arrays import Array
 
 
 class Samples(NamedTuple):
-    """Data sets by markets: the gradient, and Z's count, mean and variance (divided by n)."""
+    """Sufficient statistics of D data sets with M markets, each (D, M).
+
+    `b1` and `b2` are the gradient's intercept and slope. `size`, `mean` and `variance` (divided by n) describe Z.
+    A market that a data set lacks has size zero.
+    """
 
     b1: Array
     b2: Array
@@ -18,10 +22,11 @@ class Samples(NamedTuple):
     variance: Array
 
     def average(self, values: Array) -> Array:
+        """Each data set's mean of `values` over its markets, weighted by their buyers, (D, 1)."""
         return (self.size * values).sum(axis=1, keepdims=True) / self.size.sum(axis=1, keepdims=True)
 
     def taste_moments(self, slope: Array, own_intercepts: Array) -> tuple[Array, Array, Array]:
-        """The mean intercept, the variance of v, and the covariance of v with Z."""
+        """At this MWTP slope: the mean intercept, the variance of v, and its covariance with Z, each (D, 1)."""
         means = self.b1 + (self.b2 - slope) * self.mean
         between = np.where(own_intercepts, 0, means - self.average(means))
         variance = self.average((self.b2 - slope) ** 2 * self.variance + between**2)
@@ -29,8 +34,21 @@ class Samples(NamedTuple):
 
 
 def maximum_likelihood(samples: Samples, own_intercepts: Array) -> Array:
-    """Columns intercept, slope and sigma (their 13), by bisection on the concentrated score below every b2."""
+    """Maximise the likelihood (Bishop and Timmins's equation 13), by bisection on the concentrated score.
+
+    Parameters
+    ----------
+    samples
+        D data sets.
+    own_intercepts
+        (D, 1), or one value for all: whether each market has its own MWTP intercept.
+
+    Returns
+    -------
+    (D, 3): the MWTP intercept, slope and sigma. A row is NaN where there is no maximum below every b2.
+    """
     ceiling = np.where(samples.size > 0, samples.b2, np.inf).min(axis=1, keepdims=True)
+    # The search is over ln(ceiling - slope).
     low, high = np.full(ceiling.shape, -15.0), np.full(ceiling.shape, 12.0)
     # The variance is a quadratic in the slope, and the covariance is linear in it.
     _, variance_at_zero, at_zero = samples.taste_moments(np.array(0.0), own_intercepts)
@@ -47,7 +65,7 @@ def maximum_likelihood(samples: Samples, own_intercepts: Array) -> Array:
 
 
 def rosen(samples: Samples) -> Array:
-    """The same columns from a regression of the implicit price on Z."""
+    """The MWTP intercept, slope and sigma (D, 3), from Rosen's regression of the implicit price on Z."""
     common = np.array(False)
     at_zero, at_one = (samples.taste_moments(np.array(slope), common)[2] for slope in (0.0, 1.0))
     slope = at_zero / (at_zero - at_one)
@@ -56,11 +74,15 @@ def rosen(samples: Samples) -> Array:
 
 
 def indirect_least_squares(markets: list[Buyers]) -> float:
-    """The slope at which two markets' reduced forms (their 14) imply the same sigma = (b2 - slope) sd(u)."""
+    """The MWTP slope at which two markets' reduced forms imply the same sigma = (b2 - slope) sd(u).
+
+    The reduced form regresses Z on W, with residual u (Bishop and Timmins's equation 14). The slope is in the
+    standardised units of `markets`.
+    """
     spreads = []
     for market in markets:
         root = np.sqrt(market.weight / market.weight.sum())[:, None]
         z, w = root * market.z, root * market.w
         spreads.append(np.linalg.norm(z - w @ np.linalg.lstsq(w, z)[0]))
-    bends = [market.curvature[0, 0, 0] for market in markets]
-    return float((bends[0] * spreads[0] - bends[1] * spreads[1]) / (spreads[0] - spreads[1]))
+    b2 = [market.curvature[0, 0, 0] for market in markets]
+    return float((b2[0] * spreads[0] - b2[1] * spreads[1]) / (spreads[0] - spreads[1]))

@@ -8,16 +8,20 @@ from tiebout.numerics.arrays import Array
 
 
 def clustered_covariance(sums: Array, sales: int) -> Array:
-    """From each cluster's summed influence, with the usual correction for few clusters."""
+    """The covariance from each cluster's summed influence (a row of `sums`), corrected for few clusters."""
     return sums.T @ sums * (len(sums) / max(len(sums) - 1, 1) * (sales - 1) / sales)
 
 
 def sale_weights(sales: pd.DataFrame) -> Array:
+    """The weight column scaled to a mean of one, or ones if there is none."""
     return (sales["weight"] / sales["weight"].mean()).to_numpy(float) if "weight" in sales else np.ones(len(sales))
 
 
 def sale_clusters(sales: pd.DataFrame, settings: Gradient) -> Array:
-    """Each sale is its own cluster where there is no column, or where the column does not vary within a market."""
+    """A cluster code for each sale, from zero up.
+
+    Each sale is its own cluster where no column is named, or where the column does not vary within some market.
+    """
     if settings.cluster:
         by_market = sales.groupby(settings.market) if settings.market else sales
         if np.min(by_market[settings.cluster].nunique()) > 1:

@@ -10,7 +10,7 @@ from tiebout.errors import ModelError
 from tiebout.models.mwtp.settings import Cuts
 from tiebout.tables.reading.codes import BOUNDED_PRICE, are_parts
 
-Cut = tuple[str, Callable[[pd.DataFrame], pd.Series]]
+Cut = tuple[str, Callable[[pd.DataFrame], pd.Series]]  # a reason, and a function that marks the sales to remove
 
 
 def apply_cuts(sales: pd.DataFrame, cuts: Cuts) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -18,7 +18,9 @@ def apply_cuts(sales: pd.DataFrame, cuts: Cuts) -> tuple[pd.DataFrame, pd.DataFr
     rows = [("All sales", 0, len(sales))]
     if cuts.deflator:
         sales = sales.assign(price=sales["price"] / sales[cuts.deflator])
-    bounds: list[Cut] = [("The median value is only a bound", lambda s: s[BOUNDED_PRICE])] if are_parts(sales) else []
+    bounds: list[Cut] = []
+    if are_parts(sales):
+        bounds.append(("The median value is only a bound", lambda s: s[BOUNDED_PRICE]))
     for reason, removes in (*bounds, *_cuts(cuts)):
         removed = removes(sales)
         sales = sales[~removed]
@@ -29,26 +31,28 @@ def apply_cuts(sales: pd.DataFrame, cuts: Cuts) -> tuple[pd.DataFrame, pd.DataFr
 
 
 def _cuts(cuts: Cuts) -> Iterator[Cut]:
+    """The cuts that are set, in the order in which they apply."""
+    gap, move, tail, most = cuts.appreciation, cuts.rank_change, cuts.price_tails, cuts.most_sales
     if cuts.built_by_sale:
         yield "Year built is missing or after the sale", lambda s: ~(s["year_built"] <= s["year"])
-    if (gap := cuts.appreciation) is not None:
+    if gap is not None:
         yield (
             f"The house's annual price change is over {gap:.0%} from its area's",
-            lambda s: _house(s, _excess_appreciation(s) > gap),
+            lambda s: _whole_house(s, _excess_appreciation(s) > gap),
         )
-    if (move := cuts.rank_change) is not None:
+    if move is not None:
         yield (
             f"The house moves over {100 * move:g} percentiles between sales",
-            lambda s: _house(s, _rank_moves(s) > move),
+            lambda s: _whole_house(s, _rank_moves(s) > move),
         )
-    if (tail := cuts.price_tails) is not None:
+    if tail is not None:
         yield (
             f"Price is in the top or bottom {100 * tail:g}%",
             lambda s: ~s["price"].between(*s["price"].quantile([tail, 1 - tail])),
         )
     for column in cuts.complete:
         yield f"{column} is missing", partial(_missing, column)
-    if (most := cuts.most_sales) is not None:
+    if most is not None:
         yield f"The house sold over {most} times", lambda s: s.groupby("house")["price"].transform("size") > most
     if cuts.one_sale_a_year:
         yield "The house sold more than once that year", lambda s: s.duplicated(["house", "year"], keep=False)
@@ -65,27 +69,33 @@ def _outside(column: str, low: float, high: float, sales: pd.DataFrame) -> pd.Se
     return ~sales[column].between(low, high)
 
 
-def _house(sales: pd.DataFrame, flagged: pd.Series) -> pd.Series:
+def _whole_house(sales: pd.DataFrame, flagged: pd.Series) -> pd.Series:
+    """Every sale of a house that has a flagged sale."""
     return flagged.groupby(sales["house"]).transform("any")
 
 
 def _peers(sales: pd.DataFrame) -> list[pd.Series]:
+    """The keys that group a sale with those of the same county and year."""
     return [sales[column] for column in ("county", "year") if column in sales]
 
 
 def _since_last_sale(sales: pd.DataFrame, values: pd.Series) -> pd.Series:
+    """The change in `values` since the same house's previous sale, or NaN at its first."""
     order = sales.sort_values(["year", "price"]).index
     return values[order].groupby(sales["house"][order]).diff()[sales.index]
 
 
 def _excess_appreciation(sales: pd.DataFrame) -> pd.Series:
+    """How far a house's annual growth in price since its last sale is from that of its peers' mean price."""
     years = _since_last_sale(sales, sales["year"]).clip(lower=1)
-    own, area = (
-        np.exp(_since_last_sale(sales, np.log(p)) / years)
-        for p in (sales["price"], sales["price"].groupby(_peers(sales)).transform("mean"))
-    )
-    return (own - area).abs()
+
+    def annual_growth(price: pd.Series) -> pd.Series:
+        return np.exp(_since_last_sale(sales, np.log(price)) / years)
+
+    peers_price = sales["price"].groupby(_peers(sales)).transform("mean")
+    return (annual_growth(sales["price"]) - annual_growth(peers_price)).abs()
 
 
 def _rank_moves(sales: pd.DataFrame) -> pd.Series:
+    """How far a house's rank in price among its peers, from 0 to 1, has moved since its last sale."""
     return _since_last_sale(sales, sales["price"].groupby(_peers(sales)).rank(pct=True)).abs()

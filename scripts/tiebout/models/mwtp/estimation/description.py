@@ -10,37 +10,32 @@ from tiebout.tables.formula_guard import formula_columns
 
 
 def histogram(values: pd.Series) -> pd.DataFrame:
+    """Fifty bins of equal width, with their edges (from, to) and their share of the values."""
     counts, edges = np.histogram(values, 50)
     return pd.DataFrame({"from": edges[:-1], "to": edges[1:], "share": counts / len(values)})
 
 
+def _moments(table: pd.DataFrame) -> pd.DataFrame:
+    moments = table.select_dtypes("number").agg(["mean", "std", "count"]).T
+    return moments.rename(columns={"std": "sd"}).reset_index(names="variable")
+
+
 def describe(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp) -> dict[str, pd.DataFrame]:
+    """Unweighted statistics of the sales that survive the cuts, keyed by their fields in `DescribedFit`."""
     used = sales.iloc[np.concatenate([gradient.position for gradient in gradients])]
     columns = dict.fromkeys(["price", *formula_columns(spec.formula), *spec.amenity])
     buyers = used.dropna(subset=spec.buyers)[["price", *spec.amenity, *spec.buyers]]
-
-    def moments(table: pd.DataFrame) -> pd.DataFrame:
-        return (
-            table.select_dtypes("number")
-            .agg(["mean", "std", "count"])
-            .T.rename(columns={"std": "sd"})
-            .reset_index(names="variable")
-        )
-
-    trend = [
-        {"market": g.name, "amenity": name, "mean": mean}
-        for g in gradients
-        for name, mean in zip(spec.amenity, g.z.mean(axis=0))
-    ]
+    by_market, trend = {}, []
+    for gradient in gradients:
+        in_market = buyers.index.intersection(sales.index[gradient.position])
+        by_market[gradient.name] = _moments(buyers.loc[in_market])
+        for name, mean in zip(spec.amenity, gradient.z.mean(axis=0)):
+            trend.append({"market": gradient.name, "amenity": name, "mean": mean})
+    histograms = [histogram(used[name]).assign(amenity=name) for name in spec.amenity]
     return {
-        "houses": moments(used[list(columns)]),
-        "buyers": moments(buyers),
-        "buyers_by_market": stacked(
-            {g.name: moments(buyers.loc[buyers.index.intersection(sales.index[g.position])]) for g in gradients},
-            "market",
-        ),
-        "histograms": pd.concat(
-            [histogram(used[name]).assign(amenity=name) for name in spec.amenity], ignore_index=True
-        ),
+        "houses": _moments(used[list(columns)]),
+        "buyers": _moments(buyers),
+        "buyers_by_market": stacked(by_market, "market"),
+        "histograms": pd.concat(histograms, ignore_index=True),
         "trend": pd.DataFrame(trend),
     }

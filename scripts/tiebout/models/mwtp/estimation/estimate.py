@@ -21,11 +21,28 @@ from tiebout.models.mwtp.estimation.likelihood import Likelihood, Point
 from tiebout.models.mwtp.estimation.sample import Sample
 from tiebout.models.mwtp.results import MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
+from tiebout.numerics.arrays import Array
 
 SAME_GRADIENTS = 1e-3  # markets count as different only at this level, since their difference identifies the slope
 
 
 def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *, with_errors: bool = True) -> MwtpFit:
+    """Estimate the MWTP function from the amenities that buyers chose, with Rosen's second stage beside it.
+
+    Parameters
+    ----------
+    sales
+        The table that the first stage was given, before its cuts.
+    gradients
+        Each market's first stage.
+    with_errors
+        Whether to compute standard errors.
+
+    Returns
+    -------
+    The estimates and doubts about them. In the linear form, MWTP is in money a year for one unit of the amenity, and
+    the slope is its change with one more unit. In the multiplicative form the slope is an elasticity.
+    """
     sample = Sample(sales, gradients, spec)
     doubts = list(_identification(sample))
     likelihood = sample.likelihood()
@@ -41,11 +58,13 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
     status = worst(["ok", *(doubt.status for doubt in doubts)])
 
     warnings = [doubt.warning for doubt in doubts]
-    rosen, rosen_converged = table.assign(estimate=np.nan, std_error=np.nan), False
+    rosen = table.assign(estimate=np.nan, std_error=np.nan)
+    rosen_converged = False
     with diagnostic("Rosen's second stage", warnings):
         comparison = sample.likelihood(rosen=True)
         rosen_point, found = comparison.maximise()
-        rosen, rosen_converged = estimates(sample, comparison, rosen_point, with_errors=found and with_errors), found
+        rosen = estimates(sample, comparison, rosen_point, with_errors=found and with_errors)
+        rosen_converged = found
     steps = {
         "step": spec.estimator,
         "objective": point.value,
@@ -56,14 +75,10 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
     clustered = clusters < sum(len(gradient.z) for gradient in gradients)
     if clustered:
         warnings += cluster_warnings(str(spec.cluster), int(clusters), ["slope"])
-    if unmatched := sum(int((~rows).sum()) for rows in sample.matched):
-        warnings.append(
-            minor(
-                "unmatched_buyers",
-                "sample",
-                f"{unmatched:,} sales lack a buyer attribute, so they enter the first stage only.",
-            )
-        )
+    unmatched = sum(int((~rows).sum()) for rows in sample.matched)
+    if unmatched:
+        text = f"{unmatched:,} sales lack a buyer attribute, so they enter the first stage only."
+        warnings.append(minor("unmatched_buyers", "sample", text))
     return MwtpFit(
         status=status,
         estimates=table.assign(status=status),
@@ -76,7 +91,10 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
 
 
 def _identification(sample: Sample) -> Iterator[Doubt]:
-    """With a linear gradient, only differences between markets identify the slope."""
+    """Refuse a slope that is not identified, and doubt one that barely is.
+
+    With a linear gradient, only differences between markets identify the slope.
+    """
     spec, count = sample.spec, len(sample.markets)
     if spec.estimator == "ils" and count != 2:
         raise ModelError(
@@ -101,33 +119,41 @@ def _identification(sample: Sample) -> Iterator[Doubt]:
             f"{refusal}, something must be common to the markets. Remove an entry from by_market, or use a curved "
             "gradient."
         )
-    terms = slice(len(spec.amenity) if sample.varies[0] else 0, sample.gradients[0].curve_terms)
+    # Market intercepts absorb differences in the gradient's level, which leaves only those in its slope.
+    own_intercepts = sample.varies[0]
+    terms = slice(len(spec.amenity) if own_intercepts else 0, sample.gradients[0].curve_terms)
     coefficients = np.array([gradient.coefficients[terms] for gradient in sample.gradients])
-    same = (
-        f"{refusal} and {'market intercepts, its slope' if sample.varies[0] else 'a common intercept, the gradient'} "
-        "must differ between markets"
-    )
+    subject = "market intercepts, its slope" if own_intercepts else "a common intercept, the gradient"
+    same = f"{refusal} and {subject} must differ between markets"
     if np.allclose(coefficients, coefficients[0], rtol=1e-7, atol=0):
         raise ModelError(f"{same}, and it does not.")
-    precisions = np.array([np.linalg.pinv(gradient.covariance()[terms, terms]) for gradient in sample.gradients])
-    gaps = coefficients - np.linalg.lstsq(precisions.sum(axis=0), np.einsum("mij,mj->i", precisions, coefficients))[0]
-    p_value = chdtrc(gaps.size - gaps.shape[1], np.einsum("mi,mij,mj->", gaps, precisions, gaps))
+    p_value = _equality_p_value(coefficients, [gradient.covariance()[terms, terms] for gradient in sample.gradients])
     if p_value > SAME_GRADIENTS:
         text = f"{same}, and the data do not show that it does (p = {p_value:.2g})."
         yield Doubt("weak", serious("same_gradients", "slope", text))
 
 
+def _equality_p_value(coefficients: Array, covariances: list[Array]) -> float:
+    """The p-value of a Wald test that all markets (rows) have the same coefficients."""
+    precisions = np.array([np.linalg.pinv(covariance) for covariance in covariances])
+    pooled = np.linalg.lstsq(precisions.sum(axis=0), np.einsum("mij,mj->i", precisions, coefficients))[0]
+    gaps = coefficients - pooled
+    return chdtrc(gaps.size - gaps.shape[1], np.einsum("mi,mij,mj->", gaps, precisions, gaps))
+
+
 def _verdicts(
     sample: Sample, likelihood: Likelihood, point: Point, converged: bool, table: pd.DataFrame
 ) -> Iterator[Doubt]:
+    """Doubts about the optimum: a second-order condition that fails or binds, and imprecise or rising slopes."""
     if not converged:
         text = (
             "The second-order condition fails: no MWTP slope below the gradient's curvature fits best, so these "
-            "choices "
-            "are not maxima of this utility function. Do not use these numbers; try another gradient or by_market."
+            "choices are not maxima of this utility function. Do not use these numbers; try another gradient or "
+            "by_market."
         )
         yield Doubt("not_converged", grave("not_converged", "slope", text))
         return
+    # Each sale's part in the Jacobian's curvature, which is large where its second-order condition nearly fails.
     pull = np.concatenate([market.weight * market.least_gap(point.slopes) ** -2.0 for market in sample.markets])
     if pull.max() > 0.1 * pull.sum() and len(pull) > 100:
         text = (
@@ -135,9 +161,11 @@ def _verdicts(
             "data want it higher."
         )
         yield Doubt("at_bound", serious("at_bound", "slope", text))
-    for k, name in enumerate(["slope"] if len(point.slopes) == 1 else [f"slope_{a}" for a in sample.spec.amenity]):
+    names = ["slope"] if len(point.slopes) == 1 else [f"slope_{amenity}" for amenity in sample.spec.amenity]
+    units = dict(sample.layout(0))
+    for k, name in enumerate(names):
         estimate, error = table.set_index("parameter").loc[name, ["estimate", "std_error"]]
-        if not error <= max(0.5 * abs(estimate), 0.1 * abs(dict(sample.layout(0))[name])):
+        if not error <= max(0.5 * abs(estimate), 0.1 * abs(units[name])):
             text = f"The data say little about {name}; see its standard error."
             yield Doubt("weak", serious("imprecise", "slope", text))
         if point.slopes[k, k] > 0:

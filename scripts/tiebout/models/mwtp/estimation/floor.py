@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from tiebout.models.mwtp.estimation.likelihood import Buyers, Likelihood, Point, standard_tastes, taste_slopes
-from tiebout.models.mwtp.estimation.sample import Sample, local
+from tiebout.models.mwtp.estimation.sample import Sample, market_parameters
 from tiebout.numerics.arrays import Array
 from tiebout.numerics.normal import normal_hazard
 
@@ -18,27 +18,34 @@ STEPS, SETTLED = 50, 1e-7
 
 
 def truncated_optimum(sample: Sample, likelihood: Likelihood, start: Point) -> tuple[Point, bool]:
-    """Newton's method on all the scores, from the optimum that ignores the floor."""
-    names, places = sample.positions(likelihood.sigma_varies)
+    """Maximise the truncated likelihood by Newton's method, from `start`, the optimum that ignores the floor.
+
+    Returns the last point, in standardised units, and whether the search settled at a maximum.
+    """
+    names, positions = sample.positions(likelihood.sigma_varies)
     values = np.empty(len(names))
-    for number, own in enumerate(places):
-        values[own] = local(start, number)
-    ceiling, settled = start.slopes[0, 0] + likelihood.room(start.slopes), False
+    for number, own in enumerate(positions):
+        values[own] = market_parameters(start, number)
+    ceiling = start.slopes[0, 0] + likelihood.room(start.slopes)  # the least P''
+    variances = [own[-1] for own in positions]
+    settled = False
     for _ in range(STEPS):
         score, hessian = np.zeros(len(values)), np.zeros((len(values), len(values)))
-        for buyers, own in zip(likelihood.markets, places):
+        for buyers, own in zip(likelihood.markets, positions):
             score[own] += likelihood.scores(buyers, values[own], summed=True)
             hessian[np.ix_(own, own)] += truncated_hessian(buyers, values[own])
         # With the absolute curvature, a step goes uphill even where the likelihood is not concave.
-        bends, axes = np.linalg.eigh(-hessian)
-        step = axes @ (axes.T @ score / np.maximum(np.abs(bends), 1e-300))
-        variances = [own[-1] for own in places]
-        reach = max(2 * step[0] / (ceiling - values[0]), np.abs(2 * step[variances] / values[variances]).max(), 1)
-        values = values + step / reach
-        if settled := bool(step @ score < SETTLED * len(values) and bends.min() > 0):
+        eigenvalues, axes = np.linalg.eigh(-hessian)
+        step = axes @ (axes.T @ score / np.maximum(np.abs(eigenvalues), 1e-300))
+        # A step takes the slope at most half way to its ceiling, and changes a variance by at most half.
+        slope_excess = 2 * step[0] / (ceiling - values[0])
+        variance_excess = np.abs(2 * step[variances] / values[variances]).max()
+        values = values + step / max(slope_excess, variance_excess, 1)
+        settled = bool(step @ score < SETTLED * len(values) and eigenvalues.min() > 0)
+        if settled:
             break
-    found = _point(start, [values[own] for own in places])
-    level = sum(_log_likelihood(buyers, values[own]) for buyers, own in zip(likelihood.markets, places))
+    found = _point(start, [values[own] for own in positions])
+    level = sum(_log_likelihood(buyers, values[own]) for buyers, own in zip(likelihood.markets, positions))
     total = likelihood.counts.sum()
     return replace(found, value=level / total, gradient=score / total), settled
 
@@ -49,22 +56,30 @@ def _point(like: Point, by_market: list[Array]) -> Point:
 
 
 def _log_likelihood(buyers: Buyers, parameters: Array) -> float:
-    assert buyers.lowest is not None
+    """One market's weighted log likelihood, with tastes truncated."""
+    assert buyers.at_floor is not None
     own = standard_tastes(buyers, np.hstack([buyers.implicit, buyers.z]), parameters)
-    kept = log_ndtr(-standard_tastes(buyers, buyers.lowest, parameters))
+    kept = log_ndtr(-standard_tastes(buyers, buyers.at_floor, parameters))
     each = -(own**2 + np.log(2 * np.pi * parameters[-1])) / 2 - kept
     return float(buyers.weight @ each) + buyers.log_jacobian(parameters[None, :1])
 
 
 def truncated_hessian(buyers: Buyers, parameters: Array) -> Array:
-    """Of one market's log likelihood. It is the sum of f(t) over each buyer's own standardised taste and least one."""
-    assert buyers.lowest is not None
-    variance, weight, chosen = parameters[-1], buyers.weight, np.hstack([buyers.implicit, buyers.z])
-    own, least = standard_tastes(buyers, chosen, parameters), standard_tastes(buyers, buyers.lowest, parameters)
-    hazard, total = normal_hazard(least), np.zeros((len(parameters), len(parameters)))
+    """The Hessian of one market's log likelihood in its slope, B and variance, (L + 2, L + 2).
+
+    Apart from the Jacobian and ln sigma, each buyer adds two terms f(t): -t^2 / 2 at their own standardised taste,
+    and -ln Pr(above t) at the least taste. `first` and `second` are the derivatives of f.
+    """
+    assert buyers.at_floor is not None
+    variance, weight = parameters[-1], buyers.weight
+    chosen = np.hstack([buyers.implicit, buyers.z])
+    own = standard_tastes(buyers, chosen, parameters)
+    least = standard_tastes(buyers, buyers.at_floor, parameters)
+    hazard = normal_hazard(least)
+    total = np.zeros((len(parameters), len(parameters)))
     for choices, t, first, second in (
         (chosen, own, -own, -1.0),
-        (buyers.lowest, least, hazard, hazard * (hazard - least)),
+        (buyers.at_floor, least, hazard, hazard * (hazard - least)),
     ):
         slopes = taste_slopes(buyers, choices, t, variance)
         total += slopes.T * (weight * second) @ slopes

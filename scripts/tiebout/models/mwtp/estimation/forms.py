@@ -24,41 +24,50 @@ AS_GOOD = 1.02  # a form that fits prices worse than this is no rival
 
 
 def slopes_by_form(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, fit: MwtpFit) -> pd.DataFrame:
-    """A row for each form and slope, by the likelihood. `note` says why a form gives none.
+    """Estimate the slopes by the likelihood under each of `FORMS`, with a row for each form and slope.
 
-    `price_error` is the error of its first stage, as a multiple of that of the form in use.
+    `price_error` is the error of its first stage, as a multiple of that of the form in use. `note` marks the form in
+    use, or says why a form gives no estimate.
     """
-    names, rows = [name for name in fit.estimates["parameter"] if name.startswith("slope")], []
+    names = [name for name in fit.estimates["parameter"] if name.startswith("slope")]
+    rows = []
     for label, keys in FORMS.items():
         other = spec.model_copy(update=keys | {"estimator": "likelihood"})
+        in_use = other == spec
         slopes, error, note = pd.Series(np.nan, names), np.nan, "not identified"
         with suppress(ModelError, np.linalg.LinAlgError):
-            markets = gradients if other == spec else gradients_of(fit_gradients(sales, other))
+            markets = gradients if in_use else gradients_of(fit_gradients(sales, other))
             error = _price_error(sales, markets) / max(_price_error(sales, gradients), 1e-300)
-            found = fit if other == spec else fit_mwtp(sales, markets, other, with_errors=False)
+            found = fit if in_use else fit_mwtp(sales, markets, other, with_errors=False)
             if found.status == "not_converged":
                 note = "the second-order condition fails"
             else:
-                slopes, note = found.estimates.set_index("parameter")["estimate"], "in use" if other == spec else ""
+                slopes = found.estimates.set_index("parameter")["estimate"]
+                note = "in use" if in_use else ""
         rows += [(label, name, slopes[name], error, note) for name in names]
     return pd.DataFrame(rows, columns=["gradient", "parameter", "estimate", "price_error", "note"])
 
 
 def _price_error(sales: pd.DataFrame, markets: list[MarketGradient]) -> float:
-    """In money. Errors in logs are scaled by the geometric mean price, as Box and Cox do, so that forms compare."""
-    residuals, weights, rows = (
-        np.concatenate([getattr(market, key) for market in markets]) for key in ("residuals", "weight", "position")
-    )
+    """The first stage's root mean squared error, in money.
+
+    Errors in logs are scaled by the geometric mean price, as Box and Cox do, so that forms compare.
+    """
+    residuals = np.concatenate([market.residuals for market in markets])
+    weights = np.concatenate([market.weight for market in markets])
+    error = np.sqrt(np.average(residuals**2, weights=weights))
+    if markets[0].curve.shape == "quadratic":
+        return float(error)
+    rows = np.concatenate([market.position for market in markets])
     log_price = np.average(np.log(sales["price"].to_numpy()[rows]), weights=weights)
-    return float(
-        np.sqrt(np.average(residuals**2, weights=weights))
-        * (1 if markets[0].curve.shape == "quadratic" else np.exp(log_price))
-    )
+    return float(error * np.exp(log_price))
 
 
 def form_warnings(forms: pd.DataFrame, fit: MwtpFit) -> Iterator[Caveat]:
+    """Warn where a form that fits prices as well moves a slope by over half, and by over two standard errors."""
     own = fit.estimates.set_index("parameter")
-    for name, slopes in forms[forms["price_error"] < AS_GOOD].dropna().groupby("parameter")["estimate"]:
+    rivals = forms[forms["price_error"] < AS_GOOD].dropna()
+    for name, slopes in rivals.groupby("parameter")["estimate"]:
         estimate, error = own.loc[name, ["estimate", "std_error"]]
         if (slopes - estimate).abs().max() > max(LARGE_MOVE * abs(estimate), 2 * error):
             text = (

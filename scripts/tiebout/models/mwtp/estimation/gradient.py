@@ -25,38 +25,52 @@ WHOLE = "all"  # the name of the market when there is only one
 
 @dataclass(frozen=True)
 class MarketGradient(MarketCurve):
-    """One market's regression. The columns of `demeaned` are in the order of the coefficients."""
+    """One market's regression, with a row of each array for each of its N sales."""
 
     position: Array  # rows of the sales table
-    z: Array
-    effect: Array
-    price: Array  # at which implicit prices are taken
-    residuals: Array
-    demeaned: Array
+    z: Array  # the K amenities
+    effect: Array  # the code of the sale's fixed effect
+    price: Array  # fitted or observed: the one at which implicit prices are taken
+    residuals: Array  # in money if the curve is quadratic, and otherwise in log price
+    demeaned: Array  # the regressors less their effects' means, in the order of the coefficients
     weight: Array
     cluster: Array  # a code for each sale, common to all markets
 
     def derivatives(self) -> tuple[Array, Array]:
+        """Each sale's annual implicit prices P' (N, K), and their slopes P'' (N, K, K)."""
         return self.curve.derivatives(self.z, self.coefficients[: self.curve_terms], self.price)
 
     def influence(self) -> Array:
-        """Each sale's, on the coefficients."""
+        """Each sale's influence on the coefficients, (N, coefficients)."""
         return slope_influence(self.demeaned, self.scaled_residuals(), self.weight)
 
     def scaled_residuals(self) -> Array:
-        """Enlarged for what the regression has used up. Effects that lie within clusters cost nothing more."""
-        cells = np.unique(self.effect + (self.effect.max() + 1) * self.cluster)
-        used = len(self.coefficients) + (0 if len(cells) == self.effect.max() + 1 else self.effect.max() + 1)
+        """The residuals, enlarged for the degrees of freedom used. Effects that lie within clusters use none."""
+        effects = self.effect.max() + 1
+        within_clusters = len(np.unique(self.effect + effects * self.cluster)) == effects
+        used = len(self.coefficients) + (0 if within_clusters else effects)
         return self.residuals * np.sqrt(len(self.z) / (len(self.z) - used))
 
     def covariance(self) -> Array:
-        """Of the coefficients."""
-        return clustered_covariance(
-            group_sums(self.influence(), pd.factorize(self.cluster)[0], len(np.unique(self.cluster))), len(self.z)
-        )
+        """The clustered covariance matrix of the coefficients."""
+        codes, clusters = pd.factorize(self.cluster)
+        return clustered_covariance(group_sums(self.influence(), codes, len(clusters)), len(self.z))
 
 
 def fit_gradients(sales: pd.DataFrame, settings: Gradient) -> Gradients:
+    """Cut the sample, and regress price on the amenities, controls and effects in each market.
+
+    Parameters
+    ----------
+    sales
+        A row for each sale, indexed from zero, with its price in money.
+    settings
+        The form of the gradient. Price is in levels if that is quadratic, and otherwise in logs.
+
+    Returns
+    -------
+    The regressions, in the form that is stored. `gradients_of` turns them into what the second stage takes.
+    """
     sales, cuts = apply_cuts(sales, settings.cuts)
     controls, names = regressors(settings.formula, sales)
     kept = [number for number, name in enumerate(names) if name not in settings.amenity]
@@ -72,13 +86,9 @@ def fit_gradients(sales: pd.DataFrame, settings: Gradient) -> Gradients:
         coefficients.append(
             pd.DataFrame({"market": name, "term": terms, "estimate": fit.coefficients, "std_error": errors})
         )
-        prices.append(
-            {"market": name, "sales": len(rows)}
-            | dict(zip(settings.amenity, np.average(fit.derivatives()[0], axis=0, weights=fit.weight)))
-        )
-        columns = {key: getattr(fit, key) for key in _BY_SALE}
-        columns |= {f"{key}_{n}": column for key in ("z", "demeaned") for n, column in enumerate(getattr(fit, key).T)}
-        tables[f"market_{number}"] = pd.DataFrame(columns)
+        mean_implicit = np.average(fit.derivatives()[0], axis=0, weights=fit.weight)
+        prices.append({"market": name, "sales": len(rows)} | dict(zip(settings.amenity, mean_implicit)))
+        tables[f"market_{number}"] = _by_sale(fit)
         curves.append(MarketCurve(name, fit.curve, fit.curve_terms, fit.coefficients))
     return Gradients(
         markets=curves,
@@ -89,7 +99,17 @@ def fit_gradients(sales: pd.DataFrame, settings: Gradient) -> Gradients:
     )
 
 
+def _by_sale(gradient: MarketGradient) -> pd.DataFrame:
+    """A market's arrays as one table, which `gradients_of` reads back."""
+    columns = {key: getattr(gradient, key) for key in _BY_SALE}
+    for key in ("z", "demeaned"):
+        for number, column in enumerate(getattr(gradient, key).T):
+            columns[f"{key}_{number}"] = column
+    return pd.DataFrame(columns)
+
+
 def gradients_of(result: Gradients) -> list[MarketGradient]:
+    """Rebuild each market's regression from the stored first stage."""
     gradients = []
     for number, market in enumerate(result.markets):
         table = result.rows[f"market_{number}"]
@@ -105,12 +125,11 @@ def _in_natural_order(label: object) -> tuple[float, str]:
 
 
 def _knots(values: Array, weights: Array, count: int) -> Array:
+    """Evenly spaced quantiles, from the least value to the greatest."""
     levels = np.linspace(0, 1, count)
-    return (
-        np.quantile(values, levels, weights=weights, method="inverted_cdf")
-        if np.ptp(weights)
-        else np.quantile(values, levels)
-    )
+    if np.ptp(weights):
+        return np.quantile(values, levels, weights=weights, method="inverted_cdf")
+    return np.quantile(values, levels)
 
 
 def _fit_market(
@@ -122,6 +141,7 @@ def _fit_market(
     clusters: Array,
     settings: Gradient,
 ) -> tuple[MarketGradient, list[str]]:
+    """One market's regression and the names of its terms: the curve's, then the controls that vary there."""
     z, price = sales[settings.amenity].to_numpy(float), sales["price"].to_numpy(float)
     effect = pd.factorize(sales[settings.effects], sort=True)[0] if settings.effects else np.zeros(len(sales), int)
     knots = [list(np.unique(_knots(column, weights, settings.knots))) for column in z.T]
@@ -129,7 +149,8 @@ def _fit_market(
         raise ModelError(f"In market {name} the amenity takes too few values for a spline. Use gradient: log_linear.")
     curve = Curve(settings.gradient, knots if settings.gradient == "spline" else [], settings.annual_rate)
     # Controls come first here, so that an amenity which they span is the column found to be redundant.
-    raw, terms = np.hstack([controls, curve.basis(z)]), [*names, *curve.terms(settings.amenity)]
+    raw = np.hstack([controls, curve.basis(z)])
+    terms = [*names, *curve.terms(settings.amenity)]
     demeaned = within(raw, effect, weights)
     demeaned[:, nearly_absorbed(raw, demeaned)] = 0
     redundant = collinear_columns(demeaned, 1e-6)
@@ -137,19 +158,33 @@ def _fit_market(
         raise ModelError(
             f"Market {name} has {len(sales)} sales, too few for its terms and effects. Merge it, or filter it out."
         )
-    if lost := [terms[column] for column in redundant if column >= len(names)]:
+    lost = [terms[column] for column in redundant if column >= len(names)]
+    if lost:
         raise ModelError(
             f"The gradient is not identified in market {name}: {listing(lost)} does not vary once the controls and the "
             "effects are held fixed. Use coarser effects, or an amenity that is measured at the house."
         )
-    order = [*range(len(names), len(terms)), *(column for column in range(len(names)) if column not in redundant)]
+    kept_controls = [column for column in range(len(names)) if column not in redundant]
+    order = [*range(len(names), len(terms)), *kept_controls]
     demeaned = demeaned[:, order]
-    outcome = within((price if settings.gradient == "quadratic" else np.log(price))[:, None], effect, weights)[:, 0]
+    outcome = price if settings.gradient == "quadratic" else np.log(price)
+    outcome = within(outcome[:, None], effect, weights)[:, 0]
     coefficients = weighted_slopes(demeaned, outcome, weights)
     residuals = outcome - demeaned @ coefficients
     if settings.price == "fitted" and settings.gradient != "quadratic":
         price = price * np.exp(-residuals)
-    arrays = sales.index.to_numpy(), z, effect, price, residuals, demeaned, weights, clusters
-    return MarketGradient(name, curve, len(terms) - len(names), coefficients, *arrays), [
-        terms[column] for column in order
-    ]
+    gradient = MarketGradient(
+        name=name,
+        curve=curve,
+        curve_terms=len(terms) - len(names),
+        coefficients=coefficients,
+        position=sales.index.to_numpy(),
+        z=z,
+        effect=effect,
+        price=price,
+        residuals=residuals,
+        demeaned=demeaned,
+        weight=weights,
+        cluster=clusters,
+    )
+    return gradient, [terms[column] for column in order]
