@@ -18,30 +18,28 @@ from tiebout.models.mwtp.settings import Mwtp
 
 TEXT = (
     "A buyer chooses the level of an amenity at which its implicit price equals the buyer's marginal "
-    "willingness to pay "
-    "(MWTP). The first stage finds implicit prices from sales. The second finds the MWTP function under which the "
-    "observed choices are most likely (Bishop and Timmins). Rosen's regression of implicit price on the amenity is "
-    "shown for comparison only: it is biased, because taste moves both."
+    "willingness to pay (MWTP). The first stage finds implicit prices from sales. The second finds the MWTP function "
+    "under which the observed choices are most likely (Bishop and Timmins). Rosen's regression of implicit price on "
+    "the amenity is shown for comparison only: it is biased, because taste moves both."
 )
 MOMENTS = {"variable": "Variable", "mean": "Mean", "sd": "Std. dev.", "count": "Count"}
-
-
 MEANINGS = {"slope": "change in MWTP with one more unit", "sigma": "s.d. of the unobserved taste"}
 
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
-    fits, values = finished.each("mwtp", DescribedFit), finished.each("wtp_function", BuyersValue)
-    return [
-        *(
-            _specification(name, cast(Mwtp, study.specifications[name]), fit, study.currency)
-            for name, fit in fits.items()
-        ),
-        *(_scenario(name, study, value) for name, value in values.items()),
-        *map(_implicit_prices, finished.batches("examples", "implicit_prices_example", ImplicitPrices)),
-    ]
+    """A chapter for each finished specification and scenario, and one for the check against the paper's Table 7."""
+    result = []
+    for name, fit in finished.each("mwtp", DescribedFit).items():
+        result.append(_specification(name, cast(Mwtp, study.specifications[name]), fit, study.currency))
+    for name, value in finished.each("wtp_function", BuyersValue).items():
+        result.append(_scenario(name, study, value))
+    for example in finished.batches("examples", "implicit_prices_example", ImplicitPrices):
+        result.append(_implicit_prices(example))
+    return result
 
 
 def _identified_by(spec: Mwtp, markets: int) -> str:
+    """Two sentences on the variation that identifies the implicit prices and the slope."""
     common = [
         part
         for part in ("intercept", "buyers", "sigma")
@@ -61,26 +59,24 @@ def _identified_by(spec: Mwtp, markets: int) -> str:
     )
 
 
+def _slope_finding(name: str, spec: Mwtp, fit: DescribedFit, amenity: str, currency: str) -> Finding:
+    prices = fit.implicit_prices
+    mean_price = money(np.average(prices[amenity], weights=prices["sales"]), currency)
+    text = f"In specification {name}, one more unit of {amenity} has a mean implicit price of {mean_price} a year. "
+    if fit.status == "not_converged":
+        text += "Its MWTP function could not be estimated."
+    else:
+        parameter = "slope" if len(spec.amenity) == 1 else f"slope_{amenity}"
+        estimate, error = fit.estimates.set_index("parameter").loc[parameter, ["estimate", "std_error"]]
+        shape = "changes with each further unit by" if spec.form == "linear" else "has an elasticity of"
+        text += f"MWTP {shape} {number(estimate)} (standard error {number(error, 2)})."
+    return Finding(text, [item for item in fit.warnings if item.subject == "slope"])
+
+
 def _specification(name: str, spec: Mwtp, fit: DescribedFit, currency: str) -> Chapter:
     prices = fit.implicit_prices
     chapter = Chapter(f"The MWTP function: {name}", f"{TEXT} {_identified_by(spec, len(prices))}")
-    slopes = fit.estimates.set_index("parameter")
-    for amenity in spec.amenity:
-        estimate, error = slopes.loc[
-            "slope" if len(spec.amenity) == 1 else f"slope_{amenity}", ["estimate", "std_error"]
-        ]
-        text = (
-            f"In specification {name}, one more unit of {amenity} has a mean implicit price of "
-            f"{money(np.average(prices[amenity], weights=prices['sales']), currency)} a year. "
-        )
-        shape = "changes with each further unit by" if spec.form == "linear" else "has an elasticity of"
-        failed = fit.status == "not_converged"
-        text += (
-            "Its MWTP function could not be estimated."
-            if failed
-            else f"MWTP {shape} {number(estimate)} (standard error {number(error, 2)})."
-        )
-        chapter.findings.append(Finding(text, [item for item in fit.warnings if item.subject == "slope"]))
+    chapter.findings += [_slope_finding(name, spec, fit, amenity, currency) for amenity in spec.amenity]
     fits = {
         spec.estimator: Estimated(status=fit.status, estimates=fit.estimates, warnings=fit.warnings),
         "rosen": Estimated(status=fit.status, estimates=fit.rosen),
@@ -97,23 +93,7 @@ def _specification(name: str, spec: Mwtp, fit: DescribedFit, currency: str) -> C
             f"For one more unit, a year, at a rate of {spec.annual_rate:g}.",
             labelled(prices, headings),
         ),
-        Table(
-            f"gradient_forms_{name}",
-            "The slope under other forms of the gradient",
-            fit.forms,
-            "The slope rests on the gradient's curvature, which the form sets. The error in prices is the first "
-            "stage's, as a multiple of that of the form in use.",
-            labelled(
-                fit.forms,
-                {
-                    "gradient": "Gradient",
-                    "parameter": "Parameter",
-                    "estimate": "Estimate",
-                    "price_error": "Error in prices",
-                    "note": "Note",
-                },
-            ),
-        ),
+        _forms(name, fit.forms),
         _gradient(name, spec, fit.coefficients),
         Table(f"houses_{name}", "The houses", fit.houses, "", labelled(fit.houses, MOMENTS), folded=True),
         Table(f"buyers_{name}", "The buyers", fit.buyers, "", labelled(fit.buyers, MOMENTS), folded=True),
@@ -125,6 +105,22 @@ def _specification(name: str, spec: Mwtp, fit: DescribedFit, currency: str) -> C
         shown = labelled(fit.cuts, {"cut": "Cut", "removed": "Removed", "remaining": "Remaining"})
         chapter.exhibits.append(Table(f"cuts_{name}", "Sample cuts", fit.cuts, "In the order applied.", shown))
     return chapter
+
+
+def _forms(name: str, forms: pd.DataFrame) -> Table:
+    headings = {
+        "gradient": "Gradient",
+        "parameter": "Parameter",
+        "estimate": "Estimate",
+        "price_error": "Error in prices",
+        "note": "Note",
+    }
+    note = (
+        "The slope rests on the gradient's curvature, which the form sets. The error in prices is the first "
+        "stage's, as a multiple of that of the form in use."
+    )
+    title = "The slope under other forms of the gradient"
+    return Table(f"gradient_forms_{name}", title, forms, note, labelled(forms, headings))
 
 
 def _buyers_by_market(name: str, table: pd.DataFrame) -> Table:
@@ -176,18 +172,22 @@ def _scenario(name: str, study: Study, value: BuyersValue) -> Chapter:
         f"Here {scenario.described()}, valued by specification {scenario.valued_by}. Nobody moves and prices stay.",
         part=Part.SCENARIOS,
     )
-    if (sides := value.sides) is None:
+    sides = value.sides
+    if sides is None:
         chapter.findings.append(Finding(f"Scenario {name} has no result.", distinct(value.warnings)))
         return chapter
-    headings, parts = {"method": "MWTP function"}, []
+    headings = {"method": "MWTP function"}
+    parts = []
     for side, label in (("gain", "gain"), ("loss", "lose")):
-        if count := sides[f"{side}_households"].iloc[0]:
+        count = sides[f"{side}_households"].iloc[0]
+        if count:
             headings |= {
                 f"{side}_households": f"Buyers who {label}",
                 f"{side}_mean": f"Mean {side}",
                 f"{side}_sd": f"S.d. of {side}",
+                f"{side}_from": f"{side.title()} from",
+                f"{side}_to": f"{side.title()} to",
             }
-            headings |= {f"{side}_from": f"{side.title()} from", f"{side}_to": f"{side.title()} to"}
             ours, _, flat = sides[f"{side}_mean"].abs().map(lambda amount: money(amount, study.currency))
             parts.append(f"{count:,} buyers {label} a mean of {ours} a year ({flat} if MWTP were constant)")
     chapter.findings.append(

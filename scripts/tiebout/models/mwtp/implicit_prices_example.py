@@ -14,16 +14,15 @@ PRINTED_DIGITS, CENT_ROUNDING = 3, 0.005
 
 
 def run(published: list[Path]) -> ImplicitPrices:
+    """Each year's implicit price of violent crime at the mean house price, with a tolerance for print rounding."""
     papers = Published(published)
     coefficients = papers.numbers("bishop_timmins", "Table 6")["violent_crime"]
     mean_price = np.array([papers.numbers("bishop_timmins", "Table 4").loc["price", "mean"]])
 
     def implicit(coefficient: float) -> float:
-        return (
-            Curve("log_linear", [], ANNUAL_RATE)
-            .derivatives(np.zeros((1, 1)), np.array([coefficient]), mean_price)[0]
-            .item()
-        )
+        curve = Curve("log_linear", [], ANNUAL_RATE)
+        prices, _ = curve.derivatives(np.zeros((1, 1)), np.array([coefficient]), mean_price)
+        return prices.item()
 
     half_digit = 0.5 * 10 ** (np.floor(np.log10(coefficients.abs())) + 1 - PRINTED_DIGITS)
     table = pd.DataFrame(

@@ -37,30 +37,36 @@ def positions(markets: int) -> Array:
 def simulate(generator: np.random.Generator) -> Samples:
     """One data set for each row of Table 1, and then of Table 3."""
     parts = np.zeros((5, len(COMMON) + len(SLOPED), 50))
-    for row, (markets, first, second) in enumerate([*COMMON, *SLOPED]):
-        b1, b2 = 2 + 0.3 * first * positions(markets), 0.7 + 0.15 * second * positions(markets)
+    for row, (markets, g1, g2) in enumerate([*COMMON, *SLOPED]):
+        b1 = 2 + 0.3 * g1 * positions(markets)
+        b2 = 0.7 + 0.15 * g2 * positions(markets)
         intercepts = INTERCEPT if row < len(COMMON) else generator.uniform(2, 4, (markets, 1))
-        z = (intercepts - b1 + SIGMA * generator.standard_normal((markets, OBSERVATIONS // markets))) / (b2 - SLOPE)
+        tastes = SIGMA * generator.standard_normal((markets, OBSERVATIONS // markets))
+        z = (intercepts - b1 + tastes) / (b2 - SLOPE)  # where MWTP equals the implicit price
         parts[:, row, :markets] = b1[:, 0], b2[:, 0], np.full(markets, z.shape[1]), z.mean(axis=1), z.var(axis=1)
     return Samples(*parts)
 
 
 def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
-    samples, common = simulate(np.random.default_rng([seed, number])), len(COMMON)
-    likelihood = maximum_likelihood(samples, np.arange(len(samples.b1))[:, None] >= common)
+    """One repetition: a row with the estimated intercept, slope and sigma for each table and design."""
+    samples = simulate(np.random.default_rng([seed, number]))
+    common = len(COMMON)
+    own_intercepts = np.arange(len(samples.b1))[:, None] >= common
+    likelihood = maximum_likelihood(samples, own_intercepts)
     for table, designs, found in (
         (1, COMMON, likelihood),
         (2, COMMON, rosen(samples)),
         (3, SLOPED, likelihood[common:]),
     ):
-        for (markets, first, second), values in zip(designs, found):
-            row = {"table": table, "design": f"J={markets} g1={first} g2={second}"}
+        for (markets, g1, g2), values in zip(designs, found):
+            row = {"table": table, "design": f"J={markets} g1={g1} g2={g2}"}
             yield row | dict(zip(("intercept", "slope", "sigma"), values))
 
 
 def summarise(rows: pd.DataFrame, published: Published) -> Summary:
-    """A tolerance is the Bonferroni z times both studies' combined simulation error, plus print rounding.
+    """The three tables of means and standard deviations, each with a count of the published numbers matched.
 
+    A tolerance is the Bonferroni z times both studies' combined simulation error, plus print rounding.
     That error comes from the published standard deviations and a stored kurtosis, so no estimator can widen it.
     """
     kurtosis = published.reference(KURTOSIS).set_index(["table", "design"])
@@ -68,7 +74,8 @@ def summarise(rows: pd.DataFrame, published: Published) -> Summary:
     z = -ndtri(FAMILY_ERROR_RATE / 2 / sum(numbers.size for numbers in theirs.values()))
     tables, captions = {}, {}
     for table, numbers in theirs.items():
-        groups, columns = rows[rows["table"] == table].groupby("design", sort=False), {}
+        groups = rows[rows["table"] == table].groupby("design", sort=False)
+        columns = {}
         for column in numbers:
             statistic, name = column.split("_")
             values = groups[name]
@@ -79,16 +86,13 @@ def summarise(rows: pd.DataFrame, published: Published) -> Summary:
             columns[column] = found.where(values.count() >= (1 - MOST_FAILED) * values.size())
             columns[f"{column}_tolerance"] = z * np.sqrt(variance) + PRINT_ROUNDING
         frame = pd.DataFrame(columns).loc[numbers.index]
-        matched = int(
-            ((frame[numbers.columns] - numbers).abs().to_numpy() <= frame.filter(like="_tolerance").to_numpy()).sum()
-        )
+        gaps = (frame[numbers.columns] - numbers).abs().to_numpy()
+        matched = int((gaps <= frame.filter(like="_tolerance").to_numpy()).sum())
         failed = int(groups["slope"].apply(lambda values: values.isna().sum()).sum())
         note = (
             f"{groups.size().iloc[0]:,} repetitions of {OBSERVATIONS:,} buyers; {failed} fits had no optimum. The "
-            "truth is intercept "
-            f"{INTERCEPT:g}, slope {SLOPE:g} and sigma {SIGMA:g}. J is the count of markets; g1 and g2 scale the "
-            "spread of "
-            "the gradient's intercept and slope, which are evenly spaced."
+            f"truth is intercept {INTERCEPT:g}, slope {SLOPE:g} and sigma {SIGMA:g}. J is the count of markets; g1 and "
+            "g2 scale the spread of the gradient's intercept and slope, which are evenly spaced."
         )
         finding = (
             f"{matched} of the {numbers.size} numbers in Bishop and Timmins's Table {table} are matched within "

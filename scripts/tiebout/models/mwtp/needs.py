@@ -17,15 +17,20 @@ from tiebout.tables.results import Inputs
 
 
 def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
+    """What is wrong with the sales for this specification: first for its cuts, then for its regressions."""
     sales, cuts = tables["sales"], spec.cuts
-    repeat = cuts.appreciation or cuts.rank_change or cuts.one_sale_a_year
+    compares_years = cuts.appreciation or cuts.rank_change or cuts.one_sale_a_year
     may_be_blank = [*cuts.ranges, "year_built"] if cuts.built_by_sale else list(cuts.ranges)
     problems = [problem for column in (*may_be_blank, *spec.buyers) for problem in numbers(sales, column, blanks=True)]
     problems += present(sales, *cuts.complete, blanks=True)
-    problems += numbers(sales, "year", YEAR) if repeat or cuts.built_by_sale else ()
-    problems += numbers(sales, "year_built", YEAR, blanks=True) if cuts.built_by_sale else ()
-    problems += present(sales, "house") if repeat or cuts.most_sales else ()
-    problems += numbers(sales, cuts.deflator, POSITIVE) if cuts.deflator else ()
+    if compares_years or cuts.built_by_sale:
+        problems += numbers(sales, "year", YEAR)
+    if cuts.built_by_sale:
+        problems += numbers(sales, "year_built", YEAR, blanks=True)
+    if compares_years or cuts.most_sales:
+        problems += present(sales, "house")
+    if cuts.deflator:
+        problems += numbers(sales, cuts.deflator, POSITIVE)
     yield from problems
     if problems:
         return
@@ -33,25 +38,29 @@ def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
     sales = sales.dropna(subset=[*may_be_blank, *cuts.complete])
     for column in cuts.ranges:
         sales = sales[sales[column].between(*cuts.limits(column))]
-    yield from present(sales, *filter(None, dict.fromkeys([spec.market, spec.effects, spec.cluster])))
+    yield from present(sales, *dict.fromkeys(spec.identifiers()))
     if spec.market in sales and sales[spec.market].nunique() > limits.MARKETS:
         yield (
             f"{at(sales)}: '{spec.market}' makes over {limits.MARKETS} markets. Use a coarser column, such as the year."
         )
-    yield from (problem for column in spec.amenity for problem in numbers(sales, column))
+    for column in spec.amenity:
+        yield from numbers(sales, column)
     yield from formula_needs(spec.formula, sales)
 
 
 def scenario_needs(name: str, scenario: Scenario, spec: Mwtp, tables: Tables) -> Iterator[str]:
+    """What is wrong with the scenario's changes, which apply to single sales."""
     return policy_needs(name, scenario, tables["sales"], spec.market)
 
 
 def rehearse(spec: Mwtp, inputs: Inputs, area: Area | None) -> None:
+    """Fit both stages without standard errors, so that any refusal is raised before a full run."""
     sales = inputs.tables["sales"]
     fit_mwtp(sales, gradients_of(fit_gradients(sales, spec)), spec, with_errors=False)
 
 
 def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
+    """The keys of a simple specification to try on these tables: one amenity of the sales, and no controls."""
     at_houses = [name for name in amenities if name in tables.get("sales", ())]
     if "sales" in tables and not at_houses:
         raise InputError("it needs an amenity that is a column of the sales table.")

@@ -12,7 +12,7 @@ from tiebout.numerics.arrays import Array
 
 @dataclass(frozen=True)
 class MarketCurve:
-    """The curve's terms are the first `curve_terms` of the `coefficients`."""
+    """One market's price function. The first `curve_terms` coefficients are the curve's, and the rest controls'."""
 
     name: str
     curve: Curve
@@ -22,7 +22,19 @@ class MarketCurve:
 
 @dataclass(kw_only=True)
 class Gradients(Result):
-    """`rows` has a table for each of the `markets`, named market_0 and so on."""
+    """The first stage: a hedonic price function for each of the `markets`.
+
+    Attributes
+    ----------
+    rows
+        A table for each market, named market_0 and so on, with the arrays of `MarketGradient` by sale.
+    cuts
+        Each cut, with the count of sales removed and remaining.
+    coefficients
+        The estimate and std_error of each market and term.
+    implicit_prices
+        Each market's count of sales, and each amenity's mean implicit price in money a year.
+    """
 
     markets: list[MarketCurve]
     rows: NamedTables
@@ -33,7 +45,11 @@ class Gradients(Result):
 
 @dataclass(kw_only=True)
 class MwtpFit(Estimated):
-    """`rosen` has the estimates of Rosen's second stage, for comparison."""
+    """The second stage: the estimated MWTP function.
+
+    `rosen` has the estimates of Rosen's second stage, laid out as `estimates`. `buyer_count` counts the sales whose
+    buyers' attributes are known. `clustered_by` is None if standard errors take sales as independent.
+    """
 
     rosen: pd.DataFrame
     buyer_count: int
@@ -42,7 +58,21 @@ class MwtpFit(Estimated):
 
 @dataclass(kw_only=True)
 class DescribedFit(MwtpFit):
-    """With the first stage's tables, descriptive statistics, and the slopes under other `forms` of the gradient."""
+    """The second stage, with all that its chapter shows.
+
+    Attributes
+    ----------
+    cuts, coefficients, implicit_prices
+        As in `Gradients`.
+    houses, buyers, buyers_by_market
+        Each variable's mean, sd and count.
+    histograms
+        Each amenity's bins (from, to), and their share of sales.
+    trend
+        The mean of each amenity in each market.
+    forms
+        The slopes under other forms of the gradient, from `slopes_by_form`.
+    """
 
     cuts: pd.DataFrame
     coefficients: pd.DataFrame
@@ -57,7 +87,12 @@ class DescribedFit(MwtpFit):
 
 @dataclass(kw_only=True)
 class BuyersValue(Valued):
-    """`sides` has those who gain and those who lose, by method, and `changes` the histograms of what they meet."""
+    """What a scenario is worth to buyers, in money a year.
+
+    `sides` has a row for each method, with the count, mean and sd of the WTP of those who gain (gain_households,
+    gain_mean, gain_sd) and lose (loss_...). Its _from and _to columns are the mean at the ends of the slope's 95%
+    interval. `changes` has histograms of the changes in amenities that buyers meet.
+    """
 
     sides: pd.DataFrame | None = None
     changes: pd.DataFrame | None = None
@@ -65,4 +100,6 @@ class BuyersValue(Valued):
 
 @dataclass(kw_only=True)
 class ImplicitPrices(Result):
+    """Bishop and Timmins's Table 7: `numbers` has each year's value in dollars a year, and its value_tolerance."""
+
     numbers: pd.DataFrame

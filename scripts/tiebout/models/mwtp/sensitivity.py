@@ -29,13 +29,17 @@ from tiebout.tables.results import Inputs
 def sensitivity(
     inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp, scenario: Scenario, setting: Setting
 ) -> Sensitivity:
-    """The buyers of an omitted place leave the mean too, since only the fitted sales have implicit prices."""
+    """The stage that finds a scenario's mean WTP under other gradients, annual rates, effects and samples.
+
+    The buyers of an omitted place leave the mean too, since only the fitted sales have implicit prices.
+    """
     sales, places = inputs.tables["sales"], inputs.tables.get("communities")
     if places is not None and "group" in places and "group" not in sales:
         sales = sales.assign(group=sales["community"].map(places.set_index("community")["group"]))
 
     def mean_wtp(item: Alternative) -> float:
-        if rate := item.keys.get("annual_rate"):  # every implicit price, and so WTP, is in proportion to it
+        rate = item.keys.get("annual_rate")
+        if rate:  # every implicit price, and so WTP, is in proportion to it
             return as_specified() * rate / spec.annual_rate
         return refitted(item) if item.keys or item.omitted is not None else as_specified()
 
@@ -44,13 +48,17 @@ def sensitivity(
         return refitted(Alternative(AS_SPECIFIED, AS_SPECIFIED))
 
     def refitted(item: Alternative) -> float:
-        keys, kept, markets, fit = spec.model_copy(update=item.keys), sales, gradients_of(gradients), estimate
+        keys = spec.model_copy(update=item.keys)
+        kept, fit = sales, estimate
         if item.omitted is not None and places is not None:
             kept = sales[~sales["community"].isin(places["community"][item.omitted])].reset_index(drop=True)
         if item.keys or item.omitted is not None:
             markets = gradients_of(fit_gradients(kept, keys))
             fit = fit_mwtp(kept, markets, keys, with_errors=False)
-        if (mean := value_change(kept, markets, keys, fit, scenario).mean) is None:
+        else:
+            markets = gradients_of(gradients)
+        mean = value_change(kept, markets, keys, fit, scenario).mean
+        if mean is None:
             raise ModelError("The second-order condition fails.")
         return mean.wtp
 

@@ -24,6 +24,7 @@ class Cuts(Section):
     ranges: dict[str, tuple[float | None, float | None]] = {}
 
     def limits(self, column: str) -> tuple[float, float]:
+        """The least and greatest values that `ranges` allows a column, with infinity for an open end."""
         low, high = self.ranges[column]
         return -float("inf") if low is None else low, float("inf") if high is None else high
 
@@ -45,20 +46,26 @@ class Gradient(Specification):
     @model_validator(mode="before")
     @classmethod
     def _cluster_by_effects(cls, keys: Any) -> Any:
+        """Standard errors are clustered by the effects unless `cluster` is given."""
         return {"cluster": keys.get("effects")} | keys if isinstance(keys, dict) else keys
 
     @property
     def formula(self) -> str:
+        """The formula of the controls. The amenities' terms come from the gradient's form."""
         return f"log(price) ~ {self.controls or 1}"
 
     def valued_amenities(self) -> list[str]:
+        """The columns that a scenario may change."""
         return self.amenity
 
     def shared_stage(self) -> "Gradient":
+        """Only the first stage's keys, so that specifications which agree on them share one fit."""
         return Gradient(**self.model_dump(include=set(Gradient.model_fields)))
 
 
 class Mwtp(Gradient):
+    """Buyers' marginal willingness to pay as a function of an amenity, from single sales (Bishop and Timmins)."""
+
     model: Literal["mwtp"]
     buyers: list[str] = []
     by_market: list[Literal["intercept", "buyers", "sigma"]] = ["intercept"]
@@ -67,13 +74,16 @@ class Mwtp(Gradient):
     floor: float | None = None
 
     def fill_defaults(self, study: Study) -> None:
+        """Take the controls from the study's hedonic formula, unless they are given."""
         if self.controls is None and study.hedonic:
             self.controls = study.hedonic.formula.partition("~")[2].strip()
 
     def problems(self, study: Study) -> Iterator[Problem]:
+        """Keys that conflict with each other or with the study."""
         if not study.data.gives("sales"):
             yield Problem((), "model mwtp needs the sales table. Name its file under data.")
-        if problems := list(formula_problems(self.formula)):
+        problems = list(formula_problems(self.formula))
+        if problems:
             yield Problem(("controls",), problems[0])
         else:
             others = "+".join(term for term in (self.controls or "").split("+") if term.strip(" `") not in self.amenity)
@@ -86,19 +96,23 @@ class Mwtp(Gradient):
             yield Problem(("form",), "the multiplicative form takes one amenity.")
         if self.floor is not None and (len(self.amenity) > 1 or self.form != "linear" or self.estimator == "ils"):
             yield Problem(("floor",), "a floor needs one amenity, form: linear and estimator: likelihood.")
-        exact = set(self.by_market) | (set() if self.buyers else {"buyers"}) == {"intercept", "buyers"}
+        varying = set(self.by_market) if self.buyers else {*self.by_market, "buyers"}
+        only_sigma_common = varying == {"intercept", "buyers"}
         linear = self.gradient == "quadratic" and self.form == "linear" and len(self.amenity) == 1
-        if self.estimator == "ils" and not (exact and linear):
+        if self.estimator == "ils" and not (only_sigma_common and linear):
             text = "indirect least squares needs one amenity, gradient: quadratic, and by_market: [intercept, buyers]."
             yield Problem(("estimator",), text)
 
     def formulas(self) -> list[str]:
+        """The one formula that is evaluated on the sales."""
         return [self.formula]
 
     def identifiers(self) -> list[str]:
+        """The columns that hold codes, not quantities."""
         return list(filter(None, [self.market, self.effects, self.cluster]))
 
     def columns(self) -> list[str]:
+        """The columns that the amenities, buyers, cuts and controls name."""
         optional = filter(None, [self.cuts.deflator])
         named = [*self.amenity, *self.buyers, *self.cuts.complete, *self.cuts.ranges]
         return [*named, *optional, *formula_columns(self.formula)]

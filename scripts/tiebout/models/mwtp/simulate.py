@@ -10,7 +10,10 @@ from tiebout.numerics.arrays import Array
 
 
 def chosen_amenity(surplus: Callable[[Array], Array], count: int, low: float, high: float) -> Array:
-    """Where each buyer's MWTP less the implicit price, which falls with the amenity, is zero."""
+    """The amenity that each of `count` buyers chooses, by bisection between `low` and `high`.
+
+    `surplus` gives each buyer's MWTP less the implicit price. It falls with the amenity, and is zero at the choice.
+    """
     lows, highs = np.full(count, float(low)), np.full(count, float(high))
     if (surplus(lows) < 0).any() or (surplus(highs) > 0).any():
         raise ValueError("Some buyer's choice lies outside the bracket.")
@@ -23,7 +26,8 @@ def chosen_amenity(surplus: Callable[[Array], Array], count: int, low: float, hi
 
 def sample_study(generator: np.random.Generator) -> SampleStudy:
     """Two markets with linear gradients, and MWTP = 3 - 0.3 parks + noise."""
-    year, slope = np.arange(6000) % 2, -0.3
+    year = np.arange(6000) % 2
+    slope = -0.3
     parks = (1 + 0.5 * generator.standard_normal(len(year))) / (0.2 + year - slope)
     rent = 50 + 2 * parks + (0.2 + year) * parks**2 / 2 + generator.normal(0, 0.05, len(year))
     keys = {

@@ -12,10 +12,12 @@ from tiebout.tables.results import Inputs
 
 
 def hedonic_gradient(inputs: Inputs, settings: Gradient) -> Gradients:
+    """The first stage: each market's price function, from the sales table. See `fit_gradients`."""
     return fit_gradients(inputs.tables["sales"], settings)
 
 
 def mwtp_function(inputs: Inputs, gradients: Gradients, spec: Mwtp) -> DescribedFit:
+    """The second stage (see `fit_mwtp`), with descriptive statistics and the slopes under other gradients."""
     sales, markets = inputs.tables["sales"], gradients_of(gradients)
     fit = fit_mwtp(sales, markets, spec)
     forms = slopes_by_form(sales, markets, spec, fit)
@@ -34,4 +36,5 @@ def mwtp_function(inputs: Inputs, gradients: Gradients, spec: Mwtp) -> Described
 def wtp_function(
     inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp, scenario: Scenario
 ) -> BuyersValue:
+    """Buyers' willingness to pay for a scenario, in money a year. See `value_change`."""
     return value_change(inputs.tables["sales"], gradients_of(gradients), spec, estimate, scenario)
