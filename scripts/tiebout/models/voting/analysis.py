@@ -24,7 +24,10 @@ from tiebout.tables.quantiles import QUARTILES
 
 
 def elasticities(fit: Fit) -> pd.DataFrame:
-    """Of demand for g at median income, from  y^nu alpha g^(rho-1) / (exp(rho T(y)) Q) = the tax price."""
+    """The price elasticity and two income elasticities of demand for g at median income, with standard errors.
+
+    They follow from  y^nu alpha g^(rho-1) / (exp(rho T(y)) Q) = the tax price.
+    """
 
     def compute(values: Values) -> Array:
         rho, nu = values["rho"], values["nu"]
@@ -38,14 +41,17 @@ def elasticities(fit: Fit) -> pd.DataFrame:
 
 
 def pivotal_voters(conditions: VotingConditions, values: Values) -> pd.DataFrame:
-    """At each quartile of a community's income, the taste of the voter who is pivotal."""
-    market, voters = conditions.market, conditions.electorate(values)
-    ranks, levels = np.repeat(np.arange(market.size), len(QUARTILES)), np.tile(QUARTILES, market.size)
+    """The taste of the pivotal voter at each quartile of each community's income, as in `VotingFit.pivots`."""
+    market = conditions.market
+    voters = conditions.electorate(values)
+    ranks = np.repeat(np.arange(market.size), len(QUARTILES))
+    levels = np.tile(QUARTILES, market.size)
     log_income = Population.of(values).log_quantiles(voters.cutoffs, ranks, levels)
-    table = {"community": market.names[ranks], "income_quantile": levels, "income": np.exp(log_income)}
     return pd.DataFrame(
-        table
-        | {
+        {
+            "community": market.names[ranks],
+            "income_quantile": levels,
+            "income": np.exp(log_income),
             "log_alpha": voters.pivots[ranks] + voters.preferences.income_term(log_income),
             "locus": voters.pivots[ranks],
         }
@@ -53,6 +59,7 @@ def pivotal_voters(conditions: VotingConditions, values: Values) -> pd.DataFrame
 
 
 def baseline_state(conditions: VotingConditions, values: Values) -> State:
+    """The observed shares, prices and budgets, with the g that makes households sort as they do."""
     market = conditions.market
     return State(Equilibrium.observed(values, market.names, market.shares, market.prices), conditions.budgets)
 
@@ -60,12 +67,13 @@ def baseline_state(conditions: VotingConditions, values: Values) -> State:
 def _frontier(conditions: VotingConditions, values: Values) -> pd.DataFrame:
     """The cheapest community's true frontier, the one that myopic voters see, and its pivotal voter's indifference."""
     state = baseline_state(conditions, values)
-    polity, voters = (
-        Polity.calibrated(state, conditions.slope, conditions.spec.supply_elasticity),
-        conditions.electorate(values),
-    )
-    (g, next_g), price, preferences = state.sorting.goods[:2], state.sorting.prices[0], Preferences.of(values)
+    polity = Polity.calibrated(state, conditions.slope, conditions.spec.supply_elasticity)
+    voters = conditions.electorate(values)
+    preferences = Preferences.of(values)
+    g, next_g = state.sorting.goods[:2]
+    price = state.sorting.prices[0]
     rows = [(g, price)]
+    # Walk away from the observed point in each direction, guessing each price from the last two.
     for end in (0.5 * g, g + 0.9 * (next_g - g)):
         path = [price, price]
         for level in np.linspace(g, end, 21)[1:]:
@@ -75,31 +83,36 @@ def _frontier(conditions: VotingConditions, values: Values) -> pd.DataFrame:
             rows.append((level, path[-1]))
     table = pd.DataFrame(sorted(rows), columns=["g", "price"])
     with np.errstate(invalid="ignore"):
-        indifferent = preferences.price_at(
-            np.log(np.exp(preferences.log_q(price)) + np.exp(voters.pivots[0]) * preferences.power_gap(g, table["g"]))
-        )
-    return table.assign(
-        myopic=price + (table["g"] - g) / voters.housing[0], indifferent=indifferent, chosen=table["g"] == g
+        gain = np.exp(voters.pivots[0]) * preferences.power_gap(g, table["g"])
+        indifferent = preferences.price_at(np.log(np.exp(preferences.log_q(price)) + gain))
+    myopic = price + (table["g"] - g) / voters.housing[0]
+    return table.assign(myopic=myopic, indifferent=indifferent, chosen=table["g"] == g)
+
+
+def _with_scale_doubts(fit: Fit, spec: Voting) -> Fit:
+    """The fit, with warnings about what voting alone cannot identify when the slope is flexible."""
+    text = (
+        "Voting alone does not identify mu_alpha. The scale of phi1 and phi2, and every money value, rests on "
+        "the value fixed."
     )
+    fit = fit.warned([serious("voting_scale", "scale", text)])
+    entangled = ("phi1", "phi2", "sigma_alpha", "rho")
+    if set(entangled) & set(spec.fixed):
+        return fit
+    text = (
+        "Voting alone can barely tell the slope's phi1 and phi2 from sigma_alpha and rho. In simulations their "
+        "standard errors are far too small. Use conditions: both, and judge myopia by its own test."
+    )
+    doubted = {name: worst([fit.status[name], "weak"]) for name in entangled}
+    return replace(fit, status=fit.status | doubted).warned(serious("voting_alone", name, text) for name in doubted)
 
 
 def voting_result(market: Market, stage1: Fit, fit: Fit, spec: Voting, bads: list[str]) -> VotingFit:
-    conditions, usable = VotingConditions(market, spec), fit.overall != "not_converged"
+    """Gather the tables and warnings that follow from `fit`. `bads` are the amenities that should lower g."""
+    conditions = VotingConditions(market, spec)
+    usable = fit.overall != "not_converged"
     if spec.slope == "flexible" and spec.conditions == "voting":
-        text = (
-            "Voting alone does not identify mu_alpha. The scale of phi1 and phi2, and every money value, rests on "
-            "the value fixed."
-        )
-        fit = fit.warned([serious("voting_scale", "scale", text)])
-        if not {"phi1", "phi2", "sigma_alpha", "rho"} & set(spec.fixed):
-            text = (
-                "Voting alone can barely tell the slope's phi1 and phi2 from sigma_alpha and rho. In simulations their "
-                "standard errors are far too small. Use conditions: both, and judge myopia by its own test."
-            )
-            doubted = {name: worst([fit.status[name], "weak"]) for name in ("phi1", "phi2", "sigma_alpha", "rho")}
-            fit = replace(fit, status=fit.status | doubted).warned(
-                serious("voting_alone", name, text) for name in doubted
-            )
+        fit = _with_scale_doubts(fit, spec)
     fit = fit.warned(exact_price_warnings(spec, market.area.prices.source))
     with np.errstate(invalid="ignore"):
         index = index_result(market, replace(fit, values=fit.values | {"g1": abs(fit.values["g1"])}), spec, bads)

@@ -28,19 +28,24 @@ SLOPE_MEANINGS = {"phi1": "intercept of the tax base that voters perceive", "phi
 
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
-    if not (fits := finished.each("voting", VotingFit)):
+    """One chapter for all the voting estimates, and one for each scenario with a new vote."""
+    fits = finished.each("voting", VotingFit)
+    if not fits:
         return []
-    result = [estimate_chapter("voting", "Majority rule", TEXT, fits, study, finished, MEANINGS | SLOPE_MEANINGS)]
-    result[0].exhibits += _exhibits(fits)
-    result[0].findings += _findings(fits)
+    estimates = estimate_chapter("voting", "Majority rule", TEXT, fits, study, finished, MEANINGS | SLOPE_MEANINGS)
+    estimates.exhibits += _exhibits(fits)
+    estimates.findings += _findings(fits)
+    result = [estimates]
     for name, incidence in finished.each("revote", Incidence).items():
-        result.append(welfare_chapter(name, study.scenarios[name], incidence, study.currency))
+        chapter = welfare_chapter(name, study.scenarios[name], incidence, study.currency)
         if incidence.groups is not None:
-            result[-1].exhibits.insert(1, _revote(name, incidence.groups))
+            chapter.exhibits.insert(1, _revote(name, incidence.groups))
+        result.append(chapter)
     return result
 
 
 def _findings(fits: Mapping[str, VotingFit]) -> list[Finding]:
+    """The verdict on myopia, from the valid test with the most degrees of freedom."""
     valid = stacked({key: fit.tests for key, fit in fits.items()}).dropna()
     if valid.empty:
         return []
@@ -49,58 +54,58 @@ def _findings(fits: Mapping[str, VotingFit]) -> list[Finding]:
     p_value = "< 0.001" if row["p_value"] < 0.001 else f"= {row['p_value']:.3f}"
     fit = fits[row["specification"]]
     text = f"Myopic voting is {verdict} (p {p_value}; specification {row['specification']})"
-    if (status := fit.status) != "ok":
-        text += f", but the fit's status is {status}, so do not rely on the test"
+    if fit.status != "ok":
+        text += f", but the fit's status is {fit.status}, so do not rely on the test"
     return [Finding(f"{text}.", distinct(fit.warnings))]
 
 
 def _exhibits(fits: Mapping[str, VotingFit]) -> list[Table | Plot]:
+    """Tables of all specifications, and figures of the first that has a frontier, or else of the first."""
     exhibits: list[Table | Plot] = []
-    if len(tests := stacked({key: fit.tests for key, fit in fits.items()})):
-        headings = {
-            "specification": "Specification",
-            "test": "Hypothesis",
-            "statistic": "Chi-squared",
-            "degrees_of_freedom": "Degrees",
-            "p_value": "p",
-        }
-        note = (
-            "Myopic voters have phi1 = 0 and phi2 = 1. Voting alone leaves their scale free, so the paper's test of "
-            "phi2 = 1 depends on the mu_alpha that was fixed, and gets no p-value."
-        )
-        shown = labelled(tests.round({"p_value": 4}), headings)
-        shown["p"] = shown["p"].mask((tests["p_value"] < 1e-4).to_numpy(), "< 0.0001")
-        exhibits.append(Table("myopia", "Are voters myopic?", tests, note, shown))
-    parts = {name: fit.elasticities.set_index("elasticity") for name, fit in fits.items()}
-    frame = pd.DataFrame(
-        {
-            name + suffix: part[column]
-            for name, part in parts.items()
-            for suffix, column in (("", "estimate"), ("_se", "std_error"))
-        }
+    tests = stacked({key: fit.tests for key, fit in fits.items()})
+    if len(tests):
+        exhibits.append(_myopia(tests))
+    name = next((name for name, fit in fits.items() if fit.frontier is not None), next(iter(fits)))
+    exhibits += [_elasticities(fits), _loci(name, fits[name]), _pivotal_voters(name, fits)]
+    if fits[name].frontier is not None:
+        exhibits.append(_frontier(name, fits[name]))
+    return exhibits
+
+
+def _myopia(tests: pd.DataFrame) -> Table:
+    headings = {
+        "specification": "Specification",
+        "test": "Hypothesis",
+        "statistic": "Chi-squared",
+        "degrees_of_freedom": "Degrees",
+        "p_value": "p",
+    }
+    note = (
+        "Myopic voters have phi1 = 0 and phi2 = 1. Voting alone leaves their scale free, so the paper's test of "
+        "phi2 = 1 depends on the mu_alpha that was fixed, and gets no p-value."
     )
-    shown = pd.DataFrame(
-        {
-            name: part["estimate"].map(number) + " (" + part["std_error"].map(lambda x: number(x, 2)) + ")"
-            for name, part in parts.items()
-        }
-    )
+    shown = labelled(tests.round({"p_value": 4}), headings)
+    shown["p"] = shown["p"].mask((tests["p_value"] < 1e-4).to_numpy(), "< 0.0001")
+    return Table("myopia", "Are voters myopic?", tests, note, shown)
+
+
+def _elasticities(fits: Mapping[str, VotingFit]) -> Table:
+    columns, cells = {}, {}
+    for name, fit in fits.items():
+        part = fit.elasticities.set_index("elasticity")
+        columns[name] = part["estimate"]
+        columns[f"{name}_se"] = part["std_error"]
+        cells[name] = part["estimate"].map(number) + " (" + part["std_error"].map(lambda x: number(x, 2)) + ")"
     note = (
         "At median income. Price: 1/(rho - 1). Income: (nu - rho y^(1-nu))/(1 - rho), and without nu if tax rises "
         "with own housing."
     )
-    exhibits.append(
-        Table(
-            "elasticities",
-            "Elasticities of demand for the public good",
-            frame.reset_index(),
-            note,
-            shown.reset_index(names="Elasticity"),
-        )
-    )
+    frame = pd.DataFrame(columns).reset_index()
+    shown = pd.DataFrame(cells).reset_index(names="Elasticity")
+    return Table("elasticities", "Elasticities of demand for the public good", frame, note, shown)
 
-    name = next((name for name, fit in fits.items() if fit.frontier is not None), next(iter(fits)))
-    pivots = fits[name].pivots
+
+def _pivotal_voters(name: str, fits: Mapping[str, VotingFit]) -> Table:
     headings = {
         "community": "Community",
         "income_quantile": "Quantile",
@@ -111,32 +116,24 @@ def _exhibits(fits: Mapping[str, VotingFit]) -> list[Table | Plot]:
         f"Specification {name}; the CSV file has every specification. At each income, those with a stronger taste "
         "want more spending."
     )
-    exhibits += [
-        _loci(name, fits[name]),
-        Table(
-            "pivotal_voters",
-            "Pivotal voters by income",
-            stacked({key: fit.pivots for key, fit in fits.items()}),
-            note,
-            labelled(pivots, headings),
-            folded=True,
-        ),
-    ]
-    if fits[name].frontier is not None:
-        exhibits.append(_frontier(name, fits[name]))
-    return exhibits
+    frame = stacked({key: fit.pivots for key, fit in fits.items()})
+    shown = labelled(fits[name].pivots, headings)
+    return Table("pivotal_voters", "Pivotal voters by income", frame, note, shown, folded=True)
 
 
 def _loci(name: str, fit: VotingFit) -> Plot:
+    """The boundaries and pivotal voters of the inner community with the widest stretch of the sorting index."""
     values, goods = fit.fit.values, fit.goods
     j = int(np.argmax(np.diff(goods["upper_cutoff"][:-1]))) + 1
     log_income = values["mu_y"] + values["sigma_y"] * np.linspace(-1, 1, 50)
-    income, shift = np.exp(log_income), Preferences.of(values).income_term(log_income)
+    income = np.exp(log_income)
+    shift = Preferences.of(values).income_term(log_income)
     figure, (axes,) = panels()
     low, high = (goods["upper_cutoff"][k] + shift for k in (j - 1, j))
     axes.fill_between(income, low, high, color=BLUE, alpha=0.2, linewidth=0, label=f"Living in {goods['community'][j]}")
     axes.plot(income, low, income, high, color=BLUE, linewidth=0.9)
-    axes.plot(income, fit.pivots["locus"][3 * j] + shift, "--", color=ORANGE, label="Its pivotal voters")
+    locus = fit.pivots["locus"][3 * j]  # each community has a row for each of three quartiles
+    axes.plot(income, locus + shift, "--", color=ORANGE, label="Its pivotal voters")
     axes.set(xlabel=f"{INCOME_AXIS} (log scale)", ylabel=TASTE_AXIS)
     plain_numbers(axes.xaxis, log=True)
     axes.legend()

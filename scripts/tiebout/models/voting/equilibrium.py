@@ -16,18 +16,22 @@ from tiebout.preferences import Preferences
 
 @dataclass(frozen=True)
 class State:
-    """Arrays are in the order of `sorting.names`."""
+    """Who lives where and at what prices, and each community's budget. Arrays follow `sorting.names`."""
 
     sorting: Equilibrium
     budgets: Budgets
 
     @property
     def tax_on_rent(self) -> Array:
+        """Each community's tax as a share of rent before tax, (J,)."""
         return self.sorting.prices / self.budgets.net_prices - 1
 
 
 def boundary_errors(values: Values, cutoffs: Array, goods: Array, prices: Array) -> Array:
-    """Zero where each boundary household is indifferent. This form stays smooth where neighbours tie."""
+    """Errors (J - 1,) that are zero where the household at each boundary is indifferent between its two sides.
+
+    `goods` and `prices` are (J,), in ascending order. This form stays smooth where neighbours tie.
+    """
     preferences = Preferences.of(values)
     log_q = preferences.log_q(prices)
     gaps = np.exp(sorting_index(values, cutoffs) - log_q[:-1]) * preferences.power_gap(goods[:-1], goods[1:])
@@ -36,10 +40,19 @@ def boundary_errors(values: Values, cutoffs: Array, goods: Array, prices: Array)
 
 @dataclass(frozen=True)
 class Polity:
-    """What stays fixed: g less spending, each community's total of transfers, and supply = land (net price)^elasticity.
+    """What stays fixed while households move and communities vote. Arrays are (J,), in the baseline's order.
 
-    `wedges` is the ratio of the g^(1 - rho) that the model's pivotal voter wants to the one observed. Holding it, as a
-    residual, makes the baseline an exact equilibrium.
+    Attributes
+    ----------
+    elasticity, log_land
+        Housing supply is land (net price)^elasticity.
+    other_goods
+        g less spending.
+    transfers
+        Each community's revenue from outside, in money a year for each household of the whole area.
+    wedges
+        The ratio of the g^(1 - rho) that the model's pivotal voter wants to the one observed. Holding it, as a
+        residual, makes the baseline an exact equilibrium.
     """
 
     baseline: State
@@ -52,7 +65,7 @@ class Polity:
 
     @classmethod
     def calibrated(cls, baseline: State, slope: Slope, elasticity: float) -> "Polity":
-        """From a baseline whose communities are in ascending order."""
+        """Find the land, transfers and wedges that make `baseline`, in ascending order, an equilibrium."""
         sorting, budgets = baseline.sorting, baseline.budgets
         voters = Electorate(sorting.values, sorting.cutoffs, sorting.prices)
         transfers = budgets.spending * voters.shares - (sorting.prices - budgets.net_prices) * voters.demand
@@ -61,7 +74,7 @@ class Polity:
         return cls(baseline, slope, elasticity, sorting.goods - budgets.spending, transfers, log_land, wedges)
 
     def changed(self, goods: Array, transfer: Array) -> "Polity":
-        """With more of the other goods, and a transfer for each of the baseline's households."""
+        """The same polity with `goods` added to g, and a further `transfer` for each baseline household, both (J,)."""
         return replace(
             self,
             other_goods=self.other_goods + goods,
@@ -75,7 +88,18 @@ class Polity:
         return market, (budgets.spending * voters.shares - revenue) / (voters.prices * voters.demand)
 
     def solve(self, *, vote: bool) -> State:
-        """Voting keeps the baseline's order, since any order could be an equilibrium. Fixed spending may re-rank."""
+        """Solve for each community's g, prices with and without tax, and upper boundary.
+
+        Parameters
+        ----------
+        vote
+            Whether communities vote again. Otherwise spending stays as it was, and only taxes move.
+
+        Returns
+        -------
+        The new state, with arrays in the baseline's order. A vote keeps the baseline's ranking, since any ranking
+        could be an equilibrium. With fixed spending, communities may change rank.
+        """
         start, values = self.baseline.sorting, self.baseline.sorting.values
         Preferences.of(values).require_price_level(self.elasticity)
         if not vote:
@@ -89,7 +113,8 @@ class Polity:
 
         def errors(point: Array) -> Array:
             goods, prices, budgets, cutoffs = unpacked(point)
-            voters, rows = Electorate(values, cutoffs, prices), np.empty(len(point))
+            voters = Electorate(values, cutoffs, prices)
+            rows = np.empty(len(point))
             if vote:
                 rows[0::4] = voters.voted_power(self.slope, budgets) / goods ** (1 - values["rho"]) - self.wedges
             else:
@@ -101,17 +126,19 @@ class Polity:
         def ascending(point: Array) -> bool:
             return bool((np.diff(point[3::4]) > 0).all() and (np.diff(point[0::4]) > -1e-9).all())
 
+        # Unknowns are listed by community (ln g, ln p, ln net price, cutoff), and the last community has no cutoff.
+        # An equation involves only neighbours, so the Jacobian has seven bands on each side.
         logs = np.log([start.goods[order], start.prices[order], net_prices[order]])
-        point, found = solve_path(errors, np.vstack([logs, np.append(start.cutoffs, 0)]).T.ravel()[:-1], 7, ascending)
+        first_point = np.vstack([logs, np.append(start.cutoffs, 0)]).T.ravel()[:-1]
+        point, found = solve_path(errors, first_point, 7, ascending)
         goods, prices, budgets, cutoffs = unpacked(point)
         if not found:
             gaps = np.append(np.diff(goods) / np.maximum(np.diff(start.goods[order]), 1e-300), np.inf)
             shrinkage = np.minimum(gaps, Electorate(values, cutoffs, prices).shares / start.shares()[order])
+            closest = start.names[order][np.argsort(shrinkage)[: min(3, count)]]
+            kind = "with a new vote" if vote else "with fixed spending and balanced budgets"
             raise ModelError(
-                f"No equilibrium {'with a new vote' if vote else 'with fixed spending and balanced budgets'} "
-                "was found: "
-                f"{listing(start.names[order][np.argsort(shrinkage)[: min(3, count)]])} would empty or change "
-                "rank first. "
+                f"No equilibrium {kind} was found: {listing(closest)} would empty or change rank first. "
                 "Make the change smaller, or lower supply_elasticity."
             )
         back = np.argsort(order)
@@ -119,18 +146,25 @@ class Polity:
         return State(sorting, Budgets(budgets.spending[back], budgets.net_prices[back]))
 
     def frontier_price(self, j: int, g: float, guess: float) -> float:
-        """Community j's price if it offered g, with its market and budget solved again and its neighbours held."""
+        """Community j's price with tax if it offered g, or NaN if none is found near `guess`.
+
+        Its housing market and budget are solved again, with its neighbours' prices and public goods held.
+        """
         base, values = self.baseline.sorting, self.baseline.sorting.values
-        preferences, goods = Preferences.of(values), np.where(np.arange(len(base.goods)) == j, g, base.goods)
+        preferences = Preferences.of(values)
+        goods = np.where(np.arange(len(base.goods)) == j, g, base.goods)
 
         def errors(logs: Array) -> list[float]:
             prices, net = base.prices.copy(), self.baseline.budgets.net_prices.copy()
             prices[j], net[j] = np.exp(logs)
-            index = np.log(np.diff(np.exp(preferences.log_q(prices))) / preferences.power_gap(goods[:-1], goods[1:]))
-            voters = Electorate(values, (index - index_centre(values)) / values["sigma_alpha"], prices)
-            return [part[j] for part in self._fiscal_errors(voters, Budgets(goods - self.other_goods, net), base.order)]
+            steps_in_q = np.diff(np.exp(preferences.log_q(prices)))
+            boundaries = np.log(steps_in_q / preferences.power_gap(goods[:-1], goods[1:]))
+            voters = Electorate(values, (boundaries - index_centre(values)) / values["sigma_alpha"], prices)
+            excess_demand, deficit = self._fiscal_errors(voters, Budgets(goods - self.other_goods, net), base.order)
+            return [excess_demand[j], deficit[j]]
 
         with np.errstate(all="ignore"):
             start = np.log([guess, guess * self.baseline.budgets.net_prices[j] / base.prices[j]])
+            # The unknowns are shifted to one, since fsolve's steps and tolerance are relative to their size.
             logs, about, *_ = fsolve(lambda x: errors(start + x - 1), np.ones(2), xtol=1e-13, full_output=True)
         return float(np.exp(start + logs - 1)[0]) if np.abs(about["fvec"]).max() < 1e-8 else np.nan

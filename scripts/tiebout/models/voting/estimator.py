@@ -30,23 +30,34 @@ DIFFERENCE_FLOOR = 0.1
 
 
 def observed_budgets(market: Market) -> Budgets:
+    """The communities' spending and net prices in the data, in the market's order."""
     tax = market.area.prices.table["tax_on_rent"].to_numpy()[market.unit]
     return Budgets(market.column("spending"), market.prices / (1 + tax))
 
 
 class VotingConditions:
+    """The condition that each community's g is what its pivotal voter wants, at observed shares and prices."""
+
     def __init__(self, market: Market, spec: Voting) -> None:
         self.market, self.spec = market, spec
-        self.slope, self.budgets = Slope(spec.slope, spec.supply_elasticity), observed_budgets(market)
+        self.slope = Slope(spec.slope, spec.supply_elasticity)
+        self.budgets = observed_budgets(market)
         self.index = IndexEquation(market, spec)
 
     def electorate(self, values: Values) -> Electorate:
+        """The voters at these parameters, with boundaries that reproduce the observed shares."""
         return Electorate(values, Population.of(values).cutoffs(self.market.shares), self.market.prices)
 
     def goods(self, values: Values) -> Array:
+        """The g that voting implies in each community, (J,), in units of spending."""
         return self.electorate(values).voted_goods(self.slope, self.budgets)
 
     def step(self, known: Values) -> Step:
+        """The parameters to search over and the residuals to fit, given the `known` values of stage 1.
+
+        With voting alone there are J residuals: the voted g less the index of amenities. With both conditions there
+        are 2J: the g that location implies less the index, and then the voted g less the g that location implies.
+        """
         spec, index = self.spec, self.index
         equation = index.equation(gmm=spec.estimator == "gmm")
         parameters = [ETA, BETA, *taste_parameters(known)]
@@ -83,7 +94,7 @@ class VotingConditions:
 
         def scales(values: Values) -> tuple[float, Array]:
             voters = self.electorate(values)
-            return math.exp(-self._log_excess(voters.keenness, values)), voters.housing
+            return math.exp(-self._log_excess(voters.price_tolerance, values)), voters.housing
 
         def phi2(x: float, values: Values) -> float:
             base, housing = scales(values)
@@ -99,14 +110,13 @@ class VotingConditions:
         return [tilt, Searched("phi1", phi1, 0.0, (-3, 5), 0.2, relative=1.0)]
 
     def _voting_parameters(self) -> list[Parameter]:
+        """The parameters when voting stands alone. mu_alpha is searched around the level that gives mean spending."""
+
         def mu_alpha(x: float, values: Values) -> float:
             guess = values | {"mu_alpha": 0.0} | {name: values.get(name, 0.0) for name in ("phi1", "phi2")}
             guess["mu_alpha"] = -float(self.electorate(guess).pivots.mean())  # keeps the exponentials in range
-            return (
-                guess["mu_alpha"]
-                + x
-                - self._log_excess(self.electorate(guess).voted_power(self.slope, self.budgets), values)
-            )
+            power = self.electorate(guess).voted_power(self.slope, self.budgets)
+            return guess["mu_alpha"] + x - self._log_excess(power, values)
 
         weights = weight_parameters(self.market, self.spec.amenities, self.spec.fixed)[0]
         level = Searched("mu_alpha", mu_alpha, 0.0, (-8, 8), 0.2, absolute=1.0)
@@ -115,16 +125,34 @@ class VotingConditions:
 
 
 def fit_voting(market: Market, stage1: Fit, spec: Voting, search: Search) -> Fit:
+    """The second stage, from the conditions that `spec.conditions` names (docs/models.md, "Majority rule").
+
+    Parameters
+    ----------
+    market
+        J communities in ascending order, with their shares, prices, spending and amenities.
+    stage1
+        The fit to income quantiles, whose parameters are taken as known.
+    search
+        Where and how widely to search.
+
+    Returns
+    -------
+    The fit, with tastes, the amenities' weights in units of spending, and phi1 and phi2 if the slope is flexible.
+    """
     if spec.conditions == "locational":
         return fit_stage2(market, stage1, spec, search)
-    if spec.slope == "utility_taking" and (tied := np.diff(market.prices) <= 0).any():
+    tied = np.diff(market.prices) <= 0
+    if spec.slope == "utility_taking" and tied.any():
         raise ModelError(
             f"The utility-taking slope needs distinct prices, and {listing(market.names[1:][tied])} tie. Use slope: "
             "flexible."
         )
-    conditions, known = VotingConditions(market, spec), after_stage1(market, stage1, spec)
+    conditions = VotingConditions(market, spec)
+    known = after_stage1(market, stage1, spec)
     fit = estimate(conditions.step(known.values), known, search)
-    if (lost := conditions.goods(fit.values) <= 0).any():
+    lost = conditions.goods(fit.values) <= 0
+    if lost.any():
         text = f"No level of the public good satisfies the pivotal voter in {listing(market.names[lost], 5)}."
         if spec.slope == "utility_taking":
             text += (
@@ -136,13 +164,17 @@ def fit_voting(market: Market, stage1: Fit, spec: Voting, search: Search) -> Fit
 
 
 def fit_both_stages(area: Area, spec: Voting, seed: int = 0, near: Fit | None = None) -> Fit:
+    """Fit the income quantiles and then `fit_voting`, searching from the fit `near` if one is given."""
     market = Market(area, spec.rank)
     search = market.search(spec.starts, seed, near)
     return fit_voting(market, fit_stage1(market, spec.shared_stage(), search), spec, search)
 
 
 def exact_price_warnings(spec: Voting, price_source: str | None) -> list[Caveat]:
-    """The utility-taking slope turns on how the gaps to a community's two neighbours differ, which noise destroys."""
+    """Warn that the utility-taking slope needs exact prices, gravely if the prices are estimated.
+
+    That slope turns on how the gaps to a community's two neighbours differ, which noise destroys.
+    """
     if spec.slope != "utility_taking" or spec.conditions == "locational":
         return []
     text = "The utility-taking slope needs exact prices: it fails when they have errors of even 0.1%."

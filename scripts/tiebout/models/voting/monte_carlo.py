@@ -29,6 +29,7 @@ SPECIFICATIONS = {
 
 
 def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
+    """One repetition: for each true slope, simulate an economy and record whether each test rejects myopia."""
     for truth, phi2 in TRUTHS.items():
         generator = np.random.default_rng([seed, number])
         values = generating_values(published) | {
@@ -44,27 +45,28 @@ def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
         tables = voting_tables(state, {"crime": crime}, Noise(), USER_COST, generator)
         # This test does not use the tax rate, which is far above any real one in some of these towns.
         tables["communities"] = tables["communities"].drop(columns="tax_rate")
-        market, stage1 = Market(simulated_area(tables)), None
+        market = Market(simulated_area(tables))
+        stage1 = None
         for name, spec in SPECIFICATIONS.items():
             search = market.search(spec.starts, 0)
             stage1 = stage1 or fit_stage1(market, spec.shared_stage(), search)
-            for row in myopia_tests(market, stage1, fit_voting(market, stage1, spec, search), spec).to_dict("records"):
+            fit = fit_voting(market, stage1, spec, search)
+            for row in myopia_tests(market, stage1, fit, spec).to_dict("records"):
                 rejected = chdtrc(row["degrees_of_freedom"], row["statistic"]) < LEVEL
                 outcome = np.nan if np.isnan(row["statistic"]) else float(rejected)
                 yield {"truth": truth, "conditions": name, "test": row["test"], "rejected": outcome}
 
 
 def summarise(rows: pd.DataFrame, published: Published) -> Summary:
+    """Each test's rate of rejection under each truth, among the economies whose fits converged."""
     table = rows.groupby(["truth", "conditions", "test"], sort=False)["rejected"].agg(
         rejection_rate="mean", economies_converged="count"
     )
     noise = Noise()
     note = (
         f"Tests at the {LEVEL:.0%} level, in economies like boston_1980. Income and rent quantiles have "
-        f"{noise.income:.0%} errors, "
-        f"the unobserved good has {noise.index:.0%} of the published spread of spending, and prices are exact. Under "
-        "the myopic "
-        "truth the rate is the test's size, and otherwise its power."
+        f"{noise.income:.0%} errors, the unobserved good has {noise.index:.0%} of the published spread of spending, "
+        "and prices are exact. Under the myopic truth the rate is the test's size, and otherwise its power."
     )
     return Summary(
         tables={"myopia": table.reset_index()}, captions={"myopia": Caption("Size and power of the myopic test", note)}

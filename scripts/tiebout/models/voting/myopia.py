@@ -22,37 +22,48 @@ PAPERS_TEST = "phi2 = 1 (the paper's; not valid)"
 
 
 def myopia_tests(market: Market, stage1: Fit, fit: Fit, spec: Voting) -> pd.DataFrame:
-    """Voting alone identifies only exp(mu_alpha) (phi1, phi2), so it can test only phi1 = 0."""
+    """Chi-squared tests of myopia (docs/models.md, "Majority rule"), a row each, with `TEST_COLUMNS`.
+
+    There are none unless `fit` estimates both phi1 and phi2. Voting alone identifies only exp(mu_alpha) (phi1, phi2),
+    so with mu_alpha fixed only phi1 = 0 can be tested. The paper's test of phi2 = 1 is then added without a p-value.
+    """
     rows = []
-    if spec.slope == "flexible" and spec.conditions != "locational" and not {"phi1", "phi2"} & set(spec.fixed):
-        count = 1 if "mu_alpha" in spec.fixed else 2
+    if spec.estimates_slope and not {"phi1", "phi2"} & set(spec.fixed):
+        hypotheses = ["phi1 = 0"] if "mu_alpha" in spec.fixed else ["phi1 = 0", "phi2 = 1"]
+        count = len(hypotheses)
         statistic = _score(market, stage1, spec) if spec.conditions == "voting" else _wald(market, fit, spec, count)
-        rows.append((" and ".join(["phi1 = 0", "phi2 = 1"][:count]), statistic, count, chdtrc(count, statistic)))
+        rows.append((" and ".join(hypotheses), statistic, count, chdtrc(count, statistic)))
         if count == 1 and fit.overall != "not_converged":
-            rows.append((PAPERS_TEST, ((fit.values["phi2"] - 1) / fit.std_error("phi2")) ** 2, 1, np.nan))
+            t_ratio = (fit.values["phi2"] - 1) / fit.std_error("phi2")
+            rows.append((PAPERS_TEST, t_ratio**2, 1, np.nan))
     return pd.DataFrame(rows, columns=TEST_COLUMNS)
 
 
 def _score(market: Market, stage1: Fit, spec: Voting) -> float:
-    """Voting alone can barely tell phi1 from sigma_alpha, and a Wald test then rejects a true null far too often."""
-    null = spec.model_copy(
-        update={"slope": "myopic", "fixed": {k: v for k, v in spec.fixed.items() if k != "mu_alpha"}}
-    )
-    restricted, known = (
-        fit_voting(market, stage1, null, market.search(spec.starts, 0)),
-        after_stage1(market, stage1, null),
-    )
+    """The score statistic for phi1 = 0, at the myopic fit.
+
+    Voting alone can barely tell phi1 from sigma_alpha, and a Wald test then rejects a true null far too often.
+    """
+    fixed = {name: value for name, value in spec.fixed.items() if name != "mu_alpha"}
+    null = spec.model_copy(update={"slope": "myopic", "fixed": fixed})
+    restricted = fit_voting(market, stage1, null, market.search(spec.starts, 0))
+    known = after_stage1(market, stage1, null)
     if restricted.overall == "not_converged":
         return np.nan
-    flexible, myopic = VotingConditions(market, spec), VotingConditions(market, null).step(known.values)
+    flexible = VotingConditions(market, spec)
+    myopic = VotingConditions(market, null).step(known.values)
     share = Searched("_share", lambda x, _: x, 0.0, (-1, 1), 0.0)  # phi1's share of the mean tax base
     phi1 = Derived("phi1", lambda values: values["_share"] * flexible.electorate(values).housing.mean(), ())
-    parameters = [*myopic.parameters, share, phi1, Derived("phi2", lambda values: 1 - values["_share"], ())]
-    return score_statistic(replace(flexible.step(known.values), parameters=parameters), known, restricted, market.size)
+    phi2 = Derived("phi2", lambda values: 1 - values["_share"], ())
+    unrestricted = replace(flexible.step(known.values), parameters=[*myopic.parameters, share, phi1, phi2])
+    return score_statistic(unrestricted, known, restricted, market.size)
 
 
 def _wald(market: Market, fit: Fit, spec: Voting, count: int) -> float:
-    """In terms free of scale: phi1's share of the perceived tax base, and the log of that base over the true one."""
+    """The Wald statistic for the first `count` of two departures from myopia, both free of scale.
+
+    They are phi1's share of the perceived tax base, and the log of that base over the true one.
+    """
     conditions = VotingConditions(market, spec)
 
     def departures(values: Values) -> Array:
@@ -60,7 +71,10 @@ def _wald(market: Market, fit: Fit, spec: Voting, count: int) -> float:
         base = values["phi1"] + values["phi2"] * housing
         return np.array([values["phi1"] / base, math.log(base / housing)])[:count]
 
-    if fit.overall == "not_converged" or (influence := carried(departures, fit)) is None:
+    if fit.overall == "not_converged":
+        return np.nan
+    influence = carried(departures, fit)
+    if influence is None:
         return np.nan
     found = departures(fit.values)
     return float(found @ np.linalg.solve(influence.T @ influence, found))

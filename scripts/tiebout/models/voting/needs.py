@@ -9,13 +9,14 @@ from tiebout.housing.needs import price_source
 from tiebout.inference.fit import Fit
 from tiebout.models.common.needs import community_policy_needs
 from tiebout.models.vertical import needs as vertical
-from tiebout.models.voting.estimator import exact_price_warnings
+from tiebout.models.voting.estimator import exact_price_warnings, fit_both_stages
 from tiebout.models.voting.settings import Voting
 from tiebout.tables.columns import NOT_NEGATIVE, Tables, numbers
 from tiebout.tables.results import Inputs
 
 
 def specification_needs(name: str, spec: Voting, tables: Tables) -> Iterator[str]:
+    """What the vertical model finds wrong with the tables, and any fault in spending or, if needed, tax rates."""
     yield from vertical.specification_needs(name, spec, tables)
     yield from numbers(tables["communities"], "spending", NOT_NEGATIVE)
     if spec.slope == "utility_taking":
@@ -23,17 +24,17 @@ def specification_needs(name: str, spec: Voting, tables: Tables) -> Iterator[str
 
 
 def specification_warnings(spec: Voting, tables: Tables) -> list[Caveat]:
+    """The vertical model's warnings, and one if the slope needs exact prices."""
     return [*vertical.specification_warnings(spec, tables), *exact_price_warnings(spec, price_source(tables))]
 
 
 def rehearse(spec: Voting, inputs: Inputs, area: Area) -> None:
-    # Imported here, because it loads the compiled code.
-    from tiebout.models.voting.estimator import fit_both_stages
-
+    """Fit both stages with a short search, so that any refusal is raised before a full run."""
     fit_both_stages(area, spec, near=Fit())
 
 
 def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
+    """The keys of a specification to try on these tables. With both conditions, no parameter need be fixed."""
     return {"amenities": amenities, "conditions": "both"}
 
 

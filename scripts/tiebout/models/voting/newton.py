@@ -11,11 +11,14 @@ System = Callable[[Array], Array]
 
 
 def _banded_jacobian(system: System, point: Array, band: int) -> Array:
-    """By central differences, moving together all columns that share no row."""
-    size, width, step = len(point), 2 * band + 1, 1e-7
+    """The Jacobian as `solve_banded` takes it, by central differences that move all columns sharing no row."""
+    size = len(point)
+    width = 2 * band + 1
+    step = 1e-7
     banded = np.zeros((width, size))
     for first in range(min(width, size)):
-        columns, move = np.arange(first, size, width), np.zeros(size)
+        columns = np.arange(first, size, width)
+        move = np.zeros(size)
         move[columns] = step
         change = np.pad((system(point + move) - system(point - move)) / (2 * step), band)
         banded[:, columns] = change[columns + np.arange(width)[:, None]]
@@ -25,6 +28,7 @@ def _banded_jacobian(system: System, point: Array, band: int) -> Array:
 def _newton(
     system: System, point: Array, target: Array, band: int, valid: Callable[[Array], bool], tolerance: float
 ) -> Array | None:
+    """The point where `system` equals `target`, or None if ten short and valid steps do not reach it."""
     for _ in range(10):
         try:
             step = solve_banded((band, band), _banded_jacobian(system, point, band), target - system(point))
@@ -39,9 +43,15 @@ def _newton(
 
 
 def solve_path(system: System, start: Array, band: int, valid: Callable[[Array], bool]) -> tuple[Array, bool]:
-    """Shrink the start's residuals to zero in as few stages as will converge. Returns the last point reached."""
+    """Solve system(x) = 0 by shrinking the residuals at `start` to zero, in as few stages as will converge.
+
+    Equation i may involve only unknowns i - `band` to i + `band`, and every step must be `valid`. Returns the last
+    point reached, and whether it is the solution.
+    """
     with np.errstate(all="ignore"):
-        residuals, point, left, stride = system(start), start, 1.0, 1.0
+        residuals = system(start)
+        point = start
+        left, stride = 1.0, 1.0  # the share of the residuals that remains, and the share to remove next
         for _ in range(150):
             goal = max(left - stride, 0.0)
             found = _newton(system, point, goal * residuals, band, valid, 1e-4 if goal else 1e-8)

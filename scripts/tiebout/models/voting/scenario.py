@@ -18,29 +18,35 @@ from tiebout.tables.policy import amenity_changes
 
 
 class VotingPolicy(Policy):
-    """Before anyone moves or votes, a transfer is taken to be spent."""
+    """A change in amenities or transfers, after which households move and communities vote again."""
 
     def __init__(self, market: Market, spec: Voting, scenario: Scenario) -> None:
         super().__init__(market, spec.amenities, scenario)
-        self.spec, self.conditions, self.transfer = spec, VotingConditions(market, spec), np.zeros(market.size)
+        self.spec = spec
+        self.conditions = VotingConditions(market, spec)
+        self.transfer = np.zeros(market.size)  # money a year for each household
         if scenario.transfer:
             self.transfer = amenity_changes(market.table, {"_transfer": scenario.transfer})["_transfer"].to_numpy()
 
     def on(self, market: Market) -> "VotingPolicy":
+        """The same scenario, applied to another market."""
         return VotingPolicy(market, self.spec, self.scenario)
 
     def direct_goods(self, before: Equilibrium) -> Array:
+        """Each community's g (J,) before anyone moves or votes, when a transfer is taken to be spent."""
         goods = before.goods + self.change_in_goods(before.values) + self.transfer
         require_positive_goods(before.names, goods)
         return goods
 
     def _outcome(self, values: Values, elasticity: float, *, vote: bool, fine: bool) -> tuple[State, Welfare]:
-        before, change = baseline_state(self.conditions, values), self.change_in_goods(values)
+        """The equilibrium after the policy, with or without a new vote, and households' welfare in it."""
+        before = baseline_state(self.conditions, values)
+        change = self.change_in_goods(values)
         direct = self.direct_goods(before.sorting)
-        after = (
-            Polity.calibrated(before, self.conditions.slope, elasticity).changed(change, self.transfer).solve(vote=vote)
-        )
-        if (negative := after.budgets.spending < 0).any():
+        polity = Polity.calibrated(before, self.conditions.slope, elasticity)
+        after = polity.changed(change, self.transfer).solve(vote=vote)
+        negative = after.budgets.spending < 0
+        if negative.any():
             raise ModelError(
                 f"No equilibrium was found: {listing(self.market.names[negative])} would vote for negative spending."
             )
@@ -49,25 +55,24 @@ class VotingPolicy(Policy):
         return after, welfare
 
     def welfare(self, values: Values, elasticity: float, *, fine: bool = True) -> Welfare:
+        """Households' willingness to pay once communities have voted again, at this elasticity of supply."""
         return self._outcome(values, elasticity, vote=True, fine=fine)[1]
 
     def further_columns(self, values: Values, elasticity: float) -> pd.DataFrame:
-        """Taxes are on rent. With spending fixed, they still move to balance each budget."""
-        budgets = self.conditions.budgets
-        voted, (fixed, welfare) = (
-            self._outcome(values, elasticity, vote=True, fine=False)[0],
-            self._outcome(values, elasticity, vote=False, fine=False),
-        )
+        """Each community's spending and tax with a new vote, and its tax, price and WTP with spending held fixed.
 
-        columns = {"spending_before": budgets.spending, "spending_after": voted.budgets.spending}
-        columns |= {
-            "tax_before": self.market.prices / budgets.net_prices - 1,
-            "tax_after": voted.tax_on_rent,
-            "tax_fixed_spending": fixed.tax_on_rent,
-        }
+        Taxes are shares of rent. With spending fixed, they still move to balance each budget.
+        """
+        budgets = self.conditions.budgets
+        voted, _ = self._outcome(values, elasticity, vote=True, fine=False)
+        fixed, welfare = self._outcome(values, elasticity, vote=False, fine=False)
         return pd.DataFrame(
-            columns
-            | {
+            {
+                "spending_before": budgets.spending,
+                "spending_after": voted.budgets.spending,
+                "tax_before": self.market.prices / budgets.net_prices - 1,
+                "tax_after": voted.tax_on_rent,
+                "tax_fixed_spending": fixed.tax_on_rent,
                 "price_fixed_spending": fixed.sorting.prices,
                 "wtp_ge_fixed_spending": welfare.means(welfare.origin, self.market.size)["wtp_ge"],
             }

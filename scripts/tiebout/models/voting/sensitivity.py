@@ -17,6 +17,8 @@ MU_ALPHA_STEP = 0.5
 
 
 def sensitivity(area: Area, estimate: VotingFit, spec: Voting, scenario: Scenario, setting: Setting) -> Sensitivity:
+    """The stage that finds a scenario's mean WTP under other indexes of amenities, and other fixed mu_alphas."""
+
     def policy(market: Market, keys: Voting) -> VotingPolicy:
         return VotingPolicy(market, keys, scenario)
 
@@ -27,7 +29,8 @@ def _alternatives(area: Area, spec: Voting, setting: Setting) -> Iterator[Altern
     for item in other_indexes(area, spec, setting):
         if spec.conditions != "voting" or "controls" not in item.keys:  # controls need the locational conditions
             yield item
-    if (value := spec.fixed.get("mu_alpha")) is not None:
+    value = spec.fixed.get("mu_alpha")
+    if value is not None:
         for other in (value - MU_ALPHA_STEP, value + MU_ALPHA_STEP):
             yield Alternative(
                 "the assumed mu_alpha", f"mu_alpha = {other:g}", {"fixed": spec.fixed | {"mu_alpha": other}}

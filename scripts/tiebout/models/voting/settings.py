@@ -10,26 +10,33 @@ from tiebout.tables.sections import Positive, Problem
 
 
 class Voting(Staged):
+    """The vertical model in which each community's spending is chosen by majority rule (Epple, Romer and Sieg)."""
+
     model: Literal["voting"]
     slope: Literal["myopic", "flexible", "utility_taking"] = "flexible"
     conditions: Literal["voting", "locational", "both"] = "voting"
     supply_elasticity: Positive = 3.0
 
     def fill_defaults(self, study: Study) -> None:
+        """Put spending first among the amenities, so that g is measured in its units."""
         self.amenities = list(dict.fromkeys(["spending", *(self.amenities or study.amenities)]))
         super().fill_defaults(study)
 
     @property
     def estimates_slope(self) -> bool:
+        """Whether phi1 and phi2 are among the parameters."""
         return self.slope == "flexible" and self.conditions != "locational"
 
     def method(self) -> list[str]:
+        """Short phrases that say how this specification is estimated."""
         return [f"{self.slope} slope", f"{self.conditions} conditions", *super().method()]
 
     def domains(self) -> dict[str, Domain]:
+        """The values that each parameter may take. phi1 and phi2 may take any."""
         return super().domains() | ({"phi1": Domain(), "phi2": Domain()} if self.estimates_slope else {})
 
     def problems(self, study: Study) -> Iterator[Problem]:
+        """Keys that conflict, or that leave a parameter unidentified."""
         yield from super().problems(study)
         if self.conditions == "voting":
             scale_is_fixed = "mu_alpha" in self.fixed or self.fixed.get("phi1") or self.fixed.get("phi2")
@@ -48,6 +55,7 @@ class Voting(Staged):
             yield Problem(("rank",), "the utility-taking slope needs prices that ascend. Use rank: price.")
 
     def scenario_problems(self, scenario: Scenario) -> Iterator[Problem]:
+        """Why a new vote cannot value this scenario, if it cannot."""
         if self.conditions == "locational":
             text = "a new vote needs the voting conditions. Use conditions: both, or model: two_stage."
             yield Problem(("specification",), text)

@@ -23,17 +23,38 @@ FLEXIBLE = Slope("flexible", 0.0)
 
 
 def voting_economy(values: Values, shares: Array, other_goods: Array, slope: Slope) -> State:
-    """The cheapest price is one, and there are no transfers. `other_goods` is g less spending."""
-    cutoffs, count = Population.of(values).cutoffs(shares), len(shares)
+    """Solve for the prices and public goods at which households sort into these shares, and pivotal voters are content.
+
+    Parameters
+    ----------
+    values
+        The model's parameters by name.
+    shares
+        (J,) shares of households, from the cheapest community up.
+    other_goods
+        (J,) g less spending, in units of spending.
+    slope
+        What voters perceive.
+
+    Returns
+    -------
+    An equilibrium whose cheapest price is one, and whose budgets balance without transfers.
+    """
+    cutoffs = Population.of(values).cutoffs(shares)
+    count = len(shares)
 
     def unpacked(point: Array) -> tuple[Array, Electorate, Budgets]:
-        goods, prices = np.exp(point[0::2]), np.exp(np.append(0, point[1::2]))
+        """The unknowns alternate between ln g and the next community's ln p."""
+        goods = np.exp(point[0::2])
+        prices = np.exp(np.append(0, point[1::2]))
         voters = Electorate(values, cutoffs, prices)
-        return goods, voters, Budgets(goods - other_goods, prices - (goods - other_goods) / voters.housing)
+        spending = goods - other_goods
+        return goods, voters, Budgets(spending, prices - spending / voters.housing)
 
     def solved(slope: Slope, start: Array) -> Array:
         def errors(point: Array) -> Array:
-            (goods, voters, budgets), rows = unpacked(point), np.empty(len(point))
+            goods, voters, budgets = unpacked(point)
+            rows = np.empty(len(point))
             rows[0::2] = voters.voted_power(slope, budgets) / goods ** (1 - values["rho"]) - 1
             rows[1::2] = boundary_errors(values, cutoffs, goods, voters.prices)
             return rows
@@ -43,12 +64,16 @@ def voting_economy(values: Values, shares: Array, other_goods: Array, slope: Slo
             raise ModelError("No voting equilibrium with these shares was found. Try other parameters.")
         return point
 
+    # The utility-taking equilibrium is sought from the myopic one.
     simple = Slope("myopic", 0.0) if slope.kind == "utility_taking" else slope
     point = np.zeros(2 * count - 1)
     point[1::2] = np.linspace(0, 0.5, count)[1:]
-    point[0::2] = np.log(unpacked(point)[1].voted_goods(simple, unpacked(point)[2]))
+    _, voters, budgets = unpacked(point)
+    point[0::2] = np.log(voters.voted_goods(simple, budgets))
     point = solved(simple, point)
-    goods, voters, budgets = unpacked(point if slope == simple else solved(slope, point))
+    if slope != simple:
+        point = solved(slope, point)
+    goods, voters, budgets = unpacked(point)
     sorting = Equilibrium(
         values | {"g1": goods[0]}, place_names("Town", count), voters.prices, goods, np.arange(count), cutoffs
     )
@@ -58,7 +83,10 @@ def voting_economy(values: Values, shares: Array, other_goods: Array, slope: Slo
 def voting_tables(
     state: State, others: dict[str, Array], noise: Noise, cost: UserCost, generator: np.random.Generator
 ) -> dict[str, pd.DataFrame]:
-    """What an economist would see. The unobserved good is what `voting_economy` was given beyond `others`."""
+    """The tables that an economist would see, with spending and tax rates on house values.
+
+    `others` has the observed amenities besides spending. The rest of g is unobserved.
+    """
     tables = observe(state.sorting, "spending", others, noise, generator)
     tax_rate = state.tax_on_rent * cost.before_property_tax / (1 - cost.income_tax)
     tables["communities"] = tables["communities"].assign(spending=state.budgets.spending, tax_rate=tax_rate)
@@ -79,7 +107,8 @@ def towns(
     published: Published, gamma: float, generator: np.random.Generator, count: int = COMMUNITIES
 ) -> tuple[Array, Array, Array]:
     """Population, crime, and g less spending. Poor towns are larger and have more crime, as the paper describes."""
-    statistics, scores = published.numbers(PAPER, "Table 1").T, normal_scores(count)
+    statistics = published.numbers(PAPER, "Table 1").T
+    scores = normal_scores(count)
     population, crime = (
         described(correlated(scores, -0.5, generator), statistics[name]) for name in ("population", "crime")
     )
@@ -88,6 +117,7 @@ def towns(
 
 
 def sample_study(generator: np.random.Generator) -> SampleStudy:
+    """Twenty towns with myopic voters, and a scenario that cuts crime by 2%."""
     values = {"mu_y": 9.8, "sigma_y": 0.75, "lambda": -0.02, "nu": 0.85, "eta": ETA, "beta": 1.1, "gamma_crime": -2.0}
     values |= {"mu_alpha": -3.0, "sigma_alpha": 0.4, "rho": -0.048, RATIO: -0.12}
     shares, crime = generator.lognormal(0, 0.4, 20), generator.uniform(15, 80, 20)

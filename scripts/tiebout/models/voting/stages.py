@@ -18,6 +18,7 @@ from tiebout.models.voting.settings import Voting
 
 
 def voting(area: Area, first_stage: FirstStage, spec: Voting, seed: int, bads: list[str]) -> VotingFit:
+    """The second stage (see `fit_voting`), with the tests of myopia, elasticities and pivotal voters."""
     market = Market(area, spec.rank)
     fit = fit_voting(market, first_stage.fit, spec, market.search(spec.starts, seed, explore=True))
     return voting_result(market, first_stage.fit, fit, spec, bads)
@@ -26,10 +27,11 @@ def voting(area: Area, first_stage: FirstStage, spec: Voting, seed: int, bads: l
 def bootstrap(
     area: Area, estimate: VotingFit, spec: Voting, housing: HousingSettings, first: int, stop: int, seed: int
 ) -> Batch:
-    return resample(
-        area, housing, estimate.fit, partial(fit_both_stages, spec=spec, seed=seed), range(first, stop), seed
-    )
+    """Fit both stages again on the bootstrap samples numbered from `first` up to `stop`."""
+    refit = partial(fit_both_stages, spec=spec, seed=seed)
+    return resample(area, housing, estimate.fit, refit, range(first, stop), seed)
 
 
 def revote(area: Area, estimate: VotingFit, batches: list[Batch], spec: Voting, scenario: Scenario) -> Incidence:
+    """WTP for a scenario in money a year, with a new vote, and with intervals from the bootstrap's `batches`."""
     return value_scenario(VotingPolicy(Market(area), spec, scenario), estimate.fit, gathered(batches))
