@@ -11,7 +11,10 @@ from tiebout.tables.results import Incomes, Inputs
 
 @dataclass(frozen=True)
 class Area:
-    """`weights` are by community: a bootstrap's, or those that leave some out."""
+    """The tables, incomes, prices and housing demand that a sorting model starts from.
+
+    `weights`, of shape (J,), weigh the communities: a bootstrap's, or zeros to leave some out. None counts each once.
+    """
 
     inputs: Inputs
     incomes: Incomes
@@ -21,5 +24,5 @@ class Area:
 
     @property
     def communities(self) -> pd.DataFrame:
-        """In order of name."""
+        """The communities table, in order of name."""
         return self.inputs.communities

@@ -6,6 +6,7 @@ Noise in an income quantile pulls nu towards zero, so by default each is instrum
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -27,47 +28,58 @@ PLAUSIBLE_SHARES = (0.05, 0.8)
 
 
 def beta_through_centre(values: dict[str, float]) -> float:
+    """The beta at which demand, with the nu and eta in `values`, passes through the data's mean logs (`CENTRE`)."""
     log_rent, log_price, log_income = (values[name] for name in CENTRE)
     return math.exp(log_rent - (1 + values["eta"]) * log_price - values["nu"] * log_income)
 
 
 class HousingDemand:
-    """The demand stage."""
+    """The regression of log rent on log price and log income (Kuminoff's equation 17).
+
+    It has a row for each quantile of rent in each community. `logs` holds the rows' log rent, log price and log income,
+    with money in dollars a year, and `community` their positions in the communities table. No regression is run without
+    rents, nor on Engel-curve prices, where it would only return the elasticities that built them.
+    """
 
     def __init__(self, communities: pd.DataFrame, incomes: Incomes, prices: Prices, housing: HousingSettings) -> None:
-        settings, assumed = housing.demand, housing.assumed
-        self.prices, self.settings, self.assumed, self.size = prices, settings, assumed, len(communities)
+        settings = housing.demand
+        self.settings = settings
+        self.assumed = housing.assumed
+        self.prices = prices
+        self.community_count = len(communities)
+        self.has_rents = prices.rents is not None
         table = prices.table
-        self.observed = prices.rents is not None
         if prices.rents is not None:
             rents = prices.rents
         else:
             income = table["median_income"]
-            rents = table[["community"]].assign(level=0.5, income=income, rent=assumed.housing_share * income)
-        if self.observed and settings.quantiles:
+            rents = table[["community"]].assign(level=0.5, income=income, rent=self.assumed.housing_share * income)
+        if self.has_rents and settings.quantiles:
             rents = rents[np.isin(rents["level"].round(9), np.round(settings.quantiles, 9))]
         if incomes.nonwage is not None:
             rents = rents.assign(nonwage=income_at(incomes.nonwage, rents))
         self.unmatched = int(rents.isna().any(axis=1).sum())
         rents = rents.dropna()
-        self.unit = pd.Index(table["community"]).get_indexer(rents["community"])
-        if len(set(self.unit)) < 4:
+        self.community = pd.Index(table["community"]).get_indexer(rents["community"])
+        if len(set(self.community)) < 4:
             raise ModelError(
                 "Fewer than four communities have rent and income at the same quantile, too few for housing demand. "
                 "Check demand.quantiles and the housing table."
             )
-        self.logs = np.log([rents["rent"], table["price"].to_numpy()[self.unit], rents["income"]]).T
-        self.amenities = communities[settings.instruments or []].to_numpy(float)[self.unit]
-        self.nonwage = np.log(rents["nonwage"].to_numpy()) if "nonwage" in rents else None
-        self.regression = self.observed and prices.source != "engel"
+
+        self.logs = np.log([rents["rent"], table["price"].to_numpy()[self.community], rents["income"]]).T
+        self.amenities = communities[settings.instruments or []].to_numpy(float)[self.community]
+        self.log_nonwage = np.log(rents["nonwage"].to_numpy()) if "nonwage" in rents else None
+        self.regression = self.has_rents and prices.source != "engel"
         self.predicted_income = None
-        has_own_instrument = settings.estimator == "2sls" and self.nonwage is not None
+        has_own_instrument = settings.estimator == "2sls" and self.log_nonwage is not None
         if self.regression and settings.correct_noise and not has_own_instrument:
             predicted = log_income_from_others(incomes.points, rents)
             if np.isfinite(predicted).mean() > 0.5:
                 self.predicted_income = np.where(np.isfinite(predicted), predicted, self.logs[:, 2])
 
     def _price_instruments(self) -> Array:
+        """The amenities under 2SLS, and log price itself under OLS."""
         if self.settings.estimator == "ols":
             return self.logs[:, 1:2]
         if not self.amenities.size:
@@ -75,81 +87,105 @@ class HousingDemand:
         return self.amenities
 
     def _instruments(self) -> Array:
-        """Those of the paper's 2SLS."""
-        income = self.logs[:, 2] if self.nonwage is None else self.nonwage
+        """The paper's instruments: a constant, the amenities, and log non-wage income or else log income."""
+        income = self.logs[:, 2] if self.log_nonwage is None else self.log_nonwage
         return np.column_stack([np.ones(len(income)), self.amenities, income])
 
     def known(self, community_weights: Array | None = None) -> DemandFit:
-        """What the sorting models take from housing demand."""
-        weights = np.ones(len(self.unit)) if community_weights is None else community_weights[self.unit]
+        """Find what the sorting models take from housing demand, without tables or warnings.
+
+        Parameters
+        ----------
+        community_weights : (J,), optional
+            A bootstrap's weights, or zeros to leave communities out.
+
+        Returns
+        -------
+        DemandFit
+            The mean logs and the elasticities, which come from the regression, the Engel curve or assumption.
+        """
+        weights = np.ones(len(self.community)) if community_weights is None else community_weights[self.community]
         centre = np.average(self.logs, axis=0, weights=weights)
         centred = self.logs - centre
         values = dict(zip(CENTRE, centre))
-        influence = dict(zip(CENTRE, group_sums(centred, self.unit, self.size).T / len(centred)))
+        influence = dict(zip(CENTRE, self._community_sums(centred).T / len(centred)))
+        curve = self.prices.engel
         if self.regression:
-            actual = fitted = centred[:, 1:]
-            if self.settings.estimator == "2sls" or self.predicted_income is not None:
-                income = self._instruments()[:, -1] if self.predicted_income is None else self.predicted_income
-                instruments = np.column_stack([np.ones(len(income)), self._price_instruments(), income])
-                root = np.sqrt(weights)[:, None]
-                fitted = instruments @ np.linalg.lstsq(instruments * root, actual * root)[0]
-            bread = np.linalg.pinv(fitted.T * weights @ actual)
-            slopes = bread @ (fitted.T * weights @ centred[:, 0])
-            scores = group_sums(fitted * (centred[:, 0] - actual @ slopes)[:, None], self.unit, self.size)
+            slopes, slope_influence = self._regress(centred, weights)
             values |= {"eta": slopes[0] - 1, "nu": slopes[1]}
-            influence |= dict(zip(("eta", "nu"), bread @ scores.T))
-        elif curve := self.prices.engel:
+            influence |= dict(zip(("eta", "nu"), slope_influence))
+        elif curve:
             values |= {"eta": curve.eta, "nu": curve.nu}
             if curve.nu_influence is None:
                 influence = {}
             else:
                 influence["nu"] = curve.nu_influence
         else:
-            values |= {"eta": self.assumed.eta} | ({"nu": self.assumed.nu} if self.assumed.nu else {})
+            values["eta"] = self.assumed.eta
+            if self.assumed.nu:
+                values["nu"] = self.assumed.nu
             influence = {}
         return DemandFit(values=values, influence=influence, regression=self.regression)
 
+    def _community_sums(self, rows: Array) -> Array:
+        return group_sums(rows, self.community, self.community_count)
+
+    def _regress(self, centred: Array, weights: Array) -> tuple[Array, Array]:
+        """The slopes (1 + eta, nu) from the centred logs, and each community's influence on them, of shape (2, J)."""
+        log_rent, regressors = centred[:, 0], centred[:, 1:]
+        fitted = regressors
+        if self.settings.estimator == "2sls" or self.predicted_income is not None:
+            income = self._instruments()[:, -1] if self.predicted_income is None else self.predicted_income
+            instruments = np.column_stack([np.ones(len(income)), self._price_instruments(), income])
+            root = np.sqrt(weights)[:, None]
+            fitted = instruments @ np.linalg.lstsq(instruments * root, regressors * root)[0]
+        bread = np.linalg.pinv(fitted.T * weights @ regressors)
+        slopes = bread @ (fitted.T * weights @ log_rent)
+        residuals = log_rent - regressors @ slopes
+        scores = self._community_sums(fitted * residuals[:, None])
+        return slopes, bread @ scores.T
+
     def estimate(self) -> DemandFit:
+        """The estimates of `known`, with their warnings and, if a regression was run, its tables."""
         result = self.known()
-        values = result.values
         if self.regression:
             self._tabulate(result)
-        if not self.observed:
+        result.warnings += self._warnings(result.values)
+        return result
+
+    def _warnings(self, values: dict[str, float]) -> Iterator[Caveat]:
+        if not self.has_rents:
             text = (
                 f"There are no rents, so eta is assumed ({values['eta']:g}) and beta gives housing a share of "
                 f"{self.assumed.housing_share:g} of median income. Money values are in proportion to that share."
             )
-            result.warnings.append(serious("no_rents", "beta", text))
-        if (
-            not PLAUSIBLE_SHARES[0]
-            < (share := math.exp(values["_log_rent"] - values["_log_income"]))
-            < PLAUSIBLE_SHARES[1]
-        ):
+            yield serious("no_rents", "beta", text)
+        share = math.exp(values["_log_rent"] - values["_log_income"])
+        if not PLAUSIBLE_SHARES[0] < share < PLAUSIBLE_SHARES[1]:
             text = (
                 f"Rent is typically {share:.1%} of income. Check that both are annual and in the same unit, and "
                 "user_cost."
             )
-            result.warnings.append(grave("rent_share", "scale", text))
+            yield grave("rent_share", "scale", text)
         if self.unmatched:
             text = f"{self.unmatched} rent quantile(s) lie beyond the observed incomes and are left out of demand."
-            result.warnings.append(minor("unmatched_rents", "nu", text))
+            yield minor("unmatched_rents", "nu", text)
         if values["eta"] >= 0 and self.regression:
             text = f"Housing demand has eta = {values['eta']:.3f}: the wrong sign, since demand should fall with price."
-            result.warnings.append(grave(WRONG_SIGN, "eta", text))
+            yield grave(WRONG_SIGN, "eta", text)
         if values.get("nu", 1) <= 0:
-            result.warnings.append(
-                grave(WRONG_SIGN, "nu", f"Housing demand has nu = {values['nu']:.3f}: the wrong sign.")
-            )
-        return result
+            yield grave(WRONG_SIGN, "nu", f"Housing demand has nu = {values['nu']:.3f}: the wrong sign.")
 
     def _tabulate(self, result: DemandFit) -> None:
-        """Both estimators side by side, with errors clustered by community, and the tests of the instruments."""
+        """Add the estimators side by side, with errors clustered by community, and the tests of the instruments."""
         from linearmodels.iv import IV2SLS
 
         data = pd.DataFrame(self.logs, columns=["rent", "price", "income"]).assign(constant=1.0)
-        endogenous = ["price"] if self.nonwage is None else ["price", "income"]
+        endogenous = ["price"] if self.log_nonwage is None else ["price", "income"]
         exogenous = [name for name in ("constant", "income") if name not in endogenous]
-        excluded = self._instruments()[:, 1 : -1 if self.nonwage is None else None]
+        instruments = self._instruments()
+        excluded = instruments[:, 1:-1] if self.log_nonwage is None else instruments[:, 1:]
+        # Each estimator's exogenous regressors, endogenous regressors and excluded instruments.
         models: dict[str, tuple] = {"ols": (data[["constant", "price", "income"]], None, None)}
         if self.amenities.size:
             models["2sls"] = (data[exogenous], data[endogenous], excluded)
@@ -161,10 +197,12 @@ class HousingDemand:
                 data[["price", "income"]],
                 np.column_stack([self.amenities, self.predicted_income]),
             )
+
         estimates, tests = [], []
         for name, arguments in models.items():
             try:
-                fit: Any = IV2SLS(data["rent"], *arguments).fit(cov_type="clustered", clusters=self.unit, debiased=True)
+                model = IV2SLS(data["rent"], *arguments)
+                fit: Any = model.fit(cov_type="clustered", clusters=self.community, debiased=True)
             except ValueError as error:
                 message = f"Housing demand by {name} is not identified: {error}"
                 if name in (self.settings.estimator, CORRECTED):
@@ -172,11 +210,12 @@ class HousingDemand:
                 result.warnings.append(minor("no_diagnostic", name, f"{message} Later stages do not use it."))
                 continue
             with diagnostic(f"The table of housing demand by {name}", result.warnings), np.errstate(all="ignore"):
-                b, se, beta = fit.params, fit.std_errors, math.exp(fit.params["constant"])
+                slopes, errors = fit.params, fit.std_errors
+                beta = math.exp(slopes["constant"])
                 estimates += [
-                    (name, "beta", beta, beta * se["constant"]),
-                    (name, "eta", b["price"] - 1, se["price"]),
-                    (name, "nu", b["income"], se["income"]),
+                    (name, "beta", beta, beta * errors["constant"]),
+                    (name, "eta", slopes["price"] - 1, errors["price"]),
+                    (name, "nu", slopes["income"], errors["income"]),
                 ]
                 tests.append((name, "R-squared", fit.rsquared, np.nan))
             if name == "2sls":
@@ -186,16 +225,14 @@ class HousingDemand:
         result.tests = pd.DataFrame(tests, columns=["estimator", "statistic", "value", "p_value"])
 
     def _instrument_tests(self, fit: Any, excluded: int, endogenous: int, warnings: list[Caveat]) -> list[tuple]:
+        """Rows of the table of tests, given the counts of excluded instruments and endogenous regressors."""
         first_stage = fit.first_stage.diagnostics.loc["price"]
         strength = first_stage["f.stat"] / (excluded if "chi2" in first_stage["f.dist"] else 1)
         rows = [("2sls", "First-stage F for price", strength, np.nan)]
         subject = "eta" if self.settings.estimator == "2sls" else "2sls"
         if strength < WEAK_F:
-            warnings.append(
-                serious(
-                    "weak_instruments", subject, f"The amenities are weak instruments for price (F = {strength:.1f})."
-                )
-            )
+            text = f"The amenities are weak instruments for price (F = {strength:.1f})."
+            warnings.append(serious("weak_instruments", subject, text))
         # With an exact fit, these tests would be of rounding errors.
         if excluded > endogenous and fit.resids.std() > 1e-10:
             tests = {"Sargan": fit.sargan, "Basmann": fit.basmann}
@@ -208,10 +245,11 @@ class HousingDemand:
         return rows
 
     def _hansen(self, residuals: Array, freedom: int) -> tuple[float, float]:
+        """Hansen's J, clustered by community, and its p-value: the efficient GMM objective at its minimum."""
         from scipy.special import chdtrc
 
         instruments = np.linalg.qr(self._instruments())[0]
-        moments = group_sums(instruments * residuals[:, None], self.unit, self.size)
+        moments = self._community_sums(instruments * residuals[:, None])
         whiten = np.linalg.pinv(np.asarray(np.linalg.qr(moments, mode="r")).T)
         slopes = whiten @ instruments.T @ np.column_stack([np.ones(len(residuals)), self.logs[:, 1:]])
         total = whiten @ moments.sum(axis=0)

@@ -30,7 +30,11 @@ MOST_SALES_FOR_LINEARMODELS = 250_000
 
 @dataclass(frozen=True)
 class Sales:
-    """Sales as arrays. `community` indexes the rows of the communities table."""
+    """N sales, or parts of communities such as tracts, as arrays.
+
+    `characteristics` is N by `terms`, and the other arrays have shape (N,). `log_price` is the log of a house's value,
+    not of its rent, and `community` indexes the rows of the communities table.
+    """
 
     log_price: Array
     characteristics: Array
@@ -40,6 +44,7 @@ class Sales:
 
     @classmethod
     def of(cls, sales: pd.DataFrame, names: pd.Series, formula: str | None) -> "Sales":
+        """Read a sales table by `formula`, filling in any top-coded values. `names` are the communities, in order."""
         matrix, terms = regressors(formula or "log(price) ~ 1", sales)
         weights = sales["weight"].to_numpy(float) if "weight" in sales else np.ones(len(sales))
         community = positions(sales["community"], names)
@@ -49,25 +54,31 @@ class Sales:
         return cls(logs, matrix, terms, community, weights)
 
     @cached_property
-    def ladders(self) -> list[tuple[Array, Array, Array]]:
+    def sorted_prices(self) -> list[tuple[Array, Array, Array]]:
         """For each community: its sales, their distinct log prices in order, and which of those each sale has."""
         parts = members(self.community, int(self.community.max()) + 1)
         return [(rows, *np.unique(self.log_price[rows], return_inverse=True)) for rows in parts]
 
     def effects_and_residuals(self, slopes: Array, weights: Array) -> tuple[Array, Array]:
-        rest = self.log_price - self.characteristics @ slopes
-        effects = group_means(rest[:, None], self.community, weights)[:, 0]
-        rest -= effects[self.community]
-        return effects, rest
+        """The J community effects and N residuals, in log price, given the characteristics' slopes."""
+        residuals = self.log_price - self.characteristics @ slopes
+        effects = group_means(residuals[:, None], self.community, weights)[:, 0]
+        residuals -= effects[self.community]
+        return effects, residuals
 
     def refitted_effects(self, weights: Array) -> Array:
         """The community effects under other weights, as in a bootstrap."""
         demeaned = within(self.characteristics, self.community, weights)
-        return self.effects_and_residuals(weighted_slopes(demeaned, self.log_price, weights), weights)[0]
+        slopes = weighted_slopes(demeaned, self.log_price, weights)
+        return self.effects_and_residuals(slopes, weights)[0]
 
 
 class IndexRegression(NamedTuple):
-    """`coefficients` have robust standard errors, and `effects` has a row for each community."""
+    """The regression behind a price index, in log price.
+
+    `coefficients` has each `term`, its `estimate` and its robust `std_error`. `effects` has a row for each community:
+    its `effect`, a `std_error` that takes the slopes as known, and its count of `sales`.
+    """
 
     coefficients: pd.DataFrame
     effects: pd.DataFrame
@@ -75,6 +86,18 @@ class IndexRegression(NamedTuple):
 
 
 def fit_hedonic(sales: Sales) -> IndexRegression:
+    """Regress log price on characteristics and community effects (Sieg, Smith, Banzhaf and Walsh's equation 26).
+
+    Parameters
+    ----------
+    sales
+        N weighted sales, with at least one in each of the J communities.
+
+    Returns
+    -------
+    IndexRegression
+        The slopes, and the J effects, each of which is a community's log price up to a common constant.
+    """
     counts = np.bincount(sales.community)
     slopes = errors = np.zeros(0)
     if sales.terms:
@@ -82,27 +105,29 @@ def fit_hedonic(sales: Sales) -> IndexRegression:
     effects, residuals = sales.effects_and_residuals(slopes, sales.weights)
     shares = sales.weights / sales.weights.sum()
     centred = sales.log_price - shares @ sales.log_price
-    variance, total = (np.einsum("i,i,i", shares, part, part) for part in (residuals, centred))
-    effective = np.bincount(sales.community, sales.weights) ** 2 / np.bincount(sales.community, sales.weights**2)
+    residual_variance = np.einsum("i,i,i", shares, residuals, residuals)
+    total_variance = np.einsum("i,i,i", shares, centred, centred)
+    effective_sales = np.bincount(sales.community, sales.weights) ** 2 / np.bincount(sales.community, sales.weights**2)
     return IndexRegression(
         pd.DataFrame({"term": sales.terms, "estimate": slopes, "std_error": errors}),
-        pd.DataFrame({"effect": effects, "std_error": np.sqrt(variance / effective), "sales": counts}),
-        SalesFit(1 - variance / total, len(residuals)),
+        pd.DataFrame({"effect": effects, "std_error": np.sqrt(residual_variance / effective_sales), "sales": counts}),
+        SalesFit(1 - residual_variance / total_variance, len(residuals)),
     )
 
 
 def _slopes(sales: Sales, communities: int) -> tuple[Array, Array]:
+    """The slopes and their robust standard errors, with degrees of freedom that allow for the effects."""
     # With one set of effects, absorbing them is an exact demeaning, and far lighter than a sparse solve.
     demeaned = within(sales.characteristics, sales.community, sales.weights)
     require_variation(sales.characteristics, demeaned, sales.terms, "community")
     outcome = within(sales.log_price[:, None], sales.community, sales.weights)
-    freedom = np.sqrt(len(outcome) / max(len(outcome) - communities - len(sales.terms), 1))
+    correction = np.sqrt(len(outcome) / max(len(outcome) - communities - len(sales.terms), 1))
     if len(outcome) > MOST_SALES_FOR_LINEARMODELS:
         slopes = weighted_slopes(demeaned, outcome[:, 0], sales.weights)
-        return slopes, freedom * slope_errors(demeaned, outcome[:, 0] - demeaned @ slopes, sales.weights)
+        return slopes, correction * slope_errors(demeaned, outcome[:, 0] - demeaned @ slopes, sales.weights)
 
     from linearmodels.iv import IV2SLS
 
     scale = demeaned.std(axis=0)
     fit = IV2SLS(outcome, demeaned / scale, None, None, weights=sales.weights).fit(cov_type="robust")
-    return fit.params.to_numpy() / scale, freedom * fit.std_errors.to_numpy() / scale
+    return fit.params.to_numpy() / scale, correction * fit.std_errors.to_numpy() / scale

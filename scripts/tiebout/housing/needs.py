@@ -11,12 +11,16 @@ from tiebout.tables.reading.codes import are_parts
 
 
 def price_source(tables: Mapping[str, pd.DataFrame]) -> str | None:
+    """Where prices come from: "column", "hedonic" or "engel", in that order of preference. None if nowhere."""
     if "price" in tables["communities"]:
         return "column"
-    return "hedonic" if "sales" in tables else "engel" if "housing" in tables else None
+    if "sales" in tables:
+        return "hedonic"
+    return "engel" if "housing" in tables else None
 
 
 def price_needs(settings: HousingSettings, tables: Tables) -> Iterator[str]:
+    """Yield a message for each thing that prices or housing demand need, and the study lacks."""
     communities, source = tables["communities"], price_source(tables)
     if source is None:
         yield f"{at(communities)}: there are no prices. Add a price column, a sales table or a housing table."

@@ -28,18 +28,19 @@ FEW_PARTS = 3
 
 @dataclass
 class PriceIndex:
-    """Prices from the column of that name, else from the sales, else from the Engel curve."""
+    """The price of a unit of housing: from the price column, else from the sales, else from the Engel curve.
+
+    See "Prices, incomes and demand" in docs/models.md.
+    """
 
     inputs: Inputs
     incomes: Incomes
     settings: HousingSettings
 
     def __post_init__(self) -> None:
-        self.hedonic, self.user_cost, self.assumed = (
-            self.settings.hedonic,
-            self.settings.user_cost,
-            self.settings.assumed,
-        )
+        self.hedonic = self.settings.hedonic
+        self.user_cost = self.settings.user_cost
+        self.assumed = self.settings.assumed
         self.communities = self.inputs.tables["communities"]
         self.names = self.communities["community"]
         self.source = price_source(self.inputs.tables)
@@ -50,6 +51,7 @@ class PriceIndex:
             self.sales = Sales.of(self.inputs.tables["sales"], self.names, formula)
 
     def estimate(self) -> Prices:
+        """Find each community's price and its quantiles of annual rent, with the warnings that they deserve."""
         table = pd.DataFrame({"community": self.names})
         result = Prices(source=str(self.source), table=table, rents=None)
         if "housing" in self.inputs.tables:
@@ -76,7 +78,10 @@ class PriceIndex:
         return result
 
     def replicate(self, original: Prices, generator: np.random.Generator, community_weights: Array) -> Prices:
-        """The index again, with sales given random weights (a Bayesian bootstrap, which never empties a community)."""
+        """Find the index again, with random weights on the sales: a Bayesian bootstrap, which empties no community.
+
+        `original` is the result of `estimate`. `community_weights`, of shape (J,), matter only to an Engel curve's nu.
+        """
         result = original
         if self.sales:
             weights = self.sales.weights * generator.standard_exponential(len(self.sales.weights))
@@ -97,92 +102,116 @@ class PriceIndex:
             columns=["_row", "weight", "latitude", "longitude"], errors="ignore"
         )
         codes, labels = pd.factorize(groups, sort=True)
-        by_group = columns.groupby(pd.Categorical.from_codes(codes[community], labels, validate=False), observed=False)
+        group_of_sale = pd.Categorical.from_codes(codes[community], labels, validate=False)
+        by_group = columns.groupby(group_of_sale, observed=False)
         table = pd.concat([by_group.size().rename("sales"), by_group.mean()], axis=1).set_axis(labels)
         return table.T.reset_index(names="variable")
 
     def _from_effects(self, effects: Array) -> Array:
+        """Turn the effects on log value into rental prices, tax included, of which the lowest is one."""
         log_prices = effects + np.log(self.rent_per_value)
         return np.exp(log_prices - log_prices.min())
 
     def _given_rents(self) -> tuple[pd.DataFrame, list[Caveat]]:
+        """The housing table's quantiles as annual rents, each beside the income at the same level."""
         housing = self.inputs.tables["housing"]
         column = "rent" if "rent" in housing else "value"
         points, warnings = distribution_points(housing, column, self.inputs.top_codes.get("housing"))
-        return self._with_incomes(self._as_rents(points)), warnings
+        rents = self._as_rents(points)
+        return rents.assign(income=income_at(self.incomes.points, rents)), warnings
 
     def _sale_rents(self, sales: Sales, weights: Array) -> pd.DataFrame:
-        """At the levels where income is observed, so that nothing needs interpolating."""
+        """The sales' quantiles as annual rents, at the levels where income is observed, so that the two pair up."""
         points = self.incomes.points
-        levels, position = points["level"].to_numpy(), self._positions(points)
-        values = np.empty(len(points))
-        for j, (rows, distinct, which) in enumerate(sales.ladders):
-            values[position == j] = quantiles_of_mass(
-                distinct, np.bincount(which, weights[rows]), levels[position == j]
-            )
-        return points.assign(rent=np.exp(values) * self.rent_per_value[position])
-
-    def _with_incomes(self, rents: pd.DataFrame) -> pd.DataFrame:
-        return rents.assign(income=income_at(self.incomes.points, rents))
+        levels = points["level"].to_numpy()
+        position = self._positions(points)
+        log_values = np.empty(len(points))
+        for j, (rows, distinct, which) in enumerate(sales.sorted_prices):
+            here = position == j
+            log_values[here] = quantiles_of_mass(distinct, np.bincount(which, weights[rows]), levels[here])
+        return points.assign(rent=np.exp(log_values) * self.rent_per_value[position])
 
     def _positions(self, points: pd.DataFrame) -> Array:
         return positions(points["community"], self.names)
 
     def _beyond_the_data(self, rents: pd.DataFrame, names: pd.Series, nu: float) -> Array:
-        """ln rent - nu ln y, with a top-coded rent at its bound, and income from the community's own lognormal."""
+        """Mean ln rent - nu ln y in the communities `names`, where no rent pairs with an observed income.
+
+        A top-coded rent is taken at its bound, and income from the community's own lognormal.
+        """
         housing = self.inputs.tables["housing"]
         column = "rent" if "rent" in housing else "value"
         bounds = self._as_rents(known_bounds(housing, column, set(names) - set(rents["community"])))
         points = pd.concat([rents[rents["community"].isin(names)], bounds]).merge(self.incomes.summary)
         log_income = np.log(points["median_income"]) + points["log_spread"] * ndtri(points["level"].astype(float))
-        return (np.log(points["rent"]) - nu * log_income).groupby(points["community"]).mean()[names].to_numpy()
+        residuals = np.log(points["rent"]) - nu * log_income
+        return residuals.groupby(points["community"]).mean()[names].to_numpy()
 
     def _as_rents(self, points: pd.DataFrame) -> pd.DataFrame:
+        """Turn any column of house values into annual rents."""
         if "value" not in points:
             return points
         return points.drop(columns="value").assign(rent=points["value"] * self.rent_per_value[self._positions(points)])
 
     def _engel(self, all_rents: pd.DataFrame, weights: Array) -> tuple[Array, EngelCurve]:
-        """ln rent - nu ln y = ln beta + (1 + eta) ln p, as in Epple, Romer and Sieg's section 2."""
+        """Solve ln rent - nu ln y = ln beta + (1 + eta) ln p for prices, as in Epple, Romer and Sieg's section 2.
+
+        eta is assumed. Unless nu is too, it is the slope within communities, if most have two or more quantiles.
+
+        Parameters
+        ----------
+        all_rents
+            Quantiles of rent and income, as in `Prices.rents`.
+        weights : (J,)
+            The communities' weights in the estimate of nu.
+
+        Returns
+        -------
+        The J prices, of which the lowest is one, and the elasticities that built them.
+        """
         rents = all_rents.dropna(subset="income")
         position = self._positions(rents)
         counts = np.bincount(position, minlength=len(self.names))
-        log_rent, log_income = np.log(rents["rent"].to_numpy()), np.log(rents["income"].to_numpy())
-        nu, influence = self.assumed.nu or DEFAULT_NU, None
+        log_rent = np.log(rents["rent"].to_numpy())
+        log_income = np.log(rents["income"].to_numpy())
+
+        def community_means(values: Array) -> Array:
+            return np.bincount(position, values, len(counts)) / np.maximum(counts, 1)
+
+        def demeaned(values: Array) -> Array:
+            return values - community_means(values)[position]
+
+        nu = self.assumed.nu or DEFAULT_NU
+        influence = None
         if self.assumed.nu is None and (counts > 1).mean() > 0.5:
-            rent, income = (
-                x - (np.bincount(position, x, len(counts)) / np.maximum(counts, 1))[position]
-                for x in (log_rent, log_income)
-            )
+            rent, income = demeaned(log_rent), demeaned(log_income)
             # A quantile's level is exact, so it can instrument an income that has noise.
-            scores = ndtri(rents["level"].to_numpy())
-            instrument = (
-                scores - (np.bincount(position, scores, len(counts)) / np.maximum(counts, 1))[position]
-                if self.settings.demand.correct_noise
-                else income
-            )
+            normal_scores = ndtri(rents["level"].to_numpy())
+            instrument = demeaned(normal_scores) if self.settings.demand.correct_noise else income
             variation = weights[position] @ (instrument * income)
             nu = float(weights[position] @ (instrument * rent) / variation)
             influence = np.bincount(position, instrument * (rent - nu * income), len(counts)) / variation
-        residuals = np.bincount(position, log_rent - nu * log_income, len(counts)) / np.maximum(counts, 1)
-        if (counts == 0).any():
-            residuals[counts == 0] = self._beyond_the_data(all_rents, self.names[counts == 0], nu)
+        residuals = community_means(log_rent - nu * log_income)
+        unobserved = counts == 0
+        if unobserved.any():
+            residuals[unobserved] = self._beyond_the_data(all_rents, self.names[unobserved], nu)
         log_prices = residuals / (1 + self.assumed.eta)
         return np.exp(log_prices - log_prices.min()), EngelCurve(nu, self.assumed.eta, influence)
 
 
 def _index_warnings(sales: pd.DataFrame, counts: pd.Series) -> Iterator[Caveat]:
     least, unit = (FEW_PARTS, "parts") if are_parts(sales) else (FEW_SALES, "sales")
-    if (few := counts < least).any():
-        yield serious(
-            "few_sales", "price", f"These prices rest on fewer than {least} {unit}: {listing(counts.index[few])}."
-        )
-    if are_parts(sales) and (bounded := sales[BOUNDED_PRICE]).any():
-        share = (sales["weight"] * bounded).groupby(sales["community"]).sum() / sales.groupby("community")[
-            "weight"
-        ].sum()
+    few = counts < least
+    if few.any():
+        text = f"These prices rest on fewer than {least} {unit}: {listing(counts.index[few])}."
+        yield serious("few_sales", "price", text)
+    if are_parts(sales) and sales[BOUNDED_PRICE].any():
+        bounded = sales[BOUNDED_PRICE]
+        bounded_weight = (sales["weight"] * bounded).groupby(sales["community"]).sum()
+        share = bounded_weight / sales.groupby("community")["weight"].sum()
+        mostly = share.index[share > 0.5]
         text = f"In {bounded.sum():,} part(s) the median value is only a bound, and a censored regression fills it in."
-        if len(mostly := share.index[share > 0.5]):
+        if len(mostly):
             text += f" The prices of {listing(mostly)} rest mostly on that."
         yield minor("censored_values", "price", text)
 
@@ -194,7 +223,9 @@ def _engel_warnings(curve: EngelCurve, names: pd.Series, rents: pd.DataFrame) ->
         "Every later result rests on this; change it under 'assumed' to see how much."
     )
     yield serious("engel_prices", "price", text)
-    if len(beyond := names[~names.isin(rents.dropna(subset="income")["community"])]):
+    observed = rents.dropna(subset="income")["community"]
+    beyond = names[~names.isin(observed)]
+    if len(beyond):
         text = (
             f"In {listing(beyond)}, rent is top-coded or income is not observed at its quantile. Their prices rest on "
             "the bound, or on an income extrapolated as a lognormal, and they are left out of housing demand."

@@ -11,16 +11,20 @@ POOR_AGREEMENT = 0.8
 
 
 def compare_rankings(result: Prices) -> None:
+    """Record in `result` the rank correlation of price with median income, and warn if it is poor or prices tie."""
     prices = result.table
     if prices["price"].nunique() == 1:
         raise ModelError("Every community has the same price, so there is no sorting to estimate. Check the prices.")
     agreement = float(prices["price"].rank().corr(prices["median_income"].rank()))
     result.rank_correlation = agreement
-    reversal = _reversal(prices, result.rents, result.engel) if result.engel and result.rents is not None else []
+    reversal = []
+    if result.engel and result.rents is not None:
+        reversal = _reversal(prices, result.rents, result.engel)
     result.warnings += reversal
     if not (agreement >= POOR_AGREEMENT or reversal):
         result.warnings.append(_disagreement(result))
-    if (tied := prices["price"].duplicated(keep=False)).any():
+    tied = prices["price"].duplicated(keep=False)
+    if tied.any():
         text = (
             f"Equal prices imply equal public goods; ties are ranked by income: {listing(prices['community'][tied])}."
         )
@@ -39,17 +43,19 @@ def _disagreement(result: Prices) -> Caveat:
 
 
 def _reversal(prices: pd.DataFrame, rents: pd.DataFrame, curve: EngelCurve) -> list[Caveat]:
-    """The index is ln rent - nu ln income, so it turns over where rent rises with income more slowly than nu."""
-    logs = np.log(rents.dropna(subset="income").set_index("community")[["rent", "income"]]).groupby("community").mean()
-    agreement = (
-        logs["rent"].rank().corr(prices.set_index("community")["price"].rank()) if logs["rent"].nunique() > 1 else 1
-    )
+    """Warn if an Engel-curve index ranks the communities against their own rents.
+
+    The index is ln rent - nu ln income, so it turns over where rent rises with income more slowly than nu.
+    """
+    paired = rents.dropna(subset="income").set_index("community")
+    logs = np.log(paired[["rent", "income"]]).groupby("community").mean()
+    if logs["rent"].nunique() <= 1:
+        return []
+    agreement = logs["rent"].rank().corr(prices.set_index("community")["price"].rank())
     if not agreement < 0:
         return []
-    elasticity, origin = (
-        np.polyfit(logs["income"], logs["rent"], 1)[0],
-        "assumed" if curve.nu_influence is None else "estimated",
-    )
+    elasticity = np.polyfit(logs["income"], logs["rent"], 1)[0]
+    origin = "assumed" if curve.nu_influence is None else "estimated"
     text = (
         f"The Engel-curve index reverses the order of the rents themselves (rank correlation {agreement:.2f}). "
         f"The cause is the {origin} nu = {curve.nu:.2f}: across communities, rent rises with income at an elasticity "

@@ -8,6 +8,8 @@ from tiebout.tables.sections import Rate, Section
 
 
 class Hedonic(Section):
+    """The regression that gives prices from sales, as in 'log(price) ~ log(sqft)'. Community effects are added."""
+
     formula: str
 
 
@@ -23,6 +25,7 @@ class UserCost(Section):
 
     @property
     def before_property_tax(self) -> float:
+        """Annual rent before property tax, per unit of value."""
         return (1 - self.income_tax) * self.interest + self.risk_premium + self.depreciation - self.appreciation
 
     @model_validator(mode="after")
@@ -41,6 +44,12 @@ class Assumed(Section):
 
 
 class Demand(Section):
+    """How housing demand is estimated.
+
+    `quantiles` picks the quantiles of rent to use (all, by default), and `instruments` the columns that instrument
+    price under 2sls (the amenities). `correct_noise` instruments each income quantile with the community's others.
+    """
+
     estimator: Literal["ols", "2sls"] = "ols"
     quantiles: list[Annotated[float, Field(gt=0, lt=1)]] | None = None
     instruments: list[str] | None = None
