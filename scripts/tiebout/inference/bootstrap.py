@@ -29,55 +29,65 @@ class Replicate:
 
 @dataclass(kw_only=True)
 class Batch(Result):
+    """The replicates that one job ran, including those that failed."""
+
     replicates: list[Replicate]
 
 
 @dataclass(kw_only=True)
 class Intervals(Result):
+    """Bootstrap intervals, with a row of `table` for each `parameter`.
+
+    The columns are `bootstrap_se`, the `lower` and `upper` ends of the 95% percentile interval, and the counts of
+    `replicates` run and `failed`.
+    """
+
     table: pd.DataFrame
 
 
 def run_replicates(one: Callable[[np.random.Generator], Replicate], numbers: Iterable[int], seed: int) -> Batch:
-    """A replicate that fails is kept, with the reason under `failure`."""
+    """Call `one` for each number, with a generator seeded by that number. A failure is kept, with its reason."""
     replicates = []
     for number in numbers:
+        generator = np.random.default_rng([seed, 1, number])
         try:
-            replicates.append(replace(one(np.random.default_rng([seed, 1, number])), number=number))
+            replicates.append(replace(one(generator), number=number))
         except (ModelError, ArithmeticError, np.linalg.LinAlgError) as error:
             replicates.append(Replicate(number, failure=str(error)))
     return Batch(replicates=replicates)
 
 
 def gathered(batches: Iterable[Batch]) -> list[Replicate]:
-    return sorted((item for batch in batches for item in batch.replicates), key=lambda item: item.number)
+    """All the batches' replicates, in order of number."""
+    replicates = [replicate for batch in batches for replicate in batch.replicates]
+    return sorted(replicates, key=lambda replicate: replicate.number)
 
 
 def interval(draws: list[Array], size: int) -> Array:
-    """Two rows: the 95% percentile interval of each quantity. Missing if too few replicates succeeded."""
+    """The 95% percentile intervals of `size` quantities, of shape (2, size). Missing if there are too few draws."""
     if len(draws) < FEWEST_REPLICATES:
         return np.full((2, size), np.nan)
+    # A draw of minus infinity is made finite for a moment, since interpolating with it would give NaN.
     bounds = np.quantile(np.maximum(draws, -1e300), TAILS, axis=0, method="weibull")
     return np.where(bounds < -1e200, -np.inf, bounds)
 
 
 def failure_warnings(failures: list[str], total: int, subject: str, what: str = "the intervals") -> list[Caveat]:
-    if len(failures) <= WORRYING_FAILURES * total and not 0 < total - len(failures) < FEWEST_REPLICATES:
+    """Warn that `what` are unreliable if many replicates failed, or few succeeded. `failures` are their messages."""
+    succeeded = total - len(failures)
+    if len(failures) <= WORRYING_FAILURES * total and not 0 < succeeded < FEWEST_REPLICATES:
         return []
-    cause = (
-        f" The commonest message from a failed replicate: {Counter(failures).most_common(1)[0][0]}" if failures else ""
-    )
-    return [
-        serious(
-            "bootstrap_failures",
-            subject,
-            f"Only {total - len(failures)} of {total} bootstrap replicates succeeded, so {what} are not "
-            f"reliable.{cause}",
-        )
-    ]
+    text = f"Only {succeeded} of {total} bootstrap replicates succeeded, so {what} are not reliable."
+    if failures:
+        commonest, _ = Counter(failures).most_common(1)[0]
+        text += f" The commonest message from a failed replicate: {commonest}"
+    return [serious("bootstrap_failures", subject, text)]
 
 
 def parameter_intervals(replicates: list[Replicate], names: list[str]) -> Intervals:
-    draws = [np.array([item.values[name] for name in names]) for item in replicates if not item.failure]
+    """Standard errors and 95% percentile intervals for the parameters `names`, from the replicates that succeeded."""
+    successes = [item.values for item in replicates if not item.failure]
+    draws = [np.array([values[name] for name in names]) for values in successes]
     failures = [item.failure for item in replicates if item.failure]
     lower, upper = interval(draws, len(names))
     spread = np.std(draws, axis=0, ddof=1) if len(draws) >= FEWEST_REPLICATES else np.nan

@@ -37,20 +37,34 @@ def ridge(weighted_jacobian: Array) -> tuple[float, Array]:
 
 
 def rivals(best: Optimum, optima: list[Optimum]) -> Array:
-    """Which coordinates differ in another optimum that fits almost as well."""
-    close = [o.point for o in optima if o.converged and o.objective <= best.objective * 1.002 + 1e-14]
+    """Flag the coordinates that differ in another optimum that fits almost as well."""
+    almost_best = best.objective * 1.002 + 1e-14
+    close = [optimum.point for optimum in optima if optimum.converged and optimum.objective <= almost_best]
     return np.abs(np.array([best.point, *close]) - best.point).max(axis=0) > 0.3
 
 
 def verdicts(
     step: str, searched: list[Searched], best: Optimum, ambiguous: Array, values: Array, errors: Array, slopes: Array
 ) -> Iterator[Doubt]:
-    """`ambiguous` is as from `rivals`."""
+    """Yield a doubt for each parameter that is on a ridge, differs between optima, is imprecise or is at a bound.
+
+    Parameters
+    ----------
+    step, searched, best
+        The step's name, its P parameters and its optimum.
+    ambiguous : (P,)
+        The flags from `rivals`.
+    values, errors : (P,)
+        The estimates and their standard errors.
+    slopes : (moments, P)
+        The Jacobian of the weighted moments in the optimiser's coordinates.
+    """
     names = np.array([parameter.name for parameter in searched])
     limits = np.array([parameter.error_limit(value) for parameter, value in zip(searched, values)])
     condition, on_ridge = ridge(slopes)
     # With almost no noise, even a long ridge pins its parameters down. An exactly flat one never does.
-    on_ridge &= condition > 1e7 or bool((errors * min(condition / RIDGE_CONDITION, 10) > limits)[on_ridge].any())
+    widened_errors = errors * min(condition / RIDGE_CONDITION, 10)
+    on_ridge &= condition > 1e7 or bool((widened_errors > limits)[on_ridge].any())
     if on_ridge.any():
         text = (
             f"{step} has a ridge: {listing(names[on_ridge])} can move together with almost no loss of fit "
@@ -60,9 +74,11 @@ def verdicts(
     if ambiguous.any():
         text = f"{step}: another start fits as well with different values of {listing(names[ambiguous])}."
         yield from (Doubt("weak", serious("several_optima", str(name), text)) for name in names[ambiguous])
-    loose = ~(errors <= limits)
-    loose |= np.array([parameter.trades_with in names[loose | best.at_bound] for parameter in searched], bool)
-    if (imprecise := loose & ~on_ridge & ~best.at_bound).any():
+    loose = ~(errors <= limits)  # a missing error counts too
+    unsettled = names[loose | best.at_bound]
+    loose |= np.array([parameter.trades_with in unsettled for parameter in searched], bool)
+    imprecise = loose & ~on_ridge & ~best.at_bound
+    if imprecise.any():
         text = f"{step}: the data say little about {listing(names[imprecise])}; see the standard errors."
         yield from (Doubt("weak", serious("imprecise", str(name), text)) for name in names[imprecise])
     if best.at_bound.any():
@@ -74,7 +90,12 @@ def verdicts(
 
 
 def gmm_warnings(step: str, names: list[str], row: dict, strength: Array) -> Iterator[Caveat]:
-    if (weak := strength < WEAK_F).any():
+    """Warn of weak instruments, near-singular weights and a rejection by Hansen's J.
+
+    `row` is the step's row of `Fit.steps`, and `strength` has the first-stage F of each of `names`.
+    """
+    weak = strength < WEAK_F
+    if weak.any():
         culprits = [name for name, flag in zip(names, weak) if flag]
         text = f"{step}: the instruments are weak for {listing(culprits)} (first-stage F {strength.min():.1f})."
         yield from (serious("weak_instruments", name, text) for name in culprits)
@@ -90,5 +111,6 @@ def gmm_warnings(step: str, names: list[str], row: dict, strength: Array) -> Ite
 
 
 def cluster_warnings(column: str, count: int, subjects: Iterable[str]) -> list[Caveat]:
+    """Warn about each of `subjects` if errors are clustered by a `column` that has few distinct values."""
     text = f"Errors are clustered by {column}, which has only {count} values, so they may be much too small."
     return [serious("few_clusters", subject, text) for subject in subjects] if count < FEW_CLUSTERS else []

@@ -21,7 +21,12 @@ from tiebout.numerics.arrays import Array, Values
 
 @dataclass(frozen=True)
 class Step:
-    """`residuals` stacks those of `equations`. A parameter whose value is already known is not estimated."""
+    """One step of an estimator: its parameters, and the equations that they must fit.
+
+    `residuals` maps values to the residuals of all the `equations`, stacked in order, and `feasible` says whether the
+    model has a solution at them. `robust_weights` is passed to `Moments.reweigh`. Unless `j_is_chi_squared`, Hansen's J
+    has no p-value.
+    """
 
     name: str
     parameters: Sequence[Parameter]
@@ -34,9 +39,18 @@ class Step:
 
 @dataclass(frozen=True)
 class Search:
-    """`point` overrides default starts. `quick` skips standard errors and diagnostics, as a bootstrap can.
+    """How to search for a step's optimum.
 
-    `explore` also seeks other values that fit about as well.
+    Attributes
+    ----------
+    units, weights
+        The number of communities, J, and their weights if they are not all one.
+    starts, seed, point
+        The most starts to try, the seed of the random ones, and coordinates that override the default start.
+    quick
+        Skip standard errors and diagnostics, as a bootstrap can.
+    explore
+        Also seek other values that fit about as well.
     """
 
     units: int
@@ -48,34 +62,94 @@ class Search:
     explore: bool = False
 
 
+class _Problem:
+    """A step as the optimiser sees it: functions of a point, with the earlier steps' values held as they are."""
+
+    def __init__(self, step: Step, before: Fit, search: Search) -> None:
+        parameters = [parameter for parameter in step.parameters if parameter.name not in before.values]
+        self.step = step
+        self.before = before
+        self.parameters = parameters
+        self.searched = [parameter for parameter in parameters if isinstance(parameter, Searched)]
+        self.names = [parameter.name for parameter in self.searched]
+        self.bounds = np.array([parameter.bounds for parameter in self.searched]).reshape(-1, 2).T
+        self.moments = Moments(step.equations, search.units, search.weights)
+
+        @lru_cache(maxsize=len(self.names) + 4)  # GMM's second step starts with the first's last derivatives
+        def cached_residuals(point: bytes) -> Array:
+            return step.residuals(decode(parameters, np.frombuffer(point), before.values))
+
+        self._cached_residuals = cached_residuals
+
+    def values_at(self, point: Array) -> Values:
+        return decode(self.parameters, point, self.before.values)
+
+    def objective(self, point: Array) -> Array:
+        return self.moments.weighted(self._cached_residuals(point.tobytes()))
+
+    def feasible(self, point: Array) -> bool:
+        with np.errstate(all="ignore"):
+            return self.step.feasible(self.values_at(point))
+
+
 def estimate(step: Step, before: Fit, search: Search) -> Fit:
-    parameters = [parameter for parameter in step.parameters if parameter.name not in before.values]
-    searched = [parameter for parameter in parameters if isinstance(parameter, Searched)]
-    names = [parameter.name for parameter in searched]
-    moments = Moments(step.equations, search.units, search.weights)
+    """Estimate one step, by least squares or two-step GMM ("Two stages, and joint GMM" in docs/models.md).
+
+    Parameters
+    ----------
+    step
+        The parameters and equations. A parameter that already has a value in `before` is not estimated.
+    before
+        The fixed values and the earlier steps' estimates, whose error is carried into this step's.
+    search
+        The communities' weights, the starts, and how much to do beyond the estimates.
+
+    Returns
+    -------
+    Fit
+        `before`, with this step's values, statuses, influence and diagnostics added.
+    """
+    problem = _Problem(step, before, search)
+    names = problem.names
+    best, tried, ambiguous = _optimise(problem, search)
+    failed = not best.converged or before.overall == "not_converged"
+    fit = replace(
+        before,
+        alternatives=[],
+        values=problem.values_at(best.point),
+        status=before.status | dict.fromkeys(names, "not_converged" if failed else "ok"),
+        point=before.point | dict(zip(names, best.point)),
+    )
+    if not search.quick:
+        starts = [_start_row(problem, label, optimum) for label, optimum in tried.items()]
+        fit = replace(fit, starts=[*fit.starts, *starts])
+        with np.errstate(all="ignore"):
+            fit = _judge(problem, fit, best, ambiguous)
+    if search.explore and not failed:
+        fit = _explore(problem, fit, best)
+    if not best.converged:
+        feasible = problem.feasible(best.point)
+        cause = f"gradient {best.gradient:.1g}" if feasible else "it ended where the model has no solution"
+        text = f"{step.name} did not converge ({cause}). Do not use these numbers: fix a parameter or raise starts."
+        fit = replace(fit, status=fit.status | {"_converged": "not_converged"})
+        fit = fit.warned(grave("not_converged", name, text) for name in names or ["fit"])
+    for parameter in problem.parameters:
+        if isinstance(parameter, Derived):
+            fit = _judge_derived(step, parameter, fit)
+    return fit
+
+
+def _optimise(problem: _Problem, search: Search) -> tuple[Optimum, dict[str, Optimum], Array]:
+    """The final optimum, every search by its label, and the coordinates on which the best starts disagree."""
+    step, moments, names = problem.step, problem.moments, problem.names
+    objective, bounds, feasible = problem.objective, problem.bounds, problem.feasible
     if moments.count < len(names):
         raise ModelError(
             f"{step.name} is not identified: {moments.count} moments for {len(names)} parameters ({listing(names)}). "
             "Raise rank_degree, list more amenities under exogenous, or fix a parameter."
         )
-
-    def values_at(point: Array) -> Values:
-        return decode(parameters, point, before.values)
-
-    @lru_cache(maxsize=len(names) + 4)  # the second step starts with the first's last derivatives
-    def residuals_at(point: bytes) -> Array:
-        return step.residuals(values_at(np.frombuffer(point)))
-
-    def objective(point: Array) -> Array:
-        return moments.weighted(residuals_at(point.tobytes()))
-
-    def feasible(point: Array) -> bool:
-        with np.errstate(all="ignore"):
-            return step.feasible(values_at(point))
-
-    start = np.array([search.point.get(parameter.name, parameter.start) for parameter in searched])
-    bounds = np.array([parameter.bounds for parameter in searched]).reshape(-1, 2).T
-    scatter = np.array([parameter.scatter for parameter in searched])
+    start = np.array([search.point.get(parameter.name, parameter.start) for parameter in problem.searched])
+    scatter = np.array([parameter.scatter for parameter in problem.searched])
     tolerance = 1e-8 if search.quick else 1e-12
     if search.starts == 1:
         optima = [minimise(objective, start, bounds, feasible, tolerance)]
@@ -85,129 +159,110 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
     if best.objective >= 1e100:
         raise ModelError(f"{step.name} cannot be evaluated at any start. Check the fixed values and the data's units.")
     ambiguous = diagnostics.rivals(best, optima) if names else np.zeros(0, bool)
-    tried = [(str(number), optimum) for number, optimum in enumerate(optima, 1)]
+    tried = {str(number): optimum for number, optimum in enumerate(optima, 1)}
     if moments.is_gmm and moments.count > len(names):
-        moments.reweigh(step.residuals(values_at(best.point)), robust=step.robust_weights)
+        moments.reweigh(step.residuals(problem.values_at(best.point)), robust=step.robust_weights)
         best = minimise(objective, best.point, bounds, feasible, tolerance)
-        tried.append(("reweighted", best))
+        tried["reweighted"] = best
+    return best, tried, ambiguous
 
-    values = values_at(best.point)
-    failed = not best.converged or before.overall == "not_converged"
-    status = dict.fromkeys(names, "not_converged" if failed else "ok")
-    fit = replace(
-        before,
-        alternatives=[],
-        values=values,
-        status=before.status | status,
-        point=before.point | dict(zip(names, best.point)),
-    )
-    if not search.quick:
-        starts = [_start_row(step.name, label, optimum, names, values_at) for label, optimum in tried]
-        with np.errstate(all="ignore"):
-            fit = _judge(
-                step, parameters, moments, before, replace(fit, starts=[*fit.starts, *starts]), best, ambiguous
-            )
-    if search.explore and not failed:
-        explored = [k for k, item in enumerate(searched) if item.explored or fit.status[item.name] != "ok"]
-        variance = moments.variance(step.residuals(values), len(names))
-        with (
-            diagnostic(f"{step.name}: the search for values that fit about as well", fit.warnings),
-            np.errstate(all="ignore"),
-        ):
-            ends = profile_ends(objective, best, bounds, feasible, explored, variance)
-            carried_on = (
-                _refitted(step, parameters, moments, before, other, best, bounds) for other in before.alternatives
-            )
-            fit = replace(fit, alternatives=[*map(values_at, ends), *filter(None, carried_on)])
-    if not best.converged:
-        cause = f"gradient {best.gradient:.1g}" if feasible(best.point) else "it ended where the model has no solution"
-        text = f"{step.name} did not converge ({cause}). Do not use these numbers: fix a parameter or raise starts."
-        fit = replace(fit, status=fit.status | {"_converged": "not_converged"})
-        fit = fit.warned(grave("not_converged", name, text) for name in names or ["fit"])
-    for parameter in parameters:
-        if isinstance(parameter, Derived):
-            inherited = worst(fit.status.get(parent, "fixed") for parent in parameter.parents)
-            fit.status[parameter.name] = "weak" if inherited == "at_bound" else inherited
-            if inherited == "fixed":
-                fit.influence.pop(parameter.name, None)
-            elif inherited == "ok" and fit.std_error(parameter.name) > parameter.relative * abs(values[parameter.name]):
-                fit.status[parameter.name] = "weak"
-                text = f"{step.name}: the data say little about {parameter.name}; see its standard error."
-                fit = fit.warned([serious("imprecise", parameter.name, text)])
+
+def _explore(problem: _Problem, fit: Fit, best: Optimum) -> Fit:
+    """Add alternatives: the ends of this step's profile intervals, and the earlier steps' alternatives refitted."""
+    step = problem.step
+    explored = [k for k, item in enumerate(problem.searched) if item.explored or fit.status[item.name] != "ok"]
+    variance = problem.moments.variance(step.residuals(fit.values), len(problem.names))
+    with (
+        diagnostic(f"{step.name}: the search for values that fit about as well", fit.warnings),
+        np.errstate(all="ignore"),
+    ):
+        ends = profile_ends(problem.objective, best, problem.bounds, problem.feasible, explored, variance)
+        own = [problem.values_at(end) for end in ends]
+        refitted = [_refitted(problem, other, best) for other in problem.before.alternatives]
+        fit = replace(fit, alternatives=own + [values for values in refitted if values])
     return fit
 
 
-def _refitted(
-    step: Step, parameters: list[Parameter], moments: Moments, before: Fit, other: Values, best: Optimum, bounds: Array
-) -> Values | None:
-    """This step again, from other values of the earlier steps."""
+def _refitted(problem: _Problem, other: Values, best: Optimum) -> Values | None:
+    """Fit this step again, given `other` values of the earlier steps. None if that does not converge."""
+    step, before = problem.step, problem.before
     known = {
         name: value if before.status[name] == "fixed" else other.get(name, value)
         for name, value in before.values.items()
     }
-    values_at = partial(decode, parameters, known=known)
+    values_at = partial(decode, problem.parameters, known=known)
     found = minimise(
-        lambda x: moments.weighted(step.residuals(values_at(x))),
+        lambda point: problem.moments.weighted(step.residuals(values_at(point))),
         best.point,
-        bounds,
-        lambda x: step.feasible(values_at(x)),
+        problem.bounds,
+        lambda point: step.feasible(values_at(point)),
         1e-8,
     )
     return values_at(found.point) if found.converged else None
 
 
-def _start_row(step: str, label: str, optimum: Optimum, names: list[str], values_at: Callable) -> dict[str, Any]:
+def _start_row(problem: _Problem, label: str, optimum: Optimum) -> dict[str, Any]:
+    """One search's row of `Fit.starts`."""
+
     def described(point: Array) -> str:
         try:
             with np.errstate(all="ignore"):
-                values = values_at(point)
+                values = problem.values_at(point)
         except (OverflowError, ZeroDivisionError):
             return "overflow"
-        return ", ".join(f"{name}={values[name]:.4g}" for name in names)
+        return ", ".join(f"{name}={values[name]:.4g}" for name in problem.names)
 
     measures = {key: getattr(optimum, key) for key in ("objective", "gradient", "converged", "evaluations")}
-    return {"step": step, "start": label, **measures, "from": described(optimum.start), "to": described(optimum.point)}
+    ends = {"from": described(optimum.start), "to": described(optimum.point)}
+    return {"step": problem.step.name, "start": label, **measures, **ends}
 
 
-def _judge(
-    step: Step, parameters: list[Parameter], moments: Moments, before: Fit, fit: Fit, best: Optimum, ambiguous: Array
-) -> Fit:
-    """Add standard errors, statuses, warnings and the step's row of diagnostics."""
-    searched = [parameter for parameter in parameters if isinstance(parameter, Searched)]
-    names, outputs = [parameter.name for parameter in searched], [parameter.name for parameter in parameters]
+def _influence(problem: _Problem, best: Optimum, residuals: Array, slopes: Array) -> dict[str, Array]:
+    """Each community's influence on each of the step's parameters, through this step and through the earlier ones."""
+    step, before, moments, parameters = problem.step, problem.before, problem.moments, problem.parameters
+    outputs = [parameter.name for parameter in parameters]
 
     def own_values(point: Array, known: Values) -> Array:
         values = decode(parameters, point, known)
         return np.array([values[name] for name in outputs])
 
-    residuals = step.residuals(fit.values)
-    slopes = jacobian(lambda point: step.residuals(decode(parameters, point, before.values)), best.point)
     score = moments.score_weights(slopes).T
     earlier = carried(lambda known: score @ step.residuals(decode(parameters, best.point, known)), before)
-    free = ~(best.at_bound & np.array([parameter.may_rest for parameter in searched], bool))
-    influence = np.zeros((moments.units, len(names)))
-    influence[:, free] = point_influence(
-        moments, residuals, slopes[:, free], None if earlier is None else earlier[:, free]
-    )
-    influence = influence @ jacobian(lambda point: own_values(point, before.values), best.point).T
-    if (direct := carried(lambda known: own_values(best.point, known), before)) is not None:
+    free = ~(best.at_bound & np.array([parameter.may_rest for parameter in problem.searched], bool))
+    if earlier is not None:
+        earlier = earlier[:, free]
+    on_point = np.zeros((moments.units, len(problem.names)))
+    on_point[:, free] = point_influence(moments, residuals, slopes[:, free], earlier)
+    influence = on_point @ jacobian(lambda point: own_values(point, before.values), best.point).T
+    # A parameter can also depend on earlier estimates at a given point.
+    direct = carried(lambda known: own_values(best.point, known), before)
+    if direct is not None:
         influence = influence + direct
-    fit = replace(fit, influence=before.influence | dict(zip(outputs, influence.T)))
+    return dict(zip(outputs, influence.T))
 
+
+def _judge(problem: _Problem, fit: Fit, best: Optimum, ambiguous: Array) -> Fit:
+    """Add standard errors, statuses, warnings and the step's row of diagnostics."""
+    step, moments, names = problem.step, problem.moments, problem.names
+    residuals = step.residuals(fit.values)
+    slopes = jacobian(lambda point: step.residuals(problem.values_at(point)), best.point)
+    fit = replace(fit, influence=problem.before.influence | _influence(problem, best, residuals, slopes))
+
+    weighted_slopes = moments.weighted(slopes)
     row: dict[str, Any] = {
         "step": step.name,
         "objective": best.objective,
         "degrees_of_freedom": moments.count - len(names),
         "gradient": best.gradient,
-        "condition_number": diagnostics.ridge(moments.weighted(slopes))[0],
+        "condition_number": diagnostics.ridge(weighted_slopes)[0],
         "converged": best.converged,
     }
     warnings: list[Caveat] = []
     status = dict(fit.status)
-    estimates, errors = np.array([fit.values[n] for n in names]), np.array([fit.std_error(n) for n in names])
-    for earned, warning in diagnostics.verdicts(
-        step.name, searched, best, ambiguous, estimates, errors, moments.weighted(slopes)
-    ):
+    estimates = np.array([fit.values[name] for name in names])
+    errors = np.array([fit.std_error(name) for name in names])
+    doubts = diagnostics.verdicts(step.name, problem.searched, best, ambiguous, estimates, errors, weighted_slopes)
+    for earned, warning in doubts:
         status[warning.subject] = worst([status[warning.subject], earned])
         warnings.append(warning)
     if moments.is_gmm and names:
@@ -217,7 +272,21 @@ def _judge(
             row |= {"hansen_j": statistic, "hansen_p": p_value if step.j_is_chi_squared else np.nan}
             row |= {"weight_condition": moments.weight_condition, "first_stage_f": strength.min()}
             warnings += diagnostics.gmm_warnings(step.name, names, row, strength)
-            status |= {
-                name: worst([status[name], "weak"]) for name, f in zip(names, strength) if f < diagnostics.WEAK_F
-            }
+            for name, first_stage_f in zip(names, strength):
+                if first_stage_f < diagnostics.WEAK_F:
+                    status[name] = worst([status[name], "weak"])
     return replace(fit, status=status, steps=[*fit.steps, row]).warned(warnings)
+
+
+def _judge_derived(step: Step, parameter: Derived, fit: Fit) -> Fit:
+    """Give a derived parameter its parents' worst status, or call it weak if its own error is large."""
+    name = parameter.name
+    inherited = worst(fit.status.get(parent, "fixed") for parent in parameter.parents)
+    fit.status[name] = "weak" if inherited == "at_bound" else inherited
+    if inherited == "fixed":
+        fit.influence.pop(name, None)
+    elif inherited == "ok" and fit.std_error(name) > parameter.relative * abs(fit.values[name]):
+        fit.status[name] = "weak"
+        text = f"{step.name}: the data say little about {name}; see its standard error."
+        fit = fit.warned([serious("imprecise", name, text)])
+    return fit

@@ -16,28 +16,41 @@ STATUSES = ("fixed", "ok", "weak", "at_bound", "not_converged")  # from best to 
 
 
 def worst(statuses: Iterable[str]) -> str:
+    """The status that comes last in `STATUSES`, or "ok" if there are none."""
     return max(statuses, key=STATUSES.index, default="ok")
 
 
 def adjusted_error(influence: Array) -> float:
-    """The standard error, widened so that 1.96 of it gives Student's 95% interval.
+    """The standard error from J communities' `influence`, widened so that 1.96 of it gives Student's 95% interval.
 
     The degrees of freedom are Satterthwaite's. They fall as fewer communities make up the variance.
     """
     error = float(np.linalg.norm(influence))
     if not 0 < error < np.inf:
         return error
-    count, unevenness = len(influence), np.sum((influence / error) ** 4)
+    count = len(influence)
+    unevenness = np.sum((influence / error) ** 4)
     freedom = 2 / max(unevenness - 1 / count, 2 / count)
     return error * float(stdtrit(freedom, 0.975) / Z_95)
 
 
 @dataclass(frozen=True)
 class Fit:
-    """`influence[name]` has each community's contribution to the error of an estimate; fixed values have none.
+    """Estimates, with their errors and diagnostics. Each step of an estimator adds to the fit before it.
 
-    `alternatives` are other values that fit about as well. Names that begin with an underscore are working values,
-    and are not reported.
+    Attributes
+    ----------
+    values, status
+        Each parameter's value, and one of `STATUSES`. Names that begin with an underscore are working values, and are
+        not reported.
+    influence
+        Each community's contribution to the error of an estimate, of shape (J,). Fixed values have none.
+    point
+        The optimiser's coordinate for each searched parameter, from which another search can start.
+    steps, starts
+        A row of diagnostics for each step, and for each start of its search.
+    alternatives
+        Other sets of values that fit about as well.
     """
 
     values: Values = field(default_factory=dict)
@@ -51,28 +64,36 @@ class Fit:
 
     @property
     def overall(self) -> str:
+        """The worst status of any parameter, and "ok" at best."""
         return worst(["ok", *self.status.values()])
 
     def std_error(self, name: str) -> float:
+        """A parameter's `adjusted_error`, or NaN if it has no influence, as when it is fixed."""
         return adjusted_error(self.influence[name]) if name in self.influence else np.nan
 
     def fixing(self, fixed: Values) -> "Fit":
+        """A copy in which the `fixed` values are known, and have no error."""
         influence = {name: column for name, column in self.influence.items() if name not in fixed}
         status = self.status | dict.fromkeys(fixed, "fixed")
         return replace(self, values=self.values | fixed, status=status, influence=influence)
 
     def without(self, *names: str) -> "Fit":
-        """Forget values, so that a later step estimates them."""
-        kept = {
-            part: {name: item for name, item in getattr(self, part).items() if name not in names}
-            for part in ("values", "status", "influence")
-        }
-        return replace(self, warnings=[item for item in self.warnings if item.subject not in names], **kept)  # type: ignore[arg-type]
+        """A copy that forgets these parameters and their warnings, so that a later step estimates them."""
+
+        def kept(by_name: dict[str, Any]) -> dict[str, Any]:
+            return {name: item for name, item in by_name.items() if name not in names}
+
+        warnings = [warning for warning in self.warnings if warning.subject not in names]
+        return replace(
+            self, values=kept(self.values), status=kept(self.status), influence=kept(self.influence), warnings=warnings
+        )
 
     def warned(self, warnings: Iterable[Caveat]) -> "Fit":
+        """A copy with these warnings added, and none repeated."""
         return replace(self, warnings=list(dict.fromkeys([*self.warnings, *warnings])))
 
     def estimates(self) -> pd.DataFrame:
+        """A row for each reported `parameter`: its `estimate`, `std_error` and `status`."""
         names = [name for name in self.values if not name.startswith("_")]
         rows = [(name, self.values[name], self.std_error(name), self.status[name]) for name in names]
         return pd.DataFrame(rows, columns=["parameter", "estimate", "std_error", "status"])

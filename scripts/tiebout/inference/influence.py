@@ -10,30 +10,59 @@ from tiebout.numerics.arrays import Array, Values, group_sums
 
 
 def carried(function: Callable[[Values], Array], fit: Fit) -> Array | None:
-    """Each community's influence on a function of earlier estimates (the delta method): communities by outputs."""
+    """Carry the error of earlier estimates into a function of them, by the delta method.
+
+    Parameters
+    ----------
+    function
+        Maps parameters' values to a vector of outputs. It is differentiated by central differences.
+    fit
+        The estimates, and each community's influence on them.
+
+    Returns
+    -------
+    (J, outputs)
+        Each community's influence on each output. None if nothing in `fit` was estimated.
+    """
     names = list(fit.influence)
     if not names:
         return None
     influence = np.column_stack([fit.influence[name] for name in names])
     errors = np.maximum(np.linalg.norm(influence, axis=0), 1e-300)
     sizes = np.abs([fit.values[name] for name in names])
+    steps = 1e-6 * np.maximum(sizes, np.minimum(errors, 1e-3))
     slopes = []
-    for name, step in zip(names, 1e-6 * np.maximum(sizes, np.minimum(errors, 1e-3))):
-        up, down = (function(fit.values | {name: fit.values[name] + move}) for move in (step, -step))
+    for name, step in zip(names, steps):
+        up = function(fit.values | {name: fit.values[name] + step})
+        down = function(fit.values | {name: fit.values[name] - step})
         slopes.append((up - down) / (2 * step))
     return influence @ np.array(slopes)
 
 
 def point_influence(moments: Moments, residuals: Array, jacobian: Array, earlier: Array | None) -> Array:
-    """Each community's influence on the optimiser's point.
+    """Find each community's influence on the optimiser's P coordinates.
 
     A community's own term is what leaving it out would change, to first order. This corrects for leverage, which
-    matters with a hundred communities. `earlier` is each community's influence on the first-order condition through
-    the estimates of earlier steps.
+    matters with a hundred communities. See "Two stages, and joint GMM" in docs/models.md.
+
+    Parameters
+    ----------
+    moments
+        The step's equations and weights.
+    residuals : (R,), jacobian : (R, P)
+        The stacked residuals at the optimum, and their derivatives.
+    earlier : (J, P) or None
+        Each community's influence on the first-order condition, through the estimates of earlier steps.
+
+    Returns
+    -------
+    (J, P)
+        The influence, whose cross product is the coordinates' covariance.
     """
     count = jacobian.shape[1]
     weights = moments.score_weights(jacobian)
     scores = group_sums(weights * residuals[:, None], moments.unit, moments.units)
+    # The derivative of the first-order condition: each community's part of it, and the total.
     products = (weights[:, :, None] * jacobian[:, None, :]).reshape(len(jacobian), -1)
     own = group_sums(products, moments.unit, moments.units).reshape(moments.units, count, count)
     total = own.sum(axis=0)

@@ -1,6 +1,8 @@
 """Equations, their instruments, and the weights that turn them into an objective.
 
-Communities are the independent units: a community's residuals may be correlated in any way.
+Communities are the independent units: a community's residuals may be correlated in any way. `residuals` stacks all the
+equations' into shape (R,), and `jacobian`, R by P, holds their derivatives in the optimiser's coordinates. See "Two
+stages, and joint GMM" in docs/models.md.
 """
 
 from dataclasses import dataclass
@@ -20,7 +22,8 @@ SMALLEST_EIGENVALUE = 1e-4
 class Equation:
     """A block of residuals, at most one for each community.
 
-    `scale` is the size of residual that the first step expects, and `floor` the least that the second will believe.
+    `unit` has each residual's community, and `instruments` a row for each residual. `scale` is the size of residual
+    that the first step expects, and `floor` the least that the second will believe, as a share of `scale`.
     """
 
     name: str
@@ -31,15 +34,23 @@ class Equation:
 
 
 class Test(NamedTuple):
+    """A test statistic, and its p-value under the null."""
+
     statistic: float
     p_value: float
 
 
 class Moments:
-    """Least squares if no equation has instruments, and GMM if all have."""
+    """The objective of a set of equations: least squares if none has instruments, and GMM if all have.
+
+    `units` is the number of communities, J, and `weights` has shape (J,) or is None. The attributes `unit`, `equation`
+    and `weights` have an entry for each residual. `instruments` is R by moments, and orthonormal within each equation.
+    `count` is the number of moments, or of residuals under least squares.
+    """
 
     def __init__(self, equations: list[Equation], units: int, weights: Array | None) -> None:
-        self.equations, self.units = equations, units
+        self.equations = equations
+        self.units = units
         self.unit = np.concatenate([equation.unit for equation in equations])
         self.equation = np.repeat(np.arange(len(equations)), [len(equation.unit) for equation in equations])
         self.weights = np.ones(len(self.unit)) if weights is None else weights[self.unit]
@@ -47,11 +58,11 @@ class Moments:
         blocks = [_orthonormal(item.instruments) for item in equations if item.instruments is not None]
         self.is_gmm = bool(blocks)
         self.instruments = block_diag(*blocks) if blocks else np.zeros((len(self.unit), 0))
-        self.owner = np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks])
-        self.count = len(self.owner) if blocks else len(self.unit)
-        self.weight_condition = np.nan
+        self.equation_of_moment = np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks])
+        self.count = len(self.equation_of_moment) if blocks else len(self.unit)
+        self.weight_condition = np.nan  # until `reweigh`
         if blocks:
-            self._projection = (self.instruments / self.scales[self.owner]).T * self.weights
+            self._projection = (self.instruments / self.scales[self.equation_of_moment]).T * self.weights
 
     def weighted(self, residuals: Array) -> Array:
         """The vector whose squared length is the objective. Takes a Jacobian as well."""
@@ -60,18 +71,22 @@ class Moments:
         return (residuals.T * np.sqrt(self.weights) / self.scales[self.equation]).T
 
     def variance(self, residuals: Array, parameters: int) -> float:
-        """Of an element of `weighted`. Second-step weights make it one."""
+        """The variance of an element of `weighted`, after fitting `parameters`. Second-step weights make it one."""
         if np.isfinite(self.weight_condition):
             return 1.0
-        return float(np.sum((residuals / self.scales[self.equation]) ** 2) / max(len(residuals) - parameters, 1))
+        scaled = residuals / self.scales[self.equation]
+        return float(np.sum(scaled**2) / max(len(residuals) - parameters, 1))
 
     def score_weights(self, jacobian: Array) -> Array:
-        """The matrix A for which the first-order condition is A' residuals = 0."""
+        """The R by P matrix A for which the first-order condition is A' residuals = 0."""
         inner = self.weighted(jacobian)
         return self._projection.T @ inner if self.is_gmm else self.weighted(inner)
 
     def reweigh(self, residuals: Array, *, robust: bool) -> None:
-        """Second-step weights. Unless `robust`, the equations' covariance is taken as the same in every community."""
+        """Switch to GMM's second-step weights: the inverse of the moments' covariance at the first step's residuals.
+
+        Unless `robust`, the equations' covariance is taken as the same in every community.
+        """
         floors = np.array([equation.floor for equation in self.equations]) * self.scales
         root = np.sqrt(self.weights)
         if robust:
@@ -82,19 +97,22 @@ class Moments:
             table[self.unit, self.equation] = root * residuals
             table /= np.sqrt(np.bincount(self.equation))
             by_unit = group_sums(self.instruments, self.unit, self.units)
-            covariance = (table.T @ table)[np.ix_(self.owner, self.owner)] * (by_unit.T @ by_unit)
-        whitener, self.weight_condition = _whitener(covariance + np.diag(floors[self.owner] ** 2))
+            equation_covariance = table.T @ table
+            pairs = np.ix_(self.equation_of_moment, self.equation_of_moment)
+            covariance = equation_covariance[pairs] * (by_unit.T @ by_unit)
+        whitener, self.weight_condition = _whitener(covariance + np.diag(floors[self.equation_of_moment] ** 2))
         self._projection = whitener @ self.instruments.T * self.weights
 
     def hansen(self, residuals: Array, jacobian: Array) -> Test:
-        """The test of over-identification.
+        """Hansen's test of over-identification, whose p-value is missing if the model is exactly identified.
 
         J is the efficient, robust objective after one more Gauss-Newton step, so it is valid for any weights.
         """
         freedom = self.count - jacobian.shape[1]
         contributions = group_sums(self.instruments * residuals[:, None], self.unit, self.units)
         whitener, _ = _whitener(contributions.T @ contributions)
-        total, slopes = whitener @ contributions.sum(axis=0), whitener @ self.instruments.T @ jacobian
+        total = whitener @ contributions.sum(axis=0)
+        slopes = whitener @ self.instruments.T @ jacobian
         statistic = float(np.sum((total - slopes @ np.linalg.lstsq(slopes, total)[0]) ** 2))
         return Test(statistic, float(chdtrc(freedom, statistic)) if freedom else np.nan)
 
@@ -106,14 +124,18 @@ class Moments:
         strength = np.empty(count)
         for column in range(count):
             others = np.delete(np.arange(count), column)
-            rest = raw[:, column] - raw[:, others] @ np.linalg.lstsq(fitted[:, others], fitted[:, column])[0]
+            # What is left of this column after 2SLS on the others.
+            slopes = np.linalg.lstsq(fitted[:, others], fitted[:, column])[0]
+            rest = raw[:, column] - raw[:, others] @ slopes
             explained = np.sum((self.instruments.T @ rest) ** 2)
             unexplained = max(rest @ rest - explained, 1e-12 * explained, 1e-300)
-            strength[column] = explained / (self.count - count + 1) / (unexplained / max(len(rest) - self.count, 1))
+            noise = unexplained / max(len(rest) - self.count, 1)
+            strength[column] = explained / (self.count - count + 1) / noise
         return strength
 
 
 def _orthonormal(instruments: Array) -> Array:
+    """An orthonormal basis of the instruments, without any that are redundant."""
     return np.linalg.qr(np.delete(instruments, collinear_columns(instruments), axis=1))[0]
 
 

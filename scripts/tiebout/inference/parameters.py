@@ -8,12 +8,22 @@ from tiebout.numerics.arrays import Array, Values
 
 @dataclass(frozen=True)
 class Searched:
-    """A parameter with its own coordinate, scaled so that one unit is a large change.
+    """A parameter with its own coordinate in the search, scaled so that one unit is a large change.
 
-    It counts as weakly identified when its standard error exceeds both `absolute` and `relative` times its size.
-    Other values that fit about as well are sought if it is weak, or always if it is `explored`. If it `may_rest`
-    at a bound, that bound is a model in its own right, and the other standard errors then take it as known. It is
-    also weak when the parameter that it `trades_with` is, because its own error then holds only close by.
+    Attributes
+    ----------
+    value
+        Gives the parameter from its coordinate and the values before it.
+    start, bounds, scatter
+        The coordinate's default start, its limits, and the standard deviation of its random starts.
+    absolute, relative
+        It is weakly identified when its standard error exceeds both `absolute`, and `relative` times its size.
+    explored
+        Seek other values that fit about as well, even if it is not weak.
+    may_rest
+        A bound is a model in its own right, so at one the other standard errors take this parameter as known.
+    trades_with
+        A parameter whose weakness makes this one weak too, because its own error then holds only close by.
     """
 
     name: str
@@ -28,6 +38,7 @@ class Searched:
     trades_with: str | None = None
 
     def error_limit(self, value: float) -> float:
+        """The largest standard error at which an estimate of `value` is not weak."""
         return max(self.absolute, self.relative * abs(value))
 
 
@@ -45,7 +56,9 @@ Parameter = Searched | Derived
 
 
 def decode(parameters: Sequence[Parameter], point: Array, known: Values) -> Values:
-    values, coordinates = dict(known), iter(point)
+    """The `known` values, and those of `parameters` at `point`, which has a coordinate for each searched one."""
+    values = dict(known)
+    coordinates = iter(point)
     for parameter in parameters:
         if isinstance(parameter, Searched):
             values[parameter.name] = parameter.value(float(next(coordinates)), values)

@@ -1,7 +1,6 @@
 """Other points that fit about as well as the best: the ends of each coordinate's 95% profile interval."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,49 +19,58 @@ def profile_ends(
     coordinates: Iterable[int],
     variance: float,
 ) -> Iterator[Array]:
-    """`variance` is that of a weighted residual. The other coordinates are fitted again at each trial."""
-    allowed, slopes = CRITICAL * variance, jacobian(objective, best.point)
+    """Yield points near both ends of each coordinate's 95% profile interval (see "Welfare" in docs/models.md).
+
+    Each trial moves one coordinate and fits the others again, and looks for the rise in the objective that a
+    chi-squared test just allows. An end is left out if no trial stays within that rise.
+
+    Parameters
+    ----------
+    objective, bounds, feasible
+        The problem, as for `minimise`.
+    best, coordinates
+        Its optimum, and the numbers of the coordinates to move.
+    variance
+        The variance of a weighted residual.
+    """
+    allowed_rise = CRITICAL * variance
+    slopes = jacobian(objective, best.point)
     covariance = np.linalg.pinv(slopes.T @ slopes, rcond=1e-14)
     for k in coordinates:
         for limit in bounds[:, k]:
             room = limit - best.point[k]
-            step, found = min(np.sqrt(allowed * max(covariance[k, k], 1e-20)), 1.0, abs(room)), None
+            step = min(np.sqrt(allowed_rise * max(covariance[k, k], 1e-20)), 1.0, abs(room))
+            found = None
             for _ in range(TRIES if abs(room) > 1e-3 else 0):
-                point, rise = _held(
-                    objective,
-                    best.point if found is None else found,
-                    bounds,
-                    feasible,
-                    k,
-                    best.point[k] + np.sign(room) * step,
-                )
-                used = (rise - best.objective) / max(allowed, 1e-300)
-                if used <= 1:
+                start = best.point if found is None else found
+                held_at = best.point[k] + np.sign(room) * step
+                point, reached = _minimise_holding(objective, start, bounds, feasible, k, held_at)
+                share_used = (reached - best.objective) / max(allowed_rise, 1e-300)
+                if share_used <= 1:
                     found = point
-                    if used > 0.7 or step >= abs(room):
+                    if share_used > 0.7 or step >= abs(room):
                         break
-                step = min(step * np.clip(0.95 / np.sqrt(max(used, 1e-9)), 0.3, 3), abs(room))
+                # The rise is about quadratic in the step, so aim just inside the end.
+                growth = np.clip(0.95 / np.sqrt(max(share_used, 1e-9)), 0.3, 3)
+                step = min(step * growth, abs(room))
             if found is not None:
                 yield found
 
 
-class _Trial(NamedTuple):
-    point: Array
-    objective: float
-
-
-def _held(
+def _minimise_holding(
     objective: Residuals, start: Array, bounds: Array, feasible: Callable[[Array], bool], k: int, value: float
-) -> _Trial:
+) -> tuple[Array, float]:
+    """The best point with coordinate `k` held at `value`, and its objective, which is infinite if it is infeasible."""
+
     def whole(rest: Array) -> Array:
         return np.insert(rest, k, value)
 
     optimum = minimise(
-        lambda x: objective(whole(x)),
+        lambda rest: objective(whole(rest)),
         np.delete(start, k),
         np.delete(bounds, k, axis=1),
-        lambda x: feasible(whole(x)),
+        lambda rest: feasible(whole(rest)),
         1e-4,
     )
     point = whole(optimum.point)
-    return _Trial(point, optimum.objective if feasible(point) else np.inf)
+    return point, optimum.objective if feasible(point) else np.inf
