@@ -1,10 +1,11 @@
 """The utility function that every sorting model shares.
 
     V^rho = alpha g^rho + exp(rho T(y)) Q(p),    rho < 0, so a household minimises this.
+    T(y) = (y^(1 - nu) - 1) / (1 - nu),          Q(p) = exp(-rho (beta p^(1 + eta) - 1) / (1 + eta))
 
-The free functions take scalars or arrays, and compile under numba.
-
-This is equation 2 of Sieg, Smith, Banzhaf and Walsh, and Q is their 6.
+This is equation 2 of Sieg, Smith, Banzhaf and Walsh, and Q is their 6. alpha is a household's taste for the public good
+g, y its income in dollars a year, and p the price of housing. `index` is always s = ln alpha - rho T(y), by which
+households sort. Arguments are scalars or arrays that broadcast together, and the free functions compile under numba.
 """
 
 from dataclasses import dataclass
@@ -22,18 +23,22 @@ def box_cox(log_x: Any, power: float) -> Any:
 
 
 def log_q(price: Any, rho: float, eta: float, beta: float) -> Any:
-    """ln Q(p) = -rho P(p), which rises with price."""
+    """ln Q(p), the part of utility that depends on the price of housing. It rises with price."""
     return -rho * (beta * price ** (1 + eta) - 1) / (1 + eta)
 
 
 def price_at(log_of_q: Any, rho: float, eta: float, beta: float) -> Any:
-    """The inverse of `log_q`."""
+    """The price at which ln Q(p) is `log_of_q`: the inverse of `log_q`."""
     return ((1 - log_of_q * (1 + eta) / rho) / beta) ** (1 / (1 + eta))
 
 
 @dataclass(frozen=True)
 class Preferences:
-    """The parameters that all households share."""
+    """The parameters that all households share.
+
+    `rho` sets how readily public goods stand in for private ones. `nu`, `eta` and `beta` are the income elasticity, the
+    price elasticity and the scale of housing demand.
+    """
 
     rho: float
     nu: float
@@ -42,6 +47,7 @@ class Preferences:
 
     @classmethod
     def of(cls, values: Values) -> "Preferences":
+        """Pick the four parameters out of a model's values."""
         return cls(values["rho"], values["nu"], values["eta"], values["beta"])
 
     def income_term(self, log_income: Any) -> Any:
@@ -49,15 +55,19 @@ class Preferences:
         return self.rho * box_cox(log_income, 1 - self.nu)
 
     def log_q(self, price: Any) -> Any:
+        """ln Q(p), which rises with price."""
         return log_q(price, self.rho, self.eta, self.beta)
 
     def price_at(self, log_of_q: Any) -> Any:
+        """The price at which ln Q(p) is `log_of_q`."""
         return price_at(log_of_q, self.rho, self.eta, self.beta)
 
     def housing(self, price: Any, income: Any) -> Any:
+        """The units of housing demanded, beta p^eta y^nu. Times the price, this is annual rent."""
         return self.beta * price**self.eta * income**self.nu
 
     def require_price_level(self, supply_elasticity: float) -> None:
+        """Refuse a supply elasticity at which excess demand would not fall as all prices rise."""
         if supply_elasticity <= self.eta:
             raise ModelError(
                 f"The supply elasticity, {supply_elasticity:g}, must exceed the price elasticity of demand, eta = "
@@ -69,23 +79,41 @@ class Preferences:
         return -(g**self.rho) * np.expm1(self.rho * np.log(other_g / g))
 
     def mwtp(self, index: Any, income: Any, g: Any, price: Any) -> Any:
-        """Marginal willingness to pay for one unit of g, of a household with s = `index`."""
+        """Marginal willingness to pay, in dollars a year for a unit of g: y^nu exp(s) g^(rho - 1) / Q(p)."""
         return income**self.nu * np.exp(index - self.log_q(price)) * g ** (self.rho - 1)
 
     def finite_mwtp(self, index: Any, income: Any, g: Any, price: Any) -> Array:
-        """For sums over a whole distribution, whose far tail can overflow while it holds next to nobody."""
+        """`mwtp` with a cap, for sums over a distribution whose far tail can overflow but holds next to nobody."""
         with np.errstate(over="ignore"):
             return np.minimum(self.mwtp(index, income, g, price), 1e200)
 
     def wtp(self, index: Any, income: Any, g: Any, price: Any, new_g: Any, new_price: Any, effort: Any = 0.0) -> Array:
-        """Willingness to pay to go from (g, price) to (new_g, new_price), and lose `effort` of T(y) in commuting.
+        """Willingness to pay to go from (g, p) to (g', p'). See "Welfare" in docs/models.md. It solves
 
-        A gain is at most all of income. A loss that no income makes up for is minus infinity.
+            T(y - WTP) = T(y) + ln((Q + exp(s) (g^rho - g'^rho)) / Q') / rho + effort
+
+        Parameters
+        ----------
+        index, income
+            The household's s, and its y in dollars a year.
+        g, price, new_g, new_price
+            The public good and the price of housing, before and after.
+        effort
+            What a longer commute takes from T(y).
+
+        Returns
+        -------
+        Dollars a year. A gain is at most all of income. A loss that no income makes up for is minus infinity.
         """
-        before = self.log_q(price)
+        old_log_q = self.log_q(price)
         with np.errstate(divide="ignore", over="ignore"):
-            change = np.maximum(np.exp(np.minimum(index - before, 700)) * self.power_gap(g, new_g), -1)
-            shift = (np.log1p(change) + (before - self.log_q(new_price))) / self.rho + effort
+            taste = np.exp(np.minimum(index - old_log_q, 700))  # exp(s) / Q
+            gain_from_g = np.maximum(taste * self.power_gap(g, new_g), -1)
+            change_in_t = (np.log1p(gain_from_g) + (old_log_q - self.log_q(new_price))) / self.rho + effort
+            # Invert T, to get ln((y - WTP) / y).
             power = 1 - self.nu
-            log_ratio = shift if power == 0 else np.log1p(np.maximum(power * shift / income**power, -1)) / power
-            return -income * np.expm1(log_ratio)
+            if power == 0:
+                log_share_left = change_in_t
+            else:
+                log_share_left = np.log1p(np.maximum(power * change_in_t / income**power, -1)) / power
+            return -income * np.expm1(log_share_left)

@@ -8,12 +8,16 @@ import numpy as np
 from tiebout.numerics.arrays import Array, blocks
 from tiebout.preferences import Preferences
 
-OUT_OF_REACH = 1e200
+OUT_OF_REACH = 1e200  # the cost of a move that would take all of a household's income
 
 
 @dataclass(frozen=True)
 class Places:
-    """`goods` and `new_goods` are communities by goods. `settled` is the total y^nu of households who never move."""
+    """The J communities, before and after a policy.
+
+    `prices`, of shape (J,), are those before it. `goods` and `new_goods` are J by K public goods, before and after.
+    `settled` is each community's total y^nu of households who never move, which is their demand up to beta p^eta.
+    """
 
     preferences: Preferences
     names: Array
@@ -25,10 +29,17 @@ class Places:
 
 @dataclass(frozen=True)
 class Households:
-    """Each must like `home` best before the policy. `index` is ln alpha - rho T(y), and `mix` weighs the goods.
+    """N weighted households, each of which must like its `home` best before the policy.
 
-    Where a move can change a job, `earnings` has the income in each community, and `effort` the loss in T(y) from a
-    longer commute. `new_job` says whether it does. All are households by communities, and are passed over for the home.
+    Attributes
+    ----------
+    weight, home, income, index : (N,)
+        The sampling weight, the community's number, y in dollars a year, and s = ln alpha - rho T(y).
+    mix : (N, K)
+        The weights of the K goods in the household's own g.
+    earnings, effort, new_job : (N, J), optional
+        Where a move can change a job: the income in each community, the loss in T(y) from a longer commute, and whether
+        the job changes. The home's column is passed over.
     """
 
     weight: Array
@@ -41,15 +52,20 @@ class Households:
     new_job: Array | None = None
 
     def g(self, goods: Array, community: Array) -> Array:
+        """Each household's own index of the J by K `goods`, in the `community` that is given for it."""
         return np.einsum("ik,ik->i", self.mix, goods[community])
 
 
 @dataclass(frozen=True)
 class Options:
-    """A household takes the community with the least `base` + `slope` q, and there its demand is in step with `size`.
+    """What each of J communities would cost each of N households, in utility, as a linear function of prices.
 
-    This is V^rho, less and over what is common to the household's options, with q = Q(p) / Q(least old price) - 1.
-    `slope` and `size` have one column if they are alike in every community. At home they are one and `home_size`.
+    A household takes the community with the least `base` + `slope` q, where q = Q(p) / Q(lowest old price) - 1. That is
+    V^rho, shifted and scaled by what is common to the household's options. `size` is its weight times y^nu there, to
+    which its demand is proportional.
+
+    All three are N by J, but `slope` and `size` have one column if they are alike in every community. At `home` the
+    base is zero, the slope is one and the size is `home_size`.
     """
 
     base: Array
@@ -60,22 +76,28 @@ class Options:
 
     @classmethod
     def of(cls, households: Households, places: Places, moving_cost: float) -> Self:
-        preferences, count = places.preferences, len(households.weight)
+        """Work out the options after the policy, when leaving home costs `moving_cost` dollars a year."""
+        preferences = places.preferences
+        count = len(households.weight)
         earnings = households.income[:, None] if households.earnings is None else households.earnings
-        base, slope, size = np.empty((count, len(places.prices))), np.empty(earnings.shape), np.empty(earnings.shape)
+        base = np.empty((count, len(places.prices)))
+        slope, size = np.empty(earnings.shape), np.empty(earnings.shape)
         taste = np.exp(np.minimum(households.index - preferences.log_q(places.prices.min()), 300))
         for rows in blocks(count, 1024):
-            g, home = households.mix[rows] @ places.new_goods.T, households.home[rows]
+            g = households.mix[rows] @ places.new_goods.T
+            home = households.home[rows]
             at_home = np.arange(len(home)), home
-            left = earnings[rows] - moving_cost
-            log_left = np.log(np.maximum(left, 1e-9))
-            change = preferences.income_term(log_left) - preferences.income_term(np.log(households.income[rows, None]))
+            net_income = earnings[rows] - moving_cost
+            log_net_income = np.log(np.maximum(net_income, 1e-9))
+            log_home_income = np.log(households.income[rows, None])
+            change = preferences.income_term(log_net_income) - preferences.income_term(log_home_income)
             if households.effort is not None:
                 change -= preferences.rho * households.effort[rows]
-            extra = np.expm1(np.minimum(change, 300))
-            base[rows] = np.where(left > 0, extra, OUT_OF_REACH)
+            penalty = np.expm1(np.minimum(change, 300))  # the proportional rise in exp(rho T(y)) from moving
+            base[rows] = np.where(net_income > 0, penalty, OUT_OF_REACH)
             base[rows] -= taste[rows, None] * preferences.power_gap(g[at_home][:, None], g)
             base[rows][at_home] = 0
-            slope[rows], size[rows] = 1 + extra, households.weight[rows, None] * np.exp(preferences.nu * log_left)
+            slope[rows] = 1 + penalty
+            size[rows] = households.weight[rows, None] * np.exp(preferences.nu * log_net_income)
         home_size = households.weight * households.income**preferences.nu
         return cls(base, slope, size, households.home.astype(np.int64), home_size)

@@ -20,17 +20,20 @@ def shortlist(
 
     Returns how many there are, which may be more than `out` holds. `ends` gets where each household's list ends.
     """
-    count, wide, total = base.shape[1], slope.shape[1] > 1, 0
+    count = base.shape[1]
+    by_community = slope.shape[1] > 1
+    total = 0
     least, most = np.empty(count), np.empty(count)
     for number in range(len(rows)):
         i = rows[number]
-        if wide:
+        if by_community:
             for j in range(count):
                 least[j], most[j] = base[i, j] + slope[i, j] * low[j], base[i, j] + slope[i, j] * high[j]
         else:
             for j in range(count):
                 least[j], most[j] = base[i, j] + slope[i, 0] * low[j], base[i, j] + slope[i, 0] * high[j]
         least[home[i]], most[home[i]] = low[home[i]], high[home[i]]
+        # An option is out if, at its cheapest, it is more than a band above another at its dearest.
         limit = most[0]
         for j in range(count):
             limit = most[j] if most[j] < limit else limit
@@ -57,9 +60,16 @@ def choose(
     demand: Array,
     slopes: Array,
 ) -> None:
-    """Fill in `shares`, and add to `demand` and, unless it is empty, to its `slopes` in q."""
-    close, gaps, first = np.empty(len(q), np.int64), np.empty(len(q)), 0
+    """Split each household among its listed options at `q`.
+
+    `place`, `base`, `slope` and `size` have an entry for each option, and `ends` and `band` one for each household.
+    This fills in the options' `shares`, and adds to the J `demand`s and, unless it is empty, to their `slopes` in q.
+    """
+    close = np.empty(len(q), np.int64)  # a household's options within a band of its best
+    gaps = np.empty(len(q))  # how far each is from the best, in bands
+    first = 0
     for i in range(len(ends)):
+        # `shares` holds the options' costs until the best is known.
         least = np.inf
         for k in range(first, ends[i]):
             shares[k] = base[k] + slope[k] * q[place[k]]
@@ -73,7 +83,9 @@ def choose(
         # Drop the options whose share would be negative, until none is.
         before, level = 0, 1.0
         while count != before:
-            level, before, count, total = (1 + total) / count, count, 0, 0.0
+            level = (1 + total) / count  # at which the shares, level - gap, sum to one
+            before = count
+            count, total = 0, 0.0
             for n in range(before):
                 if gaps[n] < level:
                     close[count], gaps[count] = close[n], gaps[n]

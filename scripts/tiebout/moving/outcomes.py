@@ -11,9 +11,24 @@ from tiebout.numerics.arrays import Array
 
 @dataclass(frozen=True)
 class Outcomes:
-    """One row for each household, or for each part of one that is indifferent between places.
+    """What a policy does, with one row for each household, or for each part of one that is indifferent between places.
 
-    `wtp_ge` is net of the moving cost. `new_job` is missing where no move can change a job.
+    Attributes
+    ----------
+    cleared
+        The new prices, and each row's household and destination.
+    weight, origin, income
+        The row's weight, its first community, and its income there in dollars a year.
+    wtp_pe, wtp_ge
+        Willingness to pay, in dollars a year: at home at the old prices, and after any move, net of its cost.
+    rent_change
+        The change in the annual rent of the housing that it first occupied, which is the owner's gain.
+    g_change, price_change
+        The proportional changes in the public good that it enjoys and the price that it pays.
+    mwtp_after
+        Marginal willingness to pay at its destination, in dollars a year for a unit of g.
+    new_job
+        Whether it changes jobs. None where no move can change a job.
     """
 
     cleared: Cleared
@@ -30,31 +45,55 @@ class Outcomes:
 
     @property
     def moving(self) -> Array:
+        """Whether each row leaves its first community."""
         return self.origin != self.cleared.destination
 
 
 def resettle(households: Households, places: Places, supply_elasticity: float, moving_cost: float) -> Outcomes:
-    cleared, preferences = clear(households, places, supply_elasticity, moving_cost), places.preferences
+    """Clear the housing markets after a policy, and value the result for each household (docs/moving.md).
+
+    Parameters
+    ----------
+    households, places
+        N households and J communities, in equilibrium before the policy.
+    supply_elasticity
+        The price elasticity of housing supply.
+    moving_cost
+        What leaving home costs, in dollars a year.
+
+    Returns
+    -------
+    Outcomes
+        At least N rows, since a household that is indifferent is split between places.
+    """
+    preferences = places.preferences
+    cleared = clear(households, places, supply_elasticity, moving_cost)
     who, destination = cleared.household, cleared.destination
-    parts = Households(*(getattr(households, name)[who] for name in ("weight", "home", "income", "index", "mix")))
-    home, moving = parts.home, destination != parts.home
+    parts = Households(
+        households.weight[who], households.home[who], households.income[who], households.index[who], households.mix[who]
+    )
+    home = parts.home
+    moving = destination != home
+
     earnings = parts.income if households.earnings is None else households.earnings[who, destination]
-    income = np.where(moving, earnings - moving_cost, parts.income)
+    new_income = np.where(moving, earnings - moving_cost, parts.income)
     effort = 0.0 if households.effort is None else np.where(moving, households.effort[who, destination], 0.0)
-    start = parts.index, parts.income, parts.g(places.goods, home), places.prices[home]
-    later = parts.g(places.new_goods, destination), cleared.prices[destination]
-    index = parts.index + preferences.income_term(np.log(parts.income)) - preferences.income_term(np.log(income))
-    mwtp = preferences.finite_mwtp(index + preferences.rho * effort, income, *later)
+    log_alpha = parts.index + preferences.income_term(np.log(parts.income))
+    new_index = log_alpha - preferences.income_term(np.log(new_income))
+
+    old_g, new_g = parts.g(places.goods, home), parts.g(places.new_goods, destination)
+    old_price, new_price = places.prices[home], cleared.prices[destination]
+    before = parts.index, parts.income, old_g, old_price
     return Outcomes(
         cleared,
         weight=parts.weight * cleared.share,
         origin=home,
         income=parts.income,
-        wtp_pe=preferences.wtp(*start, parts.g(places.new_goods, home), places.prices[home]),
-        wtp_ge=preferences.wtp(*start, *later, effort) + (income - parts.income),
-        rent_change=(cleared.prices - places.prices)[home] * preferences.housing(places.prices[home], parts.income),
-        g_change=later[0] / start[2] - 1,
-        price_change=later[1] / start[3] - 1,
-        mwtp_after=mwtp,
+        wtp_pe=preferences.wtp(*before, parts.g(places.new_goods, home), old_price),
+        wtp_ge=preferences.wtp(*before, new_g, new_price, effort) + (new_income - parts.income),
+        rent_change=(cleared.prices - places.prices)[home] * preferences.housing(old_price, parts.income),
+        g_change=new_g / old_g - 1,
+        price_change=new_price / old_price - 1,
+        mwtp_after=preferences.finite_mwtp(new_index + preferences.rho * effort, new_income, new_g, new_price),
         new_job=None if households.new_job is None else moving & households.new_job[who, destination],
     )

@@ -24,9 +24,11 @@ def _tail_series() -> tuple[float, ...]:
 
     def scaled_tail(t: Any) -> Any:
         share = (t + 1) * _SHRINK / 2
-        return np.array([math.erfc(x / math.sqrt(2)) * math.exp(x * x / 2) / 2 for x in 4 * share / (1 - share)])
+        points = 4 * share / (1 - share)
+        return np.array([math.erfc(x / math.sqrt(2)) * math.exp(x * x / 2) / 2 for x in points])
 
-    return tuple(map(float, chebyshev.cheb2poly(chebyshev.chebinterpolate(scaled_tail, 17))[::-1]))
+    coefficients = chebyshev.cheb2poly(chebyshev.chebinterpolate(scaled_tail, 17))
+    return tuple(map(float, coefficients[::-1]))
 
 
 _ODD_TERMS, _EVEN_TERMS = _tail_series()[0::2], _tail_series()[1::2]
@@ -34,10 +36,12 @@ _ODD_TERMS, _EVEN_TERMS = _tail_series()[0::2], _tail_series()[1::2]
 
 @hot
 def exp(x: float) -> float:
-    """To about 1e-14, for x within 600 of zero; beyond that it stays at the end value."""
+    """exp(x) to about 1e-14, for x within 600 of zero. Beyond that it stays at the end value."""
     x = min(max(x, -600.0), 600.0)
+    # exp(x) = 2^twos exp(rest), and the power of two is written straight into a float's exponent bits.
     twos = np.floor(x * (1 / _LN2) + 0.5)
-    rest, series = x - twos * _LN2, 0.0
+    rest = x - twos * _LN2
+    series = 0.0
     for coefficient in _EXP_SERIES:
         series = series * rest + coefficient
     return series * np.int64(np.float64(twos + (_TWO_52 + 1023)).view(np.int64) << 52).view(np.float64)
@@ -45,12 +49,14 @@ def exp(x: float) -> float:
 
 @hot
 def log(x: float) -> float:
-    """To about 1e-14, for x above zero."""
+    """ln(x) to about 1e-14, for x above zero."""
+    # x = 2^twos mantissa, and ln(mantissa) = 2 atanh(ratio).
     # The offset puts the mantissa between sqrt(1/2) and sqrt(2).
     bits = np.uint64(np.float64(x).view(np.uint64) + np.uint64(0x00095F619980C433))
     twos = np.uint64((bits >> np.uint64(52)) | np.uint64(0x4330000000000000)).view(np.float64) - (_TWO_52 + 1023)
     mantissa = np.uint64((bits & np.uint64(0x000FFFFFFFFFFFFF)) + np.uint64(0x3FE6A09E667F3BCD)).view(np.float64)
-    ratio, series = (mantissa - 1) / (mantissa + 1), 0.0
+    ratio = (mantissa - 1) / (mantissa + 1)
+    series = 0.0
     for coefficient in _ATANH_SERIES:
         series = series * (ratio * ratio) + coefficient
     return twos * _LN2 + ratio * series
@@ -60,7 +66,8 @@ def log(x: float) -> float:
 def normal(x: float) -> tuple[float, float]:
     """The normal CDF and density, to about 1e-14."""
     size = min(abs(x), TAIL)
-    t, odd, even = size / (size + 4) * (2 / _SHRINK) - 1, 0.0, 0.0
+    t = size / (size + 4) * (2 / _SHRINK) - 1
+    odd, even = 0.0, 0.0
     # In two halves, since a longer loop is not unrolled.
     for coefficient in _ODD_TERMS:
         odd = odd * (t * t) + coefficient
@@ -73,7 +80,7 @@ def normal(x: float) -> tuple[float, float]:
 
 @hot
 def rough_log(x: np.float32) -> np.float32:
-    """In single precision, to 1e-6 and 4e-6 of its size."""
+    """ln(x) in single precision, to 1e-6 and 4e-6 of its size."""
     bits = np.int32(np.float32(x).view(np.int32) + np.int32(0x004AFB0D))
     mantissa = np.int32((bits & np.int32(0x007FFFFF)) + np.int32(0x3F3504F3)).view(np.float32)
     ratio = (mantissa - np.float32(1)) / (mantissa + np.float32(1))
@@ -83,13 +90,16 @@ def rough_log(x: np.float32) -> np.float32:
 
 @hot
 def expm1_floor(x: np.float32) -> np.float32:
-    """Never above exp(x) - 1, and close to it near zero."""
+    """A cubic that is never above exp(x) - 1, and is close to it near zero."""
     return x * (np.float32(1) + x * (np.float32(1 / 2) + x * np.float32(1 / 6)))
 
 
 @hot
 def uniform(state: Array) -> float:
-    """SplitMix64, strictly between 0 and 1. Each region has its own stream, so threads cannot change its draws."""
+    """Draw a number strictly between 0 and 1 by SplitMix64, and advance `state`, an array of one uint64.
+
+    Each region has its own stream, so threads cannot change its draws.
+    """
     state[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = state[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

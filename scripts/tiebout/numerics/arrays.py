@@ -1,4 +1,4 @@
-"""Type names and small array helpers that every floor uses."""
+"""Type names and small array helpers that the whole library uses."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-Values = dict[str, float]
+Values = dict[str, float]  # parameters' values, by name
 
 
 def weighted_quantiles(values: Array, weights: Array, levels: Any) -> Array:
@@ -22,7 +22,7 @@ def quantiles_of_mass(distinct: Array, mass: Array, levels: Any) -> Array:
 
 
 def group_sums(values: Array, group: Array, size: int) -> Array:
-    """Sum the rows of a matrix by group."""
+    """Sum the rows of a matrix by `group`, which runs from 0 to `size` - 1. The result has `size` rows."""
     sums = np.empty((size, values.shape[1]))
     for column in range(values.shape[1]):
         sums[:, column] = np.bincount(group, values[:, column], size)
@@ -36,17 +36,20 @@ def members(group: Array, size: int) -> list[Array]:
 
 
 def blocks(count: int, size: int = 8192) -> list[slice]:
-    """Rows a few at a time, so that temporary arrays stay in the processor's cache."""
+    """Slices that take `count` rows `size` at a time, so that temporary arrays stay in the processor's cache."""
     return [slice(first, first + size) for first in range(0, max(count, 1), size)]
 
 
 def collinear_columns(matrix: Array, tolerance: float = 1e-7) -> list[int]:
-    """Columns that the columns before them already span."""
-    triangle = np.linalg.qr(np.vstack([np.linalg.qr(matrix[rows], mode="r") for rows in blocks(len(matrix))]), mode="r")
+    """The numbers of the columns that the columns before them already span."""
+    # The triangle of a QR decomposition has the same angles between its columns, and few rows.
+    block_triangles = [np.linalg.qr(matrix[rows], mode="r") for rows in blocks(len(matrix))]
+    triangle = np.linalg.qr(np.vstack(block_triangles), mode="r")
     norms = np.linalg.norm(triangle, axis=0)
+    unit_columns = triangle / np.where(norms > 0, norms, 1)
     basis = np.empty((min(matrix.shape), 0))
     redundant = []
-    for number, column in enumerate((triangle / np.where(norms > 0, norms, 1)).T):
+    for number, column in enumerate(unit_columns.T):
         rest = column - basis @ (basis.T @ column)
         if np.linalg.norm(rest) < tolerance:
             redundant.append(number)

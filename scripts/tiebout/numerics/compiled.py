@@ -25,7 +25,7 @@ SHARED_SOURCES = ("numerics/compiled.py", "numerics/arithmetic.py", "preferences
 
 
 def processor() -> str:
-    """What numba compiles for."""
+    """Describe what numba compiles for: its own version, and the processor's name and features."""
     config: Any = numba.config
     features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
     return f"{numba.__version__} {config.CPU_NAME or get_host_cpu_name()} {features}"
@@ -33,7 +33,7 @@ def processor() -> str:
 
 @cache
 def _cache_folder(package: Path) -> Path | None:
-    """None if it cannot be written to."""
+    """Make the folder for a package's compiled code. Returns None if it cannot be written to."""
     sources = [path.read_bytes() for path in sorted(package.glob("*.py"))]
     sources = [source for source in sources if b"tiebout.numerics.compiled" in source]
     library = Path(__file__).parent.parent
@@ -52,16 +52,18 @@ def _cache_folder(package: Path) -> Path | None:
 
 
 def kernel(signature: str, **options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """Compile at import, so that importing a module once fills its cache. Releases the GIL."""
+    """A decorator that compiles at import, so that importing a module once fills its cache. Kernels release the GIL."""
 
     def compile_now(function: Callable[..., Any]) -> Any:
         def compiled(*, cached: bool) -> Any:
             return numba.njit(signature, cache=cached, nogil=True, error_model="numpy", **options)(function)
 
-        if (folder := _cache_folder(Path(inspect.getfile(function)).parent)) is None:
+        folder = _cache_folder(Path(inspect.getfile(function)).parent)
+        if folder is None:
             return compiled(cached=False)
         config: Any = numba.config
-        before, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        usual_folder = config.CACHE_DIR
+        config.CACHE_DIR = str(folder)
         try:
             for _ in range(2):
                 try:
@@ -72,7 +74,7 @@ def kernel(signature: str, **options: Any) -> Callable[[Callable[..., Any]], Any
                             path.unlink()
             return compiled(cached=False)
         finally:
-            config.CACHE_DIR = before
+            config.CACHE_DIR = usual_folder
 
     return compile_now
 
@@ -83,14 +85,14 @@ def helper(function: Callable[..., Any]) -> Any:
 
 
 def hot(function: Callable[..., Any]) -> Any:
-    """A helper for inner loops. It must not allocate, nor meet NaN or infinity, and in return it vectorises."""
+    """Compile a helper for inner loops. It must not allocate, nor meet NaN or infinity, and in return it vectorises."""
     # Reassociation is left out, because it would undo the bit arithmetic in exp and log.
     flags = {"nnan", "ninf", "nsz", "contract", "arcp"}
     return numba.njit(nogil=True, error_model="numpy", fastmath=flags, forceinline=True, _nrt=False)(function)  # type: ignore[call-overload]
 
 
 def summing(function: Callable[..., Any]) -> Any:
-    """A helper whose sums may be taken in any order, so that they vectorise."""
+    """Compile a helper whose sums may be taken in any order, so that they vectorise."""
     return numba.njit(nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})(function)
 
 

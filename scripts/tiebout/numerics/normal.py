@@ -1,11 +1,11 @@
-"""What several floors need of the normal distribution."""
+"""What several parts of the library need of the normal distribution."""
 
 import numpy as np
 from scipy.special import erfcx
 
 from tiebout.numerics.arrays import Array
 
-Z_95 = 1.959964
+Z_95 = 1.959964  # standard errors on each side of a 95% interval
 
 
 def normal_hazard(x: Array) -> Array:
