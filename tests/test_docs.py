@@ -1,5 +1,6 @@
 """The manual's examples run, and its lists of keys, rules and links are whole."""
 
+import ast
 import re
 import shlex
 
@@ -103,3 +104,21 @@ def test_every_warning_is_documented_with_its_severity():
     assert raised == set(
         re.findall(r"^\| `(\w+)` \| (minor|serious|grave) \|", PAGES[ROOT / "docs/diagnostics.md"], re.M)
     )
+
+
+def test_each_name_in_the_table_of_notation_is_in_the_file_that_it_links_to():
+    links = re.findall(r"\| \[(`.*`)\]\((.*\.py)\) \|", PAGES[ROOT / "docs/architecture.md"])
+    assert len(links) > 10
+    for names, path in links:
+        assert set(re.findall(r"\w+", names)) <= set(re.findall(r"\w+", (ROOT / "docs" / path).read_text())), path
+
+
+def test_every_public_definition_has_a_docstring():
+    missing = []
+    for path in (ROOT / "scripts/tiebout").rglob("*.py"):
+        definitions = list(ast.parse(path.read_bytes()).body)
+        for node in definitions:
+            if isinstance(node, ast.FunctionDef | ast.ClassDef) and not node.name.startswith("_"):
+                definitions += node.body if isinstance(node, ast.ClassDef) else []
+                missing += [] if ast.get_docstring(node) else [f"{path.name}: {node.name}"]
+    assert missing == []

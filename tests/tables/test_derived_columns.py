@@ -6,6 +6,7 @@ from tiebout.errors import InputError
 from tiebout.models.common.settings import Study
 from tiebout.tables.census_weights import reweighted
 from tiebout.tables.exposure import at_houses, community_means
+from tiebout.tables.formula import regressors
 from tiebout.tables.settings import Exposure
 
 STOCK = pd.DataFrame(
@@ -61,3 +62,8 @@ def test_a_variant_replaces_only_what_it_names():
         "communities": "d.csv",
         "sales": "s.csv",
     }
+
+
+def test_a_category_whose_name_is_inside_anothers_is_counted_once():
+    table = pd.DataFrame({"zone": [n % 50 for n in range(3050)], "subzone": [n % 61 for n in range(3050)]})
+    assert len(regressors("log(price) ~ C(zone) + C(subzone)", table)[1]) == 49 + 60

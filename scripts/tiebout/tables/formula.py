@@ -1,6 +1,7 @@
 """Turn a formula and a table into a matrix of regressors."""
 
 import math
+import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -30,17 +31,26 @@ def _right_side(formula: str, table: pd.DataFrame) -> tuple[str, list[str]]:
     terms = " ".join(formula.partition("~")[2].split())
     columns = formula_columns(formula)
     # Each level of a category is a column, so a column of addresses would ask for all memory.
-    categories = [name for name in columns if not pd.api.types.is_numeric_dtype(table[name]) or f"C({name}" in terms]
+    categories = [name for name in columns if not pd.api.types.is_numeric_dtype(table[name]) or _is_in_c(terms, name)]
     levels = {name: table[name].nunique() for name in categories}
     sizes = []
     for term in terms.split("+"):
-        sizes.append(math.prod(levels.get(name, 1) for name in columns if name in term))
+        sizes.append(math.prod(count for name, count in levels.items() if _mentions(term, name)))
     if max(sizes) > limits.COLUMNS or sum(sizes) * len(table) > limits.REGRESSOR_CELLS:
         raise InputError(
             f"formula '{formula}': its categories ({listing(levels)}) make about {sum(sizes):,} terms, too many. Use "
             "coarser ones."
         )
     return terms, columns
+
+
+def _mentions(term: str, name: str) -> bool:
+    """As a whole name, so that 'zone' is not found in 'subzone'."""
+    return re.search(rf"(?<!\w){re.escape(name)}(?!\w)", term) is not None
+
+
+def _is_in_c(terms: str, name: str) -> bool:
+    return re.search(rf"C\(\s*`?{re.escape(name)}(?!\w)", terms) is not None
 
 
 def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
