@@ -23,7 +23,17 @@ _LOG_PRICE_LIMIT = 20.0  # a price that must move by e^20 is taken as zero or in
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """`order` lists the communities from the least public good to the most; `cutoffs` are the boundaries along it."""
+    """Prices, public goods and the sorting of households among J communities, at the parameters `values`.
+
+    Attributes
+    ----------
+    names, prices, goods : (J,)
+        Each community's name, housing price index p, and public good g in units of the first amenity.
+    order : (J,)
+        Positions in those arrays, from the community with the least public good to the one with the most.
+    cutoffs : (J - 1,)
+        The boundaries between neighbours in `order`, in the standardised sorting index u.
+    """
 
     values: Values
     names: Array
@@ -34,7 +44,10 @@ class Equilibrium:
 
     @classmethod
     def observed(cls, values: Values, names: Array, shares: Array, prices: Array) -> "Equilibrium":
-        """The equilibrium that has these shares and prices. Communities with equal prices keep their order."""
+        """The equilibrium that has these (J,) shares of households and prices, with the public goods that they imply.
+
+        Communities with equal prices keep their order.
+        """
         order = np.argsort(prices, kind="stable")
         cutoffs = Population.of(values).cutoffs(shares[order])
         goods, feasible = implied_goods(values, cutoffs, prices[order])
@@ -46,7 +59,7 @@ class Equilibrium:
         return cls(values, names, prices, goods[np.argsort(order)], order, cutoffs)
 
     def shares(self, *, demand: bool = False) -> Array:
-        """Each community's share of households (or of y^nu)."""
+        """Each community's share of households, (J,). With `demand`, its share of y^nu, which scales housing demand."""
         return Population.of(self.values).shares(self.cutoffs, demand=demand)[np.argsort(self.order)]
 
     def housing_demand(self) -> Array:
@@ -56,6 +69,7 @@ class Equilibrium:
 
 
 def require_positive_goods(names: Array, goods: Array) -> None:
+    """Refuse a policy that leaves any community without a positive public good."""
     if not (goods > 0).all():
         raise ModelError(
             f"The policy drives the public good to zero or below in {listing(names[~(goods > 0)])}, where utility "
@@ -64,40 +78,67 @@ def require_positive_goods(names: Array, goods: Array) -> None:
 
 
 def solve(baseline: Equilibrium, goods: Array, supply_elasticity: float) -> Equilibrium:
-    """Prices and sorting at new public goods, when supply is l p^elasticity and l clears the baseline."""
+    """Find the prices and sorting that clear every housing market at new public goods.
+
+    The lowest community's price fixes its boundary, which fixes the next price, and so on up (`kernels.march`). So the
+    search is over that one price, until the last market clears too.
+
+    Parameters
+    ----------
+    baseline
+        The equilibrium before the change. Supply is l p^elasticity, and each community's l clears its market here.
+    goods : (J,)
+        The new g, in the order of `baseline.names`.
+    supply_elasticity
+        The price elasticity of housing supply, which must exceed eta.
+
+    Returns
+    -------
+    Equilibrium
+        With the baseline's parameters and names, and communities ranked by their new g.
+    """
     values = baseline.values
+    preferences = Preferences.of(values)
     require_positive_goods(baseline.names, goods)
-    Preferences.of(values).require_price_level(supply_elasticity)
+    preferences.require_price_level(supply_elasticity)
     order = baseline.order[np.argsort(goods[baseline.order], kind="stable")]
-    population, exponent = Population.of(values), supply_elasticity - values["eta"]
+    population = Population.of(values)
+    exponent = supply_elasticity - values["eta"]
     stocks = baseline.shares(demand=True)
     log_stocks = (np.log(stocks) - exponent * np.log(baseline.prices))[order]
-    gaps = Preferences.of(values).power_gap(goods[order[:-1]], goods[order[1:]])
+    gaps = preferences.power_gap(goods[order[:-1]], goods[order[1:]])
     constants = (values["rho"], values["eta"], values["beta"], index_centre(values), values["sigma_alpha"])
     grid = population.means, population.demand_weights, population.spread
-    path, first = np.zeros((3, len(order))), 0
+    path = np.zeros((3, len(order)))
+    prices, _, upper_cutoffs = path  # views, by rank, which each call of `excess_supply` fills
+    first = 0  # the rank at which the march starts
 
     def excess_supply(log_price: float) -> float:
         return kernels.march(first, math.exp(log_price), path, log_stocks, gaps, exponent, constants, *grid)
 
     guess = math.log(baseline.prices.min())
     while True:
-        root = _root(excess_supply, guess, baseline.names[order[first : first + 3]])
+        root = _clearing_log_price(excess_supply, guess, baseline.names[order[first : first + 3]])
         if abs(excess_supply(root)) < max(_CLEARED * stocks[order[-1]], 1e-12):
-            return Equilibrium(values, baseline.names, path[0, np.argsort(order)], goods, order, path[2, :-1].copy())
+            cutoffs = upper_cutoffs[:-1].copy()
+            return Equilibrium(values, baseline.names, prices[np.argsort(order)], goods, order, cutoffs)
+
         # Very elastic supply magnifies rounding along the march. Keep the prices that are settled, and go on from them.
         excess_supply(root + 1e-14)
-        above = path[0].copy()
+        prices_above = prices.copy()
         excess_supply(root - 1e-14)
-        settled = int(np.argmax(np.append(above / path[0] - 1 > 1e-11, True)[first:])) + first - 1
-        if not first < settled < len(order) - 1:
+        unsettled = np.append(prices_above / prices - 1 > 1e-11, True)
+        last_settled = int(np.argmax(unsettled[first:])) + first - 1
+        if not first < last_settled < len(order) - 1:
             raise ModelError(
                 f"No equilibrium was found: markets do not clear in {listing(baseline.names[order[first:]])}."
             )
-        first, guess = settled, math.log(path[0, settled])
+        first = last_settled
+        guess = math.log(prices[last_settled])
 
 
-def _root(excess_supply: Callable[[float], float], guess: float, cheapest: Array) -> float:
+def _clearing_log_price(excess_supply: Callable[[float], float], guess: float, cheapest: Array) -> float:
+    """Step away from `guess` until excess supply changes sign, then find its zero. An error names the `cheapest`."""
     direction = -1.0 if excess_supply(guess) > 0 else 1.0
     near, step = guess, 0.05
     while direction * excess_supply(guess + direction * step) < 0:

@@ -14,12 +14,11 @@ from tiebout.numerics.arithmetic import TAIL, normal
 from tiebout.numerics.arrays import Array
 from tiebout.numerics.compiled import helper, hot, kernel, summing
 
-ORDER = 14
+ORDER = 14  # nodes in each panel
 NODES, WEIGHTS = legendre.leggauss(ORDER)
 # Takes a panel's weighted values to the power series of their running integral.
-_RUNNING = np.array(
-    [legendre.leg2poly(legendre.legint(row, lbnd=-1)) for row in np.linalg.inv(legendre.legvander(NODES, ORDER - 1)).T]
-)
+_INTERPOLANTS = np.linalg.inv(legendre.legvander(NODES, ORDER - 1)).T
+_RUNNING = np.array([legendre.leg2poly(legendre.legint(row, lbnd=-1)) for row in _INTERPOLANTS])
 _RUNNING = np.ascontiguousarray((_RUNNING / WEIGHTS[:, None]).T)
 
 
@@ -29,6 +28,7 @@ _price_at = helper(preferences.price_at)
 
 @hot
 def _normals(cutoff: float, means: Array, spread: float, cdf: Array, pdf: Array) -> None:
+    """Fill `cdf` and `pdf` with the standard normal's, at the cutoff's standard score for each node."""
     per_spread = 1 / spread
     for node in range(len(means)):
         cdf[node], pdf[node] = normal((cutoff - means[node]) * per_spread)
@@ -36,6 +36,7 @@ def _normals(cutoff: float, means: Array, spread: float, cdf: Array, pdf: Array)
 
 @summing
 def _weighted_sums(cutoff: float, means: Array, weights: Array, cdf: Array, pdf: Array) -> tuple[float, float, float]:
+    """The sums over nodes behind `_mixture`, before they are scaled by the spread."""
     mass = density = bend = 0.0
     for node in range(len(means)):
         mass += weights[node] * cdf[node]
@@ -46,7 +47,7 @@ def _weighted_sums(cutoff: float, means: Array, weights: Array, cdf: Array, pdf:
 
 @kernel("f8[::1](f8, f8, f8, f8)")
 def panel_edges(correlation: float, slope: float, growth: float, spread: float) -> Array:
-    """Edges that narrow where the integrand nears a step, and move smoothly with the parameters.
+    """The panels' edges in z. They narrow where the integrand nears a step, and move smoothly with the parameters.
 
     The index's mean has derivative `correlation + slope exp(growth z)`.
     """
@@ -74,14 +75,18 @@ def _mixture(cutoff: float, means: Array, weights: Array, spread: float) -> tupl
 
 @helper
 def _finite(cutoff: float) -> float:
-    return cutoff if abs(cutoff) < 1e100 else 1e100 if cutoff > 0 else -1e100
+    """Replace an infinite cutoff by a huge one, whose product with a zero density is still zero."""
+    if abs(cutoff) < 1e100:
+        return cutoff
+    return 1e100 if cutoff > 0 else -1e100
 
 
 @helper
 def _invert(target: float, guess: float, bracket: tuple, means: Array, weights: Array, spread: float) -> tuple:
     """The cutoff with `target` mass below it, and the density there, by Halley's method inside a bracket."""
     low, high = bracket
-    cutoff, density = min(max(guess, low), high), 0.0
+    cutoff = min(max(guess, low), high)
+    density = 0.0
     for _ in range(200):
         mass, density, bend = _mixture(cutoff, means, weights, spread)
         if mass < target:
@@ -100,6 +105,7 @@ def _invert(target: float, guess: float, bracket: tuple, means: Array, weights: 
 
 @helper
 def _bracket(means: Array, spread: float) -> tuple[float, float]:
+    """Two values of the index that have all but a negligible mass between them."""
     return means.min() - TAIL * spread, means.max() + TAIL * spread
 
 
@@ -114,7 +120,7 @@ def mass_below(cutoffs: Array, means: Array, weights: Array, spread: float) -> A
 
 @kernel("f8[::1](f8[::1], f8[::1], f8[::1], f8)")
 def cutoffs_at(masses: Array, means: Array, weights: Array, spread: float) -> Array:
-    """The inverse of `mass_below`; fastest when the masses ascend."""
+    """The cutoff with each of `masses` below it. This inverts `mass_below`, and is fastest when the masses ascend."""
     cutoffs = np.empty(len(masses))
     bracket = _bracket(means, spread)
     guess = 0.0
@@ -133,8 +139,12 @@ def _within_panel(mass: Array, first: int, target: float, series: Array) -> floa
         coefficient = 0.0
         for node in range(ORDER):
             coefficient += _RUNNING[power, node] * mass[first + node]
-        series[power], total = coefficient, total + coefficient
-    low, high, x = -1.0, 1.0, 2 * target / total - 1 if 0 < target < total else 0.0
+        series[power] = coefficient
+        total += coefficient
+
+    # Newton's method on the power series, which bisects whenever a step would leave the bracket.
+    low, high = -1.0, 1.0
+    x = 2 * target / total - 1 if 0 < target < total else 0.0
     for _ in range(60):
         value = slope = 0.0
         for power in range(ORDER, -1, -1):
@@ -155,17 +165,25 @@ def _within_panel(mass: Array, first: int, target: float, series: Array) -> floa
 def quantiles(
     cutoffs: Array, community: Array, levels: Array, edges: Array, means: Array, weights: Array, spread: float
 ) -> Array:
-    """The z at `levels[i]` in `community[i]`, whose index lies between cutoffs[community] and the next."""
+    """The quantile of z at `levels[i]` among the residents of `community[i]`.
+
+    Community j's index lies between cutoffs[j] and cutoffs[j + 1]. Work is shared when communities come in order.
+    """
     panels = len(edges) - 1
-    result, series = np.empty(len(levels)), np.empty(ORDER + 1)
-    lower, upper, mass, running = np.empty(len(means)), np.empty(len(means)), np.empty(len(means)), np.zeros(panels + 1)
-    current = -2
+    result = np.empty(len(levels))
+    series = np.empty(ORDER + 1)
+    lower, upper = np.empty(len(means)), np.empty(len(means))  # by node, the chance of being below each boundary
+    mass = np.empty(len(means))  # by node, the community's households
+    running = np.zeros(panels + 1)  # the community's households below each edge
+    current = -2  # the community that these arrays describe: none yet
     for point in range(len(levels)):
         j = community[point]
         if j != current:
-            for edge in range(j + 1 if j == current + 1 else j, j + 2):
+            # A community's lower boundary is the upper one of the community before it.
+            first_boundary = j + 1 if j == current + 1 else j
+            for boundary in range(first_boundary, j + 2):
                 lower, upper = upper, lower
-                _normals(_finite(cutoffs[edge]), means, spread, upper, mass)
+                _normals(_finite(cutoffs[boundary]), means, spread, upper, mass)  # `mass` takes the unused densities
             for panel in range(panels):
                 total = running[panel]
                 for node in range(panel * ORDER, (panel + 1) * ORDER):
@@ -203,7 +221,9 @@ def march(
     rho, eta, beta, index_centre, index_scale = constants
     bracket = _bracket(means, spread)
     housed = path[1, first - 1] if first else 0.0
-    price, cutoff, density = first_price, path[2, first - 1] if first else -2.0, np.inf
+    cutoff = path[2, first - 1] if first else -2.0
+    price = first_price
+    density = np.inf
     for j in range(first, len(log_stocks)):
         stock = math.exp(log_stocks[j] + exponent * math.log(price))
         housed += stock
@@ -213,14 +233,17 @@ def march(
         if not housed < 1:
             path[0, j + 1 :] = np.inf
             return 1.0
-        cutoff, density = _invert(
-            housed, cutoff + min(1.0, stock / (density + 1e-300)), bracket, means, weights, spread
-        )
+        guess = cutoff + min(1.0, stock / (density + 1e-300))
+        cutoff, density = _invert(housed, guess, bracket, means, weights, spread)
         path[2, j] = cutoff
         if gaps[j] > 0:
+            # The next price leaves the household on the boundary indifferent.
             log_q = _log_q(price, rho, eta, beta)
             rise = math.log1p(math.exp(index_centre + index_scale * cutoff - log_q) * gaps[j])
             dearer = _price_at(log_q + rise, rho, eta, beta)
             # NaN is rounding at a price near zero, or, with eta < -1, a price beyond all bounds.
-            price = max(dearer, price) if dearer == dearer else (price if eta > -1 else np.inf)
+            if not math.isnan(dearer):
+                price = max(dearer, price)
+            elif not eta > -1:
+                price = np.inf
     return min(housed - 1, 1.0)

@@ -17,7 +17,21 @@ RATIO = "rho_over_sigma_alpha"
 
 
 class Population:
-    """Households on a quadrature grid in z = (ln y - mu_y) / sigma_y."""
+    """Households on a quadrature grid in z = (ln y - mu_y) / sigma_y.
+
+    `correlation` is lambda, and `ratio` is rho / sigma_alpha.
+
+    Attributes
+    ----------
+    edges, z, weights
+        The edges of the grid's panels, its nodes, and each node's share of households.
+    means, spread
+        Given z, u is normal with this mean at each node, and this standard deviation.
+    slope
+        The derivative of -rho T(y) / sigma_alpha in ln y, at median income: how strongly households sort by income.
+    demand_weights, mean_income_power
+        Each node's share of y^nu, to which housing demand is proportional, and the mean of y^nu.
+    """
 
     def __init__(self, mu_y: float, sigma_y: float, correlation: float, ratio: float, nu: float) -> None:
         self.mu_y, self.sigma_y, self.correlation, self.nu = mu_y, sigma_y, correlation, nu
@@ -26,18 +40,19 @@ class Population:
         self.edges = kernels.panel_edges(correlation, self.slope * sigma_y, (1 - nu) * sigma_y, self.spread)
         self.z, self.weights = normal_nodes(self.edges)
         self.means = self.mean_index(self.z)
-        tilted = self.weights * np.exp(nu * sigma_y * self.z)
-        self.mean_income_power = math.exp(nu * mu_y) * tilted.sum()  # E[y^nu]
-        self.demand_weights = tilted / tilted.sum()
+        income_powers = self.weights * np.exp(nu * sigma_y * self.z)
+        self.mean_income_power = math.exp(nu * mu_y) * income_powers.sum()
+        self.demand_weights = income_powers / income_powers.sum()
         self._solved: dict[bytes, Array] = {}
 
     @staticmethod
     def of(values: Values) -> "Population":
-        """Cached, because most of an optimiser's steps leave these five parameters as they were."""
+        """The population at these values. It is cached, as most of a search's steps leave stage 1's five alone."""
         ratio = values[RATIO] if RATIO in values else values["rho"] / values["sigma_alpha"]
         return _population(values["mu_y"], values["sigma_y"], values["lambda"], ratio, values["nu"])
 
     def mean_index(self, z: Array) -> Array:
+        """The mean of u among households with standardised log income z."""
         return self.correlation * z + self.slope * box_cox(self.sigma_y * z, 1 - self.nu)
 
     def cutoffs_at(self, masses: Array) -> Array:
@@ -50,7 +65,7 @@ class Population:
         return self._solved[key]
 
     def cutoffs(self, shares: Array) -> Array:
-        """The J - 1 boundaries that give communities these shares."""
+        """The J - 1 boundaries in u that give communities these (J,) shares of households, from the lowest rank up."""
         return self.cutoffs_at(shares.cumsum()[:-1])
 
     def below(self, cutoffs: Array, *, demand: bool = False) -> Array:
@@ -59,13 +74,27 @@ class Population:
         return kernels.mass_below(np.array(cutoffs), self.means, weights, self.spread)
 
     def shares(self, cutoffs: Array, *, demand: bool = False) -> Array:
-        """Each community's share of households (or of y^nu)."""
+        """The (J,) shares of households between the J - 1 boundaries. With `demand`, the shares of y^nu."""
         return np.diff(self.below(cutoffs, demand=demand)[0], prepend=0.0, append=1.0)
 
     def log_quantiles(self, cutoffs: Array, community: Array, levels: Array) -> Array:
-        """Log income at `levels[i]` in `community[i]`."""
-        points = np.array(community, dtype=np.int64), np.array(levels, dtype=float)
-        z = kernels.quantiles(padded(cutoffs), *points, self.edges, self.means, self.weights, self.spread)
+        """Quantiles of log income within communities (equation 3.15 of Epple, Romer and Sieg).
+
+        Parameters
+        ----------
+        cutoffs : (J - 1,)
+            The boundaries in u.
+        community, levels : (M,)
+            For each quantile, its community's rank from zero, and its level between zero and one.
+
+        Returns
+        -------
+        (M,) log annual incomes.
+        """
+        bounds = with_infinite_ends(cutoffs)
+        community = np.array(community, dtype=np.int64)
+        levels = np.array(levels, dtype=float)
+        z = kernels.quantiles(bounds, community, levels, self.edges, self.means, self.weights, self.spread)
         return self.mu_y + self.sigma_y * z
 
 
@@ -80,15 +109,16 @@ def normal_nodes(edges: Array) -> tuple[Array, Array]:
     return z, weights / weights.sum()
 
 
-def padded(cutoffs: Array) -> Array:
+def with_infinite_ends(cutoffs: Array) -> Array:
+    """The J - 1 boundaries as J + 1, so that community j lies between entries j and j + 1."""
     return np.concatenate([[-np.inf], cutoffs, [np.inf]])
 
 
 def index_centre(values: Values) -> float:
-    """The s at which u is zero."""
+    """The sorting index s at which u is zero: that of a household with median income and median taste."""
     return values["mu_alpha"] - Preferences.of(values).income_term(values["mu_y"])
 
 
 def sorting_index(values: Values, u: Array) -> Array:
-    """s, from its standardised form."""
+    """The sorting index s = ln alpha - rho T(y), from its standardised form u."""
     return index_centre(values) + values["sigma_alpha"] * u

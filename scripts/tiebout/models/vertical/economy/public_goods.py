@@ -17,7 +17,10 @@ LOG_WIDEST_RANGE = math.log(1e4)
 
 
 def _drops(values: Values, cutoffs: Array, prices: Array) -> tuple[Array, float]:
-    """1 - (g/g1)^rho, as a profile whose largest size is one, and the log of that size at mu_alpha = 0."""
+    """How far g^rho has dropped in each community, 1 - (g/g1)^rho, as profile * exp(log_size - mu_alpha).
+
+    The profile's largest size is one. Keeping the size apart, as a log, avoids overflow.
+    """
     preferences = Preferences.of(values)
     profile, log_size = _profile(
         preferences, values["sigma_alpha"], cutoffs.tobytes(), prices.astype(float, copy=False).tobytes()
@@ -27,28 +30,52 @@ def _drops(values: Values, cutoffs: Array, prices: Array) -> tuple[Array, float]
 
 @lru_cache(maxsize=16)
 def _profile(preferences: Preferences, sigma_alpha: float, cutoffs: bytes, prices: bytes) -> tuple[Array, float]:
-    """Cached, because each trial point asks for it several times, and many parameters leave it as it was."""
+    """The recursion's running sum of (Q[j+1] - Q[j]) exp(-sigma_alpha u[j]), as a profile and the log of its size.
+
+    It is cached, because each trial point asks for it several times, and many parameters leave it as it was. The arrays
+    come as bytes so that they can be keys.
+    """
     log_q = preferences.log_q(np.frombuffer(prices))
     log_steps = log_q[1:] - sigma_alpha * np.frombuffer(cutoffs)
-    shift, profile = log_steps.max(), np.zeros(len(log_q))
+    shift = log_steps.max()
+    profile = np.zeros(len(log_q))
     profile[1:] = (-np.exp(log_steps - shift) * np.expm1(log_q[:-1] - log_q[1:])).cumsum()
     size = max(np.abs(profile).max(), 1e-300)
     return profile / size, math.log(size) + shift
 
 
 def _drop_at(log_range: float, rho: float) -> float:
+    """1 - (g/g1)^rho where ln(g/g1) is `log_range`, kept below one."""
     return min(-math.expm1(rho * log_range), 1 - 1e-10)
 
 
 def mu_alpha_for_range(values: Values, cutoffs: Array, prices: Array, log_range: float) -> float:
     """The mu_alpha at which ln(g[J] / g[1]) is `log_range`. A search over that range meets no infeasible point."""
-    return _drops(values, cutoffs, prices)[1] - math.log(_drop_at(log_range, values["rho"]))
+    _, log_size = _drops(values, cutoffs, prices)
+    return log_size - math.log(_drop_at(log_range, values["rho"]))
 
 
 def implied_goods(values: Values, cutoffs: Array, prices: Array) -> tuple[Array, bool]:
-    """Each community's g, and whether the point is feasible. Where it is not, g goes on as a sloped penalty."""
+    """The public goods that sorting reveals, by the recursion that starts from g1.
+
+    Parameters
+    ----------
+    cutoffs : (J - 1,)
+        The boundaries between communities, in the standardised index u.
+    prices : (J,)
+        The housing price index, in the same order.
+
+    Returns
+    -------
+    goods : (J,)
+        Each community's g, in units of the first amenity.
+    feasible
+        False if g would pass the widest range. It then goes on as a sloped penalty, which leads a search back.
+    """
     profile, log_size = _drops(values, cutoffs, prices)
     drops = profile * math.exp(min(log_size - values["mu_alpha"], 600))
     limit = _drop_at(LOG_WIDEST_RANGE, values["rho"])
     goods = values["g1"] * np.exp(np.log1p(-np.minimum(drops, limit)) / values["rho"])
-    return goods * (1 + np.log(np.maximum(drops / limit, 1))), bool(drops.max() <= limit * (1 + 1e-12))
+    penalty = 1 + np.log(np.maximum(drops / limit, 1))  # one wherever g is feasible
+    feasible = bool(drops.max() <= limit * (1 + 1e-12))
+    return goods * penalty, feasible

@@ -19,54 +19,85 @@ from tiebout.moving.households import Households, Places
 from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
 
+# The columns by community that no moving cost can change.
 _UNMOVED = (
     "^(supply_elasticity|community|group|price_before|g_|wtp_pe|mwtp|share_of_households|income|wtp_ge_statistic)"
 )
 
 
 def vertical_movers(policy: Policy, values: Values, wtp_pe: Array) -> Movers:
+    """The vertical model's households and communities, as the solver for costly moving takes them.
+
+    `wtp_pe` is the exact mean partial equilibrium WTP in each community, (J,).
+    """
     before = policy.baseline(values)
     types = household_types(values, before.cutoffs, staggered=True)
-    home, shares = before.order[np.searchsorted(before.cutoffs, types.u)], policy.market.shares
+    home = before.order[np.searchsorted(before.cutoffs, types.u)]
+    shares = policy.market.shares
 
     def households(rows: Array, cost: float) -> Households:
-        weight = types.weight[rows] * (shares / np.bincount(home[rows], types.weight[rows], len(shares)))[home[rows]]
+        """These types, weighted so that each community has exactly its observed share."""
+        drawn_shares = np.bincount(home[rows], types.weight[rows], len(shares))
+        weight = types.weight[rows] * (shares / drawn_shares)[home[rows]]
         return Households(weight, home[rows], types.income[rows], types.index[rows], np.ones((len(rows), 1)))
 
-    goods, everyone = (before.goods[:, None], policy.direct_goods(before)[:, None]), np.arange(len(home))
-    places = Places(Preferences.of(values), before.names, before.prices, *goods)
-    return Movers(places, households, everyone, (everyone[0::2], everyone[1::2]), wtp_pe, shares)
+    new_goods = policy.direct_goods(before)
+    places = Places(Preferences.of(values), before.names, before.prices, before.goods[:, None], new_goods[:, None])
+    everyone = np.arange(len(home))
+    halves = everyone[0::2], everyone[1::2]
+    return Movers(places, households, everyone, halves, wtp_pe, shares)
 
 
 def welfare(
     area: Area, estimate: IndexFit, batches: list[Batch], spec: TwoStage | Joint, scenario: Scenario
 ) -> Incidence:
-    """The welfare stage of a scenario that has a cost. It is here so that no other loads this compiled code."""
-    policy, values = Policy(Market(area), spec.amenities, scenario), estimate.fit.values
+    """Value a scenario at each of its moving costs (docs/moving.md).
+
+    It is apart from `stages.welfare` so that other scenarios do not load the compiled solver for costly moving.
+
+    Returns
+    -------
+    Incidence
+        That of free moving, with the tables `by_cost`, `moving` and `moving_incomes` added.
+    """
+    policy = Policy(Market(area), spec.amenities, scenario)
     free = value_scenario(policy, estimate.fit, gathered(batches))
-    costs, exact = policy.scenario.moving_cost, free.communities
+    costs = scenario.moving_cost
+    exact = free.communities
     if not costs or exact is None or free.groups is None or free.incomes is None:
         return free
-    movers = vertical_movers(policy, values, exact["wtp_pe"].to_numpy()[: policy.market.size])
-    found, parts = at_each_cost(movers, policy.scenario, sorted(set(costs) - {0})), [exact] if 0 in costs else []
+    movers = vertical_movers(policy, estimate.fit.values, exact["wtp_pe"].to_numpy()[: policy.market.size])
+    costly = at_each_cost(movers, scenario, sorted(set(costs) - {0}))
+
+    by_cost = [exact] if 0 in costs else []
+    by_income = None
     if any(costs):
-        keys = ["supply_elasticity", "community"]
-        unmoved = exact.filter(regex=_UNMOVED).drop(columns=found.communities.columns.difference(keys), errors="ignore")
-        costly = found.communities.merge(unmoved.drop_duplicates(keys), on=keys)
-        parts.append(costly.assign(mwtp_g_after=costly["mwtp_g_after"].where(costly["mwtp_g"].notna())))
-    whole = free.groups.drop_duplicates("supply_elasticity").assign(
+        by_cost.append(_with_unmoved_columns(costly.communities, exact))
+        free_incomes = free.incomes.assign(moving_cost=0.0).filter(list(costly.incomes))
+        by_income = _in_order(costly.incomes, free_incomes)
+
+    # The whole area is the first of the groups at each elasticity.
+    free_area = free.groups.drop_duplicates("supply_elasticity").assign(
         tastes=ESTIMATED, moving_cost=0.0, rough=False, market_error=0.0, simulation_error=0.0
     )
+    area_columns = list(dict.fromkeys([*costly.area, "simulation_error"]))
     return replace(
         free,
-        by_cost=pd.concat(parts, ignore_index=True).reindex(columns=exact.columns),
-        moving=_in_order(found.area, whole.filter(list(dict.fromkeys([*found.area, "simulation_error"])))),
-        moving_incomes=_in_order(found.incomes, free.incomes.assign(moving_cost=0.0).filter(list(found.incomes)))
-        if any(costs)
-        else None,
-        warnings=free.warnings + found.warnings,
+        by_cost=pd.concat(by_cost, ignore_index=True).reindex(columns=exact.columns),
+        moving=_in_order(costly.area, free_area.filter(area_columns)),
+        moving_incomes=by_income,
+        warnings=free.warnings + costly.warnings,
     )
+
+
+def _with_unmoved_columns(costly: pd.DataFrame, exact: pd.DataFrame) -> pd.DataFrame:
+    """Complete the outcomes by community under costly moving, from the `exact` ones under free moving."""
+    keys = ["supply_elasticity", "community"]
+    unmoved = exact.filter(regex=_UNMOVED).drop(columns=costly.columns.difference(keys), errors="ignore")
+    table = costly.merge(unmoved.drop_duplicates(keys), on=keys)
+    return table.assign(mwtp_g_after=table["mwtp_g_after"].where(table["mwtp_g"].notna()))
 
 
 def _in_order(*tables: pd.DataFrame) -> pd.DataFrame:
+    """Stack the tables, sorted by supply elasticity and then by moving cost."""
     return pd.concat(tables).sort_values(["supply_elasticity", "moving_cost"], kind="stable", ignore_index=True)

@@ -21,22 +21,27 @@ from tiebout.numerics.arrays import Array, Values
 
 
 def measure_of(elasticity: float | None) -> str:
+    """The name of the WTP column that goes with a supply elasticity."""
     return "wtp_pe" if elasticity is None else "wtp_ge"
 
 
 def mean_wtp(policy: Policy, values: Values, elasticity: float | None, names: Iterable[str] = ()) -> Array:
-    """For each of the communities in `names`, then the whole area, then each group."""
+    """Mean annual WTP, by where households lived at first (equation 21 of Sieg, Smith, Banzhaf and Walsh).
+
+    There is an entry for each of the communities in `names`, then the whole area, then each group. So without `names`,
+    the first entry is the whole area's.
+    """
     market = policy.market
-    welfare = (
-        policy.partial_welfare(values, fine=False)
-        if elasticity is None
-        else policy.welfare(values, elasticity, fine=False)
-    )
+    if elasticity is None:
+        welfare = policy.partial_welfare(values, fine=False)
+    else:
+        welfare = policy.welfare(values, elasticity, fine=False)
     means = welfare.means(welfare.origin, market.size)[measure_of(elasticity)]
-    groups = [
+    by_community = means[pd.Index(market.names).get_indexer(list(names))]
+    by_group = [
         np.bincount(codes, market.shares * means) / np.bincount(codes, market.shares) for codes, _ in policy.groupings()
     ]
-    return np.concatenate([means[pd.Index(market.names).get_indexer(list(names))], *groups])
+    return np.concatenate([by_community, *by_group])
 
 
 class Uncertainty(NamedTuple):
@@ -47,17 +52,27 @@ class Uncertainty(NamedTuple):
 
 
 def wtp_uncertainty(policy: Policy, fit: Fit, elasticity: float | None, replicates: Sequence[Replicate]) -> Uncertainty:
+    """The sampling error of mean annual WTP, for every community, the whole area and each group.
+
+    Returns
+    -------
+    Uncertainty
+        Its table has wtp_pe_se or wtp_ge_se, by the delta method with prices taken as known. Given `replicates`, it
+        also has the 95% percentile interval, in columns that end in _lower and _upper.
+    """
     names, area = policy.market.names, policy.market.area
     size = len(names) + sum(len(labels) for _, labels in policy.groupings())
-    visible = fit.without(*(name for name in fit.values if name.startswith(("_", "control_", "intercept"))))
+    ignored = [name for name in fit.values if name.startswith(("_", "control_", "intercept"))]  # WTP does not use them
+    relevant = fit.without(*ignored)
     try:
         with np.errstate(invalid="ignore"):
-            influence = carried(lambda values: mean_wtp(policy, values, elasticity, names), visible)
+            influence = carried(lambda values: mean_wtp(policy, values, elasticity, names), relevant)
     except ModelError:  # the estimate is at the very edge of where the policy has an equilibrium
         influence = None
     columns = {"se": np.full(size, np.nan) if influence is None else np.linalg.norm(influence, axis=0)}
 
-    draws, failures = [], [item.failure for item in replicates if item.failure]
+    draws = []
+    failures = [item.failure for item in replicates if item.failure]
     for item in replicates:
         if item.prices is not None:
             market = Market(replace(area, prices=area.prices.replaced(item.prices)))

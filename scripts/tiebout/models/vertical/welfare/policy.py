@@ -15,14 +15,14 @@ from tiebout.tables.policy import amenity_changes
 
 
 class Grouping(NamedTuple):
-    """Each community's code, and the codes' names."""
+    """A partition of the communities: each one's group as a code, (J,), and the name of each code."""
 
     codes: Array
     names: Array
 
 
 class Policy:
-    """A scenario on a market that is ranked by price."""
+    """A scenario on a market that is ranked by price. `changes` has J rows, and a column for each amenity changed."""
 
     def __init__(self, market: Market, amenities: list[str], scenario: Scenario) -> None:
         self.market, self.amenities, self.scenario = market, amenities, scenario
@@ -35,28 +35,33 @@ class Policy:
     def groupings(self) -> list[Grouping]:
         """The whole area, and then the groups if there are any."""
         table = self.market.table
-        labels = [pd.Series("Study area", table.index), *([table["group"]] if "group" in table else [])]
+        labels = [pd.Series("Study area", table.index)]
+        if "group" in table:
+            labels.append(table["group"])
         return [Grouping(*pd.factorize(column, sort=True)) for column in labels]
 
     def change_in_goods(self, values: Values) -> Array:
+        """The change in g, (J,): the amenities' changes times their weights. The unobserved good stays as it was."""
         weights = amenity_weights(values, self.amenities)
         return self.changes.to_numpy(float) @ np.array([weights[name] for name in self.changes])
 
     def baseline(self, values: Values) -> Equilibrium:
+        """The equilibrium before the policy, which has the observed shares and prices."""
         return Equilibrium.observed(values, self.market.names, self.market.shares, self.market.prices)
 
     def direct_goods(self, before: Equilibrium) -> Array:
-        """Before anyone moves."""
+        """Each community's g, (J,), after the policy and before anyone moves."""
         goods = before.goods + self.change_in_goods(before.values)
         require_positive_goods(before.names, goods)
         return goods
 
     def partial_welfare(self, values: Values, *, fine: bool = True) -> Welfare:
-        """For partial equilibrium alone, which needs no new equilibrium and so no supply elasticity."""
+        """Households' outcomes in partial equilibrium alone, which needs no new prices and so no supply elasticity."""
         before = self.baseline(values)
         return Welfare(before, before, (self.direct_goods(before), before.prices), fine=fine)
 
     def welfare(self, values: Values, elasticity: float, *, fine: bool = True) -> Welfare:
+        """Households' outcomes once prices clear the markets again, at this elasticity of housing supply."""
         before = self.baseline(values)
         return Welfare(before, solve(before, self.direct_goods(before), elasticity), fine=fine)
 

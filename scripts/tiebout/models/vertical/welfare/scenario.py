@@ -22,68 +22,84 @@ from tiebout.models.vertical.welfare.wtp import Welfare
 from tiebout.numerics.arrays import Array
 from tiebout.numerics.normal import Z_95
 
-CLOSE_ELASTICITIES = 0.1
-
-
-WIDE_RANGE = 0.5  # of mean WTP, on either side
+CLOSE_ELASTICITIES = 0.1  # a supply elasticity this near to eta barely fixes the price level
+WIDE_RANGE = 0.5  # a range is wide if it reaches this share of mean WTP, on either side
+_PARTIAL_COLUMNS = "^(wtp_pe|mwtp(?!_g_after))"
 
 
 def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = ()) -> Incidence:
-    """It has no tables if the estimate failed."""
+    """Value a policy in partial equilibrium, and in general equilibrium at each of its supply elasticities.
+
+    See "Welfare" in docs/models.md.
+
+    Parameters
+    ----------
+    fit
+        The estimate. Its influence functions give standard errors, and its alternatives give the range of WTP.
+    replicates
+        The bootstrap's, if there are any, for percentile intervals.
+
+    Returns
+    -------
+    Incidence
+        Annual amounts for each household. It has no tables if the estimate did not converge.
+    """
     warnings = list(estimate_warnings(fit))
     if fit.overall == "not_converged":
         return Incidence(status=fit.overall, warnings=warnings)
-    # Partial equilibrium is found once, so that nothing in it depends on the supply elasticity.
-    unmoved = policy.partial_welfare(fit.values)
-    direct = {
-        name: table.filter(regex="^(wtp_pe|mwtp(?!_g_after))") for name, table in _summaries(policy, unmoved).items()
-    }
-    direct_errors, direct_failures = wtp_uncertainty(policy, fit, None, replicates)
-    spread = wtp_range(policy, fit)
-    warnings += failure_warnings(direct_failures, len(replicates), "wtp_pe")
 
-    parts: dict[str, list[pd.DataFrame]] = {}
+    # Partial equilibrium is found once, so that nothing in it depends on the supply elasticity.
+    partial = policy.partial_welfare(fit.values)
+    pe_columns = {name: table.filter(regex=_PARTIAL_COLUMNS) for name, table in _summaries(policy, partial).items()}
+    pe_errors, pe_failures = wtp_uncertainty(policy, fit, None, replicates)
+    pe_range = wtp_range(policy, fit)
+    warnings += failure_warnings(pe_failures, len(replicates), "wtp_pe")
+
+    blocks: dict[str, list[pd.DataFrame]] = {}
     for elasticity in policy.scenario.supply_elasticity:
         welfare = policy.welfare(fit.values, elasticity)
-        summaries = {name: table.assign(**direct[name]) for name, table in _summaries(policy, welfare).items()}
+        summaries = {name: table.assign(**pe_columns[name]) for name, table in _summaries(policy, welfare).items()}
         tables = _tables(policy, welfare, summaries, elasticity)
         warnings += _outcome_warnings(welfare, tables["communities"], elasticity)
-        errors, failures = wtp_uncertainty(policy, fit, elasticity, replicates)
-        warnings += failure_warnings(failures, len(replicates), "wtp_ge", "general equilibrium intervals")
-        errors = pd.concat([direct_errors, errors], axis=1).assign(
-            replicates=len(replicates), failed=len(failures), failed_pe=len(direct_failures), **spread
+
+        ge_errors, ge_failures = wtp_uncertainty(policy, fit, elasticity, replicates)
+        warnings += failure_warnings(ge_failures, len(replicates), "wtp_ge", "general equilibrium intervals")
+        errors = pd.concat([pe_errors, ge_errors], axis=1).assign(
+            replicates=len(replicates), failed=len(ge_failures), failed_pe=len(pe_failures), **pe_range
         )
         for name, rows in (("communities", errors[: policy.market.size]), ("groups", errors[policy.market.size :])):
             tables[name] = pd.concat([tables[name], rows.reset_index(drop=True)], axis=1)
+
         for name, table in tables.items():
             table.insert(0, "supply_elasticity", elasticity)
-            parts.setdefault(name, []).append(table)
-    tables = {name: pd.concat(pieces, ignore_index=True) for name, pieces in parts.items()}
+            blocks.setdefault(name, []).append(table)
+    tables = {name: pd.concat(pieces, ignore_index=True) for name, pieces in blocks.items()}
     tables["communities"]["moving_cost"] = 0.0
 
-    whole, top_share = tables["groups"].iloc[0], unmoved.top_share()
-    unsteady = _range_warnings(whole)
-    mwtp = {amenity: float(whole[f"mwtp_{amenity}"]) for amenity in policy.amenities}
+    whole_area = tables["groups"].iloc[0]
+    top_share = partial.top_share()
+    wide_range = _range_warnings(whole_area)
+    mwtp = {amenity: float(whole_area[f"mwtp_{amenity}"]) for amenity in policy.amenities}
     return Incidence(
-        status=worst(["weak" if unsteady else "ok", *_bearing_on_wtp(fit).values()]),
+        status=worst(["weak" if wide_range else "ok", *_bearing_on_wtp(fit).values()]),
         mean_mwtp={amenity: value for amenity, value in mwtp.items() if np.isfinite(value)},
         top_share=top_share,
-        mean=area_mean(policy, whole),
-        warnings=list(dict.fromkeys([*warnings, *unsteady, *concentration_warnings(top_share)])),
+        mean=area_mean(policy, whole_area),
+        warnings=list(dict.fromkeys([*warnings, *wide_range, *concentration_warnings(top_share)])),
         **tables,
     )
 
 
-def area_mean(policy: Policy, whole: pd.Series) -> MeanWtp:
-    """With the bootstrap's interval if there is one, and otherwise the delta method's."""
-    mean, margin = whole["wtp_pe"], Z_95 * whole["wtp_pe_se"]
-    ends = (
-        whole[["wtp_pe_lower", "wtp_pe_upper"]]
-        if pd.notna(whole.get("wtp_pe_lower"))
-        else (mean - margin, mean + margin)
-    )
-    lower, upper = map(float, ends)
-    return MeanWtp(float(mean), lower, upper, float(policy.market.column("households").sum()))
+def area_mean(policy: Policy, whole_area: pd.Series) -> MeanWtp:
+    """The area's mean partial equilibrium WTP, with the bootstrap's interval, or failing that the delta method's."""
+    mean = whole_area["wtp_pe"]
+    if pd.notna(whole_area.get("wtp_pe_lower")):
+        lower, upper = whole_area[["wtp_pe_lower", "wtp_pe_upper"]]
+    else:
+        margin = Z_95 * whole_area["wtp_pe_se"]
+        lower, upper = mean - margin, mean + margin
+    households = policy.market.column("households").sum()
+    return MeanWtp(float(mean), float(lower), float(upper), float(households))
 
 
 def _bearing_on_wtp(fit: Fit) -> dict[str, str]:
@@ -95,8 +111,9 @@ def _bearing_on_wtp(fit: Fit) -> dict[str, str]:
     }
 
 
-def _range_warnings(whole: pd.Series) -> list[Caveat]:
-    mean, low, high = whole[["wtp_pe", "wtp_pe_fit_low", "wtp_pe_fit_high"]]
+def _range_warnings(whole_area: pd.Series) -> list[Caveat]:
+    """Warn if parameters that fit about as well give a very different mean WTP."""
+    mean, low, high = whole_area[["wtp_pe", "wtp_pe_fit_low", "wtp_pe_fit_high"]]
     if not (np.isfinite(mean) and max(mean - low, high - mean) > WIDE_RANGE * abs(mean) + 1e-6):
         return []
     text = (
@@ -123,6 +140,7 @@ def estimate_warnings(fit: Fit) -> Iterator[Caveat]:
 
 
 def _summaries(policy: Policy, welfare: Welfare) -> dict[str, pd.DataFrame]:
+    """`Welfare.summary` by first community, by group (the whole area first), and by income quintile."""
     groups = [welfare.summary(codes[welfare.origin], len(names)) for codes, names in policy.groupings()]
     return {
         "communities": welfare.summary(welfare.origin, policy.market.size),
@@ -134,56 +152,84 @@ def _summaries(policy: Policy, welfare: Welfare) -> dict[str, pd.DataFrame]:
 def _tables(
     policy: Policy, welfare: Welfare, summaries: dict[str, pd.DataFrame], elasticity: float
 ) -> dict[str, pd.DataFrame]:
-    market, before, after = policy.market, welfare.before, welfare.after
-    places = {"community": market.names} | ({"group": market.table["group"]} if "group" in market.table else {})
-    places |= {"price_before": before.prices, "price_after": after.prices, "g_before": before.goods}
-    places |= {"g_direct": welfare.direct_goods, "g_after": after.goods, "share_after": after.shares()}
-    further = policy.further_columns(before.values, elasticity)
-    communities = pd.concat([pd.DataFrame(places), summaries["communities"], further], axis=1)
-
-    def totals(column: Any) -> Array:
-        return np.concatenate([np.bincount(codes, market.shares * column) for codes, _ in policy.groupings()])
-
-    groups = summaries["groups"].assign(**{name: totals(column) / totals(1) for name, column in further.items()})
-    groups.insert(0, "group", np.concatenate([names for _, names in policy.groupings()]))
-    for amenity in policy.changes:
-        level = totals(market.column(amenity))
-        groups[f"change_{amenity}"] = totals(policy.changes[amenity]) / np.where(level == 0, np.nan, np.abs(level))
+    """An `Incidence`'s tables at one elasticity: the summaries, with labels, prices and each amenity's MWTP."""
+    values = welfare.before.values
+    further = policy.further_columns(values, elasticity)
+    communities = pd.concat([_community_outcomes(policy, welfare), summaries["communities"], further], axis=1)
+    groups = _group_table(policy, summaries["groups"], further)
     incomes = summaries["incomes"]
     incomes.insert(0, "income_quintile", np.arange(1, INCOME_GROUPS + 1))
 
     tables = {"communities": communities, "groups": groups, "incomes": incomes}
     for table in tables.values():
-        for amenity, weight in amenity_weights(before.values, policy.amenities).items():
-            table[f"mwtp_{amenity}"], table[f"mwtp_{amenity}_median"] = (
-                weight * table["mwtp_g"],
-                weight * table["mwtp_g_median"],
-            )
+        for amenity, weight in amenity_weights(values, policy.amenities).items():
+            mean, median = weight * table["mwtp_g"], weight * table["mwtp_g_median"]
+            table[f"mwtp_{amenity}"] = mean
+            table[f"mwtp_{amenity}_median"] = median
     return tables | {"moves": welfare.moves()}
 
 
+def _community_outcomes(policy: Policy, welfare: Welfare) -> pd.DataFrame:
+    """Each community's price and g before and after, its g before anyone moves (g_direct), and its new share."""
+    market, before, after = policy.market, welfare.before, welfare.after
+    columns = {"community": market.names}
+    if "group" in market.table:
+        columns["group"] = market.table["group"]
+    columns |= {
+        "price_before": before.prices,
+        "price_after": after.prices,
+        "g_before": before.goods,
+        "g_direct": welfare.direct_goods,
+        "g_after": after.goods,
+        "share_after": after.shares(),
+    }
+    return pd.DataFrame(columns)
+
+
+def _group_table(policy: Policy, summary: pd.DataFrame, further: pd.DataFrame) -> pd.DataFrame:
+    """The summary by group, with the groups' names, their means of `further`, and each amenity's relative change."""
+    market = policy.market
+
+    def totals(column: Any) -> Array:
+        return np.concatenate([np.bincount(codes, market.shares * column) for codes, _ in policy.groupings()])
+
+    groups = summary.assign(**{name: totals(column) / totals(1) for name, column in further.items()})
+    groups.insert(0, "group", np.concatenate([names for _, names in policy.groupings()]))
+    for amenity in policy.changes:
+        level = totals(market.column(amenity))
+        groups[f"change_{amenity}"] = totals(policy.changes[amenity]) / np.where(level == 0, np.nan, np.abs(level))
+    return groups
+
+
 def _outcome_warnings(welfare: Welfare, table: pd.DataFrame, elasticity: float) -> Iterator[Caveat]:
-    names, eta = table["community"], welfare.before.values["eta"]
+    """Warn of fragile or collapsing prices, and of means that mislead, in the `table` of communities."""
+    names = table["community"]
+    eta = welfare.before.values["eta"]
     if elasticity - eta < CLOSE_ELASTICITIES:
         text = (
             f"The supply elasticity {elasticity:g} is close to eta = {eta:.3f}, so small errors in either move the "
             "price level, and with it general equilibrium WTP, a great deal."
         )
         yield serious("price_level", "wtp_ge", text)
-    if (collapsed := table["price_after"] < 0.1 * table["price_before"]).any():
+    collapsed = table["price_after"] < 0.1 * table["price_before"]
+    if collapsed.any():
         text = f"At supply elasticity {elasticity:g}, prices fall by more than 90% in {listing(names[collapsed])}."
         yield serious("prices_collapse", "wtp_ge", text)
     for measure in welfare.wtp:
-        if (median := np.isinf(table[measure])).any():
+        infinite = np.isinf(table[measure])
+        if infinite.any():
+            largest_share = table[f"{measure}_share_uncompensable"].max()
             text = (
-                f"In {listing(names[median])}, up to {table[f'{measure}_share_uncompensable'].max():.2g} of households "
+                f"In {listing(names[infinite])}, up to {largest_share:.2g} of households "
                 f"have a loss that no income makes up for. Mean {measure} is infinite, so see the median."
             )
             yield serious("unbounded_loss", measure, text)
-        if (capped := table[f"{measure}_share_all_income"] > 1e-3).any():
+        capped = table[f"{measure}_share_all_income"] > 1e-3
+        if capped.any():
             text = f"In {listing(names[capped])}, {measure} reaches all of income for some households; see the median."
             yield serious("all_of_income", measure, text)
-    if (unstable := table["mwtp_g"].isna()).any():
+    unstable = table["mwtp_g"].isna()
+    if unstable.any():
         text = (
             f"In {listing(names[unstable])}, mean MWTP is driven by the richest one in three million households. "
             "Wherever that is so, the mean is left blank: see the median."

@@ -12,7 +12,7 @@ import pandas as pd
 from tiebout.models.common.means import Groups, share_from_dearest
 from tiebout.models.vertical.economy.equilibrium import Equilibrium
 from tiebout.models.vertical.economy.households import household_types
-from tiebout.models.vertical.economy.population import index_centre, padded
+from tiebout.models.vertical.economy.population import index_centre, with_infinite_ends
 from tiebout.numerics.arrays import Array
 from tiebout.preferences import Preferences
 
@@ -20,87 +20,123 @@ FAR_TAIL = 5.0  # standard deviations of log income
 
 
 class Welfare:
-    """Outcomes of weighted household types. `direct` is (g, p) before anyone moves; by default new g at old prices."""
+    """What a change from the equilibrium `before` to the one `after` means for each of H weighted household types.
+
+    `direct` is the (J,) public goods and prices that partial equilibrium (PE) values: by default the new g at the old
+    prices. Without `fine`, the types are only enough for `means` by community.
+
+    Attributes
+    ----------
+    origin, destination : (H,)
+        Each type's community before and after, as a position in `before.names`.
+    wtp
+        Each type's annual WTP, (H,): wtp_pe if nobody moves, and wtp_ge in general equilibrium (GE).
+    """
 
     def __init__(
         self, before: Equilibrium, after: Equilibrium, direct: tuple[Array, Array] | None = None, *, fine: bool = True
     ) -> None:
-        self.before, self.after, self.preferences = before, after, Preferences.of(before.values)
+        self.before, self.after = before, after
+        self.preferences = Preferences.of(before.values)
         breaks = np.concatenate([before.cutoffs, after.cutoffs])
-        breaks = np.concatenate([breaks, self._indifferent(breaks)]) if fine else breaks
-        self.households = types = household_types(before.values, breaks, fine=fine)
-        self.origin, self.destination = self._homes(types.u)
-        self._start = types.index, types.income, before.goods[self.origin], before.prices[self.origin]
-        goods, prices = direct or (after.goods, before.prices)
-        self.direct_goods = goods
+        if fine:
+            breaks = np.concatenate([breaks, self._indifferent(breaks)])
+        self.households = household_types(before.values, breaks, fine=fine)
+        self.origin, self.destination = self._homes(self.households.u)
+        self._first_goods = before.goods[self.origin]
+        self._first_prices = before.prices[self.origin]
+        self.direct_goods, direct_prices = direct or (after.goods, before.prices)
         self.wtp = {
-            "wtp_pe": self.preferences.wtp(*self._start, goods[self.origin], prices[self.origin]),
-            "wtp_ge": self.preferences.wtp(*self._start, after.goods[self.destination], after.prices[self.destination]),
+            "wtp_pe": self._wtp_for(self.direct_goods[self.origin], direct_prices[self.origin]),
+            "wtp_ge": self._wtp_for(after.goods[self.destination], after.prices[self.destination]),
         }
         # Housing supply is owned, and its price is what landlords receive; a model with taxes replaces this.
         self.landlord_gain_per_unit = after.prices - before.prices
 
+    def _wtp_for(self, goods: Array, prices: Array) -> Array:
+        """Each type's WTP to exchange its first home's g and price for these."""
+        types = self.households
+        return self.preferences.wtp(types.index, types.income, self._first_goods, self._first_prices, goods, prices)
+
     def _homes(self, u: Array) -> tuple[Array, Array]:
+        """The communities that households with standardised index u choose, before and after."""
         before, after = self.before, self.after
         return before.order[np.searchsorted(before.cutoffs, u)], after.order[np.searchsorted(after.cutoffs, u)]
 
     def _indifferent(self, breaks: Array) -> Array:
         """The u at which GE WTP changes sign inside an interval, so that the share who lose is exact."""
-        bounds = padded(np.unique(breaks))
+        bounds = with_infinite_ends(np.unique(breaks))
         origin, destination = self._homes(bounds[1:])
-        old, new = self.preferences.log_q(self.before.prices[origin]), self.preferences.log_q(self.after.prices)
+        old_log_q = self.preferences.log_q(self.before.prices[origin])
+        new_log_q = self.preferences.log_q(self.after.prices)[destination]
         gap = self.preferences.power_gap(self.before.goods[origin], self.after.goods[destination])
         with np.errstate(divide="ignore", invalid="ignore"):
-            index = old + np.log(np.expm1(new[destination] - old) / gap)
+            index = old_log_q + np.log(np.expm1(new_log_q - old_log_q) / gap)
         u = (index - index_centre(self.before.values)) / self.before.values["sigma_alpha"]
         return u[(bounds[:-1] < u) & (u < bounds[1:])]
 
     @cached_property
     def mwtp(self) -> Array:
-        """Per unit of g, at the first home."""
-        return self._mwtp_at(*self._start[2:])
+        """Each type's annual MWTP for one unit of g, (H,), at its first home."""
+        return self._mwtp_at(self._first_goods, self._first_prices)
 
     def _mwtp_at(self, goods: Array, prices: Array) -> Array:
-        return self.preferences.finite_mwtp(*self._start[:2], goods, prices)
+        return self.preferences.finite_mwtp(self.households.index, self.households.income, goods, prices)
 
     def _mean_mwtp(self, mwtp: Array, groups: Groups) -> Array:
-        """With nu well below one, a handful of the very rich can make up most of it. It is then missing."""
+        """Mean MWTP by group. It is missing where the very rich make up 1% of it, as they can at a low nu."""
         mean = groups.mean(mwtp)
-        return np.where(groups.mean(np.where(self.households.z > FAR_TAIL, mwtp, 0)) < 0.01 * mean, mean, np.nan)
+        from_far_tail = groups.mean(np.where(self.households.z > FAR_TAIL, mwtp, 0))
+        return np.where(from_far_tail < 0.01 * mean, mean, np.nan)
 
     def means(self, group: Array, size: int) -> dict[str, Array]:
-        """Mean PE and GE WTP by group."""
+        """Mean wtp_pe and wtp_ge, each (size,). `group` gives each type's group, from 0 to size - 1."""
         return {name: Groups(self.households.weight, group, size).mean_wtp(wtp) for name, wtp in self.wtp.items()}
 
     def summary(self, group: Array, size: int) -> pd.DataFrame:
-        """Every measure, with one row for each group of household types."""
+        """Every measure, with a row for each of `size` groups. `group` gives each household type's, (H,).
+
+        Returns
+        -------
+        DataFrame
+            Means for each household, with money a year, in these columns:
+
+            - wtp_pe and wtp_ge, each with its median, the share with a loss that no income makes up for
+              (_share_uncompensable), and the share who would pay all of their income (_share_all_income);
+            - mwtp_g and its median, for one unit of g at the first home, and mwtp_g_after at the new one;
+            - g_change and price_change, as proportions, from the first home to the new one;
+            - rent_change, which the first home's owner gains, and wtp_ge_owners, which adds it to wtp_ge;
+            - share_losing as renters, share_losing_owners and share_moving;
+            - share_of_households, income, and wtp_ge_over_income, which is a ratio of means.
+        """
         types, origin, destination = self.households, self.origin, self.destination
         groups = Groups(types.weight, group, size)
         table: dict[str, Array] = {"share_of_households": groups.totals()}
-        *medians, median = groups.medians(*self.wtp.values(), self.mwtp)
-        for (name, wtp), own_median in zip(self.wtp.items(), medians):
-            table[name], table[f"{name}_statistic"] = groups.mean_wtp(wtp), np.full(size, "mean")
-            table[f"{name}_median"] = own_median
+        *wtp_medians, mwtp_median = groups.medians(*self.wtp.values(), self.mwtp)
+        for (name, wtp), median in zip(self.wtp.items(), wtp_medians):
+            table[name] = groups.mean_wtp(wtp)
+            table[f"{name}_statistic"] = np.full(size, "mean")
+            table[f"{name}_median"] = median
             table[f"{name}_share_uncompensable"] = groups.mean(np.isinf(wtp))
             table[f"{name}_share_all_income"] = groups.mean(wtp >= types.income)
-        later = self._mwtp_at(self.after.goods[destination], self.after.prices[destination])
+        mwtp_after = self._mwtp_at(self.after.goods[destination], self.after.prices[destination])
         table |= {
             "mwtp_g": self._mean_mwtp(self.mwtp, groups),
             "mwtp_statistic": table["wtp_pe_statistic"],
-            "mwtp_g_median": median,
-            "mwtp_g_after": self._mean_mwtp(later, groups),
+            "mwtp_g_median": mwtp_median,
+            "mwtp_g_after": self._mean_mwtp(mwtp_after, groups),
         }
 
         wtp = self.wtp["wtp_ge"]
-        owner_gain = self.landlord_gain_per_unit[origin] * self.preferences.housing(self._start[3], types.income)
-        noise = 1e-9 * types.income
+        owner_gain = self.landlord_gain_per_unit[origin] * self.preferences.housing(self._first_prices, types.income)
+        rounding = 1e-9 * types.income
         outcomes = {
             "income": types.income,
-            "g_change": self.after.goods[destination] / self._start[2] - 1,
-            "price_change": self.after.prices[destination] / self._start[3] - 1,
+            "g_change": self.after.goods[destination] / self._first_goods - 1,
+            "price_change": self.after.prices[destination] / self._first_prices - 1,
             "rent_change": owner_gain,
-            "share_losing": wtp < -noise,
-            "share_losing_owners": wtp + owner_gain < -noise,
+            "share_losing": wtp < -rounding,
+            "share_losing_owners": wtp + owner_gain < -rounding,
             "share_moving": origin != destination,
         }
         table |= {name: groups.mean(outcome) for name, outcome in outcomes.items()}
@@ -113,7 +149,10 @@ class Welfare:
         return share_from_dearest(self.wtp["wtp_pe"], self.households.weight, self.households.u)
 
     def moves(self) -> pd.DataFrame:
-        """Who moves where: each origin's households by destination, with their WTP."""
+        """Who moves where: a row for each origin and destination, which may be the same community.
+
+        Its columns are share_of_origin, the destination's price_after and g_after, and mean wtp_pe and wtp_ge.
+        """
         count = len(self.before.names)
         pairs, group = np.unique(self.origin * count + self.destination, return_inverse=True)
         origin, destination = np.divmod(pairs, count)
