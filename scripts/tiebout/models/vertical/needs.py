@@ -13,15 +13,18 @@ from tiebout.tables.results import Inputs
 
 
 def specification_needs(name: str, spec: Vertical, tables: Tables) -> Iterator[str]:
+    """Say what the tables lack for this specification. Controls are checked only once the rest is sound."""
     problems = list(community_needs(name, spec, spec.numeric_columns(), tables))
     yield from problems or control_needs(name, spec.amenities, spec.controls, tables["communities"])
 
 
 def specification_warnings(spec: Vertical, tables: Tables) -> list[Caveat]:
+    """The warnings that can be given from the tables alone, before anything is estimated."""
     return origin_warnings(spec, tables["communities"], ["fit"])
 
 
 def rehearse(spec: TwoStage | Joint, inputs: Inputs, area: Area) -> None:
+    """Run one quick search and discard it, so that whatever would stop the estimator is raised early."""
     # Imported here, because it loads the compiled code.
     from tiebout.models.vertical.estimation.bootstrap import fit_vertical
 

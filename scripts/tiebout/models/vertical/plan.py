@@ -6,26 +6,34 @@ from tiebout.models.common.settings import Scenario
 from tiebout.models.vertical.settings import Joint, Staged, TwoStage, Vertical
 
 STAGES = "tiebout.models.vertical.stages"
-BOOTSTRAP_BATCH = 50
+BOOTSTRAP_BATCH = 50  # replicates in one task
 
 
 def estimation(planner: Planner, name: str, spec: TwoStage | Joint) -> Estimation:
+    """The tasks that estimate and bootstrap the specification `name`."""
     stage = "stage2" if isinstance(spec, TwoStage) else "joint"
     return bootstrapped(planner, name, spec, f"{STAGES}.{stage}", f"{STAGES}.bootstrap")
 
 
 def valuation(planner: Planner, name: str, scenario: Scenario, spec: TwoStage | Joint) -> Task:
+    """The task that values the scenario `name`, with or without moving costs."""
     estimated = estimation(planner, scenario.valued_by, spec)
     module = "tiebout.models.vertical.welfare.costly_moving" if scenario.moving_cost else STAGES
     return valued(planner, name, scenario, spec, estimated, f"{module}.welfare", "welfare")
 
 
 def bootstrapped(planner: Planner, name: str, spec: Vertical, estimator: str, resampler: str) -> Estimation:
-    """Unless it says otherwise, a specification is bootstrapped when a scenario uses it."""
-    study, area = planner.study.variant(spec.variant), planner.area(spec.variant)
+    """Plan an estimate, with its first stage if it has one, and its bootstrap in batches.
+
+    `estimator` and `resampler` are the dotted names of the stage functions. Unless it says otherwise, a specification
+    is bootstrapped when a scenario uses it.
+    """
+    study = planner.study.variant(spec.variant)
+    area = planner.area(spec.variant)
     count = spec.bootstrap
     if count is None:
-        count = planner.scale.bootstrap if any(item.valued_by == name for item in study.scenarios.values()) else 0
+        values_a_scenario = any(scenario.valued_by == name for scenario in study.scenarios.values())
+        count = planner.scale.bootstrap if values_a_scenario else 0
     # Asking for more replicates must not rerun the estimate, nor the replicates already drawn.
     settings = {"spec": spec.model_copy(update={"bootstrap": None}), "seed": study.seed}
     inputs: dict[str, Source] = {"area": area}
@@ -56,11 +64,13 @@ def bootstrapped(planner: Planner, name: str, spec: Vertical, estimator: str, re
 def valued(
     planner: Planner, name: str, scenario: Scenario, spec: Vertical, estimated: Estimation, function: str, kind: str
 ) -> Task:
+    """The task that runs the welfare stage with the dotted name `function`, on an estimate and its bootstrap."""
     inputs = {"area": planner.area(spec.variant), "estimate": estimated.fit, "batches": estimated.bootstrap}
     return planner.task(function, kind, name, inputs=inputs, settings={"spec": spec, "scenario": scenario})
 
 
 def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: TwoStage | Joint) -> Task:
+    """The task that values the scenario `name` again under other choices of method and data."""
     inputs: dict[str, Source] = {
         "area": planner.area(spec.variant),
         "estimate": estimation(planner, scenario.valued_by, spec).fit,

@@ -1,4 +1,4 @@
-"""A vertical model under other choices."""
+"""How a vertical model's mean WTP moves under other instruments, controls, samples and assumptions."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -24,19 +24,22 @@ from tiebout.models.vertical.settings import Joint, Staged, TwoStage, Vertical
 from tiebout.models.vertical.welfare.intervals import mean_wtp
 from tiebout.models.vertical.welfare.policy import Policy
 
-STARTS = 3
+STARTS = 3  # for each alternative's search
 
 
 def sensitivity(
     area: Area, estimate: IndexFit, spec: TwoStage | Joint, scenario: Scenario, setting: Setting
 ) -> Sensitivity:
-    def policy(market: Market, keys: Vertical) -> Policy:
-        return Policy(market, keys.amenities, scenario)
+    """The stage that finds the area's mean annual partial equilibrium WTP again, under each alternative in turn."""
+
+    def policy(market: Market, other_spec: Vertical) -> Policy:
+        return Policy(market, other_spec.amenities, scenario)
 
     return refitted(area, estimate.fit, spec, setting, fit_vertical, policy, other_indexes(area, spec, setting))
 
 
 def other_indexes(area: Area, spec: Vertical, setting: Setting) -> Iterator[Alternative]:
+    """Other ways to estimate the index: with the other instruments, and with other controls beside an intercept."""
     other = "income_rank" if spec.instruments == "amenities" else "amenities"
     keys = {"instruments": other} | ({"estimator": "gmm"} if isinstance(spec, Staged) else {})
     yield Alternative("the instruments", f"{other.replace('_', ' ')} as instruments", keys)
@@ -53,19 +56,24 @@ def refitted(
     policy: Callable[[Market, Any], Policy],
     alternatives: Iterator[Alternative],
 ) -> Sensitivity:
-    """With other weights the search starts from the estimate, as in the bootstrap. Otherwise it starts afresh."""
+    """Mean partial equilibrium WTP under `alternatives`, without some communities, and under other assumptions.
+
+    `refit(area, spec, seed, near)` estimates the model, and `policy(market, spec)` gives the policy to value. With
+    communities left out, the search starts from the estimate `fit`, as in the bootstrap. Otherwise it starts afresh.
+    """
 
     def wtp(item: Alternative) -> float:
-        other, found = item.weighted_area(area, setting.housing), fit
-        keys = spec.model_copy(update=item.keys | {"starts": STARTS})
+        other_area = item.weighted_area(area, setting.housing)
+        other_spec = spec.model_copy(update=item.keys | {"starts": STARTS})
         if item.omitted is not None:
-            found = refit(other, keys, setting.seed, fit)
+            other_fit = refit(other_area, other_spec, setting.seed, fit)
         elif item.keys or item.housing:
-            found = refit(other, keys, setting.seed)
-        if found.overall == "not_converged":
+            other_fit = refit(other_area, other_spec, setting.seed)
+        else:
+            other_fit = fit
+        if other_fit.overall == "not_converged":
             raise ModelError("The estimate did not converge.")
-        return float(mean_wtp(policy(Market(other), keys), found.values, None)[0])
+        return float(mean_wtp(policy(Market(other_area), other_spec), other_fit.values, None)[0])
 
-    return tried(
-        [*alternatives, *omissions(area.communities), *other_assumptions(area, setting.housing, spec.fixed)], wtp
-    )
+    choices = [*alternatives, *omissions(area.communities), *other_assumptions(area, setting.housing, spec.fixed)]
+    return tried(choices, wtp)

@@ -38,24 +38,29 @@ class Vertical(CommunitySpecification):
 
     @property
     def all_fixed(self) -> dict[str, float]:
+        """The fixed values, with rho_over_sigma_alpha too if both of its parts are fixed."""
         if "rho" in self.fixed and "sigma_alpha" in self.fixed:
             return self.fixed | {"rho_over_sigma_alpha": self.fixed["rho"] / self.fixed["sigma_alpha"]}
         return self.fixed
 
     @property
     def has_intercept(self) -> bool:
+        """Whether the index has a constant. Controls always bring one."""
         return bool(self.intercept or self.controls)
 
     def fill_defaults(self, study: Study) -> None:
+        """Unless `exogenous` is given, every amenity but the first is taken as exogenous."""
         super().fill_defaults(study)
         if self.exogenous is None:
             self.exogenous = self.amenities[1:]
 
     def domains(self) -> dict[str, Domain]:
+        """The parameters that may be fixed, each with the values that it may take."""
         weights = {f"gamma_{amenity}": Domain() for amenity in self.amenities[1:]}
         return _DOMAINS | weights | ({"intercept": Domain()} if self.has_intercept else {})
 
     def problems(self, study: Study) -> Iterator[Problem]:
+        """Mistakes that involve several keys, such as a bad as the first amenity, or fixed values that conflict."""
         yield from super().problems(study)
         if self.amenities and self.amenities[0] in study.bads:
             text = f"the first amenity has weight one, so it must be a good, not '{self.amenities[0]}'."
@@ -68,26 +73,30 @@ class Vertical(CommunitySpecification):
             yield Problem(("fixed",), "any two of rho, sigma_alpha and rho_over_sigma_alpha fix the third. Remove one.")
 
     def numeric_columns(self) -> list[str]:
+        """The amenities and the exogenous columns, each once."""
         return list(dict.fromkeys([*self.amenities, *(self.exogenous or [])]))
 
     def community_controls(self) -> list[str]:
+        """The controls, all of which are read from the communities table."""
         return self.controls
 
     def columns(self) -> list[str]:
+        """Every column of the communities table that the index or its instruments read."""
         return [*self.numeric_columns(), *control_columns(self.controls)]
 
     def method(self) -> list[str]:
-        """In words, for the note to a table."""
+        """Phrases that name the estimator and its instruments, for the note to a table."""
         if self.instruments == "amenities":
             return [f"GMM on {' and '.join(self.numeric_columns())} and the rank of price that they predict"]
         return [f"GMM on {' and '.join(['income rank', *(self.exogenous or [])])}"]
 
     def described(self) -> str:
+        """The method and any departures from the defaults, as one line of a table's note."""
         words = self.method()
-        if self.has_intercept:
-            words.append(
-                f"an intercept and controls for {' and '.join(self.controls)}" if self.controls else "an intercept"
-            )
+        if self.controls:
+            words.append(f"an intercept and controls for {' and '.join(self.controls)}")
+        elif self.intercept:
+            words.append("an intercept")
         if self.variant != MAIN:
             words.append(f"variant {self.variant}")
         if self.rank == "income":
@@ -95,6 +104,7 @@ class Vertical(CommunitySpecification):
         return ", ".join(word.replace("_", " ") for word in words)
 
     def fixed_eta(self) -> float | None:
+        """The price elasticity of housing demand, if this specification fixes it."""
         return self.fixed.get("eta")
 
 
@@ -123,26 +133,33 @@ class Staged(Vertical):
         return self
 
     def problems(self, study: Study) -> Iterator[Problem]:
+        """Also refuse a parameter that is both fixed and free."""
         yield from super().problems(study)
         for name in self.free:
             if name in self.fixed:
                 yield Problem(("fixed", name), "it is also listed under free. Remove one.")
 
     def method(self) -> list[str]:
+        """Name stage 2's estimator: GMM with its instruments, or nonlinear least squares."""
         return super().method() if self.estimator == "gmm" else ["NLLS"]
 
     def shared_stage(self) -> Stage1:
+        """The settings of stage 1. Specifications that agree on them share one estimate of it."""
         fixed = {name: value for name, value in self.all_fixed.items() if name in STAGE1_PARAMETERS}
         free = [name for name in self.free if name in STAGE1_PARAMETERS]
         return Stage1(variant=self.variant, rank=self.rank, fixed=fixed, free=list(free), starts=self.starts)
 
 
 class TwoStage(Staged):
+    """Epple and Sieg's two stages: fit communities' incomes, then explain the implied public goods by the amenities."""
+
     model: Literal["two_stage"]
     has_moving_costs = True
 
 
 class Joint(Vertical):
+    """Sieg, Smith, Banzhaf and Walsh's GMM, which matches incomes, rents and public goods all at once."""
+
     model: Literal["joint"]
     has_moving_costs = True
     form: Literal["housing_and_income", "housing_only"] = "housing_and_income"
@@ -150,6 +167,7 @@ class Joint(Vertical):
     mean_income: Positive | None = None
 
     def method(self) -> list[str]:
+        """Name the form, and then the instruments."""
         return [f"{self.form} form", *super().method()]
 
 

@@ -20,24 +20,43 @@ from tiebout.models.vertical.settings import Joint, TwoStage
 
 
 def fit_vertical(area: Area, spec: TwoStage | Joint, seed: int = 0, near: Fit | None = None) -> Fit:
+    """Estimate every parameter of a specification: by joint GMM, or by stage 1 and then stage 2.
+
+    Given an earlier estimate `near`, this is one quick search from there, with no standard errors.
+    """
     market = Market(area, spec.rank)
     search = market.search(spec.starts, seed, near)
     if isinstance(spec, Joint):
         return fit_joint(market, spec, search)
-    return fit_stage2(market, fit_stage1(market, spec.shared_stage(), search), spec, search)
+    stage1 = fit_stage1(market, spec.shared_stage(), search)
+    return fit_stage2(market, stage1, spec, search)
 
 
 def resample(
     area: Area, settings: HousingSettings, fit: Fit, refit: Callable[..., Fit], numbers: Iterable[int], seed: int
 ) -> Batch:
-    """`refit(area, near=fit)` estimates the model again.
+    """Bootstrap an estimate, from the price index onwards ("Two stages, and joint GMM" in docs/models.md).
 
     Communities form one equilibrium, so they cannot be resampled. Instead each one's moments get a random weight, as
     does each sale, and every stage is estimated again.
+
+    Parameters
+    ----------
+    fit
+        The estimate on the unweighted data, where each replicate's search starts.
+    refit
+        `refit(area, near=fit)` estimates the model again.
+    numbers
+        Which replicates to draw.
+
+    Returns
+    -------
+    Batch
+        For each replicate, its parameter values and (J,) prices, or the reason that it failed.
     """
     index = PriceIndex(area.inputs, area.incomes, settings)
 
-    def one(generator: np.random.Generator) -> Replicate:
+    def replicate(generator: np.random.Generator) -> Replicate:
         if fit.overall == "not_converged":
             raise ModelError("The estimate itself did not converge.")
         weights = generator.standard_exponential(len(area.communities))
@@ -48,4 +67,4 @@ def resample(
             raise ModelError("The optimiser did not converge.")
         return Replicate(values=result.values, prices=prices.table["price"].to_numpy())
 
-    return run_replicates(one, numbers, seed)
+    return run_replicates(replicate, numbers, seed)

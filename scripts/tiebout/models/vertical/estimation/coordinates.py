@@ -1,4 +1,8 @@
-"""The vertical model's parameters, in coordinates that are free of units, with starts taken from the data."""
+"""The vertical model's parameters, in coordinates that are free of units, with starts taken from the data.
+
+The optimiser moves a coordinate x. `Searched(name, value, start, bounds, scatter)` turns it into a parameter by
+`value(x, values)`, where `values` has the parameters listed before it. The start and bounds are those of x.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -17,8 +21,9 @@ from tiebout.numerics.arrays import Array, Values
 
 NU = Searched("nu", lambda x, _: x, 0.75, (0.05, 1.6), 0.15, absolute=0.15)
 ETA = Searched("eta", lambda x, _: x, -0.3, (-0.98, 0.5), 0.2, absolute=0.25)
-CURVATURE = ("g1", "intercept", "mu_alpha", "sigma_alpha", "rho")
 BETA = Derived("beta", beta_through_centre, ("nu", "eta", *CENTRE))
+# With an intercept, these only set how price curves in the index.
+CURVATURE = ("g1", "intercept", "mu_alpha", "sigma_alpha", "rho")
 
 
 def from_demand(market: Market, fixed: Values, free: list[str]) -> Fit:
@@ -28,24 +33,30 @@ def from_demand(market: Market, fixed: Values, free: list[str]) -> Fit:
     fit = Fit(dict(values), {}, dict(influence))
     limits = {"nu": NU.absolute, "eta": ETA.absolute}
     for name in values:
-        imprecise = fit.std_error(name) > limits.get(name, math.inf)
-        fit.status[name] = "fixed" if name not in influence else "weak" if imprecise else "ok"
+        if name not in influence:
+            fit.status[name] = "fixed"
+        elif fit.std_error(name) > limits.get(name, math.inf):
+            fit.status[name] = "weak"
+        else:
+            fit.status[name] = "ok"
     fit = fit.warned(item for item in area.demand.warnings if item.subject in ("nu", "eta", "beta", "scale"))
-    fit = fit.without(*free, *fixed).warned(
-        item for item in area.prices.warnings if item.subject == "ranking" or item.is_grave
-    )
+    fit = fit.without(*free, *fixed)
+    fit = fit.warned(item for item in area.prices.warnings if item.subject == "ranking" or item.is_grave)
     if area.prices.source == "engel":
-        for name in ("nu", "eta"):
-            if name in free or not math.isclose(fixed.get(name, values[name]), values[name]):
-                text = (
-                    f"The Engel-curve prices were built with {name} = {values[name]:.3g}, which is not the value here."
-                )
-                fit = fit.warned([serious("engel_mismatch", name, text)])
+        fit = fit.warned(_engel_warnings(values, fixed, free))
     return fit.fixing(fixed)
 
 
+def _engel_warnings(assumed: Values, fixed: Values, free: list[str]) -> Iterator[Caveat]:
+    """Warn where nu or eta departs from the value that was `assumed` in building the Engel-curve prices."""
+    for name in ("nu", "eta"):
+        if name in free or not math.isclose(fixed.get(name, assumed[name]), assumed[name]):
+            text = f"The Engel-curve prices were built with {name} = {assumed[name]:.3g}, which is not the value here."
+            yield serious("engel_mismatch", name, text)
+
+
 class IncomeMoments(NamedTuple):
-    """Of log income. `between` is the part of its standard deviation that lies between communities."""
+    """The area's mean and standard deviation of log income, and the standard deviation between communities alone."""
 
     mean: float
     deviation: float
@@ -53,6 +64,7 @@ class IncomeMoments(NamedTuple):
 
 
 def income_moments(market: Market) -> IncomeMoments:
+    """Rough moments for starting values, which take each community's incomes as lognormal."""
     log_medians = np.log(market.medians)
     within = market.shares @ market.area.incomes.summary["log_spread"].to_numpy()[market.unit] ** 2
     mean = market.shares @ log_medians
@@ -61,10 +73,13 @@ def income_moments(market: Market) -> IncomeMoments:
 
 
 def population_parameters(market: Market) -> list[Parameter]:
-    """The five of stage 1. The ratio's coordinate is the log of the index's slope at median income."""
+    """The five parameters of stage 1, with sigma_y first and mu_y second.
+
+    The coordinate of rho / sigma_alpha is the log of the index's slope at median income, which no currency can change.
+    """
     mean, spread, between = income_moments(market)
     correlation = min(max(between / spread, 0.05), 0.95)
-    slope = math.log(correlation / math.sqrt(1 - correlation**2) / spread)
+    start_log_slope = math.log(correlation / math.sqrt(1 - correlation**2) / spread)
 
     def ratio(log_slope: float, values: Values) -> float:
         return -math.exp(log_slope - (1 - values["nu"]) * values["mu_y"])
@@ -74,7 +89,7 @@ def population_parameters(market: Market) -> list[Parameter]:
         Searched("mu_y", lambda x, _: mean + x, 0.0, (-3, 3), 0.05, absolute=0.25),
         Searched("lambda", lambda x, _: math.tanh(x), 0.0, (-2.3, 2.3), 0.3, absolute=0.2, trades_with=RATIO),
         NU,
-        Searched(RATIO, ratio, slope, (-7, 2.5), 0.6, relative=0.5),
+        Searched(RATIO, ratio, start_log_slope, (-7, 2.5), 0.6, relative=0.5),
     ]
 
 
@@ -90,25 +105,33 @@ def taste_parameters(known: Values) -> list[Parameter]:
 
 
 def weight_parameters(market: Market, amenities: list[str], fixed: Values) -> tuple[list[Parameter], Array]:
-    """The amenities' weights, and the index at their starts: the mix that is closest to a line in log price."""
-    x = market.columns(amenities)
-    scales = x[:, 0].std() / x.std(axis=0)
+    """The K - 1 weights gamma, without an intercept, and a (J,) first guess at the index.
+
+    The weights start at the mix of amenities that is closest to a line in log price, and the guess is that line.
+    """
+    levels = market.columns(amenities)
+    scales = levels[:, 0].std() / levels.std(axis=0)
     line = np.column_stack([np.ones(market.size), np.log(market.prices)])
-    weights = np.append(1.0, -np.linalg.lstsq(np.column_stack([x[:, 1:], line]), x[:, 0])[0][: len(amenities) - 1])
+    slopes = np.linalg.lstsq(np.column_stack([levels[:, 1:], line]), levels[:, 0])[0]
+    weights = np.append(1.0, -slopes[: len(amenities) - 1])
     weights[1:] = [fixed.get(f"gamma_{name}", weight) for name, weight in zip(amenities[1:], weights[1:])]
     parameters: list[Parameter] = [
         Searched(f"gamma_{name}", _times(scale), weight / scale, (-50, 50), 0.2, absolute=0.1 * scale, relative=0.5)
         for name, weight, scale in zip(amenities[1:], weights[1:], scales[1:])
     ]
-    return parameters, line @ np.linalg.lstsq(line, x @ weights)[0]
+    return parameters, line @ np.linalg.lstsq(line, levels @ weights)[0]
 
 
 def _times(scale: float) -> Callable[[float, Values], float]:
+    """The value of a parameter that is its coordinate times `scale`."""
     return lambda x, _: x * scale
 
 
-def ladder_parameters(market: Market, amenity: str, index: Array) -> list[Parameter]:
-    """g1, and mu_alpha through the range of g, which keeps g^rho positive."""
+def range_parameters(market: Market, amenity: str, index: Array) -> list[Parameter]:
+    """g1 and mu_alpha without an intercept, starting where g spans the (J,) guess `index`. `amenity` is the first.
+
+    mu_alpha's coordinate is the log of ln(g[J] / g[1]), which keeps g^rho positive.
+    """
     size = np.abs(market.column(amenity)).mean()
     low = max(index[0], 0.1 * size)
     log_range = max(math.log(max(index[-1], low) / low), 0.1)
@@ -125,24 +148,24 @@ def ladder_parameters(market: Market, amenity: str, index: Array) -> list[Parame
 
 
 def centred_weight_parameters(
-    market: Market, terms: Array, names: list[str], amenities: int, fixed: Values
+    market: Market, terms: Array, names: list[str], other_amenities: int, fixed: Values
 ) -> tuple[list[Parameter], Array]:
-    """As `weight_parameters`, beside an intercept. `terms` has the first amenity, `amenities` others, then controls.
+    """The weights called `names`, beside an intercept, and a (J,) first guess at the index.
 
-    The starts are the hedonic regression's ratios, which no origin or unit can move.
+    The columns of `terms` are the first amenity, `other_amenities` more, and then the controls. The starts are the
+    hedonic regression's ratios, which no origin or unit can move.
     """
     deviations = terms.std(axis=0)
-    standard, scales = (terms - terms.mean(axis=0)) / deviations, deviations[0] / deviations[1:]
-    slopes = np.linalg.lstsq(standard, np.log(market.prices))[0]
-    first = max(slopes[0], 0.1 * np.abs(slopes).max())
-    starts = [
-        fixed[name] / scale if name in fixed else slope / first for name, slope, scale in zip(names, slopes[1:], scales)
-    ]
+    standardised = (terms - terms.mean(axis=0)) / deviations
+    scales = deviations[0] / deviations[1:]
+    slopes = np.linalg.lstsq(standardised, np.log(market.prices))[0]
+    first_slope = max(slopes[0], 0.1 * np.abs(slopes).max())
     parameters: list[Parameter] = []
-    for number, (name, start, scale) in enumerate(zip(names, starts, scales)):
-        limit = 0.1 * scale if number < amenities else math.inf  # a control need not be precise
+    for position, (name, slope, scale) in enumerate(zip(names, slopes[1:], scales)):
+        start = fixed[name] / scale if name in fixed else slope / first_slope
+        limit = 0.1 * scale if position < other_amenities else math.inf  # a control need not be precise
         parameters.append(Searched(name, _times(scale), start, (-50, 50), 0.2, absolute=limit, relative=0.5))
-    return parameters, deviations[0] * np.log(market.prices) / first
+    return parameters, deviations[0] * np.log(market.prices) / first_slope
 
 
 def curvature_parameters(market: Market, unit: float, index: Array) -> list[Parameter]:
@@ -173,6 +196,7 @@ def curvature_parameters(market: Market, unit: float, index: Array) -> list[Para
 
 
 def sign_warnings(values: Values, amenities: list[str], bads: list[str], status: dict[str, str]) -> Iterator[Caveat]:
+    """Warn of an estimated weight that makes a good a bad or a bad a good, and of demand that rises with price."""
     for amenity in amenities[1:]:
         name = f"gamma_{amenity}"
         if status[name] != "fixed" and (values[name] > 0) == (amenity in bads):
@@ -183,8 +207,5 @@ def sign_warnings(values: Values, amenities: list[str], bads: list[str], status:
             )
             yield grave(WRONG_SIGN, name, text)
     if values["eta"] > 0:
-        yield grave(
-            WRONG_SIGN,
-            "eta",
-            f"Housing demand has eta = {values['eta']:.3f}: the wrong sign, since demand should fall with price.",
-        )
+        text = f"Housing demand has eta = {values['eta']:.3f}: the wrong sign, since demand should fall with price."
+        yield grave(WRONG_SIGN, "eta", text)

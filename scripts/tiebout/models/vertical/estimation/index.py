@@ -21,7 +21,7 @@ from tiebout.models.vertical.estimation.coordinates import (
     CURVATURE,
     centred_weight_parameters,
     curvature_parameters,
-    ladder_parameters,
+    range_parameters,
     sign_warnings,
     weight_parameters,
 )
@@ -33,11 +33,18 @@ from tiebout.tables.controls import control_table
 
 
 def amenity_weights(values: Values, amenities: list[str]) -> dict[str, float]:
+    """Each amenity's weight gamma in the public good. The first has weight one, which sets the units of g."""
     return {amenities[0]: 1.0} | {name: values[f"gamma_{name}"] for name in amenities[1:]}
 
 
 @dataclass(frozen=True)
 class IndexEquation:
+    """The equation g = amenities @ gamma + unobserved good, which may also have an intercept and controls.
+
+    Its arrays have a row for each of the J communities, by rank, and g is in units of the first amenity. See
+    "Instruments, intercept and controls" in docs/models.md.
+    """
+
     market: Market
     spec: Vertical
 
@@ -51,37 +58,43 @@ class IndexEquation:
 
     @cached_property
     def _terms(self) -> Array:
+        """The amenities and then the controls, one to a column."""
         return np.column_stack([self._amenities, self._controls])
 
     @cached_property
     def _weight_names(self) -> list[str]:
+        """The parameters that weigh the terms, after the first."""
         return [*(f"gamma_{name}" for name in self.spec.amenities[1:]), *self._controls]
 
     def parameters(self) -> list[Parameter]:
+        """The parameters that this equation adds to a search: the weights, g1, mu_alpha and any intercept."""
         market, spec = self.market, self.spec
         if not spec.has_intercept:
-            weights, start = weight_parameters(market, spec.amenities, spec.fixed)
-            return [*weights, *ladder_parameters(market, spec.amenities[0], start)]
+            weights, start_index = weight_parameters(market, spec.amenities, spec.fixed)
+            return [*weights, *range_parameters(market, spec.amenities[0], start_index)]
         unit = self._amenities[:, 0].std()
-        weights, start = centred_weight_parameters(
+        weights, start_index = centred_weight_parameters(
             market, self._terms, self._weight_names, len(spec.amenities) - 1, spec.fixed
         )
 
-        def intercept(x: float, values: Values) -> float:
+        def intercept_at(x: float, values: Values) -> float:
             """The coordinate is the mean residual, which no amenity's origin can move."""
             return float(self.implied(values)[0].mean() - self._weighted(values).mean()) + unit * x
 
-        level = Searched("intercept", intercept, 0.0, (-50, 50), 0.0, absolute=np.inf)
-        return [*weights, *curvature_parameters(market, unit, start), level]
+        intercept = Searched("intercept", intercept_at, 0.0, (-50, 50), 0.0, absolute=np.inf)
+        return [*weights, *curvature_parameters(market, unit, start_index), intercept]
 
     def equation(self, *, gmm: bool) -> Equation:
-        return Equation("index", self.market.unit, self._instruments() if gmm else None, self._amenities[:, 0].std())
+        """The J residuals as the estimator takes them: with instruments for GMM, and without for least squares."""
+        instruments = self._instruments() if gmm else None
+        return Equation("index", self.market.unit, instruments, scale=self._amenities[:, 0].std())
 
     def _instruments(self) -> Array:
-        """Income rank is valid if the unobserved good is an error in the first amenity, on which nobody sorts.
+        """A polynomial in a rank, and then the exogenous columns and controls, less their means.
 
-        If it is a real amenity, rank depends on it. The amenities are then valid, provided that it is independent of
-        them, and so is the rank of price as they predict it.
+        Income rank is valid if the unobserved good is an error in the first amenity, on which nobody sorts. If it is a
+        real amenity, rank depends on it. The amenities are then valid, provided that it is independent of them, and so
+        is the rank of price as they predict it.
         """
         market, spec = self.market, self.spec
         columns = spec.numeric_columns() if spec.instruments == "amenities" else spec.exogenous or []
@@ -90,36 +103,51 @@ class IndexEquation:
         if spec.instruments == "amenities":
             scaled = exogenous / np.maximum(exogenous.std(axis=0), 1e-300)
             # Rounded, so that communities with the same amenities tie whatever the units.
-            ranked = (scaled @ np.linalg.lstsq(scaled, np.log(market.prices))[0]).round(10)
-            return np.column_stack(
-                [rank_polynomials(pd.Series(ranked).rank().to_numpy() - 1, spec.rank_degree), exogenous]
-            )
-        return np.column_stack([market.rank_instruments(spec.rank_degree, by_income=True), exogenous])
+            predicted_log_price = (scaled @ np.linalg.lstsq(scaled, np.log(market.prices))[0]).round(10)
+            rank = pd.Series(predicted_log_price).rank().to_numpy() - 1
+            polynomials = rank_polynomials(rank, spec.rank_degree)
+        else:
+            polynomials = market.rank_instruments(spec.rank_degree, by_income=True)
+        return np.column_stack([polynomials, exogenous])
 
     def _weighted(self, values: Values) -> Array:
+        """The weighted sum of the amenities and controls, without the intercept."""
         return self._terms @ np.array([1.0, *(values[name] for name in self._weight_names)])
 
     def observed(self, values: Values) -> Array:
+        """The index of observed amenities, (J,): the part of g that the equation explains."""
         return self._weighted(values) + values.get("intercept", 0.0)
 
     def implied(self, values: Values) -> tuple[Array, bool]:
+        """The (J,) public goods that the observed shares and prices imply, and whether `values` are feasible."""
         return implied_goods(values, Population.of(values).cutoffs(self.market.shares), self.market.prices)
 
     def residuals(self, values: Values) -> Array:
+        """The unobserved good, (J,): the implied g, less the index of observed amenities."""
         return self.implied(values)[0] - self.observed(values)
 
     def feasible(self, values: Values) -> bool:
+        """Whether finite public goods explain every price at these values."""
         return self.implied(values)[1]
 
     def tables(self, values: Values) -> dict[str, pd.DataFrame]:
-        """Each community's g, and the correlation of its unobserved part with every other column of numbers."""
-        market, residuals = self.market, self.residuals(values)
-        goods = {"community": market.names, "rank": np.arange(1, market.size + 1), "price": market.prices}
-        goods |= {"g": self.implied(values)[0], "amenity_index": self.observed(values), "residual": residuals}
-        goods["upper_cutoff"] = np.append(sorting_index(values, Population.of(values).cutoffs(market.shares)), np.inf)
+        """The tables `goods` and `residual_correlations` of an `IndexFit`."""
+        market = self.market
+        residuals = self.residuals(values)
+        cutoffs = Population.of(values).cutoffs(market.shares)
+        goods = {
+            "community": market.names,
+            "rank": np.arange(1, market.size + 1),
+            "price": market.prices,
+            "g": self.implied(values)[0],
+            "amenity_index": self.observed(values),
+            "residual": residuals,
+            "upper_cutoff": np.append(sorting_index(values, cutoffs), np.inf),
+        }
         return {"goods": pd.DataFrame(goods), "residual_correlations": self.correlations(residuals)}
 
     def correlations(self, residuals: Array) -> pd.DataFrame:
+        """The correlation of the residuals with each numeric column that varies and is not an amenity."""
         others = self.market.table.select_dtypes("number").drop(columns=self.spec.amenities)
         with np.errstate(all="ignore"):
             found = others.loc[:, others.nunique() > 1].corrwith(pd.Series(residuals))
@@ -127,6 +155,7 @@ class IndexEquation:
 
 
 def index_result(market: Market, fit: Fit, spec: Vertical, bads: list[str]) -> IndexFit:
+    """An estimate with its tables, and warnings of wrong signs. The weights of `bads` should be negative."""
     if spec.has_intercept:
         fit = _with_ridge_explained(fit)
     fit = fit.warned(sign_warnings(fit.values, spec.amenities, bads, fit.status))
@@ -146,9 +175,15 @@ def _with_ridge_explained(fit: Fit) -> Fit:
 
 
 def origin_warnings(spec: Vertical, communities: pd.DataFrame, subjects: Iterable[str]) -> list[Caveat]:
-    """Without an intercept, the first amenity's origin is that of the public good, which must be positive."""
+    """Warn each of `subjects` if the first amenity is ever negative, and there is no intercept.
+
+    That amenity's origin is then the origin of the public good, which must be positive.
+    """
     first = spec.amenities[0]
-    if spec.has_intercept or not (count := int((communities[first] < 0).sum())):
+    if spec.has_intercept:
+        return []
+    count = int((communities[first] < 0).sum())
+    if not count:
         return []
     text = (
         f"The first amenity, {first}, is negative in {count} of the {len(communities)} communities, and the public "

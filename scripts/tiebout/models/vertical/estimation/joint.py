@@ -36,21 +36,40 @@ QUANTILE_ERROR = 0.05  # what the first step expects of a log quantile's residua
 
 
 def fit_joint(market: Market, spec: Joint, search: Search) -> Fit:
+    """Estimate all parameters at once, by two-step GMM.
+
+    Parameters
+    ----------
+    market
+        Gives each community's residuals: one for the index, and one for each quantile of log income and of log rent.
+    spec
+        Its housing_only form leaves out the income residuals, and treats income as latent.
+
+    Returns
+    -------
+    Fit
+        The parameters of both stages. With rent quantiles, nu, eta and beta are estimated too. Without them, they come
+        from housing demand.
+    """
     step, known = joint_step(market, spec)
     return estimate(step, known, search)
 
 
 class JointProblem(NamedTuple):
+    """The GMM step to be estimated, and the values that it takes as known."""
+
     step: Step
     known: Fit
 
 
 def joint_step(market: Market, spec: Joint) -> JointProblem:
-    area, index = market.area, IndexEquation(market, spec)
-    latent = spec.form == "housing_only"
+    """Set out joint GMM's parameters, equations and residuals, without solving it."""
+    area = market.area
+    index = IndexEquation(market, spec)
+    latent_income = spec.form == "housing_only"
     # Rents that built an Engel-curve index would only return its inputs.
     rents = Points.of(area.prices.rents, "rent", market.names) if area.demand.regression else None
-    if latent and (rents is None or len(set(rents.slot)) < 2):
+    if latent_income and (rents is None or len(set(rents.slot)) < 2):
         raise ModelError(
             "form: housing_only needs two or more rent quantiles, and prices that were not built from those rents. "
             "Add sales or a price column, or use form: housing_and_income."
@@ -58,51 +77,62 @@ def joint_step(market: Market, spec: Joint) -> JointProblem:
     known = from_demand(market, spec.all_fixed, ["nu", "eta"] if rents else [])
     instruments = market.rank_instruments(QUANTILE_RANK_DEGREE, by_income=False)
     equations = [index.equation(gmm=True)]
-    equations += [] if latent else market.equations("income", market.incomes, instruments, QUANTILE_ERROR)
     parameters = population_parameters(market)
-    if latent:
-        parameters[:2] = _latent_income(parameters[0], spec.mean_income or _mean_income(market), spec.fixed)
+
+    if latent_income:
+        sigma_y, _mu_y, *others = parameters
+        mean_income = spec.mean_income or _mean_income(market)
+        parameters = [*_latent_income_parameters(sigma_y, mean_income, spec.fixed), *others]
+    else:
+        equations += market.equations("income", market.incomes, instruments, QUANTILE_ERROR)
+
     if rents:
         equations += market.equations("rent", rents, instruments, QUANTILE_ERROR)
         known = replace(known, influence={})  # housing demand gives only starting values here
-        start = area.demand.values
-        parameters = [replace(NU, start=min(max(start["nu"], 0.3), 1.1)) if p is NU else p for p in parameters]
-        scale = Searched("beta", lambda x, v: math.exp(x) * beta_through_centre(v), 0.0, (-4, 4), 0.05, relative=1.0)
-        parameters += [replace(ETA, start=start["eta"]), scale]
+        parameters = _with_demand_parameters(parameters, area.demand.values)
     else:
         parameters.append(BETA)
-        known = known.warned(
-            [
-                minor(
-                    "no_rent_moments",
-                    "beta",
-                    "There are no rent moments: eta and beta come from the price index's inputs.",
-                )
-            ]
-        )
+        text = "There are no rent moments: eta and beta come from the price index's inputs."
+        known = known.warned([minor("no_rent_moments", "beta", text)])
     parameters += [*taste_parameters(known.values), *index.parameters()]
 
     def residuals(values: Values) -> Array:
         parts = [index.residuals(values)]
-        parts += [] if latent else [income_residuals(values, market)]
-        return np.concatenate([*parts, _rent_residuals(values, market, rents)] if rents else parts)
+        if not latent_income:
+            parts.append(income_residuals(values, market))
+        if rents:
+            parts.append(_rent_residuals(values, market, rents))
+        return np.concatenate(parts)
 
-    return JointProblem(
-        Step("Joint GMM", parameters, equations, residuals, index.feasible, spec.weights == "robust"), known
+    step = Step("Joint GMM", parameters, equations, residuals, index.feasible, robust_weights=spec.weights == "robust")
+    return JointProblem(step, known)
+
+
+def _with_demand_parameters(parameters: list[Parameter], demand: Values) -> list[Parameter]:
+    """Add eta and beta to the search, and start them and nu from the estimates of housing `demand`."""
+    nu = replace(NU, start=min(max(demand["nu"], 0.3), 1.1))
+    eta = replace(ETA, start=demand["eta"])
+    beta = Searched(
+        "beta", lambda x, values: math.exp(x) * beta_through_centre(values), 0.0, (-4, 4), 0.05, relative=1.0
     )
+    return [*(nu if parameter is NU else parameter for parameter in parameters), eta, beta]
 
 
 def _rent_residuals(values: Values, market: Market, rents: Points) -> Array:
-    prices, incomes = market.prices[rents.community], np.exp(predicted_log_incomes(values, market, rents))
-    return (rents.log_value - np.log(prices * Preferences.of(values).housing(prices, incomes)))[rents.by_slot]
+    """Observed less predicted log rent quantiles, by slot. Rent rises with income, so their quantiles correspond."""
+    prices = market.prices[rents.community]
+    incomes = np.exp(predicted_log_incomes(values, market, rents))
+    predicted = prices * Preferences.of(values).housing(prices, incomes)
+    return (rents.log_value - np.log(predicted))[rents.by_slot]
 
 
 def _mean_income(market: Market) -> float:
+    """The area's mean income, taking each community's incomes as lognormal."""
     spreads = market.area.incomes.summary["log_spread"].to_numpy()[market.unit]
     return float(market.shares @ (market.medians * np.exp(spreads**2 / 2)))
 
 
-def _latent_income(sigma_y: Parameter, mean_income: float, fixed: Values) -> list[Parameter]:
+def _latent_income_parameters(sigma_y: Parameter, mean_income: float, fixed: Values) -> list[Parameter]:
     """Permanent income has the same mean as current income: mu_y + sigma_y^2 / 2 = ln(mean income)."""
     log_mean = math.log(mean_income)
     if "mu_y" not in fixed:

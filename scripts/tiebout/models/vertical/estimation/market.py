@@ -15,7 +15,11 @@ from tiebout.numerics.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """Observed quantiles, by community. `by_slot` reorders them to one block for each slot."""
+    """M observed quantiles of income or rent, sorted by community and then by slot. Every field is (M,).
+
+    `community` is a rank from zero, and `slot` says which of its community's quantiles a point is. `level` lies between
+    zero and one, and `log_value` is the log of the annual amount. `by_slot` reorders them to one block for each slot.
+    """
 
     community: Array
     slot: Array
@@ -25,19 +29,33 @@ class Points:
 
     @classmethod
     def of(cls, table: pd.DataFrame, column: str, names: Array) -> "Points":
-        community, slot = pd.Index(names).get_indexer(table["community"]), table["slot"].to_numpy()
+        """Read the amounts in `column` of a table of quantiles. `names` lists the communities by rank."""
+        community = pd.Index(names).get_indexer(table["community"])
+        slot = table["slot"].to_numpy()
+        level = table["level"].to_numpy(float)
+        log_value = np.log(table[column].to_numpy(float))
         order = np.lexsort((slot, community))
-        level, log_value = table["level"].to_numpy(float)[order], np.log(table[column].to_numpy(float))[order]
-        return cls(community[order], slot[order], level, log_value, np.argsort(slot[order], kind="stable"))
+        by_slot = np.argsort(slot[order], kind="stable")
+        return cls(community[order], slot[order], level[order], log_value[order], by_slot)
 
 
 def rank_polynomials(rank: Array, degree: int) -> Array:
-    """Of ranks that start at zero. The first column is the constant."""
+    """Legendre polynomials, (J, degree + 1), in ranks that start at zero. The first column is the constant."""
     return legvander(2 * (rank + 0.5) / len(rank) - 1, degree)
 
 
 class Market:
-    """`unit[j]` is the row of the communities table that has rank j."""
+    """An area's J communities, ranked by "price" or by "income". The other of the two breaks ties.
+
+    Attributes
+    ----------
+    size, table, incomes
+        J, the communities table in order of rank, and the observed quantiles of income.
+    unit : (J,)
+        `unit[j]` is the row of the area's own communities table that has rank j.
+    names, shares, prices, medians : (J,)
+        By rank: the name, the share of households, the housing price index, and median annual income.
+    """
 
     def __init__(self, area: Area, rank: str = "price") -> None:
         self.area = area
@@ -52,25 +70,28 @@ class Market:
         self.incomes = Points.of(area.incomes.points, "income", self.names)
 
     def column(self, name: str) -> Array:
+        """One column of the communities table, (J,), by rank."""
         return self.table[name].to_numpy(float)
 
     def columns(self, names: list[str]) -> Array:
+        """K columns of the communities table, (J, K), by rank. K may be zero."""
         return np.array([self.column(name) for name in names]).reshape(len(names), self.size).T
 
     def rank_instruments(self, degree: int, *, by_income: bool) -> Array:
-        """Polynomials in the income rank, or in the model's own."""
+        """Polynomials, (J, degree + 1), in the rank of median income, or else in the model's own rank."""
         rank = np.argsort(np.argsort(self.medians, kind="stable")) if by_income else np.arange(self.size)
         return rank_polynomials(rank, degree)
 
     def equations(
         self, name: str, points: Points, instruments: Array | None = None, scale: float = 1.0
     ) -> list[Equation]:
-        """One equation for each slot."""
-        blocks = {slot: points.community[points.slot == slot] for slot in np.unique(points.slot)}
-        return [
-            Equation(f"{name} {slot + 1}", self.unit[rows], None if instruments is None else instruments[rows], scale)
-            for slot, rows in blocks.items()
-        ]
+        """One equation for each slot, in the order of `points.by_slot`. `instruments` has a row for each rank."""
+        equations = []
+        for slot in np.unique(points.slot):
+            ranks = points.community[points.slot == slot]
+            own_instruments = None if instruments is None else instruments[ranks]
+            equations.append(Equation(f"{name} {slot + 1}", self.unit[ranks], own_instruments, scale))
+        return equations
 
     def search(self, starts: int, seed: int, near: Fit | None = None, *, explore: bool = False) -> Search:
         """A full search, or, for a bootstrap replicate, one quick run from the estimate `near`."""

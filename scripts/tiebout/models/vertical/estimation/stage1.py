@@ -20,28 +20,42 @@ from tiebout.models.vertical.settings import STAGE1_PARAMETERS, Stage1
 from tiebout.numerics.arrays import Array, Values
 from tiebout.tables.quantiles import QUARTILES, income_at
 
-_PROFILE = ["nu", "rmse", "lambda", "slope_at_median", "converged"]
+_PROFILE_COLUMNS = ["nu", "rmse", "lambda", "slope_at_median", "converged"]
 
 
 @lru_cache(maxsize=32)
 def _quantiles(population: Population, market: Market, community: bytes, level: bytes) -> Array:
-    """Keyed by content, because rents are often observed at the same points as incomes."""
-    return population.log_quantiles(
-        population.cutoffs(market.shares), np.frombuffer(community, np.intp), np.frombuffer(level)
-    )
+    """Predicted log incomes, cached by the points' bytes: rents are often observed at the same points as incomes."""
+    cutoffs = population.cutoffs(market.shares)
+    return population.log_quantiles(cutoffs, np.frombuffer(community, np.intp), np.frombuffer(level))
 
 
 def predicted_log_incomes(values: Values, market: Market, points: Points) -> Array:
+    """The model's log income at each of the M `points`, when the boundaries give each community its observed size."""
     return _quantiles(Population.of(values), market, points.community.tobytes(), points.level.tobytes())
 
 
 def income_residuals(values: Values, market: Market) -> Array:
+    """Observed less predicted log income quantiles, (M,), in one block for each slot."""
     points = market.incomes
     return (points.log_value - predicted_log_incomes(values, market, points))[points.by_slot]
 
 
 def fit_stage1(market: Market, settings: Stage1, search: Search) -> Fit:
-    """nu comes from housing demand where it can, unless it is `free`."""
+    """Estimate the distribution of incomes and tastes, by least squares on the log income quantiles.
+
+    Parameters
+    ----------
+    market
+        Gives the (J,) shares, which set the boundaries, and the quantiles to match.
+    settings
+        Which parameters are fixed. nu comes from housing demand where it can, unless it is `free`.
+
+    Returns
+    -------
+    Fit
+        mu_y, sigma_y, lambda, nu and rho_over_sigma_alpha, beside what housing demand gave.
+    """
     known = from_demand(market, settings.fixed, settings.free)
     if not 0 < known.values.get("nu", 1) < 2:
         raise ModelError(
@@ -52,13 +66,17 @@ def fit_stage1(market: Market, settings: Stage1, search: Search) -> Fit:
 
 
 def _step(market: Market) -> Step:
+    """Stage 1's parameters and residuals, as the estimator takes them."""
     equations = market.equations("income", market.incomes)
     return Step("Stage 1", population_parameters(market), equations, lambda values: income_residuals(values, market))
 
 
 def stage1_result(market: Market, fit: Fit) -> FirstStage:
+    """Stage 1's estimate with its diagnostics: the fitted quartiles, and the profile in nu."""
     result = FirstStage(
-        **search_fields(fit), quantiles=fitted_quantiles(fit.values, market), profile=pd.DataFrame(columns=_PROFILE)
+        **search_fields(fit),
+        quantiles=fitted_quantiles(fit.values, market),
+        profile=pd.DataFrame(columns=_PROFILE_COLUMNS),
     )
     with diagnostic("The profile of stage 1 in nu", result.warnings):
         result.profile = _profile(market, fit)
@@ -66,8 +84,9 @@ def stage1_result(market: Market, fit: Fit) -> FirstStage:
 
 
 def fitted_quantiles(values: Values, market: Market) -> pd.DataFrame:
-    """Quartiles, for plotting. The observed ones are interpolated, and missing beyond a community's points."""
-    ranks, levels = np.repeat(np.arange(market.size), len(QUARTILES)), np.tile(QUARTILES, market.size)
+    """The table `FirstStage.quantiles`. Observed quartiles are interpolated, and missing beyond the known points."""
+    ranks = np.repeat(np.arange(market.size), len(QUARTILES))
+    levels = np.tile(QUARTILES, market.size)
     population = Population.of(values)
     table = pd.DataFrame({"community": market.names[ranks], "rank": ranks + 1, "level": levels})
     return table.assign(
@@ -78,12 +97,13 @@ def fitted_quantiles(values: Values, market: Market) -> pd.DataFrame:
 
 
 def _profile(market: Market, fit: Fit) -> pd.DataFrame:
-    """The best fit at each of a range of nu. A flat profile is the ridge."""
-    step, rows = _step(market), []
+    """The best fit at each of a range of nu. Where it is flat, incomes cannot tell nu from the other parameters."""
+    step = _step(market)
     fixed = {name: fit.values[name] for name in STAGE1_PARAMETERS if fit.status[name] == "fixed" and name != RATIO}
+    rows = []
     for nu in np.unique(np.append(np.linspace(0.35, 1.15, 9), fit.values["nu"])):
         result = estimate(step, Fit().fixing(fixed | {"nu": nu}), Search(market.size, 1, quick=True))
-        error = np.sqrt(np.mean(income_residuals(result.values, market) ** 2))
+        rmse = np.sqrt(np.mean(income_residuals(result.values, market) ** 2))
         slope = -Population.of(result.values).slope
-        rows.append((nu, error, result.values["lambda"], slope, result.overall != "not_converged"))
-    return pd.DataFrame(rows, columns=_PROFILE)
+        rows.append((nu, rmse, result.values["lambda"], slope, result.overall != "not_converged"))
+    return pd.DataFrame(rows, columns=_PROFILE_COLUMNS)

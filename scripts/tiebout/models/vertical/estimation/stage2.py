@@ -12,13 +12,30 @@ from tiebout.models.vertical.settings import STAGE1_PARAMETERS, Staged
 
 
 def after_stage1(market: Market, stage1: Fit, spec: Staged) -> Fit:
-    """Stage 1's estimates, with this specification's own fixed and free parameters."""
+    """What stage 2 takes as known: stage 1's estimates, with this specification's own fixed and free parameters."""
     own = [name for name in (*spec.free, *spec.fixed) if name not in STAGE1_PARAMETERS]
-    return stage1.without(*own).fixing(spec.fixed).warned(from_demand(market, spec.fixed, list(spec.free)).warnings)
+    known = stage1.without(*own).fixing(spec.fixed)
+    return known.warned(from_demand(market, spec.fixed, list(spec.free)).warnings)
 
 
 def fit_stage2(market: Market, stage1: Fit, spec: Staged, search: Search) -> Fit:
-    index, known = IndexEquation(market, spec), after_stage1(market, stage1, spec)
+    """Fit the J residuals of the index equation, by nonlinear least squares or by GMM, as `spec.estimator` says.
+
+    Parameters
+    ----------
+    market
+        Gives the (J,) shares and prices, and the (J, K) amenities.
+    stage1
+        Its values are held, and its sampling error is carried into the standard errors.
+
+    Returns
+    -------
+    Fit
+        Stage 1's parameters, and sigma_alpha, rho, mu_alpha, g1, the K - 1 weights gamma, and any intercept and
+        controls' weights. eta is estimated here only if it is `free`.
+    """
+    index = IndexEquation(market, spec)
+    known = after_stage1(market, stage1, spec)
     parameters = [ETA, BETA, *taste_parameters(known.values), *index.parameters()]
     equation = index.equation(gmm=spec.estimator == "gmm")
     return estimate(Step("Stage 2", parameters, [equation], index.residuals, index.feasible), known, search)
