@@ -28,40 +28,48 @@ MODELS = {
 
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
-    """Stage 1 and the checks also cover the families that build on this one."""
+    """The chapters on stage 1, each estimator, the searches and each scenario.
+
+    Those on stage 1 and the searches also cover the families that build on this one.
+    """
     result = stage1_chapters(study, finished)
     for model, (title, text) in MODELS.items():
-        if own := finished.each(model, IndexFit):
-            result.append(estimate_chapter(model, title, text, own, study, finished))
+        model_fits = finished.each(model, IndexFit)
+        if model_fits:
+            result.append(estimate_chapter(model, title, text, model_fits, study, finished))
+
     specs = {name: spec for name, spec in study.specifications.items() if isinstance(spec, Vertical)}
-    fits = {name: fit for name, spec in specs.items() if (fit := finished.each(spec.model, IndexFit).get(name))}
+    fits = {}
+    for name, spec in specs.items():
+        fit = finished.each(spec.model, IndexFit).get(name)
+        if fit:
+            fits[name] = fit
     if fits:
-        valued = [scenario.valued_by for scenario in study.scenarios.values() if scenario.valued_by in fits]
-        name = (valued or list(fits))[0]
-        result[0].findings += _weights(name, specs[name], fits[name])
+        valuing = [scenario.valued_by for scenario in study.scenarios.values() if scenario.valued_by in fits]
+        headline = valuing[0] if valuing else next(iter(fits))
+        result[0].findings += _weight_findings(headline, specs[headline], fits[headline])
         text = "Check these before quoting a number."
         result.append(Chapter("How the estimates were reached", text, [*search_tables(fits)], part=Part.CHECKS))
-    return result + [
-        welfare_chapter(name, study.scenarios[name], item, study.currency)
-        for name, item in finished.each("welfare", Incidence).items()
-    ]
+
+    for name, incidence in finished.each("welfare", Incidence).items():
+        result.append(welfare_chapter(name, study.scenarios[name], incidence, study.currency))
+    return result
 
 
-def _weights(name: str, spec: Vertical, fit: IndexFit) -> list[Finding]:
+def _weight_findings(name: str, spec: Vertical, fit: IndexFit) -> list[Finding]:
+    """A sentence for each amenity after the first, which says what it is worth in units of the first."""
     if fit.status == "not_converged":
-        return [
-            Finding(
-                f"Specification {name} did not converge.",
-                [grave("not_converged", "fit", "None of its numbers should be used.")],
-            )
-        ]
-    rows, findings = fit.estimates.set_index("parameter"), []
+        warning = grave("not_converged", "fit", "None of its numbers should be used.")
+        return [Finding(f"Specification {name} did not converge.", [warning])]
+    rows = fit.estimates.set_index("parameter")
+    findings = []
     for amenity in spec.amenities[1:]:
         estimate, error, status = rows.loc[f"gamma_{amenity}", ["estimate", "std_error", "status"]]
         precision = "fixed" if status == "fixed" else f"standard error {number(error, 2)}"
-        text = f"One more unit of {amenity} is as {'good' if estimate > 0 else 'bad'} as {number(abs(estimate))} "
-        text += (
-            f"{'more' if estimate > 0 else 'fewer'} units of {spec.amenities[0]} ({precision}; specification {name})."
+        quality, direction = ("good", "more") if estimate > 0 else ("bad", "fewer")
+        text = (
+            f"One more unit of {amenity} is as {quality} as {number(abs(estimate))} {direction} units of "
+            f"{spec.amenities[0]} ({precision}; specification {name})."
         )
         findings.append(Finding(text, [item for item in fit.warnings if item.subject == f"gamma_{amenity}"]))
     return findings

@@ -23,7 +23,10 @@ from tiebout.models.vertical.welfare.intervals import mean_wtp, measure_of, wtp_
 from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.numerics.arrays import Values
 
-COMMUNITIES, ELASTICITY, PRICE_ERROR, REPLICATES = 93, 2.0, 0.01, 39
+COMMUNITIES = 93
+ELASTICITY = 2.0  # of housing supply
+PRICE_ERROR = 0.01  # the standard deviation of the error in log price, in the design that has one
+REPLICATES = 39  # of the bootstrap, within each Monte Carlo replicate
 NOISY_ECONOMIES = 5  # for each replicate
 AMENITIES = ["school", "smog"]
 SPECIFICATIONS: dict[str, TwoStage | Joint] = {
@@ -32,10 +35,14 @@ SPECIFICATIONS: dict[str, TwoStage | Joint] = {
     "joint": Joint(model="joint", amenities=AMENITIES, exogenous=["smog"]),
 }
 BOOTSTRAPPED = ("two_stage_nlls", "joint")
-CLEANER = Scenario(specification="joint", change={"smog": {"scale": 0.8}})  # type: ignore[dict-item]
+LESS_SMOG = Scenario(specification="joint", change={"smog": {"scale": 0.8}})  # type: ignore[dict-item]
 
 
 def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
+    """The rows of one Monte Carlo replicate. Each names its `part`: accuracy, instruments or noise.
+
+    The first two parts take the truth from column IV of Table 3 in Sieg, Smith, Banzhaf and Walsh.
+    """
     generator = np.random.default_rng([seed, number])
     truth = published.numbers("sieg_smith_banzhaf_walsh", "Table 3")["column_4"].dropna()
     values = truth.rename({"gamma_ozone": "gamma_smog"}).to_dict()
@@ -47,9 +54,10 @@ def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
 
 
 def _papers_estimators(values: Values, generator: np.random.Generator, bootstrap_seed: int) -> Iterator[dict]:
+    """Estimate one economy with exact prices, and again with errors in them. True WTP is added to `values`."""
     tables = random_tables(random_economy(values, COMMUNITIES, generator), Noise(), generator)
     area = simulated_area(tables)
-    policy = Policy(Market(area), AMENITIES, CLEANER)
+    policy = Policy(Market(area), AMENITIES, LESS_SMOG)
     values |= {measure_of(elasticity): mean_wtp(policy, values, elasticity)[0] for elasticity in (None, ELASTICITY)}
     for name in SPECIFICATIONS:
         yield from _rows("exact prices", area, name, values, bootstrap_seed if name in BOOTSTRAPPED else None)
@@ -61,47 +69,52 @@ def _papers_estimators(values: Values, generator: np.random.Generator, bootstrap
 
 
 def _rows(design: str, area: Area, name: str, truth: dict, bootstrap_seed: int | None) -> Iterator[dict]:
+    """A row for each true quantity, with what the estimator `name` makes of it, or NaN if the estimator fails."""
     try:
-        found = _estimates(area, name, bootstrap_seed)
+        estimates = _estimates(area, name, bootstrap_seed)
     except ModelError:
-        found = {}
+        estimates = {}
     for quantity, value in truth.items():
         row = {"design": design, "estimator": name, "quantity": quantity, "truth": value}
-        yield row | {
-            key: found.get(quantity, {}).get(key, np.nan) for key in ("estimate", "std_error", "lower", "upper")
-        }
+        found = estimates.get(quantity, {})
+        yield row | {key: found.get(key, np.nan) for key in ("estimate", "std_error", "lower", "upper")}
 
 
 def _estimates(area: Area, name: str, seed: int | None) -> dict[str, dict]:
+    """For each parameter and mean WTP: its estimate, standard error and, given a `seed`, bootstrap interval."""
     spec = SPECIFICATIONS[name]
     fit = fit_vertical(area, spec)
     if fit.overall == "not_converged":
         return {}
-    table, replicates = fit.estimates(), []
+    table = fit.estimates()
+    replicates = []
     if seed is not None:
         refit = partial(fit_vertical, spec=spec, seed=seed)
         replicates = resample(area, HousingSettings(), fit, refit, range(REPLICATES), seed).replicates
         table = table.merge(parameter_intervals(replicates, list(table["parameter"])).table)
     found = table.set_index("parameter").to_dict("index")
-    policy = Policy(Market(area), AMENITIES, CLEANER)
+    policy = Policy(Market(area), AMENITIES, LESS_SMOG)
     for elasticity in (None, ELASTICITY):
-        measure, value = measure_of(elasticity), mean_wtp(policy, fit.values, elasticity)[0]
-        whole = wtp_uncertainty(policy, fit, elasticity, replicates).table.iloc[-1]
-        parts = {"std_error": "se", "lower": "lower", "upper": "upper"}
-        found[measure] = {"estimate": value} | {
-            key: whole.get(f"{measure}_{part}", np.nan) for key, part in parts.items()
+        measure = measure_of(elasticity)
+        estimate = mean_wtp(policy, fit.values, elasticity)[0]
+        whole_area = wtp_uncertainty(policy, fit, elasticity, replicates).table.iloc[-1]
+        found[measure] = {
+            "estimate": estimate,
+            "std_error": whole_area.get(f"{measure}_se", np.nan),
+            "lower": whole_area.get(f"{measure}_lower", np.nan),
+            "upper": whole_area.get(f"{measure}_upper", np.nan),
         }
     return found
 
 
 def summarise(rows: pd.DataFrame, published: Published) -> Summary:
+    """Turn the rows of all replicates into one captioned table for each part."""
     noise = Noise()
     note = (
         f"Economies of {COMMUNITIES} communities at column IV of Sieg, Smith, Banzhaf and Walsh. Income and rent "
-        "quantiles "
-        f"have {noise.income:.0%} errors, and the unobserved good has {noise.index:.0%} of g's standard deviation. "
-        "The second "
-        f"design adds {PRICE_ERROR:.0%} errors to prices. WTP is the mean for 20% less smog at supply elasticity "
+        f"quantiles have {noise.income:.0%} errors, and the unobserved good has {noise.index:.0%} of g's standard "
+        f"deviation. The second design adds {PRICE_ERROR:.0%} errors to prices. "
+        "WTP is the mean for 20% less smog at supply elasticity "
         f"{ELASTICITY:g}. Coverage is of 95% intervals: analytic, and from {REPLICATES} bootstrap replicates."
     )
     parts = dict(list(rows.groupby("part")))

@@ -29,6 +29,8 @@ class Noise:
 
 
 class Observed(NamedTuple):
+    """A true equilibrium, and the noisy tables that an economist would see of it."""
+
     economy: Equilibrium
     tables: Tables
 
@@ -41,20 +43,24 @@ def observe(
     The unobserved good is independent of g and of the `others` amenities, so that rank is a valid instrument. The
     `first` amenity is whatever then makes the index equal g.
     """
-    values, names, count = economy.values, economy.names, len(economy.names)
+    values, names = economy.values, economy.names
+    count = len(names)
     weights = amenity_weights(values, [first, *others])
     unobserved = noise.index * economy.goods.std() * generator.standard_normal(count)
     remainder = economy.goods - unobserved - sum(weights[name] * column for name, column in others.items())
     communities = {"community": names, "households": 1e6 * economy.shares(), "price": economy.prices, first: remainder}
 
-    ranks, levels = np.repeat(np.arange(count), len(QUARTILES)), np.tile(QUARTILES, count)
+    ranks = np.repeat(np.arange(count), len(QUARTILES))
+    levels = np.tile(QUARTILES, count)
     incomes = np.exp(Population.of(values).log_quantiles(economy.cutoffs, ranks, levels))
     prices = economy.prices[economy.order][ranks]
     rents = prices * Preferences.of(values).housing(prices, incomes)
     points = pd.DataFrame({"community": names[economy.order][ranks], "quantile": levels})
 
     def measured(exact: Array, spread: float) -> Array:
-        return np.sort((exact * np.exp(spread * generator.standard_normal(len(exact)))).reshape(count, -1)).ravel()
+        """Add lognormal errors, and put each community's quantiles back in order."""
+        noisy = exact * np.exp(spread * generator.standard_normal(len(exact)))
+        return np.sort(noisy.reshape(count, -1)).ravel()
 
     return {
         "communities": pd.DataFrame(communities | others),
@@ -64,17 +70,33 @@ def observe(
 
 
 def random_parameters(generator: np.random.Generator, currency: float = 1.0) -> Values:
-    """Drawn from ranges that span the papers' estimates. mu_alpha is left to `random_economy`."""
+    """Parameters drawn from ranges that span the papers' estimates, with incomes multiplied by `currency`.
+
+    mu_alpha is left to `random_economy`.
+    """
     draw = generator.uniform
-    values = {"mu_y": draw(9.5, 11.5) + math.log(currency), "sigma_y": draw(0.55, 1.0), "lambda": draw(-0.4, 0.2)}
-    values |= {"nu": draw(0.5, 0.9), "eta": draw(-0.6, -0.05), "sigma_alpha": draw(0.3, 0.9)}
-    unit = math.exp((1 - values["nu"]) * values["mu_y"])
-    values |= {"rho": -draw(0.6, 1.4) * values["sigma_alpha"] / unit, "beta": draw(0.1, 0.2) * unit}
-    return values | {"g1": draw(0.6, 1.2), "gamma_smog": draw(-4, -1)}
+    values = {
+        "mu_y": draw(9.5, 11.5) + math.log(currency),
+        "sigma_y": draw(0.55, 1.0),
+        "lambda": draw(-0.4, 0.2),
+        "nu": draw(0.5, 0.9),
+        "eta": draw(-0.6, -0.05),
+        "sigma_alpha": draw(0.3, 0.9),
+    }
+    unit = math.exp((1 - values["nu"]) * values["mu_y"])  # median income^(1 - nu), the units of beta and 1 / rho
+    return values | {
+        "rho": -draw(0.6, 1.4) * values["sigma_alpha"] / unit,
+        "beta": draw(0.1, 0.2) * unit,
+        "g1": draw(0.6, 1.2),
+        "gamma_smog": draw(-4, -1),
+    }
 
 
 def random_economy(values: Values, count: int, generator: np.random.Generator) -> Equilibrium:
-    """Unless mu_alpha is given, the best community has four times the public good of the worst."""
+    """An equilibrium of `count` communities, with lognormal sizes and prices.
+
+    Unless mu_alpha is given, the best community has four times the public good of the worst.
+    """
     shares = generator.lognormal(0, 0.8, count)
     shares /= shares.sum()
     prices = np.sort(generator.lognormal(0, 0.33, count))
@@ -86,19 +108,20 @@ def random_economy(values: Values, count: int, generator: np.random.Generator) -
 
 
 def random_tables(economy: Equilibrium, noise: Noise, generator: np.random.Generator) -> dict[str, pd.DataFrame]:
-    """With the amenities school (a good) and smog (a bad, a little worse in cheap communities)."""
+    """An economy's tables, with the amenities school (a good) and smog (a bad, a little worse where it is cheap)."""
     smog = 0.15 * np.exp(0.25 * generator.standard_normal(len(economy.names))) / economy.prices**0.25
     return observe(economy, "school", {"smog": smog * economy.prices.mean() ** 0.25}, noise, generator)
 
 
 def noisy_economy(count: int, noise: float, generator: np.random.Generator) -> Observed:
-    """At random parameters, with `noise` times the usual errors."""
+    """An economy of `count` communities at random parameters, observed with `noise` times the usual errors."""
     economy = random_economy(random_parameters(generator), count, generator)
     errors = Noise(*(noise * size for size in vars(Noise()).values()))
     return Observed(economy, random_tables(economy, errors, generator))
 
 
 def sample_study(generator: np.random.Generator) -> SampleStudy:
+    """A small study of 40 communities: its tables, its keys, and the true values that it should recover."""
     economy = random_economy(random_parameters(generator), 40, generator)
     keys = {
         "amenities": ["school", "smog"],
@@ -112,10 +135,12 @@ def sample_study(generator: np.random.Generator) -> SampleStudy:
 
 def solved_economy(values: Values, shares: Array, goods: Array) -> Equilibrium:
     """The equilibrium with these ascending public goods. Boundary indifference gives each price from the one below."""
-    values, preferences = values | {"g1": goods[0]}, Preferences.of(values)
+    values = values | {"g1": goods[0]}
+    preferences = Preferences.of(values)
     cutoffs = Population.of(values).cutoffs(shares)
-    steps = np.exp(sorting_index(values, cutoffs)) * preferences.power_gap(goods[:-1], goods[1:])
-    prices = preferences.price_at(np.log(np.exp(preferences.log_q(1.0)) + np.cumsum(np.append(0, steps))))
+    q_steps = np.exp(sorting_index(values, cutoffs)) * preferences.power_gap(goods[:-1], goods[1:])
+    q = np.exp(preferences.log_q(1.0)) + np.cumsum(np.append(0, q_steps))  # the lowest price is one
+    prices = preferences.price_at(np.log(q))
     return Equilibrium(values, place_names("Town", len(goods)), prices, goods, np.arange(len(goods)), cutoffs)
 
 
@@ -124,13 +149,16 @@ def sorted_on_unobserved(like: Equilibrium, noise: Noise, generator: np.random.G
 
     Its g has about the spread of the economy that it is `like`.
     """
-    count, spread, gamma = len(like.names), like.goods.std(), like.values["gamma_smog"]
+    count = len(like.names)
+    spread = like.goods.std()
+    gamma = like.values["gamma_smog"]
     smog = 0.15 * np.exp(0.25 * generator.standard_normal(count))
     # The unobserved good is uniform, and school has a floor, so that g stays positive.
     reach = np.sqrt(3) * noise.index * spread
-    unobserved, floor = generator.uniform(-reach, reach, count), like.goods.min() + reach - gamma * smog.mean()
-    rest = np.sqrt(spread**2 - reach**2 / 3 - (gamma * smog.std()) ** 2)
-    school = floor + lognormal(generator.standard_normal(count), like.goods.mean() - like.goods.min(), rest)
+    unobserved = generator.uniform(-reach, reach, count)
+    floor = like.goods.min() + reach - gamma * smog.mean()
+    school_spread = np.sqrt(spread**2 - reach**2 / 3 - (gamma * smog.std()) ** 2)
+    school = floor + lognormal(generator.standard_normal(count), like.goods.mean() - like.goods.min(), school_spread)
     goods = school + gamma * smog + unobserved
     order = np.argsort(goods)
     economy = solved_economy(like.values, generator.permutation(like.shares()), goods[order])

@@ -37,15 +37,16 @@ def estimate_chapter(
     finished: Finished,
     meanings: Mapping[str, str] = MEANINGS,
 ) -> Chapter:
+    """The chapter on all of one model's `fits`, by specification. `meanings` explains each parameter in words."""
     specs = {name: cast(Vertical, study.specifications[name]) for name in fits}
     note = "; ".join(f"{name}: {spec.described()}" for name, spec in specs.items()) + "."
     table = estimates_table(f"estimates_{model}", f"Estimates: {model.replace('_', ' ')}", fits, note, meanings)
-    return Chapter(
-        title, text, [table, *bootstrap_tables(fits, finished), _goods(model, fits), *_correlations(model, fits)]
-    )
+    bootstraps = bootstrap_tables(fits, finished)
+    return Chapter(title, text, [table, *bootstraps, _goods_plot(model, fits), *_correlation_tables(model, fits)])
 
 
-def _goods(model: str, fits: Mapping[str, IndexFit]) -> Plot:
+def _goods_plot(model: str, fits: Mapping[str, IndexFit]) -> Plot:
+    """For each specification, the g that sorting implies and the index of amenities, against rank."""
     figure, all_axes = panels(len(fits), across=2 if len(fits) == 4 else 3)
     for axes, (name, fit) in zip(all_axes, fits.items()):
         goods = fit.goods
@@ -64,35 +65,27 @@ def _goods(model: str, fits: Mapping[str, IndexFit]) -> Plot:
         axes.set(title=name, xlabel="Rank of community")
         plain_numbers(axes.yaxis)
     figure.supylabel(GOOD_AXIS, fontsize="medium")
-    figure.legend(
-        *max((axes.get_legend_handles_labels() for axes in all_axes), key=lambda pair: len(pair[0])),
-        loc="outside upper center",
-        ncols=3,
-    )
+    legends = [axes.get_legend_handles_labels() for axes in all_axes]
+    handles, labels = max(legends, key=lambda legend: len(legend[0]))  # only some panels have a line for voting
+    figure.legend(handles, labels, loc="outside upper center", ncols=3)
     note = "The gap between a point and the line is the community's unobserved public good."
     return Plot(f"public_goods_{model}", "Public good provision", figure, note)
 
 
-def _correlations(model: str, fits: Mapping[str, IndexFit]) -> list[Table]:
+def _correlation_tables(model: str, fits: Mapping[str, IndexFit]) -> list[Table]:
+    """One table of the unobserved good's correlations, or none if there are no other columns."""
     frame = stacked({name: fit.residual_correlations for name, fit in fits.items()})
     if frame.empty:
         return []
     frame = frame.pivot(index="column", columns="specification", values="correlation").filter(list(fits)).reset_index()
     shown = labelled(frame.round(2), {"column": "Column"} | {name: name for name in fits})
     note = "A large correlation suggests an amenity that is missing from the index, or peer effects."
-    return [
-        Table(
-            f"residual_correlations_{model}",
-            "Correlation of the unobserved good with other columns",
-            frame,
-            note,
-            shown,
-            folded=True,
-        )
-    ]
+    title = "Correlation of the unobserved good with other columns"
+    return [Table(f"residual_correlations_{model}", title, frame, note, shown, folded=True)]
 
 
 def search_tables(fits: Mapping[str, IndexFit]) -> list[Table]:
+    """Two tables on the searches: how each step converged, and where each start led."""
     steps = stacked({name: fit.steps for name, fit in fits.items()})
     starts = stacked({name: fit.starts for name, fit in fits.items()})
     common = {"specification": "Specification", "step": "Step"}
@@ -103,34 +96,33 @@ def search_tables(fits: Mapping[str, IndexFit]) -> list[Table]:
         "optimum. A condition number above 100 means that some parameters are hard to tell apart. For GMM, a small p "
         "rejects the model, and a first-stage F below 10 means weak instruments."
     )
-    tried = "The first start comes from the data and the rest are random. The CSV file has each start's values."
+    starts_note = "The first start comes from the data and the rest are random. The CSV file has each start's values."
+    steps_shown = labelled(steps, common | outcome | tests)
+    starts_shown = labelled(starts, common | {"start": "Start"} | outcome)
     return [
-        Table("diagnostics", "Convergence and conditioning", steps, note, labelled(steps, common | outcome | tests)),
-        Table(
-            "starts", "Every start", starts, tried, labelled(starts, common | {"start": "Start"} | outcome), folded=True
-        ),
+        Table("diagnostics", "Convergence and conditioning", steps, note, steps_shown),
+        Table("starts", "Every start", starts, starts_note, starts_shown, folded=True),
     ]
 
 
 def bootstrap_tables(fits: Mapping[str, IndexFit], finished: Finished) -> list[Table]:
+    """For each specification that was bootstrapped, its intervals beside its analytic standard errors."""
+    headings = {
+        "parameter": "Parameter",
+        "estimate": "Estimate",
+        "std_error": "Analytic s.e.",
+        "bootstrap_se": "Bootstrap s.e.",
+        "lower": "95% from",
+        "upper": "to",
+    }
     tables = []
     for name, fit in fits.items():
-        if intervals := bootstrap_intervals(finished, name, fit):
-            frame = fit.estimates.merge(intervals.table).query("status != 'fixed'")
-            headings = {"parameter": "Parameter", "estimate": "Estimate", "std_error": "Analytic s.e."}
-            headings |= {"bootstrap_se": "Bootstrap s.e.", "lower": "95% from", "upper": "to"}
-            total, failed = intervals.table.loc[0, ["replicates", "failed"]]
-            note = (
-                f"Percentile intervals. Every stage is estimated again in each of {total} replicates; {failed} failed."
-            )
-            tables.append(
-                Table(
-                    f"bootstrap_{name}",
-                    f"Bootstrap: {name}",
-                    frame,
-                    note,
-                    labelled(frame, headings),
-                    intervals.warnings,
-                )
-            )
+        intervals = bootstrap_intervals(finished, name, fit)
+        if not intervals:
+            continue
+        frame = fit.estimates.merge(intervals.table).query("status != 'fixed'")
+        total, failed = intervals.table.loc[0, ["replicates", "failed"]]
+        note = f"Percentile intervals. Every stage is estimated again in each of {total} replicates; {failed} failed."
+        shown = labelled(frame, headings)
+        tables.append(Table(f"bootstrap_{name}", f"Bootstrap: {name}", frame, note, shown, intervals.warnings))
     return tables

@@ -22,23 +22,28 @@ QUARTILES = {0.25: "Lower quartile", 0.5: "Median", 0.75: "Upper quartile"}
 
 
 def stage1_chapters(study: Study, finished: Finished) -> list[Chapter]:
+    """The chapter on stage 1, or none if no specification has one. The plots of fit show the first specification."""
     fits = finished.each("stage1", FirstStage)
     if not fits:
         return []
     name, fit = next(iter(fits.items()))
-    points, rank = fit.quantiles, f"Communities, ranked by {cast(Vertical, study.specifications[name]).rank}"
+    points = fit.quantiles
+    rank_label = f"Communities, ranked by {cast(Vertical, study.specifications[name]).rank}"
     note = "Least squares on log income quantiles. Specifications that share a first stage appear once."
     seen = "Observed quartiles are interpolated between a community's known points, and left out beyond them."
     fitted = f"Specification {name}. {seen}"
     exhibits: list[Any] = [
         estimates_table("stage1", "Stage 1: income and sorting", fits, note, MEANINGS, STAGE1_PARAMETERS),
-        Plot("income_quantiles", "Observed income quartiles", _observed(points, rank), seen),
-        Plot("fit_medians", "Predicted and observed medians", _fit(points, [0.5], rank), fitted),
-        Plot("fit_quartiles", "Predicted and observed quartiles", _fit(points, [0.25, 0.75], rank), fitted),
+        Plot("income_quantiles", "Observed income quartiles", _observed_figure(points, rank_label), seen),
+        Plot("fit_medians", "Predicted and observed medians", _fit_figure(points, [0.5], rank_label), fitted),
+        Plot(
+            "fit_quartiles", "Predicted and observed quartiles", _fit_figure(points, [0.25, 0.75], rank_label), fitted
+        ),
     ]
-    if points["observed"].notna().groupby(points["rank"]).sum().max() > 1:
-        exhibits += [_moments(points, rank), _distribution(points, fit)]
-    exhibits.append(_ridge(fits))
+    observed_per_community = points["observed"].notna().groupby(points["rank"]).sum()
+    if observed_per_community.max() > 1:  # a lognormal needs two points
+        exhibits += [_moments_plot(points, rank_label), _distribution_plot(points, fit)]
+    exhibits.append(_ridge_plot(fits))
     text = (
         "Households differ in income and in taste for public goods. Those who want public goods most outbid the rest "
         "for the best communities. Stage 1 finds the distribution of incomes and tastes under which this sorting "
@@ -47,69 +52,75 @@ def stage1_chapters(study: Study, finished: Finished) -> list[Chapter]:
     return [Chapter("Stage 1: who lives where", text, exhibits)]
 
 
-def _observed(points: pd.DataFrame, rank: str) -> Any:
+def _observed_figure(points: pd.DataFrame, rank_label: str) -> Any:
+    """A figure of each observed quartile of income against rank."""
     figure, (axes,) = panels()
     for level, part in points.groupby("level"):
         axes.plot(part["rank"], part["observed"], "o-", linewidth=0.7, markersize=2.5, label=QUARTILES[level])
-    axes.set(xlabel=rank, ylabel=f"{INCOME_AXIS} (log scale)")
+    axes.set(xlabel=rank_label, ylabel=f"{INCOME_AXIS} (log scale)")
     plain_numbers(axes.yaxis, log=True)
     figure.legend(loc="outside upper center", ncols=3)
     return figure
 
 
-def _pair(axes: Any, rank: pd.Series, observed: Any, predicted: Any) -> None:
+def _draw_fit(axes: Any, rank: pd.Series, observed: Any, predicted: Any) -> None:
+    """Draw what is observed as points, and what is predicted as a line."""
     axes.plot(rank, observed, "o", color=BLUE, alpha=0.75, label="Observed")
     axes.plot(rank, predicted, color=ORANGE, linewidth=1.3, label="Predicted")
 
 
-def _fit(points: pd.DataFrame, levels: list[float], rank: str) -> Any:
+def _fit_figure(points: pd.DataFrame, levels: list[float], rank_label: str) -> Any:
+    """A figure of observed and predicted incomes against rank, with a panel for each of the quantile `levels`."""
     figure, all_axes = panels(len(levels))
     for axes, level in zip(all_axes, levels):
         part = points[points["level"] == level]
-        _pair(axes, part["rank"], part["observed"], part["predicted"])
-        axes.set(title=QUARTILES[level], xlabel=rank)
+        _draw_fit(axes, part["rank"], part["observed"], part["predicted"])
+        axes.set(title=QUARTILES[level], xlabel=rank_label)
         plain_numbers(axes.yaxis, log=True)
     all_axes[0].set_ylabel(f"{INCOME_AXIS} (log scale)")
     all_axes[0].legend()
     return figure
 
 
-def _summaries(points: pd.DataFrame) -> list[pd.DataFrame]:
-    """Lognormals through the observed and through the predicted points, by rank."""
+def _lognormals(points: pd.DataFrame, column: str) -> pd.DataFrame:
+    """The lognormal through each community's "observed" or "predicted" quartiles, by rank."""
     points = points.dropna()
-    return [
-        lognormal_summary(points.assign(community=points["rank"], income=points[c])) for c in ("observed", "predicted")
-    ]
+    return lognormal_summary(points.assign(community=points["rank"], income=points[column]))
 
 
-def _moments(points: pd.DataFrame, rank: str) -> Plot:
+def _mean_incomes(lognormals: pd.DataFrame) -> pd.Series:
+    return lognormals["median_income"] * np.exp(lognormals["log_spread"] ** 2 / 2)
+
+
+def _moments_plot(points: pd.DataFrame, rank_label: str) -> Plot:
+    """Each community's mean income and standard deviation of log income, observed and predicted."""
     figure, (left, right) = panels(2)
-    both = _summaries(points)
-    _pair(left, both[0]["community"], *(s["median_income"] * np.exp(s["log_spread"] ** 2 / 2) for s in both))
-    _pair(right, both[0]["community"], *(s["log_spread"] for s in both))
-    left.set(ylabel=f"Mean income, {MONEY} (log scale)", xlabel=rank)
-    right.set(ylabel="Standard deviation of log income", xlabel=rank, ylim=(0, 1.15 * right.get_ylim()[1]))
+    observed, predicted = _lognormals(points, "observed"), _lognormals(points, "predicted")
+    _draw_fit(left, observed["community"], _mean_incomes(observed), _mean_incomes(predicted))
+    _draw_fit(right, observed["community"], observed["log_spread"], predicted["log_spread"])
+    left.set(ylabel=f"Mean income, {MONEY} (log scale)", xlabel=rank_label)
+    right.set(ylabel="Standard deviation of log income", xlabel=rank_label, ylim=(0, 1.15 * right.get_ylim()[1]))
     plain_numbers(left.yaxis, log=True)
     left.legend()
     note = "Both are moments of a lognormal drawn through each community's quantiles."
     return Plot("fit_moments", "Predicted and observed moments", figure, note)
 
 
-def _distribution(points: pd.DataFrame, fit: FirstStage) -> Plot:
-    observed, shares = _summaries(points)[0], points.dropna().groupby("rank")["share"].first().to_numpy()
+def _distribution_plot(points: pd.DataFrame, fit: FirstStage) -> Plot:
+    """A histogram of the whole area's incomes, against the lognormal that stage 1 estimates."""
+    observed = _lognormals(points, "observed")
+    shares = points.dropna().groupby("rank")["share"].first().to_numpy()
     mean, deviation = fit.fit.values["mu_y"], fit.fit.values["sigma_y"]
     edges = np.linspace(0, np.exp(mean + 2 * deviation), 51)
-    logs = np.log(np.maximum(edges, 1e-9))
-    scores = (logs[:, None] - np.log(observed["median_income"].to_numpy())) / np.maximum(
-        observed["log_spread"].to_numpy(), 1e-6
-    )
+    log_edges = np.log(np.maximum(edges, 1e-9))
+    log_medians = np.log(observed["median_income"].to_numpy())
+    log_spreads = np.maximum(observed["log_spread"].to_numpy(), 1e-6)
+    observed_cdf = ndtr((log_edges[:, None] - log_medians) / log_spreads) @ shares / shares.sum()
+    predicted_cdf = ndtr((log_edges - mean) / deviation)
+
     figure, (axes,) = panels()
-    axes.stairs(
-        100 * np.diff(ndtr(scores) @ shares / shares.sum()), edges, fill=True, color=BLUE, alpha=0.35, label="Observed"
-    )
-    axes.plot(
-        (edges[1:] + edges[:-1]) / 2, 100 * np.diff(ndtr((logs - mean) / deviation)), color=ORANGE, label="Predicted"
-    )
+    axes.stairs(100 * np.diff(observed_cdf), edges, fill=True, color=BLUE, alpha=0.35, label="Observed")
+    axes.plot((edges[1:] + edges[:-1]) / 2, 100 * np.diff(predicted_cdf), color=ORANGE, label="Predicted")
     axes.set(xlabel=INCOME_AXIS, ylabel="Percent of households in each bar")
     plain_numbers(axes.xaxis)
     axes.legend()
@@ -117,7 +128,8 @@ def _distribution(points: pd.DataFrame, fit: FirstStage) -> Plot:
     return Plot("income_distribution", "The income distribution of the whole area", figure, note)
 
 
-def _ridge(fits: dict[str, FirstStage]) -> Plot:
+def _ridge_plot(fits: dict[str, FirstStage]) -> Plot:
+    """The error of the best fit, and its lambda, as nu is held at each of a range of values."""
     figure, (left, right) = panels(2)
     for colour, (name, fit) in zip(COLOURS * len(fits), fits.items()):
         profile = fit.profile.astype(float).query("converged == 1")

@@ -20,7 +20,14 @@ EXPLANATION = (
     "housing markets again. Moving is free unless a table gives its cost. "
     "Households are counted where they lived at first, and as renters unless marked as owners."
 )
-SHARES = ("wtp_ge_over_income", "g_change", "price_change", "share_losing", "share_losing_owners", "share_moving")
+PERCENT_COLUMNS = (
+    "wtp_ge_over_income",
+    "g_change",
+    "price_change",
+    "share_losing",
+    "share_losing_owners",
+    "share_moving",
+)
 MEASURES = {"supply_elasticity": "Supply elasticity", "wtp_pe": "WTP, PE", "wtp_ge": "WTP, GE"}
 DISTRIBUTION = {
     "wtp_ge_over_income": "GE / income",
@@ -32,7 +39,9 @@ DISTRIBUTION = {
 
 
 def welfare_chapter(name: str, scenario: Scenario, result: Incidence, currency: str) -> Chapter:
-    change, warnings = scenario.described(), distinct(result.warnings)
+    """One scenario's chapter: its headline finding, then tables and plots, from the whole area to the detail."""
+    change = scenario.described()
+    warnings = distinct(result.warnings)
     chapter = Chapter(
         f"Scenario: {name}",
         f"Here {change}, valued by specification {scenario.valued_by}. {EXPLANATION}",
@@ -44,32 +53,25 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence, currency: 
         chapter.text += " " + " ".join(item.text for item in warnings)
         return chapter
     area = groups.iloc[0]
-    before, after = (_amount(area, measure, currency) for measure in ("wtp_pe", "wtp_ge"))
-    text = (
-        f"If {change} (scenario {name}), a household would pay {before} before anyone moves, and {after} once prices "
-        f"adjust at supply elasticity {area['supply_elasticity']:g}. Then {percent(area['share_losing'])} of renters "
-        f"lose. Before anyone moves, the median household would pay {money(area['wtp_pe_median'], currency)}."
-    )
-    if min(area["wtp_pe"], area["wtp_ge"]) < 0:
-        text += " A negative amount is a loss."
-    chapter.findings.append(Finding(text, warnings))
+    chapter.findings.append(Finding(_headline(name, change, area, currency), warnings))
+
     changes = {f"change_{amenity}": f"Change in {amenity}" for amenity in scenario.change}
     mwtp = {f"mwtp_{amenity}": f"MWTP, {amenity}" for amenity in scenario.change}
     experienced = {"g_change": "Change in g", "price_change": "Change in price", "share_moving": "Movers"}
     prices = {"price_before": "Price before", "price_after": "Price after"}
-    marginal = (
+    mwtp_note = (
         "MWTP is the value of one more unit of the amenity. Changes in g and price are those that households meet "
         "after moving. A mean that the very richest drive is left out."
     )
     owners = "An owner also receives the change in the rent of the first home."
 
     def table(part: str, title: str, frame: pd.DataFrame, headings: dict, note: str, folded: bool = False) -> Table:
-        shown = labelled(frame, _with_medians(frame, headings), [*SHARES, *changes])
+        shown = labelled(frame, _with_medians(frame, headings), [*PERCENT_COLUMNS, *changes])
         note = f"Annual means for each household, unless a heading says median. {note}"
         return Table(f"{part}_{name}", title, frame, note, shown, folded=folded)
 
     by_area = table(
-        "welfare", "Willingness to pay", groups, {"group": "Area"} | MEASURES | changes | mwtp | experienced, marginal
+        "welfare", "Willingness to pay", groups, {"group": "Area"} | MEASURES | changes | mwtp | experienced, mwtp_note
     )
     by_income = {"income_quintile": "Quintile", "income": "Income"} | MEASURES | DISTRIBUTION
     by_community = {"community": "Community"} | MEASURES | prices | mwtp
@@ -89,24 +91,43 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence, currency: 
     return chapter
 
 
-def _amount(row: pd.Series, measure: str, currency: str) -> str:
-    mean, median, lower, upper, error = (
-        money(row.get(measure + end, np.nan), currency) for end in ("", "_median", "_lower", "_upper", "_se")
+def _headline(name: str, change: str, area: pd.Series, currency: str) -> str:
+    """The scenario's finding in words, from the whole area's row."""
+    before, after = _amount(area, "wtp_pe", currency), _amount(area, "wtp_ge", currency)
+    text = (
+        f"If {change} (scenario {name}), a household would pay {before} before anyone moves, and {after} once prices "
+        f"adjust at supply elasticity {area['supply_elasticity']:g}. Then {percent(area['share_losing'])} of renters "
+        f"lose. Before anyone moves, the median household would pay {money(area['wtp_pe_median'], currency)}."
     )
+    if min(area["wtp_pe"], area["wtp_ge"]) < 0:
+        text += " A negative amount is a loss."
+    return text
+
+
+def _amount(row: pd.Series, measure: str, currency: str) -> str:
+    """A mean WTP in words, with its interval or standard error. The median stands in for an infinite mean."""
+
+    def shown(suffix: str = "") -> str:
+        return money(row.get(measure + suffix, np.nan), currency)
+
     if np.isinf(row[measure]):
-        return f"a median of {median} a year"
+        return f"a median of {shown('_median')} a year"
     if pd.notna(row.get(f"{measure}_lower")):
-        return f"a mean of {mean} a year (95% interval {lower} to {upper})"
-    return f"a mean of {mean} a year" + (f" (standard error {error})" if pd.notna(row[f"{measure}_se"]) else "")
+        return f"a mean of {shown()} a year (95% interval {shown('_lower')} to {shown('_upper')})"
+    if pd.notna(row[f"{measure}_se"]):
+        return f"a mean of {shown()} a year (standard error {shown('_se')})"
+    return f"a mean of {shown()} a year"
 
 
 def _precision(name: str, groups: pd.DataFrame) -> Table:
+    """The table of each group's mean WTP with its standard error, and its bootstrap interval if there is one."""
     headings = {"group": "Area", "supply_elasticity": "Supply elasticity"}
     for measure, label in (("wtp_pe", "PE"), ("wtp_ge", "GE")):
         headings |= {measure: f"WTP, {label}", f"{measure}_se": f"{label} s.e."}
         headings |= {f"{measure}_lower": f"{label} from", f"{measure}_upper": f"{label} to"}
     note = "Standard errors are by the delta method, and take prices as known."
-    if replicates := groups["replicates"].iloc[0]:
+    replicates = groups["replicates"].iloc[0]
+    if replicates:
         note += (
             f" The 95% intervals come from {replicates} bootstrap replicates of every stage, less those that failed."
         )
@@ -118,6 +139,7 @@ def _precision(name: str, groups: pd.DataFrame) -> Table:
 
 
 def _mwtp_after(name: str, groups: pd.DataFrame) -> Table:
+    """The table of how far the policy lowers each group's MWTP, at the first supply elasticity."""
     elasticity = groups["supply_elasticity"].iloc[0]
     frame = groups.loc[groups["supply_elasticity"] == elasticity, ["group", "mwtp_g", "mwtp_g_after"]]
     frame = frame.assign(fall=1 - frame["mwtp_g_after"] / frame["mwtp_g"])
@@ -145,6 +167,7 @@ def _with_medians(frame: pd.DataFrame, headings: dict[str, str]) -> dict[str, st
 
 
 def _robustness(name: str, whole: pd.Series, top_share: float | None) -> Table:
+    """The table that sets the whole area's mean WTP beside its median, its range and the dearest households' share."""
     measures = {
         "Mean": whole["wtp_pe"],
         "Median": whole["wtp_pe_median"],
@@ -153,9 +176,8 @@ def _robustness(name: str, whole: pd.Series, top_share: float | None) -> Table:
         "Share of the mean from the dearest 5% of households": top_share,
     }
     frame = pd.DataFrame({"measure": list(measures), "value": list(measures.values())})
-    shown = pd.DataFrame(
-        {"Measure": frame["measure"], "WTP, PE": [*frame["value"][:-1].map(number), percent(frame["value"].iloc[-1])]}
-    )
+    amounts, share = frame["value"][:-1], frame["value"].iloc[-1]
+    shown = pd.DataFrame({"Measure": frame["measure"], "WTP, PE": [*amounts.map(number), percent(share)]})
     note = (
         "For the whole area, a year. Each loosely determined parameter is moved to both ends of its 95% profile "
         "interval, and the others are fitted again. The range does not include the sampling error of the rest."
@@ -164,28 +186,20 @@ def _robustness(name: str, whole: pd.Series, top_share: float | None) -> Table:
 
 
 def _by_community(name: str, communities: pd.DataFrame) -> Plot:
+    """Plot each community's mean WTP, and the change in its price, against its price before."""
     figure, (left, right) = panels(2)
     for position, (elasticity, part) in enumerate(communities.groupby("supply_elasticity", sort=False)):
+        price = part["price_before"]
         if position == 0:
-            left.plot(
-                part["price_before"],
-                part["wtp_pe"],
-                "o",
-                color=GREY,
-                fillstyle="none",
-                label="Before anyone moves (PE)",
-            )
-        left.plot(
-            part["price_before"],
-            part["wtp_ge"],
-            "o",
-            alpha=0.75,
-            label=f"Once prices adjust (GE), supply elasticity {elasticity:g}",
-        )
-        right.plot(part["price_before"], 100 * (part["price_after"] / part["price_before"] - 1), "o", alpha=0.75)
+            left.plot(price, part["wtp_pe"], "o", color=GREY, fillstyle="none", label="Before anyone moves (PE)")
+        label = f"Once prices adjust (GE), supply elasticity {elasticity:g}"
+        left.plot(price, part["wtp_ge"], "o", alpha=0.75, label=label)
+        right.plot(price, 100 * (part["price_after"] / price - 1), "o", alpha=0.75)
     wtp = communities[["wtp_pe", "wtp_ge"]].abs().replace(np.inf, np.nan)
-    if wide := wtp.max().max() > 10 * wtp.median().max() > 0:
-        linear = 10 ** np.floor(np.log10(wtp.median().max()))
+    largest, typical = wtp.max().max(), wtp.median().max()
+    wide = largest > 10 * typical > 0
+    if wide:
+        linear = 10 ** np.floor(np.log10(typical))
         left.set_yscale("symlog", linthresh=linear)
         low, high = left.get_ylim()
         left.set_yticks([tick for tick in left.get_yticks() if low <= tick <= high and not 0 < abs(tick) < linear])
@@ -195,20 +209,21 @@ def _by_community(name: str, communities: pd.DataFrame) -> Plot:
         axes.axhline(0, color=GREY, linewidth=0.6)
         plain_numbers(axes.yaxis)
     figure.legend(loc="outside upper center", ncols=2)
-    return Plot(
-        f"wtp_{name}",
-        "Gains and prices by community",
-        figure,
-        "Each point is a community's first residents. An infinite mean is not drawn.",
-    )
+    note = "Each point is a community's first residents. An infinite mean is not drawn."
+    return Plot(f"wtp_{name}", "Gains and prices by community", figure, note)
 
 
 def _choice_sets(name: str, communities: pd.DataFrame) -> Plot:
+    """Plot the pairs of g and price on offer: before the policy, just after it, and in the new equilibrium."""
     elasticity = communities["supply_elasticity"].iloc[0]
     part = communities[communities["supply_elasticity"] == elasticity]
     figure, (axes,) = panels()
-    sets = {"Before": ("g_before", "price_before", "D:"), "New g, old prices (PE)": ("g_direct", "price_before", "o")}
-    for label, (g, price, style) in (sets | {"New equilibrium (GE)": ("g_after", "price_after", "^--")}).items():
+    choice_sets = {
+        "Before": ("g_before", "price_before", "D:"),
+        "New g, old prices (PE)": ("g_direct", "price_before", "o"),
+        "New equilibrium (GE)": ("g_after", "price_after", "^--"),
+    }
+    for label, (g, price, style) in choice_sets.items():
         ordered = part.sort_values(price)
         axes.plot(ordered[g], ordered[price], style, linewidth=0.7, markersize=3, alpha=0.8, label=label)
     axes.set(xlabel=GOOD_AXIS, ylabel=PRICE_AXIS)
@@ -218,6 +233,7 @@ def _choice_sets(name: str, communities: pd.DataFrame) -> Plot:
 
 
 def _moves(name: str, moves: pd.DataFrame) -> Table:
+    """The table of moves. It shows one origin, whose households go to about five destinations."""
     first = moves[moves["supply_elasticity"] == moves["supply_elasticity"].iloc[0]]
     counts = first[first["share_of_origin"] > 0.01].groupby("origin").size()
     origin = (counts - 5).abs().idxmin()

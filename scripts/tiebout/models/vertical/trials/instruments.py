@@ -33,9 +33,14 @@ LABELS = ["unobserved_good", "strength", "instruments", "estimator", "amenity"]
 
 
 def instrument_trials(values: Values, count: int, generator: np.random.Generator) -> Iterator[dict]:
+    """A row of true and estimated mean WTP for each combination of `LABELS`, in economies of `count` communities."""
     # At the published mu_alpha, random prices now and then make one g forty times the rest, and that one then sets the
     # size of the unobserved good. So the best community is given four times the g of the worst.
     like = random_economy({name: value for name, value in values.items() if name != "mu_alpha"}, count, generator)
+    scenarios = {
+        name: Scenario.model_validate({"specification": "any", "change": {name: change}})
+        for name, change in POLICIES.items()
+    }
     for design, strength in product(VALID_INSTRUMENTS, STRENGTHS):
         noise = Noise(index=strength)
         if design == "independent of g":
@@ -43,10 +48,6 @@ def instrument_trials(values: Values, count: int, generator: np.random.Generator
         else:
             economy, tables = sorted_on_unobserved(like, noise, generator)
         area = simulated_area(tables)
-        scenarios = {
-            name: Scenario.model_validate({"specification": "any", "change": {name: change}})
-            for name, change in POLICIES.items()
-        }
         policies = {name: Policy(Market(area), AMENITIES, scenario) for name, scenario in scenarios.items()}
         truths = {name: mean_wtp(policy, economy.values, None)[0] for name, policy in policies.items()}
         for instruments, (estimator, (kind, keys)) in product(VALID_INSTRUMENTS.values(), ESTIMATORS.items()):
@@ -55,17 +56,15 @@ def instrument_trials(values: Values, count: int, generator: np.random.Generator
             )
             found = _estimated_wtp(area, spec, policies)
             for name, truth in truths.items():
-                yield (
-                    dict(zip(LABELS, (design, strength, instruments, estimator, name)))
-                    | {"truth": truth}
-                    | found.get(name, {})
-                )
+                labels = dict(zip(LABELS, (design, strength, instruments, estimator, name)))
+                yield labels | {"truth": truth} | found.get(name, {})
 
 
 def _estimated_wtp(area: Area, spec: TwoStage | Joint, policies: dict[str, Policy]) -> dict[str, dict[str, float]]:
-    """Nothing if the fit fails."""
+    """Each policy's mean partial equilibrium WTP and its standard error, or nothing if the fit fails."""
     with suppress(ModelError):
-        if (fit := fit_vertical(area, spec)).overall != "not_converged":
+        fit = fit_vertical(area, spec)
+        if fit.overall != "not_converged":
             return {
                 name: {
                     "estimate": mean_wtp(policy, fit.values, None)[0],
@@ -77,7 +76,7 @@ def _estimated_wtp(area: Area, spec: TwoStage | Joint, policies: dict[str, Polic
 
 
 def summarise_trials(rows: pd.DataFrame) -> pd.DataFrame:
-    """Errors are relative to each economy's own true WTP."""
+    """Bias, RMSE and coverage for each combination of `LABELS`. Errors are relative to each economy's true WTP."""
     relative = rows[LABELS].assign(
         truth=1.0, estimate=rows["estimate"] / rows["truth"], std_error=rows["std_error"] / rows["truth"]
     )

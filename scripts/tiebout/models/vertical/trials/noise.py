@@ -12,7 +12,9 @@ from tiebout.models.vertical.estimation.bootstrap import fit_vertical
 from tiebout.models.vertical.settings import Joint, TwoStage
 from tiebout.models.vertical.simulate import noisy_economy
 
-NOISE, SIZES, FAR = (0.5, 5.0), (30, 100), 4.0
+NOISE = (0.5, 5.0)  # the range of the noise, as a multiple of the usual errors
+SIZES = (30, 100)  # the range of the number of communities
+FAR = 4.0  # standard errors from the truth
 _COMMON: dict[str, Any] = {"amenities": ["school", "smog"], "exogenous": ["smog"]}
 ESTIMATORS: dict[str, TwoStage | Joint] = {
     "two stages": TwoStage(model="two_stage", **_COMMON),
@@ -21,9 +23,10 @@ ESTIMATORS: dict[str, TwoStage | Joint] = {
 
 
 def noise_trial(generator: np.random.Generator) -> Iterator[dict]:
-    economy, tables = noisy_economy(
-        int(generator.integers(*SIZES, endpoint=True)), generator.uniform(*NOISE), generator
-    )
+    """For each estimator on one random economy: how many estimates are ok, and which of those are far off."""
+    count = int(generator.integers(*SIZES, endpoint=True))
+    noise = generator.uniform(*NOISE)
+    economy, tables = noisy_economy(count, noise, generator)
     area = simulated_area(tables)
     for estimator, spec in ESTIMATORS.items():
         try:
@@ -39,6 +42,7 @@ def noise_trial(generator: np.random.Generator) -> Iterator[dict]:
 
 
 def summarise_noise(rows: pd.DataFrame) -> pd.DataFrame:
+    """For each estimator: how many economies had an ok estimate that was far off, and of which parameters."""
     groups = rows.assign(any_far=rows["far"] != "").groupby("estimator", sort=False)
     return groups.agg(
         economies=("far", "size"),
