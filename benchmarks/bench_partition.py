@@ -7,7 +7,7 @@ import numpy as np
 
 from measure import seconds, show
 from tiebout.models.horizontal.regions import kernels
-from tiebout.models.horizontal.regions.region import Job, Region
+from tiebout.models.horizontal.regions.region import Region, WorkOptions
 from tiebout.models.horizontal.results import Landscape
 from tiebout.models.horizontal.simulate import random_market
 from tiebout.numerics.arrays import Array
@@ -17,24 +17,28 @@ NONWAGE, DRAWS, BISECTIONS = 22_500.0, 1000, 12
 PREFERENCES = Preferences(rho=-0.013, nu=0.66, eta=-0.38, beta=11.97)
 
 
-def labour_market(communities: int, locations: int) -> Job:
+def labour_market(communities: int, locations: int) -> WorkOptions:
     generator = np.random.default_rng(0)
     homes, markets = np.arange(locations) % communities, generator.integers(0, 8, locations)
-    return Job(homes, markets, generator.uniform(10, 70, locations), generator.uniform(4e4, 5e4, 8), 4.5e4, 1.5, 0.12)
+    return WorkOptions(
+        homes, markets, generator.uniform(10, 70, locations), generator.uniform(4e4, 5e4, 8), 4.5e4, 1.5, 0.12
+    )
 
 
-def paper_gibbs(landscape: Landscape, job: Job, own: int, start: Array, generator: np.random.Generator) -> Array:
+def paper_gibbs(
+    landscape: Landscape, work: WorkOptions, own: int, start: Array, generator: np.random.Generator
+) -> Array:
     """One coordinate at a time, with each edge found by bisection. A point is (two weights, theta, phi, alpha)."""
     goods, log_q, rho = (
-        landscape.goods[job.community],
-        PREFERENCES.log_q(landscape.prices)[job.community],
+        landscape.goods[work.community],
+        PREFERENCES.log_q(landscape.prices)[work.community],
         PREFERENCES.rho,
     )
 
     def alpha_range(point: Array) -> tuple[float, float]:
         weights = np.append(point[:2], 1 - point[:2].sum())
-        income = NONWAGE + np.where(job.market == job.market[own], job.own_wage, point[2] * job.wages[job.market])
-        private = np.exp(PREFERENCES.income_term(np.log(income)) - rho * point[3] * job.commute + log_q)
+        income = NONWAGE + np.where(work.market == work.market[own], work.own_wage, point[2] * work.wages[work.market])
+        private = np.exp(PREFERENCES.income_term(np.log(income)) - rho * point[3] * work.commute + log_q)
         g = goods @ weights
         gap, slack = g**rho - g[own] ** rho, private[own] - private
         cap = private[own] / (income[own] ** PREFERENCES.nu * g[own] ** (rho - 1) * (weights / landscape.caps).max())
@@ -59,7 +63,7 @@ def paper_gibbs(landscape: Landscape, job: Job, own: int, start: Array, generato
     for draw in range(len(draws)):
         point[4] = np.interp(generator.random(), [0, 1], alpha_range(point))
         for axis in range(4):
-            limit = (1 - point[1], 1 - point[0], job.theta_limit, job.phi_limit)[axis]
+            limit = (1 - point[1], 1 - point[0], work.theta_limit, work.phi_limit)[axis]
             point[axis] = generator.uniform(edge(point, axis, 0.0), edge(point, axis, limit))
         draws[draw] = point
     return draws
@@ -83,10 +87,10 @@ def main() -> None:
     landscape = Landscape(
         PREFERENCES, table[["school", "air", "true_xi"]].to_numpy(), table["price"].to_numpy(), np.full(3, 1e5)
     )
-    job, generator = labour_market(122, 268), np.random.default_rng(0)
+    work, generator = labour_market(122, 268), np.random.default_rng(0)
 
-    def ours(own: int, job: Job = job, draws: int = DRAWS) -> Array:
-        region = Region(landscape, own, NONWAGE, job)
+    def ours(own: int, work: WorkOptions = work, draws: int = DRAWS) -> Array:
+        region = Region(landscape, own, NONWAGE, work)
         chains = region.sample(draws, own)
         assert chains is not None
         parameters = region.parameters(chains)[..., [0, 1, 3, 4, 5]]
@@ -98,7 +102,7 @@ def main() -> None:
     fast = rate("sampler, 268 locations, one core", ours, regions)
     slow = rate(
         "  baseline: the paper's algorithm in NumPy",
-        lambda own: np.array([paper_gibbs(landscape, job, own, x, generator) for x in starts[own]]),
+        lambda own: np.array([paper_gibbs(landscape, work, own, x, generator) for x in starts[own]]),
         regions,
     )
     show("  ratio", fast / slow, "times")

@@ -10,7 +10,7 @@ from tiebout.errors import InputError, ModelError
 from tiebout.housing.stages import estimate_area
 from tiebout.models.common.sensitivity import NO_WEIGHT, Alternative
 from tiebout.models.common.settings import Scenario
-from tiebout.models.horizontal.estimation.alternative_xi import INDEPENDENT, with_xi, xi_under_doubt
+from tiebout.models.horizontal.estimation.alternative_xi import INDEPENDENT, alternative_xi, with_xi
 from tiebout.models.horizontal.estimation.common_tastes import CommonTastes
 from tiebout.models.horizontal.estimation.goods import as_goods
 from tiebout.models.horizontal.estimation.partition import Partition
@@ -202,10 +202,10 @@ def test_all_99_boston_towns_are_rationalised():
     assert partition.run(0, 20).regions.dropna()["community"].nunique() == 99
 
 
-def test_each_doubtful_xi_has_its_stated_correlation_and_explains_every_community():
+def test_each_alternative_xi_has_its_stated_correlation_and_explains_every_community():
     partition = prepared(economy()[0], xi=None)
     landscape, goods = partition.landscape, partition.landscape.goods[:, :2]
-    cases = xi_under_doubt(landscape.prices, goods, ["school", "air"], 0.1)
+    cases = alternative_xi(landscape.prices, goods, ["school", "air"], 0.1)
     assert len(cases) == 5
     for name, xi in cases.items():
         design = np.column_stack([np.ones(30), goods])

@@ -11,7 +11,7 @@ from helpers import ROOT
 from tiebout.models.common.published import Published
 from tiebout.models.horizontal import kuminoff_example
 from tiebout.models.horizontal.regions import kernels
-from tiebout.models.horizontal.regions.region import Job, Region
+from tiebout.models.horizontal.regions.region import Region, WorkOptions
 from tiebout.models.horizontal.results import Landscape
 from tiebout.preferences import Preferences
 
@@ -28,17 +28,17 @@ def market(count, rho=-0.02, goods=3, seed=0):
 def labour(count, seed=0):
     generator = np.random.default_rng(seed)
     homes, markets = np.tile(np.arange(count), 2), np.repeat([0, 1], count)
-    return Job(homes, markets, generator.uniform(10, 60, 2 * count), np.array([35e3, 33e3]), 35e3, 1.5, 0.1)
+    return WorkOptions(homes, markets, generator.uniform(10, 60, 2 * count), np.array([35e3, 33e3]), 35e3, 1.5, 0.1)
 
 
-def plain(landscape, own, job, weights, theta, phi, alpha):
+def plain(landscape, own, work, weights, theta, phi, alpha):
     """Whether `own` is best, and the MWTPs there. Shares no code with the library."""
     rho, nu, eta, beta = vars(landscape.preferences).values()
-    homes = job.community if job else np.arange(len(landscape.prices))
+    homes = work.community if work else np.arange(len(landscape.prices))
     income, commute = np.full((len(alpha), len(homes)), INCOME), 0.0
-    if job:
-        wage = np.where(job.market == job.market[own], job.own_wage, theta[:, None] * job.wages[job.market])
-        income, commute = NONWAGE + wage, job.commute
+    if work:
+        wage = np.where(work.market == work.market[own], work.own_wage, theta[:, None] * work.wages[work.market])
+        income, commute = NONWAGE + wage, work.commute
     housing = (beta * landscape.prices[homes] ** (1 + eta) - 1) / (1 + eta)
     private = np.exp(rho * ((income ** (1 - nu) - 1) / (1 - nu) - phi[:, None] * commute - housing))
     g = weights @ landscape.goods[homes].T
@@ -47,8 +47,8 @@ def plain(landscape, own, job, weights, theta, phi, alpha):
     return cost[:, own] <= cost.min(axis=1) * (1 + 1e-12), mwtp
 
 
-def drawn(landscape, own, job, count):
-    region = Region(landscape, own, NONWAGE if job else INCOME, job)
+def drawn(landscape, own, work, count):
+    region = Region(landscape, own, NONWAGE if work else INCOME, work)
     chains = region.sample(count, own)
     return region, None if chains is None else chains.reshape(count, -1)
 
@@ -62,13 +62,13 @@ def unpacked(parameters):
     [(2, False, -0.02), (3, False, -0.3), (5, False, -0.001), (3, True, -0.02), (4, True, -0.1)],
 )
 def test_every_draw_maximises_utility_within_the_caps(goods, works, rho):
-    landscape, job, found = market(40, rho, goods), labour(40) if works else None, 0
+    landscape, work, found = market(40, rho, goods), labour(40) if works else None, 0
     for own in range(80 if works else 40):
-        region, draws = drawn(landscape, own, job, 200)
+        region, draws = drawn(landscape, own, work, 200)
         if draws is not None:
             found += 1
             edges = np.vstack([region.extremes(draws, 1e-3 * step) for step in np.eye(goods)])
-            best, mwtp = plain(landscape, own, job, *unpacked(region.parameters(np.vstack([draws, edges]))))
+            best, mwtp = plain(landscape, own, work, *unpacked(region.parameters(np.vstack([draws, edges]))))
             assert best.all()
             assert (mwtp <= landscape.caps * (1 + 1e-9)).all()
             assert_allclose(region.mwtp(draws), mwtp[:200], rtol=1e-9)
@@ -77,10 +77,10 @@ def test_every_draw_maximises_utility_within_the_caps(goods, works, rho):
 
 @pytest.mark.parametrize("works", [False, True])
 def test_draws_match_rejection_sampling_in_a_region_that_is_not_convex(works):
-    landscape, job = market(6, -0.05, seed=3), labour(6) if works else None
+    landscape, work = market(6, -0.05, seed=3), labour(6) if works else None
     generator, bent, compared = np.random.default_rng(0), False, 0
     for own in range(6):
-        region, draws = drawn(landscape, own, job, 40_000)
+        region, draws = drawn(landscape, own, work, 40_000)
         if draws is None:
             continue
         ours = region.parameters(draws)[::20]
@@ -89,14 +89,14 @@ def test_draws_match_rejection_sampling_in_a_region_that_is_not_convex(works):
             generator.dirichlet(np.ones(3), 600_000),
             generator.random(600_000) * 1.5 * np.exp(ours[:, -1].max()),
         )
-        best, mwtp = plain(landscape, own, job, weights, theta, phi, alpha)
+        best, mwtp = plain(landscape, own, work, weights, theta, phi, alpha)
         theirs = np.column_stack([weights, theta, phi, np.log(alpha)])[best & (mwtp <= landscape.caps).all(axis=1)]
         if len(theirs) > 1000:
             compared += 1
             for column in range(6) if works else [0, 1, 2, 5]:
                 assert stats.ks_2samp(ours[:, column], theirs[:, column]).pvalue > 1e-4  # some 60 comparisons
             one, other = unpacked(ours), unpacked(generator.permutation(ours))
-            bent |= not plain(landscape, own, job, *((x + y) / 2 for x, y in zip(one, other)))[0].all()
+            bent |= not plain(landscape, own, work, *((x + y) / 2 for x, y in zip(one, other)))[0].all()
     assert compared >= 2
     assert bent
 

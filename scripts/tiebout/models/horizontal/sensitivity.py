@@ -15,37 +15,44 @@ from tiebout.models.horizontal.results import SharedTastes
 from tiebout.models.horizontal.settings import DualMarket, Horizontal
 from tiebout.models.horizontal.welfare.bounds import changes_in_goods
 
-HOUSEHOLDS, DRAWS = 300, 40
+SAMPLE_SIZE = 300  # households
+DRAWS = 40
 
 
 def sensitivity(
     area: Area, tastes: SharedTastes, spec: Horizontal | DualMarket, scenario: Scenario, setting: Setting
 ) -> Sensitivity:
-    def mean_wtp(item: Alternative) -> float:
-        keys, own = dict(item.keys), tastes
-        factor, other = keys.pop("factor", 1.0), spec.model_copy(update=keys)
-        if keys or item.housing or item.omitted is not None:
+    """Mean WTP for the scenario, if nobody moves, under other caps, omitted communities and other assumptions."""
+
+    def mean_wtp(alternative: Alternative) -> float:
+        keys = dict(alternative.keys)
+        cap_factor = keys.pop("factor", 1.0)
+        new_spec = spec.model_copy(update=keys)
+        new_tastes = tastes
+        if keys or alternative.housing or alternative.omitted is not None:
+            new_area = alternative.weighted_area(area, setting.housing)
             near = tastes.landscape.preferences
-            own = CommonTastes(
-                item.weighted_area(area, setting.housing), other.shared_stage(), setting.bads, setting.seed, near
-            ).estimate()
-        partition = Partition(area.inputs, area.incomes, own, other, setting.seed)
-        landscape, changes = (
-            replace(own.landscape, caps=factor * own.landscape.caps),
-            changes_in_goods(partition, scenario),
-        )
-        cells = partition.cells[partition.choices.admissible(partition.cells)]
-        found = []
-        for cell in systematic_sample(cells.sort_values("income", kind="stable"), HOUSEHOLDS).to_dict("records"):
-            region, chains = partition.draw(cell, DRAWS, landscape)
-            if chains is not None:
-                change = changes[partition.choices.community[cell["community"]]]
-                wtp = region.wtp(chains.reshape(-1, chains.shape[-1]), change).mean() if change.any() else 0.0
-                found.append((wtp, cell["households"]))
-        if not found:
-            raise ModelError("No household's choice is explained.")
-        values, weights = np.transpose(found)
-        return float(np.average(values, weights=weights))
+            new_tastes = CommonTastes(new_area, new_spec.shared_stage(), setting.bads, setting.seed, near).estimate()
+        partition = Partition(area.inputs, area.incomes, new_tastes, new_spec, setting.seed)
+        return _sample_wtp(partition, scenario, cap_factor)
 
     caps = [Alternative("the caps", f"caps times {factor:g}", {"factor": factor}) for factor in CAP_FACTORS]
     return tried([*caps, *omissions(area.communities), *other_assumptions(area, setting.housing, spec.fixed)], mean_wtp)
+
+
+def _sample_wtp(partition: Partition, scenario: Scenario, cap_factor: float) -> float:
+    """Mean WTP, in money a year, over a systematic sample of households, with every cap multiplied by the factor."""
+    landscape = replace(partition.landscape, caps=cap_factor * partition.landscape.caps)
+    changes = changes_in_goods(partition, scenario)
+    cells = partition.cells[partition.choices.admissible(partition.cells)]
+    found = []
+    for cell in systematic_sample(cells.sort_values("income", kind="stable"), SAMPLE_SIZE).to_dict("records"):
+        region, chains = partition.draw(cell, DRAWS, landscape)
+        if chains is not None:
+            change = changes[partition.choices.community_number[cell["community"]]]
+            wtp = region.wtp(chains.reshape(-1, chains.shape[-1]), change).mean() if change.any() else 0.0
+            found.append((wtp, cell["households"]))
+    if not found:
+        raise ModelError("No household's choice is explained.")
+    values, weights = np.transpose(found)
+    return float(np.average(values, weights=weights))

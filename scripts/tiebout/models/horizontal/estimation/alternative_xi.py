@@ -18,22 +18,38 @@ from tiebout.numerics.arrays import Array
 INDEPENDENT = "independent of the goods"
 
 
-def xi_under_doubt(prices: Array, goods: Array, amenities: list[str], doubt: float) -> dict[str, Array]:
-    """xi when it is independent, and when it makes each good worth as little and as much as `doubt` allows."""
-    x, log_price = goods - goods.mean(axis=0), np.log(prices) - np.log(prices).mean()
+def alternative_xi(prices: Array, goods: Array, amenities: list[str], max_correlation: float) -> dict[str, Array]:
+    """xi when it is uncorrelated with the goods, and when it makes each good worth as little and as much as it can.
+
+    See docs/models.md, "Horizontal and dual-market sorting".
+
+    Parameters
+    ----------
+    prices : (J,)
+    goods : (J, K), the observed ones
+    max_correlation
+        r, which is the study's `xi_doubt`.
+
+    Returns
+    -------
+    Each xi (J,), in log price, under a label for the report. There are 1 + 2 K, or only the first if r is zero.
+    """
+    x = goods - goods.mean(axis=0)
+    log_price = np.log(prices) - np.log(prices).mean()
     slopes = np.linalg.lstsq(x, log_price)[0]
     precision = np.linalg.inv(x.T @ x / len(x))
-    reach = doubt / np.sqrt(1 - doubt**2) * (log_price - x @ slopes).std()
+    reach = max_correlation / np.sqrt(1 - max_correlation**2) * (log_price - x @ slopes).std()
     cases = {INDEPENDENT: slopes}
-    for n, amenity in enumerate(amenities if doubt else []):
+    for n, amenity in enumerate(amenities if max_correlation else []):
         move = reach * precision[n] / np.sqrt(precision[n, n])
-        cases |= {f"better where {amenity} is better": slopes - move, f"worse where {amenity} is better": slopes + move}
+        cases[f"better where {amenity} is better"] = slopes - move
+        cases[f"worse where {amenity} is better"] = slopes + move
     # Nobody dislikes a good, so no slope can be negative.
     return {case: log_price - x @ chosen.clip(0) for case, chosen in cases.items()}
 
 
 def with_xi(landscape: Landscape, xi: Array) -> Landscape:
-    """The new xi gets the old one's least value and standard deviation, so that its cap means the same."""
+    """The landscape with another xi, at the old one's least value and standard deviation, so that its cap holds."""
     old = landscape.goods[:, -1]
     scaled = old.min() + (xi - xi.min()) * old.std() / max(xi.std(), 1e-12)
     return replace(landscape, goods=np.column_stack([landscape.goods[:, :-1], scaled]))

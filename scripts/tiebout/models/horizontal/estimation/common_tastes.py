@@ -1,5 +1,6 @@
 """The stage that both models share: the goods, xi, the caps and rho."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,8 +25,18 @@ TYPICAL_SLOPE = 0.5  # where the bandwidth search starts, before rho is known
 DEFAULT_CAP = 3.0  # times the rent that the richest households pay for one standard deviation of log price
 
 
+def _unexplained(landscape: Landscape, communities: Iterable[int], incomes: Array) -> list[int]:
+    """Those of the communities that no household would choose at their entry in `incomes`."""
+    return [j for j in communities if Region(landscape, j, incomes[j]).start(np.random.default_rng(j)) is None]
+
+
 @dataclass
 class CommonTastes:
+    """The estimator of what all households share (docs/models.md, "Horizontal and dual-market sorting").
+
+    nu, eta and beta come from the area's housing demand, unless the settings fix them.
+    """
+
     area: Area
     settings: Tastes
     bads: list[str]
@@ -33,17 +44,24 @@ class CommonTastes:
     near: Preferences | None = None  # an earlier estimate, under slightly other assumptions
 
     def __post_init__(self) -> None:
-        self.table, self.prices = self.area.communities, self.area.prices.table["price"].to_numpy()
+        self.table = self.area.communities
+        self.prices = self.area.prices.table["price"].to_numpy()
         self.observed, self.per_unit = as_goods(self.table, self.settings.amenities, self.bads, self.settings.shift)
         self.weights = np.ones(len(self.table)) if self.area.weights is None else self.area.weights
         self.cells = income_cells(self.area.inputs, self.area.incomes, self.settings.income_bins)
         self.values = {"nu": DEFAULT_NU} | self.area.demand.values | self.settings.fixed
         self.values.setdefault("beta", beta_through_centre(self.values))
         median = weighted_quantiles(self.cells["income"].to_numpy(), self.cells["households"].to_numpy(), 0.5)
+        # rho is sought as a slope, -rho times this unit, whose size does not depend on nu or the currency.
         self.unit = float(median ** (1 - self.values["nu"]))
         self.near_slope = -self.near.rho * float(median) ** (1 - self.near.nu) if self.near else None
 
     def estimate(self) -> SharedTastes:
+        """Estimate xi (Kuminoff's equations 20 and 21) and rho (his 23).
+
+        xi's bandwidth must make every community someone's choice, which depends on rho, and rho depends on xi. So the
+        two alternate until a new rho needs no wider bandwidth.
+        """
         warnings = [item for item in self.area.prices.warnings if item.subject == "price"]
         warnings += [item for item in self.area.demand.warnings if item.subject in ("beta", "scale")]
         rho, status = self.values.get("rho", -TYPICAL_SLOPE / self.unit), "fixed"
@@ -52,8 +70,11 @@ class CommonTastes:
         while "rho" not in self.values:
             objective = search_rho(landscape, self._counts(), self.unit, self.seed, self.near_slope)
             best = int(objective["objective"].argmin())
-            rho, used = objective["rho"][best], bandwidths["widening"].iloc[-1]
-            status = "at_bound" if best in (0, len(objective) - 1) else "ok" if self.settings.subgroup else "weak"
+            rho = objective["rho"][best]
+            status = "ok" if self.settings.subgroup else "weak"
+            if best in (0, len(objective) - 1):
+                status = "at_bound"
+            used = bandwidths["widening"].iloc[-1]
             landscape, wider = self._widen(rho, tuple(step for step in WIDENINGS if step >= used))
             bandwidths = pd.concat([bandwidths[:-1], wider], ignore_index=True)
             if len(wider) == 1:
@@ -74,6 +95,7 @@ class CommonTastes:
         )
 
     def _landscape(self, rho: float, widening: float) -> Landscape:
+        """The goods, prices and caps at this rho, with xi as given or estimated at this bandwidth."""
         settings = self.settings
         if settings.xi:
             xi = self.table[settings.xi].to_numpy(float)
@@ -81,46 +103,47 @@ class CommonTastes:
             rank = self.area.prices.table["median_income"].rank().to_numpy()
             endogenous = settings.amenities.index(settings.endogenous) if settings.endogenous else None
             xi = unobserved_good(self.prices, self.observed, widening, endogenous, rank, self.weights)
-        preferences, goods = Preferences.of(self.values | {"rho": rho}), np.column_stack([self.observed, xi])
+        preferences = Preferences.of(self.values | {"rho": rho})
+        goods = np.column_stack([self.observed, xi])
         return Landscape(preferences, goods, self.prices, self._caps(preferences, goods.std(axis=0)))
 
     def _caps(self, preferences: Preferences, deviations: Array) -> Array:
-        """For a unit of each good. A good with no cap of its own gets the first one's, per standard deviation."""
-        names, units = [*self.settings.amenities, "xi"], np.append(np.abs(self.per_unit), deviations[-1])
+        """The greatest MWTP for a unit of each good. One with no cap gets the first cap, per standard deviation."""
+        names = [*self.settings.amenities, "xi"]
+        units = np.append(np.abs(self.per_unit), deviations[-1])
         given = {names.index(name): cap / units[names.index(name)] for name, cap in self.settings.caps.items()}
         if given:
-            per_deviation = given[min(given)] * deviations[min(given)]
+            first = min(given)
+            per_deviation = given[first] * deviations[first]
         else:
             rent = self.prices.max() * preferences.housing(self.prices.max(), self.cells["income"].max())
             per_deviation = DEFAULT_CAP * rent * np.log(self.prices).std()
         return np.array([given.get(n, per_deviation / deviation) for n, deviation in enumerate(deviations)])
 
     def _widen(self, rho: float, widenings: tuple[float, ...]) -> tuple[Landscape, pd.DataFrame]:
-        """The least bandwidth at which every community is someone's choice, at its richest households if possible."""
+        """The landscape at the least bandwidth at which every community is someone's choice, and the search's table.
+
+        If possible, each community is the choice of its richest households.
+        """
         incomes = self.cells.groupby("community")["income"].agg(["min", "max"]).to_numpy()
+        poorest, richest = incomes.T
         rows = []
         for widening in widenings[:1] if self.settings.xi else widenings:
             landscape = self._landscape(rho, widening)
             # Caps bind harder on the rich, so a place that suits its richest suits them all.
-            missing = list(range(len(incomes)))
-            counts = []
-            for column in (1, 0):
-                missing = [
-                    j
-                    for j in missing
-                    if Region(landscape, j, incomes[j, column]).start(np.random.default_rng(j)) is None
-                ]
-                counts.append(len(missing))
-            rows.append((widening, counts[1], counts[0], listing(self.table["community"][missing])))
-            if not counts[0]:
+            at_top_income = _unexplained(landscape, range(len(incomes)), richest)
+            at_any_income = _unexplained(landscape, at_top_income, poorest)
+            names = listing(self.table["community"][at_any_income])
+            rows.append((widening, len(at_any_income), len(at_top_income), names))
+            if not at_top_income:
                 break
         table = pd.DataFrame(rows, columns=["widening", "unexplained", "unexplained_at_top_income", "communities"])
-        chosen = (
-            len(table) - 1 if table["unexplained_at_top_income"].iloc[-1] == 0 else int(table["unexplained"].argmin())
-        )
+        all_explained = table["unexplained_at_top_income"].iloc[-1] == 0
+        chosen = len(table) - 1 if all_explained else int(table["unexplained"].argmin())
         return self._landscape(rho, table["widening"][chosen]), table[: chosen + 1]
 
     def _counts(self) -> pd.DataFrame:
+        """The households that identify rho, as communities by incomes."""
         cells = self.cells
         if self.settings.subgroup:
             cells = household_cells(self.area.inputs)
@@ -133,17 +156,12 @@ class CommonTastes:
         rows: list[tuple] = [("rho", values["rho"], np.nan, status)]
         for name in ("nu", "eta"):
             estimated = name in influence and name not in self.settings.fixed
-            rows.append(
-                (
-                    name,
-                    values[name],
-                    np.linalg.norm(influence[name]) if estimated else np.nan,
-                    "ok" if estimated else "fixed",
-                )
-            )
-        rows.append(
-            ("beta", values["beta"], np.nan, "ok" if influence and "beta" not in self.settings.fixed else "fixed")
-        )
+            if estimated:
+                rows.append((name, values[name], np.linalg.norm(influence[name]), "ok"))
+            else:
+                rows.append((name, values[name], np.nan, "fixed"))
+        beta_status = "ok" if influence and "beta" not in self.settings.fixed else "fixed"
+        rows.append(("beta", values["beta"], np.nan, beta_status))
         return pd.DataFrame(rows, columns=["parameter", "estimate", "std_error", "status"])
 
     def _warnings(self, status: str, bandwidth: pd.Series) -> list[Caveat]:

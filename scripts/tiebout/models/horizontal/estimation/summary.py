@@ -7,9 +7,9 @@ import pandas as pd
 
 from tiebout.caveats import Caveat, diagnostic, minor, serious
 from tiebout.errors import ModelError, listing
-from tiebout.models.horizontal.estimation.outer_bounds import doubt_table
-from tiebout.models.horizontal.estimation.partition import KEPT, Partition
-from tiebout.models.horizontal.regions.cells import KEY
+from tiebout.models.horizontal.estimation.outer_bounds import mwtp_bounds_by_xi
+from tiebout.models.horizontal.estimation.partition import KEPT_DRAWS, Partition
+from tiebout.models.horizontal.regions.cells import CELL_KEY
 from tiebout.models.horizontal.results import Bins, Partitioned, Shares
 from tiebout.numerics.arrays import weighted_quantiles
 
@@ -20,6 +20,7 @@ LEVELS = np.linspace(0.005, 0.995, 100)
 
 
 def explained_regions(regions: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `Bins.regions` whose choice some preferences explain. It is an error if they hold nobody."""
     explained = regions[regions["draws"].notna()]
     if not explained["households"].sum():
         raise ModelError("No household's choice can be explained. Raise the caps, or lower min_households.")
@@ -27,13 +28,20 @@ def explained_regions(regions: pd.DataFrame) -> pd.DataFrame:
 
 
 def weighted_mean(table: pd.DataFrame, column: str | pd.Series) -> float:
+    """The mean over households of a column of cells, given by name or as values. It is NaN if there are none."""
     values = table[column] if isinstance(column, str) else column
     return float(table["households"] @ values / table["households"].sum()) if table["households"].sum() else np.nan
 
 
 def summarise(partition: Partition, bins: Bins) -> Partitioned:
+    """Average the regions of all income bins over households, into bounds on MWTP and the other tables of the result.
+
+    Households whose choice is excluded or unexplained are left out of every mean. See docs/models.md, "Horizontal and
+    dual-market sorting".
+    """
     regions = bins.regions
-    explained, total = explained_regions(regions), regions["households"].sum()
+    explained = explained_regions(regions)
+    total = regions["households"].sum()
     unexplained = regions[regions["admissible"] & regions["draws"].isna() & (regions["households"] > 0)]
     places = unexplained.groupby(["community", "workplace"], as_index=False).agg(
         share=("households", "sum"), lowest_income=("income", "min")
@@ -46,10 +54,10 @@ def summarise(partition: Partition, bins: Bins) -> Partitioned:
         capped=weighted_mean(explained, explained.filter(regex="^capped_").max(axis=1)),
         poorly_mixed=weighted_mean(explained, explained["r_hat"] > POOR_R_HAT),
     )
-    warnings = [*partition.tastes.warnings, *_warnings(shares, places), *_following_the_caps(caps)]
+    warnings = [*partition.tastes.warnings, *_warnings(shares, places), *_cap_warnings(caps)]
     bounds = _bounds(partition, explained)
-    doubt = doubt_table(partition, explained, bounds)
-    outer = doubt.groupby("amenity").agg(outer_lower=("lower", "min"), outer_upper=("upper", "max"))
+    by_xi = mwtp_bounds_by_xi(partition, explained, bounds)
+    outer = by_xi.groupby("amenity").agg(outer_lower=("lower", "min"), outer_upper=("upper", "max"))
     examples = None
     with diagnostic("The figure of regions", warnings):
         examples = _examples(partition, explained)
@@ -58,20 +66,20 @@ def summarise(partition: Partition, bins: Bins) -> Partitioned:
         estimates=partition.tastes.estimates,
         preferences=_preferences(partition, explained),
         bounds=bounds.join(outer, on="amenity"),
-        doubt=doubt,
+        doubt=by_xi,
         widths=_widths(partition, explained),
         caps=caps,
         distributions=_distributions(partition, explained, bins.draws),
         unexplained=places,
-        mixing=explained[[*KEY, "households", "draws", "effective_draws", "r_hat"]],
+        mixing=explained[[*CELL_KEY, "households", "draws", "effective_draws", "r_hat"]],
         examples=examples,
         shares=shares,
         warnings=warnings,
     )
 
 
-def _following_the_caps(caps: pd.DataFrame) -> Iterator[Caveat]:
-    """A few capped households can carry the mean."""
+def _cap_warnings(caps: pd.DataFrame) -> Iterator[Caveat]:
+    """Warn if doubling the caps raises an upper bound by over a quarter, as a few capped households can."""
     upper = caps.pivot(index="amenity", columns="factor", values="upper")
     rise = (upper[2.0] / upper[1.0] - 1).loc[lambda rise: rise > 0.25]
     if len(rise):
@@ -110,38 +118,45 @@ def _warnings(shares: Shares, unexplained: pd.DataFrame) -> Iterator[Caveat]:
 
 
 def _preferences(partition: Partition, explained: pd.DataFrame) -> pd.DataFrame:
+    """Each parameter's mean and standard deviation over households, within regions and between them."""
     rows = []
     for name in partition.parameters:
         part = explained[explained["workplace"] != ""] if name in WORKERS_ONLY else explained
         if len(part):
             mean = weighted_mean(part, name)
-            rows.append((name, mean, np.sqrt(weighted_mean(part, part[f"variance_{name}"] + (part[name] - mean) ** 2))))
+            variance = weighted_mean(part, part[f"variance_{name}"] + (part[name] - mean) ** 2)
+            rows.append((name, mean, np.sqrt(variance)))
     return pd.DataFrame(rows, columns=["parameter", "mean", "sd"])
 
 
-def _means(table: pd.DataFrame, name: str) -> dict[str, float]:
+def _mean_mwtp(table: pd.DataFrame, name: str) -> dict[str, float]:
     return {
-        key: weighted_mean(table, f"{part}_{name}")
-        for key, part in (("lower", "lower"), ("uniform", "mwtp"), ("upper", "upper"))
+        "lower": weighted_mean(table, f"lower_{name}"),
+        "uniform": weighted_mean(table, f"mwtp_{name}"),
+        "upper": weighted_mean(table, f"upper_{name}"),
     }
 
 
 def _bounds(partition: Partition, explained: pd.DataFrame) -> pd.DataFrame:
-    rows, shares = [], explained["households"] / explained["households"].sum()
+    """Mean MWTP for each good, given xi: its bounds, and its value if preferences are uniform in each region."""
+    rows = []
+    shares = explained["households"] / explained["households"].sum()
     for name, unit, cap in zip(partition.names, partition.tastes.per_unit, partition.landscape.caps):
         error = np.sqrt(shares**2 @ (explained[f"variance_mwtp_{name}"] / explained["effective_draws"]))
         change = "one standard deviation more" if name == "xi" else f"one unit {'more' if unit > 0 else 'less'}"
-        row = {"amenity": name} | _means(explained, name) | {"change": change, "simulation_error": error}
+        row = {"amenity": name} | _mean_mwtp(explained, name) | {"change": change, "simulation_error": error}
         rows.append(row | {"cap": cap * abs(unit), "share_capped": weighted_mean(explained, f"capped_{name}")})
     return pd.DataFrame(rows)
 
 
 def _widths(partition: Partition, explained: pd.DataFrame) -> pd.DataFrame:
+    """The share of households by the width of their own interval of MWTP for each amenity."""
     rows = []
     for name, cap in zip(partition.names[:-1], partition.landscape.caps * partition.units):
         widths = (explained[f"upper_{name}"] - explained[f"lower_{name}"]).clip(0, cap)
-        counts = np.histogram(widths, WIDTHS * cap, weights=explained["households"])[0]
-        rows += [(name, *pair, count / counts.sum()) for *pair, count in zip(WIDTHS * cap, WIDTHS[1:] * cap, counts)]
+        edges = WIDTHS * cap
+        counts = np.histogram(widths, edges, weights=explained["households"])[0]
+        rows += [(name, low, high, count / counts.sum()) for low, high, count in zip(edges, edges[1:], counts)]
     return pd.DataFrame(rows, columns=["amenity", "from", "to", "share"])
 
 
@@ -149,8 +164,8 @@ def _cap_sensitivity(partition: Partition, explained: pd.DataFrame, sample: pd.D
     """The sample's means, scaled so that at the caps in use they are the full means."""
     rows = []
     for name in partition.names[:-1]:
-        found = {factor: pd.Series(_means(part.dropna(), name)) for factor, part in sample.groupby("factor")}
-        scale = pd.Series(_means(explained, name)) / found[1.0]
+        found = {factor: pd.Series(_mean_mwtp(part.dropna(), name)) for factor, part in sample.groupby("factor")}
+        scale = pd.Series(_mean_mwtp(explained, name)) / found[1.0]
         for factor, part in sample.groupby("factor"):
             missing = weighted_mean(part, part["draws"].isna())
             rows.append({"amenity": name, "factor": factor, **(found[factor] * scale), "share_unexplained": missing})
@@ -159,34 +174,44 @@ def _cap_sensitivity(partition: Partition, explained: pd.DataFrame, sample: pd.D
 
 def _distributions(partition: Partition, explained: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame:
     """Quantiles of MWTP if everyone is at the lower bound, uniform in the region, or at the upper bound."""
-    parts, households = [], explained["households"].to_numpy()
+    parts = []
+    households = explained["households"].to_numpy()
     for name in partition.names[:-1]:
         quantiles = {
             part: weighted_quantiles(explained[f"{part}_{name}"].to_numpy(), households, LEVELS)
             for part in ("lower", "upper")
         }
-        uniform = weighted_quantiles(draws[f"mwtp_{name}"].to_numpy(), np.repeat(households, KEPT), LEVELS)
+        uniform = weighted_quantiles(draws[f"mwtp_{name}"].to_numpy(), np.repeat(households, KEPT_DRAWS), LEVELS)
         parts.append(pd.DataFrame({"amenity": name, "level": LEVELS, "uniform": uniform} | quantiles))
     return pd.concat(parts, ignore_index=True)
+
+
+def _three_communities(partition: Partition, explained: pd.DataFrame) -> dict[str, dict]:
+    """The cells of a cheap, a middling and a dear community at the commonest income, by label."""
+    commonest = explained.groupby("income")["households"].sum().idxmax()
+    cells = explained[explained["income"] == commonest]
+    prices = cells["community"].map(partition.tastes.goods.set_index("community")["price"]).to_numpy()
+    ranks = np.unique((np.array([0.15, 0.5, 0.85]) * len(cells)).astype(int))
+    return {cell["community"]: cell for cell in cells.iloc[np.argsort(prices)[ranks]].to_dict("records")}
+
+
+def _two_workplaces(partition: Partition, workers: pd.DataFrame) -> dict[str, dict]:
+    """The cells, by label, of like neighbours who work in two labour markets, and of one with no choice of job."""
+    groups = workers.groupby(["community", "occupation", "income"])["households"]
+    # The largest group, among those with two workplaces if there are any.
+    largest = (groups.sum() + 1e12 * groups.size().clip(upper=2)).idxmax()
+    pair = workers.loc[groups.get_group(largest).nlargest(2).index]
+    with_job = {f"Working in\n{cell['workplace']}": cell for cell in pair.to_dict("records")}
+    first = next(iter(with_job.values()))
+    income = partition.choices.region(partition.landscape, first).income
+    without_job = {f"{first['community']},\nno choice of job": first | {"workplace": "", "income": income}}
+    return without_job | with_job
 
 
 def _examples(partition: Partition, explained: pd.DataFrame) -> pd.DataFrame:
     """Draws to plot: three communities at one income, or one community's workers in two labour markets."""
     workers = explained[explained["workplace"] != ""]
-    if workers.empty:
-        part = explained[explained["income"] == explained.groupby("income")["households"].sum().idxmax()]
-        prices = part["community"].map(partition.tastes.goods.set_index("community")["price"]).to_numpy()
-        ranks = np.unique((np.array([0.15, 0.5, 0.85]) * len(part)).astype(int))
-        cells = {cell["community"]: cell for cell in part.iloc[np.argsort(prices)[ranks]].to_dict("records")}
-    else:
-        groups = workers.groupby(["community", "occupation", "income"])["households"]
-        part = workers.loc[
-            groups.get_group((groups.sum() + 1e12 * groups.size().clip(upper=2)).idxmax()).nlargest(2).index
-        ]
-        cells = {f"Working in\n{cell['workplace']}": cell for cell in part.to_dict("records")}
-        first = next(iter(cells.values()))
-        income = partition.choices.region(partition.landscape, first).income
-        cells = {f"{first['community']},\nno choice of job": first | {"workplace": "", "income": income}} | cells
+    cells = _three_communities(partition, explained) if workers.empty else _two_workplaces(partition, workers)
     parts = []
     for label, cell in cells.items():
         region, chains = partition.draw(cell, 1000)

@@ -2,55 +2,86 @@
 
 The search is over v: each good's MWTP as a share of its cap, then phi. In those terms every rival is nearly a plane,
 so cuts close in on even the thinnest region. theta is zero, where other labour markets tempt least.
+
+The notation is that of rivals.py, but here a point's weights are v times the caps, a gamma / g. So home's g is a.
 """
 
 import math
 
 import numpy as np
 
-from tiebout.models.horizontal.regions.rivals import REGION, RHO, gaps, income_effects, narrowed, own_index, worst_rival
-from tiebout.models.horizontal.regions.screening import Bench, count_doubtful, new_bench, seat_doubtful, try_suspects
+from tiebout.models.horizontal.regions.rivals import (
+    CAPS,
+    CONSTANTS,
+    HOME,
+    PRIVATE_GAP,
+    REGION_TYPES,
+    RHO,
+    fill_gaps,
+    fill_income_effects,
+    goods_index,
+    narrowed_a_range,
+    strongest_rival,
+)
+from tiebout.models.horizontal.regions.screening import (
+    Screen,
+    compare_shortlist,
+    flag_rivals,
+    new_screen,
+    shortlist_flagged,
+)
 from tiebout.numerics.arrays import Array
 from tiebout.numerics.compiled import helper, hot, kernel
 
 NOT_FOUND = -1e300
-# An edge is sought widely and then close by, where rivals are planes more exactly. A reach is in units of the draws'
-# extent, and its tolerance in units of their range of gains. Later attempts stay nearer to where they start.
-CLOSE_BY = 0.15
-REACHES = (((3.0, 1e-2), (CLOSE_BY, 1e-3)), ((0.3, 1e-2), (CLOSE_BY, 1e-3)))
-FAR = 0.3
-# The most searches, and how far behind a start may be. A few draws say less about where the corners are.
-FEW_DRAWS, EFFORT_FOR_FEW, EFFORT_FOR_MANY = 200, (5, 1.0), (3, 0.3)
+# An attempt at an edge searches widely and then close by, where rivals are planes more exactly. Each search has a
+# radius, in units of the draws' extent, and a tolerance, in units of their range of gains.
+CLOSE_RADIUS = 0.15
+FIRST_SEARCHES = ((3.0, 1e-2), (CLOSE_RADIUS, 1e-3))
+LATER_SEARCHES = ((0.3, 1e-2), (CLOSE_RADIUS, 1e-3))
+SAME_CORNER = 0.3  # a draw this near to a corner, in units of the draws' extent, would only lead to it again
+EDGE_CUT_DEPTH = 0.7
+# The most attempts, and how far a start's gain may be behind the best, as a share of the range of gains. A few draws
+# say less about where the corners are.
+FEW_DRAWS = 200
+EFFORT_FOR_FEW = (5, 1.0)
+EFFORT_FOR_MANY = (3, 0.3)
 
 
 @hot
-def _gain(point: Array, change: Array, home: Array, caps: Array, rho: float, slope: Array) -> float:
-    """a (1 - G) for a change in home's goods, which WTP rises with. Puts its gradient in v into `slope`."""
-    a = own_index(point, home)
-    relative = own_index(point, change) / a
-    excess = math.expm1(rho * math.log1p(relative))
+def _gain(point: Array, change: Array, home: Array, caps: Array, rho: float, gradient: Array) -> float:
+    """The gain a (1 - G) from a change in home's goods, which WTP rises with. It also fills its `gradient` in v."""
+    a = goods_index(point, home)
+    relative = goods_index(point, change) / a
+    public_gap = math.expm1(rho * math.log1p(relative))
     for n in range(len(home)):
-        slope[n] = -caps[n] * (
-            home[n] * excess + rho * (1 + excess) / (1 + relative) * (change[n] - relative * home[n])
+        gradient[n] = -caps[n] * (
+            home[n] * public_gap + rho * (1 + public_gap) / (1 + relative) * (change[n] - relative * home[n])
         )
-    return -a * excess
+    return -a * public_gap
 
 
 @hot
 def _cut(centre: Array, shape: Array, normal: Array, depth: float, axis: Array) -> float:
-    """Keep the part with normal . (v - centre) >= depth. Returns the reach along `normal`, or 0 if nothing is left."""
-    size, square = len(centre), 0.0
+    """Shrink the ellipsoid to the least one that holds its part with normal . (v - centre) >= depth.
+
+    The ellipsoid is the v with (v - centre)' inverse(shape) (v - centre) <= 1, and `axis` is working space.
+    Returns the old ellipsoid's reach, the greatest normal . (v - centre) in it, or 0 if nothing is left.
+    """
+    size = len(centre)
+    reach_squared = 0.0
     for i in range(size):
         axis[i] = 0.0
         for j in range(size):
             axis[i] += shape[i, j] * normal[j]
-        square += normal[i] * axis[i]
-    if square <= 1e-280 or depth * depth >= square:
+        reach_squared += normal[i] * axis[i]
+    if reach_squared <= 1e-280 or depth * depth >= reach_squared:
         return 0.0
-    reach = math.sqrt(square)
-    deep = depth / reach
-    step = (1 + size * deep) / (size + 1)
-    growth, squeeze = size * size * (1 - deep * deep) / (size * size - 1), 2 * step / (1 + deep) / square
+    reach = math.sqrt(reach_squared)
+    relative_depth = depth / reach
+    step = (1 + size * relative_depth) / (size + 1)
+    growth = size * size * (1 - relative_depth * relative_depth) / (size * size - 1)
+    squeeze = 2 * step / (1 + relative_depth) / reach_squared
     for i in range(size):
         centre[i] += step * axis[i] / reach
         for j in range(size):
@@ -59,141 +90,164 @@ def _cut(centre: Array, shape: Array, normal: Array, depth: float, axis: Array) 
 
 
 @hot
-def _worst(point: Array, a: float, region: tuple, bench: Bench) -> tuple[int, float]:
-    """The seat of a suspect that beats home at a, and home's margin over it. That is not negative if none does."""
-    doubtful = -1
+def _better_rival(point: Array, a: float, region: tuple, screen: Screen) -> tuple[int, float]:
+    """The shortlist's slot of a rival that beats home at a, and home's margin over it, which is >= 0 if none does."""
+    flagged = -1  # not yet screened
     while True:
-        try_suspects(point, a, region, bench)
-        seat, margin = worst_rival(bench.work, len(bench.seats), a)
-        if margin >= 0 and doubtful < 0:
-            doubtful = count_doubtful(point, a, a, a, region, bench)
-        if margin < 0 or doubtful == 0:
-            return seat, margin
-        doubtful = seat_doubtful(doubtful, region, bench)
+        compare_shortlist(point, a, region, screen)
+        slot, margin = strongest_rival(screen.gaps, len(screen.rival_in_slot), a)
+        if margin >= 0 and flagged < 0:
+            flagged = flag_rivals(point, a, a, a, region, screen)
+        if margin < 0 or flagged == 0:
+            return slot, margin
+        flagged = shortlist_flagged(flagged, region, screen)
 
 
 @helper
 def _search(
     region: tuple,
-    bench: Bench,
+    screen: Screen,
     best: Array,
     radii: Array,
     change: Array,
     sign: float,
     tolerance: float,
-    boldness: float,
+    cut_depth: float,
 ) -> float:
-    """Move `best` into the region. Returns its gain times `sign`, or NOT_FOUND.
+    """Move `best`, a v, within a box of half-widths `radii`. Returns its gain times `sign`, or NOT_FOUND.
 
-    With a `sign` of 1 or -1, `best` starts inside, and ends where the gain from `change` is greatest or least.
-    The search covers a box of half-widths `radii` around `best`.
-    `boldness`, from 0 to 1, is how far a cut trusts that a rival is a plane.
+    With a `sign` of 0, it stops at the first point inside the region. With 1 or -1, `best` starts inside, and ends
+    where the gain from `change` is greatest or least, to within `tolerance`.
+    `cut_depth`, from 0 to 1, is how far a cut trusts that a rival is a plane: at 0 it goes through the centre.
     """
-    (home, caps, constants), suspects, work = region[3:], bench.suspects, bench.work
-    goods, size, rho, record = len(home), len(best), constants[RHO], NOT_FOUND
+    home, caps, rho = region[HOME], region[CAPS], region[CONSTANTS][RHO]
+    shortlist, gaps = screen.shortlist, screen.gaps
+    n_goods, size = len(home), len(best)
     centre, shape = np.zeros(size), np.zeros((size, size))
-    normal, axis, point, column = np.zeros(size), np.zeros(size), np.zeros(goods + 2), np.zeros(goods)
+    normal, axis = np.zeros(size), np.zeros(size)
+    point = np.zeros(n_goods + 2)
+    rival_goods = np.zeros(n_goods)  # less home's
     for i in range(size):
-        centre[i], shape[i, i] = best[i], size * radii[i] * radii[i]
+        centre[i] = best[i]
+        shape[i, i] = size * radii[i] * radii[i]
+    best_value = NOT_FOUND
     for _ in range(120 * size * (size + 1)):
-        depth, inside = 0.0, True
+        # Each step cuts off the centre for the first of three reasons: it is outside the unit cube, it gains no more
+        # than the best point so far, or a rival beats home there. Otherwise it becomes the best point.
+        depth = 0.0
+        feasible = True  # as far as is known
         for i in range(size):
             normal[i] = 0.0
-            if inside and not 0 < centre[i] <= 1:
-                normal[i], depth, inside = (1.0, -centre[i], False) if centre[i] <= 0 else (-1.0, centre[i] - 1, False)
-        if inside:
-            for n in range(goods):
+            if feasible and not 0 < centre[i] <= 1:
+                feasible = False
+                if centre[i] <= 0:
+                    normal[i], depth = 1.0, -centre[i]
+                else:
+                    normal[i], depth = -1.0, centre[i] - 1
+        if feasible:
+            for n in range(n_goods):
                 point[n] = centre[n] * caps[n]
-            point[goods + 1] = centre[goods] if size > goods else 0.0
+            point[n_goods + 1] = centre[n_goods] if size > n_goods else 0.0
             value = sign * _gain(point, change, home, caps, rho, normal) if sign else 0.0
-            for n in range(goods):
+            for n in range(n_goods):
                 normal[n] *= sign
-            if value <= record:
-                depth = record - value
+            if value <= best_value:
+                depth = best_value - value
             else:
-                seat, margin = _worst(point, own_index(point, home), region, bench)
-                if margin >= 0 or (record == NOT_FOUND and sign):
-                    record = value
+                slot, margin = _better_rival(point, goods_index(point, home), region, screen)
+                # A start is known to be inside, whatever rounding says.
+                if margin >= 0 or (best_value == NOT_FOUND and sign):
+                    best_value = value
                     for i in range(size):
                         best[i] = centre[i]
                     if not sign:
                         break
                 else:
-                    for n in range(goods):
-                        column[n] = suspects[n, seat]
-                    _gain(point, column, home, caps, rho, normal)
-                    for n in range(goods):
+                    # The normal is the margin's gradient: home's margin falls with the gain from the rival's goods.
+                    for n in range(n_goods):
+                        rival_goods[n] = shortlist[n, slot]
+                    _gain(point, rival_goods, home, caps, rho, normal)
+                    for n in range(n_goods):
                         normal[n] = -normal[n]
-                    if size > goods:
-                        normal[goods] = (1 + work[1, seat]) * suspects[goods + 1, seat]
-                    depth, inside = -margin * boldness, False
+                    if size > n_goods:
+                        normal[n_goods] = (1 + gaps[PRIVATE_GAP, slot]) * shortlist[n_goods + 1, slot]
+                    depth = -margin * cut_depth
+                    feasible = False
         reach = _cut(centre, shape, normal, depth, axis)
-        if reach == 0 or (inside and reach < tolerance):
+        if reach == 0 or (feasible and reach < tolerance):
             break
-    return record
+    return best_value
 
 
-@kernel(f"b1({REGION}, f8[::1], f8)")
-def enter(
-    rivals: Array, market: Array, pay: Array, home: Array, caps: Array, constants: tuple, v: Array, boldness: float
+@kernel(f"b1({REGION_TYPES}, f8[::1], f8)")
+def move_inside(
+    rivals: Array, market: Array, pay: Array, home: Array, caps: Array, constants: tuple, v: Array, cut_depth: float
 ) -> bool:
     """Move `v` into the region, and say whether that worked."""
-    region, radii = (rivals, market, pay, home, caps, constants), np.zeros(len(v))
+    region = (rivals, market, pay, home, caps, constants)
+    screen = new_screen(rivals, market, pay.shape[1])
+    radii = np.zeros(len(v))
     for i in range(len(v)):
         radii[i] = 1.0
-    return _search(region, new_bench(rivals, market, pay.shape[1]), v, radii, home, 0.0, 0.0, boldness) > NOT_FOUND
-
-
-@helper
-def _pushed(region: tuple, bench: Bench, points: Array, gains: Array, change: Array, sign: float, end: Array) -> None:
-    """Put in `end` the best point that searches from a few of `points` find.
-
-    A region's faces bulge inwards, so it can have several corners that are each the best nearby. The first search
-    starts from the best point. Each later one starts from the best that is far from all the corners found so far.
-    """
-    count, size = points.shape
-    extent, radii, v, free = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(count)
-    for i in range(size):
-        extent[i] = _spread(points[:, i])
-    spread, record = _spread(gains), NOT_FOUND
-    attempts, hopeless = EFFORT_FOR_FEW if count < FEW_DRAWS else EFFORT_FOR_MANY
-    for attempt in range(attempts):
-        start = -1
-        for row in range(count):
-            if free[row] == 0 and (start < 0 or sign * gains[row] > sign * gains[start]):
-                start = row
-        if start < 0 or sign * gains[start] < record - hopeless * spread:
-            break
-        free[start] = min(attempt, 1)  # the wide search may leave its start's own corner, so that is tried again
-        for i in range(size):
-            v[i] = points[start, i]
-        found = NOT_FOUND
-        for reach, tolerance in REACHES[min(attempt, 1)]:
-            if reach == CLOSE_BY and found < record - CLOSE_BY * spread / 4:
-                break
-            for i in range(size):
-                radii[i] = min(reach * extent[i], 1.0)
-            found = _search(region, bench, v, radii, change, sign, tolerance * spread, 0.7)
-        if found > record:
-            record = found
-            for i in range(size):
-                end[i] = v[i]
-        for row in range(count):
-            distance = 0.0
-            for i in range(size):
-                distance = max(distance, abs(points[row, i] - v[i]) / (extent[i] + 1e-300))
-            free[row] = 1.0 if distance < FAR else free[row]
+    return _search(region, screen, v, radii, home, 0.0, 0.0, cut_depth) > NOT_FOUND
 
 
 @hot
-def _spread(values: Array) -> float:
+def _range(values: Array) -> float:
     low = high = values[0]
     for value in values:
         low, high = min(low, value), max(high, value)
     return high - low
 
 
-@kernel(f"f8[:, :, ::1]({REGION}, f8[:, ::1], f8[:, ::1], f8[:, ::1])")
+@helper
+def _push_to_edge(
+    region: tuple, screen: Screen, draws: Array, gains: Array, change: Array, sign: float, end: Array
+) -> None:
+    """Put in `end` the v with the greatest gain times `sign` that searches from a few of the `draws` find.
+
+    A region's faces bulge inwards, so it can have several corners that are each the best nearby. The first attempt
+    starts from the best draw. Each later one starts from the best that is far from all the corners found so far.
+    """
+    n_draws, size = draws.shape
+    extent, radii, v = np.zeros(size), np.zeros(size), np.zeros(size)
+    used = np.zeros(n_draws)  # 1 for a draw that is no longer worth starting from
+    for i in range(size):
+        extent[i] = _range(draws[:, i])
+    gain_range = _range(gains)
+    best_value = NOT_FOUND
+    attempts, most_behind = EFFORT_FOR_FEW if n_draws < FEW_DRAWS else EFFORT_FOR_MANY
+    for attempt in range(attempts):
+        start = -1
+        for row in range(n_draws):
+            if used[row] == 0 and (start < 0 or sign * gains[row] > sign * gains[start]):
+                start = row
+        if start < 0 or sign * gains[start] < best_value - most_behind * gain_range:
+            break
+        used[start] = min(attempt, 1)  # the first search may leave its start's own corner, so that is tried again
+        for i in range(size):
+            v[i] = draws[start, i]
+        value = NOT_FOUND
+        searches = FIRST_SEARCHES if attempt == 0 else LATER_SEARCHES
+        for radius, tolerance in searches:
+            if radius == CLOSE_RADIUS and value < best_value - CLOSE_RADIUS * gain_range / 4:
+                break  # too far behind for a search close by to catch up
+            for i in range(size):
+                radii[i] = min(radius * extent[i], 1.0)
+            value = _search(region, screen, v, radii, change, sign, tolerance * gain_range, EDGE_CUT_DEPTH)
+        if value > best_value:
+            best_value = value
+            for i in range(size):
+                end[i] = v[i]
+        for row in range(n_draws):
+            distance = 0.0
+            for i in range(size):
+                distance = max(distance, abs(draws[row, i] - v[i]) / (extent[i] + 1e-300))
+            if distance < SAME_CORNER:
+                used[row] = 1.0
+
+
+@kernel(f"f8[:, :, ::1]({REGION_TYPES}, f8[:, ::1], f8[:, ::1], f8[:, ::1])")
 def extremes(
     rivals: Array,
     market: Array,
@@ -201,24 +255,41 @@ def extremes(
     home: Array,
     caps: Array,
     constants: tuple,
-    points: Array,
+    draws: Array,
     changes: Array,
     gains: Array,
 ) -> Array:
-    """For each of `changes`, the v at which its gain is least and greatest. `gains` are those of `points`."""
-    region, bench = (rivals, market, pay, home, caps, constants), new_bench(rivals, market, pay.shape[1])
-    ends = np.zeros((len(changes), 2, points.shape[1]))
+    """Find where in the region each of some changes in home's goods is worth least and most.
+
+    Parameters
+    ----------
+    draws : (draws, size of v)
+        Points inside the region, as v.
+    changes : (changes, N)
+    gains : (changes, draws)
+        Each draw's a (1 - G) from each change.
+
+    Returns
+    -------
+    (changes, 2, size of v): the v of the least gain, and that of the greatest.
+    """
+    region = (rivals, market, pay, home, caps, constants)
+    screen = new_screen(rivals, market, pay.shape[1])
+    ends = np.zeros((len(changes), 2, draws.shape[1]))
     for number in range(len(changes)):
         for side in range(2):
-            _pushed(region, bench, points, gains[number], changes[number], 2.0 * side - 1, ends[number, side])
+            sign = 2.0 * side - 1
+            _push_to_edge(region, screen, draws, gains[number], changes[number], sign, ends[number, side])
     return ends
 
 
-@kernel(f"UniTuple(f8, 2)({REGION}, f8[::1])")
+@kernel(f"UniTuple(f8, 2)({REGION_TYPES}, f8[::1])")
 def a_range(
     rivals: Array, market: Array, pay: Array, home: Array, caps: Array, constants: tuple, point: Array
 ) -> tuple[float, float]:
-    effects, work = np.empty(pay.shape[1]), np.empty((2, rivals.shape[1]))
-    income_effects(pay, point[len(home)], constants, effects)
-    gaps(rivals, market, effects, point, own_index(point, home), constants[RHO], work)
-    return narrowed(work, rivals.shape[1], 0.0, 1e100)
+    """The least and greatest a at which home beats every rival at `point`, with no screening and no caps."""
+    income_effects = np.empty(pay.shape[1])
+    gaps = np.empty((2, rivals.shape[1]))
+    fill_income_effects(pay, point[len(home)], constants, income_effects)
+    fill_gaps(rivals, market, income_effects, point, goods_index(point, home), constants[RHO], gaps)
+    return narrowed_a_range(gaps, rivals.shape[1], 0.0, 1e100)

@@ -1,73 +1,101 @@
-"""Compare a household's own location with its rivals.
+"""Compare a household's own location, its home, with every other location, its rivals.
 
-Write a = alpha g^rho over the private term of utility, both at home. Home beats a rival when
+A household minimises alpha g^rho plus a private term, exp(rho (T(y) - phi commute)) Q(p) (Kuminoff's equation 12).
+Write a = alpha g^rho over the private term, both at home. Home beats a rival when its margin,
 
-    a (G - 1) + (R - 1) >= 0,    G = (rival's g / own g)^rho,    R = rival's private term / own.
+    a (G - 1) + (R - 1),    G = (rival's g / own g)^rho,    R = rival's private term / own,
 
-A `point` holds the N weights, then theta and phi as shares of their limits. Column r of `rivals` holds rival r's N
-goods less home's, its ln Q less home's, and the effect of phi on ln R. Column k of `pay` holds income in labour market
-k, as a share of own income: its fixed part, and its slope in theta. Rivals are in order of labour market.
+is not negative. G - 1 is the rival's public gap, and R - 1 its private gap.
+
+The compiled code takes a `point`, which holds the weights on the N goods and then theta and phi as shares of their
+limits, and a `region`, which is a tuple of these:
+
+rivals : (N + 2, rivals)
+    Each rival's N goods less home's, its ln Q less home's, and the effect on ln R of phi at its limit.
+market : (rivals,)
+    Each rival's labour market. Rivals are in order of it.
+pay : (2, labour markets)
+    Income in each labour market, as a share of own income: its fixed part, and its slope in theta's share.
+home : (N,)
+    Home's goods.
+caps : (N,)
+    The caps on MWTP over y^nu, which are caps on a gamma / g.
+constants
+    rho; 1 - nu; rho y^(1 - nu); and the effect on ln of home's private term of phi at its limit.
 """
 
 from tiebout.numerics.arithmetic import exp, log
 from tiebout.numerics.arrays import Array
 from tiebout.numerics.compiled import hot
 
-# rivals, each rival's labour market, pay, home's goods, caps on a gamma / g, and the constants below.
-REGION = "f8[:, ::1], u4[::1], f8[:, ::1], f8[::1], f8[::1], UniTuple(f8, 4)"
-RHO, INCOME_POWER, INCOME_SLOPE, COMMUTE_TILT = range(4)
+REGION_TYPES = "f8[:, ::1], u4[::1], f8[:, ::1], f8[::1], f8[::1], UniTuple(f8, 4)"
+RIVALS, MARKET, PAY, HOME, CAPS, CONSTANTS = range(6)  # positions in `region`
+RHO, INCOME_POWER, INCOME_SLOPE, COMMUTE_EFFECT = range(4)  # positions in `constants`
+PUBLIC_GAP, PRIVATE_GAP = range(2)  # rows of `gaps`
 
 
 @hot
-def income_effects(pay: Array, theta: float, constants: tuple, out: Array) -> None:
-    """rho (T(income in each market) - T(own income))."""
-    power, scale = constants[INCOME_POWER], constants[INCOME_SLOPE] / constants[INCOME_POWER]
+def goods_index(point: Array, goods: Array) -> float:
+    """g, the sum of the N `goods` times the point's weights."""
+    total = 0.0
+    for n in range(len(goods)):
+        total += point[n] * goods[n]
+    return total
+
+
+@hot
+def fill_income_effects(pay: Array, theta: float, constants: tuple, effects: Array) -> None:
+    """Fill `effects` with each labour market's part of ln R, rho (T(income there) - T(own income))."""
+    power = constants[INCOME_POWER]
+    scale = constants[INCOME_SLOPE] / constants[INCOME_POWER]
     for k in range(pay.shape[1]):
-        out[k] = scale * (exp(power * log(pay[0, k] + theta * pay[1, k] + 1e-300)) - 1)
+        effects[k] = scale * (exp(power * log(pay[0, k] + theta * pay[1, k] + 1e-300)) - 1)
 
 
 @hot
-def gaps(rivals: Array, market: Array, effects: Array, point: Array, own_g: float, rho: float, work: Array) -> None:
-    """Fill work[0] with G - 1 and work[1] with R - 1."""
-    goods, count, phi = rivals.shape[0] - 2, rivals.shape[1], point[len(point) - 1]
-    public, private, prices, commutes = work[0], work[1], rivals[goods], rivals[goods + 1]
-    for r in range(count):
+def fill_gaps(
+    rivals: Array, market: Array, income_effects: Array, point: Array, own_g: float, rho: float, gaps: Array
+) -> None:
+    """Fill the two rows of `gaps` with each rival's G - 1 and R - 1 at `point`."""
+    n_goods, n_rivals = rivals.shape[0] - 2, rivals.shape[1]
+    phi = point[len(point) - 1]
+    public, private = gaps[PUBLIC_GAP], gaps[PRIVATE_GAP]
+    price_effects, commute_effects = rivals[n_goods], rivals[n_goods + 1]
+    # Until the last loop, `public` holds the ratio of the g's and `private` holds ln R.
+    for r in range(n_rivals):
         public[r] = 1.0
-        private[r] = effects[market[r]] + prices[r] + phi * commutes[r]
-    for n in range(goods):
-        weight, row = point[n] / own_g, rivals[n]
-        for r in range(count):
-            public[r] += weight * row[r]
-    for r in range(count):
+        private[r] = income_effects[market[r]] + price_effects[r] + phi * commute_effects[r]
+    for n in range(n_goods):
+        weight = point[n] / own_g
+        differences = rivals[n]
+        for r in range(n_rivals):
+            public[r] += weight * differences[r]
+    for r in range(n_rivals):
         public[r] = exp(rho * log(public[r])) - 1
         private[r] = exp(min(private[r], 200.0)) - 1
 
 
 @hot
-def narrowed(work: Array, count: int, low: float, high: float) -> tuple[float, float]:
-    """The part of [low, high] in which a beats these rivals."""
-    public, private = work[0], work[1]
-    for r in range(count):
-        limit = -private[r] / (public[r] + 1e-100)
-        high = min(high, limit if public[r] < 0 else 1e300)
-        low = max(low, limit if public[r] >= 0 else 0.0)
+def narrowed_a_range(gaps: Array, n_rivals: int, low: float, high: float) -> tuple[float, float]:
+    """The part of [low, high] in which a makes home beat these rivals. It is empty if its ends are crossed.
+
+    A rival with a greater g has a negative public gap, and limits a from above. The others limit it from below.
+    """
+    public, private = gaps[PUBLIC_GAP], gaps[PRIVATE_GAP]
+    for r in range(n_rivals):
+        indifferent = -private[r] / (public[r] + 1e-100)
+        high = min(high, indifferent if public[r] < 0 else 1e300)
+        low = max(low, indifferent if public[r] >= 0 else 0.0)
     return low, high
 
 
 @hot
-def own_index(point: Array, home: Array) -> float:
-    total = 0.0
-    for n in range(len(home)):
-        total += point[n] * home[n]
-    return total
-
-
-@hot
-def worst_rival(work: Array, count: int, a: float) -> tuple[int, float]:
+def strongest_rival(gaps: Array, n_rivals: int, a: float) -> tuple[int, float]:
     """The rival that does best against home at a, and home's margin over it."""
-    worst, least = 0, 1e300
-    for r in range(count):
-        margin = a * work[0, r] + work[1, r]
-        if margin < least:
-            worst, least = r, margin
-    return worst, least
+    strongest = 0
+    least_margin = 1e300
+    for r in range(n_rivals):
+        margin = a * gaps[PUBLIC_GAP, r] + gaps[PRIVATE_GAP, r]
+        if margin < least_margin:
+            strongest, least_margin = r, margin
+    return strongest, least_margin

@@ -1,122 +1,172 @@
-"""Few rivals ever come close to home. Those that lately did, the suspects, are tried exactly, and the rest screened."""
+"""Compare home with many rivals quickly, and with the same answer as if each were compared exactly.
+
+Few rivals ever come close to home. Those that lately did are on a shortlist, and are compared exactly. The rest are
+screened with a fast lower bound on home's margin. Any that the bound cannot rule out is flagged, and takes the oldest
+slot on the shortlist. So a comparison is `compare_shortlist`, then `flag_rivals`, and then `shortlist_flagged` and
+`compare_shortlist` in turn until none is flagged. The notation is that of rivals.py.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tiebout.models.horizontal.regions.rivals import RHO, gaps, income_effects
+from tiebout.models.horizontal.regions.rivals import (
+    CONSTANTS,
+    MARKET,
+    PAY,
+    RHO,
+    RIVALS,
+    fill_gaps,
+    fill_income_effects,
+)
 from tiebout.numerics.arithmetic import expm1_floor, rough_log
 from tiebout.numerics.arrays import Array
 from tiebout.numerics.compiled import helper, hot
 
-SUSPECTS = 16
-# Rows of the screen's table: ln R apart from phi, the rivals already tried, and then working space.
-PRIVATE, EXEMPT, OTHER_GOODS, MARGIN = range(4)
-ROOM = 1e-4  # for rounding in single precision
-LANES = 16  # the tables are padded to a multiple of this, so that no rival is left to a scalar loop
+SHORTLIST_SIZE = 16
+ROUNDING = 1e-4  # the relative allowance for rounding in single precision
+VECTOR_WIDTH = 16  # the tables are padded to a multiple of this, so that no rival is left to a scalar loop
+
+# The rows of `Screen.table`, which has a column for each rival.
+LOG_R = 0  # ln R, apart from the commute
+EXEMPT = 1  # a huge addition to the margin of the shortlisted rivals and the padding, so that they are never flagged
+OTHER_GOODS = 2  # one, plus what the goods after the third add to the ratio of the g's
+MARGIN = 3  # the lower bound on home's margin, which is negative for a flagged rival
 
 
-class Bench(NamedTuple):
-    """The state of one region's comparisons."""
+class Screen(NamedTuple):
+    """The working arrays of one region's comparisons. They are made once, so that the inner loops never allocate."""
 
-    suspects: Array  # their columns of `rivals`
-    their_markets: Array
-    seats: Array  # which rival has each seat
-    cursor: Array  # the seat that was last given up
-    effects: Array
-    thetas: Array  # at which `effects`, and then the screen, were last set
-    work: Array  # the suspects' `gaps`
-    rough: Array  # the rivals in single precision
+    shortlist: Array  # the shortlisted rivals' columns of `rivals`
+    shortlist_markets: Array  # their labour markets
+    rival_in_slot: Array  # their numbers
+    newest_slot: Array  # one element: the slot that was filled last
+    income_effects: Array  # by labour market
+    thetas: Array  # two elements: the theta at which `income_effects`, and the row LOG_R, were last set
+    gaps: Array  # the shortlisted rivals' G - 1 and R - 1
+    rough_rivals: Array  # `rivals` in single precision
     table: Array
-    ends: Array  # of each labour market's rivals
+    market_ends: Array  # one past the number of each labour market's last rival
 
 
 @helper
-def new_bench(rivals: Array, market: Array, markets: int) -> Bench:
-    goods, count = rivals.shape[0] - 2, rivals.shape[1]
-    seated, padded = min(SUSPECTS, count), -(-count // LANES) * LANES
-    rough, table = np.zeros((goods + 2, padded), np.float32), np.zeros((4, padded), np.float32)
-    suspects, their_markets = np.zeros((goods + 2, seated)), np.zeros(seated, np.uint32)
-    seats, cursor, ends = np.zeros(seated, np.int64), np.zeros(1, np.int64), np.zeros(markets, np.int64)
+def new_screen(rivals: Array, market: Array, n_markets: int) -> Screen:
+    """A screen with the first rivals on its shortlist."""
+    n_goods, n_rivals = rivals.shape[0] - 2, rivals.shape[1]
+    n_slots = min(SHORTLIST_SIZE, n_rivals)
+    padded = -(-n_rivals // VECTOR_WIDTH) * VECTOR_WIDTH
+    screen = Screen(
+        shortlist=np.zeros((n_goods + 2, n_slots)),
+        shortlist_markets=np.zeros(n_slots, np.uint32),
+        rival_in_slot=np.zeros(n_slots, np.int64),
+        newest_slot=np.zeros(1, np.int64),
+        income_effects=np.zeros(n_markets),
+        thetas=np.zeros(2),
+        gaps=np.zeros((2, n_slots)),
+        rough_rivals=np.zeros((n_goods + 2, padded), np.float32),
+        table=np.zeros((4, padded), np.float32),
+        market_ends=np.zeros(n_markets, np.int64),
+    )
+    screen.thetas[0] = screen.thetas[1] = -1.0  # no point has this theta, so the first one sets both
     for r in range(padded):
-        table[OTHER_GOODS, r], table[EXEMPT, r] = 1 + 2e-6, 0.0 if seated <= r < count else 1e30
-    for r in range(count):
-        ends[market[r]] = r + 1
-        for row in range(goods + 2):
-            rough[row, r] = rivals[row, r]
-            if r < seated:
-                suspects[row, r], their_markets[r], seats[r] = rivals[row, r], market[r], r
-        rough[goods, r] -= ROOM * (abs(rivals[goods, r]) + abs(rivals[goods + 1, r]))
-    effects, thetas, work = np.zeros(markets), np.zeros(2), np.zeros((2, seated))
-    thetas[0] = thetas[1] = -1.0
-    return Bench(suspects, their_markets, seats, cursor, effects, thetas, work, rough, table, ends)
+        screen.table[OTHER_GOODS, r] = 1 + 2e-6
+        screen.table[EXEMPT, r] = 0.0 if n_slots <= r < n_rivals else 1e30
+    for r in range(n_rivals):
+        screen.market_ends[market[r]] = r + 1
+        for row in range(n_goods + 2):
+            screen.rough_rivals[row, r] = rivals[row, r]
+        screen.rough_rivals[n_goods, r] -= ROUNDING * (abs(rivals[n_goods, r]) + abs(rivals[n_goods + 1, r]))
+    for slot in range(n_slots):
+        screen.rival_in_slot[slot] = slot
+        screen.shortlist_markets[slot] = market[slot]
+        for row in range(n_goods + 2):
+            screen.shortlist[row, slot] = rivals[row, slot]
+    return screen
 
 
 @hot
-def try_suspects(point: Array, own_g: float, region: tuple, bench: Bench) -> None:
-    pay, constants, theta = region[2], region[5], point[len(point) - 2]
-    if theta != bench.thetas[0]:
-        bench.thetas[0] = theta
-        income_effects(pay, theta, constants, bench.effects)
-    gaps(bench.suspects, bench.their_markets, bench.effects, point, own_g, constants[RHO], bench.work)
+def compare_shortlist(point: Array, own_g: float, region: tuple, screen: Screen) -> None:
+    """Fill `screen.gaps` with the shortlisted rivals' exact gaps at `point`."""
+    constants = region[CONSTANTS]
+    theta = point[len(point) - 2]
+    if theta != screen.thetas[0]:
+        screen.thetas[0] = theta
+        fill_income_effects(region[PAY], theta, constants, screen.income_effects)
+    rho = constants[RHO]
+    fill_gaps(screen.shortlist, screen.shortlist_markets, screen.income_effects, point, own_g, rho, screen.gaps)
 
 
 @hot
-def count_doubtful(point: Array, own_g: float, low: float, high: float, region: tuple, bench: Bench) -> int:
-    """How many other rivals might beat home for some a in [low, high]. Call it after `try_suspects`."""
-    effects, thetas, rough, table, ends = bench.effects, bench.thetas, bench.rough, bench.table, bench.ends
+def flag_rivals(point: Array, own_g: float, low: float, high: float, region: tuple, screen: Screen) -> int:
+    """Flag and count the other rivals that might beat home at some a in [low, high]. It follows `compare_shortlist`."""
+    effects, thetas, ends = screen.income_effects, screen.thetas, screen.market_ends
+    rough, table = screen.rough_rivals, screen.table
     if thetas[1] != thetas[0]:
-        thetas[1], first = thetas[0], 0
+        thetas[1] = thetas[0]
+        first = 0
         for k in range(len(ends)):
-            effect = np.float32(effects[k] - ROOM * abs(effects[k]))
-            prices, private = rough[len(rough) - 2, first : ends[k]], table[PRIVATE, first : ends[k]]
-            for r in range(len(prices)):
-                private[r] = prices[r] + effect
+            income_effect = np.float32(effects[k] - ROUNDING * abs(effects[k]))
+            price_effects = rough[len(rough) - 2, first : ends[k]]
+            log_r = table[LOG_R, first : ends[k]]
+            for r in range(len(price_effects)):
+                log_r[r] = price_effects[r] + income_effect
             first = max(first, ends[k])
-    return _screen(rough, point, own_g, region[5][RHO], low, high, table)
+    return _bound_margins(rough, point, own_g, region[CONSTANTS][RHO], low, high, table)
 
 
 @hot
-def seat_doubtful(doubtful: int, region: tuple, bench: Bench) -> int:
-    """Make suspects of as many of the doubtful rivals as there are seats, and return how many are left."""
-    rivals, market, seats, cursor, table, rival = region[0], region[1], bench.seats, bench.cursor, bench.table, 0
-    for _ in range(min(doubtful, len(seats))):
+def shortlist_flagged(flagged: int, region: tuple, screen: Screen) -> int:
+    """Shortlist as many of the `flagged` rivals as there are slots, and return how many are left."""
+    rivals, market = region[RIVALS], region[MARKET]
+    rival_in_slot, newest_slot, table = screen.rival_in_slot, screen.newest_slot, screen.table
+    rival = 0
+    for _ in range(min(flagged, len(rival_in_slot))):
         while table[MARGIN, rival] >= 0:
             rival += 1
-        seat = cursor[0] = (cursor[0] + 1) % len(seats)
-        table[EXEMPT, seats[seat]], table[EXEMPT, rival], table[MARGIN, rival] = 0.0, 1e30, 0.0
-        seats[seat], bench.their_markets[seat] = rival, market[rival]
+        slot = (newest_slot[0] + 1) % len(rival_in_slot)
+        newest_slot[0] = slot
+        table[EXEMPT, rival_in_slot[slot]] = 0.0
+        table[EXEMPT, rival] = 1e30
+        table[MARGIN, rival] = 0.0
+        rival_in_slot[slot] = rival
+        screen.shortlist_markets[slot] = market[rival]
         for row in range(len(rivals)):
-            bench.suspects[row, seat] = rivals[row, rival]
-        doubtful -= 1
-    return doubtful
+            screen.shortlist[row, slot] = rivals[row, rival]
+        flagged -= 1
+    return flagged
 
 
 @hot
-def _screen(rough: Array, point: Array, own_g: float, rho: float, low: float, high: float, table: Array) -> int:
-    """Count the rivals that might beat home somewhere in [low, high], and mark them with a negative MARGIN.
+def _bound_margins(rough: Array, point: Array, own_g: float, rho: float, low: float, high: float, table: Array) -> int:
+    """Fill the row MARGIN with a lower bound on home's margin for a in [low, high], and count the negative ones.
 
-    This is a lower bound on home's margin, in single precision, and many times faster than `gaps`.
+    It works in single precision with rough logs and exponentials, and so is many times faster than `fill_gaps`.
     """
-    goods, count = rough.shape[0] - 2, rough.shape[1]
-    private, exempt, others, margin = table[PRIVATE], table[EXEMPT], table[OTHER_GOODS], table[MARGIN]
+    n_goods, n_rivals = rough.shape[0] - 2, rough.shape[1]
+    log_r, exempt, others, margin = table[LOG_R], table[EXEMPT], table[OTHER_GOODS], table[MARGIN]
     # The first three goods are read in the main loop. Few studies have more.
-    for n in range(3, goods):
-        weight, row = np.float32(point[n] / own_g), rough[n]
-        for r in range(count):
-            others[r] = (np.float32(1 + 2e-6) if n == 3 else others[r]) + weight * row[r]
-    first, second, third, commutes = rough[0], rough[1], rough[2], rough[goods + 1]
-    weights = np.float32(point[0] / own_g), np.float32(point[1] / own_g), np.float32((goods > 2) * point[2] / own_g)
-    ends, phi, power = (np.float32(low), np.float32(high)), np.float32(point[goods + 1]), np.float32(rho)
-    doubtful = np.int32(0)
-    for r in range(count):
-        ratio = max(
-            others[r] + weights[0] * first[r] + weights[1] * second[r] + weights[2] * third[r], np.float32(2e-6)
-        )
-        public = expm1_floor(power * rough_log(ratio))
-        public -= np.float32(ROOM) * abs(public)
-        least = max(expm1_floor(private[r] + phi * commutes[r]), np.float32(-1)) + exempt[r]
-        least += min(ends[0] * public, ends[1] * public)
+    for n in range(3, n_goods):
+        weight = np.float32(point[n] / own_g)
+        differences = rough[n]
+        for r in range(n_rivals):
+            others[r] = (np.float32(1 + 2e-6) if n == 3 else others[r]) + weight * differences[r]
+    first, second, third = rough[0], rough[1], rough[2]
+    commute_effects = rough[n_goods + 1]
+    first_weight = np.float32(point[0] / own_g)
+    second_weight = np.float32(point[1] / own_g)
+    third_weight = np.float32((n_goods > 2) * point[2] / own_g)
+    low_a, high_a = np.float32(low), np.float32(high)
+    phi = np.float32(point[n_goods + 1])
+    power = np.float32(rho)
+    flagged = np.int32(0)
+    for r in range(n_rivals):
+        g_ratio = others[r] + first_weight * first[r] + second_weight * second[r] + third_weight * third[r]
+        public_gap = expm1_floor(power * rough_log(max(g_ratio, np.float32(2e-6))))
+        public_gap -= np.float32(ROUNDING) * abs(public_gap)
+        private_gap = max(expm1_floor(log_r[r] + phi * commute_effects[r]), np.float32(-1))
+        # The margin is linear in a, so it is least at one end.
+        least = private_gap + exempt[r]
+        least += min(low_a * public_gap, high_a * public_gap)
         margin[r] = least
-        doubtful = np.int32(doubtful + np.int32(least < 0))
-    return int(doubtful)
+        flagged = np.int32(flagged + np.int32(least < 0))
+    return int(flagged)

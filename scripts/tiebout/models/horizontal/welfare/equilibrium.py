@@ -8,26 +8,26 @@ from tiebout.caveats import minor, serious
 from tiebout.errors import ModelError
 from tiebout.models.common.moving_costs import Movers, at_each_cost
 from tiebout.models.common.settings import Scenario
-from tiebout.models.horizontal.estimation.partition import KEPT, Partition
+from tiebout.models.horizontal.estimation.partition import KEPT_DRAWS, Partition
 from tiebout.models.horizontal.estimation.summary import explained_regions
 from tiebout.models.horizontal.regions.region import sorting_index
 from tiebout.models.horizontal.results import Bins, BoundedValue
 from tiebout.models.horizontal.welfare.bounds import changes_in_goods
-from tiebout.models.horizontal.welfare.workplaces import JobOffers
+from tiebout.models.horizontal.welfare.workplaces import WorkplaceChoice
 from tiebout.moving.households import Households, Places
 from tiebout.numerics.arrays import Array
 
 MOST_CHOICES = 6_000_000  # households times communities. Beyond it fewer draws are used, but at least two a region.
-TILTED = KEPT // 4
-UNIFORM = (
+QUARTER = KEPT_DRAWS // 4  # the draws with a region's least, or greatest, MWTP show how much uniformity matters
+UNIFORM_TASTES = (
     "Prices and WTP once they adjust assume that preferences are uniform in each region, and take xi as known. They "
     "are not bounds."
 )
 
 
 @dataclass
-class Draws:
-    """The kept draws of the occupied regions. Row r is draw r % KEPT of cell r // KEPT."""
+class DrawsAsHouseholds:
+    """The kept draws of the occupied regions. Row r is draw r % KEPT_DRAWS of cell r // KEPT_DRAWS."""
 
     partition: Partition
     bins: Bins
@@ -36,60 +36,75 @@ class Draws:
         partition, regions = self.partition, self.bins.regions
         explained = explained_regions(regions)
         occupied = (explained["households"] > 0).to_numpy()
-        self.cells, self.draws = explained[occupied], self.bins.draws[np.repeat(occupied, KEPT)]
-        self.home = self.cells["community"].map(partition.choices.community).to_numpy()
-        self.offers = JobOffers(partition.choices, self.cells)
+        self.cells = explained[occupied]
+        self.draws = self.bins.draws[np.repeat(occupied, KEPT_DRAWS)]
+        self.home = self.cells["community"].map(partition.choices.community_number).to_numpy()
+        self.workplaces = WorkplaceChoice(partition.choices, self.cells)
         # Those whose choice is not explained stay where they are, and still take up housing.
         others = regions[regions["draws"].isna()]
-        housing = (
-            others["households"] * JobOffers(partition.choices, others).income ** partition.landscape.preferences.nu
-        )
-        homes = others["community"].map(partition.choices.community).to_numpy(int)
+        incomes = WorkplaceChoice(partition.choices, others).income
+        housing = others["households"] * incomes**partition.landscape.preferences.nu
+        homes = others["community"].map(partition.choices.community_number).to_numpy(int)
         self.settled = np.bincount(homes, housing, len(partition.landscape.prices))
 
     def households(self, rows: Array, cost: float) -> Households:
-        landscape, cell, draws = self.partition.landscape, rows // KEPT, self.draws.iloc[rows]
-        preferences, home = landscape.preferences, self.home[cell]
+        """These rows of the draws as households, at a moving `cost`. A cell's rows share its households equally."""
+        landscape = self.partition.landscape
+        preferences = landscape.preferences
+        draws = self.draws.iloc[rows]
+        cell = rows // KEPT_DRAWS
+        home = self.home[cell]
         mix = draws[[f"weight_{name}" for name in self.partition.names]].to_numpy()
         g = np.einsum("ik,ik->i", mix, landscape.goods[home])
         index = sorting_index(preferences, draws["a"].to_numpy(), g, landscape.prices[home])
         weight = self.cells["households"].to_numpy()[cell] / np.bincount(cell)[cell]
-        people = Households(weight, home, self.offers.income[cell], index, mix)
-        return self.offers.made(people, cell, draws["theta"].to_numpy(), draws["phi"].to_numpy(), preferences, cost)
+        people = Households(weight, home, self.workplaces.income[cell], index, mix)
+        theta, phi = draws["theta"].to_numpy(), draws["phi"].to_numpy()
+        return self.workplaces.with_best_workplaces(people, cell, theta, phi, preferences, cost)
 
     def movers(self, changes: Array, wtp_pe: Array) -> Movers:
-        partition, landscape = self.partition, self.partition.landscape
-        names, count = partition.inputs.communities["community"].to_numpy(), len(landscape.prices)
-        pairs = int(np.clip(MOST_CHOICES // (2 * count * len(self.cells)), 1, KEPT // 2))
+        """What the equilibrium solver needs, for `changes` (J, N) in the goods that are worth `wtp_pe` (J,) at home."""
+        landscape = self.partition.landscape
+        names = self.partition.inputs.communities["community"].to_numpy()
+        count = len(landscape.prices)
+        half = KEPT_DRAWS // 2
+        per_chain = int(np.clip(MOST_CHOICES // (2 * count * len(self.cells)), 1, half))
         # The first half of a region's draws are one chain's, and the second half the other's.
-        first = KEPT * np.arange(len(self.cells))[:, None]
-        halves = [(first + start + np.arange(pairs) * (KEPT // 2) // pairs).ravel() for start in (0, KEPT // 2)]
-        mwtp = self.draws[[f"mwtp_{name}" for name in partition.names]].to_numpy() / partition.units
-        ranked = first + np.argsort((mwtp @ np.abs(changes).mean(axis=0)).reshape(-1, KEPT), axis=1, kind="stable")
-        used = (
-            np.unique(np.linspace(0, TILTED - 1, pairs + 2)[1:-1].round().astype(int))
-            if pairs < TILTED
-            else range(TILTED)
-        )
+        first_rows = KEPT_DRAWS * np.arange(len(self.cells))[:, None]
+        halves = [(first_rows + start + np.arange(per_chain) * half // per_chain).ravel() for start in (0, half)]
+        new_goods = landscape.goods + changes
         return Movers(
-            Places(
-                landscape.preferences, names, landscape.prices, landscape.goods, landscape.goods + changes, self.settled
-            ),
+            Places(landscape.preferences, names, landscape.prices, landscape.goods, new_goods, self.settled),
             self.households,
             np.sort(np.concatenate(halves)),
             (halves[0], halves[1]),
             wtp_pe,
             np.bincount(self.home, self.cells["households"], count),
-            {"low MWTP": ranked[:, used].ravel(), "high MWTP": ranked[:, ::-1][:, used].ravel()},
+            self._tilts(changes, first_rows, per_chain),
         )
+
+    def _tilts(self, changes: Array, first_rows: Array, most: int) -> dict[str, Array]:
+        """Up to `most` rows from the quarter of each region's draws that values the changes least, and greatest."""
+        partition = self.partition
+        mwtp = self.draws[[f"mwtp_{name}" for name in partition.names]].to_numpy() / partition.units
+        worth = (mwtp @ np.abs(changes).mean(axis=0)).reshape(-1, KEPT_DRAWS)
+        ranked = first_rows + np.argsort(worth, axis=1, kind="stable")
+        if most < QUARTER:
+            ranks = np.unique(np.linspace(0, QUARTER - 1, most + 2)[1:-1].round().astype(int))
+        else:
+            ranks = np.arange(QUARTER)
+        return {"low MWTP": ranked[:, ranks].ravel(), "high MWTP": ranked[:, ::-1][:, ranks].ravel()}
 
 
 def with_equilibrium(value: BoundedValue, partition: Partition, bins: Bins, scenario: Scenario) -> BoundedValue:
-    """The bounds do not rest on it, so unless a moving cost asks for it, no equilibrium is only a warning."""
+    """Add to the bounds the prices, and WTP in money a year, once households move and markets clear.
+
+    The bounds do not rest on an equilibrium. So failing to find one is only a warning, unless the scenario names a
+    moving cost.
+    """
     assert value.communities is not None
-    movers = Draws(partition, bins).movers(
-        changes_in_goods(partition, scenario), value.communities["wtp_pe"].to_numpy()
-    )
+    changes = changes_in_goods(partition, scenario)
+    movers = DrawsAsHouseholds(partition, bins).movers(changes, value.communities["wtp_pe"].to_numpy())
     try:
         found = at_each_cost(movers, scenario, sorted({0.0, *(scenario.moving_cost or ())}))
     except ModelError as error:
@@ -105,5 +120,5 @@ def with_equilibrium(value: BoundedValue, partition: Partition, bins: Bins, scen
         by_cost=rows[rows["moving_cost"].isin(scenario.moving_cost)] if scenario.moving_cost else None,
         moving=found.area,
         moving_incomes=found.incomes,
-        warnings=[*value.warnings, minor("uniform_tastes", "wtp_ge", UNIFORM), *found.warnings],
+        warnings=[*value.warnings, minor("uniform_tastes", "wtp_ge", UNIFORM_TASTES), *found.warnings],
     )
