@@ -14,6 +14,7 @@ from tiebout.tables.results import Inputs
 
 
 def specification_needs(name: str, spec: Tastes, tables: Tables) -> Iterator[str]:
+    """A message for each way in which the tables cannot serve the specification `name`."""
     yield from community_needs(name, spec, spec.amenities, tables)
     yield from _goods_and_subgroup(name, spec, tables)
     if isinstance(spec, DualMarket):
@@ -26,11 +27,10 @@ def _goods_and_subgroup(name: str, spec: Tastes, tables: Tables) -> Iterator[str
         yield f"{at(communities)}: '{name}' is limited to {limits.HORIZONTAL_COMMUNITIES:,} communities. Merge some."
     yield from numbers(communities, spec.xi, POSITIVE) if spec.xi else ()
     for amenity in spec.amenities:
-        if (
-            amenity not in spec.shift
-            and not list(numbers(communities, amenity))
-            and (low := communities[amenity] <= 0).any()
-        ):
+        if amenity in spec.shift or list(numbers(communities, amenity)):  # what is not a number is reported elsewhere
+            continue
+        low = communities[amenity] <= 0
+        if low.any():
             yield (
                 f"{at(communities, low, amenity)}: '{amenity}' is not positive, and '{name}' needs every good to be. "
                 f"Declare the transformation with shift: [{amenity}]."
@@ -43,21 +43,24 @@ def _goods_and_subgroup(name: str, spec: Tastes, tables: Tables) -> Iterator[str
                 f"{at(households)}: no occupation is '{spec.subgroup}'. "
                 f"{suggestion(spec.subgroup, households['occupation'].unique())}"
             )
-        elif "workplace" in households and (working := members & households["workplace"].notna()).any():
-            yield (
-                f"{at(households, working)}: the subgroup for rho must have no workplace, so that its income is fixed."
-            )
+        elif "workplace" in households:
+            working = members & households["workplace"].notna()
+            if working.any():
+                text = "the subgroup for rho must have no workplace, so that its income is fixed."
+                yield f"{at(households, working)}: {text}"
 
 
 def _labour_markets(tables: Tables) -> Iterator[str]:
     households, wages, commutes = (tables[name] for name in ("households", "wages", "commutes"))
-    if problems := list(present(households, "workplace", blanks=True)):
+    problems = list(present(households, "workplace", blanks=True))
+    if problems:
         yield from problems
         return
     workers = households[households["workplace"].notna()]
     yield from known(commutes, "workplace", wages["workplace"].drop_duplicates(), at(wages))
     pairs = ["community", "workplace"]
-    if (unlinked := ~pd.MultiIndex.from_frame(workers[pairs]).isin(pd.MultiIndex.from_frame(commutes[pairs]))).any():
+    unlinked = ~pd.MultiIndex.from_frame(workers[pairs]).isin(pd.MultiIndex.from_frame(commutes[pairs]))
+    if unlinked.any():
         yield f"{at(workers, unlinked)}: {at(commutes)} has no commute from this community to this workplace. Add it."
     # A worker compares every location, so needs a wage and a commute at each.
     for table, key in ((wages, ["workplace"]), (commutes, pairs)):
@@ -73,6 +76,7 @@ def _labour_markets(tables: Tables) -> Iterator[str]:
 
 
 def rehearse(spec: Tastes, inputs: Inputs, area: Area) -> None:
+    """Raise, before any estimation, the error that the search for rho would if the subgroup has only one income."""
     cells = inputs.tables["households"] if spec.subgroup else None
     if cells is not None and "rho" not in spec.fixed:
         members = cells[(cells["occupation"] == spec.subgroup) & (cells["households"] > 0)]

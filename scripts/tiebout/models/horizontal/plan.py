@@ -9,6 +9,7 @@ STAGES = "tiebout.models.horizontal.stages"
 
 
 def estimation(planner: Planner, name: str, spec: Horizontal | DualMarket) -> Estimation:
+    """Plan the shared tastes, then a partition for each income bin, and then their summary."""
     study, area = planner.study, planner.area(spec.variant)
     tastes = planner.task(
         f"{STAGES}.common_tastes",
@@ -18,7 +19,8 @@ def estimation(planner: Planner, name: str, spec: Horizontal | DualMarket) -> Es
         settings={"settings": spec.shared_stage(), "bads": study.bads, "seed": study.seed},
     )
     inputs: dict[str, Source] = {"inputs": area["inputs"], "incomes": area["incomes"], "tastes": tastes}
-    settings, draws = {"spec": spec, "seed": study.seed}, spec.draws or planner.scale.draws
+    settings = {"spec": spec, "seed": study.seed}
+    draws = spec.draws or planner.scale.draws
     bins = [
         planner.task(
             f"{STAGES}.partition",
@@ -37,12 +39,15 @@ def estimation(planner: Planner, name: str, spec: Horizontal | DualMarket) -> Es
 
 
 def valuation(planner: Planner, name: str, scenario: Scenario, spec: Horizontal | DualMarket) -> Task:
+    """Plan a scenario's bounds, which read the summary and all that it read."""
     fit = estimation(planner, scenario.valued_by, spec).fit
-    inputs, settings = {**fit.inputs, "estimate": fit}, {**fit.settings, "scenario": scenario}
+    inputs = {**fit.inputs, "estimate": fit}
+    settings = {**fit.settings, "scenario": scenario}
     return planner.task(f"{STAGES}.wtp_bounds", "wtp_bounds", name, inputs=inputs, settings=settings)
 
 
 def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: Horizontal | DualMarket) -> Task:
+    """Plan a scenario's sensitivity. It draws its own sample of regions, so it needs only the shared tastes."""
     inputs: dict[str, Source] = {
         "area": planner.area(spec.variant),
         "tastes": valuation(planner, name, scenario, spec).inputs["tastes"],

@@ -27,9 +27,11 @@ class Tastes(CommunitySpecification):
     income_bins: Annotated[int, Field(ge=2, le=100)] = 10
 
     def needed_tables(self) -> list[str]:
+        """The tables that it reads, beyond those that every sorting model does."""
         return ["households"] if self.subgroup else []
 
     def problems(self, study: Study) -> Iterator[Problem]:
+        """Missing tables, names that are not among its amenities, and fixed values that are out of range."""
         yield from super().problems(study)
         yield from self.missing_tables(study, *self.needed_tables())
         named: dict[str, set] = {
@@ -46,21 +48,31 @@ class Tastes(CommunitySpecification):
         yield from fixed_value_problems(self.fixed, PREFERENCE_DOMAINS)
 
     def columns(self) -> list[str]:
+        """The columns of the communities table that hold its goods."""
         return [*self.amenities, self.xi] if self.xi else self.amenities
 
     def fixed_eta(self) -> float | None:
+        """The price elasticity of housing demand, if the specification fixes it."""
         return self.fixed.get("eta")
 
     def shared_stage(self) -> "Tastes":
+        """Only the keys that xi and rho depend on, so that specifications that agree on them share one estimate."""
         return Tastes(**self.model_dump(include=set(Tastes.model_fields)))
 
 
 class Horizontal(Tastes):
+    """Sorting by households that weigh the amenities differently (Kuminoff). It gives bounds on willingness to pay."""
+
     model: Literal["horizontal"]
     draws: Draws | None = None
 
 
 class DualMarket(Tastes):
+    """The horizontal model, in which workers also choose where to work (Kuminoff).
+
+    It needs the tables households, wages and commutes.
+    """
+
     model: Literal["dual_market"]
     draws: Draws | None = None
     min_households: Annotated[float, Field(ge=0)] = 0.0
@@ -70,10 +82,11 @@ class DualMarket(Tastes):
     hours_per_commute_unit: Positive = 1 / 60
 
     def needed_tables(self) -> list[str]:
+        """The tables of who works where, and of the wages and commutes that they choose among."""
         return ["households", "wages", "commutes"]
 
     def phi_limit(self, wage: Any, income: Any, nu: float) -> Any:
-        """The phi at which an hour of commuting costs an hour's wage."""
+        """The phi at which an hour of commuting costs an hour's wage. `wage` and total `income` are for a year."""
         return wage / self.hours_worked * self.trips * self.hours_per_commute_unit / income**nu
 
 
