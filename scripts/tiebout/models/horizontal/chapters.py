@@ -41,6 +41,7 @@ BOUNDS = {"lower": "Lower", "uniform": "Uniform", "upper": "Upper"}
 
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
+    """A chapter for each scenario and for the worked example, and one on all the specifications' estimates."""
     result = [_scenario(name, study, value) for name, value in finished.each("wtp_bounds", BoundedValue).items()]
     result += map(example_chapter, finished.batches("examples", "kuminoff_example", WorkedExample))
     fits = finished.each("horizontal", Partitioned) | finished.each("dual_market", Partitioned)
@@ -50,7 +51,8 @@ def chapters(study: Study, finished: Finished) -> list[Chapter]:
 
 
 def _estimates(study: Study, finished: Finished, fits: Mapping[str, Partitioned]) -> Chapter:
-    chapter, tastes = Chapter("Bounds on preferences", TEXT), finished.each("common_tastes", SharedTastes)
+    chapter = Chapter("Bounds on preferences", TEXT)
+    tastes = finished.each("common_tastes", SharedTastes)
     if finished.each("dual_market", Partitioned):
         chapter.text += DUAL_MARKET
     for name, fit in fits.items():
@@ -59,51 +61,42 @@ def _estimates(study: Study, finished: Finished, fits: Mapping[str, Partitioned]
             f"for {row.change} of {row.amenity}"
             for row in fit.bounds.iloc[:-1].itertuples()
         ]
-        chapter.findings.append(
-            Finding(
-                f"In specification {name}, the outer bounds on mean MWTP a year are {'; '.join(values)}.",
-                distinct(fit.warnings),
-            )
-        )
+        text = f"In specification {name}, the outer bounds on mean MWTP a year are {'; '.join(values)}."
+        chapter.findings.append(Finding(text, distinct(fit.warnings)))
     note = "rho comes from a grid search and has no standard error; the bounds take all of these as known."
     chapter.exhibits += [
         _bounds(study, finished, fits),
-        _doubt(study, fits),
+        _bounds_by_xi(study, fits),
         distribution_plot(fits),
         _widths(fits),
         _caps(fits),
         _preferences(fits),
-    ]
-    chapter.exhibits += [
         *vertical_plots(finished),
         *(region_plot(name, fit.examples) for name, fit in fits.items() if fit.examples is not None),
-    ]
-    chapter.exhibits += [
         estimates_table(
             "estimates_horizontal", "What all households share", tastes, note, DEMAND_MEANINGS | {"rho": RHO_MEANING}
         ),
         *objective_plots(tastes),
+        *xi_rankings(tastes, finished),
+        *labour_market_maps(finished),
+        _bandwidths(tastes),
+        _mixing(fits),
+        *_unexplained(fits),
     ]
-    chapter.exhibits += [*xi_rankings(tastes, finished), *labour_market_maps(finished)]
-    chapter.exhibits += [_bandwidths(tastes), _mixing(fits), *_unexplained(fits)]
     return chapter
 
 
 def _bounds(study: Study, finished: Finished, fits: Mapping[str, Partitioned]) -> Table:
+    """The main table: each specification's bounds on mean MWTP, and beside them the vertical models' values."""
     frame = stacked({name: result.bounds for name, result in fits.items()})
     vertical = {study.scenarios[name].valued_by: value for name, value in finished.each("welfare", Valued).items()}
     results: dict[str, Result] = {**fits, **vertical}
-    points = [
-        {
-            "specification": name,
-            "amenity": row.amenity,
-            "uniform": value.mean_mwtp[row.amenity] * (-1 if row.amenity in study.bads else 1),
-            "change": row.change,
-        }
-        for name, value in vertical.items()
-        for row in frame.drop_duplicates("amenity").itertuples()
-        if row.amenity in value.mean_mwtp
-    ]
+    points = []
+    for name, value in vertical.items():
+        for row in frame.drop_duplicates("amenity").itertuples():
+            if row.amenity in value.mean_mwtp:
+                mwtp = value.mean_mwtp[row.amenity] * (-1 if row.amenity in study.bads else 1)
+                points.append({"specification": name, "amenity": row.amenity, "uniform": mwtp, "change": row.change})
     frame = pd.concat([frame, pd.DataFrame(points).drop_duplicates()], ignore_index=True)
     frame.insert(0, "row", frame["specification"] + ": " + frame["amenity"])
     frame["warning"] = frame["specification"].map(lambda name: results[name].gravest())
@@ -119,23 +112,24 @@ def _bounds(study: Study, finished: Finished, fits: Mapping[str, Partitioned]) -
         "or some regions would have infinite volume. A vertical model gives a single value."
     )
     shown = labelled(frame, headings, ["share_capped"])
-    if (warned := frame["warning"] != "").any():
+    warned = frame["warning"] != ""
+    if warned.any():
         shown.loc[warned, BOUNDS["uniform"]] += "\N{DOUBLE DAGGER}"
         note += " \N{DOUBLE DAGGER} Do not quote it: see the warnings."
     return Table("mwtp_bounds", "Marginal willingness to pay", frame, note, shown, attributed(results))
 
 
-def _doubt(study: Study, fits: Mapping[str, Partitioned]) -> Table:
+def _bounds_by_xi(study: Study, fits: Mapping[str, Partitioned]) -> Table:
     frame = stacked({name: fit.doubt for name, fit in fits.items()})
     headings = (
         {"specification": "Specification", "amenity": "Good", "xi": "If xi is"}
         | BOUNDS
         | {"share_unexplained": "Unexplained"}
     )
-    doubts = ", ".join(f"{cast(Tastes, study.specifications[name]).xi_doubt:g} in {name}" for name in fits)
+    correlations = ", ".join(f"{cast(Tastes, study.specifications[name]).xi_doubt:g} in {name}" for name in fits)
     note = (
         "Mean MWTP a year. The outer bounds are the widest of these. Where xi goes with a good, its multiple "
-        f"correlation with the goods is xi_doubt ({doubts}). Every xi but the first is tried on a sample of "
+        f"correlation with the goods is xi_doubt ({correlations}). Every xi but the first is tried on a sample of "
         "households, at the same rho. Its means leave out those whose choice it cannot explain within the caps."
     )
     return Table(
@@ -202,12 +196,14 @@ def _mixing(fits: Mapping[str, Partitioned]) -> Table:
     rows = []
     for name, fit in fits.items():
         table = fit.mixing
-        ess, r_hat, weights = (table[column].to_numpy() for column in ("effective_draws", "r_hat", "households"))
+        effective_draws = table["effective_draws"].to_numpy()
+        r_hat = table["r_hat"].to_numpy()
+        weights = table["households"].to_numpy()
         cells = [
             len(table),
             table["draws"].sum(),
-            ess.min(),
-            np.median(ess),
+            effective_draws.min(),
+            np.median(effective_draws),
             weighted_quantiles(r_hat, weights, 0.5),
             r_hat.max(),
         ]
@@ -240,11 +236,9 @@ def _unexplained(fits: Mapping[str, Partitioned]) -> list[Table]:
     frame = stacked({name: result.unexplained for name, result in fits.items()})
     headings = {"specification": "Specification", "community": "Community", "workplace": "Workplace"}
     shown = labelled(frame, headings | {"lowest_income": "From income", "share": "Share of all households"})
-    return (
-        [Table("unexplained", "Choices that no preferences explain", frame, "", shown, folded=True)]
-        if len(frame)
-        else []
-    )
+    if not len(frame):
+        return []
+    return [Table("unexplained", "Choices that no preferences explain", frame, "", shown, folded=True)]
 
 
 def _scenario(name: str, study: Study, value: BoundedValue) -> Chapter:

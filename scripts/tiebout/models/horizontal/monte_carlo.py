@@ -17,7 +17,7 @@ from tiebout.preferences import Preferences
 
 COMMUNITIES, DRAWS = 60, 40
 RHOS = (-0.005, -0.013, -0.03)
-# Beside an independent xi: one that is correlated with the goods, within the default doubt and beyond it.
+# Beside an independent xi: one that is correlated with the goods, within the default `xi_doubt` and beyond it.
 CORRELATIONS = (0.4, 0.8)
 ESTIMATED: dict[str, dict[str, Any]] = {"estimated xi": {}}
 DESIGNS: dict[str, dict[str, Any]] = {
@@ -28,13 +28,18 @@ DESIGNS: dict[str, dict[str, Any]] = {
 
 
 def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
-    """Every economy has an independent xi. In turn, it also gets one of the further trials."""
+    """Simulate and estimate economy `number`, and yield a row with the truth for rho and for each mean MWTP.
+
+    Every economy is tried with an independent xi that is estimated. In turn, it also gets one of the further trials.
+    """
     demand = published.numbers("kuminoff", "Table II")["2sls"].to_dict()
     preferences = Preferences(rho=RHOS[number % len(RHOS)], **demand)
-    further = [(0.0, name) for name in DESIGNS if name not in ESTIMATED] + [(r, "estimated xi") for r in CORRELATIONS]
+    further = [(0.0, name) for name in DESIGNS if name not in ESTIMATED]
+    further += [(correlation, "estimated xi") for correlation in CORRELATIONS]
     for correlation, design in [(0.0, "estimated xi"), further[number % len(further)]]:
         tables, true_mwtp = random_market(preferences, COMMUNITIES, np.random.default_rng([seed, number]), correlation)
-        area, label = simulated_area(tables), {"correlation": correlation, "design": design}
+        area = simulated_area(tables)
+        label = {"correlation": correlation, "design": design}
         spec = Horizontal(
             model="horizontal", amenities=["school", "air"], subgroup="retired", fixed=demand, **DESIGNS[design]
         )
@@ -48,6 +53,7 @@ def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
 
 
 def summarise(rows: pd.DataFrame, published: Published) -> Summary:
+    """The relative errors of the replications' `rows`, and how often their bounds hold the truth, by design."""
     rows = rows.assign(
         error=rows["uniform"] / rows["truth"] - 1,
         inside=holds_truth(rows),
@@ -55,9 +61,9 @@ def summarise(rows: pd.DataFrame, published: Published) -> Summary:
         outer_from=rows["outer_lower"] / rows["truth"],
         outer_to=rows["outer_upper"] / rows["truth"],
     )
-    measures = {"bias_rate": ("error", "mean"), "worst_error_rate": ("error", lambda x: x.abs().max())}
     table = rows.groupby(["correlation", "design", "quantity"]).agg(
-        **measures,
+        bias_rate=("error", "mean"),
+        worst_error_rate=("error", lambda errors: errors.abs().max()),
         bounds_coverage=("inside", "mean"),
         outer_coverage=("inside_outer", "mean"),
         outer_from=("outer_from", "median"),
@@ -66,10 +72,9 @@ def summarise(rows: pd.DataFrame, published: Published) -> Summary:
     )
     note = (
         f"{COMMUNITIES} communities, with rho in turn {', '.join(map(str, RHOS))}, and default caps. Errors are "
-        "relative to "
-        "the truth; MWTP assumes uniform preferences in each region. Coverage is how often the bounds hold the "
-        "true mean. The outer bounds run from and to these multiples of it, at the median. The correlation is "
-        "that of xi with the goods."
+        "relative to the truth; MWTP assumes uniform preferences in each region. Coverage is how often the bounds "
+        "hold the true mean. The outer bounds run from and to these multiples of it, at the median. The correlation "
+        "is that of xi with the goods."
     )
     return Summary(
         tables={"accuracy": table.reset_index()},

@@ -13,13 +13,16 @@ from tiebout.models.horizontal.regions.cells import OPEN_BRACKET
 from tiebout.numerics.arrays import Array
 from tiebout.preferences import Preferences
 
+# Kuminoff's income brackets, by their lower edges.
 EDGES = 1000.0 * np.array([0, 10, 15, 30, 40, 50, 60, 75, 100, 125])
 MIDPOINTS = np.append((EDGES[1:] + EDGES[:-1]) / 2, OPEN_BRACKET * EDGES[-1])
-_BLOCK = 20_000
+_MOST_PEOPLE = 20_000  # prices are fitted to this many
 
 
 @dataclass(frozen=True)
 class People:
+    """Simulated households: their ln alpha, their weights on the goods (households by N), and their income a year."""
+
     log_alpha: Array
     weights: Array
     income: Array
@@ -30,28 +33,39 @@ class People:
         return np.exp(index)[:, None] * (self.weights @ goods.T) ** preferences.rho
 
     def choices(self, preferences: Preferences, goods: Array, prices: Array) -> Array:
+        """The number of each household's best community, given `goods` (J, N) and `prices` (J,)."""
         return (self.public_terms(preferences, goods) + np.exp(preferences.log_q(prices))).argmin(axis=1)
 
     def mwtp(self, preferences: Preferences, goods: Array, prices: Array, home: Array) -> Array:
-        index, g = (
-            self.log_alpha - preferences.income_term(np.log(self.income)),
-            (self.weights * goods[home]).sum(axis=1),
-        )
+        """Each household's MWTP at its `home` for a unit of each good, in money a year, as households by N."""
+        index = self.log_alpha - preferences.income_term(np.log(self.income))
+        g = (self.weights * goods[home]).sum(axis=1)
         return self.weights * preferences.mwtp(index, self.income, g, prices[home])[:, None]
 
 
 def clearing_prices(
     people: People, preferences: Preferences, goods: Array, shares: Array, highest: float
 ) -> tuple[People, Array]:
-    """Prices from 1 to `highest` at which choices have about these shares, and the people with tastes scaled to fit.
+    """Prices from 1 to `highest` at which the communities, with `goods` (J, N), get about these `shares` (J,).
+
+    Returns the people, with every alpha scaled by one factor so that prices span that range, and the prices (J,).
+    """
+    sample = People(people.log_alpha[:_MOST_PEOPLE], people.weights[:_MOST_PEOPLE], people.income[:_MOST_PEOPLE])
+    q = _clearing_q(sample.public_terms(preferences, goods), shares)
+    lowest_q, highest_q = np.exp(preferences.log_q(np.array([1.0, highest])))
+    scale = (highest_q - lowest_q) / np.ptp(q)
+    prices = preferences.price_at(np.log(lowest_q + scale * (q - q.min())))
+    return replace(people, log_alpha=people.log_alpha + np.log(scale)), prices
+
+
+def _clearing_q(terms: Array, shares: Array) -> Array:
+    """Each community's Q, up to a constant, at which it gets about its share. It overwrites the public `terms`.
 
     Utility is linear in Q, so this is a transport problem: Newton's method on a smoothed choice, sharpened gradually.
     """
-    terms = replace(people, **{key: value[:_BLOCK] for key, value in vars(people).items()}).public_terms(
-        preferences, goods
-    )
     terms -= terms.mean(axis=1, keepdims=True)
-    spread, q = terms.std(axis=1, keepdims=True), -np.median(terms, axis=0)
+    spread = terms.std(axis=1, keepdims=True)
+    q = -np.median(terms, axis=0)
 
     def smoothed(q: Array, temperature: Array) -> tuple[Array, float]:
         """Choice probabilities, and the concave function whose gradient is excess demand."""
@@ -70,19 +84,15 @@ def clearing_prices(
                 break
             scaled = choice / temperature
             # The ridge keeps the step finite for a community that nobody is near choosing.
-            hessian = np.diag(
-                scaled.mean(axis=0) + 0.1 * np.abs(excess) / temperature.mean()
-            ) - scaled.T @ choice / len(choice)
+            ridge = 0.1 * np.abs(excess) / temperature.mean()
+            hessian = np.diag(scaled.mean(axis=0) + ridge) - scaled.T @ choice / len(choice)
             step = np.linalg.lstsq(hessian, excess, rcond=1e-12)[0]
             for length in 0.5 ** np.arange(12):
                 choice, new_value = smoothed(q + length * step, temperature)
                 if new_value > value:
                     break
             q, value = q + length * step, new_value
-    lowest_q, highest_q = np.exp(preferences.log_q(np.array([1.0, highest])))
-    scale = (highest_q - lowest_q) / np.ptp(q)
-    prices = preferences.price_at(np.log(lowest_q + scale * (q - q.min())))
-    return replace(people, log_alpha=people.log_alpha + np.log(scale)), prices
+    return q
 
 
 def worker_choices(
@@ -95,29 +105,29 @@ def worker_choices(
     time_cost: Array,
 ) -> Array:
     """Each worker's best location, given income and phi times the commute at each (workers by locations)."""
-    private = (
-        preferences.income_term(np.log(incomes)) - preferences.rho * time_cost + preferences.log_q(prices)[community]
-    )
+    log_q = preferences.log_q(prices)[community]
+    private = preferences.income_term(np.log(incomes)) - preferences.rho * time_cost + log_q
     public = people.log_alpha[:, None] + preferences.rho * np.log(people.weights @ goods.T)[:, community]
     return np.logaddexp(public, private).argmin(axis=1)
 
 
 def bracket_counts(names: Array, home: Array, income: Array, weights: Array) -> pd.DataFrame:
     """An incomes table in Kuminoff's ten brackets."""
-    counts = np.bincount(
-        home * len(EDGES) + np.searchsorted(EDGES, income, side="right") - 1, weights, len(names) * len(EDGES)
-    )
-    table = pd.DataFrame({"community": names}).merge(
-        pd.DataFrame({"lower": EDGES, "upper": [*EDGES[1:], np.nan]}), how="cross"
-    )
+    bracket = np.searchsorted(EDGES, income, side="right") - 1
+    counts = np.bincount(home * len(EDGES) + bracket, weights, len(names) * len(EDGES))
+    brackets = pd.DataFrame({"lower": EDGES, "upper": [*EDGES[1:], np.nan]})
+    table = pd.DataFrame({"community": names}).merge(brackets, how="cross")
     return table.assign(households=counts)
 
 
 def at_midpoints(income: Array) -> Array:
+    """Move each income to the midpoint of its bracket, where the estimator takes it to be."""
     return MIDPOINTS[np.searchsorted(EDGES, income, side="right") - 1]
 
 
 class SimulatedMarket(NamedTuple):
+    """A study's tables, and the true mean MWTP, in money a year, for a unit of school, air and xi."""
+
     tables: dict[str, pd.DataFrame]
     mean_mwtp: Array
 
@@ -132,11 +142,13 @@ def random_market(
         goods[:, 2] = 0.1 + 0.9 * ndtr(correlated(shared, correlation, generator))
     goods[:, :2] /= goods[:, :2].mean(axis=0)
     size = 10_000
-    tastes = 0.8 * generator.standard_normal(size), generator.dirichlet([1.5, 1.5, 3], size)
-    people = People(*tastes, at_midpoints(generator.lognormal(10.8, 0.7, size)))
+    log_alpha = 0.8 * generator.standard_normal(size)
+    weights = generator.dirichlet([1.5, 1.5, 3], size)
+    people = People(log_alpha, weights, at_midpoints(generator.lognormal(10.8, 0.7, size)))
     shares = generator.lognormal(0, 0.4, count)
     people, prices = clearing_prices(people, preferences, goods, shares / shares.sum(), 5.0)
-    names, home = np.array([f"Sim Town {j:03d}" for j in range(count)]), people.choices(preferences, goods, prices)
+    names = np.array([f"Sim Town {j:03d}" for j in range(count)])
+    home = people.choices(preferences, goods, prices)
     cells = pd.DataFrame({"community": names[home], "occupation": "retired", "income": people.income})
     communities = {"community": names, "households": np.bincount(home, minlength=count), "price": prices}
     tables = {
@@ -148,6 +160,7 @@ def random_market(
 
 
 def sample_study(generator: np.random.Generator) -> SampleStudy:
+    """A small simulated study, with the true xi as a column, and the rho that it should find."""
     demand = {"nu": 0.66, "eta": -0.38, "beta": 11.97}
     spec = {"model": "horizontal", "xi": "true_xi", "subgroup": "retired", "fixed": demand, "income_bins": 2}
     keys = {

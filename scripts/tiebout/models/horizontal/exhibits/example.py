@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tiebout.exhibits.numbers import labelled
@@ -11,6 +12,7 @@ from tiebout.models.horizontal.results import WorkedExample
 
 
 def _partition(borders: pd.DataFrame) -> tuple[Any, Any]:
+    """A figure and its axes, with each community's region shaded in the plane of alpha and the weight on air."""
     figure, (axes,) = panels()
     for colour, (community, part) in zip(COLOURS, borders.groupby("community")):
         part = part[part["high"] > part["low"]].assign(high=lambda table: table["high"].clip(upper=4))
@@ -30,15 +32,16 @@ def _partition(borders: pd.DataFrame) -> tuple[Any, Any]:
 
 
 def example_chapter(example: WorkedExample) -> Chapter:
+    """The example's numbers, its partition, and the paper's two Gibbs steps beside our sampler's draws."""
     numbers, draws = example.numbers, example.draws
-    values = numbers["value"].to_numpy()
+    cutoffs, alpha_ends, air_ends = np.split(numbers["value"].to_numpy(), [3, 5])
     partition, axes = _partition(example.borders)
-    axes.plot(values[:3], [0.48] * 3, "k|", markersize=10)
+    axes.plot(cutoffs, [0.48] * 3, "k|", markersize=10)
     axes.axhline(0.48, color="black", linewidth=0.7)
     steps, axes = _partition(example.borders)
     axes.plot(draws["alpha"], draws["air"], ".", color=COLOURS[2], markersize=2.5)
-    axes.plot(values[3:5], [0.3, 0.3], "k|-", linewidth=1)
-    axes.plot([2.3, 2.3], values[5:], "k_-", linewidth=1)
+    axes.plot(alpha_ends, [0.3, 0.3], "k|-", linewidth=1)
+    axes.plot([2.3, 2.3], air_ends, "k_-", linewidth=1)
     axes.plot([2.3], [0.15], "ko", markersize=5)
     gibbs = (
         "The lines are the paper's two Gibbs steps in community 3, ending at the large point. The small points are "

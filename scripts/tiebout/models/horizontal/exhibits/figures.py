@@ -19,6 +19,7 @@ from tiebout.tables.results import Inputs
 
 
 def distribution_plot(fits: Mapping[str, Partitioned]) -> Plot:
+    """For each specification and amenity, the cumulative distribution of MWTP, in the band between its bounds."""
     parts = [
         (name, amenity, part)
         for name, fit in fits.items()
@@ -42,6 +43,7 @@ def distribution_plot(fits: Mapping[str, Partitioned]) -> Plot:
 
 
 def objective_plots(tastes: Mapping[str, SharedTastes]) -> list[Plot]:
+    """The distance that rho minimises, against rho. There is no plot if every specification fixes rho."""
     searched = {name: result.objective for name, result in tastes.items() if result.objective is not None}
     if not searched:
         return []
@@ -69,8 +71,10 @@ def _weight_axis(column: str) -> str:
 
 
 def region_plot(name: str, draws: pd.DataFrame) -> Plot:
-    first, second = (column for column in list(draws.filter(regex="^gamma_"))[:2])
-    groups, dual = list(draws.groupby("label", sort=False)), (draws["phi"] > 0).any()
+    """Scatter `Partitioned.examples`: for workers a panel for each region, and otherwise two views of all of them."""
+    first, second = draws.filter(regex="^gamma_").columns[:2]
+    groups = list(draws.groupby("label", sort=False))
+    dual = (draws["phi"] > 0).any()
     figure, all_axes = panels(len(groups) if dual else 2, height=3.1 if dual else 3.7, sharex=dual, sharey=dual)
     for position, (label, part) in enumerate(groups):
         style = {"s": 3, "alpha": 0.5, "linewidths": 0, "color": COLOURS[position]}
@@ -93,12 +97,15 @@ def region_plot(name: str, draws: pd.DataFrame) -> Plot:
 
 
 def first_vertical_fit(finished: Finished) -> tuple[str, IndexFit] | None:
-    return next(iter((finished.each("joint", IndexFit) | finished.each("two_stage", IndexFit)).items()), None)
+    """The name and fit of a vertical specification to compare with, a joint one if there is any."""
+    fits = finished.each("joint", IndexFit) | finished.each("two_stage", IndexFit)
+    return next(iter(fits.items()), None)
 
 
 def vertical_plots(finished: Finished) -> list[Plot]:
     """The vertical model's intervals of alpha, for comparison with the regions."""
-    if (found := first_vertical_fit(finished)) is None:
+    found = first_vertical_fit(finished)
+    if found is None:
         return []
     name, fit = found
     goods, values = fit.goods, fit.fit.values
@@ -114,8 +121,8 @@ def vertical_plots(finished: Finished) -> list[Plot]:
         linewidth=0.5,
     )
     axes.use_sticky_edges = False
-    for rank, end in ((1, log_alpha.iloc[0]), (len(goods), log_alpha.iloc[-1])):
-        reach = np.sign(rank - 1.5) * 0.15 * np.ptp(log_alpha)
+    for rank, end, direction in ((1, log_alpha.iloc[0], -1), (len(goods), log_alpha.iloc[-1], 1)):
+        reach = direction * 0.15 * np.ptp(log_alpha)
         axes.plot([rank, rank], [end, end + reach], ":", color=GREY)
     axes.set(xlabel="Rank of community, lowest first", ylabel=TASTE_AXIS)
     note = (
@@ -126,8 +133,12 @@ def vertical_plots(finished: Finished) -> list[Plot]:
 
 
 def labour_market_maps(finished: Finished) -> list[Plot]:
+    """A map of each community's nearest labour market, if the study has commutes and can be mapped."""
     inputs = finished.each("tables", Inputs).get(MAIN)
-    if not inputs or "commutes" not in inputs.tables or not (atlas := Atlas.of(inputs.tables)):
+    if not inputs or "commutes" not in inputs.tables:
+        return []
+    atlas = Atlas.of(inputs.tables)
+    if not atlas:
         return []
     nearest = inputs.tables["commutes"].sort_values(["commute", "workplace"]).groupby("community")["workplace"].first()
     figure = atlas.categories(nearest, inputs.tables.get("monitors"))

@@ -12,7 +12,9 @@ from tiebout.models.horizontal.results import SharedTastes
 
 
 def xi_rankings(tastes: Mapping[str, SharedTastes], finished: Finished) -> list[Table]:
-    if (found := first_vertical_fit(finished)) is None:
+    """A table of how far each specification's ranks of xi are from a vertical model's, if the study has one."""
+    found = first_vertical_fit(finished)
+    if found is None:
         return []
     name, fit = found
     goods = fit.goods.set_index("community")
