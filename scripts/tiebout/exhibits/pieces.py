@@ -66,7 +66,7 @@ class Chapter:
     part: Part = Part.ESTIMATES
 
 
-def attributed(results: Mapping[str, Result]) -> list[Caveat]:
+def warnings_by_specification(results: Mapping[str, Result]) -> list[Caveat]:
     """Each warning once. One that concerns only some of the specifications begins with their names."""
     owners: dict[str, list[str]] = {}
     for name, result in results.items():

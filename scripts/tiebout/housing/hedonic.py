@@ -22,7 +22,7 @@ from tiebout.housing.results import SalesFit
 from tiebout.numerics.arrays import Array, members
 from tiebout.tables.columns import positions
 from tiebout.tables.formula import regressors
-from tiebout.tables.reading.codes import BOUNDED_PRICE, are_parts
+from tiebout.tables.reading.codes import BOUNDED_PRICE, are_median_values
 
 # linearmodels needs about a kilobyte a sale. Beyond this count, NumPy gives the same numbers in a quarter of that.
 MOST_SALES_FOR_LINEARMODELS = 250_000
@@ -49,7 +49,7 @@ class Sales:
         weights = sales["weight"].to_numpy(float) if "weight" in sales else np.ones(len(sales))
         community = positions(sales["community"], names)
         logs = np.log(sales["price"].to_numpy(float))
-        if are_parts(sales):
+        if are_median_values(sales):
             logs = expected_beyond_bounds(logs, sales[BOUNDED_PRICE].to_numpy(bool), matrix, community, weights)
         return cls(logs, matrix, terms, community, weights)
 

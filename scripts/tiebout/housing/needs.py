@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from tiebout.housing.settings import HousingSettings
-from tiebout.tables.columns import Tables, at, numbers
+from tiebout.tables.columns import Tables, at, number_problems
 from tiebout.tables.formula import formula_needs
-from tiebout.tables.reading.codes import are_parts
+from tiebout.tables.reading.codes import are_median_values
 
 
 def price_source(tables: Mapping[str, pd.DataFrame]) -> str | None:
@@ -25,9 +25,9 @@ def price_needs(settings: HousingSettings, tables: Tables) -> Iterator[str]:
     if source is None:
         yield f"{at(communities)}: there are no prices. Add a price column, a sales table or a housing table."
     elif source == "hedonic" and settings.hedonic is None:
-        origin, term = ("parts' values", "rooms") if are_parts(tables["sales"]) else ("sales", "log(sqft)")
+        origin, term = ("parts' values", "rooms") if are_median_values(tables["sales"]) else ("sales", "log(sqft)")
         yield f"key hedonic.formula: prices come from the {origin}, so add a formula, as in 'log(price) ~ {term}'."
     elif source == "hedonic" and settings.hedonic:
         yield from formula_needs(settings.hedonic.formula, tables["sales"])
     for column in settings.demand.instruments or []:
-        yield from numbers(communities, column)
+        yield from number_problems(communities, column)

@@ -18,7 +18,7 @@ from tiebout.housing.user_cost import rent_per_value, tax_on_rent
 from tiebout.numerics.arrays import Array, quantiles_of_mass
 from tiebout.tables.columns import positions
 from tiebout.tables.quantiles import distribution_points, income_at, known_bounds
-from tiebout.tables.reading.codes import BOUNDED_PRICE, are_parts
+from tiebout.tables.reading.codes import BOUNDED_PRICE, are_median_values
 from tiebout.tables.results import Incomes, Inputs
 
 DEFAULT_NU = 0.75
@@ -200,12 +200,12 @@ class PriceIndex:
 
 
 def _index_warnings(sales: pd.DataFrame, counts: pd.Series) -> Iterator[Caveat]:
-    least, unit = (FEW_PARTS, "parts") if are_parts(sales) else (FEW_SALES, "sales")
+    least, unit = (FEW_PARTS, "parts") if are_median_values(sales) else (FEW_SALES, "sales")
     few = counts < least
     if few.any():
         text = f"These prices rest on fewer than {least} {unit}: {listing(counts.index[few])}."
         yield serious("few_sales", "price", text)
-    if are_parts(sales) and sales[BOUNDED_PRICE].any():
+    if are_median_values(sales) and sales[BOUNDED_PRICE].any():
         bounded = sales[BOUNDED_PRICE]
         bounded_weight = (sales["weight"] * bounded).groupby(sales["community"]).sum()
         share = bounded_weight / sales.groupby("community")["weight"].sum()

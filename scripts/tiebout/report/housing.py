@@ -15,7 +15,7 @@ from tiebout.housing.results import DemandFit, Prices
 from tiebout.models.common.settings import MAIN, Study
 from tiebout.tables.geography.placement import PLACED
 from tiebout.tables.quantiles import QUARTILES, income_at
-from tiebout.tables.reading.codes import are_parts
+from tiebout.tables.reading.codes import are_median_values
 from tiebout.tables.results import Incomes, Inputs
 
 MOST_ROWS = 300
@@ -35,7 +35,7 @@ def housing_chapter(study: Study, finished: Finished) -> Chapter:
     demand = finished.each("demand", DemandFit).get(MAIN)
     prices = variants[MAIN]
     table = prices.table
-    by_part = are_parts(inputs.tables.get("sales", ()))
+    by_part = are_median_values(inputs.tables.get("sales", ()))
     source = "parts" if by_part and prices.source == "hedonic" else prices.source
     chapter = Chapter(
         "Communities, prices and housing demand",

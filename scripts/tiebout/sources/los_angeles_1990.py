@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.models.common.draws import correlated, described, normal_scores, place_names, spanning
+from tiebout.models.common.draws import correlated, matching_moments, normal_scores, place_names, spanning
 from tiebout.models.vertical.economy.equilibrium import Equilibrium
 from tiebout.models.vertical.economy.population import Population
 from tiebout.models.vertical.simulate import Noise, observe
@@ -55,7 +55,7 @@ def build(request: Request) -> Built:
     communities = tables["communities"].drop(columns=["price", "ozone"])
     communities = communities.assign(
         group=counties.index[county],
-        crime=described(correlated(scores, -0.4, generator), statistics["crime"]),
+        crime=matching_moments(correlated(scores, -0.4, generator), statistics["crime"]),
         with_children=25 + 5 * generator.standard_normal(DISTRICTS),
     )
     tables = {"communities": communities, "incomes": tables["incomes"], "housing_stock": stock}
@@ -118,7 +118,7 @@ def _monitors(ozone: pd.Series, change: Array, generator: np.random.Generator) -
     """Readings of 1989-91, which are worse inland. The change by 1995 is the county's, give or take five points."""
     county = generator.choice(len(COUNTY_DISTRICTS), MONITORS, p=np.array(COUNTY_DISTRICTS) / DISTRICTS)
     east, north = (COUNTY_CENTRES[county] + 0.15 * generator.standard_normal((MONITORS, 2))).T
-    level = described(correlated((east - east.mean()) / east.std(), 0.7, generator), ozone)
+    level = matching_moments(correlated((east - east.mean()) / east.std(), 0.7, generator), ozone)
     later = level * (1 + change[county] + 0.05 * generator.standard_normal(MONITORS))
     sites = pd.DataFrame({"latitude": north, "longitude": east, "ozone_1995": later})
     return pd.concat(

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from tiebout.models.common.draws import correlated, described, place_names
+from tiebout.models.common.draws import correlated, matching_moments, place_names
 from tiebout.models.horizontal.estimation.goods import as_goods
 from tiebout.models.horizontal.settings import DualMarket
 from tiebout.models.horizontal.simulate import People, at_midpoints, bracket_counts, clearing_prices, worker_choices
@@ -102,8 +102,8 @@ def build(request: Request) -> Built:
 def _communities(names: Array, statistics: pd.DataFrame, generator: np.random.Generator) -> pd.DataFrame:
     """Schools, ozone and xi, which are all correlated with one underlying quality."""
     quality = generator.standard_normal(COMMUNITIES)
-    school_score = described(correlated(quality, 0.6, generator), statistics["school_score"])
-    ozone = described(correlated(quality, -0.4, generator), statistics["ozone"])
+    school_score = matching_moments(correlated(quality, 0.6, generator), statistics["school_score"])
+    ozone = matching_moments(correlated(quality, -0.4, generator), statistics["ozone"])
     xi_rank = np.argsort(np.argsort(correlated(quality, 0.6, generator)))
     xi = 0.1 + 0.9 * (xi_rank + 0.5) / COMMUNITIES
     return pd.DataFrame({"community": names, "school_score": school_score, "ozone": ozone, "true_xi": xi})
@@ -114,7 +114,7 @@ def _settle_retirees(economy: Economy, sizes: pd.Series, count: int, generator: 
     preferences, goods, tastes = economy.preferences, economy.goods, economy.tastes
     incomes = at_midpoints(generator.lognormal(tastes["mu_y"] - 0.3, LOG_INCOME_SPREAD, count))
     retirees = economy.people(incomes, 0, generator)
-    shares = SMALLEST_SHARE + described(generator.standard_normal(COMMUNITIES), sizes)
+    shares = SMALLEST_SHARE + matching_moments(generator.standard_normal(COMMUNITIES), sizes)
     fitted, economy.prices = clearing_prices(retirees, preferences, goods, shares / shares.sum(), HIGHEST_PRICE)
     economy.tastes = tastes | {"mu_alpha": tastes["mu_alpha"] + fitted.log_alpha[0] - retirees.log_alpha[0]}
     retired = pd.DataFrame({"home": fitted.choices(preferences, goods, economy.prices), "income": fitted.income})

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tiebout.errors import InputError
 from tiebout.numerics.arrays import Array
-from tiebout.tables.columns import at, numbers
+from tiebout.tables.columns import at, number_problems
 
 RAKING_ROUNDS = 20
 
@@ -40,7 +40,7 @@ def reweighted(sales: pd.DataFrame, stock: pd.DataFrame, notes: list[str]) -> pd
         The sales whose classes have households, with the column weight: the households that each stands for.
     """
     characteristics = sorted(stock["characteristic"].unique())
-    problems = [problem for name in characteristics for problem in numbers(sales, name)]
+    problems = [problem for name in characteristics for problem in number_problems(sales, name)]
     if problems:
         raise InputError(*problems)
     community, names = pd.factorize(sales["community"], sort=True)

@@ -38,7 +38,7 @@ def at(frame: pd.DataFrame, rows: pd.Series | None = None, column: str = "") -> 
     return f"{file}, {'rows' if len(found) > 1 else 'row'} {listing(found, 5)}"
 
 
-def present(frame: pd.DataFrame, *columns: str, blanks: bool = False) -> Iterator[str]:
+def missing_problems(frame: pd.DataFrame, *columns: str, blanks: bool = False) -> Iterator[str]:
     """A problem for each of the columns that is absent or, unless `blanks` are allowed, has empty cells."""
     for column in columns:
         if column not in frame:
@@ -62,9 +62,9 @@ def _blank_cells(frame: pd.DataFrame, column: str) -> str:
     return f"{at(frame, frame[column].isna(), column)}: {text}. {remedy}"
 
 
-def numbers(frame: pd.DataFrame, column: str, rule: Rule = FINITE, *, blanks: bool = False) -> Iterator[str]:
-    """The problems of a column that must be `present`, and hold numbers that obey `rule`."""
-    yield from present(frame, column, blanks=blanks)
+def number_problems(frame: pd.DataFrame, column: str, rule: Rule = FINITE, *, blanks: bool = False) -> Iterator[str]:
+    """The problems of a column that must be there, and hold numbers that obey `rule`."""
+    yield from missing_problems(frame, column, blanks=blanks)
     if column not in frame:
         return
     values = frame[column]
@@ -81,8 +81,8 @@ def numbers(frame: pd.DataFrame, column: str, rule: Rule = FINITE, *, blanks: bo
         )
 
 
-def unique(frame: pd.DataFrame, *key: str) -> Iterator[str]:
-    """A problem if several rows have the same values in the `key` columns. Absent columns are left to `present`."""
+def duplicate_problems(frame: pd.DataFrame, *key: str) -> Iterator[str]:
+    """A problem if several rows have the same values in the `key` columns. An absent column is passed over."""
     if not set(key) <= set(frame.columns):
         return
     twice = frame.duplicated(list(key), keep=False)
@@ -96,7 +96,7 @@ def unique(frame: pd.DataFrame, *key: str) -> Iterator[str]:
         )
 
 
-def known(frame: pd.DataFrame, column: str, names: pd.Series, source: str) -> Iterator[str]:
+def unknown_name_problems(frame: pd.DataFrame, column: str, names: pd.Series, source: str) -> Iterator[str]:
     """Every name in a column must be one of `names`. Those that are not are listed with their nearest matches."""
     unknown = ~frame[column].isin(names)
     if unknown.any():

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
-from tiebout.tables.columns import YEAR, Rule, at, numbers
+from tiebout.tables.columns import YEAR, Rule, at, number_problems
 from tiebout.tables.settings import Exposure
 
 COORDINATES = {
@@ -52,10 +52,10 @@ def at_houses(sales: pd.DataFrame, monitors: pd.DataFrame, amenity: str, exposur
     It is the nearest monitor's reading (Sieg, Smith, Banzhaf and Walsh, section 4.3), or a mean weighted by inverse
     squared distance (Bishop and Timmins, section 4.3). A monitor with no reading in some year is passed over then.
     """
-    problems = [problem for column, rule in COORDINATES.items() for problem in numbers(sales, column, rule)]
-    problems += numbers(monitors, amenity, blanks=True)
+    problems = [problem for column, rule in COORDINATES.items() for problem in number_problems(sales, column, rule)]
+    problems += number_problems(monitors, amenity, blanks=True)
     if exposure.years == "matched":
-        problems += [*numbers(sales, "year", YEAR), *numbers(monitors, "year", YEAR)]
+        problems += [*number_problems(sales, "year", YEAR), *number_problems(monitors, "year", YEAR)]
     if problems:
         raise InputError(*problems)
     houses, read = _on_sphere(sales), monitors[monitors[amenity].notna()]

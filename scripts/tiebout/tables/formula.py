@@ -12,7 +12,7 @@ import pandas as pd
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables import limits
-from tiebout.tables.columns import present
+from tiebout.tables.columns import missing_problems
 from tiebout.tables.formula_guard import formula_columns, formula_problems
 
 
@@ -107,7 +107,7 @@ def _any_terms(formula: str, terms: str, table: pd.DataFrame) -> tuple[Array, li
 def formula_needs(formula: str, sales: pd.DataFrame) -> Iterator[str]:
     """A message for each reason why the formula cannot be evaluated on these sales."""
     columns = formula_columns(formula)
-    problems = list(present(sales, *columns))
+    problems = list(missing_problems(sales, *columns))
     # A column of numbers with one typing error would otherwise enter as thousands of categories.
     problems += [text for column, text in sales.attrs.get("mostly_numbers", {}).items() if column in columns]
     yield from problems

@@ -14,8 +14,8 @@ from tiebout.tables.columns import Tables
 from tiebout.tables.exposure import at_houses, community_means
 from tiebout.tables.geography.boundaries import read_boundaries
 from tiebout.tables.geography.building import Builder, wanted_columns
-from tiebout.tables.geography.keys import looked_up
-from tiebout.tables.geography.placement import close_account
+from tiebout.tables.geography.keys import joined_by_code
+from tiebout.tables.geography.placement import note_placements
 from tiebout.tables.joins import joined_communities, match_tables
 from tiebout.tables.ordering import in_canonical_order
 from tiebout.tables.reading.reader import STANDARD, read_table
@@ -54,7 +54,7 @@ def read_tables(settings: TableSettings, notes: list[str]) -> tuple[Tables, list
 def _joined(settings: TableSettings, name: str, frames: list[pd.DataFrame], notes: list[str]) -> pd.DataFrame:
     """One table from its files, which are joined by part, by point or by community."""
     if name == "parts" or name.startswith(POINTS):
-        return looked_up(frames, "part" if name == "parts" else "point", wanted_columns(settings, name), notes)
+        return joined_by_code(frames, "part" if name == "parts" else "point", wanted_columns(settings, name), notes)
     return joined_communities(frames, settings.data.files()[name], {*STANDARD, *settings.columns}, notes)
 
 
@@ -73,7 +73,7 @@ def table_problems(settings: TableSettings, tables: Tables, notes: list[str], ne
     except InputError as error:
         problems = error.problems
     if "placements" in tables:
-        close_account(tables["placements"], tables["communities"], notes)
+        note_placements(tables["placements"], tables["communities"], notes)
     own_problems = [problem for name, frame in tables.items() for problem in RULES[name](frame)]
     problems = own_problems + problems
     sound = sound and not problems

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from tiebout.errors import InputError, listing
-from tiebout.tables.columns import Tables, at, known, near_matches, present, unique
+from tiebout.tables.columns import Tables, at, duplicate_problems, missing_problems, near_matches, unknown_name_problems
 from tiebout.tables.reading.layout import name_key
 from tiebout.tables.settings import Data, TableFile
 
@@ -78,7 +78,9 @@ def covered(communities: pd.DataFrame, other: pd.DataFrame, notes: list[str]) ->
 
 def _mismatches(frame: pd.DataFrame, what: str, communities: pd.DataFrame, *, complete: bool) -> Iterator[str]:
     """Problems for the table's unknown communities and, if it must be `complete`, for those that it lacks."""
-    yield from known(frame[frame["community"].notna()], "community", communities["community"], at(communities))
+    yield from unknown_name_problems(
+        frame[frame["community"].notna()], "community", communities["community"], at(communities)
+    )
     if not complete:
         return
     listed = frame["community"].dropna().unique()
@@ -108,7 +110,7 @@ def joined_communities(
     """Join files by community: the first lists the communities, and the others add columns."""
     table = frames[0]
     if len(frames) > 1:
-        problems = [problem for frame in frames for problem in present(frame, "community")]
+        problems = [problem for frame in frames for problem in missing_problems(frame, "community")]
         if problems:
             raise InputError(*problems)
     unjoined: list[str] = []
@@ -116,7 +118,7 @@ def joined_communities(
         if sources[0].drop_unmatched:
             table = covered(table, frame, notes)
         frame = _within(frame, source, table, notes)
-        problems = [*unique(frame, "community"), *_mismatches(frame, "rows", table, complete=True)]
+        problems = [*duplicate_problems(frame, "community"), *_mismatches(frame, "rows", table, complete=True)]
         twice = [name for name in frame if name in table and name != "community"]
         problems += [
             f"{at(frame)}: column '{name}' is also in {at(table, column=name)}. Keep it in one file."
@@ -146,7 +148,7 @@ def match_tables(data: Data, tables: Tables, notes: list[str]) -> list[str]:
     if data.parts:  # a table that was built from the parts takes their settings
         sources = dict.fromkeys(tables, sources["parts"]) | sources
     others = [name for name in tables if name not in WITHOUT_COMMUNITY]
-    problems = [problem for name in others for problem in present(tables[name], "community")]
+    problems = [problem for name in others for problem in missing_problems(tables[name], "community")]
     others = [name for name in others if "community" in tables[name] and tables[name]["community"].notna().any()]
     for name in others:
         if sources["communities"].drop_unmatched and name not in MAY_OMIT_COMMUNITIES:

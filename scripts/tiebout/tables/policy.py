@@ -3,7 +3,7 @@
 import pandas as pd
 
 from tiebout.errors import InputError, suggestion
-from tiebout.tables.columns import numbers
+from tiebout.tables.columns import number_problems
 from tiebout.tables.reading.layout import matching_header, name_key
 from tiebout.tables.settings import Change
 
@@ -32,7 +32,7 @@ def amenity_changes(table: pd.DataFrame, changes: dict[str, Change], market: str
 def _new_levels(table: pd.DataFrame, column: str) -> pd.Series:
     """A column of new levels. Its header is matched here, so that editing a scenario never rereads the tables."""
     column = matching_header(column, table)
-    problems = list(numbers(table, column))
+    problems = list(number_problems(table, column))
     if problems:
         raise InputError(*problems)
     return table[column]

@@ -5,7 +5,18 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from tiebout.tables import limits
-from tiebout.tables.columns import FINITE, FRACTION, NOT_NEGATIVE, POSITIVE, YEAR, Rule, at, numbers, present, unique
+from tiebout.tables.columns import (
+    FINITE,
+    FRACTION,
+    NOT_NEGATIVE,
+    POSITIVE,
+    YEAR,
+    Rule,
+    at,
+    duplicate_problems,
+    missing_problems,
+    number_problems,
+)
 from tiebout.tables.exposure import COORDINATES
 
 TAX_RATE = Rule(
@@ -19,25 +30,27 @@ def _if_present(frame: pd.DataFrame, column: str) -> list[str]:
 
 
 def _communities(frame: pd.DataFrame) -> Iterator[str]:
-    yield from present(frame, "community", *_if_present(frame, "group"))
+    yield from missing_problems(frame, "community", *_if_present(frame, "group"))
     if len(frame) > limits.COMMUNITIES:
         yield (
             f"{at(frame)}: {len(frame):,} communities are over the limit of {limits.COMMUNITIES:,}. Merge some, or "
             "filter with where."
         )
-    yield from unique(frame, "community")
-    yield from numbers(frame, "households", POSITIVE)
+    yield from duplicate_problems(frame, "community")
+    yield from number_problems(frame, "households", POSITIVE)
     for column, rule in {"price": POSITIVE, "tax_rate": TAX_RATE}.items():
         if column in frame:
-            yield from numbers(frame, column, rule)
+            yield from number_problems(frame, column, rule)
 
 
 def _brackets(frame: pd.DataFrame) -> Iterator[str]:
     """Each community's brackets must have households, and follow each other with no gap or overlap."""
     problems = [
-        *numbers(frame, "lower", NOT_NEGATIVE),
-        *numbers(frame, "upper", Rule(lambda x: x > 0, "above zero, or empty if the bracket is open"), blanks=True),
-        *numbers(frame, "households", NOT_NEGATIVE),
+        *number_problems(frame, "lower", NOT_NEGATIVE),
+        *number_problems(
+            frame, "upper", Rule(lambda x: x > 0, "above zero, or empty if the bracket is open"), blanks=True
+        ),
+        *number_problems(frame, "households", NOT_NEGATIVE),
     ]
     yield from problems
     if problems:
@@ -64,11 +77,11 @@ def _brackets(frame: pd.DataFrame) -> Iterator[str]:
 
 def _quantiles(frame: pd.DataFrame, column: str) -> Iterator[str]:
     """Within each community, `column` must be positive and must not fall as the quantile rises."""
-    problems = [*numbers(frame, "quantile", FRACTION), *numbers(frame, column, POSITIVE)]
+    problems = [*number_problems(frame, "quantile", FRACTION), *number_problems(frame, column, POSITIVE)]
     yield from problems
     if problems:
         return
-    yield from unique(frame, "community", "quantile")
+    yield from duplicate_problems(frame, "community", "quantile")
     frame = frame.sort_values(["community", "quantile"])
     falls = frame.groupby("community")[column].diff() < 0
     if falls.any():
@@ -79,7 +92,7 @@ def _quantiles(frame: pd.DataFrame, column: str) -> Iterator[str]:
 
 
 def _incomes(frame: pd.DataFrame) -> Iterator[str]:
-    problems = list(present(frame, "community"))
+    problems = list(missing_problems(frame, "community"))
     if problems:
         yield from problems
     elif "lower" in frame or "upper" in frame:
@@ -87,9 +100,9 @@ def _incomes(frame: pd.DataFrame) -> Iterator[str]:
     elif "quantile" in frame:
         yield from _quantiles(frame, "income")
     elif "income" in frame:
-        yield from numbers(frame, "income", FINITE)
+        yield from number_problems(frame, "income", FINITE)
         if "weight" in frame:
-            yield from numbers(frame, "weight", POSITIVE)
+            yield from number_problems(frame, "weight", POSITIVE)
     else:
         yield (
             f"{at(frame)}: besides community, an incomes table needs the columns (lower, upper, households), "
@@ -99,7 +112,7 @@ def _incomes(frame: pd.DataFrame) -> Iterator[str]:
 
 
 def _housing(frame: pd.DataFrame) -> Iterator[str]:
-    problems = list(present(frame, "community"))
+    problems = list(missing_problems(frame, "community"))
     if problems:
         yield from problems
     elif "lower" in frame:
@@ -111,30 +124,30 @@ def _housing(frame: pd.DataFrame) -> Iterator[str]:
 
 
 def _sales(frame: pd.DataFrame) -> Iterator[str]:
-    yield from numbers(frame, "price", POSITIVE)
+    yield from number_problems(frame, "price", POSITIVE)
     if "weight" in frame:
-        yield from numbers(frame, "weight", POSITIVE)
+        yield from number_problems(frame, "weight", POSITIVE)
 
 
 def _housing_stock(frame: pd.DataFrame) -> Iterator[str]:
-    yield from present(frame, "community", "characteristic")
-    yield from (*numbers(frame, "lower"), *numbers(frame, "households", NOT_NEGATIVE))
-    yield from unique(frame, "community", "characteristic", "lower")
+    yield from missing_problems(frame, "community", "characteristic")
+    yield from (*number_problems(frame, "lower"), *number_problems(frame, "households", NOT_NEGATIVE))
+    yield from duplicate_problems(frame, "community", "characteristic", "lower")
 
 
 def _monitors(frame: pd.DataFrame) -> Iterator[str]:
     for column, rule in COORDINATES.items():
-        yield from numbers(frame, column, rule)
+        yield from number_problems(frame, column, rule)
     if "year" in frame:
-        yield from numbers(frame, "year", YEAR)
+        yield from number_problems(frame, "year", YEAR)
 
 
 def _households(frame: pd.DataFrame) -> Iterator[str]:
-    problems = [*present(frame, "community", "occupation"), *numbers(frame, "income", NOT_NEGATIVE)]
-    yield from (*problems, *numbers(frame, "households", NOT_NEGATIVE))
+    problems = [*missing_problems(frame, "community", "occupation"), *number_problems(frame, "income", NOT_NEGATIVE)]
+    yield from (*problems, *number_problems(frame, "households", NOT_NEGATIVE))
     if "wage" in frame:
-        yield from numbers(frame, "wage", POSITIVE, blanks=True)
-    yield from unique(frame, "community", *_if_present(frame, "workplace"), "occupation", "income")
+        yield from number_problems(frame, "wage", POSITIVE, blanks=True)
+    yield from duplicate_problems(frame, "community", *_if_present(frame, "workplace"), "occupation", "income")
     if problems:
         return
     no_income = (frame["income"] == 0) & pd.isna(frame.get("workplace"))
@@ -145,13 +158,17 @@ def _households(frame: pd.DataFrame) -> Iterator[str]:
 
 
 def _wages(frame: pd.DataFrame) -> Iterator[str]:
-    yield from (*present(frame, "workplace", "occupation"), *numbers(frame, "wage", POSITIVE))
-    yield from unique(frame, "workplace", "occupation")
+    yield from (*missing_problems(frame, "workplace", "occupation"), *number_problems(frame, "wage", POSITIVE))
+    yield from duplicate_problems(frame, "workplace", "occupation")
 
 
 def _commutes(frame: pd.DataFrame) -> Iterator[str]:
     key = ["community", "workplace", *_if_present(frame, "occupation")]
-    yield from (*present(frame, *key), *numbers(frame, "commute", NOT_NEGATIVE), *unique(frame, *key))
+    yield from (
+        *missing_problems(frame, *key),
+        *number_problems(frame, "commute", NOT_NEGATIVE),
+        *duplicate_problems(frame, *key),
+    )
 
 
 RULES: dict[str, Callable[[pd.DataFrame], Iterator[str]]] = {

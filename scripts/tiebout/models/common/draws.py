@@ -24,7 +24,7 @@ def lognormal(scores: Array, mean: float, deviation: float) -> Array:
     return mean * np.exp(np.sqrt(variance) * scores - variance / 2)
 
 
-def described(scores: Array, statistics: Values) -> Array:
+def matching_moments(scores: Array, statistics: Values) -> Array:
     """Values with about the published mean and sd, inside the published range."""
     values = lognormal(scores, statistics["mean"], statistics["sd"])
     return np.clip(values, statistics.get("min", -np.inf), statistics.get("max", np.inf))

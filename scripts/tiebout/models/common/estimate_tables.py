@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from tiebout.exhibits.numbers import number
-from tiebout.exhibits.pieces import Table, attributed
+from tiebout.exhibits.pieces import Table, warnings_by_specification
 from tiebout.exhibits.wording import PARAMETERS
 from tiebout.models.common.results import Estimated
 
@@ -50,7 +50,7 @@ def estimates_table(
     summary_labels = frame.index[len(order) :].str.replace("_", " ")
     shown = pd.DataFrame({"": pd.Series([*parameter_labels, *summary_labels])} | cells).fillna("")
     note = f"{note} {_explanation(order, meanings)}"
-    return Table(name, title, frame.reset_index(names="parameter"), note, shown, attributed(fits))
+    return Table(name, title, frame.reset_index(names="parameter"), note, shown, warnings_by_specification(fits))
 
 
 def _last_step(fit: Estimated) -> pd.Series:

@@ -11,7 +11,7 @@ from tiebout.errors import InputError, listing
 from tiebout.housing.area import Area
 from tiebout.models.common.settings import CommunitySpecification, Scenario, Specification
 from tiebout.numerics.arrays import collinear_columns
-from tiebout.tables.columns import Tables, at, numbers, present
+from tiebout.tables.columns import Tables, at, missing_problems, number_problems
 from tiebout.tables.controls import control_table
 from tiebout.tables.formula_guard import control_columns
 from tiebout.tables.policy import amenity_changes
@@ -27,7 +27,7 @@ def community_needs(name: str, spec: CommunitySpecification, columns: list[str],
     `columns` are the amenities, and any other numbers that the model uses.
     """
     communities = tables["communities"]
-    problems = [problem for column in columns for problem in numbers(communities, column)]
+    problems = [problem for column in columns for problem in number_problems(communities, column)]
     yield from problems
     needed = FEWEST_COMMUNITIES + max(len(columns) - 2, 0)
     if len(communities) < needed:
@@ -75,12 +75,12 @@ def plainest_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
 def control_needs(name: str, amenities: list[str], controls: list[str], communities: pd.DataFrame) -> Iterator[str]:
     """Yield what is wrong with specification `name`'s controls. Its amenities must have passed `community_needs`."""
     columns = control_columns(controls)
-    problems = list(present(communities, *columns))
+    problems = list(missing_problems(communities, *columns))
     # A column of numbers with one typing error would otherwise enter as categories.
     problems += [text for column, text in communities.attrs.get("mostly_numbers", {}).items() if column in columns]
     if not problems:
         numeric = communities[list(dict.fromkeys(columns))].select_dtypes("number")
-        problems = [problem for column in numeric for problem in numbers(communities, column)]
+        problems = [problem for column in numeric for problem in number_problems(communities, column)]
     try:
         terms = pd.DataFrame() if problems else control_table(communities, controls)
     except InputError as error:

@@ -33,7 +33,7 @@ class Estimation:
     gives_bounds: bool = False
 
 
-class Setting(Section):
+class SensitivitySettings(Section):
     """What the sensitivity stage needs of the study. `controls` are those of all its specifications."""
 
     housing: HousingSettings
@@ -123,7 +123,9 @@ class Planner:
         """The task that values scenario `name` under other choices, by `family`'s own `sensitivity` stage."""
         study = self.study.variant(spec.variant)
         controls = sorted({term for other in study.specifications.values() for term in other.community_controls()})
-        setting = Setting(housing=study.housing_settings(), bads=study.bads, controls=controls, seed=study.seed)
+        setting = SensitivitySettings(
+            housing=study.housing_settings(), bads=study.bads, controls=controls, seed=study.seed
+        )
         # Nothing here depends on the supply elasticity, or on the cost of moving.
         settings = {
             "spec": spec,

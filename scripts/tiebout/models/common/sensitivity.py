@@ -58,7 +58,7 @@ class Sensitivity(Result):
 
     rows: pd.DataFrame
 
-    def about(self, wtp: float) -> pd.DataFrame:
+    def shifted_to(self, wtp: float) -> pd.DataFrame:
         """The alternatives' rows, all shifted by the amount that takes the row as specified to `wtp`.
 
         The rows may come from a sample or a coarser grid, so only their differences carry over to the main answer.
@@ -67,7 +67,7 @@ class Sensitivity(Result):
         return self.rows[1:].assign(wtp=self.rows["wtp"][1:] + shift)
 
 
-def tried(alternatives: Iterable[Alternative], mean_wtp: Callable[[Alternative], float]) -> Sensitivity:
+def try_alternatives(alternatives: Iterable[Alternative], mean_wtp: Callable[[Alternative], float]) -> Sensitivity:
     """Call `mean_wtp` as specified, and then under each alternative (docs/verdicts.md, "Sensitivity").
 
     An alternative that cannot be estimated is listed with the cause. None is tried if the first call fails.

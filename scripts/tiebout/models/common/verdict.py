@@ -66,7 +66,7 @@ class Judged(NamedTuple):
 
     def alternatives(self) -> pd.DataFrame | None:
         """Mean WTP under each other choice, shifted to match this mean, or None if either is missing."""
-        return self.others.about(self.value.mean.wtp) if self.others and self.value.mean else None
+        return self.others.shifted_to(self.value.mean.wtp) if self.others and self.value.mean else None
 
     def greatest_move(self) -> pd.Series | None:
         """The alternative that moves the mean most."""

@@ -5,7 +5,7 @@ from typing import cast
 
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money
-from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, attributed, stacked
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked, warnings_by_specification
 from tiebout.models.common.estimate_tables import estimates_table
 from tiebout.models.common.settings import Scenario, Study
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue
@@ -49,7 +49,9 @@ def _estimates(study: Study, fits: Mapping[str, HedonicFit]) -> Chapter:
     means_note = f"{annual} Means are over households."
     exhibits: list[Table | Plot] = [
         estimates_table("estimates_hedonic", "Estimates: hedonic benchmark", fits, f"{note}.", meanings),
-        Table("mwtp_hedonic", "Mean MWTP", means, means_note, labelled(means, headings), attributed(fits)),
+        Table(
+            "mwtp_hedonic", "Mean MWTP", means, means_note, labelled(means, headings), warnings_by_specification(fits)
+        ),
         Table("mwtp_hedonic_communities", "MWTP by community", places, annual, labelled(places, by_place), folded=True),
     ]
     return Chapter("The hedonic benchmark", TEXT, exhibits)

@@ -11,7 +11,7 @@ from tiebout.models.common.needs import (
     plainest_keys,
 )
 from tiebout.models.hedonic.settings import HedonicBenchmark
-from tiebout.tables.columns import Tables, at, present
+from tiebout.tables.columns import Tables, at, missing_problems
 
 
 def specification_needs(name: str, spec: HedonicBenchmark, tables: Tables) -> Iterator[str]:
@@ -20,7 +20,7 @@ def specification_needs(name: str, spec: HedonicBenchmark, tables: Tables) -> It
     problems = list(community_needs(name, spec, spec.amenities, tables))
     yield from problems or control_needs(name, spec.amenities, spec.controls, communities)
     if spec.cluster:
-        yield from present(communities, spec.cluster)
+        yield from missing_problems(communities, spec.cluster)
         if spec.cluster in communities and communities[spec.cluster].nunique() < 2:
             yield f"{at(communities)}: '{spec.cluster}' has one value, so it gives '{name}' no clusters. Remove it."
 

@@ -4,14 +4,14 @@ import numpy as np
 
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
-from tiebout.models.common.planning import Setting
+from tiebout.models.common.planning import SensitivitySettings
 from tiebout.models.common.sensitivity import (
     Alternative,
     Sensitivity,
     omissions,
     other_assumptions,
     other_controls,
-    tried,
+    try_alternatives,
 )
 from tiebout.models.common.settings import Scenario
 from tiebout.models.hedonic.regression import regress
@@ -20,7 +20,7 @@ from tiebout.models.hedonic.welfare import median_rents
 from tiebout.tables.policy import amenity_changes
 
 
-def sensitivity(area: Area, spec: HedonicBenchmark, scenario: Scenario, setting: Setting) -> Sensitivity:
+def sensitivity(area: Area, spec: HedonicBenchmark, scenario: Scenario, setting: SensitivitySettings) -> Sensitivity:
     """Value a scenario again with other controls, samples and assumptions (docs/verdicts.md, "Sensitivity").
 
     Returns
@@ -42,4 +42,4 @@ def sensitivity(area: Area, spec: HedonicBenchmark, scenario: Scenario, setting:
         return float(np.average(wtp, weights=table["households"]))
 
     controls = other_controls(spec.controls, setting.controls, table)
-    return tried([*controls, *omissions(table), *other_assumptions(area, setting.housing)], mean_wtp)
+    return try_alternatives([*controls, *omissions(table), *other_assumptions(area, setting.housing)], mean_wtp)

@@ -10,7 +10,7 @@ from tiebout.caveats import distinct
 from tiebout.engine.results import Result
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money, number, percent
-from tiebout.exhibits.pieces import Chapter, Finding, Part, Table, attributed, stacked
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Table, stacked, warnings_by_specification
 from tiebout.models.common.estimate_tables import DEMAND_MEANINGS, RHO_MEANING, estimates_table
 from tiebout.models.common.moving_chapter import add_moving
 from tiebout.models.common.results import Valued
@@ -116,7 +116,7 @@ def _bounds(study: Study, finished: Finished, fits: Mapping[str, Partitioned]) -
     if warned.any():
         shown.loc[warned, BOUNDS["uniform"]] += "\N{DOUBLE DAGGER}"
         note += " \N{DOUBLE DAGGER} Do not quote it: see the warnings."
-    return Table("mwtp_bounds", "Marginal willingness to pay", frame, note, shown, attributed(results))
+    return Table("mwtp_bounds", "Marginal willingness to pay", frame, note, shown, warnings_by_specification(results))
 
 
 def _bounds_by_xi(study: Study, fits: Mapping[str, Partitioned]) -> Table:

@@ -9,7 +9,7 @@ from tiebout.housing.area import Area
 from tiebout.models.common.needs import community_needs, community_policy_needs, no_warnings, plainest_keys
 from tiebout.models.horizontal.settings import DualMarket, Tastes
 from tiebout.tables import limits
-from tiebout.tables.columns import POSITIVE, Tables, at, known, numbers, present
+from tiebout.tables.columns import POSITIVE, Tables, at, missing_problems, number_problems, unknown_name_problems
 from tiebout.tables.results import Inputs
 
 
@@ -25,9 +25,11 @@ def _goods_and_subgroup(name: str, spec: Tastes, tables: Tables) -> Iterator[str
     communities = tables["communities"]
     if len(communities) > limits.HORIZONTAL_COMMUNITIES:
         yield f"{at(communities)}: '{name}' is limited to {limits.HORIZONTAL_COMMUNITIES:,} communities. Merge some."
-    yield from numbers(communities, spec.xi, POSITIVE) if spec.xi else ()
+    yield from number_problems(communities, spec.xi, POSITIVE) if spec.xi else ()
     for amenity in spec.amenities:
-        if amenity in spec.shift or list(numbers(communities, amenity)):  # what is not a number is reported elsewhere
+        if amenity in spec.shift or list(
+            number_problems(communities, amenity)
+        ):  # what is not a number is reported elsewhere
             continue
         low = communities[amenity] <= 0
         if low.any():
@@ -52,12 +54,12 @@ def _goods_and_subgroup(name: str, spec: Tastes, tables: Tables) -> Iterator[str
 
 def _labour_markets(tables: Tables) -> Iterator[str]:
     households, wages, commutes = (tables[name] for name in ("households", "wages", "commutes"))
-    problems = list(present(households, "workplace", blanks=True))
+    problems = list(missing_problems(households, "workplace", blanks=True))
     if problems:
         yield from problems
         return
     workers = households[households["workplace"].notna()]
-    yield from known(commutes, "workplace", wages["workplace"].drop_duplicates(), at(wages))
+    yield from unknown_name_problems(commutes, "workplace", wages["workplace"].drop_duplicates(), at(wages))
     pairs = ["community", "workplace"]
     unlinked = ~pd.MultiIndex.from_frame(workers[pairs]).isin(pd.MultiIndex.from_frame(commutes[pairs]))
     if unlinked.any():

@@ -6,8 +6,8 @@ import numpy as np
 
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
-from tiebout.models.common.planning import Setting
-from tiebout.models.common.sensitivity import Alternative, Sensitivity, omissions, other_assumptions, tried
+from tiebout.models.common.planning import SensitivitySettings
+from tiebout.models.common.sensitivity import Alternative, Sensitivity, omissions, other_assumptions, try_alternatives
 from tiebout.models.common.settings import Scenario
 from tiebout.models.horizontal.estimation.common_tastes import CommonTastes
 from tiebout.models.horizontal.estimation.partition import CAP_FACTORS, Partition, systematic_sample
@@ -20,7 +20,7 @@ DRAWS = 40
 
 
 def sensitivity(
-    area: Area, tastes: SharedTastes, spec: Horizontal | DualMarket, scenario: Scenario, setting: Setting
+    area: Area, tastes: SharedTastes, spec: Horizontal | DualMarket, scenario: Scenario, setting: SensitivitySettings
 ) -> Sensitivity:
     """Mean WTP for the scenario, if nobody moves, under other caps, omitted communities and other assumptions."""
 
@@ -37,7 +37,9 @@ def sensitivity(
         return _sample_wtp(partition, scenario, cap_factor)
 
     caps = [Alternative("the caps", f"caps times {factor:g}", {"factor": factor}) for factor in CAP_FACTORS]
-    return tried([*caps, *omissions(area.communities), *other_assumptions(area, setting.housing, spec.fixed)], mean_wtp)
+    return try_alternatives(
+        [*caps, *omissions(area.communities), *other_assumptions(area, setting.housing, spec.fixed)], mean_wtp
+    )
 
 
 def _sample_wtp(partition: Partition, scenario: Scenario, cap_factor: float) -> float:

@@ -11,7 +11,7 @@ from tiebout.models.mwtp.estimation.estimate import fit_mwtp
 from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.tables import limits
-from tiebout.tables.columns import POSITIVE, YEAR, Tables, at, numbers, present
+from tiebout.tables.columns import POSITIVE, YEAR, Tables, at, missing_problems, number_problems
 from tiebout.tables.formula import formula_needs
 from tiebout.tables.results import Inputs
 
@@ -21,16 +21,18 @@ def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
     sales, cuts = tables["sales"], spec.cuts
     compares_years = cuts.appreciation or cuts.rank_change or cuts.one_sale_a_year
     may_be_blank = [*cuts.ranges, "year_built"] if cuts.built_by_sale else list(cuts.ranges)
-    problems = [problem for column in (*may_be_blank, *spec.buyers) for problem in numbers(sales, column, blanks=True)]
-    problems += present(sales, *cuts.complete, blanks=True)
+    problems = [
+        problem for column in (*may_be_blank, *spec.buyers) for problem in number_problems(sales, column, blanks=True)
+    ]
+    problems += missing_problems(sales, *cuts.complete, blanks=True)
     if compares_years or cuts.built_by_sale:
-        problems += numbers(sales, "year", YEAR)
+        problems += number_problems(sales, "year", YEAR)
     if cuts.built_by_sale:
-        problems += numbers(sales, "year_built", YEAR, blanks=True)
+        problems += number_problems(sales, "year_built", YEAR, blanks=True)
     if compares_years or cuts.most_sales:
-        problems += present(sales, "house")
+        problems += missing_problems(sales, "house")
     if cuts.deflator:
-        problems += numbers(sales, cuts.deflator, POSITIVE)
+        problems += number_problems(sales, cuts.deflator, POSITIVE)
     yield from problems
     if problems:
         return
@@ -38,13 +40,13 @@ def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
     sales = sales.dropna(subset=[*may_be_blank, *cuts.complete])
     for column in cuts.ranges:
         sales = sales[sales[column].between(*cuts.limits(column))]
-    yield from present(sales, *dict.fromkeys(spec.identifiers()))
+    yield from missing_problems(sales, *dict.fromkeys(spec.identifiers()))
     if spec.market in sales and sales[spec.market].nunique() > limits.MARKETS:
         yield (
             f"{at(sales)}: '{spec.market}' makes over {limits.MARKETS} markets. Use a coarser column, such as the year."
         )
     for column in spec.amenity:
-        yield from numbers(sales, column)
+        yield from number_problems(sales, column)
     yield from formula_needs(spec.formula, sales)
 
 

@@ -6,7 +6,7 @@ from functools import cache
 import pandas as pd
 
 from tiebout.errors import ModelError
-from tiebout.models.common.planning import Setting
+from tiebout.models.common.planning import SensitivitySettings
 from tiebout.models.common.sensitivity import (
     AS_SPECIFIED,
     COST_STEP,
@@ -14,7 +14,7 @@ from tiebout.models.common.sensitivity import (
     Sensitivity,
     has_groups,
     omissions,
-    tried,
+    try_alternatives,
 )
 from tiebout.models.common.settings import Scenario
 from tiebout.models.mwtp.estimation.estimate import fit_mwtp
@@ -27,7 +27,12 @@ from tiebout.tables.results import Inputs
 
 
 def sensitivity(
-    inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp, scenario: Scenario, setting: Setting
+    inputs: Inputs,
+    gradients: Gradients,
+    estimate: MwtpFit,
+    spec: Mwtp,
+    scenario: Scenario,
+    setting: SensitivitySettings,
 ) -> Sensitivity:
     """The stage that finds a scenario's mean WTP under other gradients, annual rates, effects and samples.
 
@@ -62,7 +67,7 @@ def sensitivity(
             raise ModelError("The second-order condition fails.")
         return mean.wtp
 
-    return tried(_alternatives(spec, places), mean_wtp)
+    return try_alternatives(_alternatives(spec, places), mean_wtp)
 
 
 def _alternatives(spec: Mwtp, places: pd.DataFrame | None) -> Iterator[Alternative]:

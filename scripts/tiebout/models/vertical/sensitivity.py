@@ -7,14 +7,14 @@ from typing import Any
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.inference.fit import Fit
-from tiebout.models.common.planning import Setting
+from tiebout.models.common.planning import SensitivitySettings
 from tiebout.models.common.sensitivity import (
     Alternative,
     Sensitivity,
     omissions,
     other_assumptions,
     other_controls,
-    tried,
+    try_alternatives,
 )
 from tiebout.models.common.settings import Scenario
 from tiebout.models.vertical.estimation.bootstrap import fit_vertical
@@ -28,7 +28,7 @@ STARTS = 3  # for each alternative's search
 
 
 def sensitivity(
-    area: Area, estimate: IndexFit, spec: TwoStage | Joint, scenario: Scenario, setting: Setting
+    area: Area, estimate: IndexFit, spec: TwoStage | Joint, scenario: Scenario, setting: SensitivitySettings
 ) -> Sensitivity:
     """The stage that finds the area's mean annual partial equilibrium WTP again, under each alternative in turn."""
 
@@ -38,7 +38,7 @@ def sensitivity(
     return refitted(area, estimate.fit, spec, setting, fit_vertical, policy, other_indexes(area, spec, setting))
 
 
-def other_indexes(area: Area, spec: Vertical, setting: Setting) -> Iterator[Alternative]:
+def other_indexes(area: Area, spec: Vertical, setting: SensitivitySettings) -> Iterator[Alternative]:
     """Other ways to estimate the index: with the other instruments, and with other controls beside an intercept."""
     other = "income_rank" if spec.instruments == "amenities" else "amenities"
     keys = {"instruments": other} | ({"estimator": "gmm"} if isinstance(spec, Staged) else {})
@@ -51,7 +51,7 @@ def refitted(
     area: Area,
     fit: Fit,
     spec: Any,
-    setting: Setting,
+    setting: SensitivitySettings,
     refit: Callable[..., Fit],
     policy: Callable[[Market, Any], Policy],
     alternatives: Iterator[Alternative],
@@ -76,4 +76,4 @@ def refitted(
         return float(mean_wtp(policy(Market(other_area), other_spec), other_fit.values, None)[0])
 
     choices = [*alternatives, *omissions(area.communities), *other_assumptions(area, setting.housing, spec.fixed)]
-    return tried(choices, wtp)
+    return try_alternatives(choices, wtp)

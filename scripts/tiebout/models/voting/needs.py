@@ -11,16 +11,16 @@ from tiebout.models.common.needs import community_policy_needs
 from tiebout.models.vertical import needs as vertical
 from tiebout.models.voting.estimator import exact_price_warnings, fit_both_stages
 from tiebout.models.voting.settings import Voting
-from tiebout.tables.columns import NOT_NEGATIVE, Tables, numbers
+from tiebout.tables.columns import NOT_NEGATIVE, Tables, number_problems
 from tiebout.tables.results import Inputs
 
 
 def specification_needs(name: str, spec: Voting, tables: Tables) -> Iterator[str]:
     """What the vertical model finds wrong with the tables, and any fault in spending or, if needed, tax rates."""
     yield from vertical.specification_needs(name, spec, tables)
-    yield from numbers(tables["communities"], "spending", NOT_NEGATIVE)
+    yield from number_problems(tables["communities"], "spending", NOT_NEGATIVE)
     if spec.slope == "utility_taking":
-        yield from numbers(tables["communities"], "tax_rate", NOT_NEGATIVE)
+        yield from number_problems(tables["communities"], "tax_rate", NOT_NEGATIVE)
 
 
 def specification_warnings(spec: Voting, tables: Tables) -> list[Caveat]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from tiebout.housing.area import Area
-from tiebout.models.common.planning import Setting
+from tiebout.models.common.planning import SensitivitySettings
 from tiebout.models.common.sensitivity import Alternative, Sensitivity
 from tiebout.models.common.settings import Scenario
 from tiebout.models.vertical.estimation.market import Market
@@ -16,7 +16,9 @@ from tiebout.models.voting.settings import Voting
 MU_ALPHA_STEP = 0.5
 
 
-def sensitivity(area: Area, estimate: VotingFit, spec: Voting, scenario: Scenario, setting: Setting) -> Sensitivity:
+def sensitivity(
+    area: Area, estimate: VotingFit, spec: Voting, scenario: Scenario, setting: SensitivitySettings
+) -> Sensitivity:
     """The stage that finds a scenario's mean WTP under other indexes of amenities, and other fixed mu_alphas."""
 
     def policy(market: Market, keys: Voting) -> VotingPolicy:
@@ -25,7 +27,7 @@ def sensitivity(area: Area, estimate: VotingFit, spec: Voting, scenario: Scenari
     return refitted(area, estimate.fit, spec, setting, fit_both_stages, policy, _alternatives(area, spec, setting))
 
 
-def _alternatives(area: Area, spec: Voting, setting: Setting) -> Iterator[Alternative]:
+def _alternatives(area: Area, spec: Voting, setting: SensitivitySettings) -> Iterator[Alternative]:
     for item in other_indexes(area, spec, setting):
         if spec.conditions != "voting" or "controls" not in item.keys:  # controls need the locational conditions
             yield item

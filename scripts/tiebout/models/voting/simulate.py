@@ -5,7 +5,7 @@ import pandas as pd
 
 from tiebout.errors import ModelError
 from tiebout.housing.settings import UserCost
-from tiebout.models.common.draws import correlated, described, normal_scores, place_names
+from tiebout.models.common.draws import correlated, matching_moments, normal_scores, place_names
 from tiebout.models.common.monte_carlo import SampleStudy
 from tiebout.models.common.published import Published
 from tiebout.models.vertical.economy.equilibrium import Equilibrium
@@ -110,7 +110,7 @@ def towns(
     statistics = published.numbers(PAPER, "Table 1").T
     scores = normal_scores(count)
     population, crime = (
-        described(correlated(scores, -0.5, generator), statistics[name]) for name in ("population", "crime")
+        matching_moments(correlated(scores, -0.5, generator), statistics[name]) for name in ("population", "crime")
     )
     unobserved = Noise().index * statistics["spending"]["sd"] * generator.standard_normal(count)
     return population, crime, gamma * crime + unobserved

@@ -12,7 +12,7 @@ import pandas as pd
 from tiebout.errors import InputError, listing, suggestion
 from tiebout.numerics.arrays import Array
 from tiebout.tables import limits
-from tiebout.tables.columns import at, numbers, present
+from tiebout.tables.columns import at, missing_problems, number_problems
 from tiebout.tables.exposure import COORDINATES
 from tiebout.tables.reading.reader import interpret
 from tiebout.tables.settings import BoundariesFile
@@ -39,7 +39,7 @@ def read_boundaries(source: BoundariesFile, notes: list[str]) -> pd.DataFrame:
     for one_file in frames:
         notes += one_file.attrs["notes"]
     kept = interpret(frame.drop(columns="shape"), source, "boundaries", notes, [], [])
-    problems = list(present(kept, "community"))
+    problems = list(missing_problems(kept, "community"))
     if problems:
         raise InputError(*problems)
     return _repaired(kept[["community"]].assign(shape=frame["shape"]), notes)
@@ -171,7 +171,7 @@ def located(points: pd.DataFrame, boundaries: pd.DataFrame, names: pd.Series | N
     """
     import shapely
 
-    problems = [problem for column in COORDINATES for problem in numbers(points, column, blanks=True)]
+    problems = [problem for column in COORDINATES for problem in number_problems(points, column, blanks=True)]
     if problems:
         raise InputError(*problems)
     longitude, latitude = points["longitude"].to_numpy(float), points["latitude"].to_numpy(float)
@@ -185,7 +185,7 @@ def located(points: pd.DataFrame, boundaries: pd.DataFrame, names: pd.Series | N
                 "columns: {latitude: longitude, longitude: latitude}."
             )
     for column, rule in COORDINATES.items():
-        problems += numbers(points, column, rule, blanks=True)
+        problems += number_problems(points, column, rule, blanks=True)
     if problems:
         raise InputError(*problems)
     if not len(hit_row):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tiebout.errors import InputError, listing
-from tiebout.tables.columns import Tables, at, known, numbers, present
+from tiebout.tables.columns import Tables, at, missing_problems, number_problems, unknown_name_problems
 from tiebout.tables.geography.boundaries import located
 from tiebout.tables.geography.columns import (
     PLACE_AND_WEIGHT,
@@ -94,7 +94,7 @@ class Builder:
         """The parts' sums and means by community, with a value in every column that a model needs."""
         parts = self.tables["parts"]
         counts = [name for source in self.settings.data.parts or () for name in source.counts]
-        problems = list(present(parts, *counts))
+        problems = list(missing_problems(parts, *counts))
         if problems:
             raise InputError(*problems)
         medians = medians_among(parts, set(self.settings.columns) - set(self.settings.of_sales))
@@ -139,7 +139,7 @@ class Builder:
             self.notes.append(f"{at(frame)}: left out {n_lost:,} row(s) of parts that are not placed.")
         if name == "sales":
             return in_main_community(rows, placements, self.notes)
-        if name == "incomes" and "lower" in rows and not list(numbers(rows, "households")):
+        if name == "incomes" and "lower" in rows and not list(number_problems(rows, "households")):
             self._compare_totals(rows)
         placed = placed_only(placements)
         absent = placed[~placed["part"].isin(frame["part"].unique())]
@@ -155,7 +155,7 @@ class Builder:
         parts = self.tables["parts"]
         unknown = frame[~frame["part"].isin(parts["part"])]
         filtered_out = unknown["part"].map(name_key).isin(parts.attrs.get("before_filters", ()))
-        problems = list(known(unknown[~filtered_out], "part", parts["part"], at(parts)))
+        problems = list(unknown_name_problems(unknown[~filtered_out], "part", parts["part"], at(parts)))
         if problems:
             raise InputError(*problems)
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
-from tiebout.tables.columns import NOT_NEGATIVE, at, numbers
+from tiebout.tables.columns import NOT_NEGATIVE, at, number_problems
 
 PLACE_AND_WEIGHT = {"part", "point", "community", "latitude", "longitude", "weight"}
 _MEDIAN = re.compile(r"(?i)median|^med_|^(value|rent|income)$")
@@ -34,7 +34,7 @@ def from_parts(
     """
     community = pieces["community"].to_numpy()
     households = pieces["households"] * pieces["share"]
-    problems = [problem for name in counts for problem in numbers(pieces, name, NOT_NEGATIVE)]
+    problems = [problem for name in counts for problem in number_problems(pieces, name, NOT_NEGATIVE)]
     if problems:
         raise InputError(*problems)
     columns = {name: (pieces[name] * pieces["share"]).groupby(community).sum() for name in ("households", *counts)}
@@ -65,9 +65,9 @@ def medians_among(parts: pd.DataFrame, names: Collection[str]) -> list[str]:
 def from_points(points: pd.DataFrame, wanted: Collection[str], notes: list[str]) -> pd.DataFrame:
     """Each community's means of the `wanted` columns over its points, by the column weight if there is one."""
     names = [name for name in points if name in wanted]
-    problems = [problem for name in names for problem in numbers(points, name, blanks=True)]
+    problems = [problem for name in names for problem in number_problems(points, name, blanks=True)]
     if "weight" in points:
-        problems += numbers(points, "weight", NOT_NEGATIVE)
+        problems += number_problems(points, "weight", NOT_NEGATIVE)
     if problems:
         raise InputError(*problems)
     for name in names:

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tiebout.errors import InputError, listing
-from tiebout.tables.columns import at, present, unique
+from tiebout.tables.columns import at, duplicate_problems, missing_problems
 from tiebout.tables.joins import respelled, with_columns
 
 
 def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: list[str]) -> pd.DataFrame:
     """The table with its column `key` spelled as `codes` are. It is an error if the two share no code."""
-    problems = list(present(frame, key))
+    problems = list(missing_problems(frame, key))
     if problems:
         raise InputError(*problems)
     frame = respelled(frame, key, codes, notes)
@@ -23,21 +23,21 @@ def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: list[s
     return frame
 
 
-def looked_up(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], notes: list[str]) -> pd.DataFrame:
+def joined_by_code(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], notes: list[str]) -> pd.DataFrame:
     """Join several files of parts or points by their column `key`.
 
     The first file gives the rows, and the others add their `wanted` columns wherever they have the row's code.
     """
     table = frames[0]
     for frame in frames[1:]:
-        problems = list(present(table, key))
+        problems = list(missing_problems(table, key))
         if problems:
             raise InputError(*problems)
         frame = with_codes_of(frame, key, table[key], notes)
         frame = frame[frame[key].isin(table[key])]
         offered = [name for name in frame if name in wanted and name != key]
         added = [name for name in offered if name not in table]
-        problems = list(unique(frame, key))
+        problems = list(duplicate_problems(frame, key))
         if problems:
             raise InputError(*problems)
         twice = [name for name in offered if name in table]

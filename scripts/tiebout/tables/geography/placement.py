@@ -4,7 +4,16 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import InputError, listing
-from tiebout.tables.columns import NOT_NEGATIVE, Rule, Tables, at, near_matches, numbers, present, unique
+from tiebout.tables.columns import (
+    NOT_NEGATIVE,
+    Rule,
+    Tables,
+    at,
+    duplicate_problems,
+    missing_problems,
+    near_matches,
+    number_problems,
+)
 from tiebout.tables.geography.boundaries import located
 from tiebout.tables.geography.keys import with_codes_of
 from tiebout.tables.joins import respelled
@@ -33,7 +42,11 @@ def place_parts(tables: Tables, min_parts: int, notes: list[str]) -> pd.DataFram
         households (in the piece) and outcome (`PLACED`, or the reason why the piece is left out).
     """
     parts = tables["parts"]
-    problems = [*present(parts, "part"), *unique(parts, "part"), *numbers(parts, "households", NOT_NEGATIVE)]
+    problems = [
+        *missing_problems(parts, "part"),
+        *duplicate_problems(parts, "part"),
+        *number_problems(parts, "households", NOT_NEGATIVE),
+    ]
     if problems:
         raise InputError(*problems)
     pieces, why_unplaced = _pieces(tables, notes)
@@ -76,7 +89,7 @@ def _pieces(tables: Tables, notes: list[str]) -> tuple[pd.DataFrame, str]:
     )
 
 
-def close_account(placements: pd.DataFrame, communities: pd.DataFrame, notes: list[str]) -> None:
+def note_placements(placements: pd.DataFrame, communities: pd.DataFrame, notes: list[str]) -> None:
     """Record in `placements` the communities that were lost in matching the tables, and note where all parts went."""
     dropped = (placements["outcome"] == PLACED) & ~placements["community"].isin(communities["community"])
     _leave_out(placements, dropped, "in a community that another table lacks")
@@ -110,11 +123,11 @@ def _by_crosswalk(parts: pd.DataFrame, crosswalk: pd.DataFrame, notes: list[str]
     """The crosswalk's pieces, and a piece with no community for whatever it leaves of a part."""
     crosswalk = with_codes_of(crosswalk, "part", parts["part"], notes)
     crosswalk = crosswalk[crosswalk["part"].isin(parts["part"])]
-    problems = [*present(crosswalk, "community"), *unique(crosswalk, "part", "community")]
+    problems = [*missing_problems(crosswalk, "community"), *duplicate_problems(crosswalk, "part", "community")]
     if problems:
         raise InputError(*problems)
     if "share" in crosswalk:
-        problems += numbers(crosswalk, "share", _SHARE)
+        problems += number_problems(crosswalk, "share", _SHARE)
     else:
         split = crosswalk.groupby("part")["community"].transform("nunique") > 1
         if split.any():
@@ -139,7 +152,7 @@ def _by_crosswalk(parts: pd.DataFrame, crosswalk: pd.DataFrame, notes: list[str]
 
 def _within_study(pieces: pd.DataFrame, communities: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Leave out the pieces in places that the communities table does not list."""
-    problems = list(present(communities, "community"))
+    problems = list(missing_problems(communities, "community"))
     if problems:
         raise InputError(*problems)
     pieces = respelled(pieces, "community", communities["community"], notes)

@@ -6,7 +6,7 @@ from scipy.special import ndtr, ndtri
 
 from tiebout.errors import InputError
 from tiebout.numerics.arrays import Array
-from tiebout.tables.columns import FRACTION, NOT_NEGATIVE, POSITIVE, at, numbers, unique
+from tiebout.tables.columns import FRACTION, NOT_NEGATIVE, POSITIVE, at, duplicate_problems, number_problems
 from tiebout.tables.reading.codes import bounds_column
 
 _HALVINGS = 50
@@ -45,7 +45,7 @@ def pooled(rows: pd.DataFrame, table: str, notes: list[str]) -> pd.DataFrame:
 def weighted_by_share(rows: pd.DataFrame) -> pd.DataFrame:
     """Multiply each row's weight by its share, so that a row of a split part counts once in all."""
     if (rows["share"] < 1).any():
-        problems = list(numbers(rows, "weight", POSITIVE)) if "weight" in rows else []
+        problems = list(number_problems(rows, "weight", POSITIVE)) if "weight" in rows else []
         if problems:
             raise InputError(*problems)
         rows = rows.assign(weight=rows["share"] * rows.get("weight", 1.0))
@@ -55,11 +55,11 @@ def weighted_by_share(rows: pd.DataFrame) -> pd.DataFrame:
 def _summed_brackets(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Each community's households in each bracket. Fractions or percentages are first turned into households."""
     problems = [
-        *numbers(rows, "lower"),
-        *numbers(rows, "upper", blanks=True),
-        *numbers(rows, "households", NOT_NEGATIVE),
+        *number_problems(rows, "lower"),
+        *number_problems(rows, "upper", blanks=True),
+        *number_problems(rows, "households", NOT_NEGATIVE),
     ]
-    problems = problems or list(unique(rows, "part", "community", "lower"))
+    problems = problems or list(duplicate_problems(rows, "part", "community", "lower"))
     if problems:
         raise InputError(*problems)
     counts = rows["households"].astype(float)
@@ -74,10 +74,10 @@ def _summed_brackets(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 def _pooled_quantiles(rows: pd.DataFrame, column: str, notes: list[str]) -> pd.DataFrame:
     """Each community's quantiles of `column`, at the levels that the parts give."""
-    problems = [*numbers(rows, "quantile", FRACTION), *numbers(rows, column, POSITIVE, blanks=True)]
+    problems = [*number_problems(rows, "quantile", FRACTION), *number_problems(rows, column, POSITIVE, blanks=True)]
     if "weight" in rows:
-        problems += numbers(rows, "weight", NOT_NEGATIVE, blanks=True)
-    problems = problems or list(unique(rows, "part", "community", "quantile"))
+        problems += number_problems(rows, "weight", NOT_NEGATIVE, blanks=True)
+    problems = problems or list(duplicate_problems(rows, "part", "community", "quantile"))
     if problems:
         raise InputError(*problems)
     points = pd.DataFrame(

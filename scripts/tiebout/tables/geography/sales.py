@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from tiebout.errors import InputError, listing
-from tiebout.tables.columns import NOT_NEGATIVE, POSITIVE, at, numbers
+from tiebout.tables.columns import NOT_NEGATIVE, POSITIVE, at, number_problems
 from tiebout.tables.geography.columns import PLACE_AND_WEIGHT, how_to_leave_out
 from tiebout.tables.geography.placement import in_pieces
 from tiebout.tables.geography.pooling import pooled, weighted_by_share
@@ -33,7 +33,10 @@ def valued_pieces(parts: pd.DataFrame, placements: pd.DataFrame) -> pd.DataFrame
     """The parts in pieces, with their median values checked and with their owners (or else households) as weight."""
     parts = parts.drop(columns=["community", "price", "weight"], errors="ignore")
     weight = _weight_column(parts)
-    problems = [*numbers(parts, "value", POSITIVE, blanks=True), *numbers(parts, weight, NOT_NEGATIVE, blanks=True)]
+    problems = [
+        *number_problems(parts, "value", POSITIVE, blanks=True),
+        *number_problems(parts, weight, NOT_NEGATIVE, blanks=True),
+    ]
     if problems:
         raise InputError(*problems)
     pieces = in_pieces(parts, placements)

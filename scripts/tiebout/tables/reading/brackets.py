@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import InputError
-from tiebout.tables.columns import at, numbers, present
+from tiebout.tables.columns import at, missing_problems, number_problems
 
 _AMOUNT = r"([0-9][0-9,. ]*[0-9]|[0-9])\s*([km]\b)?"
 _BELOW = re.compile(r"^(less than|under|below|up to|<)|or (less|under|below)$")
@@ -31,9 +31,9 @@ def as_rows(frame: pd.DataFrame, edges: Mapping[str, tuple[float, float | None]]
     `edges` gives each column's lower and upper edge. The result has the columns community, lower, upper and
     households, and each row keeps its row number in the file.
     """
-    problems = list(present(frame, "community"))
+    problems = list(missing_problems(frame, "community"))
     for column in edges:
-        problems += numbers(frame, column)
+        problems += number_problems(frame, column)
     if problems:
         raise InputError(*problems)
     rows = frame[["community"]].iloc[np.repeat(np.arange(len(frame)), len(edges))]

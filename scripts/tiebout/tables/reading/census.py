@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from tiebout.errors import InputError, listing
-from tiebout.tables.columns import at, numbers
+from tiebout.tables.columns import at, number_problems
 from tiebout.tables.reading.brackets import as_rows
 from tiebout.tables.reading.cells import as_text
 
@@ -139,7 +139,7 @@ def _layout_of(frame: pd.DataFrame, table: str, tenure: str | None) -> Layout | 
 
 def _require_total(frame: pd.DataFrame, total: str, brackets: list[str]) -> None:
     """Refuse brackets that do not add up to the column `total`, if that is there and holds numbers."""
-    if total not in frame or list(numbers(frame, total)):
+    if total not in frame or list(number_problems(frame, total)):
         return
     off = frame[total] != frame[brackets].sum(axis=1)
     if off.any():

@@ -75,6 +75,6 @@ def is_jam_value(name: str, values: Array) -> Array:
 BOUNDED_PRICE = bounds_column("price")
 
 
-def are_parts(sales: Collection[str]) -> bool:
+def are_median_values(sales: Collection[str]) -> bool:
     """Whether the sales with these columns are really parts' median values. Only those keep their bounds."""
     return BOUNDED_PRICE in sales

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tiebout.errors import InputError
 from tiebout.numerics.arrays import Array
-from tiebout.tables.columns import at, numbers
+from tiebout.tables.columns import at, number_problems
 from tiebout.tables.formula_guard import formula_columns, parse_terms
 from tiebout.tables.reading.codes import bounds_column
 
@@ -42,7 +42,7 @@ def with_derived(frame: pd.DataFrame, expressions: dict[str, str], notes: list[s
     """Add a column for each expression, in order, so that one may use another. What comes from a bound is a bound."""
     for name, expression in expressions.items():
         columns = formula_columns(f"~ {expression}")
-        problems = [problem for column in columns for problem in numbers(frame, column, blanks=True)]
+        problems = [problem for column in columns for problem in number_problems(frame, column, blanks=True)]
         if problems:
             raise InputError(*problems)
         tree, quoted = parse_terms(f"~ {expression}")

@@ -6,7 +6,7 @@ import pandas as pd
 
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled
-from tiebout.exhibits.pieces import Table, attributed
+from tiebout.exhibits.pieces import Table, warnings_by_specification
 from tiebout.models.horizontal.exhibits.figures import first_vertical_fit
 from tiebout.models.horizontal.results import SharedTastes
 
@@ -33,5 +33,5 @@ def xi_rankings(tastes: Mapping[str, SharedTastes], finished: Finished) -> list[
         f"would differ by about {len(goods) / 3:.0f} places."
     )
     shown = labelled(frame, {"measure": "Measure"} | {other: other for other in columns})
-    warnings = attributed({name: fit, **{other: tastes[other] for other in columns}})
+    warnings = warnings_by_specification({name: fit, **{other: tastes[other] for other in columns}})
     return [Table("xi_rankings", "The two models' rankings of xi", frame, note, shown, warnings)]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tiebout.errors import ModelError
 from tiebout.models.mwtp.settings import Cuts
-from tiebout.tables.reading.codes import BOUNDED_PRICE, are_parts
+from tiebout.tables.reading.codes import BOUNDED_PRICE, are_median_values
 
 Cut = tuple[str, Callable[[pd.DataFrame], pd.Series]]  # a reason, and a function that marks the sales to remove
 
@@ -19,7 +19,7 @@ def apply_cuts(sales: pd.DataFrame, cuts: Cuts) -> tuple[pd.DataFrame, pd.DataFr
     if cuts.deflator:
         sales = sales.assign(price=sales["price"] / sales[cuts.deflator])
     bounds: list[Cut] = []
-    if are_parts(sales):
+    if are_median_values(sales):
         bounds.append(("The median value is only a bound", lambda s: s[BOUNDED_PRICE]))
     for reason, removes in (*bounds, *_cuts(cuts)):
         removed = removes(sales)

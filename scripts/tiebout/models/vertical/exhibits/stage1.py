@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from tiebout.engine.running import Finished
-from tiebout.exhibits.pieces import Chapter, Plot, attributed
+from tiebout.exhibits.pieces import Chapter, Plot, warnings_by_specification
 from tiebout.exhibits.style import BLUE, COLOURS, GREY, ORANGE, panels, plain_numbers
 from tiebout.exhibits.wording import INCOME_AXIS, MONEY
 from tiebout.inference.diagnostics import RIDGE
@@ -147,4 +147,10 @@ def _ridge_plot(fits: dict[str, FirstStage]) -> Plot:
         "Where the left curve is flat, incomes alone cannot tell nu from lambda and rho / sigma_alpha: they move "
         "together along a ridge. That is why nu comes from housing demand unless a specification frees it."
     )
-    return Plot("ridge", "The stage 1 ridge", figure, note, [item for item in attributed(fits) if item.code == RIDGE])
+    return Plot(
+        "ridge",
+        "The stage 1 ridge",
+        figure,
+        note,
+        [item for item in warnings_by_specification(fits) if item.code == RIDGE],
+    )
