@@ -23,7 +23,7 @@ include: "workflow/rules/vertical.smk"  # the vertical model's estimators, and w
 include: "workflow/rules/voting.smk"  # majority rule
 include: "workflow/rules/horizontal.smk"  # the partition of preference space
 include: "workflow/rules/mwtp.smk"  # hedonic MWTP functions
-include: "workflow/rules/sensitivity.smk"  # any model's answer under other choices
+include: "workflow/rules/sensitivity.smk"  # any model's answer under other choices, and checks for an omitted amenity
 include: "workflow/rules/monte_carlo.smk"  # Monte Carlo studies, in batches
 include: "workflow/rules/report.smk"  # tables, figures, scorecard and report
 

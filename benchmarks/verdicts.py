@@ -1,110 +1,98 @@
-"""How often the verdict is stable in simulated economies, where it should be and where it should not.
+"""How often the verdict is stable in simulated cities, and how often a stable interval holds the truth.
 
-Usage: verdicts.py [ECONOMIES [SEED]]. The rules were set with seed 1, and docs/accuracy.md gives seed 2.
+Usage: verdicts.py [CITIES [SEED [MODEL ...]]]. The rules were tried with seed 1, and docs/accuracy.md gives seed 2.
 """
 
 import sys
-from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from tiebout.engine.running import Store
 from tiebout.errors import TieboutError
-from tiebout.models.common.monte_carlo import simulated_area
+from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.planning import SCALES, Planner
 from tiebout.models.common.results import Valued
 from tiebout.models.common.sensitivity import Sensitivity
-from tiebout.models.common.verdict import STABLE, UNUSABLE, Judged
-from tiebout.models.vertical.estimation.market import Market
-from tiebout.models.vertical.simulate import Noise, random_economy, random_parameters, random_tables
-from tiebout.models.vertical.welfare.intervals import mean_wtp
-from tiebout.models.vertical.welfare.policy import Policy
+from tiebout.models.common.simulated_city import FLAWS, SMOG_CHANGE, City, simulated_city
+from tiebout.models.common.verdict import NOT_TRIED, STABLE, UNUSABLE, Judged
+from tiebout.models.mwtp.simulate import simulated_buyers
 from tiebout.study.loading import parse_study
 from tiebout.study.plan import StudyPlan
-from tiebout.tables.columns import Tables
+from tiebout.tables.inputs import checked_inputs
 
-COMMUNITIES, GROUPS, WELL_MEASURED = 100, 5, Noise(index=0.1)
+COMMUNITIES, SALES = 100, 20_000
+SORTING = {"instruments": "amenities", "intercept": True}  # what the manual recommends on real data
 SPECIFICATIONS: dict[str, dict[str, Any]] = {
-    "sorting": {"model": "two_stage", "instruments": "amenities", "intercept": True},
-    "papers": {"model": "two_stage"},
-    "benchmark": {"model": "hedonic"},
+    "hedonic": {},
+    "two_stage": SORTING,
+    "joint": SORTING,
+    "mwtp": {"amenity": "smog", "market": "year", "gradient": "quadratic"},
 }
 
 
-def plan_of(tables: Tables, specification: dict[str, Any], amenity: str) -> StudyPlan:
-    amenities = list(dict.fromkeys(["school", "smog", amenity]))
-    keys = {"name": "s", "data": dict.fromkeys(tables, "memory"), "amenities": amenities, "bads": amenities[1:]}
-    scenario = {"specification": "s", "change": {amenity: {"scale": 0.8}}, "supply_elasticity": 2}
-    study = parse_study(keys | {"specifications": {"s": specification}, "scenarios": {"s": scenario}}, "")
-    return StudyPlan(Planner(study, replace(SCALES["quick"], bootstrap=0)))
-
-
-def judge(tables: Tables, specification: dict[str, Any], amenity: str) -> dict[str, Any]:
-    plan, store = plan_of(tables, specification, amenity), Store()
-    store.held[plan.planner.tables("main").output] = simulated_area(tables).inputs
+def judge(city: City, model: str) -> dict[str, Any]:
+    """The verdict on one model's value of less smog, with its reason, and the mean with its interval."""
+    keys = {
+        "name": "city",
+        "data": dict.fromkeys(city.tables, "memory"),
+        "amenities": [] if model == "mwtp" else ["school", "smog"],
+        "bads": ["smog"],
+        "specifications": {"only": {"model": model} | SPECIFICATIONS[model]},
+        "scenarios": {"cleaner": {"specification": "only", "change": {"smog": {"add": SMOG_CHANGE}}}},
+    }
+    study = parse_study(keys, "")
+    plan, store = StudyPlan(Planner(study, replace(SCALES["quick"], bootstrap=0))), Store()
+    inputs = checked_inputs(study.table_settings(), dict(city.tables), [], lambda tables: ())
+    store.held[plan.planner.tables("main").output] = inputs
     try:
-        value = store.compute(plan.valuation("s"))[-1]
-    except TieboutError:
-        return {"verdict": UNUSABLE, "reason": "failed"}
-    assert isinstance(value, Valued)
-    case = Judged(value, plan.study.scenarios["s"], plan.study.amenities, None)
+        value, check = store.compute(plan.valuation("cleaner"))[-1], store.compute(next(plan.cross_checks()))[-1]
+    except TieboutError as error:
+        return {"verdict": UNUSABLE, "reason": str(error)}
+    assert isinstance(value, Valued) and isinstance(check, CrossCheck)
+    case = Judged(value, study.scenarios["cleaner"], study.specifications["only"].valued_amenities(), None, check)
     # Other choices can only add doubts, so they are tried only if their absence is the one doubt.
-    if case.verdict().verdict != UNUSABLE and len(list(case.doubts())) == 1:
+    if case.verdict().verdict != UNUSABLE and list(case.doubts()) == [NOT_TRIED]:
         others = store.compute(next(plan.sensitivities()))[-1]
         assert isinstance(others, Sensitivity)
         case = case._replace(others=others)
     return case.verdict()._asdict() | (vars(value.mean) if value.mean else {})
 
 
-def trials(number: int, seed: int) -> Iterator[dict[str, Any]]:
-    """Each economy is tried with one specification, in turn."""
-    generator, name = np.random.default_rng([seed, number]), list(SPECIFICATIONS)[number % len(SPECIFICATIONS)]
-    economy = random_economy(random_parameters(generator), COMMUNITIES, generator)
-    tables = random_tables(economy, WELL_MEASURED, generator)
-    towns = tables["communities"].assign(group=[f"G{code}" for code in generator.permutation(COMMUNITIES) % GROUPS])
-    scenario = plan_of(tables, SPECIFICATIONS[name], "smog").study.scenarios["s"]
-    truth = mean_wtp(Policy(Market(simulated_area(tables)), ["school", "smog"], scenario), economy.values, None)[0]
-
-    # In the last case part of school is unobserved and shared within groups, and noise goes with that part.
-    codes, spread = pd.factorize(towns["group"])[0], towns["school"].std()
-    shared = generator.permutation(np.linspace(-1.4, 1.4, GROUPS))[codes]
-    noise = generator.standard_normal(COMMUNITIES)
-    cases = {
-        "true": (towns, "smog"),
-        "shuffled prices": (towns.assign(price=generator.permutation(towns["price"].to_numpy())), "smog"),
-        "irrelevant amenity": (towns.assign(noise=10 + noise), "noise"),
-        "stands in for group": (
-            towns.assign(school=towns["school"] + 0.3 * spread * shared, noise=10 + shared + 0.3 * noise),
-            "noise",
-        ),
-    }
-    for case, (communities, amenity) in cases.items():
-        found = judge(tables | {"communities": communities}, SPECIFICATIONS[name], amenity)
-        # The benchmark values a median rent, which is not the vertical model's true mean.
-        known = case == "true" and name != "benchmark"
-        yield found | {"case": case, "specification": name, "truth": truth if known else np.nan}
-
-
-def listed(number: int, seed: int) -> list[dict[str, Any]]:
-    return list(trials(number, seed))
+def trials(job: tuple[int, int, str, list[str]]) -> list[dict[str, Any]]:
+    """One city of one kind, under each model. The models of communities share their city."""
+    seed, number, kind, models = job
+    generator = np.random.default_rng([seed, number, list(FLAWS).index(kind)])
+    with threadpool_limits(1):
+        communities = simulated_city(COMMUNITIES, FLAWS[kind], generator)
+        cities = dict.fromkeys(models, communities) | {"mwtp": simulated_buyers(SALES, FLAWS[kind], generator)}
+        return [
+            judge(cities[model], model) | {"city": kind, "model": model, "truth": cities[model].mean_wtp}
+            for model in models
+        ]
 
 
 if __name__ == "__main__":
-    count, seed = (int(word) for word in [*sys.argv[1:], *("90", "2")[len(sys.argv) - 1 :]])
+    count, seed = (int(word) for word in [*sys.argv[1:3], *("60", "2")[len(sys.argv) - 1 :]])
+    models = sys.argv[3:] or list(SPECIFICATIONS)
+    jobs = [(seed, number, kind, models) for kind, number in product(FLAWS, range(count))]
     with ProcessPoolExecutor() as pool:
-        rows = pd.DataFrame([row for part in pool.map(partial(listed, seed=seed), range(count)) for row in part])
-    rows["stable"] = rows["verdict"] == STABLE
-    rows["holds"] = rows["truth"].between(rows["lower"], rows["upper"]).where(rows["stable"] & rows["truth"].notna())
+        rows = pd.DataFrame([row for part in pool.map(trials, jobs) for row in part])
+    holds = rows["truth"].between(rows["lower"], rows["upper"])
+    rows = rows.assign(stable=rows["verdict"] == STABLE, error=rows["wtp"] / rows["truth"] - 1, holds=holds)
+    table = rows.assign(both=rows["stable"] & holds).groupby(["city", "model"], sort=False)
     measures = {
-        "economies": ("stable", "size"),
+        "cities": ("stable", "size"),
         "stable": ("stable", "sum"),
-        "judged": ("holds", "count"),
-        "hold_truth": ("holds", "sum"),
+        "of_those_hold_truth": ("both", "sum"),
+        "bias": ("error", "mean"),
+        "coverage": ("holds", "mean"),
     }
-    print(rows.groupby(["case", "specification"], sort=False).agg(**measures).sort_index())
-    print(rows.groupby("case")["reason"].apply(lambda texts: texts.str[:38].value_counts()).to_string())
+    print(table.agg(**measures).round(3).to_string())
+    clean = rows[rows["city"] == "clean"]
+    print(clean.groupby("model")["reason"].apply(lambda texts: texts.str[:45].value_counts()).to_string())

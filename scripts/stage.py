@@ -19,6 +19,7 @@ from tiebout.engine.warm import handed_over  # noqa: E402
 
 
 def run(job: Any) -> int:
+    """Run Snakemake's job, and return its exit code."""
     request = Request(
         name=f"{job.rule} ({', '.join(job.wildcards)})",
         log=job.log[0],

@@ -156,7 +156,9 @@ class Estimate:
         # A store of its own, since the next policy has the same name.
         store = Store()
         store.held = dict(self._store.held)
-        tasks = with_ancestors([*plan.data(), plan.estimation(_NAME).fit, *valued, *plan.sensitivities()])
+        tasks = with_ancestors(
+            [*plan.data(), plan.estimation(_NAME).fit, *valued, *plan.sensitivities(), *plan.cross_checks()]
+        )
         for task in tasks:
             store.compute(task)
         gathered = contents(plan.study, Finished(tasks, store), Finished(valued, store))

@@ -115,7 +115,7 @@ def test_only_the_families_name_a_model():
     library, names = ROOT / "scripts/tiebout", "|".join(MODELS)
     own = [library / "models" / family.name for family in FAMILIES]
     branches = re.compile(rf"""\.model (==|!=|in) [("]|["']({names})["'] in |isinstance\(spec""")
-    others = [path for path in library.rglob("*.py") if path.parent not in own]
+    others = [path for path in library.rglob("*.py") if not set(path.parents) & set(own)]
     assert [path.name for path in others if branches.search(path.read_text())] == []
 
 

@@ -140,6 +140,6 @@ run = load_run({{"study": "study.yaml"}}, Path({str(ROOT)!r}), "")
 assert Freshness(with_ancestors(run.targets), run.results, Memo(Path("memo"))).settled
 print(*sys.modules)
 """
-    environment = os.environ | {"PYTHONPATH": str(ROOT / "workflow")}
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(ROOT / "workflow"), str(ROOT / "scripts")])}
     modules = subprocess.check_output([sys.executable, "-c", program], cwd=town.folder, env=environment, text=True)
     assert not set(modules.split()) & set(NUMERICAL_LIBRARIES)

@@ -5,3 +5,11 @@ stage(
     mem_mb=grows(900, per_megabyte=16),
     runtime=grows(15, per_megabyte=0.05),
 )
+
+stage(
+    "cross_check",
+    "Look in the data for an omitted amenity, and set one scenario's answer beside the benchmark's.",
+    f"{STAGES}/cross_check/{{scenario}}.json",
+    mem_mb=grows(600, per_megabyte=16),
+    runtime=grows(5, per_megabyte=0.02),
+)

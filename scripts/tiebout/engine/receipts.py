@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
 
 from tiebout.engine.files import atomic
@@ -29,10 +30,15 @@ class Receipt:
     megabytes: float | None = None
     cpu_seconds: float | None = None
 
+    @cached_property
+    def written_hash(self) -> str:
+        """One hash of all the bytes that the job wrote."""
+        return hash_of(sorted(self.written.items()))
+
     def write(self, results: Path, output: str) -> None:
         """Store it as the receipt of a task's `output`."""
         with atomic(receipt_path(results, output)) as draft:
-            draft.write_text(json.dumps(self, default=vars, indent=1), encoding="utf-8")
+            draft.write_text(json.dumps(asdict(self), indent=1), encoding="utf-8")
 
     def altered_files(self, results: Path, digest: Callable[[Path], str] = sha256) -> list[str]:
         """Those that it wrote, and that are now missing or different."""
@@ -67,8 +73,8 @@ def is_unchanged(path: Path, then: str, digest: Callable[[Path], str] = sha256) 
 
 
 def written_hashes(receipts: Mapping[str, Receipt]) -> dict[str, str]:
-    """For each output, one hash of all the bytes that its job wrote."""
-    return {output: hash_of(sorted(receipt.written.items())) for output, receipt in receipts.items()}
+    """Each output's `written_hash`."""
+    return {output: receipt.written_hash for output, receipt in receipts.items()}
 
 
 def quoted_hash(receipts: Iterable[Receipt | None]) -> str:

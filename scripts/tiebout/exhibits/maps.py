@@ -16,6 +16,7 @@ from matplotlib.path import Path
 
 from tiebout.exhibits.style import COLOURS, panels, plain_numbers
 from tiebout.numerics.arrays import Array, weighted_quantiles
+from tiebout.tables.centres import community_centres
 
 IN_VIEW, MARGIN = 0.98, 0.12  # the share of households that the frame holds in each direction, and its margin
 SCALE_TAIL = 0.02  # the share of communities beyond each end of the colour scale
@@ -35,23 +36,11 @@ class Atlas:
     @classmethod
     def of(cls, tables: Mapping[str, pd.DataFrame]) -> "Atlas | None":
         """Locate communities by their coordinates, else their shapes, else their sales. None if nothing does."""
-        if "communities" not in tables:
+        centres = community_centres(tables)
+        if centres is None:
             return None
-        communities = tables["communities"].set_index("community")
-        columns = ["longitude", "latitude"]
-        outlines = _outlines(tables["shapes"]) if "shapes" in tables else {}
-        sales = tables.get("sales", pd.DataFrame())
-        if _has_coordinates(communities):
-            places = communities[columns]
-        elif outlines:
-            centres = {name: np.asarray(path.vertices).mean(axis=0) for name, path in outlines.items()}
-            places = pd.DataFrame(centres, index=columns).T
-        elif _has_coordinates(sales):
-            places = sales.groupby("community")[columns].mean()
-        else:
-            return None
-        places = places.assign(households=communities["households"]).dropna()
-        return cls(places, outlines) if len(places) else None
+        households = tables["communities"].set_index("community")["households"]
+        return cls(centres.assign(households=households), _outlines(tables["shapes"]) if "shapes" in tables else {})
 
     @property
     def note(self) -> str:
@@ -142,10 +131,6 @@ def monitor_map(monitors: pd.DataFrame) -> Figure:
     """A map with a cross at each monitoring site."""
     sites = monitors[["longitude", "latitude"]].drop_duplicates().assign(households=1.0)
     return Atlas(sites, {}).categories(pd.Series(dtype=str), sites)
-
-
-def _has_coordinates(table: pd.DataFrame) -> bool:
-    return {"latitude", "longitude"} <= set(table.select_dtypes("number"))
 
 
 def _outlines(shapes: pd.DataFrame) -> dict[str, Path]:

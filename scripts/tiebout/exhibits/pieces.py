@@ -57,13 +57,17 @@ class Part(IntEnum):
 
 @dataclass
 class Chapter:
-    """A section of the report: its opening `text`, its tables and figures, and what they show."""
+    """A section of the report: its opening `text`, its tables and figures, and what they show.
+
+    One that gives a `scenario`'s value names it, so that the report can withhold a number that is unusable.
+    """
 
     title: str
     text: str
     exhibits: list[Table | Plot] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     part: Part = Part.ESTIMATES
+    scenario: str | None = None
 
 
 def warnings_by_specification(results: Mapping[str, Result]) -> list[Caveat]:

@@ -46,6 +46,9 @@ class Plan(Protocol):
     def sensitivity(self, planner: Planner, name: str, scenario: Scenario, spec: Any) -> Task:
         """The task that gives its `Sensitivity`, by the function of that name in the module of that name."""
 
+    def cross_check(self, planner: Planner, name: str, scenario: Scenario, spec: Any) -> Task:
+        """The task that gives its `CrossCheck`. Models of communities share `planning.cross_check`."""
+
 
 class Needs(Protocol):
     """The module `needs`: checks made before estimating. Each problem is a sentence naming the file and the remedy."""

@@ -6,17 +6,22 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tiebout.exhibits.maps import Atlas
-from tiebout.exhibits.numbers import labelled, number
+from tiebout.exhibits.numbers import labelled
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.wording import Wording
 from tiebout.models.common.results import MeanWtp, Valued
 from tiebout.models.common.settings import Study
 from tiebout.models.common.verdict import UNUSABLE, Judged, Verdict
 from tiebout.report.comparison import comparison_table
-from tiebout.report.plots import comparison_figure, specification_curve
+from tiebout.report.plots import comparison_figure
 
 _PERCENTS = ("price_change", "share_losing", "share_losing_owners")
-_ALTERNATIVES = {"choice": "Choice", "alternative": "Alternative", "wtp": "Mean WTP", "note": "Why there is none"}
+EVIDENCE = {
+    "association": (
+        "The evidence is an association: it compares places as they are at one time, so it credits the amenity with "
+        "whatever else goes with it. It does not show that changing the amenity would change anything."
+    )
+}
 _GAINS = {
     "wtp_pe": "Before anyone moves",
     "wtp_ge": "Renters, once prices adjust",
@@ -28,15 +33,19 @@ _GAINS = {
 
 @dataclass
 class Answer:
-    """What one policy is worth, and the verdict on that. The chapter's one finding is the answer in words."""
+    """What one policy is worth, and the verdict on that. The chapter's one finding is the answer in words.
+
+    `evidence` says in words what it rests on, unless it is unusable.
+    """
 
     chapter: Chapter
     verdict: Verdict
+    evidence: str = ""
 
 
 @dataclass
 class Answers:
-    """Writes the chapters that answer a study's policies, and those on their sensitivity.
+    """Writes the chapters that answer a study's policies.
 
     `cases` and the causes in `failures` are by scenario, once those that list several specifications are split.
     """
@@ -80,17 +89,18 @@ class Answers:
         if len(points) > 1:
             least, most = map(self.wording.money, (points.min(), points.max()))
             text += f" The {len(points)} usable point estimates run from {least} to {most}."
-        chapter.findings.append(Finding(text, value.warnings))
+        chapter.findings.append(Finding(text, self.cases[lead.name].warnings()))
         figure = comparison_figure(rows, [self._is_bounded(name) for name in rows.index], self.wording)
-        note = "Means over the area, before anyone moves. An arrow marks a bar that runs beyond the frame."
+        when = "after a new vote" if value.mean.after_vote else "before anyone moves"
+        note = f"Means over the area, {when}. An arrow marks a bar that runs beyond the frame."
         chapter.exhibits.append(Plot(f"comparison_{policy}", "The answer, by specification", figure, note))
         places = _at_first_elasticity(value.communities).set_index("community")
         chapter.exhibits += [
-            *self._maps(policy, places),
+            *self._maps(policy, places, value.mean.after_vote),
             self._verdicts_table(policy, rows),
             *self._who_gains(policy, value, places),
         ]
-        return Answer(chapter, Verdict(lead["verdict"], lead["reason"]))
+        return Answer(chapter, Verdict(lead["verdict"], lead["reason"]), EVIDENCE[lead["evidence"]])
 
     def _is_bounded(self, name: str) -> bool:
         mean = self.cases[name].value.mean if name in self.cases else None
@@ -104,6 +114,10 @@ class Answers:
         text = f"a {mean.payer} would pay a mean of {' to '.join(map(money, ends))} a year"
         if not mean.bounded and pd.notna(mean.lower):
             text += f" (95% interval {money(mean.lower)} to {money(mean.upper)})"
+        if mean.after_vote:
+            text += ", once communities have voted again on taxes and spending"
+        if mean.counted:
+            text += f". The mean is over {mean.counted}"
         if count:
             total = " to ".join(money(count * end) for end in ends)
             text += f". That is {total} a year for the area's {count:,.0f} households"
@@ -129,13 +143,14 @@ class Answers:
         )
         return Table(f"comparison_{policy}", "Each specification's verdict", rows, note, labelled(quotable, headings))
 
-    def _maps(self, policy: str, places: pd.DataFrame) -> Iterator[Plot]:
+    def _maps(self, policy: str, places: pd.DataFrame, after_vote: bool) -> Iterator[Plot]:
         if self.atlas is None or not places.index.isin(self.atlas.places.index).any():
             return
         unit = self.wording.a_year
-        figure = self.atlas.figure({f"Willingness to pay before anyone moves, {unit}": places["wtp_pe"]})
+        when, column = ("after a new vote", "wtp_ge") if after_vote else ("before anyone moves", "wtp_pe")
+        figure = self.atlas.figure({f"Willingness to pay {when}, {unit}": places[column]})
         yield Plot(f"map_wtp_{policy}", "Where it is worth most", figure, self.atlas.note)
-        if "wtp_ge" in places and "price_after" in places:
+        if "wtp_ge" in places and "price_after" in places and places["price_after"].notna().any():
             change = 100 * (places["price_after"] / places["price_before"] - 1)
             figure = self.atlas.figure({f"Renters' gain, {unit}": places["wtp_ge"], "Change in price, %": change})
             note = f"{_elasticity_note(places)} {self.atlas.note}"
@@ -143,39 +158,15 @@ class Answers:
 
     def _who_gains(self, policy: str, value: Valued, places: pd.DataFrame) -> Iterator[Table]:
         note = f"Means, {self.wording.a_year}, by where households lived at first. {_elasticity_note(places)}".strip()
+        gains = _GAINS | ({"wtp_pe": "If all of it were spent"} if value.mean and value.mean.after_vote else {})
         if value.incomes is not None:
             frame = _at_first_elasticity(value.incomes).filter(["income_quintile", "income", *_GAINS])
-            shown = labelled(
-                frame, {"income_quintile": "Fifth of incomes", "income": "Mean income"} | _GAINS, _PERCENTS
-            )
+            shown = labelled(frame, {"income_quintile": "Fifth of incomes", "income": "Mean income"} | gains, _PERCENTS)
             owners = "An owner also receives the change in the home's rent."
             yield Table(f"who_gains_{policy}", "Who gains, by income", frame, f"{note} {owners}", shown)
         frame = places.reset_index().filter(["community", "group", *_GAINS])
-        shown = labelled(frame, {"community": "Community", "group": "Group"} | _GAINS, _PERCENTS)
+        shown = labelled(frame, {"community": "Community", "group": "Group"} | gains, _PERCENTS)
         yield Table(f"where_gains_{policy}", "Who gains, by community", frame, note, shown, folded=True)
-
-    def sensitivity_chapters(self) -> Iterator[Chapter]:
-        """Yield a chapter for each scenario that was valued under other choices."""
-        for name, case in self.cases.items():
-            rows = case.alternatives()
-            move = case.greatest_move()
-            mean = case.value.mean
-            if rows is None or mean is None or rows.empty:
-                continue
-            text = f"Specification {case.scenario.valued_by} again, with one choice changed at a time."
-            chapter = Chapter(f"Sensitivity: {name}", text, part=Part.CHECKS)
-            if move is not None:
-                chapter.text += (
-                    f" The choice that moves it most is {move['choice']}: from {number(mean.wtp)} to "
-                    f"{number(move['wtp'])} ({move['alternative']})."
-                )
-                figure = specification_curve(rows.dropna(subset="wtp"), mean, self.wording)
-                chapter.exhibits.append(Plot(f"sensitivity_{name}", "The specification curve", figure))
-            grave = [item for item in case.value.warnings if item.is_grave]
-            shown = labelled(rows, _ALTERNATIVES)
-            table = Table(f"sensitivity_{name}", "Every alternative", rows, shown=shown, warnings=grave, folded=True)
-            chapter.exhibits.append(table)
-            yield chapter
 
 
 def _at_first_elasticity(table: pd.DataFrame) -> pd.DataFrame:

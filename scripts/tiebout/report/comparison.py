@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from tiebout.engine.running import Finished
+from tiebout.exhibits.wording import Wording
+from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.results import Valued
 from tiebout.models.common.sensitivity import Sensitivity
 from tiebout.models.common.settings import Study
@@ -20,17 +22,19 @@ COLUMNS = [
     "sensitivity_high",
     "verdict",
     "reason",
+    "evidence",
 ]
 
 
-def judged(study: Study, scenarios: Finished, sensitivities: Finished) -> dict[str, Judged]:
+def judged(study: Study, scenarios: Finished, checks: Finished) -> dict[str, Judged]:
     """Gather what the verdict needs for each scenario that was valued, by the scenario's name."""
-    others = sensitivities.each("sensitivity", Sensitivity)
+    others, cross_checks = checks.each("sensitivity", Sensitivity), checks.each("cross_check", CrossCheck)
+    money = Wording(currency=study.currency).money
     cases = {}
     for name, value in scenarios.by_subject(Valued).items():
         scenario = study.scenarios[name]
         amenities = study.specifications[scenario.valued_by].valued_amenities()
-        cases[name] = Judged(value, scenario, amenities, others.get(name))
+        cases[name] = Judged(value, scenario, amenities, others.get(name), cross_checks.get(name, CrossCheck()), money)
     return cases
 
 
@@ -42,6 +46,7 @@ def comparison_table(study: Study, cases: dict[str, Judged], failures: dict[str,
             "scenario": study.policy_name(name),
             "specification": scenario.valued_by,
             "model": study.specifications[scenario.valued_by].model,
+            "evidence": study.specifications[scenario.valued_by].evidence,
         }
         if name in failures:
             rows[name] = row | {"verdict": UNUSABLE, "reason": failures[name]}

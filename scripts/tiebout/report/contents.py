@@ -16,7 +16,9 @@ from tiebout.exhibits.wording import Wording
 from tiebout.housing.results import Prices
 from tiebout.models.common.monte_carlo import Summary
 from tiebout.models.common.settings import MAIN, Study
+from tiebout.models.common.verdict import UNUSABLE, Judged
 from tiebout.report.answers import Answer, Answers
+from tiebout.report.checks import check_chapters
 from tiebout.report.comparison import judged
 from tiebout.report.housing import housing_chapter, rows_left_out
 from tiebout.report.monte_carlo import monte_carlo_chapter
@@ -55,13 +57,24 @@ def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
     for family in FAMILIES:
         chapters += map(_with_warnings_kept, family.chapters.chapters(study, finished))
     chapters += map(monte_carlo_chapter, finished.batches("monte_carlo", "summary", Summary))
-    chapters += [*answers.sensitivity_chapters(), *rows_left_out(finished)]
+    chapters = [_without_unusable_value(chapter, answers.cases) for chapter in chapters]
+    chapters += [*check_chapters(answers.cases, wording), *rows_left_out(finished)]
     chapters.sort(key=lambda chapter: chapter.part)
     worded_answers = []
     for answer in answers.each():
         verdict = answer.verdict._replace(reason=wording.text(answer.verdict.reason))
-        worded_answers.append(Answer(_worded(answer.chapter, wording), verdict))
+        worded_answers.append(Answer(_worded(answer.chapter, wording), verdict, answer.evidence))
     return Contents(worded_answers, [_worded(chapter, wording) for chapter in chapters])
+
+
+def _without_unusable_value(chapter: Chapter, cases: dict[str, Judged]) -> Chapter:
+    """An unusable number stays in its chapter's tables, under a notice. No sentence gives it as a finding."""
+    case = cases.get(chapter.scenario or "")
+    if case is None or case.verdict().verdict != UNUSABLE:
+        return chapter
+    notice = f"Scenario {chapter.scenario} has no usable value. {case.verdict().reason}"
+    text = f"{chapter.text} {notice} Do not quote the numbers below." if chapter.exhibits else chapter.text
+    return replace(chapter, text=text, findings=[Finding(notice, distinct(case.value.warnings))])
 
 
 def _with_warnings_kept(chapter: Chapter) -> Chapter:

@@ -13,12 +13,13 @@ from tiebout.models.common.results import Estimated, Valued, bootstrap_intervals
 from tiebout.report.comparison import comparison_table, judged
 from tiebout.study.settings import StudyFile
 
-# Columns that format version 1 lacked come last, in this order, so that the others keep their places.
+# Columns that an earlier release lacked come last, in this order, so that the others keep their places.
 _LATER_COLUMNS = {
     "welfare": [
         "mwtp_.*_median|wtp_pe_fit_.*|failed_pe|warning|share_changing_job",
-        *("specification", "moving_cost", "mwtp_g_after"),
+        *("specification", "moving_cost", "mwtp_g_after", "mean_rent|buyers"),
     ],
+    "comparison": ["evidence"],
     "mwtp_bounds": ["outer_.*", "warning"],
 }
 
@@ -74,9 +75,9 @@ def welfare(scenarios: Finished, names: Names, simulated: bool, output: Path) ->
     _write(named, columns, simulated, output)
 
 
-def comparison(scenarios: Finished, sensitivities: Finished, study: StudyFile, simulated: bool, output: Path) -> None:
+def comparison(scenarios: Finished, checks: Finished, study: StudyFile, simulated: bool, output: Path) -> None:
     """Write comparison.csv: the mean WTP and the verdict for each scenario and specification."""
-    table = comparison_table(study, judged(study, scenarios, sensitivities), scenarios.failures())
+    table = comparison_table(study, judged(study, scenarios, checks), scenarios.failures())
     _write([table], list(table), simulated, output)
 
 

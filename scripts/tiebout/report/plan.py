@@ -59,7 +59,7 @@ class Run:
                 "fits": [item.fit for item in estimations],
                 "bootstraps": [task for item in estimations for task in item.bootstrap],
                 "scenarios": [plan.valuation(name) for name in plan.study.scenarios],
-                "sensitivities": list(plan.sensitivities()),
+                "checks": [*plan.sensitivities(), *plan.cross_checks()],
             }
             headlines += _headlines(plan, answers, [item.fit for item in estimations if item.gives_bounds])
             pages.append(self._exhibits(plan, answers))
@@ -136,7 +136,7 @@ def _headlines(plan: StudyPlan, answers: dict[str, list[Task]], bounded: list[Ta
     files = {
         "prices": {"indexes": [plan.planner.area(MAIN)["prices"]] if study.has_prices else []},
         "estimates": {key: answers[key] for key in ("fits", "bootstraps", "scenarios")},
-        "comparison": {key: answers[key] for key in ("scenarios", "sensitivities")},
+        "comparison": {key: answers[key] for key in ("scenarios", "checks")},
         "welfare": {"scenarios": answers["scenarios"]},
         "mwtp_bounds": {"fits": bounded},
     }

@@ -30,6 +30,8 @@ REMEDIES = {
     "loose_curvature": "Read the range of WTP instead.",
     "wide_range": "Quote the range.",
     "concentrated_wtp": "Quote the median too.",
+    "follows_income": "Use a measure that does not depend on who lives there.",
+    "no_vote": "Make the transfer smaller, or raise supply_elasticity.",
     "needs_exact_prices": "Use slope: flexible on real data.",
     "estimated_prices": "Use slope: flexible.",
     "voting_scale": "Use conditions: both.",

@@ -36,12 +36,13 @@ class ShownChapter:
 
 @dataclass(frozen=True)
 class ShownAnswer:
-    """The answer to one policy: its chapter, the answer in words, and the verdict with its reason."""
+    """The answer to one policy: its chapter, the answer in words, the verdict with its reason, and its evidence."""
 
     chapter: ShownChapter
     finding: Finding
     verdict: str
     reason: str
+    evidence: str = ""
 
 
 @dataclass(kw_only=True)

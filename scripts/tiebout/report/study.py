@@ -64,7 +64,8 @@ def exhibits(
 
         shown = list(map(written_out, gathered.chapters))
         answers = [
-            ShownAnswer(written_out(item.chapter), item.chapter.findings[0], *item.verdict) for item in gathered.answers
+            ShownAnswer(written_out(item.chapter), item.chapter.findings[0], *item.verdict, item.evidence)
+            for item in gathered.answers
         ]
         write_figures(printouts, threads)
     for original in sorted(originals.glob("[tf]*/*")):  # tables and figures

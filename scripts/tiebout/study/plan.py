@@ -41,6 +41,12 @@ class StudyPlan:
                 spec = self.study.specifications[scenario.valued_by]
                 yield FAMILY_OF_MODEL[spec.model].plan.sensitivity(self.planner, name, scenario, spec)
 
+    def cross_checks(self) -> Iterator[Task]:
+        """For each scenario, the task that looks in the data for an omitted amenity."""
+        for name, scenario in self.study.scenarios.items():
+            spec = self.study.specifications[scenario.valued_by]
+            yield FAMILY_OF_MODEL[spec.model].plan.cross_check(self.planner, name, scenario, spec)
+
     def data(self) -> Iterator[Task]:
         """The tasks that prepare each variant's tables and, if it has prices, its incomes, prices and demand."""
         for name in self.study.variant_names():

@@ -17,7 +17,7 @@ EARTH_RADIUS = 6371.0
 _BLOCK = 4_000_000  # distances held at once
 
 
-def _on_sphere(table: pd.DataFrame) -> Array:
+def on_sphere(table: pd.DataFrame) -> Array:
     """Each row's place as a unit vector, of shape (rows, 3)."""
     latitude, longitude = np.radians(table[["latitude", "longitude"]].to_numpy(float).T)
     return np.column_stack(
@@ -27,17 +27,17 @@ def _on_sphere(table: pd.DataFrame) -> Array:
 
 def kilometres_to(table: pd.DataFrame, latitude: float, longitude: float) -> Array:
     """The distance of each row from one site, along a great circle."""
-    site = _on_sphere(pd.DataFrame({"latitude": [latitude], "longitude": [longitude]}))[0]
-    return EARTH_RADIUS * np.arccos(np.minimum(_on_sphere(table) @ site, 1))
+    site = on_sphere(pd.DataFrame({"latitude": [latitude], "longitude": [longitude]}))[0]
+    return EARTH_RADIUS * np.arccos(np.minimum(on_sphere(table) @ site, 1))
 
 
 def _interpolate(houses: Array, monitors: pd.DataFrame, amenity: str, method: str) -> Array:
     monitors = monitors.sort_values(["latitude", "longitude", amenity])  # so that ties ignore row order
     if method == "nearest":
         monitors = monitors.drop_duplicates(["latitude", "longitude"])
-        nearest = KDTree(_on_sphere(monitors)).query(houses)[1]
+        nearest = KDTree(on_sphere(monitors)).query(houses)[1]
         return monitors[amenity].to_numpy(float)[nearest]
-    sites, readings = _on_sphere(monitors), monitors[amenity].to_numpy(float)
+    sites, readings = on_sphere(monitors), monitors[amenity].to_numpy(float)
     means = []
     for block in np.array_split(houses, 1 + len(houses) * len(sites) // _BLOCK):
         angles = np.arccos(np.minimum(block @ sites.T, 1))
@@ -58,7 +58,7 @@ def at_houses(sales: pd.DataFrame, monitors: pd.DataFrame, amenity: str, exposur
         problems += [*number_problems(sales, "year", YEAR), *number_problems(monitors, "year", YEAR)]
     if problems:
         raise InputError(*problems)
-    houses, read = _on_sphere(sales), monitors[monitors[amenity].notna()]
+    houses, read = on_sphere(sales), monitors[monitors[amenity].notna()]
     if read.empty:
         raise InputError(f"{at(monitors)}: '{amenity}' has no readings. Fill it in, or remove it from exposure.")
     years = dict(list(read.groupby("year"))) if "year" in read else {0: read}

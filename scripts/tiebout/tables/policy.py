@@ -25,7 +25,7 @@ def amenity_changes(table: pd.DataFrame, changes: dict[str, Change], market: str
         if change.only is None:
             result[amenity] = difference.astype(float)
         else:
-            result[amenity] = difference.where(_in_places(table, change.only, market), 0.0)
+            result[amenity] = difference.where(named_rows(table, change.only, market), 0.0)
     return result
 
 
@@ -38,7 +38,7 @@ def _new_levels(table: pd.DataFrame, column: str) -> pd.Series:
     return table[column]
 
 
-def _in_places(table: pd.DataFrame, places: list[str], market: str | None) -> pd.Series:
+def named_rows(table: pd.DataFrame, places: list[str], market: str | None) -> pd.Series:
     """Whether each row's community, group or market is one of `places`."""
     labels = table.filter(list(dict.fromkeys(["community", "group", market]))).astype("category")
     # A market such as the year 1999 may have been read as 1999.0.

@@ -42,6 +42,12 @@ class SensitivitySettings(Section):
     seed: int
 
 
+def for_headline(scenario: Scenario) -> Scenario:
+    """The scenario, less what cannot change its headline. Only a transfer's depends on the supply of housing."""
+    elasticities = scenario.supply_elasticity[:1] if scenario.transfer else [0.0]
+    return scenario.model_copy(update={"supply_elasticity": elasticities, "moving_cost": None})
+
+
 def batches(count: int, size: int) -> list[dict[str, int]]:
     """Split `count` replicates into jobs of at most `size`, each running from `first` up to `stop`."""
     return [{"first": first, "stop": min(first + size, count)} for first in range(0, count, size)]
@@ -59,6 +65,7 @@ class Planner:
     folder: Path = Path()
     builder: Task | None = None
     downloads: Path = Path("downloads")
+    _areas: dict[str, dict[str, Task]] = field(default_factory=dict, init=False)
 
     def task(self, function: str, kind: str, subject: str, ending: str = ".json", **parts: Any) -> Task:
         """The task that calls `function`, a dotted path, for the specification or scenario named `subject`.
@@ -96,6 +103,11 @@ class Planner:
 
     def area(self, variant: str) -> dict[str, Task]:
         """The tasks that give a variant's `Area`, by field: inputs, incomes, prices and demand."""
+        if variant not in self._areas:  # nearly every task reads them
+            self._areas[variant] = self._area(variant)
+        return self._areas[variant]
+
+    def _area(self, variant: str) -> dict[str, Task]:
         study = self.study.variant(variant)
         area = {"inputs": self.tables(variant)}
         area["incomes"] = self._data_task(
@@ -126,12 +138,18 @@ class Planner:
         setting = SensitivitySettings(
             housing=study.housing_settings(), bads=study.bads, controls=controls, seed=study.seed
         )
-        # Nothing here depends on the supply elasticity, or on the cost of moving.
-        settings = {
-            "spec": spec,
-            "scenario": scenario.model_copy(update={"supply_elasticity": [0.0], "moving_cost": None}),
-            "setting": setting,
-        }
+        settings = {"spec": spec, "scenario": for_headline(scenario), "setting": setting}
         return self.task(
             f"tiebout.models.{family}.sensitivity.sensitivity", "sensitivity", name, inputs=inputs, settings=settings
         )
+
+
+def cross_check(planner: Planner, name: str, scenario: Scenario, spec: Specification) -> Task:
+    """The task that checks scenario `name` against the communities' prices, for any model of communities."""
+    settings = {
+        "amenities": spec.valued_amenities(),
+        "controls": spec.community_controls(),
+        "scenario": for_headline(scenario),
+    }
+    function, inputs = "tiebout.models.hedonic.cross_check.cross_check", {"area": planner.area(spec.variant)}
+    return planner.task(function, "cross_check", name, inputs=inputs, settings=settings)

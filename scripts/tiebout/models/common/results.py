@@ -25,9 +25,10 @@ class Estimated(Result):
 
 @dataclass(frozen=True)
 class MeanWtp:
-    """The area's mean partial equilibrium WTP in money a year, with its 95% interval or, if `bounded`, its bounds.
+    """The area's mean WTP in money a year, with its 95% interval or, if `bounded`, its bounds.
 
-    It is a mean over `households` households, unless that is None and the `payer` is someone else.
+    It is a mean over `households` households, unless that is None, the `payer` is someone else, and `counted` says
+    who. It is the value before anyone moves or, for a transfer, the value `after_vote`.
     """
 
     wtp: float
@@ -36,6 +37,8 @@ class MeanWtp:
     households: float | None
     bounded: bool = False
     payer: str = "household"
+    counted: str = ""
+    after_vote: bool = False
 
 
 @dataclass(kw_only=True)

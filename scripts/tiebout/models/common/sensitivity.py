@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.engine.results import Result
-from tiebout.errors import TieboutError
+from tiebout.errors import ModelError, TieboutError
 from tiebout.housing.area import Area
 from tiebout.housing.demand import HousingDemand
 from tiebout.housing.settings import HousingSettings
@@ -19,18 +19,37 @@ AS_SPECIFIED = "as specified"
 MOST_GROUPS = 30  # the largest are left out in turn
 # An omitted community stays a choice. Its weight is not quite zero, so that its group's effect is defined.
 NO_WEIGHT = 1e-6
+SKIPPED = "Skipped, since "  # how the note on such an alternative begins
+TOO_FEW = "it leaves too few communities"
+FEWEST_LEFT, LEAST_SHARE_LEFT = 5, 0.25  # of the communities, for a group to be worth leaving out
+DOMINANT_SHARE = 0.8  # if one group has more of the communities, group effects can reveal next to nothing
 NU_STEP, ETA_STEP, COST_STEP, SHARE_STEP = 0.1, 0.15, 0.01, 0.05
+
+
+class Skip(ModelError):
+    """An alternative that was no fair choice after all, and so is not held against the answer. It says why."""
 
 
 @dataclass(frozen=True)
 class Alternative:
-    """One `choice`, made otherwise: other `keys` of the specification, other `housing`, or `omitted` communities."""
+    """One `choice`, made otherwise: other `keys` of the specification, other `housing`, or `omitted` communities.
+
+    It `tests_omission` if it could reveal an omitted amenity.
+    """
 
     choice: str
     label: str
     keys: dict[str, Any] = field(default_factory=dict)
     housing: HousingSettings | None = None
     omitted: Array | None = None
+    tests_omission: bool = False
+
+    @property
+    def leaves_too_few(self) -> bool:
+        """Whether so many communities are omitted that the rest cannot speak for the area."""
+        if self.omitted is None:
+            return False
+        return bool((~self.omitted).sum() < max(FEWEST_LEFT, LEAST_SHARE_LEFT * len(self.omitted)))
 
     def area(self, area: Area) -> Area:
         """The area with prices and housing demand estimated again, if this alternative changes their settings."""
@@ -54,9 +73,11 @@ class Sensitivity(Result):
     """A scenario's mean WTP under each alternative, in money a year.
 
     `rows` has the columns choice, alternative, wtp and note, which says why wtp is missing. The first is as specified.
+    `omission_tests` are the choices that were tried and could have revealed an omitted amenity.
     """
 
     rows: pd.DataFrame
+    omission_tests: list[str] = field(default_factory=list)
 
     def shifted_to(self, wtp: float) -> pd.DataFrame:
         """The alternatives' rows, all shifted by the amount that takes the row as specified to `wtp`.
@@ -72,23 +93,35 @@ def try_alternatives(alternatives: Iterable[Alternative], mean_wtp: Callable[[Al
 
     An alternative that cannot be estimated is listed with the cause. None is tried if the first call fails.
     """
-    rows = []
+    rows, omission_tests = [], []
     for item in (Alternative(AS_SPECIFIED, AS_SPECIFIED), *alternatives):
         try:
+            if item.leaves_too_few:
+                raise Skip(TOO_FEW)
             with np.errstate(all="ignore"):
                 wtp = float(mean_wtp(item))
             note = "" if np.isfinite(wtp) else "The mean is not finite."
+        except Skip as cause:
+            wtp, note = np.nan, f"{SKIPPED}{cause}."
         except (TieboutError, ArithmeticError, ValueError) as error:
             wtp, note = np.nan, str(error).partition("\n")[0]
         rows.append((item.choice, item.label, np.nan if note else wtp, note))
+        if item.tests_omission and not note and item.choice not in omission_tests:
+            omission_tests.append(item.choice)
         if len(rows) == 1 and note:
             break
-    return Sensitivity(rows=pd.DataFrame(rows, columns=["choice", "alternative", "wtp", "note"]))
+    table = pd.DataFrame(rows, columns=["choice", "alternative", "wtp", "note"])
+    return Sensitivity(rows=table, omission_tests=omission_tests)
 
 
 def has_groups(communities: pd.DataFrame) -> bool:
     """Whether there are several groups, yet few enough for group effects to leave something to estimate."""
     return "group" in communities and 1 < communities["group"].nunique() <= len(communities) / 2
+
+
+def groups_divide(communities: pd.DataFrame) -> bool:
+    """Whether the groups split the area enough for their effects to reveal an omitted amenity."""
+    return bool(communities["group"].value_counts(normalize=True).max() <= DOMINANT_SHARE)
 
 
 def other_controls(own: list[str], in_study: list[str], communities: pd.DataFrame) -> Iterator[Alternative]:
@@ -100,14 +133,23 @@ def other_controls(own: list[str], in_study: list[str], communities: pd.DataFram
     grouped = "group" in own
     effects = ["group"] if grouped else []
     if plain:
-        yield Alternative("the controls", "without controls", {"controls": effects})
+        yield Alternative("the controls", "without controls", {"controls": effects}, tests_omission=True)
     more = [name for name in in_study if name not in (*own, "group")]
     if more:
-        yield Alternative("the controls", f"with {', '.join(more)}", {"controls": [*plain, *more, *effects]})
+        yield Alternative(
+            "the controls", f"with {', '.join(more)}", {"controls": [*plain, *more, *effects]}, tests_omission=True
+        )
     if grouped:
-        yield Alternative("group effects", "without group effects", {"controls": plain})
+        yield Alternative(
+            "group effects", "without group effects", {"controls": plain}, tests_omission=groups_divide(communities)
+        )
     elif has_groups(communities):
-        yield Alternative("group effects", "with group effects", {"controls": [*plain, "group"]})
+        yield Alternative(
+            "group effects",
+            "with group effects",
+            {"controls": [*plain, "group"]},
+            tests_omission=groups_divide(communities),
+        )
 
 
 def omissions(communities: pd.DataFrame) -> Iterator[Alternative]:

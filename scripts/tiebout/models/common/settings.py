@@ -25,6 +25,7 @@ class Specification(Section):
 
     variant: Name = MAIN
     has_moving_costs: ClassVar[bool] = False
+    evidence: ClassVar[str] = "association"  # what its answers rest on, for comparison.csv
 
     def fill_defaults(self, study: "Study") -> None:
         """Set the keys that default to the study's. `study` is this specification's variant."""

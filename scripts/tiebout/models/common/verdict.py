@@ -1,19 +1,22 @@
-"""A verdict on a mean willingness to pay: stable, fragile or unusable, with one sentence of reason.
+"""A verdict on a mean willingness to pay: stable, fragile or unusable, with the reason.
 
 It judges the number, so a parameter's status counts only through the interval and the range that it gives.
 docs/verdicts.md, "Verdicts", lists the rules.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tiebout.caveats import WRONG_SIGN, Caveat
+from tiebout.errors import listing
+from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.results import MeanWtp, Valued
-from tiebout.models.common.sensitivity import Sensitivity
+from tiebout.models.common.sensitivity import SKIPPED, Sensitivity
 from tiebout.models.common.settings import Scenario
+from tiebout.numerics.normal import Z_95
 
 STABLE, FRAGILE, UNUSABLE = "stable", "fragile", "unusable"
 # Each limit is a share of the mean itself.
@@ -22,13 +25,17 @@ UNINFORMATIVE_INTERVAL = 5.0  # and unusable if it is further than this
 LARGE_MOVE = 0.4  # fragile if another choice moves the mean by more
 MUCH_FROM_THE_DEAREST = 0.5  # fragile if the dearest 5% of households make up more
 TOO_MUCH_FROM_THE_DEAREST = 0.6  # and unusable above this
+MOST_OF_INCOME = 0.5  # unusable if a community's mean WTP is more than this share of its mean income
+FAR_FROM_BENCHMARK = 2.0  # fragile if it is this many times the benchmark's, or the benchmark's is this many times it
+MORANS_LEVEL = 0.05  # fragile if Moran's test has a smaller p-value
+NOT_TRIED = "It was not tried under other choices."
+NOTHING_TRIED = "Nothing was tried that could reveal an omitted amenity: add coordinates, a control, or groups that divide the area."
 DOUBTS = {
     "ranks_disagree": "Prices and incomes rank the communities differently, which this model says they cannot.",
     "hansen_rejects": "A test of the model's fit rejects it.",
     "wide_range": "Parameters that fit about as well move it by more than half.",
     "all_of_income": "Some households would pay all of their income.",
     "one_market": "With one market, it rests on the assumed shape of the price gradient.",
-    "form_matters": "Other shapes of the price gradient fit as well, and give other slopes.",
     "voting_scale": "Its size in money rests on a value that was fixed, not estimated.",
     "few_clusters": "Its interval rests on too few clusters to be trusted.",
     "xi_follows_price": "The unobserved good mostly follows price, and so hides what the amenities are worth.",
@@ -47,12 +54,15 @@ class Judged(NamedTuple):
     """A valued scenario, with all that its verdict is drawn from.
 
     `amenities` are all of the specification's. `others` is mean WTP under other choices, or None if none were tried.
+    `check` is what the data show whatever the model. Reasons give amounts through `money`.
     """
 
     value: Valued
     scenario: Scenario
     amenities: list[str]
     others: Sensitivity | None
+    check: CrossCheck
+    money: Callable[[float], str] = "{:,.0f}".format
 
     def verdict(self) -> Verdict:
         """The first fault makes the mean unusable. Failing that, the first doubt makes it fragile."""
@@ -61,8 +71,32 @@ class Judged(NamedTuple):
             return Verdict(UNUSABLE, fault)
         doubt = next(self.doubts(), None)
         if doubt:
-            return Verdict(FRAGILE, doubt)
-        return Verdict(STABLE, f"It is precise, and no other choice that was tried moves it by over {LARGE_MOVE:.0%}.")
+            return Verdict(FRAGILE, " ".join([doubt, *self._skipped()]))
+        reason = (
+            f"It is precise, no other choice moves it by over {LARGE_MOVE:.0%}, and no omitted amenity showed in "
+            f"{' or in '.join(self._omission_tests())}."
+        )
+        return Verdict(STABLE, " ".join([reason, *self._skipped()]))
+
+    def warnings(self) -> list[Caveat]:
+        """All that must be read beside the mean."""
+        return [*self.value.warnings, *self.check.warnings]
+
+    def _omission_tests(self) -> list[str]:
+        """What was tried that could have revealed an omitted amenity."""
+        tests = ["a comparison of neighbours"] if self.check.neighbours else []
+        return tests + [f"a trial of {choice}" for choice in (self.others.omission_tests if self.others else ())]
+
+    def _skipped(self) -> list[str]:
+        """A sentence for each cause of skipping an alternative."""
+        rows = self.alternatives()
+        if rows is None:
+            return []
+        skipped = rows[rows["note"].str.startswith(SKIPPED)].groupby("note")["alternative"]
+        return [
+            f"A trial ({listing(labels, 3)}) was skipped, since {str(note).removeprefix(SKIPPED)}"
+            for note, labels in skipped
+        ]
 
     def alternatives(self) -> pd.DataFrame | None:
         """Mean WTP under each other choice, shifted to match this mean, or None if either is missing."""
@@ -97,7 +131,49 @@ class Judged(NamedTuple):
                 f"Its interval reaches over {UNINFORMATIVE_INTERVAL:g} times its size away, "
                 "so the data give it no size."
             )
+        yield from self._most_of_income(mean)
         yield from self._concentration(TOO_MUCH_FROM_THE_DEAREST)
+
+    def _most_of_income(self, mean: MeanWtp) -> Iterator[str]:
+        """Incomes are the model's own where it has them, and otherwise the data's."""
+        table = self.value.communities
+        if table is None or self.check.incomes is None:
+            return
+        if "income" not in table:
+            table = table.merge(self.check.incomes, on="community")
+        shares = table["wtp_ge" if mean.after_vote else "wtp_pe"] / table["income"]
+        if shares.max() > MOST_OF_INCOME:
+            name = table["community"][shares.idxmax()]
+            yield f"It has the households of {name} give up {shares.max():.0%} of their income."
+
+    def _signs_of_omission(self) -> Iterator[str]:
+        check = self.check.neighbours
+        if check is None:
+            return
+        if abs(check.ratio - 1) > max(LARGE_MOVE, Z_95 * check.ratio_error):
+            yield (
+                f"Comparing each place with its neighbours {_effect(1, check.ratio, 'the slope of prices')}, which "
+                "suggests an omitted amenity."
+            )
+        if check.p_value < MORANS_LEVEL:
+            yield (
+                f"Neighbours' prices are alike in ways that the amenities do not explain (Moran's I is "
+                f"{check.morans_i:.2f}), which suggests an omitted amenity."
+            )
+
+    def _far_from_benchmark(self, mean: MeanWtp) -> Iterator[str]:
+        """Bounds are far only if all that they hold is."""
+        benchmark = self.check.benchmark
+        if benchmark is None:
+            return
+        nearest = float(np.clip(benchmark, mean.lower, mean.upper)) if mean.bounded else mean.wtp
+        low, high = sorted([benchmark / FAR_FROM_BENCHMARK, benchmark * FAR_FROM_BENCHMARK])
+        if not low <= nearest <= high:
+            own = "This model's nearer bound is" if mean.bounded else "This model gives"
+            yield (
+                f"{own} {self.money(nearest)}, where the hedonic benchmark with the same controls gives "
+                f"{self.money(benchmark)}."
+            )
 
     def _concentration(self, limit: float) -> Iterator[str]:
         share = self.value.top_share or 0
@@ -111,19 +187,24 @@ class Judged(NamedTuple):
             return
         if mean.lower < 0 < mean.upper:
             yield "It cannot be told from zero."
+        yield from self._far_from_benchmark(mean)
+        yield from self._signs_of_omission()
         move = self.greatest_move()
         if move is not None and abs(move["wtp"] - mean.wtp) > LARGE_MOVE * abs(mean.wtp):
-            yield f"It depends on {move['choice']}: {_effect(mean.wtp, move['wtp'])} ({move['alternative']})."
+            effect = _effect(mean.wtp, move["wtp"], "it")
+            yield f"It depends on {move['choice']}: another choice {effect} ({move['alternative']})."
         yield from _imprecision(mean)
         yield from (DOUBTS[warning.code] for warning in self.value.warnings if warning.code in DOUBTS)
         yield from self._concentration(MUCH_FROM_THE_DEAREST)
         rows = self.alternatives()
         if rows is None or rows.empty:
-            yield "It was not tried under other choices."
+            yield NOT_TRIED
             return
-        failed = rows[rows["wtp"].isna()]
+        failed = rows[rows["wtp"].isna() & ~rows["note"].str.startswith(SKIPPED)]
         if len(failed):
             yield f"It could not be estimated under another choice ({failed['alternative'].iloc[0]})."
+        if not self._omission_tests():
+            yield NOTHING_TRIED
 
 
 def _reach(mean: MeanWtp) -> float:
@@ -142,7 +223,8 @@ def _imprecision(mean: MeanWtp) -> Iterator[str]:
         )
 
 
-def _effect(wtp: float, other: float) -> str:
-    if wtp * other <= 0:
-        return "another choice changes its sign"
-    return f"another choice makes it {abs(other / wtp - 1):.0%} {'larger' if abs(other) > abs(wtp) else 'smaller'}"
+def _effect(before: float, after: float, subject: str) -> str:
+    """Such as 'makes it 55% smaller'."""
+    if before * after <= 0:
+        return f"changes the sign of {subject}"
+    return f"makes {subject} {abs(after / before - 1):.0%} {'larger' if abs(after) > abs(before) else 'smaller'}"

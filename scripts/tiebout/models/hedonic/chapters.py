@@ -12,9 +12,10 @@ from tiebout.models.hedonic.results import HedonicFit, HedonicValue
 from tiebout.models.hedonic.settings import HedonicBenchmark
 
 TEXT = (
-    "The simplest estimate regresses the log price of housing on the amenities, across communities. An amenity's slope "
-    "times a community's median rent is what its households pay for one more unit, which is their marginal willingness "
-    "to pay (MWTP). Anything that is left out, and that goes with an amenity, is counted as that amenity's value."
+    "The simplest estimate regresses the log price of housing on the amenities, across communities. A second "
+    "regression weights each community by the rent that its households pay. Its slope times a community's mean rent is "
+    "what a household there pays for one more unit, which is its marginal willingness to pay (MWTP). Anything that is "
+    "left out, and that goes with an amenity, is counted as that amenity's value."
 )
 INTERVAL = {"_se": "Std. error", "_lower": "95% from", "_upper": "to"}
 
@@ -36,14 +37,20 @@ def _estimates(study: Study, fits: Mapping[str, HedonicFit]) -> Chapter:
         for name, fit in fits.items()
     )
     meanings = {
-        f"slope_{name}": f"change in log price with one more unit of {name}"
+        f"{kind}_{name}": f"change in log price with one more unit of {name}{weights}"
         for fit in fits.values()
         for name in fit.slopes.amenities
+        for kind, weights in (("slope", ""), ("weighted_slope", ", weighted by the rent paid"))
     }
     means = stacked({name: fit.mean_mwtp for name, fit in fits.items()})
     places = stacked({name: fit.mwtp for name, fit in fits.items()})
     headings = {"specification": "Specification", "amenity": "Amenity"} | _headings("mwtp", "MWTP")
-    by_place = {"specification": "Specification", "community": "Community", "rent": "Median rent"}
+    by_place = {
+        "specification": "Specification",
+        "community": "Community",
+        "rent": "Median rent",
+        "mean_rent": "Mean rent",
+    }
     by_place |= {column: f"MWTP, {column.removeprefix('mwtp_')}" for column in places if column not in by_place}
     annual = "A year, for one more unit, so negative for a bad."
     means_note = f"{annual} Means are over households."
@@ -72,4 +79,5 @@ def _scenario(name: str, scenario: Scenario, value: HedonicValue, currency: str)
         [Table(f"welfare_{name}", "Willingness to pay", value.groups, note, shown, value.warnings)],
         [Finding(finding, value.warnings)],
         Part.SCENARIOS,
+        scenario=name,
     )

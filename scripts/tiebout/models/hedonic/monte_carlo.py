@@ -8,18 +8,13 @@ import pandas as pd
 from tiebout.models.common.monte_carlo import Caption, Summary, holds_truth, simulated_area
 from tiebout.models.common.published import Published
 from tiebout.models.common.settings import Scenario
+from tiebout.models.common.simulated_city import FLAWS, SMOG_CHANGE, simulated_city
 from tiebout.models.hedonic.settings import HedonicBenchmark
-from tiebout.models.hedonic.simulate import GROUPS, SLOPES, hedonic_tables
 from tiebout.models.hedonic.stages import hedonic, hedonic_wtp
 
 COMMUNITIES = 100
-DESIGNS = {
-    "independent errors": {},
-    "errors shared in a group": {"shared": 0.5},
-    "an omitted amenity": {"omitted": -0.5},
-}
-CLUSTER_COLUMNS = {"robust": None, "clustered": "group"}
-LESS_SMOG = Scenario.model_validate({"specification": "benchmark", "change": {"smog": {"add": -1}}})
+ERRORS = {"robust": None, "clustered": "district"}
+CLEANER = Scenario.model_validate({"specification": "benchmark", "change": {"smog": {"add": SMOG_CHANGE}}})
 
 
 def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
@@ -27,15 +22,15 @@ def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
 
     Each row has the design, the kind of errors, and the truth, estimate and 95% interval in money a year.
     """
-    for design, keys in DESIGNS.items():
-        tables = hedonic_tables(COMMUNITIES, np.random.default_rng([seed, number]), **keys)
-        truth = -SLOPES["smog"] * np.average(tables["housing"]["rent"], weights=tables["communities"]["households"])
-        area = simulated_area(tables)
-        for errors, cluster in CLUSTER_COLUMNS.items():
-            fit = hedonic(area, HedonicBenchmark(model="hedonic", amenities=list(SLOPES), cluster=cluster), ["smog"])
-            whole = hedonic_wtp(area, fit, LESS_SMOG).groups.iloc[0]
-            found = {"estimate": whole["wtp_pe"], "lower": whole["wtp_pe_lower"], "upper": whole["wtp_pe_upper"]}
-            yield {"design": design, "errors": errors, "truth": truth} | found
+    for design, flaws in FLAWS.items():
+        city = simulated_city(COMMUNITIES, flaws, np.random.default_rng([seed, number]))
+        area = simulated_area(city.tables)
+        for errors, cluster in ERRORS.items():
+            spec = HedonicBenchmark(model="hedonic", amenities=["school", "smog"], cluster=cluster)
+            mean = hedonic_wtp(area, hedonic(area, spec, ["smog"]), CLEANER).mean
+            assert mean
+            found = {"estimate": mean.wtp, "lower": mean.lower, "upper": mean.upper}
+            yield {"design": design, "errors": errors, "truth": city.mean_wtp} | found
 
 
 def summarise(rows: pd.DataFrame, published: Published) -> Summary:
@@ -45,8 +40,8 @@ def summarise(rows: pd.DataFrame, published: Published) -> Summary:
         bias_rate=("error", "mean"), coverage=("inside", "mean"), economies=("error", "size")
     )
     note = (
-        f"{COMMUNITIES} communities in {GROUPS} groups. WTP is the mean for one unit less smog, and coverage is of its "
-        "95% interval. The omitted amenity has a correlation of -0.5 with smog."
+        f"Cities of {COMMUNITIES} communities, in 25 districts that serve as clusters. WTP is the mean for less smog, "
+        "and its truth comes from each household's own utility. Coverage is of its 95% interval."
     )
     return Summary(
         tables={"accuracy": table.reset_index()},

@@ -1,6 +1,7 @@
 """The hedonic benchmark's tasks, and what each reads."""
 
 from tiebout.engine.tasks import Source, Task
+from tiebout.models.common import planning
 from tiebout.models.common.planning import Estimation, Planner
 from tiebout.models.common.settings import Scenario
 from tiebout.models.hedonic.settings import HedonicBenchmark
@@ -25,3 +26,6 @@ def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: HedonicBe
     """The task that values scenario `name` again under other choices."""
     inputs: dict[str, Source] = {"area": planner.area(spec.variant)}
     return planner.sensitivity("hedonic", name, scenario, spec, inputs)
+
+
+cross_check = planning.cross_check

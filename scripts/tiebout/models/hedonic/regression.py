@@ -1,4 +1,8 @@
-"""ln p[j] = constant + x[j]'b + controls + error, by least squares, with each community counted once."""
+"""ln p[j] = constant + x[j]'b + controls + error, by least squares, in two ways.
+
+The usual regression counts each community once. But the slope differs between cheap and dear places, so a mean over
+households needs a second one, which weights each community by the rent that its households pay.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,7 +10,10 @@ import numpy as np
 import pandas as pd
 
 from tiebout.caveats import WRONG_SIGN, Caveat, grave, serious
+from tiebout.housing.area import Area
 from tiebout.inference.diagnostics import cluster_warnings
+from tiebout.inference.jackknife import weighted_fit
+from tiebout.models.hedonic.rents import mean_rents
 from tiebout.models.hedonic.results import Slopes
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.numerics.arrays import Array
@@ -14,23 +21,22 @@ from tiebout.tables.controls import control_table
 
 
 class Regression(NamedTuple):
-    """A fitted regression. `estimates` has a row for each slope, each control term and the constant."""
+    """Both regressions. `estimates` has a row for each slope, control term, the constant and each weighted slope."""
 
     estimates: pd.DataFrame
     slopes: Slopes
+    weighted: Slopes
     r_squared: float
     warnings: list[Caveat]
 
 
-def regress(communities: pd.DataFrame, prices: Array, spec: HedonicBenchmark, bads: list[str]) -> Regression:
+def regress(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Regression:
     """Regress log price on the amenities and controls (docs/models.md, "The hedonic benchmark").
 
     Parameters
     ----------
-    communities
-        J rows, with the K amenities, the controls and any cluster column that `spec` names.
-    prices
-        Shape (J,): the price index, in levels.
+    area
+        J communities and their prices, with the K amenities, the controls and any cluster column that `spec` names.
     bads
         The amenities whose slopes should be negative.
 
@@ -40,6 +46,7 @@ def regress(communities: pd.DataFrame, prices: Array, spec: HedonicBenchmark, ba
     """
     from linearmodels.iv import IV2SLS
 
+    communities, prices = area.communities, area.prices.table["price"].to_numpy()
     controls = control_table(communities, spec.controls)
     slope_names = [f"slope_{name}" for name in spec.amenities]
     names = [*slope_names, *(f"control_{name}" for name in controls), "constant"]
@@ -59,26 +66,53 @@ def regress(communities: pd.DataFrame, prices: Array, spec: HedonicBenchmark, ba
         degrees_of_freedom = len(regressors) - len(names)
     values = fit.params.to_numpy() / norms
     covariance = fit.cov.to_numpy() / np.outer(norms, norms)
-    errors = np.sqrt(np.diag(covariance).clip(0))
-    table = pd.DataFrame({"parameter": names, "estimate": values, "std_error": errors, "status": "ok"})
-    for row, amenity in enumerate(spec.amenities):
-        if errors[row] > abs(values[row]) / 2:
-            table.loc[row, "status"] = "weak"
-            text = f"The data say little about the price of {amenity}; see its standard error."
-            warnings.append(serious("imprecise", names[row], text))
-        warnings += _sign_warnings(amenity, values[row], amenity in bads)
     count = len(spec.amenities)
-    slopes = Slopes(spec.amenities, values[:count], covariance[:count, :count], degrees_of_freedom)
-    return Regression(table, slopes, float(fit.rsquared), warnings)
+    slopes = Slopes(spec.amenities, values[:count], covariance[:count, :count], np.full(count, degrees_of_freedom))
+    weighted = weighted_slopes(area, spec)
+
+    weighted_names = [f"weighted_{name}" for name in slope_names]
+    variances = np.append(np.diag(covariance), np.diag(weighted.covariance))
+    table = pd.DataFrame(
+        {"estimate": np.append(values, weighted.values), "std_error": np.sqrt(variances.clip(0)), "status": "ok"},
+        pd.Index([*names, *weighted_names], name="parameter"),
+    )
+    is_imprecise = ~(table["std_error"] <= table["estimate"].abs() / 2)
+    for amenity, rows in zip(spec.amenities, zip(slope_names, weighted_names)):
+        for row in rows:
+            if is_imprecise[row]:
+                table.loc[row, "status"] = "weak"
+                text = f"The data say little about the price of {amenity}; see its standard error."
+                warnings.append(serious("imprecise", row, text))
+        warnings += _sign_warnings(amenity, *table.loc[list(rows), "estimate"], is_bad=amenity in bads)
+    return Regression(table.reset_index(), slopes, weighted, float(fit.rsquared), warnings)
 
 
-def _sign_warnings(amenity: str, slope: float, is_bad: bool) -> list[Caveat]:
+def weighted_slopes(area: Area, spec: HedonicBenchmark, kept: Array | None = None) -> Slopes:
+    """The K slopes of log price, with each community weighted by its households times their mean rent.
+
+    `kept` (J,) is true of the communities that enter the regression, by default all.
+    """
+    rows = np.ones(len(area.communities), bool) if kept is None else kept
+    table = area.communities[rows]
+    controls = np.column_stack([np.ones(len(table)), control_table(table, spec.controls)])
+    fit = weighted_fit(
+        np.log(area.prices.table["price"].to_numpy()[rows]),
+        table[spec.amenities].to_numpy(float),
+        controls,
+        table["households"].to_numpy(float) * mean_rents(area)[rows],
+        pd.factorize(table[spec.cluster])[0] if spec.cluster else None,
+    )
+    return Slopes(spec.amenities, *fit)
+
+
+def _sign_warnings(amenity: str, slope: float, weighted_slope: float, *, is_bad: bool) -> list[Caveat]:
     """Prices should rise with a good and fall with a bad."""
-    if (slope > 0) != is_bad:
+    if (slope > 0) != is_bad and (weighted_slope > 0) != is_bad:
         return []
+    opening = "Prices" if (slope > 0) == is_bad else "With communities weighted by the rent that they pay, prices"
     direction, kind = ("rise", "bad") if is_bad else ("fall", "good")
     text = (
-        f"Prices {direction} with {amenity}, the wrong sign for a {kind}. "
+        f"{opening} {direction} with {amenity}, the wrong sign for a {kind}. "
         "Check bads, and look for something omitted that goes with it."
     )
     return [grave(WRONG_SIGN, f"slope_{amenity}", text)]

@@ -2,22 +2,22 @@
 
 import numpy as np
 
-from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.models.common.planning import SensitivitySettings
 from tiebout.models.common.sensitivity import (
+    TOO_FEW,
     Alternative,
     Sensitivity,
+    Skip,
     omissions,
     other_assumptions,
     other_controls,
     try_alternatives,
 )
 from tiebout.models.common.settings import Scenario
-from tiebout.models.hedonic.regression import regress
 from tiebout.models.hedonic.settings import HedonicBenchmark
-from tiebout.models.hedonic.welfare import median_rents
-from tiebout.tables.policy import amenity_changes
+from tiebout.models.hedonic.welfare import changes_of, mean_wtp
+from tiebout.tables.controls import control_table
 
 
 def sensitivity(area: Area, spec: HedonicBenchmark, scenario: Scenario, setting: SensitivitySettings) -> Sensitivity:
@@ -28,18 +28,14 @@ def sensitivity(area: Area, spec: HedonicBenchmark, scenario: Scenario, setting:
     Mean WTP under each alternative, in money a year. It is over all J communities, even if the regression omits some.
     """
     table = area.communities
-    changes = amenity_changes(table, scenario.change).reindex(columns=spec.amenities, fill_value=0.0).to_numpy(float)
+    changes = changes_of(table, spec.amenities, scenario)
 
-    def mean_wtp(alternative: Alternative) -> float:
-        other_area = alternative.area(area)
+    def wtp(alternative: Alternative) -> float:
         kept = np.ones(len(table), bool) if alternative.omitted is None else ~alternative.omitted
-        other_spec = spec.model_copy(update=alternative.keys | {"cluster": None})  # no standard error is used
-        if kept.sum() <= len(other_spec.amenities) + len(other_spec.controls) + 1:
-            raise ModelError("Too few communities are left.")
-        prices = other_area.prices.table["price"].to_numpy()
-        slopes = regress(table[kept], prices[kept], other_spec, setting.bads).slopes
-        wtp = changes @ slopes.values * median_rents(other_area)
-        return float(np.average(wtp, weights=table["households"]))
+        other_spec = spec.model_copy(update=alternative.keys)
+        if kept.sum() <= len(spec.amenities) + control_table(table[kept], other_spec.controls).shape[1] + 1:
+            raise Skip(TOO_FEW)
+        return mean_wtp(alternative.area(area), other_spec, changes, kept)
 
     controls = other_controls(spec.controls, setting.controls, table)
-    return try_alternatives([*controls, *omissions(table), *other_assumptions(area, setting.housing)], mean_wtp)
+    return try_alternatives([*controls, *omissions(table), *other_assumptions(area, setting.housing)], wtp)

@@ -25,17 +25,17 @@ def hedonic(area: Area, spec: HedonicBenchmark, bads: list[str]) -> HedonicFit:
     -------
     The K slopes of log price, and MWTP in money a year, by community and as a mean over households.
     """
-    prices = area.prices.table["price"].to_numpy()
-    estimates, slopes, r_squared, warnings = regress(area.communities, prices, spec, bads)
+    estimates, slopes, weighted, r_squared, warnings = regress(area, spec, bads)
     warnings += [item for item in area.prices.warnings if item.subject == "price"]
     warnings += [item for item in area.demand.warnings if item.subject in ("beta", "scale")]
     return HedonicFit(
         status=worst(estimates["status"]),
         estimates=estimates,
         slopes=slopes,
+        weighted=weighted,
         r_squared=r_squared,
         warnings=warnings,
-        **mwtp_tables(area, slopes),
+        **mwtp_tables(area, weighted),
     )
 
 

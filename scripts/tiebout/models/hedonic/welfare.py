@@ -1,4 +1,4 @@
-"""A community's MWTP is an amenity's slope times its median rent, and its WTP is MWTP times the change."""
+"""A community's MWTP is an amenity's weighted slope times its mean rent, and WTP is MWTP times the change."""
 
 from collections.abc import Hashable
 
@@ -6,36 +6,29 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from tiebout.caveats import WRONG_SIGN
 from tiebout.housing.area import Area
-from tiebout.housing.demand import beta_through_centre
-from tiebout.housing.prices import DEFAULT_NU
 from tiebout.inference.fit import worst
 from tiebout.models.common.means import concentration_warnings, share_from_dearest
 from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.settings import Scenario
+from tiebout.models.hedonic.regression import weighted_slopes
+from tiebout.models.hedonic.rents import mean_rents, median_rents
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue, Slopes
+from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.numerics.arrays import Array
-from tiebout.preferences import Preferences
 from tiebout.tables.policy import amenity_changes
-from tiebout.tables.quantiles import income_at
 
 
-def median_rents(area: Area) -> Array:
-    """Each community's median rent, of shape (J,), in money a year.
+def changes_of(communities: pd.DataFrame, amenities: list[str], scenario: Scenario) -> Array:
+    """The scenario's change in each of K amenities in each of J communities, (J, K)."""
+    return amenity_changes(communities, scenario.change).reindex(columns=amenities, fill_value=0.0).to_numpy(float)
 
-    Where no median is observed, it is the rent that housing demand predicts at the community's median income.
-    """
-    table = area.prices.table
-    values = {"nu": DEFAULT_NU} | area.demand.values
-    # Housing demand does not depend on rho.
-    demand = Preferences(np.nan, values["nu"], values["eta"], beta_through_centre(values))
-    predicted = (table["price"] * demand.housing(table["price"], table["median_income"])).to_numpy()
-    rents = area.prices.rents
-    if rents is None:
-        return predicted
-    # Quantiles of rent are interpolated in the same way as those of income.
-    observed = income_at(rents.assign(income=rents["rent"]), table[["community"]].assign(level=0.5))
-    return np.where(np.isnan(observed), predicted, observed)
+
+def mean_wtp(area: Area, spec: HedonicBenchmark, changes: Array, kept: Array | None = None) -> float:
+    """Estimate the benchmark from the `kept` communities, and give mean WTP for `changes` (J, K) over all of them."""
+    slopes = weighted_slopes(area, spec.model_copy(update={"cluster": None}), kept)
+    return float(np.average(changes @ slopes.values * mean_rents(area), weights=area.communities["households"]))
 
 
 def with_interval(name: str, loadings: Array, slopes: Slopes) -> pd.DataFrame:
@@ -46,7 +39,8 @@ def with_interval(name: str, loadings: Array, slopes: Slopes) -> pd.DataFrame:
     """
     value = loadings @ slopes.values
     error = np.sqrt(np.einsum("ij,jk,ik->i", loadings, slopes.covariance, loadings).clip(0))
-    margin = stdtrit(slopes.freedom, 0.975) * error
+    freedom = np.where(loadings != 0, slopes.freedom, np.inf).min(axis=1)  # the fewest among the slopes used
+    margin = stdtrit(freedom, 0.975) * error
     return pd.DataFrame(
         {name: value, f"{name}_se": error, f"{name}_lower": value - margin, f"{name}_upper": value + margin}
     )
@@ -54,28 +48,30 @@ def with_interval(name: str, loadings: Array, slopes: Slopes) -> pd.DataFrame:
 
 def mwtp_tables(area: Area, slopes: Slopes) -> dict[str, pd.DataFrame]:
     """MWTP by community and its mean over households, as the fields `mwtp` and `mean_mwtp` of a `HedonicFit`."""
-    rents, households = median_rents(area), area.communities["households"]
+    rents, households = mean_rents(area), area.communities["households"]
     by_community = {f"mwtp_{name}": slope * rents for name, slope in zip(slopes.amenities, slopes.values)}
     mean_rent = np.average(rents, weights=households)
     means = with_interval("mwtp", mean_rent * np.eye(len(slopes.values)), slopes)
     means.insert(0, "amenity", slopes.amenities)
-    return {"mwtp": area.communities[["community"]].assign(rent=rents, **by_community), "mean_mwtp": means}
+    places = area.communities[["community"]].assign(rent=median_rents(area), **by_community, mean_rent=rents)
+    return {"mwtp": places, "mean_mwtp": means}
 
 
 def value_policy(area: Area, fit: HedonicFit, scenario: Scenario) -> HedonicValue:
-    """WTP in community j is the sum over amenities k of slope[k] * rent[j] * change[j, k], in money a year."""
-    table, slopes = area.communities, fit.slopes
-    changes = amenity_changes(table, scenario.change).reindex(columns=slopes.amenities, fill_value=0.0)
-    loadings = changes.to_numpy(float) * fit.mwtp[["rent"]].to_numpy()
+    """WTP in community j is the sum over amenities k of slope[k] * mean rent[j] * change[j, k], a year."""
+    table, slopes = area.communities, fit.weighted
+    assert slopes
+    loadings = changes_of(table, slopes.amenities, scenario) * fit.mwtp[["mean_rent"]].to_numpy()
     places = table.filter(["community", "group"]).assign(price_before=area.prices.table["price"])
     estimates = with_interval("wtp_pe", loadings, slopes)
     communities = pd.concat([places, estimates, fit.mwtp.drop(columns="community")], axis=1)
     groups = _group_means(table, loadings, slopes)
 
-    # The slope of an amenity that does not change has no bearing on this policy.
-    unchanged = {f"slope_{name}" for name in slopes.amenities if name not in scenario.change}
+    # The slope of an amenity that does not change has no bearing on this policy, unless its sign is wrong.
+    others = [name for name in slopes.amenities if name not in scenario.change]
+    unchanged = {f"{kind}_{name}" for name in others for kind in ("slope", "weighted_slope")}
     statuses = fit.estimates["status"][~fit.estimates["parameter"].isin(unchanged)]
-    warnings = [warning for warning in fit.warnings if warning.subject not in unchanged]
+    warnings = [warning for warning in fit.warnings if warning.subject not in unchanged or warning.code == WRONG_SIGN]
 
     wtp, households = communities["wtp_pe"].to_numpy(), table["households"].to_numpy(float)
     top_share = share_from_dearest(wtp, households, places["price_before"].to_numpy())

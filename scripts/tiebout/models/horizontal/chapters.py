@@ -262,6 +262,8 @@ def _scenario(name: str, study: Study, value: BoundedValue) -> Chapter:
         f"If {scenario.described()} (scenario {name}), a household would pay a mean of {low} to {high} a year, "
         "allowing for doubt about xi."
     )
-    chapter = Chapter(f"Scenario: {name}", text, [table], [Finding(finding, distinct(value.warnings))], Part.SCENARIOS)
+    chapter = Chapter(
+        f"Scenario: {name}", text, [table], [Finding(finding, distinct(value.warnings))], Part.SCENARIOS, name
+    )
     add_moving(chapter, name, value, study.currency)
     return chapter

@@ -1,6 +1,7 @@
 """The horizontal models' tasks, and what each reads."""
 
 from tiebout.engine.tasks import Source, Task
+from tiebout.models.common import planning
 from tiebout.models.common.planning import Estimation, Planner
 from tiebout.models.common.settings import Scenario
 from tiebout.models.horizontal.settings import DualMarket, Horizontal
@@ -53,3 +54,6 @@ def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: Horizonta
         "tastes": valuation(planner, name, scenario, spec).inputs["tastes"],
     }
     return planner.sensitivity("horizontal", name, scenario, spec, inputs)
+
+
+cross_check = planning.cross_check

@@ -171,6 +171,7 @@ def _scenario(name: str, study: Study, value: BuyersValue) -> Chapter:
         f"Scenario: {name}",
         f"Here {scenario.described()}, valued by specification {scenario.valued_by}. Nobody moves and prices stay.",
         part=Part.SCENARIOS,
+        scenario=name,
     )
     sides = value.sides
     if sides is None:
@@ -197,8 +198,8 @@ def _scenario(name: str, study: Study, value: BuyersValue) -> Chapter:
         )
     )
     note = (
-        "Annual. MWTP is cut off where it reaches zero. 'From' and 'to' are the mean at the ends of the slope's 95% "
-        "interval, with implicit prices held."
+        "Annual. MWTP is cut off where it reaches zero. 'From' and 'to' are the mean's 95% interval, which "
+        "carries the errors of the slope and of the implicit prices."
     )
     chapter.exhibits.append(
         Table(f"welfare_{name}", "Willingness to pay", sides, note, labelled(sides, headings), distinct(value.warnings))

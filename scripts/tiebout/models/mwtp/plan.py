@@ -1,7 +1,7 @@
 """The tasks of a hedonic MWTP function, and what each reads."""
 
 from tiebout.engine.tasks import Source, Task
-from tiebout.models.common.planning import Estimation, Planner
+from tiebout.models.common.planning import Estimation, Planner, for_headline
 from tiebout.models.common.settings import Scenario
 from tiebout.models.mwtp.settings import Mwtp
 
@@ -30,3 +30,11 @@ def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: Mwtp) -> 
     """The task that values a scenario again under other choices, from the same inputs as its valuation."""
     inputs: dict[str, Source] = dict(valuation(planner, name, scenario, spec).inputs)
     return planner.sensitivity("mwtp", name, scenario, spec, inputs)
+
+
+def cross_check(planner: Planner, name: str, scenario: Scenario, spec: Mwtp) -> Task:
+    """The task that checks scenario `name` against the sales' prices."""
+    inputs = estimation(planner, scenario.valued_by, spec).fit.inputs
+    settings = {"spec": spec, "scenario": for_headline(scenario)}
+    function = "tiebout.models.mwtp.cross_check.cross_check"
+    return planner.task(function, "cross_check", name, inputs=inputs, settings=settings)

@@ -49,11 +49,13 @@ class MwtpFit(Estimated):
 
     `rosen` has the estimates of Rosen's second stage, laid out as `estimates`. `buyer_count` counts the sales whose
     buyers' attributes are known. `clustered_by` is None if standard errors take sales as independent.
+    `slope_influence` is each pooled cluster's influence on each slope, if standard errors were computed.
     """
 
     rosen: pd.DataFrame
     buyer_count: int
     clustered_by: str | None
+    slope_influence: Array | None = None
 
 
 @dataclass(kw_only=True)

@@ -12,6 +12,8 @@ from tiebout.models.common.sensitivity import (
     COST_STEP,
     Alternative,
     Sensitivity,
+    Skip,
+    groups_divide,
     has_groups,
     omissions,
     try_alternatives,
@@ -63,6 +65,8 @@ def sensitivity(
         else:
             markets = gradients_of(gradients)
         mean = value_change(kept, markets, keys, fit, scenario).mean
+        if mean is None and "gradient" in item.keys:
+            raise Skip("buyers' choices could not be their best under that form")
         if mean is None:
             raise ModelError("The second-order condition fails.")
         return mean.wtp
@@ -77,9 +81,16 @@ def _alternatives(spec: Mwtp, places: pd.DataFrame | None) -> Iterator[Alternati
     for rate in (spec.annual_rate - COST_STEP, spec.annual_rate + COST_STEP):
         if rate > 0:
             yield Alternative("the user cost", f"annual rate {rate:.0%}", {"annual_rate": rate})
+    if spec.gradient != "quadratic":
+        other = "observed" if spec.price == "fitted" else "fitted"
+        yield Alternative("the price of the house", f"{other} prices", {"price": other})
     if spec.effects:
-        yield Alternative("the fixed effects", f"without effects of {spec.effects}", {"effects": None})
+        yield Alternative(
+            "the fixed effects", f"without effects of {spec.effects}", {"effects": None}, tests_omission=True
+        )
     elif places is not None and has_groups(places):
-        yield Alternative("group effects", "with group effects", {"effects": "group"})
+        yield Alternative(
+            "group effects", "with group effects", {"effects": "group"}, tests_omission=groups_divide(places)
+        )
     if places is not None:
         yield from omissions(places)

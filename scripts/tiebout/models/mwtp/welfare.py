@@ -1,22 +1,26 @@
 """Willingness to pay for changes that are not marginal: the area under each household's own MWTP function."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from tiebout.caveats import grave
-from tiebout.errors import ModelError
+from tiebout.errors import ModelError, listing
+from tiebout.inference.optimiser import jacobian
 from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.settings import Scenario
 from tiebout.models.mwtp.curve import symmetric
-from tiebout.models.mwtp.estimation.clusters import sale_weights
+from tiebout.models.mwtp.estimation.clusters import clustered_covariance, pooled_sums, sale_weights
 from tiebout.models.mwtp.estimation.description import histogram
 from tiebout.models.mwtp.estimation.gradient import MarketGradient
 from tiebout.models.mwtp.results import BuyersValue, MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.numerics.arrays import Array
-from tiebout.numerics.normal import Z_95
 from tiebout.preferences import box_cox
-from tiebout.tables.policy import amenity_changes
+from tiebout.tables.policy import amenity_changes, named_rows
+from tiebout.tables.reading.cells import as_text
 
 METHODS = {"likelihood": "wtp_pe", "rosen": "wtp_rosen", "constant": "wtp_constant"}
 
@@ -64,24 +68,59 @@ def _moments(values: pd.Series, weights: pd.Series) -> tuple[float, float]:
     return np.average(values, weights=weights), float(np.sqrt(np.cov(values, aweights=weights)))
 
 
-def _gains_and_losses(values: pd.DataFrame, ends: list[Array], weights: pd.Series) -> pd.DataFrame:
-    """The table `BuyersValue.sides`, from each buyer's WTP by method and at the `ends` of the slope's interval."""
-    rows: dict[str, dict] = {method: {"method": method} for method in METHODS}
-    for side, members in {"gain": values["wtp_constant"] > 0, "loss": values["wtp_constant"] < 0}.items():
-        for method, column in METHODS.items():
-            part = values.loc[members, column]
-            mean, deviation = _moments(part, weights[members])
-            rows[method] |= {f"{side}_households": len(part), f"{side}_mean": mean, f"{side}_sd": deviation}
-        if members.any():
-            low, high = sorted(np.average(end[members], weights=weights[members]) for end in ends)
-            rows["likelihood"] |= {f"{side}_from": low, f"{side}_to": high}
-    return pd.DataFrame(rows.values())
+class Valuation:
+    """One policy's WTP for each of the N sales of every market, as a function of both stages' estimates.
+
+    `change` is (N, K), with the markets' rows one after another.
+    """
+
+    def __init__(self, gradients: list[MarketGradient], spec: Mwtp, change: Array) -> None:
+        self.gradients, self.spec, self.change = gradients, spec, change
+        ends = np.cumsum([len(gradient.z) for gradient in gradients])
+        self.rows = [slice(end - len(gradient.z), end) for gradient, end in zip(gradients, ends)]
+        self.z = np.concatenate([gradient.z for gradient in gradients])
+        self.implicit = np.concatenate([gradient.derivatives()[0] for gradient in gradients])
+
+    def wtp(self, slopes: Array, implicit: Array | None = None, rows: slice = slice(None)) -> Array:
+        """Each buyer's WTP in money a year, at these `slopes` of MWTP and the fitted or other `implicit` prices."""
+        implicit = self.implicit if implicit is None else implicit
+        matrix = symmetric(slopes, self.z.shape[1])
+        if self.spec.form == "linear":
+            return area_under_line(implicit, self.change[rows], matrix)
+        return area_under_power(implicit, self.z[rows], self.change[rows], matrix[0, 0])
+
+    def margins(self, fit: MwtpFit, shares: Array) -> Array:
+        """Half the width of the 95% interval of M means, whose weights on the buyers are `shares` (N, M).
+
+        It carries the errors of the implicit prices and of the slopes, and their covariance, by cluster.
+        """
+        if fit.slope_influence is None:
+            return np.full(shares.shape[1], np.nan)
+        slopes = slopes_in(fit.estimates)
+        sizes = np.maximum(np.linalg.norm(fit.slope_influence, axis=0), 1e-3 * np.abs(slopes))
+        in_slopes = jacobian(lambda move: self.wtp(slopes + sizes * move) @ shares, np.zeros(len(sizes)), 1e-4) / sizes
+        influence = fit.slope_influence @ in_slopes.T
+
+        def parts(gradient: MarketGradient, rows: slice, coefficients: Array, price: Array, *, summed: bool) -> Array:
+            wtp = self.wtp(slopes, gradient.curve.derivatives(gradient.z, coefficients, price)[0], rows)
+            return wtp @ shares[rows] if summed else wtp[:, None] * shares[rows]
+
+        for gradient, rows in zip(self.gradients, self.rows):
+            pull = gradient.pull(partial(parts, gradient, rows), price_is_fitted=self.spec.price == "fitted")
+            influence += pooled_sums(pull, gradient.cluster, len(influence))
+        errors = np.sqrt(np.diag(clustered_covariance(influence, len(self.z))))
+        return stdtrit(len(influence) - 1, 0.975) * errors
+
+
+def slopes_in(estimates: pd.DataFrame) -> Array:
+    """The slopes of MWTP in a table of estimates: the upper triangle of their matrix."""
+    return estimates.loc[estimates["parameter"].str.startswith("slope"), "estimate"].to_numpy()
 
 
 def value_change(
     sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, fit: MwtpFit, scenario: Scenario
 ) -> BuyersValue:
-    """Value a scenario for each buyer whose attributes are known. Nobody moves, and prices stay.
+    """Value a scenario for the buyers in the markets that it names. Nobody moves, and prices stay.
 
     Parameters
     ----------
@@ -92,8 +131,8 @@ def value_change(
 
     Returns
     -------
-    WTP in money a year: its mean with a 95% interval that reflects only the slope's error, its mean by community,
-    and its spread among those who gain and lose. A fit that did not converge gives only warnings.
+    WTP in money a year: its mean with a 95% interval, its mean by community, and its spread among those who gain and
+    lose. Buyers whose attributes are unknown are not counted. A fit that did not converge gives only warnings.
     """
     result = BuyersValue(
         status=fit.status, warnings=[item for item in fit.warnings if item.subject.startswith("slope")]
@@ -103,38 +142,67 @@ def value_change(
             grave("not_converged", "wtp", "The estimate failed, so no welfare measure was computed from it.")
         )
         return result
-    buyers = sales.iloc[np.concatenate([gradient.position for gradient in gradients])]
-    known = buyers[spec.buyers].notna().all(axis=1).to_numpy()
-    buyers = buyers[known]
-    implicit = np.concatenate([gradient.derivatives()[0] for gradient in gradients])[known]
-    changes = amenity_changes(buyers, scenario.change, spec.market).reindex(columns=spec.amenity, fill_value=0.0)
-    z, change = buyers[spec.amenity].to_numpy(float), changes.to_numpy()
+    buyers = sales.iloc[np.concatenate([gradient.position for gradient in gradients])].reset_index(drop=True)
+    known = buyers[spec.buyers].notna().all(axis=1)
+    changes = amenity_changes(buyers[known], scenario.change, spec.market)
+    changes = changes.reindex(buyers.index, columns=spec.amenity, fill_value=0.0)
+    counted, who = _counted(buyers[known], spec.market, scenario)
+    weights = pd.Series(sale_weights(buyers), buyers.index)[counted]
 
-    def wtp(table: pd.DataFrame, errors: float = 0.0, *, flat: bool = False) -> Array:
-        """Each buyer's WTP, with the table's slopes moved by so many standard errors, or set to zero if `flat`."""
-        rows = table[table["parameter"].str.startswith("slope")]
-        moved = (rows["estimate"] + errors * rows["std_error"].fillna(0)).to_numpy()
-        slopes = symmetric(moved * (0 if flat else 1), z.shape[1])
-        if spec.form == "linear":
-            return area_under_line(implicit, change, slopes)
-        return area_under_power(implicit, z, change, slopes[0, 0])
+    valuation, slopes = Valuation(gradients, spec, changes.to_numpy()), slopes_in(fit.estimates)
+    by_method = {"wtp_pe": slopes, "wtp_rosen": slopes_in(fit.rosen), "wtp_constant": 0 * slopes}
+    values = pd.DataFrame({column: valuation.wtp(item) for column, item in by_method.items()}).loc[counted]
+    groups = pd.DataFrame({"all": True, "gain": values["wtp_constant"] > 0, "loss": values["wtp_constant"] < 0})
+    shares = groups.mul(weights, axis=0)
+    shares = (shares / shares.sum()).reindex(buyers.index).fillna(0)
+    margins = dict(zip(groups, valuation.margins(fit, shares.to_numpy())))
 
-    values = pd.DataFrame(
-        {"wtp_pe": wtp(fit.estimates), "wtp_rosen": wtp(fit.rosen), "wtp_constant": wtp(fit.estimates, flat=True)},
-        buyers.index,
-    )
-    ends = [wtp(fit.estimates, errors) for errors in (-Z_95, Z_95)]
-    weights = pd.Series(sale_weights(buyers), buyers.index)
-    mean, *limits = (float(np.average(each, weights=weights)) for each in (values["wtp_pe"], *ends))
-    result.mean = MeanWtp(mean, min(limits), max(limits), None, payer="buyer")
-    result.sides = _gains_and_losses(values, ends, weights)
-
+    mean = float(np.average(values["wtp_pe"], weights=weights))
+    result.mean = MeanWtp(mean, mean - margins["all"], mean + margins["all"], None, payer="buyer", counted=who)
+    result.sides = _gains_and_losses(values, groups, margins, weights)
     places = buyers["community"] if "community" in buyers else pd.Series("All", buyers.index, name="community")
-    totals = values.mul(weights, axis=0).groupby(places).sum()
-    result.communities = totals.div(weights.groupby(places).sum(), axis=0).reset_index()
+    result.communities = _by_community(values, weights, places[known])
     histograms = [
         histogram(column[column != 0]).assign(amenity=name) for name, column in changes.items() if column.any()
     ]
     if histograms:
         result.changes = pd.concat(histograms, ignore_index=True)
     return result
+
+
+def _counted(buyers: pd.DataFrame, market: str | None, scenario: Scenario) -> tuple[pd.Index, str]:
+    """The buyers in every market that the policy reaches, and who they are in words."""
+    places = [change.only for change in scenario.change.values()]
+    if market and places and all(places):
+        named = named_rows(buyers, [name for only in places for name in only or ()], market)
+        markets = buyers.loc[named, market].drop_duplicates().sort_values()
+        in_markets = buyers[market].isin(markets)
+        if not in_markets.all():
+            who = f"the {in_markets.sum():,} buyers whose {market} is {listing(as_text(markets)).replace(', ', ' or ')}"
+            return buyers.index[in_markets], who
+    return buyers.index, f"all {len(buyers):,} buyers"
+
+
+def _by_community(values: pd.DataFrame, weights: pd.Series, places: pd.Series) -> pd.DataFrame:
+    """Each community's mean WTP by method, and how many buyers are counted there. With none, it has no mean."""
+    weights = weights.reindex(places.index, fill_value=0.0)
+    totals = values.reindex(places.index, fill_value=0.0).mul(weights, axis=0).groupby(places).sum(skipna=False)
+    means = totals.div(weights.groupby(places).sum(), axis=0)
+    return means.assign(buyers=(weights > 0).groupby(places).sum()).reset_index()
+
+
+def _gains_and_losses(
+    values: pd.DataFrame, groups: pd.DataFrame, margins: dict[str, float], weights: pd.Series
+) -> pd.DataFrame:
+    """The table `BuyersValue.sides`, from each buyer's WTP by method."""
+    rows: dict[str, dict] = {method: {"method": method} for method in METHODS}
+    for side in ("gain", "loss"):
+        members = groups[side]
+        for method, column in METHODS.items():
+            part = values.loc[members, column]
+            mean, deviation = _moments(part, weights[members])
+            rows[method] |= {f"{side}_households": len(part), f"{side}_mean": mean, f"{side}_sd": deviation}
+        if members.any():
+            mean = rows["likelihood"][f"{side}_mean"]
+            rows["likelihood"] |= {f"{side}_from": mean - margins[side], f"{side}_to": mean + margins[side]}
+    return pd.DataFrame(rows.values())

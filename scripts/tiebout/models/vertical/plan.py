@@ -1,6 +1,7 @@
 """The vertical model's tasks, and what each reads."""
 
 from tiebout.engine.tasks import Source, Task
+from tiebout.models.common import planning
 from tiebout.models.common.planning import Estimation, Planner, batches
 from tiebout.models.common.settings import Scenario
 from tiebout.models.vertical.settings import Joint, Staged, TwoStage, Vertical
@@ -76,3 +77,6 @@ def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: TwoStage 
         "estimate": estimation(planner, scenario.valued_by, spec).fit,
     }
     return planner.sensitivity("vertical", name, scenario, spec, inputs)
+
+
+cross_check = planning.cross_check

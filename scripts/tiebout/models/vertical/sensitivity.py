@@ -56,7 +56,7 @@ def refitted(
     policy: Callable[[Market, Any], Policy],
     alternatives: Iterator[Alternative],
 ) -> Sensitivity:
-    """Mean partial equilibrium WTP under `alternatives`, without some communities, and under other assumptions.
+    """The headline mean WTP under `alternatives`, without some communities, and under other assumptions.
 
     `refit(area, spec, seed, near)` estimates the model, and `policy(market, spec)` gives the policy to value. With
     communities left out, the search starts from the estimate `fit`, as in the bootstrap. Otherwise it starts afresh.
@@ -73,7 +73,8 @@ def refitted(
             other_fit = fit
         if other_fit.overall == "not_converged":
             raise ModelError("The estimate did not converge.")
-        return float(mean_wtp(policy(Market(other_area), other_spec), other_fit.values, None)[0])
+        other_policy = policy(Market(other_area), other_spec)
+        return float(mean_wtp(other_policy, other_fit.values, other_policy.headline_elasticity)[0])
 
     choices = [*alternatives, *omissions(area.communities), *other_assumptions(area, setting.housing, spec.fixed)]
     return try_alternatives(choices, wtp)

@@ -38,7 +38,7 @@ def chapters(study: Study, finished: Finished) -> list[Chapter]:
     result = [estimates]
     for name, incidence in finished.each("revote", Incidence).items():
         chapter = welfare_chapter(name, study.scenarios[name], incidence, study.currency)
-        if incidence.groups is not None:
+        if incidence.groups is not None and "spending_after" in incidence.groups:
             chapter.exhibits.insert(1, _revote(name, incidence.groups))
         result.append(chapter)
     return result

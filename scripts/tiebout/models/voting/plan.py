@@ -1,6 +1,7 @@
 """The tasks of majority rule. They are laid out as the vertical model's, whose first stage they share."""
 
 from tiebout.engine.tasks import Source, Task
+from tiebout.models.common import planning
 from tiebout.models.common.planning import Estimation, Planner
 from tiebout.models.common.settings import Scenario
 from tiebout.models.vertical.plan import bootstrapped, valued
@@ -27,3 +28,6 @@ def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: Voting) -
         "estimate": estimation(planner, scenario.valued_by, spec).fit,
     }
     return planner.sensitivity("voting", name, scenario, spec, inputs)
+
+
+cross_check = planning.cross_check

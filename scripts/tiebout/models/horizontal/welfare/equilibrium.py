@@ -99,8 +99,7 @@ class DrawsAsHouseholds:
 def with_equilibrium(value: BoundedValue, partition: Partition, bins: Bins, scenario: Scenario) -> BoundedValue:
     """Add to the bounds the prices, and WTP in money a year, once households move and markets clear.
 
-    The bounds do not rest on an equilibrium. So failing to find one is only a warning, unless the scenario names a
-    moving cost.
+    The bounds do not rest on an equilibrium. So failing to find one is only a warning.
     """
     assert value.communities is not None
     changes = changes_in_goods(partition, scenario)
@@ -108,8 +107,6 @@ def with_equilibrium(value: BoundedValue, partition: Partition, bins: Bins, scen
     try:
         found = at_each_cost(movers, scenario, sorted({0.0, *(scenario.moving_cost or ())}))
     except ModelError as error:
-        if scenario.moving_cost:
-            raise
         return replace(value, warnings=[*value.warnings, serious("no_equilibrium", "wtp_ge", str(error))])
     # Each household has a g of its own, so there is no one unit of it.
     rows = found.communities.drop(columns="mwtp_g_after").merge(value.communities, on="community")

@@ -4,7 +4,17 @@ import numpy as np
 import pandas as pd
 
 from tiebout.models.mwtp.settings import Gradient
-from tiebout.numerics.arrays import Array
+from tiebout.numerics.arrays import Array, group_sums
+
+MOST_POOLS = 2000
+
+
+def pooled_sums(influence: Array, cluster: Array, clusters: int) -> Array:
+    """Sum the sales' influence (N, M) by cluster, of which there are `clusters` in all markets.
+
+    Where there are many, they are dealt into pools. Pools are independent too, and few enough to store.
+    """
+    return group_sums(influence, cluster % MOST_POOLS, min(clusters, MOST_POOLS))
 
 
 def clustered_covariance(sums: Array, sales: int) -> Array:

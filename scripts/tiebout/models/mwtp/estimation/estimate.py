@@ -53,7 +53,7 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
         point, converged = likelihood.maximise()
     if converged and spec.floor is not None:
         point, converged = truncated_optimum(sample, likelihood, point)
-    table = estimates(sample, likelihood, point, with_errors=converged and with_errors)
+    table, slope_influence = estimates(sample, likelihood, point, with_errors=converged and with_errors)
     doubts += _verdicts(sample, likelihood, point, converged, table)
     status = worst(["ok", *(doubt.status for doubt in doubts)])
 
@@ -63,7 +63,7 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
     with diagnostic("Rosen's second stage", warnings):
         comparison = sample.likelihood(rosen=True)
         rosen_point, found = comparison.maximise()
-        rosen = estimates(sample, comparison, rosen_point, with_errors=found and with_errors)
+        rosen = estimates(sample, comparison, rosen_point, with_errors=found and with_errors).table
         rosen_converged = found
     steps = {
         "step": spec.estimator,
@@ -86,6 +86,7 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
         steps=pd.DataFrame([steps]),
         buyer_count=sum(len(market.z) for market in sample.markets),
         clustered_by=spec.cluster if clustered else None,
+        slope_influence=slope_influence,
         warnings=warnings,
     )
 

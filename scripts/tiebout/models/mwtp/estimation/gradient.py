@@ -4,12 +4,14 @@ The quadratic form is Bishop and Timmins's equation 6, and its gradient is their
 """
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError, listing
-from tiebout.housing.fixed_effects import nearly_absorbed, slope_influence, weighted_slopes, within
+from tiebout.housing.fixed_effects import group_means, nearly_absorbed, slope_influence, weighted_slopes, within
+from tiebout.inference.optimiser import jacobian
 from tiebout.models.mwtp.curve import Curve
 from tiebout.models.mwtp.estimation.clusters import clustered_covariance, sale_clusters, sale_weights
 from tiebout.models.mwtp.estimation.cuts import apply_cuts
@@ -21,6 +23,14 @@ from tiebout.tables.reading.cells import as_text
 
 _BY_SALE = ("position", "effect", "price", "residuals", "weight", "cluster")
 WHOLE = "all"  # the name of the market when there is only one
+STEP = 1e-6
+
+
+class Statistic(Protocol):
+    """M quantities for each of a market's N sales, given the curve's coefficients and the sales' prices."""
+
+    def __call__(self, coefficients: Array, price: Array, *, summed: bool) -> Array:
+        """The shape is (N, M), or (M,) if they are `summed`."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +60,26 @@ class MarketGradient(MarketCurve):
         within_clusters = len(np.unique(self.effect + effects * self.cluster)) == effects
         used = len(self.coefficients) + (0 if within_clusters else effects)
         return self.residuals * np.sqrt(len(self.z) / (len(self.z) - used))
+
+    def pull(self, statistic: Statistic, *, price_is_fitted: bool) -> Array:
+        """Each sale's influence, through this regression, on M sums over the market's sales. The shape is (N, M)."""
+        coefficients, influence = self.coefficients[: self.curve_terms], self.influence()
+        on_curve = influence[:, : self.curve_terms]
+        # Each coefficient is differenced on the scale of its standard error.
+        sizes = np.maximum(np.linalg.norm(on_curve, axis=0), 1e-3 * np.abs(coefficients))
+
+        def moved_sums(move: Array) -> Array:
+            return statistic(coefficients + sizes * move, self.price, summed=True)
+
+        total = on_curve @ (jacobian(moved_sums, np.zeros(len(sizes)), 1e-4) / sizes).T
+        if price_is_fitted and self.curve.shape != "quadratic":
+            # Every coefficient and effect also moves the fitted price.
+            dearer, same = (statistic(coefficients, self.price * factor, summed=False) for factor in (1 + STEP, 1))
+            in_log_price = (dearer - same) / STEP
+            total += influence @ (self.demeaned.T @ in_log_price)
+            per_weight = group_means(in_log_price / self.weight[:, None], self.effect, self.weight)
+            total += per_weight[self.effect] * (self.weight * self.scaled_residuals())[:, None]
+        return total
 
     def covariance(self) -> Array:
         """The clustered covariance matrix of the coefficients."""

@@ -46,6 +46,7 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence, currency: 
         f"Scenario: {name}",
         f"Here {change}, valued by specification {scenario.valued_by}. {EXPLANATION}",
         part=Part.SCENARIOS,
+        scenario=name,
     )
     groups, communities = result.groups, result.communities
     if groups is None or communities is None:
@@ -53,7 +54,7 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence, currency: 
         chapter.text += " " + " ".join(item.text for item in warnings)
         return chapter
     area = groups.iloc[0]
-    chapter.findings.append(Finding(_headline(name, change, area, currency), warnings))
+    chapter.findings.append(Finding(_headline(name, scenario, area, currency), warnings))
 
     changes = {f"change_{amenity}": f"Change in {amenity}" for amenity in scenario.change}
     mwtp = {f"mwtp_{amenity}": f"MWTP, {amenity}" for amenity in scenario.change}
@@ -75,30 +76,42 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence, currency: 
     )
     by_income = {"income_quintile": "Quintile", "income": "Income"} | MEASURES | DISTRIBUTION
     by_community = {"community": "Community"} | MEASURES | prices | mwtp
-    chapter.exhibits = [
-        replace(by_area, warnings=warnings),
-        _robustness(name, area, result.top_share),
-        _precision(name, groups),
+    chapter.exhibits = [replace(by_area, warnings=warnings)]
+    if scenario.transfer:
+        chapter.text += " For a transfer, PE supposes that all of it is spent, which voters would not choose. Quote GE."
+    else:
+        chapter.exhibits.append(_robustness(name, area, result.top_share))
+    chapter.exhibits.append(_precision(name, groups))
+    every_community = table("communities", "Every community", communities, by_community, "", folded=True)
+    if pd.isna(area["wtp_ge"]):
+        chapter.exhibits.append(every_community)
+        return chapter
+    chapter.exhibits += [
         _mwtp_after(name, groups),
         _by_community(name, communities),
         _choice_sets(name, communities),
         table("owners", "Renters and owners", groups, {"group": "Area"} | MEASURES | DISTRIBUTION, owners),
         table("incidence", "Willingness to pay by income", result.incomes, by_income, owners),
-        table("communities", "Every community", communities, by_community, "", folded=True),
+        every_community,
         _moves(name, result.moves),
     ]
     add_moving(chapter, name, result, currency)
     return chapter
 
 
-def _headline(name: str, change: str, area: pd.Series, currency: str) -> str:
+def _headline(name: str, scenario: Scenario, area: pd.Series, currency: str) -> str:
     """The scenario's finding in words, from the whole area's row."""
     before, after = _amount(area, "wtp_pe", currency), _amount(area, "wtp_ge", currency)
-    text = (
-        f"If {change} (scenario {name}), a household would pay {before} before anyone moves, and {after} once prices "
-        f"adjust at supply elasticity {area['supply_elasticity']:g}. Then {percent(area['share_losing'])} of renters "
-        f"lose. Before anyone moves, the median household would pay {money(area['wtp_pe_median'], currency)}."
-    )
+    text = f"If {scenario.described()} (scenario {name}), a household would pay "
+    adjusted = f"prices adjust at supply elasticity {area['supply_elasticity']:g}"
+    losers = f"Then {percent(area['share_losing'])} of renters lose."
+    median = f"Before anyone moves, the median household would pay {money(area['wtp_pe_median'], currency)}."
+    if pd.isna(area["wtp_ge"]):
+        text += f"{before} before anyone moves. No equilibrium was found in which {adjusted}. {median}"
+    elif scenario.transfer:
+        text += f"{after} once communities vote again and {adjusted}. {losers}"
+    else:
+        text += f"{before} before anyone moves, and {after} once {adjusted}. {losers} {median}"
     if min(area["wtp_pe"], area["wtp_ge"]) < 0:
         text += " A negative amount is a loss."
     return text

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from tiebout.caveats import serious
+from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.inference.bootstrap import Batch, gathered
 from tiebout.models.common.moving_costs import ESTIMATED, Movers, at_each_cost
@@ -67,7 +69,11 @@ def welfare(
     if not costs or exact is None or free.groups is None or free.incomes is None:
         return free
     movers = vertical_movers(policy, estimate.fit.values, exact["wtp_pe"].to_numpy()[: policy.market.size])
-    costly = at_each_cost(movers, scenario, sorted(set(costs) - {0}))
+    try:
+        costly = at_each_cost(movers, scenario, sorted(set(costs) - {0}))
+    except ModelError as error:
+        text = f"There are no values at the cost of moving, so those given are for free moving. {error}"
+        return replace(free, warnings=[*free.warnings, serious("no_equilibrium", "wtp_ge", text)])
 
     by_cost = [exact] if 0 in costs else []
     by_income = None

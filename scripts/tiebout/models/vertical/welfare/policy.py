@@ -32,6 +32,11 @@ class Policy:
         """The same policy where prices, and so ranks, may differ."""
         return Policy(market, self.amenities, self.scenario)
 
+    @property
+    def headline_elasticity(self) -> float | None:
+        """None, since the headline is the value before anyone moves. A transfer's is the value after a new vote."""
+        return self.scenario.supply_elasticity[0] if self.scenario.transfer else None
+
     def groupings(self) -> list[Grouping]:
         """The whole area, and then the groups if there are any."""
         table = self.market.table

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.caveats import Caveat, distinct, grave, minor, serious
-from tiebout.errors import listing
+from tiebout.errors import ModelError, listing
 from tiebout.inference.bootstrap import Replicate, failure_warnings
 from tiebout.inference.fit import Fit, worst
 from tiebout.models.common.means import concentration_warnings
@@ -16,7 +16,7 @@ from tiebout.models.vertical.economy.households import INCOME_GROUPS
 from tiebout.models.vertical.estimation.coordinates import CURVATURE
 from tiebout.models.vertical.estimation.index import amenity_weights
 from tiebout.models.vertical.results import Incidence
-from tiebout.models.vertical.welfare.intervals import wtp_range, wtp_uncertainty
+from tiebout.models.vertical.welfare.intervals import measure_of, wtp_range, wtp_uncertainty
 from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.models.vertical.welfare.wtp import Welfare
 from tiebout.numerics.arrays import Array
@@ -25,6 +25,7 @@ from tiebout.numerics.normal import Z_95
 CLOSE_ELASTICITIES = 0.1  # a supply elasticity this near to eta barely fixes the price level
 WIDE_RANGE = 0.5  # a range is wide if it reaches this share of mean WTP, on either side
 _PARTIAL_COLUMNS = "^(wtp_pe|mwtp(?!_g_after))"
+_GENERAL_COLUMNS = "^(wtp_ge|share_losing|share_moving|(price|g|share|mwtp_g)_after$|(price|g|rent)_change$)"
 
 
 def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = ()) -> Incidence:
@@ -55,15 +56,29 @@ def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = (
     pe_range = wtp_range(policy, fit)
     warnings += failure_warnings(pe_failures, len(replicates), "wtp_pe")
 
+    top_share = partial.top_share() if policy.headline_elasticity is None else np.nan
     blocks: dict[str, list[pd.DataFrame]] = {}
     for elasticity in policy.scenario.supply_elasticity:
-        welfare = policy.welfare(fit.values, elasticity)
-        summaries = {name: table.assign(**pe_columns[name]) for name, table in _summaries(policy, welfare).items()}
-        tables = _tables(policy, welfare, summaries, elasticity)
-        warnings += _outcome_warnings(welfare, tables["communities"], elasticity)
-
-        ge_errors, ge_failures = wtp_uncertainty(policy, fit, elasticity, replicates)
-        warnings += failure_warnings(ge_failures, len(replicates), "wtp_ge", "general equilibrium intervals")
+        partial.preferences.require_price_level(elasticity)
+        try:
+            welfare = policy.welfare(fit.values, elasticity)
+            further = policy.further_columns(fit.values, elasticity)
+        except ModelError as error:
+            tables = _without_equilibrium(policy, partial)
+            warnings += [_no_equilibrium(policy, elasticity, error), *_mean_warnings(tables["communities"], ["wtp_pe"])]
+            ge_errors, ge_failures = (
+                pd.DataFrame({"wtp_ge_se": np.nan}, pe_errors.index),
+                [str(error)] * len(replicates),
+            )
+        else:
+            summaries = {name: table.assign(**pe_columns[name]) for name, table in _summaries(policy, welfare).items()}
+            tables = _tables(policy, welfare, summaries, further) | {"moves": welfare.moves()}
+            warnings += _price_warnings(welfare, tables["communities"], elasticity)
+            warnings += _mean_warnings(tables["communities"], list(welfare.wtp))
+            ge_errors, ge_failures = wtp_uncertainty(policy, fit, elasticity, replicates)
+            warnings += failure_warnings(ge_failures, len(replicates), "wtp_ge", "general equilibrium intervals")
+            if elasticity == policy.headline_elasticity:
+                top_share = welfare.top_share("wtp_ge")
         errors = pd.concat([pe_errors, ge_errors], axis=1).assign(
             replicates=len(replicates), failed=len(ge_failures), failed_pe=len(pe_failures), **pe_range
         )
@@ -77,8 +92,7 @@ def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = (
     tables["communities"]["moving_cost"] = 0.0
 
     whole_area = tables["groups"].iloc[0]
-    top_share = partial.top_share()
-    wide_range = _range_warnings(whole_area)
+    wide_range = _range_warnings(whole_area) if policy.headline_elasticity is None else []
     mwtp = {amenity: float(whole_area[f"mwtp_{amenity}"]) for amenity in policy.amenities}
     return Incidence(
         status=worst(["weak" if wide_range else "ok", *_bearing_on_wtp(fit).values()]),
@@ -91,15 +105,34 @@ def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = (
 
 
 def area_mean(policy: Policy, whole_area: pd.Series) -> MeanWtp:
-    """The area's mean partial equilibrium WTP, with the bootstrap's interval, or failing that the delta method's."""
-    mean = whole_area["wtp_pe"]
-    if pd.notna(whole_area.get("wtp_pe_lower")):
-        lower, upper = whole_area[["wtp_pe_lower", "wtp_pe_upper"]]
+    """The area's headline mean WTP, with the bootstrap's interval, or failing that the delta method's."""
+    measure = measure_of(policy.headline_elasticity)
+    mean = whole_area[measure]
+    if pd.notna(whole_area.get(f"{measure}_lower")):
+        lower, upper = whole_area[[f"{measure}_lower", f"{measure}_upper"]]
     else:
-        margin = Z_95 * whole_area["wtp_pe_se"]
+        margin = Z_95 * whole_area[f"{measure}_se"]
         lower, upper = mean - margin, mean + margin
     households = policy.market.column("households").sum()
-    return MeanWtp(float(mean), float(lower), float(upper), float(households))
+    return MeanWtp(float(mean), float(lower), float(upper), float(households), after_vote=measure == "wtp_ge")
+
+
+def _no_equilibrium(policy: Policy, elasticity: float, error: ModelError) -> Caveat:
+    """The value before anyone moves needs no equilibrium, so only a transfer's headline is lost."""
+    if elasticity == policy.headline_elasticity:
+        return grave("no_vote", "wtp", f"No new vote could be solved for, and a transfer's value rests on one. {error}")
+    text = f"At supply elasticity {elasticity:g} there are no values once prices adjust. {error}"
+    return serious("no_equilibrium", "wtp_ge", text)
+
+
+def _without_equilibrium(policy: Policy, partial: Welfare) -> dict[str, pd.DataFrame]:
+    """The tables at an elasticity that has no equilibrium. Whatever needs new prices is missing."""
+    no_columns = pd.DataFrame(index=policy.market.table.index)
+    tables = _tables(policy, partial, _summaries(policy, partial), no_columns)
+    return {
+        name: table.assign(**dict.fromkeys(table.filter(regex=_GENERAL_COLUMNS), np.nan))
+        for name, table in tables.items()
+    }
 
 
 def _bearing_on_wtp(fit: Fit) -> dict[str, str]:
@@ -150,11 +183,10 @@ def _summaries(policy: Policy, welfare: Welfare) -> dict[str, pd.DataFrame]:
 
 
 def _tables(
-    policy: Policy, welfare: Welfare, summaries: dict[str, pd.DataFrame], elasticity: float
+    policy: Policy, welfare: Welfare, summaries: dict[str, pd.DataFrame], further: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
     """An `Incidence`'s tables at one elasticity: the summaries, with labels, prices and each amenity's MWTP."""
     values = welfare.before.values
-    further = policy.further_columns(values, elasticity)
     communities = pd.concat([_community_outcomes(policy, welfare), summaries["communities"], further], axis=1)
     groups = _group_table(policy, summaries["groups"], further)
     incomes = summaries["incomes"]
@@ -162,11 +194,11 @@ def _tables(
 
     tables = {"communities": communities, "groups": groups, "incomes": incomes}
     for table in tables.values():
+        mean, median = table["mwtp_g"], table["mwtp_g_median"]
         for amenity, weight in amenity_weights(values, policy.amenities).items():
-            mean, median = weight * table["mwtp_g"], weight * table["mwtp_g_median"]
-            table[f"mwtp_{amenity}"] = mean
-            table[f"mwtp_{amenity}_median"] = median
-    return tables | {"moves": welfare.moves()}
+            table[f"mwtp_{amenity}"] = weight * mean
+            table[f"mwtp_{amenity}_median"] = weight * median
+    return tables
 
 
 def _community_outcomes(policy: Policy, welfare: Welfare) -> pd.DataFrame:
@@ -201,8 +233,8 @@ def _group_table(policy: Policy, summary: pd.DataFrame, further: pd.DataFrame) -
     return groups
 
 
-def _outcome_warnings(welfare: Welfare, table: pd.DataFrame, elasticity: float) -> Iterator[Caveat]:
-    """Warn of fragile or collapsing prices, and of means that mislead, in the `table` of communities."""
+def _price_warnings(welfare: Welfare, table: pd.DataFrame, elasticity: float) -> Iterator[Caveat]:
+    """Warn of fragile or collapsing prices, in the `table` of communities."""
     names = table["community"]
     eta = welfare.before.values["eta"]
     if elasticity - eta < CLOSE_ELASTICITIES:
@@ -215,7 +247,12 @@ def _outcome_warnings(welfare: Welfare, table: pd.DataFrame, elasticity: float) 
     if collapsed.any():
         text = f"At supply elasticity {elasticity:g}, prices fall by more than 90% in {listing(names[collapsed])}."
         yield serious("prices_collapse", "wtp_ge", text)
-    for measure in welfare.wtp:
+
+
+def _mean_warnings(table: pd.DataFrame, measures: list[str]) -> Iterator[Caveat]:
+    """Warn of means that mislead, in the `table` of communities."""
+    names = table["community"]
+    for measure in measures:
         infinite = np.isinf(table[measure])
         if infinite.any():
             largest_share = table[f"{measure}_share_uncompensable"].max()

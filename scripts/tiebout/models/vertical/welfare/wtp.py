@@ -144,9 +144,9 @@ class Welfare:
         table["wtp_ge_over_income"] = table["wtp_ge"] / table["income"]
         return pd.DataFrame(table)
 
-    def top_share(self) -> float:
-        """The share of mean partial equilibrium WTP that comes from the households who live most dearly."""
-        return share_from_dearest(self.wtp["wtp_pe"], self.households.weight, self.households.u)
+    def top_share(self, measure: str = "wtp_pe") -> float:
+        """The share of mean WTP, by one `measure`, that comes from the households who live most dearly."""
+        return share_from_dearest(self.wtp[measure], self.households.weight, self.households.u)
 
     def moves(self) -> pd.DataFrame:
         """Who moves where: a row for each origin and destination, which may be the same community.

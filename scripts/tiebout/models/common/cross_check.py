@@ -1,0 +1,89 @@
+"""What the data show about one policy's amenities, whichever model values it.
+
+docs/verdicts.md, "Checks for an omitted amenity", explains each check.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tiebout.engine.results import Result
+from tiebout.inference.spatial import morans_test, neighbour_means, slopes_against_neighbours
+from tiebout.numerics.arrays import Array
+from tiebout.tables.exposure import on_sphere
+
+FEWEST_PLACES = 15  # beyond the number of terms. With fewer, nearly every place is a neighbour of the rest
+
+
+@dataclass(frozen=True)
+class NeighbourCheck:
+    """Two checks of log price among `places` communities or sales.
+
+    Moran's I and its p-value are of the residuals. `ratio` is the policy's effect on price when each place is compared
+    with its neighbours, as a multiple of that across all places, and `ratio_error` is its standard error.
+    `slopes` and `local_slopes` are those two ways' slopes, by amenity.
+    """
+
+    places: int
+    morans_i: float
+    p_value: float
+    ratio: float
+    ratio_error: float
+    slopes: dict[str, float]
+    local_slopes: dict[str, float]
+
+
+@dataclass(kw_only=True)
+class CrossCheck(Result):
+    """Each part is missing where the data cannot give it.
+
+    `benchmark` is the hedonic benchmark's mean WTP with the same amenities and controls, in money a year. `incomes`
+    has each community's mean income.
+    """
+
+    neighbours: NeighbourCheck | None = None
+    benchmark: float | None = None
+    incomes: pd.DataFrame | None = None
+
+
+def check_neighbours(
+    places: pd.DataFrame, log_price: Array, amenities: pd.DataFrame, controls: Array, change: Array
+) -> NeighbourCheck | None:
+    """Test the residuals by Moran's I, and estimate the slopes against each place's neighbours.
+
+    Parameters
+    ----------
+    places
+        The latitude and longitude of J places.
+    log_price, amenities, controls
+        Shapes (J,), (J, K) and (J, P). The controls need no constant.
+    change
+        Shape (K,): the policy's typical change in each amenity.
+
+    Returns
+    -------
+    None if there are too few distinct places, or if an amenity does not vary among them.
+    """
+    values = amenities.to_numpy(float)
+    controls = np.column_stack([np.ones(len(places)), controls])
+    if len(places.drop_duplicates()) < FEWEST_PLACES + values.shape[1] + controls.shape[1]:
+        return None
+    if not np.ptp(values, axis=0).all():
+        return None
+    values = values - values.mean(axis=0)
+    neighbours = neighbour_means(on_sphere(places))
+    slopes = slopes_against_neighbours(log_price, values, controls, neighbours)
+    # Where prices bend with amenities that are smooth in space, the bend alone would make neighbours' residuals alike.
+    bend = (values @ slopes.overall) ** 2
+    moran = morans_test(log_price, np.column_stack([values, controls, bend]), neighbours)
+
+    effect = change @ slopes.overall or np.nan
+    return NeighbourCheck(
+        len(places),
+        *moran,
+        ratio=float(change @ slopes.local / effect),
+        ratio_error=float(np.sqrt(change @ slopes.gap_covariance @ change) / abs(effect)),
+        slopes=dict(zip(amenities, map(float, slopes.overall))),
+        local_slopes=dict(zip(amenities, map(float, slopes.local))),
+    )

@@ -1,0 +1,80 @@
+"""Set any model of communities beside the benchmark, and look in the communities' prices for an omitted amenity."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from tiebout.caveats import Caveat, serious
+from tiebout.errors import TieboutError
+from tiebout.housing.area import Area
+from tiebout.models.common.cross_check import CrossCheck, check_neighbours
+from tiebout.models.common.settings import Scenario
+from tiebout.models.hedonic.rents import mean_rents
+from tiebout.models.hedonic.settings import HedonicBenchmark
+from tiebout.models.hedonic.welfare import changes_of, mean_wtp
+from tiebout.tables.centres import community_centres
+from tiebout.tables.controls import control_table
+
+MOSTLY = 0.5  # the share of an amenity's variance that goes with income, above which it is warned of
+
+
+def cross_check(area: Area, amenities: list[str], controls: list[str], scenario: Scenario) -> CrossCheck:
+    """The stage that checks one scenario (docs/verdicts.md, "Checks for an omitted amenity").
+
+    Parameters
+    ----------
+    area
+        The J communities, with their prices, rents and incomes.
+    amenities, controls
+        Those of the specification that values the scenario.
+
+    Returns
+    -------
+    The benchmark's mean WTP in money a year, the checks against neighbours, and each community's mean income.
+    """
+    table, summary = area.communities, area.incomes.summary
+    incomes = summary[["community"]].assign(income=summary["median_income"] * np.exp(summary["log_spread"] ** 2 / 2))
+    changed = list(scenario.change) or amenities[:1]  # a transfer is valued through spending, the first amenity
+    result = CrossCheck(incomes=incomes, warnings=list(_income_warnings(area, changed)))
+    try:
+        changes = changes_of(table, amenities, scenario)
+        control_values = control_table(table, controls).to_numpy(float)
+    except TieboutError:  # the valuation meets the same fault, and reports it
+        return result
+
+    if scenario.change and not scenario.transfer:
+        with suppress(TieboutError):
+            spec = HedonicBenchmark(model="hedonic", amenities=amenities, controls=controls)
+            result.benchmark = mean_wtp(area, spec, changes)
+
+    centres = community_centres(area.inputs.tables)
+    if centres is not None:
+        located = table["community"].isin(centres.index).to_numpy()
+        # Gains in some places and losses in others must not cancel.
+        rent_paid = table["households"].to_numpy(float) * mean_rents(area)
+        sizes = np.average(np.abs(changes), axis=0, weights=rent_paid) * np.where(rent_paid @ changes < 0, -1, 1)
+        result.neighbours = check_neighbours(
+            centres.loc[table["community"][located]],
+            np.log(area.prices.table["price"].to_numpy()[located]),
+            table.loc[located, amenities],
+            control_values[located],
+            sizes if sizes.any() else np.eye(len(amenities))[0],
+        )
+    return result
+
+
+def _income_warnings(area: Area, amenities: list[str]) -> Iterator[Caveat]:
+    """Sorting alone makes a real amenity follow income, so this is a warning and has no say in the verdict."""
+    table = area.communities.set_index("community")
+    log_income = pd.Series(np.log(area.incomes.summary.set_index("community")["median_income"]))
+    for amenity in amenities:
+        with np.errstate(invalid="ignore"):
+            share = table[amenity].corr(log_income) ** 2
+        if share > MOSTLY:
+            text = (
+                f"Residents' income accounts for {share:.0%} of the variation in {amenity} across communities. If "
+                "it only reflects who lives there, this is the value of richer neighbours."
+            )
+            yield serious("follows_income", "wtp", text)

@@ -1,0 +1,73 @@
+"""Look in the sales' prices for an omitted amenity."""
+
+import numpy as np
+import pandas as pd
+
+from tiebout.housing.fixed_effects import weighted_slopes, within
+from tiebout.models.common.cross_check import CrossCheck, check_neighbours
+from tiebout.models.common.settings import Scenario
+from tiebout.models.mwtp.estimation.gradient import MarketGradient, gradients_of
+from tiebout.models.mwtp.results import Gradients
+from tiebout.models.mwtp.settings import Mwtp
+from tiebout.numerics.arrays import Array
+from tiebout.tables.centres import DEGREES, community_centres, has_coordinates
+from tiebout.tables.policy import amenity_changes
+from tiebout.tables.results import Inputs
+
+MOST_PLACES = 50_000  # more add time, and no power that is needed
+
+
+def cross_check(inputs: Inputs, gradients: Gradients, spec: Mwtp, scenario: Scenario) -> CrossCheck:
+    """The stage that checks one scenario (docs/verdicts.md, "Checks for an omitted amenity").
+
+    Prices and amenities are taken net of the first stage's controls and effects. Sales at one spot count as one place,
+    so sales that are located only by their community are checked community by community.
+
+    Returns
+    -------
+    The checks against neighbours, if the sales or their communities have coordinates.
+    """
+    markets = gradients_of(gradients)
+    sales = inputs.tables["sales"].iloc[np.concatenate([market.position for market in markets])]
+    centres = community_centres(inputs.tables)
+    if has_coordinates(sales):
+        spots = sales[DEGREES]
+    elif centres is not None and "community" in sales:
+        spots = centres.reindex(sales["community"])
+    else:
+        return CrossCheck()
+
+    amenities = np.concatenate([_net_amenities(market) for market in markets])
+    # The curve's mean slope stands for the curve, so that its bend is not mistaken for something omitted.
+    slopes = np.concatenate([market.derivatives()[0] / _typical_rent(market) for market in markets]).mean(axis=0)
+    log_price = amenities @ slopes + np.concatenate([_relative_residuals(market) for market in markets])
+    by_spot = pd.DataFrame(np.column_stack([log_price, amenities])).groupby(list(spots.to_numpy().T)).mean()
+    by_spot = by_spot.iloc[:: 1 + len(by_spot) // MOST_PLACES]
+    if (by_spot.std().to_numpy()[1:] <= 1e-6 * amenities.std(axis=0)).any():  # the effects absorb all that is left
+        return CrossCheck()
+
+    changes = amenity_changes(sales, scenario.change, spec.market).reindex(columns=spec.amenity, fill_value=0.0)
+    sizes = changes.abs().mean().to_numpy() * np.where(changes.sum() < 0, -1, 1)
+    places = by_spot.index.to_frame(index=False, name=DEGREES)
+    by_amenity = by_spot.drop(columns=0).set_axis(spec.amenity, axis=1)
+    no_controls = np.empty((len(places), 0))
+    return CrossCheck(neighbours=check_neighbours(places, by_spot[0].to_numpy(), by_amenity, no_controls, sizes))
+
+
+def _net_amenities(market: MarketGradient) -> Array:
+    """The (N, K) amenities, less what the effects and the controls predict of them."""
+    amenities = within(market.z, market.effect, market.weight)
+    controls = market.demeaned[:, market.curve_terms :]
+    if not controls.size:
+        return amenities
+    fitted = [controls @ weighted_slopes(controls, column, market.weight) for column in amenities.T]
+    return amenities - np.column_stack(fitted)
+
+
+def _typical_rent(market: MarketGradient) -> float:
+    return market.curve.annual_rate * float(market.price.mean())
+
+
+def _relative_residuals(market: MarketGradient) -> Array:
+    """As shares of price. Those of the quadratic form are in money, and the others are in logs already."""
+    return market.residuals / market.price.mean() if market.curve.shape == "quadratic" else market.residuals
