@@ -20,7 +20,7 @@ from tiebout.models.common.planning import SCALES, Planner
 from tiebout.models.common.results import Valued
 from tiebout.models.common.sensitivity import Sensitivity
 from tiebout.models.common.simulated_city import FLAWS, SMOG_CHANGE, City, simulated_city
-from tiebout.models.common.verdict import NOT_TRIED, STABLE, UNUSABLE, Judged
+from tiebout.models.common.verdict import MORANS_LEVEL, NOT_TRIED, STABLE, UNUSABLE, Judged
 from tiebout.models.mwtp.simulate import simulated_buyers
 from tiebout.study.loading import parse_study
 from tiebout.study.plan import StudyPlan
@@ -37,7 +37,10 @@ SPECIFICATIONS: dict[str, dict[str, Any]] = {
 
 
 def judge(city: City, model: str) -> dict[str, Any]:
-    """The verdict on one model's value of less smog, with its reason, and the mean with its interval."""
+    """The verdict on one model's value of less smog, with its reason, and the mean with its interval.
+
+    Intervals are those of an ordinary run, so the sorting models' come from the bootstrap.
+    """
     keys = {
         "name": "city",
         "data": dict.fromkeys(city.tables, "memory"),
@@ -47,14 +50,18 @@ def judge(city: City, model: str) -> dict[str, Any]:
         "scenarios": {"cleaner": {"specification": "only", "change": {"smog": {"add": SMOG_CHANGE}}}},
     }
     study = parse_study(keys, "")
-    plan, store = StudyPlan(Planner(study, replace(SCALES["quick"], bootstrap=0))), Store()
+    plan, store = StudyPlan(Planner(study, SCALES["quick"])), Store()
     inputs = checked_inputs(study.table_settings(), dict(city.tables), [], lambda tables: ())
     store.held[plan.planner.tables("main").output] = inputs
     try:
-        value, check = store.compute(plan.valuation("cleaner"))[-1], store.compute(next(plan.cross_checks()))[-1]
+        check = store.compute(next(plan.cross_checks()))[-1]
+        assert isinstance(check, CrossCheck)
+        if check.neighbours and check.neighbours.p_value < MORANS_LEVEL:  # it cannot be stable, so spare the bootstrap
+            plan = StudyPlan(Planner(study, replace(SCALES["quick"], bootstrap=0)))
+        value = store.compute(plan.valuation("cleaner"))[-1]
     except TieboutError as error:
         return {"verdict": UNUSABLE, "reason": str(error)}
-    assert isinstance(value, Valued) and isinstance(check, CrossCheck)
+    assert isinstance(value, Valued)
     case = Judged(value, study.scenarios["cleaner"], study.specifications["only"].valued_amenities(), None, check)
     # Other choices can only add doubts, so they are tried only if their absence is the one doubt.
     if case.verdict().verdict != UNUSABLE and list(case.doubts()) == [NOT_TRIED]:
@@ -84,14 +91,13 @@ if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         rows = pd.DataFrame([row for part in pool.map(trials, jobs) for row in part])
     holds = rows["truth"].between(rows["lower"], rows["upper"])
-    rows = rows.assign(stable=rows["verdict"] == STABLE, error=rows["wtp"] / rows["truth"] - 1, holds=holds)
+    rows = rows.assign(stable=rows["verdict"] == STABLE, error=rows["wtp"] / rows["truth"] - 1)
     table = rows.assign(both=rows["stable"] & holds).groupby(["city", "model"], sort=False)
     measures = {
         "cities": ("stable", "size"),
         "stable": ("stable", "sum"),
         "of_those_hold_truth": ("both", "sum"),
         "bias": ("error", "mean"),
-        "coverage": ("holds", "mean"),
     }
     print(table.agg(**measures).round(3).to_string())
     clean = rows[rows["city"] == "clean"]

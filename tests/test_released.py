@@ -81,4 +81,9 @@ def test_version_2s_study_runs_over_its_old_results_and_tidies_them(tmp_path):
     for name, columns in COMPARED.items():
         then, now = (pd.read_csv(root / f"results/second/{name}.csv") for root in (RELEASED / "e3f90d5", folder))
         assert list(now)[: then.shape[1]] == list(then)
+        if name == "estimates":
+            now = now[~now["parameter"].str.startswith("weighted_slope_")]
+        if name == "welfare":  # that release's benchmark valued the median rent, and called it a mean
+            assert_allclose(now["rent"], then["rent"])
+            now, then = (table.query("specification == 'stages'") for table in (now, then))
         assert_allclose(now[columns], then[columns], rtol=1e-5)

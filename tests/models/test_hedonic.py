@@ -5,6 +5,7 @@ import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 
 import tiebout
+from tiebout.models.common.simulated_city import SMOG_CHANGE, Flaws, simulated_city
 from tiebout.models.hedonic.simulate import hedonic_tables
 
 KEYS = {"amenities": ["school", "smog"], "bads": ["smog"]}
@@ -35,17 +36,36 @@ def test_slopes_and_intervals_match_statsmodels(tables, cluster):
     peer = smf.ols("np.log(price) ~ school + smog + np.log(km) + side", towns).fit(use_t=True, **errors)
     terms = ["school", "smog", "np.log(km)", "side[T.west]", "Intercept"]
     assert_allclose(
-        fit.tables["estimates"][["estimate", "std_error"]].T, [peer.params[terms], peer.bse[terms]], rtol=1e-8
+        fit.tables["estimates"][["estimate", "std_error"]][:5].T, [peer.params[terms], peer.bse[terms]], rtol=1e-8
     )
 
-    gains, rents = tiebout.value(fit, {"smog": {"scale": 0.9}, "school": {"add": 1}}), tables["housing"]["rent"]
-    test = peer.t_test(f"{rents[7]:f} * school - {0.1 * towns['smog'][7] * rents[7]:f} * smog = 0")
-    assert_allclose(
-        gains.loc[7, ["wtp_pe", "wtp_pe_lower", "wtp_pe_upper"]].astype(float),
-        [*test.effect, *test.conf_int()[0]],
-        rtol=1e-7,
-    )
-    assert_allclose(gains["mwtp_smog"], peer.params["smog"] * rents)
+
+def test_wtp_is_the_weighted_slope_times_mean_rent(tables):
+    towns, fit = tables["communities"], fitted(tables, controls=["log(km)", "side"])
+    gains = tiebout.value(fit, {"smog": {"scale": 0.9}, "school": {"add": 1}})
+    assert_allclose(gains["rent"], tables["housing"]["rent"])
+    weights = np.exp(smf.ols("np.log(households) ~ np.log(price)", towns).fit().fittedvalues) * gains["mean_rent"]
+    peer = smf.wls("np.log(price) ~ school + smog + np.log(km) + side", towns, weights).fit(cov_type="HC3")
+    rent = gains["mean_rent"][7]
+    test = peer.t_test(f"{rent:f} * school - {0.1 * towns['smog'][7] * rent:f} * smog = 0")
+    assert_allclose(gains.loc[7, ["wtp_pe", "wtp_pe_se"]].astype(float), [*test.effect, *test.sd[0]], rtol=1e-7)
+    assert_allclose(gains["mwtp_smog"], peer.params["smog"] * gains["mean_rent"])
+
+
+def test_mean_wtp_is_that_of_the_households():
+    """Over 40 cities the mean error is itself known to about 2 points, and coverage to about 4."""
+    rows = []
+    for seed in range(40):
+        city = simulated_city(100, Flaws(), np.random.default_rng([7, seed]))
+        fit = fitted(city.tables)
+        mean = fit.tables["mean_mwtp"].set_index("amenity").loc["smog"] * SMOG_CHANGE / city.mean_wtp
+        rent = np.average(fit.tables["mwtp"]["rent"], weights=city.tables["communities"]["households"])
+        at_median = fit.tables["estimates"]["estimate"][1] * rent * SMOG_CHANGE / city.mean_wtp
+        rows.append((mean["mwtp"], mean["mwtp_upper"] < 1 < mean["mwtp_lower"], at_median))
+    ratio, coverage, ratio_at_median = np.mean(rows, axis=0)
+    assert ratio == pytest.approx(1, abs=0.09)
+    assert coverage >= 0.85
+    assert ratio_at_median < 0.82  # the usual slope times the median rent would fail
 
 
 def test_wtp_ignores_an_amenitys_origin_and_unit(tables):

@@ -14,9 +14,10 @@ from tiebout.engine.running import Store
 from tiebout.errors import InputError
 from tiebout.exhibits.wording import Wording
 from tiebout.exhibits.writers import latex_text
+from tiebout.models.common.cross_check import CrossCheck, NeighbourCheck
 from tiebout.models.common.planning import SCALES, Planner
 from tiebout.models.common.results import MeanWtp, Valued
-from tiebout.models.common.sensitivity import Sensitivity
+from tiebout.models.common.sensitivity import SKIPPED, Sensitivity
 from tiebout.models.common.settings import Scenario
 from tiebout.models.common.verdict import Judged
 from tiebout.report.remedies import REMEDIES
@@ -27,11 +28,21 @@ KEYS = {"amenities": ["school", "smog"], "bads": ["smog"]}
 CHANGE = {"smog": {"scale": 0.8}}
 
 
-def verdict(ends=(80, 120), others=(90, 110), only=None, **fields):
+def neighbours(p_value=0.5, ratio=1.1, ratio_error=0.1):
+    return CrossCheck(neighbours=NeighbourCheck(50, 0.3, p_value, ratio, ratio_error, {}, {}))
+
+
+def verdict(ends=(80, 120), others=(90, 110), only=None, note="", tests=("the controls",), check=None, **fields):
     value = Valued(**{"status": "at_bound", "mean": MeanWtp(100, *ends, 1000), "top_share": 0.2} | fields)
-    rows = pd.DataFrame({"choice": "the controls", "alternative": "other", "wtp": [100, *(others or ())], "note": ""})
+    rows = pd.DataFrame({"choice": "the controls", "alternative": "other", "wtp": [100, *(others or ())]})
+    sensitivity = Sensitivity(rows=rows.assign(note=np.where(rows["wtp"].isna(), note, "")), omission_tests=list(tests))
     scenario = Scenario(specification="s", change={"smog": {"scale": 0.8, "only": only}})
-    return Judged(value, scenario, ["school", "crime", "smog"], others and Sensitivity(rows=rows)).verdict()
+    return Judged(value, scenario, ["school", "crime", "smog"], others and sensitivity, check or CrossCheck()).verdict()
+
+
+def paying(wtp):
+    incomes = pd.DataFrame({"community": ["A", "B"], "income": [1000, 200]})
+    return {"communities": incomes[["community"]].assign(wtp_pe=wtp), "check": CrossCheck(incomes=incomes)}
 
 
 @pytest.mark.parametrize(
@@ -40,6 +51,19 @@ def verdict(ends=(80, 120), others=(90, 110), only=None, **fields):
         ({}, "stable", "precise"),
         ({"warnings": [serious("doubtful_estimates", "wtp", "g1 is at a bound.")]}, "stable", "precise"),
         ({"top_share": 1.0, "only": "A"}, "stable", "precise"),
+        ({}, "stable", "no omitted amenity showed in a trial of the controls."),
+        ({"tests": ()}, "fragile", "Nothing was tried that could reveal"),
+        ({"tests": (), "check": neighbours()}, "stable", "in a comparison of neighbours."),
+        ({"check": neighbours(p_value=0.01)}, "fragile", "Moran's I is 0.30"),
+        ({"check": neighbours(ratio=0.2)}, "fragile", "makes the slope of prices 80% smaller"),
+        ({"check": neighbours(ratio=0.2, ratio_error=0.5)}, "stable", "precise"),
+        ({"check": CrossCheck(benchmark=51)}, "stable", "precise"),
+        ({"check": CrossCheck(benchmark=49)}, "fragile", "gives 100, where the hedonic benchmark"),
+        ({"check": CrossCheck(benchmark=201)}, "fragile", "same controls gives 201"),
+        ({"check": CrossCheck(benchmark=-100)}, "fragile", "benchmark"),
+        (paying(99), "stable", "precise"),
+        (paying(110), "unusable", "households of B give up 55% of their income"),
+        ({"others": (90, np.nan), "note": f"{SKIPPED}it is so."}, "stable", "(other) was skipped, since it is so."),
         ({"ends": (-10, 210)}, "fragile", "from zero"),
         ({"ends": (30, 170)}, "fragile", "imprecise"),
         ({"ends": (np.nan, np.nan)}, "fragile", "could not be computed"),

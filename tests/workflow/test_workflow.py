@@ -16,6 +16,7 @@ from tiebout.study.families import FAMILIES
 SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}, "supply_elasticity": [0, 2]}}
 REPORT = {"exhibits", "report_page"}
 WELFARE = {"welfare", "sensitivity", "headline"} | REPORT
+CHECK = {"cross_check"}
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +76,7 @@ def test_a_second_run_does_nothing(project):
 
 def test_editing_a_scenario_reruns_only_welfare_and_the_report(project):
     with edited(project / "study.yaml", "scale: 0.8", "scale: 0.7"):
-        assert planned_rules(run(project, "-n")) == WELFARE
+        assert planned_rules(run(project, "-n")) == WELFARE | CHECK
 
 
 @pytest.mark.parametrize(
@@ -83,7 +84,7 @@ def test_editing_a_scenario_reruns_only_welfare_and_the_report(project):
     [
         ("models/vertical/welfare/wtp.py", WELFARE),
         ("models/vertical/estimation/stage2.py", {"stage2", "bootstrap"} | WELFARE),
-        ("housing/demand.py", {"housing_demand", "stage1", "stage2", "bootstrap"} | WELFARE),
+        ("housing/demand.py", {"housing_demand", "stage1", "stage2", "bootstrap"} | WELFARE | CHECK),
         ("exhibits/style.py", REPORT),
         ("sources/king_county.py", set()),
     ],

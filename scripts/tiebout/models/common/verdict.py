@@ -27,9 +27,12 @@ MUCH_FROM_THE_DEAREST = 0.5  # fragile if the dearest 5% of households make up m
 TOO_MUCH_FROM_THE_DEAREST = 0.6  # and unusable above this
 MOST_OF_INCOME = 0.5  # unusable if a community's mean WTP is more than this share of its mean income
 FAR_FROM_BENCHMARK = 2.0  # fragile if it is this many times the benchmark's, or the benchmark's is this many times it
-MORANS_LEVEL = 0.05  # fragile if Moran's test has a smaller p-value
+MORANS_LEVEL = 0.01  # fragile if Moran's test has a smaller p-value
 NOT_TRIED = "It was not tried under other choices."
-NOTHING_TRIED = "Nothing was tried that could reveal an omitted amenity: add coordinates, a control, or groups that divide the area."
+NOTHING_TRIED = (
+    "Nothing was tried that could reveal an omitted amenity: add coordinates, a control, or groups that divide "
+    "the area."
+)
 DOUBTS = {
     "ranks_disagree": "Prices and incomes rank the communities differently, which this model says they cannot.",
     "hansen_rejects": "A test of the model's fit rejects it.",

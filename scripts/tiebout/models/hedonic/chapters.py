@@ -13,7 +13,7 @@ from tiebout.models.hedonic.settings import HedonicBenchmark
 
 TEXT = (
     "The simplest estimate regresses the log price of housing on the amenities, across communities. A second "
-    "regression weights each community by the rent that its households pay. Its slope times a community's mean rent is "
+    "regression gives more weight to the prices at which more rent is paid. Its slope times a community's mean rent is "
     "what a household there pays for one more unit, which is its marginal willingness to pay (MWTP). Anything that is "
     "left out, and that goes with an amenity, is counted as that amenity's value."
 )

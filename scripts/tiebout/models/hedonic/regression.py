@@ -1,7 +1,7 @@
 """ln p[j] = constant + x[j]'b + controls + error, by least squares, in two ways.
 
 The usual regression counts each community once. But the slope differs between cheap and dear places, so a mean over
-households needs a second one, which weights each community by the rent that its households pay.
+households needs a second one, which gives each level of price the weight of the rent that is paid there.
 """
 
 from typing import Any, NamedTuple
@@ -88,28 +88,39 @@ def regress(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Regression:
 
 
 def weighted_slopes(area: Area, spec: HedonicBenchmark, kept: Array | None = None) -> Slopes:
-    """The K slopes of log price, with each community weighted by its households times their mean rent.
+    """The K slopes of log price, with each community weighted by its mean rent times `typical_households`.
 
     `kept` (J,) is true of the communities that enter the regression, by default all.
     """
     rows = np.ones(len(area.communities), bool) if kept is None else kept
     table = area.communities[rows]
     controls = np.column_stack([np.ones(len(table)), control_table(table, spec.controls)])
+    log_price = np.log(area.prices.table["price"].to_numpy()[rows])
     fit = weighted_fit(
-        np.log(area.prices.table["price"].to_numpy()[rows]),
+        log_price,
         table[spec.amenities].to_numpy(float),
         controls,
-        table["households"].to_numpy(float) * mean_rents(area)[rows],
+        typical_households(table["households"].to_numpy(float), log_price) * mean_rents(area)[rows],
         pd.factorize(table[spec.cluster])[0] if spec.cluster else None,
     )
     return Slopes(spec.amenities, *fit)
+
+
+def typical_households(households: Array, log_price: Array) -> Array:
+    """How many households a community at each price typically has, from a line through log size and log price.
+
+    A large community's price is no better explained than a small one's. With its own size as its weight, one central
+    city would decide the slope.
+    """
+    line = np.column_stack([np.ones(len(log_price)), log_price])
+    return np.exp(line @ np.linalg.lstsq(line, np.log(households))[0])
 
 
 def _sign_warnings(amenity: str, slope: float, weighted_slope: float, *, is_bad: bool) -> list[Caveat]:
     """Prices should rise with a good and fall with a bad."""
     if (slope > 0) != is_bad and (weighted_slope > 0) != is_bad:
         return []
-    opening = "Prices" if (slope > 0) == is_bad else "With communities weighted by the rent that they pay, prices"
+    opening = "Prices" if (slope > 0) == is_bad else "With weights for the rent that is paid, prices"
     direction, kind = ("rise", "bad") if is_bad else ("fall", "good")
     text = (
         f"{opening} {direction} with {amenity}, the wrong sign for a {kind}. "

@@ -12,11 +12,10 @@ SLOPES = {"school": 0.2, "smog": -0.1}
 GROUPS = 25
 
 
-def hedonic_tables(count: int, generator: np.random.Generator, *, shared: float = 0.0, omitted: float = 0.0) -> Tables:
+def hedonic_tables(count: int, generator: np.random.Generator, *, shared: float = 0.0) -> Tables:
     """Draw the communities, incomes and housing tables of `count` communities, with the true slopes in SLOPES.
 
-    `shared` is the share of variance, in smog and in the error, that is common to a group. `omitted` is the
-    correlation of the error with smog, which the regression assumes to be zero.
+    `shared` is the share of variance, in smog and in the error, that is common to a group.
     """
     group = np.arange(count) % GROUPS
 
@@ -27,7 +26,7 @@ def hedonic_tables(count: int, generator: np.random.Generator, *, shared: float 
 
     school = generator.standard_normal(count)
     smog = clustered_normal()
-    error = 0.08 * (omitted * smog + np.sqrt(1 - omitted**2) * clustered_normal())
+    error = 0.08 * clustered_normal()
     price = np.exp(SLOPES["school"] * school + SLOPES["smog"] * smog + error)
     places = pd.DataFrame({"community": place_names("Town", count)})
     income = 60_000 * price * generator.lognormal(0, 0.05, count)
