@@ -74,7 +74,9 @@ class Judged(NamedTuple):
             return Verdict(UNUSABLE, fault)
         doubt = next(self.doubts(), None)
         if doubt:
-            return Verdict(FRAGILE, " ".join([doubt, *self._skipped()]))
+            # What the data show whatever the model is said even when another doubt comes first.
+            reasons = [doubt, *self._far_from_benchmark(), *self._sign_of_omission(), *self._skipped()]
+            return Verdict(FRAGILE, " ".join(dict.fromkeys(reasons)))
         reason = (
             f"It is precise, no other choice moves it by over {LARGE_MOVE:.0%}, and no omitted amenity showed in "
             f"{' or in '.join(self._omission_tests())}."
@@ -149,7 +151,7 @@ class Judged(NamedTuple):
             name = table["community"][shares.idxmax()]
             yield f"It has the households of {name} give up {shares.max():.0%} of their income."
 
-    def _signs_of_omission(self) -> Iterator[str]:
+    def _sign_of_omission(self) -> Iterator[str]:
         check = self.check.neighbours
         if check is None:
             return
@@ -158,16 +160,16 @@ class Judged(NamedTuple):
                 f"Comparing each place with its neighbours {_effect(1, check.ratio, 'the slope of prices')}, which "
                 "suggests an omitted amenity."
             )
-        if check.p_value < MORANS_LEVEL:
+        elif check.p_value < MORANS_LEVEL:
             yield (
                 f"Neighbours' prices are alike in ways that the amenities do not explain (Moran's I is "
                 f"{check.morans_i:.2f}), which suggests an omitted amenity."
             )
 
-    def _far_from_benchmark(self, mean: MeanWtp) -> Iterator[str]:
+    def _far_from_benchmark(self) -> Iterator[str]:
         """Bounds are far only if all that they hold is."""
-        benchmark = self.check.benchmark
-        if benchmark is None:
+        benchmark, mean = self.check.benchmark, self.value.mean
+        if benchmark is None or mean is None:
             return
         nearest = float(np.clip(benchmark, mean.lower, mean.upper)) if mean.bounded else mean.wtp
         low, high = sorted([benchmark / FAR_FROM_BENCHMARK, benchmark * FAR_FROM_BENCHMARK])
@@ -190,8 +192,8 @@ class Judged(NamedTuple):
             return
         if mean.lower < 0 < mean.upper:
             yield "It cannot be told from zero."
-        yield from self._far_from_benchmark(mean)
-        yield from self._signs_of_omission()
+        yield from self._far_from_benchmark()
+        yield from self._sign_of_omission()
         move = self.greatest_move()
         if move is not None and abs(move["wtp"] - mean.wtp) > LARGE_MOVE * abs(mean.wtp):
             effect = _effect(mean.wtp, move["wtp"], "it")
