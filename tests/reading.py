@@ -15,7 +15,7 @@ def read(path, content=None, table="communities", mentioned=(), **keys):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
     notes = []
     frame = read_table(TableFile(**{"file": str(path)} | keys), table, notes, mentioned)
-    return frame, " ".join(notes)
+    return frame, " ".join(getattr(note, "text", note) for note in notes)
 
 
 def write_for_r(path, table, **options):

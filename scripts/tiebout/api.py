@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import distinct
+from tiebout.caveats import Notes, distinct
 from tiebout.engine.running import Finished, Store
 from tiebout.engine.tasks import with_ancestors
 from tiebout.errors import InputError, ModelError
@@ -357,7 +357,7 @@ def _checked_frames(study: Study, tables: Mapping[str, pd.DataFrame]) -> Inputs:
     """Clean and check the DataFrames as if they had been read from the study's files."""
     settings = study.table_settings()
     spelled, identifiers = settings.spelled_and_identifiers()
-    notes: list[str] = []
+    notes: Notes = []
     frames = {
         name: interpret(frame.reset_index(drop=True), TableFile(file=name), name, notes, spelled, identifiers)
         for name, frame in tables.items()

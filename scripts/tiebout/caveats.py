@@ -10,6 +10,7 @@ from tiebout.errors import ModelError
 Severity = Literal["minor", "serious", "grave"]
 
 WRONG_SIGN = "wrong_sign"
+DATA = "data"  # the subject of a warning that the inputs may be wrong. It counts against every answer from them
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ class Caveat:
     def is_grave(self) -> bool:
         """Whether the number that it concerns should not be quoted."""
         return self.severity == "grave"
+
+
+# What reading the tables has to report: plain notes, and warnings of anything that can move an answer.
+Notes = list[str | Caveat]
 
 
 def minor(code: str, subject: str, text: str) -> Caveat:

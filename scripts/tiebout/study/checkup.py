@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from tiebout.caveats import Caveat, distinct
+from tiebout.caveats import Caveat, Notes, distinct
 from tiebout.errors import InputError, TieboutError, listing
 from tiebout.housing.stages import estimate_area
 from tiebout.models.common.settings import MAIN, Study
@@ -71,6 +71,7 @@ def check_file(path: Path, downloads: Path = Path("downloads")) -> Checkup:
         _rehearse(variant, tables, checkup)
     checkup.problems = list(dict.fromkeys(checkup.problems))
     checkup.notes = list(dict.fromkeys(checkup.notes))
+    checkup.warnings = list(dict.fromkeys(checkup.warnings))
     return checkup
 
 
@@ -127,9 +128,12 @@ def check_study(
 
 
 def _read_and_check(variant: Study, settings: TableSettings, checkup: Checkup) -> Tables:
-    """A variant's tables. Their problems and notes are added to `checkup`."""
-    tables, unread = read_tables(settings, checkup.notes)
-    checkup.problems += [*unread, *table_problems(settings, tables, checkup.notes, partial(study_needs, variant))]
+    """A variant's tables. Their problems, notes and warnings are added to `checkup`."""
+    notes: Notes = []
+    tables, unread = read_tables(settings, notes)
+    checkup.problems += [*unread, *table_problems(settings, tables, notes, partial(study_needs, variant))]
+    checkup.notes += [note for note in notes if isinstance(note, str)]
+    checkup.warn("", [note for note in notes if isinstance(note, Caveat)])
     return tables
 
 

@@ -9,7 +9,7 @@ import yaml
 from pydantic import ValidationError
 
 from tiebout.errors import InputError, suggestion
-from tiebout.models.common.settings import Study
+from tiebout.models.common.settings import Specification, Study
 from tiebout.study.consistency import inconsistencies
 from tiebout.study.families import MODELS
 from tiebout.study.settings import StudyFile
@@ -148,11 +148,10 @@ def _remove(content: dict, location: tuple) -> None:
 def _explain(error: Any) -> str:
     """One of pydantic's errors in plain words, with the path to its key."""
     location = [str(part) for part in error["loc"] if part != "[key]" and not _UNION_MEMBER.fullmatch(str(part))]
-    sections = all_sections()
+    known = _keys_beside(location)
     if location[0] == "specifications" and len(location) > 2 and location[2] in MODELS:
-        sections = all_sections(MODELS[location.pop(2)])
+        del location[2]
     if error["type"] == "extra_forbidden":
-        known = {key for cls in ([Study] if len(location) == 1 else sections) for key in cls.model_fields}
         text = f"unknown key. {suggestion(location[-1], sorted(known - {location[-1]}))}"
     elif error["type"] == "missing":
         text = "this key is required. Add it."
@@ -174,6 +173,24 @@ def _explain(error: Any) -> str:
         found = "" if isinstance(error["input"], dict) else f", but it is {error['input']!r}"
         text = error["msg"].removeprefix("Value error, ").replace("Input should", "it should") + found + "."
     return f"key {'.'.join(location)}: {text}"
+
+
+def _keys_beside(location: list[str]) -> set[str]:
+    """The keys that the section which holds the last key of `location` may have."""
+    sections: list[type[Section]] = [Study]
+    for key in location[:-1]:
+        if key in MODELS and Specification in sections:
+            sections = [MODELS[key]]
+        # Any other part of the path is a position in a list, or a name that the user chose.
+        held = [kind.model_fields[key].annotation for kind in sections if key in kind.model_fields]
+        sections = [inner for kind in held for inner in _outermost_sections(kind)] or sections
+    return {key for kind in sections for key in kind.model_fields}
+
+
+def _outermost_sections(kind: Any) -> list[type[Section]]:
+    if isinstance(kind, type) and issubclass(kind, Section):
+        return [kind]
+    return [inner for part in get_args(kind) for inner in _outermost_sections(part)]
 
 
 def all_sections(kind: Any = StudyFile) -> list[type[Section]]:

@@ -33,8 +33,10 @@ def check_tables(
         The clean tables, with notes on what was left out or adjusted.
     """
     inputs = load_inputs(fetched(settings.under(folder), downloads), partial(study_needs, study))
-    # A note names a file as the study does, so that it stays true when the project moves.
-    notes = [
-        note.replace(f"{downloads.resolve()}{os.sep}", "").replace(f"{folder}{os.sep}", "") for note in inputs.notes
-    ]
-    return replace(inputs, notes=notes)
+
+    def as_in_study(text: str) -> str:
+        """A file is named as the study names it, so that the words stay true when the project moves."""
+        return text.replace(f"{downloads.resolve()}{os.sep}", "").replace(f"{folder}{os.sep}", "")
+
+    warnings = [replace(warning, text=as_in_study(warning.text)) for warning in inputs.warnings]
+    return replace(inputs, notes=list(map(as_in_study, inputs.notes)), warnings=warnings)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at, number_problems
@@ -19,7 +20,7 @@ class _Margin(NamedTuple):
     target: Array
 
 
-def reweighted(sales: pd.DataFrame, stock: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def reweighted(sales: pd.DataFrame, stock: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Weight the sales so that they add up to the Census's count of houses in each community and class.
 
     Raking scales the weights to each characteristic's counts in turn, so it matches every margin without knowing their

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tiebout.caveats import Caveat, serious
+from tiebout.caveats import Caveat, Notes, serious
 from tiebout.errors import InputError, listing, suggestion
 from tiebout.tables.census_weights import reweighted
 from tiebout.tables.columns import Tables
@@ -17,7 +17,10 @@ from tiebout.tables.geography.building import Builder, wanted_columns
 from tiebout.tables.geography.keys import joined_by_code
 from tiebout.tables.geography.placement import note_placements
 from tiebout.tables.joins import joined_communities, match_tables
+from tiebout.tables.means import means_problems, means_warnings
 from tiebout.tables.ordering import in_canonical_order
+from tiebout.tables.plausibility import check_as_read
+from tiebout.tables.reading.derived import with_derived
 from tiebout.tables.reading.reader import STANDARD, read_table
 from tiebout.tables.results import Inputs
 from tiebout.tables.rules import RULES
@@ -27,7 +30,7 @@ from tiebout.tables.settings import POINTS, BoundariesFile, TableSettings
 Needs = Callable[[Tables], Iterable[str]]
 
 
-def read_tables(settings: TableSettings, notes: list[str]) -> tuple[Tables, list[str]]:
+def read_tables(settings: TableSettings, notes: Notes) -> tuple[Tables, list[str]]:
     """The tables that could be read, and the problems of those that could not."""
     tables: Tables = {}
     problems: list[str] = []
@@ -51,16 +54,19 @@ def read_tables(settings: TableSettings, notes: list[str]) -> tuple[Tables, list
     return tables, problems
 
 
-def _joined(settings: TableSettings, name: str, frames: list[pd.DataFrame], notes: list[str]) -> pd.DataFrame:
+def _joined(settings: TableSettings, name: str, frames: list[pd.DataFrame], notes: Notes) -> pd.DataFrame:
     """One table from its files, which are joined by part, by point or by community."""
     if name == "parts" or name.startswith(POINTS):
         return joined_by_code(frames, "part" if name == "parts" else "point", wanted_columns(settings, name), notes)
     return joined_communities(frames, settings.data.files()[name], {*STANDARD, *settings.columns}, notes)
 
 
-def table_problems(settings: TableSettings, tables: Tables, notes: list[str], needs: Needs) -> list[str]:
+def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs: Needs) -> list[str]:
     """List all that is wrong with the tables. It changes them in place, by matching them and deriving columns."""
     sound = set(tables) == set(settings.data.files())
+    check_as_read(settings, tables, notes)
+    if settings.data.incomes and "incomes" in tables:
+        notes += means_warnings(tables["incomes"], settings.data.incomes)
     if settings.data.has_geography:
         if not sound:
             return []  # nothing can be judged until every part is placed
@@ -74,6 +80,9 @@ def table_problems(settings: TableSettings, tables: Tables, notes: list[str], ne
         problems = error.problems
     if "placements" in tables:
         note_placements(tables["placements"], tables["communities"], notes)
+    if settings.derive and sound and not problems:
+        problems = _derive_for_communities(settings, tables, notes)
+    problems += means_problems(settings.data, tables)
     own_problems = [problem for name, frame in tables.items() for problem in RULES[name](frame)]
     problems = own_problems + problems
     sound = sound and not problems
@@ -93,14 +102,14 @@ def table_problems(settings: TableSettings, tables: Tables, notes: list[str], ne
 
 def load_inputs(settings: TableSettings, needs: Needs) -> Inputs:
     """Read, check and clean the tables, or raise one error that lists every problem."""
-    notes: list[str] = []
+    notes: Notes = []
     tables, problems = read_tables(settings, notes)
     if problems:
         raise InputError(*problems, *table_problems(settings, tables, notes, needs))
     return checked_inputs(settings, tables, notes, needs)
 
 
-def checked_inputs(settings: TableSettings, tables: Tables, notes: list[str], needs: Needs) -> Inputs:
+def checked_inputs(settings: TableSettings, tables: Tables, notes: Notes, needs: Needs) -> Inputs:
     """Check and clean tables that are already read, or raise one error that lists every problem."""
     problems = table_problems(settings, tables, notes, needs)
     if problems:
@@ -108,14 +117,16 @@ def checked_inputs(settings: TableSettings, tables: Tables, notes: list[str], ne
     return clean_inputs(settings, tables, notes)
 
 
-def clean_inputs(settings: TableSettings, tables: Tables, notes: list[str]) -> Inputs:
+def clean_inputs(settings: TableSettings, tables: Tables, notes: Notes) -> Inputs:
     """Put tables that have no problems in canonical order, with their notes, warnings and top codes."""
+    incomes = settings.data.incomes
     return Inputs(
         tables={
             name: _renumbered(in_canonical_order(frame), numbered=name == "sales") for name, frame in tables.items()
         },
-        notes=list(dict.fromkeys(notes)),
-        warnings=unknown_names(settings, tables),
+        notes=[note for note in dict.fromkeys(notes) if isinstance(note, str)],
+        warnings=[note for note in dict.fromkeys(notes) if isinstance(note, Caveat)] + unknown_names(settings, tables),
+        income_spread=incomes.spread if incomes and incomes.means else None,
         top_codes={name: files[0].top_code for name, files in settings.data.files().items()},
     )
 
@@ -150,7 +161,18 @@ def _household_count_notes(tables: Tables) -> list[str]:
     return [text] if len(odd) else []
 
 
-def _derive_columns(settings: TableSettings, tables: Tables, notes: list[str]) -> None:
+def _derive_for_communities(settings: TableSettings, tables: Tables, notes: Notes) -> list[str]:
+    """Add the study's own derived columns, once the communities have all of theirs. Returns any problems."""
+    if "communities" not in tables:
+        return ["key derive: it computes columns of the communities, and there are none. Put it under a table."]
+    try:
+        tables["communities"] = with_derived(tables["communities"], settings.derive, notes)
+    except InputError as error:
+        return error.problems
+    return []
+
+
+def _derive_columns(settings: TableSettings, tables: Tables, notes: Notes) -> None:
     """Census weights for the sales, and monitored amenities for the sales and communities."""
     if "housing_stock" not in tables and not settings.exposure:
         return

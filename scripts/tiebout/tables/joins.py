@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import Tables, at, duplicate_problems, missing_problems, near_matches, unknown_name_problems
 from tiebout.tables.reading.layout import name_key
@@ -13,7 +14,7 @@ WITHOUT_COMMUNITY = ("communities", "monitors", "wages", "placements", "shapes")
 MAY_OMIT_COMMUNITIES = ("households", "commutes")
 
 
-def respelled(frame: pd.DataFrame, column: str, names: pd.Series, notes: list[str]) -> pd.DataFrame:
+def respelled(frame: pd.DataFrame, column: str, names: pd.Series, notes: Notes) -> pd.DataFrame:
     """The table with a column's names spelled as in `names`. One that could be either of two is left as it is."""
     if frame[column].dropna().drop_duplicates().isin(names).all():
         return frame
@@ -36,7 +37,7 @@ def respelled(frame: pd.DataFrame, column: str, names: pd.Series, notes: list[st
     return frame.assign(**{column: frame[column].map(changes).fillna(frame[column])}) if changes else frame
 
 
-def _within(frame: pd.DataFrame, source: TableFile, communities: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _within(frame: pd.DataFrame, source: TableFile, communities: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """The table less the communities that the study leaves out and, with drop_unmatched, any unknown ones."""
     frame = respelled(frame, "community", communities["community"], notes)
     unmatched = frame["community"][~frame["community"].isin(communities["community"])].dropna().unique()
@@ -55,7 +56,7 @@ def _within(frame: pd.DataFrame, source: TableFile, communities: pd.DataFrame, n
     return frame
 
 
-def covered(communities: pd.DataFrame, other: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def covered(communities: pd.DataFrame, other: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """The communities that have a row in `other`. This carries out drop_unmatched on the communities table."""
     listed = [name_key(name) for name in other["community"].dropna().unique()]
     absent = ~communities["community"].fillna("").map(name_key).isin(listed)
@@ -105,7 +106,7 @@ def with_columns(table: pd.DataFrame, columns: pd.DataFrame, rows: Iterable) -> 
 
 
 def joined_communities(
-    frames: list[pd.DataFrame], sources: list[TableFile], wanted: set[str], notes: list[str]
+    frames: list[pd.DataFrame], sources: list[TableFile], wanted: set[str], notes: Notes
 ) -> pd.DataFrame:
     """Join files by community: the first lists the communities, and the others add columns."""
     table = frames[0]
@@ -136,7 +137,7 @@ def joined_communities(
     return table
 
 
-def match_tables(data: Data, tables: Tables, notes: list[str]) -> list[str]:
+def match_tables(data: Data, tables: Tables, notes: Notes) -> list[str]:
     """Respell and trim the tables in place, and return what does not match."""
     for column in ("workplace", "occupation"):
         holders = [name for name in ("wages", "households", "commutes") if column in tables.get(name, ())]

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from tiebout.caveats import Caveat, minor
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array, weighted_quantiles
+from tiebout.tables.means import quantiles_from_means
 from tiebout.tables.reading.codes import bounds_column
 from tiebout.tables.results import Incomes, Inputs
 
@@ -203,7 +204,10 @@ def income_distributions(inputs: Inputs) -> Incomes:
     Incomes
         Points of each distribution, and the median and spread of each of the J communities.
     """
-    points, warnings = distribution_points(inputs.tables["incomes"], "income", inputs.top_codes.get("incomes"))
+    incomes = inputs.tables["incomes"]
+    if inputs.income_spread:
+        incomes = quantiles_from_means(incomes, inputs.income_spread, QUARTILES)
+    points, warnings = distribution_points(incomes, "income", inputs.top_codes.get("incomes"))
     nonwage = None
     table = inputs.tables.get("nonwage_incomes")
     if table is not None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from tiebout.tables.formula_guard import arithmetic_problem, formula_columns
 from tiebout.tables.sections import OneOrMore, Positive, Section, as_list
@@ -37,6 +37,23 @@ class Remote(Section):
     sha256: Annotated[str, Field(pattern=r"^[0-9a-fA-F]{64}$")]
 
 
+def _only_arithmetic(expressions: dict[str, str]) -> dict[str, str]:
+    for name, expression in expressions.items():
+        problem = arithmetic_problem(expression)
+        if problem:
+            raise ValueError(f"in {name}, {problem}")
+    return expressions
+
+
+# New columns by name, each with the arithmetic that gives it.
+Derivations = Annotated[dict[str, str], AfterValidator(_only_arithmetic)]
+
+
+def derivation_inputs(expressions: dict[str, str]) -> list[str]:
+    """The columns that the expressions read."""
+    return [column for expression in expressions.values() for column in formula_columns(f"~ {expression}")]
+
+
 class TableFile(Section):
     """One input file, or several with the same columns, and how to read them."""
 
@@ -56,16 +73,11 @@ class TableFile(Section):
     missing: Annotated[list[float], OneOrMore] | None = None
     brackets: dict[str, tuple[float, float | None]] = {}
     tenure: Literal["owners", "renters"] | None = None
-    derive: dict[str, str] = {}
-
-    @field_validator("derive")
-    @classmethod
-    def _only_arithmetic(cls, expressions: dict[str, str]) -> dict[str, str]:
-        for name, expression in expressions.items():
-            problem = arithmetic_problem(expression)
-            if problem:
-                raise ValueError(f"in {name}, {problem}")
-        return expressions
+    derive: Derivations = {}
+    rename: dict[str, dict[str, str]] = {}
+    crs: str | None = None
+    means: bool = False
+    spread: Annotated[float, Field(gt=0, le=3)] = 0.7
 
     def paths(self) -> list[str]:
         """The local files, without those on the web."""
@@ -79,8 +91,13 @@ class TableFile(Section):
 
     def named_columns(self) -> list[str]:
         """The columns that `where`, `drop_missing`, `brackets` and `derive` refer to."""
-        derived_from = [column for expression in self.derive.values() for column in formula_columns(f"~ {expression}")]
-        return [*self.where, *self.drop_missing, *self.brackets, *derived_from]
+        return [*self.where, *self.drop_missing, *self.brackets, *derivation_inputs(self.derive)]
+
+    @model_validator(mode="after")
+    def _means_or_distribution(self) -> "TableFile":
+        if self.means and (self.quantile or self.brackets):
+            raise ValueError("means says that each row is a mean, so leave out quantile and brackets")
+        return self
 
     @model_validator(mode="before")
     @classmethod
@@ -96,6 +113,7 @@ class PartsFile(TableFile):
 
     counts: Annotated[list[str], OneOrMore] = []
     min_parts: Annotated[int, Field(ge=1)] = 1
+    split: Literal["area"] | None = None
 
     def named_columns(self) -> list[str]:
         """Those of any table, and the `counts` that are not renamed or derived."""
@@ -103,9 +121,7 @@ class PartsFile(TableFile):
 
 
 class BoundariesFile(TableFile):
-    """A file of the communities' boundaries. `crs` is for one that does not state its coordinate system."""
-
-    crs: str | None = None
+    """A file of the communities' boundaries. Give `crs` if it does not state its coordinate system."""
 
 
 Files = Annotated[list[TableFile], OneOrMore, Field(min_length=1)]
@@ -219,6 +235,7 @@ class TableSettings(Section):
     identifiers: list[str] = []
     of_sales: list[str] = []
     new_levels: dict[str, str] = {}
+    derive: Derivations = {}  # columns of the communities, computed after pooling
 
     def under(self, folder: Path) -> "TableSettings":
         """A copy whose files are looked for in `folder`, as in `Data.under`."""

@@ -14,6 +14,7 @@ from tiebout.housing.demand import HousingDemand
 from tiebout.housing.settings import HousingSettings
 from tiebout.housing.stages import price_index
 from tiebout.numerics.arrays import Array
+from tiebout.tables.quantiles import income_distributions
 
 AS_SPECIFIED = "as specified"
 MOST_GROUPS = 30  # the largest are left out in turn
@@ -23,6 +24,7 @@ SKIPPED = "Skipped, since "  # how the note on such an alternative begins
 TOO_FEW = "it leaves too few communities"
 FEWEST_LEFT, LEAST_SHARE_LEFT = 5, 0.25  # of the communities, for a group to be worth leaving out
 DOMINANT_SHARE = 0.8  # if one group has more of the communities, group effects can reveal next to nothing
+SPREAD_FACTORS = (0.75, 1.25)
 NU_STEP, ETA_STEP, COST_STEP, SHARE_STEP = 0.1, 0.15, 0.01, 0.05
 
 
@@ -34,7 +36,8 @@ class Skip(ModelError):
 class Alternative:
     """One `choice`, made otherwise: other `keys` of the specification, other `housing`, or `omitted` communities.
 
-    It `tests_omission` if it could reveal an omitted amenity.
+    Another `income_spread` comes with the study's own `housing`. An alternative `tests_omission` if it could reveal an
+    omitted amenity.
     """
 
     choice: str
@@ -42,6 +45,7 @@ class Alternative:
     keys: dict[str, Any] = field(default_factory=dict)
     housing: HousingSettings | None = None
     omitted: Array | None = None
+    income_spread: float | None = None
     tests_omission: bool = False
 
     @property
@@ -55,6 +59,9 @@ class Alternative:
         """The area with prices and housing demand estimated again, if this alternative changes their settings."""
         if self.housing is None:
             return area
+        if self.income_spread:
+            inputs = replace(area.inputs, income_spread=self.income_spread)
+            area = replace(area, inputs=inputs, incomes=income_distributions(inputs))
         prices = price_index(area.inputs, area.incomes, self.housing)
         demand = HousingDemand(area.communities, area.incomes, prices, self.housing).known()
         return replace(area, prices=prices, demand=demand)
@@ -172,10 +179,15 @@ def other_assumptions(
 ) -> Iterator[Alternative]:
     """Yield the alternatives that move each assumed value down and up, where the answer rests on it.
 
-    These are the elasticities nu and eta, the housing share if no rents are known, and the user cost if rents come
-    from house values. `fixed` has the parameters that the specification fixes.
+    These are the elasticities nu and eta, the spread around mean incomes, the housing share if no rents are known, and
+    the user cost if rents come from house values. `fixed` has the parameters that the specification fixes.
     """
     yield from _other_elasticities(area, housing, fixed or {})
+    for factor in SPREAD_FACTORS if area.inputs.income_spread else ():
+        spread = factor * (area.inputs.income_spread or 0)
+        yield Alternative(
+            "the assumed spread of incomes", f"spread {spread:.2f}", housing=housing, income_spread=spread
+        )
     if area.prices.rents is None:
         for share in (housing.assumed.housing_share - SHARE_STEP, housing.assumed.housing_share + SHARE_STEP):
             if 0 < share < 1:

@@ -10,7 +10,7 @@ from pydantic import Field, SerializeAsAny, model_validator
 from tiebout.housing.settings import Hedonic, HousingSettings
 from tiebout.tables.formula_guard import formula_columns
 from tiebout.tables.sections import Name, OneOrMore, Problem, Section, as_list
-from tiebout.tables.settings import Change, Data, Exposure, TableSettings
+from tiebout.tables.settings import Change, Data, Derivations, Exposure, TableSettings, derivation_inputs
 
 MAIN = "main"
 PaperName = Literal["epple_sieg", "epple_romer_sieg", "sieg_smith_banzhaf_walsh", "kuminoff", "bishop_timmins"]
@@ -186,6 +186,7 @@ class Study(HousingSettings):
     sensitivity: bool = True
     seed: Annotated[int, Field(ge=0)] = 0
     data: Data = Data()
+    derive: Derivations = {}
     exposure: dict[str, Exposure] = {}
     amenities: list[str] = []
     bads: list[str] = []
@@ -261,6 +262,7 @@ class Study(HousingSettings):
     def table_settings(self) -> TableSettings:
         """What the clean tables depend on. Scenarios are left out, so that editing one never reads them again."""
         columns = [*self.amenities, *self.bads, *self.exposure, *(self.demand.instruments or [])]
+        columns += derivation_inputs(self.derive)
         if self.hedonic:
             columns += formula_columns(self.hedonic.formula)
         identifiers = set()
@@ -270,6 +272,7 @@ class Study(HousingSettings):
         settings = TableSettings(
             data=self.data,
             exposure=self.exposure,
+            derive=self.derive,
             columns=sorted({*columns, *identifiers}),
             identifiers=sorted(identifiers - set(columns)),
         )

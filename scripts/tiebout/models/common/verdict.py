@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import WRONG_SIGN, Caveat
+from tiebout.caveats import DATA, WRONG_SIGN, Caveat
 from tiebout.errors import listing
 from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.results import MeanWtp, Valued
@@ -71,7 +71,7 @@ class Judged(NamedTuple):
         """The first fault makes the mean unusable. Failing that, the first doubt makes it fragile."""
         fault = next(self._faults(), None)
         if fault:
-            return Verdict(UNUSABLE, fault)
+            return Verdict(UNUSABLE, " ".join([fault, *self._odd_data()]))
         doubt = next(self.doubts(), None)
         if doubt:
             # What the data show whatever the model is said even when another doubt comes first.
@@ -127,7 +127,7 @@ class Judged(NamedTuple):
             return
         for warning in value.warnings:
             if warning.is_grave and not self._is_about_unchanged_amenity(warning):
-                first = warning.text.partition(". ")[0].removesuffix(".") + "."
+                first = _first_sentence(warning)
                 yield "An estimate behind it has a sign that theory rules out." if warning.code == WRONG_SIGN else first
         if not np.isfinite(mean.wtp):
             yield "Some households have a loss that no income makes up for, so there is no mean."
@@ -150,6 +150,11 @@ class Judged(NamedTuple):
         if shares.max() > MOST_OF_INCOME:
             name = table["community"][shares.idxmax()]
             yield f"It has the households of {name} give up {shares.max():.0%} of their income."
+
+    def _odd_data(self) -> list[str]:
+        """The first warning that the inputs may be wrong."""
+        odd = [warning for warning in self.check.warnings if warning.subject == DATA]
+        return [f"The data need checking: {_first_sentence(warning)}" for warning in odd[:1]]
 
     def _sign_of_omission(self) -> Iterator[str]:
         check = self.check.neighbours
@@ -190,6 +195,7 @@ class Judged(NamedTuple):
         mean = self.value.mean
         if mean is None:
             return
+        yield from self._odd_data()
         if mean.lower < 0 < mean.upper:
             yield "It cannot be told from zero."
         yield from self._far_from_benchmark()
@@ -210,6 +216,10 @@ class Judged(NamedTuple):
             yield f"It could not be estimated under another choice ({failed['alternative'].iloc[0]})."
         if not self._omission_tests():
             yield NOTHING_TRIED
+
+
+def _first_sentence(warning: Caveat) -> str:
+    return warning.text.partition(". ")[0].removesuffix(".") + "."
 
 
 def _reach(mean: MeanWtp) -> float:

@@ -37,7 +37,7 @@ def cross_check(area: Area, amenities: list[str], controls: list[str], scenario:
     table, summary = area.communities, area.incomes.summary
     incomes = summary[["community"]].assign(income=summary["median_income"] * np.exp(summary["log_spread"] ** 2 / 2))
     changed = list(scenario.change) or amenities[:1]  # a transfer is valued through spending, the first amenity
-    result = CrossCheck(incomes=incomes, warnings=list(_income_warnings(area, changed)))
+    result = CrossCheck(incomes=incomes, warnings=[*area.inputs.warnings, *_income_warnings(area, changed)])
     try:
         changes = changes_of(table, amenities, scenario)
         control_values = control_table(table, controls).to_numpy(float)

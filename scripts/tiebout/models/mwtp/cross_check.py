@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.housing.fixed_effects import weighted_slopes, within
-from tiebout.models.common.cross_check import CrossCheck, check_neighbours
+from tiebout.models.common.cross_check import CrossCheck, NeighbourCheck, check_neighbours
 from tiebout.models.common.settings import Scenario
 from tiebout.models.mwtp.estimation.gradient import MarketGradient, gradients_of
 from tiebout.models.mwtp.results import Gradients
@@ -25,8 +25,12 @@ def cross_check(inputs: Inputs, gradients: Gradients, spec: Mwtp, scenario: Scen
 
     Returns
     -------
-    The checks against neighbours, if the sales or their communities have coordinates.
+    The checks against neighbours, if the sales or their communities have coordinates, and any warnings on the inputs.
     """
+    return CrossCheck(neighbours=_neighbours(inputs, gradients, spec, scenario), warnings=inputs.warnings)
+
+
+def _neighbours(inputs: Inputs, gradients: Gradients, spec: Mwtp, scenario: Scenario) -> NeighbourCheck | None:
     markets = gradients_of(gradients)
     sales = inputs.tables["sales"].iloc[np.concatenate([market.position for market in markets])]
     centres = community_centres(inputs.tables)
@@ -35,7 +39,7 @@ def cross_check(inputs: Inputs, gradients: Gradients, spec: Mwtp, scenario: Scen
     elif centres is not None and "community" in sales:
         spots = centres.reindex(sales["community"])
     else:
-        return CrossCheck()
+        return None
 
     amenities = np.concatenate([_net_amenities(market) for market in markets])
     # The curve's mean slope stands for the curve, so that its bend is not mistaken for something omitted.
@@ -44,14 +48,14 @@ def cross_check(inputs: Inputs, gradients: Gradients, spec: Mwtp, scenario: Scen
     by_spot = pd.DataFrame(np.column_stack([log_price, amenities])).groupby(list(spots.to_numpy().T)).mean()
     by_spot = by_spot.iloc[:: 1 + len(by_spot) // MOST_PLACES]
     if (by_spot.std().to_numpy()[1:] <= 1e-6 * amenities.std(axis=0)).any():  # the effects absorb all that is left
-        return CrossCheck()
+        return None
 
     changes = amenity_changes(sales, scenario.change, spec.market).reindex(columns=spec.amenity, fill_value=0.0)
     sizes = changes.abs().mean().to_numpy() * np.where(changes.sum() < 0, -1, 1)
     places = by_spot.index.to_frame(index=False, name=DEGREES)
     by_amenity = by_spot.drop(columns=0).set_axis(spec.amenity, axis=1)
     no_controls = np.empty((len(places), 0))
-    return CrossCheck(neighbours=check_neighbours(places, by_spot[0].to_numpy(), by_amenity, no_controls, sizes))
+    return check_neighbours(places, by_spot[0].to_numpy(), by_amenity, no_controls, sizes)
 
 
 def _net_amenities(market: MarketGradient) -> Array:

@@ -18,6 +18,9 @@ from tiebout.tables.results import Inputs
 
 def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
     """What is wrong with the sales for this specification: first for its cuts, then for its regressions."""
+    if "sales" not in tables:
+        yield "model mwtp needs a sales table, or parts that have a value column. Name its file under data."
+        return
     sales, cuts = tables["sales"], spec.cuts
     compares_years = cuts.appreciation or cuts.rank_change or cuts.one_sale_a_year
     may_be_blank = [*cuts.ranges, "year_built"] if cuts.built_by_sale else list(cuts.ranges)
@@ -52,7 +55,8 @@ def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
 
 def scenario_needs(name: str, scenario: Scenario, spec: Mwtp, tables: Tables) -> Iterator[str]:
     """What is wrong with the scenario's changes, which apply to single sales."""
-    return policy_needs(name, scenario, tables["sales"], spec.market)
+    if "sales" in tables:
+        yield from policy_needs(name, scenario, tables["sales"], spec.market)
 
 
 def rehearse(spec: Mwtp, inputs: Inputs, area: Area | None) -> None:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing, suggestion
 from tiebout.numerics.arrays import Array
 from tiebout.tables import limits
@@ -29,7 +30,7 @@ class Layer(NamedTuple):
     crs: Any
 
 
-def read_boundaries(source: BoundariesFile, notes: list[str]) -> pd.DataFrame:
+def read_boundaries(source: BoundariesFile, notes: Notes) -> pd.DataFrame:
     """Read valid polygons into the columns community and shape, in degrees.
 
     A community may have several rows. Those of a single file are numbered from 1.
@@ -144,7 +145,7 @@ def _in_degrees(shapes: Array, crs: Any, path: Path) -> Array:
     return shapely.transform(shapes, transformer.transform, interleaved=False)
 
 
-def _repaired(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _repaired(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Leave out the shapes with no area, and make the other polygons valid."""
     import shapely
 

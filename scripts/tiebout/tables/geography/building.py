@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import Tables, at, missing_problems, number_problems, unknown_name_problems
 from tiebout.tables.geography.boundaries import located
@@ -48,7 +49,7 @@ class Builder:
 
     settings: TableSettings
     tables: Tables
-    notes: list[str]
+    notes: Notes
 
     def build(self) -> None:
         """Place and pool the parts, locate the sales, average the points, and keep the polygons for maps."""
@@ -148,7 +149,7 @@ class Builder:
                 f"{at(frame)} has no row for {absent['part'].nunique():,} placed part(s) with "
                 f"{absent['households'].sum():,.0f} households: {listing(absent['part'].unique())}."
             )
-        return pooled(rows, name, self.notes)
+        return pooled(rows, name, self.notes, means=self.settings.data.files()[name][0].means)
 
     def _require_known_parts(self, frame: pd.DataFrame) -> None:
         """Refuse a code that is not in the parts table, unless a filter removed it from there."""

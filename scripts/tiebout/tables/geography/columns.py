@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import NOT_NEGATIVE, at, number_problems
@@ -13,9 +14,7 @@ PLACE_AND_WEIGHT = {"part", "point", "community", "latitude", "longitude", "weig
 _MEDIAN = re.compile(r"(?i)median|^med_|^(value|rent|income)$")
 
 
-def from_parts(
-    pieces: pd.DataFrame, wanted: Collection[str], counts: Collection[str], notes: list[str]
-) -> pd.DataFrame:
+def from_parts(pieces: pd.DataFrame, wanted: Collection[str], counts: Collection[str], notes: Notes) -> pd.DataFrame:
     """Aggregate the parts' columns to a row for each community ("Pooling" in docs/geography.md).
 
     Parameters
@@ -62,7 +61,7 @@ def medians_among(parts: pd.DataFrame, names: Collection[str]) -> list[str]:
     return [name for name in parts if name in names and _MEDIAN.search(name)]
 
 
-def from_points(points: pd.DataFrame, wanted: Collection[str], notes: list[str]) -> pd.DataFrame:
+def from_points(points: pd.DataFrame, wanted: Collection[str], notes: Notes) -> pd.DataFrame:
     """Each community's means of the `wanted` columns over its points, by the column weight if there is one."""
     names = [name for name in points if name in wanted]
     problems = [problem for name in names for problem in number_problems(points, name, blanks=True)]

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import at, duplicate_problems, missing_problems
 from tiebout.tables.joins import respelled, with_columns
 
 
-def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: list[str]) -> pd.DataFrame:
+def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: Notes) -> pd.DataFrame:
     """The table with its column `key` spelled as `codes` are. It is an error if the two share no code."""
     problems = list(missing_problems(frame, key))
     if problems:
@@ -23,7 +24,7 @@ def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: list[s
     return frame
 
 
-def joined_by_code(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], notes: list[str]) -> pd.DataFrame:
+def joined_by_code(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], notes: Notes) -> pd.DataFrame:
     """Join several files of parts or points by their column `key`.
 
     The first file gives the rows, and the others add their `wanted` columns wherever they have the row's code.

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import (
     NOT_NEGATIVE,
@@ -25,7 +26,7 @@ _SHARE = Rule(
 )
 
 
-def place_parts(tables: Tables, min_parts: int, notes: list[str]) -> pd.DataFrame:
+def place_parts(tables: Tables, min_parts: int, notes: Notes) -> pd.DataFrame:
     """Say where each part's households go ("Placing" in docs/geography.md).
 
     Parameters
@@ -74,7 +75,7 @@ def place_parts(tables: Tables, min_parts: int, notes: list[str]) -> pd.DataFram
     return pieces.sort_values(["part", "community"], ignore_index=True)
 
 
-def _pieces(tables: Tables, notes: list[str]) -> tuple[pd.DataFrame, str]:
+def _pieces(tables: Tables, notes: Notes) -> tuple[pd.DataFrame, str]:
     """The columns part, community and share from the best table for them, and the reason for an empty community."""
     parts = tables["parts"]
     if "crosswalk" in tables:
@@ -89,7 +90,7 @@ def _pieces(tables: Tables, notes: list[str]) -> tuple[pd.DataFrame, str]:
     )
 
 
-def note_placements(placements: pd.DataFrame, communities: pd.DataFrame, notes: list[str]) -> None:
+def note_placements(placements: pd.DataFrame, communities: pd.DataFrame, notes: Notes) -> None:
     """Record in `placements` the communities that were lost in matching the tables, and note where all parts went."""
     dropped = (placements["outcome"] == PLACED) & ~placements["community"].isin(communities["community"])
     _leave_out(placements, dropped, "in a community that another table lacks")
@@ -119,7 +120,7 @@ def _leave_out(pieces: pd.DataFrame, rows: pd.Series, outcome: str) -> None:
     pieces.loc[rows, "outcome"] = outcome
 
 
-def _by_crosswalk(parts: pd.DataFrame, crosswalk: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _by_crosswalk(parts: pd.DataFrame, crosswalk: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """The crosswalk's pieces, and a piece with no community for whatever it leaves of a part."""
     crosswalk = with_codes_of(crosswalk, "part", parts["part"], notes)
     crosswalk = crosswalk[crosswalk["part"].isin(parts["part"])]
@@ -150,7 +151,7 @@ def _by_crosswalk(parts: pd.DataFrame, crosswalk: pd.DataFrame, notes: list[str]
     return pd.concat([pieces[pieces["share"] > 0], rest[rest > ROUNDING / 2].reset_index()])
 
 
-def _within_study(pieces: pd.DataFrame, communities: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _within_study(pieces: pd.DataFrame, communities: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Leave out the pieces in places that the communities table does not list."""
     problems = list(missing_problems(communities, "community"))
     if problems:

@@ -2,18 +2,18 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError
-from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import FRACTION, NOT_NEGATIVE, POSITIVE, at, duplicate_problems, number_problems
+from tiebout.tables.means import mixture_quantile
 from tiebout.tables.reading.codes import bounds_column
 
-_HALVINGS = 50
 _LEAST_SPREAD = 1e-9  # of a part's log amounts
 
 
-def pooled(rows: pd.DataFrame, table: str, notes: list[str]) -> pd.DataFrame:
+def pooled(rows: pd.DataFrame, table: str, notes: Notes, *, means: bool = False) -> pd.DataFrame:
     """Turn distributions by part into distributions by community ("Pooling" in docs/geography.md).
 
     Parameters
@@ -22,6 +22,8 @@ def pooled(rows: pd.DataFrame, table: str, notes: list[str]) -> pd.DataFrame:
         Brackets, quantiles or microdata, as from `placement.in_pieces`.
     table
         The table's name, which says whether its quantiles are of income, or of rent or value.
+    means
+        Whether each row is a part's mean, which then counts by the part's households.
 
     Returns
     -------
@@ -35,6 +37,9 @@ def pooled(rows: pd.DataFrame, table: str, notes: list[str]) -> pd.DataFrame:
         housing_column = "rent" if "rent" in rows else "value"
         column = "income" if table.endswith("incomes") else housing_column
         result = _pooled_quantiles(rows, column, notes)
+    elif means:
+        weights = rows["share"] * rows.get("weight", rows["part_households"])
+        return rows.assign(weight=weights)[weights > 0].drop(columns=["share", "part_households"])
     else:
         return weighted_by_share(rows)
     result.index = pd.Index(result["community"].to_numpy())
@@ -52,7 +57,7 @@ def weighted_by_share(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.drop(columns=["share", "part_households"])
 
 
-def _summed_brackets(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _summed_brackets(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Each community's households in each bracket. Fractions or percentages are first turned into households."""
     problems = [
         *number_problems(rows, "lower"),
@@ -72,7 +77,7 @@ def _summed_brackets(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return summed.assign(rent=summed["lower"]) if "rent" in rows else summed
 
 
-def _pooled_quantiles(rows: pd.DataFrame, column: str, notes: list[str]) -> pd.DataFrame:
+def _pooled_quantiles(rows: pd.DataFrame, column: str, notes: Notes) -> pd.DataFrame:
     """Each community's quantiles of `column`, at the levels that the parts give."""
     problems = [*number_problems(rows, "quantile", FRACTION), *number_problems(rows, column, POSITIVE, blanks=True)]
     if "weight" in rows:
@@ -136,7 +141,7 @@ def _mixture(points: pd.DataFrame) -> pd.DataFrame:
     centre, spread, mass = (parts[name].to_numpy() for name in ("centre", "spread", "mass"))
     by_level = []
     for level in np.unique(points["quantile"]):
-        log_amount = _mixture_quantile(level, community, centre, spread, mass)
+        log_amount = mixture_quantile(level, community, centre, spread, mass)
         by_level.append(pd.DataFrame({"community": names, "quantile": level, "amount": np.exp(log_amount)}))
     result = pd.concat(by_level)
 
@@ -167,21 +172,3 @@ def _fitted_lognormals(points: pd.DataFrame) -> pd.DataFrame:
     spread = slope.where((means["variance"] > 0) & (slope > _LEAST_SPREAD))
     spread = spread.fillna(spread.median() if spread.notna().any() else _LEAST_SPREAD)
     return pd.DataFrame({"centre": means["log"] - spread * means["score"], "spread": spread, "mass": means["mass"]})
-
-
-def _mixture_quantile(level: float, community: Array, centre: Array, spread: Array, mass: Array) -> Array:
-    """The `level` quantile of each community's mixture of normals, (J,) in log dollars, by bisection.
-
-    The arrays have an entry for each piece, and `community` numbers their communities from 0.
-    """
-    own_quantile = centre + spread * ndtri(level)
-    total_mass = np.bincount(community, mass)
-    low = np.full(len(total_mass), own_quantile.min())
-    high = np.full(len(total_mass), own_quantile.max())
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        mass_below = np.bincount(community, mass * ndtr((middle[community] - centre) / spread))
-        too_low = mass_below < level * total_mass
-        low = np.where(too_low, middle, low)
-        high = np.where(too_low, high, middle)
-    return (low + high) / 2

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import NOT_NEGATIVE, POSITIVE, at, number_problems
 from tiebout.tables.geography.columns import PLACE_AND_WEIGHT, how_to_leave_out
@@ -12,7 +13,7 @@ from tiebout.tables.geography.pooling import pooled, weighted_by_share
 from tiebout.tables.reading.codes import BOUNDED_PRICE, bounds_column
 
 
-def in_main_community(rows: pd.DataFrame, placements: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def in_main_community(rows: pd.DataFrame, placements: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Of each sale's rows from `in_pieces`, keep the one in the community that has most of its part.
 
     A sale is one observation, so it is never split, and it is left out if that community is outside the study.
@@ -43,14 +44,14 @@ def valued_pieces(parts: pd.DataFrame, placements: pd.DataFrame) -> pd.DataFrame
     return pieces.assign(weight=pieces[weight])
 
 
-def values_as_housing(pieces: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def values_as_housing(pieces: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """A housing table in which each community's median value is the weighted median of its `valued_pieces`."""
     columns = ["part", "community", "share", "part_households", "weight", "value", bounds_column("value")]
     return pooled(pieces.filter(columns).assign(quantile=0.5), "housing", notes)
 
 
 def values_as_sales(
-    pieces: pd.DataFrame, of_sales: Iterable[str], file: str, defining_table: str, notes: list[str]
+    pieces: pd.DataFrame, of_sales: Iterable[str], file: str, defining_table: str, notes: Notes
 ) -> pd.DataFrame:
     """Let each piece serve as one sale ("Prices from the parts' values" in docs/geography.md).
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError
 from tiebout.tables.columns import at, missing_problems, number_problems
 
@@ -71,7 +72,7 @@ def edges_of(label: str) -> Edges | None:
     return None
 
 
-def with_labels_read(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def with_labels_read(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Set the columns lower and upper from the brackets' labels, in the column bracket or in lower itself."""
     name = "lower" if "lower" in frame else "bracket"
     if name not in frame or pd.api.types.is_numeric_dtype(frame[name]):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables.reading.codes import (
@@ -90,7 +91,7 @@ class ColumnTyper:
     storage: str
     decimal: str | None
     numeric: Collection[str]
-    notes: list[str]
+    notes: Notes
     used: Collection[str] = ()
     identifiers: Collection[str] = IDENTIFIERS
     missing: list[float] | None = None

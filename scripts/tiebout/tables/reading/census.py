@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import at, number_problems
 from tiebout.tables.reading.brackets import as_rows
@@ -60,7 +61,7 @@ HEADERS = [
 _VARIABLE = re.compile(r"[A-Z]+\d{4,}[A-Z]?_(C\d+_)?\d+(E|M|EA|MA|PE|PM)")
 
 
-def widened(frame: pd.DataFrame, file: str, notes: list[str]) -> pd.DataFrame:
+def widened(frame: pd.DataFrame, file: str, notes: Notes) -> pd.DataFrame:
     """Give each variable a column, if the table is in tidycensus's long layout of a row for each place and variable."""
     if not {"GEOID", "variable", "estimate"} <= set(frame):
         return frame
@@ -78,7 +79,7 @@ def widened(frame: pd.DataFrame, file: str, notes: list[str]) -> pd.DataFrame:
     return places.join(wide, on="GEOID")
 
 
-def without_labels(frame: pd.DataFrame, file: str, notes: list[str]) -> pd.DataFrame:
+def without_labels(frame: pd.DataFrame, file: str, notes: Notes) -> pd.DataFrame:
     """Drop the second header row, once its brackets are seen to be the ones we assume, and the margins of error."""
     if any(str(name).startswith("Label (Grouping)") for name in frame):
         raise InputError(
@@ -101,7 +102,7 @@ def without_labels(frame: pd.DataFrame, file: str, notes: list[str]) -> pd.DataF
     return frame.iloc[1:].drop(columns=[name for name in variables if not name.endswith("E")])
 
 
-def as_brackets(frame: pd.DataFrame, table: str, tenure: str | None, notes: list[str]) -> pd.DataFrame:
+def as_brackets(frame: pd.DataFrame, table: str, tenure: str | None, notes: Notes) -> pd.DataFrame:
     """Turn a Census table into a row for each community and bracket. Other tables pass unchanged.
 
     The columns are those of `brackets.as_rows`. Edges are in dollars, and in dollars a year for incomes and rents.

@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError
 
 _BYTE_ORDER_MARKS = {
@@ -18,7 +19,7 @@ _NOT_WESTERN = re.compile(
 )
 
 
-def as_utf8(raw: bytes, encoding: str | None, file: str, notes: list[str]) -> bytes:
+def as_utf8(raw: bytes, encoding: str | None, file: str, notes: Notes) -> bytes:
     """Recode a text file as UTF-8, with no byte order mark.
 
     A mark in the file overrides the study's `encoding`. With neither, the text may be UTF-16, UTF-8 or Windows-1252.

@@ -7,6 +7,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at, number_problems
@@ -38,7 +39,7 @@ _OPERATORS: dict[type, Any] = {
 }
 
 
-def with_derived(frame: pd.DataFrame, expressions: dict[str, str], notes: list[str]) -> pd.DataFrame:
+def with_derived(frame: pd.DataFrame, expressions: dict[str, str], notes: Notes) -> pd.DataFrame:
     """Add a column for each expression, in order, so that one may use another. What comes from a bound is a bound."""
     for name, expression in expressions.items():
         columns = formula_columns(f"~ {expression}")

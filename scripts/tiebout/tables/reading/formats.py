@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.tables.reading.cells import as_text
 from tiebout.tables.reading.layout import header_key
 from tiebout.tables.reading.years import YEAR_COLUMNS
@@ -22,7 +23,7 @@ class Wanted(NamedTuple):
     identifiers: Collection[str]
 
 
-def read_stata(path: Path, file: str, source: TableFile, notes: list[str], wanted: Wanted) -> pd.DataFrame:
+def read_stata(path: Path, file: str, source: TableFile, notes: Notes, wanted: Wanted) -> pd.DataFrame:
     """Read a .dta file's numbers as they are stored. Only an identifier takes its labels, and only a year its date."""
 
     def is_among(column: str, names: Collection[str]) -> bool:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing, suggestion
 from tiebout.numerics.arrays import blocks
 from tiebout.tables import limits
@@ -31,7 +32,7 @@ class Grid(NamedTuple):
     storage: str
 
 
-def read_grid(path: Path, source: TableFile, notes: list[str], wanted: Wanted) -> Grid:
+def read_grid(path: Path, source: TableFile, notes: Notes, wanted: Wanted) -> Grid:
     """Load a file of any supported format, packed or not. A missing, oversized or damaged one is an InputError."""
     if not path.is_file():
         nearby = [item.name for item in path.parent.iterdir()] if path.parent.is_dir() else []
@@ -50,7 +51,7 @@ def read_grid(path: Path, source: TableFile, notes: list[str], wanted: Wanted) -
         raise InputError(f"{path}: the file cannot be read ({cause}). Save it again.") from None
 
 
-def _read_by_format(path: Path, file: str, source: TableFile, notes: list[str], wanted: Wanted) -> Grid:
+def _read_by_format(path: Path, file: str, source: TableFile, notes: Notes, wanted: Wanted) -> Grid:
     """Tell the format by the file's first bytes, and read it. `file` is the name that the user knows it by."""
     with path.open("rb") as handle:
         magic = handle.read(64)

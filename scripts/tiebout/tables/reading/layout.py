@@ -7,6 +7,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 
 HEADER_SEARCH = 100  # the header is sought in this many rows
@@ -43,7 +44,7 @@ def matching_header(name: str, frame: pd.DataFrame) -> str:
 
 
 def find_table(
-    grid: pd.DataFrame, wanted: Collection[str], header_row: int | None, file: str, notes: list[str], *, delimited: bool
+    grid: pd.DataFrame, wanted: Collection[str], header_row: int | None, file: str, notes: Notes, *, delimited: bool
 ) -> pd.DataFrame:
     """The rows of data in a grid of text, with the header's names as their columns.
 
@@ -107,7 +108,7 @@ def _rows_without_data(
 
 
 def _without_rows(
-    body: pd.DataFrame, filled: np.ndarray, reasons: dict[str, np.ndarray], file: str, notes: list[str]
+    body: pd.DataFrame, filled: np.ndarray, reasons: dict[str, np.ndarray], file: str, notes: Notes
 ) -> pd.DataFrame:
     """Leave out the marked rows, and note each under the first reason that applies to it."""
     keep = np.ones(len(body), bool)
@@ -167,7 +168,7 @@ def _is_footnote(row: pd.Series, n_filled: int, n_named: int) -> bool:
 
 
 def _require_aligned(
-    body: pd.DataFrame, names: pd.Series, short_rows: list[int], file: str, notes: list[str], *, delimited: bool
+    body: pd.DataFrame, names: pd.Series, short_rows: list[int], file: str, notes: Notes, *, delimited: bool
 ) -> None:
     """Refuse a text file's cells beyond the last name, and note unnamed columns and rows that end early."""
     for column in names.index[names == ""]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 
 R_MAGIC = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\x00\x00\x00")
@@ -17,7 +18,7 @@ _PLAIN_CLASSES = {"AsIs", "numeric", "double", "integer", "character", "list"}
 _UNREADABLE_CLASSES = ("POSIXlt", "nanotime", "nanoduration", "bit")
 
 
-def read_r(path: Path, file: str, name: str | None, notes: list[str]) -> pd.DataFrame:
+def read_r(path: Path, file: str, name: str | None, notes: Notes) -> pd.DataFrame:
     """The data frame called `name`, or the only one. `file` is the name that the user knows the file by."""
     import rdata
 

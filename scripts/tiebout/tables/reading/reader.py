@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError
 from tiebout.tables.reading import census
 from tiebout.tables.reading.brackets import as_rows, with_labels_read
@@ -65,7 +66,7 @@ _OF_PLACES = ("parts", "points", "crosswalk", "boundaries")
 
 
 def read_table(
-    source: TableFile, table: str, notes: list[str], mentioned: Collection[str] = (), identifiers: Collection[str] = ()
+    source: TableFile, table: str, notes: Notes, mentioned: Collection[str] = (), identifiers: Collection[str] = ()
 ) -> pd.DataFrame:
     """Read one of the study's tables from its file, or from several files that are stacked.
 
@@ -106,7 +107,7 @@ def interpret(
     frame: pd.DataFrame,
     source: TableFile,
     table: str,
-    notes: list[str],
+    notes: Notes,
     mentioned: Collection[str],
     identifiers: Collection[str],
 ) -> pd.DataFrame:
@@ -131,7 +132,7 @@ def _identifiers(named: Collection[str]) -> set[str]:
     return {*IDENTIFIERS, "GEOID", *(name for name in named if name not in NUMERIC)}
 
 
-def _with_clean_header(frame: pd.DataFrame, headers: list[str], file: str, notes: list[str]) -> pd.DataFrame:
+def _with_clean_header(frame: pd.DataFrame, headers: list[str], file: str, notes: Notes) -> pd.DataFrame:
     """The table with one header row in the study's spelling, and a column for each Census variable."""
     frame = _with_study_spelling(frame, headers, file)
     if not frame.empty:
@@ -158,7 +159,7 @@ def _interpreted(
     storage: str,
     source: TableFile,
     table: str,
-    notes: list[str],
+    notes: Notes,
     mentioned: Collection[str],
     identifiers: Collection[str],
 ) -> pd.DataFrame:
@@ -215,7 +216,7 @@ def _removed_parts(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     return gone.assign(households=households.clip(lower=0))
 
 
-def _as_brackets(frame: pd.DataFrame, source: TableFile, table: str, notes: list[str]) -> pd.DataFrame:
+def _as_brackets(frame: pd.DataFrame, source: TableFile, table: str, notes: Notes) -> pd.DataFrame:
     """Read any brackets, whether the study lists their columns, they have labels, or they are the Census's."""
     if source.brackets:
         return as_rows(frame, source.brackets)

@@ -6,6 +6,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing, suggestion
 from tiebout.tables.columns import at
 from tiebout.tables.reading.cells import ColumnTyper, as_text
@@ -67,7 +68,7 @@ def _among(column: pd.Series, values: list[str], *, as_numbers: bool) -> pd.Seri
     return texts.isin([text for text in texts.unique() if key(text) in wanted])
 
 
-def without_missing(frame: pd.DataFrame, source: TableFile, notes: list[str]) -> pd.DataFrame:
+def without_missing(frame: pd.DataFrame, source: TableFile, notes: Notes) -> pd.DataFrame:
     """Leave out the rows that are empty in any column that `drop_missing` names."""
     for name in source.drop_missing:
         missing = frame[found_column(name, frame, source.label, "drop_missing")].isna()
@@ -105,7 +106,7 @@ def without_coded_rows(frame: pd.DataFrame, table: str, typer: ColumnTyper) -> p
     return frame[~lost] if lost.any() else frame
 
 
-def with_bounds_noted(frame: pd.DataFrame, table: str, used: Collection[str], notes: list[str]) -> pd.DataFrame:
+def with_bounds_noted(frame: pd.DataFrame, table: str, used: Collection[str], notes: Notes) -> pd.DataFrame:
     """Note the values that are only bounds, leave out the sales that have one, and drop the columns that mark them.
 
     The tables of distributions keep their marks, since a bound still says something about a quantile.

@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from tiebout.caveats import Notes
 from tiebout.tables.reading.cells import as_text
 
 YEAR_COLUMNS = ("year", "year_built")
@@ -22,7 +23,7 @@ def _year_in(text: str) -> str:
     return found[1] if found else text
 
 
-def with_years(frame: pd.DataFrame, file: str, notes: list[str]) -> pd.DataFrame:
+def with_years(frame: pd.DataFrame, file: str, notes: Notes) -> pd.DataFrame:
     """Replace any dates in the columns year and year_built by their years."""
     for name in frame.columns.intersection(YEAR_COLUMNS):
         column = frame[name]
