@@ -76,10 +76,10 @@ def test_a_smooth_omitted_amenity_counts_against_every_model(model):
     assert comparison_table(run.study, {"s": run.case}, {})["evidence"].item() == "association"
 
 
-def test_a_clean_city_is_stable_only_if_it_has_coordinates():
+def test_a_clean_city_is_stable_only_if_most_of_it_has_coordinates():
     tables = city(Flaws()).tables
     assert Run(tables, {"model": "hedonic"}).verdict == "stable"
-    tables["communities"] = tables["communities"].drop(columns=["latitude", "longitude"])
+    tables["communities"].loc[30:, ["latitude", "longitude"]] = np.nan
     assert Run(tables, {"model": "hedonic"}).reason.startswith("Nothing was tried")
 
 

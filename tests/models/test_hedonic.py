@@ -45,11 +45,32 @@ def test_wtp_is_the_weighted_slope_times_mean_rent(tables):
     gains = tiebout.value(fit, {"smog": {"scale": 0.9}, "school": {"add": 1}})
     assert_allclose(gains["rent"], tables["housing"]["rent"])
     weights = np.exp(smf.ols("np.log(households) ~ np.log(price)", towns).fit().fittedvalues) * gains["mean_rent"]
-    peer = smf.wls("np.log(price) ~ school + smog + np.log(km) + side", towns, weights).fit(cov_type="HC3")
-    rent = gains["mean_rent"][7]
-    test = peer.t_test(f"{rent:f} * school - {0.1 * towns['smog'][7] * rent:f} * smog = 0")
-    assert_allclose(gains.loc[7, ["wtp_pe", "wtp_pe_se"]].astype(float), [*test.effect, *test.sd[0]], rtol=1e-7)
-    assert_allclose(gains["mwtp_smog"], peer.params["smog"] * gains["mean_rent"])
+    peer = smf.wls("np.log(price) ~ school + smog + np.log(km) + side", towns, weights=weights).fit(cov_type="HC3")
+    rent = np.average(gains["mean_rent"], weights=towns["households"])
+    mean = fit.tables["mean_mwtp"].set_index("amenity").loc["smog"]
+    assert_allclose(mean[["mwtp", "mwtp_se"]], [rent * peer.params["smog"], rent * peer.bse["smog"]])
+    assert np.average(gains["mwtp_smog"], weights=towns["households"]) == pytest.approx(mean["mwtp"])
+    assert_allclose(gains["wtp_pe"], gains["mwtp_school"] - 0.1 * towns["smog"] * gains["mwtp_smog"])
+
+
+def test_a_policy_for_the_cheapest_places_is_valued_at_their_own_slope():
+    ratios = []
+    for seed in range(12):
+        city = simulated_city(100, Flaws(), np.random.default_rng([8, seed]))
+        towns, fit = city.tables["communities"], fitted(city.tables)
+        cheapest = towns["households"] * (towns["price"].rank() <= 25)
+        gains = tiebout.value(fit, {"smog": {"add": SMOG_CHANGE}})
+        one_slope = fit.tables["estimates"]["estimate"].iloc[-1] * SMOG_CHANGE * gains["mean_rent"]
+        ratios.append(np.array([gains["wtp_pe"], one_slope]) @ cheapest / (city.wtp_by_community @ cheapest))
+    own, shared = np.mean(ratios, axis=0)
+    assert own == pytest.approx(1, abs=0.25)
+    assert shared > 1.5
+
+
+def test_an_amenity_of_one_town_costs_the_others_no_interval(tables):
+    tables["communities"]["park"] = np.eye(100)[0]
+    errors = fitted(tables, amenities=["school", "smog", "park"]).tables["mean_mwtp"]["mwtp_se"]
+    assert list(errors.isna()) == [False, False, True]
 
 
 def test_mean_wtp_is_that_of_the_households():

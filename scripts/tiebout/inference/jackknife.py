@@ -13,11 +13,12 @@ from tiebout.numerics.arrays import Array, collinear_columns, group_sums, member
 
 
 class WeightedFit(NamedTuple):
-    """K slopes, their (K, K) covariance, and the degrees of freedom of each one's Student's t."""
+    """K slopes, their (K, K) covariance, the degrees of freedom of each one's t, and the J fitted values."""
 
     slopes: Array
     covariance: Array
     freedom: Array
+    fitted: Array
 
 
 def weighted_fit(
@@ -36,7 +37,7 @@ def weighted_fit(
 
     Returns
     -------
-    The covariance is missing if a slope rests wholly on one cluster, since it then has no error to be seen.
+    A slope that rests wholly on one cluster has no error to be seen, so its row of the covariance is missing.
     """
     count = variables.shape[1]
     weights = weights / weights.mean()
@@ -45,33 +46,36 @@ def weighted_fit(
     if redundant and redundant[-1] >= controls.shape[1]:
         raise ModelError("An amenity does not vary once the controls are held fixed.")
     basis, triangle = np.linalg.qr(np.delete(design, redundant, axis=1))
-    to_slopes = np.linalg.inv(triangle[-count:, -count:])  # from the last K coordinates in the basis
+    to_slopes = np.linalg.inv(triangle)[-count:]
     target = outcome * np.sqrt(weights)
     coordinates = basis.T @ target
-    slopes = to_slopes @ coordinates[-count:]
+    slopes = to_slopes @ coordinates
 
     codes = np.arange(len(outcome)) if clusters is None else clusters
     size = codes.max() + 1
-    loadings = _jackknife_loadings(basis, count, clusters) @ to_slopes.T
+    loadings = _jackknife_loadings(basis, to_slopes, clusters)
     shifts = group_sums(loadings * (target - basis @ coordinates)[:, None], codes, size)
     freedom = np.array([_freedom(column, basis, weights, codes, size) for column in loadings.T])
-    return WeightedFit(slopes, shifts.T @ shifts, freedom)
+    return WeightedFit(slopes, shifts.T @ shifts, freedom, basis @ coordinates / np.sqrt(weights))
 
 
-def _jackknife_loadings(basis: Array, count: int, clusters: Array | None) -> Array:
-    """How each row's residual moves the last `count` coordinates when its cluster is left out, (J, count)."""
-    loadings = np.empty((len(basis), count))
+def _jackknife_loadings(basis: Array, to_slopes: Array, clusters: Array | None) -> Array:
+    """How each row's residual moves each slope when its cluster is left out, (J, K).
+
+    `to_slopes` (K, P) turns coordinates in the `basis` into slopes. A slope that the rest cannot give is missing.
+    """
+    unit = to_slopes / np.linalg.norm(to_slopes, axis=1, keepdims=True)
     if clusters is None:
-        room = 1 - np.sum(basis**2, axis=1)
+        room = 1 - np.sum(basis**2, axis=1, keepdims=True)
         alone = room < 1e-9  # the row has a term to itself
-        loadings = basis[:, -count:] / np.where(alone, 1, room)[:, None]
-        loadings[alone & (np.abs(loadings).max(axis=1) > 1e-7)] = np.nan
-        return loadings
+        is_lost = alone & (np.abs(basis @ unit.T) > 1e-7)
+        return np.where(is_lost, np.nan, basis @ to_slopes.T / np.where(alone, 1, room))
+    loadings = np.empty((len(basis), len(to_slopes)))
     for rows in members(clusters, clusters.max() + 1):
         rest = np.eye(basis.shape[1]) - basis[rows].T @ basis[rows]
         inverse = np.linalg.pinv(rest, 1e-9, hermitian=True)
-        is_identified = np.allclose((inverse @ rest).diagonal()[-count:], 1)
-        loadings[rows] = basis[rows] @ inverse[:, -count:] if is_identified else np.nan
+        is_lost = np.linalg.norm(unit @ inverse @ rest - unit, axis=1) > 1e-6
+        loadings[rows] = np.where(is_lost, np.nan, basis[rows] @ inverse @ to_slopes.T)
     return loadings
 
 

@@ -13,6 +13,7 @@ from tiebout.inference.spatial import morans_test, neighbour_means, slopes_again
 from tiebout.numerics.arrays import Array
 from tiebout.tables.exposure import on_sphere
 
+MOSTLY_LOCATED = 0.8  # the share of places that need coordinates, or the rest could hide an omitted amenity
 FEWEST_PLACES = 15  # beyond the number of terms. With fewer, nearly every place is a neighbour of the rest
 
 

@@ -55,6 +55,7 @@ class City:
 
     tables: Tables
     mean_wtp: float
+    wtp_by_community: Array | None = None
 
 
 def smooth_field(places: Array, generator: np.random.Generator, waves: int = 200) -> Array:
@@ -118,7 +119,7 @@ def simulated_city(count: int, flaws: Flaws, generator: np.random.Generator) -> 
         "incomes": points.assign(income=surveyed[:, 0]),
         "housing": points.assign(rent=surveyed[:, 1]),
     }
-    return City(tables, float(wtp.mean()))
+    return City(tables, float(wtp.mean()), np.bincount(home, wtp) / np.bincount(home))
 
 
 def _equilibrium(index: Array, goods: Array, sizes: Array) -> tuple[Array, Array, float]:

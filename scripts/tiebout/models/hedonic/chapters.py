@@ -13,9 +13,10 @@ from tiebout.models.hedonic.settings import HedonicBenchmark
 
 TEXT = (
     "The simplest estimate regresses the log price of housing on the amenities, across communities. A second "
-    "regression gives more weight to the prices at which more rent is paid. Its slope times a community's mean rent is "
-    "what a household there pays for one more unit, which is its marginal willingness to pay (MWTP). Anything that is "
-    "left out, and that goes with an amenity, is counted as that amenity's value."
+    "regression gives more weight to the prices at which more rent is paid. Its slope, made steeper or flatter to "
+    "suit a community's level of prices, times that community's mean rent is what a household there pays for one more "
+    "unit. That is its marginal willingness to pay (MWTP). Anything that is left out, and that goes with an amenity, "
+    "is counted as that amenity's value."
 )
 INTERVAL = {"_se": "Std. error", "_lower": "95% from", "_upper": "to"}
 

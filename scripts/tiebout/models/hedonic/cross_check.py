@@ -9,7 +9,7 @@ import pandas as pd
 from tiebout.caveats import Caveat, serious
 from tiebout.errors import TieboutError
 from tiebout.housing.area import Area
-from tiebout.models.common.cross_check import CrossCheck, check_neighbours
+from tiebout.models.common.cross_check import MOSTLY_LOCATED, CrossCheck, check_neighbours
 from tiebout.models.common.settings import Scenario
 from tiebout.models.hedonic.rents import mean_rents
 from tiebout.models.hedonic.settings import HedonicBenchmark
@@ -50,7 +50,7 @@ def cross_check(area: Area, amenities: list[str], controls: list[str], scenario:
             result.benchmark = mean_wtp(area, spec, changes)
 
     centres = community_centres(area.inputs.tables)
-    if centres is not None:
+    if centres is not None and len(centres) >= MOSTLY_LOCATED * len(table):
         located = table["community"].isin(centres.index).to_numpy()
         # Gains in some places and losses in others must not cancel.
         rent_paid = table["households"].to_numpy(float) * mean_rents(area)

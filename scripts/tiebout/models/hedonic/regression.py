@@ -1,8 +1,4 @@
-"""ln p[j] = constant + x[j]'b + controls + error, by least squares, in two ways.
-
-The usual regression counts each community once. But the slope differs between cheap and dear places, so a mean over
-households needs a second one, which gives each level of price the weight of the rent that is paid there.
-"""
+"""ln p[j] = constant + x[j]'b + controls + error, by least squares, with each community counted once."""
 
 from typing import Any, NamedTuple
 
@@ -12,11 +8,9 @@ import pandas as pd
 from tiebout.caveats import WRONG_SIGN, Caveat, grave, serious
 from tiebout.housing.area import Area
 from tiebout.inference.diagnostics import cluster_warnings
-from tiebout.inference.jackknife import weighted_fit
-from tiebout.models.hedonic.rents import mean_rents
-from tiebout.models.hedonic.results import Slopes
+from tiebout.models.hedonic.results import Slopes, Steepness
 from tiebout.models.hedonic.settings import HedonicBenchmark
-from tiebout.numerics.arrays import Array
+from tiebout.models.hedonic.weighted import weighted_slopes
 from tiebout.tables.controls import control_table
 
 
@@ -26,6 +20,7 @@ class Regression(NamedTuple):
     estimates: pd.DataFrame
     slopes: Slopes
     weighted: Slopes
+    steepness: Steepness
     r_squared: float
     warnings: list[Caveat]
 
@@ -68,7 +63,7 @@ def regress(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Regression:
     covariance = fit.cov.to_numpy() / np.outer(norms, norms)
     count = len(spec.amenities)
     slopes = Slopes(spec.amenities, values[:count], covariance[:count, :count], np.full(count, degrees_of_freedom))
-    weighted = weighted_slopes(area, spec)
+    weighted, steepness = weighted_slopes(area, spec)
 
     weighted_names = [f"weighted_{name}" for name in slope_names]
     variances = np.append(np.diag(covariance), np.diag(weighted.covariance))
@@ -84,36 +79,7 @@ def regress(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Regression:
                 text = f"The data say little about the price of {amenity}; see its standard error."
                 warnings.append(serious("imprecise", row, text))
         warnings += _sign_warnings(amenity, *table.loc[list(rows), "estimate"], is_bad=amenity in bads)
-    return Regression(table.reset_index(), slopes, weighted, float(fit.rsquared), warnings)
-
-
-def weighted_slopes(area: Area, spec: HedonicBenchmark, kept: Array | None = None) -> Slopes:
-    """The K slopes of log price, with each community weighted by its mean rent times `typical_households`.
-
-    `kept` (J,) is true of the communities that enter the regression, by default all.
-    """
-    rows = np.ones(len(area.communities), bool) if kept is None else kept
-    table = area.communities[rows]
-    controls = np.column_stack([np.ones(len(table)), control_table(table, spec.controls)])
-    log_price = np.log(area.prices.table["price"].to_numpy()[rows])
-    fit = weighted_fit(
-        log_price,
-        table[spec.amenities].to_numpy(float),
-        controls,
-        typical_households(table["households"].to_numpy(float), log_price) * mean_rents(area)[rows],
-        pd.factorize(table[spec.cluster])[0] if spec.cluster else None,
-    )
-    return Slopes(spec.amenities, *fit)
-
-
-def typical_households(households: Array, log_price: Array) -> Array:
-    """How many households a community at each price typically has, from a line through log size and log price.
-
-    A large community's price is no better explained than a small one's. With its own size as its weight, one central
-    city would decide the slope.
-    """
-    line = np.column_stack([np.ones(len(log_price)), log_price])
-    return np.exp(line @ np.linalg.lstsq(line, np.log(households))[0])
+    return Regression(table.reset_index(), slopes, weighted, steepness, float(fit.rsquared), warnings)
 
 
 def _sign_warnings(amenity: str, slope: float, weighted_slope: float, *, is_bad: bool) -> list[Caveat]:

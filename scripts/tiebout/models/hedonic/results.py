@@ -21,12 +21,20 @@ class Slopes:
     freedom: Array
 
 
+@dataclass(frozen=True)
+class Steepness:
+    """Each of J communities' slopes as a multiple of the area's, and how far one standard error would `shift` that."""
+
+    relative: Array
+    shift: Array
+
+
 @dataclass(kw_only=True)
 class HedonicFit(Estimated):
     """The regression, and the marginal willingness to pay (MWTP) that it implies, in money a year for one more unit.
 
-    `slopes` count each community once, and `weighted`, which older results lack, give MWTP. `mwtp` has a row
-    for each community: community, rent (its median), mwtp_<amenity> and mean_rent. `mean_mwtp` has a row for each
+    `slopes` count each community once. `weighted` and `steepness`, which older results lack, give MWTP. `mwtp` has a
+    row for each community: community, rent (its median), mwtp_<amenity> and mean_rent. `mean_mwtp` has a row for each
     amenity: amenity, mwtp (the mean over households), mwtp_se, and a 95% interval in mwtp_lower and mwtp_upper.
     """
 
@@ -35,6 +43,7 @@ class HedonicFit(Estimated):
     mwtp: pd.DataFrame
     mean_mwtp: pd.DataFrame
     weighted: Slopes | None = None
+    steepness: Steepness | None = None
 
 
 @dataclass(kw_only=True)

@@ -25,7 +25,7 @@ def hedonic(area: Area, spec: HedonicBenchmark, bads: list[str]) -> HedonicFit:
     -------
     The K slopes of log price, and MWTP in money a year, by community and as a mean over households.
     """
-    estimates, slopes, weighted, r_squared, warnings = regress(area, spec, bads)
+    estimates, slopes, weighted, steepness, r_squared, warnings = regress(area, spec, bads)
     warnings += [item for item in area.prices.warnings if item.subject == "price"]
     warnings += [item for item in area.demand.warnings if item.subject in ("beta", "scale")]
     return HedonicFit(
@@ -33,9 +33,10 @@ def hedonic(area: Area, spec: HedonicBenchmark, bads: list[str]) -> HedonicFit:
         estimates=estimates,
         slopes=slopes,
         weighted=weighted,
+        steepness=steepness,
         r_squared=r_squared,
         warnings=warnings,
-        **mwtp_tables(area, weighted),
+        **mwtp_tables(area, weighted, steepness),
     )
 
 

@@ -1,4 +1,4 @@
-"""A community's MWTP is an amenity's weighted slope times its mean rent, and WTP is MWTP times the change."""
+"""A community's MWTP is its own slope of price times its mean rent, and WTP is MWTP times the change."""
 
 from collections.abc import Hashable
 
@@ -12,10 +12,10 @@ from tiebout.inference.fit import worst
 from tiebout.models.common.means import concentration_warnings, share_from_dearest
 from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.settings import Scenario
-from tiebout.models.hedonic.regression import weighted_slopes
 from tiebout.models.hedonic.rents import mean_rents, median_rents
-from tiebout.models.hedonic.results import HedonicFit, HedonicValue, Slopes
+from tiebout.models.hedonic.results import HedonicFit, HedonicValue, Slopes, Steepness
 from tiebout.models.hedonic.settings import HedonicBenchmark
+from tiebout.models.hedonic.weighted import weighted_slopes
 from tiebout.numerics.arrays import Array
 from tiebout.tables.policy import amenity_changes
 
@@ -27,29 +27,36 @@ def changes_of(communities: pd.DataFrame, amenities: list[str], scenario: Scenar
 
 def mean_wtp(area: Area, spec: HedonicBenchmark, changes: Array, kept: Array | None = None) -> float:
     """Estimate the benchmark from the `kept` communities, and give mean WTP for `changes` (J, K) over all of them."""
-    slopes = weighted_slopes(area, spec.model_copy(update={"cluster": None}), kept)
-    return float(np.average(changes @ slopes.values * mean_rents(area), weights=area.communities["households"]))
+    slopes, steepness = weighted_slopes(area, spec.model_copy(update={"cluster": None}), kept)
+    wtp = changes @ slopes.values * steepness.relative * mean_rents(area)
+    return float(np.average(wtp, weights=area.communities["households"]))
 
 
-def with_interval(name: str, loadings: Array, slopes: Slopes) -> pd.DataFrame:
+def with_interval(name: str, loadings: Array, slopes: Slopes, shifts: Array | None = None) -> pd.DataFrame:
     """Linear combinations of the K slopes, with their standard errors and 95% intervals from Student's t.
 
-    `loadings` has K columns, and a row for each combination. The result has the same rows, and the columns `name`,
-    `name`_se, `name`_lower and `name`_upper.
+    `loadings` has K columns, and a row for each combination. `shifts` are how far one standard error in the steepness
+    would move them. The result has the same rows, and the columns `name`, `name`_se, `name`_lower and `name`_upper.
     """
-    value = loadings @ slopes.values
-    error = np.sqrt(np.einsum("ij,jk,ik->i", loadings, slopes.covariance, loadings).clip(0))
-    freedom = np.where(loadings != 0, slopes.freedom, np.inf).min(axis=1)  # the fewest among the slopes used
+    value, is_used = loadings @ slopes.values, loadings != 0
+    variance = np.einsum("ij,jk,ik->i", loadings, np.nan_to_num(slopes.covariance), loadings).clip(0)
+    if shifts is not None:
+        variance += (shifts @ slopes.values) ** 2
+    rests_on_one_place = (is_used & np.isnan(slopes.covariance.diagonal())).any(axis=1)
+    error = np.where(rests_on_one_place, np.nan, np.sqrt(variance))
+    freedom = np.where(is_used, slopes.freedom, np.inf).min(axis=1)  # the fewest among the slopes used
     margin = stdtrit(freedom, 0.975) * error
     return pd.DataFrame(
         {name: value, f"{name}_se": error, f"{name}_lower": value - margin, f"{name}_upper": value + margin}
     )
 
 
-def mwtp_tables(area: Area, slopes: Slopes) -> dict[str, pd.DataFrame]:
+def mwtp_tables(area: Area, slopes: Slopes, steepness: Steepness) -> dict[str, pd.DataFrame]:
     """MWTP by community and its mean over households, as the fields `mwtp` and `mean_mwtp` of a `HedonicFit`."""
     rents, households = mean_rents(area), area.communities["households"]
-    by_community = {f"mwtp_{name}": slope * rents for name, slope in zip(slopes.amenities, slopes.values)}
+    by_community = {
+        f"mwtp_{name}": slope * steepness.relative * rents for name, slope in zip(slopes.amenities, slopes.values)
+    }
     mean_rent = np.average(rents, weights=households)
     means = with_interval("mwtp", mean_rent * np.eye(len(slopes.values)), slopes)
     means.insert(0, "amenity", slopes.amenities)
@@ -58,14 +65,15 @@ def mwtp_tables(area: Area, slopes: Slopes) -> dict[str, pd.DataFrame]:
 
 
 def value_policy(area: Area, fit: HedonicFit, scenario: Scenario) -> HedonicValue:
-    """WTP in community j is the sum over amenities k of slope[k] * mean rent[j] * change[j, k], a year."""
+    """WTP in community j is the sum over k of slope[k] * steepness[j] * mean rent[j] * change[j, k], a year."""
     table, slopes = area.communities, fit.weighted
-    assert slopes
-    loadings = changes_of(table, slopes.amenities, scenario) * fit.mwtp[["mean_rent"]].to_numpy()
+    assert slopes and fit.steepness
+    at_mean_slope = changes_of(table, slopes.amenities, scenario) * fit.mwtp[["mean_rent"]].to_numpy()
+    loadings, shifts = at_mean_slope * fit.steepness.relative[:, None], at_mean_slope * fit.steepness.shift[:, None]
     places = table.filter(["community", "group"]).assign(price_before=area.prices.table["price"])
-    estimates = with_interval("wtp_pe", loadings, slopes)
+    estimates = with_interval("wtp_pe", loadings, slopes, shifts)
     communities = pd.concat([places, estimates, fit.mwtp.drop(columns="community")], axis=1)
-    groups = _group_means(table, loadings, slopes)
+    groups = _group_means(table, loadings, shifts, slopes)
 
     # The slope of an amenity that does not change has no bearing on this policy, unless its sign is wrong.
     others = [name for name in slopes.amenities if name not in scenario.change]
@@ -87,12 +95,15 @@ def value_policy(area: Area, fit: HedonicFit, scenario: Scenario) -> HedonicValu
     )
 
 
-def _group_means(communities: pd.DataFrame, loadings: Array, slopes: Slopes) -> pd.DataFrame:
+def _group_means(communities: pd.DataFrame, loadings: Array, shifts: Array, slopes: Slopes) -> pd.DataFrame:
     """Mean WTP over households with its interval, first for the whole area and then for each group."""
     members: list[tuple[Hashable, pd.Index]] = [("Study area", communities.index)]
     if "group" in communities:
         members += communities.groupby("group").groups.items()
-    means = [np.average(loadings[rows], axis=0, weights=communities["households"][rows]) for _, rows in members]
-    groups = with_interval("wtp_pe", np.array(means), slopes)
+
+    def means(values: Array) -> Array:
+        return np.array([np.average(values[rows], 0, communities["households"][rows]) for _, rows in members])
+
+    groups = with_interval("wtp_pe", means(loadings), slopes, means(shifts))
     groups.insert(0, "group", [name for name, _ in members])
     return groups

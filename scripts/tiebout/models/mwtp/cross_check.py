@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.housing.fixed_effects import weighted_slopes, within
-from tiebout.models.common.cross_check import CrossCheck, NeighbourCheck, check_neighbours
+from tiebout.models.common.cross_check import MOSTLY_LOCATED, CrossCheck, NeighbourCheck, check_neighbours
 from tiebout.models.common.settings import Scenario
 from tiebout.models.mwtp.estimation.gradient import MarketGradient, gradients_of
 from tiebout.models.mwtp.results import Gradients
@@ -39,6 +39,8 @@ def _neighbours(inputs: Inputs, gradients: Gradients, spec: Mwtp, scenario: Scen
     elif centres is not None and "community" in sales:
         spots = centres.reindex(sales["community"])
     else:
+        return None
+    if spots.notna().all(axis=1).mean() < MOSTLY_LOCATED:
         return None
 
     amenities = np.concatenate([_net_amenities(market) for market in markets])
