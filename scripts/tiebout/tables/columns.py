@@ -8,6 +8,7 @@ import pandas as pd
 
 from tiebout.errors import listing, nearest, suggestion
 from tiebout.numerics.arrays import Array
+from tiebout.tables.guesses import best_guesses, both_sides, rename_advice
 
 Tables = dict[str, pd.DataFrame]
 
@@ -82,10 +83,15 @@ def number_problems(frame: pd.DataFrame, column: str, rule: Rule = FINITE, *, bl
 
 
 def duplicate_problems(frame: pd.DataFrame, *key: str) -> Iterator[str]:
-    """A problem if several rows have the same values in the `key` columns. An absent column is passed over."""
+    """A problem if several rows have the same values in the `key` columns.
+
+    An absent column and an empty community or part are passed over, since `missing_problems` reports them.
+    """
     if not set(key) <= set(frame.columns):
         return
     twice = frame.duplicated(list(key), keep=False)
+    if twice.any():
+        twice &= frame.filter(key).filter(["community", "part"]).notna().all(axis=1).to_numpy()
     if twice.any():
         example = ", ".join(f"{column} '{frame.loc[twice, column].iloc[0]}'" for column in key)
         others = len(frame.loc[twice, list(key)].drop_duplicates()) - 1
@@ -101,10 +107,15 @@ def unknown_name_problems(frame: pd.DataFrame, column: str, names: pd.Series, so
     unknown = ~frame[column].isin(names)
     if unknown.any():
         unmatched = frame.loc[unknown, column].unique()
+        spare, known = pd.Series(unmatched).dropna().tolist(), names.dropna()
+        lacking = known[~known.isin(frame[column].unique())]
+        file = at(frame, column=column)
+        # With no name lacking, a slip is in only some of a place's rows.
+        advice = both_sides(spare, lacking, column, file) or rename_advice(best_guesses(spare, known), column, file)
         yield (
             f"{at(frame, unknown)}: {len(unmatched)} name(s) in '{column}' are not in {source}: "
             f"{near_matches(list(unmatched), list(names))}. Correct them, or leave those rows out with "
-            "drop_unmatched: true. If they end in footnote marks, set footnote_marks: true."
+            f"drop_unmatched: true. If they end in footnote marks, set footnote_marks: true.{advice}"
         )
 
 

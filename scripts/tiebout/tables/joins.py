@@ -4,74 +4,79 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from tiebout.caveats import Notes
+from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import Tables, at, duplicate_problems, missing_problems, near_matches, unknown_name_problems
-from tiebout.tables.reading.layout import name_key
+from tiebout.tables.guesses import best_guesses, both_sides, rename_advice
 from tiebout.tables.settings import Data, TableFile
+from tiebout.tables.spellings import code_key, filtered_out, respelled, unmatched
 
 WITHOUT_COMMUNITY = ("communities", "monitors", "wages", "placements", "shapes")
 MAY_OMIT_COMMUNITIES = ("households", "commutes")
+_MANY = 0.1  # the share of the communities that it takes a warning to lose to their spelling
 
 
-def respelled(frame: pd.DataFrame, column: str, names: pd.Series, notes: Notes) -> pd.DataFrame:
-    """The table with a column's names spelled as in `names`. One that could be either of two is left as it is."""
-    if frame[column].dropna().drop_duplicates().isin(names).all():
+def with_name_advice(frame: pd.DataFrame, communities: pd.DataFrame, file: str) -> pd.DataFrame:
+    """The table with its unmatched names remembered for `name_advice`, before their rows go. `file` gave the names."""
+    lacking = unmatched(communities["community"], frame["community"])
+    if not lacking:
         return frame
-    exact = pd.Series(names.dropna().unique())
-    keys = exact.map(name_key)
-    unambiguous = ~keys.duplicated(keep=False)
-    spelling = dict(zip(keys[unambiguous], exact[unambiguous]))
-    own = set(frame[column].dropna().unique())
-    changes = {}
-    for name in sorted(own - set(exact)):
-        key = name_key(name)
-        if key in spelling and spelling[key] not in own:
-            changes[name] = spelling[key]
-    codes = [name for name in changes if name.isdecimal()]
-    if codes:
-        notes.append(
-            f"{at(frame)}: {len(codes):,} code(s) match only without their leading zeros, so '{codes[0]}' is taken as "
-            f"'{changes[codes[0]]}'."
-        )
-    return frame.assign(**{column: frame[column].map(changes).fillna(frame[column])}) if changes else frame
+    spare = _spare_names(frame, communities)
+    frame = frame.copy(deep=False)
+    frame.attrs["name_advice"] = name_advice(frame) or both_sides(spare, lacking, "community", file)
+    return frame
+
+
+def name_advice(frame: pd.DataFrame) -> str:
+    """The end of a message on communities that the table lacks, with the names that it had in their place."""
+    return str(frame.attrs.get("name_advice", ""))
+
+
+def _spare_names(frame: pd.DataFrame, communities: pd.DataFrame) -> list[str]:
+    """The table's names that are not among the communities, and that no filter removed from there."""
+    known = filtered_out(communities) | set(map(code_key, communities["community"].dropna()))
+    return [name for name in frame["community"].dropna().unique() if code_key(name) not in known]
 
 
 def _within(frame: pd.DataFrame, source: TableFile, communities: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """The table less the communities that the study leaves out and, with drop_unmatched, any unknown ones."""
     frame = respelled(frame, "community", communities["community"], notes)
-    unmatched = frame["community"][~frame["community"].isin(communities["community"])].dropna().unique()
-    removed = [
-        name
-        for name in unmatched
-        if source.drop_unmatched or name_key(name) in communities.attrs.get("before_filters", ())
-    ]
+    spare = unmatched(frame["community"], communities["community"])
+    left_out = filtered_out(communities)
+    removed = [name for name in spare if source.drop_unmatched or code_key(name) in left_out]
     if removed:
         rows = frame["community"].isin(removed)
         notes.append(
             f"{at(frame)}: left out {rows.sum():,} row(s) of {len(removed)} places that are not among the "
             f"communities: {listing(removed)}."
         )
-        frame = frame[~rows]
+        frame = with_name_advice(frame, communities, at(frame))[~rows]
     return frame
 
 
 def covered(communities: pd.DataFrame, other: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """The communities that have a row in `other`. This carries out drop_unmatched on the communities table."""
-    listed = [name_key(name) for name in other["community"].dropna().unique()]
-    absent = ~communities["community"].fillna("").map(name_key).isin(listed)
+    listed = [code_key(name) for name in other["community"].dropna().unique()]
+    absent = ~communities["community"].fillna("").map(code_key).isin(listed)
     if not absent.any():
         return communities
+    spare, lacking = _spare_names(other, communities), communities["community"][absent].dropna()
     if absent.all():
         raise InputError(
             f"{at(other)}: none of its names, such as '{other['community'].iloc[0]}', is in {at(communities)}. Map "
-            "the right column to community."
+            f"the right column to community.{both_sides(spare, lacking, 'community', at(other))}"
         )
+    guesses = best_guesses(spare, lacking)
+    advice = rename_advice(guesses, "community", at(other))
     notes.append(
         f"{at(communities)}: left out {absent.sum()} communities with no usable row in {at(other)}: "
-        f"{listing(communities['community'][absent], 30)}."
+        f"{listing(communities['community'][absent], 30)}.{advice or name_advice(other)}"
     )
-    everyone = {*communities.attrs.get("before_filters", ()), *communities["community"].dropna().map(name_key)}
+    share = len(guesses) / len(communities)
+    if share >= _MANY:
+        text = f"{share:.0%} of the communities are left out, though {at(other)} seems only to spell them differently."
+        notes.append(serious("doubtful_join", DATA, text + advice))
+    everyone = {*communities.attrs.get("before_filters", ()), *communities["community"].dropna().map(code_key)}
     communities = communities[~absent]
     communities.attrs = communities.attrs | {"before_filters": everyone}
     return communities
@@ -88,10 +93,11 @@ def _mismatches(frame: pd.DataFrame, what: str, communities: pd.DataFrame, *, co
     absent = ~communities["community"].isin(listed) & communities["community"].notna()
     if absent.any():
         spare = [name for name in listed if name not in set(communities["community"])]
+        advice = "" if spare else name_advice(frame)  # the problem of any spare names has it already
         yield (
             f"{at(frame)}: there are no {what} for {near_matches(list(communities['community'][absent]), spare)} "
             f"({at(communities, absent)}). Add them, or leave those communities out with drop_unmatched: true on the "
-            "communities file, or on the parts file if there is none."
+            f"communities file, or on the parts file if there is none.{advice}"
         )
 
 
