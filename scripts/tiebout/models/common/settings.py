@@ -9,6 +9,7 @@ from pydantic import Field, SerializeAsAny, model_validator
 
 from tiebout.housing.settings import Hedonic, HousingSettings
 from tiebout.tables.formula_guard import formula_columns
+from tiebout.tables.geography.categories import is_named_as_code
 from tiebout.tables.sections import Name, OneOrMore, Problem, Section, as_list
 from tiebout.tables.settings import Change, Data, Derivations, Exposure, TableSettings, derivation_inputs
 
@@ -290,8 +291,11 @@ class Study(HousingSettings):
             for amenity, change in (*scenario.change.items(), ("", scenario.transfer)):
                 if change and change.column:
                     new_levels[change.column] = amenity
-        controls = " ".join(name for spec in specs for name in spec.community_controls())
-        categories = re.findall(r"\bC\(\s*`?([^()`]+?)`?\s*\)", controls)  # the column in each C(column)
+        controls = [name for spec in specs for name in spec.community_controls()]
+        # The column in each C(column) or C(column, contrast).
+        categories = re.findall(r"\bC\(\s*`?([^(),`]+?)`?\s*[,)]", " ".join(controls))
+        if self.data.parts:  # a code must not be averaged over them
+            categories += filter(is_named_as_code, controls)
         update = {
             "columns": sorted({*settings.columns, *new_levels}),
             "identifiers": sorted({*settings.identifiers, *categories}),

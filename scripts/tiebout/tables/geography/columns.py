@@ -9,6 +9,7 @@ from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import NOT_NEGATIVE, at, number_problems
+from tiebout.tables.geography.losses import warn_if_large
 
 PLACE_AND_WEIGHT = {"part", "point", "community", "latitude", "longitude", "weight"}
 _MEDIAN = re.compile(r"(?i)median|^med_|^(value|rent|income)$")
@@ -53,6 +54,13 @@ def from_parts(pieces: pd.DataFrame, wanted: Collection[str], counts: Collection
                 f"{at(pieces, column=name)}: '{name}' is empty in {pieces['part'][blank].nunique():,} part(s) with "
                 f"{households[blank].sum():,.0f} households. Those parts are not in their communities' means."
             )
+            share = households[blank].sum() / households.sum()
+            text = (
+                f"'{name}' in {at(pieces, column=name)} is empty for {share:.0%} of the placed households, so the "
+                "communities' values rest on the others. Fill it in, or check that the files' codes are of one vintage."
+            )
+            if name not in ("latitude", "longitude"):
+                warn_if_large(share, text, notes)
     return pd.DataFrame(columns)
 
 
@@ -96,9 +104,12 @@ def _weighted_modes(values: pd.Series, weights: pd.Series, community: Array) -> 
 
 
 def require_values(
-    communities: pd.DataFrame, names: Collection[str], file: str, row_kind: str, defining_table: str
+    communities: pd.DataFrame, names: Collection[str], file: str, row_kind: str, defining_table: str, advice: str = ""
 ) -> None:
-    """Refuse a community that got no value of a column from any `row_kind` ("part" or "point") of `file`."""
+    """Refuse a community that got no value of a column from any `row_kind` ("part" or "point") of `file`.
+
+    Any `advice` ends the message.
+    """
     for name in names:
         if name not in communities:
             continue
@@ -106,7 +117,7 @@ def require_values(
         if places:
             raise InputError(
                 f"{file}: no {row_kind} in {listing(places)} has a value of '{name}'. Add one, "
-                f"{how_to_leave_out(places[0], defining_table)}"
+                f"{how_to_leave_out(places[0], defining_table)}{advice}"
             )
 
 

@@ -7,7 +7,10 @@ import pandas as pd
 from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import at, duplicate_problems, missing_problems
-from tiebout.tables.joins import respelled, with_columns
+from tiebout.tables.geography.losses import check_vintages
+from tiebout.tables.guesses import best_guesses, rename_advice
+from tiebout.tables.joins import with_columns
+from tiebout.tables.spellings import in_one_spelling, respelled, unmatched
 
 
 def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: Notes) -> pd.DataFrame:
@@ -15,13 +18,21 @@ def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: Notes)
     problems = list(missing_problems(frame, key))
     if problems:
         raise InputError(*problems)
-    frame = respelled(frame, key, codes, notes)
+    if unmatched(frame[key], codes):
+        frame = respelled(in_one_spelling(frame, key, codes, notes), key, codes, notes)
     if not frame[key].isin(codes).any():
         raise InputError(
             f"{at(frame)}: none of its codes, such as '{frame[key].iloc[0]}', is among those such as "
-            f"'{codes.iloc[0]}'. Map the right column to {key}."
+            f"'{codes.iloc[0]}'. Map the right column to {key}.{_guesses(frame, key, codes)}"
         )
     return frame
+
+
+def _guesses(frame: pd.DataFrame, key: str, codes: pd.Series) -> str:
+    """The end of a message, for parts or points that are known by name. Codes that differ are never guessed at."""
+    spare, lacking = unmatched(frame[key], codes), unmatched(codes, frame[key])
+    names = [name for name in spare if not name.isdecimal()]
+    return rename_advice(best_guesses(names, lacking), key, at(frame))
 
 
 def joined_by_code(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], notes: Notes) -> pd.DataFrame:
@@ -34,8 +45,8 @@ def joined_by_code(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], n
         problems = list(missing_problems(table, key))
         if problems:
             raise InputError(*problems)
-        frame = with_codes_of(frame, key, table[key], notes)
-        frame = frame[frame[key].isin(table[key])]
+        whole = with_codes_of(frame, key, table[key], notes)
+        frame = whole[whole[key].isin(table[key])]
         offered = [name for name in frame if name in wanted and name != key]
         added = [name for name in offered if name not in table]
         problems = list(duplicate_problems(frame, key))
@@ -48,8 +59,10 @@ def joined_by_code(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], n
         if absent.any():
             notes.append(
                 f"{at(frame)} has no row for {table[key][absent].nunique():,} {key}(s): "
-                f"{listing(table[key][absent].unique())}."
+                f"{listing(table[key][absent].unique())}.{_guesses(whole, key, table[key])}"
             )
+        if key == "part" and {"latitude", "community"} & set(added):
+            check_vintages(table, whole, notes)
         row_numbers = frame.index.to_series(frame[key]).reindex(table[key])
         columns = frame.set_index(key)[added].reindex(table[key]).set_axis(table.index)
         table = with_columns(table, columns, row_numbers)

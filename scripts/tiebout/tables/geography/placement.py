@@ -12,14 +12,17 @@ from tiebout.tables.columns import (
     at,
     duplicate_problems,
     missing_problems,
-    near_matches,
     number_problems,
 )
 from tiebout.tables.geography.boundaries import located
 from tiebout.tables.geography.keys import with_codes_of
-from tiebout.tables.joins import respelled
+from tiebout.tables.geography.losses import WRONG_DIRECTION, adds_up_by_community, check_blank_places
+from tiebout.tables.geography.remainders import check_for_remainders, is_remainder
+from tiebout.tables.guesses import both_sides
+from tiebout.tables.spellings import respelled, unmatched
 
 PLACED = "placed"
+_UNLISTED = "in a place that is not among the communities"
 ROUNDING = 0.01  # how far from one a part's printed shares may add up
 _SHARE = Rule(
     lambda x: (x >= 0) & (x <= 1), "a fraction from 0 to 1 (for percentages, use derive: {share: share / 100})"
@@ -55,18 +58,24 @@ def place_parts(tables: Tables, min_parts: int, notes: Notes) -> pd.DataFrame:
     pieces = pieces.reset_index(drop=True)
     pieces["households"] = pieces["share"] * pieces["part"].map(by_part["households"])
     pieces["outcome"] = np.where(pieces["community"].isna(), why_unplaced, PLACED)
-    if "boundaries" in tables and "crosswalk" not in tables:
+    if placing_table(tables) == "boundaries":
+        check_blank_places(parts, ["latitude", "longitude"], "households", notes)
         lacks_coordinates = by_part[["latitude", "longitude"]].isna().any(axis=1)
         _leave_out(pieces, pieces["part"].map(lacks_coordinates), "without coordinates")
+    if "communities" not in tables:  # that table would say which names are communities
+        _leave_out(pieces, is_remainder(pieces["community"]), "in a remainder that is no community")
     _leave_out(pieces, pieces["households"] == 0, "uninhabited")
     placed = pieces["outcome"] == PLACED
     few = placed.groupby(pieces["community"]).transform("sum") < min_parts
     _leave_out(pieces, placed & few, f"in a community of under {min_parts} parts")
     if "communities" in tables:
         pieces = _within_study(pieces, tables["communities"], notes)
+    else:
+        check_for_remainders(placed_only(pieces), _file_of_names(tables), notes)
     if not (pieces["outcome"] == PLACED).any():
         raise InputError(
             f"{at(parts)}: no part is left: they are {listing(pieces['outcome'].unique())}. Check the tables."
+            + _unmatched_names(tables, pieces)
         )
     removed = parts.attrs.get("removed")
     if removed:
@@ -75,12 +84,33 @@ def place_parts(tables: Tables, min_parts: int, notes: Notes) -> pd.DataFrame:
     return pieces.sort_values(["part", "community"], ignore_index=True)
 
 
+def placing_table(tables: Tables) -> str:
+    """The table that says where the parts belong. Boundaries serve only for maps if the parts cannot use them."""
+    if "crosswalk" in tables:
+        return "crosswalk"
+    parts = tables["parts"]
+    has_coordinates = parts.filter(["latitude", "longitude"]).notna().any(axis=None)
+    return "boundaries" if "boundaries" in tables and (has_coordinates or "community" not in parts) else "parts"
+
+
+def _file_of_names(tables: Tables) -> str:
+    return at(tables[placing_table(tables)], column="community")
+
+
+def _unmatched_names(tables: Tables, pieces: pd.DataFrame) -> str:
+    """The end of a message, with the names that only the `pieces` or only the communities table has."""
+    if "communities" not in tables:
+        return ""
+    listed, found = tables["communities"]["community"], pieces["community"]
+    return both_sides(unmatched(found, listed), unmatched(listed, found), "community", _file_of_names(tables))
+
+
 def _pieces(tables: Tables, notes: Notes) -> tuple[pd.DataFrame, str]:
     """The columns part, community and share from the best table for them, and the reason for an empty community."""
     parts = tables["parts"]
     if "crosswalk" in tables:
         return _by_crosswalk(parts, tables["crosswalk"], notes), "not in the crosswalk, or not wholly"
-    if "boundaries" in tables:
+    if placing_table(tables) == "boundaries":
         community = located(parts, tables["boundaries"], parts["part"])
         return parts[["part"]].assign(community=community, share=1.0), "outside every boundary"
     if "community" in parts:
@@ -122,8 +152,8 @@ def _leave_out(pieces: pd.DataFrame, rows: pd.Series, outcome: str) -> None:
 
 def _by_crosswalk(parts: pd.DataFrame, crosswalk: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """The crosswalk's pieces, and a piece with no community for whatever it leaves of a part."""
-    crosswalk = with_codes_of(crosswalk, "part", parts["part"], notes)
-    crosswalk = crosswalk[crosswalk["part"].isin(parts["part"])]
+    whole = with_codes_of(crosswalk, "part", parts["part"], notes)
+    crosswalk = whole[whole["part"].isin(parts["part"])]
     problems = [*missing_problems(crosswalk, "community"), *duplicate_problems(crosswalk, "part", "community")]
     if problems:
         raise InputError(*problems)
@@ -142,9 +172,12 @@ def _by_crosswalk(parts: pd.DataFrame, crosswalk: pd.DataFrame, notes: Notes) ->
     totals = pieces.groupby("part")["share"].transform("sum")
     excess = totals > 1 + ROUNDING
     if excess.any():
+        remedy = "Each is the fraction of the part's households that is in the community."
+        if adds_up_by_community(whole):
+            remedy = f"They add up by community and not by part. {WRONG_DIRECTION}"
         raise InputError(
             f"{at(crosswalk, excess)}: the shares of part {listing(pieces['part'][excess].unique())} add up to more "
-            "than 1. Each is the fraction of the part's households that is in the community."
+            f"than 1. {remedy}"
         )
     pieces["share"] /= totals.where(totals >= 1 - ROUNDING, 1)  # shares that nearly add up to one are made to
     rest = 1 - pieces.groupby("part")["share"].sum().reindex(parts["part"], fill_value=0)
@@ -158,21 +191,28 @@ def _within_study(pieces: pd.DataFrame, communities: pd.DataFrame, notes: Notes)
         raise InputError(*problems)
     pieces = respelled(pieces, "community", communities["community"], notes)
     unlisted = (pieces["outcome"] == PLACED) & ~pieces["community"].isin(communities["community"])
-    _leave_out(pieces, unlisted, "in a place that is not among the communities")
+    _leave_out(pieces, unlisted, _UNLISTED)
     return pieces
 
 
-def require_parts(communities: pd.DataFrame, placements: pd.DataFrame) -> None:
+def require_parts(tables: Tables) -> None:
     """Refuse a listed community in which no part is placed, and suggest names that may have been meant."""
-    placed = placements["outcome"] == PLACED
-    empty = ~communities["community"].isin(placements["community"][placed])
+    communities, placements = tables["communities"], tables["placements"]
+    empty = ~communities["community"].isin(placed_only(placements)["community"])
     if empty.any():
-        spare = list(placements["community"][~placed].dropna().unique())
-        names = near_matches(list(communities["community"][empty]), spare)
+        names = listing(f"'{name}'" for name in communities["community"][empty])
         raise InputError(
-            f"{at(communities, empty)}: no part is placed in {names}. "
-            "Correct the names, or leave those communities out with drop_unmatched: true on the communities file."
+            f"{at(communities, empty)}: no part is placed in {names}. Correct the names, or leave those communities "
+            f"out with drop_unmatched: true on the communities file.{_unmatched_names(tables, placements)}"
         )
+
+
+def named_places(tables: Tables) -> pd.DataFrame:
+    """The pieces that are placed, or would be if the communities table listed them, under the file that names them."""
+    placements = tables["placements"]
+    named = placements[placements["outcome"].isin([PLACED, _UNLISTED])]
+    named.attrs = {"file": _file_of_names(tables)}
+    return named
 
 
 def _notes_by_outcome(pieces: pd.DataFrame, file: str) -> list[str]:
