@@ -8,6 +8,7 @@ from tiebout.models.common.settings import MAIN, Scenario, Specification, Study
 from tiebout.study.families import MODELS
 from tiebout.tables.formula_guard import formula_problems
 from tiebout.tables.sections import Problem
+from tiebout.tables.settings import Data
 
 
 def inconsistencies(study: Study) -> Iterator[Problem]:
@@ -17,6 +18,7 @@ def inconsistencies(study: Study) -> Iterator[Problem]:
             yield Problem(("exposure",), "it needs the monitors and sales tables. Name their files under data.")
         if variant.data.crosswalk and not variant.data.parts:
             yield Problem(("data", "crosswalk"), "it places parts, so name the parts table too.")
+        yield from _split_problems(variant.data)
         if variant.data.points and not variant.data.gives("communities"):
             yield Problem(("data", "points"), "they give columns to communities, so name the communities or parts too.")
         if variant.data.housing_stock and not (variant.data.gives("communities") and variant.data.sales):
@@ -36,6 +38,15 @@ def inconsistencies(study: Study) -> Iterator[Problem]:
 def _under(keys: tuple[str, ...], problems: Iterable[Problem]) -> Iterator[Problem]:
     """The same problems, with `keys` put in front of their own."""
     return (Problem(keys + problem.keys, problem.text) for problem in problems)
+
+
+def _split_problems(data: Data) -> Iterator[Problem]:
+    if not any(source.split for source in data.parts or ()):
+        return
+    if data.crosswalk:
+        yield Problem(("data", "parts"), "split: area and the crosswalk both say where parts belong. Remove one.")
+    elif not data.boundaries:
+        yield Problem(("data", "parts"), "split: area needs the communities' polygons, so name the boundaries too.")
 
 
 def _hedonic_problems(hedonic: Hedonic | None) -> list[Problem]:

@@ -15,6 +15,9 @@ from tiebout.tables.exposure import at_houses, community_means
 from tiebout.tables.geography.boundaries import read_boundaries
 from tiebout.tables.geography.building import Builder, wanted_columns
 from tiebout.tables.geography.keys import joined_by_code
+from tiebout.tables.geography.namesakes import with_namesakes_apart
+from tiebout.tables.geography.overlaps import crosswalk_by_area, with_reasons_by_area
+from tiebout.tables.geography.part_shapes import holds_shapes, joined_parts, read_shaped_parts, shapes_to_split
 from tiebout.tables.geography.placement import note_placements
 from tiebout.tables.joins import joined_communities, match_tables
 from tiebout.tables.means import means_problems, means_warnings
@@ -24,7 +27,7 @@ from tiebout.tables.reading.derived import with_derived
 from tiebout.tables.reading.reader import STANDARD, read_table
 from tiebout.tables.results import Inputs
 from tiebout.tables.rules import RULES
-from tiebout.tables.settings import POINTS, BoundariesFile, TableSettings
+from tiebout.tables.settings import POINTS, BoundariesFile, PartsFile, TableSettings
 
 # What else the tables must hold, as the study's prices and models see it.
 Needs = Callable[[Tables], Iterable[str]]
@@ -41,6 +44,9 @@ def read_tables(settings: TableSettings, notes: Notes) -> tuple[Tables, list[str
             try:
                 if isinstance(source, BoundariesFile):
                     frames.append(read_boundaries(source, notes))
+                elif isinstance(source, PartsFile) and holds_shapes(source):
+                    wanted = wanted_columns(settings, name)
+                    frames.append(read_shaped_parts(source, wanted, notes, mentioned, identifiers))
                 else:
                     frames.append(read_table(source, name.partition(".")[0], notes, mentioned, identifiers))
             except InputError as error:
@@ -56,8 +62,10 @@ def read_tables(settings: TableSettings, notes: Notes) -> tuple[Tables, list[str
 
 def _joined(settings: TableSettings, name: str, frames: list[pd.DataFrame], notes: Notes) -> pd.DataFrame:
     """One table from its files, which are joined by part, by point or by community."""
-    if name == "parts" or name.startswith(POINTS):
-        return joined_by_code(frames, "part" if name == "parts" else "point", wanted_columns(settings, name), notes)
+    if name == "parts":
+        return joined_parts(frames, settings.data.parts or [], wanted_columns(settings, name), notes)
+    if name.startswith(POINTS):
+        return joined_by_code(frames, "point", wanted_columns(settings, name), notes)
     return joined_communities(frames, settings.data.files()[name], {*STANDARD, *settings.columns}, notes)
 
 
@@ -71,7 +79,7 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
         if not sound:
             return []  # nothing can be judged until every part is placed
         try:
-            Builder(settings, tables, notes).build()
+            _build_communities(settings, tables, notes)
         except InputError as error:
             return error.problems
     try:
@@ -98,6 +106,18 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
         except InputError as error:
             problems += error.problems
     return list(dict.fromkeys(problems))
+
+
+def _build_communities(settings: TableSettings, tables: Tables, notes: Notes) -> None:
+    """Settle what the polygons decide, which is the districts' names and any split by area, and then place and pool."""
+    shapes = shapes_to_split(tables)
+    if "boundaries" in tables:
+        tables["boundaries"] = with_namesakes_apart(tables, shapes, notes)
+    if shapes is not None:
+        tables["crosswalk"] = crosswalk_by_area(tables["parts"], shapes, tables["boundaries"], notes)
+    Builder(settings, tables, notes).build()
+    if shapes is not None:
+        tables["placements"] = with_reasons_by_area(tables["placements"], shapes)
 
 
 def load_inputs(settings: TableSettings, needs: Needs) -> Inputs:
