@@ -71,6 +71,7 @@ dependencies:
       - pyogrio==0.13.0
       - pyparsing==3.3.4
       - pyproj==3.7.2
+      - pyreadstat==1.3.8
       - pytest==9.2.0
       - pytest-xdist==3.9.0
       - python-calamine==0.11.0

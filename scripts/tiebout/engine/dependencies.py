@@ -28,6 +28,7 @@ NUMERICAL_LIBRARIES = {
     "shapely": ["shapely"],
     "pyproj": ["pyproj"],
     "pyogrio": ["pyogrio"],
+    "pyreadstat": ["pyreadstat"],
     "rdata": ["rdata"],
     "python_calamine": ["python-calamine"],
 }
