@@ -58,7 +58,8 @@ class TableFile(Section):
     """One input file, or several with the same columns, and how to read them."""
 
     file: str | Remote | Annotated[list[str | Remote], Field(min_length=1)]
-    columns: dict[str, str] = {}
+    columns: dict[str, str | Annotated[list[str], Field(min_length=1)]] = {}
+    periods: dict[int, Annotated[dict[str, str], Field(min_length=1)]] = {}
     sheet: str | None = None
     header_row: Annotated[int, Field(ge=1)] | None = None
     delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
@@ -92,6 +93,32 @@ class TableFile(Section):
     def named_columns(self) -> list[str]:
         """The columns that `where`, `drop_missing`, `brackets` and `derive` refer to."""
         return [*self.where, *self.drop_missing, *self.brackets, *derivation_inputs(self.derive)]
+
+    def joined_columns(self) -> set[str]:
+        """The codes that `columns` joins from several of the file's columns."""
+        return {name for name, headers in self.columns.items() if len(as_list(headers)) > 1}
+
+    def period_columns(self) -> list[str]:
+        """The columns that `periods` makes, other than the year."""
+        return list(next(iter(self.periods.values()), {}))
+
+    def headers_of(self, name: str) -> list[str]:
+        """The file's headers from which the study's column `name` comes."""
+        by_year = [headers[name] for headers in self.periods.values() if name in headers]
+        return by_year or as_list(self.columns.get(name, name))
+
+    @model_validator(mode="after")
+    def _periods_alike(self) -> "TableFile":
+        names = self.period_columns()
+        for year, headers in self.periods.items():
+            if set(headers) != set(names):
+                raise ValueError(f"under periods, {year} must name the same columns as the first: {', '.join(names)}")
+        if self.periods and "year" in (*names, *self.columns):
+            raise ValueError("periods gives each row its year, so do not map a column to year")
+        for name in names:
+            if name in self.columns:
+                raise ValueError(f"{name} is under both columns and periods. Remove one")
+        return self
 
     @model_validator(mode="after")
     def _means_or_distribution(self) -> "TableFile":

@@ -15,7 +15,21 @@ from tiebout.errors import InputError, listing
 from tiebout.tables import limits
 
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".json", ".dta", ".parquet", ".xlsx", ".xls", ".rda", ".rds", ".rdata")
+_TABLE_SUFFIXES: tuple[str, ...] = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".json",
+    ".dta",
+    ".parquet",
+    ".xlsx",
+    ".xls",
+    ".rda",
+    ".rds",
+    ".rdata",
+)
+_TABLE_SUFFIXES += (".sav", ".zsav", ".sas7bdat", ".xpt")
+_DOCUMENTATION = re.compile(r"(?i)(codebook|read_?me|licen[cs]e)[^/]*\.txt$")
 
 
 @contextmanager
@@ -48,6 +62,7 @@ def _chosen_member(names: list[str], member: str | None, path: Path) -> str:
     for name in names:
         if member in (name, Path(name).name):
             return name
+    names = [name for name in names if not _DOCUMENTATION.search(name)] or names  # NHGIS adds a codebook
     # data.census.gov puts its -Data.csv file beside notes and metadata.
     tables = [name for name in names if re.search(r"(-Data|_data_with_overlays.*)\.csv$", name)] or names
     if len(tables) != 1:

@@ -60,6 +60,23 @@ def _stands_apart(code: float, name: str, low: float, high: float) -> bool:
     return code > factor * max(high, 1) and name not in COUNTS_AND_EDGES
 
 
+def possible_small_codes(values: Array) -> list[float]:
+    """A column's negative numbers, if all are whole, from -9 to -1, and out of keeping with its other values."""
+    negatives = values[values < 0]
+    if not len(negatives) or negatives.min() < -9 or (negatives % 1).any():
+        return []
+    rest = _finite(values[values >= 0])
+    if len(rest) < max(5, len(negatives) / 4):  # too few to show what is ordinary
+        return []
+    codes, counts = np.unique(negatives, return_counts=True)
+    gap = rest.min() - negatives.max()
+    lower_quartile, upper_quartile = np.quantile(rest, [0.25, 0.75])
+    # A gap of one is just the next whole number, as in a change that runs from -1 through 0 to 5.
+    stand_apart = gap > 1 and (gap > upper_quartile - lower_quartile or counts.max() >= 3)
+    whole_among_fractions = len(negatives) > 1 and np.mean(rest % 1 > 0) > 0.75
+    return [float(code) for code in codes[::-1]] if stand_apart or whole_among_fractions else []
+
+
 def is_jam_value(name: str, values: Array) -> Array:
     """Mark a column's jam values. One could also be a true value, so it counts only as the least or the greatest."""
     known = _finite(values)

@@ -2,17 +2,20 @@
 
 import ast
 import math
+from collections.abc import Collection
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
+import yaml
 
 from tiebout.caveats import Notes
-from tiebout.errors import InputError
+from tiebout.errors import InputError, suggestion
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at, number_problems
 from tiebout.tables.formula_guard import formula_columns, parse_terms
 from tiebout.tables.reading.codes import bounds_column
+from tiebout.tables.settings import TableFile
 
 _FUNCTIONS: dict[str, Any] = {
     "log": np.log,
@@ -37,6 +40,42 @@ _OPERATORS: dict[type, Any] = {
     ast.Eq: np.equal,
     ast.NotEq: np.not_equal,
 }
+
+
+def require_inputs(frame: pd.DataFrame, source: TableFile, identifiers: Collection[str]) -> None:
+    """Refuse a table's own `derive` if it names a column that the table lacks, or does arithmetic on a code."""
+    derived: list[str] = []
+    for name, expression in source.derive.items():
+        columns = [column for column in formula_columns(f"~ {expression}") if column not in derived]
+        for column in columns:
+            if column not in frame:
+                raise InputError(
+                    f"{at(frame)}: no column '{column}', which derive names. {suggestion(column, frame.columns)} "
+                    f"If the communities get '{column}' from another table, move derive: {{{name}: {expression}}} "
+                    "to the top level of the study, where it is computed after pooling."
+                )
+            if _is_code(frame, column):
+                in_order = sorted(columns, key=expression.find)
+                remedy = _how_to_join(source, name, in_order) if name in identifiers else _how_to_count(column)
+                raise InputError(f"{at(frame)}: '{column}' is a code, which derive cannot use as a number. {remedy}")
+        derived.append(name)
+
+
+def _is_code(frame: pd.DataFrame, column: str) -> bool:
+    """Whether a column is all digits, and was kept as text for its name or its leading zeros."""
+    values = frame[column]
+    return not pd.api.types.is_numeric_dtype(values) and bool(values.dropna().str.isdecimal().all())
+
+
+def _how_to_join(source: TableFile, name: str, pieces: list[str]) -> str:
+    """The line that joins the code `name` from its pieces, and keeps the study's other `columns`."""
+    columns = source.columns | {name: [header for piece in pieces for header in source.headers_of(piece)]}
+    line = yaml.safe_dump(columns, default_flow_style=True, sort_keys=False, allow_unicode=True, width=math.inf)
+    return f"To join codes, remove {name} from derive, and write columns: {line.strip()}"
+
+
+def _how_to_count(column: str) -> str:
+    return f"If it is a number, map it with columns: {{{column}_number: {column}}}, and use that name."
 
 
 def with_derived(frame: pd.DataFrame, expressions: dict[str, str], notes: Notes) -> pd.DataFrame:

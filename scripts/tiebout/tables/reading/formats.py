@@ -1,4 +1,4 @@
-"""Files that hold a header and typed columns: Stata's, and the Census API's JSON."""
+"""Files that hold a header and typed columns: Stata's, SPSS's, SAS's, and the Census API's JSON."""
 
 import json
 from collections.abc import Collection
@@ -13,6 +13,9 @@ from tiebout.tables.reading.layout import header_key
 from tiebout.tables.reading.years import YEAR_COLUMNS
 from tiebout.tables.settings import TableFile
 
+SPSS_MAGIC = (b"$FL2@(#)", b"$FL3@(#)")
+_SAS_TRANSPORT_MAGIC = b"HEADER RECORD*******LIB"
+SAS_MAGIC = (bytes(12) + b"\xc2\xea\x81\x60", _SAS_TRANSPORT_MAGIC)
 _GEOGRAPHY = ("state", "county", "county subdivision", "place", "tract", "block group", "zip code tabulation area")
 
 
@@ -25,28 +28,65 @@ class Wanted(NamedTuple):
 
 def read_stata(path: Path, file: str, source: TableFile, notes: Notes, wanted: Wanted) -> pd.DataFrame:
     """Read a .dta file's numbers as they are stored. Only an identifier takes its labels, and only a year its date."""
-
-    def is_among(column: str, names: Collection[str]) -> bool:
-        return header_key(column) in {header_key(source.columns.get(name, name)) for name in names}
-
     reader: Any
     with pd.read_stata(path, iterator=True, convert_dates=False, convert_categoricals=False) as reader:
         frame = reader.read()
         # pandas has no public way to say which set of labels belongs to which column.
         labels = dict(zip(frame, map(reader.value_labels().get, reader._lbllist)))
-    for column, names in labels.items():
-        if names and is_among(column, wanted.identifiers):
-            named = frame[column].map(names).fillna(as_text(frame[column]))
-            if named.nunique() >= frame[column].nunique():  # or else the labels would merge places
-                frame[column] = named
-        elif names and is_among(column, wanted.columns):
-            notes.append(
-                f"{file}: '{column}' is read as the numbers behind its value labels. For categories, write C({column})."
-            )
-    years = [column for column in frame if is_among(column, YEAR_COLUMNS)]
+    _apply_labels(frame, labels, file, source, notes, wanted)
+    years = _headers_among(frame, YEAR_COLUMNS, source)
     if years:
         frame[years] = pd.read_stata(path, columns=years, convert_categoricals=False)
     return frame
+
+
+def read_spss_or_sas(
+    path: Path, magic: bytes, file: str, source: TableFile, notes: Notes, wanted: Wanted
+) -> pd.DataFrame:
+    """Read the file that begins with `magic`, treating labels and dates as `read_stata` does.
+
+    Values that the file declares missing are empty. SAS keeps its labels in another file, so its numbers stay.
+    """
+    import pyreadstat
+
+    read: Any = pyreadstat.read_sas7bdat
+    if magic.startswith(SPSS_MAGIC):
+        read = pyreadstat.read_sav
+    elif magic.startswith(_SAS_TRANSPORT_MAGIC):
+        read = pyreadstat.read_xport
+    frame, about = read(str(path), encoding=source.encoding, disable_datetime_conversion=True)
+    _apply_labels(frame, about.variable_value_labels, file, source, notes, wanted)
+    years = _headers_among(frame, YEAR_COLUMNS, source)
+    if years:
+        dates, _ = read(str(path), encoding=source.encoding, usecols=years)
+        frame[years] = dates[years]
+    return frame
+
+
+def _headers_among(frame: pd.DataFrame, names: Collection[str], source: TableFile) -> list[str]:
+    """The file's columns that the study knows by one of `names`."""
+    keys = {header_key(header) for name in names for header in source.headers_of(name)}
+    return [column for column in frame if header_key(column) in keys]
+
+
+def _apply_labels(
+    frame: pd.DataFrame, labels: dict[str, Any], file: str, source: TableFile, notes: Notes, wanted: Wanted
+) -> None:
+    """Replace the identifiers' numbers by their value labels, in place, and note the labels that are passed over."""
+    identifiers = _headers_among(frame, wanted.identifiers, source)
+    used = _headers_among(frame, wanted.columns, source)
+    pieces_of_codes = _headers_among(frame, source.joined_columns(), source)
+    for column, names in labels.items():
+        if not names or column in pieces_of_codes:
+            continue
+        if column in identifiers:
+            named = frame[column].map(names).fillna(as_text(frame[column]))
+            if named.nunique() >= frame[column].nunique():  # or else the labels would merge places
+                frame[column] = named
+        elif column in used:
+            notes.append(
+                f"{file}: '{column}' is read as the numbers behind its value labels. For categories, write C({column})."
+            )
 
 
 def read_census_json(path: Path) -> pd.DataFrame:

@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from tiebout.numerics.arrays import blocks
 from tiebout.tables import limits
 from tiebout.tables.reading.archives import unpacked
 from tiebout.tables.reading.decoding import as_utf8
-from tiebout.tables.reading.formats import Wanted, read_census_json, read_stata
+from tiebout.tables.reading.formats import SAS_MAGIC, SPSS_MAGIC, Wanted, read_census_json, read_spss_or_sas, read_stata
 from tiebout.tables.reading.r_files import R_MAGIC, read_r
 from tiebout.tables.settings import TableFile
 
@@ -59,6 +60,8 @@ def _read_by_format(path: Path, file: str, source: TableFile, notes: Notes, want
         return Grid(_numbered(_read_parquet(path, file), 2), "typed")
     if magic.startswith(b"<stata_dta>") or path.suffix.lower() == ".dta":
         frame = read_stata(path, file, source, notes, wanted)
+    elif magic.startswith((*SPSS_MAGIC, *SAS_MAGIC)):
+        frame = read_spss_or_sas(path, magic, file, source, notes, wanted)
     elif magic.startswith(R_MAGIC):
         frame = read_r(path, file, source.sheet, notes)
     elif magic.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -130,7 +133,12 @@ def _cell_text(cell: object) -> str:
 def _row_widths(head: str, delimiter: str) -> Counter[int]:
     """How many rows have each number of cells. Empty lines do not count."""
     rows = csv.reader(io.StringIO(head, newline=""), delimiter=delimiter)
-    return Counter(len(row) for row in rows if row)
+    widths: Counter[int] = Counter()
+    # The count ends at an enormous cell, which a wrong delimiter makes when it opens a quote that never closes.
+    with suppress(csv.Error):
+        for row in filter(None, rows):
+            widths[len(row)] += 1
+    return widths
 
 
 def _guessed_delimiter(head: str) -> str:
@@ -159,7 +167,7 @@ def _read_text(raw: bytes, file: str, delimiter: str | None) -> Grid:
         declared = re.match(r'"?sep=(.)"?\r?\n', head)
         delimiter = declared[1] if declared else _guessed_delimiter(head)
     widths = _row_widths(head, delimiter)
-    width = max(widths, key=lambda size: (widths[size] * (size > 1), size))  # the commonest, other than one
+    width = max(widths, key=lambda size: (widths[size] * (size > 1), size), default=1)  # the commonest, other than one
     lines = max(raw.count(b"\n"), raw.count(b"\r") if b"\r" in raw else 0)
     _require_size(file, lines, width)
 

@@ -11,14 +11,17 @@ from tiebout.caveats import Notes
 from tiebout.errors import InputError
 from tiebout.tables.reading import census
 from tiebout.tables.reading.brackets import as_rows, with_labels_read
-from tiebout.tables.reading.cells import IDENTIFIERS, MANY_COLUMNS, ColumnTyper, as_text
-from tiebout.tables.reading.derived import with_derived
+from tiebout.tables.reading.cells import IDENTIFIERS, ColumnTyper, as_text
+from tiebout.tables.reading.coordinates import in_degrees, with_grid_mapped, with_grid_set_aside
+from tiebout.tables.reading.derived import require_inputs, with_derived
+from tiebout.tables.reading.descriptions import without_descriptions
 from tiebout.tables.reading.formats import Wanted
 from tiebout.tables.reading.grid import read_grid
-from tiebout.tables.reading.layout import find_table, header_key, name_key, tidy
+from tiebout.tables.reading.layout import find_table, name_key
+from tiebout.tables.reading.naming import with_mapped_columns, with_renamed_values, with_study_spelling
 from tiebout.tables.reading.selection import (
     filtered,
-    found_column,
+    small_code_warnings,
     with_bounds_noted,
     without_coded_rows,
     without_missing,
@@ -46,7 +49,7 @@ NUMERIC = [
     "commute",
 ]
 STANDARD = [*NUMERIC, *IDENTIFIERS]
-_CENSUS_PREFIX = r"^[0-9]{5}[0-9A-Z]{2}US"  # of a GEO_ID
+_CENSUS_PREFIX = r"^[0-9]{5}(?:[0-9A-Z]{2})?US"  # of a GEO_ID, as in 1400000US or 14000US
 _FOOTNOTE_MARK = r"(?:(?<=[^\d\s])\d(?:, ?\d)*|\s*[*\u2020\u2021]+)$"
 
 
@@ -62,6 +65,7 @@ _USED["parts"] = [*_USED["communities"], "value", "owners", "latitude", "longitu
 _USED["points"] = ["weight", "latitude", "longitude"]
 _USED["crosswalk"] = ["share"]
 _USED["boundaries"] = []
+_WITH_COORDINATES = ("communities", "sales", "monitors", "parts", "points")
 _OF_PLACES = ("parts", "points", "crosswalk", "boundaries")
 
 
@@ -96,11 +100,19 @@ def read_table(
         frame, storage = read_grid(Path(file), source, notes, wanted)
         if storage != "typed":
             frame = find_table(frame, headers, source.header_row, file, notes, delimited=storage != "excel")
-        frames[file] = _with_clean_header(frame, headers, file, notes)
+        frame = _with_clean_header(frame, headers, file, notes)
+        frames[file] = frame if storage == "typed" else without_descriptions(frame, file, notes)
         storages.add(storage)
     if len(storages) > 1:
         raise InputError(f"{source.label}: stacked files must be saved alike, with one format and one delimiter.")
-    return _interpreted(_stacked(frames, source), storages.pop(), source, table, notes, mentioned, identifiers)
+    frame = _stacked(frames, source)
+    if source.crs and table not in _WITH_COORDINATES:
+        raise InputError(f"{source.label}: {table} has no coordinates for crs to convert. Remove crs.")
+    source = with_grid_mapped(source, frame)
+    frame = _interpreted(frame, storages.pop(), source, table, notes, mentioned, identifiers)
+    if source.crs:
+        return in_degrees(frame, source.crs, notes)
+    return with_grid_set_aside(frame, table, mentioned, notes) if table in _WITH_COORDINATES else frame
 
 
 def interpret(
@@ -111,7 +123,7 @@ def interpret(
     mentioned: Collection[str],
     identifiers: Collection[str],
 ) -> pd.DataFrame:
-    """Do what `read_table` does, for a table that is already in memory."""
+    """Do what `read_table` does, for a table that is already in memory. `crs` is left to the caller."""
     frame = _with_clean_header(frame, _known_headers(source, table, mentioned), source.label, notes)
     return _interpreted(frame, "typed", source, table, notes, mentioned, identifiers)
 
@@ -119,13 +131,14 @@ def interpret(
 def _known_headers(source: TableFile, table: str, mentioned: Collection[str]) -> list[str]:
     """Every name that a header might mean: the standard ones, the Census's and the study's own."""
     standard = [*census.HEADERS, *STANDARD, *_USED.get(table, ()), "bracket"]
-    return [*standard, *source.columns.values(), *source.named_columns(), *mentioned]
+    mapped = [header for name in (*source.columns, *source.period_columns()) for header in source.headers_of(name)]
+    return [*standard, *mapped, *source.named_columns(), *mentioned]
 
 
 def _used_columns(source: TableFile, table: str, mentioned: Collection[str]) -> set[str]:
     """The columns whose values matter. The study's own columns count only for places, sales and monitors."""
     named = mentioned if table in ("communities", "sales", "monitors", "parts", "points") else ()
-    return {*_USED.get(table, NUMERIC), *named, *source.named_columns(), *source.columns}
+    return {*_USED.get(table, NUMERIC), *named, *source.named_columns(), *source.columns, *source.period_columns()}
 
 
 def _identifiers(named: Collection[str]) -> set[str]:
@@ -134,7 +147,7 @@ def _identifiers(named: Collection[str]) -> set[str]:
 
 def _with_clean_header(frame: pd.DataFrame, headers: list[str], file: str, notes: Notes) -> pd.DataFrame:
     """The table with one header row in the study's spelling, and a column for each Census variable."""
-    frame = _with_study_spelling(frame, headers, file)
+    frame = with_study_spelling(frame, headers, file)
     if not frame.empty:
         frame = census.without_labels(frame, file, notes)
         frame = census.widened(frame, file, notes)
@@ -164,13 +177,15 @@ def _interpreted(
     identifiers: Collection[str],
 ) -> pd.DataFrame:
     """Name, filter, type and derive the columns of a table that has its header."""
-    frame = _with_mapped_columns(frame, source, mentioned)
-    frame = with_years(frame, source.label, notes)
+    frame = with_mapped_columns(frame, source, table, mentioned, notes)
+    as_written = frame.copy(deep=False)
     by_part = "part" in identifiers and "part" in frame
     if by_part:
         frame["part"] = as_text(frame["part"]).str.replace(_CENSUS_PREFIX, "", regex=True)
     if source.footnote_marks and "community" in frame:
         frame["community"] = as_text(frame["community"]).map(lambda name: re.sub(_FOOTNOTE_MARK, "", name))
+    frame = with_renamed_values(frame, source, notes)
+    frame = with_years(frame, source.label, notes)
     all_places = frame.get("part" if table == "parts" else "community")
     all_parts = frame.filter(["part", "households"]) if table == "parts" else None
 
@@ -179,18 +194,21 @@ def _interpreted(
         file=source.label,
         storage=storage,
         decimal=source.decimal,
-        numeric={*NUMERIC, *source.columns, *source.brackets},
+        numeric={*NUMERIC, *source.columns, *source.period_columns(), *source.brackets} - source.joined_columns(),
         notes=notes,
         used=used,
         identifiers=_identifiers(identifiers),
         missing=source.missing,
         may_be_bounds=source.named_columns(),
     )
-    frame = typer.typed(filtered(frame, source, typer))
+    frame = typer.typed(filtered(frame, as_written, source, typer))
     frame = without_coded_rows(frame, table, typer)
+    require_inputs(frame, source, typer.identifiers)
     frame = with_derived(frame, source.derive, notes)
     frame = with_bounds_noted(frame, table, used, notes)
     frame = without_missing(frame, source, notes)
+    if source.missing is None:
+        notes += small_code_warnings(frame, used - set(source.derive))
 
     # Other tables may still name the places that the filters removed, and that is no mistake.
     if all_places is not None and table in ("communities", "parts") and (source.where or source.drop_missing):
@@ -223,30 +241,3 @@ def _as_brackets(frame: pd.DataFrame, source: TableFile, table: str, notes: Note
     if table in ("incomes", "nonwage_incomes", "housing"):
         frame = with_labels_read(frame, notes)
     return census.as_brackets(frame, table, source.tenure, notes)
-
-
-def _with_study_spelling(frame: pd.DataFrame, wanted: list[str], file: str) -> pd.DataFrame:
-    """Spell the headers as `wanted` does. A repeated header is an error only if it is wanted."""
-    spelling = {header_key(name): name for name in reversed(wanted)}
-    names: list[str] = []
-    for header in (tidy(str(name)) for name in frame.columns):
-        name = header if header in wanted else spelling.get(header_key(header), header)
-        if name in names and name in wanted:
-            raise InputError(f"{file}: two columns are named '{name}'. Rename or remove one.")
-        names.append(f"{name} ({len(names) + 1})" if name in names else name)
-    return frame.set_axis(names, axis=1)
-
-
-def _with_mapped_columns(frame: pd.DataFrame, source: TableFile, mentioned: Collection[str]) -> pd.DataFrame:
-    """Rename columns as the option `columns` says. A Census table's places are communities unless it says otherwise."""
-    columns = {ours: found_column(theirs, frame, source.label, "columns") for ours, theirs in source.columns.items()}
-    keys = {"community", *({"part", "point"} & set(mentioned))}
-    has_key = any(key in columns or key in frame for key in keys)
-    if not has_key and ("GEOID" in frame or "GEO_ID" in frame):
-        columns["community"] = next(name for name in ("NAME", "GEOID", "GEO_ID") if name in frame)
-    still_named = set(map(header_key, [*mentioned, *source.named_columns()]))
-    unneeded = {
-        theirs for theirs in columns.values() if theirs not in columns and header_key(theirs) not in still_named
-    }
-    frame = frame.copy() if frame.shape[1] > MANY_COLUMNS else frame
-    return frame.assign(**{ours: frame[theirs] for ours, theirs in columns.items()}).drop(columns=list(unneeded))

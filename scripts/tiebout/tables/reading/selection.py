@@ -6,11 +6,12 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Notes
+from tiebout.caveats import DATA, Caveat, Notes, serious
 from tiebout.errors import InputError, listing, suggestion
+from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at
 from tiebout.tables.reading.cells import ColumnTyper, as_text
-from tiebout.tables.reading.codes import bounds_column
+from tiebout.tables.reading.codes import bounds_column, possible_small_codes
 from tiebout.tables.reading.layout import matching_header, name_key
 from tiebout.tables.reading.years import YEAR_COLUMNS
 from tiebout.tables.settings import Between, TableFile
@@ -24,27 +25,32 @@ def found_column(name: str, frame: pd.DataFrame, file: str, key: str) -> str:
     return column
 
 
-def filtered(frame: pd.DataFrame, source: TableFile, typer: ColumnTyper) -> pd.DataFrame:
-    """Keep the rows that meet `where`. Do it before typing the columns, so that a row of totals cannot spoil them."""
+def filtered(frame: pd.DataFrame, as_written: pd.DataFrame, source: TableFile, typer: ColumnTyper) -> pd.DataFrame:
+    """Keep the rows that meet `where`. Do it before typing the columns, so that a row of totals cannot spoil them.
+
+    A listed value matches a cell either as it is now or `as_written`, before it was renamed or reduced to its year.
+    """
+    as_written = as_written.filter({matching_header(name, frame) for name in source.where})
     for name, condition in source.where.items():
         column = frame[found_column(name, frame, source.label, "where")]
+        written = as_written[column.name]
+        spellings = [column] if written.equals(column) else [column, written]
         as_numbers = column.name not in typer.identifiers
         if isinstance(condition, Between):
-            keep = ~_among(column, condition.exclude, as_numbers=as_numbers)
+            keep = ~_among(spellings, condition.exclude, as_numbers=as_numbers)
             if condition.limits:
-                keep = _numbers_for_range(column, name, typer).between(*condition.limits) & keep
+                keep &= _numbers_for_range(column, name, typer).between(*condition.limits).to_numpy()
             if condition.containing:
-                words = "|".join(map(re.escape, condition.containing))
-                keep &= as_text(column).str.contains(rf"(?<!\w)(?:{words})(?!\w)", case=False, flags=re.UNICODE)
+                keep &= _containing(spellings, condition.containing)
         else:
-            keep = _among(column, condition, as_numbers=as_numbers)
+            keep = _among(spellings, condition, as_numbers=as_numbers)
         if not keep.any():
             raise InputError(
                 f"{source.label}: no row meets the condition on '{name}'. Its values include "
-                f"{listing(as_text(column).unique())}."
+                f"{listing(as_text(written).unique())}."
             )
         typer.notes.append(f"{source.label}: left out {(~keep).sum():,} row(s) by the condition on '{name}'.")
-        frame = frame[keep]
+        frame, as_written = frame[keep], as_written[keep]
     return frame
 
 
@@ -55,17 +61,24 @@ def _numbers_for_range(column: pd.Series, name: str, typer: ColumnTyper) -> pd.S
     return typed["number"]
 
 
-def _among(column: pd.Series, values: list[str], *, as_numbers: bool) -> pd.Series:
-    """Which cells are among `values`, whatever their case or leading zeros. With `as_numbers`, 1.50 is 1.5 too."""
+def _containing(spellings: list[pd.Series], words: list[str]) -> Array:
+    """Which rows have one of the whole `words` in any of their spellings."""
+    pattern = rf"(?<!\w)(?:{'|'.join(map(re.escape, words))})(?!\w)"
+    found = [as_text(column).str.contains(pattern, case=False, flags=re.UNICODE) for column in spellings]
+    return np.any(found, axis=0)
+
+
+def _among(spellings: list[pd.Series], values: list[str], *, as_numbers: bool) -> Array:
+    """Which rows are among `values`, whatever their case or leading zeros. With `as_numbers`, 1.50 is 1.5 too."""
 
     def key(text: str) -> str:
         if as_numbers:
             return name_key(re.sub(r"^(-?\d+)(?:\.0*|(\.\d*[1-9])0*)$", r"\1\2", text))
         return name_key(text.removesuffix(".0"))
 
-    texts = as_text(column)
     wanted = set(map(key, values))
-    return texts.isin([text for text in texts.unique() if key(text) in wanted])
+    found = [texts.isin([text for text in texts.unique() if key(text) in wanted]) for texts in map(as_text, spellings)]
+    return np.any(found, axis=0)
 
 
 def without_missing(frame: pd.DataFrame, source: TableFile, notes: Notes) -> pd.DataFrame:
@@ -104,6 +117,25 @@ def without_coded_rows(frame: pd.DataFrame, table: str, typer: ColumnTyper) -> p
             )
             lost |= rows & leave_out
     return frame[~lost] if lost.any() else frame
+
+
+def small_code_warnings(frame: pd.DataFrame, used: Collection[str]) -> list[Caveat]:
+    """A warning for each column in which numbers like -1 may be codes. They could be values too, so they stay."""
+    warnings = []
+    for name, column in frame.items():
+        if name not in used or name in ("latitude", "longitude") or not pd.api.types.is_float_dtype(column):
+            continue
+        codes = possible_small_codes(column.to_numpy())
+        if codes:
+            shown = ", ".join(f"{code:g}" for code in codes)
+            every_code = ", ".join(f"{code:.12g}" for code in [*codes, *frame.attrs["codes"].get(name, [])])
+            text = (
+                f"'{name}' is {shown} in {at(frame, column.isin(codes))}, which may stand for a missing value, since "
+                f"its other values run from {column[column >= 0].min():g} to {column.max():g}. If so, set missing: "
+                f"[{every_code}] on that table. If they are true values, set missing: []."
+            )
+            warnings.append(serious("odd_values", DATA, text))
+    return warnings
 
 
 def with_bounds_noted(frame: pd.DataFrame, table: str, used: Collection[str], notes: Notes) -> pd.DataFrame:
