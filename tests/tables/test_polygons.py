@@ -16,7 +16,7 @@ from helpers import load_tables, write_study
 from tiebout.errors import InputError
 from tiebout.study.loading import load_study
 from tiebout.tables import limits
-from tiebout.tables.geography.boundaries import read_boundaries
+from tiebout.tables.geography.boundaries import _hits, read_boundaries
 from tiebout.tables.geography.overlaps import OUTSIDE, crosswalk_by_area
 from tiebout.tables.settings import BoundariesFile
 
@@ -276,3 +276,10 @@ def test_a_feature_of_stacked_files_is_named_by_its_file(tmp_path):
     ]
     with pytest.raises(InputError, match=r"row b\.shp:2: 'community' has no value"):
         built(tmp_path, {"t": CENTRES}, parts="t.csv", boundaries={"file": files})
+
+
+def test_points_with_one_blank_coordinate_hide_no_others():
+    x, y = np.random.default_rng(0).random((2, 1000))
+    y[::20] = np.nan
+    shapes = shapely.box(np.arange(10) / 10, 0, np.arange(1, 11) / 10, 1)
+    assert sorted(_hits(shapes, x, y)[1]) == np.flatnonzero(np.isfinite(y)).tolist()

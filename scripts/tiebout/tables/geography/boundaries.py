@@ -89,7 +89,9 @@ def _hits(shapes: Array, x: Array, y: Array) -> Array:
     """Every pair of a shape and a point that is in it or on its edge, as a row of positions for each of the two."""
     import shapely
 
-    return shapely.STRtree(shapely.points(x, y)).query(shapes, "intersects")
+    # A point with one blank coordinate would corrupt the tree and hide other points, so it is left out of it.
+    points = np.where(np.isfinite(x) & np.isfinite(y), shapely.points(x, y), np.array(None))
+    return shapely.STRtree(points).query(shapes, "intersects")
 
 
 def _require_no_overlap(
