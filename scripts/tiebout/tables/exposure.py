@@ -28,13 +28,13 @@ def on_sphere(table: pd.DataFrame) -> Array:
 def kilometres_to(table: pd.DataFrame, latitude: float, longitude: float) -> Array:
     """The distance of each row from one site, along a great circle."""
     site = on_sphere(pd.DataFrame({"latitude": [latitude], "longitude": [longitude]}))[0]
-    return EARTH_RADIUS * np.arccos(np.minimum(on_sphere(table) @ site, 1))
+    return EARTH_RADIUS * np.arccos(np.clip(on_sphere(table) @ site, -1, 1))
 
 
 def _interpolate(houses: Array, monitors: pd.DataFrame, amenity: str, method: str) -> Array:
     monitors = monitors.sort_values(["latitude", "longitude", amenity])  # so that ties ignore row order
+    monitors = monitors.groupby(["latitude", "longitude"], as_index=False)[[amenity]].mean()
     if method == "nearest":
-        monitors = monitors.drop_duplicates(["latitude", "longitude"])
         nearest = KDTree(on_sphere(monitors)).query(houses)[1]
         return monitors[amenity].to_numpy(float)[nearest]
     sites, readings = on_sphere(monitors), monitors[amenity].to_numpy(float)
@@ -50,7 +50,8 @@ def at_houses(sales: pd.DataFrame, monitors: pd.DataFrame, amenity: str, exposur
     """The amenity at each sale, of shape (N,), in the monitors' units.
 
     It is the nearest monitor's reading (Sieg, Smith, Banzhaf and Walsh, section 4.3), or a mean weighted by inverse
-    squared distance (Bishop and Timmins, section 4.3). A monitor with no reading in some year is passed over then.
+    squared distance (Bishop and Timmins, section 4.3). A monitor with no reading in some year is passed over then,
+    and a site with several counts once, at their mean.
     """
     problems = [problem for column, rule in COORDINATES.items() for problem in number_problems(sales, column, rule)]
     problems += number_problems(monitors, amenity, blanks=True)
