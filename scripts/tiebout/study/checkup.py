@@ -60,6 +60,9 @@ def check_file(path: Path, downloads: Path = Path("downloads")) -> Checkup:
         except InputError as error:
             checkup.problems += error.problems
             continue
+        if _lacks_a_table(variant):
+            checkup.problems += read_tables(settings, [])[1]
+            continue
         tables = _read_and_check(variant, settings, checkup)
         if len(checkup.problems) > count_before or problems_in_keys:
             continue
@@ -73,6 +76,11 @@ def check_file(path: Path, downloads: Path = Path("downloads")) -> Checkup:
     checkup.notes = list(dict.fromkeys(checkup.notes))
     checkup.warnings = list(dict.fromkeys(checkup.warnings))
     return checkup
+
+
+def _lacks_a_table(study: Study) -> bool:
+    """Whether a key builds on a table that is not named. That is already a problem, and the tables cannot be joined."""
+    return any(problem.keys[0] in ("data", "exposure") for problem in inconsistencies(study))
 
 
 def _rehearse(study: Study, tables: Tables, checkup: Checkup) -> None:
