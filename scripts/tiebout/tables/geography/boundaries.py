@@ -1,5 +1,6 @@
 """Read the communities' polygons, and find the one that holds each point. Everything is in degrees."""
 
+import numpy as np
 import pandas as pd
 
 from tiebout.caveats import Notes
