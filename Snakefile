@@ -18,6 +18,7 @@ include: "workflow/rules/common.smk"  # the run's studies
 include: "workflow/rules/stage.smk"  # what all the rules share
 include: "workflow/rules/inputs.smk"  # retrieve or simulate tables, and check them
 include: "workflow/rules/housing.smk"  # income quantiles, prices and housing demand
+include: "workflow/rules/designs.smk"  # borders, changes over time and outside instruments
 include: "workflow/rules/hedonic.smk"  # the hedonic benchmark
 include: "workflow/rules/vertical.smk"  # the vertical model's estimators, and welfare
 include: "workflow/rules/voting.smk"  # majority rule

@@ -23,6 +23,7 @@ NUMERICAL_LIBRARIES = {
     "numba": ["numba", "llvmlite"],
     "llvmlite": ["llvmlite"],
     "linearmodels": ["linearmodels", "scipy", "statsmodels"],
+    "pyfixest": ["pyfixest", "formulaic", "scipy"],
     "formulaic": ["formulaic", "scipy"],
     "matplotlib": ["matplotlib"],
     "shapely": ["shapely"],

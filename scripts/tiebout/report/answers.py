@@ -20,7 +20,11 @@ EVIDENCE = {
     "association": (
         "The evidence is an association: it compares places as they are at one time, so it credits the amenity with "
         "whatever else goes with it. It does not show that changing the amenity would change anything."
-    )
+    ),
+    "design": (
+        "The evidence is a research design: it uses a border, a change over time or an outside instrument to set the "
+        "amenity apart from what usually goes with it. It speaks for the places that it compares."
+    ),
 }
 _GAINS = {
     "wtp_pe": "Before anyone moves",
@@ -84,7 +88,7 @@ class Answers:
             return Answer(chapter, Verdict(UNUSABLE, lead["reason"]))
         value = self.cases[lead.name].value
         assert value.mean and value.communities is not None
-        text = f"If {described}, {self._worth(value.mean)} This is by specification {lead['specification']}."
+        text = f"If {described}, {self._worth(value.mean, self.cases[lead.name].is_precise_zero)} This is by specification {lead['specification']}."
         points = usable["wtp"][[not self._is_bounded(name) for name in usable.index]]
         if len(points) > 1:
             least, most = map(self.wording.money, (points.min(), points.max()))
@@ -106,9 +110,14 @@ class Answers:
         mean = self.cases[name].value.mean if name in self.cases else None
         return bool(mean and mean.bounded)
 
-    def _worth(self, mean: MeanWtp) -> str:
+    def _worth(self, mean: MeanWtp, is_zero: bool) -> str:
         """The mean in words, with its interval or bounds, and the total for the area."""
         money = self.wording.money
+        if is_zero:
+            return (
+                f"a {mean.payer} would pay at most {money(mean.upper)} a year, and perhaps nothing (95% interval "
+                f"{money(mean.lower)} to {money(mean.upper)}). The mean is over {mean.counted}."
+            )
         count = mean.households
         ends = [mean.lower, mean.upper] if mean.bounded else [mean.wtp]
         text = f"a {mean.payer} would pay a mean of {' to '.join(map(money, ends))} a year"

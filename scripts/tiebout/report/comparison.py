@@ -1,15 +1,17 @@
 """One row for each scenario and specification: its mean willingness to pay, how far that moves, and the verdict."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from tiebout.engine.running import Finished
 from tiebout.exhibits.wording import Wording
 from tiebout.models.common.cross_check import CrossCheck
-from tiebout.models.common.results import Valued
+from tiebout.models.common.results import Estimated, Valued
 from tiebout.models.common.sensitivity import Sensitivity
 from tiebout.models.common.settings import Study
-from tiebout.models.common.verdict import UNUSABLE, Judged
+from tiebout.models.common.verdict import UNUSABLE, DesignSlope, Judged
 
 COLUMNS = [
     "scenario",
@@ -30,12 +32,34 @@ def judged(study: Study, scenarios: Finished, checks: Finished) -> dict[str, Jud
     """Gather what the verdict needs for each scenario that was valued, by the scenario's name."""
     others, cross_checks = checks.each("sensitivity", Sensitivity), checks.each("cross_check", CrossCheck)
     money = Wording(currency=study.currency).money
+    designs = tuple(_design_slopes(study, checks))
     cases = {}
     for name, value in scenarios.by_subject(Valued).items():
         scenario = study.scenarios[name]
-        amenities = study.specifications[scenario.valued_by].valued_amenities()
-        cases[name] = Judged(value, scenario, amenities, others.get(name), cross_checks.get(name, CrossCheck()), money)
+        spec = study.specifications[scenario.valued_by]
+        amenities = spec.valued_amenities()
+        cases[name] = Judged(
+            value,
+            scenario,
+            amenities,
+            others.get(name),
+            cross_checks.get(name, CrossCheck()),
+            money,
+            spec.evidence(scenario),
+            designs,
+        )
     return cases
+
+
+def _design_slopes(study: Study, checks: Finished) -> Iterator[DesignSlope]:
+    """Those of the designs that have no grave warning, and no weak instrument."""
+    for name, spec in study.specifications.items():
+        amenity = spec.designed_amenity()
+        fit = checks.each(spec.model, Estimated).get(name) if amenity else None
+        if amenity and fit and not fit.gravest():
+            row = fit.estimates.set_index("parameter").loc[f"slope_{amenity}"]
+            if not any(warning.code == "weak_first_stage" for warning in fit.warnings):
+                yield DesignSlope(name, amenity, row["estimate"], row["std_error"])
 
 
 def comparison_table(study: Study, cases: dict[str, Judged], failures: dict[str, str]) -> pd.DataFrame:
@@ -46,7 +70,7 @@ def comparison_table(study: Study, cases: dict[str, Judged], failures: dict[str,
             "scenario": study.policy_name(name),
             "specification": scenario.valued_by,
             "model": study.specifications[scenario.valued_by].model,
-            "evidence": study.specifications[scenario.valued_by].evidence,
+            "evidence": study.specifications[scenario.valued_by].evidence(scenario),
         }
         if name in failures:
             rows[name] = row | {"verdict": UNUSABLE, "reason": failures[name]}

@@ -3,6 +3,7 @@
 from tiebout.models.protocol import Family
 
 FAMILIES = [
+    Family("designs"),
     Family("hedonic"),
     Family("vertical"),
     Family("voting"),

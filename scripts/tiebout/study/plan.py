@@ -47,6 +47,12 @@ class StudyPlan:
             spec = self.study.specifications[scenario.valued_by]
             yield FAMILY_OF_MODEL[spec.model].plan.cross_check(self.planner, name, scenario, spec)
 
+    def designs(self) -> Iterator[Task]:
+        """The estimates that could contradict a scenario's answer. With no scenario there are none."""
+        for name, spec in self.study.specifications.items():
+            if spec.designed_amenity() and self.study.scenarios:
+                yield self.estimation(name).fit
+
     def data(self) -> Iterator[Task]:
         """The tasks that prepare each variant's tables and, if it has prices, its incomes, prices and demand."""
         for name in self.study.variant_names():

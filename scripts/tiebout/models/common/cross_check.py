@@ -3,7 +3,7 @@
 docs/verdicts.md, "Checks for an omitted amenity", explains each check.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -40,12 +40,14 @@ class CrossCheck(Result):
     """Each part is missing where the data cannot give it.
 
     `benchmark` is the hedonic benchmark's mean WTP with the same amenities and controls, in money a year. `incomes`
-    has each community's mean income.
+    has each community's mean income. `slopes` has the cross-section's slope of log price in each amenity, and its
+    standard error.
     """
 
     neighbours: NeighbourCheck | None = None
     benchmark: float | None = None
     incomes: pd.DataFrame | None = None
+    slopes: dict[str, list[float]] = field(default_factory=dict)
 
 
 def check_neighbours(

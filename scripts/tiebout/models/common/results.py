@@ -51,6 +51,8 @@ class Valued(Result):
 
     Moving is free in all of these. `by_cost` is by community at each moving cost that the scenario names, and then
     goes to welfare.csv instead. `moving` is for the whole area at each cost, and `moving_incomes` by quintile.
+
+    A design names the `design_checks` that it made, and gives the mean that a cross-section of its sample would.
     """
 
     status: str
@@ -62,6 +64,8 @@ class Valued(Result):
     by_cost: pd.DataFrame | None = None
     moving: pd.DataFrame | None = None
     moving_incomes: pd.DataFrame | None = None
+    design_checks: list[str] = field(default_factory=list)
+    cross_section_wtp: float | None = None
 
     def rows(self) -> pd.DataFrame | None:
         """The rows that this scenario adds to welfare.csv."""

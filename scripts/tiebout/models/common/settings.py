@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, SerializeAsAny, model_validator
 
+from tiebout.errors import suggestion
 from tiebout.housing.settings import Hedonic, HousingSettings
 from tiebout.tables.formula_guard import formula_columns
 from tiebout.tables.geography.categories import is_named_as_code
@@ -14,6 +15,7 @@ from tiebout.tables.sections import Name, OneOrMore, Problem, Section, as_list
 from tiebout.tables.settings import Change, Data, Derivations, Exposure, TableSettings, derivation_inputs
 
 MAIN = "main"
+ASSOCIATION, DESIGN = "association", "design"
 PaperName = Literal["epple_sieg", "epple_romer_sieg", "sieg_smith_banzhaf_walsh", "kuminoff", "bishop_timmins"]
 TRANSFER_NEEDS = "a transfer needs model: voting, and an amount for each household under add or column."
 
@@ -26,7 +28,6 @@ class Specification(Section):
 
     variant: Name = MAIN
     has_moving_costs: ClassVar[bool] = False
-    evidence: ClassVar[str] = "association"  # what its answers rest on, for comparison.csv
 
     def fill_defaults(self, study: "Study") -> None:
         """Set the keys that default to the study's. `study` is this specification's variant."""
@@ -43,6 +44,14 @@ class Specification(Section):
     def valued_amenities(self) -> list[str]:
         """The columns that a scenario may change."""
         raise NotImplementedError
+
+    def designed_amenity(self) -> str | None:
+        """The amenity, if any, whose slope comes from a border, a change over time or an outside instrument."""
+        return None
+
+    def evidence(self, scenario: "Scenario") -> str:
+        """What a scenario's answer rests on, for comparison.csv."""
+        return DESIGN if set(scenario.change) == {self.designed_amenity()} else ASSOCIATION
 
     def columns(self) -> list[str]:
         """Every column that it names, apart from its `identifiers`."""
@@ -67,6 +76,17 @@ class Specification(Section):
     def shared_stage(self) -> Section | None:
         """The settings of a first stage that other specifications may share."""
         return None
+
+
+def instrument_problems(instruments: dict[str, list[str]], amenities: list[str]) -> Iterator[Problem]:
+    """One amenity may have outside instruments, none of which is an amenity itself."""
+    if len(instruments) > 1:
+        yield Problem(("instruments",), "give them for one amenity, and use another specification for the next.")
+    for amenity, columns in instruments.items():
+        if amenity not in amenities:
+            yield Problem(("instruments", amenity), f"not an amenity here. {suggestion(amenity, amenities)}")
+        elif not columns or set(columns) & set(amenities):
+            yield Problem(("instruments", amenity), "list one or more columns that are not amenities.")
 
 
 class CommunitySpecification(Specification):

@@ -15,7 +15,7 @@ from tiebout.errors import listing
 from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.results import MeanWtp, Valued
 from tiebout.models.common.sensitivity import SKIPPED, Sensitivity
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.settings import ASSOCIATION, DESIGN, Scenario
 from tiebout.numerics.normal import Z_95
 
 STABLE, FRAGILE, UNUSABLE = "stable", "fragile", "unusable"
@@ -27,6 +27,7 @@ MUCH_FROM_THE_DEAREST = 0.5  # fragile if the dearest 5% of households make up m
 TOO_MUCH_FROM_THE_DEAREST = 0.6  # and unusable above this
 MOST_OF_INCOME = 0.5  # unusable if a community's mean WTP is more than this share of its mean income
 FAR_FROM_BENCHMARK = 2.0  # fragile if it is this many times the benchmark's, or the benchmark's is this many times it
+PRECISE_ZERO = 0.5  # of the cross-section's mean. An interval around zero that reaches less far is an answer
 MORANS_LEVEL = 0.01  # fragile if Moran's test has a smaller p-value
 NOT_TRIED = "It was not tried under other choices."
 NOTHING_TRIED = (
@@ -40,6 +41,12 @@ DOUBTS = {
     "all_of_income": "Some households would pay all of their income.",
     "one_market": "With one market, it rests on the assumed shape of the price gradient.",
     "voting_scale": "Its size in money rests on a value that was fixed, not estimated.",
+    "unbalanced": "Houses differ across the borders in ways that can be seen, so they may in others.",
+    "false_borders": "Prices also jump at false borders, where the amenity does not change.",
+    "coarse_coordinates": "The sales' coordinates are coarse for so narrow a band.",
+    "earlier_trends": "Prices in the exposed places were already moving apart beforehand.",
+    "unchecked_design": "Nothing here can test whether prices would have moved alike without the change.",
+    "weak_first_stage": "Its instruments are weak.",
     "few_clusters": "Its interval rests on too few clusters to be trusted.",
     "xi_follows_price": "The unobserved good mostly follows price, and so hides what the amenities are worth.",
     WRONG_SIGN: "Another amenity has the wrong sign, which suggests that something is omitted.",
@@ -53,11 +60,21 @@ class Verdict(NamedTuple):
     reason: str
 
 
+class DesignSlope(NamedTuple):
+    """The slope of log price that a design's `specification` found for an `amenity`, and its standard error."""
+
+    specification: str
+    amenity: str
+    value: float
+    error: float
+
+
 class Judged(NamedTuple):
     """A valued scenario, with all that its verdict is drawn from.
 
     `amenities` are all of the specification's. `others` is mean WTP under other choices, or None if none were tried.
-    `check` is what the data show whatever the model. Reasons give amounts through `money`.
+    `check` is what the data show whatever the model. Reasons give amounts through `money`. `designs` are
+    the slopes that the study's usable designs found.
     """
 
     value: Valued
@@ -66,6 +83,16 @@ class Judged(NamedTuple):
     others: Sensitivity | None
     check: CrossCheck
     money: Callable[[float], str] = "{:,.0f}".format
+    evidence: str = ASSOCIATION
+    designs: tuple[DesignSlope, ...] = ()
+
+    @property
+    def is_precise_zero(self) -> bool:
+        """Whether a design finds nothing, and rules out half of what a cross-section of its own sample finds."""
+        mean, rival = self.value.mean, self.value.cross_section_wtp
+        if mean is None or rival is None or not mean.lower < 0 < mean.upper:
+            return False
+        return max(-mean.lower, mean.upper) < PRECISE_ZERO * abs(rival)
 
     def verdict(self) -> Verdict:
         """The first fault makes the mean unusable. Failing that, the first doubt makes it fragile."""
@@ -75,12 +102,21 @@ class Judged(NamedTuple):
         doubt = next(self.doubts(), None)
         if doubt:
             # What the data show whatever the model is said even when another doubt comes first.
-            reasons = [doubt, *self._far_from_benchmark(), *self._sign_of_omission(), *self._skipped()]
+            reasons = [
+                doubt,
+                *self._contradiction(),
+                *self._far_from_benchmark(),
+                *self._sign_of_omission(),
+                *self._skipped(),
+            ]
             return Verdict(FRAGILE, " ".join(dict.fromkeys(reasons)))
-        reason = (
-            f"It is precise, no other choice moves it by over {LARGE_MOVE:.0%}, and no omitted amenity showed in "
-            f"{' or in '.join(self._omission_tests())}."
-        )
+        reason = f"It is precise, no other choice moves it by over {LARGE_MOVE:.0%}, and "
+        if self.is_precise_zero:
+            reason = "It is a precise zero, no other choice leaves its interval by much, and "
+        if self.evidence == DESIGN:
+            reason += f"it passes the checks of {' and of '.join(self.value.design_checks)}."
+        else:
+            reason += f"no omitted amenity showed in {' or in '.join(self._omission_tests())}."
         return Verdict(STABLE, " ".join([reason, *self._skipped()]))
 
     def warnings(self) -> list[Caveat]:
@@ -131,7 +167,9 @@ class Judged(NamedTuple):
                 yield "An estimate behind it has a sign that theory rules out." if warning.code == WRONG_SIGN else first
         if not np.isfinite(mean.wtp):
             yield "Some households have a loss that no income makes up for, so there is no mean."
-        if not mean.bounded and _reach(mean) > UNINFORMATIVE_INTERVAL * abs(mean.wtp):
+        if self.evidence == DESIGN and np.isinf([mean.lower, mean.upper]).any():
+            yield "Its instruments are so weak that its interval has no end."
+        if not (mean.bounded or self.is_precise_zero) and _reach(mean) > UNINFORMATIVE_INTERVAL * abs(mean.wtp):
             yield (
                 f"Its interval reaches over {UNINFORMATIVE_INTERVAL:g} times its size away, "
                 "so the data give it no size."
@@ -156,9 +194,19 @@ class Judged(NamedTuple):
         odd = [warning for warning in self.check.warnings if warning.subject == DATA]
         return [f"The data need checking: {_first_sentence(warning)}" for warning in odd[:1]]
 
+    def _contradiction(self) -> Iterator[str]:
+        """The first design whose slope differs from the cross-section's by much, and by more than chance."""
+        for design in self.designs if self.evidence == ASSOCIATION else ():
+            if design.amenity in self.scenario.change and design.amenity in self.check.slopes:
+                slope, error = self.check.slopes[design.amenity]
+                if abs(design.value - slope) > max(LARGE_MOVE * abs(slope), Z_95 * np.hypot(error, design.error)):
+                    effect = _effect(slope, design.value, "the slope of prices")
+                    yield f"A research design contradicts it: specification {design.specification} {effect}."
+                    return
+
     def _sign_of_omission(self) -> Iterator[str]:
         check = self.check.neighbours
-        if check is None:
+        if check is None or self.evidence == DESIGN:
             return
         if abs(check.ratio - 1) > max(LARGE_MOVE, Z_95 * check.ratio_error):
             yield (
@@ -174,7 +222,7 @@ class Judged(NamedTuple):
     def _far_from_benchmark(self) -> Iterator[str]:
         """Bounds are far only if all that they hold is."""
         benchmark, mean = self.check.benchmark, self.value.mean
-        if benchmark is None or mean is None:
+        if benchmark is None or mean is None or self.evidence == DESIGN:
             return
         nearest = float(np.clip(benchmark, mean.lower, mean.upper)) if mean.bounded else mean.wtp
         low, high = sorted([benchmark / FAR_FROM_BENCHMARK, benchmark * FAR_FROM_BENCHMARK])
@@ -196,15 +244,20 @@ class Judged(NamedTuple):
         if mean is None:
             return
         yield from self._odd_data()
-        if mean.lower < 0 < mean.upper:
+        yield from self._contradiction()
+        if mean.lower < 0 < mean.upper and not self.is_precise_zero:
             yield "It cannot be told from zero."
         yield from self._far_from_benchmark()
         yield from self._sign_of_omission()
         move = self.greatest_move()
-        if move is not None and abs(move["wtp"] - mean.wtp) > LARGE_MOVE * abs(mean.wtp):
+        if move is not None and self.is_precise_zero:
+            if abs(move["wtp"]) > (1 + LARGE_MOVE) * max(-mean.lower, mean.upper):
+                yield f"It depends on {move['choice']}: another choice gives {self.money(move['wtp'])} ({move['alternative']})."
+        elif move is not None and abs(move["wtp"] - mean.wtp) > LARGE_MOVE * abs(mean.wtp):
             effect = _effect(mean.wtp, move["wtp"], "it")
             yield f"It depends on {move['choice']}: another choice {effect} ({move['alternative']})."
-        yield from _imprecision(mean)
+        if not self.is_precise_zero:
+            yield from _imprecision(mean)
         yield from (DOUBTS[warning.code] for warning in self.value.warnings if warning.code in DOUBTS)
         yield from self._concentration(MUCH_FROM_THE_DEAREST)
         rows = self.alternatives()
@@ -214,7 +267,7 @@ class Judged(NamedTuple):
         failed = rows[rows["wtp"].isna() & ~rows["note"].str.startswith(SKIPPED)]
         if len(failed):
             yield f"It could not be estimated under another choice ({failed['alternative'].iloc[0]})."
-        if not self._omission_tests():
+        if not (self.value.design_checks if self.evidence == DESIGN else self._omission_tests()):
             yield NOTHING_TRIED
 
 

@@ -7,6 +7,7 @@ from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked, warnings_by_specification
 from tiebout.models.common.estimate_tables import estimates_table
+from tiebout.models.common.first_stage import first_stage_table
 from tiebout.models.common.settings import Scenario, Study
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue
 from tiebout.models.hedonic.settings import HedonicBenchmark
@@ -34,7 +35,8 @@ def _headings(measure: str, label: str) -> dict[str, str]:
 
 def _estimates(study: Study, fits: Mapping[str, HedonicFit]) -> Chapter:
     note = "; ".join(
-        f"{name}: {cast(HedonicBenchmark, study.specifications[name]).described()}, R-squared {fit.r_squared:.2f}"
+        f"{name}: {cast(HedonicBenchmark, study.specifications[name]).described()}"
+        + ("" if fit.first_stage else f", R-squared {fit.r_squared:.2f}")
         for name, fit in fits.items()
     )
     meanings = {
@@ -62,6 +64,10 @@ def _estimates(study: Study, fits: Mapping[str, HedonicFit]) -> Chapter:
         ),
         Table("mwtp_hedonic_communities", "MWTP by community", places, annual, labelled(places, by_place), folded=True),
     ]
+    for name, fit in fits.items():
+        for amenity, instruments in cast(HedonicBenchmark, study.specifications[name]).instruments.items():
+            assert fit.first_stage
+            exhibits.append(first_stage_table(name, amenity, instruments, fit.first_stage))
     return Chapter("The hedonic benchmark", TEXT, exhibits)
 
 

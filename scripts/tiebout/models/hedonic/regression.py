@@ -8,6 +8,7 @@ import pandas as pd
 from tiebout.caveats import WRONG_SIGN, Caveat, grave, serious
 from tiebout.housing.area import Area
 from tiebout.inference.diagnostics import cluster_warnings
+from tiebout.models.hedonic.instrumented import instrumented_fit
 from tiebout.models.hedonic.results import Slopes, Steepness
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.weighted import weighted_slopes
@@ -63,6 +64,9 @@ def regress(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Regression:
     covariance = fit.cov.to_numpy() / np.outer(norms, norms)
     count = len(spec.amenities)
     slopes = Slopes(spec.amenities, values[:count], covariance[:count, :count], np.full(count, degrees_of_freedom))
+    if spec.instruments:  # only the amenities' rows are given then
+        slopes = instrumented_fit(area, spec).slopes
+        names, values, covariance = slope_names, slopes.values, slopes.covariance
     weighted, steepness = weighted_slopes(area, spec)
 
     weighted_names = [f"weighted_{name}" for name in slope_names]
@@ -79,7 +83,9 @@ def regress(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Regression:
                 text = f"The data say little about the price of {amenity}; see its standard error."
                 warnings.append(serious("imprecise", row, text))
         warnings += _sign_warnings(amenity, *table.loc[list(rows), "estimate"], is_bad=amenity in bads)
-    return Regression(table.reset_index(), slopes, weighted, steepness, float(fit.rsquared), warnings)
+    return Regression(
+        table.reset_index(), slopes, weighted, steepness, np.nan if spec.instruments else float(fit.rsquared), warnings
+    )
 
 
 def _sign_warnings(amenity: str, slope: float, weighted_slope: float, *, is_bad: bool) -> list[Caveat]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from tiebout.inference.instruments import FirstStage, Slope
 from tiebout.models.common.results import Estimated, Valued
 from tiebout.numerics.arrays import Array
 
@@ -36,6 +37,7 @@ class HedonicFit(Estimated):
     `slopes` count each community once. `weighted` and `steepness`, which older results lack, give MWTP. `mwtp` has a
     row for each community: community, rent (its median), mwtp_<amenity> and mean_rent. `mean_mwtp` has a row for each
     amenity: amenity, mwtp (the mean over households), mwtp_se, and a 95% interval in mwtp_lower and mwtp_upper.
+    With instruments, `instrumented` is that amenity's weighted slope, and `first_stage` is the weighted one.
     """
 
     slopes: Slopes
@@ -44,6 +46,9 @@ class HedonicFit(Estimated):
     mean_mwtp: pd.DataFrame
     weighted: Slopes | None = None
     steepness: Steepness | None = None
+    instrumented_amenity: str | None = None
+    instrumented: Slope | None = None
+    first_stage: FirstStage | None = None
 
 
 @dataclass(kw_only=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
-from tiebout.models.common.settings import CommunitySpecification, Study
+from tiebout.models.common.settings import CommunitySpecification, Study, instrument_problems
 from tiebout.tables.formula_guard import control_columns, control_problems
 from tiebout.tables.sections import OneOrMore, Problem
 
@@ -11,25 +11,33 @@ from tiebout.tables.sections import OneOrMore, Problem
 class HedonicBenchmark(CommunitySpecification):
     """A regression of log price on the amenities and `controls`, across communities.
 
-    Standard errors are robust, or clustered by the column that `cluster` names.
+    Standard errors are robust, or clustered by the column that `cluster` names. One amenity may have outside
+    `instruments`.
     """
 
     model: Literal["hedonic"]
     controls: Annotated[list[str], OneOrMore] = []
     cluster: str | None = None
+    instruments: dict[str, Annotated[list[str], OneOrMore]] = {}
 
     def problems(self, study: Study) -> Iterator[Problem]:
         """Also check that each control is a term that a formula may hold."""
         yield from super().problems(study)
         yield from (Problem(("controls",), text) for text in control_problems(self.controls))
+        yield from instrument_problems(self.instruments, self.amenities)
+
+    def designed_amenity(self) -> str | None:
+        """The one that has instruments."""
+        return next(iter(self.instruments), None)
 
     def community_controls(self) -> list[str]:
         """All of its controls come from the communities table."""
         return self.controls
 
     def columns(self) -> list[str]:
-        """The amenities, and the columns that the controls are made from."""
-        return [*self.amenities, *control_columns(self.controls)]
+        """The amenities, any instruments, and the columns that the controls are made from."""
+        instruments = [column for columns in self.instruments.values() for column in columns]
+        return [*self.amenities, *instruments, *control_columns(self.controls)]
 
     def identifiers(self) -> list[str]:
         """The cluster column, if there is one."""
@@ -39,7 +47,8 @@ class HedonicBenchmark(CommunitySpecification):
         """Its controls and kind of standard error, in words for a table's note."""
         controls = f"controls for {', '.join(self.controls)}" if self.controls else "no controls"
         errors = f"errors clustered by {self.cluster}" if self.cluster else "robust errors"
-        return f"{controls}, {errors}"
+        instruments = [f", {amenity} instrumented by {', '.join(names)}" for amenity, names in self.instruments.items()]
+        return f"{controls}, {errors}{''.join(instruments)}"
 
 
 SPECIFICATIONS = (HedonicBenchmark,)

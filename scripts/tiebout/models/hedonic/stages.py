@@ -1,11 +1,16 @@
 """The hedonic benchmark's stages."""
 
+import numpy as np
+
 from tiebout.housing.area import Area
 from tiebout.inference.fit import worst
+from tiebout.inference.instruments import weak_instrument_warnings
 from tiebout.models.common.settings import Scenario
+from tiebout.models.hedonic.instrumented import instrumented_fit
 from tiebout.models.hedonic.regression import regress
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue
 from tiebout.models.hedonic.settings import HedonicBenchmark
+from tiebout.models.hedonic.weighted import rent_weights
 from tiebout.models.hedonic.welfare import mwtp_tables, value_policy
 
 
@@ -28,7 +33,14 @@ def hedonic(area: Area, spec: HedonicBenchmark, bads: list[str]) -> HedonicFit:
     estimates, slopes, weighted, steepness, r_squared, warnings = regress(area, spec, bads)
     warnings += [item for item in area.prices.warnings if item.subject == "price"]
     warnings += [item for item in area.demand.warnings if item.subject in ("beta", "scale")]
+    slope = first_stage = None
+    for amenity in spec.instruments:
+        _, slope, first_stage = instrumented_fit(area, spec, rent_weights(area, np.ones(len(area.communities), bool)))
+        warnings += weak_instrument_warnings(amenity, first_stage)
     return HedonicFit(
+        instrumented_amenity=spec.designed_amenity(),
+        instrumented=slope,
+        first_stage=first_stage,
         status=worst(estimates["status"]),
         estimates=estimates,
         slopes=slopes,

@@ -12,6 +12,7 @@ import pandas as pd
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.inference.jackknife import weighted_fit
+from tiebout.models.hedonic.instrumented import instrumented_fit
 from tiebout.models.hedonic.rents import mean_rents
 from tiebout.models.hedonic.results import Slopes, Steepness
 from tiebout.models.hedonic.settings import HedonicBenchmark
@@ -39,7 +40,9 @@ def weighted_slopes(area: Area, spec: HedonicBenchmark, kept: Array | None = Non
     rows = np.ones(len(area.communities), bool) if kept is None else kept
     table, log_price = area.communities[rows], np.log(area.prices.table["price"].to_numpy())
     households, rents = area.communities["households"].to_numpy(float), mean_rents(area)
-    weights = typical_households(households[rows], log_price[rows]) * rents[rows]
+    weights = rent_weights(area, rows)
+    if spec.instruments:  # fitted prices would carry the very error that the instruments avoid, so there is no bend
+        return instrumented_fit(area, spec, weights, rows).slopes, Steepness(np.ones(len(rows)), np.zeros(len(rows)))
     constant = np.ones((len(table), 1))
     controls = np.column_stack([constant, control_table(table, spec.controls)])
     clusters = pd.factorize(table[spec.cluster])[0] if spec.cluster else None
@@ -63,6 +66,15 @@ def weighted_slopes(area: Area, spec: HedonicBenchmark, kept: Array | None = Non
 
     shift = (relative_slopes(bend + bend_error) - relative_slopes(bend - bend_error)) / 2
     return Slopes(spec.amenities, fit.slopes, fit.covariance, fit.freedom), Steepness(relative_slopes(bend), shift)
+
+
+def rent_weights(area: Area, rows: Array) -> Array:
+    """The weights of the communities of which `rows` is true."""
+    households, log_price = (
+        area.communities["households"].to_numpy(float),
+        np.log(area.prices.table["price"].to_numpy()),
+    )
+    return typical_households(households[rows], log_price[rows]) * mean_rents(area)[rows]
 
 
 def typical_households(households: Array, log_price: Array) -> Array:

@@ -74,6 +74,8 @@ def value_policy(area: Area, fit: HedonicFit, scenario: Scenario) -> HedonicValu
     estimates = with_interval("wtp_pe", loadings, slopes, shifts)
     communities = pd.concat([places, estimates, fit.mwtp.drop(columns="community")], axis=1)
     groups = _group_means(table, loadings, shifts, slopes)
+    if fit.instrumented and fit.first_stage and fit.first_stage.is_weak:
+        communities, groups = (_allowing_for_weakness(rows, fit, scenario) for rows in (communities, groups))
 
     # The slope of an amenity that does not change has no bearing on this policy, unless its sign is wrong.
     others = [name for name in slopes.amenities if name not in scenario.change]
@@ -90,9 +92,24 @@ def value_policy(area: Area, fit: HedonicFit, scenario: Scenario) -> HedonicValu
         status=worst(["ok", *statuses]),
         communities=communities.assign(share_of_households=table["households"] / table["households"].sum()),
         groups=groups,
+        design_checks=["its first stage"] if fit.first_stage else [],
         mean_mwtp=dict(zip(slopes.amenities, fit.mean_mwtp["mwtp"])),
         warnings=warnings + concentration_warnings(top_share),
     )
+
+
+def _allowing_for_weakness(table: pd.DataFrame, fit: HedonicFit, scenario: Scenario) -> pd.DataFrame:
+    """WTP is in proportion to the instrumented slope if the policy changes nothing else, and so is its interval."""
+    slope = fit.instrumented
+    assert slope
+    if fit.instrumented_amenity not in scenario.change:
+        return table
+    ends = np.full((len(table), 2), np.nan)
+    if len(scenario.change) == 1:
+        with np.errstate(invalid="ignore"):
+            ends = np.sort(np.outer(table["wtp_pe"] / slope.value, [slope.lower, slope.upper]))
+        ends[table["wtp_pe"] == 0] = 0
+    return table.assign(wtp_pe_lower=ends[:, 0], wtp_pe_upper=ends[:, 1])
 
 
 def _group_means(communities: pd.DataFrame, loadings: Array, shifts: Array, slopes: Slopes) -> pd.DataFrame:

@@ -1,0 +1,1 @@
+"""The designs' estimators, and the checks of what each assumes."""

@@ -1,0 +1,155 @@
+"""Estimate the boundary design, and check what it assumes: that nothing but the amenity jumps at a border."""
+
+from contextlib import suppress
+from dataclasses import astuple, replace
+
+import numpy as np
+import pandas as pd
+
+from tiebout.caveats import Caveat, serious
+from tiebout.errors import ModelError, listing
+from tiebout.inference.absorbed import Setting
+from tiebout.inference.instruments import Slope
+from tiebout.models.designs.estimation.boundary import Band
+from tiebout.models.designs.estimation.sample import CHECK_LEVEL, checks_table, codes, sign_warnings, slope_rows
+from tiebout.models.designs.results import Borders, BoundaryFit
+from tiebout.models.designs.settings import Boundary
+from tiebout.numerics.arrays import Array
+from tiebout.tables.columns import Tables
+
+WIDTHS = (0.5, 1, 2)  # as multiples of `within`
+BINS = 8  # on each side of the border
+MOST_CHARACTERISTICS = 40
+METRES_A_DEGREE = 111_000
+BALANCE, FALSE_BORDERS = "the houses' balance", "false borders"
+_SLOPE = ["slope", "std_error", "lower", "upper"]
+
+
+def fit_boundary(tables: Tables, borders: Borders, spec: Boundary, bads: list[str]) -> BoundaryFit:
+    """The slope at the specification's width, beside other widths and the cross-section, with its checks."""
+    warnings = coarse_coordinates(tables["sales"], spec)
+    wide = Band.of(tables, borders, spec, max(WIDTHS) * spec.within)
+    band, subject = wide.within(spec.within), f"slope_{spec.amenity}"
+    slope = band.slope()
+    warnings += band.sample.cluster_warnings(spec.cluster or "community", subject)
+    warnings += sign_warnings(spec.amenity, slope, bads)
+
+    balance = _balance(band)
+    p_values = {BALANCE: float(balance["p_value"].min())} if len(balance) else {}
+    unbalanced = balance.loc[balance["p_value"] < CHECK_LEVEL, "characteristic"]
+    if len(unbalanced):
+        text = f"Houses differ across the borders in {listing(unbalanced, 4)}, so they may differ in unseen ways too."
+        warnings.append(serious("unbalanced", subject, text))
+    false_borders = None
+    with suppress(ModelError):  # the communities are too narrow to hold a second band
+        false_borders, p_values[FALSE_BORDERS] = _false_borders(wide, spec.within)
+    if p_values.get(FALSE_BORDERS, 1) < CHECK_LEVEL:
+        text = "Prices also jump at false borders inside the communities, where the amenity does not change."
+        warnings.append(serious("false_borders", subject, text))
+
+    estimates = slope_rows(spec.amenity, slope, band.sample.amenity.mean())
+    counts = {"All sales": len(tables["sales"]), f"Within {spec.within:g} m of a border": len(band.border)}
+    return BoundaryFit(
+        status=estimates["status"][0],
+        estimates=estimates,
+        slope=slope,
+        cross_section=band.sample.slope(),
+        sample=pd.DataFrame({"step": list(counts), "sales": list(counts.values())}),
+        checks=checks_table(p_values),
+        widths=_by_width(wide, spec.within),
+        balance=balance,
+        bins=_bins(band, spec.within),
+        false_borders=false_borders,
+        used=band.informative_borders().tolist(),
+        warnings=warnings,
+    )
+
+
+def coarse_coordinates(sales: pd.DataFrame, spec: Boundary) -> list[Caveat]:
+    """Coordinates that are rounded put sales on the wrong side of a border, or at the wrong distance."""
+    degrees = sales[["latitude", "longitude"]].dropna().to_numpy(float)[:10_000]
+    decimals = next((count for count in range(6) if np.allclose(degrees, degrees.round(count), 0, 1e-9)), 6)
+    metres = METRES_A_DEGREE / 10**decimals
+    text = (
+        f"The sales' coordinates have {decimals} decimal(s), which places them only to about {metres:,.0f} m. That is "
+        f"too coarse for a band of {spec.within:g} m. Raise within, or use finer coordinates."
+    )
+    if metres > spec.within:
+        raise ModelError(text)
+    return [serious("coarse_coordinates", f"slope_{spec.amenity}", text)] if metres > spec.within / 5 else []
+
+
+def _by_width(wide: Band, within: float) -> pd.DataFrame:
+    """Three slopes at each width: the plain cross-section, with border effects, and with the distance term too."""
+    rows = []
+    for width in within * np.array(WIDTHS):
+        band = wide.within(width)
+        with suppress(ModelError):  # the band is too narrow
+            slopes = {"border effects and distance": band.slope()}
+            slopes |= {"border effects": band.sample.slope(band.with_borders()), "cross-section": band.sample.slope()}
+            rows += [(width, method, *astuple(slope), len(band.border)) for method, slope in slopes.items()]
+    return pd.DataFrame(rows, columns=["width", "method", *_SLOPE, "sales"])
+
+
+def _balance(band: Band) -> pd.DataFrame:
+    """The design again, with each of the houses' characteristics in place of log price, in standard deviations.
+
+    The p-values are multiplied by the number of characteristics, as Bonferroni's correction for trying so many.
+    """
+    controls = band.sample.setting.controls
+    bare = replace(band.with_borders(), controls=(band.gap * band.distance)[:, None])
+    rows = []
+    for name, column in list(zip(band.sample.control_names, controls.T))[:MOST_CHARACTERISTICS]:
+        # A category that few houses have gives a test that cannot be trusted.
+        if np.mean(column != np.median(column)) > 0.02:
+            fit = bare.regress(column / column.std(), band.sample.amenity)
+            rows.append((name, *astuple(Slope.of(fit)), fit.p_value()))
+    table = pd.DataFrame(rows, columns=["characteristic", *_SLOPE, "p_value"])
+    return table.assign(p_value=np.minimum(table["p_value"] * len(table), 1))
+
+
+def _false_borders(wide: Band, within: float) -> tuple[Slope, float]:
+    """The slope, and its p-value, at a line drawn `within` metres inside each side of each border.
+
+    The sales between that line and the real border pretend to have the other side's amenity.
+    """
+    band = wide.within(2 * within)
+    setting = band.sample.setting
+    side = codes(pd.Series(2 * band.border + (band.gap > 0)))
+    setting = replace(setting, effects=[*setting.effects, side]).with_controls(band.gap * band.distance)
+    fit = setting.regress(band.sample.log_price, band.gap * (band.distance > within))
+    return Slope.of(fit), fit.p_value()
+
+
+def _bins(band: Band, within: float) -> pd.DataFrame:
+    """Mean log price and amenity by distance, counted as positive on the side that has more of the amenity.
+
+    Both are net of their border's mean, and price is net of the controls too.
+    """
+    sample, drift = band.sample, band.gap * band.distance
+    fit = band.with_borders().regress(sample.log_price, np.column_stack([sample.amenity, drift]))
+    only_effects = replace(band.with_borders(), controls=np.empty((len(drift), 0)))
+    amenity = only_effects.net(sample.amenity)
+    log_price = fit.residuals + fit.values[0] * amenity + fit.values[1] * only_effects.net(drift)
+
+    steps = np.minimum(band.distance / within * BINS, BINS - 1).astype(int) + 0.5
+    sales = pd.DataFrame({"distance": np.sign(band.gap) * steps * within / BINS, "cluster": sample.setting.clusters})
+    sales = sales.assign(log_price=log_price, amenity=amenity, weight=_weights(sample.setting))[band.gap != 0]
+    return pd.DataFrame([_bin(float(str(distance)), rows) for distance, rows in sales.groupby("distance")])
+
+
+def _weights(setting: Setting) -> Array:
+    return np.ones(len(setting.controls)) if setting.weights is None else setting.weights
+
+
+def _bin(distance: float, sales: pd.DataFrame) -> dict[str, float]:
+    shares = sales["weight"] / sales["weight"].sum()
+    log_price = shares @ sales["log_price"]
+    by_cluster = (shares * (sales["log_price"] - log_price)).groupby(sales["cluster"]).sum()
+    return {
+        "distance": distance,
+        "log_price": log_price,
+        "std_error": float(np.linalg.norm(by_cluster)),
+        "amenity": shares @ sales["amenity"],
+        "sales": len(sales),
+    }

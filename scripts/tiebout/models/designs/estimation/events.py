@@ -1,0 +1,90 @@
+"""A yes-or-no exposure that starts once, at dates that may differ (docs/designs.md, "Changes over time").
+
+Two-way effects alone would use places that are already exposed as controls for later ones. So each starting date gets
+its own effect in each later period, as in Wooldridge (2021), and the slope is their mean over the exposed sales.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tiebout.errors import ModelError
+from tiebout.inference.instruments import Slope
+from tiebout.models.designs.estimation.sample import Sample
+from tiebout.numerics.arrays import Array
+
+MOST_CELLS = 300
+LEADS = 4  # the periods before the start that are tested. Earlier ones are the base
+
+
+def starting_dates(exposed: Array, period: Array, units: list[Array]) -> Array | None:
+    """When each sale's place was first seen exposed, (N,), which is infinite if it never was.
+
+    The place is the largest of the `units` within which exposure starts once and never ends. None if there is none.
+    """
+    if not np.isin(exposed, (0, 1)).all():
+        return None
+    for unit in sorted(units, key=lambda codes: len(np.unique(codes))):
+        start = pd.Series(np.where(exposed == 1, period, np.inf)).groupby(unit).transform("min").to_numpy()
+        if np.array_equal(period >= start, exposed == 1):
+            return start
+    return None
+
+
+def comparable(exposed: Array, effects: list[Array]) -> Array:
+    """True of the sales that have some unexposed sale in their period, and some in their place."""
+    kept = np.ones(len(exposed), bool)
+    for codes in effects:
+        kept &= np.bincount(codes, exposed == 0)[codes] > 0
+    return kept
+
+
+@dataclass(frozen=True)
+class Events:
+    """A `sample` of N sales, with each one's `period` and the `start` of its place's exposure."""
+
+    sample: Sample
+    period: Array
+    start: Array
+
+    def effects(self) -> tuple[Slope, list[tuple]]:
+        """The mean effect on log price, and for each count of periods since the start: that count and a `Slope`."""
+        sample, exposed = self.sample, self.sample.amenity == 1
+        cells, cell = np.unique(np.column_stack([self.start, self.period])[exposed], axis=0, return_inverse=True)
+        if not len(cells):
+            raise ModelError("No exposed sale has an unexposed one to be compared with, in its place and its period.")
+        if len(cells) > MOST_CELLS:
+            raise ModelError(
+                f"The exposure has {len(cells):,} pairs of starting date and period, over the limit of {MOST_CELLS}. "
+                "Use a coarser period, such as the year."
+            )
+        dummies = np.zeros((len(exposed), len(cells)), np.int8)
+        dummies[np.flatnonzero(exposed), cell] = 1
+        fit = sample.setting.regress(sample.log_price, dummies)
+        weights = sample.setting.weights
+        mass = np.bincount(cell, None if weights is None else weights[exposed]).astype(float)
+
+        def mean_over(chosen: Array) -> Slope:
+            return Slope(*fit.combination(mass * chosen / mass[chosen].sum()))
+
+        since = cells[:, 1] - cells[:, 0]
+        return mean_over(since >= 0), [(count, mean_over(since == count)) for count in np.unique(since)]
+
+    def earlier_trends(self) -> tuple[float, list[tuple]] | None:
+        """Test, on the unexposed sales alone, whether prices moved before the start.
+
+        Returns the p-value, and the leads as `effects` gives the lags. None if no place was seen twice beforehand.
+        """
+        unexposed = self.sample.amenity == 0
+        sample, since = self.sample.only(unexposed), (self.period - self.start)[unexposed]
+        leads = np.unique(since[np.isfinite(since)])[1:][-LEADS:]  # the earliest is always part of the base
+        while len(leads):
+            try:
+                fit = sample.setting.regress(sample.log_price, since[:, None] == leads)
+            except ModelError:
+                leads = leads[1:]
+            else:
+                by_lead = [(lead, Slope(*fit.combination(1.0 * (leads == lead)))) for lead in leads]
+                return fit.p_value(), by_lead
+        return None

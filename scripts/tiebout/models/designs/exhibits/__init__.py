@@ -1,0 +1,1 @@
+"""The designs' tables and figures."""

@@ -1,0 +1,69 @@
+"""What the designs need from the tables."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from tiebout.errors import InputError
+from tiebout.housing.area import Area
+from tiebout.models.common.needs import no_warnings, policy_needs
+from tiebout.models.common.settings import Scenario
+from tiebout.models.designs.estimation.borders import find_borders
+from tiebout.models.designs.estimation.boundary import Band
+from tiebout.models.designs.estimation.boundary_checks import coarse_coordinates
+from tiebout.models.designs.estimation.panel import Changes
+from tiebout.models.designs.settings import Boundary, Panel
+from tiebout.tables.columns import Tables, missing_problems, number_problems
+from tiebout.tables.exposure import COORDINATES
+from tiebout.tables.formula import formula_needs
+from tiebout.tables.results import Inputs
+
+
+def specification_needs(name: str, spec: Boundary | Panel, tables: Tables) -> Iterator[str]:
+    """Yield what the sales lack, and for a boundary design what the communities lack."""
+    if "sales" not in tables:
+        yield f"model {spec.model} needs a sales table, or parts that have a value column. Name its file under data."
+        return
+    sales = tables["sales"]
+    if isinstance(spec, Boundary):
+        yield from number_problems(tables["communities"], spec.amenity)
+        yield from missing_problems(sales, "community")
+        for column, rule in COORDINATES.items():
+            yield from number_problems(sales, column, rule)
+        if "shapes" not in tables:
+            yield f"'{name}' needs the communities' polygons, and the boundaries have none of them. Check their names."
+    else:
+        for column in (spec.amenity, spec.period, *spec.instruments.get(spec.amenity, ())):
+            yield from number_problems(sales, column)
+    yield from missing_problems(sales, *dict.fromkeys(spec.identifiers()))
+    yield from formula_needs(spec.formula, sales)
+
+
+def scenario_needs(name: str, scenario: Scenario, spec: Boundary | Panel, tables: Tables) -> Iterator[str]:
+    """Yield what stops the scenario's changes from being applied to the table that holds the amenity."""
+    table = tables.get("communities" if isinstance(spec, Boundary) else "sales")
+    if table is not None:
+        yield from policy_needs(name, scenario, table)
+
+
+def rehearse(spec: Boundary | Panel, inputs: Inputs, area: Area | None) -> None:
+    """Estimate the slope alone, so that any refusal is raised before a full run."""
+    tables = dict(inputs.tables)
+    if isinstance(spec, Boundary):
+        coarse_coordinates(tables["sales"], spec)
+        band = Band.of(tables, find_borders(tables["shapes"], tables["sales"], spec.leave_out), spec, spec.within)
+        band.slope()
+        band.sample.cluster_warnings(spec.cluster or "community", "")
+    else:
+        changes = Changes.of(tables["sales"], spec)
+        changes.sample.cluster_warnings(spec.cluster or spec.places[0], "")
+        changes.slope()
+
+
+def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
+    """The first amenity, with no controls."""
+    if not amenities:
+        raise InputError("it needs an amenity. List one under amenities.")
+    return {"amenity": amenities[0], "controls": "1"}
+
+
+specification_warnings = no_warnings

@@ -1,0 +1,58 @@
+"""What the designs' stages pass on."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tiebout.engine.results import Result
+from tiebout.inference.instruments import FirstStage, Slope
+from tiebout.models.common.results import Estimated
+
+
+@dataclass(kw_only=True)
+class Borders(Result):
+    """The borders that communities share, and where each sale lies from them.
+
+    `lines` has a row for each border: the communities `first` and `second`, and its `shape` in degrees, as well-known
+    binary. `sales` has a row for each sale: its nearest `border` (a row of `lines`, or -1) and its `distance` in metres.
+    """
+
+    lines: pd.DataFrame
+    sales: pd.DataFrame
+
+
+@dataclass(kw_only=True)
+class DesignFit(Estimated):
+    """A design's `slope`, beside the plain `cross_section` on the same sales.
+
+    `sample` counts the sales at each step of choosing them, and `checks` has a row for each check of an assumption:
+    check, p_value and passed.
+    """
+
+    slope: Slope
+    cross_section: Slope | None
+    sample: pd.DataFrame
+    checks: pd.DataFrame
+
+
+@dataclass(kw_only=True)
+class BoundaryFit(DesignFit):
+    """The boundary design, with what its figures and tables show.
+
+    `widths` has the slopes by width and method, `balance` the jump in each of the houses' characteristics, and `bins`
+    the mean log price and amenity by signed distance. `used` has the rows of `Borders.lines` that the slope rests on.
+    """
+
+    widths: pd.DataFrame
+    balance: pd.DataFrame
+    bins: pd.DataFrame
+    false_borders: Slope | None
+    used: list[int]
+
+
+@dataclass(kw_only=True)
+class PanelFit(DesignFit):
+    """The panel design. `events` has the effect by periods since a yes-or-no exposure began, if that is the amenity."""
+
+    events: pd.DataFrame | None = None
+    first_stage: FirstStage | None = None

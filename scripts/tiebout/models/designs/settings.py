@@ -1,0 +1,113 @@
+"""Specifications of the research designs."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from tiebout.models.common.settings import Specification, Study, instrument_problems
+from tiebout.tables.formula_guard import formula_columns, formula_problems
+from tiebout.tables.sections import OneOrMore, Positive, Problem
+
+Columns = Annotated[list[str], OneOrMore]
+
+
+class Design(Specification):
+    """A regression of log price on one `amenity`, with `controls` for the house and any fixed `effects`."""
+
+    amenity: str
+    controls: str | None = None
+    effects: Columns = []
+    cluster: str | None = None
+
+    @property
+    def formula(self) -> str:
+        """The controls, as a formula."""
+        return f"log(price) ~ {self.controls or 1}"
+
+    def fill_defaults(self, study: Study) -> None:
+        """The controls default to those of the study's `hedonic` formula."""
+        if self.controls is None and study.hedonic:
+            self.controls = study.hedonic.formula.partition("~")[2].strip()
+
+    def problems(self, study: Study) -> Iterator[Problem]:
+        """It needs sales, and controls that leave the amenity out."""
+        if not study.data.gives("sales"):
+            yield Problem((), f"model {self.model} needs the sales table. Name its file under data.")
+        problems = list(formula_problems(self.formula))
+        if problems:
+            yield Problem(("controls",), problems[0])
+        elif self.amenity in formula_columns(self.formula):
+            yield Problem(("controls",), f"'{self.amenity}' is the amenity. Give controls without it.")
+
+    def designed_amenity(self) -> str | None:
+        """Its one amenity."""
+        return self.amenity
+
+    def valued_amenities(self) -> list[str]:
+        """Its one amenity."""
+        return [self.amenity]
+
+    def formulas(self) -> list[str]:
+        """That of its controls."""
+        return [self.formula]
+
+    def columns(self) -> list[str]:
+        """The amenity, and the columns that the controls are made from."""
+        return [self.amenity, *formula_columns(self.formula)]
+
+    def identifiers(self) -> list[str]:
+        """The columns of its effects and clusters."""
+        return [*self.effects, *filter(None, [self.cluster])]
+
+
+class Boundary(Design):
+    """Compare sales on the two sides of a border, `within` so many metres of it.
+
+    `leave_out` lists the pairs of communities whose border is not used, such as one along water.
+    """
+
+    model: Literal["boundary"]
+    within: Positive = 250
+    leave_out: list[Annotated[list[str], Field(min_length=2, max_length=2)]] = []
+
+    def problems(self, study: Study) -> Iterator[Problem]:
+        """It also needs the boundaries, and the communities' amenity."""
+        yield from super().problems(study)
+        if not study.data.boundaries:
+            yield Problem((), "model boundary needs the boundaries. Name their file under data.")
+        if not study.data.gives("communities"):
+            yield Problem((), "model boundary takes its amenity from the communities table. Name its file under data.")
+
+
+class Panel(Design):
+    """Compare the same houses or places at several dates. `period` is the column of dates, in whole numbers.
+
+    `instruments` names, for the amenity, the columns that move it for reasons that have nothing else to do with prices.
+    """
+
+    model: Literal["panel"]
+    effects: Columns = ["house", "year"]
+    period: str = "year"
+    instruments: dict[str, Columns] = {}
+
+    @property
+    def places(self) -> list[str]:
+        """The effects other than the period's."""
+        return [name for name in self.effects if name != self.period]
+
+    def problems(self, study: Study) -> Iterator[Problem]:
+        """Without effects for a house or a place, it would be a cross-section."""
+        yield from super().problems(study)
+        yield from instrument_problems(self.instruments, [self.amenity])
+        if not self.places:
+            yield Problem(("effects",), f"name the house or the place too, as in effects: [house, {self.period}].")
+
+    def columns(self) -> list[str]:
+        """Also the period and the instruments."""
+        return [*super().columns(), self.period, *self.instruments.get(self.amenity, ())]
+
+
+SPECIFICATIONS = (Boundary, Panel)
+DESIGN = "designs"
+EXAMPLES = ()

@@ -1,0 +1,78 @@
+"""What a design's slope makes a policy worth to the buyers of the sales that the design used.
+
+WTP = annual rent (exp(slope x change) - 1), where rent is the price times the user cost.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tiebout.housing.settings import UserCost
+from tiebout.housing.user_cost import rent_per_value
+from tiebout.models.common.results import MeanWtp, Valued
+from tiebout.models.common.settings import Scenario
+from tiebout.models.designs.results import DesignFit
+from tiebout.models.designs.settings import Boundary, Design
+from tiebout.numerics.arrays import Array
+from tiebout.tables.columns import Tables
+from tiebout.tables.policy import amenity_changes
+
+
+@dataclass(frozen=True)
+class Buyers:
+    """N buyers: each one's community, annual rent, change in the amenity and weight."""
+
+    community: Array
+    rent: Array
+    change: Array
+    weight: Array
+
+    @classmethod
+    def of(cls, tables: Tables, rows: Array, spec: Design, scenario: Scenario, cost: UserCost) -> "Buyers":
+        """Those of these `rows` of the sales table."""
+        sales = tables["sales"].loc[rows]
+        community = sales["community"].to_numpy() if "community" in sales else np.full(len(sales), "All")
+        places = sales
+        if isinstance(spec, Boundary):
+            places = tables["communities"].set_index("community", drop=False).rename_axis(None)
+        change = amenity_changes(places, scenario.change).get(spec.amenity, pd.Series(0.0, places.index))
+        rate = pd.Series(rent_per_value(places, cost), places.index)
+        if isinstance(spec, Boundary):
+            change, rate = change[community], rate[community]
+        weight = sales["weight"].to_numpy(float) if "weight" in sales else np.ones(len(sales))
+        return cls(community, sales["price"].to_numpy(float) * rate.to_numpy(), change.to_numpy(float), weight)
+
+    def wtp(self, slope: float) -> Array:
+        """Each buyer's, in money a year. The slope may be the endless end of an interval."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.where(self.change == 0, 0.0, self.rent * np.expm1(slope * self.change))
+
+    def mean_wtp(self, slope: float) -> float:
+        """Over all the buyers."""
+        return float(np.average(self.wtp(slope), weights=self.weight))
+
+
+def value_policy(buyers: Buyers, fit: DesignFit, who: str) -> Valued:
+    """Mean WTP with its interval, for the whole sample and by community. `who` names the sales in words."""
+    slope = fit.slope
+    at_slopes = pd.DataFrame(
+        {"wtp_pe": buyers.wtp(slope.value), "low": buyers.wtp(slope.lower), "high": buyers.wtp(slope.upper)}
+    )
+    totals = pd.Series(buyers.weight).groupby(buyers.community).agg(["sum", "size"])
+    means = at_slopes.mul(buyers.weight, axis=0).groupby(buyers.community).sum().div(totals["sum"], axis=0)
+    ends = means[["low", "high"]]
+    communities = means[["wtp_pe"]].assign(
+        wtp_pe_lower=ends.min(axis=1), wtp_pe_upper=ends.max(axis=1), buyers=totals["size"]
+    )
+
+    lower, upper = sorted(map(buyers.mean_wtp, (slope.lower, slope.upper)))
+    counted = f"the buyers in the {len(buyers.rent):,} sales {who}"
+    return Valued(
+        status=fit.status,
+        communities=communities.reset_index(names="community"),
+        mean=MeanWtp(buyers.mean_wtp(slope.value), lower, upper, None, payer="buyer", counted=counted),
+        design_checks=list(fit.checks["check"]) or (["its first stage"] if getattr(fit, "first_stage", None) else []),
+        cross_section_wtp=buyers.mean_wtp(fit.cross_section.value) if fit.cross_section else None,
+        warnings=fit.warnings,
+    )
