@@ -28,7 +28,7 @@ test-versions: $(READY)
 	$(BIN)/python tests/other_versions.py floors
 
 monte-carlo: $(READY)
-	@$(BIN)/tiebout run hedonic_monte_carlo,vertical_monte_carlo,voting_monte_carlo,horizontal_monte_carlo \
+	@$(BIN)/tiebout run designs_monte_carlo,hedonic_monte_carlo,vertical_monte_carlo,voting_monte_carlo,horizontal_monte_carlo \
 		--cores $(CORES) --scale paper --results results/monte_carlo
 	$(BIN)/python benchmarks/verdicts.py
 	$(BIN)/python benchmarks/draws_as_households.py
@@ -41,7 +41,6 @@ lint: $(READY)
 	$(BIN)/snakemake --lint
 
 benchmark: $(READY)
-	$(BIN)/pip install -q -r envs/benchmark.txt
 	for file in benchmarks/bench_*.py; do $(BIN)/python $$file || exit 1; done
 
 $(READY): envs/requirements.txt pyproject.toml

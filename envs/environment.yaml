@@ -8,10 +8,14 @@ dependencies:
       - annotated-types==0.8.0
       - argparse-dataclass==2.0.0
       - ast-serialize==0.13.1
+      - asttokens==3.0.2
       - attrs==26.1.0
+      - babel==2.19.0
       - certifi==2026.10.19.post1
+      - cffi==2.1.1
       - charset-normalizer==3.5.3
       - click==8.5.1
+      - cloudpickle==3.1.3
       - conda-inject==1.3.2
       - configargparse==1.10.2
       - connection-pool==0.0.3
@@ -21,11 +25,13 @@ dependencies:
       - dpath==2.2.0
       - et-xmlfile==2.0.0
       - execnet==2.1.2
+      - executing==2.3.0
       - fastjsonschema==2.22.3
       - fonttools==4.69.1
       - formulaic==1.2.2
       - gitdb==4.0.12
       - gitpython==3.2.1
+      - great-tables==1.2.0
       - greenlet==3.5.6
       - grimp==3.21
       - humanfriendly==10.1
@@ -33,39 +39,58 @@ dependencies:
       - idna==3.22
       - immutables==0.21
       - import-linter==2.18
+      - importlib-metadata==10.2.0
+      - importlib-resources==7.1.0
       - iniconfig==2.3.1
       - interface-meta==2.0.1
+      - ipython==9.19.1
+      - ipython-pygments-lexers==1.2.0
+      - jedi==0.20.2
       - jinja2==3.1.6
+      - joblib==1.6.0
       - jsonschema==4.26.0
       - jsonschema-specifications==2025.9.1
       - jupyter-core==5.9.1
       - kiwisolver==1.5.1
+      - lazy-importer==0.1.0
       - librt==0.17.0
       - linearmodels==7.1
       - llvmlite==0.50.0
+      - lxml==6.2.1
+      - maketables==0.2.0
       - markdown-it-py==4.4.0
       - markupsafe==3.0.4
       - matplotlib==3.11.2
+      - matplotlib-inline==0.2.2
       - mdurl==0.1.2
+      - multimark==0.4.0
       - mypy==2.5.0
       - mypy-extensions==1.2.0
       - narwhals==2.31.0
       - nbformat==5.11.1
+      - nokap==0.1.0
       - numba==0.68.1
       - numpy==2.4.6
       - openpyxl==3.1.5
       - packaging==25.0
       - pandas==3.1.2
+      - parso==0.8.8
       - pathspec==1.1.1
       - patsy==1.0.3
+      - pexpect==4.9.0
       - pillow==13.0.0
       - platformdirs==4.16.0
       - pluggy==1.7.0
+      - prompt-toolkit==3.0.53
       - psutil==7.2.2
+      - ptyprocess==0.7.0
       - pulp==3.3.2
+      - pure-eval==0.2.4
       - pyarrow==26.0.1
+      - pycparser==3.12
       - pydantic==2.14.4
       - pydantic-core==2.50.5
+      - pyfixest==0.60.0
       - pygments==2.21.0
       - pyhdfe==0.2.1
       - pyogrio==0.13.0
@@ -76,6 +101,7 @@ dependencies:
       - pytest-xdist==3.9.0
       - python-calamine==0.11.0
       - python-dateutil==4.0.0
+      - python-docx==1.2.0
       - pyyaml==6.0.5
       - rdata==1.1.0
       - referencing==0.37.0
@@ -84,6 +110,7 @@ dependencies:
       - rpds-py==2026.9.1
       - ruff==0.17.8
       - scipy==1.17.1
+      - seaborn==0.13.2
       - shapely==2.2.0
       - smart-open==7.7.1
       - smmap==5.0.3
@@ -100,6 +127,7 @@ dependencies:
       - sortedcontainers==2.4.0
       - sqlalchemy==2.0.59
       - sqlmodel==0.0.37
+      - stack-data==0.6.3
       - statsmodels==0.15.0
       - tabulate==0.10.0
       - tenacity==9.2.1
@@ -112,6 +140,9 @@ dependencies:
       - typing-inspection==0.4.5
       - tzdata==2026.6
       - urllib3==2.8.1
+      - wcwidth==0.9.6
+      - websockets==17.4
       - wrapt==2.5.2
       - xarray==2026.9.0
       - yte==1.9.4
+      - zipp==4.1.2

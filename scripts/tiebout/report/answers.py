@@ -88,7 +88,8 @@ class Answers:
             return Answer(chapter, Verdict(UNUSABLE, lead["reason"]))
         value = self.cases[lead.name].value
         assert value.mean and value.communities is not None
-        text = f"If {described}, {self._worth(value.mean, self.cases[lead.name].is_precise_zero)} This is by specification {lead['specification']}."
+        worth = self._worth(value.mean, self.cases[lead.name].is_precise_zero)
+        text = f"If {described}, {worth} This is by specification {lead['specification']}."
         points = usable["wtp"][[not self._is_bounded(name) for name in usable.index]]
         if len(points) > 1:
             least, most = map(self.wording.money, (points.min(), points.max()))

@@ -88,6 +88,8 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
         problems = error.problems
     if "placements" in tables:
         note_placements(tables["placements"], tables["communities"], notes)
+    if settings.only_sales_count and sound and not problems:
+        _count_sales_as_households(tables, notes)
     if settings.derive and sound and not problems:
         problems = _derive_for_communities(settings, tables, notes)
     problems += means_problems(settings.data, tables)
@@ -118,6 +120,16 @@ def _build_communities(settings: TableSettings, tables: Tables, notes: Notes) ->
     Builder(settings, tables, notes).build()
     if shapes is not None:
         tables["placements"] = with_reasons_by_area(tables["placements"], shapes)
+
+
+def _count_sales_as_households(tables: Tables, notes: Notes) -> None:
+    """Where no model needs the communities' households and none are given, the maps size places by their sales."""
+    communities, sales = tables.get("communities"), tables.get("sales")
+    if communities is None or sales is None or "households" in communities or "community" not in sales:
+        return
+    counts = communities["community"].map(sales["community"].value_counts())
+    communities["households"] = counts.astype(float).fillna(0).clip(lower=1)
+    notes.append("The communities have no column of households. No model here needs one, so their sales are counted.")
 
 
 def load_inputs(settings: TableSettings, needs: Needs) -> Inputs:

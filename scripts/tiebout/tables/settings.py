@@ -263,6 +263,7 @@ class TableSettings(Section):
     of_sales: list[str] = []
     new_levels: dict[str, str] = {}
     derive: Derivations = {}  # columns of the communities, computed after pooling
+    only_sales_count: bool = False  # no specification uses the communities' households
 
     def under(self, folder: Path) -> "TableSettings":
         """A copy whose files are looked for in `folder`, as in `Data.under`."""

@@ -294,10 +294,15 @@ class Study(HousingSettings):
             data=self.data,
             exposure=self.exposure,
             derive=self.derive,
+            only_sales_count=self._has_only_models_of_sales(),
             columns=sorted({*columns, *identifiers}),
             identifiers=sorted(identifiers - set(columns)),
         )
         return self._for_geography(settings) if self.data.has_geography else settings
+
+    def _has_only_models_of_sales(self) -> bool:
+        specs = self.specifications.values()
+        return bool(specs) and not any(isinstance(spec, CommunitySpecification) for spec in specs)
 
     def _for_geography(self, settings: TableSettings) -> TableSettings:
         """Add what building communities from a geography needs. Only named columns reach them, so scenarios count."""

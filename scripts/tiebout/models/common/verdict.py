@@ -252,7 +252,8 @@ class Judged(NamedTuple):
         move = self.greatest_move()
         if move is not None and self.is_precise_zero:
             if abs(move["wtp"]) > (1 + LARGE_MOVE) * max(-mean.lower, mean.upper):
-                yield f"It depends on {move['choice']}: another choice gives {self.money(move['wtp'])} ({move['alternative']})."
+                amount = self.money(move["wtp"])
+                yield f"It depends on {move['choice']}: another choice gives {amount} ({move['alternative']})."
         elif move is not None and abs(move["wtp"] - mean.wtp) > LARGE_MOVE * abs(mean.wtp):
             effect = _effect(mean.wtp, move["wtp"], "it")
             yield f"It depends on {move['choice']}: another choice {effect} ({move['alternative']})."

@@ -14,7 +14,8 @@ class Borders(Result):
     """The borders that communities share, and where each sale lies from them.
 
     `lines` has a row for each border: the communities `first` and `second`, and its `shape` in degrees, as well-known
-    binary. `sales` has a row for each sale: its nearest `border` (a row of `lines`, or -1) and its `distance` in metres.
+    binary. `sales` has a row for each sale: its nearest `border` (a row of `lines`, or -1) and its `distance` in
+    metres.
     """
 
     lines: pd.DataFrame

@@ -1,0 +1,44 @@
+"""The shipped studies of designs, from their raw files, against slopes and tables that were computed independently."""
+
+import shutil
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from helpers import ROOT, SHARED
+from tiebout.models.designs import stages
+from tiebout.study.loading import load_study
+from tiebout.study.stages import check_tables
+
+
+def opened(name, folder, tmp_path):
+    if not (SHARED / "data" / folder).is_dir():
+        pytest.skip(f"needs the files of {name}")
+    path = ROOT / "config" / "studies" / f"{name}.yaml"
+    study, downloads = load_study(path), shutil.copytree(SHARED / "data" / folder, tmp_path / "downloads")
+    return study, check_tables(study.table_settings(), study, path.parent, downloads)
+
+
+def test_seattle(tmp_path):
+    study, inputs = opened("seattle_2016", "seattle_2016/raw", tmp_path)
+    zones = pd.read_csv(SHARED / "data/seattle_2016/tidy/zones.csv", index_col="community")
+    ours = inputs.communities.set_index("community")
+    assert len(ours) == 57
+    assert_allclose(ours["score"][zones.index], zones["score"], atol=0.01)
+    assert inputs.tables["sales"]["community"].value_counts().to_dict() == zones["sales"].to_dict()
+    assert inputs.warnings == []
+
+    fit = stages.boundary(inputs, stages.borders(inputs, []), study.specifications["borders"], [])
+    at_250 = fit.widths[fit.widths["width"] == 250].set_index("method")
+    assert_allclose(
+        10 * at_250["slope"][["border effects", "border effects and distance"]], [0.005, -0.003], atol=0.001
+    )
+    assert at_250["sales"].iloc[0] == pytest.approx(19_654, rel=0.01)
+
+
+def test_chay_and_greenstone(tmp_path):
+    study, inputs = opened("chay_greenstone", "designs", tmp_path)
+    slopes = [stages.panel(inputs, study.specifications[name], study.bads).slope for name in ("changes", "regulation")]
+    found = [[100 * slope.value, 100 * slope.error] for slope in slopes]
+    assert_allclose(found, [[0.100, 0.031], [-0.369, 0.154]], atol=0.001)
