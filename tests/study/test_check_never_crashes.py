@@ -17,6 +17,8 @@ SORTING = ("communities", "incomes", "housing")
 TRIALS = {
     "voting": ({"conditions": "both"}, SORTING),
     "mwtp": ({"amenity": "smog", "controls": "log(sqft)"}, ("sales",)),
+    "panel": ({"amenity": "smog", "effects": ["community", "year"]}, ("sales",)),
+    "boundary": ({"amenity": "school"}, ("sales", "communities")),
     "dual_market": ({}, (*SORTING, "households", "wages", "commutes")),
 }
 
