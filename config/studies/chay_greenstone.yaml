@@ -7,7 +7,7 @@ description: >-
   value in particulates of -0.20 to -0.35, from a fuller model. Ours stands under each table of slopes.
 currency: $
 labels:
-  tsp: {name: particulates, unit: micrograms per cubic metre}
+  tsp: {name: particulate matter, unit: micrograms per cubic metre}
 data:
   sales:
     file:

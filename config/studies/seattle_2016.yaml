@@ -7,7 +7,7 @@ description: >-
   towards zero. A score is the percentage of pupils in grades 3 to 5 who met the state's standard.
 currency: $
 labels:
-  score: {name: test scores, unit: points}
+  score: {name: the test score, unit: points}
 data:
   parts:
     # The polygons come first, so that the city's tracts are the parts. Five areas hold no tract's centre.

@@ -19,7 +19,7 @@ from tiebout.models.common.planning import SCALES, Planner
 from tiebout.models.common.results import MeanWtp, Valued
 from tiebout.models.common.sensitivity import SKIPPED, Sensitivity
 from tiebout.models.common.settings import Scenario
-from tiebout.models.common.verdict import Judged
+from tiebout.models.common.verdict import DesignSlope, Judged
 from tiebout.report.remedies import REMEDIES
 from tiebout.study.loading import parse_study
 from tiebout.study.plan import StudyPlan
@@ -195,3 +195,37 @@ def test_no_label_runs_off_its_figure():
             assert not label.get_text() or all(
                 figure.bbox.contains(*at) for at in label.get_window_extent().corners()
             ), name
+
+
+def judged_design(wtp, ends, rival=1000, checks=("false borders",), **fields):
+    value = Valued(
+        status="ok", mean=MeanWtp(wtp, *ends, None), design_checks=list(checks), cross_section_wtp=rival, **fields
+    )
+    rows = pd.DataFrame({"choice": "the width", "alternative": "other", "wtp": [wtp, 1.1 * wtp], "note": ""})
+    scenario = Scenario(specification="s", change=CHANGE)
+    return Judged(value, scenario, ["smog"], Sensitivity(rows=rows), CrossCheck(), evidence="design").verdict()
+
+
+def test_a_design_is_judged_by_its_own_checks():
+    assert judged_design(100, (80, 120)).reason.endswith("passes the checks of false borders.")
+    assert judged_design(100, (80, 120), checks=()).verdict == "fragile"
+    assert judged_design(100, (80, 120), warnings=[serious("unbalanced", "slope_smog", "So.")]).verdict == "fragile"
+    assert judged_design(100, (-np.inf, 500)).verdict == "unusable"
+
+
+def test_a_zero_is_an_answer_only_if_it_is_precise():
+    assert judged_design(5, (-200, 210)).verdict == "stable"
+    assert judged_design(5, (-200, 210), rival=300).verdict == "unusable"
+
+
+@pytest.mark.parametrize(
+    ("slope", "error", "reason"),
+    [(-0.001, 0.002, "is near zero"), (-0.01, 0.002, "67% smaller"), (-0.01, 0.02, None), (-0.028, 0.0001, None)],
+)
+def test_an_association_is_fragile_where_a_design_contradicts_it(slope, error, reason):
+    value = Valued(status="ok", mean=MeanWtp(100, 80, 120, 1000))
+    check, designs = CrossCheck(slopes={"smog": (-0.03, 0.002)}), (DesignSlope("borders", "smog", slope, error),)
+    case = Judged(value, Scenario(specification="s", change=CHANGE), ["smog"], None, check, designs=designs)
+    found = case.verdict().reason
+    assert ("contradicts it: specification borders" in found) == bool(reason)
+    assert (reason or "") in found

@@ -32,6 +32,7 @@ PARAMETERS = {
 PREFIXES = {
     "gamma": "weight \u03b3 of {}",
     "slope": "slope in {}",
+    "weighted_slope": "weighted slope in {}",
     "control": "control for {}",
     "buyer": "effect of buyers' {}",
 }
@@ -69,9 +70,10 @@ class Wording:
         """The words for one code name, as in 'slope in smog' for slope_smog. An unknown name stays as it is."""
         if word in self.names or word in self.kept:
             return self.names.get(word, word)
-        prefix, _, rest = word.partition("_")
-        if prefix in PREFIXES and rest:
-            return PREFIXES[prefix].format(self.name(rest))
+        for prefix, words in PREFIXES.items():
+            rest = word.removeprefix(f"{prefix}_")
+            if rest not in (word, ""):
+                return words.format(self.name(rest))
         return PARAMETERS.get(word, word)
 
     def text(self, text: str, *, symbols_only: bool = False) -> str:

@@ -100,11 +100,12 @@ class Answers:
         note = f"Means over the area, {when}. An arrow marks a bar that runs beyond the frame."
         chapter.exhibits.append(Plot(f"comparison_{policy}", "The answer, by specification", figure, note))
         places = _at_first_elasticity(value.communities).set_index("community")
-        chapter.exhibits += [
-            *self._maps(policy, places, value.mean.after_vote),
-            self._verdicts_table(policy, rows),
-            *self._who_gains(policy, value, places),
-        ]
+        verdicts = self._verdicts_table(policy, rows)
+        if self.cases[lead.name].is_precise_zero:  # its differences between places are only noise
+            chapter.exhibits.append(verdicts)
+        else:
+            maps = self._maps(policy, places, value.mean.after_vote)
+            chapter.exhibits += [*maps, verdicts, *self._who_gains(policy, value, places)]
         return Answer(chapter, Verdict(lead["verdict"], lead["reason"]), EVIDENCE[lead["evidence"]])
 
     def _is_bounded(self, name: str) -> bool:

@@ -201,6 +201,8 @@ class Judged(NamedTuple):
                 slope, error = self.check.slopes[design.amenity]
                 if abs(design.value - slope) > max(LARGE_MOVE * abs(slope), Z_95 * np.hypot(error, design.error)):
                     effect = _effect(slope, design.value, "the slope of prices")
+                    if abs(design.value) < Z_95 * design.error:
+                        effect = "finds a slope of prices that is near zero"
                     yield f"A research design contradicts it: specification {design.specification} {effect}."
                     return
 
@@ -295,5 +297,5 @@ def _imprecision(mean: MeanWtp) -> Iterator[str]:
 def _effect(before: float, after: float, subject: str) -> str:
     """Such as 'makes it 55% smaller'."""
     if before * after <= 0:
-        return f"changes the sign of {subject}"
+        return "changes its sign" if subject == "it" else f"changes the sign of {subject}"
     return f"makes {subject} {abs(after / before - 1):.0%} {'larger' if abs(after) > abs(before) else 'smaller'}"
