@@ -29,11 +29,18 @@ class Coefficients:
 
     def p_value(self) -> float:
         """Of the F test that every coefficient is zero."""
-        count = len(self.values)
-        statistic = self.values @ np.linalg.pinv(self.covariance) @ self.values / count
-        # Hotelling's correction, since the covariance is itself estimated from the clusters.
-        freedom = max(self.freedom - count + 1, 1)
-        return float(fdtrc(count, freedom, statistic * freedom / self.freedom))
+        statistic = self.values @ np.linalg.pinv(self.covariance) @ self.values
+        return float(wald_p_value(statistic, len(self.values), self.freedom))
+
+    def resting_on(self, clusters: float) -> "Coefficients":
+        """The same with fewer degrees of freedom, where only so many `clusters` bear on the coefficients."""
+        return replace(self, freedom=min(self.freedom, max(round(clusters) - 1, 1)))
+
+
+def wald_p_value(statistic: Array, count: int, freedom: int) -> Array:
+    """For `count` restrictions, by Hotelling's distribution, since the covariance is estimated from the clusters."""
+    left = max(freedom - count + 1, 1)
+    return fdtrc(count, left, statistic / count * left / freedom)
 
 
 @dataclass(frozen=True)
@@ -71,6 +78,12 @@ class Setting:
     def net(self, column: Array) -> Array:
         """What the controls and the effects leave of a column."""
         return self.regress(column, np.empty((len(column), 0))).residuals
+
+    def effective_clusters(self, column: Array) -> float:
+        """The number of equal clusters that would hold a column's net variation as evenly as the real ones do."""
+        variation = self.net(column) ** 2 * (1 if self.weights is None else self.weights)
+        by_cluster = variation if self.clusters is None else np.bincount(self.clusters, variation)
+        return float(by_cluster.sum() ** 2 / (by_cluster @ by_cluster))
 
     def regress(self, outcome: Array, variables: Array, instruments: Array | None = None) -> Coefficients:
         """The coefficients of `variables` (N,) or (N, K), by least squares. Any `instruments` are for the first.

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtri
 
 from tiebout.caveats import Caveat, serious
 from tiebout.errors import ModelError
-from tiebout.inference.absorbed import Coefficients, Setting
+from tiebout.inference.absorbed import Coefficients, Setting, wald_p_value
 from tiebout.numerics.arrays import Array
 
 # Montiel Olea and Pflueger's (2013) critical value for a bias of 10%, with one instrument. With more it is lower.
 STRONG_F = 23.1
+FEW_EFFECTIVE_CLUSTERS = 10
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,17 @@ class Slope:
 
 @dataclass(frozen=True)
 class FirstStage:
-    """The amenity's regression on Z instruments: their coefficients and standard errors, (Z,), and the effective F."""
+    """The amenity's regression on Z instruments: their coefficients and standard errors, (Z,), and the effective F.
+
+    `clusters` is the effective number of clusters that the instruments move. `agreement` is the p-value of the test
+    that one slope fits them all, which is 1 for a single instrument.
+    """
 
     coefficients: Array
     errors: Array
     effective_f: float
+    clusters: float
+    agreement: float
 
     @property
     def is_weak(self) -> bool:
@@ -67,16 +73,24 @@ def instrumented(setting: Setting, outcome: Array, amenity: Array, instruments: 
         net = np.column_stack([setting.net(column) for column in instruments.T])
         moments = net.T * (1 if setting.weights is None else setting.weights) @ net
     effective_f = first.values @ moments @ first.values / np.trace(first.covariance @ moments)
-    stage = FirstStage(first.values, np.sqrt(first.covariance.diagonal()), float(effective_f))
-    if stage.is_weak:
-        slope = Slope(slope.value, slope.error, *_anderson_rubin(setting, outcome, amenity, instruments, slope, first))
-    return slope, stage
+    count, agreement = instruments.shape[1], 1.0
+    if count > 1 or not effective_f >= STRONG_F:
+        slopes, statistics = _anderson_rubin(setting, outcome, amenity, instruments, slope, first)
+        if count > 1:
+            agreement = float(wald_p_value(statistics.min(), count - 1, first.freedom))
+        accepted = slopes[wald_p_value(statistics, count, first.freedom) >= 0.05]
+        if not effective_f >= STRONG_F and len(accepted):  # if none is, the instruments disagree, and a warning says so
+            slope = Slope(slope.value, slope.error, float(accepted[0]), float(accepted[-1]))
+    clusters = setting.effective_clusters(instruments @ first.values)
+    return slope, FirstStage(
+        first.values, np.sqrt(first.covariance.diagonal()), float(effective_f), clusters, agreement
+    )
 
 
 def _anderson_rubin(
     setting: Setting, outcome: Array, amenity: Array, instruments: Array, slope: Slope, first: Coefficients
-) -> tuple[float, float]:
-    """The least and greatest slope b at which the instruments do not explain outcome - b amenity.
+) -> tuple[Array, Array]:
+    """Slopes b from minus to plus infinity, and at each the Wald statistic of the instruments in outcome - b amenity.
 
     That regression's covariance is quadratic in b, so three regressions give it for every b.
     """
@@ -90,19 +104,27 @@ def _anderson_rubin(
     values = centre.values - steps[:, None] * slope.error * first.values
     covariances = centre.covariance + steps[:, None, None] * linear + steps[:, None, None] ** 2 * square
     statistics = np.sum(values * np.linalg.solve(covariances, values[:, :, None])[:, :, 0], axis=1)
-    count = instruments.shape[1]
-    accepted = np.flatnonzero(statistics <= count * fdtri(count, first.freedom, 0.95))
-    if not len(accepted):
-        raise ModelError("The instruments contradict each other: no slope fits them all. Use one at a time.")
-    lower = -np.inf if accepted[0] == 0 else slope.value + slope.error * steps[accepted[0]]
-    upper = np.inf if accepted[-1] == len(steps) - 1 else slope.value + slope.error * steps[accepted[-1]]
-    return float(lower), float(upper)
+    steps[[0, -1]] = -np.inf, np.inf
+    return slope.value + slope.error * steps, statistics
 
 
-def weak_instrument_warnings(amenity: str, stage: FirstStage) -> list[Caveat]:
-    """Warn that the estimate may lean towards least squares, though its interval holds."""
-    text = (
-        f"The instruments of {amenity} are weak (effective F = {stage.effective_f:.1f}), so quote the interval, which "
-        "is Anderson and Rubin's."
-    )
-    return [serious("weak_first_stage", f"slope_{amenity}", text)] if stage.is_weak else []
+def instrument_warnings(amenity: str, stage: FirstStage) -> list[Caveat]:
+    """Warn of instruments that are weak, that contradict each other, or that move few clusters."""
+    subject = f"slope_{amenity}"
+    warnings = concentration_warnings(stage.clusters, subject)
+    if stage.agreement < 0.05:
+        text = f"The instruments of {amenity} give different slopes, so at least one has another effect on prices."
+        warnings.append(serious("instruments_disagree", subject, text))
+    if stage.is_weak:
+        text = (
+            f"The instruments of {amenity} are weak (effective F = {stage.effective_f:.1f}), so the estimate may lean "
+            "towards least squares. Quote its interval."
+        )
+        warnings.append(serious("weak_first_stage", subject, text))
+    return warnings
+
+
+def concentration_warnings(clusters: float, subject: str) -> list[Caveat]:
+    """Warn that a slope rests on a small effective number of `clusters`, however many there are in all."""
+    text = f"The slope rests in effect on only {int(clusters)} cluster(s), so its standard error may be much too small."
+    return [serious("few_clusters", subject, text)] if clusters < FEW_EFFECTIVE_CLUSTERS else []

@@ -36,6 +36,7 @@ REMEDIES = {
     "coarse_coordinates": "Raise within, or find finer coordinates.",
     "earlier_trends": "Compare places that are more alike, or date the exposure from its announcement.",
     "unchecked_design": "Add earlier periods, or an instrument.",
+    "instruments_disagree": "Use one instrument at a time, and report each slope.",
     "weak_first_stage": "Quote the interval, and not the estimate.",
     "no_vote": "Make the transfer smaller, or raise supply_elasticity.",
     "means_as_households": "Add means: true, or quantile: 0.5 for medians.",

@@ -84,3 +84,43 @@ def test_wtp_is_the_mean_change_in_the_buyers_rent(counties):
 def test_data_that_cannot_give_a_slope_are_refused(counties, change, spec, message):
     with pytest.raises(ModelError, match=message):
         fit_panel(change(counties.tables["sales"]), spec, ["smog"])
+
+
+def tracts(generator, openings, shock=0.0, share_near=1.0):
+    """Houses that sell in a fifth of the years. A station adds 4% to the near ones, and 2% more each year."""
+    tract, near = np.repeat(np.arange(len(openings)), 60), generator.random(60 * len(openings)) < share_near
+    house, year = np.nonzero(generator.random((len(tract), 12)) < 0.2)
+    since = year - np.array(openings)[tract[house]]
+    station = 1.0 * (near[house] & (since >= 0))
+    noise = generator.normal(0, shock, (len(openings), 12))[tract[house], year] + generator.normal(0, 0.02, len(house))
+    price = np.exp(12 + station * (0.04 + 0.02 * since) + noise)
+    return pd.DataFrame({"house": house, "tract": tract[house], "year": year, "station": station, "price": price})
+
+
+def test_a_start_is_dated_by_the_tract_though_it_has_far_houses_too():
+    sales = tracts(np.random.default_rng(0), [3] * 12 + [6] * 8 + [99] * 20, share_near=0.5)
+    events = fit_panel(sales, STATIONS, []).events.set_index("periods")["effect"]
+    assert events[[0, 3]].tolist() == pytest.approx([0.04, 0.1], abs=0.01)
+
+
+def test_the_error_holds_the_shocks_of_tracts_that_each_have_their_own_date():
+    cities = [tracts(np.random.default_rng(seed), [*range(3, 11), *[99] * 32], shock=0.03) for seed in range(15)]
+    slopes = [Changes.of(sales, STATIONS).slope()[0] for sales in cities]
+    assert np.mean([slope.error for slope in slopes]) > 0.6 * np.std([slope.value for slope in slopes])
+
+
+def test_a_slope_that_rests_on_few_of_many_clusters_is_warned_of(counties):
+    assert "few_clusters" in codes(fit_panel(tracts(np.random.default_rng(0), [5, 5] + [99] * 38), STATIONS, []))
+    sales = counties.tables["sales"]
+    few = sales.assign(regulated=sales["regulated"] * (sales["house"].astype(int) < 15))
+    assert "few_clusters" in codes(fit_panel(few, RULE, ["smog"]))
+
+
+@pytest.mark.parametrize("own_effect", [0, 0.05])
+def test_instruments_that_disagree_are_warned_of(counties, own_effect):
+    sales = counties.tables["sales"]
+    wind = np.random.default_rng(1).standard_normal(len(sales))
+    sales = sales.assign(wind=wind, smog=sales["smog"] + wind)
+    sales["price"] *= np.exp((counties.slope + own_effect) * wind)
+    fit = fit_panel(sales, Panel(model="panel", amenity="smog", instruments={"smog": ["regulated", "wind"]}), [])
+    assert ("instruments_disagree" in codes(fit)) == bool(own_effect)

@@ -46,6 +46,7 @@ DOUBTS = {
     "coarse_coordinates": "The sales' coordinates are coarse for so narrow a band.",
     "earlier_trends": "Prices in the exposed places were already moving apart beforehand.",
     "unchecked_design": "Nothing here can test whether prices would have moved alike without the change.",
+    "instruments_disagree": "Its instruments give different slopes.",
     "weak_first_stage": "Its instruments are weak.",
     "few_clusters": "Its interval rests on too few clusters to be trusted.",
     "xi_follows_price": "The unobserved good mostly follows price, and so hides what the amenities are worth.",

@@ -4,7 +4,7 @@ import numpy as np
 
 from tiebout.housing.area import Area
 from tiebout.inference.fit import worst
-from tiebout.inference.instruments import weak_instrument_warnings
+from tiebout.inference.instruments import instrument_warnings
 from tiebout.models.common.settings import Scenario
 from tiebout.models.hedonic.instrumented import instrumented_fit
 from tiebout.models.hedonic.regression import regress
@@ -36,7 +36,7 @@ def hedonic(area: Area, spec: HedonicBenchmark, bads: list[str]) -> HedonicFit:
     slope = first_stage = None
     for amenity in spec.instruments:
         _, slope, first_stage = instrumented_fit(area, spec, rent_weights(area, np.ones(len(area.communities), bool)))
-        warnings += weak_instrument_warnings(amenity, first_stage)
+        warnings += instrument_warnings(amenity, first_stage)
     return HedonicFit(
         instrumented_amenity=spec.designed_amenity(),
         instrumented=slope,

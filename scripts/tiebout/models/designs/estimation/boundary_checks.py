@@ -9,7 +9,7 @@ import pandas as pd
 from tiebout.caveats import Caveat, serious
 from tiebout.errors import ModelError, listing
 from tiebout.inference.absorbed import Setting
-from tiebout.inference.instruments import Slope
+from tiebout.inference.instruments import Slope, concentration_warnings
 from tiebout.models.designs.estimation.boundary import Band
 from tiebout.models.designs.estimation.sample import CHECK_LEVEL, checks_table, codes, sign_warnings, slope_rows
 from tiebout.models.designs.results import Borders, BoundaryFit
@@ -33,8 +33,10 @@ def fit_boundary(tables: Tables, borders: Borders, spec: Boundary, bads: list[st
     slope = band.slope()
     warnings += band.sample.cluster_warnings(spec.cluster or "community", subject)
     warnings += sign_warnings(spec.amenity, slope, bads)
+    clusters = band.with_drift().effective_clusters(band.sample.amenity)
+    warnings += concentration_warnings(clusters, subject)
 
-    balance = _balance(band)
+    balance = _balance(band, clusters)
     p_values = {BALANCE: float(balance["p_value"].min())} if len(balance) else {}
     unbalanced = balance.loc[balance["p_value"] < CHECK_LEVEL, "characteristic"]
     if len(unbalanced):
@@ -91,10 +93,11 @@ def _by_width(wide: Band, within: float) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["width", "method", *_SLOPE, "sales"])
 
 
-def _balance(band: Band) -> pd.DataFrame:
+def _balance(band: Band, clusters: float) -> pd.DataFrame:
     """The design again, with each of the houses' characteristics in place of log price, in standard deviations.
 
     The p-values are multiplied by the number of characteristics, as Bonferroni's correction for trying so many.
+    `clusters` is the effective number that the slope rests on.
     """
     controls = band.sample.setting.controls
     bare = replace(band.with_borders(), controls=(band.gap * band.distance)[:, None])
@@ -102,7 +105,7 @@ def _balance(band: Band) -> pd.DataFrame:
     for name, column in list(zip(band.sample.control_names, controls.T))[:MOST_CHARACTERISTICS]:
         # A category that few houses have gives a test that cannot be trusted.
         if np.mean(column != np.median(column)) > 0.02:
-            fit = bare.regress(column / column.std(), band.sample.amenity)
+            fit = bare.regress(column / column.std(), band.sample.amenity).resting_on(clusters)
             rows.append((name, *astuple(Slope.of(fit)), fit.p_value()))
     table = pd.DataFrame(rows, columns=["characteristic", *_SLOPE, "p_value"])
     return table.assign(p_value=np.minimum(table["p_value"] * len(table), 1))

@@ -4,7 +4,7 @@ Two-way effects alone would use places that are already exposed as controls for 
 its own effect in each later period, as in Wooldridge (2021), and the slope is their mean over the exposed sales.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -18,13 +18,17 @@ MOST_CELLS = 300
 LEADS = 4  # the periods before the start that are tested. Earlier ones are the base
 
 
-def starting_dates(exposed: Array, period: Array, units: list[Array]) -> Array | None:
+def starting_dates(exposed: Array, period: Array, places: list[Array]) -> Array | None:
     """When each sale's place was first seen exposed, (N,), which is infinite if it never was.
 
-    The place is the largest of the `units` within which exposure starts once and never ends. None if there is none.
+    `places` has codes for each kind of place. The largest unit within which exposure starts once and never ends gives
+    the date, since a single house is seldom sold just then. None if there is no such unit.
     """
     if not np.isin(exposed, (0, 1)).all():
         return None
+    finest = pd.DataFrame(np.column_stack(places)).groupby(list(range(len(places)))).ngroup().to_numpy()
+    is_reached = np.bincount(finest, exposed)[finest] > 0  # as the near houses of a tract are, and the far ones are not
+    units = [is_reached, *places, *(2 * codes + is_reached for codes in places), finest]
     for unit in sorted(units, key=lambda codes: len(np.unique(codes))):
         start = pd.Series(np.where(exposed == 1, period, np.inf)).groupby(unit).transform("min").to_numpy()
         if np.array_equal(period >= start, exposed == 1):
@@ -65,11 +69,22 @@ class Events:
         weights = sample.setting.weights
         mass = np.bincount(cell, None if weights is None else weights[exposed]).astype(float)
 
-        def mean_over(chosen: Array) -> Slope:
-            return Slope(*fit.combination(mass * chosen / mass[chosen].sum()))
-
+        # A date that few clusters share fits their own shocks, and so hides them from its error. A regression that
+        # pools the dates does not, so the larger of the two errors is used.
         since = cells[:, 1] - cells[:, 0]
-        return mean_over(since >= 0), [(count, mean_over(since == count)) for count in np.unique(since)]
+        lags = np.unique(since)
+        lag_of_cell = (since[:, None] == lags).astype(np.int8)
+        pooled = fit if len(lags) == len(cells) else sample.setting.regress(sample.log_price, dummies @ lag_of_cell)
+        cluster = np.asarray(sample.setting.clusters)[exposed]
+
+        def mean_over(chosen: Array) -> Slope:
+            shares = mass * chosen / mass[chosen].sum()
+            pooled_shares = shares if pooled is fit else shares @ lag_of_cell
+            variance = max(shares @ fit.covariance @ shares, pooled_shares @ pooled.covariance @ pooled_shares)
+            mean = replace(fit, values=np.array([shares @ fit.values]), covariance=np.array([[variance]]))
+            return Slope.of(mean.resting_on(len(np.unique(cluster[chosen[cell]]))))
+
+        return mean_over(since >= 0), [(count, mean_over(since == count)) for count in lags]
 
     def earlier_trends(self) -> tuple[float, list[tuple]] | None:
         """Test, on the unexposed sales alone, whether prices moved before the start.
@@ -85,6 +100,8 @@ class Events:
             except ModelError:
                 leads = leads[1:]
             else:
+                cluster = np.asarray(sample.setting.clusters)
+                fit = fit.resting_on(min(len(np.unique(cluster[since == lead])) for lead in leads))
                 by_lead = [(lead, Slope(*fit.combination(1.0 * (leads == lead)))) for lead in leads]
                 return fit.p_value(), by_lead
         return None

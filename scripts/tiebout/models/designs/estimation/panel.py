@@ -11,7 +11,7 @@ import pandas as pd
 
 from tiebout.caveats import serious
 from tiebout.errors import ModelError
-from tiebout.inference.instruments import FirstStage, Slope, instrumented, weak_instrument_warnings
+from tiebout.inference.instruments import FirstStage, Slope, concentration_warnings, instrument_warnings, instrumented
 from tiebout.models.designs.estimation.events import Events, comparable, starting_dates
 from tiebout.models.designs.estimation.sample import (
     CHECK_LEVEL,
@@ -55,8 +55,8 @@ class Changes:
                 "Use coarser effects, or model: boundary."
             )
         names = spec.instruments.get(spec.amenity)
-        units = [*effects[:-1], np.asarray(sample.setting.clusters)]
-        start = None if names else starting_dates(sample.amenity, period, units)
+        places = [*effects[:-1], np.asarray(sample.setting.clusters)]
+        start = None if names else starting_dates(sample.amenity, period, places)
 
         counts = {"All sales": len(sales)}
         kept = np.ones(len(sales), bool)
@@ -102,6 +102,8 @@ def fit_panel(sales: pd.DataFrame, spec: Panel, bads: list[str]) -> PanelFit:
     warnings = sample.cluster_warnings(spec.cluster or spec.places[0], subject)
     slope, first_stage, lags = changes.slope()
     warnings += sign_warnings(spec.amenity, slope, bads)
+    if not first_stage:
+        warnings += concentration_warnings(sample.setting.effective_clusters(sample.amenity), subject)
 
     p_values, leads = {}, list[tuple]()
     trends = None if changes.start is None else Events(sample, changes.period, changes.start).earlier_trends()
@@ -111,11 +113,12 @@ def fit_panel(sales: pd.DataFrame, spec: Panel, bads: list[str]) -> PanelFit:
             text = "Prices in the exposed places were already moving apart from the rest before the exposure began."
             warnings.append(serious("earlier_trends", subject, text))
     elif first_stage:
-        warnings += weak_instrument_warnings(spec.amenity, first_stage)
+        warnings += instrument_warnings(spec.amenity, first_stage)
     else:
         why = (
             f"Nothing here can test whether prices would have moved alike without the changes in {spec.amenity}. "
-            "That takes an outside instrument, or a yes-or-no exposure that starts once, after two or more periods."
+            "That takes an outside instrument, or a yes-or-no exposure that starts once for a whole place of effects, "
+            "after two or more periods."
         )
         warnings.append(unchecked_warning(spec.amenity, why))
 
