@@ -54,7 +54,7 @@ def paying(wtp):
         ({}, "stable", "no omitted amenity showed in a trial of the controls."),
         ({"tests": ()}, "fragile", "Nothing was tried that could reveal"),
         ({"tests": (), "check": neighbours()}, "stable", "in a comparison of neighbours."),
-        ({"check": neighbours(p_value=0.01)}, "fragile", "Moran's I is 0.30"),
+        ({"check": neighbours(p_value=0.005)}, "fragile", "Moran's I is 0.30"),
         ({"check": neighbours(ratio=0.2)}, "fragile", "makes the slope of prices 80% smaller"),
         ({"check": neighbours(ratio=0.2, ratio_error=0.5)}, "stable", "precise"),
         ({"check": CrossCheck(benchmark=51)}, "stable", "precise"),

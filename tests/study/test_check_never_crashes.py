@@ -135,6 +135,6 @@ def test_the_studies_expose_a_model_that_takes_its_table_for_granted(tmp_path, m
     monkeypatch.setattr(
         mwtp_needs, "specification_needs", lambda name, spec, tables: guarded(name, spec, {"sales": tables["sales"]})
     )
-    without_sales = (seed for seed in SEEDS if "sales.csv" not in random_study(seed, tmp_path).read_text())
+    without_sales = (seed for seed in range(500) if "sales.csv" not in random_study(seed, tmp_path).read_text())
     with pytest.raises(KeyError, match="sales"):
         [passes_check(seed, tmp_path) for seed in without_sales]

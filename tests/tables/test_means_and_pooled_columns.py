@@ -102,7 +102,7 @@ def test_parts_without_values_pass_and_support_no_model_of_sales(tmp_path):
     [
         ({"zzz": 1}, "amenities", "delimiter"),
         ({"options": {"zzz": 1}}, "delimiter", "amenities"),
-        ({"specifications": {"base": {"model": "hedonic", "zzz": 1}}}, "cluster", "instruments"),
+        ({"specifications": {"base": {"model": "hedonic", "zzz": 1}}}, "cluster", "rank_degree"),
         ({"scenarios": {"better": {"specification": "base", "zzz": 1}}}, "change", "cluster"),
     ],
 )

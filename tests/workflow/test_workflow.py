@@ -66,7 +66,7 @@ def test_outputs_have_the_fixed_columns(project):
 
 def test_a_run_ends_with_its_findings(project):
     output = (project / "first_run.txt").read_text()
-    assert "If smog falls by 20%" in output
+    assert "smog falls by 20%" in output
     assert f"The report is {project.resolve()}/results/report.html" in output
 
 

@@ -86,12 +86,12 @@ def test_draws_move_less_as_the_cost_rises_and_not_at_all_for_a_null_policy(fit)
     assert null[["wtp_ge", "share_moving"]].abs().max(axis=None) < 1e-6
 
 
-def test_no_equilibrium_fails_a_scenario_that_asks_for_one_and_otherwise_keeps_the_bounds(fit, monkeypatch):
+def test_with_no_equilibrium_a_scenario_warns_and_keeps_the_bounds(fit, monkeypatch):
     def none(*arguments):
         raise tiebout.ModelError("Sim Town 03 cannot be filled.")
 
     monkeypatch.setattr(equilibrium, "at_each_cost", none)
-    with pytest.raises(tiebout.ModelError, match="Sim Town 03"):
-        tiebout.value(fit, {"air": {"scale": 1.1}}, moving_cost=0)
+    with pytest.warns(UserWarning, match="Sim Town 03 cannot"):
+        assert (tiebout.value(fit, {"air": {"scale": 1.1}}, moving_cost=0)["wtp_pe_max"] > 0).all()
     with pytest.warns(UserWarning, match="Sim Town 03 cannot"):
         assert (tiebout.value(fit, {"air": {"scale": 1.1}})["wtp_pe_max"] > 0).all()

@@ -9,8 +9,8 @@ from pydantic import Field, SerializeAsAny, model_validator
 
 from tiebout.errors import suggestion
 from tiebout.housing.settings import Hedonic, HousingSettings
+from tiebout.tables.code_names import is_named_as_code
 from tiebout.tables.formula_guard import formula_columns
-from tiebout.tables.geography.categories import is_named_as_code
 from tiebout.tables.sections import Name, OneOrMore, Problem, Section, as_list
 from tiebout.tables.settings import Change, Data, Derivations, Exposure, TableSettings, derivation_inputs
 
@@ -28,6 +28,7 @@ class Specification(Section):
 
     variant: Name = MAIN
     has_moving_costs: ClassVar[bool] = False
+    counts_households: ClassVar[bool] = False
 
     def fill_defaults(self, study: "Study") -> None:
         """Set the keys that default to the study's. `study` is this specification's variant."""
@@ -92,6 +93,7 @@ def instrument_problems(instruments: dict[str, list[str]], amenities: list[str])
 class CommunitySpecification(Specification):
     """A model whose amenities are columns of the communities table."""
 
+    counts_households: ClassVar[bool] = True
     amenities: list[str] = []
 
     def fill_defaults(self, study: "Study") -> None:
@@ -302,7 +304,7 @@ class Study(HousingSettings):
 
     def _has_only_models_of_sales(self) -> bool:
         specs = self.specifications.values()
-        return bool(specs) and not any(isinstance(spec, CommunitySpecification) for spec in specs)
+        return bool(specs) and not any(spec.counts_households for spec in specs)
 
     def _for_geography(self, settings: TableSettings) -> TableSettings:
         """Add what building communities from a geography needs. Only named columns reach them, so scenarios count."""

@@ -8,15 +8,7 @@ from tiebout.caveats import DATA, Notes, serious
 from tiebout.tables.columns import at
 
 _AREAS = "county|cnty|state|zone|region|district|ward|borough|tract|puma|cbsa|msa|taz"
-_SURELY_A_CODE = re.compile(
-    rf"(?i)(.*[_. ])?(code|fips|geoid|id|zip|zipcode)|({_AREAS})[_. ]?(fp|fips|code|id|no|num|number)?\d*"
-)
 _PERHAPS_A_CODE = re.compile(rf"(?i)(.*[_. ])?({_AREAS}|type|class|category)")
-
-
-def is_named_as_code(name: str) -> bool:
-    """Whether a column's name, such as county_fips or zone, leaves no doubt that it holds codes."""
-    return bool(_SURELY_A_CODE.fullmatch(name))
 
 
 def check_for_codes(pieces: pd.DataFrame, names: list[str], notes: Notes) -> None:
