@@ -22,12 +22,14 @@ TABLES = "results/town/stages/data/main/tables"
 
 
 def test_whatever_read_a_forced_result_runs_again_if_it_differs(town):
-    before = (town / town.WELFARE).read_bytes()
+    estimates = "results/town/estimates.csv"
+    town.run(estimates)
+    before = (town / estimates).read_bytes()
     town.run("--force", town.FIT, environment=other_regressions(town.folder))
-    output = town.run(town.WELFARE)
+    output = town.run(town.WELFARE, estimates)
     assert "Result changed: town/stages/hedonic/base.json" in output
     assert planned_rules(output) == {"hedonic_wtp", "headline"}
-    assert (town / town.WELFARE).read_bytes() != before
+    assert (town / estimates).read_bytes() != before
 
 
 def test_an_unexpected_error_is_tried_again(town):

@@ -2,8 +2,9 @@
 
 import re
 
+AREAS = "county|cnty|state|zone|region|district|ward|borough|tract|puma|cbsa|msa|taz"
 _SURELY_A_CODE = re.compile(
-    rf"(?i)(.*[_. ])?(code|fips|geoid|id|zip|zipcode)|({_AREAS})[_. ]?(fp|fips|code|id|no|num|number)?\d*"
+    rf"(?i)(.*[_. ])?(code|fips|geoid|id|zip|zipcode)|({AREAS})[_. ]?(fp|fips|code|id|no|num|number)?\d*"
 )
 
 

@@ -5,10 +5,10 @@ import re
 import pandas as pd
 
 from tiebout.caveats import DATA, Notes, serious
+from tiebout.tables.code_names import AREAS
 from tiebout.tables.columns import at
 
-_AREAS = "county|cnty|state|zone|region|district|ward|borough|tract|puma|cbsa|msa|taz"
-_PERHAPS_A_CODE = re.compile(rf"(?i)(.*[_. ])?({_AREAS}|type|class|category)")
+_PERHAPS_A_CODE = re.compile(rf"(?i)(.*[_. ])?({AREAS}|type|class|category)")
 
 
 def check_for_codes(pieces: pd.DataFrame, names: list[str], notes: Notes) -> None:
