@@ -36,7 +36,7 @@ class Town:
 def finished_town(tmp_path_factory):
     town = Town(tmp_path_factory.mktemp("town"))
     write_study(town.folder, simulated(count=20)[1], specifications=SPECIFICATIONS, scenarios=SCENARIOS)
-    town.run()
+    (town / "first_run.txt").write_text(town.run())
     return town
 
 

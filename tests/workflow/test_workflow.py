@@ -64,9 +64,16 @@ def test_outputs_have_the_fixed_columns(project):
     assert page.count("data:image/png") == len(list((project / "results/town/figures").glob("*.pdf"))) > 5
 
 
-def test_a_run_ends_with_its_findings(project):
+def test_a_run_ends_with_its_findings(finished_town):
+    output = (finished_town / "first_run.txt").read_text()
+    assert "If smog falls by 20%" in output
+    assert f"The report is {finished_town.folder.resolve()}/results/report.html" in output
+
+
+def test_a_run_whose_answer_is_unusable_ends_without_a_number(project):
     output = (project / "first_run.txt").read_text()
-    assert "smog falls by 20%" in output
+    assert "These data give no usable value for a policy in which smog falls by 20%." in output
+    assert "would pay" not in output
     assert f"The report is {project.resolve()}/results/report.html" in output
 
 
