@@ -11,7 +11,7 @@ from tiebout.errors import TieboutError
 from tiebout.housing.area import Area
 from tiebout.models.common.cross_check import MOSTLY_LOCATED, CrossCheck, check_neighbours
 from tiebout.models.common.settings import Scenario
-from tiebout.models.hedonic.regression import regress
+from tiebout.models.hedonic.regression import plain_fit
 from tiebout.models.hedonic.rents import mean_rents
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.welfare import changes_of, mean_wtp
@@ -49,7 +49,7 @@ def cross_check(area: Area, amenities: list[str], controls: list[str], scenario:
         with suppress(TieboutError):
             spec = HedonicBenchmark(model="hedonic", amenities=amenities, controls=controls)
             result.benchmark = mean_wtp(area, spec, changes)
-            found = regress(area, spec, []).slopes
+            found = plain_fit(area, spec).slopes
             errors = np.sqrt(found.covariance.diagonal())
             result.slopes = {name: [found.values[k], errors[k]] for k, name in enumerate(amenities)}
 

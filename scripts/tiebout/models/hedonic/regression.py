@@ -12,6 +12,7 @@ from tiebout.models.hedonic.instrumented import instrumented_fit
 from tiebout.models.hedonic.results import Slopes, Steepness
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.weighted import weighted_slopes
+from tiebout.numerics.arrays import Array
 from tiebout.tables.controls import control_table
 
 
@@ -26,20 +27,19 @@ class Regression(NamedTuple):
     warnings: list[Caveat]
 
 
-def regress(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Regression:
-    """Regress log price on the amenities and controls (docs/models.md, "The hedonic benchmark").
+class PlainFit(NamedTuple):
+    """The amenities' `slopes`, and the `names`, `values` and `covariance` of every term, with those slopes first."""
 
-    Parameters
-    ----------
-    area
-        J communities and their prices, with the K amenities, the controls and any cluster column that `spec` names.
-    bads
-        The amenities whose slopes should be negative.
+    slopes: Slopes
+    names: list[str]
+    values: Array
+    covariance: Array
+    r_squared: float
+    warnings: list[Caveat]
 
-    Returns
-    -------
-    Coefficients in log price for one unit of each regressor, with robust (HC1) or clustered standard errors.
-    """
+
+def plain_fit(area: Area, spec: HedonicBenchmark) -> PlainFit:
+    """Least squares, with each community counted once."""
     from linearmodels.iv import IV2SLS
 
     communities, prices = area.communities, area.prices.table["price"].to_numpy()
@@ -64,9 +64,28 @@ def regress(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Regression:
     covariance = fit.cov.to_numpy() / np.outer(norms, norms)
     count = len(spec.amenities)
     slopes = Slopes(spec.amenities, values[:count], covariance[:count, :count], np.full(count, degrees_of_freedom))
+    return PlainFit(slopes, names, values, covariance, float(fit.rsquared), warnings)
+
+
+def regress(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Regression:
+    """Regress log price on the amenities and controls (docs/models.md, "The hedonic benchmark").
+
+    Parameters
+    ----------
+    area
+        J communities and their prices, with the K amenities, the controls and any cluster column that `spec` names.
+    bads
+        The amenities whose slopes should be negative.
+
+    Returns
+    -------
+    Coefficients in log price for one unit of each regressor, with robust (HC1) or clustered standard errors.
+    """
+    slopes, names, values, covariance, r_squared, warnings = plain_fit(area, spec)
+    slope_names = names[: len(spec.amenities)]
     if spec.instruments:  # only the amenities' rows are given then
         slopes = instrumented_fit(area, spec).slopes
-        names, values, covariance = slope_names, slopes.values, slopes.covariance
+        names, values, covariance, r_squared = slope_names, slopes.values, slopes.covariance, np.nan
     weighted, steepness = weighted_slopes(area, spec)
 
     weighted_names = [f"weighted_{name}" for name in slope_names]
@@ -83,9 +102,7 @@ def regress(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Regression:
                 text = f"The data say little about the price of {amenity}; see its standard error."
                 warnings.append(serious("imprecise", row, text))
         warnings += _sign_warnings(amenity, *table.loc[list(rows), "estimate"], is_bad=amenity in bads)
-    return Regression(
-        table.reset_index(), slopes, weighted, steepness, np.nan if spec.instruments else float(fit.rsquared), warnings
-    )
+    return Regression(table.reset_index(), slopes, weighted, steepness, r_squared, warnings)
 
 
 def _sign_warnings(amenity: str, slope: float, weighted_slope: float, *, is_bad: bool) -> list[Caveat]:

@@ -27,7 +27,9 @@ def cross_check(inputs: Inputs, gradients: Gradients, spec: Mwtp, scenario: Scen
     -------
     The checks against neighbours, if the sales or their communities have coordinates, and any warnings on the inputs.
     """
-    neighbours, slopes = _neighbours(inputs, gradients, spec, scenario), _mean_slopes(gradients_of(gradients))
+    markets = gradients_of(gradients)
+    slopes = _mean_slopes(markets)
+    neighbours = _neighbours(inputs, markets, slopes, spec, scenario)
     # With so many sales, a design's own error is nearly all that stands between the two.
     by_amenity = {name: [float(slope), 0.0] for name, slope in zip(spec.amenity, slopes)}
     return CrossCheck(neighbours=neighbours, slopes=by_amenity, warnings=inputs.warnings)
@@ -38,22 +40,23 @@ def _mean_slopes(markets: list[MarketGradient]) -> Array:
     return np.concatenate([market.derivatives()[0] / _typical_rent(market) for market in markets]).mean(axis=0)
 
 
-def _neighbours(inputs: Inputs, gradients: Gradients, spec: Mwtp, scenario: Scenario) -> NeighbourCheck | None:
-    markets = gradients_of(gradients)
+def _neighbours(
+    inputs: Inputs, markets: list[MarketGradient], slopes: Array, spec: Mwtp, scenario: Scenario
+) -> NeighbourCheck | None:
     sales = inputs.tables["sales"].iloc[np.concatenate([market.position for market in markets])]
-    centres = community_centres(inputs.tables)
     if has_coordinates(sales):
         spots = sales[DEGREES]
-    elif centres is not None and "community" in sales:
-        spots = centres.reindex(sales["community"])
     else:
-        return None
+        centres = community_centres(inputs.tables)
+        if centres is None or "community" not in sales:
+            return None
+        spots = centres.reindex(sales["community"])
     if spots.notna().all(axis=1).mean() < MOSTLY_LOCATED:
         return None
 
     amenities = np.concatenate([_net_amenities(market) for market in markets])
     # The curve's mean slope stands for the curve, so that its bend is not mistaken for something omitted.
-    log_price = amenities @ _mean_slopes(markets) + np.concatenate([_relative_residuals(market) for market in markets])
+    log_price = amenities @ slopes + np.concatenate([_relative_residuals(market) for market in markets])
     by_spot = pd.DataFrame(np.column_stack([log_price, amenities])).groupby(list(spots.to_numpy().T)).mean()
     by_spot = by_spot.iloc[:: 1 + len(by_spot) // MOST_PLACES]
     if (by_spot.std().to_numpy()[1:] <= 1e-6 * amenities.std(axis=0)).any():  # the effects absorb all that is left
