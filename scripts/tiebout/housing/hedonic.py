@@ -20,7 +20,7 @@ from tiebout.housing.fixed_effects import (
 )
 from tiebout.housing.results import SalesFit
 from tiebout.numerics.arrays import Array, members
-from tiebout.tables.columns import positions
+from tiebout.tables.columns import positions, row_weights
 from tiebout.tables.formula import regressors
 from tiebout.tables.reading.codes import BOUNDED_PRICE, are_median_values
 
@@ -46,7 +46,7 @@ class Sales:
     def of(cls, sales: pd.DataFrame, names: pd.Series, formula: str | None) -> "Sales":
         """Read a sales table by `formula`, filling in any top-coded values. `names` are the communities, in order."""
         matrix, terms = regressors(formula or "log(price) ~ 1", sales)
-        weights = sales["weight"].to_numpy(float) if "weight" in sales else np.ones(len(sales))
+        weights = row_weights(sales)
         community = positions(sales["community"], names)
         logs = np.log(sales["price"].to_numpy(float))
         if are_median_values(sales):

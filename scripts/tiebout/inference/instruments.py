@@ -111,7 +111,7 @@ def _anderson_rubin(
 def instrument_warnings(amenity: str, stage: FirstStage) -> list[Caveat]:
     """Warn of instruments that are weak, that contradict each other, or that move few clusters."""
     subject = f"slope_{amenity}"
-    warnings = concentration_warnings(stage.clusters, subject)
+    warnings = effective_cluster_warnings(stage.clusters, subject)
     if stage.agreement < 0.05:
         text = f"The instruments of {amenity} give different slopes, so at least one has another effect on prices."
         warnings.append(serious("instruments_disagree", subject, text))
@@ -124,7 +124,7 @@ def instrument_warnings(amenity: str, stage: FirstStage) -> list[Caveat]:
     return warnings
 
 
-def concentration_warnings(clusters: float, subject: str) -> list[Caveat]:
+def effective_cluster_warnings(clusters: float, subject: str) -> list[Caveat]:
     """Warn that a slope rests on a small effective number of `clusters`, however many there are in all."""
     text = f"The slope rests in effect on only {int(clusters)} cluster(s), so its standard error may be much too small."
     return [serious("few_clusters", subject, text)] if clusters < FEW_EFFECTIVE_CLUSTERS else []

@@ -8,7 +8,7 @@ import pandas as pd
 from tiebout.caveats import Notes
 from tiebout.errors import InputError
 from tiebout.numerics.arrays import Array
-from tiebout.tables.columns import at, number_problems
+from tiebout.tables.columns import at, number_problems, row_weights
 
 RAKING_ROUNDS = 20
 
@@ -49,7 +49,7 @@ def reweighted(sales: pd.DataFrame, stock: pd.DataFrame, notes: Notes) -> pd.Dat
         _margin(sales, community, names, stock[stock["characteristic"] == name], name) for name in characteristics
     ]
 
-    weights = sales["weight"].to_numpy(float).copy() if "weight" in sales else np.ones(len(sales))
+    weights = row_weights(sales).copy()
     for cells, target in margins:
         weights *= target.ravel()[cells] > 0
     for name, (cells, target) in zip(characteristics, margins):

@@ -127,6 +127,11 @@ def near_matches(unmatched: list[str], names: list[str]) -> str:
     return listing(labels + unmatched[8:])
 
 
+def row_weights(frame: pd.DataFrame) -> Array:
+    """The column `weight`, or ones if the table has none."""
+    return frame["weight"].to_numpy(float) if "weight" in frame else np.ones(len(frame))
+
+
 def positions(labels: pd.Series, names: pd.Series) -> Array:
     """Each label's position in `names`, or -1 if it is absent. Only the distinct labels are looked up."""
     codes, distinct = pd.factorize(labels, use_na_sentinel=False)

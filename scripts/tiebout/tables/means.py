@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from tiebout.caveats import DATA, Caveat, serious
 from tiebout.numerics.arrays import Array
-from tiebout.tables.columns import POSITIVE, Tables, at, number_problems
+from tiebout.tables.columns import POSITIVE, Tables, at, number_problems, row_weights
 from tiebout.tables.settings import Data, TableFile
 
 _HALVINGS = 50
@@ -61,7 +61,7 @@ def quantiles_from_means(means: pd.DataFrame, spread: float, levels: Array) -> p
     """
     community, names = pd.factorize(means["community"], sort=True)
     centre = np.log(means["income"].to_numpy(float)) - spread**2 / 2
-    mass = means["weight"].to_numpy(float) if "weight" in means else np.ones(len(means))
+    mass = row_weights(means)
     spreads = np.full(len(means), spread)
     tables = []
     for level in levels:

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from tiebout.caveats import Caveat, minor
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array, weighted_quantiles
+from tiebout.tables.columns import row_weights
 from tiebout.tables.means import quantiles_from_means
 from tiebout.tables.reading.codes import bounds_column
 from tiebout.tables.results import Incomes, Inputs
@@ -127,7 +128,7 @@ def _from_brackets(brackets: pd.DataFrame) -> tuple[Array, Array]:
 def _from_microdata(households: pd.DataFrame, column: str, top_code: float | None) -> tuple[Array, Array]:
     """Levels and values of the weighted quartiles. The top code stands in for all those that it hides."""
     values = households[column].to_numpy(float)
-    weights = households["weight"].to_numpy(float) if "weight" in households else np.ones(len(values))
+    weights = row_weights(households)
     levels = QUARTILES.copy()
     quantiles = weighted_quantiles(values, weights, QUARTILES)
     if top_code is not None and (values >= top_code).any():

@@ -8,14 +8,12 @@ import pandas as pd
 
 from tiebout.caveats import Caveat
 from tiebout.errors import InputError, listing
-from tiebout.housing.area import Area
 from tiebout.models.common.settings import CommunitySpecification, Scenario, Specification
 from tiebout.numerics.arrays import collinear_columns
 from tiebout.tables.columns import Tables, at, missing_problems, number_problems
 from tiebout.tables.controls import control_table
 from tiebout.tables.formula_guard import control_columns
 from tiebout.tables.policy import amenity_changes
-from tiebout.tables.results import Inputs
 
 FEWEST_COMMUNITIES = 10
 SPARE_COMMUNITIES = 8  # beyond one for each amenity and control term
@@ -107,7 +105,3 @@ def control_needs(name: str, amenities: list[str], controls: list[str], communit
 def no_warnings(spec: Specification, tables: Tables) -> list[Caveat]:
     """The `specification_warnings` of a model that has nothing to doubt before it is estimated."""
     return []
-
-
-def nothing_to_rehearse(spec: Specification, inputs: Inputs, area: Area | None) -> None:
-    """The `rehearse` of a model whose needs are all known from its tables."""

@@ -15,7 +15,7 @@ from tiebout.models.common.settings import Scenario
 from tiebout.models.designs.results import DesignFit
 from tiebout.models.designs.settings import Boundary, Design
 from tiebout.numerics.arrays import Array
-from tiebout.tables.columns import Tables
+from tiebout.tables.columns import Tables, row_weights
 from tiebout.tables.policy import amenity_changes
 
 
@@ -40,7 +40,7 @@ class Buyers:
         rate = pd.Series(rent_per_value(places, cost), places.index)
         if isinstance(spec, Boundary):
             change, rate = change[community], rate[community]
-        weight = sales["weight"].to_numpy(float) if "weight" in sales else np.ones(len(sales))
+        weight = row_weights(sales)
         return cls(community, sales["price"].to_numpy(float) * rate.to_numpy(), change.to_numpy(float), weight)
 
     def wtp(self, slope: float) -> Array:

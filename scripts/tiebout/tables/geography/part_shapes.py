@@ -8,6 +8,7 @@ import pandas as pd
 
 from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
+from tiebout.tables.centres import DEGREES
 from tiebout.tables.columns import Tables, at
 from tiebout.tables.geography.keys import joined_by_code
 from tiebout.tables.geography.layer_archives import FORMATS, JSON_OBJECT, ZIP, is_geoparquet, names_in, shape_members
@@ -17,7 +18,6 @@ from tiebout.tables.reading.reader import interpret, read_table
 from tiebout.tables.settings import PartsFile
 
 _SHAPE = "_shape"
-_COORDINATES = ["longitude", "latitude"]
 _TABLE_ENDINGS = (".csv", ".tsv", ".dta", ".xlsx", ".xls", ".rda", ".rds", ".rdata")
 
 
@@ -70,7 +70,7 @@ def read_shaped_parts(
         return read_table(source, "parts", notes, mentioned, identifiers)
     shapes = repaired(shapes, source.label, notes)
     headers = {header_key(str(name)) for name in (*attributes, *source.columns)}
-    has_coordinates = headers >= set(_COORDINATES)
+    has_coordinates = headers >= set(DEGREES)
     if not has_coordinates:
         inside = shapely.point_on_surface(shapes.to_numpy())
         inside[shapely.is_empty(inside)] = None
@@ -79,7 +79,7 @@ def read_shaped_parts(
     parts = interpret(attributes, in_degrees, "parts", notes, mentioned, identifiers)
     parts = parts.assign(**{_SHAPE: shapes})
     parts.attrs["coordinates_from_shapes"] = not has_coordinates
-    return _one_row_each(parts, set(wanted) - {*_COORDINATES, *source.derive}, notes)
+    return _one_row_each(parts, set(wanted) - {*DEGREES, *source.derive}, notes)
 
 
 def _one_row_each(parts: pd.DataFrame, compared: set[str], notes: Notes) -> pd.DataFrame:
@@ -120,12 +120,12 @@ def joined_parts(
 
     # Coordinates that a file states, such as centres of population, are better than any point inside the shape.
     from_shapes = [frame.attrs.get("coordinates_from_shapes", False) for frame in frames]
-    stated = any(set(_COORDINATES) <= set(frame) and not made for frame, made in zip(frames, from_shapes))
+    stated = any(set(DEGREES) <= set(frame) and not made for frame, made in zip(frames, from_shapes))
     trimmed = []
     for number, frame in enumerate(frames):
         unused = [] if number == to_split else [_SHAPE]
         if stated and from_shapes[number]:
-            unused += _COORDINATES
+            unused += DEGREES
         trimmed.append(frame.drop(columns=unused, errors="ignore"))
     parts = joined_by_code(trimmed, "part", {*wanted, _SHAPE}, notes)
     if splitting:

@@ -9,23 +9,23 @@ import pandas as pd
 from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import InputError
 from tiebout.numerics.arrays import Array
+from tiebout.tables.centres import DEGREES
 from tiebout.tables.columns import at, number_problems
 from tiebout.tables.reading.layout import matching_header
 from tiebout.tables.settings import TableFile
 
-_DEGREES = ("longitude", "latitude")
 _GRID_HEADERS = (("easting", "northing"), ("eastings", "northings"), ("x", "y"))
 _MARGIN = 5  # degrees. A system is often used somewhat beyond the area that it was made for
 
 
 def with_grid_mapped(source: TableFile, frame: pd.DataFrame) -> TableFile:
     """The study's entry, with easting and northing mapped to longitude and latitude if it has a `crs` for them."""
-    if not source.crs or all(name in (*frame, *source.columns, *source.derive) for name in _DEGREES):
+    if not source.crs or all(name in (*frame, *source.columns, *source.derive) for name in DEGREES):
         return source
     for pair in _GRID_HEADERS:
         headers = [source.columns.get(name, matching_header(name, frame)) for name in pair]
         if all(name in source.columns or header in frame for name, header in zip(pair, headers)):
-            return source.model_copy(update={"columns": source.columns | dict(zip(_DEGREES, headers))})
+            return source.model_copy(update={"columns": source.columns | dict(zip(DEGREES, headers))})
     raise InputError(
         f"{source.label}: crs is given, but no columns are named easting and northing, or x and y. Map them with "
         "columns: {longitude: YOUR_EASTING, latitude: YOUR_NORTHING}."
@@ -36,7 +36,7 @@ def in_degrees(frame: pd.DataFrame, crs: str, notes: Notes) -> pd.DataFrame:
     """Convert the columns longitude and latitude from the system `crs`. An empty cell stays empty."""
     import pyproj
 
-    problems = [problem for name in _DEGREES for problem in number_problems(frame, name, blanks=True)]
+    problems = [problem for name in DEGREES for problem in number_problems(frame, name, blanks=True)]
     if problems:
         raise InputError(*problems)
     try:
@@ -44,11 +44,11 @@ def in_degrees(frame: pd.DataFrame, crs: str, notes: Notes) -> pd.DataFrame:
         transformer = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True)
     except pyproj.exceptions.ProjError:
         raise InputError(f"{at(frame)}: crs '{crs}' is not known. Give its code, as in crs: EPSG:27700.") from None
-    east, north = (frame[name].to_numpy(float) for name in _DEGREES)
+    east, north = (frame[name].to_numpy(float) for name in DEGREES)
     given = ~np.isnan(east + north)
     if not given.any():
         return frame
-    on_a_grid = _are_on_a_grid(frame, _DEGREES)
+    on_a_grid = _are_on_a_grid(frame, DEGREES)
     if system.is_geographic and on_a_grid:
         raise InputError(f"{at(frame)}: crs {crs} is in degrees, and the coordinates are not. Give their own system.")
     if not system.is_geographic and np.nanmax(np.abs([east, north])) <= 180:
@@ -84,7 +84,7 @@ def with_grid_set_aside(frame: pd.DataFrame, table: str, mentioned: Collection[s
     Monitors and points that nothing else places are refused. Other tables may never need their coordinates, so there
     they become text, and whatever asks for them as numbers gets the message.
     """
-    candidates = [_DEGREES] if "longitude" in frame else _GRID_HEADERS
+    candidates = [DEGREES] if "longitude" in frame else _GRID_HEADERS
     pairs = [[matching_header(name, frame) for name in pair] for pair in candidates]
     pair = next((pair for pair in pairs if _are_on_a_grid(frame, pair)), None)
     if pair is None:

@@ -9,7 +9,7 @@ import pandas as pd
 from tiebout.caveats import Caveat, serious
 from tiebout.errors import ModelError, listing
 from tiebout.inference.absorbed import Setting
-from tiebout.inference.instruments import Slope, concentration_warnings
+from tiebout.inference.instruments import Slope, effective_cluster_warnings
 from tiebout.models.designs.estimation.boundary import Band
 from tiebout.models.designs.estimation.sample import CHECK_LEVEL, checks_table, codes, sign_warnings, slope_rows
 from tiebout.models.designs.results import Borders, BoundaryFit
@@ -34,7 +34,7 @@ def fit_boundary(tables: Tables, borders: Borders, spec: Boundary, bads: list[st
     warnings += band.sample.cluster_warnings(spec.cluster or "community", subject)
     warnings += sign_warnings(spec.amenity, slope, bads)
     clusters = band.with_drift().effective_clusters(band.sample.amenity)
-    warnings += concentration_warnings(clusters, subject)
+    warnings += effective_cluster_warnings(clusters, subject)
 
     balance = _balance(band, clusters)
     p_values = {BALANCE: float(balance["p_value"].min())} if len(balance) else {}

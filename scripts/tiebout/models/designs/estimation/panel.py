@@ -11,7 +11,13 @@ import pandas as pd
 
 from tiebout.caveats import serious
 from tiebout.errors import ModelError
-from tiebout.inference.instruments import FirstStage, Slope, concentration_warnings, instrument_warnings, instrumented
+from tiebout.inference.instruments import (
+    FirstStage,
+    Slope,
+    effective_cluster_warnings,
+    instrument_warnings,
+    instrumented,
+)
 from tiebout.models.designs.estimation.events import Events, comparable, starting_dates
 from tiebout.models.designs.estimation.sample import (
     CHECK_LEVEL,
@@ -103,7 +109,7 @@ def fit_panel(sales: pd.DataFrame, spec: Panel, bads: list[str]) -> PanelFit:
     slope, first_stage, lags = changes.slope()
     warnings += sign_warnings(spec.amenity, slope, bads)
     if not first_stage:
-        warnings += concentration_warnings(sample.setting.effective_clusters(sample.amenity), subject)
+        warnings += effective_cluster_warnings(sample.setting.effective_clusters(sample.amenity), subject)
 
     p_values, leads = {}, list[tuple]()
     trends = None if changes.start is None else Events(sample, changes.period, changes.start).earlier_trends()
