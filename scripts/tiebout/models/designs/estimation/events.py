@@ -56,6 +56,7 @@ class Events:
         """The mean effect on log price, and for each count of periods since the start: that count and a `Slope`."""
         sample, exposed = self.sample, self.sample.amenity == 1
         cells, cell = np.unique(np.column_stack([self.start, self.period])[exposed], axis=0, return_inverse=True)
+        cell = cell.ravel()  # NumPy 2.0.0 gives a column
         if not len(cells):
             raise ModelError("No exposed sale has an unexposed one to be compared with, in its place and its period.")
         if len(cells) > MOST_CELLS:
