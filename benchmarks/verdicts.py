@@ -1,6 +1,6 @@
 """How often the verdict is stable in simulated cities, and how often a stable interval holds the truth.
 
-Usage: verdicts.py [CITIES [SEED [MODEL ...]]]. The rules were tried with seed 1, and docs/accuracy.md gives seed 2.
+Usage: verdicts.py [CITIES [SEED [MODEL ...]]]. The rules were tried with seed 1, and docs/accuracy.md names its seeds.
 """
 
 import sys

@@ -51,6 +51,20 @@ def with_interval(name: str, loadings: Array, slopes: Slopes, shifts: Array | No
     )
 
 
+def _with_unseen(table: pd.DataFrame, name: str, in_dearest: Array) -> pd.DataFrame:
+    """Stretch each interval by the part of its value that is `in_dearest`, as if the slope there were twice as steep.
+
+    No dearer place shows what those households would refuse to pay, so prices bound their WTP only from below.
+    """
+    lower, upper = f"{name}_lower", f"{name}_upper"
+    return table.assign(**{lower: table[lower] + in_dearest.clip(max=0), upper: table[upper] + in_dearest.clip(min=0)})
+
+
+def _is_dearest(area: Area) -> Array:
+    prices = area.prices.table["price"].to_numpy()
+    return prices == prices.max()
+
+
 def mwtp_tables(area: Area, slopes: Slopes, steepness: Steepness) -> dict[str, pd.DataFrame]:
     """MWTP by community and its mean over households, as the fields `mwtp` and `mean_mwtp` of a `HedonicFit`."""
     rents, households = mean_rents(area), area.communities["households"]
@@ -59,6 +73,8 @@ def mwtp_tables(area: Area, slopes: Slopes, steepness: Steepness) -> dict[str, p
     }
     mean_rent = np.average(rents, weights=households)
     means = with_interval("mwtp", mean_rent * np.eye(len(slopes.values)), slopes)
+    in_dearest = np.average(steepness.relative * rents * _is_dearest(area), weights=households) * slopes.values
+    means = _with_unseen(means, "mwtp", in_dearest)
     means.insert(0, "amenity", slopes.amenities)
     places = area.communities[["community"]].assign(rent=median_rents(area), **by_community, mean_rent=rents)
     return {"mwtp": places, "mean_mwtp": means}
@@ -71,9 +87,10 @@ def value_policy(area: Area, fit: HedonicFit, scenario: Scenario) -> HedonicValu
     at_mean_slope = changes_of(table, slopes.amenities, scenario) * fit.mwtp[["mean_rent"]].to_numpy()
     loadings, shifts = at_mean_slope * fit.steepness.relative[:, None], at_mean_slope * fit.steepness.shift[:, None]
     places = table.filter(["community", "group"]).assign(price_before=area.prices.table["price"])
-    estimates = with_interval("wtp_pe", loadings, slopes, shifts)
+    in_dearest = loadings @ slopes.values * _is_dearest(area)
+    estimates = _with_unseen(with_interval("wtp_pe", loadings, slopes, shifts), "wtp_pe", in_dearest)
     communities = pd.concat([places, estimates, fit.mwtp.drop(columns="community")], axis=1)
-    groups = _group_means(table, loadings, shifts, slopes)
+    groups = _group_means(table, loadings, shifts, in_dearest, slopes)
     if fit.instrumented and fit.first_stage and fit.first_stage.is_weak:
         communities, groups = (_allowing_for_weakness(rows, fit, scenario) for rows in (communities, groups))
 
@@ -112,7 +129,9 @@ def _allowing_for_weakness(table: pd.DataFrame, fit: HedonicFit, scenario: Scena
     return table.assign(wtp_pe_lower=ends[:, 0], wtp_pe_upper=ends[:, 1])
 
 
-def _group_means(communities: pd.DataFrame, loadings: Array, shifts: Array, slopes: Slopes) -> pd.DataFrame:
+def _group_means(
+    communities: pd.DataFrame, loadings: Array, shifts: Array, in_dearest: Array, slopes: Slopes
+) -> pd.DataFrame:
     """Mean WTP over households with its interval, first for the whole area and then for each group."""
     members: list[tuple[Hashable, pd.Index]] = [("Study area", communities.index)]
     if "group" in communities:
@@ -121,6 +140,6 @@ def _group_means(communities: pd.DataFrame, loadings: Array, shifts: Array, slop
     def means(values: Array) -> Array:
         return np.array([np.average(values[rows], 0, communities["households"][rows]) for _, rows in members])
 
-    groups = with_interval("wtp_pe", means(loadings), slopes, means(shifts))
+    groups = _with_unseen(with_interval("wtp_pe", means(loadings), slopes, means(shifts)), "wtp_pe", means(in_dearest))
     groups.insert(0, "group", [name for name, _ in members])
     return groups
