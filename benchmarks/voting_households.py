@@ -19,21 +19,24 @@ from tiebout.models.voting.estimator import fit_both_stages
 from tiebout.models.voting.scenario import VotingPolicy
 from tiebout.models.voting.settings import Voting
 from tiebout.models.voting.simulate import voting_economy, voting_tables
+from tiebout.numerics.arrays import Array
 
 TOWNS, HOUSEHOLDS, CUT = 60, 200_000, 0.02
 TRUTH = {"mu_y": 9.8, "sigma_y": 0.75, "lambda": -0.02, "nu": 0.85, "eta": -0.3, "beta": 1.1, "gamma_crime": -2.0}
 TRUTH |= {"mu_alpha": -3.0, "sigma_alpha": 0.4, "rho": -0.048, "rho_over_sigma_alpha": -0.12}
 SPEC = Voting(model="voting", amenities=["spending", "crime"], exogenous=["crime"], slope="myopic", conditions="both")
-POLICY = Scenario(specification="votes", change={"crime": {"scale": 1 - CUT}}, supply_elasticity=3)
+POLICY = Scenario.model_validate(
+    {"specification": "v", "change": {"crime": {"scale": 1 - CUT}}, "supply_elasticity": 3}
+)
 
 
-def utility(alpha, income, g, price):
+def utility(alpha: Array, income: Array, g: Array, price: Array) -> Array:
     rho, nu, eta, beta = (TRUTH[name] for name in ("rho", "nu", "eta", "beta"))
     private = (income ** (1 - nu) - 1) / (1 - nu) - (beta * price ** (eta + 1) - 1) / (1 + eta)
     return np.log(alpha * g**rho + np.exp(rho * private)) / rho
 
 
-def households_mean(goods, prices, new_goods, generator):
+def households_mean(goods: Array, prices: Array, new_goods: Array, generator: np.random.Generator) -> float:
     z, shock = generator.standard_normal((2, HOUSEHOLDS))
     taste = TRUTH["lambda"] * z + np.sqrt(1 - TRUTH["lambda"] ** 2) * shock
     alpha = np.exp(TRUTH["mu_alpha"] + TRUTH["sigma_alpha"] * taste)
@@ -43,10 +46,10 @@ def households_mean(goods, prices, new_goods, generator):
     paid = newton(
         lambda sum_: utility(alpha, income - sum_, new_goods[home], prices[home]) - level, 0 * income, tol=1e-5
     )
-    return paid.mean()
+    return float(paid.mean())
 
 
-def trial(number):
+def trial(number: int) -> tuple[float, bool]:
     """The estimate's relative error, and whether its interval holds the truth."""
     generator = np.random.default_rng([0, number])
     shares, crime = generator.lognormal(0, 0.4, TOWNS), generator.uniform(15, 80, TOWNS)

@@ -124,7 +124,10 @@ amenities: [score]
 specifications:
   borders: {model: boundary, amenity: score, within: 250}
   cross_section: {model: hedonic}
+  # Housing demand has the wrong signs here, so usual elasticities are assumed.
+  anchored: {model: two_stage, intercept: true, anchor: borders, fixed: {nu: 0.75, eta: -0.3}, bootstrap: 0}
 scenarios:
   better_schools:
-    specification: [borders, cross_section]
+    specification: [borders, anchored, cross_section]
     change: {score: {add: 10}}
+    supply_elasticity: 2

@@ -239,7 +239,8 @@ def estimate(
     bads : sequence of str, optional
         The amenities of which less is better.
     settings : mapping, optional
-        Any other top-level keys of a study file, such as ``hedonic``, ``user_cost`` or ``seed``.
+        Any other top-level keys of a study file, such as ``hedonic``, ``user_cost`` or ``seed``. If the
+        specification's ``anchor`` is a name, ``specifications`` holds the one that it names.
 
     Returns
     -------
@@ -265,7 +266,8 @@ def estimate(
     if "boundaries" in tables:
         raise InputError("Boundaries are read from a file, by a study. Here, place the parts with a crosswalk.")
     content = {"name": _NAME, "amenities": list(amenities), "bads": list(bads), **(settings or {})}
-    content |= {"data": {name: name for name in tables}, "specifications": {_NAME: dict(specification)}}
+    specifications = {_NAME: dict(specification), **content.get("specifications", {})}
+    content |= {"data": {name: name for name in tables}, "specifications": specifications}
     study = parse_study(content, "estimate()")
     inputs = _checked_frames(study, tables)
 

@@ -60,7 +60,7 @@ def test_the_simulated_citys_households_live_where_they_like_best_and_pay_what_l
     values, alpha = vars(tastes), np.exp(mu_alpha + taste)
 
     assert (utility(values, alpha[:, None], income[:, None], goods, prices).argmax(axis=1) == home).all()
-    payment = cities._compensating_payment(alpha, income, prices[home], goods[home], goods[home] + 0.1)
+    payment = cities.Residents(alpha, income, home, goods, prices).wtp(goods[home] + 0.1, prices[home])
     after = utility(values, alpha, income - payment, goods[home] + 0.1, prices[home])
     assert after == pytest.approx(utility(values, alpha, income, goods[home], prices[home]), rel=1e-12)
 

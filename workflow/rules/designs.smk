@@ -23,6 +23,14 @@ stage(
 )
 
 stage(
+    "anchor",
+    "The slopes of price that a design, the benchmark or the study file gives to a sorting model.",
+    f"{STAGES}/anchor/{{spec}}.json",
+    mem_mb=grows(900, per_megabyte=20),
+    runtime=grows(5, per_megabyte=0.05),
+)
+
+stage(
     "design_wtp",
     "Willingness to pay for one scenario, at a design's slope.",
     f"{STAGES}/design_wtp/{{scenario}}.json",

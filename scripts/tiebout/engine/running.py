@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
+from types import NoneType
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from pydantic import TypeAdapter
@@ -101,7 +102,7 @@ def call(task: Task, store: Store, **facilities: Any) -> Any:
 
 def _loaded(source: Source, hint: Any, store: Store) -> Any:
     if isinstance(source, Task):
-        return store.result(source, hint)
+        return store.result(source, get_args(hint)[0] if NoneType in get_args(hint) else hint)
     if isinstance(source, dict):
         parts = get_type_hints(hint)
         return hint(**{name: store.result(task, parts[name]) for name, task in source.items()})

@@ -14,8 +14,9 @@ import pandas as pd
 
 from tiebout.caveats import WRONG_SIGN, Caveat, diagnostic, grave, minor, serious
 from tiebout.errors import ModelError
+from tiebout.housing.prices import DEFAULT_NU
 from tiebout.housing.results import DemandFit, Prices
-from tiebout.housing.settings import HousingSettings
+from tiebout.housing.settings import Assumed, HousingSettings
 from tiebout.numerics.arrays import Array, group_sums
 from tiebout.tables.quantiles import income_at, log_income_from_others
 from tiebout.tables.results import Incomes
@@ -31,6 +32,16 @@ def beta_through_centre(values: dict[str, float]) -> float:
     """The beta at which demand, with the nu and eta in `values`, passes through the data's mean logs (`CENTRE`)."""
     log_rent, log_price, log_income = (values[name] for name in CENTRE)
     return math.exp(log_rent - (1 + values["eta"]) * log_price - values["nu"] * log_income)
+
+
+def wrong_demand(name: str, value: float) -> Caveat:
+    """The warning that `name`, eta or nu, has the wrong sign, with the line that assumes both instead."""
+    theory = "fall with price" if name == "eta" else "rise with income"
+    text = (
+        f"Housing demand has {name} = {value:.3f}: the wrong sign, since demand should {theory}. To assume usual "
+        f"values instead, add fixed: {{nu: {DEFAULT_NU:g}, eta: {Assumed().eta:g}}} to each sorting specification."
+    )
+    return grave(WRONG_SIGN, name, text)
 
 
 class HousingDemand:
@@ -171,10 +182,9 @@ class HousingDemand:
             text = f"{self.unmatched} rent quantile(s) lie beyond the observed incomes and are left out of demand."
             yield minor("unmatched_rents", "nu", text)
         if values["eta"] >= 0 and self.regression:
-            text = f"Housing demand has eta = {values['eta']:.3f}: the wrong sign, since demand should fall with price."
-            yield grave(WRONG_SIGN, "eta", text)
+            yield wrong_demand("eta", values["eta"])
         if values.get("nu", 1) <= 0:
-            yield grave(WRONG_SIGN, "nu", f"Housing demand has nu = {values['nu']:.3f}: the wrong sign.")
+            yield wrong_demand("nu", values["nu"])
 
     def _tabulate(self, result: DemandFit) -> None:
         """Add the estimators side by side, with errors clustered by community, and the tests of the instruments."""

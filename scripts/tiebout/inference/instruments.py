@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiebout.caveats import Caveat, serious
+from tiebout.caveats import WRONG_SIGN, Caveat, grave, serious
 from tiebout.errors import ModelError
 from tiebout.inference.absorbed import Coefficients, Setting, wald_p_value
 from tiebout.numerics.arrays import Array
@@ -128,3 +128,15 @@ def effective_cluster_warnings(clusters: float, subject: str) -> list[Caveat]:
     """Warn that a slope rests on a small effective number of `clusters`, however many there are in all."""
     text = f"The slope rests in effect on only {int(clusters)} cluster(s), so its standard error may be much too small."
     return [serious("few_clusters", subject, text)] if clusters < FEW_EFFECTIVE_CLUSTERS else []
+
+
+def sign_warnings(amenity: str, slope: Slope, bads: list[str]) -> list[Caveat]:
+    """A slope that could be zero has no sign to be wrong."""
+    is_bad = amenity in bads
+    if not (slope.lower > 0 if is_bad else slope.upper < 0):
+        return []
+    text = (
+        f"Prices {'rise' if is_bad else 'fall'} with {amenity}, the wrong sign for a {'bad' if is_bad else 'good'}. "
+        "Check bads, and look for something else that changes with it."
+    )
+    return [grave(WRONG_SIGN, f"slope_{amenity}", text)]

@@ -25,6 +25,7 @@ EVIDENCE = {
         "The evidence is a research design: it uses a border, a change over time or an outside instrument to set the "
         "amenity apart from what usually goes with it. It speaks for the places that it compares."
     ),
+    "given": "The evidence is a slope of prices that the study takes as given. These data do not test it.",
 }
 _GAINS = {
     "wtp_pe": "Before anyone moves",
@@ -118,7 +119,7 @@ class Answers:
         if is_zero:
             return (
                 f"a {mean.payer} would pay at most {money(mean.upper)} a year, and perhaps nothing (95% interval "
-                f"{money(mean.lower)} to {money(mean.upper)}). The mean is over {mean.counted}."
+                f"{money(mean.lower)} to {money(mean.upper)}). The mean is over {mean.counted or 'all households'}."
             )
         count = mean.households
         ends = [mean.lower, mean.upper] if mean.bounded else [mean.wtp]

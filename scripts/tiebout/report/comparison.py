@@ -45,7 +45,7 @@ def judged(study: Study, scenarios: Finished, checks: Finished) -> dict[str, Jud
             others.get(name),
             cross_checks.get(name, CrossCheck()),
             money,
-            spec.evidence(scenario),
+            study.evidence(scenario),
             designs,
         )
     return cases
@@ -70,7 +70,7 @@ def comparison_table(study: Study, cases: dict[str, Judged], failures: dict[str,
             "scenario": study.policy_name(name),
             "specification": scenario.valued_by,
             "model": study.specifications[scenario.valued_by].model,
-            "evidence": study.specifications[scenario.valued_by].evidence(scenario),
+            "evidence": study.evidence(scenario),
         }
         if name in failures:
             rows[name] = row | {"verdict": UNUSABLE, "reason": failures[name]}

@@ -14,6 +14,7 @@ from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.style import wrap_labels
 from tiebout.exhibits.wording import Wording
 from tiebout.housing.results import Prices
+from tiebout.models.anchors.chapters import chapters as anchor_chapters
 from tiebout.models.common.monte_carlo import Summary
 from tiebout.models.common.settings import MAIN, Study
 from tiebout.models.common.verdict import UNUSABLE, Judged
@@ -54,6 +55,7 @@ def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
     if inputs and "monitors" in inputs.tables:
         plot = Plot("map_monitors", "Where the amenities are measured", monitor_map(inputs.tables["monitors"]))
         chapters.append(Chapter("Monitors", "Each cross is a site in the monitors table.", [plot], part=Part.DATA))
+    chapters += anchor_chapters(study, finished)
     for family in FAMILIES:
         chapters += map(_with_warnings_kept, family.chapters.chapters(study, finished))
     chapters += map(monte_carlo_chapter, finished.batches("monte_carlo", "summary", Summary))

@@ -38,6 +38,7 @@ REMEDIES = {
     "unchecked_design": "Add earlier periods, or an instrument.",
     "instruments_disagree": "Use one instrument at a time, and report each slope.",
     "weak_first_stage": "Quote the interval, and not the estimate.",
+    "beyond_anchor": "Value a smaller change too.",
     "no_vote": "Make the transfer smaller, or raise supply_elasticity.",
     "means_as_households": "Add means: true, or quantile: 0.5 for medians.",
     "assumed_spread": "Set spread from a national survey, and see the sensitivity.",

@@ -57,6 +57,28 @@ def _specification_problems(spec: Specification, study: Study) -> Iterator[Probl
     if spec.variant not in (MAIN, *study.variants):
         yield Problem(("variant",), f"no variant is named '{spec.variant}'. {suggestion(spec.variant, study.variants)}")
     yield from spec.problems(study.variant(spec.variant))
+    yield from _under(("anchor",), _anchor_problems(spec, study))
+
+
+def _anchor_problems(spec: Specification, study: Study) -> Iterator[Problem]:
+    anchor, amenities = spec.anchored_on(), spec.valued_amenities()
+    if isinstance(anchor, dict):
+        for amenity in sorted(anchor.keys() - set(amenities)):
+            yield Problem((amenity,), f"not an amenity here. {suggestion(amenity, amenities)}")
+    elif anchor and anchor not in study.specifications:
+        yield Problem((), f"no specification is named '{anchor}'. {suggestion(anchor, study.specifications)}")
+    elif anchor and not study.specifications[anchor].can_anchor:
+        able = listing(model for model, kind in MODELS.items() if kind.can_anchor)
+        yield Problem((), f"'{anchor}' gives no slope of prices. Name a specification whose model is one of {able}.")
+
+
+def _anchored_amenities(spec: Specification, study: Study) -> list[str] | None:
+    """Those that a specification's anchor has slopes for, or None if it has no anchor that can be found."""
+    anchor = spec.anchored_on()
+    if isinstance(anchor, dict):
+        return list(anchor)
+    source = study.specifications.get(anchor or "")
+    return source.valued_amenities() if source else None
 
 
 def _scenario_problems(scenario: Scenario, study: Study) -> Iterator[Problem]:
@@ -69,7 +91,14 @@ def _scenario_problems(scenario: Scenario, study: Study) -> Iterator[Problem]:
     if any(scenario.moving_cost or ()) and not spec.has_moving_costs:
         able = listing(model for model, kind in MODELS.items() if kind.has_moving_costs)
         yield Problem(("moving_cost",), f"model {spec.model} cannot use it. Remove it, or use one of {able}.")
+    anchored = _anchored_amenities(spec, study)
     for amenity in scenario.change:
         known = spec.valued_amenities()
         if amenity not in known:
             yield Problem(("change", amenity), f"not an amenity of '{target}'. {suggestion(amenity, known)}")
+        elif anchored is not None and amenity not in anchored:
+            text = (
+                f"the anchor of '{target}' has no slope for {amenity}, only for {listing(anchored)}. Give it one, or "
+                "value this change with another specification."
+            )
+            yield Problem(("change", amenity), text)

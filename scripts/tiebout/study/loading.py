@@ -16,7 +16,7 @@ from tiebout.study.settings import StudyFile
 from tiebout.tables.sections import Section
 
 # How pydantic names, in the path to an error, one of the forms that a key may take.
-_UNION_MEMBER = re.compile(r"str|constrained-str|Remote|(list|function-\w+)\[.*")
+_UNION_MEMBER = re.compile(r"str|constrained-str|Remote|(list|dict|function-\w+)\[.*")
 
 
 class _Loader(yaml.SafeLoader):

@@ -1,13 +1,13 @@
 """Every task of one study, up to its tables and figures."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from tiebout.engine.tasks import Task
 from tiebout.models.common.planning import Estimation, Planner, batches
-from tiebout.models.common.settings import Study
+from tiebout.models.common.settings import ASSOCIATION, Study, Terms
 from tiebout.study.families import FAMILY_OF_DESIGN, FAMILY_OF_EXAMPLE, FAMILY_OF_MODEL
 
 
@@ -32,19 +32,44 @@ class StudyPlan:
         """The task that finds willingness to pay for the scenario of this name."""
         scenario = self.study.scenarios[name]
         spec = self.study.specifications[scenario.valued_by]
-        return FAMILY_OF_MODEL[spec.model].plan.valuation(self.planner, name, scenario, spec)
+        return self._anchored(FAMILY_OF_MODEL[spec.model].plan.valuation(self.planner, name, scenario, spec))
+
+    def anchor(self, name: str) -> Task | None:
+        """The task that gives the specification of this name its anchor, if it has one."""
+        spec, source = self.study.specifications[name], self.study.anchor_source(name)
+        if not spec.anchored_on():
+            return None
+        terms = Terms(
+            amenities=spec.valued_amenities(),
+            controls=spec.community_controls(),
+            in_study=self.study.variant(self.study.specifications[source or name].variant).community_controls(),
+        )
+        inputs: dict[str, Any] = {"market": self.planner.area(spec.variant)}
+        function, settings = "given", dict[str, Any](slopes=spec.anchored_on(), bads=self.study.bads)
+        if source:
+            fit, source_spec = self.estimation(source).fit, self.study.specifications[source]
+            inputs |= {**fit.inputs, "estimate": fit}
+            function, settings = source_spec.model, {"spec": source_spec}
+        path = f"tiebout.models.anchors.stages.{function}"
+        return self.planner.task(path, "anchor", name, inputs=inputs, settings=settings | {"terms": terms})
+
+    def _anchored(self, task: Task) -> Task:
+        """A scenario's task, which also reads its specification's anchor if there is one."""
+        anchor = self.anchor(self.study.scenarios[task.subject].valued_by)
+        return replace(task, inputs={**task.inputs, "anchor": anchor}) if anchor else task
 
     def sensitivities(self) -> Iterator[Task]:
         """For each scenario that asks for it, the task that values it again under other choices."""
         for name, scenario in self.study.scenarios.items():
             if self.study.tests_sensitivity(name):
                 spec = self.study.specifications[scenario.valued_by]
-                yield FAMILY_OF_MODEL[spec.model].plan.sensitivity(self.planner, name, scenario, spec)
+                yield self._anchored(FAMILY_OF_MODEL[spec.model].plan.sensitivity(self.planner, name, scenario, spec))
 
     def cross_checks(self) -> Iterator[Task]:
-        """For each scenario, the task that looks in the data for an omitted amenity."""
+        """For each scenario, the task that looks in the data for an omitted amenity, with any anchor's controls."""
         for name, scenario in self.study.scenarios.items():
-            spec = self.study.specifications[scenario.valued_by]
+            source = self.study.evidence(scenario) == ASSOCIATION and self.study.anchor_source(scenario.valued_by)
+            spec = self.study.specifications[source or scenario.valued_by]
             yield FAMILY_OF_MODEL[spec.model].plan.cross_check(self.planner, name, scenario, spec)
 
     def designs(self) -> Iterator[Task]:

@@ -134,9 +134,8 @@ class Planner:
     ) -> Task:
         """The task that values scenario `name` under other choices, by `family`'s own `sensitivity` stage."""
         study = self.study.variant(spec.variant)
-        controls = sorted({term for other in study.specifications.values() for term in other.community_controls()})
         setting = SensitivitySettings(
-            housing=study.housing_settings(), bads=study.bads, controls=controls, seed=study.seed
+            housing=study.housing_settings(), bads=study.bads, controls=study.community_controls(), seed=study.seed
         )
         settings = {"spec": spec, "scenario": for_headline(scenario), "setting": setting}
         return self.task(

@@ -15,9 +15,28 @@ from tiebout.tables.sections import Name, OneOrMore, Problem, Section, as_list
 from tiebout.tables.settings import Change, Data, Derivations, Exposure, TableSettings, derivation_inputs
 
 MAIN = "main"
-ASSOCIATION, DESIGN = "association", "design"
+ASSOCIATION, DESIGN, GIVEN = "association", "design", "given"
 PaperName = Literal["epple_sieg", "epple_romer_sieg", "sieg_smith_banzhaf_walsh", "kuminoff", "bishop_timmins"]
 TRANSFER_NEEDS = "a transfer needs model: voting, and an amount for each household under add or column."
+
+
+class GivenSlope(Section):
+    """A published change in log price for one more unit of an amenity, and its standard error."""
+
+    slope: float
+    std_error: Annotated[float, Field(ge=0)]
+
+
+# The name of a specification that estimates slopes, or the slopes themselves, by amenity.
+AnchorKey = Name | Annotated[dict[str, GivenSlope], Field(min_length=1)] | None
+
+
+class Terms(Section):
+    """An anchored model's own `amenities` and `controls`, and the controls `in_study`, of all its specifications."""
+
+    amenities: list[str]
+    controls: list[str]
+    in_study: list[str]
 
 
 class Specification(Section):
@@ -29,6 +48,7 @@ class Specification(Section):
     variant: Name = MAIN
     has_moving_costs: ClassVar[bool] = False
     counts_households: ClassVar[bool] = False
+    can_anchor: ClassVar[bool] = False
 
     def fill_defaults(self, study: "Study") -> None:
         """Set the keys that default to the study's. `study` is this specification's variant."""
@@ -50,9 +70,9 @@ class Specification(Section):
         """The amenity, if any, whose slope comes from a border, a change over time or an outside instrument."""
         return None
 
-    def evidence(self, scenario: "Scenario") -> str:
-        """What a scenario's answer rests on, for comparison.csv."""
-        return DESIGN if set(scenario.change) == {self.designed_amenity()} else ASSOCIATION
+    def anchored_on(self) -> AnchorKey:
+        """Its key `anchor`, if it has one."""
+        return None
 
     def columns(self) -> list[str]:
         """Every column that it names, apart from its `identifiers`."""
@@ -231,6 +251,22 @@ class Study(HousingSettings):
     def variant_names(self) -> list[str]:
         """The main variant, and then each other one that some specification uses."""
         return list(dict.fromkeys([MAIN, *(spec.variant for spec in self.specifications.values())]))
+
+    def anchor_source(self, name: str) -> str | None:
+        """The specification that anchors specification `name`, if one does."""
+        anchor = self.specifications[name].anchored_on()
+        return anchor if isinstance(anchor, str) else None
+
+    def evidence(self, scenario: Scenario) -> str:
+        """What a scenario's answer rests on, for comparison.csv. An anchored answer rests on its anchor."""
+        spec = self.specifications[self.anchor_source(scenario.valued_by) or scenario.valued_by]
+        if spec.anchored_on():
+            return GIVEN
+        return DESIGN if set(scenario.change) == {spec.designed_amenity()} else ASSOCIATION
+
+    def community_controls(self) -> list[str]:
+        """The controls from the communities table that any specification uses."""
+        return sorted({term for spec in self.specifications.values() for term in spec.community_controls()})
 
     def shared_stage_owner(self, name: str) -> str:
         """The first specification with the same shared stage, so that it is estimated once."""

@@ -50,12 +50,32 @@ FLAWS = {
 
 
 @dataclass(frozen=True)
+class Residents:
+    """H households' tastes, incomes and homes, and the J communities' true public goods and prices."""
+
+    alpha: Array
+    income: Array
+    home: Array
+    goods: Array
+    prices: Array
+
+    def wtp(self, new_g: Array, new_price: Array) -> Array:
+        """What each household can pay for these, both (H,), and be as well off. It solves V^rho for income."""
+        rho, power = PREFERENCES.rho, 1 - PREFERENCES.nu
+        q, new_q = np.exp(PREFERENCES.log_q(self.prices[self.home])), np.exp(PREFERENCES.log_q(new_price))
+        level = self.alpha * self.goods[self.home] ** rho + np.exp(rho * box_cox(np.log(self.income), power)) * q
+        income_term = np.log((level - self.alpha * new_g**rho) / new_q) / rho
+        return self.income - (1 + power * income_term) ** (1 / power)
+
+
+@dataclass(frozen=True)
 class City:
     """The analyst's `tables`, and the true mean WTP for the policy before anyone moves, in money a year."""
 
     tables: Tables
     mean_wtp: float
     wtp_by_community: Array | None = None
+    residents: Residents | None = None
 
 
 def smooth_field(places: Array, generator: np.random.Generator, waves: int = 200) -> Array:
@@ -103,8 +123,8 @@ def simulated_city(count: int, flaws: Flaws, generator: np.random.Generator) -> 
 
     income, alpha = np.exp(log_income), np.exp(mu_alpha + relative_taste)
     rent = prices[home] * PREFERENCES.housing(prices[home], income)
-    new_goods = goods + SMOG_WEIGHT * SMOG_CHANGE
-    wtp = _compensating_payment(alpha, income, prices[home], goods[home], new_goods[home])
+    people = Residents(alpha, income, home, goods, prices)
+    wtp = people.wtp(goods[home] + SMOG_WEIGHT * SMOG_CHANGE, prices[home])
 
     names = place_names("Town", count)
     communities = pd.DataFrame({"community": names, "households": np.bincount(home), "price": prices})
@@ -119,7 +139,7 @@ def simulated_city(count: int, flaws: Flaws, generator: np.random.Generator) -> 
         "incomes": points.assign(income=surveyed[:, 0]),
         "housing": points.assign(rent=surveyed[:, 1]),
     }
-    return City(tables, float(wtp.mean()), np.bincount(home, wtp) / np.bincount(home))
+    return City(tables, float(wtp.mean()), np.bincount(home, wtp) / np.bincount(home), people)
 
 
 def _equilibrium(index: Array, goods: Array, sizes: Array) -> tuple[Array, Array, float]:
@@ -139,12 +159,3 @@ def _equilibrium(index: Array, goods: Array, sizes: Array) -> tuple[Array, Array
 
     mu_alpha = brentq(lambda mu: np.log(prices_at(mu)).std() - LOG_PRICE_SPREAD, -20, 20)
     return home, prices_at(mu_alpha), mu_alpha
-
-
-def _compensating_payment(alpha: Array, income: Array, price: Array, g: Array, new_g: Array) -> Array:
-    """What each household can pay for `new_g` and be as well off as with `g`. It solves V^rho for income."""
-    rho, power = PREFERENCES.rho, 1 - PREFERENCES.nu
-    q = np.exp(PREFERENCES.log_q(price))
-    level = alpha * g**rho + np.exp(rho * box_cox(np.log(income), power)) * q
-    income_term = np.log((level - alpha * new_g**rho) / q) / rho
-    return income - (1 + power * income_term) ** (1 / power)

@@ -15,7 +15,7 @@ from tiebout.errors import listing
 from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.results import MeanWtp, Valued
 from tiebout.models.common.sensitivity import SKIPPED, Sensitivity
-from tiebout.models.common.settings import ASSOCIATION, DESIGN, Scenario
+from tiebout.models.common.settings import ASSOCIATION, DESIGN, GIVEN, Scenario
 from tiebout.numerics.normal import Z_95
 
 STABLE, FRAGILE, UNUSABLE = "stable", "fragile", "unusable"
@@ -49,6 +49,7 @@ DOUBTS = {
     "instruments_disagree": "Its instruments give different slopes.",
     "weak_first_stage": "Its instruments are weak.",
     "few_clusters": "Its interval rests on too few clusters to be trusted.",
+    "beyond_anchor": "The policy is far larger than any change behind its slope.",
     "xi_follows_price": "The unobserved good mostly follows price, and so hides what the amenities are worth.",
     WRONG_SIGN: "Another amenity has the wrong sign, which suggests that something is omitted.",
 }
@@ -116,6 +117,8 @@ class Judged(NamedTuple):
             reason = "It is a precise zero, no other choice leaves its interval by much, and "
         if self.evidence == DESIGN:
             reason += f"it passes the checks of {' and of '.join(self.value.design_checks)}."
+        elif self.evidence == GIVEN:
+            reason += "it takes the given slope on trust."
         else:
             reason += f"no omitted amenity showed in {' or in '.join(self._omission_tests())}."
         return Verdict(STABLE, " ".join([reason, *self._skipped()]))
@@ -209,7 +212,7 @@ class Judged(NamedTuple):
 
     def _sign_of_omission(self) -> Iterator[str]:
         check = self.check.neighbours
-        if check is None or self.evidence == DESIGN:
+        if check is None or self.evidence != ASSOCIATION:
             return
         if abs(check.ratio - 1) > max(LARGE_MOVE, Z_95 * check.ratio_error):
             yield (
@@ -225,7 +228,7 @@ class Judged(NamedTuple):
     def _far_from_benchmark(self) -> Iterator[str]:
         """Bounds are far only if all that they hold is."""
         benchmark, mean = self.check.benchmark, self.value.mean
-        if benchmark is None or mean is None or self.evidence == DESIGN:
+        if benchmark is None or mean is None or self.evidence != ASSOCIATION:
             return
         nearest = float(np.clip(benchmark, mean.lower, mean.upper)) if mean.bounded else mean.wtp
         low, high = sorted([benchmark / FAR_FROM_BENCHMARK, benchmark * FAR_FROM_BENCHMARK])
@@ -271,7 +274,8 @@ class Judged(NamedTuple):
         failed = rows[rows["wtp"].isna() & ~rows["note"].str.startswith(SKIPPED)]
         if len(failed):
             yield f"It could not be estimated under another choice ({failed['alternative'].iloc[0]})."
-        if not (self.value.design_checks if self.evidence == DESIGN else self._omission_tests()):
+        checks = self.value.design_checks if self.evidence == DESIGN else self._omission_tests()
+        if not checks and self.evidence != GIVEN:
             yield NOTHING_TRIED
 
 

@@ -34,6 +34,11 @@ class DesignFit(Estimated):
     cross_section: Slope | None
     sample: pd.DataFrame
     checks: pd.DataFrame
+    first_stage: FirstStage | None = None
+
+    def check_names(self) -> list[str]:
+        """What was checked, in words for a verdict."""
+        return list(self.checks["check"]) or (["its first stage"] if self.first_stage else [])
 
 
 @dataclass(kw_only=True)
@@ -56,4 +61,3 @@ class PanelFit(DesignFit):
     """The panel design. `events` has the effect by periods since a yes-or-no exposure began, if that is the amenity."""
 
     events: pd.DataFrame | None = None
-    first_stage: FirstStage | None = None

@@ -15,6 +15,7 @@ Columns = Annotated[list[str], OneOrMore]
 class Design(Specification):
     """A regression of log price on one `amenity`, with `controls` for the house and any fixed `effects`."""
 
+    can_anchor = True
     amenity: str
     controls: str | None = None
     effects: Columns = []

@@ -72,7 +72,7 @@ def value_policy(buyers: Buyers, fit: DesignFit, who: str) -> Valued:
         status=fit.status,
         communities=communities.reset_index(names="community"),
         mean=MeanWtp(buyers.mean_wtp(slope.value), lower, upper, None, payer="buyer", counted=counted),
-        design_checks=list(fit.checks["check"]) or (["its first stage"] if getattr(fit, "first_stage", None) else []),
+        design_checks=fit.check_names(),
         cross_section_wtp=buyers.mean_wtp(fit.cross_section.value) if fit.cross_section else None,
         warnings=fit.warnings,
     )

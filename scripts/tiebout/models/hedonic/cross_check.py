@@ -9,10 +9,10 @@ import pandas as pd
 from tiebout.caveats import Caveat, serious
 from tiebout.errors import TieboutError
 from tiebout.housing.area import Area
+from tiebout.housing.rents import mean_rents
 from tiebout.models.common.cross_check import MOSTLY_LOCATED, CrossCheck, check_neighbours
 from tiebout.models.common.settings import Scenario
 from tiebout.models.hedonic.regression import plain_fit
-from tiebout.models.hedonic.rents import mean_rents
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.welfare import changes_of, mean_wtp
 from tiebout.tables.centres import community_centres

@@ -24,10 +24,15 @@ class Slopes:
 
 @dataclass(frozen=True)
 class Steepness:
-    """Each of J communities' slopes as a multiple of the area's, and how far one standard error would `shift` that."""
+    """Each of J communities' slopes as a multiple of the area's, and how far one standard error would `shift` that.
+
+    The multiple rises by `bend` with each unit of log price.
+    """
 
     relative: Array
     shift: Array
+    bend: float = 0.0
+    bend_error: float = 0.0
 
 
 @dataclass(kw_only=True)

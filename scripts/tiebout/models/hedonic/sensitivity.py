@@ -3,6 +3,7 @@
 import numpy as np
 
 from tiebout.housing.area import Area
+from tiebout.housing.rents import mean_rents
 from tiebout.models.common.planning import SensitivitySettings
 from tiebout.models.common.sensitivity import (
     TOO_FEW,
@@ -15,10 +16,12 @@ from tiebout.models.common.sensitivity import (
     try_alternatives,
 )
 from tiebout.models.common.settings import Scenario
-from tiebout.models.hedonic.regression import regress
-from tiebout.models.hedonic.rents import mean_rents
+from tiebout.models.hedonic.instrumented import instrumented_fit
+from tiebout.models.hedonic.regression import plain_fit
 from tiebout.models.hedonic.settings import HedonicBenchmark
+from tiebout.models.hedonic.weighted import weighted_slopes
 from tiebout.models.hedonic.welfare import changes_of, mean_wtp
+from tiebout.numerics.arrays import Array
 from tiebout.tables.controls import control_table
 
 UNWEIGHTED = Alternative("the weights", "each community counted once")
@@ -36,13 +39,32 @@ def sensitivity(area: Area, spec: HedonicBenchmark, scenario: Scenario, setting:
 
     def wtp(alternative: Alternative) -> float:
         if alternative is UNWEIGHTED:
-            slopes = regress(area, spec, setting.bads).slopes
-            return float(np.average(changes @ slopes.values * mean_rents(area), weights=table["households"]))
-        kept = np.ones(len(table), bool) if alternative.omitted is None else ~alternative.omitted
-        other_spec = spec.model_copy(update=alternative.keys)
-        if kept.sum() <= len(spec.amenities) + control_table(table[kept], other_spec.controls).shape[1] + 1:
-            raise Skip(TOO_FEW)
+            by_community = changes @ slopes_under(alternative, area, spec) * mean_rents(area)
+            return float(np.average(by_community, weights=table["households"]))
+        other_spec, kept = _regression(alternative, area, spec)
         return mean_wtp(alternative.area(area), other_spec, changes, kept)
 
-    controls = other_controls(spec.controls, setting.controls, table)
-    return try_alternatives([UNWEIGHTED, *controls, *omissions(table), *other_assumptions(area, setting.housing)], wtp)
+    alternatives = [*other_regressions(area, spec, setting.controls), *other_assumptions(area, setting.housing)]
+    return try_alternatives(alternatives, wtp)
+
+
+def other_regressions(area: Area, spec: HedonicBenchmark, in_study: list[str]) -> list[Alternative]:
+    """The alternatives with other weights, controls and samples. `in_study` are all the study's controls."""
+    return [UNWEIGHTED, *other_controls(spec.controls, in_study, area.communities), *omissions(area.communities)]
+
+
+def slopes_under(alternative: Alternative, area: Area, spec: HedonicBenchmark) -> Array:
+    """The K slopes for the whole area, as specified or under one of `other_regressions`."""
+    if alternative is UNWEIGHTED:
+        return (instrumented_fit if spec.instruments else plain_fit)(area, spec).slopes.values
+    return weighted_slopes(area, *_regression(alternative, area, spec))[0].values
+
+
+def _regression(alternative: Alternative, area: Area, spec: HedonicBenchmark) -> tuple[HedonicBenchmark, Array]:
+    """An alternative's specification, and which of the J communities it keeps."""
+    table = area.communities
+    kept = np.ones(len(table), bool) if alternative.omitted is None else ~alternative.omitted
+    other_spec = spec.model_copy(update=alternative.keys | {"cluster": None})
+    if kept.sum() <= len(spec.amenities) + control_table(table[kept], other_spec.controls).shape[1] + 1:
+        raise Skip(TOO_FEW)
+    return other_spec, kept

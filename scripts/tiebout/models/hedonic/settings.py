@@ -16,6 +16,7 @@ class HedonicBenchmark(CommunitySpecification):
     """
 
     model: Literal["hedonic"]
+    can_anchor = True
     controls: Annotated[list[str], OneOrMore] = []
     cluster: str | None = None
     instruments: dict[str, Annotated[list[str], OneOrMore]] = {}

@@ -11,9 +11,9 @@ import pandas as pd
 
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
+from tiebout.housing.rents import mean_rents
 from tiebout.inference.jackknife import weighted_fit
 from tiebout.models.hedonic.instrumented import instrumented_fit
-from tiebout.models.hedonic.rents import mean_rents
 from tiebout.models.hedonic.results import Slopes, Steepness
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.numerics.arrays import Array
@@ -60,12 +60,15 @@ def weighted_slopes(area: Area, spec: HedonicBenchmark, kept: Array | None = Non
             if np.isfinite(curve.covariance).all():
                 bend, bend_error = curve.slopes[0], np.sqrt(curve.covariance[0, 0])
 
-    def relative_slopes(bend: float) -> Array:
-        steepness = np.maximum(1 + bend * position, FLATTEST)
-        return steepness / np.average(steepness, weights=households * rents)
+    low, middle, high = (relative_slopes(bend + step * bend_error, position, households * rents) for step in (-1, 0, 1))
+    steepness = Steepness(middle, (high - low) / 2, float(bend), float(bend_error))
+    return Slopes(spec.amenities, fit.slopes, fit.covariance, fit.freedom), steepness
 
-    shift = (relative_slopes(bend + bend_error) - relative_slopes(bend - bend_error)) / 2
-    return Slopes(spec.amenities, fit.slopes, fit.covariance, fit.freedom), Steepness(relative_slopes(bend), shift)
+
+def relative_slopes(bend: float, position: Array, weights: Array) -> Array:
+    """Each community's slope as a multiple of the weighted mean slope, given its `position` in centred log price."""
+    steepness = np.maximum(1 + bend * position, FLATTEST)
+    return steepness / np.average(steepness, weights=weights)
 
 
 def rent_weights(area: Area, rows: Array) -> Array:

@@ -8,11 +8,11 @@ from scipy.special import stdtrit
 
 from tiebout.caveats import WRONG_SIGN
 from tiebout.housing.area import Area
+from tiebout.housing.rents import mean_rents, median_rents
 from tiebout.inference.fit import worst
 from tiebout.models.common.means import concentration_warnings, share_from_dearest
 from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.settings import Scenario
-from tiebout.models.hedonic.rents import mean_rents, median_rents
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue, Slopes, Steepness
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.weighted import weighted_slopes

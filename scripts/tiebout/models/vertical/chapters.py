@@ -47,7 +47,8 @@ def chapters(study: Study, finished: Finished) -> list[Chapter]:
     if fits:
         valuing = [scenario.valued_by for scenario in study.scenarios.values() if scenario.valued_by in fits]
         headline = valuing[0] if valuing else next(iter(fits))
-        result[0].findings += _weight_findings(headline, specs[headline], fits[headline])
+        if not specs[headline].anchored_on():
+            result[0].findings += _weight_findings(headline, specs[headline], fits[headline])
         text = "Check these before quoting a number."
         result.append(Chapter("How the estimates were reached", text, [*search_tables(fits)], part=Part.CHECKS))
 

@@ -35,8 +35,9 @@ def bootstrapped(planner: Planner, name: str, spec: Vertical, estimator: str, re
     if count is None:
         values_a_scenario = any(scenario.valued_by == name for scenario in study.scenarios.values())
         count = planner.scale.bootstrap if values_a_scenario else 0
-    # Asking for more replicates must not rerun the estimate, nor the replicates already drawn.
-    settings = {"spec": spec.model_copy(update={"bootstrap": None}), "seed": study.seed}
+    # Neither more replicates nor another anchor may rerun the estimate, or the replicates already drawn.
+    unused = ["bootstrap", "anchor"] if spec.anchored_on() else ["bootstrap"]
+    settings = {"spec": spec.model_copy(update=dict.fromkeys(unused)), "seed": study.seed}
     inputs: dict[str, Source] = {"area": area}
     if isinstance(spec, Staged):
         inputs["first_stage"] = planner.task(

@@ -7,6 +7,7 @@ from typing import Any
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.inference.fit import Fit
+from tiebout.models.common.anchor import Anchor
 from tiebout.models.common.planning import SensitivitySettings
 from tiebout.models.common.sensitivity import (
     Alternative,
@@ -21,21 +22,45 @@ from tiebout.models.vertical.estimation.bootstrap import fit_vertical
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.results import IndexFit
 from tiebout.models.vertical.settings import Joint, Staged, TwoStage, Vertical
+from tiebout.models.vertical.welfare.anchored import AnchoredPolicy
 from tiebout.models.vertical.welfare.intervals import mean_wtp
 from tiebout.models.vertical.welfare.policy import Policy
 
+BEND = "the bend in prices"
 STARTS = 3  # for each alternative's search
 
 
 def sensitivity(
-    area: Area, estimate: IndexFit, spec: TwoStage | Joint, scenario: Scenario, setting: SensitivitySettings
+    area: Area,
+    estimate: IndexFit,
+    spec: TwoStage | Joint,
+    scenario: Scenario,
+    setting: SensitivitySettings,
+    anchor: Anchor | None = None,
 ) -> Sensitivity:
     """The stage that finds the area's mean annual partial equilibrium WTP again, under each alternative in turn."""
 
-    def policy(market: Market, other_spec: Vertical) -> Policy:
-        return Policy(market, other_spec.amenities, scenario)
+    def policy(market: Market, item: Alternative) -> Policy:
+        if anchor is None:
+            return Policy(market, spec.amenities, scenario)
+        return AnchoredPolicy(market, scenario, anchor.under(item), "otherwise" if item.choice == BEND else "relative")
 
-    return refitted(area, estimate.fit, spec, setting, fit_vertical, policy, other_indexes(area, spec, setting))
+    others = other_anchorings(anchor, spec, estimate.fit) if anchor else other_indexes(area, spec, setting)
+    return refitted(area, estimate.fit, spec, setting, fit_vertical, policy, others)
+
+
+def other_anchorings(anchor: Anchor, spec: Vertical, fit: Fit) -> Iterator[Alternative]:
+    """The anchor's own choices, the other choice about a bend, and a narrower and a wider spread of tastes."""
+    yield from anchor.alternatives()
+    if anchor.steepness["relative"].nunique() > 1:
+        yield Alternative(BEND, "the same slope in every community")
+    elif anchor.steepness["otherwise"].nunique() > 1:
+        yield Alternative(BEND, "a slope that changes with the level of prices")
+    if "rho" not in spec.fixed:  # or it would follow from the ratio that stage 1 gives
+        estimate = fit.values["sigma_alpha"]
+        for spread in (min(max(estimate / 2, 0.25), 1.0), min(max(estimate * 2, 0.5), 2.5)):
+            keys = {"fixed": spec.fixed | {"sigma_alpha": spread}}
+            yield Alternative("the spread of tastes", f"sigma_alpha = {spread:.2f}", keys)
 
 
 def other_indexes(area: Area, spec: Vertical, setting: SensitivitySettings) -> Iterator[Alternative]:
@@ -53,13 +78,13 @@ def refitted(
     spec: Any,
     setting: SensitivitySettings,
     refit: Callable[..., Fit],
-    policy: Callable[[Market, Any], Policy],
+    policy: Callable[[Market, Alternative], Policy],
     alternatives: Iterator[Alternative],
 ) -> Sensitivity:
     """The headline mean WTP under `alternatives`, without some communities, and under other assumptions.
 
-    `refit(area, spec, seed, near)` estimates the model, and `policy(market, spec)` gives the policy to value. With
-    communities left out, the search starts from the estimate `fit`, as in the bootstrap. Otherwise it starts afresh.
+    `refit(area, spec, seed, near)` estimates the model, and `policy(market, alternative)` gives what to value.
+    With communities left out, the search starts from the estimate `fit`, as in the bootstrap, and otherwise afresh.
     """
 
     def wtp(item: Alternative) -> float:
@@ -73,7 +98,7 @@ def refitted(
             other_fit = fit
         if other_fit.overall == "not_converged":
             raise ModelError("The estimate did not converge.")
-        other_policy = policy(Market(other_area), other_spec)
+        other_policy = policy(Market(other_area), item)
         return float(mean_wtp(other_policy, other_fit.values, other_policy.headline_elasticity)[0])
 
     choices = [*alternatives, *omissions(area.communities), *other_assumptions(area, setting.housing, spec.fixed)]

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from tiebout.models.common.domains import PREFERENCE_DOMAINS, Domain, fixed_value_problems
-from tiebout.models.common.settings import MAIN, CommunitySpecification, Study
+from tiebout.models.common.settings import MAIN, AnchorKey, CommunitySpecification, Study
 from tiebout.tables.formula_guard import control_columns, control_problems
 from tiebout.tables.sections import OneOrMore, Positive, Problem, Section
 
@@ -150,14 +150,24 @@ class Staged(Vertical):
         return Stage1(variant=self.variant, rank=self.rank, fixed=fixed, free=list(free), starts=self.starts)
 
 
-class TwoStage(Staged):
+class Anchorable(Vertical):
+    """A model whose amenities' effects on price may come from an `anchor`, in place of its own index."""
+
+    anchor: AnchorKey = None
+
+    def anchored_on(self) -> AnchorKey:
+        """Its key `anchor`."""
+        return self.anchor
+
+
+class TwoStage(Staged, Anchorable):
     """Epple and Sieg's two stages: fit communities' incomes, then explain the implied public goods by the amenities."""
 
     model: Literal["two_stage"]
     has_moving_costs = True
 
 
-class Joint(Vertical):
+class Joint(Anchorable):
     """Sieg, Smith, Banzhaf and Walsh's GMM, which matches incomes, rents and public goods all at once."""
 
     model: Literal["joint"]

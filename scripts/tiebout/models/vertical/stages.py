@@ -9,7 +9,8 @@ from functools import partial
 
 from tiebout.housing.area import Area
 from tiebout.housing.settings import HousingSettings
-from tiebout.inference.bootstrap import Batch, gathered
+from tiebout.inference.bootstrap import Batch
+from tiebout.models.common.anchor import Anchor
 from tiebout.models.common.settings import Scenario
 from tiebout.models.vertical.estimation.bootstrap import fit_vertical, resample
 from tiebout.models.vertical.estimation.index import index_result
@@ -19,8 +20,7 @@ from tiebout.models.vertical.estimation.stage1 import fit_stage1, stage1_result
 from tiebout.models.vertical.estimation.stage2 import fit_stage2
 from tiebout.models.vertical.results import FirstStage, Incidence, IndexFit
 from tiebout.models.vertical.settings import Joint, Stage1, TwoStage
-from tiebout.models.vertical.welfare.policy import Policy
-from tiebout.models.vertical.welfare.scenario import value_scenario
+from tiebout.models.vertical.welfare.free_moving import with_free_moving
 
 
 def stage1(area: Area, settings: Stage1, seed: int) -> FirstStage:
@@ -77,7 +77,12 @@ def bootstrap(
 
 
 def welfare(
-    area: Area, estimate: IndexFit, batches: list[Batch], spec: TwoStage | Joint, scenario: Scenario
+    area: Area,
+    estimate: IndexFit,
+    batches: list[Batch],
+    spec: TwoStage | Joint,
+    scenario: Scenario,
+    anchor: Anchor | None = None,
 ) -> Incidence:
     """Value a scenario when moving is free (equations 19 to 21 of Sieg, Smith, Banzhaf and Walsh).
 
@@ -87,5 +92,4 @@ def welfare(
         Annual WTP for each household, averaged by community, group and income quintile, in partial and general
         equilibrium. It has percentile intervals if the bootstrap's `batches` are not empty.
     """
-    policy = Policy(Market(area), spec.amenities, scenario)
-    return value_scenario(policy, estimate.fit, gathered(batches))
+    return with_free_moving(area, estimate, batches, spec, scenario, anchor)[1]

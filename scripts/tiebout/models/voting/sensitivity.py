@@ -21,8 +21,8 @@ def sensitivity(
 ) -> Sensitivity:
     """The stage that finds a scenario's mean WTP under other indexes of amenities, and other fixed mu_alphas."""
 
-    def policy(market: Market, keys: Voting) -> VotingPolicy:
-        return VotingPolicy(market, keys, scenario)
+    def policy(market: Market, item: Alternative) -> VotingPolicy:
+        return VotingPolicy(market, spec.model_copy(update=item.keys), scenario)
 
     return refitted(area, estimate.fit, spec, setting, fit_both_stages, policy, _alternatives(area, spec, setting))
 

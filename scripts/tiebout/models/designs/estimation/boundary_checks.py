@@ -9,9 +9,9 @@ import pandas as pd
 from tiebout.caveats import Caveat, serious
 from tiebout.errors import ModelError, listing
 from tiebout.inference.absorbed import Setting
-from tiebout.inference.instruments import Slope, effective_cluster_warnings
+from tiebout.inference.instruments import Slope, effective_cluster_warnings, sign_warnings
 from tiebout.models.designs.estimation.boundary import Band
-from tiebout.models.designs.estimation.sample import CHECK_LEVEL, checks_table, codes, sign_warnings, slope_rows
+from tiebout.models.designs.estimation.sample import CHECK_LEVEL, checks_table, codes, slope_rows
 from tiebout.models.designs.results import Borders, BoundaryFit
 from tiebout.models.designs.settings import Boundary
 from tiebout.numerics.arrays import Array

@@ -17,6 +17,7 @@ from tiebout.inference.instruments import (
     effective_cluster_warnings,
     instrument_warnings,
     instrumented,
+    sign_warnings,
 )
 from tiebout.models.designs.estimation.events import Events, comparable, starting_dates
 from tiebout.models.designs.estimation.sample import (
@@ -24,7 +25,6 @@ from tiebout.models.designs.estimation.sample import (
     Sample,
     checks_table,
     codes,
-    sign_warnings,
     slope_rows,
     unchecked_warning,
 )

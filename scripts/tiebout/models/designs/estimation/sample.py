@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import WRONG_SIGN, Caveat, grave, serious
+from tiebout.caveats import Caveat, serious
 from tiebout.errors import ModelError
 from tiebout.inference.absorbed import Setting
 from tiebout.inference.diagnostics import cluster_warnings
@@ -72,18 +72,6 @@ def slope_rows(amenity: str, slope: Slope, mean_amenity: float) -> pd.DataFrame:
             "status": status,
         }
     )
-
-
-def sign_warnings(amenity: str, slope: Slope, bads: list[str]) -> list[Caveat]:
-    """A slope that could be zero has no sign to be wrong."""
-    is_bad = amenity in bads
-    if not (slope.lower > 0 if is_bad else slope.upper < 0):
-        return []
-    text = (
-        f"Prices {'rise' if is_bad else 'fall'} with {amenity}, the wrong sign for a {'bad' if is_bad else 'good'}. "
-        "Check bads, and look for something else that changes with it."
-    )
-    return [grave(WRONG_SIGN, f"slope_{amenity}", text)]
 
 
 def checks_table(p_values: dict[str, float]) -> pd.DataFrame:

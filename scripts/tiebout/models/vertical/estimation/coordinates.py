@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tiebout.caveats import WRONG_SIGN, Caveat, grave, serious
-from tiebout.housing.demand import CENTRE, beta_through_centre
+from tiebout.housing.demand import CENTRE, beta_through_centre, wrong_demand
 from tiebout.inference.fit import Fit
 from tiebout.inference.parameters import Derived, Parameter, Searched
 from tiebout.models.vertical.economy.population import RATIO, Population
@@ -207,5 +207,4 @@ def sign_warnings(values: Values, amenities: list[str], bads: list[str], status:
             )
             yield grave(WRONG_SIGN, name, text)
     if values["eta"] > 0:
-        text = f"Housing demand has eta = {values['eta']:.3f}: the wrong sign, since demand should fall with price."
-        yield grave(WRONG_SIGN, "eta", text)
+        yield wrong_demand("eta", values["eta"])

@@ -8,15 +8,15 @@ import pandas as pd
 from tiebout.caveats import serious
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
-from tiebout.inference.bootstrap import Batch, gathered
+from tiebout.inference.bootstrap import Batch
+from tiebout.models.common.anchor import Anchor
 from tiebout.models.common.moving_costs import ESTIMATED, Movers, at_each_cost
 from tiebout.models.common.settings import Scenario
 from tiebout.models.vertical.economy.households import household_types
-from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.results import Incidence, IndexFit
 from tiebout.models.vertical.settings import Joint, TwoStage
+from tiebout.models.vertical.welfare.free_moving import with_free_moving
 from tiebout.models.vertical.welfare.policy import Policy
-from tiebout.models.vertical.welfare.scenario import value_scenario
 from tiebout.moving.households import Households, Places
 from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
@@ -51,7 +51,12 @@ def vertical_movers(policy: Policy, values: Values, wtp_pe: Array) -> Movers:
 
 
 def welfare(
-    area: Area, estimate: IndexFit, batches: list[Batch], spec: TwoStage | Joint, scenario: Scenario
+    area: Area,
+    estimate: IndexFit,
+    batches: list[Batch],
+    spec: TwoStage | Joint,
+    scenario: Scenario,
+    anchor: Anchor | None = None,
 ) -> Incidence:
     """Value a scenario at each of its moving costs (docs/moving.md).
 
@@ -62,8 +67,7 @@ def welfare(
     Incidence
         That of free moving, with the tables `by_cost`, `moving` and `moving_incomes` added.
     """
-    policy = Policy(Market(area), spec.amenities, scenario)
-    free = value_scenario(policy, estimate.fit, gathered(batches))
+    policy, free = with_free_moving(area, estimate, batches, spec, scenario, anchor)
     costs = scenario.moving_cost
     exact = free.communities
     if not costs or exact is None or free.groups is None or free.incomes is None:

@@ -50,6 +50,10 @@ class Policy:
         weights = amenity_weights(values, self.amenities)
         return self.changes.to_numpy(float) @ np.array([weights[name] for name in self.changes])
 
+    def goods_per_unit(self, before: Equilibrium) -> dict[str, Array | float]:
+        """What one more unit of each amenity adds to g: its weight, which is the same in every community."""
+        return dict(amenity_weights(before.values, self.amenities))
+
     def baseline(self, values: Values) -> Equilibrium:
         """The equilibrium before the policy, which has the observed shares and prices."""
         return Equilibrium.observed(values, self.market.names, self.market.shares, self.market.prices)

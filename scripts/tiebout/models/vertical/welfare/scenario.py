@@ -1,6 +1,6 @@
 """The welfare stage: value one scenario at a vertical model's estimates."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,8 @@ from tiebout.models.common.means import concentration_warnings
 from tiebout.models.common.results import MeanWtp
 from tiebout.models.vertical.economy.households import INCOME_GROUPS
 from tiebout.models.vertical.estimation.coordinates import CURVATURE
-from tiebout.models.vertical.estimation.index import amenity_weights
 from tiebout.models.vertical.results import Incidence
-from tiebout.models.vertical.welfare.intervals import measure_of, wtp_range, wtp_uncertainty
+from tiebout.models.vertical.welfare.intervals import Uncertainty, measure_of, wtp_range, wtp_uncertainty
 from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.models.vertical.welfare.wtp import Welfare
 from tiebout.numerics.arrays import Array
@@ -28,7 +27,12 @@ _PARTIAL_COLUMNS = "^(wtp_pe|mwtp(?!_g_after))"
 _GENERAL_COLUMNS = "^(wtp_ge|share_losing|share_moving|(price|g|share|mwtp_g)_after$|(price|g|rent)_change$)"
 
 
-def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = ()) -> Incidence:
+def value_scenario(
+    policy: Policy,
+    fit: Fit,
+    replicates: Sequence[Replicate] = (),
+    uncertainty: Callable[[Policy, Fit, float | None, Sequence[Replicate]], Uncertainty] = wtp_uncertainty,
+) -> Incidence:
     """Value a policy in partial equilibrium, and in general equilibrium at each of its supply elasticities.
 
     See "Welfare" in docs/models.md.
@@ -39,6 +43,8 @@ def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = (
         The estimate. Its influence functions give standard errors, and its alternatives give the range of WTP.
     replicates
         The bootstrap's, if there are any, for percentile intervals.
+    uncertainty
+        Gives the errors and intervals of mean WTP.
 
     Returns
     -------
@@ -52,7 +58,7 @@ def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = (
     # Partial equilibrium is found once, so that nothing in it depends on the supply elasticity.
     partial = policy.partial_welfare(fit.values)
     pe_columns = {name: table.filter(regex=_PARTIAL_COLUMNS) for name, table in _summaries(policy, partial).items()}
-    pe_errors, pe_failures = wtp_uncertainty(policy, fit, None, replicates)
+    pe_errors, pe_failures = uncertainty(policy, fit, None, replicates)
     pe_range = wtp_range(policy, fit)
     warnings += failure_warnings(pe_failures, len(replicates), "wtp_pe")
 
@@ -75,7 +81,7 @@ def value_scenario(policy: Policy, fit: Fit, replicates: Sequence[Replicate] = (
             tables = _tables(policy, welfare, summaries, further) | {"moves": welfare.moves()}
             warnings += _price_warnings(welfare, tables["communities"], elasticity)
             warnings += _mean_warnings(tables["communities"], list(welfare.wtp))
-            ge_errors, ge_failures = wtp_uncertainty(policy, fit, elasticity, replicates)
+            ge_errors, ge_failures = uncertainty(policy, fit, elasticity, replicates)
             warnings += failure_warnings(ge_failures, len(replicates), "wtp_ge", "general equilibrium intervals")
             if elasticity == policy.headline_elasticity:
                 top_share = welfare.top_share("wtp_ge")
@@ -174,11 +180,16 @@ def estimate_warnings(fit: Fit) -> Iterator[Caveat]:
 
 def _summaries(policy: Policy, welfare: Welfare) -> dict[str, pd.DataFrame]:
     """`Welfare.summary` by first community, by group (the whole area first), and by income quintile."""
-    groups = [welfare.summary(codes[welfare.origin], len(names)) for codes, names in policy.groupings()]
+    by_place = {name: gain for name, gain in policy.goods_per_unit(welfare.before).items() if np.ndim(gain)}
+
+    def summary(group: Array, size: int) -> pd.DataFrame:
+        return welfare.summary(group, size).assign(**welfare.amenity_mwtp(by_place, group, size))
+
+    groups = [summary(codes[welfare.origin], len(names)) for codes, names in policy.groupings()]
     return {
-        "communities": welfare.summary(welfare.origin, policy.market.size),
+        "communities": summary(welfare.origin, policy.market.size),
         "groups": pd.concat(groups, ignore_index=True),
-        "incomes": welfare.summary(welfare.households.income_group, INCOME_GROUPS),
+        "incomes": summary(welfare.households.income_group, INCOME_GROUPS),
     }
 
 
@@ -186,7 +197,6 @@ def _tables(
     policy: Policy, welfare: Welfare, summaries: dict[str, pd.DataFrame], further: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
     """An `Incidence`'s tables at one elasticity: the summaries, with labels, prices and each amenity's MWTP."""
-    values = welfare.before.values
     communities = pd.concat([_community_outcomes(policy, welfare), summaries["communities"], further], axis=1)
     groups = _group_table(policy, summaries["groups"], further)
     incomes = summaries["incomes"]
@@ -195,9 +205,10 @@ def _tables(
     tables = {"communities": communities, "groups": groups, "incomes": incomes}
     for table in tables.values():
         mean, median = table["mwtp_g"], table["mwtp_g_median"]
-        for amenity, weight in amenity_weights(values, policy.amenities).items():
-            table[f"mwtp_{amenity}"] = weight * mean
-            table[f"mwtp_{amenity}_median"] = weight * median
+        for amenity, weight in policy.goods_per_unit(welfare.before).items():
+            if not np.ndim(weight):  # one that differs by community is in the summaries already
+                table[f"mwtp_{amenity}"] = weight * mean
+                table[f"mwtp_{amenity}_median"] = weight * median
     return tables
 
 

@@ -5,6 +5,7 @@ In Sieg, Smith, Banzhaf and Walsh, partial and general equilibrium WTP are equat
 """
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -88,6 +89,16 @@ class Welfare:
         mean = groups.mean(mwtp)
         from_far_tail = groups.mean(np.where(self.households.z > FAR_TAIL, mwtp, 0))
         return np.where(from_far_tail < 0.01 * mean, mean, np.nan)
+
+    def amenity_mwtp(self, goods_per_unit: dict[str, Any], group: Array, size: int) -> dict[str, Array]:
+        """Mean and median MWTP by group, for amenities that add these amounts, each (J,), to each community's g."""
+        groups, columns = Groups(self.households.weight, group, size), {}
+        for amenity, gain in goods_per_unit.items():
+            sign = -1 if gain.sum() < 0 else 1
+            mwtp = self.mwtp * np.abs(gain)[self.origin]
+            columns[f"mwtp_{amenity}"] = sign * self._mean_mwtp(mwtp, groups) if gain.any() else np.zeros(size)
+            columns[f"mwtp_{amenity}_median"] = sign * groups.medians(mwtp)[0]
+        return columns
 
     def means(self, group: Array, size: int) -> dict[str, Array]:
         """Mean wtp_pe and wtp_ge, each (size,). `group` gives each type's group, from 0 to size - 1."""

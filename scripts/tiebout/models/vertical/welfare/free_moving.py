@@ -1,0 +1,28 @@
+"""Value a specification's scenario when moving is free, by its own index or by its anchor."""
+
+from tiebout.housing.area import Area
+from tiebout.inference.bootstrap import Batch, gathered
+from tiebout.models.common.anchor import Anchor
+from tiebout.models.common.settings import Scenario
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.results import Incidence, IndexFit
+from tiebout.models.vertical.settings import Joint, TwoStage
+from tiebout.models.vertical.welfare.anchored import AnchoredPolicy, value_anchored
+from tiebout.models.vertical.welfare.policy import Policy
+from tiebout.models.vertical.welfare.scenario import value_scenario
+
+
+def with_free_moving(
+    area: Area,
+    estimate: IndexFit,
+    batches: list[Batch],
+    spec: TwoStage | Joint,
+    scenario: Scenario,
+    anchor: Anchor | None,
+) -> tuple[Policy, Incidence]:
+    """The scenario as a policy, and what that is worth."""
+    if anchor:
+        anchored = AnchoredPolicy(Market(area), scenario, anchor)
+        return anchored, value_anchored(anchored, estimate.fit, gathered(batches), isinstance(spec, TwoStage))
+    policy = Policy(Market(area), spec.amenities, scenario)
+    return policy, value_scenario(policy, estimate.fit, gathered(batches))

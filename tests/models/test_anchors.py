@@ -1,0 +1,172 @@
+"""Sorting models that take their slopes from an anchor. All is simulated."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import tiebout
+from helpers import checked_tables, study_content, utility
+from tiebout.engine.running import Finished, Store
+from tiebout.engine.tasks import task_as_json, with_ancestors
+from tiebout.errors import InputError
+from tiebout.models.common.planning import SCALES, Planner
+from tiebout.models.common.simulated_city import PREFERENCES, SMOG_CHANGE, SMOG_WEIGHT, Flaws, simulated_city
+from tiebout.models.common.simulated_experiment import SUPPLY_ELASTICITY, experiment_sales, outcome
+from tiebout.models.vertical.economy.equilibrium import Equilibrium
+from tiebout.models.vertical.welfare.anchored import goods_at
+from tiebout.report.comparison import judged
+from tiebout.study.loading import parse_study
+from tiebout.study.plan import StudyPlan
+
+KEYS = {"amenities": ["school", "smog"], "bads": ["smog"]}
+SORTING = {"model": "two_stage", "instruments": "amenities", "intercept": True, "starts": 2}
+EXPERIMENT = {"model": "panel", "amenity": "smog", "effects": ["community", "year"], "controls": "1"}
+CLEANER = {"smog": {"add": SMOG_CHANGE}}
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+@pytest.fixture(scope="module")
+def city():
+    generator = np.random.default_rng(0)
+    city = simulated_city(50, Flaws(correlation=0.8, scattered=True), generator)
+    return replace(city, tables=city.tables | {"sales": experiment_sales(city, generator)})
+
+
+def given(slope, error=0.0):
+    return {"smog": {"slope": slope, "std_error": error}}
+
+
+def planned(tables, anchor, change=CLEANER, **keys):
+    specifications = {"s": SORTING | {"anchor": anchor} | keys, "changes": EXPERIMENT, "plain": {"model": "hedonic"}}
+    scenarios = {"s": {"specification": "s", "change": change, "supply_elasticity": SUPPLY_ELASTICITY}}
+    study = parse_study(study_content(tables, specifications=specifications, scenarios=scenarios), "test")
+    return StudyPlan(Planner(study, replace(SCALES["quick"], bootstrap=0)))
+
+
+@pytest.fixture(scope="module")
+def judge(city):
+    """Values a policy under an anchor. The estimate is made once, since no anchor can change it."""
+    estimates = {}
+
+    def judge(anchor, change=CLEANER, sensitivity=False):
+        plan, store = planned(city.tables, anchor, change), Store()
+        store.held = {plan.planner.tables("main").output: checked_tables(plan.study, city.tables)} | estimates
+        others = plan.sensitivities() if sensitivity else ()
+        tasks = with_ancestors([plan.valuation("s"), *plan.cross_checks(), *others])
+        for task in tasks:
+            store.compute(task)
+        estimates.update({task.output: store.held[task.output] for task in with_ancestors([plan.estimation("s").fit])})
+        return judged(plan.study, Finished([plan.valuation("s")], store), Finished(tasks, store))["s"]
+
+    return judge
+
+
+def test_the_simulated_households_clear_the_markets_where_they_like_best(city):
+    people, change = city.residents, -0.5 * (np.arange(50) % 3 == 0)
+    after, goods = outcome(people, change), people.goods + SMOG_WEIGHT * change
+    levels = utility(vars(PREFERENCES), people.alpha[:5000, None], people.income[:5000, None], goods, after.prices)
+    assert (levels.argmax(axis=1) == after.home[:5000]).mean() > 0.999
+    before = np.bincount(people.home, PREFERENCES.housing(people.prices[people.home], people.income))
+    demand = np.bincount(after.home, PREFERENCES.housing(after.prices[after.home], people.income))
+    assert_allclose(demand, before * (after.prices / people.prices) ** SUPPLY_ELASTICITY, rtol=0.02)
+
+
+def test_a_place_made_as_dear_as_another_gets_its_public_good():
+    prices, goods = np.array([1.0, 1.2, 1.2, 1.5, 2.0]), np.array([1.0, 2.0, 2.0, 2.5, 4.0])
+    before = Equilibrium({}, np.arange(5), prices, goods, np.arange(5), np.zeros(4))
+    assert_allclose(goods_at(before, np.log([1.5, 1 / 1.2, 1, 2 / 1.5, 2 / 1.5])), [2.5, 1, 2, 4, 4 * 4 / 2.5])
+
+
+def test_a_design_brings_the_answer_to_the_households_own(city, judge):
+    truth = outcome(city.residents, np.full(50, SMOG_CHANGE))
+    anchored = judge("changes")
+    area = anchored.value.groups.iloc[0]
+    assert area["wtp_pe_lower"] < truth.wtp_pe < area["wtp_pe_upper"]
+    assert area["wtp_ge_lower"] < truth.wtp_ge < area["wtp_ge_upper"]
+    assert judge(None).value.mean.wtp > 1.25 * truth.wtp_pe
+    assert anchored.evidence == "design"
+    assert "unchecked_design" in {warning.code for warning in anchored.value.warnings}
+
+
+def test_the_interval_carries_the_anchors_error_even_around_zero(judge):
+    exact, loose = judge(given(-0.05)).value, judge(given(-0.05, 0.05))
+    assert loose.value.mean.wtp == exact.mean.wtp
+    assert exact.mean.lower > 0 > loose.value.mean.lower
+    assert loose.value.mean.upper == pytest.approx(judge(given(-0.148)).value.mean.wtp, rel=0.05)
+    assert (loose.evidence, loose.verdict().verdict) == ("given", "fragile")
+    assert exact.mean.wtp == pytest.approx(SMOG_CHANGE * exact.mean_mwtp["smog"], rel=0.05)
+    nothing = judge(given(0.0, 0.02)).value.mean
+    assert nothing.lower < nothing.wtp == 0 < nothing.upper
+
+
+def test_the_benchmark_as_an_anchor_brings_its_choices_and_stays_an_association(judge):
+    case = judge("plain", sensitivity=True)
+    assert case.evidence == "association"
+    assert case.value.mean.wtp == pytest.approx(case.check.benchmark, rel=0.15)
+    rows = case.others.rows
+    assert {"the anchor's weights", "the anchor's sample", "the spread of tastes", "the bend in prices"} < set(
+        rows["choice"]
+    )
+    assert "the instruments" not in set(rows["choice"])
+    assert rows["wtp"].nunique() == len(rows)
+
+
+def test_what_reaches_beyond_the_evidence_is_said(judge):
+    def codes(anchor, change):
+        return {warning.code for warning in judge(anchor, {"smog": {"add": change}}).value.warnings}
+
+    assert {"beyond_anchor", "beyond_prices"} <= codes("changes", -1.5)
+    assert "beyond_anchor" not in codes("changes", -0.9)
+    assert judge(given(0.05, 0.01)).verdict().verdict == "unusable"
+
+
+def test_a_new_anchor_leaves_the_estimate_as_it_was(city):
+    first, second = (planned(city.tables, anchor, bootstrap=10) for anchor in ("changes", given(-0.1)))
+    tasks = [[plan.estimation("s").fit, *plan.estimation("s").bootstrap] for plan in (first, second)]
+    assert list(map(task_as_json, tasks[0])) == list(map(task_as_json, tasks[1]))
+
+
+@pytest.mark.parametrize(
+    ("anchor", "message"),
+    [
+        ("changes", "has no slope for school, only for smog"),
+        ("chnges", "no specification is named 'chnges'. Did you mean 'changes'"),
+        ("s", "'s' gives no slope of prices"),
+        ({"smg": {"slope": 1, "std_error": 1}}, "anchor.smg: not an amenity here"),
+        ({"smog": {"slope": 1}}, "specifications.s.anchor.smog.std_error: this key is required"),
+    ],
+)
+def test_a_wrong_anchor_is_named(city, anchor, message):
+    with pytest.raises(InputError, match=message):
+        planned(city.tables, anchor, {"school": {"add": 1}})
+
+
+def test_in_python_with_moving_costs_and_a_wrong_sign_in_the_unused_index(city):
+    tables = city.tables | {"communities": city.tables["communities"].assign(smog=lambda table: 20 - table["smog"])}
+    settings = {"specifications": {"changes": EXPERIMENT}}
+    fit = tiebout.estimate(tables, SORTING | {"anchor": "changes"}, **KEYS, settings=settings)
+    assert any("wrong sign" in text for text in fit.warnings)
+    with pytest.warns(UserWarning) as caught:
+        gains = tiebout.value(fit, CLEANER, supply_elasticity=2, moving_cost=[0, 500])
+    assert not any("wrong sign" in str(item.message) for item in caught)
+    assert set(gains["moving_cost"]) == {0, 500}
+    assert (gains["wtp_pe"] > 0).all()
+
+
+def test_the_line_that_a_wrong_demand_offers_mends_it(city):
+    housing = city.tables["housing"].merge(city.tables["communities"][["community", "price"]])
+    tables = city.tables | {
+        "housing": housing.assign(rent=housing["rent"] * housing["price"] ** 0.6).drop(columns="price")
+    }
+    assert any(
+        "add fixed: {nu: 0.75, eta: -0.3}" in text for text in tiebout.estimate(tables, SORTING, **KEYS).warnings
+    )
+    mended = tiebout.estimate(tables, SORTING | {"fixed": {"nu": 0.75, "eta": -0.3}}, **KEYS)
+    with pytest.warns(UserWarning, match="wrong sign"):
+        tiebout.value(tiebout.estimate(tables, SORTING, **KEYS), CLEANER, supply_elasticity=2)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        tiebout.value(mended, CLEANER, supply_elasticity=2)
+    assert not any("wrong sign" in str(item.message) for item in caught)
