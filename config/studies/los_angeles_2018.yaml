@@ -130,13 +130,14 @@ specifications:
     controls: rooms + bedrooms + single_family + built_since_1990 + built_before_1950 + log_downtown_km + C(group)
   # The size of ozone's effect comes from the benchmark with the most controls.
   anchored: {model: two_stage, instruments: amenities, intercept: true, anchor: hedonic_county, bootstrap: 0}
+  by_income: {model: logit, controls: [log_downtown_km], fixed: {alpha: 2}}
 scenarios:
   less_ozone:
     # The first usable one gives the headline.
     specification:
       [amenities, amenities_distance, amenities_county, hedonic, hedonic_distance, hedonic_county,
        papers, papers_distance, papers_county, joint, joint_distance, joint_county,
-       horizontal, horizontal_distance, tracts, tracts_distance, tracts_county, anchored]
+       horizontal, horizontal_distance, tracts, tracts_distance, tracts_county, anchored, by_income]
     change: {ozone: {scale: 0.9}}
     supply_elasticity: 2
   less_ozone_moving: # the same policy, when a move costs $1,000 a year

@@ -231,9 +231,8 @@ def estimate(
         The input tables, keyed as under a study's ``data``: ``communities``, ``incomes``, ``housing``, ``sales`` and
         so on. docs/own-data.md gives their columns. Incomes and rents are annual, in one currency.
     specification : mapping
-        A ``model`` (``hedonic``, ``two_stage``, ``joint``, ``voting``, ``horizontal``, ``dual_market``, ``mwtp`` or
-        ``panel``),
-        and any of its keys in docs/study-file.md.
+        A ``model`` (``hedonic``, ``two_stage``, ``joint``, ``voting``, ``horizontal``, ``dual_market``, ``logit``,
+        ``mwtp`` or ``panel``), and any of its keys in docs/study-file.md.
     amenities : sequence of str, optional
         The columns of ``communities`` to value. In the vertical models the first is a good with weight one.
     bads : sequence of str, optional

@@ -80,13 +80,19 @@ def test_a_place_made_as_dear_as_another_gets_its_public_good():
     assert_allclose(goods_at(before, np.log([1.5, 1 / 1.2, 1, 2 / 1.5, 2 / 1.5])), [2.5, 1, 2, 4, 4 * 4 / 2.5])
 
 
-def test_a_design_brings_the_answer_to_the_households_own(city, judge):
-    truth = outcome(city.residents, np.full(50, SMOG_CHANGE))
-    anchored = judge("changes")
-    area = anchored.value.groups.iloc[0]
-    assert area["wtp_pe_lower"] < truth.wtp_pe < area["wtp_pe_upper"]
-    assert area["wtp_ge_lower"] < truth.wtp_ge < area["wtp_ge_upper"]
+def test_the_true_slope_brings_the_answer_to_the_households_own(city, judge):
+    people, truth = city.residents, outcome(city.residents, np.full(50, SMOG_CHANGE))
+    order = np.argsort(people.prices)
+    slopes = SMOG_WEIGHT * np.gradient(np.log(people.prices[order]), people.goods[order])
+    area = judge(given(np.average(slopes, weights=np.bincount(people.home)[order]))).value.groups.iloc[0]
+    assert_allclose(area[["wtp_pe", "wtp_ge"]].astype(float), [truth.wtp_pe, truth.wtp_ge], rtol=0.15)
     assert judge(None).value.mean.wtp > 1.25 * truth.wtp_pe
+
+
+def test_an_answer_has_its_designs_slope_evidence_and_doubts(city, judge):
+    anchored = judge("changes")
+    slope = tiebout.estimate({"sales": city.tables["sales"]}, EXPERIMENT).tables["estimates"]["estimate"][0]
+    assert anchored.value.mean.wtp == pytest.approx(judge(given(slope)).value.mean.wtp)
     assert anchored.evidence == "design"
     assert "unchecked_design" in {warning.code for warning in anchored.value.warnings}
 
@@ -100,6 +106,14 @@ def test_the_interval_carries_the_anchors_error_even_around_zero(judge):
     assert exact.mean.wtp == pytest.approx(SMOG_CHANGE * exact.mean_mwtp["smog"], rel=0.05)
     nothing = judge(given(0.0, 0.02)).value.mean
     assert nothing.lower < nothing.wtp == 0 < nothing.upper
+
+
+def test_a_change_elsewhere_leaves_a_communitys_interval_alone(judge):
+    anchor = given(-0.1, 0.03) | {"school": {"slope": 0.1, "std_error": 0.03}}
+    here = {"school": {"add": 0.5, "only": ["Sim Town 01"]}}
+    elsewhere = {"smog": {"add": -0.5, "only": [f"Sim Town {number}" for number in range(20, 40)]}}
+    rows = [judge(anchor, change).value.communities.set_index("community") for change in (here, here | elsewhere)]
+    assert_allclose(*(table.loc["Sim Town 01", ["wtp_pe_lower", "wtp_pe_upper"]].astype(float) for table in rows))
 
 
 def test_the_benchmark_as_an_anchor_brings_its_choices_and_stays_an_association(judge):
@@ -119,6 +133,7 @@ def test_what_reaches_beyond_the_evidence_is_said(judge):
         return {warning.code for warning in judge(anchor, {"smog": {"add": change}}).value.warnings}
 
     assert {"beyond_anchor", "beyond_prices"} <= codes("changes", -1.5)
+    assert "beyond_anchor" in codes(given(-8), -0.1)
     assert "beyond_anchor" not in codes("changes", -0.9)
     assert judge(given(0.05, 0.01)).verdict().verdict == "unusable"
 
@@ -135,6 +150,7 @@ def test_a_new_anchor_leaves_the_estimate_as_it_was(city):
         ("changes", "has no slope for school, only for smog"),
         ("chnges", "no specification is named 'chnges'. Did you mean 'changes'"),
         ("s", "'s' gives no slope of prices"),
+        ({"smog": 0.08}, "or give slopes as in"),
         ({"smg": {"slope": 1, "std_error": 1}}, "anchor.smg: not an amenity here"),
         ({"smog": {"slope": 1}}, "specifications.s.anchor.smog.std_error: this key is required"),
     ],

@@ -21,6 +21,9 @@ PARAMETERS = {
     "g1": "lowest public good g(1)",
     "phi1": "voters' slope \u03c6(1)",
     "phi2": "voters' slope \u03c6(2)",
+    "log_income": "log income",
+    "log_price": "log price",
+    "log_likelihood": "log likelihood",
     "xi": "unobserved good \u03be",
     "log_alpha": "log taste ln \u03b1",
     "wtp_pe": "WTP before anyone moves",
@@ -63,13 +66,15 @@ class Wording:
         tokens = re.compile(r"[\w]+")
         kept = [name for name in self.kept if name not in self.names and words & set(tokens.findall(name))]
         known = "|".join(map(re.escape, sorted({*words, *kept}, key=len, reverse=True)))
-        prefixed = rf"(?:{'|'.join(PREFIXES)})_\w+"
+        prefixed = rf"(?:{'|'.join(PREFIXES)})_\w+|[\w=]+_x_[\w=]+"
         return re.compile(rf"{_LITERAL}|(?<![\w/])(?:{prefixed}|{known})(?![\w/])")
 
     def name(self, word: str) -> str:
         """The words for one code name, as in 'slope in smog' for slope_smog. An unknown name stays as it is."""
         if word in self.names or word in self.kept:
             return self.names.get(word, word)
+        if "_x_" in word:  # a type of household by an attribute
+            return " \N{MULTIPLICATION SIGN} ".join(map(self.name, word.split("_x_", 1)))
         for prefix, words in PREFIXES.items():
             rest = word.removeprefix(f"{prefix}_")
             if rest not in (word, ""):

@@ -39,6 +39,8 @@ REMEDIES = {
     "instruments_disagree": "Use one instrument at a time, and report each slope.",
     "weak_first_stage": "Quote the interval, and not the estimate.",
     "beyond_anchor": "Value a smaller change too.",
+    "weak_price_instruments": "Fix alpha instead.",
+    "no_money_value": "Raise alpha, or use fewer types.",
     "no_vote": "Make the transfer smaller, or raise supply_elasticity.",
     "means_as_households": "Add means: true, or quantile: 0.5 for medians.",
     "assumed_spread": "Set spread from a national survey, and see the sensitivity.",

@@ -18,6 +18,7 @@ from tiebout.tables.columns import Tables
 from tiebout.tables.downloads import Progress, fetched
 from tiebout.tables.formula import regressors
 from tiebout.tables.formula_guard import arithmetic_lookalikes
+from tiebout.tables.household_types import BY_TYPE
 from tiebout.tables.inputs import clean_inputs, read_tables, table_problems
 from tiebout.tables.settings import TableSettings
 
@@ -68,7 +69,7 @@ def check_file(path: Path, downloads: Path = Path("downloads")) -> Checkup:
             continue
         if name == MAIN:
             checkup.rows = {
-                table: len(frame) for table, frame in tables.items() if table not in ("placements", "shapes")
+                table: len(frame) for table, frame in tables.items() if table not in ("placements", "shapes", BY_TYPE)
             }
             checkup.obstacles = {model: _obstacle(variant, tables, model) for model in MODELS}
         _rehearse(variant, tables, checkup)

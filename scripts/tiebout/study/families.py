@@ -8,6 +8,7 @@ FAMILIES = [
     Family("vertical"),
     Family("voting"),
     Family("horizontal"),
+    Family("logit"),
     Family("mwtp"),
 ]
 

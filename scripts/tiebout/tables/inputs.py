@@ -19,6 +19,7 @@ from tiebout.tables.geography.namesakes import with_namesakes_apart
 from tiebout.tables.geography.overlaps import crosswalk_by_area, with_reasons_by_area
 from tiebout.tables.geography.part_shapes import holds_shapes, joined_parts, read_shaped_parts, shapes_to_split
 from tiebout.tables.geography.placement import note_placements
+from tiebout.tables.household_types import list_communities_once, sum_over_types
 from tiebout.tables.joins import joined_communities, match_tables
 from tiebout.tables.means import means_problems, means_warnings
 from tiebout.tables.ordering import in_canonical_order
@@ -75,6 +76,7 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
     check_as_read(settings, tables, notes)
     if settings.data.incomes and "incomes" in tables:
         notes += means_warnings(tables["incomes"], settings.data.incomes)
+    list_communities_once(settings, tables, notes)
     if settings.data.has_geography:
         if not sound:
             return []  # nothing can be judged until every part is placed
@@ -92,6 +94,7 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
         _count_sales_as_households(tables, notes)
     if settings.derive and sound and not problems:
         problems = _derive_for_communities(settings, tables, notes)
+    problems += sum_over_types(settings, tables)
     problems += means_problems(settings.data, tables)
     own_problems = [problem for name, frame in tables.items() for problem in RULES[name](frame)]
     problems = own_problems + problems

@@ -187,6 +187,7 @@ RULES: dict[str, Callable[[pd.DataFrame], Iterator[str]]] = {
     "households": _households,
     "wages": _wages,
     "commutes": _commutes,
+    "incomes_by_type": lambda frame: iter(()),
     "placements": lambda frame: iter(()),
     "shapes": lambda frame: iter(()),
 }

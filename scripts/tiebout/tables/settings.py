@@ -263,6 +263,7 @@ class TableSettings(Section):
     of_sales: list[str] = []
     new_levels: dict[str, str] = {}
     derive: Derivations = {}  # columns of the communities, computed after pooling
+    types: list[str] = []  # columns of the incomes that tell households apart
     only_sales_count: bool = False  # no specification uses the communities' households
 
     def under(self, folder: Path) -> "TableSettings":

@@ -35,7 +35,7 @@ def given(market: Area, terms: Terms, slopes: dict[str, GivenSlope], bads: list[
     return Anchor(
         slopes=_slopes_table(found),
         correlation=np.eye(len(found)),
-        steepness=steepness(market, terms),
+        **steepness(market, terms),
         others=_others_table({}),
         warnings=[warning for name, slope in found.items() for warning in sign_warnings(name, slope, bads)],
     )
@@ -76,7 +76,7 @@ def hedonic(market: Area, terms: Terms, area: Area, estimate: HedonicFit, spec: 
     return Anchor(
         slopes=_slopes_table(found).assign(largest_change=np.ptp(area.communities[spec.amenities].to_numpy(float), 0)),
         correlation=np.nan_to_num(weighted.covariance / np.outer(errors, errors)),
-        steepness=steepness(market, terms, mean_rents(market)),
+        **steepness(market, terms, mean_rents(market)),
         others=_others_table(others),
         omission_tests=others[spec.amenities[0]].omission_tests,
         design_checks=["its first stage"] if estimate.first_stage else [],
@@ -89,7 +89,7 @@ def _of_design(market: Area, terms: Terms, fit: DesignFit, amenity: str, largest
     return Anchor(
         slopes=_slopes_table({amenity: fit.slope}).assign(largest_change=largest, cross_section=cross_section),
         correlation=np.eye(1),
-        steepness=steepness(market, terms),
+        **steepness(market, terms),
         others=_others_table({amenity: try_alternatives(*others)}),
         design_checks=fit.check_names(),
         warnings=fit.warnings,

@@ -5,9 +5,9 @@ willingness to pay, since most rent is paid where the slope is steepest.
 """
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from tiebout.errors import TieboutError
 from tiebout.housing.area import Area
@@ -17,10 +17,10 @@ from tiebout.models.hedonic.weighted import relative_slopes, rent_weights, weigh
 from tiebout.numerics.arrays import Array
 
 
-def steepness(area: Area, terms: Terms, weights: Array | float = 1.0) -> pd.DataFrame:
-    """The table `Anchor.steepness`. The multiples average to one over households, each counted `weights` times.
+def steepness(area: Area, terms: Terms, weights: Array | float = 1.0) -> dict[str, Any]:
+    """An `Anchor`'s steepness and rates. The multiples average to one over households, each counted `weights` times.
 
-    The bend is the benchmark's with these `terms`. Unless it exceeds its standard error, every place has the same slope.
+    The bend is the benchmark's with these `terms`. Unless it exceeds its standard error, all places have one slope.
     """
     table, log_price = area.communities, np.log(area.prices.table["price"].to_numpy())
     bend = error = 0.0
@@ -33,6 +33,7 @@ def steepness(area: Area, terms: Terms, weights: Array | float = 1.0) -> pd.Data
     if not abs(bend) > error:  # allowing for it would then add more error than it removes
         bends = {"relative": 0.0, "shifted": np.copysign(error, bend), "otherwise": bend}
     counts = table["households"].to_numpy(float) * weights
-    return table[["community"]].assign(
-        **{name: relative_slopes(size, position, counts) for name, size in bends.items()}
-    )
+    multiples = {name: relative_slopes(size, position, counts) for name, size in bends.items()}
+    # The steepest community is never at the floor, so it shows what the multiples were scaled by.
+    rates = {name: size * multiples[name].max() / (1 + size * position).max() for name, size in bends.items()}
+    return {"steepness": table[["community"]].assign(**multiples), "rates": rates}

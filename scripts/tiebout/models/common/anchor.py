@@ -1,6 +1,7 @@
 """The slopes of log price from which a sorting model takes the size of an amenity's effect (docs/anchors.md)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from tiebout.models.common.sensitivity import SKIPPED, Alternative, Skip
 from tiebout.numerics.arrays import Array
 
 LABEL = "anchor: "  # how the label of one of its alternatives begins
+SMALL_SHARE = 0.01
 FAR_LARGER = 2.0  # a policy is warned of if it is this many times the largest change behind the slope
 
 
@@ -30,6 +32,8 @@ class Anchor(Result):
     steepness
         A row for each community: its slopes as a multiple of these (relative), that multiple one standard error away
         (shifted), and under the other choice about a bend (otherwise).
+    rates
+        For each of those three columns, how fast it rises with log price.
     others
         The slopes under other choices: choice, alternative, amenity, slope and note, as in a `Sensitivity`.
     """
@@ -37,6 +41,7 @@ class Anchor(Result):
     slopes: pd.DataFrame
     correlation: Array
     steepness: pd.DataFrame
+    rates: dict[str, float]
     others: pd.DataFrame
     omission_tests: list[str] = field(default_factory=list)
     design_checks: list[str] = field(default_factory=list)
@@ -49,19 +54,38 @@ class Anchor(Result):
         """The same anchor at other slopes, by amenity."""
         return replace(self, slopes=self.slopes.assign(slope=self.slopes["amenity"].map(slopes)))
 
-    def at_ends(self, changes: pd.Series) -> list[pd.Series]:
-        """The slopes at the two ends of a 95% interval for their effect on price, given a typical change in each."""
-        slopes, errors = self.column("slope"), self.column("std_error")
-        loadings = changes.reindex(slopes.index, fill_value=0.0) * errors
-        spread = np.sqrt(loadings @ self.correlation @ loadings)
-        if not spread > 0:
-            return [slopes, slopes]
-        direction = pd.Series(self.correlation @ loadings / spread, slopes.index)
-        ends = []
-        for steps in (-direction, direction):
-            reach = (self.column("upper") - slopes).where(steps > 0, slopes - self.column("lower"))
-            ends.append(slopes + (steps * reach).where(steps != 0, 0))
-        return ends
+    def reach(self, changes: pd.DataFrame, move: Callable[[pd.Series], Array]) -> tuple[Array, Array]:
+        """How far down and up some means go within 95% intervals, given how far they `move` at other slopes.
+
+        Each slope of an amenity in `changes` goes to both of its ends in turn, and the moves are joined mean by mean.
+        """
+        used = np.flatnonzero(self.slopes["amenity"].isin(changes.columns))
+        if not len(used):
+            return np.zeros(1), np.zeros(1)
+        names = self.slopes["amenity"].iloc[used]
+        low, high = (np.array([self._move(name, end, move) for name in names]) for end in ("lower", "upper"))
+        signs, correlation = np.where(high < low, -1, 1), self.correlation[np.ix_(used, used)]
+
+        def joined(moves: Array) -> Array:
+            signed = np.where(np.isinf(moves), 0, moves) * signs
+            size = np.sqrt(np.sum(signed * (correlation @ signed), axis=0).clip(0))
+            return np.where(np.isinf(moves).any(axis=0), np.inf, size)
+
+        return -joined(np.minimum(low, high).clip(max=0)), joined(np.maximum(low, high).clip(min=0))
+
+    def _move(self, amenity: str, end: str, move: Callable[[pd.Series], Array]) -> Array:
+        """With one slope at an `end` of its interval. Where that gives no finite value, a small step is scaled up."""
+        slopes = self.column("slope")
+        step, only = self.column(end)[amenity] - slopes[amenity], slopes.index == amenity
+        if np.isinf(step):
+            found = move(slopes + only * SMALL_SHARE * np.copysign(self.column("std_error")[amenity], step))
+            return np.where(np.abs(found) > 0, np.copysign(np.inf, found), found)
+        found = np.array(np.nan)
+        with suppress(ModelError):
+            found = move(slopes + only * step)
+        if np.isfinite(found).all():
+            return found
+        return np.where(np.isfinite(found), found, move(slopes + only * SMALL_SHARE * step) / SMALL_SHARE)
 
     def alternatives(self) -> Iterator[Alternative]:
         """Yield the other choices that its source made."""
@@ -88,4 +112,11 @@ class Anchor(Result):
                     f"of at most {seen:.3g}."
                 )
                 warnings.append(serious("beyond_anchor", "wtp", text))
+        effect = (changes @ self.column("slope")[list(changes)]).abs().max()
+        if effect > np.log(2):
+            text = (
+                f"At the anchor's slopes the policy changes log price by up to {effect:.3g}, and so doubles or "
+                "halves it. Check their units: 8% for one unit is a slope of 0.08."
+            )
+            warnings.append(serious("beyond_anchor", "wtp", text))
         return warnings

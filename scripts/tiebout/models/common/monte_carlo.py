@@ -1,5 +1,6 @@
 """What the families' simulators and Monte Carlo designs share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -49,9 +50,9 @@ class Rows(Result):
     rows: pd.DataFrame
 
 
-def simulated_area(tables: Tables, settings: HousingSettings | None = None) -> Area:
+def simulated_area(tables: Tables, settings: HousingSettings | None = None, types: Sequence[str] = ()) -> Area:
     """Take simulated tables through the same checks and stages as a user's."""
-    described = TableSettings(data=Data.model_validate(dict.fromkeys(tables, "memory")))
+    described = TableSettings(data=Data.model_validate(dict.fromkeys(tables, "memory")), types=list(types))
     inputs = checked_inputs(described, dict(tables), [], lambda tables: ())
     return estimate_area(inputs, settings or HousingSettings(), tabulate=False)
 

@@ -47,7 +47,8 @@ class Valued(Result):
 
     `communities` goes to welfare.csv, and is missing if the estimate did not converge.
     `mean_mwtp` is for one more unit of each amenity, where the model gives a single value. `top_share` is the share
-    of mean WTP that comes from the dearest 5% of households. `incomes` is by quintile of income.
+    of mean WTP that comes from the dearest 5% of households. `incomes` is by quintile of income, and
+    `types` by each further type and its value.
 
     Moving is free in all of these. `by_cost` is by community at each moving cost that the scenario names, and then
     goes to welfare.csv instead. `moving` is for the whole area at each cost, and `moving_incomes` by quintile.
@@ -61,6 +62,7 @@ class Valued(Result):
     top_share: float | None = None
     mean: MeanWtp | None = None
     incomes: pd.DataFrame | None = None
+    types: pd.DataFrame | None = None
     by_cost: pd.DataFrame | None = None
     moving: pd.DataFrame | None = None
     moving_incomes: pd.DataFrame | None = None

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, SerializeAsAny, model_validator
+from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
 
 from tiebout.errors import suggestion
 from tiebout.housing.settings import Hedonic, HousingSettings
@@ -27,8 +27,19 @@ class GivenSlope(Section):
     std_error: Annotated[float, Field(ge=0)]
 
 
+def _name_or_slopes(value: Any) -> Any:
+    slopes = value.values() if isinstance(value, dict) else ()
+    if (
+        value is None
+        or isinstance(value, str)
+        or (slopes and all(isinstance(item, dict | GivenSlope) for item in slopes))
+    ):
+        return value
+    raise ValueError("name a specification, or give slopes as in {ozone: {slope: -0.02, std_error: 0.004}}")
+
+
 # The name of a specification that estimates slopes, or the slopes themselves, by amenity.
-AnchorKey = Name | Annotated[dict[str, GivenSlope], Field(min_length=1)] | None
+AnchorKey = Annotated[Name | dict[str, GivenSlope] | None, BeforeValidator(_name_or_slopes)]
 
 
 class Terms(Section):
@@ -73,6 +84,10 @@ class Specification(Section):
     def anchored_on(self) -> AnchorKey:
         """Its key `anchor`, if it has one."""
         return None
+
+    def household_types(self) -> list[str]:
+        """The further columns of the incomes table by which it tells households apart."""
+        return []
 
     def columns(self) -> list[str]:
         """Every column that it names, apart from its `identifiers`."""
@@ -332,6 +347,7 @@ class Study(HousingSettings):
             data=self.data,
             exposure=self.exposure,
             derive=self.derive,
+            types=sorted({name for spec in self.specifications.values() for name in spec.household_types()}),
             only_sales_count=self._has_only_models_of_sales(),
             columns=sorted({*columns, *identifiers}),
             identifiers=sorted(identifiers - set(columns)),

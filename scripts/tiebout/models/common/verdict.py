@@ -50,6 +50,8 @@ DOUBTS = {
     "weak_first_stage": "Its instruments are weak.",
     "few_clusters": "Its interval rests on too few clusters to be trusted.",
     "beyond_anchor": "The policy is far larger than any change behind its slope.",
+    "no_money_value": "Some types of household have no value in money, and those nearly like them get very large ones.",
+    "weak_price_instruments": "Its instruments for price are weak.",
     "xi_follows_price": "The unobserved good mostly follows price, and so hides what the amenities are worth.",
     WRONG_SIGN: "Another amenity has the wrong sign, which suggests that something is omitted.",
 }

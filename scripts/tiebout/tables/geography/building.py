@@ -179,7 +179,7 @@ class Builder:
         if name == "incomes" and "lower" in rows and not list(number_problems(rows, "households")):
             self._compare_totals(rows)
         self._note_absent_parts(frame, name)
-        return pooled(rows, name, self.notes, means=self.settings.data.files()[name][0].means)
+        return pooled(rows, name, self.notes, self.settings.types, means=self.settings.data.files()[name][0].means)
 
     def _note_absent_parts(self, frame: pd.DataFrame, name: str) -> None:
         """Note the placed parts that the table `name` lacks, and warn if they are many and it should have them all."""

@@ -1,5 +1,7 @@
 """Pool the parts' distributions. Each table here also has the columns part, community, share and part_households."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
@@ -13,7 +15,9 @@ from tiebout.tables.reading.codes import bounds_column
 _LEAST_SPREAD = 1e-9  # of a part's log amounts
 
 
-def pooled(rows: pd.DataFrame, table: str, notes: Notes, *, means: bool = False) -> pd.DataFrame:
+def pooled(
+    rows: pd.DataFrame, table: str, notes: Notes, types: Sequence[str] = (), *, means: bool = False
+) -> pd.DataFrame:
     """Turn distributions by part into distributions by community ("Pooling" in docs/geography.md).
 
     Parameters
@@ -22,6 +26,8 @@ def pooled(rows: pd.DataFrame, table: str, notes: Notes, *, means: bool = False)
         Brackets, quantiles or microdata, as from `placement.in_pieces`.
     table
         The table's name, which says whether its quantiles are of income, or of rent or value.
+    types
+        Columns by which brackets are kept apart.
     means
         Whether each row is a part's mean, which then counts by the part's households.
 
@@ -32,7 +38,7 @@ def pooled(rows: pd.DataFrame, table: str, notes: Notes, *, means: bool = False)
         by their part's share.
     """
     if "lower" in rows:
-        result = _summed_brackets(rows, notes)
+        result = _summed_brackets(rows, [name for name in types if name in rows], notes)
     elif "quantile" in rows:
         housing_column = "rent" if "rent" in rows else "value"
         column = "income" if table.endswith("incomes") else housing_column
@@ -57,14 +63,14 @@ def weighted_by_share(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.drop(columns=["share", "part_households"])
 
 
-def _summed_brackets(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+def _summed_brackets(rows: pd.DataFrame, types: list[str], notes: Notes) -> pd.DataFrame:
     """Each community's households in each bracket. Fractions or percentages are first turned into households."""
     problems = [
         *number_problems(rows, "lower"),
         *number_problems(rows, "upper", blanks=True),
         *number_problems(rows, "households", NOT_NEGATIVE),
     ]
-    problems = problems or list(duplicate_problems(rows, "part", "community", "lower"))
+    problems = problems or list(duplicate_problems(rows, "part", "community", *types, "lower"))
     if problems:
         raise InputError(*problems)
     counts = rows["households"].astype(float)
@@ -73,7 +79,7 @@ def _summed_brackets(rows: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         notes.append(f"{at(rows)}: the brackets are shares, so each part counts by its households.")
         counts = (counts / totals).fillna(0) * rows["part_households"]
     rows = rows.assign(households=counts * rows["share"]).sort_values("part", kind="stable")
-    summed = rows.groupby(["community", "lower", "upper"], dropna=False, as_index=False)[["households"]].sum()
+    summed = rows.groupby(["community", *types, "lower", "upper"], dropna=False, as_index=False)[["households"]].sum()
     return summed.assign(rent=summed["lower"]) if "rent" in rows else summed
 
 

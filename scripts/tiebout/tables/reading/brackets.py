@@ -1,7 +1,7 @@
 """Brackets that come as a column each, or as labels, become the columns lower, upper and households."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -26,18 +26,22 @@ class Edges(NamedTuple):
     upper: float | None
 
 
-def as_rows(frame: pd.DataFrame, edges: Mapping[str, tuple[float, float | None]]) -> pd.DataFrame:
+def as_rows(
+    frame: pd.DataFrame, edges: Mapping[str, tuple[float, float | None]], types: Collection[str] = ()
+) -> pd.DataFrame:
     """Turn a column for each bracket into a row for each community and bracket.
 
     `edges` gives each column's lower and upper edge. The result has the columns community, lower, upper and
-    households, and each row keeps its row number in the file.
+    households, and any of `types` that the frame has. Each row keeps its row number in the file.
     """
     problems = list(missing_problems(frame, "community"))
     for column in edges:
         problems += number_problems(frame, column)
     if problems:
         raise InputError(*problems)
-    rows = frame[["community"]].iloc[np.repeat(np.arange(len(frame)), len(edges))]
+    rows = frame[["community", *(name for name in frame if name in types)]].iloc[
+        np.repeat(np.arange(len(frame)), len(edges))
+    ]
     edge_pairs = np.array(list(edges.values()), dtype=float)
     lower, upper = np.tile(edge_pairs, (len(frame), 1)).T
     return rows.assign(lower=lower, upper=upper, households=frame[list(edges)].to_numpy().ravel())

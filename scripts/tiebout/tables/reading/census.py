@@ -51,7 +51,12 @@ INCOME = Layout("B19001", 1, _thousands("0 10 15 20 25 30 35 40 45 50 60 75 100 
 TENURES = {"owners": Layout("B25118", 2, _BY_TENURE), "renters": Layout("B25118", 14, _BY_TENURE)}
 VALUE = Layout("B25075", 1, _thousands(_VALUES), 24)
 RENT = Layout("B25063", 2, [0, *range(100, 801, 50), 900, 1000, 1250, *range(1500, 3501, 500)], 21)
-LAYOUTS = [INCOME, *TENURES.values(), VALUE, RENT]
+_RACES = ("White", "Black", "American Indian", "Asian", "Pacific Islander", "Other", "Two or more races")
+RACES = {
+    name: INCOME._replace(code=f"B19001{letter}")
+    for letter, name in zip("ABCDEFGHI", (*_RACES, "White, not Hispanic", "Hispanic"))
+}
+LAYOUTS = [INCOME, *TENURES.values(), *RACES.values(), VALUE, RENT]
 HEADERS = [
     "GEO_ID",
     "GEOID",
@@ -111,11 +116,54 @@ def as_brackets(frame: pd.DataFrame, table: str, tenure: str | None, notes: Note
     if layout is None or "community" not in frame:
         if table == "incomes" and not tenure and any(item.is_in(frame) for item in TENURES.values()):
             raise InputError(
-                f"{at(frame)}: table B25118 has two distributions. Choose tenure: owners, or tenure: renters."
+                f"{at(frame)}: table B25118 has two distributions. Choose tenure: owners, or tenure: renters. "
+                "A logit specification with types: [tenure] uses both."
             )
         if tenure and "community" in frame:
             raise InputError(f"{at(frame)}: tenure chooses within Census table B25118, which this is not. Remove it.")
         return frame
+    return _in_rows(frame, layout, notes)
+
+
+def by_type(frame: pd.DataFrame, types: Collection[str], notes: Notes) -> pd.DataFrame | None:
+    """The brackets of B25118 with a column `tenure`, or of B19001A to I with `race`, if that is among the `types`.
+
+    The tables may be side by side, or stacked. It gives None if the frame has neither.
+    """
+    found = {
+        name: {label: layout for label, layout in layouts.items() if layout.is_in(frame)}
+        for name, layouts in (("tenure", TENURES), ("race", RACES))
+        if name in types and name not in frame
+    }
+    name = next((name for name, layouts in found.items() if layouts), None)
+    if name is None:
+        return None
+    parts = []
+    for label, layout in _without_overlap(found[name], at(frame), notes).items():
+        has_table = frame[list(layout.brackets(frame.columns).keys() & set(frame))].notna().any(axis=1)
+        rows = frame[has_table] if frame["community"].duplicated().any() else frame
+        parts.append(_in_rows(rows, layout, notes).assign(**{name: label}))
+    rows = pd.concat(parts)
+    rows.attrs = frame.attrs
+    return rows
+
+
+def _without_overlap(layouts: dict[str, Layout], file: str, notes: Notes) -> dict[str, Layout]:
+    """Tables A to G count each household once. H and I count some of them again."""
+    if set(_RACES) <= set(layouts):
+        kept = list(_RACES)
+    else:
+        kept = [name for name in layouts if name != "White" or "White, not Hispanic" not in layouts]
+    if len(kept) < len(layouts):
+        notes.append(
+            f"{file}: left out {listing(name for name in layouts if name not in kept)}, whom other tables count."
+        )
+    if "Hispanic" in kept and set(kept) & set(_RACES):
+        notes.append(f"{file}: a Hispanic household may be of any race, so some are counted twice.")
+    return {name: layouts[name] for name in kept}
+
+
+def _in_rows(frame: pd.DataFrame, layout: Layout, notes: Notes) -> pd.DataFrame:
     brackets = layout.brackets(frame.columns)
     scale = 12 if layout is RENT else 1
     lowers = [scale * float(edge) for edge in brackets.values()]

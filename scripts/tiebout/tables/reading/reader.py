@@ -221,9 +221,9 @@ def _interpreted(
     if table in _OF_PLACES:
         return frame
     if by_part and "community" not in frame and table != "sales":
-        brackets = _as_brackets(frame.rename(columns={"part": "community"}), source, table, notes)
+        brackets = _as_brackets(frame.rename(columns={"part": "community"}), source, table, mentioned, notes)
         return brackets.rename(columns={"community": "part"})
-    return _as_brackets(frame, source, table, notes)
+    return _as_brackets(frame, source, table, mentioned, notes)
 
 
 def _removed_parts(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
@@ -234,10 +234,16 @@ def _removed_parts(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     return gone.assign(households=households.clip(lower=0))
 
 
-def _as_brackets(frame: pd.DataFrame, source: TableFile, table: str, notes: Notes) -> pd.DataFrame:
+def _as_brackets(
+    frame: pd.DataFrame, source: TableFile, table: str, mentioned: Collection[str], notes: Notes
+) -> pd.DataFrame:
     """Read any brackets, whether the study lists their columns, they have labels, or they are the Census's."""
+    types = set(mentioned) - {*STANDARD, "part"} if table == "incomes" else set()
     if source.brackets:
-        return as_rows(frame, source.brackets)
+        return as_rows(frame, source.brackets, types)
+    by_type = census.by_type(frame, types, notes) if "community" in frame and not source.tenure else None
+    if by_type is not None:
+        return by_type
     if table in ("incomes", "nonwage_incomes", "housing"):
         frame = with_labels_read(frame, notes)
     return census.as_brackets(frame, table, source.tenure, notes)

@@ -167,7 +167,7 @@ def _with_ridge_explained(fit: Fit) -> Fit:
     """With an intercept, doubt about the parameters that only bend the index is expected, and WTP shows its effect."""
     loose = [name for name in CURVATURE if fit.status[name] in ("weak", "at_bound")]
     text = (
-        f"With an intercept, {listing(loose)} only set how price curves in the index, and are loosely determined. Do "
+        f"With an intercept, some parameters only bend the index, and are loosely determined: {listing(loose)}. Do "
         "not quote them. Each scenario shows how far its WTP moves with them."
     )
     kept = [item for item in fit.warnings if item.subject not in loose or item.is_grave]

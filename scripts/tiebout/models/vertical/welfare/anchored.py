@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from scipy.interpolate import PchipInterpolator
+from scipy.special import exprel
 
 from tiebout.caveats import Caveat, minor, serious
 from tiebout.errors import ModelError
@@ -24,7 +25,7 @@ from tiebout.models.vertical.results import Incidence
 from tiebout.models.vertical.welfare.intervals import Uncertainty, mean_wtp, measure_of, wtp_uncertainty
 from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.models.vertical.welfare.scenario import value_scenario
-from tiebout.numerics.arrays import Array, Values
+from tiebout.numerics.arrays import Array
 from tiebout.numerics.normal import Z_95
 
 MANY_HOUSEHOLDS = 0.1  # the share beyond the observed prices at which that warning is serious
@@ -57,8 +58,9 @@ class AnchoredPolicy(Policy):
         super().__init__(market, list(anchor.slopes["amenity"]), scenario)
         self.anchor, self.multiple = anchor, multiple
         self.steepness = anchor.steepness.set_index("community")[multiple][market.names].to_numpy()
-        self.shift = self.changes.to_numpy(float) @ anchor.column("slope")[list(self.changes)].to_numpy()
-        self.shift *= self.steepness
+        at_mean_slope = self.changes.to_numpy(float) @ anchor.column("slope")[list(self.changes)].to_numpy()
+        # The slope goes on changing as a place grows dearer, though not without limit.
+        self.shift = at_mean_slope * self.steepness * exprel(np.minimum(anchor.rates[multiple] * at_mean_slope, 1))
 
     def on(self, market: Market) -> "AnchoredPolicy":
         """The same policy where prices, and so ranks, may differ."""
@@ -111,32 +113,20 @@ def _uncertainty(policy: Policy, fit: Fit, elasticity: float | None, replicates:
     margin = Z_95 * own[f"{name}_se"].to_numpy()
     ends = own.reindex(columns=[f"{name}_lower", f"{name}_upper"]).to_numpy().T
 
-    typical = policy.changes.abs().mean() * np.where(policy.changes.mean() < 0, -1, 1)
+    def move(other: AnchoredPolicy) -> Array:
+        return mean_wtp(other, fit.values, elasticity, policy.market.names) - centre
+
     bent = AnchoredPolicy(policy.market, policy.scenario, policy.anchor, "shifted")
     with np.errstate(invalid="ignore"):
         below, above = np.where(np.isnan(ends), margin, np.abs(ends - centre))
-        moves = [_move(policy, end, fit.values, elasticity, centre) for end in policy.anchor.at_ends(typical)]
-        from_bend = Z_95 * (mean_wtp(bent, fit.values, elasticity, policy.market.names) - centre)
-        down, up = np.min(moves, axis=0).clip(max=0), np.max(moves, axis=0).clip(min=0)
+        down, up = policy.anchor.reach(policy.changes, lambda slopes: move(policy.at(slopes)))
+        from_bend = Z_95 * move(bent)
         columns = {
             "se": np.linalg.norm([margin, (up - down) / 2, from_bend], axis=0) / Z_95,
             "lower": centre - np.linalg.norm([below, down, from_bend], axis=0),
             "upper": centre + np.linalg.norm([above, up, from_bend], axis=0),
         }
     return Uncertainty(pd.DataFrame(columns).add_prefix(f"{name}_"), failures)
-
-
-def _move(policy: AnchoredPolicy, end: pd.Series, values: Values, elasticity: float | None, centre: Array) -> Array:
-    """How far mean WTP moves at the slopes `end`. Where it has no finite value there, a small step is scaled up."""
-    slopes, names = policy.anchor.column("slope"), policy.market.names
-    endless = np.isinf(end[list(policy.changes)]).any()
-    step = (end - slopes).where(np.isfinite(end), np.sign(end) * policy.anchor.column("std_error"))
-    for share in (1.0, 0.01):
-        with suppress(ModelError):
-            move = (mean_wtp(policy.at(slopes + share * step), values, elasticity, names) - centre) / share
-            if np.isfinite(move).all() or share < 1:
-                return np.where(move != 0, move * np.inf, 0) if endless else move
-    return np.full(len(centre), np.nan)
 
 
 def _beyond_prices(policy: AnchoredPolicy) -> Iterator[Caveat]:

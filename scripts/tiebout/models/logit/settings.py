@@ -1,0 +1,84 @@
+"""The specification of logit sorting."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from tiebout.models.common.domains import PREFERENCE_DOMAINS, Domain, fixed_value_problems
+from tiebout.models.common.settings import AnchorKey, CommunitySpecification, Study
+from tiebout.tables.formula_guard import control_columns, control_problems
+from tiebout.tables.sections import OneOrMore, Problem, Section
+
+Columns = Annotated[list[str], OneOrMore]
+DEFAULT_ALPHA = 2.0
+_DOMAINS = {"alpha": Domain(low=0), "nu": PREFERENCE_DOMAINS["nu"], "eta": PREFERENCE_DOMAINS["eta"]}
+_NOT_TYPES = ("community", "income", "log_income", "lower", "upper", "households", "weight")
+
+
+class Choices(Section):
+    """The part of a specification that its first stage depends on."""
+
+    variant: str
+    amenities: list[str]
+    controls: list[str]
+    types: list[str]
+
+
+class Logit(CommunitySpecification):
+    """Households differ by log income and by further `types`, which are columns of the incomes table.
+
+    alpha, the mean household's distaste for log price, is `fixed` unless price has `instruments`.
+    """
+
+    model: Literal["logit"]
+    types: Columns = []
+    controls: Columns = []
+    instruments: dict[Literal["price"], Columns] = {}
+    fixed: dict[str, float] = {}
+    anchor: AnchorKey = None
+
+    @property
+    def price_instruments(self) -> list[str]:
+        """The columns of the communities table that instrument price."""
+        return self.instruments.get("price", [])
+
+    def problems(self, study: Study) -> Iterator[Problem]:
+        """Also check the controls, the types, and that alpha comes from one source."""
+        yield from super().problems(study)
+        yield from (Problem(("controls",), text) for text in control_problems(self.controls))
+        yield from fixed_value_problems(self.fixed, _DOMAINS)
+        if self.price_instruments and "alpha" in self.fixed:
+            yield Problem(("instruments",), "they estimate alpha, which is also fixed. Remove one.")
+        if set(self.price_instruments) & {*self.amenities, *self.controls, "price"}:
+            yield Problem(("instruments",), "list columns that are not the price, an amenity or a control.")
+        for name in filter(_NOT_TYPES.__contains__, self.types):
+            yield Problem(("types",), f"'{name}' is not a further type. Log income is always one, so remove it.")
+
+    def anchored_on(self) -> AnchorKey:
+        """Its key `anchor`."""
+        return self.anchor
+
+    def household_types(self) -> list[str]:
+        """Its key `types`."""
+        return self.types
+
+    def community_controls(self) -> list[str]:
+        """All of its controls come from the communities table."""
+        return self.controls
+
+    def columns(self) -> list[str]:
+        """The amenities, the instruments, the types, and the columns that the controls are made from."""
+        return [*self.amenities, *self.price_instruments, *self.types, *control_columns(self.controls)]
+
+    def fixed_eta(self) -> float | None:
+        """The price elasticity of housing demand, if this specification fixes it."""
+        return self.fixed.get("eta")
+
+    def shared_stage(self) -> Choices:
+        """The settings of the likelihood. Specifications that agree on them share one estimate of it."""
+        types = list(dict.fromkeys(self.types))
+        return Choices(variant=self.variant, amenities=self.amenities, controls=self.controls, types=types)
+
+
+SPECIFICATIONS = (Logit,)
+DESIGN = "logit"
+EXAMPLES = ()

@@ -1,0 +1,58 @@
+"""Incomes that also tell types of household apart, and communities that are listed once for each household."""
+
+import pandas as pd
+
+from tiebout.caveats import Notes
+from tiebout.tables.columns import NOT_NEGATIVE, Tables, at, duplicate_problems, number_problems, row_weights
+from tiebout.tables.rules import has_numbers
+from tiebout.tables.settings import TableSettings
+
+BY_TYPE = "incomes_by_type"
+
+
+def sum_over_types(settings: TableSettings, tables: Tables) -> list[str]:
+    """Set brackets by type aside as the table BY_TYPE, and leave their sums for the other models. Returns any problems.
+
+    A cell that has no row has no households.
+    """
+    rows = tables.get("incomes")
+    types = [name for name in settings.types if rows is not None and name in rows]
+    if rows is None or not types or "community" not in rows or not has_numbers(rows, "lower", "upper", "households"):
+        return []
+    problems = [
+        *number_problems(rows, "households", NOT_NEGATIVE),
+        *duplicate_problems(rows, "community", *types, "lower"),
+    ]
+    totals = rows.groupby(["community", "lower", "upper"], dropna=False)["households"].sum()
+    edges = rows[["lower", "upper"]].drop_duplicates()
+    summed = totals.reset_index()
+    if edges["lower"].is_unique:
+        cells = rows[["community"]].drop_duplicates().merge(edges, how="cross")
+        summed = cells.merge(summed, how="left").fillna({"households": 0.0})
+    summed.index = pd.Index(summed["community"].to_numpy())
+    summed.attrs = {"file": f"{at(rows)} (summed over {' and '.join(types)})"}
+    tables[BY_TYPE], tables["incomes"] = rows, summed
+    return problems
+
+
+def list_communities_once(settings: TableSettings, tables: Tables, notes: Notes) -> None:
+    """Where one table of households also holds their communities' attributes, keep a row for each community."""
+    places, people = tables.get("communities"), tables.get("incomes")
+    if places is None or people is None or len(places) != len(people) or "households" in places:
+        return
+    if "community" not in places or "community" not in people or "income" not in people or "quantile" in people:
+        return
+    alike = places.groupby("community").nunique(dropna=False).max() <= 1
+    used = {"price", *settings.columns} - set(settings.types)
+    if (
+        places["community"].is_unique
+        or not alike.filter(list(used)).all()
+        or not has_numbers(people.assign(weight=people.get("weight", 1.0)), "weight")
+    ):
+        return
+    once = places.drop_duplicates("community")[["community", *alike.index[alike]]]
+    totals = pd.Series(row_weights(people)).groupby(people["community"].to_numpy()).sum()
+    tables["communities"] = once.assign(households=once["community"].map(totals))
+    notes.append(
+        f"{at(places)} has a row for each household, so its {len(once):,} communities' households are counted."
+    )
