@@ -145,8 +145,9 @@ def test_editing_a_family_reruns_no_other_familys_estimates(project):
             for path in (project / "scripts/tiebout/models" / family.name).rglob("*.py"):
                 edits.enter_context(edited(path, "\n", "\n\n"))
             changed = {function.split(".")[2] for function, code in hashes().items() if code != before[function]}
-        # Majority rule is built on the vertical model.
-        assert changed <= ({"vertical", "voting"} if family.name == "vertical" else {family.name})
+        # Majority rule is built on the vertical model, and anchors on the designs and the benchmark.
+        built_on_it = {"vertical": {"voting"}, "designs": {"anchors"}, "hedonic": {"anchors"}}
+        assert changed <= {family.name, *built_on_it.get(family.name, ())}
         assert changed or not any(function.startswith(family.path("")) for function in before)
 
 

@@ -144,4 +144,5 @@ def _beyond_prices(policy: AnchoredPolicy) -> Iterator[Caveat]:
                 f"The policy makes {outside.sum()} place(s), with {share:.1%} of households, {words} community is "
                 "now. No price shows what that is worth, so the last step between prices is continued."
             )
-            yield (serious if share > MANY_HOUSEHOLDS else minor)("beyond_prices", "wtp", text)
+            is_many = share > MANY_HOUSEHOLDS
+            yield serious("beyond_prices", "wtp", text) if is_many else minor("beyond_prices", "wtp", text)
