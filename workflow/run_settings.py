@@ -60,7 +60,7 @@ def load_run(config: dict, root: Path, code: str) -> Run:
         results=Path(os.path.normpath(str(config["results"]))),
         downloads=Path(str(config["downloads"])),
         resources=root / "resources",
-        template=root / "workflow" / "report" / "page.html.j2",
+        templates=root / "workflow" / "report",
         code=code,
     )
 

@@ -13,7 +13,7 @@ labels: {spending: {unit: $ a household}, crime: {unit: rate}}
 amenities: [spending, crime]
 bads: [crime]
 specifications:
-  baseline: {model: two_stage, estimator: gmm}
+  baseline: {model: two_stage, estimator: gmm, title: "Epple and Sieg's two stages"}
   # Epple and Sieg's Table 1 takes nu from incomes alone, which puts it on a ridge.
   incomes_alone: {model: two_stage, free: [nu], fixed: {eta: -0.3}}
   # Their Table 2's five columns, with nu from housing demand. On the ridge, the standard errors run to the thousands.
@@ -27,7 +27,7 @@ specifications:
   ers_1: {model: voting, estimator: nlls, fixed: {mu_alpha: -2.5, eta: -0.3}}
   ers_2: {model: voting, estimator: gmm, fixed: {mu_alpha: -2.5, eta: -0.3}}
   ers_3: {model: voting, estimator: gmm, fixed: {mu_alpha: -2.5, eta: -0.3}, exogenous: []}
-  ers_4: {model: voting, estimator: gmm, conditions: both, fixed: {eta: -0.3}, bootstrap: 0}
+  ers_4: {model: voting, estimator: gmm, conditions: both, fixed: {eta: -0.3}, bootstrap: 0, title: "Sorting with voting on taxes"}
   ers_5: {model: voting, estimator: gmm, conditions: locational, fixed: {eta: -0.3}, exogenous: []}
 scenarios:
   less_crime:

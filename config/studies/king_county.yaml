@@ -24,13 +24,13 @@ demand:
 amenities: [graduates, commute]
 bads: [commute]
 specifications:
-  baseline: {model: two_stage, estimator: nlls}
+  baseline: {model: two_stage, estimator: nlls, title: "Sorting, by the papers' method"}
   gmm: {model: two_stage, estimator: gmm}
   joint: {model: joint}
   # Those three are the papers' methods. These let the unobserved good be a real amenity. None came from a search.
   benchmark: {model: hedonic}
-  sorting: {model: two_stage, instruments: amenities, intercept: true}
-  within_groups: {model: two_stage, instruments: amenities, controls: [group], bootstrap: 0}
+  sorting: {model: two_stage, instruments: amenities, intercept: true, title: "Sorting, no controls"}
+  within_groups: {model: two_stage, instruments: amenities, controls: [group], bootstrap: 0, title: "Sorting, within groups of places"}
   # The sales name no buyers and span one year, so this is one market. The slope of MWTP is identified only by the
   # gradient's curvature and by normal tastes, and distance stands for all else that changes with it.
   # A log-linear gradient fails the second-order condition here, which is why this one is a spline.

@@ -30,12 +30,12 @@ variants:
       sales: {file: sales.parquet, columns: {community: subdistrict}}
 specifications:
   column_1: {model: joint, variant: unweighted, form: housing_only}
-  column_2: {model: joint, variant: unweighted, bootstrap: 0}
+  column_2: {model: joint, variant: unweighted, bootstrap: 0, title: "Joint sorting, without Census weights"}
   column_3: {model: joint, form: housing_only}
-  column_4: {model: joint}
+  column_4: {model: joint, title: "Joint sorting, with Census weights"}
   column_5: {model: joint, amenities: [test_score, ozone, crime]}
   column_6: {model: joint, variant: split, form: housing_only}
-  column_7: {model: joint, variant: split, bootstrap: 0}
+  column_7: {model: joint, variant: split, bootstrap: 0, title: "Joint sorting, with the largest district split"}
 scenarios:
   ozone_1995:
     specification: column_4

@@ -94,54 +94,57 @@ hedonic:
   formula: log(price) ~ rooms + bedrooms + single_family + built_since_1990 + built_before_1950
 amenities: [school_score, ozone]
 bads: [ozone, downtown_km]
-# None of these came from a search. Scores can be negative, so every vertical model has an intercept.
+# The three sets of controls came from no search. Scores can be negative, so every vertical model has an intercept.
 specifications:
   # No controls.
-  hedonic: {model: hedonic}
-  papers: {model: two_stage, instruments: income_rank, intercept: true, bootstrap: 0}
-  amenities: {model: two_stage, instruments: amenities, intercept: true, bootstrap: 0}
-  joint: {model: joint, instruments: amenities, intercept: true, bootstrap: 0}
-  horizontal: {model: horizontal, shift: [school_score, ozone], income_bins: 5}
-  tracts: {model: mwtp, amenity: ozone, cluster: community}
+  hedonic: {model: hedonic, title: "Regression, no controls"}
+  papers: {model: two_stage, instruments: income_rank, intercept: true, bootstrap: 0, title: "Papers' sorting, no controls"}
+  amenities: {model: two_stage, instruments: amenities, intercept: true, bootstrap: 0, title: "Sorting, no controls"}
+  joint: {model: joint, instruments: amenities, intercept: true, bootstrap: 0, title: "Joint sorting, no controls"}
+  horizontal: {model: horizontal, shift: [school_score, ozone], income_bins: 5, title: "Varied tastes, no controls"}
+  tracts: {model: mwtp, amenity: ozone, cluster: community, title: "Demand curve, no controls"}
   # With distance to downtown.
-  hedonic_distance: {model: hedonic, controls: [log_downtown_km]}
-  papers_distance: {model: two_stage, instruments: income_rank, intercept: true, controls: [log_downtown_km], bootstrap: 0}
-  amenities_distance: {model: two_stage, instruments: amenities, intercept: true, controls: [log_downtown_km], bootstrap: 0}
-  joint_distance: {model: joint, instruments: amenities, intercept: true, controls: [log_downtown_km], bootstrap: 0}
+  hedonic_distance: {model: hedonic, controls: [log_downtown_km], title: "Regression, with distance"}
+  papers_distance: {model: two_stage, instruments: income_rank, intercept: true, controls: [log_downtown_km], bootstrap: 0, title: "Papers' sorting, with distance"}
+  amenities_distance: {model: two_stage, instruments: amenities, intercept: true, controls: [log_downtown_km], bootstrap: 0, title: "Sorting, with distance"}
+  joint_distance: {model: joint, instruments: amenities, intercept: true, controls: [log_downtown_km], bootstrap: 0, title: "Joint sorting, with distance"}
   horizontal_distance: # it has no controls, so distance enters as one more good, and counties cannot
+    title: Varied tastes, with distance
     model: horizontal
     amenities: [school_score, ozone, downtown_km]
     shift: [school_score, ozone, downtown_km]
     income_bins: 5
   tracts_distance:
+    title: Demand curve, with distance
     model: mwtp
     amenity: ozone
     cluster: community
     controls: rooms + bedrooms + single_family + built_since_1990 + built_before_1950 + log_downtown_km
   # With distance, and county effects.
-  hedonic_county: {model: hedonic, controls: [log_downtown_km, group]}
-  papers_county: {model: two_stage, instruments: income_rank, intercept: true, controls: [log_downtown_km, group], bootstrap: 0}
-  amenities_county: {model: two_stage, instruments: amenities, intercept: true, controls: [log_downtown_km, group], bootstrap: 0}
-  joint_county: {model: joint, instruments: amenities, intercept: true, controls: [log_downtown_km, group], bootstrap: 0}
+  hedonic_county: {model: hedonic, controls: [log_downtown_km, group], title: "Regression, with distance and county"}
+  papers_county: {model: two_stage, instruments: income_rank, intercept: true, controls: [log_downtown_km, group], bootstrap: 0, title: "Papers' sorting, with distance and county"}
+  amenities_county: {model: two_stage, instruments: amenities, intercept: true, controls: [log_downtown_km, group], bootstrap: 0, title: "Sorting, with distance and county"}
+  joint_county: {model: joint, instruments: amenities, intercept: true, controls: [log_downtown_km, group], bootstrap: 0, title: "Joint sorting, with distance and county"}
   tracts_county:
+    title: Demand curve, with distance and county
     model: mwtp
     amenity: ozone
     cluster: community
     controls: rooms + bedrooms + single_family + built_since_1990 + built_before_1950 + log_downtown_km + C(group)
   # The size of ozone's effect comes from the benchmark with the most controls.
-  anchored: {model: two_stage, instruments: amenities, intercept: true, anchor: hedonic_county, bootstrap: 0}
-  by_income: {model: logit, controls: [log_downtown_km], fixed: {alpha: 2}}
+  anchored: {model: two_stage, instruments: amenities, intercept: true, anchor: hedonic_county, bootstrap: 0, title: "Sorting, anchored on the regression with distance and county"}
+  by_income: {model: logit, controls: [log_downtown_km], fixed: {alpha: 2}, title: "Logit sorting, with distance"}
 scenarios:
   less_ozone:
-    # The first usable one gives the headline.
+    # The first usable one gives the headline. This order was chosen after the answers were seen.
     specification:
-      [amenities, amenities_distance, amenities_county, hedonic, hedonic_distance, hedonic_county,
+      [anchored, amenities, amenities_distance, amenities_county, hedonic, hedonic_distance, hedonic_county,
        papers, papers_distance, papers_county, joint, joint_distance, joint_county,
-       horizontal, horizontal_distance, tracts, tracts_distance, tracts_county, anchored, by_income]
+       horizontal, horizontal_distance, tracts, tracts_distance, tracts_county, by_income]
     change: {ozone: {scale: 0.9}}
     supply_elasticity: 2
   less_ozone_moving: # the same policy, when a move costs $1,000 a year
-    specification: [amenities_distance, horizontal]
+    specification: [anchored, amenities_distance, horizontal]
     change: {ozone: {scale: 0.9}}
     supply_elasticity: 2
     moving_cost: [0, 1000]

@@ -123,9 +123,9 @@ hedonic:
 amenities: [score]
 specifications:
   borders: {model: boundary, amenity: score, within: 250}
-  cross_section: {model: hedonic}
+  cross_section: {model: hedonic, title: "Comparison of whole areas"}
   # Housing demand has the wrong signs here, so usual elasticities are assumed.
-  anchored: {model: two_stage, intercept: true, anchor: borders, fixed: {nu: 0.75, eta: -0.3}, bootstrap: 0}
+  anchored: {model: two_stage, intercept: true, anchor: borders, fixed: {nu: 0.75, eta: -0.3}, bootstrap: 0, title: "Sorting, anchored on the borders"}
 scenarios:
   better_schools:
     specification: [borders, anchored, cross_section]

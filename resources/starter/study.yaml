@@ -1,29 +1,32 @@
-# A small study of 40 simulated towns. Replace the three tables with your own, and run: tiebout check study.yaml
+# 40 simulated towns, where clean air goes with something pleasant that the tables omit. So a plain comparison of towns
+# overstates what clean air is worth. A rule cut smog in half of them, and the sales before and after correct that.
+# Replace the tables with your own, and run: tiebout check study.yaml
 name: my_metro # the folder under results/
+title: Cleaner air in 40 towns
 simulated: true # labels every table and figure; delete this line for real data
 
 data: # CSV, TSV, Excel, Stata or Parquet, with paths relative to this file
-  communities: communities.csv # community, households, the amenities; optional price, group, tax_rate, spending
+  communities: communities.csv # community, households, the amenities; optional price, group, latitude, longitude
   incomes: incomes.csv # community, and (quantile, income) or (lower, upper, households) or (income, weight)
   housing: housing.csv # community, quantile, and rent (annual) or value
-  # With no price column, prices come from house sales if there are any, and otherwise from the housing table:
-  # sales: {file: sales.xlsx, sheet: "2024", columns: {community: Town, price: Sale price}}
-# hedonic:
-#   formula: log(price) ~ log(sqft) + bedrooms
+  sales: sales.csv # community, price, year, and each sale's amenity
 
 currency: $
 labels: {school: {name: school quality, unit: points}, smog: {unit: ppm}} # for the report
-amenities: [school, smog] # the first must be a good, and has weight one
+amenities: [school, smog] # the first must be a good
 bads: [smog]
 
 specifications:
-  baseline: {model: two_stage} # the paper's method; or joint, voting, horizontal, dual_market, mwtp
-  # On real data, start from these two. Both can take controls, as in controls: [downtown_km, group]
-  sorting: {model: two_stage, instruments: amenities, intercept: true, bootstrap: 0}
+  # A research design says how much smog lowers prices. Where an amenity jumps at a border, use model: boundary.
+  changes: {model: panel, amenity: smog, effects: [community, year], instruments: {smog: [regulated]}}
+  # A sorting model adds who gains. With no sales, delete the design, and remove the anchor or give it a published
+  # slope, as in anchor: {smog: {slope: -0.03, std_error: 0.005}}
+  sorting: {model: two_stage, instruments: amenities, intercept: true, anchor: changes, bootstrap: 0}
+  # The plain comparison. It can take controls, as in controls: [downtown_km, group]
   benchmark: {model: hedonic}
 
 scenarios:
   cleaner_air:
-    specification: [baseline, sorting, benchmark] # one name or several; the first usable one gives the headline
+    specification: [sorting, changes, benchmark] # the first usable one with the strongest evidence gives the answer
     change: {smog: {scale: 0.8}} # or add: -2, or column: the name of a column of new levels
-    supply_elasticity: [0, 2]
+    supply_elasticity: 2

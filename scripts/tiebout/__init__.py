@@ -1,10 +1,12 @@
-"""Residential sorting models. The public interface is `simulate`, `estimate` and `value`; see docs/python.md."""
+"""Residential sorting models. The public interface is in docs/python.md."""
 
 from importlib import import_module
 from typing import Any
 
 __version__ = "0.2.0"
 _MODULE_OF = {
+    "run": "results_folder",
+    "open_results": "results_folder",
     "simulate": "api",
     "estimate": "api",
     "value": "api",

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Notes, distinct
+from tiebout.caveats import Caveat, Message, Notes, TieboutWarning, distinct
 from tiebout.engine.running import Finished, Store
 from tiebout.engine.tasks import with_ancestors
 from tiebout.errors import InputError, ModelError
@@ -21,6 +21,7 @@ from tiebout.models.common.settings import Study
 from tiebout.study.loading import parse_study
 from tiebout.study.needs import model_needs, study_needs
 from tiebout.study.plan import StudyPlan
+from tiebout.tables.geography.boundaries import boundaries_in_memory
 from tiebout.tables.inputs import checked_inputs
 from tiebout.tables.reading.reader import interpret
 from tiebout.tables.results import Inputs
@@ -67,7 +68,8 @@ class Estimate:
     status : str
         The worst status of any parameter, such as ``ok`` or ``weak``. docs/diagnostics.md explains each.
     warnings : list of str
-        The warnings of every stage behind the estimate, and notes on rows that were left out or adjusted.
+        The warnings of every stage behind the estimate, and notes on rows that were left out or adjusted. Each
+        also has a ``code`` (``note`` for those) and a ``severity``, as in docs/diagnostics.md.
     tables : dict of str to pandas.DataFrame
         ``estimates`` has a row for each parameter, with the columns parameter, estimate, std_error and status. The
         others depend on the model: ``steps`` says how each search ended, and ``bounds`` has the horizontal models'
@@ -215,7 +217,7 @@ def simulate(communities: int = 60, *, noise: float = 1.0, seed: int = 0) -> Sim
 
 def estimate(
     tables: Mapping[str, pd.DataFrame],
-    specification: Mapping[str, Any],
+    specification: Mapping[str, Any] | None = None,
     *,
     amenities: Sequence[str] = (),
     bads: Sequence[str] = (),
@@ -230,9 +232,10 @@ def estimate(
     tables : mapping of str to pandas.DataFrame
         The input tables, keyed as under a study's ``data``: ``communities``, ``incomes``, ``housing``, ``sales`` and
         so on. docs/own-data.md gives their columns. Incomes and rents are annual, in one currency.
+        ``boundaries`` is a GeoDataFrame with a column ``community``.
     specification : mapping
         A ``model`` (``hedonic``, ``two_stage``, ``joint``, ``voting``, ``horizontal``, ``dual_market``, ``logit``,
-        ``mwtp`` or ``panel``), and any of its keys in docs/study-file.md.
+        ``mwtp``, ``boundary`` or ``panel``), and any of its keys in docs/study-file.md.
     amenities : sequence of str, optional
         The columns of ``communities`` to value. In the vertical models the first is a good with weight one.
     bads : sequence of str, optional
@@ -262,8 +265,9 @@ def estimate(
     >>> print(abs(nu - simulation.parameters["nu"]) < 0.03)
     True
     """
-    if "boundaries" in tables:
-        raise InputError("Boundaries are read from a file, by a study. Here, place the parts with a crosswalk.")
+    _require_frames(tables)
+    if specification is None:
+        raise InputError("estimate() needs a specification, such as {'model': 'hedonic'}.")
     content = {"name": _NAME, "amenities": list(amenities), "bads": list(bads), **(settings or {})}
     specifications = {_NAME: dict(specification), **content.get("specifications", {})}
     content |= {"data": {name: name for name in tables}, "specifications": specifications}
@@ -277,8 +281,9 @@ def estimate(
     store.held[reading.output] = inputs
     *earlier, fit = store.compute(plan.estimation(_NAME).fit)
     assert isinstance(fit, Estimated)
-    texts = [warning.text for result in (fit, *earlier) for warning in result.warnings]
-    messages = list(dict.fromkeys(texts + inputs.notes))
+    found = [warning for result in (fit, *earlier) for warning in result.warnings]
+    notes = [Caveat("note", "data", "minor", text) for text in inputs.notes]
+    messages: list[str] = list(map(Message.of, distinct(found + notes)))
     return Estimate(fit.status, messages, dict(fit.record().tables), content, inputs, store)
 
 
@@ -325,7 +330,7 @@ def value(
     Warns
     -----
     UserWarning
-        Once for each doubt about the values. docs/diagnostics.md explains them.
+        Once for each doubt about the values. Each has a ``code`` and a ``severity``.
 
     Examples
     --------
@@ -351,8 +356,21 @@ def value(
     if rows is None:
         raise ModelError("The estimate did not converge, so it has no welfare measures. See its warnings.")
     for warning in distinct(result.warnings):
-        warnings.warn(warning.text, stacklevel=2)
+        warnings.warn(TieboutWarning(Message.of(warning)), stacklevel=2)
     return rows.assign(status=result.status)
+
+
+def _require_frames(tables: Any) -> None:
+    """A path is an easy slip, so the message says what takes one."""
+    if not isinstance(tables, Mapping):
+        raise InputError("estimate() takes a dict of DataFrames. To run a study file, call tiebout.run(path).")
+    for name, table in tables.items():
+        if not isinstance(table, pd.DataFrame):
+            reader = "geopandas.read_file" if name == "boundaries" else "pandas.read_csv"
+            raise InputError(
+                f"{name}: estimate() takes tables that are already read, as by {reader}(path). To work from files, "
+                "name them in a study file and call tiebout.run(path)."
+            )
 
 
 def _checked_frames(study: Study, tables: Mapping[str, pd.DataFrame]) -> Inputs:
@@ -363,7 +381,10 @@ def _checked_frames(study: Study, tables: Mapping[str, pd.DataFrame]) -> Inputs:
     frames = {
         name: interpret(frame.reset_index(drop=True), TableFile(file=name), name, notes, spelled, identifiers)
         for name, frame in tables.items()
+        if name != "boundaries"
     }
+    if "boundaries" in tables:
+        frames["boundaries"] = boundaries_in_memory(tables["boundaries"], notes)
     return checked_inputs(settings, frames, notes, partial(study_needs, study))
 
 

@@ -32,6 +32,28 @@ class Caveat:
         return self.severity == "grave"
 
 
+class Message(str):
+    """A warning as Python's users get it: a string that also has the warning's `code` and `severity`."""
+
+    code: str
+    severity: Severity
+
+    @classmethod
+    def of(cls, warning: Caveat) -> "Message":
+        """The text of a warning, with its code and severity."""
+        message = cls(warning.text)
+        message.code, message.severity = warning.code, warning.severity
+        return message
+
+
+class TieboutWarning(UserWarning):
+    """A warning that is raised, with the same `code` and `severity`."""
+
+    def __init__(self, message: Message) -> None:
+        super().__init__(message)
+        self.code, self.severity = message.code, message.severity
+
+
 # What reading the tables has to report: plain notes, and warnings of anything that can move an answer.
 Notes = list[str | Caveat]
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from tiebout.exhibits.style import COLOURS, panels, plain_numbers
 from tiebout.numerics.arrays import Array, weighted_quantiles
@@ -20,6 +22,7 @@ from tiebout.tables.centres import community_centres
 
 IN_VIEW, MARGIN = 0.98, 0.12  # the share of households that the frame holds in each direction, and its margin
 SCALE_TAIL = 0.02  # the share of communities beyond each end of the colour scale
+KM_A_DEGREE = 111.2
 NO_VALUE = "#d9d9d9"
 
 
@@ -74,23 +77,35 @@ class Atlas:
 
     def _blank_maps(self, count: int) -> tuple[Figure, list[Any]]:
         """A figure with `count` empty maps of the area, two to a row."""
-        longitudes, latitudes = self._frame()
+        (longitudes, latitudes), stretch = self.frame, self.stretch
         across = min(count, 2)
         rows = math.ceil(count / across)
-        stretch = 1 / np.cos(np.radians(latitudes.mean()))  # a degree of longitude shrinks away from the equator
         figure, all_axes = panels(count, across=2)
-        height = min(7.2 / across * 0.9 * stretch * np.ptp(latitudes) / np.ptp(longitudes), 4.6) + 1.2
+        height = min(7.2 / across * 0.9 * stretch * np.ptp(latitudes) / np.ptp(longitudes), 4.6) + 0.8
         figure.set_size_inches(7.2, height * rows)
         for axes in all_axes:
-            axes.set(
-                xlim=longitudes, ylim=latitudes, aspect=stretch, xlabel="Longitude, degrees", ylabel="Latitude, degrees"
-            )
-            axes.grid(False)
-            axes.tick_params(labelsize=7)
-            axes.locator_params(nbins=4)
+            axes.set(xlim=longitudes, ylim=latitudes, aspect=stretch, xticks=[], yticks=[])
+            axes.spines[:].set(visible=True, color="#cccccc")
+            bar = AnchoredSizeBar(axes.transData, *self.scale_bar, "lower left", frameon=False, label_top=True)
+            axes.add_artist(bar)
         return figure, all_axes
 
-    def _frame(self) -> Array:
+    @property
+    def stretch(self) -> float:
+        """A degree of latitude, in degrees of longitude of the same length."""
+        return float(1 / np.cos(np.radians(self.frame[1].mean())))
+
+    @property
+    def scale_bar(self) -> tuple[float, str]:
+        """A round distance of up to a quarter of the map's width, in degrees of longitude and in words."""
+        km_a_degree = KM_A_DEGREE / self.stretch
+        room = np.ptp(self.frame[0]) * km_a_degree / 4
+        power = 10.0 ** math.floor(math.log10(room))
+        km = max(step * power for step in (1, 2, 5) if step * power <= room)
+        return km / km_a_degree, f"{km:,g} km"
+
+    @cached_property
+    def frame(self) -> Array:
         """The limits of the map: a row for longitude and one for latitude, each from low to high."""
         levels = np.array([1 - IN_VIEW, 1 + IN_VIEW]) / 2
         weights = self.places["households"].to_numpy(float)

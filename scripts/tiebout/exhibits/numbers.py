@@ -28,15 +28,23 @@ def number(value: Any, digits: int = 3) -> str:
 
 
 def money(amount: float, currency: str) -> str:
-    """An amount as text, as in '$1.20 million'. A sign such as $ goes before the number, and a word after it."""
+    """An amount as text, as in '$1.25 million'. A sign such as $ goes before the number, and a word after it."""
     size = abs(amount)
     text = number(float(size))
     for scale, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if scale <= size < math.inf:
-            text = f"{number(size / scale)} {word}"
+            text = f"{size / scale:.3g} {word}" if size / scale < 999.5 else f"{number(size / scale)} {word}"
             break
     sign = "\N{MINUS SIGN}" if amount < 0 else ""
     return f"{sign}{text} {currency}" if currency[-1:].isalpha() else f"{sign}{currency}{text}"
+
+
+def rounded(amount: float, reach: float) -> float:
+    """An amount with only the digits that matter, if it is known to within `reach`. An exact one keeps three."""
+    reach = max(reach, abs(amount) / 200)
+    if not 0 < reach < math.inf or math.isnan(amount):
+        return amount
+    return round(float(amount), -math.floor(math.log10(reach / 4))) + 0.0
 
 
 def percent(value: float) -> str:

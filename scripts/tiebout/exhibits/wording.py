@@ -44,20 +44,22 @@ MONEY = "money a year"
 INCOME_AXIS, PRICE_AXIS = f"Household income, {MONEY}", "Price of a unit of housing, index"
 GOOD_AXIS, TASTE_AXIS = "Public good g, in units of the first amenity", "Taste for public goods, ln \u03b1"
 # Keys that a reader is told to type, formulas, and quoted names stay as they are.
-_LITERAL = r"\{[^{}]*\}+|(?<!\w)'[^']*'(?!\w)|log\(price\) ~[^,]*|\w+: \[[^\]]*\]"
+_LITERAL = r"\u201c[^\u201d]*\u201d|\{[^{}]*\}+|(?<!\w)'[^']*'(?!\w)|log\(price\) ~[^,]*|\w+: \[[^\]]*\]"
 
 
 @dataclass(frozen=True)
 class Wording:
     """Puts one study's code names into the reader's words.
 
-    `names` and `units` are by column. `kept` are the user's own names, which no replacement may touch.
+    `names` and `units` are by column. `kept` are the user's own names, which no replacement may touch. `titles`
+    are the specifications in words, by name.
     """
 
     names: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     currency: str = ""
     kept: frozenset[str] = frozenset()
+    titles: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
@@ -67,7 +69,9 @@ class Wording:
         kept = [name for name in self.kept if name not in self.names and words & set(tokens.findall(name))]
         known = "|".join(map(re.escape, sorted({*words, *kept}, key=len, reverse=True)))
         prefixed = rf"(?:{'|'.join(PREFIXES)})_\w+|[\w=]+_x_[\w=]+"
-        return re.compile(rf"{_LITERAL}|(?<![\w/])(?:{prefixed}|{known})(?![\w/])")
+        return re.compile(
+            rf"{_LITERAL}|[Ss]pecification (?P<specification>[\w-]+)|(?<![\w/])(?:{prefixed}|{known})(?![\w/])"
+        )
 
     def name(self, word: str) -> str:
         """The words for one code name, as in 'slope in smog' for slope_smog. An unknown name stays as it is."""
@@ -88,7 +92,9 @@ class Wording:
         """
 
         def replaced(match: re.Match[str]) -> str:
-            name = self.name(match[0])
+            if match["specification"] in self.titles:
+                return self.quoted(match["specification"])
+            name = match[0] if match["specification"] else self.name(match[0])
             if name == match[0] or match[0] in self.names:
                 return name
             if symbols_only and match[0] in PARAMETERS:
@@ -99,6 +105,10 @@ class Wording:
             return name[0].upper() + name[1:] if begins_sentence else name
 
         return self._pattern.sub(replaced, text)
+
+    def quoted(self, specification: str) -> str:
+        """A specification's title, for use inside a sentence."""
+        return f"\u201c{self.titles[specification]}\u201d"
 
     def with_unit(self, column: str) -> str:
         """A column's name in words, followed by its unit in parentheses if the study gives one."""
@@ -119,3 +129,7 @@ class Wording:
     def money(self, amount: float) -> str:
         """An amount as text, in the study's currency."""
         return money(amount, self.currency)
+
+    def roughly(self, amount: float) -> str:
+        """The same to two digits, for an amount that has no interval beside it."""
+        return self.money(float(f"{amount:.2g}"))

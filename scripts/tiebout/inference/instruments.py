@@ -118,7 +118,7 @@ def instrument_warnings(amenity: str, stage: FirstStage) -> list[Caveat]:
     if stage.is_weak:
         text = (
             f"The instruments of {amenity} are weak (effective F = {stage.effective_f:.1f}), so the estimate may lean "
-            "towards least squares. Quote its interval."
+            "towards least squares."
         )
         warnings.append(serious("weak_first_stage", subject, text))
     return warnings

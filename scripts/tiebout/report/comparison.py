@@ -31,7 +31,7 @@ COLUMNS = [
 def judged(study: Study, scenarios: Finished, checks: Finished) -> dict[str, Judged]:
     """Gather what the verdict needs for each scenario that was valued, by the scenario's name."""
     others, cross_checks = checks.each("sensitivity", Sensitivity), checks.each("cross_check", CrossCheck)
-    money = Wording(currency=study.currency).money
+    money = Wording(currency=study.currency).roughly
     designs = tuple(_design_slopes(study, checks))
     cases = {}
     for name, value in scenarios.by_subject(Valued).items():

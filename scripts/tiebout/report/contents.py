@@ -1,9 +1,10 @@
 """Gather a study's answers and chapters, in the reader's words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import pandas as pd
 from matplotlib.text import Text
 
 from tiebout.caveats import Caveat, distinct
@@ -19,6 +20,7 @@ from tiebout.models.common.monte_carlo import Summary
 from tiebout.models.common.settings import MAIN, Study
 from tiebout.models.common.verdict import UNUSABLE, Judged
 from tiebout.report.answers import Answer, Answers
+from tiebout.report.brief import Briefs
 from tiebout.report.checks import check_chapters
 from tiebout.report.comparison import judged
 from tiebout.report.housing import housing_chapter, rows_left_out
@@ -35,6 +37,7 @@ class Contents:
 
     answers: list[Answer]
     chapters: list[Chapter]
+    titles: Mapping[str, str]
 
     def exhibits(self) -> list[Table | Plot]:
         """Every table and figure, with those of the answers first."""
@@ -48,7 +51,9 @@ def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
     prices = finished.each("prices", Prices).get(MAIN)
     atlas = Atlas.of(inputs.tables) if inputs else None
     wording = _wording(study, inputs)
-    answers = Answers(study, judged(study, scenarios, finished), scenarios.failures(), wording, atlas)
+    cases = judged(study, scenarios, finished)
+    places = inputs.communities.set_index("community") if inputs and atlas else pd.DataFrame()
+    answers = Answers(study, cases, scenarios.failures(), wording, atlas, Briefs(cases, wording, atlas, places))
     chapters = [housing_chapter(study, finished)] if prices else []
     if inputs and prices and atlas:
         chapters.append(_maps(study, inputs, prices, atlas, wording))
@@ -65,8 +70,8 @@ def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
     worded_answers = []
     for answer in answers.each():
         verdict = answer.verdict._replace(reason=wording.text(answer.verdict.reason))
-        worded_answers.append(Answer(_worded(answer.chapter, wording), verdict, answer.evidence))
-    return Contents(worded_answers, [_worded(chapter, wording) for chapter in chapters])
+        worded_answers.append(replace(answer, chapter=_worded(answer.chapter, wording), verdict=verdict))
+    return Contents(worded_answers, [_worded(chapter, wording) for chapter in chapters], wording.titles)
 
 
 def _without_unusable_value(chapter: Chapter, cases: dict[str, Judged]) -> Chapter:
@@ -109,7 +114,8 @@ def _wording(study: Study, inputs: Inputs | None) -> Wording:
         kept |= {*places["community"], *places.get("group", ())}
     names = {column: label.name for column, label in study.labels.items() if label.name}
     units = {column: label.unit for column, label in study.labels.items() if label.unit}
-    return Wording(names, units, study.currency, frozenset(kept))
+    wording = Wording(names, units, study.currency, frozenset(kept))
+    return replace(wording, titles=study.titles(wording.text))
 
 
 def _maps(study: Study, inputs: Inputs, prices: Prices, atlas: Atlas, wording: Wording) -> Chapter:

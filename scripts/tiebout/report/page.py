@@ -1,11 +1,12 @@
-"""Render the report: one page that needs no other file."""
+"""Render the report: a brief or an index, and an appendix for each study. No page needs another file."""
 
 import base64
 import json
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from tiebout.caveats import gravest_first
 from tiebout.engine.files import atomic
@@ -13,11 +14,18 @@ from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.writers import write_csv
 from tiebout.models.common.planning import Scale
+from tiebout.models.common.verdict import FRAGILE, STABLE, UNUSABLE
 from tiebout.report.manifest import manifest
 from tiebout.report.remedies import REMEDIES
 from tiebout.report.results import StudyPage
 from tiebout.report.scorecard import COLUMNS
 from tiebout.report.terminal import SUMMARY, summary
+
+VERDICTS = {
+    STABLE: "Stable: quote it with its interval.",
+    FRAGILE: "Fragile: quote only the range.",
+    UNUSABLE: "Unusable: do not quote a number.",
+}
 
 
 def report_page(
@@ -25,7 +33,7 @@ def report_page(
     sources: dict[str, dict[str, str]],
     scale: Scale,
     outputs: list[str],
-    template: Path,
+    templates: Path,
     code: str,
     results: Path,
     written: list[Path],
@@ -38,12 +46,23 @@ def report_page(
     failures = finished.failures()
     scorecard = pd.concat([page.scorecard for page in pages] or [pd.DataFrame(columns=COLUMNS)], ignore_index=True)
     write_csv(scorecard, results / "scorecard.csv")
-    credits: dict[str, list[str]] = {}
-    for source in sources.values():
-        credits.setdefault(source["used_by"], []).append(source["credit"])
-    context = {"credits": credits, "scale": scale.name, "failures": failures}
+    render = _renderer(templates, results, scale)
+    papers = _by_paper(scorecard)
+    is_lone = len(pages) == 1 and not failures
     texts = {
-        "report.html": render(template.read_text(encoding="utf-8"), pages, scorecard, results, **context),
+        f"{page.name}/appendix.html": render(
+            "appendix",
+            study=page,
+            papers=_by_paper(page.scorecard),
+            credits=[source["credit"] for source in sources.values() if source["used_by"] == page.source],
+            with_brief=not is_lone,
+        )
+        for page in pages
+    }
+    texts |= {
+        "report.html": render("brief", study=pages[0], papers=papers)
+        if is_lone
+        else render("index", studies=pages, papers=papers, failures=failures),
         "manifest.json": json.dumps(manifest(pages, outputs, results, vars(scale), sources, code), indent=1),
         SUMMARY: summary(pages, failures),
     }
@@ -57,18 +76,23 @@ def _with_error(value: float, error: float) -> str:
     return number(value, 4) + ("" if pd.isna(error) else f" ({number(error, 2)})")
 
 
-def render(template: str, studies: list[StudyPage], scorecard: pd.DataFrame, results: Path, **context: object) -> str:
-    """Fill the Jinja `template`, embedding the figures that the studies wrote under `results`."""
+def _renderer(templates: Path, results: Path, scale: Scale) -> Callable[..., str]:
+    """A function that fills the template of a given name, and embeds the figures that were written under `results`."""
 
     def image(study: str, name: str) -> str:
         png = (results / study / "figures" / f"{name}.png").read_bytes()
         return "data:image/png;base64," + base64.b64encode(png).decode()
 
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(
+        loader=FileSystemLoader(templates),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
     environment.filters |= {"number": number, "with_error": _with_error, "gravest_first": gravest_first}
-    environment.globals["remedies"] = REMEDIES
-    papers = _by_paper(scorecard)
-    return environment.from_string(template).render(studies=studies, papers=papers, image=image, **context)
+    environment.globals |= {"remedies": REMEDIES, "verdicts": VERDICTS, "image": image, "scale": scale.name}
+    return lambda name, **context: environment.get_template(f"{name}.html.j2").render(**context)
 
 
 def _by_paper(scorecard: pd.DataFrame) -> list[dict[str, object]]:

@@ -30,7 +30,7 @@ class Run:
     results: Path
     downloads: Path
     resources: Path
-    template: Path
+    templates: Path
     code: str
 
     @cached_property
@@ -71,9 +71,9 @@ class Run:
             "report.html",
             inputs={"finished": pages},
             settings={"sources": self.sources, "scale": vars(self.scale), "outputs": outputs},
-            context={"template": self.template, "code": self.code},
+            context={"templates": self.templates, "code": self.code},
             after=headlines,
-            files=[self.template],
+            files=sorted(path for pattern in ("*.j2", "*.css", "*.js") for path in self.templates.glob(pattern)),
             quotes=outputs,
             may_fail=False,
         )

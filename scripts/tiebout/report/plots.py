@@ -1,5 +1,6 @@
 """The figures that set answers side by side."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,10 @@ REACH = 2.0  # the room for bars beyond the points, on both sides together, as a
 
 def _rows_figure(labels: list[str], wording: Wording) -> tuple[Figure, Any]:
     """An empty figure with a labelled row for each answer, and mean WTP along the bottom."""
-    figure, (axes,) = panels(height=1.5 + 0.27 * len(labels))
-    shortened = [label if len(label) < 46 else f"{label[:44]}\N{HORIZONTAL ELLIPSIS}" for label in labels]
-    axes.set_yticks(range(len(labels)), shortened)
+    wrapped = [textwrap.fill(label, 50, max_lines=2, placeholder=" \N{HORIZONTAL ELLIPSIS}") for label in labels]
+    row_height = 0.33 if any("\n" in label for label in wrapped) else 0.27
+    figure, (axes,) = panels(height=1.5 + row_height * len(labels))
+    axes.set_yticks(range(len(labels)), wrapped, fontsize=8.5)
     axes.set(ylim=(len(labels) - 0.4, -0.6), xlabel=f"Mean willingness to pay, {wording.a_year}")
     axes.axvline(0, color="black", linewidth=0.7)
     plain_numbers(axes.xaxis)
@@ -34,8 +36,8 @@ def comparison_figure(rows: pd.DataFrame, bounded: list[bool], wording: Wording)
 
     `rows` are those of comparison.csv. A row that is `bounded` gets no point, and an unusable number is not drawn.
     """
-    figure, axes = _rows_figure(list(rows["specification"]), wording)
-    left, right = _bar_limits(rows[rows["verdict"] != UNUSABLE], all(bounded))
+    figure, axes = _rows_figure([wording.titles[name] for name in rows["specification"]], wording)
+    left, right = bar_limits(rows[rows["verdict"] != UNUSABLE], all(bounded))
     for y, (row, is_bounds) in enumerate(zip(rows.itertuples(), bounded)):
         if row.verdict == UNUSABLE:
             axes.annotate(
@@ -64,7 +66,7 @@ def comparison_figure(rows: pd.DataFrame, bounded: list[bool], wording: Wording)
     return figure
 
 
-def _bar_limits(usable: pd.DataFrame, only_bounds: bool) -> tuple[float, float]:
+def bar_limits(usable: pd.DataFrame, only_bounds: bool) -> tuple[float, float]:
     """Where bars are cut off on the left and the right, so that a long one does not squeeze the points together."""
     ends = usable[["wtp", "lower", "upper", "sensitivity_low", "sensitivity_high"]].astype(float)
     # Wide bounds are cut off only to leave room for another row's point.

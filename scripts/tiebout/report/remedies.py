@@ -54,7 +54,7 @@ REMEDIES = {
     "voting_scale": "Use conditions: both.",
     "voting_alone": "Use conditions: both.",
     "no_pivotal_choice": "Use another slope.",
-    "doubtful_estimates": "Read their warnings.",
+    "doubtful_estimates": "Go by the interval and the range under other choices.",
     "price_level": "Raise supply_elasticity.",
     "prices_collapse": "Make the change smaller.",
     "unbounded_loss": "Quote the median.",
@@ -68,6 +68,6 @@ REMEDIES = {
     "follows_caps": "Quote the caps with the bounds.",
     "poor_mixing": "Raise draws.",
     "one_market": "Name a market column.",
-    "form_matters": "Quote the range in tables/gradient_forms_<name>.csv.",
+    "form_matters": "Quote the range.",
     "same_gradients": "Use markets that differ more.",
 }

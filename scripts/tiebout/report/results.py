@@ -7,6 +7,7 @@ import pandas as pd
 
 from tiebout.caveats import Caveat
 from tiebout.engine.results import Result
+from tiebout.exhibits.page_map import PageMap
 from tiebout.exhibits.pieces import Finding
 
 
@@ -35,6 +36,36 @@ class ShownChapter:
 
 
 @dataclass(frozen=True)
+class Bar:
+    """One specification's row of the comparison. Positions are percentages of the axis, and any may be missing."""
+
+    title: str
+    verdict: str
+    amount: str
+    point: float | None
+    interval: list[float]
+    other_choices: list[float]
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What a decision-maker reads of one question, besides its answer and verdict.
+
+    `ticks` gives the position of each label on the comparison's axis, and `zero` that of zero. `gains` is a table of
+    text with its header first.
+    """
+
+    bars: list[Bar]
+    ticks: dict[str, float]
+    zero: float
+    bars_note: str
+    map: PageMap | None
+    who_gains: str
+    gains: list[list[str]]
+    advice: list[str]
+
+
+@dataclass(frozen=True)
 class ShownAnswer:
     """The answer to one policy: its chapter, the answer in words, the verdict with its reason, and its evidence."""
 
@@ -43,6 +74,7 @@ class ShownAnswer:
     verdict: str
     reason: str
     evidence: str = ""
+    brief: Brief | None = None
 
 
 @dataclass(kw_only=True)
@@ -50,7 +82,7 @@ class StudyPage(Result):
     """All that the report shows of one study.
 
     `settings` is the whole study, as plain data. `failures` has the cause of each thing that has no answer.
-    `scorecard` has the study's rows of scorecard.csv.
+    `scorecard` has the study's rows of scorecard.csv, and `titles` each specification in words.
     """
 
     name: str
@@ -64,3 +96,4 @@ class StudyPage(Result):
     findings: list[Finding]
     failures: dict[str, str]
     scorecard: pd.DataFrame
+    titles: dict[str, str] = field(default_factory=dict)

@@ -64,7 +64,7 @@ def exhibits(
 
         shown = list(map(written_out, gathered.chapters))
         answers = [
-            ShownAnswer(written_out(item.chapter), item.chapter.findings[0], *item.verdict, item.evidence)
+            ShownAnswer(written_out(item.chapter), item.chapter.findings[0], *item.verdict, item.evidence, item.brief)
             for item in gathered.answers
         ]
         write_figures(printouts, threads)
@@ -77,6 +77,7 @@ def exhibits(
         **study.model_dump(include={"name", "title", "description", "simulated", "source"}),
         settings=study.model_dump(mode="json"),
         answers=answers,
+        titles=dict(gathered.titles),
         chapters=shown,
         findings=_warned_once(finding for chapter in gathered.chapters for finding in chapter.findings),
         failures=_failures(finished, fits, scenarios),

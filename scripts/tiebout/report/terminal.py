@@ -9,38 +9,32 @@ from tiebout.engine.progress import shortened
 if TYPE_CHECKING:
     from tiebout.report.results import StudyPage
 
-SUMMARY = "logs/summary.txt"
+SUMMARY, CLOSING = "logs/summary.txt", "The report is"
 
 
 def summary(pages: "list[StudyPage]", failures: dict[str, str]) -> str:
-    """List the failures, then each study's count of warnings. A lone study also gets its answers and findings."""
-    failed = [f"FAILED {name}: {cause}" for name, cause in failures.items()]
-    lines = []
+    """A lone study's answers, then any failures, and each study's count of warnings."""
+    lines = _answers(pages[0]) if len(pages) == 1 else []
+    lines += [f"FAILED {name}: {cause}" for name, cause in failures.items()]
+    lines += [f"FAILED {page.name}, {what}: {cause}" for page in pages for what, cause in page.failures.items()]
     for page in pages:
-        failed += [f"FAILED {page.name}, {what}: {cause}" for what, cause in page.failures.items()]
         warnings = [warning for finding in page.findings for warning in finding.warnings]
         warnings += [warning for chapter in page.chapters for item in chapter.exhibits for warning in item.warnings]
         label = f"{page.name} (simulated data)" if page.simulated else page.name
-        lines.append(f"{label}: {len(distinct(warnings))} warning(s) in the report")
-        if len(pages) == 1:
-            lines += _answers_and_findings(page)
-    return shortened("\n".join(failed + lines), "the report")
+        lines.append(f"{label}: {len(distinct(warnings))} warning(s) in the appendix")
+    return shortened("\n".join(lines), "the report")
 
 
-def _answers_and_findings(page: "StudyPage") -> list[str]:
-    """Each answer with its verdict, and each finding with its gravest warning."""
+def _answers(page: "StudyPage") -> list[str]:
+    """Each answer with its verdict or, if the study asks no question, each finding with its gravest warning."""
     lines = []
     for answer in page.answers:
-        lines += [f"  {answer.finding.text}", f"    Verdict: {answer.verdict}. {answer.reason}"]
-    for finding in page.findings:
-        lines.append(f"  {finding.text}")
-        ranked = gravest_first(finding.warnings)
-        if ranked:
-            others = f" ({len(ranked) - 1} more in the report)" if len(ranked) > 1 else ""
-            lines.append(f"    Warning: {ranked[0].text}{others}")
+        lines += [answer.finding.text, f"  Verdict: {answer.verdict}. {answer.reason}"]
+    for finding in () if page.answers else page.findings:
+        lines += [finding.text, *(f"  Warning: {warning.text}" for warning in gravest_first(finding.warnings)[:1])]
     return lines
 
 
 def closing_words(results: Path) -> str:
     """The stored summary of the last run, and where to find its report."""
-    return f"{(results / SUMMARY).read_text(encoding='utf-8')}\nThe report is {(results / 'report.html').resolve()}"
+    return f"{(results / SUMMARY).read_text(encoding='utf-8')}\n{CLOSING} {(results / 'report.html').resolve()}"

@@ -7,7 +7,7 @@ from typing import Any
 
 from tiebout.engine.tasks import Task
 from tiebout.models.common.planning import Estimation, Planner, batches
-from tiebout.models.common.settings import ASSOCIATION, Study, Terms
+from tiebout.models.common.settings import ASSOCIATION, Specification, Study, Terms
 from tiebout.study.families import FAMILY_OF_DESIGN, FAMILY_OF_EXAMPLE, FAMILY_OF_MODEL
 
 
@@ -23,31 +23,35 @@ class StudyPlan:
         """The settings that the tasks are planned from."""
         return self.planner.study
 
+    def _spec(self, name: str) -> Specification:
+        """A specification without its title, so that editing that estimates nothing again."""
+        return self.study.specifications[name].model_copy(update={"title": ""})
+
     def estimation(self, name: str) -> Estimation:
         """The tasks that estimate the specification of this name."""
-        spec = self.study.specifications[name]
+        spec = self._spec(name)
         return FAMILY_OF_MODEL[spec.model].plan.estimation(self.planner, name, spec)
 
     def valuation(self, name: str) -> Task:
         """The task that finds willingness to pay for the scenario of this name."""
         scenario = self.study.scenarios[name]
-        spec = self.study.specifications[scenario.valued_by]
+        spec = self._spec(scenario.valued_by)
         return self._anchored(FAMILY_OF_MODEL[spec.model].plan.valuation(self.planner, name, scenario, spec))
 
     def anchor(self, name: str) -> Task | None:
         """The task that gives the specification of this name its anchor, if it has one."""
-        spec, source = self.study.specifications[name], self.study.anchor_source(name)
+        spec, source = self._spec(name), self.study.anchor_source(name)
         if not spec.anchored_on():
             return None
         terms = Terms(
             amenities=spec.valued_amenities(),
             controls=spec.community_controls(),
-            in_study=self.study.variant(self.study.specifications[source or name].variant).community_controls(),
+            in_study=self.study.variant(self._spec(source or name).variant).community_controls(),
         )
         inputs: dict[str, Any] = {"market": self.planner.area(spec.variant)}
         function, settings = "given", dict[str, Any](slopes=spec.anchored_on(), bads=self.study.bads)
         if source:
-            fit, source_spec = self.estimation(source).fit, self.study.specifications[source]
+            fit, source_spec = self.estimation(source).fit, self._spec(source)
             inputs |= {**fit.inputs, "estimate": fit}
             function, settings = source_spec.model, {"spec": source_spec}
         path = f"tiebout.models.anchors.stages.{function}"
@@ -62,14 +66,14 @@ class StudyPlan:
         """For each scenario that asks for it, the task that values it again under other choices."""
         for name, scenario in self.study.scenarios.items():
             if self.study.tests_sensitivity(name):
-                spec = self.study.specifications[scenario.valued_by]
+                spec = self._spec(scenario.valued_by)
                 yield self._anchored(FAMILY_OF_MODEL[spec.model].plan.sensitivity(self.planner, name, scenario, spec))
 
     def cross_checks(self) -> Iterator[Task]:
         """For each scenario, the task that looks in the data for an omitted amenity, with any anchor's controls."""
         for name, scenario in self.study.scenarios.items():
             source = self.study.evidence(scenario) == ASSOCIATION and self.study.anchor_source(scenario.valued_by)
-            spec = self.study.specifications[source or scenario.valued_by]
+            spec = self._spec(source or scenario.valued_by)
             yield FAMILY_OF_MODEL[spec.model].plan.cross_check(self.planner, name, scenario, spec)
 
     def designs(self) -> Iterator[Task]:

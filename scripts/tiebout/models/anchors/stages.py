@@ -79,7 +79,7 @@ def hedonic(market: Area, terms: Terms, area: Area, estimate: HedonicFit, spec: 
         **steepness(market, terms, mean_rents(market)),
         others=_others_table(others),
         omission_tests=others[spec.amenities[0]].omission_tests,
-        design_checks=["its first stage"] if estimate.first_stage else [],
+        design_checks=["the strength of its instruments"] if estimate.first_stage else [],
         warnings=[item for item in estimate.warnings if "slope_" in item.subject],
     )
 

@@ -73,8 +73,5 @@ def share_from_dearest(wtp: Array, weights: Array, dearness: Array) -> float:
 
 def concentration_warnings(share: float) -> list[Caveat]:
     """Warn if `share`, from `share_from_dearest`, shows that a few households drive the mean."""
-    text = (
-        f"The dearest {DEAREST_SHARE:.0%} of households make up {share:.0%} of mean WTP. "
-        "Quote the median beside the mean."
-    )
+    text = f"The dearest {DEAREST_SHARE:.0%} of households make up {share:.0%} of mean WTP."
     return [serious("concentrated_wtp", "wtp", text)] if share > CONCENTRATION_LIMIT else []

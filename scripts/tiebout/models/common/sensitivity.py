@@ -171,7 +171,12 @@ def omissions(communities: pd.DataFrame) -> Iterator[Alternative]:
         households = communities.groupby("group")["households"].sum()
         for group in households.nlargest(MOST_GROUPS).index:
             in_group = (communities["group"] == group).to_numpy()
-            yield Alternative("the sample", f"without group {group}", omitted=in_group)
+            is_code = not any(map(str.isalpha, str(group)))
+            largest = communities["community"][communities["households"][in_group].idxmax()]
+            label = (
+                f"without the group of places that includes {largest}" if is_code else f"without the places in {group}"
+            )
+            yield Alternative("the sample", label, omitted=in_group)
 
 
 def other_assumptions(

@@ -2,7 +2,8 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
@@ -57,6 +58,8 @@ class Specification(Section):
         model: Any  # each family's own literal
 
     variant: Name = MAIN
+    title: str = ""
+    method_name: ClassVar[str] = ""
     has_moving_costs: ClassVar[bool] = False
     counts_households: ClassVar[bool] = False
     can_anchor: ClassVar[bool] = False
@@ -80,6 +83,11 @@ class Specification(Section):
     def designed_amenity(self) -> str | None:
         """The amenity, if any, whose slope comes from a border, a change over time or an outside instrument."""
         return None
+
+    def particulars(self) -> list[str]:
+        """What sets it apart from others of its model, in a few words each and with the most telling first."""
+        controls = ["group effects" if term == "group" else term for term in self.community_controls()]
+        return [f"with {' and '.join(controls)}"] if controls else []
 
     def anchored_on(self) -> AnchorKey:
         """Its key `anchor`, if it has one."""
@@ -266,6 +274,18 @@ class Study(HousingSettings):
     def variant_names(self) -> list[str]:
         """The main variant, and then each other one that some specification uses."""
         return list(dict.fromkeys([MAIN, *(spec.variant for spec in self.specifications.values())]))
+
+    def titles(self, worded: Callable[[str], str]) -> dict[str, str]:
+        """Each specification's `title`, or else words for it, whose columns are `worded`. No two are the same."""
+        titles = {}
+        for name, spec in self.specifications.items():
+            words, source = [spec.method_name, *spec.particulars()], self.anchor_source(name)
+            if spec.anchored_on():
+                on = self.specifications[source].method_name.lower() if source else "given slope"
+                words[1:] = [f"anchored on the {on}"]
+            titles[name] = spec.title or worded(", ".join(words))
+        repeats = Counter(titles.values())
+        return {name: title if repeats[title] == 1 else f"{title} ({name})" for name, title in titles.items()}
 
     def anchor_source(self, name: str) -> str | None:
         """The specification that anchors specification `name`, if one does."""

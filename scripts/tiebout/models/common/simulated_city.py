@@ -31,13 +31,15 @@ class Flaws:
     """What the analyst's tables hide. An omitted amenity is always there, and by default it is harmless.
 
     It may be `smooth` in space, and have a `correlation` with clean air. Smog has a pattern in space unless it is
-    `scattered`. Its `reliability` is the share of its measured variance that is real.
+    `scattered`. Its `reliability` is the share of its measured variance that is real. `strength` multiplies the omitted
+    amenity's weight.
     """
 
     smooth: bool = False
     correlation: float = 0.0
     scattered: bool = False
     reliability: float = 1.0
+    strength: float = 1.0
 
 
 FLAWS = {
@@ -113,7 +115,7 @@ def simulated_city(count: int, flaws: Flaws, generator: np.random.Generator) -> 
     places = generator.random((count, 2))
     smog, omitted = smog_and_omitted(places, flaws, generator)
     school = generator.standard_normal(count)
-    goods = 4 + SCHOOL_WEIGHT * school + SMOG_WEIGHT * smog + OMITTED_WEIGHT * omitted
+    goods = 4 + SCHOOL_WEIGHT * school + SMOG_WEIGHT * smog + flaws.strength * OMITTED_WEIGHT * omitted
 
     income_shock, taste_shock = generator.standard_normal((2, HOUSEHOLDS))
     log_income = MU_Y + SIGMA_Y * income_shock

@@ -116,7 +116,7 @@ class Judged(NamedTuple):
             return Verdict(FRAGILE, " ".join(dict.fromkeys(reasons)))
         reason = f"It is precise, no other choice moves it by over {LARGE_MOVE:.0%}, and "
         if self.is_precise_zero:
-            reason = "It is a precise zero, no other choice leaves its interval by much, and "
+            reason = "It rules out any large value under every choice that was tried, and "
         if self.evidence == DESIGN:
             reason += f"it passes the checks of {' and of '.join(self.value.design_checks)}."
         elif self.evidence == GIVEN:
@@ -209,7 +209,7 @@ class Judged(NamedTuple):
                     effect = _effect(slope, design.value, "the slope of prices")
                     if abs(design.value) < Z_95 * design.error:
                         effect = "finds a slope of prices that is near zero"
-                    yield f"A research design contradicts it: specification {design.specification} {effect}."
+                    yield f"A research design in this study contradicts it, and {effect}."
                     return
 
     def _sign_of_omission(self) -> Iterator[str]:
@@ -223,7 +223,7 @@ class Judged(NamedTuple):
             )
         elif check.p_value < MORANS_LEVEL:
             yield (
-                f"Neighbours' prices are alike in ways that the amenities do not explain (Moran's I is "
+                f"Nearby places' prices are alike in ways that the data do not explain (Moran's I is "
                 f"{check.morans_i:.2f}), which suggests an omitted amenity."
             )
 

@@ -38,7 +38,7 @@ class DesignFit(Estimated):
 
     def check_names(self) -> list[str]:
         """What was checked, in words for a verdict."""
-        return list(self.checks["check"]) or (["its first stage"] if self.first_stage else [])
+        return list(self.checks["check"]) or (["the strength of its instruments"] if self.first_stage else [])
 
 
 @dataclass(kw_only=True)

@@ -69,6 +69,7 @@ class Boundary(Design):
     """
 
     model: Literal["boundary"]
+    method_name = "Comparison across borders"
     within: Positive = 250
     leave_out: list[Annotated[list[str], Field(min_length=2, max_length=2)]] = []
 
@@ -88,6 +89,7 @@ class Panel(Design):
     """
 
     model: Literal["panel"]
+    method_name = "Comparison over time"
     effects: Columns = ["house", "year"]
     period: str = "year"
     instruments: dict[str, Columns] = {}
@@ -103,6 +105,10 @@ class Panel(Design):
         yield from instrument_problems(self.instruments, [self.amenity])
         if not self.places:
             yield Problem(("effects",), f"name the house or the place too, as in effects: [house, {self.period}].")
+
+    def particulars(self) -> list[str]:
+        """Whether it has instruments."""
+        return ["with an outside instrument"] if self.instruments else []
 
     def columns(self) -> list[str]:
         """Also the period and the instruments."""

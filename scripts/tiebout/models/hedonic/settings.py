@@ -16,6 +16,7 @@ class HedonicBenchmark(CommunitySpecification):
     """
 
     model: Literal["hedonic"]
+    method_name = "Regression of prices"
     can_anchor = True
     controls: Annotated[list[str], OneOrMore] = []
     cluster: str | None = None
@@ -30,6 +31,10 @@ class HedonicBenchmark(CommunitySpecification):
     def designed_amenity(self) -> str | None:
         """The one that has instruments."""
         return next(iter(self.instruments), None)
+
+    def particulars(self) -> list[str]:
+        """Its controls, and whether it has instruments."""
+        return [*super().particulars(), *(["with an outside instrument"] if self.instruments else [])]
 
     def community_controls(self) -> list[str]:
         """All of its controls come from the communities table."""

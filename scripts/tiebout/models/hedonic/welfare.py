@@ -109,7 +109,7 @@ def value_policy(area: Area, fit: HedonicFit, scenario: Scenario) -> HedonicValu
         status=worst(["ok", *statuses]),
         communities=communities.assign(share_of_households=table["households"] / table["households"].sum()),
         groups=groups,
-        design_checks=["its first stage"] if fit.first_stage else [],
+        design_checks=["the strength of its instruments"] if fit.first_stage else [],
         mean_mwtp=dict(zip(slopes.amenities, fit.mean_mwtp["mwtp"])),
         warnings=warnings + concentration_warnings(top_share),
     )

@@ -64,6 +64,7 @@ class Horizontal(Tastes):
     """Sorting by households that weigh the amenities differently (Kuminoff). It gives bounds on willingness to pay."""
 
     model: Literal["horizontal"]
+    method_name = "Bounds for varied tastes"
     draws: Draws | None = None
 
 
@@ -74,6 +75,7 @@ class DualMarket(Tastes):
     """
 
     model: Literal["dual_market"]
+    method_name = "Bounds for choice of home and job"
     draws: Draws | None = None
     min_households: Annotated[float, Field(ge=0)] = 0.0
     theta_limit: Positive = 1.5

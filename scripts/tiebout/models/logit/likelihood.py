@@ -17,6 +17,7 @@ from tiebout.numerics.arrays import Array, blocks
 CELLS_A_BLOCK = 2**20
 MOST_STEPS = 60
 TOLERANCE = 1e-14  # of the gain that a further step promises, for each household
+NEARBY = 1e-6  # the same, for a step too short to change the curvature
 MOST_LEVERAGE = 0.9
 
 
@@ -29,7 +30,8 @@ class Point(NamedTuple):
     """The log likelihood at one delta (J,) and B (L M,), and Newton's step in each.
 
     `inverse` is that of B's information once delta is concentrated out, and `delta_slopes` (J, L M) is how delta moves
-    with B. `gain` is what the step promises. `predicted` (J, L) sums each type over the predicted residents.
+    with B. `gain` is what the step promises. `predicted` (J, L) sums each type over the predicted residents, and
+    `overlap` (J, J) sums the products of the probabilities.
     """
 
     value: float
@@ -39,6 +41,7 @@ class Point(NamedTuple):
     inverse: Array
     delta_slopes: Array
     predicted: Array
+    overlap: Array
 
 
 class Maximum(NamedTuple):
@@ -78,8 +81,8 @@ class Likelihood:
             shares /= sums
             yield rows, shares, (best + np.log(sums))[:, 0]
 
-    def at(self, delta: Array, interactions: Array) -> Point:
-        """One pass over the households."""
+    def at(self, delta: Array, interactions: Array, known_overlap: Array | None = None) -> Point:
+        """One pass over the households. Most of its work is the overlap, so one from a point nearby may be given."""
         (size, attributes), types = self.x.shape, self.z.shape[1]
         value = self.sizes @ delta + np.sum(self.observed.T @ self.x * interactions)
         sums = np.zeros((size, 1 + types + types**2 + types * attributes))
@@ -90,9 +93,10 @@ class Likelihood:
             value -= weights[:, 0] @ log_sums
             sums += shares.T @ (weights * np.column_stack([np.ones(len(z)), z, _products(z, z), expected]))
             between += expected.T @ (weights * expected)
-            # Most of the work is this product. It only shapes the step, so single precision serves for a large one.
-            rooted = np.multiply(shares, np.sqrt(weights), dtype=np.float32 if shares.size > 2**18 else float)
-            overlap += rooted.T @ rooted
+            if known_overlap is None:  # it cannot move the maximum, so single precision serves for a large one
+                rooted = np.multiply(shares, np.sqrt(weights), dtype=np.float32 if shares.size > 2**18 else float)
+                overlap += rooted.T @ rooted
+        overlap = overlap if known_overlap is None else known_overlap
         residents, predicted, squares, expected = np.split(sums, np.cumsum([1, types, types**2]), axis=1)
 
         within = (squares.T @ _products(self.x, self.x)).reshape(types, types, attributes, attributes)
@@ -106,18 +110,19 @@ class Likelihood:
         step = inverse @ (gradient + delta_slopes.T @ delta_gradient)
         delta_step = cho_solve(factor, delta_gradient) + delta_slopes @ step
         gain = float(delta_gradient @ delta_step + gradient @ step)
-        return Point(float(value), delta_step, step, gain, inverse, delta_slopes, predicted)
+        return Point(float(value), delta_step, step, gain, inverse, delta_slopes, predicted, overlap)
 
     def maximum(self) -> Maximum:
         """Start where types do not matter. The likelihood is concave, so a step that loses is only too long."""
         delta, interactions = np.log(self.sizes), np.zeros((self.z.shape[1], self.x.shape[1]))
-        point, length, total = self.at(delta, interactions), 1.0, self.sizes.sum()
+        length, total = 1.0, self.sizes.sum()
+        point = self.at(delta, interactions, np.outer(self.sizes, self.sizes) / total)
         for iteration in range(MOST_STEPS):
             if abs(point.gain) < TOLERANCE * total:
                 return Maximum(delta, interactions, point, iteration, True)
             trial = delta + length * point.delta_step, interactions + length * point.step.reshape(interactions.shape)
             try:
-                found = self.at(*trial)
+                found = self.at(*trial, point.overlap if point.gain < NEARBY * total else None)
             except np.linalg.LinAlgError:  # the step left some community with nobody
                 found = None
             if found and found.value >= point.value - 1e-12 * total:

@@ -92,7 +92,7 @@ def _instrument_warnings(log_price: Array, instruments: Array, count: int) -> li
     basis = np.linalg.qr(instruments)[0]
     values, influence, _ = _two_stage(log_price, basis, basis)
     effective_f = np.sum(values[-count:] ** 2) / np.sum(influence[:, -count:] ** 2)
-    text = f"The instruments of price are weak (effective F = {effective_f:.1f}). Fix alpha instead."
+    text = f"The instruments of price are weak (effective F = {effective_f:.1f})."
     return [] if effective_f >= STRONG_F else [serious("weak_price_instruments", "alpha", text)]
 
 
@@ -111,7 +111,7 @@ def fit_warnings(area: Area, fit: Fit, spec: Logit, bads: list[str]) -> Iterator
     for amenity in spec.amenities:
         name, is_bad = f"slope_{amenity}", amenity in bads
         if (values[name] > 0) == is_bad:
-            text = f"The mean household {'likes' if is_bad else 'dislikes'} {amenity}, the wrong sign. Check bads."
+            text = f"The mean household {'likes' if is_bad else 'dislikes'} {amenity}, the wrong sign."
             yield grave(WRONG_SIGN, name, text)
         if fit.status[name] == "weak":
             yield serious(

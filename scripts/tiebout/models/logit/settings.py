@@ -30,6 +30,7 @@ class Logit(CommunitySpecification):
     """
 
     model: Literal["logit"]
+    method_name = "Logit sorting"
     types: Columns = []
     controls: Columns = []
     instruments: dict[Literal["price"], Columns] = {}

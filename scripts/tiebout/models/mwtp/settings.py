@@ -67,6 +67,7 @@ class Mwtp(Gradient):
     """Buyers' marginal willingness to pay as a function of an amenity, from single sales (Bishop and Timmins)."""
 
     model: Literal["mwtp"]
+    method_name = "Buyers' demand curve"
     buyers: list[str] = []
     by_market: list[Literal["intercept", "buyers", "sigma"]] = ["intercept"]
     form: Literal["linear", "multiplicative"] = "linear"

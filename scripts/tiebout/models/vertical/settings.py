@@ -90,6 +90,10 @@ class Vertical(CommunitySpecification):
             return [f"GMM on {' and '.join(self.numeric_columns())} and the rank of price that they predict"]
         return [f"GMM on {' and '.join(['income rank', *(self.exogenous or [])])}"]
 
+    def particulars(self) -> list[str]:
+        """Its controls, and whether it keeps the papers' reading of the unobserved good."""
+        return [*super().particulars(), *([] if self.instruments == "amenities" else ["by the papers' method"])]
+
     def described(self) -> str:
         """The method and any departures from the defaults, as one line of a table's note."""
         words = self.method()
@@ -164,6 +168,7 @@ class TwoStage(Staged, Anchorable):
     """Epple and Sieg's two stages: fit communities' incomes, then explain the implied public goods by the amenities."""
 
     model: Literal["two_stage"]
+    method_name = "Two-stage sorting"
     has_moving_costs = True
 
 
@@ -171,6 +176,7 @@ class Joint(Anchorable):
     """Sieg, Smith, Banzhaf and Walsh's GMM, which matches incomes, rents and public goods all at once."""
 
     model: Literal["joint"]
+    method_name = "Joint sorting"
     has_moving_costs = True
     form: Literal["housing_and_income", "housing_only"] = "housing_and_income"
     weights: Literal["pooled", "robust"] = "pooled"

@@ -13,6 +13,7 @@ class Voting(Staged):
     """The vertical model in which each community's spending is chosen by majority rule (Epple, Romer and Sieg)."""
 
     model: Literal["voting"]
+    method_name = "Sorting with voting"
     slope: Literal["myopic", "flexible", "utility_taking"] = "flexible"
     conditions: Literal["voting", "locational", "both"] = "voting"
     supply_elasticity: Positive = 3.0

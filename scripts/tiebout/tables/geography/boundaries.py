@@ -1,5 +1,7 @@
 """Read the communities' polygons, and find the one that holds each point. Everything is in degrees."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,7 @@ from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at, missing_problems, number_problems
 from tiebout.tables.exposure import COORDINATES
-from tiebout.tables.geography.layers import read_features, repaired
+from tiebout.tables.geography.layers import read_features, repaired, shapes_in_degrees
 from tiebout.tables.geography.namesakes import CODE, district_codes
 from tiebout.tables.reading.reader import interpret
 from tiebout.tables.settings import BoundariesFile
@@ -19,7 +21,22 @@ def read_boundaries(source: BoundariesFile, notes: Notes) -> pd.DataFrame:
 
     A community may have several rows. They are numbered as in `layers.read_features`.
     """
-    attributes, shapes = read_features(source, notes)
+    return _cleaned(*read_features(source, notes), source, notes)
+
+
+def boundaries_in_memory(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """The same from a GeoDataFrame, in any coordinate system."""
+    frame = frame.reset_index(drop=frame.index.name != "community")
+    if not hasattr(type(frame), "crs"):
+        raise InputError("boundaries: it should be a GeoDataFrame, as from geopandas.read_file(path).")
+    if frame.crs is None:
+        notes.append("The boundaries state no coordinate system, so they are taken as longitude and latitude.")
+    shapes = pd.Series(shapes_in_degrees(np.asarray(frame.geometry), frame.crs, Path("boundaries")))
+    attributes = pd.DataFrame(frame).drop(columns=frame.geometry.name)
+    return _cleaned(attributes, shapes, BoundariesFile(file="boundaries"), notes)
+
+
+def _cleaned(attributes: pd.DataFrame, shapes: pd.Series, source: BoundariesFile, notes: Notes) -> pd.DataFrame:
     kept = interpret(attributes, source.model_copy(update={"crs": None}), "boundaries", notes, [], [])
     problems = list(missing_problems(kept, "community"))
     if problems:

@@ -90,7 +90,7 @@ def _read_file(path: Path, source: TableFile, notes: Notes) -> tuple[pd.DataFram
         raise InputError(f"{path}: it holds no polygons. Name the right file or layer.")
     if not (source.crs or layer.crs):
         notes.append(f"{path} states no coordinate system, so it is taken as longitude and latitude.")
-    return layer.attributes, _in_degrees(shapes, source.crs or layer.crs, path)
+    return layer.attributes, shapes_in_degrees(shapes, source.crs or layer.crs, path)
 
 
 class _LayerReader(NamedTuple):
@@ -165,7 +165,7 @@ def _read_geoparquet(path: Path, file: str) -> Layer:
     return Layer(attributes, shapes, about["columns"][column].get("crs", DEGREES))
 
 
-def _in_degrees(shapes: Array, crs: Any, path: Path) -> Array:
+def shapes_in_degrees(shapes: Array, crs: Any, path: Path) -> Array:
     """Project shapes to longitude and latitude, and refuse coordinates that their system cannot have."""
     import pyproj
     import shapely

@@ -186,8 +186,7 @@ class CommonTastes:
         if bandwidth["widening"] > 2:
             text = (
                 f"xi needed {bandwidth['widening']:.1f} times the rule-of-thumb bandwidth, so it mostly follows price. "
-                "It then explains choices that observed goods might, which biases their MWTP and rho. Quote the "
-                "outer bounds."
+                "It then explains choices that observed goods might, which biases their MWTP and rho."
             )
             warnings.append(serious("xi_follows_price", "xi", text))
         return warnings

@@ -87,7 +87,7 @@ def _cap_warnings(caps: pd.DataFrame) -> Iterator[Caveat]:
         yield serious(
             "follows_caps",
             "mwtp",
-            f"The upper bounds depend on the caps: doubling them adds {rises}. Quote the caps too.",
+            f"The upper bounds depend on the caps: doubling them adds {rises}.",
         )
 
 

@@ -72,6 +72,6 @@ def form_warnings(forms: pd.DataFrame, fit: MwtpFit) -> Iterator[Caveat]:
         if (slopes - estimate).abs().max() > max(LARGE_MOVE * abs(estimate), 2 * error):
             text = (
                 f"Forms of the gradient that fit prices as well put {name} anywhere from {slopes.min():.3g} to "
-                f"{slopes.max():.3g}, which its standard error does not show. Quote that range."
+                f"{slopes.max():.3g}, which its standard error does not show."
             )
             yield serious("form_matters", "slope", text)

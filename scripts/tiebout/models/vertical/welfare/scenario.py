@@ -155,9 +155,7 @@ def _range_warnings(whole_area: pd.Series) -> list[Caveat]:
     mean, low, high = whole_area[["wtp_pe", "wtp_pe_fit_low", "wtp_pe_fit_high"]]
     if not (np.isfinite(mean) and max(mean - low, high - mean) > WIDE_RANGE * abs(mean) + 1e-6):
         return []
-    text = (
-        f"Parameters that fit the data about as well give a mean WTP from {low:,.0f} to {high:,.0f}. Quote that range."
-    )
+    text = f"Parameters that fit the data about as well give a mean WTP from {low:,.0f} to {high:,.0f}."
     return [serious("wide_range", "wtp", text)]
 
 
@@ -269,17 +267,17 @@ def _mean_warnings(table: pd.DataFrame, measures: list[str]) -> Iterator[Caveat]
             largest_share = table[f"{measure}_share_uncompensable"].max()
             text = (
                 f"In {listing(names[infinite])}, up to {largest_share:.2g} of households "
-                f"have a loss that no income makes up for. Mean {measure} is infinite, so see the median."
+                f"have a loss that no income makes up for. Mean {measure} is infinite."
             )
             yield serious("unbounded_loss", measure, text)
         capped = table[f"{measure}_share_all_income"] > 1e-3
         if capped.any():
-            text = f"In {listing(names[capped])}, {measure} reaches all of income for some households; see the median."
+            text = f"In {listing(names[capped])}, {measure} reaches all of income for some households."
             yield serious("all_of_income", measure, text)
     unstable = table["mwtp_g"].isna()
     if unstable.any():
         text = (
             f"In {listing(names[unstable])}, mean MWTP is driven by the richest one in three million households. "
-            "Wherever that is so, the mean is left blank: see the median."
+            "Wherever that is so, the mean is left blank."
         )
         yield minor("median_mwtp", "mwtp", text)
