@@ -1,4 +1,4 @@
-"""The script of every rule: run one task, in a warm process if there is one."""
+"""The script of every rule: run one task that no warm process took."""
 
 import gc
 import signal
@@ -15,7 +15,6 @@ sys.path.insert(0, str(Path(__file__).parent))
 
 from tiebout.engine.provenance import code_state  # noqa: E402
 from tiebout.engine.tasks import Request  # noqa: E402
-from tiebout.engine.warm import handed_over  # noqa: E402
 
 
 def run(job: Any) -> int:
@@ -27,9 +26,6 @@ def run(job: Any) -> int:
         threads=job.threads,
         **job.params.request,
     )
-    exit_code = handed_over(request)
-    if exit_code is not None:
-        return exit_code
     code_at_start = code_state()
     from tiebout.engine.jobs import run_request
 

@@ -5,6 +5,7 @@ instead. Its hooks run neither in an idle run nor in a module, and `--delete-all
 """
 
 import inspect
+import time
 from collections.abc import Callable
 from functools import cache, wraps
 from typing import Any, Protocol
@@ -90,6 +91,21 @@ def deployment_methods(workflow: Any) -> set[str]:
 def describe(rule: Any, about: str) -> None:
     """Give one of `rules` the words that `--list-rules` shows. A rule's own docstring cannot come from a variable."""
     _replace(private(rule, "rule"), "docstring", about)
+
+
+def before_script(rule: Any, attempt: Callable[..., bool]) -> None:
+    """Let `attempt` do a job of one of `rules`. Its script, which takes a new Python, runs only if that declines.
+
+    It is given the job's output, params, wildcards, threads, resources and log.
+    """
+
+    @_around(private(rule, "rule"), "run_func")
+    def run(script: Callable[..., None], *args: Any) -> None:
+        job, start = inspect.signature(script).bind(*args).arguments, time.perf_counter()
+        if not attempt(*(job[name] for name in ("output", "params", "wildcards", "threads", "resources", "log"))):
+            script(*args)
+        elif job["bench_record"]:
+            _replace(job["bench_record"], "running_time", time.perf_counter() - start)
 
 
 def supervise(workflow: Any, supervisor: Supervisor) -> None:

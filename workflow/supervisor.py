@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
+from subprocess import CalledProcessError
 from typing import Any
 
 from events import Events
@@ -16,7 +17,7 @@ from tiebout.engine.freshness import Freshness, compilations
 from tiebout.engine.memo import Memo
 from tiebout.engine.provenance import Cause, installed_version
 from tiebout.engine.receipts import receipt_path
-from tiebout.engine.tasks import Task, task_as_json, with_ancestors
+from tiebout.engine.tasks import Request, Task, task_as_json, with_ancestors
 from tiebout.engine.tidying import SHOWN, files_of, remove_files, tidy, unplanned_files
 from tiebout.errors import InputError, TieboutError
 from tiebout.report.plan import Run
@@ -34,6 +35,19 @@ def plain_errors(events: Events, results: Path) -> Iterator[None]:
         text = str(error) + lists_note(getattr(error, "problems", []), results / LISTS)
         events.send("error", text=text)
         raise WorkflowError(text) from None
+
+
+def in_warm_process(
+    rule: str, output: Any, params: Any, wildcards: Any, threads: int, resources: Any, log: Any
+) -> bool:
+    """Whether a warm process did this job. It raises if the job failed there."""
+    request = Request(
+        f"{rule} ({', '.join(wildcards)})", log=log[0], outputs=list(output), threads=threads, **params.request
+    )
+    exit_code = warm.handed_over(request, dict.fromkeys(("TMPDIR", "TMP", "TEMP"), resources.tmpdir))
+    if exit_code:
+        raise CalledProcessError(exit_code, request.name)
+    return exit_code == 0
 
 
 class RunSupervisor:
@@ -114,11 +128,11 @@ class RunSupervisor:
             warm.start()
         else:
             warm.shun()
-        from tiebout.study.checkup import check_study
-
         with plain_errors(self.events, self.run.results):
             for name, study in self.run.studies.items():
-                if not study.source:
+                if not (study.source or self._passes_in_warm_process(name)):
+                    from tiebout.study.checkup import check_study
+
                     progress = self._show_download if self.events.path else None
                     check_study(study, self.run.folders[name], self.run.downloads, progress)
             tidy(self.run.results, self.run.studies, self.tasks.values(), self.freshness.settled)
@@ -154,6 +168,18 @@ class RunSupervisor:
                 print(f"Would delete {file}", file=sys.stderr)
         else:
             remove_files(files, results)
+
+    def _passes_in_warm_process(self, name: str) -> bool:
+        """That process has the libraries loaded. A study that fails there, or may download, is checked here."""
+        study, folder = self.run.studies[name], self.run.folders[name]
+        is_read = all(
+            task.output in self.freshness.settled for task in self.run.plans[name].data() if task.kind == "tables"
+        )
+        if not is_read and any(study.variant(variant).data.has_remote_files for variant in study.variant_names()):
+            return False
+        settings = {"study": study, "folder": folder, "downloads": self.run.downloads}
+        task = task_as_json(Task("tiebout.study.checkup.check_study", "check", name, "", settings=settings))
+        return warm.handed_over(Request(name, task, [], [], str(self.run.results), "", [], 1)) == 0
 
     def _report_is_among(self, paths: list[str]) -> bool:
         return self.path_of(self.run.targets[0]) in paths

@@ -376,10 +376,11 @@ def _require_frames(tables: Any) -> None:
 def _checked_frames(study: Study, tables: Mapping[str, pd.DataFrame]) -> Inputs:
     """Clean and check the DataFrames as if they had been read from the study's files."""
     settings = study.table_settings()
-    spelled, identifiers = settings.spelled_and_identifiers()
     notes: Notes = []
     frames = {
-        name: interpret(frame.reset_index(drop=True), TableFile(file=name), name, notes, spelled, identifiers)
+        name: interpret(
+            frame.reset_index(drop=True), TableFile(file=name), name, notes, *settings.spelled_and_identifiers(name)
+        )
         for name, frame in tables.items()
         if name != "boundaries"
     }

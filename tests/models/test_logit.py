@@ -7,6 +7,7 @@ import statsmodels.formula.api as smf
 import yaml
 from linearmodels.iv import IV2SLS
 from numpy.testing import assert_allclose
+from scipy.special import softmax
 from statsmodels.genmod.families import Poisson
 
 import tiebout
@@ -16,6 +17,7 @@ from tiebout.housing.stages import estimate_area
 from tiebout.models.logit import economy as economies
 from tiebout.models.logit import likelihood, stages
 from tiebout.models.logit.economy import Economy
+from tiebout.models.logit.first_homes import FirstHomes
 from tiebout.models.logit.sample import Sample
 from tiebout.models.logit.simulate import ALPHA, SMOG_CHANGE, logit_city, true_values
 from tiebout.study.loading import load_study
@@ -165,7 +167,32 @@ def test_the_equilibrium_is_that_of_simulated_households(city):
     at_half = utility(cleared.log_price_change / 2, changes["smog"].to_numpy(), dwellings)
     assert (np.abs(np.bincount(at_half.argmax(axis=1)) - expected) > 4 * np.sqrt(expected)).any()
     gains = pd.Series(after.max(axis=1) - before.max(axis=1)).groupby(kind).agg(["mean", "sem"])
-    assert ((gains["mean"] - cleared.log_sum_change).abs() < 4 * gains["sem"]).all()
+    expected_gains = (economy.choices * cleared.first_homes.mean_gains()).sum(axis=1)
+    assert ((gains["mean"] - expected_gains).abs() < 4 * gains["sem"]).all()
+
+
+def test_gains_by_first_home_are_those_of_households_who_keep_their_tastes():
+    """Three communities of ten dwellings each. The first loses two of them, and the second gets three more."""
+    generator, quality, gains = np.random.default_rng(0), np.array([0.0, 0.5, -0.3]), np.array([0.1, -0.2, 0.4])
+    place = np.repeat([0, 1, 2, 1], [10, 10, 10, 3])
+    utility = quality[place] + generator.gumbel(size=(400_000, 33))
+    first, after = utility[:, :30].argmax(axis=1), (utility + gains[place])[:, 2:]
+    gain = after.max(axis=1) - utility[:, :30].max(axis=1)
+    outcomes = {"gain": gain, "loses": gain < 0, "moves": after.argmax(axis=1) + 2 != first}
+    simulated = pd.DataFrame(outcomes).groupby(place[first]).mean()
+    homes = FirstHomes(softmax(quality)[None], gains[None], np.array([0.8, 1.3, 1.0]))
+    found = np.vstack([homes.mean_gains(), homes.share_below(np.zeros((1, 3))), homes.share_moving()])
+    assert_allclose(found.T, simulated, atol=0.006)
+
+
+def test_a_code_in_a_type_and_a_type_that_shuns_a_county_are_noticed(city):
+    people = city.households[["community", "income", "tenure"]][:8000].assign(kids=np.arange(8000) % 3)
+    coded = people.assign(kids=people["kids"].mask(people.index < 40, -999))
+    assert any("-999" in text for text in fitted(city.tables | {"incomes": coded}, types=["kids"]).warnings)
+    towns = city.tables["communities"].assign(group=np.resize(["North", "South"], 30))
+    in_south = people["community"].isin(towns["community"][1::2])
+    tables = city.tables | {"communities": towns, "incomes": people[~in_south | (people["tenure"] == "owners")]}
+    assert estimates(fitted(tables, controls=["group"]))["status"]["tenure=renters_x_group=South"] == "at_bound"
 
 
 def test_pooling_similar_households_moves_wtp_little(city, monkeypatch):

@@ -10,8 +10,8 @@ sys.path[:0] = [str(ROOT / "workflow"), str(ROOT / "scripts")]
 
 from events import Events
 from run_settings import load_run, pinned_versions
-from snakemake_internals import deployment_methods, describe, is_main_process, shares_files, supervise
-from supervisor import RunSupervisor, plain_errors
+from snakemake_internals import before_script, deployment_methods, describe, is_main_process, shares_files, supervise
+from supervisor import RunSupervisor, in_warm_process, plain_errors
 from tiebout.engine.memo import Memo
 from tiebout.errors import InputError
 

@@ -1,6 +1,7 @@
 # The one rule that every stage's rule is a copy of. The library plans what each job reads and computes, and a job
 # finds its task by the path of its first output.
 import re
+from functools import partial
 
 
 def stage(name, about, output, *, mem_mb, runtime, threads=1, local=False, other_outputs={}):
@@ -42,6 +43,7 @@ def stage(name, about, output, *, mem_mb, runtime, threads=1, local=False, other
             "../../scripts/stage.py"
 
     describe(getattr(rules, name), about)
+    before_script(getattr(rules, name), partial(in_warm_process, name))
 
 
 def grows(base, per_megabyte=0):

@@ -47,6 +47,11 @@ def run_request(request: Request, code_at_start: dict[str, str]) -> int:
     `code_at_start` is the state of the library's files before this process imported them.
     """
     task, log = task_from_json(request.task), Path(request.log)
+    if not request.outputs:  # only whether it succeeds is asked
+        with suppress(Exception):
+            call(task, Store())
+            return 0
+        return 1
     try:
         log.write_text("")
         stage_function(task)

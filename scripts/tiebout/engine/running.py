@@ -101,8 +101,10 @@ def call(task: Task, store: Store, **facilities: Any) -> Any:
 
 
 def _loaded(source: Source, hint: Any, store: Store) -> Any:
+    if NoneType in get_args(hint):
+        hint = get_args(hint)[0]
     if isinstance(source, Task):
-        return store.result(source, get_args(hint)[0] if NoneType in get_args(hint) else hint)
+        return store.result(source, hint)
     if isinstance(source, dict):
         parts = get_type_hints(hint)
         return hint(**{name: store.result(task, parts[name]) for name, task in source.items()})

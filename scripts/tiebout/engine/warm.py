@@ -37,10 +37,13 @@ _USUAL = [
     "pyarrow.dataset",
     "tiebout.numerics.compiled",
     "tiebout.housing.stages",
-    "linearmodels.iv",
+    "tiebout.study.checkup",
+    "tiebout.models.hedonic.needs",
+    "tiebout.models.vertical.needs",
     "tiebout.report.study",
     "matplotlib.backends.backend_agg",
     "matplotlib.backends.backend_pdf",
+    "linearmodels.iv",
 ]
 
 
@@ -79,11 +82,12 @@ def shun() -> None:
     os.environ.pop(SOCKET_VARIABLE, None)
 
 
-def handed_over(request: Request) -> int | None:
-    """The job's exit code, or None if no warm process took it."""
+def handed_over(request: Request, variables: dict[str, str] | None = None) -> int | None:
+    """The job's exit code, or None if no warm process took it. It gets our environment, and these `variables`."""
     if not is_available():
         return None
-    message = {"request": request, "folder": os.getcwd(), "environment": dict(os.environ), "library": str(LIBRARY)}
+    environment = os.environ | dict.fromkeys(_ONE_THREAD, str(request.threads)) | (variables or {})
+    message = {"request": request, "folder": os.getcwd(), "environment": environment, "library": str(LIBRARY)}
     with socket.socket(socket.AF_UNIX) as connection:
         try:
             connection.connect(os.environ[SOCKET_VARIABLE])

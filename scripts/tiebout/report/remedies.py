@@ -41,6 +41,7 @@ REMEDIES = {
     "beyond_anchor": "Value a smaller change too.",
     "weak_price_instruments": "Fix alpha instead.",
     "no_money_value": "Raise alpha, or use fewer types.",
+    "small_alpha": "Raise alpha, or use fewer types.",
     "no_vote": "Make the transfer smaller, or raise supply_elasticity.",
     "means_as_households": "Add means: true, or quantile: 0.5 for medians.",
     "assumed_spread": "Set spread from a national survey, and see the sensitivity.",

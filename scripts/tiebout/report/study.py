@@ -1,6 +1,7 @@
 """Write one study's tables and figures, and the record from which the report is rendered."""
 
 import shutil
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -10,12 +11,12 @@ from tiebout.engine.files import atomic
 from tiebout.engine.records import Record
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import number
-from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.printing import Printout, write_figures
 from tiebout.exhibits.writers import latex_table, left_aligned, write_csv
 from tiebout.models.common.draws import ARTIFICIAL
 from tiebout.models.common.published import Published
-from tiebout.report.contents import contents
+from tiebout.report.contents import Contents, contents
 from tiebout.report.results import Shown, ShownAnswer, ShownChapter, StudyPage
 from tiebout.report.scorecard import Scorecard
 from tiebout.sources.common import Generating
@@ -29,6 +30,32 @@ KINDS = {
 }
 
 
+def early_figures(study: StudyFile, finished: Finished, published: list[Path], results: Path, output: Path) -> None:
+    """Draw the figures of the data and the estimates in the folder `output`. `study` has no scenarios."""
+    scorecard = _scorecard(study, finished, published, results / study.name)
+    printouts: list[Printout] = []
+    with atomic(output) as figures:
+        figures.mkdir()
+        for item in _early_plots(contents(study, finished, replace(finished, tasks=[]))):
+            _write(item, scorecard, figures, figures, printouts)
+        write_figures(printouts, 1)
+
+
+def _early_plots(gathered: Contents) -> list[Plot]:
+    """Those of the data and the estimates, unless a user's names make two of them clash."""
+    items = [item for chapter in gathered.chapters if chapter.part <= Part.ESTIMATES for item in chapter.exhibits]
+    names = Counter(item.name.casefold() for item in gathered.exhibits() if isinstance(item, Plot))
+    return [item for item in items if isinstance(item, Plot) and names[item.name.casefold()] == 1]
+
+
+def _scorecard(study: StudyFile, finished: Finished, published: list[Path], folder: Path) -> Scorecard:
+    if study.replicates and any(map(_is_artificial, finished.each("tables", Inputs).values())):
+        study = study.model_copy(update={"simulated": True})
+    generating = folder / "inputs" / "source.json"
+    factors = Generating.of(Record.read(generating)).factors if study.source and generating.exists() else {}
+    return Scorecard(Published(published), study, factors)
+
+
 def exhibits(
     study: StudyFile,
     finished: Finished,
@@ -38,18 +65,17 @@ def exhibits(
     results: Path,
     written: list[Path],
     threads: int = 1,
+    early: Finished | None = None,
 ) -> StudyPage:
     """Write a study's tables and figures, and return what the report shows of it.
 
     `finished` holds all of its stages, of which `fits` are the estimates and `scenarios` the valuations. `published`
-    are the files of the papers' numbers. Each file that is made under `results` is added to `written`.
+    are the files of the papers' numbers. Each file that is made under `results` is added to `written`. Any figure
+    that `early` drew is copied from there.
     """
     folder = results / study.name
-    if study.replicates and any(map(_is_artificial, finished.each("tables", Inputs).values())):
-        study = study.model_copy(update={"simulated": True})
-    generating = folder / "inputs" / "source.json"
-    factors = Generating.of(Record.read(generating)).factors if study.source and generating.exists() else {}
-    scorecard = Scorecard(Published(published), study, factors)
+    scorecard = _scorecard(study, finished, published, folder)
+    study = study.model_copy(update={"simulated": scorecard.study.simulated})
     gathered = contents(study, finished, scenarios)
     _separate_names(gathered.exhibits())
     originals = folder / "stages" / "exhibits"
@@ -67,7 +93,13 @@ def exhibits(
             ShownAnswer(written_out(item.chapter), item.chapter.findings[0], *item.verdict, item.evidence, item.brief)
             for item in gathered.answers
         ]
-        write_figures(printouts, threads)
+        drawn = {
+            path.name: path for task in (early.tasks if early else ()) for path in (results / task.output).iterdir()
+        }
+        copied = [item.name for item in _early_plots(gathered) if f"{item.name}.png" in drawn]
+        for name in (f"{stem}.{ending}" for stem in copied for ending in ("png", "pdf")):
+            shutil.copyfile(drawn[name], figures / name)
+        write_figures([item for item in printouts if item.stem.name not in copied], threads)
     for original in sorted(originals.glob("[tf]*/*")):  # tables and figures
         copy = folder / original.relative_to(originals)
         written += [original, copy]

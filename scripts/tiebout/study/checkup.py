@@ -14,6 +14,7 @@ from tiebout.study.consistency import inconsistencies
 from tiebout.study.families import FAMILY_OF_MODEL, MODELS
 from tiebout.study.loading import read_yaml, usable_part
 from tiebout.study.needs import model_needs, study_needs
+from tiebout.study.settings import StudyFile
 from tiebout.tables.columns import Tables
 from tiebout.tables.downloads import Progress, fetched
 from tiebout.tables.formula import regressors
@@ -125,7 +126,7 @@ def _formula_notes(study: Study, tables: Tables) -> Iterator[str]:
 
 
 def check_study(
-    study: Study, folder: Path, downloads: Path = Path("downloads"), progress: Progress | None = None
+    study: StudyFile, folder: Path, downloads: Path = Path("downloads"), progress: Progress | None = None
 ) -> None:
     """Read the tables of every variant, and raise one error with all their problems."""
     checkup = Checkup([])

@@ -1,14 +1,22 @@
 """Every task of one study, up to its tables and figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from tiebout.engine.tasks import Task
+from tiebout.engine.tasks import Task, task_as_json
 from tiebout.models.common.planning import Estimation, Planner, batches
 from tiebout.models.common.settings import ASSOCIATION, Specification, Study, Terms
 from tiebout.study.families import FAMILY_OF_DESIGN, FAMILY_OF_EXAMPLE, FAMILY_OF_MODEL
+
+
+def _shared(tasks: Iterable[Task]) -> Iterator[Task]:
+    """Tasks that would compute the same thing keep their subjects, and all take the first one's output."""
+    outputs: dict[str, str] = {}
+    for task in tasks:
+        call = task_as_json(replace(task, subject="", output=""))
+        yield replace(task, output=outputs.setdefault(call, task.output))
 
 
 @dataclass(frozen=True)
@@ -64,17 +72,22 @@ class StudyPlan:
 
     def sensitivities(self) -> Iterator[Task]:
         """For each scenario that asks for it, the task that values it again under other choices."""
-        for name, scenario in self.study.scenarios.items():
-            if self.study.tests_sensitivity(name):
-                spec = self._spec(scenario.valued_by)
-                yield self._anchored(FAMILY_OF_MODEL[spec.model].plan.sensitivity(self.planner, name, scenario, spec))
+        return _shared(map(self._sensitivity, filter(self.study.tests_sensitivity, self.study.scenarios)))
+
+    def _sensitivity(self, name: str) -> Task:
+        scenario = self.study.scenarios[name]
+        spec = self._spec(scenario.valued_by)
+        return self._anchored(FAMILY_OF_MODEL[spec.model].plan.sensitivity(self.planner, name, scenario, spec))
 
     def cross_checks(self) -> Iterator[Task]:
         """For each scenario, the task that looks in the data for an omitted amenity, with any anchor's controls."""
-        for name, scenario in self.study.scenarios.items():
-            source = self.study.evidence(scenario) == ASSOCIATION and self.study.anchor_source(scenario.valued_by)
-            spec = self._spec(source or scenario.valued_by)
-            yield FAMILY_OF_MODEL[spec.model].plan.cross_check(self.planner, name, scenario, spec)
+        return _shared(map(self._cross_check, self.study.scenarios))
+
+    def _cross_check(self, name: str) -> Task:
+        scenario = self.study.scenarios[name]
+        source = self.study.evidence(scenario) == ASSOCIATION and self.study.anchor_source(scenario.valued_by)
+        spec = self._spec(source or scenario.valued_by)
+        return FAMILY_OF_MODEL[spec.model].plan.cross_check(self.planner, name, scenario, spec)
 
     def designs(self) -> Iterator[Task]:
         """The estimates that could contradict a scenario's answer. With no scenario there are none."""

@@ -21,7 +21,10 @@ def sum_over_types(settings: TableSettings, tables: Tables) -> list[str]:
         return []
     problems = [
         *number_problems(rows, "households", NOT_NEGATIVE),
-        *duplicate_problems(rows, "community", *types, "lower"),
+        *(
+            f"{text} If another column tells them apart, add it to types."
+            for text in duplicate_problems(rows, "community", *types, "lower")
+        ),
     ]
     totals = rows.groupby(["community", "lower", "upper"], dropna=False)["households"].sum()
     edges = rows[["lower", "upper"]].drop_duplicates()

@@ -38,8 +38,8 @@ def read_tables(settings: TableSettings, notes: Notes) -> tuple[Tables, list[str
     """The tables that could be read, and the problems of those that could not."""
     tables: Tables = {}
     problems: list[str] = []
-    mentioned, identifiers = settings.spelled_and_identifiers()
     for name, sources in settings.data.files().items():
+        mentioned, identifiers = settings.spelled_and_identifiers(name)
         frames = []
         for source in sources:
             try:

@@ -184,6 +184,12 @@ class Data(Section):
         """Whether any table must be placed in the communities, or gives their boundaries."""
         return bool(self.parts or self.crosswalk or self.boundaries or self.points)
 
+    @property
+    def has_remote_files(self) -> bool:
+        """Whether any file is on the web."""
+        sources = [source for table in self.files().values() for source in table]
+        return any(isinstance(file, Remote) for source in sources for file in as_list(source.file))
+
     def gives(self, table: str) -> bool:
         """Whether a file holds the table, or the parts may stand for it."""
         return getattr(self, table) is not None or (table in ("communities", "sales") and self.parts is not None)
@@ -270,7 +276,7 @@ class TableSettings(Section):
         """A copy whose files are looked for in `folder`, as in `Data.under`."""
         return self.model_copy(update={"data": self.data.under(folder)})
 
-    def spelled_and_identifiers(self) -> tuple[list[str], list[str]]:
+    def spelled_and_identifiers(self, table: str = "") -> tuple[list[str], list[str]]:
         """The headers to find in any spelling, and those that stay text. Only a geography makes `part` such a name."""
         keys = ["part", "point"] if self.data.has_geography else []
-        return [*self.columns, *keys], [*self.identifiers, *keys]
+        return [*(self.types if table == "incomes" else self.columns), *keys], [*self.identifiers, *keys]

@@ -45,7 +45,8 @@ class SensitivitySettings(Section):
 def for_headline(scenario: Scenario) -> Scenario:
     """The scenario, less what cannot change its headline. Only a transfer's depends on the supply of housing."""
     elasticities = scenario.supply_elasticity[:1] if scenario.transfer else [0.0]
-    return scenario.model_copy(update={"supply_elasticity": elasticities, "moving_cost": None})
+    names = {"specification": "any", "listed_under": None, "sensitivity": None}
+    return scenario.model_copy(update={"supply_elasticity": elasticities, "moving_cost": None} | names)
 
 
 def batches(count: int, size: int) -> list[dict[str, int]]:

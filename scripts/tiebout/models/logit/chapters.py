@@ -17,7 +17,7 @@ from tiebout.models.logit.results import LogitFit, LogitValue
 TEXT = (
     "Each household picks the dwelling that it likes best, and has its own taste for every one. Who lives where shows "
     "how the types differ in what they value. What the mean household would pay comes mostly from the slope of prices, "
-    "as in the hedonic benchmark, so this model adds who gains and not a new mean."
+    "as in the hedonic benchmark. What this model adds is who gains."
 )
 NOTE = (
     "Alpha is the mean household's distaste for log price, and a slope is the rise in log price that it would accept "
@@ -110,9 +110,7 @@ def _scenario(name: str, scenario: Scenario, value: LogitValue, currency: str) -
     if pd.notna(area["wtp_ge"]):
         finding += f" Once prices adjust, a renter would pay {money(area['wtp_ge'], currency)}."
     chapter.findings.append(Finding(finding, warnings))
-    note = (
-        "Annual means for each household. Movers are the fewest that give each type's new spread over the communities."
-    )
+    note = "Annual means for each household. Movers leave their first dwelling, perhaps for another in the same place."
     tables = {
         "welfare": ("Willingness to pay", value.groups),
         "incidence": ("Willingness to pay by income", value.incomes),

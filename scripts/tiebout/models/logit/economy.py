@@ -11,6 +11,7 @@ from scipy.special import logsumexp, softmax
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.housing.rents import mean_rents
+from tiebout.models.logit.first_homes import FirstHomes
 from tiebout.models.logit.sample import Sample
 from tiebout.numerics.arrays import Array, Values
 
@@ -20,11 +21,11 @@ MOST_ROUNDS, CLEARED = 5000, 1e-11
 
 
 class Cleared(NamedTuple):
-    """The change in log price (C,), each kind's new choices (K, C), and the change in its log sum (K,)."""
+    """The change in log price (C,), each kind's new choices (K, C), and what that does to it, by first home."""
 
     log_price_change: Array
     choices: Array
-    log_sum_change: Array
+    first_homes: FirstHomes
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,8 @@ class Economy:
             if not (sensitivity > 0).all():
                 raise ModelError("In some community a higher price would draw more households, so no price clears it.")
             if np.abs(excess).max() < CLEARED:
-                return Cleared(change, choices / sums[:, None], np.log(sums))
+                first_homes = FirstHomes(self.choices, direct - np.outer(alphas, change), np.exp(response * change))
+                return Cleared(change, choices / sums[:, None], first_homes)
             change = change + (excess / sensitivity).clip(-0.2, 0.2)
             change -= logsumexp(response * change, b=sizes) / response
         raise ModelError("No prices were found that clear every market.")

@@ -20,6 +20,8 @@ from tiebout.models.logit.sample import Sample
 from tiebout.models.logit.settings import DEFAULT_ALPHA, Logit
 from tiebout.numerics.arrays import Array, collinear_columns, group_sums
 
+ENDLESS = 15.0  # a gap in utility this wide means that a type never lives in some places
+
 
 def fit_mean_utility(area: Area, sample: Sample, tastes: TypeTastes, spec: Logit, kept: Array | None = None) -> Fit:
     """Every parameter, with errors that carry the first stage's. `kept` (C,) says which communities have a say."""
@@ -64,6 +66,10 @@ def fit_mean_utility(area: Area, sample: Sample, tastes: TypeTastes, spec: Logit
     status |= {
         name: "weak" for name in ("alpha", *names) if name in influence and _is_imprecise(values, influence, name)
     }
+    are_dummies = np.outer(sample.z.nunique() == 2, sample.x.nunique() == 2)
+    gaps = tastes.interactions * np.outer(np.ptp(sample.z, 0), np.ptp(sample.x, 0))
+    is_endless = are_dummies & (np.abs(gaps) > ENDLESS)
+    status |= {name: "at_bound" for name, endless in zip(sample.interaction_names(), is_endless.ravel()) if endless}
     status |= {} if spec.price_instruments else {"alpha": "fixed"}
     demand = {"nu": DEFAULT_NU} | area.demand.values | spec.fixed
     values = {name: float(value) for name, value in values.items()} | {"_nu": demand["nu"], "_eta": demand["eta"]}
@@ -102,7 +108,7 @@ def fit_warnings(area: Area, fit: Fit, spec: Logit, bads: list[str]) -> Iterator
     if fit.overall == "not_converged":
         yield grave("not_converged", "fit", "The likelihood has no maximum that could be found. Use fewer types.")
     if not spec.price_instruments:
-        text = f"Alpha is assumed to be {values['alpha']:g}. With a larger one, the types' tastes would differ less."
+        text = f"Alpha is assumed to be {values['alpha']:g}. The gaps between types rest on it, and so in part does the mean."
         yield serious("assumed_alpha", "alpha", text)
     elif values["alpha"] <= 0:
         yield grave(
@@ -117,6 +123,8 @@ def fit_warnings(area: Area, fit: Fit, spec: Logit, bads: list[str]) -> Iterator
             yield serious(
                 "imprecise", name, f"The data say little about the price of {amenity}; see its standard error."
             )
+    for name in (name for name, status in fit.status.items() if status == "at_bound"):
+        yield serious("at_bound", name, f"A type never lives in some places, so {name} has no finite value.")
     if values["_nu"] <= 0:
         yield wrong_demand("nu", values["_nu"])
     yield from (item for item in area.prices.warnings if item.subject == "price")

@@ -68,6 +68,11 @@ class Sample:
         kind, first = _distinct(described)
         kinds = described.iloc[first].reset_index(drop=True)
         counts = sparse.csr_array((weight, (kind, home)), shape=(len(kinds), len(table)))
+        for name in kinds.select_dtypes(
+            exclude="number"
+        ):  # the largest category is the one that the rest are set beside
+            sizes = pd.Series(counts.sum(axis=1)).groupby(kinds[name]).sum().sort_values(ascending=False, kind="stable")
+            kinds[name] = pd.Categorical(kinds[name], sizes.index)
         z = _as_numbers(kinds)
         _require_variation(z, "type", "households")
 

@@ -1,7 +1,9 @@
 """The specification of logit sorting."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
 
 from tiebout.models.common.domains import PREFERENCE_DOMAINS, Domain, fixed_value_problems
 from tiebout.models.common.settings import AnchorKey, CommunitySpecification, Study
@@ -12,6 +14,10 @@ Columns = Annotated[list[str], OneOrMore]
 DEFAULT_ALPHA = 2.0
 _DOMAINS = {"alpha": Domain(low=0), "nu": PREFERENCE_DOMAINS["nu"], "eta": PREFERENCE_DOMAINS["eta"]}
 _NOT_TYPES = ("community", "income", "log_income", "lower", "upper", "households", "weight")
+
+
+def _for_price(value: Any) -> Any:
+    return value if isinstance(value, dict) else {"price": value}
 
 
 class Choices(Section):
@@ -33,7 +39,7 @@ class Logit(CommunitySpecification):
     method_name = "Logit sorting"
     types: Columns = []
     controls: Columns = []
-    instruments: dict[Literal["price"], Columns] = {}
+    instruments: Annotated[dict[Literal["price"], Columns], BeforeValidator(_for_price)] = {}
     fixed: dict[str, float] = {}
     anchor: AnchorKey = None
 

@@ -25,6 +25,7 @@ from tiebout.numerics.arrays import Array, Values
 from tiebout.numerics.normal import Z_95
 from tiebout.tables.policy import amenity_changes
 
+SMALL_ALPHA = 0.2  # of the mean household's
 MOST_VALUES = 6  # a type that is a number with more values than this is shown in halves
 
 
@@ -69,14 +70,14 @@ class Valuer:
         self.weights = economy.residents * self.counted[:, None]
 
     def in_money(self, values: Values, utility: Array) -> Array:
-        """A gain in utility, (K, C) or (K, 1), in money a year, (K, C)."""
+        """A gain in utility, (K, C), in money a year."""
         return self.economy.rent * utility / np.where(self.counted, self.economy.alphas(values), np.inf)[:, None]
 
     def wtp(self, values: Values, elasticity: float | None = None) -> Array:
         """WTP, (K, C): before anyone moves or, given an `elasticity` of supply, once markets clear."""
         if elasticity is None:
             return self.in_money(values, self.economy.utility_change(values, self.changes))
-        return self.in_money(values, self.economy.cleared(values, self.changes, elasticity).log_sum_change[:, None])
+        return self.in_money(values, self.economy.cleared(values, self.changes, elasticity).first_homes.mean_gains())
 
     def means(self, outcome: Array | float, grouping: Grouping, weights: Array | None = None) -> Array:
         """The mean of an outcome, (K, C), in each group. It is missing where nobody is counted."""
@@ -117,20 +118,22 @@ class Valuer:
         return {key: table.loc[[key]].reset_index(drop=True) for key in by}
 
     def general(self, values: Values, elasticity: float, by: dict[str, Grouping]) -> dict[str, pd.DataFrame]:
-        """What else each table shows once markets clear. Movers are the fewest that give each kind's new choices."""
+        """What else each table shows once markets clear."""
         economy = self.economy
         cleared = economy.cleared(values, self.changes, elasticity)
-        wtp, owners_gain = self.wtp(values, elasticity), economy.rent * cleared.log_price_change
-        rounding = 1e-9 * economy.rent
+        homes, owners_gain = cleared.first_homes, economy.rent * cleared.log_price_change
+        wtp, rounding = self.in_money(values, homes.mean_gains()), np.full(owners_gain.shape, 1e-9)
         in_money = {
             "wtp_ge_owners": wtp + owners_gain,
             "rent_change": owners_gain,
-            "share_losing": wtp < -rounding,
-            "share_losing_owners": wtp + owners_gain < -rounding,
+            "share_losing": homes.share_below(-rounding),
+            "share_losing_owners": homes.share_below(
+                -rounding - np.outer(economy.alphas(values), cleared.log_price_change)
+            ),
         }
         of_everyone = {
             "price_change": np.expm1(cleared.log_price_change),
-            "share_moving": (1 - cleared.choices / np.maximum(economy.choices, 1e-300)).clip(0),
+            "share_moving": homes.share_moving(),
         }
         tables = {
             key: pd.DataFrame(
@@ -177,7 +180,11 @@ def value_policy(area: Area, economy: Economy, fit: Fit, scenario: Scenario, anc
 
     unchanged = [f"slope_{name}" for name in amenities if name not in changes]
     warnings = [item for item in fit.warnings if item.is_grave or item.subject not in unchanged]
-    warnings += [*(anchor.warnings_for(changes) if anchor else ()), *_left_out(valuer)]
+    warnings += [
+        *(anchor.warnings_for(changes) if anchor else ()),
+        *_left_out(valuer),
+        *_nearly_left_out(valuer, values),
+    ]
     blocks: dict[str, list[pd.DataFrame]] = {key: [] for key in by}
     for elasticity in scenario.supply_elasticity:
         try:
@@ -226,7 +233,13 @@ def _left_out(valuer: Valuer) -> Iterator[Caveat]:
         who = " and ".join(np.atleast_1d(label)) if further.shape[1] else "households"
         names.append(f"{who} with incomes of about {low:,.0f}" + (f" to {high:,.0f}" if high > low else ""))
     text = (
-        f"{share:.1%} of households do not dislike a higher price, and get no value in money: {listing(names)}. Those "
-        "who are nearly so get very large values."
+        f"{100 * share:.2g}% of households do not dislike a higher price, and get no value in money: {listing(names)}."
     )
     yield serious("no_money_value", "wtp", text)
+
+
+def _nearly_left_out(valuer: Valuer, values: Values) -> Iterator[Caveat]:
+    share = valuer.weights[valuer.economy.alphas(values) < SMALL_ALPHA * values["alpha"]].sum()
+    if share:
+        text = f"{100 * share:.2g}% of households hardly mind a higher price, so their values in money are very large."
+        yield serious("small_alpha", "wtp", text)

@@ -158,6 +158,8 @@ def _without_overlap(layouts: dict[str, Layout], file: str, notes: Notes) -> dic
         notes.append(
             f"{file}: left out {listing(name for name in layouts if name not in kept)}, whom other tables count."
         )
+    if set(kept) <= set(RACES) and kept != list(_RACES):
+        notes.append(f"{file}: these tables may omit some races. Those that they hold stand for all households.")
     if "Hispanic" in kept and set(kept) & set(_RACES):
         notes.append(f"{file}: a Hispanic household may be of any race, so some are counted twice.")
     return {name: layouts[name] for name in kept}

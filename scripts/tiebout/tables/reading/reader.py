@@ -136,8 +136,8 @@ def _known_headers(source: TableFile, table: str, mentioned: Collection[str]) ->
 
 
 def _used_columns(source: TableFile, table: str, mentioned: Collection[str]) -> set[str]:
-    """The columns whose values matter. The study's own columns count only for places, sales and monitors."""
-    named = mentioned if table in ("communities", "sales", "monitors", "parts", "points") else ()
+    """The columns whose values matter. The study's own columns count only for places, sales, monitors and types."""
+    named = mentioned if table in ("communities", "incomes", "sales", "monitors", "parts", "points") else ()
     return {*_USED.get(table, NUMERIC), *named, *source.named_columns(), *source.columns, *source.period_columns()}
 
 

@@ -39,7 +39,7 @@ def mean_wtp(policy: Policy, values: Values, elasticity: float | None, names: It
     means = welfare.means(welfare.origin, market.size)[measure_of(elasticity)]
     by_community = means[pd.Index(market.names).get_indexer(list(names))]
     by_group = [
-        np.bincount(codes, market.shares * means) / np.bincount(codes, market.shares) for codes, _ in policy.groupings()
+        np.bincount(codes, market.shares * means) / np.bincount(codes, market.shares) for codes, _ in policy.groupings
     ]
     return np.concatenate([by_community, *by_group])
 
@@ -61,7 +61,7 @@ def wtp_uncertainty(policy: Policy, fit: Fit, elasticity: float | None, replicat
         also has the 95% percentile interval, in columns that end in _lower and _upper.
     """
     names, area = policy.market.names, policy.market.area
-    size = len(names) + sum(len(labels) for _, labels in policy.groupings())
+    size = len(names) + sum(len(labels) for _, labels in policy.groupings)
     ignored = [name for name in fit.values if name.startswith(("_", "control_", "intercept"))]  # WTP does not use them
     relevant = fit.without(*ignored)
     try:

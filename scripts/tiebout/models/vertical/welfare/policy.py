@@ -1,5 +1,6 @@
 """A scenario, as a change in each community's public good and the equilibrium that follows."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,7 @@ class Policy:
         """None, since the headline is the value before anyone moves. A transfer's is the value after a new vote."""
         return self.scenario.supply_elasticity[0] if self.scenario.transfer else None
 
+    @cached_property
     def groupings(self) -> list[Grouping]:
         """The whole area, and then the groups if there are any."""
         table = self.market.table

@@ -183,7 +183,7 @@ def _summaries(policy: Policy, welfare: Welfare) -> dict[str, pd.DataFrame]:
     def summary(group: Array, size: int) -> pd.DataFrame:
         return welfare.summary(group, size).assign(**welfare.amenity_mwtp(by_place, group, size))
 
-    groups = [summary(codes[welfare.origin], len(names)) for codes, names in policy.groupings()]
+    groups = [summary(codes[welfare.origin], len(names)) for codes, names in policy.groupings]
     return {
         "communities": summary(welfare.origin, policy.market.size),
         "groups": pd.concat(groups, ignore_index=True),
@@ -232,10 +232,10 @@ def _group_table(policy: Policy, summary: pd.DataFrame, further: pd.DataFrame) -
     market = policy.market
 
     def totals(column: Any) -> Array:
-        return np.concatenate([np.bincount(codes, market.shares * column) for codes, _ in policy.groupings()])
+        return np.concatenate([np.bincount(codes, market.shares * column) for codes, _ in policy.groupings])
 
     groups = summary.assign(**{name: totals(column) / totals(1) for name, column in further.items()})
-    groups.insert(0, "group", np.concatenate([names for _, names in policy.groupings()]))
+    groups.insert(0, "group", np.concatenate([names for _, names in policy.groupings]))
     for amenity in policy.changes:
         level = totals(market.column(amenity))
         groups[f"change_{amenity}"] = totals(policy.changes[amenity]) / np.where(level == 0, np.nan, np.abs(level))
