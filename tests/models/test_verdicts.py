@@ -125,8 +125,8 @@ def test_an_omitted_group_has_no_say(model):
     towns = spoiled["communities"]
     towns["school"] += 0.5 * towns["school"].std() * (towns["group"] == "b") * (towns["smog"] / towns["smog"].std())
     before, after = (alternatives(tables, {"model": model}) for tables in (clean, spoiled))
-    assert after["without group b"] == pytest.approx(before["without group b"], rel=0.01)
-    assert after["without group a"] != pytest.approx(before["without group a"], rel=0.05)
+    assert after["without the places in b"] == pytest.approx(before["without the places in b"], rel=0.01)
+    assert after["without the places in a"] != pytest.approx(before["without the places in a"], rel=0.05)
 
 
 def test_a_scenario_may_list_specifications_and_sensitivity_may_be_off():

@@ -16,6 +16,7 @@ from tiebout.study.families import FAMILIES
 SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}, "supply_elasticity": [0, 2]}}
 REPORT = {"exhibits", "report_page"}
 WELFARE = {"welfare", "sensitivity", "headline"} | REPORT
+EARLY = {"early_figures"}
 CHECK = {"cross_check"}
 
 
@@ -61,6 +62,7 @@ def test_outputs_have_the_fixed_columns(project):
     page = (project / "results/report.html").read_text()
     assert "smog falls by 20%" in page
     assert "SIMULATED DATA" in page
+    page = (project / "results/town/appendix.html").read_text()
     assert page.count("data:image/png") == len(list((project / "results/town/figures").glob("*.pdf"))) > 5
 
 
@@ -90,9 +92,9 @@ def test_editing_a_scenario_reruns_only_welfare_and_the_report(project):
     ("module", "rules"),
     [
         ("models/vertical/welfare/wtp.py", WELFARE),
-        ("models/vertical/estimation/stage2.py", {"stage2", "bootstrap"} | WELFARE),
-        ("housing/demand.py", {"housing_demand", "stage1", "stage2", "bootstrap"} | WELFARE | CHECK),
-        ("exhibits/style.py", REPORT),
+        ("models/vertical/estimation/stage2.py", {"stage2", "bootstrap"} | WELFARE | EARLY),
+        ("housing/demand.py", {"housing_demand", "stage1", "stage2", "bootstrap"} | WELFARE | CHECK | EARLY),
+        ("exhibits/style.py", REPORT | EARLY),
         ("sources/king_county.py", set()),
     ],
 )
@@ -129,7 +131,7 @@ def test_editing_a_family_reruns_no_other_familys_estimates(project):
         "config = dict(study=STUDIES, results='r', downloads='d', scale='quick');"
         "run = run_settings.load_run(config, pathlib.Path(), '');"
         "print(json.dumps({t.function: [memo.code[name] for name in memo.dependencies(t).files]"
-        " for t in with_ancestors(run.targets) if t.kind not in ('inputs', 'monte_carlo', 'exhibits', 'report')}))"
+        " for t in with_ancestors(run.targets) if t.kind not in ('inputs', 'monte_carlo', 'figures', 'exhibits', 'report')}))"
     ).replace("STUDIES", repr([path.stem for path in (project / "config/studies").iterdir()]))
 
     def hashes():
@@ -154,4 +156,4 @@ def test_editing_a_family_reruns_no_other_familys_estimates(project):
 @pytest.mark.parametrize("module", ["mwtp/settings.py", "horizontal/settings.py", "voting/settings.py"])
 def test_editing_another_familys_settings_reruns_only_the_report(project, module):
     with edited(project / "scripts/tiebout/models" / module, "\n", "\nEDITED = True\n"):
-        assert planned_rules(run(project, "-n")) == REPORT
+        assert planned_rules(run(project, "-n")) == REPORT | EARLY

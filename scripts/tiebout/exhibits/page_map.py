@@ -1,5 +1,6 @@
 """A map that the page draws itself, so that it can name each community when it is pointed at."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
+from matplotlib.path import Path
 
 from tiebout.exhibits.maps import NO_VALUE, Atlas
 from tiebout.numerics.arrays import Array
@@ -67,7 +69,7 @@ def page_map(atlas: Atlas, title: str, values: pd.Series, in_words: Callable[[fl
     for name, (x, y), radius in zip(places.index, centres, radii.clip(5, 45).round().astype(int)):
         outline = f"M{x - radius} {y}a{radius} {radius} 0 1 0 0 -.1z"
         if name in atlas.outlines:
-            outline = "".join(_ring(placed(ring)) for ring in atlas.outlines[name].to_polygons())
+            outline = "".join(_ring(placed(ring)) for ring in _rings(atlas.outlines[name]))
         words = in_words(values[name]) if pd.notna(values[name]) else "no value"
         marks.append(Mark(outline, colours[name], f"{name}: {words}"))
     degrees, scale_text = atlas.scale_bar
@@ -75,6 +77,10 @@ def page_map(atlas: Atlas, title: str, values: pd.Series, in_words: Callable[[fl
     return PageMap(
         title, width, height, marks, names, legend, round(degrees / atlas.stretch * units_a_degree), scale_text
     )
+
+
+def _rings(outline: Path) -> list[Array]:
+    return np.split(np.asarray(outline.vertices), np.flatnonzero(outline.codes == Path.MOVETO)[1:])
 
 
 def _ring(points: Array) -> str:
@@ -99,8 +105,13 @@ def _classes(values: pd.Series, in_words: Callable[[float], str]) -> tuple[pd.Se
 def _place_names(names: list[str], centres: Array, width: int, height: int) -> list[PlaceName]:
     """The largest places that are in view, and whose names do not collide."""
     chosen: list[PlaceName] = []
+    counts = Counter(word for name in names for word in set(name.split()))
     for name, (x, y) in zip(names, centres.tolist()):
-        text = name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1].rstrip()}\N{HORIZONTAL ELLIPSIS}"
+        words = name.split()
+        while len(words) > 1 and counts[words[-1]] > len(names) / 4:  # such as School District
+            words.pop()
+        text = " ".join(words)
+        text = text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1].rstrip()}\N{HORIZONTAL ELLIPSIS}"
         half = LETTER_WIDTH * len(text) // 2
         is_clear = all(
             abs(y - other.y) > LINE_HEIGHT or abs(x - other.x) > half + LETTER_WIDTH * len(other.text) / 2

@@ -49,7 +49,7 @@ class Briefs:
         )
         note += " Dotted lines are bounds." if any(bar.point is None for bar in bars) else ""
         if len(rows) > len(usable):
-            note += f" {len(rows) - len(usable)} more gave no usable value."
+            note += f" Left out are {len(rows) - len(usable)} of the {len(rows)} methods, for want of a usable value."
         return Brief(
             bars, ticks, zero, note, self._map(lead), *self._who_gains([self.cases[name] for name in usable]), steps
         )

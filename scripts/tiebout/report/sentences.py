@@ -59,6 +59,13 @@ def worth(case: Judged, wording: Wording) -> str:
         text = f"{_between(low, high, money(low), money(high))} a year on average{when}."
         if not mean.bounded and low < high:
             text += f" The central estimate is {money(mean.wtp)}."
+    costly = None if case.value.moving is None else case.value.moving.query("moving_cost == moving_cost.max() > 0")
+    if costly is not None and len(costly) and not mean.bounded:
+        row = costly.iloc[0]
+        text += (
+            f" That is before anyone moves. About {row['share_moving']:.0%} of households would, and a renter would "
+            f"then gain {money(row['wtp_ge'])}."
+        )
     return f"a {mean.payer} would pay {text}{_further(mean, low)}"
 
 

@@ -108,7 +108,7 @@ def fit_warnings(area: Area, fit: Fit, spec: Logit, bads: list[str]) -> Iterator
     if fit.overall == "not_converged":
         yield grave("not_converged", "fit", "The likelihood has no maximum that could be found. Use fewer types.")
     if not spec.price_instruments:
-        text = f"Alpha is assumed to be {values['alpha']:g}. The gaps between types rest on it, and so in part does the mean."
+        text = f"Alpha is assumed to be {values['alpha']:g}. The gaps between types and the mean rest on it."
         yield serious("assumed_alpha", "alpha", text)
     elif values["alpha"] <= 0:
         yield grave(
