@@ -1,6 +1,6 @@
 """The whole chain: a city with an omitted amenity, an experiment inside it, the design, the anchor, and another policy.
 
-Usage: anchored_chain.py [CITIES [SEED]]. The method was tried with seed 1, and docs/accuracy.md gives seed 2.
+Usage: anchored_chain.py [CITIES [SEED]]. The method was tried with seeds 1 and 2, and docs/accuracy.md gives seed 3.
 """
 
 import sys
@@ -68,7 +68,7 @@ def trial(seed: int, number: int) -> Iterator[dict]:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    count, seed = (int(word) for word in [*sys.argv[1:3], *("60", "2")[len(sys.argv) - 1 :]])
+    count, seed = (int(word) for word in [*sys.argv[1:3], *("80", "3")[len(sys.argv) - 1 :]])
     rows = pd.DataFrame([row for number in range(count) for row in trial(seed, number)])
     table = rows.groupby(["policy", "model", "measure"], sort=False).agg(
         bias=("error", "mean"), spread=("error", "std"), coverage=("held", "mean"), width=("width", "median")

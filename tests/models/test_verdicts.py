@@ -157,7 +157,7 @@ def test_code_names_become_words_and_the_users_own_text_stays():
     )
     assert wording.axis("smog") == r"fine \1 dust (ppb)"
     assert latex_text(wording.name("lambda")).endswith(r"$\lambda$")
-    assert (wording.money(-2.5e9), Wording(currency="$").money(1234.5)) == ("\N{MINUS SIGN}2.50 billion EUR", "$1,234")
+    assert (wording.money(-2.5e9), Wording(currency="$").money(1234.5)) == ("\N{MINUS SIGN}2.5 billion EUR", "$1,234")
 
 
 def test_the_reports_remedies_are_the_manuals():
@@ -227,5 +227,5 @@ def test_an_association_is_fragile_where_a_design_contradicts_it(slope, error, r
     check, designs = CrossCheck(slopes={"smog": (-0.03, 0.002)}), (DesignSlope("borders", "smog", slope, error),)
     case = Judged(value, Scenario(specification="s", change=CHANGE), ["smog"], None, check, designs=designs)
     found = case.verdict().reason
-    assert ("contradicts it: specification borders" in found) == bool(reason)
+    assert ("A research design in this study contradicts it" in found) == bool(reason)
     assert (reason or "") in found

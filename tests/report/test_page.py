@@ -87,7 +87,7 @@ def test_the_page_opens_with_the_first_usable_answer_in_words(results):
     wtp = pd.read_csv(results / "town/comparison.csv")["wtp"][1]
     assert answer.startswith(f"If {LABEL} falls by 0.02 ppb, a household would pay ")
     central = re.search(r"(about|central estimate is) \$([\d,]+)", answer)[2]
-    assert float(central.replace(",", "")) == pytest.approx(wtp, rel=0.05)
+    assert float(central.replace(",", "")) in [round(wtp, digits) for digits in (0, -1, -2)]
     parts = ['class="answer"', 'class="verdict', 'class="bars"', 'class="map"', "Who gains", "firmer", "appendix.html"]
     assert sorted(parts, key=page.index) == parts
     assert len(re.sub(r"(?s)<(style|script|details|title)\b.*?</\1>|<.*?>", " ", page).split()) < 500

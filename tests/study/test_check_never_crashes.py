@@ -10,7 +10,7 @@ from tiebout.models.mwtp import needs as mwtp_needs
 from tiebout.study.checkup import check_file
 from tiebout.study.families import MODELS
 
-SEEDS = range(48)
+SEEDS = range(8 * len(MODELS))
 TOWNS = [f"Town {letter}" for letter in "ABCDEFGHIJKL"]
 # Each model's keys, and the tables that it needs. A model that is not listed is tried with no keys.
 SORTING = ("communities", "incomes", "housing")

@@ -81,11 +81,14 @@ def test_code_that_is_edited_during_a_run_is_not_taken_for_the_original(town, tm
     original, before = path.read_text(), (town / town.FIT).read_bytes()
     edited = original + "\nimport linearmodels.iv as iv\n"
     edited += "iv.IV2SLS = IV2SLS = lambda y, *rest, real=iv.IV2SLS, **keys: real(2 * y, *rest, **keys)\n"
-    # The edit comes after the run is planned, when the script of its first job starts.
+    # The edit comes after the run is planned, when its first script starts or the warm process is first called.
     editor = f"""
 import pathlib, sys
-if ".snakemake/scripts" in " ".join(sys.orig_argv):
+def edit():
     pathlib.Path({str(path)!r}).write_text({edited!r})
+if ".snakemake/scripts" in " ".join(sys.orig_argv):
+    edit()
+sys.addaudithook(lambda event, _: event == "socket.connect" and edit())
 """
     environment = with_startup_code(tmp_path / "editor", editor) | {"TIEBOUT_WARM": warm}
     town.run("--force", town.FIT, root=root, environment=environment)

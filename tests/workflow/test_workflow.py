@@ -131,7 +131,8 @@ def test_editing_a_family_reruns_no_other_familys_estimates(project):
         "config = dict(study=STUDIES, results='r', downloads='d', scale='quick');"
         "run = run_settings.load_run(config, pathlib.Path(), '');"
         "print(json.dumps({t.function: [memo.code[name] for name in memo.dependencies(t).files]"
-        " for t in with_ancestors(run.targets) if t.kind not in ('inputs', 'monte_carlo', 'figures', 'exhibits', 'report')}))"
+        " for t in with_ancestors(run.targets)"
+        " if t.kind not in ('inputs', 'monte_carlo', 'figures', 'exhibits', 'report')}))"
     ).replace("STUDIES", repr([path.stem for path in (project / "config/studies").iterdir()]))
 
     def hashes():

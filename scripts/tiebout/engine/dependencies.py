@@ -26,6 +26,7 @@ NUMERICAL_LIBRARIES = {
     "pyfixest": ["pyfixest", "formulaic", "scipy"],
     "formulaic": ["formulaic", "scipy"],
     "matplotlib": ["matplotlib"],
+    "mpl_toolkits": ["matplotlib"],
     "shapely": ["shapely"],
     "pyproj": ["pyproj"],
     "pyogrio": ["pyogrio"],
