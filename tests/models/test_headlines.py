@@ -148,7 +148,7 @@ def test_buyers_are_counted_only_in_the_markets_that_a_policy_names():
     runs = [Run(tables, BUYERS, {"change": {"smog": {"add": -1, "only": only}}}, sensitivity=False) for only in "01"]
     everyone = Run(tables, BUYERS, {"change": {"smog": {"add": -1}}}, sensitivity=False).value.mean
     assert np.mean([run.value.mean.wtp for run in runs]) == pytest.approx(everyone.wtp)
-    assert "It speaks for the 2,000 buyers whose year is 1." in runs[1].sentences()
+    assert "That is for the 2,000 buyers whose year is 1." in runs[1].sentences()
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from tiebout.caveats import Caveat, minor, serious
-from tiebout.errors import listing
+from tiebout.errors import ModelError, listing
 from tiebout.housing.hedonic import Sales, fit_hedonic
 from tiebout.housing.needs import price_source
 from tiebout.housing.rankings import compare_rankings
@@ -189,6 +189,11 @@ class PriceIndex:
             normal_scores = ndtri(rents["level"].to_numpy())
             instrument = demeaned(normal_scores) if self.settings.demand.correct_noise else income
             variation = weights[position] @ (instrument * income)
+            if not variation > 1e-12:
+                raise ModelError(
+                    "Incomes do not rise from one quantile to the next, so they say nothing about nu. Check the "
+                    "incomes table, or set assumed: {nu: 0.75}."
+                )
             nu = float(weights[position] @ (instrument * rent) / variation)
             influence = np.bincount(position, instrument * (rent - nu * income), len(counts)) / variation
         residuals = community_means(log_rent - nu * log_income)

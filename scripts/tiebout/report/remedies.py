@@ -11,7 +11,7 @@ REMEDIES = {
     "engel_prices": "Vary them under assumed, or supply sales.",
     "engel_reverses_rents": "Lower nu under assumed, or supply sales.",
     "engel_mismatch": "Set the same value under assumed.",
-    "ranks_disagree": "Check the prices, and try the horizontal model.",
+    "ranks_disagree": "Check the prices, and try logit sorting.",
     "no_rents": "Supply housing or sales.",
     "rent_share": "Check that both are annual, and check user_cost.",
     "not_converged": "Fix a parameter, or raise starts.",

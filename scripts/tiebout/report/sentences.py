@@ -78,6 +78,4 @@ def _between(low: float, high: float, least: str, most: str) -> str:
 
 
 def _further(mean: MeanWtp, low: float) -> str:
-    return (" A negative amount is a loss." if low < 0 else "") + (
-        f" It speaks for {mean.counted}." if mean.counted else ""
-    )
+    return (f" That is for {mean.counted}." if mean.counted else "") + " A negative amount is a loss." * (low < 0)
