@@ -27,16 +27,17 @@ examples: [kuminoff_example]
 specifications:
   vertical: {model: joint, bootstrap: 0}
   single: &tastes
+    title: Bounds for varied tastes, with jobs fixed
     model: horizontal
     subgroup: retired
     endogenous: school_score
     # Ozone's cap is the paper's, and schools get the same per standard deviation. xi carries most of the price
     # gradient here, so the same cap on it would leave rich households' choices unexplained.
     caps: {ozone: 500, xi: 100000}
-  dual: {<<: *tastes, model: dual_market}
+  dual: {<<: *tastes, model: dual_market, title: "Bounds for varied tastes, with a choice of job"}
   # The paper's Tables IV to VI are at his own estimate of rho.
-  single_his_rho: {<<: *tastes, fixed: {rho: -0.131}}
-  dual_his_rho: {<<: *tastes, model: dual_market, fixed: {rho: -0.131}}
+  single_his_rho: {<<: *tastes, fixed: {rho: -0.131}, title: "Jobs fixed, at the published substitution"}
+  dual_his_rho: {<<: *tastes, model: dual_market, fixed: {rho: -0.131}, title: "A choice of job, at the published substitution"}
 scenarios:
   cleaner_air_vertical: {specification: vertical, change: {ozone: {scale: 0.9}}, supply_elasticity: [2]}
   # The paper moves no prices, and has no cost of moving. This one is in dollars a year.

@@ -95,7 +95,7 @@ def test_a_group_that_holds_nearly_every_town_is_not_left_out():
     towns = tables["communities"].assign(group=["North"] * 23 + ["South"], km=np.arange(24))
     run = Run(tables | {"communities": towns}, {"model": "hedonic", "controls": "km"})
     assert run.verdict == "stable"
-    assert "in a trial of the controls. A trial (without the places in North) was skipped" in run.reason
+    assert "in a trial of the controls. Another choice (without the places in North) could not be tried" in run.reason
 
 
 def test_a_wrong_sign_makes_its_own_answer_unusable_and_anothers_fragile():

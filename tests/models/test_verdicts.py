@@ -63,7 +63,11 @@ def paying(wtp):
         ({"check": CrossCheck(benchmark=-100)}, "fragile", "benchmark"),
         (paying(99), "stable", "precise"),
         (paying(110), "unusable", "households of B give up 55% of their income"),
-        ({"others": (90, np.nan), "note": f"{SKIPPED}it is so."}, "stable", "(other) was skipped, since it is so."),
+        (
+            {"others": (90, np.nan), "note": f"{SKIPPED}it is so."},
+            "stable",
+            "(other) could not be tried, since it is so.",
+        ),
         ({"ends": (-10, 210)}, "fragile", "from zero"),
         ({"ends": (30, 170)}, "fragile", "imprecise"),
         ({"ends": (np.nan, np.nan)}, "fragile", "could not be computed"),

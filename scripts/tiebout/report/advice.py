@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tiebout.caveats import DATA
 from tiebout.models.common.settings import ASSOCIATION, GIVEN
-from tiebout.models.common.verdict import LARGE_MOVE, NOT_TRIED, NOTHING_TRIED, WIDE_INTERVAL, Judged
+from tiebout.models.common.verdict import LARGE_MOVE, NOT_TRIED, NOTHING_TRIED, UNUSABLE, WIDE_INTERVAL, Judged
 from tiebout.report.remedies import REMEDIES
 
 MOST = 3
@@ -39,11 +39,11 @@ def _steps(case: Judged) -> Iterator[str]:
     for item in warnings:
         if item.is_grave and item.code in REMEDIES:
             yield BY_WARNING.get(item.code, REMEDIES[item.code])
+    if case.verdict().verdict == UNUSABLE:  # the steps below would firm up a number, and there is none
+        yield "Mend the cause above, or try another model."
+        return
     if case.evidence == ASSOCIATION:
-        yield (
-            f"Compare sales across a border where {amenities} jumps, or before and after it changed. Failing that, "
-            "anchor the model on a published slope."
-        )
+        yield f"Compare sales across a border with a jump in {amenities}, or before and after a change."
     move = case.greatest_move()
     if mean and not case.is_precise_zero:
         if move is not None and abs(move["wtp"] - mean.wtp) > LARGE_MOVE * abs(mean.wtp):

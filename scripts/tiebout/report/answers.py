@@ -32,13 +32,15 @@ _GAINS = {
 class Answer:
     """What one policy is worth, and the verdict on that. The chapter's one finding is the answer in words.
 
-    `evidence` says in words what it rests on, unless it is unusable.
+    `evidence` says in words what it rests on, unless it is unusable. `distinction` tells it from other answers to the
+    same question.
     """
 
     chapter: Chapter
     verdict: Verdict
     evidence: str
     brief: Brief
+    distinction: str = ""
 
 
 @dataclass
@@ -63,7 +65,9 @@ class Answers:
         for policy, described in changes.items():
             answer = self._answer(policy, described, policies[policy])
             if list(changes.values()).count(described) > 1:  # or two answers would stand under one question
-                answer.chapter.title += f" (scenario {policy})"
+                titles = {self.wording.titles[name] for name in policies[policy]["specification"]}
+                answer.distinction = titles.pop() if len(titles) == 1 else f"Scenario {policy}"
+                answer.chapter.title += f" ({answer.distinction})"
             yield answer
 
     def _described(self, rows: pd.DataFrame) -> str:
@@ -71,7 +75,7 @@ class Answers:
         scenarios = [self.study.scenarios[name] for name in rows.index]
         cost = max(max(scenario.moving_cost or [0]) for scenario in scenarios)
         moving = f" and a move costs {self.wording.money(cost)} a year" if cost else ""
-        return scenarios[0].described(self.study.labels) + moving
+        return scenarios[0].described(self.study.labels, self.wording.money) + moving
 
     def _answer(self, policy: str, described: str, rows: pd.DataFrame) -> Answer:
         """Answer from the strongest usable evidence, and then in the study's own order. Never from the best-looking."""

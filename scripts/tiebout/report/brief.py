@@ -44,9 +44,9 @@ class Briefs:
             return Brief([], {}, 0, "", None, "", [], steps)
         lead = self.cases[usable[0]]
         bars, ticks, zero = self._bars(rows, usable)
-        note = (
-            "Amounts a year, with 95% intervals. Grey bands show other choices of method, and hollow dots are fragile."
-        )
+        note = "Amounts a year."
+        if any(bar.point is not None for bar in bars):
+            note += " Lines are 95% intervals, grey bands show other choices of method, and hollow dots are fragile."
         note += " Dotted lines are bounds." if any(bar.point is None for bar in bars) else ""
         if len(rows) > len(usable):
             note += f" Left out are {len(rows) - len(usable)} of the {len(rows)} methods, for want of a usable value."
@@ -85,6 +85,8 @@ class Briefs:
             return None
         in_words: Callable[[float], str] = self.wording.roughly
         title, values = "What a household would pay a year, by where it lives", self._by_place(lead)
+        if lead.value.mean and lead.value.mean.bounded:
+            title += ", if tastes are spread evenly within the bounds"
         if lead.is_precise_zero:
             amenity = next(iter(lead.scenario.change))
             title, values = f"Today's level of {self.wording.with_unit(amenity)}", self.places.get(amenity, values[:0])
@@ -121,7 +123,7 @@ class Briefs:
             table = pd.concat([table, types.set_axis(types["type"].map(self.wording.name) + ": " + types["value"])])
         table = table.filter(list(GAINS)[value.mean.after_vote :]).dropna(axis=1, how="all")
         if "wtp_ge_owners" in table:
-            text += " Where rents rise, renters pass part of their gain to owners."
+            text += " Renters gain where rents fall, and owners where they rise."
         if source is not lead:
             text += f" The table is from {self.wording.quoted(source.scenario.valued_by)}."
         cells = [

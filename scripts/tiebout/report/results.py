@@ -75,6 +75,7 @@ class ShownAnswer:
     reason: str
     evidence: str = ""
     brief: Brief | None = None
+    distinction: str = ""
 
 
 @dataclass(kw_only=True)

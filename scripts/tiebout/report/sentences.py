@@ -62,10 +62,8 @@ def worth(case: Judged, wording: Wording) -> str:
     costly = None if case.value.moving is None else case.value.moving.query("moving_cost == moving_cost.max() > 0")
     if costly is not None and len(costly) and not mean.bounded:
         row = costly.iloc[0]
-        text += (
-            f" That is before anyone moves. About {row['share_moving']:.0%} of households would, and a renter would "
-            f"then gain {money(row['wtp_ge'])}."
-        )
+        share = "under 1%" if row["share_moving"] < 0.01 else f"about {row['share_moving']:.0%}"
+        text += f" Once prices adjust and {share} of households have moved, a renter gains {money(row['wtp_ge'])}."
     return f"a {mean.payer} would pay {text}{_further(mean, low)}"
 
 

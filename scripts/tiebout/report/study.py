@@ -90,7 +90,14 @@ def exhibits(
 
         shown = list(map(written_out, gathered.chapters))
         answers = [
-            ShownAnswer(written_out(item.chapter), item.chapter.findings[0], *item.verdict, item.evidence, item.brief)
+            ShownAnswer(
+                written_out(item.chapter),
+                item.chapter.findings[0],
+                *item.verdict,
+                item.evidence,
+                item.brief,
+                item.distinction,
+            )
             for item in gathered.answers
         ]
         drawn = {

@@ -198,7 +198,9 @@ class Scenario(Section):
         changes = [*self.change.values(), *([self.transfer] if self.transfer else [])]
         return any(change.only or change.column for change in changes)
 
-    def described(self, labels: Mapping[str, Label] | None = None) -> str:
+    def described(
+        self, labels: Mapping[str, Label] | None = None, money: Callable[[float], str] = "{:g}".format
+    ) -> str:
         """The policy in words, as in 'smog falls by 20%'."""
         parts = []
         for amenity, change in self.change.items():
@@ -207,14 +209,14 @@ class Scenario(Section):
             parts.append(f"{amenity} {_change_in_words(change, unit)}{places}")
         transfer = self.transfer
         if transfer:
-            amount = f"{transfer.add:g}" if transfer.column is None else f"the amount in {transfer.column}"
+            amount = money(transfer.add or 0) if transfer.column is None else f"the amount in column {transfer.column}"
             parts.append(f"{', '.join(transfer.only or ['every community'])} gets {amount} for each household")
         return " and ".join(parts) or "nothing changes"
 
 
 def _change_in_words(change: Change, unit: str | None) -> str:
     if change.column is not None:
-        return f"moves to the levels in {change.column}"
+        return f"moves to the levels of column {change.column}"
     if change.scale is not None:
         return f"{'rises' if change.scale > 1 else 'falls'} by {100 * abs(change.scale - 1):g}%"
     amount = change.add or 0

@@ -142,7 +142,7 @@ class Judged(NamedTuple):
             return []
         skipped = rows[rows["note"].str.startswith(SKIPPED)].groupby("note")["alternative"]
         return [
-            f"A trial ({listing(labels, 3)}) was skipped, since {str(note).removeprefix(SKIPPED)}"
+            f"Another choice ({listing(labels, 3)}) could not be tried, since {str(note).removeprefix(SKIPPED)}"
             for note, labels in skipped
         ]
 
