@@ -3,7 +3,8 @@ name: los_angeles_2018
 title: Schools and ozone in Los Angeles, 2018
 description: >-
   Real public data for the unified and high-school districts of five counties. The answer is fragile: ozone rises
-  inland, as do heat and distance from the coast, so it depends on the controls more than on the model. The files are
+  inland, as do heat and distance from the coast, so it depends on the controls more than on the model. Sorting
+  models infer values from where households live. We put the anchored one first after seeing the answers. The files are
   third parties' copies, of years from 2011 to 2018, and prices rest on owners' own valuations. Ozone is in parts per
   billion, scores in points from the state's standard, and money in dollars a year.
 currency: $

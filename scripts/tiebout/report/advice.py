@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from tiebout.caveats import DATA
+from tiebout.models.common.anchor import LABEL
 from tiebout.models.common.settings import ASSOCIATION, GIVEN
 from tiebout.models.common.verdict import LARGE_MOVE, NOT_TRIED, NOTHING_TRIED, UNUSABLE, WIDE_INTERVAL, Judged
 from tiebout.report.remedies import REMEDIES
@@ -18,7 +19,7 @@ BY_WARNING = {
     "wrong_sign": "Check which amenities are listed as bads, and control for what goes with them.",
 }
 BY_CHOICE = {
-    "the sample": "Find out what sets apart the places that move the answer",
+    "the sample": "Find out why the answer differs {}",
     "the controls": "Settle which controls belong, on grounds other than the answer",
     "group effects": "Settle whether differences between groups of places belong in the comparison",
     "the instruments": "Settle whether the data omit a real amenity or only mismeasure one",
@@ -43,12 +44,13 @@ def _steps(case: Judged) -> Iterator[str]:
         yield "Mend the cause above, or try another model."
         return
     if case.evidence == ASSOCIATION:
-        yield f"Compare sales across a border with a jump in {amenities}, or before and after a change."
+        yield f"Compare sales before and after a change in {amenities}, or across a border where that is possible."
     move = case.greatest_move()
     if mean and not case.is_precise_zero:
         if move is not None and abs(move["wtp"] - mean.wtp) > LARGE_MOVE * abs(mean.wtp):
             choice = move["choice"]
-            yield BY_CHOICE.get(choice.replace("anchor's ", ""), f"Find outside evidence on {choice}") + "."
+            step = BY_CHOICE.get(choice.replace("anchor's ", ""), f"Find outside evidence on {choice}")
+            yield step.replace("{}", move["alternative"].removeprefix(LABEL)) + "."
         if not mean.bounded and mean.upper - mean.lower > 2 * WIDE_INTERVAL * abs(mean.wtp):
             yield f"Add more places, or places that differ more in {amenities}."
     if NOTHING_TRIED in doubts:

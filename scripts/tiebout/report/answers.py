@@ -105,12 +105,23 @@ class Answers:
         else:
             maps = self._maps(policy, places, value.mean.after_vote)
             chapter.exhibits += [*maps, verdicts, *self._who_gains(policy, value, places)]
-        evidence = f"The answer is from {self.wording.quoted(lead['specification'])}. {EVIDENCE[lead['evidence']]}"
-        plain = usable["wtp"][(usable["evidence"] == ASSOCIATION) & ~usable.index.map(self._is_bounded).astype(bool)]
+        return Answer(chapter, Verdict(lead["verdict"], lead["reason"]), self._evidence(usable), brief)
+
+    def _evidence(self, usable: pd.DataFrame) -> str:
+        """What the first of the `usable` rows rests on, and where the others disagree with it."""
+        lead, name = usable.iloc[0], usable.iloc[0]["specification"]
+        source = self.study.specifications[self.study.anchor_source(name) or name]
+        kind = EVIDENCE[lead["evidence"]].format(source.what_it_compares())
+        text = f"The answer is from {self.wording.quoted(name)}. {kind}"
+        points = usable[[not self._is_bounded(scenario) for scenario in usable.index]]
+        plain = points["wtp"][points["evidence"] == ASSOCIATION]
         if lead["evidence"] != ASSOCIATION and len(plain):
             amount = self.wording.roughly(plain.iloc[0])
-            evidence += f" Simply comparing places gives {amount}, which includes whatever goes with the amenity."
-        return Answer(chapter, Verdict(lead["verdict"], lead["reason"]), evidence, brief)
+            text += f" Simply comparing places gives {amount}, which includes whatever goes with the amenity."
+        holds_zero = (points["lower"] * points["upper"] <= 0) & (points["evidence"] == lead["evidence"])
+        if holds_zero.any() and lead["lower"] * lead["upper"] > 0:
+            text += f" With evidence as strong, {holds_zero.sum()} of the methods cannot rule out a value of zero."
+        return text
 
     def _is_bounded(self, name: str) -> bool:
         mean = self.cases[name].value.mean if name in self.cases else None

@@ -103,10 +103,10 @@ class Briefs:
         places = self._by_place(lead).replace([np.inf, -np.inf], np.nan).dropna()
         text = "This method does not tell households apart."
         if places.nunique() > 1:
-            most, least = (
-                f"{name} ({self.wording.roughly(places[name])})" for name in (places.idxmax(), places.idxmin())
-            )
-            text = f"It is worth most in {most} and least in {least}."
+            # The amounts at the ends are the least reliable, so they are not the ones to quote.
+            low, high = map(self.wording.roughly, places.quantile([0.25, 0.75]))
+            text = f"It is worth most in {places.idxmax()} and least in {places.idxmin()}."
+            text += f" In half of the places it is worth {low} to {high}." * (low != high)
         as_strong = [case for case in cases if case.evidence == lead.evidence]
         typed = [case for case in as_strong if case.value.types is not None]
         source = next((case for case in (*typed, *as_strong) if case.value.incomes is not None), None)

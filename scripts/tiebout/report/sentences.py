@@ -11,8 +11,8 @@ from tiebout.models.common.verdict import STABLE, Judged
 
 EVIDENCE = {  # from the strongest to the weakest
     "design": (
-        "The evidence is a research design. It uses a border, a change over time or an outside instrument to set the "
-        "amenity apart from what usually goes with it, and speaks for the places that it compares."
+        "The evidence is a research design. It compares {}, which sets the amenity apart from what usually goes with "
+        "it."
     ),
     "given": "The evidence is a slope of prices that the study takes as given. These data do not test it.",
     "association": (

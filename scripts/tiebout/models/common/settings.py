@@ -84,6 +84,10 @@ class Specification(Section):
         """The amenity, if any, whose slope comes from a border, a change over time or an outside instrument."""
         return None
 
+    def what_it_compares(self) -> str:
+        """If it is a design, what follows 'It compares'."""
+        return "places that an outside instrument treated differently"
+
     def particulars(self) -> list[str]:
         """What sets it apart from others of its model, in a few words each and with the most telling first."""
         controls = ["group effects" if term == "group" else term for term in self.community_controls()]

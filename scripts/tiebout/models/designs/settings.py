@@ -81,6 +81,10 @@ class Boundary(Design):
         if not study.data.gives("communities"):
             yield Problem((), "model boundary takes its amenity from the communities table. Name its file under data.")
 
+    def what_it_compares(self) -> str:
+        """Its border's two sides."""
+        return "homes on the two sides of a border"
+
 
 class Panel(Design):
     """Compare the same houses or places at several dates. `period` is the column of dates, in whole numbers.
@@ -105,6 +109,10 @@ class Panel(Design):
         yield from instrument_problems(self.instruments, [self.amenity])
         if not self.places:
             yield Problem(("effects",), f"name the house or the place too, as in effects: [house, {self.period}].")
+
+    def what_it_compares(self) -> str:
+        """Its dates, unless it has instruments."""
+        return super().what_it_compares() if self.instruments else "prices before and after a change"
 
     def particulars(self) -> list[str]:
         """Whether it has instruments."""
