@@ -47,7 +47,9 @@ class Briefs:
         note = "Amounts a year."
         if any(bar.point is not None for bar in bars):
             note += " Lines are 95% intervals, grey bands show other choices of method, and hollow dots are fragile."
-        note += " Dotted lines are bounds." if any(bar.point is None for bar in bars) else ""
+        note += (
+            " Dotted lines are bounds, which may run past the edge." if any(bar.point is None for bar in bars) else ""
+        )
         if len(rows) > len(usable):
             note += f" Left out are {len(rows) - len(usable)} of the {len(rows)} methods, for want of a usable value."
         return Brief(
@@ -123,7 +125,7 @@ class Briefs:
             table = pd.concat([table, types.set_axis(types["type"].map(self.wording.name) + ": " + types["value"])])
         table = table.filter(list(GAINS)[value.mean.after_vote :]).dropna(axis=1, how="all")
         if "wtp_ge_owners" in table:
-            text += " Renters gain where rents fall, and owners where they rise."
+            text += " Rising rents cut into what renters gain, and falling rents add to it."
         if source is not lead:
             text += f" The table is from {self.wording.quoted(source.scenario.valued_by)}."
         cells = [
