@@ -56,14 +56,17 @@ def test_init_then_run(tmp_path, repository, route):
         path.write_text(path.read_text().replace("Sim Town 40", "=<i>A & B_$1%</i>"))
     call(program, "run", "my study/study.yaml", "--cores", 2, "--results", "my results", cwd=tmp_path)
     results = tmp_path / "my results"
-    assert set(pd.read_csv(results / "my_metro/estimates.csv").query("specification == 'baseline'")["status"]) == {"ok"}
+    assert set(pd.read_csv(results / "my_metro/estimates.csv").query("specification == 'changes'")["status"]) == {"ok"}
+    answer = pd.read_csv(results / "my_metro/comparison.csv").set_index("specification").loc["sorting"]
+    assert answer["verdict"] == "stable"
+    assert answer["lower"] < 1390 < answer["upper"]  # what the simulated households would pay
     assert "'=<i>A" in (results / "my_metro/welfare.csv").read_text()
     page = (results / "report.html").read_text()
     assert "&lt;i&gt;A &amp; B" in page
     assert "<i>A" not in page
     manifest = json.loads((results / "manifest.json").read_text())
-    assert len(manifest["studies"]["my_metro"]["inputs"]) == 3
-    assert any(row["job"] == "stage2/baseline" for row in manifest["studies"]["my_metro"]["run_times"])
+    assert len(manifest["studies"]["my_metro"]["inputs"]) == 4
+    assert any(row["job"] == "stage2/sorting" for row in manifest["studies"]["my_metro"]["run_times"])
     assert "numba" in manifest["versions"]
 
 
@@ -86,8 +89,8 @@ def test_check_lists_everything_and_init_overwrites_nothing(tmp_path, capsys):
 def test_a_killed_run_resumes_without_redoing_finished_bins(tmp_path):
     main(["init", str(tmp_path)])
     study = tmp_path / "study.yaml"
-    text = study.read_text().partition("scenarios:")[0]
-    study.write_text(text.replace("{model: two_stage}", "{model: horizontal, income_bins: 3, fixed: {rho: -0.03}}"))
+    text = study.read_text().partition("specifications:")[0]
+    study.write_text(text + "specifications: {baseline: {model: horizontal, income_bins: 3, fixed: {rho: -0.03}}}")
     command = [
         sys.executable,
         "-m",
