@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from tiebout.engine.tasks import Task, task_as_json
+from tiebout.models.common.anchor_settings import Terms
 from tiebout.models.common.planning import Estimation, Planner, batches
-from tiebout.models.common.settings import ASSOCIATION, Specification, Study, Terms
+from tiebout.models.common.settings import ASSOCIATION, Specification, Study
 from tiebout.study.families import FAMILY_OF_DESIGN, FAMILY_OF_EXAMPLE, FAMILY_OF_MODEL
 
 

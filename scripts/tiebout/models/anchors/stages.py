@@ -8,11 +8,11 @@ import pandas as pd
 
 from tiebout.housing.area import Area
 from tiebout.housing.rents import mean_rents
-from tiebout.inference.instruments import Slope, sign_warnings
+from tiebout.inference.instruments import STRENGTH_CHECK, Slope, sign_warnings
 from tiebout.models.anchors.steepness import steepness
 from tiebout.models.common.anchor import Anchor
+from tiebout.models.common.anchor_settings import GivenSlope, Terms
 from tiebout.models.common.sensitivity import Alternative, Sensitivity, try_alternatives
-from tiebout.models.common.settings import GivenSlope, Terms
 from tiebout.models.designs.estimation.boundary import Band
 from tiebout.models.designs.estimation.panel import Changes
 from tiebout.models.designs.results import Borders, DesignFit
@@ -79,7 +79,7 @@ def hedonic(market: Area, terms: Terms, area: Area, estimate: HedonicFit, spec: 
         **steepness(market, terms, mean_rents(market)),
         others=_others_table(others),
         omission_tests=others[spec.amenities[0]].omission_tests,
-        design_checks=["the strength of its instruments"] if estimate.first_stage else [],
+        design_checks=[STRENGTH_CHECK] if estimate.first_stage else [],
         warnings=[item for item in estimate.warnings if "slope_" in item.subject],
     )
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from tiebout.errors import TieboutError
 from tiebout.housing.area import Area
-from tiebout.models.common.settings import Terms
+from tiebout.models.common.anchor_settings import Terms
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.weighted import relative_slopes, rent_weights, weighted_slopes
 from tiebout.numerics.arrays import Array

@@ -62,6 +62,15 @@ def holds_truth(rows: pd.DataFrame) -> pd.Series:
     return rows["truth"].between(rows["lower"], rows["upper"]).where(rows["lower"].notna()).astype(float)
 
 
+def relative_accuracy(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """For each group of rows, the bias as a share of the truth, and how often the interval holds the truth."""
+    rows = rows.assign(error=rows["estimate"] / rows["truth"] - 1, inside=holds_truth(rows))
+    table = rows.groupby(by, sort=False).agg(
+        bias_rate=("error", "mean"), coverage=("inside", "mean"), economies=("error", "size")
+    )
+    return table.reset_index()
+
+
 def accuracy(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Measure an estimator's bias, error and coverage over simulated economies.
 

@@ -6,10 +6,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field, SerializeAsAny, model_validator
+from pydantic import Field, SerializeAsAny, model_validator
 
 from tiebout.errors import suggestion
 from tiebout.housing.settings import Hedonic, HousingSettings
+from tiebout.models.common.anchor_settings import AnchorKey
 from tiebout.tables.code_names import is_named_as_code
 from tiebout.tables.formula_guard import formula_columns
 from tiebout.tables.sections import Name, OneOrMore, Problem, Section, as_list
@@ -19,36 +20,6 @@ MAIN = "main"
 ASSOCIATION, DESIGN, GIVEN = "association", "design", "given"
 PaperName = Literal["epple_sieg", "epple_romer_sieg", "sieg_smith_banzhaf_walsh", "kuminoff", "bishop_timmins"]
 TRANSFER_NEEDS = "a transfer needs model: voting, and an amount for each household under add or column."
-
-
-class GivenSlope(Section):
-    """A published change in log price for one more unit of an amenity, and its standard error."""
-
-    slope: float
-    std_error: Annotated[float, Field(ge=0)]
-
-
-def _name_or_slopes(value: Any) -> Any:
-    slopes = value.values() if isinstance(value, dict) else ()
-    if (
-        value is None
-        or isinstance(value, str)
-        or (slopes and all(isinstance(item, dict | GivenSlope) for item in slopes))
-    ):
-        return value
-    raise ValueError("name a specification, or give slopes as in {ozone: {slope: -0.02, std_error: 0.004}}")
-
-
-# The name of a specification that estimates slopes, or the slopes themselves, by amenity.
-AnchorKey = Annotated[Name | dict[str, GivenSlope] | None, BeforeValidator(_name_or_slopes)]
-
-
-class Terms(Section):
-    """An anchored model's own `amenities` and `controls`, and the controls `in_study`, of all its specifications."""
-
-    amenities: list[str]
-    controls: list[str]
-    in_study: list[str]
 
 
 class Specification(Section):

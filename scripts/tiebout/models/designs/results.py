@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tiebout.engine.results import Result
-from tiebout.inference.instruments import FirstStage, Slope
+from tiebout.inference.instruments import STRENGTH_CHECK, FirstStage, Slope
 from tiebout.models.common.results import Estimated
 
 
@@ -38,7 +38,7 @@ class DesignFit(Estimated):
 
     def check_names(self) -> list[str]:
         """What was checked, in words for a verdict."""
-        return list(self.checks["check"]) or (["the strength of its instruments"] if self.first_stage else [])
+        return list(self.checks["check"]) or ([STRENGTH_CHECK] if self.first_stage else [])
 
 
 @dataclass(kw_only=True)

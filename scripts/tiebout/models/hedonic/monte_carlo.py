@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from tiebout.models.common.monte_carlo import Caption, Summary, holds_truth, simulated_area
+from tiebout.models.common.monte_carlo import Caption, Summary, relative_accuracy, simulated_area
 from tiebout.models.common.published import Published
 from tiebout.models.common.settings import Scenario
 from tiebout.models.common.simulated_city import FLAWS, SMOG_CHANGE, simulated_city
@@ -35,15 +35,12 @@ def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
 
 def summarise(rows: pd.DataFrame, published: Published) -> Summary:
     """Tabulate the bias, as a share of the truth, and the interval's coverage, by design and kind of error."""
-    rows = rows.assign(error=rows["estimate"] / rows["truth"] - 1, inside=holds_truth(rows))
-    table = rows.groupby(["design", "errors"], sort=False).agg(
-        bias_rate=("error", "mean"), coverage=("inside", "mean"), economies=("error", "size")
-    )
+    table = relative_accuracy(rows, ["design", "errors"])
     note = (
         f"Cities of {COMMUNITIES} communities, in 25 districts that serve as clusters. WTP is the mean for less smog, "
         "and its truth comes from each household's own utility. Coverage is of its 95% interval."
     )
     return Summary(
-        tables={"accuracy": table.reset_index()},
+        tables={"accuracy": table},
         captions={"accuracy": Caption("Accuracy of the hedonic benchmark", note)},
     )

@@ -10,6 +10,7 @@ from tiebout.caveats import WRONG_SIGN
 from tiebout.housing.area import Area
 from tiebout.housing.rents import mean_rents, median_rents
 from tiebout.inference.fit import worst
+from tiebout.inference.instruments import STRENGTH_CHECK
 from tiebout.models.common.means import concentration_warnings, share_from_dearest
 from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.settings import Scenario
@@ -109,7 +110,7 @@ def value_policy(area: Area, fit: HedonicFit, scenario: Scenario) -> HedonicValu
         status=worst(["ok", *statuses]),
         communities=communities.assign(share_of_households=table["households"] / table["households"].sum()),
         groups=groups,
-        design_checks=["the strength of its instruments"] if fit.first_stage else [],
+        design_checks=[STRENGTH_CHECK] if fit.first_stage else [],
         mean_mwtp=dict(zip(slopes.amenities, fit.mean_mwtp["mwtp"])),
         warnings=warnings + concentration_warnings(top_share),
     )

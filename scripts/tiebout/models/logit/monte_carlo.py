@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from tiebout.models.common.monte_carlo import Caption, Summary, holds_truth, simulated_area
+from tiebout.models.common.monte_carlo import Caption, Summary, relative_accuracy, simulated_area
 from tiebout.models.common.published import Published
 from tiebout.models.common.settings import Scenario
 from tiebout.models.logit.settings import Logit
@@ -43,14 +43,9 @@ def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
 
 def summarise(rows: pd.DataFrame, published: Published) -> Summary:
     """Tabulate the bias, as a share of the truth, and the interval's coverage."""
-    rows = rows.assign(error=rows["estimate"] / rows["truth"] - 1, inside=holds_truth(rows))
-    table = rows.groupby(["design", "quantity"], sort=False).agg(
-        bias_rate=("error", "mean"), coverage=("inside", "mean"), economies=("error", "size")
-    )
+    table = relative_accuracy(rows, ["design", "quantity"])
     note = (
         f"Cities of {HOUSEHOLDS:,} households in {COMMUNITIES} communities, seen in 16 brackets by tenure. "
         "True WTP for less smog is the mean of each household's own. Coverage is of a 95% interval."
     )
-    return Summary(
-        tables={"accuracy": table.reset_index()}, captions={"accuracy": Caption("Accuracy of logit sorting", note)}
-    )
+    return Summary(tables={"accuracy": table}, captions={"accuracy": Caption("Accuracy of logit sorting", note)})

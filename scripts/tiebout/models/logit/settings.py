@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
+from tiebout.models.common.anchor_settings import AnchorKey
 from tiebout.models.common.domains import PREFERENCE_DOMAINS, Domain, fixed_value_problems
-from tiebout.models.common.settings import AnchorKey, CommunitySpecification, Study
+from tiebout.models.common.settings import CommunitySpecification, Study
 from tiebout.tables.formula_guard import control_columns, control_problems
 from tiebout.tables.sections import OneOrMore, Problem, Section
 
