@@ -13,59 +13,57 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
-import pandas as pd
-import yaml
-
-import tiebout
 from measure import show
 
 HERE = Path(__file__).resolve().parent.parent
 
 
-def run(checkout: Path, folder: Path, *words: str) -> float:
-    """Seconds for `tiebout run` with no results yet."""
-    shutil.rmtree(folder / "results", ignore_errors=True)
-    command = [str(checkout / ".venv/bin/tiebout"), "run", *words]
+def run(checkout: Path, folder: Path, *words: str, afresh: bool = True) -> float:
+    """Seconds for `tiebout run` on two cores."""
+    if afresh:
+        shutil.rmtree(folder / "results", ignore_errors=True)
+    command = [str(checkout / ".venv/bin/tiebout"), "run", "--cores", "2", *words]
     start = time.perf_counter()
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
     return time.perf_counter() - start
 
 
-def default_run(checkout: Path, folder: Path) -> float:
-    """The six studies, with nothing compiled yet."""
+def copy_downloads(folder: Path) -> None:
+    """So that no run waits for the network."""
     if (HERE / "downloads").is_dir():
         shutil.copytree(HERE / "downloads", folder / "downloads")
-    command = [str(checkout / ".venv/bin/snakemake"), "-s", str(checkout / "Snakefile"), "--cores", "2"]
+
+
+def default_run(checkout: Path, folder: Path) -> float:
+    """The six studies, with nothing compiled yet."""
+    copy_downloads(folder)
+    command = [str(checkout / ".venv/bin/tiebout"), "run", "--cores", "2"]
     environment, start = os.environ | {"TIEBOUT_CACHE": str(folder / "compiled")}, time.perf_counter()
     subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
     return time.perf_counter() - start
 
 
 def starter(checkout: Path, folder: Path) -> float:
+    """Each version's own starter. The first run may have to compile."""
     subprocess.run([checkout / ".venv/bin/tiebout", "init", folder], check=True, capture_output=True)
-    return min(run(checkout, folder, "study.yaml", "--cores", "2") for _ in range(2))
+    return min(run(checkout, folder, "study.yaml") for _ in range(2))
 
 
-def bootstrap(checkout: Path, folder: Path) -> float:
-    tables = tiebout.simulate(93).tables
-    for name, table in tables.items():
-        table.to_csv(folder / f"{name}.csv", index=False)
-    study = {"name": "b", "data": {name: f"{name}.csv" for name in tables}, "amenities": ["school", "smog"]}
-    study |= {"bads": ["smog"], "specifications": {"joint": {"model": "joint", "bootstrap": 1000}}}
-    (folder / "study.yaml").write_text(yaml.safe_dump(study))
-    return run(checkout, folder, "study.yaml", "--cores", "2")
+def edit(checkout: Path, folder: Path) -> float:
+    """The starter again, with a larger cut in smog."""
+    subprocess.run([checkout / ".venv/bin/tiebout", "init", folder], check=True, capture_output=True)
+    run(checkout, folder, "study.yaml")
+    study = folder / "study.yaml"
+    before, change, after = study.read_text().rpartition("scale: 0.8")
+    assert change
+    study.write_text(f"{before}scale: 0.7{after}")
+    return run(checkout, folder, "study.yaml", afresh=False)
 
 
-def partition(checkout: Path, folder: Path) -> float:
-    """The summed time of the jobs for the two specifications that every release has."""
-    study = yaml.safe_load((checkout / "config/studies/northern_california_2000.yaml").read_text())
-    study |= {"specifications": {name: study["specifications"][name] for name in ("single", "dual")}, "scenarios": {}}
-    (folder / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
-    run(checkout, folder, "study.yaml", "--cores", "2", "--scale", "paper", "--", "--until", "partition")
-    results = folder / "results" / study["name"]
-    regions = pd.concat(map(pd.read_parquet, results.glob("stages/partition/dual/*/regions.parquet")))
-    print(f"  {regions['draws'].sum():,.0f} dual-market draws, {regions['effective_draws'].sum():,.0f} effective")
-    return sum(pd.read_csv(path, sep="\t")["s"][0] for path in results.glob("logs/partition/*.tsv"))
+def los_angeles(checkout: Path, folder: Path) -> float:
+    """Each version's own study. Run it once in this checkout first, to fill `downloads`."""
+    copy_downloads(folder)
+    return run(checkout, folder, "los_angeles_2018")
 
 
 def sales(checkout: Path, folder: Path) -> float:
@@ -77,10 +75,10 @@ def sales(checkout: Path, folder: Path) -> float:
 
 
 COMPARISONS: dict[str, Callable[[Path, Path], float]] = {
-    function.__name__: function for function in (starter, sales, default_run, bootstrap, partition)
+    function.__name__: function for function in (starter, edit, los_angeles, default_run, sales)
 }
 # The two versions take turns, since a shared machine's speed drifts.
-ROUNDS = {"starter": 3, "sales": 7, "default_run": 3}
+ROUNDS = {"starter": 5, "edit": 5, "los_angeles": 3, "default_run": 3, "sales": 7}
 
 
 def timed(name: str, checkout: Path) -> float:
@@ -90,7 +88,7 @@ def timed(name: str, checkout: Path) -> float:
 
 if __name__ == "__main__":
     for name in sys.argv[2:] or COMPARISONS:
-        pairs = [(timed(name, HERE), timed(name, Path(sys.argv[1]).resolve())) for _ in range(ROUNDS.get(name, 1))]
+        pairs = [(timed(name, HERE), timed(name, Path(sys.argv[1]).resolve())) for _ in range(ROUNDS[name])]
         ours, theirs = map(median, zip(*pairs))
         ratios = ", ".join(f"{new / old:.2f}" for new, old in pairs)
         show(name, ours, "s", f"{ours / theirs:.2f} of the release's {theirs:.1f} s (by round: {ratios})")

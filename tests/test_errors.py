@@ -11,8 +11,8 @@ from tiebout.engine.files import atomic
 from tiebout.engine.records import Record
 from tiebout.errors import InputError
 from tiebout.sources.download import retrieve
-from tiebout.study.checkup import check_study
 from tiebout.study.loading import load_study
+from tiebout.study.stages import check_study
 
 
 def spec(**keys):

@@ -1,5 +1,7 @@
 """Join the library's tasks to Snakemake's jobs: what each job reads, why it runs, and how a run begins and ends."""
 
+import atexit
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,13 +14,13 @@ from events import Events
 from snakemake.exceptions import WorkflowError
 
 from tiebout.engine import warm
-from tiebout.engine.files import lists_note
+from tiebout.engine.files import lists_note, remove
 from tiebout.engine.freshness import Freshness, compilations
 from tiebout.engine.memo import Memo
 from tiebout.engine.provenance import Cause, installed_version
 from tiebout.engine.receipts import receipt_path
 from tiebout.engine.tasks import Request, Task, task_as_json, with_ancestors
-from tiebout.engine.tidying import SHOWN, files_of, remove_files, tidy, unplanned_files
+from tiebout.engine.tidying import READ_AHEAD, SHOWN, files_of, remove_files, tidy, unplanned_files
 from tiebout.errors import InputError, TieboutError
 from tiebout.report.plan import Run
 from tiebout.report.terminal import closing_words
@@ -129,12 +131,11 @@ class RunSupervisor:
         else:
             warm.shun()
         with plain_errors(self.events, self.run.results):
+            remove(self.run.results / READ_AHEAD)  # a killed run's
+            atexit.register(shutil.rmtree, (self.run.results / READ_AHEAD).resolve(), ignore_errors=True)
             for name, study in self.run.studies.items():
-                if not (study.source or self._passes_in_warm_process(name)):
-                    from tiebout.study.checkup import check_study
-
-                    progress = self._show_download if self.events.path else None
-                    check_study(study, self.run.folders[name], self.run.downloads, progress)
+                if not study.source:
+                    self._check(name)
             tidy(self.run.results, self.run.studies, self.tasks.values(), self.freshness.settled)
         self.events.send("started")
 
@@ -169,17 +170,21 @@ class RunSupervisor:
         else:
             remove_files(files, results)
 
-    def _passes_in_warm_process(self, name: str) -> bool:
-        """That process has the libraries loaded. A study that fails there, or may download, is checked here."""
-        study, folder = self.run.studies[name], self.run.folders[name]
-        is_read = all(
-            task.output in self.freshness.settled for task in self.run.plans[name].data() if task.kind == "tables"
-        )
-        if not is_read and any(study.variant(variant).data.has_remote_files for variant in study.variant_names()):
-            return False
-        settings = {"study": study, "folder": folder, "downloads": self.run.downloads}
-        task = task_as_json(Task("tiebout.study.checkup.check_study", "check", name, "", settings=settings))
-        return warm.handed_over(Request(name, task, [], [], str(self.run.results), "", [], 1)) == 0
+    def _check(self, name: str) -> None:
+        """The warm process tries first, as it has the libraries loaded. Errors and downloads are shown from here."""
+        study, results = self.run.studies[name], self.run.results
+        reads = [task for task in self.run.plans[name].data() if task.kind == "tables"]
+        stored = {task.subject: results / task.output for task in reads if task.output in self.freshness.settled}
+        arguments: dict[str, Any] = {"study": study, "folder": self.run.folders[name], "downloads": self.run.downloads}
+        # Under conda the jobs have other libraries, and so must read for themselves.
+        arguments |= {"stored": stored, "keep_in": None if self.pins else results}
+        unread = [study.variant(task.subject) for task in reads if task.subject not in stored]
+        may_download = any(variant.data.has_remote_files for variant in unread)
+        task = task_as_json(Task("tiebout.study.stages.check_study", "check", name, "", settings=arguments))
+        if may_download or warm.handed_over(Request(name, task, [], [], str(results), "", [], 1)) != 0:
+            from tiebout.study.stages import check_study
+
+            check_study(**arguments, progress=self._show_download if self.events.path else None)
 
     def _report_is_among(self, paths: list[str]) -> bool:
         return self.path_of(self.run.targets[0]) in paths

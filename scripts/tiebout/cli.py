@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
     command = snakemake_command(
         arguments.study, results, arguments.scale, arguments.cores, arguments.profile, arguments.rest
     )
-    if not arguments.profile:
+    if not arguments.profile and warm.can_fork():
         warm.start()  # it loads while Snakemake does
     try:
         return launch(command, results, verbose=arguments.verbose)

@@ -98,10 +98,9 @@ def test_the_conda_file_holds_the_pins_itself():
 
 def test_jobs_give_the_same_results_with_and_without_a_warm_process(tmp_path):
     write_study(tmp_path, simulated(count=20)[1], specifications={"base": {"model": "hedonic"}})
-    for switch in "01":
+    for switch in ("0", "1", "workers"):
         command = [sys.executable, "-m", "tiebout", "run", "study.yaml", "--results", f"elsewhere/{switch}"]
         target = ["--", f"{switch}/town/estimates.csv"]
         subprocess.run([*command, *target], cwd=tmp_path, env=os.environ | {"TIEBOUT_WARM": switch}, check=True)
-    assert (tmp_path / "elsewhere/0/town/estimates.csv").read_text() == (
-        tmp_path / "elsewhere/1/town/estimates.csv"
-    ).read_text()
+    estimates = [path.read_text() for path in tmp_path.glob("elsewhere/*/town/estimates.csv")]
+    assert estimates == [estimates[0]] * 3

@@ -36,4 +36,5 @@ stage(
     f"{STAGES}/design_wtp/{{scenario}}.json",
     mem_mb=grows(900, per_megabyte=20),
     runtime=grows(5, per_megabyte=0.05),
+    filler=True,
 )

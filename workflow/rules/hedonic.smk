@@ -14,4 +14,5 @@ stage(
     mem_mb=500,
     runtime=5,
     local=True,
+    filler=True,
 )

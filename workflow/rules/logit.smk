@@ -20,4 +20,5 @@ stage(
     f"{STAGES}/logit_wtp/{{scenario}}.json",
     mem_mb=grows(900, per_megabyte=20),
     runtime=10,
+    filler=True,
 )

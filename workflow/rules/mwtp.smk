@@ -20,4 +20,5 @@ stage(
     f"{STAGES}/wtp_function/{{scenario}}.json",
     mem_mb=grows(800, per_megabyte=16),
     runtime=grows(5, per_megabyte=0.02),
+    filler=True,
 )

@@ -16,6 +16,7 @@ stage(
     mem_mb=400,
     runtime=5,
     local=True,
+    filler=True,
 )
 
 stage(

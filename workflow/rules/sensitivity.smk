@@ -12,4 +12,5 @@ stage(
     f"{STAGES}/cross_check/{{scenario}}.json",
     mem_mb=grows(600, per_megabyte=16),
     runtime=grows(5, per_megabyte=0.02),
+    filler=True,
 )

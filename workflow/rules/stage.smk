@@ -4,9 +4,10 @@ import re
 from functools import partial
 
 
-def stage(name, about, output, *, mem_mb, runtime, threads=1, local=False, other_outputs={}):
+def stage(name, about, output, *, mem_mb, runtime, threads=1, local=False, filler=False, other_outputs={}):
     """Define the rule `name`. A `local` rule is too small to be worth sending to a cluster.
 
+    A `filler` is short and little waits for it, so it starts last and keeps the cores busy at the end of a run.
     Each asks for about twice the memory, and several times the minutes, that docs/benchmarks.md records. Either may
     be a number, or `grows(...)`.
     """
@@ -33,6 +34,7 @@ def stage(name, about, output, *, mem_mb, runtime, threads=1, local=False, other
         benchmark:
             f"{log}.tsv"
         threads: threads
+        priority: 0 if filler else 1
         resources:
             mem_mb=mem_mb if callable(mem_mb) else grows(mem_mb),
             runtime=runtime if callable(runtime) else grows(runtime),

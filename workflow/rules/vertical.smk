@@ -36,4 +36,5 @@ stage(
     f"{STAGES}/welfare/{{scenario}}.json",
     mem_mb=1500,
     runtime=30,
+    filler=True,
 )

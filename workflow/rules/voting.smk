@@ -12,4 +12,5 @@ stage(
     f"{STAGES}/revote/{{scenario}}.json",
     mem_mb=1500,
     runtime=60,
+    filler=True,
 )

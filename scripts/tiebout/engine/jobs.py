@@ -73,7 +73,7 @@ def run_request(request: Request, code_at_start: dict[str, str]) -> int:
 
 def _run(task: Task, request: Request, code_at_start: dict[str, str]) -> None:
     """The receipt is of what this job really read and ran, which may have changed since the run was planned."""
-    results, log = Path(request.results), Path(request.log)
+    results, log, cpu_before = Path(request.results), Path(request.log), time.process_time()
     parents = {parent.output: _receipt_of(parent, results) for parent in task.parents()}
     read = {path: sha256(path) for path in task.files if path.exists()}
     failures = {output: receipt.failure for output, receipt in parents.items() if receipt.failure}
@@ -103,7 +103,7 @@ def _run(task: Task, request: Request, code_at_start: dict[str, str]) -> None:
         failure=outcome.failure,
         transient=outcome.transient,
         megabytes=_peak_megabytes(),
-        cpu_seconds=round(time.process_time(), 2),
+        cpu_seconds=round(time.process_time() - cpu_before, 2),
     )
     receipt.write(results, task.output)
 

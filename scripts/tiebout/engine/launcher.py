@@ -49,7 +49,8 @@ def snakemake_command(
     # On a cluster, --cores would cap every job's threads at this machine's.
     if cores or not _has_own_cores(folder, rest):
         command += ["--cores", cores or "all"]
-    return [*command, "--nolock", "--rerun-incomplete", "--keep-going", *rest]
+    # The default scheduler starts a solver whenever a job ends, which takes longer than many jobs do.
+    return [*command, "--scheduler", "greedy", "--nolock", "--rerun-incomplete", "--keep-going", *rest]
 
 
 def _has_own_cores(profile: Path | None, rest: list[str]) -> bool:

@@ -96,18 +96,20 @@ def hash_of(plain_data: Any) -> str:
     return hashlib.sha256(json.dumps(plain_data).encode()).hexdigest()[:SHORT]
 
 
-def file_state(path: Path) -> str:
+def file_state(path: str | Path) -> str:
     """This differs after any write. Nobody can set a file's ctime, so even a copy that keeps the date shows."""
-    about = path.stat()
+    about = os.stat(path)
     return f"{about.st_ino} {about.st_size} {about.st_mtime_ns} {about.st_ctime_ns}"
 
 
 def code_state() -> dict[str, str]:
     """The state of each of the library's files. Take it before importing them, to see later if one was edited."""
     states = {}
-    for path in LIBRARY.rglob("*.py"):
-        with suppress(OSError):  # it has just been deleted
-            states[path.relative_to(LIBRARY).as_posix()] = file_state(path)
+    for folder, folders, files in os.walk(LIBRARY):  # pathlib is too slow for something done before every job
+        folders[:] = [name for name in folders if name != "__pycache__"]
+        for path in (os.path.join(folder, name) for name in files if name.endswith(".py")):
+            with suppress(OSError):  # it has just been deleted
+                states[path[len(str(LIBRARY)) + 1 :].replace(os.sep, "/")] = file_state(path)
     return states
 
 

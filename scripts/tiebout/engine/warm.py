@@ -1,7 +1,7 @@
 """Run local jobs in forks of one process that has already loaded the libraries.
 
-Loading them takes longer than most stages do. A job is still a process of its own, and it runs in the ordinary way
-wherever there is no warm process: on a cluster, in a conda environment, or off Linux, where forking is not safe.
+Loading them takes longer than most stages do. A job is still a process of its own. Off Linux, where forking is not
+safe, `workers.py` takes the jobs instead. On a cluster and in a conda environment they start in the ordinary way.
 """
 
 import atexit
@@ -24,6 +24,7 @@ from typing import Any, NoReturn
 
 from tiebout.engine.provenance import LIBRARY, code_state
 from tiebout.engine.tasks import Request, task_from_json
+from tiebout.engine.workers import Workers, limit_threads, take_environment
 
 SOCKET_VARIABLE, SWITCH = "TIEBOUT_WARM_SOCKET", "TIEBOUT_WARM"
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
@@ -48,12 +49,21 @@ _USUAL = [
 
 
 _STARTED = ExitStack()
+_workers: list[Workers] = []  # one pool, or none
 stop = atexit.register(_STARTED.close)
+
+
+def can_fork() -> bool:
+    """If not, workers take the jobs, and only Snakemake's own process can start them."""
+    return sys.platform == "linux" and os.environ.get(SWITCH) != "workers"
 
 
 def start() -> None:
     """Start a warm process, unless there is one. It ends at `stop`, or when this process does."""
-    if sys.platform != "linux" or os.environ.get(SWITCH) == "0" or os.path.exists(os.environ.get(SOCKET_VARIABLE, "")):
+    if os.environ.get(SWITCH) == "0" or is_available():
+        return
+    if not can_fork():
+        _workers.append(Workers())
         return
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         folder = tempfile.mkdtemp(prefix="tiebout-")  # only its owner can reach the socket
@@ -74,7 +84,7 @@ def start() -> None:
 
 def is_available() -> bool:
     """Whether this process's jobs are offered to a warm process."""
-    return SOCKET_VARIABLE in os.environ
+    return bool(_workers) or os.path.exists(os.environ.get(SOCKET_VARIABLE, ""))
 
 
 def shun() -> None:
@@ -87,6 +97,8 @@ def handed_over(request: Request, variables: dict[str, str] | None = None) -> in
     if not is_available():
         return None
     environment = os.environ | dict.fromkeys(_ONE_THREAD, str(request.threads)) | (variables or {})
+    if _workers:
+        return _workers[0].handed_over(request, environment)
     message = {"request": request, "folder": os.getcwd(), "environment": environment, "library": str(LIBRARY)}
     with socket.socket(socket.AF_UNIX) as connection:
         try:
@@ -142,19 +154,6 @@ def _would_load_alike(message: dict[str, Any], environment: dict[str, str]) -> b
     return is_same_library and all(environment.get(name) == message["environment"].get(name) for name in names)
 
 
-def _take_environment(environment: dict[str, str], threads: int) -> None:
-    """Give a fork the variables, the temporary folder and the threads that Snakemake set for its job."""
-    os.environ.clear()
-    os.environ.update(environment)
-    tempfile.tempdir = None
-    if threads > 1:
-        import pyarrow
-        from threadpoolctl import threadpool_limits
-
-        threadpool_limits(threads)
-        pyarrow.set_cpu_count(threads)
-
-
 def _load(module: str) -> None:
     with suppress(Exception):  # the job that needs it will say what is wrong
         import_module(module)
@@ -177,7 +176,9 @@ def _work(
             os.dup2(stream, number)
         request = Request(*message["request"])
         os.chdir(message["folder"])
-        _take_environment(message["environment"], request.threads)
+        take_environment(message["environment"])
+        if request.threads > 1:
+            limit_threads(request.threads)
         connection.send(b".")
         threading.Thread(target=end_with_the_job, daemon=True).start()
         code = import_module(_RUNNER).run_request(request, code_at_start)

@@ -42,7 +42,7 @@ def _write_waiting(number: int) -> None:
 
 def write_figures(printouts: list[Printout], processes: int) -> None:
     """Save every figure, sharing them among forked processes on Linux."""
-    if processes == 1 or sys.platform != "linux":
+    if processes == 1 or sys.platform != "linux" or multiprocessing.parent_process():  # a worker has threads
         for printout in printouts:
             printout.write()
         return

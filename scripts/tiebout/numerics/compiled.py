@@ -7,7 +7,6 @@ its compiled sources, the functions that they share and the processor.
 
 import hashlib
 import inspect
-import os
 import sys
 import tempfile
 from collections.abc import Callable
@@ -20,6 +19,8 @@ from typing import Any
 import numba
 from llvmlite.binding import get_host_cpu_name
 from numba.core.codegen import get_host_cpu_features
+
+from tiebout.numerics.cache import cache_root
 
 SHARED_SOURCES = ("numerics/compiled.py", "numerics/arithmetic.py", "preferences.py")  # any kernel may call these
 
@@ -39,8 +40,7 @@ def _cache_folder(package: Path) -> Path | None:
     library = Path(__file__).parent.parent
     sources += [(library / name).read_bytes() for name in SHARED_SOURCES]
     key = hashlib.sha256(b"".join(sources) + processor().encode()).hexdigest()[:16]
-    root = os.environ.get("TIEBOUT_CACHE") or Path(os.environ.get("XDG_CACHE_HOME", "~/.cache"), "tiebout")
-    folder = Path(os.path.expanduser(root), f"{package.name}-{key}")
+    folder = cache_root() / f"{package.name}-{key}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

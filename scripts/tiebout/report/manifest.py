@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from importlib import metadata
@@ -44,7 +45,11 @@ def _versions() -> dict[str, str]:
     """The version of everything installed where the report was written. Each job's own are beside its run time."""
     versions: dict[str, str] = {}
     for distribution in metadata.distributions():
-        versions.setdefault(distribution.name, distribution.version)  # Python imports the first on its path
+        # Parsing each package's whole description would take half of this stage's time.
+        about = distribution.read_text("METADATA") or distribution.read_text("PKG-INFO") or ""
+        name, version = (re.search(rf"^{key}: *(\S+)", about, re.MULTILINE) for key in ("Name", "Version"))
+        if name and version:
+            versions.setdefault(name[1], version[1])  # Python imports the first on its path
     return {"python": platform.python_version()} | dict(sorted(versions.items()))
 
 

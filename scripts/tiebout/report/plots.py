@@ -40,9 +40,7 @@ def comparison_figure(rows: pd.DataFrame, bounded: list[bool], wording: Wording)
     left, right = bar_limits(rows[rows["verdict"] != UNUSABLE], all(bounded))
     for y, (row, is_bounds) in enumerate(zip(rows.itertuples(), bounded)):
         if row.verdict == UNUSABLE:
-            axes.annotate(
-                "unusable", (0, y), xytext=(5, 0), textcoords="offset points", va="center", color=GREY, style="italic"
-            )
+            axes.annotate("unusable", (0, y), xytext=(5, 0), textcoords="offset points", va="center", color=GREY)
             continue
         colour, marker = _MARKS[row.verdict]
         if not is_bounds:

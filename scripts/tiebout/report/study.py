@@ -10,6 +10,7 @@ from tiebout.caveats import distinct
 from tiebout.engine.files import atomic
 from tiebout.engine.records import Record
 from tiebout.engine.running import Finished
+from tiebout.exhibits.font import short_font
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.printing import Printout, write_figures
@@ -30,6 +31,7 @@ KINDS = {
 }
 
 
+@short_font()
 def early_figures(study: StudyFile, finished: Finished, published: list[Path], results: Path, output: Path) -> None:
     """Draw the figures of the data and the estimates in the folder `output`. `study` has no scenarios."""
     scorecard = _scorecard(study, finished, published, results / study.name)
@@ -56,6 +58,7 @@ def _scorecard(study: StudyFile, finished: Finished, published: list[Path], fold
     return Scorecard(Published(published), study, factors)
 
 
+@short_font()
 def exhibits(
     study: StudyFile,
     finished: Finished,

@@ -14,9 +14,8 @@ from tiebout.study.consistency import inconsistencies
 from tiebout.study.families import FAMILY_OF_MODEL, MODELS
 from tiebout.study.loading import read_yaml, usable_part
 from tiebout.study.needs import model_needs, study_needs
-from tiebout.study.settings import StudyFile
 from tiebout.tables.columns import Tables
-from tiebout.tables.downloads import Progress, fetched
+from tiebout.tables.downloads import fetched
 from tiebout.tables.formula import regressors
 from tiebout.tables.formula_guard import arithmetic_lookalikes
 from tiebout.tables.household_types import BY_TYPE
@@ -123,18 +122,6 @@ def _formula_notes(study: Study, tables: Tables) -> Iterator[str]:
                     f"In a formula, '{parts[0]}' means interactions and not arithmetic. The terms fitted are "
                     f"{listing(regressors(formula, tables['sales'])[1], 20)}. For arithmetic, write I({parts[0]})."
                 )
-
-
-def check_study(
-    study: StudyFile, folder: Path, downloads: Path = Path("downloads"), progress: Progress | None = None
-) -> None:
-    """Read the tables of every variant, and raise one error with all their problems."""
-    checkup = Checkup([])
-    for variant in map(study.variant, study.variant_names()):
-        settings = fetched(variant.table_settings().under(folder), downloads, progress)
-        _read_and_check(variant, settings, checkup)
-    if checkup.problems:
-        raise InputError(*dict.fromkeys(checkup.problems))
 
 
 def _read_and_check(variant: Study, settings: TableSettings, checkup: Checkup) -> Tables:

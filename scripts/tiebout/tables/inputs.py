@@ -163,6 +163,7 @@ def clean_inputs(settings: TableSettings, tables: Tables, notes: Notes) -> Input
         warnings=[note for note in dict.fromkeys(notes) if isinstance(note, Caveat)] + unknown_names(settings, tables),
         income_spread=incomes.spread if incomes and incomes.means else None,
         top_codes={name: files[0].top_code for name, files in settings.data.files().items()},
+        has_mistyped_columns=any(frame.attrs.get("mostly_numbers") for frame in tables.values()),
     )
 
 

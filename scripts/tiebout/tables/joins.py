@@ -8,6 +8,7 @@ from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import Tables, at, duplicate_problems, missing_problems, near_matches, unknown_name_problems
 from tiebout.tables.guesses import best_guesses, both_sides, rename_advice
+from tiebout.tables.reading.layout import SharedKeys
 from tiebout.tables.settings import Data, TableFile
 from tiebout.tables.spellings import code_key, filtered_out, respelled, unmatched
 
@@ -78,7 +79,7 @@ def covered(communities: pd.DataFrame, other: pd.DataFrame, notes: Notes) -> pd.
         notes.append(serious("doubtful_join", DATA, text + advice))
     everyone = {*communities.attrs.get("before_filters", ()), *communities["community"].dropna().map(code_key)}
     communities = communities[~absent]
-    communities.attrs = communities.attrs | {"before_filters": everyone}
+    communities.attrs = communities.attrs | {"before_filters": SharedKeys(everyone)}
     return communities
 
 

@@ -14,12 +14,14 @@ class Inputs(Result):
     `tables` are keyed as a study's `data`, with the columns in docs/own-data.md. `notes` say what was left out or
     adjusted. `top_codes` has each table's `top_code` setting, at or above which a value is only a bound.
     `income_spread` is the assumed spread of log income, if the incomes table holds means.
+    `has_mistyped_columns` says that some column of text holds mostly numbers, which only the files can show.
     """
 
     tables: NamedTables
     notes: list[str]
     top_codes: dict[str, float | None]
     income_spread: float | None = None
+    has_mistyped_columns: bool = False
 
     def messages(self) -> list[str]:
         """The result's usual messages, followed by the notes."""

@@ -19,6 +19,11 @@ def code_key(name: str) -> str:
     return code[1].lstrip("0") if code else name_key(name)
 
 
+def among(names: pd.Series, others: pd.Series) -> pd.Series:
+    """`names.isin(others)`, which is slow for text where there are thousands of `others`."""
+    return names.astype(object).isin(others.astype(object))
+
+
 def filtered_out(frame: pd.DataFrame) -> set[str]:
     """The `code_key` of each place that the table had before its filters, or nothing if it has no filter."""
     return set(map(code_key, frame.attrs.get("before_filters", ())))
@@ -27,7 +32,7 @@ def filtered_out(frame: pd.DataFrame) -> set[str]:
 def unmatched(names: pd.Series, others: pd.Series) -> list[str]:
     """The distinct `names` that are not among `others`."""
     distinct = names.drop_duplicates().dropna()
-    return distinct[~distinct.isin(others.unique())].tolist()
+    return distinct[~among(distinct, others.drop_duplicates())].tolist()
 
 
 def respelled(frame: pd.DataFrame, column: str, names: pd.Series, notes: Notes) -> pd.DataFrame:

@@ -84,18 +84,20 @@ def refitted(
     """The headline mean WTP under `alternatives`, without some communities, and under other assumptions.
 
     `refit(area, spec, seed, near)` estimates the model, and `policy(market, alternative)` gives what to value.
-    With communities left out, the search starts from the estimate `fit`, as in the bootstrap, and otherwise afresh.
+    A search starts from the estimate `fit`, as in the bootstrap, unless the instruments or controls differ. Their
+    optimum can lie far away, and a search from `fit` may stop at a worse one nearby.
     """
 
     def wtp(item: Alternative) -> float:
         other_area = item.weighted_area(area, setting.housing)
         other_spec = spec.model_copy(update=item.keys | {"starts": STARTS})
-        if item.omitted is not None:
-            other_fit = refit(other_area, other_spec, setting.seed, fit)
-        elif item.keys or item.housing:
+        other_fit = fit
+        if set(item.keys) - {"fixed"}:
             other_fit = refit(other_area, other_spec, setting.seed)
-        else:
-            other_fit = fit
+        elif item.omitted is not None or item.keys or item.housing:
+            other_fit = refit(other_area, other_spec, setting.seed, fit)
+            if other_fit.overall == "not_converged" and item.omitted is None:
+                other_fit = refit(other_area, other_spec, setting.seed)
         if other_fit.overall == "not_converged":
             raise ModelError("The estimate did not converge.")
         other_policy = policy(Market(other_area), item)

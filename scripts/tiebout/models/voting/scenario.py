@@ -74,6 +74,6 @@ class VotingPolicy(Policy):
                 "tax_after": voted.tax_on_rent,
                 "tax_fixed_spending": fixed.tax_on_rent,
                 "price_fixed_spending": fixed.sorting.prices,
-                "wtp_ge_fixed_spending": welfare.means(welfare.origin, self.market.size)["wtp_ge"],
+                "wtp_ge_fixed_spending": welfare.mean_by_origin("wtp_ge"),
             }
         )

@@ -32,8 +32,9 @@ from tiebout.tables.geography.sales import in_main_community, valued_pieces, val
 from tiebout.tables.guesses import both_sides
 from tiebout.tables.joins import covered, name_advice
 from tiebout.tables.reading.codes import bounds_column
+from tiebout.tables.reading.layout import SharedKeys
 from tiebout.tables.settings import POINTS, TableSettings
-from tiebout.tables.spellings import code_key, filtered_out, in_one_spelling, respelled, unmatched
+from tiebout.tables.spellings import among, code_key, filtered_out, in_one_spelling, respelled, unmatched
 
 MAY_BE_BY_PART = ("incomes", "nonwage_incomes", "housing", "sales")
 # Columns that communities take from their parts, even if the study does not name them.
@@ -117,7 +118,10 @@ class Builder:
         else:
             communities = built.assign(community=built.index).rename_axis(None)
             left_out = set(placements["community"].dropna().unique()) - set(built.index)
-            communities.attrs = {"file": f"{at(parts)} (by community)", "before_filters": set(map(code_key, left_out))}
+            communities.attrs = {
+                "file": f"{at(parts)} (by community)",
+                "before_filters": SharedKeys(map(code_key, left_out)),
+            }
             tables["communities"] = communities
 
     def _aggregated_parts(self) -> pd.DataFrame:
@@ -170,7 +174,7 @@ class Builder:
             self._require_known_parts(frame)
         rows = in_pieces(frame, placements)
         # A row of the file may have become several here, one for each bracket.
-        n_lost = frame.index[~frame["part"].isin(rows["part"].unique())].nunique()
+        n_lost = frame.index[~among(frame["part"], rows["part"])].nunique()
         if n_lost:
             self.notes.append(f"{at(frame)}: left out {n_lost:,} row(s) of parts that are not placed.")
         if name == "sales":
@@ -184,7 +188,7 @@ class Builder:
     def _note_absent_parts(self, frame: pd.DataFrame, name: str) -> None:
         """Note the placed parts that the table `name` lacks, and warn if they are many and it should have them all."""
         placed = placed_only(self.tables["placements"])
-        absent = placed[~placed["part"].isin(frame["part"].unique())]
+        absent = placed[~among(placed["part"], frame["part"])]
         if absent.empty:
             return
         self.notes.append(
@@ -201,7 +205,7 @@ class Builder:
     def _require_known_parts(self, frame: pd.DataFrame) -> None:
         """Refuse a code that is not in the parts table, unless a filter removed it from there."""
         parts = self.tables["parts"]
-        unknown = frame[~frame["part"].isin(parts["part"])]
+        unknown = frame[~among(frame["part"], parts["part"])]
         if unknown.empty:
             return
         left_out = filtered_out(parts)

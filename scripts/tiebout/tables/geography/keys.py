@@ -10,7 +10,7 @@ from tiebout.tables.columns import at, duplicate_problems, missing_problems
 from tiebout.tables.geography.losses import check_vintages
 from tiebout.tables.guesses import best_guesses, rename_advice
 from tiebout.tables.joins import with_columns
-from tiebout.tables.spellings import in_one_spelling, respelled, unmatched
+from tiebout.tables.spellings import among, in_one_spelling, respelled, unmatched
 
 
 def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: Notes) -> pd.DataFrame:
@@ -20,7 +20,7 @@ def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: Notes)
         raise InputError(*problems)
     if unmatched(frame[key], codes):
         frame = respelled(in_one_spelling(frame, key, codes, notes), key, codes, notes)
-    if not frame[key].isin(codes).any():
+    if not among(frame[key], codes).any():
         raise InputError(
             f"{at(frame)}: none of its codes, such as '{frame[key].iloc[0]}', is among those such as "
             f"'{codes.iloc[0]}'. Map the right column to {key}.{_guesses(frame, key, codes)}"
@@ -46,7 +46,7 @@ def joined_by_code(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], n
         if problems:
             raise InputError(*problems)
         whole = with_codes_of(frame, key, table[key], notes)
-        frame = whole[whole[key].isin(table[key])]
+        frame = whole[among(whole[key], table[key])]
         offered = [name for name in frame if name in wanted and name != key]
         added = [name for name in offered if name not in table]
         problems = list(duplicate_problems(frame, key))
@@ -55,7 +55,7 @@ def joined_by_code(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], n
         twice = [name for name in offered if name in table]
         if twice:
             notes.append(f"{at(frame)}: not used, since an earlier file gives the same name: {listing(twice)}.")
-        absent = ~table[key].isin(frame[key])
+        absent = ~among(table[key], frame[key])
         if absent.any():
             notes.append(
                 f"{at(frame)} has no row for {table[key][absent].nunique():,} {key}(s): "

@@ -9,7 +9,7 @@ import pandas as pd
 from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import listing
 from tiebout.tables.columns import at
-from tiebout.tables.spellings import code_key, filtered_out, unmatched
+from tiebout.tables.spellings import among, code_key, filtered_out, unmatched
 
 LARGE_SHARE = 0.1
 _MOST = 0.5  # parts on the study's edge may well lose a smaller share than this to places outside it
@@ -54,10 +54,10 @@ def check_shares(parts: pd.DataFrame, crosswalk: pd.DataFrame, notes: Notes, *, 
 
 def check_vintages(parts: pd.DataFrame, other: pd.DataFrame, notes: Notes) -> None:
     """Warn if the parts, and the `other` table that places them, each have many codes that the other lacks."""
-    is_absent = ~parts["part"].isin(other["part"].unique())
+    is_absent = ~among(parts["part"], other["part"])
     if not is_absent.any():
         return
-    is_known = other["part"].isin(parts["part"])
+    is_known = among(other["part"], parts["part"])
     is_near = _is_renumbered(other["part"], parts["part"][is_absent])
     if "community" in other:
         is_near |= other["community"].isin(other["community"][is_known].unique())

@@ -19,7 +19,7 @@ from tiebout.tables.geography.keys import with_codes_of
 from tiebout.tables.geography.losses import WRONG_DIRECTION, adds_up_by_community, check_blank_places
 from tiebout.tables.geography.remainders import check_for_remainders, is_remainder
 from tiebout.tables.guesses import both_sides
-from tiebout.tables.spellings import respelled, unmatched
+from tiebout.tables.spellings import among, respelled, unmatched
 
 PLACED = "placed"
 _UNLISTED = "in a place that is not among the communities"
@@ -153,7 +153,7 @@ def _leave_out(pieces: pd.DataFrame, rows: pd.Series, outcome: str) -> None:
 def _by_crosswalk(parts: pd.DataFrame, crosswalk: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """The crosswalk's pieces, and a piece with no community for whatever it leaves of a part."""
     whole = with_codes_of(crosswalk, "part", parts["part"], notes)
-    crosswalk = whole[whole["part"].isin(parts["part"])]
+    crosswalk = whole[among(whole["part"], parts["part"])]
     problems = [*missing_problems(crosswalk, "community"), *duplicate_problems(crosswalk, "part", "community")]
     if problems:
         raise InputError(*problems)

@@ -215,7 +215,10 @@ def _split_cells(raw: bytes, file: str, delimiter: str, width: int) -> pd.DataFr
     if unclosed:
         raise InputError(f"{file}, row {unclosed[0]}: a quotation mark is never closed. Close it, or remove it.")
     if ragged:
-        cells = pd.DataFrame.from_dict(ragged, orient="index", dtype="str").reindex(list(ragged))
+        longest = max(map(len, ragged.values()))
+        cells = pd.DataFrame(
+            [[*row, *[""] * (longest - len(row))] for row in ragged.values()], list(ragged), dtype="str"
+        )
         grid = pd.concat([grid, cells]).sort_index().fillna("").astype("str")
     grid.attrs["short_rows"] = [number for number, cells in ragged.items() if len(cells) < width]
     return grid

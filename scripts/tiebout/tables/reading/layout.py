@@ -15,10 +15,17 @@ _REMARK = re.compile(r"(?i)(#|\*|sources?\b|notes?\b|footnotes?\b)")
 _SPACES = "[\\s\u00a0\u2007\u202f]+"
 
 
+class SharedKeys(frozenset[str]):
+    """A set for a table's `attrs`, which pandas would otherwise copy whole at every step."""
+
+    def __deepcopy__(self, memo: dict) -> "SharedKeys":
+        return self
+
+
 def tidy(text: str) -> str:
     """Text with one form of accents and apostrophes, single spaces, and no invisible characters."""
-    if text.isascii() and text.isalnum():
-        return text
+    if text.isascii():
+        return text if text.isalnum() else " ".join(text.split())
     text = text.replace("\u2019", "'")
     text = re.sub("[\u200b\ufeff\u00ad]", "", unicodedata.normalize("NFC", text))
     return re.sub(_SPACES, " ", text).strip()

@@ -17,7 +17,7 @@ from tiebout.tables.reading.derived import require_inputs, with_derived
 from tiebout.tables.reading.descriptions import without_descriptions
 from tiebout.tables.reading.formats import Wanted
 from tiebout.tables.reading.grid import read_grid
-from tiebout.tables.reading.layout import find_table, name_key
+from tiebout.tables.reading.layout import SharedKeys, find_table, name_key
 from tiebout.tables.reading.naming import with_mapped_columns, with_renamed_values, with_study_spelling
 from tiebout.tables.reading.selection import (
     filtered,
@@ -212,7 +212,7 @@ def _interpreted(
 
     # Other tables may still name the places that the filters removed, and that is no mistake.
     if all_places is not None and table in ("communities", "parts") and (source.where or source.drop_missing):
-        frame.attrs["before_filters"] = {name_key(name) for name in as_text(all_places)}
+        frame.attrs["before_filters"] = SharedKeys(map(name_key, as_text(all_places)))
         if all_parts is not None and "households" in all_parts:
             removed = _removed_parts(all_parts, frame)
             frame.attrs["removed"] = lambda: removed  # a function, which pandas does not copy

@@ -1,6 +1,6 @@
 """The stage that both models share: the goods, xi, the caps and rho."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,11 +23,12 @@ from tiebout.preferences import Preferences
 
 TYPICAL_SLOPE = 0.5  # where the bandwidth search starts, before rho is known
 DEFAULT_CAP = 3.0  # times the rent that the richest households pay for one standard deviation of log price
+_SEARCH_COLUMNS = ["widening", "unexplained", "unexplained_at_top_income", "communities"]
 
 
-def _unexplained(landscape: Landscape, communities: Iterable[int], incomes: Array) -> list[int]:
+def _unexplained(landscape: Landscape, communities: Iterable[int], incomes: Array) -> Iterator[int]:
     """Those of the communities that no household would choose at their entry in `incomes`."""
-    return [j for j in communities if Region(landscape, j, incomes[j]).start(np.random.default_rng(j)) is None]
+    return (j for j in communities if Region(landscape, j, incomes[j]).start(np.random.default_rng(j)) is None)
 
 
 @dataclass
@@ -77,7 +78,7 @@ class CommonTastes:
             used = bandwidths["widening"].iloc[-1]
             landscape, wider = self._widen(rho, tuple(step for step in WIDENINGS if step >= used))
             bandwidths = pd.concat([bandwidths[:-1], wider], ignore_index=True)
-            if len(wider) == 1:
+            if wider["widening"].iloc[-1] == used:
                 break
         names = [*self.settings.amenities, "xi"]
         goods = pd.DataFrame(landscape.goods, columns=[f"good_{name}" for name in names])
@@ -127,17 +128,23 @@ class CommonTastes:
         """
         incomes = self.cells.groupby("community")["income"].agg(["min", "max"]).to_numpy()
         poorest, richest = incomes.T
-        rows = []
-        for widening in widenings[:1] if self.settings.xi else widenings:
+        everywhere, rows = range(len(incomes)), []
+        widenings = widenings[:1] if self.settings.xi else widenings
+        if self.near:  # nobody reads an alternative's table, so one unexplained community rules out a bandwidth
+            for widening in widenings:
+                landscape = self._landscape(rho, widening)
+                if next(_unexplained(landscape, everywhere, richest), None) is None:
+                    return landscape, pd.DataFrame([(widening, 0, 0, "")], columns=_SEARCH_COLUMNS)
+        for widening in widenings:
             landscape = self._landscape(rho, widening)
             # Caps bind harder on the rich, so a place that suits its richest suits them all.
-            at_top_income = _unexplained(landscape, range(len(incomes)), richest)
-            at_any_income = _unexplained(landscape, at_top_income, poorest)
+            at_top_income = list(_unexplained(landscape, everywhere, richest))
+            at_any_income = list(_unexplained(landscape, at_top_income, poorest))
             names = listing(self.table["community"][at_any_income])
             rows.append((widening, len(at_any_income), len(at_top_income), names))
             if not at_top_income:
                 break
-        table = pd.DataFrame(rows, columns=["widening", "unexplained", "unexplained_at_top_income", "communities"])
+        table = pd.DataFrame(rows, columns=_SEARCH_COLUMNS)
         all_explained = table["unexplained_at_top_income"].iloc[-1] == 0
         chosen = len(table) - 1 if all_explained else int(table["unexplained"].argmin())
         return self._landscape(rho, table["widening"][chosen]), table[: chosen + 1]

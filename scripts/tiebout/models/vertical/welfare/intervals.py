@@ -36,7 +36,7 @@ def mean_wtp(policy: Policy, values: Values, elasticity: float | None, names: It
         welfare = policy.partial_welfare(values, fine=False)
     else:
         welfare = policy.welfare(values, elasticity, fine=False)
-    means = welfare.means(welfare.origin, market.size)[measure_of(elasticity)]
+    means = welfare.mean_by_origin(measure_of(elasticity))
     by_community = means[pd.Index(market.names).get_indexer(list(names))]
     by_group = [
         np.bincount(codes, market.shares * means) / np.bincount(codes, market.shares) for codes, _ in policy.groupings

@@ -30,8 +30,6 @@ class Welfare:
     ----------
     origin, destination : (H,)
         Each type's community before and after, as a position in `before.names`.
-    wtp
-        Each type's annual WTP, (H,): wtp_pe if nobody moves, and wtp_ge in general equilibrium (GE).
     """
 
     def __init__(
@@ -46,16 +44,21 @@ class Welfare:
         self.origin, self.destination = self._homes(self.households.u)
         self._first_goods = before.goods[self.origin]
         self._first_prices = before.prices[self.origin]
-        self.direct_goods, direct_prices = direct or (after.goods, before.prices)
-        self.wtp = {
-            "wtp_pe": self._wtp_for(self.direct_goods[self.origin], direct_prices[self.origin]),
-            "wtp_ge": self._wtp_for(after.goods[self.destination], after.prices[self.destination]),
-        }
+        self.direct_goods, self._direct_prices = direct or (after.goods, before.prices)
         # Housing supply is owned, and its price is what landlords receive; a model with taxes replaces this.
         self.landlord_gain_per_unit = after.prices - before.prices
 
-    def _wtp_for(self, goods: Array, prices: Array) -> Array:
-        """Each type's WTP to exchange its first home's g and price for these."""
+    @cached_property
+    def wtp(self) -> dict[str, Array]:
+        """Each type's annual WTP, by measure."""
+        return {measure: self.wtp_by(measure) for measure in ("wtp_pe", "wtp_ge")}
+
+    def wtp_by(self, measure: str) -> Array:
+        """Each type's annual WTP, (H,): wtp_pe if nobody moves, and wtp_ge in general equilibrium (GE)."""
+        if measure == "wtp_pe":
+            goods, prices = self.direct_goods[self.origin], self._direct_prices[self.origin]
+        else:
+            goods, prices = self.after.goods[self.destination], self.after.prices[self.destination]
         types = self.households
         return self.preferences.wtp(types.index, types.income, self._first_goods, self._first_prices, goods, prices)
 
@@ -103,6 +106,10 @@ class Welfare:
     def means(self, group: Array, size: int) -> dict[str, Array]:
         """Mean wtp_pe and wtp_ge, each (size,). `group` gives each type's group, from 0 to size - 1."""
         return {name: Groups(self.households.weight, group, size).mean_wtp(wtp) for name, wtp in self.wtp.items()}
+
+    def mean_by_origin(self, measure: str) -> Array:
+        """One measure's mean, (J,), by where households lived at first. The other is not computed."""
+        return Groups(self.households.weight, self.origin, len(self.before.names)).mean_wtp(self.wtp_by(measure))
 
     def summary(self, group: Array, size: int) -> pd.DataFrame:
         """Every measure, with a row for each of `size` groups. `group` gives each household type's, (H,).

@@ -1,0 +1,47 @@
+"""A short copy of Matplotlib's font. Each PDF embeds its letters, and picking them from the whole font is slow."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import matplotlib
+from fontTools import subset
+from matplotlib.font_manager import fontManager
+
+from tiebout.engine.files import atomic
+from tiebout.numerics.cache import cache_root
+
+WHOLE, SHORT = "DejaVu Sans", "DejaVu Sans Short"
+# Western letters, Greek, and the signs that figures use. Any other character comes from the whole font.
+CHARACTERS = [*range(0x20, 0x100), *range(0x3B1, 0x3CA), *range(0x2013, 0x2027), 0x20AC, 0x2212, 0xFB01, 0xFB02]
+_FAMILY_NAMES, _POSTSCRIPT_NAME = (1, 4, 16), 6  # the numbers of entries in a font's table of names
+
+
+@contextmanager
+def short_font() -> Iterator[None]:
+    """Use it for the figures that are made and saved within. If the cache cannot hold it, they are only slower."""
+    whole = Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf")
+    key = hashlib.sha256(whole.read_bytes() + Path(__file__).read_bytes()).hexdigest()[:16]
+    path = cache_root() / f"font-{key}.ttf"
+    families = [WHOLE]
+    with suppress(OSError, RuntimeError):  # FreeType's error for a damaged file
+        if not path.exists():
+            _shorten(whole, path)
+        fontManager.addfont(path)
+        families = [SHORT, WHOLE]
+    with matplotlib.rc_context({"font.family": families}):
+        yield
+
+
+def _shorten(whole: Path, path: Path) -> None:
+    options = subset.Options(glyph_names=True, notdef_outline=True, legacy_kern=True, name_IDs=["*"])
+    options.drop_tables = ["FFTM", "MATH"]
+    with subset.load_font(whole, options) as font, atomic(path) as draft:
+        subsetter = subset.Subsetter(options)
+        subsetter.populate(unicodes=CHARACTERS)
+        subsetter.subset(font)
+        for entry in font["name"].names:
+            if entry.nameID in (*_FAMILY_NAMES, _POSTSCRIPT_NAME):
+                entry.string = SHORT.replace(" ", "") if entry.nameID == _POSTSCRIPT_NAME else SHORT
+        font.save(draft)
