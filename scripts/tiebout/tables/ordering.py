@@ -10,7 +10,7 @@ def in_canonical_order(frame: pd.DataFrame) -> pd.DataFrame:
     """The rows sorted by community, if the table has that column, and then by a hash of their content."""
     content = frame[["community"] if frame.attrs.get("shapes") else sorted(frame.columns)]
     if "community" not in frame:
-        return frame.iloc[np.argsort(_hashes(content), kind="stable")]
+        return frame.iloc[_stable_order(_hashes(content))]
     codes, names = pd.factorize(frame["community"], sort=True)
     hashes = _hashes(content.assign(community=pd.Categorical.from_codes(codes, names, validate=False)))
     # One key sorts far faster than two, so the community takes the high bits and the hash takes the rest.

@@ -31,6 +31,8 @@ def _one_spelling(texts: pd.Index, positions: Array) -> pd.Series:
 
     The commonest spelling wins. Only an empty cell is missing.
     """
+    if texts.str.fullmatch("[0-9]+").all():  # such as a million houses' numbers, which have no other spellings
+        return pd.Series(texts.array.take(positions))
     counts = np.bincount(positions, minlength=len(texts))
     table = pd.DataFrame({"text": texts.map(tidy).astype("str"), "count": counts})
     table["key"] = table["text"].str.normalize("NFKC").str.casefold()

@@ -13,6 +13,7 @@ from tiebout.inference.instruments import Slope
 from tiebout.models.designs.settings import Design
 from tiebout.numerics.arrays import Array
 from tiebout.tables.formula import regressors
+from tiebout.tables.reading.numerals import plain_integers
 
 FEWEST_CLUSTERS = 5
 CHECK_LEVEL = 0.05
@@ -33,7 +34,8 @@ class Sample:
         """All of these sales, with errors clustered by the column `cluster`."""
         controls, names = regressors(spec.formula, sales)
         weights = sales["weight"].to_numpy(float) if "weight" in sales else None
-        setting = Setting(controls, [codes(sales[name]) for name in spec.effects], codes(sales[cluster]), weights)
+        coded = {name: codes(sales[name]) for name in {*spec.effects, cluster}}
+        setting = Setting(controls, [coded[name] for name in spec.effects], coded[cluster], weights)
         return cls(sales.index.to_numpy(), np.log(sales["price"].to_numpy(float)), amenity, setting, names)
 
     def only(self, kept: Array) -> "Sample":
@@ -58,7 +60,8 @@ class Sample:
 
 def codes(column: pd.Series) -> Array:
     """A whole number for each distinct value."""
-    return pd.factorize(column)[0]
+    numbers = plain_integers(column)  # these are told apart several times faster than text
+    return pd.factorize(column if numbers is None else numbers)[0]
 
 
 def slope_rows(amenity: str, slope: Slope, mean_amenity: float) -> pd.DataFrame:
