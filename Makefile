@@ -2,6 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -q
 
 .PHONY: all install test test-slow test-cluster test-versions lint benchmark monte-carlo
 
@@ -11,11 +12,11 @@ all: $(READY)
 install: $(READY)
 
 test: lint
-	$(BIN)/pytest -n 2 --dist loadfile -q -m 'not slow'
+	$(PYTEST) -m 'not slow'
 
-# The tests that take longest, and the papers' studies in full. Needs pdflatex, with booktabs.
+# The tests that start whole runs or simulate many cities, and the papers' studies in full. Needs pdflatex, with booktabs.
 test-slow: $(READY)
-	$(BIN)/pytest -n 2 -q -m slow
+	$(PYTEST) -m slow
 	$(BIN)/pytest -q tests/papers/study_checks.py
 
 # Needs root, and Debian's slurm-wlm, munge and iproute2.
@@ -50,4 +51,5 @@ $(READY): envs/requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -r envs/requirements.txt
 	$(BIN)/pip install -q --no-deps -e .
+	$(BIN)/python -m compileall -q scripts workflow
 	touch $@

@@ -3,6 +3,7 @@
 Give it a checkout of that release, with its own .venv, and optionally the names of the comparisons to make.
 """
 
+import json
 import os
 import shutil
 import subprocess
@@ -12,6 +13,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
+
+import pandas as pd
 
 from measure import show
 
@@ -78,12 +81,24 @@ COMPARISONS: dict[str, Callable[[Path, Path], float]] = {
     function.__name__: function for function in (starter, edit, los_angeles, default_run, sales)
 }
 # The two versions take turns, since a shared machine's speed drifts.
-ROUNDS = {"starter": 5, "edit": 5, "los_angeles": 3, "default_run": 3, "sales": 7}
+ROUNDS = {"starter": 3, "edit": 3, "los_angeles": 1, "default_run": 1, "sales": 3}
+
+
+def show_jobs(manifest: Path) -> None:
+    """Each rule's summed seconds, its longest job and its most memory."""
+    studies = json.loads(manifest.read_text())["studies"].values()
+    jobs = pd.DataFrame([job for study in studies for job in study["run_times"]])
+    by_rule = jobs.groupby(jobs["job"].str.partition("/")[0].rename("rule"))
+    table = by_rule.agg(summed=("seconds", "sum"), longest=("seconds", "max"), megabytes=("megabytes", "max"))
+    print(table.sort_values("summed", ascending=False).round(1).to_string())
 
 
 def timed(name: str, checkout: Path) -> float:
     with tempfile.TemporaryDirectory() as scratch:
-        return COMPARISONS[name](checkout, Path(scratch))
+        seconds = COMPARISONS[name](checkout, Path(scratch))
+        if name in ("los_angeles", "default_run"):
+            show_jobs(Path(scratch, "results/manifest.json"))
+        return seconds
 
 
 if __name__ == "__main__":

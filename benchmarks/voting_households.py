@@ -10,7 +10,7 @@ from scipy.optimize import newton
 
 from tiebout.housing.settings import UserCost
 from tiebout.models.common.monte_carlo import simulated_area
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.simulate import Noise
 from tiebout.models.vertical.welfare.scenario import value_scenario

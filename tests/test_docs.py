@@ -13,6 +13,7 @@ import tiebout
 from helpers import ROOT
 from tiebout.cli import main
 from tiebout.models.common.published import Published
+from tiebout.report.remedies import REMEDIES
 from tiebout.study.loading import all_sections, parse_study
 
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -101,9 +102,28 @@ def test_every_warning_is_documented_with_its_severity():
     for path in (ROOT / "scripts/tiebout").rglob("*.py"):
         for severity, code in re.findall(r'(?<!def )\b(minor|serious|grave)\(\s*"?(\w+)', path.read_text()):
             raised.add((code.lower(), severity))  # a code's constant is its name in capitals
-    assert raised == set(
-        re.findall(r"^\| `(\w+)` \| (minor|serious|grave) \|", PAGES[ROOT / "docs/diagnostics.md"], re.M)
-    )
+    assert raised == set(re.findall(r"^- `(\w+)` \((minor|serious|grave)\)", PAGES[ROOT / "docs/diagnostics.md"], re.M))
+    assert set(REMEDIES) <= {code for code, _ in raised}
+    without_remedy = {code for code, severity in raised if severity != "minor"} - set(REMEDIES)
+    assert without_remedy == {"assumed_alpha", "beyond_prices"}
+
+
+def test_every_link_to_a_section_and_every_section_that_the_code_cites_exists():
+    def headings(path):
+        return re.findall(r"^#+ (.*)", PAGES[path.resolve()], re.M)
+
+    for path, text in PAGES.items():
+        for page, section in re.findall(r"\]\(([^)#]*)#([^)]+)\)", text):
+            slugs = [
+                re.sub(r"[^\w -]", "", name).lower().replace(" ", "-")
+                for name in headings(path.parent / (page or path))
+            ]
+            assert section in slugs, (path.name, page, section)
+    for path in (ROOT / "scripts/tiebout").rglob("*.py"):
+        text = " ".join(path.read_text().split())
+        cited = re.findall(r'(docs/[\w-]+\.md), "([^"]+)"', text)
+        cited += [(page, name) for name, page in re.findall(r'"([^"]+)" in (docs/[\w-]+\.md)', text)]
+        assert [(path.name, name) for page, name in cited if name not in headings(ROOT / page)] == []
 
 
 def test_each_name_in_the_table_of_notation_is_in_the_file_that_it_links_to():

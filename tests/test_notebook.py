@@ -17,6 +17,8 @@ import tiebout
 from helpers import ROOT
 from tiebout.models.designs.simulate import zoned_city
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def notebook(tmp_path_factory):

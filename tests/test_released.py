@@ -18,6 +18,8 @@ from tiebout.models.common.planning import SCALES, Planner
 from tiebout.study.loading import load_study
 from tiebout.study.plan import StudyPlan
 
+pytestmark = pytest.mark.slow
+
 RELEASED = ROOT / "tests/released"
 COMPARED = {
     "prices": ["price"],

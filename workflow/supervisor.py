@@ -24,6 +24,7 @@ from tiebout.engine.tidying import READ_AHEAD, SHOWN, files_of, remove_files, ti
 from tiebout.errors import InputError, TieboutError
 from tiebout.report.plan import Run
 from tiebout.report.terminal import closing_words
+from tiebout.tables.downloads import fetched
 
 LISTS = "logs/lists.txt"  # the whole of any list that an error's message cuts short
 
@@ -171,20 +172,22 @@ class RunSupervisor:
             remove_files(files, results)
 
     def _check(self, name: str) -> None:
-        """The warm process tries first, as it has the libraries loaded. Errors and downloads are shown from here."""
+        """The warm process tries first, as it has the libraries loaded. An error is found again here, to show it."""
         study, results = self.run.studies[name], self.run.results
         reads = [task for task in self.run.plans[name].data() if task.kind == "tables"]
         stored = {task.subject: results / task.output for task in reads if task.output in self.freshness.settled}
         arguments: dict[str, Any] = {"study": study, "folder": self.run.folders[name], "downloads": self.run.downloads}
         # Under conda the jobs have other libraries, and so must read for themselves.
         arguments |= {"stored": stored, "keep_in": None if self.pins else results}
-        unread = [study.variant(task.subject) for task in reads if task.subject not in stored]
-        may_download = any(variant.data.has_remote_files for variant in unread)
-        task = task_as_json(Task("tiebout.study.stages.check_study", "check", name, "", settings=arguments))
-        if may_download or warm.handed_over(Request(name, task, [], [], str(results), "", [], 1)) != 0:
+        for task in reads:
+            if task.subject not in stored:  # here, where progress can be shown
+                settings = study.variant(task.subject).table_settings().under(self.run.folders[name])
+                fetched(settings, self.run.downloads, self._show_download if self.events.path else None)
+        task = Task("tiebout.study.stages.check_study", "check", name, "", settings=arguments)
+        if warm.handed_over(Request(name, task_as_json(task), [], [], str(results), "", [], 1)) != 0:
             from tiebout.study.stages import check_study
 
-            check_study(**arguments, progress=self._show_download if self.events.path else None)
+            check_study(**arguments)
 
     def _report_is_among(self, paths: list[str]) -> bool:
         return self.path_of(self.run.targets[0]) in paths

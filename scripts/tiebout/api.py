@@ -311,7 +311,7 @@ def value(
     transfer : mapping, optional
         For the ``voting`` model: aid for each household, as ``add`` or ``column``, and optionally ``only``.
     moving_cost : float or sequence of float, optional
-        What a move costs a household, in money a year (docs/moving.md). By default moving is free.
+        What a move costs a household, in money a year (docs/models.md, "Moving costs"). By default moving is free.
 
     Returns
     -------

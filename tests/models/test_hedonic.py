@@ -53,6 +53,7 @@ def test_wtp_is_the_weighted_slope_times_mean_rent(tables):
     assert_allclose(gains["wtp_pe"], gains["mwtp_school"] - 0.1 * towns["smog"] * gains["mwtp_smog"])
 
 
+@pytest.mark.slow
 def test_a_policy_for_the_cheapest_places_is_valued_at_their_own_slope():
     ratios = []
     for seed in range(12):
@@ -73,6 +74,7 @@ def test_an_amenity_of_one_town_costs_the_others_no_interval(tables):
     assert list(errors.isna()) == [False, False, True]
 
 
+@pytest.mark.slow
 def test_mean_wtp_is_that_of_the_households():
     """Over 40 cities the mean error is itself known to about 2 points, and coverage to about 4."""
     rows = []

@@ -9,7 +9,7 @@ import tiebout
 from helpers import PAPERS
 from tiebout.errors import ModelError
 from tiebout.models.common.published import Published
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.mwtp import implicit_prices_example, monte_carlo
 from tiebout.models.mwtp.estimation import closed_form
 from tiebout.models.mwtp.estimation.cuts import apply_cuts
@@ -181,6 +181,7 @@ def test_the_monte_carlo_closed_form_is_the_same_estimator(own):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "keys"),
     [
@@ -308,6 +309,7 @@ def test_first_stage_errors_count_absorbed_effects_and_match_statsmodels(cluster
     assert ours == pytest.approx(peer.bse["z"], rel=1e-8)
 
 
+@pytest.mark.slow
 def test_clustered_errors_hold_when_neighbours_share_tastes_and_robust_ones_do_not():
     def sales(seed):
         generator = np.random.default_rng(seed)

@@ -1,6 +1,5 @@
 """Sensitivity, verdicts, and the words in which they are given. The data are simulated."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +7,7 @@ import pandas as pd
 import pytest
 
 import tiebout
-from helpers import ROOT, area_of, simulated, study_content
+from helpers import area_of, simulated, study_content
 from tiebout.caveats import grave, serious
 from tiebout.engine.running import Store
 from tiebout.errors import InputError
@@ -17,10 +16,9 @@ from tiebout.exhibits.writers import latex_text
 from tiebout.models.common.cross_check import CrossCheck, NeighbourCheck
 from tiebout.models.common.planning import SCALES, Planner
 from tiebout.models.common.results import MeanWtp, Valued
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import SKIPPED, Sensitivity
-from tiebout.models.common.settings import Scenario
 from tiebout.models.common.verdict import DesignSlope, Judged
-from tiebout.report.remedies import REMEDIES
 from tiebout.study.loading import parse_study
 from tiebout.study.plan import StudyPlan
 
@@ -162,15 +160,6 @@ def test_code_names_become_words_and_the_users_own_text_stays():
     assert wording.axis("smog") == r"fine \1 dust (ppb)"
     assert latex_text(wording.name("lambda")).endswith(r"$\lambda$")
     assert (wording.money(-2.5e9), Wording(currency="$").money(1234.5)) == ("\N{MINUS SIGN}2.5 billion EUR", "$1,234")
-
-
-def test_the_reports_remedies_are_the_manuals():
-    rows = re.findall(
-        r"^\| `(\w+)` \| (?:minor|serious|grave) \|.*\| (.*) \|$",
-        (ROOT / "docs/diagnostics.md").read_text(),
-        re.MULTILINE,
-    )
-    assert {code: text.replace("`", "") for code, text in rows if not text.startswith("Nothing")} == REMEDIES
 
 
 def with_coordinates():

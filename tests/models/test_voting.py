@@ -8,7 +8,7 @@ from helpers import EXACT, ROOT, USUAL, area_of, draw_households, utility, write
 from tiebout.errors import InputError, ModelError
 from tiebout.housing.settings import UserCost
 from tiebout.models.common.published import Published
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.estimation.stage1 import fit_stage1
 from tiebout.models.vertical.welfare.scenario import value_scenario

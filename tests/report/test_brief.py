@@ -10,8 +10,8 @@ from tiebout.exhibits.page_map import page_map
 from tiebout.exhibits.wording import Wording
 from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.results import MeanWtp, Valued
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import Sensitivity
-from tiebout.models.common.settings import Scenario
 from tiebout.models.common.verdict import Judged
 from tiebout.report.sentences import worth
 

@@ -125,11 +125,13 @@ def passes_check(seed, folder):
         raise
 
 
+@pytest.mark.slow
 def test_check_never_ends_in_a_traceback(tmp_path):
     passed = [passes_check(seed, tmp_path) for seed in SEEDS]
     assert 0.05 < np.mean(passed) < 0.95  # the studies reach the last steps too
 
 
+@pytest.mark.slow
 def test_the_studies_expose_a_model_that_takes_its_table_for_granted(tmp_path, monkeypatch):
     guarded = mwtp_needs.specification_needs
     monkeypatch.setattr(

@@ -96,6 +96,7 @@ def test_the_conda_file_holds_the_pins_itself():
     assert yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"][-1] == {"pip": pins}
 
 
+@pytest.mark.slow
 def test_jobs_give_the_same_results_with_and_without_a_warm_process(tmp_path):
     write_study(tmp_path, simulated(count=20)[1], specifications={"base": {"model": "hedonic"}})
     for switch in ("0", "1", "workers"):

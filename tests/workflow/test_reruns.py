@@ -19,6 +19,8 @@ from tiebout.engine import memo as memo_module
 from tiebout.engine.progress import EVENTS_VARIABLE
 from tiebout.engine.provenance import sha256
 
+pytestmark = pytest.mark.slow
+
 SPECIFICATIONS = {"base": {"model": "hedonic"}}
 SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}}}
 
@@ -86,7 +88,6 @@ def test_a_moved_project_and_a_touched_file_rerun_nothing(project):
     assert jobs(project, "draft") == set()
 
 
-@pytest.mark.slow
 def test_random_edits_give_a_fresh_runs_results(project):
     generator = np.random.default_rng(0)
     added = {"specification": "base", "change": {"school": {"add": generator.random()}}}

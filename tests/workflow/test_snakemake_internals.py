@@ -8,6 +8,8 @@ from snakemake.exceptions import WorkflowError
 
 from helpers import ROOT, planned_rules, snakemake, with_startup_code
 
+pytestmark = pytest.mark.slow
+
 
 def test_no_other_file_uses_snakemakes_private_interfaces():
     files = [ROOT / "Snakefile", *ROOT.glob("workflow/**/*.smk"), *ROOT.glob("workflow/*.py")]

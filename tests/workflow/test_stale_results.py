@@ -18,6 +18,8 @@ from helpers import ROOT, broken_library, copy_of_project, other_regressions, pl
 from tiebout.engine.dependencies import NUMERICAL_LIBRARIES, dependencies
 from tiebout.tables.settings import Data
 
+pytestmark = pytest.mark.slow
+
 TABLES = "results/town/stages/data/main/tables"
 
 
@@ -124,7 +126,7 @@ def hook(event, arguments):
 sys.addaudithook(hook)
 """
     options = ["--force", TABLES, "--set-threads", "check_tables=2", "--default-resources", f"tmpdir='{tmp_path}/t'"]
-    for warm in "01":
+    for warm in ("0", "workers", "1"):
         output = town.run(*options, environment=with_startup_code(tmp_path / "spy", spy) | {"TIEBOUT_WARM": warm})
         assert f"SEEN {tmp_path}/t 2 {{2}}" in output
         assert f"FORKED {warm == '1'}" in output

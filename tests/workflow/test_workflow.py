@@ -13,6 +13,8 @@ import pytest
 from helpers import copy_of_project, planned_rules, simulated, snakemake, write_study
 from tiebout.study.families import FAMILIES
 
+pytestmark = pytest.mark.slow
+
 SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}, "supply_elasticity": [0, 2]}}
 REPORT = {"exhibits", "report_page"}
 WELFARE = {"welfare", "sensitivity", "headline"} | REPORT

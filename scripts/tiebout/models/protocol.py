@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any, Protocol, cast, get_args
 from tiebout.caveats import Caveat
 from tiebout.engine.tasks import Task
 from tiebout.models.common.planning import Estimation, Planner
-from tiebout.models.common.settings import Scenario, Specification, Study
+from tiebout.models.common.scenario import Scenario
+from tiebout.models.common.settings import Specification, Study
 
 if TYPE_CHECKING:
     import numpy as np

@@ -87,7 +87,7 @@ def supply_of(places: Places, options: Options, elasticity: float) -> Supply:
 
 
 def clear(households: Households, places: Places, supply_elasticity: float, moving_cost: float) -> Cleared:
-    """Find the prices at which every market clears ("How markets are cleared" in docs/moving.md).
+    """Find the prices at which every market clears (docs/models.md, "Moving costs").
 
     Parameters
     ----------

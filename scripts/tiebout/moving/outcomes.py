@@ -50,7 +50,7 @@ class Outcomes:
 
 
 def resettle(households: Households, places: Places, supply_elasticity: float, moving_cost: float) -> Outcomes:
-    """Clear the housing markets after a policy, and value the result for each household (docs/moving.md).
+    """Clear the housing markets after a policy, and value each household's lot (docs/models.md, "Moving costs").
 
     Parameters
     ----------

@@ -1,6 +1,7 @@
 """Gather a study's answers and chapters, in the reader's words."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -115,7 +116,20 @@ def _wording(study: Study, inputs: Inputs | None) -> Wording:
     names = {column: label.name for column, label in study.labels.items() if label.name}
     units = {column: label.unit for column, label in study.labels.items() if label.unit}
     wording = Wording(names, units, study.currency, frozenset(kept))
-    return replace(wording, titles=study.titles(wording.text))
+    return replace(wording, titles=_titles(study, wording.text))
+
+
+def _titles(study: Study, worded: Callable[[str], str]) -> dict[str, str]:
+    """Each specification's `title`, or else words for it, whose columns are `worded`. No two are the same."""
+    titles = {}
+    for name, spec in study.specifications.items():
+        words, source = [spec.method_name, *spec.particulars()], study.anchor_source(name)
+        if spec.anchored_on():
+            on = study.specifications[source].method_name.lower() if source else "given slope"
+            words[1:] = [f"anchored on the {on}"]
+        titles[name] = spec.title or worded(", ".join(words))
+    repeats = Counter(titles.values())
+    return {name: title if repeats[title] == 1 else f"{title} ({name})" for name, title in titles.items()}
 
 
 def _maps(study: Study, inputs: Inputs, prices: Prices, atlas: Atlas, wording: Wording) -> Chapter:

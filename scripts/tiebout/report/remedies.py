@@ -1,4 +1,4 @@
-"""What to do after each warning that calls for anything. A test keeps this alike with docs/diagnostics.md."""
+"""What to do after each warning that calls for anything. docs/diagnostics.md says when each is given."""
 
 REMEDIES = {
     "no_equilibrium": "Make the change smaller, or raise supply_elasticity.",

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from tiebout.errors import listing, suggestion
 from tiebout.housing.settings import Hedonic
-from tiebout.models.common.settings import MAIN, Scenario, Specification, Study
+from tiebout.models.common.scenario import Scenario
+from tiebout.models.common.settings import MAIN, Specification, Study
 from tiebout.study.families import MODELS
 from tiebout.tables.formula_guard import formula_problems
 from tiebout.tables.sections import Problem

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from tiebout.models.common.settings import Label
+from tiebout.models.common.scenario import Label
 from tiebout.study.settings import StudyFile
 from tiebout.tables.settings import Exposure, Remote, TableFile
 

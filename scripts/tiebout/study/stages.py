@@ -15,7 +15,7 @@ from tiebout.errors import InputError
 from tiebout.models.common.settings import Study
 from tiebout.study.needs import study_needs
 from tiebout.study.settings import StudyFile
-from tiebout.tables.downloads import Progress, fetched
+from tiebout.tables.downloads import fetched
 from tiebout.tables.inputs import load_inputs
 from tiebout.tables.results import Inputs
 from tiebout.tables.settings import TableSettings
@@ -64,7 +64,6 @@ def check_study(
     downloads: Path = Path("downloads"),
     stored: Mapping[str, Path] | None = None,
     keep_in: Path | None = None,
-    progress: Progress | None = None,
 ) -> None:
     """Check the tables of every variant against the study, and raise one error with all their problems.
 
@@ -76,7 +75,7 @@ def check_study(
         variant = study.variant(name)
         if stored and name in stored and _suffices(Inputs.of(Record.read(stored[name])), variant):
             continue
-        settings = fetched(variant.table_settings().under(folder), downloads, progress)
+        settings = fetched(variant.table_settings().under(folder), downloads)
         place = keep_in and _place_for(settings, keep_in)  # named first, so that an edit meanwhile is not missed
         try:
             inputs = _read(settings, variant)

@@ -17,6 +17,7 @@ def as_list(value: Any) -> Any:
 
 
 OneOrMore = BeforeValidator(as_list)
+Texts = Annotated[list[str], OneOrMore]  # such as the names of columns
 
 
 class Section(BaseModel):

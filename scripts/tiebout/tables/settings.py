@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, model_validator
 
 from tiebout.tables.formula_guard import arithmetic_problem, formula_columns
-from tiebout.tables.sections import OneOrMore, Positive, Section, as_list
+from tiebout.tables.sections import OneOrMore, Positive, Section, Texts, as_list
 
 
 class Between(Section):
@@ -17,8 +17,8 @@ class Between(Section):
 
     min: float | None = None
     max: float | None = None
-    exclude: Annotated[list[str], OneOrMore] = []
-    containing: Annotated[list[str], OneOrMore] = []
+    exclude: Texts = []
+    containing: Texts = []
 
     @property
     def limits(self) -> tuple[float, float] | None:
@@ -65,8 +65,8 @@ class TableFile(Section):
     delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
-    where: dict[str, Between | Annotated[list[str], OneOrMore]] = {}
-    drop_missing: Annotated[list[str], OneOrMore] = []
+    where: dict[str, Between | Texts] = {}
+    drop_missing: Texts = []
     drop_unmatched: bool = False
     footnote_marks: bool = False
     quantile: Annotated[float, Field(gt=0, lt=1)] | None = None
@@ -138,7 +138,7 @@ class PartsFile(TableFile):
     `counts` are summed where other columns are averaged. Communities with under `min_parts` are left out.
     """
 
-    counts: Annotated[list[str], OneOrMore] = []
+    counts: Texts = []
     min_parts: Annotated[int, Field(ge=1)] = 1
     split: Literal["area"] | None = None
 
@@ -183,12 +183,6 @@ class Data(Section):
     def has_geography(self) -> bool:
         """Whether any table must be placed in the communities, or gives their boundaries."""
         return bool(self.parts or self.crosswalk or self.boundaries or self.points)
-
-    @property
-    def has_remote_files(self) -> bool:
-        """Whether any file is on the web."""
-        sources = [source for table in self.files().values() for source in table]
-        return any(isinstance(file, Remote) for source in sources for file in as_list(source.file))
 
     def gives(self, table: str) -> bool:
         """Whether a file holds the table, or the parts may stand for it."""
@@ -244,7 +238,7 @@ class Change(Section):
     scale: float | None = None
     add: float | None = None
     column: str | None = None
-    only: Annotated[list[str], OneOrMore] | None = None
+    only: Texts | None = None
 
     @model_validator(mode="after")
     def _exactly_one(self) -> "Change":

@@ -20,6 +20,7 @@ def opened(name, folder, tmp_path):
     return study, check_tables(study.table_settings(), study, path.parent, downloads)
 
 
+@pytest.mark.slow
 def test_seattle(tmp_path):
     study, inputs = opened("seattle_2016", "seattle_2016/raw", tmp_path)
     zones = pd.read_csv(SHARED / "data/seattle_2016/tidy/zones.csv", index_col="community")

@@ -8,8 +8,8 @@ import pytest
 from helpers import SHARED, area_of, load_tables
 from tiebout.errors import InputError, ModelError
 from tiebout.housing.stages import estimate_area
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import NO_WEIGHT, Alternative
-from tiebout.models.common.settings import Scenario
 from tiebout.models.horizontal.estimation.alternative_xi import INDEPENDENT, alternative_xi, with_xi
 from tiebout.models.horizontal.estimation.common_tastes import CommonTastes
 from tiebout.models.horizontal.estimation.goods import as_goods
@@ -215,6 +215,7 @@ def test_each_alternative_xi_has_its_stated_correlation_and_explains_every_commu
         assert all(region.start(np.random.default_rng(0)) is not None for region in regions)
 
 
+@pytest.mark.slow
 def test_outer_bounds_widen_with_doubt_and_equal_the_bounds_when_xi_is_given():
     def outer(**keys):
         partition = prepared(economy()[0], **keys)

@@ -14,7 +14,7 @@ from tiebout.inference.fit import Fit
 from tiebout.inference.moments import Equation
 from tiebout.inference.parameters import Searched
 from tiebout.models.common.planning import SCALES, Planner
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.estimation.bootstrap import fit_vertical
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.simulate import Noise, sorted_on_unobserved

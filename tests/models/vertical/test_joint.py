@@ -8,7 +8,7 @@ from helpers import SHARED, area_of, load_tables, simulated
 from tiebout.errors import ModelError
 from tiebout.housing.stages import estimate_area
 from tiebout.inference.bootstrap import Replicate, gathered, parameter_intervals
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.estimation.bootstrap import fit_vertical, resample
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.simulate import Noise

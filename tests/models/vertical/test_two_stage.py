@@ -7,7 +7,7 @@ import pytest
 from helpers import EXACT, area_of, simulated
 from tiebout.errors import ModelError
 from tiebout.housing.demand import HousingDemand
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.estimation.index import index_result
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.estimation.stage1 import fit_stage1, stage1_result

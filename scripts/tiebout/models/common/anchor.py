@@ -1,4 +1,4 @@
-"""The slopes of log price from which a sorting model takes the size of an amenity's effect (docs/anchors.md)."""
+"""The slopes of log price that set the size of an amenity's effect in a sorting model (docs/designs.md, "Anchors")."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress

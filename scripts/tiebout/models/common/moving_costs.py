@@ -10,7 +10,7 @@ import pandas as pd
 from tiebout.caveats import Caveat, serious
 from tiebout.errors import ModelError
 from tiebout.models.common.means import Groups
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.moving.households import Households, Places
 from tiebout.moving.outcomes import Outcomes, resettle
 from tiebout.numerics.arrays import Array, weighted_quantiles
@@ -73,7 +73,7 @@ class Resettlement(NamedTuple):
 
 
 def at_each_cost(movers: Movers, scenario: Scenario, costs: list[float]) -> Resettlement:
-    """Find the general equilibrium at each supply elasticity and cost of moving (docs/moving.md).
+    """Find the general equilibrium at each supply elasticity and cost of moving (docs/models.md, "Moving costs").
 
     Parameters
     ----------

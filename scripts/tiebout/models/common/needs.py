@@ -8,7 +8,8 @@ import pandas as pd
 
 from tiebout.caveats import Caveat
 from tiebout.errors import InputError, listing
-from tiebout.models.common.settings import CommunitySpecification, Scenario, Specification
+from tiebout.models.common.scenario import Scenario
+from tiebout.models.common.settings import CommunitySpecification, Specification
 from tiebout.numerics.arrays import collinear_columns
 from tiebout.tables.columns import Tables, at, missing_problems, number_problems
 from tiebout.tables.controls import control_table

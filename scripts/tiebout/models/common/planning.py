@@ -7,7 +7,8 @@ from typing import Any
 
 from tiebout.engine.tasks import Source, Task
 from tiebout.housing.settings import Demand, HousingSettings
-from tiebout.models.common.settings import MAIN, Scenario, Specification, Study
+from tiebout.models.common.scenario import Scenario
+from tiebout.models.common.settings import MAIN, Specification, Study
 from tiebout.tables.sections import Section
 
 

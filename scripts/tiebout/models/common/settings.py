@@ -2,19 +2,19 @@
 
 import hashlib
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, SerializeAsAny, model_validator
+from pydantic import Field, SerializeAsAny
 
 from tiebout.errors import suggestion
 from tiebout.housing.settings import Hedonic, HousingSettings
 from tiebout.models.common.anchor_settings import AnchorKey
+from tiebout.models.common.scenario import Label, Scenario
 from tiebout.tables.code_names import is_named_as_code
 from tiebout.tables.formula_guard import formula_columns
-from tiebout.tables.sections import Name, OneOrMore, Problem, Section, as_list
-from tiebout.tables.settings import Change, Data, Derivations, Exposure, TableSettings, derivation_inputs
+from tiebout.tables.sections import Name, Problem, Section, as_list
+from tiebout.tables.settings import Data, Derivations, Exposure, TableSettings, derivation_inputs
 
 MAIN = "main"
 ASSOCIATION, DESIGN, GIVEN = "association", "design", "given"
@@ -42,7 +42,7 @@ class Specification(Section):
         """Keys that are valid alone but contradict each other."""
         return iter(())
 
-    def scenario_problems(self, scenario: "Scenario") -> Iterator[Problem]:
+    def scenario_problems(self, scenario: Scenario) -> Iterator[Problem]:
         """Yield what a scenario asks for that this model cannot value."""
         if scenario.transfer:
             yield Problem(("transfer",), TRANSFER_NEEDS)
@@ -135,70 +135,6 @@ class CommunitySpecification(Specification):
         return self.amenities
 
 
-class Label(Section):
-    """How the report names a column."""
-
-    name: str | None = None
-    unit: str | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, value: Any) -> Any:
-        return {"name": value} if isinstance(value, str) else value
-
-
-class Scenario(Section):
-    """A policy to value: a change in amenities or a transfer, and the specification that values it.
-
-    A scenario that lists several specifications is split into one for each, which is `listed_under` its name.
-    `moving_cost` is money a year.
-    """
-
-    specification: Name | Annotated[list[Name], Field(min_length=1)]
-    listed_under: Name | None = None
-    sensitivity: bool | None = None
-    change: dict[str, Change] = {}
-    transfer: Change | None = None
-    supply_elasticity: Annotated[list[Annotated[float, Field(ge=0)]], OneOrMore, Field(min_length=1)] = [0.0]
-    moving_cost: Annotated[list[Annotated[float, Field(ge=0)]], OneOrMore, Field(min_length=1)] | None = None
-
-    @property
-    def valued_by(self) -> str:
-        """The name of its specification. Once the study has split its scenarios, each has only one."""
-        return as_list(self.specification)[0]
-
-    @property
-    def is_targeted(self) -> bool:
-        """Whether the policy itself picks the places that gain."""
-        changes = [*self.change.values(), *([self.transfer] if self.transfer else [])]
-        return any(change.only or change.column for change in changes)
-
-    def described(
-        self, labels: Mapping[str, Label] | None = None, money: Callable[[float], str] = "{:g}".format
-    ) -> str:
-        """The policy in words, as in 'smog falls by 20%'."""
-        parts = []
-        for amenity, change in self.change.items():
-            unit = (labels or {}).get(amenity, Label()).unit
-            places = f" in {', '.join(change.only)}" if change.only else ""
-            parts.append(f"{amenity} {_change_in_words(change, unit)}{places}")
-        transfer = self.transfer
-        if transfer:
-            amount = money(transfer.add or 0) if transfer.column is None else f"the amount in column {transfer.column}"
-            parts.append(f"{', '.join(transfer.only or ['every community'])} gets {amount} for each household")
-        return " and ".join(parts) or "nothing changes"
-
-
-def _change_in_words(change: Change, unit: str | None) -> str:
-    if change.column is not None:
-        return f"moves to the levels of column {change.column}"
-    if change.scale is not None:
-        return f"{'rises' if change.scale > 1 else 'falls'} by {100 * abs(change.scale - 1):g}%"
-    amount = change.add or 0
-    text = f"{'rises' if amount > 0 else 'falls'} by {abs(amount):g}"
-    return f"{text} {unit}" if unit else text
-
-
 class Variant(Section):
     """The study's tables or price index, with some of them replaced."""
 
@@ -251,18 +187,6 @@ class Study(HousingSettings):
     def variant_names(self) -> list[str]:
         """The main variant, and then each other one that some specification uses."""
         return list(dict.fromkeys([MAIN, *(spec.variant for spec in self.specifications.values())]))
-
-    def titles(self, worded: Callable[[str], str]) -> dict[str, str]:
-        """Each specification's `title`, or else words for it, whose columns are `worded`. No two are the same."""
-        titles = {}
-        for name, spec in self.specifications.items():
-            words, source = [spec.method_name, *spec.particulars()], self.anchor_source(name)
-            if spec.anchored_on():
-                on = self.specifications[source].method_name.lower() if source else "given slope"
-                words[1:] = [f"anchored on the {on}"]
-            titles[name] = spec.title or worded(", ".join(words))
-        repeats = Counter(titles.values())
-        return {name: title if repeats[title] == 1 else f"{title} ({name})" for name, title in titles.items()}
 
     def anchor_source(self, name: str) -> str | None:
         """The specification that anchors specification `name`, if one does."""

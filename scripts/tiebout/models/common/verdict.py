@@ -14,8 +14,9 @@ from tiebout.caveats import DATA, WRONG_SIGN, Caveat
 from tiebout.errors import listing
 from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.results import MeanWtp, Valued
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import SKIPPED, Sensitivity
-from tiebout.models.common.settings import ASSOCIATION, DESIGN, GIVEN, Scenario
+from tiebout.models.common.settings import ASSOCIATION, DESIGN, GIVEN
 from tiebout.numerics.normal import Z_95
 
 STABLE, FRAGILE, UNUSABLE = "stable", "fragile", "unusable"

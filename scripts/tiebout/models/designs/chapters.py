@@ -9,7 +9,8 @@ from tiebout.exhibits.numbers import labelled, money, number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.models.common.first_stage import first_stage_table
 from tiebout.models.common.results import Valued
-from tiebout.models.common.settings import Scenario, Study
+from tiebout.models.common.scenario import Scenario
+from tiebout.models.common.settings import Study
 from tiebout.models.designs.exhibits.figures import borders_map, event_figure, jump_figure, widths_figure
 from tiebout.models.designs.results import Borders, BoundaryFit, DesignFit, PanelFit
 from tiebout.models.designs.settings import Boundary, Design, Panel

@@ -6,7 +6,7 @@ from typing import Any
 from tiebout.errors import InputError
 from tiebout.housing.area import Area
 from tiebout.models.common.needs import no_warnings, policy_needs
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.designs.estimation.borders import find_borders
 from tiebout.models.designs.estimation.boundary import Band
 from tiebout.models.designs.estimation.boundary_checks import coarse_coordinates

@@ -4,7 +4,7 @@ from typing import Any
 
 from tiebout.engine.tasks import Source, Task
 from tiebout.models.common.planning import Estimation, Planner, for_headline
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.designs.settings import Boundary, Design
 
 STAGES = "tiebout.models.designs.stages"

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from tiebout.housing.settings import UserCost
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import AS_SPECIFIED, COST_STEP, Alternative, Sensitivity, try_alternatives
-from tiebout.models.common.settings import Scenario
 from tiebout.models.designs.estimation.boundary import Band
 from tiebout.models.designs.estimation.panel import Changes
 from tiebout.models.designs.results import Borders, DesignFit

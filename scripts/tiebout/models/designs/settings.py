@@ -7,9 +7,7 @@ from pydantic import Field
 
 from tiebout.models.common.settings import Specification, Study, instrument_problems
 from tiebout.tables.formula_guard import formula_columns, formula_problems
-from tiebout.tables.sections import OneOrMore, Positive, Problem
-
-Columns = Annotated[list[str], OneOrMore]
+from tiebout.tables.sections import Positive, Problem, Texts
 
 
 class Design(Specification):
@@ -18,7 +16,7 @@ class Design(Specification):
     can_anchor = True
     amenity: str
     controls: str | None = None
-    effects: Columns = []
+    effects: Texts = []
     cluster: str | None = None
 
     @property
@@ -94,9 +92,9 @@ class Panel(Design):
 
     model: Literal["panel"]
     method_name = "Comparison over time"
-    effects: Columns = ["house", "year"]
+    effects: Texts = ["house", "year"]
     period: str = "year"
-    instruments: dict[str, Columns] = {}
+    instruments: dict[str, Texts] = {}
 
     @property
     def places(self) -> list[str]:

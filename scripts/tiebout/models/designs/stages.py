@@ -5,7 +5,7 @@ import numpy as np
 from tiebout.housing.settings import UserCost
 from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.results import Valued
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.designs.estimation.borders import find_borders
 from tiebout.models.designs.estimation.boundary_checks import fit_boundary
 from tiebout.models.designs.estimation.panel import Changes, fit_panel

@@ -11,7 +11,7 @@ import pandas as pd
 from tiebout.housing.settings import UserCost
 from tiebout.housing.user_cost import rent_per_value
 from tiebout.models.common.results import MeanWtp, Valued
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.designs.results import DesignFit
 from tiebout.models.designs.settings import Boundary, Design
 from tiebout.numerics.arrays import Array

@@ -8,7 +8,8 @@ from tiebout.exhibits.numbers import labelled, money
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked, warnings_by_specification
 from tiebout.models.common.estimate_tables import estimates_table
 from tiebout.models.common.first_stage import first_stage_table
-from tiebout.models.common.settings import Scenario, Study
+from tiebout.models.common.scenario import Scenario
+from tiebout.models.common.settings import Study
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue
 from tiebout.models.hedonic.settings import HedonicBenchmark
 

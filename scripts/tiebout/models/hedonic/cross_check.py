@@ -11,7 +11,7 @@ from tiebout.errors import TieboutError
 from tiebout.housing.area import Area
 from tiebout.housing.rents import mean_rents
 from tiebout.models.common.cross_check import MOSTLY_LOCATED, CrossCheck, check_neighbours
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.hedonic.regression import plain_fit
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.welfare import changes_of, mean_wtp

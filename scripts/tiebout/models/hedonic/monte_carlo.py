@@ -7,7 +7,7 @@ import pandas as pd
 
 from tiebout.models.common.monte_carlo import Caption, Summary, relative_accuracy, simulated_area
 from tiebout.models.common.published import Published
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.simulated_city import FLAWS, SMOG_CHANGE, simulated_city
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.stages import hedonic, hedonic_wtp

@@ -5,6 +5,7 @@ import numpy as np
 from tiebout.housing.area import Area
 from tiebout.housing.rents import mean_rents
 from tiebout.models.common.planning import SensitivitySettings
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import (
     TOO_FEW,
     Alternative,
@@ -15,7 +16,6 @@ from tiebout.models.common.sensitivity import (
     other_controls,
     try_alternatives,
 )
-from tiebout.models.common.settings import Scenario
 from tiebout.models.hedonic.instrumented import instrumented_fit
 from tiebout.models.hedonic.regression import plain_fit
 from tiebout.models.hedonic.settings import HedonicBenchmark

@@ -1,11 +1,11 @@
 """The specification of the hedonic benchmark."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Literal
 
 from tiebout.models.common.settings import CommunitySpecification, Study, instrument_problems
 from tiebout.tables.formula_guard import control_columns, control_problems
-from tiebout.tables.sections import OneOrMore, Problem
+from tiebout.tables.sections import Problem, Texts
 
 
 class HedonicBenchmark(CommunitySpecification):
@@ -18,9 +18,9 @@ class HedonicBenchmark(CommunitySpecification):
     model: Literal["hedonic"]
     method_name = "Regression of prices"
     can_anchor = True
-    controls: Annotated[list[str], OneOrMore] = []
+    controls: Texts = []
     cluster: str | None = None
-    instruments: dict[str, Annotated[list[str], OneOrMore]] = {}
+    instruments: dict[str, Texts] = {}
 
     def problems(self, study: Study) -> Iterator[Problem]:
         """Also check that each control is a term that a formula may hold."""

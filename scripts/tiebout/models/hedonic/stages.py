@@ -5,7 +5,7 @@ import numpy as np
 from tiebout.housing.area import Area
 from tiebout.inference.fit import worst
 from tiebout.inference.instruments import instrument_warnings
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.hedonic.instrumented import instrumented_fit
 from tiebout.models.hedonic.regression import regress
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue

@@ -13,7 +13,7 @@ from tiebout.inference.fit import worst
 from tiebout.inference.instruments import STRENGTH_CHECK
 from tiebout.models.common.means import concentration_warnings, share_from_dearest
 from tiebout.models.common.results import MeanWtp
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue, Slopes, Steepness
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.weighted import weighted_slopes

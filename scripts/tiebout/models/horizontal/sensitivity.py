@@ -7,8 +7,8 @@ import numpy as np
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.models.common.planning import SensitivitySettings
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import Alternative, Sensitivity, omissions, other_assumptions, try_alternatives
-from tiebout.models.common.settings import Scenario
 from tiebout.models.horizontal.estimation.common_tastes import CommonTastes
 from tiebout.models.horizontal.estimation.partition import CAP_FACTORS, Partition, systematic_sample
 from tiebout.models.horizontal.results import SharedTastes

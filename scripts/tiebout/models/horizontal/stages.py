@@ -4,7 +4,7 @@ docs/models.md, "Horizontal and dual-market sorting", says how they depart from 
 """
 
 from tiebout.housing.area import Area
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.horizontal.estimation.common_tastes import CommonTastes
 from tiebout.models.horizontal.estimation.partition import Partition, Progress, join_bins, no_progress
 from tiebout.models.horizontal.estimation.summary import summarise

@@ -2,5 +2,5 @@
 
 A household whose centred types are z gets delta[j] + z'B x[j] from community j, and an extreme-value taste. Read
 `sample` (the data), then `likelihood` (B), `mean_utility` (alpha and the slopes), `economy` and `welfare`.
-docs/logit.md has the equations.
+docs/models.md, "Logit sorting" has the equations.
 """

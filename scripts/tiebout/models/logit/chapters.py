@@ -11,7 +11,8 @@ from tiebout.exhibits.numbers import labelled, money
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked
 from tiebout.exhibits.style import GREY, panels
 from tiebout.models.common.estimate_tables import estimates_table
-from tiebout.models.common.settings import Scenario, Study
+from tiebout.models.common.scenario import Scenario
+from tiebout.models.common.settings import Study
 from tiebout.models.logit.results import LogitFit, LogitValue
 
 TEXT = (

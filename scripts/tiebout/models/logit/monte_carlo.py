@@ -7,7 +7,7 @@ import pandas as pd
 
 from tiebout.models.common.monte_carlo import Caption, Summary, relative_accuracy, simulated_area
 from tiebout.models.common.published import Published
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.logit.settings import Logit
 from tiebout.models.logit.simulate import ALPHA, SLOPES, SMOG_CHANGE, logit_city, true_values
 from tiebout.models.logit.stages import logit, logit_wtp, type_tastes

@@ -6,6 +6,7 @@ from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.models.common.anchor import Anchor
 from tiebout.models.common.planning import SensitivitySettings
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import (
     Alternative,
     Sensitivity,
@@ -14,7 +15,6 @@ from tiebout.models.common.sensitivity import (
     other_controls,
     try_alternatives,
 )
-from tiebout.models.common.settings import Scenario
 from tiebout.models.logit.economy import Economy
 from tiebout.models.logit.mean_utility import fit_mean_utility
 from tiebout.models.logit.results import TypeTastes

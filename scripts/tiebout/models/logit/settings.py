@@ -9,9 +9,8 @@ from tiebout.models.common.anchor_settings import AnchorKey
 from tiebout.models.common.domains import PREFERENCE_DOMAINS, Domain, fixed_value_problems
 from tiebout.models.common.settings import CommunitySpecification, Study
 from tiebout.tables.formula_guard import control_columns, control_problems
-from tiebout.tables.sections import OneOrMore, Problem, Section
+from tiebout.tables.sections import Problem, Section, Texts
 
-Columns = Annotated[list[str], OneOrMore]
 DEFAULT_ALPHA = 2.0
 _DOMAINS = {"alpha": Domain(low=0), "nu": PREFERENCE_DOMAINS["nu"], "eta": PREFERENCE_DOMAINS["eta"]}
 _NOT_TYPES = ("community", "income", "log_income", "lower", "upper", "households", "weight")
@@ -38,9 +37,9 @@ class Logit(CommunitySpecification):
 
     model: Literal["logit"]
     method_name = "Logit sorting"
-    types: Columns = []
-    controls: Columns = []
-    instruments: Annotated[dict[Literal["price"], Columns], BeforeValidator(_for_price)] = {}
+    types: Texts = []
+    controls: Texts = []
+    instruments: Annotated[dict[Literal["price"], Texts], BeforeValidator(_for_price)] = {}
     fixed: dict[str, float] = {}
     anchor: AnchorKey = None
 

@@ -1,10 +1,10 @@
-"""Logit sorting's stages (docs/logit.md)."""
+"""Logit sorting's stages (docs/models.md, "Logit sorting")."""
 
 import pandas as pd
 
 from tiebout.housing.area import Area
 from tiebout.models.common.anchor import Anchor
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.logit.economy import Economy
 from tiebout.models.logit.mean_utility import estimates_table, fit_mean_utility, fit_warnings
 from tiebout.models.logit.results import LogitFit, LogitValue, TypeTastes

@@ -18,7 +18,7 @@ from tiebout.inference.influence import carried
 from tiebout.models.common.anchor import Anchor
 from tiebout.models.common.means import concentration_warnings, share_from_dearest
 from tiebout.models.common.results import MeanWtp
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.logit.economy import FIFTHS, Economy, levels_of
 from tiebout.models.logit.results import LogitValue
 from tiebout.numerics.arrays import Array, Values

@@ -5,7 +5,7 @@ import pandas as pd
 
 from tiebout.housing.fixed_effects import weighted_slopes, within
 from tiebout.models.common.cross_check import MOSTLY_LOCATED, CrossCheck, NeighbourCheck, check_neighbours
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.mwtp.estimation.gradient import MarketGradient, gradients_of
 from tiebout.models.mwtp.results import Gradients
 from tiebout.models.mwtp.settings import Mwtp

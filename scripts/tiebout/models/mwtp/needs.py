@@ -6,7 +6,7 @@ from typing import Any
 from tiebout.errors import InputError
 from tiebout.housing.area import Area
 from tiebout.models.common.needs import no_warnings, policy_needs
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.mwtp.estimation.estimate import fit_mwtp
 from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of
 from tiebout.models.mwtp.settings import Mwtp

@@ -2,7 +2,7 @@
 
 from tiebout.engine.tasks import Source, Task
 from tiebout.models.common.planning import Estimation, Planner, for_headline
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.mwtp.settings import Mwtp
 
 STAGES = "tiebout.models.mwtp.stages"

@@ -7,6 +7,7 @@ import pandas as pd
 
 from tiebout.errors import ModelError
 from tiebout.models.common.planning import SensitivitySettings
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import (
     AS_SPECIFIED,
     COST_STEP,
@@ -18,7 +19,6 @@ from tiebout.models.common.sensitivity import (
     omissions,
     try_alternatives,
 )
-from tiebout.models.common.settings import Scenario
 from tiebout.models.mwtp.estimation.estimate import fit_mwtp
 from tiebout.models.mwtp.estimation.forms import FORMS
 from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of

@@ -1,6 +1,6 @@
 """The stages of a hedonic MWTP function."""
 
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.mwtp.estimation.description import describe
 from tiebout.models.mwtp.estimation.estimate import fit_mwtp
 from tiebout.models.mwtp.estimation.forms import form_warnings, slopes_by_form

@@ -10,7 +10,7 @@ from tiebout.caveats import grave
 from tiebout.errors import ModelError, listing
 from tiebout.inference.optimiser import jacobian
 from tiebout.models.common.results import MeanWtp
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.mwtp.curve import symmetric
 from tiebout.models.mwtp.estimation.clusters import clustered_covariance, pooled_sums, sale_weights
 from tiebout.models.mwtp.estimation.description import histogram

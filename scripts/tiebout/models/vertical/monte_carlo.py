@@ -12,7 +12,7 @@ from tiebout.housing.settings import HousingSettings
 from tiebout.inference.bootstrap import parameter_intervals
 from tiebout.models.common.monte_carlo import Caption, Summary, accuracy, simulated_area
 from tiebout.models.common.published import Published
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.estimation.bootstrap import fit_vertical, resample
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.settings import Joint, TwoStage

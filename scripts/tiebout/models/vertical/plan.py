@@ -3,7 +3,7 @@
 from tiebout.engine.tasks import Source, Task
 from tiebout.models.common import planning
 from tiebout.models.common.planning import Estimation, Planner, batches
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.settings import Joint, Staged, TwoStage, Vertical
 
 STAGES = "tiebout.models.vertical.stages"

@@ -9,6 +9,7 @@ from tiebout.housing.area import Area
 from tiebout.inference.fit import Fit
 from tiebout.models.common.anchor import Anchor
 from tiebout.models.common.planning import SensitivitySettings
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import (
     Alternative,
     Sensitivity,
@@ -17,7 +18,6 @@ from tiebout.models.common.sensitivity import (
     other_controls,
     try_alternatives,
 )
-from tiebout.models.common.settings import Scenario
 from tiebout.models.vertical.estimation.bootstrap import fit_vertical
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.results import IndexFit

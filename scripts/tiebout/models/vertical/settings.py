@@ -9,7 +9,7 @@ from tiebout.models.common.anchor_settings import AnchorKey
 from tiebout.models.common.domains import PREFERENCE_DOMAINS, Domain, fixed_value_problems
 from tiebout.models.common.settings import MAIN, CommunitySpecification, Study
 from tiebout.tables.formula_guard import control_columns, control_problems
-from tiebout.tables.sections import OneOrMore, Positive, Problem, Section
+from tiebout.tables.sections import Positive, Problem, Section, Texts
 
 Replicates = Annotated[int, Field(ge=0, le=100_000)]
 STAGE1_PARAMETERS = ("mu_y", "sigma_y", "lambda", "nu", "rho_over_sigma_alpha")
@@ -30,7 +30,7 @@ class Vertical(CommunitySpecification):
     instruments: Literal["income_rank", "amenities"] | None = None
     exogenous: list[str] | None = None
     intercept: bool | None = None
-    controls: Annotated[list[str], OneOrMore] = []
+    controls: Texts = []
     fixed: dict[str, float] = {}
     rank: Literal["price", "income"] = "price"
     rank_degree: Annotated[int, Field(ge=1, le=8)] = 4

@@ -11,7 +11,7 @@ from tiebout.housing.area import Area
 from tiebout.housing.settings import HousingSettings
 from tiebout.inference.bootstrap import Batch
 from tiebout.models.common.anchor import Anchor
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.estimation.bootstrap import fit_vertical, resample
 from tiebout.models.vertical.estimation.index import index_result
 from tiebout.models.vertical.estimation.joint import fit_joint

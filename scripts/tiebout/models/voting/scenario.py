@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError, listing
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.economy.equilibrium import Equilibrium, require_positive_goods
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.welfare.policy import Policy

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from tiebout.housing.area import Area
 from tiebout.models.common.planning import SensitivitySettings
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import Alternative, Sensitivity
-from tiebout.models.common.settings import Scenario
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.sensitivity import other_indexes, refitted
 from tiebout.models.voting.estimator import fit_both_stages

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Literal
 
 from tiebout.models.common.domains import Domain
-from tiebout.models.common.settings import TRANSFER_NEEDS, Scenario, Study
+from tiebout.models.common.scenario import Scenario
+from tiebout.models.common.settings import TRANSFER_NEEDS, Study
 from tiebout.models.vertical.settings import Staged
 from tiebout.tables.sections import Positive, Problem
 

@@ -5,7 +5,7 @@ from functools import partial
 from tiebout.housing.area import Area
 from tiebout.housing.settings import HousingSettings
 from tiebout.inference.bootstrap import Batch, gathered
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.estimation.bootstrap import resample
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.results import FirstStage, Incidence

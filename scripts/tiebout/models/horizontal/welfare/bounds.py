@@ -6,7 +6,7 @@ import pandas as pd
 from tiebout.caveats import serious
 from tiebout.errors import ModelError, listing
 from tiebout.models.common.results import MeanWtp
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.horizontal.estimation.outer_bounds import bounds_under_alternative_xi
 from tiebout.models.horizontal.estimation.partition import KEPT_DRAWS, Partition, map_in_threads
 from tiebout.models.horizontal.estimation.summary import explained_regions, weighted_mean

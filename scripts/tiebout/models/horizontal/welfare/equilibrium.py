@@ -7,7 +7,7 @@ import numpy as np
 from tiebout.caveats import minor, serious
 from tiebout.errors import ModelError
 from tiebout.models.common.moving_costs import Movers, at_each_cost
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.horizontal.estimation.partition import KEPT_DRAWS, Partition
 from tiebout.models.horizontal.estimation.summary import explained_regions
 from tiebout.models.horizontal.regions.region import sorting_index

@@ -11,7 +11,7 @@ from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.style import GREY, panels, plain_numbers
 from tiebout.exhibits.wording import GOOD_AXIS, MONEY, PRICE_AXIS
 from tiebout.models.common.moving_chapter import add_moving
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.results import Incidence
 
 EXPLANATION = (

@@ -11,7 +11,7 @@ import pandas as pd
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.models.common.monte_carlo import accuracy, simulated_area
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.estimation.bootstrap import fit_vertical
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.settings import Joint, TwoStage

@@ -1,4 +1,4 @@
-"""Value a scenario whose effect on prices comes from an anchor (docs/anchors.md).
+"""Value a scenario whose effect on prices comes from an anchor (docs/designs.md, "Anchors").
 
 The model says which public good goes with each price, G(ln p). So the policy takes g[j] to G(ln p[j] + b[j] dx[j]).
 """
@@ -17,7 +17,7 @@ from tiebout.errors import ModelError
 from tiebout.inference.bootstrap import Replicate
 from tiebout.inference.fit import Fit
 from tiebout.models.common.anchor import Anchor
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.economy.equilibrium import Equilibrium
 from tiebout.models.vertical.estimation.coordinates import CURVATURE
 from tiebout.models.vertical.estimation.market import Market

@@ -11,7 +11,7 @@ from tiebout.housing.area import Area
 from tiebout.inference.bootstrap import Batch
 from tiebout.models.common.anchor import Anchor
 from tiebout.models.common.moving_costs import ESTIMATED, Movers, at_each_cost
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.economy.households import household_types
 from tiebout.models.vertical.results import Incidence, IndexFit
 from tiebout.models.vertical.settings import Joint, TwoStage
@@ -58,7 +58,7 @@ def welfare(
     scenario: Scenario,
     anchor: Anchor | None = None,
 ) -> Incidence:
-    """Value a scenario at each of its moving costs (docs/moving.md).
+    """Value a scenario at each of its moving costs (docs/models.md, "Moving costs").
 
     It is apart from `stages.welfare` so that other scenarios do not load the compiled solver for costly moving.
 

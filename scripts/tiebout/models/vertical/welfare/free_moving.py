@@ -3,7 +3,7 @@
 from tiebout.housing.area import Area
 from tiebout.inference.bootstrap import Batch, gathered
 from tiebout.models.common.anchor import Anchor
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.results import Incidence, IndexFit
 from tiebout.models.vertical.settings import Joint, TwoStage

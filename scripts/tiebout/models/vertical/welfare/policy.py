@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.models.common.settings import Scenario
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.economy.equilibrium import Equilibrium, require_positive_goods, solve
 from tiebout.models.vertical.estimation.index import amenity_weights
 from tiebout.models.vertical.estimation.market import Market
