@@ -19,6 +19,19 @@ from tiebout.study.loading import all_sections, parse_study
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 
 
+FOUR_MODELS = """
+amenities: [school_score, crime] # columns of communities.csv, a good first
+bads: [crime]
+specifications:
+  stages: {model: two_stage}
+  joint: {model: joint}
+  votes: {model: voting, conditions: both, amenities: [spending, crime]}
+  bounds: {model: horizontal}
+scenarios:
+  safer: {specification: stages, change: {crime: {scale: 0.9}}, supply_elasticity: [2]}
+"""
+
+
 def blocks(language):
     return [block for text in PAGES.values() for block in re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)]
 
@@ -42,8 +55,8 @@ def test_command_examples_run(block, tmp_path, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("name", ["stages", "joint", "votes", "bounds"])
-def test_the_four_model_study_is_estimated(name):
-    study = next(yaml.safe_load(block) for block in blocks("yaml") if "bounds:" in block)
+def test_three_tables_and_no_sales_serve_four_models(name):
+    study = yaml.safe_load(FOUR_MODELS)
     tables = tiebout.simulate(30, noise=0.1).tables
     towns = tables["communities"].rename(columns={"school": "school_score", "smog": "crime"})
     tables["communities"] = towns.assign(spending=500 * towns["school_score"])
