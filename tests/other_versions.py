@@ -55,7 +55,9 @@ def check(end, folder):
     call(tiebout, "run", "starter/study.yaml")
     call(tiebout, "run", "king_county")
     tests = [ROOT / "tests" / name for name in NUMERICAL_TESTS]
-    call(python, "-m", "pytest", "-q", "-n", "2", "-m", "not slow", "-p", "no:cacheprovider", *tests)
+    pytest = [python, "-m", "pytest", "-q", "-n", "2", "-p", "no:cacheprovider"]
+    call(*pytest, "-m", "not slow", *tests)
+    call(*pytest, "-m", "slow", ROOT / "tests/models/test_families.py")  # every family's report
 
 
 if __name__ == "__main__":

@@ -53,6 +53,7 @@ def test_command_examples_run(block, tmp_path, monkeypatch):
     assert [main(shlex.split(line)[1:]) for line in block.splitlines()] == [0] * len(block.splitlines())
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("name", ["stages", "joint", "votes", "bounds"])
 def test_three_tables_and_no_sales_serve_four_models(name):

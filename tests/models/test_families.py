@@ -43,6 +43,7 @@ def test_a_family_has_every_module_and_member(family):
     assert import_module(family.path("stages"))
 
 
+@pytest.mark.slow
 @each_family
 def test_simulate_check_estimate_value_and_report(family, tmp_path):
     tables, keys, truth = family.simulate.sample_study(np.random.default_rng(0))

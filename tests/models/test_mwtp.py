@@ -276,6 +276,7 @@ def test_each_cut_counts_what_it_removes(cuts, removed):
     assert counts["removed"].sum() == len(removed)
 
 
+@pytest.mark.slow
 def test_the_three_monte_carlo_tables_are_replicated_and_a_wrong_estimator_would_not_be():
     rows = pd.DataFrame([row for number in range(1000) for row in monte_carlo.replicate(number, 0, PUBLISHED)])
 

@@ -106,6 +106,7 @@ def grouped():
     return tables | {"communities": tables["communities"].assign(group=np.resize(["a", "b", "c"], 60))}
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_each_alternative_is_what_a_study_of_its_own_gives():
     tables, spec = grouped(), {"model": "two_stage", "instruments": "income_rank", "intercept": True}

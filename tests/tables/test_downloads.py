@@ -99,6 +99,7 @@ def test_no_other_file_is_replaced(server, tmp_path, name):
     assert (path.parent, path.read_bytes(), (tmp_path / "t.csv").read_text()) == (tmp_path, BODY, "mine")
 
 
+@pytest.mark.slow
 def test_a_run_downloads_and_then_works_offline(server, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     tables = simulated(count=12)[1]

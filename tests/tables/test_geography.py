@@ -283,6 +283,7 @@ def test_top_coded_values_are_filled_in_without_the_bias_of_dropping_or_keeping_
     assert 0.7 < filled[community == 39].min() < filled.max() < 3
 
 
+@pytest.mark.slow
 def test_los_angeles_matches_tables_that_were_built_independently(tmp_path):
     folder, path = SHARED / "data" / "los_angeles_2018", ROOT / "config" / "studies" / "los_angeles_2018.yaml"
     if not folder.is_dir():
