@@ -150,3 +150,20 @@ print(*sys.modules)
     environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(ROOT / "workflow"), str(ROOT / "scripts")])}
     modules = subprocess.check_output([sys.executable, "-c", program], cwd=town.folder, env=environment, text=True)
     assert not set(modules.split()) & set(NUMERICAL_LIBRARIES)
+
+
+@pytest.mark.parametrize("warm", ["1", "workers"])
+def test_a_killed_job_is_named_and_costs_no_other_job(town, tmp_path, warm):
+    killer = """
+import os, sys
+def hook(event, arguments):
+    if event == "open" and str(arguments[0]).endswith("-prices.csv") and "w" in str(arguments[1]):
+        os.kill(os.getpid(), 9)
+sys.addaudithook(hook)
+"""
+    environment = with_startup_code(tmp_path / "killer", killer) | {"TIEBOUT_WARM": warm}
+    (town / town.WELFARE).unlink()
+    targets = ["results/town/prices.csv", town.WELFARE]
+    output = town.run("--keep-going", "--force", *targets, environment=environment, check=False)
+    assert output.count("the job was killed") == 1
+    assert (town / town.WELFARE).exists()

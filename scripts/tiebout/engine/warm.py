@@ -98,7 +98,8 @@ def handed_over(request: Request, variables: dict[str, str] | None = None) -> in
         return None
     environment = os.environ | dict.fromkeys(_ONE_THREAD, str(request.threads)) | (variables or {})
     if _workers:
-        return _workers[0].handed_over(request, environment)
+        code = _workers[0].run(request, environment)
+        return _killed(request) if code is None else code
     message = {"request": request, "folder": os.getcwd(), "environment": environment, "library": str(LIBRARY)}
     with socket.socket(socket.AF_UNIX) as connection:
         try:
@@ -110,8 +111,10 @@ def handed_over(request: Request, variables: dict[str, str] | None = None) -> in
         except OSError:
             return None
         exit_code = connection.recv(1)
-    if exit_code:
-        return exit_code[0]
+    return exit_code[0] if exit_code else _killed(request)
+
+
+def _killed(request: Request) -> int:
     print(f"Error in {request.name}: the job was killed, perhaps for lack of memory.", file=sys.stderr)
     return 1
 

@@ -26,14 +26,20 @@ class Workers:
     """A worker starts only when a job finds none free, so there are no more of them than Snakemake has cores."""
 
     def __init__(self) -> None:
-        self._pool = ProcessPoolExecutor(os.cpu_count(), get_context("spawn"), _prepare)
+        self._free: list[ProcessPoolExecutor] = []  # each has one worker, so that a death costs only its own job
 
-    def handed_over(self, request: Request, environment: dict[str, str]) -> int | None:
-        """The job's exit code. If a worker is killed, this and all later jobs get None, and start in the usual way."""
+    def run(self, request: Request, environment: dict[str, str]) -> int | None:
+        """The job's exit code, or None if its worker was killed."""
         try:
-            return self._pool.submit(_work, request, os.getcwd(), environment).result()
+            worker = self._free.pop()
+        except IndexError:
+            worker = ProcessPoolExecutor(1, get_context("spawn"), _prepare)
+        try:
+            exit_code = worker.submit(_work, request, os.getcwd(), environment).result()
         except BrokenProcessPool:
             return None
+        self._free.append(worker)
+        return exit_code
 
 
 def _prepare() -> None:
