@@ -15,19 +15,22 @@ from pathlib import Path
 from statistics import median
 
 import pandas as pd
+import yaml
 
+import tiebout
 from measure import show
 
 HERE = Path(__file__).resolve().parent.parent
 
 
-def run(checkout: Path, folder: Path, *words: str, afresh: bool = True) -> float:
-    """Seconds for `tiebout run` on two cores."""
+def run(checkout: Path, folder: Path, *words: str, afresh: bool = True, cache: Path | None = None) -> float:
+    """Seconds for `tiebout run` on two cores. `cache` is another folder for compiled code."""
     if afresh:
         shutil.rmtree(folder / "results", ignore_errors=True)
     command = [str(checkout / ".venv/bin/tiebout"), "run", "--cores", "2", *words]
+    environment = os.environ | ({"TIEBOUT_CACHE": str(cache)} if cache else {})
     start = time.perf_counter()
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
     return time.perf_counter() - start
 
 
@@ -40,10 +43,7 @@ def copy_downloads(folder: Path) -> None:
 def default_run(checkout: Path, folder: Path) -> float:
     """The six studies, with nothing compiled yet."""
     copy_downloads(folder)
-    command = [str(checkout / ".venv/bin/tiebout"), "run", "--cores", "2"]
-    environment, start = os.environ | {"TIEBOUT_CACHE": str(folder / "compiled")}, time.perf_counter()
-    subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
-    return time.perf_counter() - start
+    return run(checkout, folder, cache=folder / "compiled")
 
 
 def starter(checkout: Path, folder: Path) -> float:
@@ -69,6 +69,28 @@ def los_angeles(checkout: Path, folder: Path) -> float:
     return run(checkout, folder, "los_angeles_2018")
 
 
+def bootstrap(checkout: Path, folder: Path) -> float:
+    tables = tiebout.simulate(93).tables
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv", index=False)
+    study = {"name": "b", "data": {name: f"{name}.csv" for name in tables}, "amenities": ["school", "smog"]}
+    study |= {"bads": ["smog"], "specifications": {"joint": {"model": "joint", "bootstrap": 1000}}}
+    (folder / "study.yaml").write_text(yaml.safe_dump(study))
+    return run(checkout, folder, "study.yaml")
+
+
+def partition(checkout: Path, folder: Path) -> float:
+    """The summed time of the jobs for the two specifications that every release has."""
+    study = yaml.safe_load((checkout / "config/studies/northern_california_2000.yaml").read_text())
+    study |= {"specifications": {name: study["specifications"][name] for name in ("single", "dual")}, "scenarios": {}}
+    (folder / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
+    run(checkout, folder, "study.yaml", "--scale", "paper", "--", "--until", "partition")
+    results = folder / "results" / study["name"]
+    regions = pd.concat(map(pd.read_parquet, results.glob("stages/partition/dual/*/regions.parquet")))
+    print(f"  {regions['draws'].sum():,.0f} dual-market draws, {regions['effective_draws'].sum():,.0f} effective")
+    return sum(pd.read_csv(path, sep="\t")["s"][0] for path in results.glob("logs/partition/*.tsv"))
+
+
 def sales(checkout: Path, folder: Path) -> float:
     command = [str(checkout / ".venv/bin/python"), str(checkout / "benchmarks/bench_reader.py")]
     subprocess.run([*command, "write", str(folder), "5000000"], check=True)
@@ -78,10 +100,10 @@ def sales(checkout: Path, folder: Path) -> float:
 
 
 COMPARISONS: dict[str, Callable[[Path, Path], float]] = {
-    function.__name__: function for function in (starter, edit, los_angeles, default_run, sales)
+    function.__name__: function for function in (starter, edit, los_angeles, default_run, sales, bootstrap, partition)
 }
 # The two versions take turns, since a shared machine's speed drifts.
-ROUNDS = {"starter": 3, "edit": 3, "los_angeles": 1, "default_run": 1, "sales": 3}
+ROUNDS = {"starter": 3, "edit": 3, "sales": 3}
 
 
 def show_jobs(manifest: Path) -> None:
@@ -103,7 +125,7 @@ def timed(name: str, checkout: Path) -> float:
 
 if __name__ == "__main__":
     for name in sys.argv[2:] or COMPARISONS:
-        pairs = [(timed(name, HERE), timed(name, Path(sys.argv[1]).resolve())) for _ in range(ROUNDS[name])]
+        pairs = [(timed(name, HERE), timed(name, Path(sys.argv[1]).resolve())) for _ in range(ROUNDS.get(name, 1))]
         ours, theirs = map(median, zip(*pairs))
         ratios = ", ".join(f"{new / old:.2f}" for new, old in pairs)
         show(name, ours, "s", f"{ours / theirs:.2f} of the release's {theirs:.1f} s (by round: {ratios})")

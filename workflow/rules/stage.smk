@@ -8,8 +8,8 @@ def stage(name, about, output, *, mem_mb, runtime, threads=1, local=False, fille
     """Define the rule `name`. A `local` rule is too small to be worth sending to a cluster.
 
     A `filler` is short and little waits for it, so it starts last and keeps the cores busy at the end of a run.
-    Each asks for about twice the memory, and several times the minutes, that docs/benchmarks.md records. Either may
-    be a number, or `grows(...)`.
+    Each asks for about twice the memory, and several times the minutes, that the default run's manifest records.
+    Either may be a number, or `grows(...)`.
     """
     wildcards = re.findall(r"\{\w+\}", output)
     folder = STUDY if "{study}" in wildcards else RESULTS

@@ -9,9 +9,9 @@ from tiebout.engine.receipts import Receipt, is_unchanged, read_receipt, receipt
 from tiebout.engine.tasks import Task
 
 # What people read. These are set aside at the start, so that a run which stops half-way shows no old number.
-READ_AHEAD = "logs/read_ahead"  # tables that the check before a run has read, kept only while the run lasts
 SHOWN = ("headline", "exhibits", "report")
 OUTDATED = "logs/outdated"  # where they wait, until they are replaced or prove to be current
+READ_AHEAD = "logs/read_ahead"  # tables that the check before a run has read, kept only while the run lasts
 
 
 def tidy(results: Path, studies: Iterable[str], tasks: Collection[Task], settled: Collection[str]) -> None:

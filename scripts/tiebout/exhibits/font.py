@@ -1,6 +1,5 @@
 """A short copy of Matplotlib's font. Each PDF embeds its letters, and picking them from the whole font is slow."""
 
-import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +9,7 @@ from fontTools import subset
 from matplotlib.font_manager import fontManager
 
 from tiebout.engine.files import atomic
+from tiebout.engine.provenance import hash_of, sha256
 from tiebout.numerics.cache import cache_root
 
 WHOLE, SHORT = "DejaVu Sans", "DejaVu Sans Short"
@@ -22,7 +22,7 @@ _FAMILY_NAMES, _POSTSCRIPT_NAME = (1, 4, 16), 6  # the numbers of entries in a f
 def short_font() -> Iterator[None]:
     """Use it for the figures that are made and saved within. If the cache cannot hold it, they are only slower."""
     whole = Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf")
-    key = hashlib.sha256(whole.read_bytes() + Path(__file__).read_bytes()).hexdigest()[:16]
+    key = hash_of([sha256(whole), sha256(Path(__file__))])
     path = cache_root() / f"font-{key}.ttf"
     families = [WHOLE]
     with suppress(OSError, RuntimeError):  # FreeType's error for a damaged file

@@ -10,8 +10,8 @@ from tiebout.inference.absorbed import Coefficients, Setting, wald_p_value
 from tiebout.numerics.arrays import Array
 
 # Montiel Olea and Pflueger's (2013) critical value for a bias of 10%, with one instrument. With more it is lower.
-STRENGTH_CHECK = "the strength of its instruments"  # as a verdict names it
 STRONG_F = 23.1
+STRENGTH_CHECK = "the strength of its instruments"  # as a verdict names it
 FEW_EFFECTIVE_CLUSTERS = 10
 
 

@@ -1,6 +1,5 @@
 """The stage that reads a study's tables, and the check of them that comes before a run's first job."""
 
-import hashlib
 import os
 from collections.abc import Mapping
 from contextlib import suppress
@@ -8,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from tiebout.engine.provenance import file_state
+from tiebout.engine.provenance import file_state, hash_of
 from tiebout.engine.records import Record
 from tiebout.engine.tidying import READ_AHEAD
 from tiebout.errors import InputError
@@ -47,7 +46,7 @@ def check_tables(
         The clean tables, with notes on what was left out or adjusted.
     """
     settings = fetched(settings.under(folder), downloads)
-    kept = results and not study.source and _place_for(settings, results)
+    kept = results and _place_for(settings, results)
     inputs = Inputs.of(Record.read(kept)) if kept and kept.exists() else _read(settings, study)
 
     def as_in_study(text: str) -> str:
@@ -103,4 +102,4 @@ def _suffices(inputs: Inputs, study: Study) -> bool:
 def _place_for(settings: TableSettings, results: Path) -> Path:
     """Its name changes with the settings, and with any write to the files."""
     states = [file_state(path) for path in map(Path, settings.data.paths()) if path.exists()]
-    return results / READ_AHEAD / hashlib.sha256(f"{settings.model_dump_json()}{states}".encode()).hexdigest()
+    return results / READ_AHEAD / hash_of([settings.model_dump_json(), states])

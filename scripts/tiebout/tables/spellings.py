@@ -21,7 +21,7 @@ def code_key(name: str) -> str:
 
 def among(names: pd.Series, others: pd.Series) -> pd.Series:
     """`names.isin(others)`, which is slow for text where there are thousands of `others`."""
-    return names.astype(object).isin(others.astype(object))
+    return names.astype(object).isin(others.drop_duplicates().astype(object))
 
 
 def filtered_out(frame: pd.DataFrame) -> set[str]:
@@ -32,7 +32,7 @@ def filtered_out(frame: pd.DataFrame) -> set[str]:
 def unmatched(names: pd.Series, others: pd.Series) -> list[str]:
     """The distinct `names` that are not among `others`."""
     distinct = names.drop_duplicates().dropna()
-    return distinct[~among(distinct, others.drop_duplicates())].tolist()
+    return distinct[~among(distinct, others)].tolist()
 
 
 def respelled(frame: pd.DataFrame, column: str, names: pd.Series, notes: Notes) -> pd.DataFrame:
