@@ -187,6 +187,18 @@ def test_ctrl_c_says_how_to_resume_and_leaves_no_old_report(project):
     run(project)
 
 
+@pytest.mark.parametrize("kept", [0, 10, -20])
+def test_a_timing_that_an_interrupt_cut_short_costs_only_itself(project, kept):
+    """Snakemake writes it after the job's receipt, so the job is not run again."""
+    timing = project / "results/town/logs/price_index/main.tsv"
+    header, row = timing.read_text().splitlines()
+    timing.write_text(header[:kept] if kept >= 0 else f"{header}\n{row[:3]}")
+    (project / "results/report.html").unlink()
+    run(project)
+    times = json.loads((project / "results/manifest.json").read_text())["studies"]["town"]["run_times"]
+    assert [row["job"] for row in times if row["seconds"] is None] == ["price_index/main"]
+
+
 def test_an_interrupt_that_the_log_swallows_still_stops_the_run(tmp_path):
     (tmp_path / "Snakefile").write_text(f"""
 import signal, sys

@@ -9,8 +9,6 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from tiebout.engine.receipts import Receipt, read_receipt, receipt_path
 from tiebout.report.results import StudyPage
 
@@ -31,14 +29,21 @@ def _run_times(receipts: Iterable[Receipt], results: Path) -> list[dict[str, Any
     rows = []
     by_benchmark = {name: receipt for receipt in receipts for name in receipt.logs if name.endswith(".tsv")}
     for name, receipt in sorted(by_benchmark.items()):
-        if (results / name).exists():
-            measured = pd.read_csv(results / name, sep="\t", na_values="-").iloc[0]
-            measured_memory = None if pd.isna(measured["max_rss"]) else float(measured["max_rss"])
-            memory = receipt.megabytes or measured_memory
-            job = name.partition("/logs/")[2].removesuffix(".tsv")
-            versions = receipt.provenance.libraries if receipt.provenance else {}
-            rows.append({"job": job, "seconds": float(measured["s"]), "megabytes": memory, "versions": versions})
+        seconds, megabytes = _measured(results / name)
+        job = name.partition("/logs/")[2].removesuffix(".tsv")
+        versions = receipt.provenance.libraries if receipt.provenance else {}
+        rows.append({"job": job, "seconds": seconds, "megabytes": receipt.megabytes or megabytes, "versions": versions})
     return rows
+
+
+def _measured(benchmark: Path) -> tuple[float | None, float | None]:
+    """Snakemake's seconds and megabytes. It writes them after the receipt, so a stopped run may leave only a part."""
+    try:
+        header, row = benchmark.read_text().splitlines()[:2]
+        values = dict(zip(header.split("\t"), row.split("\t"), strict=True))
+        return float(values["s"]), None if values["max_rss"] in ("-", "NA") else float(values["max_rss"])
+    except (OSError, ValueError, KeyError):
+        return None, None
 
 
 def _versions() -> dict[str, str]:
