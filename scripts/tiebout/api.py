@@ -164,7 +164,7 @@ class Estimate:
         for task in tasks:
             store.compute(task)
         gathered = contents(plan.study, Finished(tasks, store), Finished(valued, store))
-        return {item.name: item.figure for item in gathered.exhibits() if isinstance(item, Plot)}
+        return {item.name: item.draw() for item in gathered.exhibits() if isinstance(item, Plot)}
 
     def _study(self, scenarios: dict[str, Any]) -> Study:
         """The estimate's study with these scenarios, which are checked against its tables."""

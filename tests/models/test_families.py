@@ -90,7 +90,7 @@ def test_simulate_check_estimate_value_and_report(family, tmp_path):
     assert (tmp_path / "town/tables" / f"welfare_{scenario}.tex").exists()
     for item in contents(study, Finished(tasks, store), valued).exhibits():
         if isinstance(item, Plot):
-            assert_axes_are_labelled(item.figure)
+            assert_axes_are_labelled(item.draw())
 
 
 def assert_axes_are_labelled(figure):

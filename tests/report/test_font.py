@@ -15,7 +15,7 @@ def printed(folder, text, font):
     with font:
         figure, (axes,) = panels()
         axes.set(title=text, xlim=(-1, 1))
-        Printout(figure, folder / "figure", "").write()
+        Printout("figure", lambda: figure).write(folder)
     return imread(folder / "figure.png"), (folder / "figure.pdf").read_bytes()
 
 

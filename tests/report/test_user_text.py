@@ -38,7 +38,7 @@ def test_latex_is_escaped(tmp_path):
 def test_figures_take_any_label(tmp_path):
     figure, (axes,) = panels()
     axes.barh(NAMES, 1)
-    Printout(figure, tmp_path / "f", "").write()
+    Printout("f", lambda: figure).write(tmp_path)
     assert [label.get_text() for label in axes.get_yticklabels()] == NAMES
 
 

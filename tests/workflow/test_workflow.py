@@ -18,7 +18,6 @@ pytestmark = pytest.mark.slow
 SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}, "supply_elasticity": [0, 2]}}
 REPORT = {"exhibits", "report_page"}
 WELFARE = {"welfare", "sensitivity", "headline"} | REPORT
-EARLY = {"early_figures"}
 CHECK = {"cross_check"}
 
 
@@ -94,9 +93,9 @@ def test_editing_a_scenario_reruns_only_welfare_and_the_report(project):
     ("module", "rules"),
     [
         ("models/vertical/welfare/wtp.py", WELFARE),
-        ("models/vertical/estimation/stage2.py", {"stage2", "bootstrap"} | WELFARE | EARLY),
-        ("housing/demand.py", {"housing_demand", "stage1", "stage2", "bootstrap"} | WELFARE | CHECK | EARLY),
-        ("exhibits/style.py", REPORT | EARLY),
+        ("models/vertical/estimation/stage2.py", {"stage2", "bootstrap"} | WELFARE),
+        ("housing/demand.py", {"housing_demand", "stage1", "stage2", "bootstrap"} | WELFARE | CHECK),
+        ("exhibits/style.py", REPORT),
         ("sources/king_county.py", set()),
     ],
 )
@@ -159,4 +158,4 @@ def test_editing_a_family_reruns_no_other_familys_estimates(project):
 @pytest.mark.parametrize("module", ["mwtp/settings.py", "horizontal/settings.py", "voting/settings.py"])
 def test_editing_another_familys_settings_reruns_only_the_report(project, module):
     with edited(project / "scripts/tiebout/models" / module, "\n", "\nEDITED = True\n"):
-        assert planned_rules(run(project, "-n")) == REPORT | EARLY
+        assert planned_rules(run(project, "-n")) == REPORT

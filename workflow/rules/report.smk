@@ -20,14 +20,6 @@ stage(
 )
 
 stage(
-    "early_figures",
-    "The figures of a study's data and estimates, which no scenario can change.",
-    directory(f"{STAGES}/figures/estimates"),
-    mem_mb=800,
-    runtime=10,
-)
-
-stage(
     "exhibits",
     "A study's tables (CSV and LaTeX), figures (PDF and PNG) and scorecard rows.",
     f"{STAGES}/exhibits.json",

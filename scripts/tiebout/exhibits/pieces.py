@@ -1,6 +1,6 @@
 """The pieces of a report."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any
@@ -29,11 +29,15 @@ class Table:
 
 @dataclass
 class Plot:
-    """A Matplotlib figure, whose files are called `name`, with the words that go around it."""
+    """A figure whose files are called `name`, with the words that go around it.
+
+    `draw` makes the Matplotlib figure. It is a `partial` of a function and all that the figure shows, so that a figure
+    is drawn again only when those change.
+    """
 
     name: str
     title: str
-    figure: Any
+    draw: Callable[[], Any]
     note: str = ""
     warnings: list[Caveat] = field(default_factory=list)
 

@@ -1,7 +1,7 @@
 """The reader's words for code names: the study's labels for its columns, and words and symbols for parameters."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -58,7 +58,7 @@ class Wording:
     names: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     currency: str = ""
-    kept: frozenset[str] = frozenset()
+    kept: Collection[str] = ()
     titles: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
@@ -67,7 +67,7 @@ class Wording:
         words = {*PARAMETERS, *self.names}
         tokens = re.compile(r"[\w]+")
         kept = [name for name in self.kept if name not in self.names and words & set(tokens.findall(name))]
-        known = "|".join(map(re.escape, sorted({*words, *kept}, key=len, reverse=True)))
+        known = "|".join(map(re.escape, sorted({*words, *kept}, key=lambda word: (-len(word), word))))
         prefixed = rf"(?:{'|'.join(PREFIXES)})_\w+|[\w=]+_x_[\w=]+"
         return re.compile(
             rf"{_LITERAL}|[Ss]pecification (?P<specification>[\w-]+)|(?<![\w/])(?:{prefixed}|{known})(?![\w/])"

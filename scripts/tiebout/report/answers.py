@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import pandas as pd
 
@@ -94,10 +95,10 @@ class Answers:
         value = case.value
         assert value.mean and value.communities is not None
         chapter.findings.append(Finding(f"If {described}, {worth(case, self.wording)}", case.warnings()))
-        figure = comparison_figure(rows, [self._is_bounded(name) for name in rows.index], self.wording)
+        draw = partial(comparison_figure, rows, [self._is_bounded(name) for name in rows.index], self.wording)
         when = "after a new vote" if value.mean.after_vote else "before anyone moves"
         note = f"Means over the area, {when}. An arrow marks a bar that runs beyond the frame."
-        chapter.exhibits.append(Plot(f"comparison_{policy}", "The answer, by specification", figure, note))
+        chapter.exhibits.append(Plot(f"comparison_{policy}", "The answer, by specification", draw, note))
         places = at_first_elasticity(value.communities).set_index("community")
         verdicts = self._verdicts_table(policy, rows)
         if self.cases[lead.name].is_precise_zero:  # its differences between places are only noise
@@ -151,13 +152,13 @@ class Answers:
             return
         unit = self.wording.a_year
         when, column = ("after a new vote", "wtp_ge") if after_vote else ("before anyone moves", "wtp_pe")
-        figure = self.atlas.figure({f"Willingness to pay {when}, {unit}": places[column]})
-        yield Plot(f"map_wtp_{policy}", "Where it is worth most", figure, self.atlas.note)
+        draw = partial(self.atlas.figure, {f"Willingness to pay {when}, {unit}": places[column]})
+        yield Plot(f"map_wtp_{policy}", "Where it is worth most", draw, self.atlas.note)
         if "wtp_ge" in places and "price_after" in places and places["price_after"].notna().any():
             change = 100 * (places["price_after"] / places["price_before"] - 1)
-            figure = self.atlas.figure({f"Renters' gain, {unit}": places["wtp_ge"], "Change in price, %": change})
+            layers = {f"Renters' gain, {unit}": places["wtp_ge"], "Change in price, %": change}
             note = f"{_elasticity_note(places)} {self.atlas.note}"
-            yield Plot(f"map_prices_{policy}", "Once prices adjust", figure, note)
+            yield Plot(f"map_prices_{policy}", "Once prices adjust", partial(self.atlas.figure, layers), note)
 
     def _who_gains(self, policy: str, value: Valued, places: pd.DataFrame) -> Iterator[Table]:
         note = f"Means, {self.wording.a_year}, by where households lived at first. {_elasticity_note(places)}".strip()

@@ -1,6 +1,7 @@
 """The chapters on how each answer was checked: under other choices, and for an omitted amenity."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import pandas as pd
 
@@ -69,8 +70,8 @@ def _sensitivity(name: str, case: Judged, wording: Wording) -> Iterator[Chapter]
             f" The choice that moves it most is {move['choice']}: from {number(mean.wtp)} to "
             f"{number(move['wtp'])} ({move['alternative']})."
         )
-        figure = specification_curve(rows.dropna(subset="wtp"), mean, wording)
-        chapter.exhibits.append(Plot(f"sensitivity_{name}", "The specification curve", figure))
+        draw = partial(specification_curve, rows.dropna(subset="wtp"), mean, wording)
+        chapter.exhibits.append(Plot(f"sensitivity_{name}", "The specification curve", draw))
     grave = [item for item in case.value.warnings if item.is_grave]
     shown = labelled(rows, _ALTERNATIVES)
     chapter.exhibits.append(

@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
 import pandas as pd
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from tiebout.caveats import Caveat, distinct
@@ -59,7 +60,7 @@ def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
     if inputs and prices and atlas:
         chapters.append(_maps(study, inputs, prices, atlas, wording))
     if inputs and "monitors" in inputs.tables:
-        plot = Plot("map_monitors", "Where the amenities are measured", monitor_map(inputs.tables["monitors"]))
+        plot = Plot("map_monitors", "Where the amenities are measured", partial(monitor_map, inputs.tables["monitors"]))
         chapters.append(Chapter("Monitors", "Each cross is a site in the monitors table.", [plot], part=Part.DATA))
     chapters += anchor_chapters(study, finished)
     for family in FAMILIES:
@@ -115,7 +116,9 @@ def _wording(study: Study, inputs: Inputs | None) -> Wording:
         kept |= {*places["community"], *places.get("group", ())}
     names = {column: label.name for column, label in study.labels.items() if label.name}
     units = {column: label.unit for column, label in study.labels.items() if label.unit}
-    wording = Wording(names, units, study.currency, frozenset(kept))
+    # Only names that look like code need keeping. With the rest, a new scenario would have every figure drawn again.
+    plain = Wording(names)
+    wording = Wording(names, units, study.currency, sorted(name for name in kept if plain.text(name) != name))
     return replace(wording, titles=_titles(study, wording.text))
 
 
@@ -135,11 +138,11 @@ def _titles(study: Study, worded: Callable[[str], str]) -> dict[str, str]:
 def _maps(study: Study, inputs: Inputs, prices: Prices, atlas: Atlas, wording: Wording) -> Chapter:
     table = inputs.communities.set_index("community").select_dtypes("number")
     index = prices.table.set_index("community")["price"]
-    figure = atlas.figure({"Price of housing, with the cheapest as 1": index / index.min()})
-    exhibits: list[Table | Plot] = [Plot("map_prices", "Prices", figure, atlas.note)]
+    draw = partial(atlas.figure, {"Price of housing, with the cheapest as 1": index / index.min()})
+    exhibits: list[Table | Plot] = [Plot("map_prices", "Prices", draw, atlas.note)]
     layers = {wording.with_unit(name): table[name] for name in study.amenities[:MOST_MAPS] if name in table}
     if layers:
-        exhibits.append(Plot("map_amenities", "Amenities", atlas.figure(layers), atlas.note))
+        exhibits.append(Plot("map_amenities", "Amenities", partial(atlas.figure, layers), atlas.note))
     return Chapter("Maps", "Where housing is dear, and what comes with the address.", exhibits, part=Part.DATA)
 
 
@@ -161,10 +164,8 @@ def _worded(chapter: Chapter, wording: Wording) -> Chapter:
             # Notes on the input files speak of those files' own headers.
             item.shown = shown if item.name == "input_notes" else shown.map(cell).rename(columns=cell)
         else:
-            if not item.name.startswith(("map_", "comparison_", "sensitivity_")):  # those are drawn in words already
-                for text in _written_text(item.figure):
-                    text.set_text(wording.axis(text.get_text()))
-            wrap_labels(item.figure)
+            is_in_words = item.name.startswith(("map_", "comparison_", "sensitivity_"))
+            item.draw = partial(_worded_figure, item.draw, None if is_in_words else wording)
     findings = [Finding(wording.text(item.text), warnings(item.warnings)) for item in chapter.findings]
     return replace(
         chapter,
@@ -174,7 +175,16 @@ def _worded(chapter: Chapter, wording: Wording) -> Chapter:
     )
 
 
-def _written_text(figure: Any) -> Iterator[Text]:
+def _worded_figure(draw: Callable[[], Figure], wording: Wording | None) -> Figure:
+    figure = draw()
+    if wording:
+        for text in _written_text(figure):
+            text.set_text(wording.axis(text.get_text()))
+    wrap_labels(figure)
+    return figure
+
+
+def _written_text(figure: Figure) -> Iterator[Text]:
     """Titles, labels and legends. Searching the whole figure would first make every tick."""
     legends = list(figure.legends)
     for axes in figure.axes:

@@ -1,8 +1,10 @@
 """The chapter on the data, housing prices and housing demand."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from tiebout.caveats import Caveat, distinct
 from tiebout.engine.running import Finished
@@ -104,7 +106,20 @@ def _statistics(inputs: Inputs, incomes: Incomes, variants: Mapping[str, Prices]
 
 
 def _price_plot(prices: Prices) -> Plot:
-    table = prices.table
+    note = (
+        "Each point is a community. If everyone ranked communities alike, richer communities would always be dearer. "
+        f"The rank correlation is {number(prices.rank_correlation, 2)}."
+    )
+    return Plot(
+        "prices_and_incomes",
+        "Prices and incomes",
+        partial(_price_figure, prices.table),
+        note,
+        distinct(prices.warnings),
+    )
+
+
+def _price_figure(table: pd.DataFrame) -> Figure:
     figure, (axes,) = panels()
     axes.scatter(table["median_income"], table["price"], s=16, alpha=0.8)
     for row, offset in ((table["price"].idxmin(), (6, -3)), (table["price"].idxmax(), (-6, -3))):
@@ -114,11 +129,7 @@ def _price_plot(prices: Prices) -> Plot:
     axes.set(xlabel=f"Median household income, {MONEY} (log scale)", ylabel=f"{PRICE_AXIS} (log scale)")
     plain_numbers(axes.xaxis, log=True)
     plain_numbers(axes.yaxis, log=True)
-    note = (
-        "Each point is a community. If everyone ranked communities alike, richer communities would always be dearer. "
-        f"The rank correlation is {number(prices.rank_correlation, 2)}."
-    )
-    return Plot("prices_and_incomes", "Prices and incomes", figure, note, distinct(prices.warnings))
+    return figure
 
 
 def _demand(study: Study, estimates: pd.DataFrame, tests: pd.DataFrame, warnings: list[Caveat]) -> Table:

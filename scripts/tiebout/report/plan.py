@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from tiebout.engine.tasks import Task, with_ancestors
 from tiebout.models.common.planning import Planner, Scale
@@ -113,32 +112,23 @@ class Run:
         return Planner(study, self.scale, self.results / builder.output, builder)
 
     def _exhibits(self, plan: StudyPlan, answers: dict[str, list[Task]]) -> Task:
-        """The task that writes a study's tables and figures, from all of its stages.
-
-        The figures that no scenario can change are drawn by a task of their own, so that an edit leaves them alone.
-        """
+        """The task that writes a study's tables and figures, from all of its stages."""
         study = plan.study
-        shared: dict[str, Any] = {
-            "context": {"published": self.published},
-            "files": self.published,
-            "modules": [family.path(module) for family in FAMILIES for module in ("settings", "chapters")],
-        }
-        estimates = with_ancestors([*plan.data(), *answers["fits"], *plan.papers_own()])
-        early = plan.planner.task(
-            f"{REPORT}.study.early_figures",
-            "figures",
-            "estimates",
-            "",
-            inputs={"finished": estimates},
-            settings={"study": study.model_copy(update={"scenarios": {}})},
-            **shared,
-        )
+        estimates = [*plan.data(), *answers["fits"], *plan.papers_own()]
         stages = with_ancestors([*estimates, *(task for tasks in answers.values() for task in tasks)])
         named = {(task.kind, task.subject) for task in stages}
         stages += [task for task in answers["checks"] if (task.kind, task.subject) not in named]  # they share an output
-        inputs = {"finished": stages, "fits": answers["fits"], "scenarios": answers["scenarios"], "early": [early]}
-        output = f"{study.name}/stages/exhibits.json"
-        return Task(f"{REPORT}.study.exhibits", "exhibits", study.name, output, inputs, {"study": study}, **shared)
+        return Task(
+            f"{REPORT}.study.exhibits",
+            "exhibits",
+            study.name,
+            f"{study.name}/stages/exhibits.json",
+            inputs={"finished": stages, "fits": answers["fits"], "scenarios": answers["scenarios"]},
+            settings={"study": study},
+            context={"published": self.published, "code": self.code},
+            files=self.published,
+            modules=[family.path(module) for family in FAMILIES for module in ("settings", "chapters")],
+        )
 
 
 def _headlines(plan: StudyPlan, answers: dict[str, list[Task]], bounded: list[Task]) -> Iterator[Task]:

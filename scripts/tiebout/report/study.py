@@ -1,7 +1,7 @@
 """Write one study's tables and figures, and the record from which the report is rendered."""
 
+import json
 import shutil
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -10,14 +10,15 @@ from tiebout.caveats import distinct
 from tiebout.engine.files import atomic
 from tiebout.engine.records import Record
 from tiebout.engine.running import Finished
+from tiebout.engine.tidying import OUTDATED
 from tiebout.exhibits.font import short_font
 from tiebout.exhibits.numbers import number
-from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
-from tiebout.exhibits.printing import Printout, write_figures
+from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table
+from tiebout.exhibits.printing import DRAWN, Printout, write_figures
 from tiebout.exhibits.writers import latex_table, left_aligned, write_csv
 from tiebout.models.common.draws import ARTIFICIAL
 from tiebout.models.common.published import Published
-from tiebout.report.contents import Contents, contents
+from tiebout.report.contents import contents
 from tiebout.report.results import Shown, ShownAnswer, ShownChapter, StudyPage
 from tiebout.report.scorecard import Scorecard
 from tiebout.sources.common import Generating
@@ -29,25 +30,6 @@ KINDS = {
     "recovered": "recovered (simulated from the paper's values, then estimated blind)",
     "compared": "compared (no verdict, and not a replication)",
 }
-
-
-@short_font()
-def early_figures(study: StudyFile, finished: Finished, published: list[Path], results: Path, output: Path) -> None:
-    """Draw the figures of the data and the estimates in the folder `output`. `study` has no scenarios."""
-    scorecard = _scorecard(study, finished, published, results / study.name)
-    printouts: list[Printout] = []
-    with atomic(output) as figures:
-        figures.mkdir()
-        for item in _early_plots(contents(study, finished, replace(finished, tasks=[]))):
-            _write(item, scorecard, figures, figures, printouts)
-        write_figures(printouts, 1)
-
-
-def _early_plots(gathered: Contents) -> list[Plot]:
-    """Those of the data and the estimates, unless a user's names make two of them clash."""
-    items = [item for chapter in gathered.chapters if chapter.part <= Part.ESTIMATES for item in chapter.exhibits]
-    names = Counter(item.name.casefold() for item in gathered.exhibits() if isinstance(item, Plot))
-    return [item for item in items if isinstance(item, Plot) and names[item.name.casefold()] == 1]
 
 
 def _scorecard(study: StudyFile, finished: Finished, published: list[Path], folder: Path) -> Scorecard:
@@ -65,16 +47,16 @@ def exhibits(
     fits: Finished,
     scenarios: Finished,
     published: list[Path],
+    code: str,
     results: Path,
     written: list[Path],
     threads: int = 1,
-    early: Finished | None = None,
 ) -> StudyPage:
     """Write a study's tables and figures, and return what the report shows of it.
 
     `finished` holds all of its stages, of which `fits` are the estimates and `scenarios` the valuations. `published`
-    are the files of the papers' numbers. Each file that is made under `results` is added to `written`. Any figure
-    that `early` drew is copied from there.
+    are the files of the papers' numbers. `code` is the hash of the library. Each file that is made under `results` is
+    added to `written`.
     """
     folder = results / study.name
     scorecard = _scorecard(study, finished, published, folder)
@@ -88,7 +70,7 @@ def exhibits(
         printouts: list[Printout] = []
 
         def written_out(chapter: Chapter) -> ShownChapter:
-            items = [_write(item, scorecard, tables, figures, printouts) for item in chapter.exhibits]
+            items = [_write(item, scorecard, tables, printouts) for item in chapter.exhibits]
             return ShownChapter(chapter.title, chapter.text, items)
 
         shown = list(map(written_out, gathered.chapters))
@@ -103,13 +85,10 @@ def exhibits(
             )
             for item in gathered.answers
         ]
-        drawn = {
-            path.name: path for task in (early.tasks if early else ()) for path in (results / task.output).iterdir()
-        }
-        copied = [item.name for item in _early_plots(gathered) if f"{item.name}.png" in drawn]
-        for name in (f"{stem}.{ending}" for stem in copied for ending in ("png", "pdf")):
-            shutil.copyfile(drawn[name], figures / name)
-        write_figures([item for item in printouts if item.stem.name not in copied], threads)
+        drawn = write_figures(printouts, figures, results / OUTDATED / originals.relative_to(results), code, threads)
+    with atomic(originals / DRAWN) as draft:
+        draft.write_text(json.dumps(drawn), encoding="utf-8")
+    written.append(originals / DRAWN)
     for original in sorted(originals.glob("[tf]*/*")):  # tables and figures
         copy = folder / original.relative_to(originals)
         written += [original, copy]
@@ -162,7 +141,7 @@ def _warned_once(findings: Iterable[Finding]) -> list[Finding]:
     return result
 
 
-def _write(item: Table | Plot, scorecard: Scorecard, tables: Path, figures: Path, printouts: list[Printout]) -> Shown:
+def _write(item: Table | Plot, scorecard: Scorecard, tables: Path, printouts: list[Printout]) -> Shown:
     """A table is written at once, and a figure is added to `printouts`."""
     study = scorecard.study
     kinds = scorecard.kinds_of(item.name)
@@ -175,7 +154,7 @@ def _write(item: Table | Plot, scorecard: Scorecard, tables: Path, figures: Path
     entry = Shown(item.name, item.title, " ".join(filter(None, sentences)), distinct(item.warnings))
     if isinstance(item, Plot):
         stamp = f"Simulated data ({', '.join(kinds)})" if kinds else "Simulated data"
-        printouts.append(Printout(item.figure, figures / item.name, stamp if simulated else ""))
+        printouts.append(Printout(item.name, item.draw, stamp if simulated else ""))
         return entry
     shown = item.data.map(number) if item.shown is None else item.shown
     write_csv(item.data, tables / f"{item.name}.csv", simulated=simulated)

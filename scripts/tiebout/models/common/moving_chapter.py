@@ -1,7 +1,10 @@
 """The tables, figure and finding on general equilibrium at each cost of moving, for any family."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from tiebout.exhibits.numbers import labelled, money, percent
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table
@@ -46,7 +49,7 @@ def add_moving(chapter: Chapter, name: str, value: Valued, currency: str) -> Non
             f"At supply elasticity {area['supply_elasticity'].iloc[0]:g}. Hollow points are rough, from half of the "
             "households. The curve need not run straight to the value with no moving, because prices change too."
         )
-        chapter.exhibits.append(Plot(f"moving_{name}", "From free moving to none", _cost_figure(area), note))
+        chapter.exhibits.append(Plot(f"moving_{name}", "From free moving to none", partial(_cost_figure, area), note))
     incomes = value.moving_incomes
     if incomes is not None:
         shown = labelled(incomes, _CASE | {"income_quintile": "Quintile"} | _WTP | _SHARES, _SHARES)
@@ -68,7 +71,7 @@ def _finding(name: str, asked: pd.DataFrame, currency: str) -> str:
     return f"Once prices adjust in scenario {name}, mean WTP is {'; '.join(parts)}."
 
 
-def _cost_figure(area: pd.DataFrame) -> object:
+def _cost_figure(area: pd.DataFrame) -> Figure:
     """Draw mean WTP, and the shares who move and who lose, against the cost of moving."""
     rows = area[area["supply_elasticity"] == area["supply_elasticity"].iloc[0]]
     rows = rows[rows["tastes"] == rows["tastes"].iloc[0]]

@@ -1,6 +1,7 @@
 """The chapters on the research designs."""
 
 from dataclasses import astuple
+from functools import partial
 
 import pandas as pd
 
@@ -55,9 +56,9 @@ def _boundary(name: str, spec: Boundary, fit: BoundaryFit, borders: Borders, sal
     widths = {"width": "Width, m", "method": "Method", "slope": "Slope"} | _INTERVAL | {"sales": "Sales"}
     widths_note = "The design uses border effects and distance. The cross-section has the same sales and controls."
     exhibits: list[Table | Plot] = [
-        Plot(f"jump_{name}", "Do prices jump at the border?", jump_figure(fit.bins, spec.amenity), jump_note),
+        Plot(f"jump_{name}", "Do prices jump at the border?", partial(jump_figure, fit.bins, spec.amenity), jump_note),
         *_shared_tables(name, spec, fit),
-        Plot(f"widths_{name}", "The slope at several widths", widths_figure(fit.widths), widths_note),
+        Plot(f"widths_{name}", "The slope at several widths", partial(widths_figure, fit.widths), widths_note),
         Table(
             f"widths_{name}",
             "The slope at several widths",
@@ -69,7 +70,7 @@ def _boundary(name: str, spec: Boundary, fit: BoundaryFit, borders: Borders, sal
         Plot(
             f"map_borders_{name}",
             "The borders and the sales",
-            borders_map(borders, fit.used, sales, spec.within),
+            partial(borders_map, borders, fit.used, sales, spec.within),
             map_note,
         ),
     ]
@@ -99,7 +100,7 @@ def _panel(name: str, spec: Panel, fit: PanelFit) -> Chapter:
             "come from unexposed sales alone, against the periods before them. Bars are 95% intervals."
         )
         shown = labelled(fit.events, {"periods": "Periods since", "effect": "Effect on log price"} | _INTERVAL)
-        exhibits.append(Plot(f"events_{name}", "Prices before and after", event_figure(fit.events), note))
+        exhibits.append(Plot(f"events_{name}", "Prices before and after", partial(event_figure, fit.events), note))
         exhibits.append(Table(f"events_{name}", "Prices before and after", fit.events, note, shown, folded=True))
     exhibits += _shared_tables(name, spec, fit)
     if fit.first_stage:

@@ -1,9 +1,11 @@
 """The chapters on logit sorting."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from tiebout.caveats import distinct
 from tiebout.engine.running import Finished
@@ -84,6 +86,15 @@ def _explained(mix: pd.DataFrame) -> pd.DataFrame:
 
 
 def _mix_plot(name: str, title: str, mix: pd.DataFrame) -> Plot:
+    return Plot(
+        name,
+        title,
+        partial(_mix_figure, mix),
+        "A dot's area follows its households. On the line, the prediction is exact.",
+    )
+
+
+def _mix_figure(mix: pd.DataFrame) -> Figure:
     types = list(mix.groupby("type", sort=False))[:MOST_PANELS]
     figure, all_axes = panels(len(types), height=3.2)
     for axes, (kind, part) in zip(all_axes, types):
@@ -91,7 +102,7 @@ def _mix_plot(name: str, title: str, mix: pd.DataFrame) -> Plot:
         axes.scatter(part["predicted"], part["observed"], sizes, alpha=0.6, linewidths=0)
         axes.axline((part["observed"].mean(),) * 2, slope=1, color=GREY, linewidth=0.8)
         axes.set(title=str(kind), xlabel="Predicted mean", ylabel="Observed mean")
-    return Plot(name, title, figure, "A dot's area follows its households. On the line, the prediction is exact.")
+    return figure
 
 
 def _scenario(name: str, scenario: Scenario, value: LogitValue, currency: str) -> Chapter:

@@ -1,9 +1,11 @@
 """The chapters on hedonic MWTP functions."""
 
+from functools import partial
 from typing import cast
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from tiebout.caveats import distinct
 from tiebout.engine.running import Finished
@@ -97,10 +99,11 @@ def _specification(name: str, spec: Mwtp, fit: DescribedFit, currency: str) -> C
         _gradient(name, spec, fit.coefficients),
         Table(f"houses_{name}", "The houses", fit.houses, "", labelled(fit.houses, MOMENTS), folded=True),
         Table(f"buyers_{name}", "The buyers", fit.buyers, "", labelled(fit.buyers, MOMENTS), folded=True),
-        _histograms(f"amenity_{name}", "The amenity at the houses sold", fit.histograms, ""),
+        Plot(f"amenity_{name}", "The amenity at the houses sold", partial(_histograms, fit.histograms, "")),
     ]
     if len(prices) > 1:
-        chapter.exhibits += [_trend(name, spec, fit.trend), _buyers_by_market(name, fit.buyers_by_market)]
+        trend = Plot(f"trend_{name}", "The amenity by market", partial(_trend, spec, fit.trend))
+        chapter.exhibits += [trend, _buyers_by_market(name, fit.buyers_by_market)]
     if len(fit.cuts) > 1:
         shown = labelled(fit.cuts, {"cut": "Cut", "removed": "Removed", "remaining": "Remaining"})
         chapter.exhibits.append(Table(f"cuts_{name}", "Sample cuts", fit.cuts, "In the order applied.", shown))
@@ -146,23 +149,23 @@ def _gradient(name: str, spec: Mwtp, coefficients: pd.DataFrame) -> Table:
     )
 
 
-def _histograms(name: str, title: str, table: pd.DataFrame, prefix: str) -> Plot:
+def _histograms(table: pd.DataFrame, prefix: str) -> Figure:
     parts = list(table.groupby("amenity", sort=False))
     figure, all_axes = panels(len(parts), height=3.2)
     for axes, (amenity, part) in zip(all_axes, parts):
         axes.stairs(100 * part["share"], [*part["from"], part["to"].iloc[-1]], fill=True, color=BLUE, alpha=0.7)
         axes.set(xlabel=f"{prefix}{amenity}", ylabel="Percent of sales")
         plain_numbers(axes.xaxis)
-    return Plot(name, title, figure)
+    return figure
 
 
-def _trend(name: str, spec: Mwtp, table: pd.DataFrame) -> Plot:
+def _trend(spec: Mwtp, table: pd.DataFrame) -> Figure:
     figure, all_axes = panels(len(spec.amenity), height=3.2)
     for axes, (amenity, part) in zip(all_axes, table.groupby("amenity", sort=False)):
         axes.plot(part["market"].astype(str).tolist(), part["mean"], "o-")
         axes.set(xlabel=spec.market, ylabel=f"Mean {amenity}")
         axes.set_xticks(range(0, len(part), 1 + len(part) // 10))
-    return Plot(f"trend_{name}", "The amenity by market", figure)
+    return figure
 
 
 def _scenario(name: str, study: Study, value: BuyersValue) -> Chapter:
@@ -206,7 +209,7 @@ def _scenario(name: str, study: Study, value: BuyersValue) -> Chapter:
     )
     if value.changes is not None:
         chapter.exhibits.append(
-            _histograms(f"changes_{name}", "The changes that buyers meet", value.changes, "Change in ")
+            Plot(f"changes_{name}", "The changes that buyers meet", partial(_histograms, value.changes, "Change in "))
         )
     return chapter
 

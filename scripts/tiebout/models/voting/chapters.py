@@ -1,10 +1,12 @@
 """The chapters on majority rule."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import cast
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from tiebout.caveats import distinct
 from tiebout.engine.running import Finished
@@ -123,6 +125,14 @@ def _pivotal_voters(name: str, fits: Mapping[str, VotingFit]) -> Table:
 
 def _loci(name: str, fit: VotingFit) -> Plot:
     """The boundaries and pivotal voters of the inner community with the widest stretch of the sorting index."""
+    note = (
+        f"Specification {name}. Households above the band live in dearer communities, and those below it in "
+        "cheaper ones."
+    )
+    return Plot("pivotal_loci", "Households within and across communities", partial(_loci_figure, fit), note)
+
+
+def _loci_figure(fit: VotingFit) -> Figure:
     values, goods = fit.fit.values, fit.goods
     j = int(np.argmax(np.diff(goods["upper_cutoff"][:-1]))) + 1
     log_income = values["mu_y"] + values["sigma_y"] * np.linspace(-1, 1, 50)
@@ -137,14 +147,17 @@ def _loci(name: str, fit: VotingFit) -> Plot:
     axes.set(xlabel=f"{INCOME_AXIS} (log scale)", ylabel=TASTE_AXIS)
     plain_numbers(axes.xaxis, log=True)
     axes.legend()
-    note = (
-        f"Specification {name}. Households above the band live in dearer communities, and those below it in "
-        "cheaper ones."
-    )
-    return Plot("pivotal_loci", "Households within and across communities", figure, note)
+    return figure
 
 
 def _frontier(name: str, fit: VotingFit) -> Plot:
+    note = (
+        f"Specification {name}, for {fit.goods['community'][0]}, with other communities' prices and public goods held."
+    )
+    return Plot("frontier", "The government-services possibility frontier", partial(_frontier_figure, fit), note)
+
+
+def _frontier_figure(fit: VotingFit) -> Figure:
     table = cast(pd.DataFrame, fit.frontier)
     figure, (axes,) = panels()
     axes.plot(table["g"], table["price"], color=BLUE, label="Frontier, with households moving")
@@ -154,10 +167,7 @@ def _frontier(name: str, fit: VotingFit) -> Plot:
     axes.set(xlabel=GOOD_AXIS, ylabel="Price of housing with tax, index")
     plain_numbers(axes.xaxis)
     axes.legend()
-    note = (
-        f"Specification {name}, for {fit.goods['community'][0]}, with other communities' prices and public goods held."
-    )
-    return Plot("frontier", "The government-services possibility frontier", figure, note)
+    return figure
 
 
 def _revote(name: str, groups: pd.DataFrame) -> Table:

@@ -1,17 +1,20 @@
 """The chapter on Kuminoff's worked example. It needs no data, so its exhibits' names begin with 'published_'."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from tiebout.exhibits.numbers import labelled
 from tiebout.exhibits.pieces import Chapter, Part, Plot, Table
 from tiebout.exhibits.style import COLOURS, panels
 from tiebout.models.horizontal.results import WorkedExample
+from tiebout.numerics.arrays import Array
 
 
-def _partition(borders: pd.DataFrame) -> tuple[Any, Any]:
+def _partition(borders: pd.DataFrame) -> tuple[Figure, Any]:
     """A figure and its axes, with each community's region shaded in the plane of alpha and the weight on air."""
     figure, (axes,) = panels()
     for colour, (community, part) in zip(COLOURS, borders.groupby("community")):
@@ -31,18 +34,27 @@ def _partition(borders: pd.DataFrame) -> tuple[Any, Any]:
     return figure, axes
 
 
-def example_chapter(example: WorkedExample) -> Chapter:
-    """The example's numbers, its partition, and the paper's two Gibbs steps beside our sampler's draws."""
-    numbers, draws = example.numbers, example.draws
-    cutoffs, alpha_ends, air_ends = np.split(numbers["value"].to_numpy(), [3, 5])
-    partition, axes = _partition(example.borders)
+def _cutoffs_figure(borders: pd.DataFrame, cutoffs: Array) -> Figure:
+    figure, axes = _partition(borders)
     axes.plot(cutoffs, [0.48] * 3, "k|", markersize=10)
     axes.axhline(0.48, color="black", linewidth=0.7)
-    steps, axes = _partition(example.borders)
+    return figure
+
+
+def _steps_figure(borders: pd.DataFrame, draws: pd.DataFrame, alpha_ends: Array, air_ends: Array) -> Figure:
+    figure, axes = _partition(borders)
     axes.plot(draws["alpha"], draws["air"], ".", color=COLOURS[2], markersize=2.5)
     axes.plot(alpha_ends, [0.3, 0.3], "k|-", linewidth=1)
     axes.plot([2.3, 2.3], air_ends, "k_-", linewidth=1)
     axes.plot([2.3], [0.15], "ko", markersize=5)
+    return figure
+
+
+def example_chapter(example: WorkedExample) -> Chapter:
+    """The example's numbers, its partition, and the paper's two Gibbs steps beside our sampler's draws."""
+    numbers, borders = example.numbers, example.borders
+    cutoffs, alpha_ends, air_ends = np.split(numbers["value"].to_numpy(), [3, 5])
+    steps = partial(_steps_figure, borders, example.draws, alpha_ends, air_ends)
     gibbs = (
         "The lines are the paper's two Gibbs steps in community 3, ending at the large point. The small points are "
         "our sampler's draws."
@@ -58,7 +70,7 @@ def example_chapter(example: WorkedExample) -> Chapter:
         Plot(
             "published_partition",
             "Who chooses each community",
-            partition,
+            partial(_cutoffs_figure, borders, cutoffs),
             "The line is the vertical model, at an air weight of 0.48.",
         ),
         Plot("published_gibbs_steps", "Sampling one region", steps, gibbs),

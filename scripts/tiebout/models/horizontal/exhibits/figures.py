@@ -1,9 +1,11 @@
 """Figures of the regions of preference space, and of what follows from them."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from tiebout.engine.running import Finished
 from tiebout.exhibits.maps import Atlas
@@ -25,6 +27,15 @@ def distribution_plot(fits: Mapping[str, Partitioned]) -> Plot:
         for name, fit in fits.items()
         for amenity, part in fit.distributions.groupby("amenity", sort=False)
     ]
+    return Plot(
+        "mwtp_distributions",
+        "The distribution of MWTP",
+        partial(_distribution_figure, parts),
+        "Any distribution that fits the choices lies in the band.",
+    )
+
+
+def _distribution_figure(parts: list[tuple[str, str, pd.DataFrame]]) -> Figure:
     figure, all_axes = panels(len(parts), across=2)
     for axes, (name, amenity, part) in zip(all_axes, parts):
         axes.fill_betweenx(
@@ -34,12 +45,7 @@ def distribution_plot(fits: Mapping[str, Partitioned]) -> Plot:
         axes.set(title=name, xlabel=f"MWTP, {MONEY}, for a unit of {amenity}", ylabel="Cumulative share")
         plain_numbers(axes.xaxis)
     all_axes[0].legend(loc="lower right")
-    return Plot(
-        "mwtp_distributions",
-        "The distribution of MWTP",
-        figure,
-        "Any distribution that fits the choices lies in the band.",
-    )
+    return figure
 
 
 def objective_plots(tastes: Mapping[str, SharedTastes]) -> list[Plot]:
@@ -47,23 +53,28 @@ def objective_plots(tastes: Mapping[str, SharedTastes]) -> list[Plot]:
     searched = {name: result.objective for name, result in tastes.items() if result.objective is not None}
     if not searched:
         return []
+    rhos = {name: tastes[name].landscape.preferences.rho for name in searched}
+    return [
+        Plot(
+            "rho_objective",
+            "The search for rho",
+            partial(_objective_figure, searched, rhos),
+            "At the right rho, rich and poor have the same distribution of tastes. The distance is in ln alpha alone.",
+        )
+    ]
+
+
+def _objective_figure(searched: dict[str, pd.DataFrame], rhos: dict[str, float]) -> Figure:
     figure, (axes,) = panels()
     for colour, (name, table) in zip(COLOURS * len(searched), searched.items()):
-        rho = tastes[name].landscape.preferences.rho
+        rho = rhos[name]
         axes.plot(-table["rho"], table["objective"], "o-", color=colour, label=f"{name}: rho = {number(rho)}")
         axes.axvline(-rho, color=colour, linewidth=0.7, linestyle=":")
     axes.set(xlabel="Size of rho, which is negative (log scale)", ylabel="Gap in ln \u03b1 between incomes (log scale)")
     plain_numbers(axes.xaxis, log=True)
     plain_numbers(axes.yaxis, log=True)
     axes.legend()
-    return [
-        Plot(
-            "rho_objective",
-            "The search for rho",
-            figure,
-            "At the right rho, rich and poor have the same distribution of tastes. The distance is in ln alpha alone.",
-        )
-    ]
+    return figure
 
 
 def _weight_axis(column: str) -> str:
@@ -72,6 +83,14 @@ def _weight_axis(column: str) -> str:
 
 def region_plot(name: str, draws: pd.DataFrame) -> Plot:
     """Scatter `Partitioned.examples`: for workers a panel for each region, and otherwise two views of all of them."""
+    note = (
+        "Uniform draws from the preferences that explain each choice, at an income of "
+        f"{number(draws['income'].iloc[0])}."
+    )
+    return Plot(f"regions_{name}", f"Regions of preference space: {name}", partial(_region_figure, draws), note)
+
+
+def _region_figure(draws: pd.DataFrame) -> Figure:
     first, second = draws.filter(regex="^gamma_").columns[:2]
     groups = list(draws.groupby("label", sort=False))
     dual = (draws["phi"] > 0).any()
@@ -89,11 +108,7 @@ def region_plot(name: str, draws: pd.DataFrame) -> Plot:
     if not dual:
         all_axes[0].set(xlabel=_weight_axis(second), ylabel=TASTE_AXIS)
         figure.legend(loc="outside upper center", ncols=3, markerscale=4)
-    note = (
-        "Uniform draws from the preferences that explain each choice, at an income of "
-        f"{number(draws['income'].iloc[0])}."
-    )
-    return Plot(f"regions_{name}", f"Regions of preference space: {name}", figure, note)
+    return figure
 
 
 def first_vertical_fit(finished: Finished) -> tuple[str, IndexFit] | None:
@@ -110,6 +125,21 @@ def vertical_plots(finished: Finished) -> list[Plot]:
     name, fit = found
     goods, values = fit.goods, fit.fit.values
     log_alpha = goods["upper_cutoff"][:-1] + Preferences.of(values).income_term(values["mu_y"])
+    note = (
+        f"Specification {name}, at an income of {number(np.exp(values['mu_y']))}. Each community holds one "
+        "interval of tastes, and the two at the ends are unbounded."
+    )
+    return [
+        Plot(
+            "regions_vertical",
+            "Regions of preference space: the vertical model",
+            partial(_intervals_figure, goods, log_alpha),
+            note,
+        )
+    ]
+
+
+def _intervals_figure(goods: pd.DataFrame, log_alpha: pd.Series) -> Figure:
     figure, (axes,) = panels(height=3.0)
     axes.bar(
         goods["rank"][1:-1],
@@ -125,11 +155,7 @@ def vertical_plots(finished: Finished) -> list[Plot]:
         reach = direction * 0.15 * np.ptp(log_alpha)
         axes.plot([rank, rank], [end, end + reach], ":", color=GREY)
     axes.set(xlabel="Rank of community, lowest first", ylabel=TASTE_AXIS)
-    note = (
-        f"Specification {name}, at an income of {number(np.exp(values['mu_y']))}. Each community holds one "
-        "interval of tastes, and the two at the ends are unbounded."
-    )
-    return [Plot("regions_vertical", "Regions of preference space: the vertical model", figure, note)]
+    return figure
 
 
 def labour_market_maps(finished: Finished) -> list[Plot]:
@@ -141,6 +167,6 @@ def labour_market_maps(finished: Finished) -> list[Plot]:
     if not atlas:
         return []
     nearest = inputs.tables["commutes"].sort_values(["commute", "workplace"]).groupby("community")["workplace"].first()
-    figure = atlas.categories(nearest, inputs.tables.get("monitors"))
+    draw = partial(atlas.categories, nearest, inputs.tables.get("monitors"))
     note = "Each community has the colour of the labour market to which its commute is shortest."
-    return [Plot("map_labour_markets", "Communities, labour markets and monitors", figure, note)]
+    return [Plot("map_labour_markets", "Communities, labour markets and monitors", draw, note)]

@@ -1,7 +1,11 @@
 """The chapter on one estimator of the vertical model, and the tables that show how its search went."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import cast
+
+import pandas as pd
+from matplotlib.figure import Figure
 
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled
@@ -47,9 +51,14 @@ def estimate_chapter(
 
 def _goods_plot(model: str, fits: Mapping[str, IndexFit]) -> Plot:
     """For each specification, the g that sorting implies and the index of amenities, against rank."""
-    figure, all_axes = panels(len(fits), across=2 if len(fits) == 4 else 3)
-    for axes, (name, fit) in zip(all_axes, fits.items()):
-        goods = fit.goods
+    tables = {name: fit.goods for name, fit in fits.items()}
+    note = "The gap between a point and the line is the community's unobserved public good."
+    return Plot(f"public_goods_{model}", "Public good provision", partial(_goods_figure, tables), note)
+
+
+def _goods_figure(tables: dict[str, pd.DataFrame]) -> Figure:
+    figure, all_axes = panels(len(tables), across=2 if len(tables) == 4 else 3)
+    for axes, (name, goods) in zip(all_axes, tables.items()):
         axes.plot(
             goods["rank"],
             goods["amenity_index"],
@@ -68,8 +77,7 @@ def _goods_plot(model: str, fits: Mapping[str, IndexFit]) -> Plot:
     legends = [axes.get_legend_handles_labels() for axes in all_axes]
     handles, labels = max(legends, key=lambda legend: len(legend[0]))  # only some panels have a line for voting
     figure.legend(handles, labels, loc="outside upper center", ncols=3)
-    note = "The gap between a point and the line is the community's unobserved public good."
-    return Plot(f"public_goods_{model}", "Public good provision", figure, note)
+    return figure
 
 
 def _correlation_tables(model: str, fits: Mapping[str, IndexFit]) -> list[Table]:

@@ -1,9 +1,11 @@
 """The chapter on stage 1: how well sorting explains each community's incomes."""
 
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 from scipy.special import ndtr
 
 from tiebout.engine.running import Finished
@@ -34,10 +36,13 @@ def stage1_chapters(study: Study, finished: Finished) -> list[Chapter]:
     fitted = f"Specification {name}. {seen}"
     exhibits: list[Any] = [
         estimates_table("stage1", "Stage 1: income and sorting", fits, note, MEANINGS, STAGE1_PARAMETERS),
-        Plot("income_quantiles", "Observed income quartiles", _observed_figure(points, rank_label), seen),
-        Plot("fit_medians", "Predicted and observed medians", _fit_figure(points, [0.5], rank_label), fitted),
+        Plot("income_quantiles", "Observed income quartiles", partial(_observed_figure, points, rank_label), seen),
+        Plot("fit_medians", "Predicted and observed medians", partial(_fit_figure, points, [0.5], rank_label), fitted),
         Plot(
-            "fit_quartiles", "Predicted and observed quartiles", _fit_figure(points, [0.25, 0.75], rank_label), fitted
+            "fit_quartiles",
+            "Predicted and observed quartiles",
+            partial(_fit_figure, points, [0.25, 0.75], rank_label),
+            fitted,
         ),
     ]
     observed_per_community = points["observed"].notna().groupby(points["rank"]).sum()
@@ -52,7 +57,7 @@ def stage1_chapters(study: Study, finished: Finished) -> list[Chapter]:
     return [Chapter("Stage 1: who lives where", text, exhibits)]
 
 
-def _observed_figure(points: pd.DataFrame, rank_label: str) -> Any:
+def _observed_figure(points: pd.DataFrame, rank_label: str) -> Figure:
     """A figure of each observed quartile of income against rank."""
     figure, (axes,) = panels()
     for level, part in points.groupby("level"):
@@ -69,7 +74,7 @@ def _draw_fit(axes: Any, rank: pd.Series, observed: Any, predicted: Any) -> None
     axes.plot(rank, predicted, color=ORANGE, linewidth=1.3, label="Predicted")
 
 
-def _fit_figure(points: pd.DataFrame, levels: list[float], rank_label: str) -> Any:
+def _fit_figure(points: pd.DataFrame, levels: list[float], rank_label: str) -> Figure:
     """A figure of observed and predicted incomes against rank, with a panel for each of the quantile `levels`."""
     figure, all_axes = panels(len(levels))
     for axes, level in zip(all_axes, levels):
@@ -94,6 +99,11 @@ def _mean_incomes(lognormals: pd.DataFrame) -> pd.Series:
 
 def _moments_plot(points: pd.DataFrame, rank_label: str) -> Plot:
     """Each community's mean income and standard deviation of log income, observed and predicted."""
+    note = "Both are moments of a lognormal drawn through each community's quantiles."
+    return Plot("fit_moments", "Predicted and observed moments", partial(_moments_figure, points, rank_label), note)
+
+
+def _moments_figure(points: pd.DataFrame, rank_label: str) -> Figure:
     figure, (left, right) = panels(2)
     observed, predicted = _lognormals(points, "observed"), _lognormals(points, "predicted")
     _draw_fit(left, observed["community"], _mean_incomes(observed), _mean_incomes(predicted))
@@ -102,15 +112,23 @@ def _moments_plot(points: pd.DataFrame, rank_label: str) -> Plot:
     right.set(ylabel="Standard deviation of log income", xlabel=rank_label, ylim=(0, 1.15 * right.get_ylim()[1]))
     plain_numbers(left.yaxis, log=True)
     left.legend()
-    note = "Both are moments of a lognormal drawn through each community's quantiles."
-    return Plot("fit_moments", "Predicted and observed moments", figure, note)
+    return figure
 
 
 def _distribution_plot(points: pd.DataFrame, fit: FirstStage) -> Plot:
     """A histogram of the whole area's incomes, against the lognormal that stage 1 estimates."""
+    note = "The observed distribution adds up lognormals drawn through each community's quantiles."
+    return Plot(
+        "income_distribution",
+        "The income distribution of the whole area",
+        partial(_distribution_figure, points, fit.fit.values["mu_y"], fit.fit.values["sigma_y"]),
+        note,
+    )
+
+
+def _distribution_figure(points: pd.DataFrame, mean: float, deviation: float) -> Figure:
     observed = _lognormals(points, "observed")
     shares = points.dropna().groupby("rank")["share"].first().to_numpy()
-    mean, deviation = fit.fit.values["mu_y"], fit.fit.values["sigma_y"]
     edges = np.linspace(0, np.exp(mean + 2 * deviation), 51)
     log_edges = np.log(np.maximum(edges, 1e-9))
     log_medians = np.log(observed["median_income"].to_numpy())
@@ -124,12 +142,25 @@ def _distribution_plot(points: pd.DataFrame, fit: FirstStage) -> Plot:
     axes.set(xlabel=INCOME_AXIS, ylabel="Percent of households in each bar")
     plain_numbers(axes.xaxis)
     axes.legend()
-    note = "The observed distribution adds up lognormals drawn through each community's quantiles."
-    return Plot("income_distribution", "The income distribution of the whole area", figure, note)
+    return figure
 
 
 def _ridge_plot(fits: dict[str, FirstStage]) -> Plot:
     """The error of the best fit, and its lambda, as nu is held at each of a range of values."""
+    note = (
+        "Where the left curve is flat, incomes alone cannot tell nu from lambda and rho / sigma_alpha: they move "
+        "together along a ridge. That is why nu comes from housing demand unless a specification frees it."
+    )
+    return Plot(
+        "ridge",
+        "The stage 1 ridge",
+        partial(_ridge_figure, fits),
+        note,
+        [item for item in warnings_by_specification(fits) if item.code == RIDGE],
+    )
+
+
+def _ridge_figure(fits: dict[str, FirstStage]) -> Figure:
     figure, (left, right) = panels(2)
     for colour, (name, fit) in zip(COLOURS * len(fits), fits.items()):
         profile = fit.profile.astype(float).query("converged == 1")
@@ -143,14 +174,4 @@ def _ridge_plot(fits: dict[str, FirstStage]) -> Plot:
     right.set(ylabel="Best-fitting lambda", xlabel="nu, held fixed", ylim=(-1, 1))
     right.axhline(0, color=GREY, linewidth=0.6)
     left.legend(loc="lower left", title="Value used")
-    note = (
-        "Where the left curve is flat, incomes alone cannot tell nu from lambda and rho / sigma_alpha: they move "
-        "together along a ridge. That is why nu comes from housing demand unless a specification frees it."
-    )
-    return Plot(
-        "ridge",
-        "The stage 1 ridge",
-        figure,
-        note,
-        [item for item in warnings_by_specification(fits) if item.code == RIDGE],
-    )
+    return figure

@@ -1,9 +1,11 @@
 """A chapter for each scenario that a vertical model values."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from tiebout.caveats import distinct
 from tiebout.exhibits.numbers import labelled, money, number, percent
@@ -200,6 +202,11 @@ def _robustness(name: str, whole: pd.Series, top_share: float | None) -> Table:
 
 def _by_community(name: str, communities: pd.DataFrame) -> Plot:
     """Plot each community's mean WTP, and the change in its price, against its price before."""
+    note = "Each point is a community's first residents. An infinite mean is not drawn."
+    return Plot(f"wtp_{name}", "Gains and prices by community", partial(_gains_figure, communities), note)
+
+
+def _gains_figure(communities: pd.DataFrame) -> Figure:
     figure, (left, right) = panels(2)
     for position, (elasticity, part) in enumerate(communities.groupby("supply_elasticity", sort=False)):
         price = part["price_before"]
@@ -222,14 +229,22 @@ def _by_community(name: str, communities: pd.DataFrame) -> Plot:
         axes.axhline(0, color=GREY, linewidth=0.6)
         plain_numbers(axes.yaxis)
     figure.legend(loc="outside upper center", ncols=2)
-    note = "Each point is a community's first residents. An infinite mean is not drawn."
-    return Plot(f"wtp_{name}", "Gains and prices by community", figure, note)
+    return figure
 
 
 def _choice_sets(name: str, communities: pd.DataFrame) -> Plot:
     """Plot the pairs of g and price on offer: before the policy, just after it, and in the new equilibrium."""
     elasticity = communities["supply_elasticity"].iloc[0]
     part = communities[communities["supply_elasticity"] == elasticity]
+    return Plot(
+        f"choice_sets_{name}",
+        "What households choose among",
+        partial(_choice_sets_figure, part),
+        f"At supply elasticity {elasticity:g}.",
+    )
+
+
+def _choice_sets_figure(part: pd.DataFrame) -> Figure:
     figure, (axes,) = panels()
     choice_sets = {
         "Before": ("g_before", "price_before", "D:"),
@@ -242,7 +257,7 @@ def _choice_sets(name: str, communities: pd.DataFrame) -> Plot:
     axes.set(xlabel=GOOD_AXIS, ylabel=PRICE_AXIS)
     plain_numbers(axes.xaxis)
     axes.legend()
-    return Plot(f"choice_sets_{name}", "What households choose among", figure, f"At supply elasticity {elasticity:g}.")
+    return figure
 
 
 def _moves(name: str, moves: pd.DataFrame) -> Table:
