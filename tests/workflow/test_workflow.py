@@ -93,8 +93,8 @@ def test_editing_a_scenario_reruns_only_welfare_and_the_report(project):
     ("module", "rules"),
     [
         ("models/vertical/welfare/wtp.py", WELFARE),
-        ("models/vertical/estimation/stage2.py", {"stage2", "bootstrap"} | WELFARE),
-        ("housing/demand.py", {"housing_demand", "stage1", "stage2", "bootstrap"} | WELFARE | CHECK),
+        ("models/vertical/estimation/stage2.py", {"stage2", "bootstrap", "refits"} | WELFARE),
+        ("housing/demand.py", {"housing_demand", "stage1", "stage2", "bootstrap", "refits"} | WELFARE | CHECK),
         ("exhibits/style.py", REPORT),
         ("sources/king_county.py", set()),
     ],

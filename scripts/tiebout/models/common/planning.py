@@ -135,13 +135,24 @@ class Planner:
         self, family: str, name: str, scenario: Scenario, spec: Specification, inputs: dict[str, Source]
     ) -> Task:
         """The task that values scenario `name` under other choices, by `family`'s own `sensitivity` stage."""
-        study = self.study.variant(spec.variant)
-        setting = SensitivitySettings(
-            housing=study.housing_settings(), bads=study.bads, controls=study.community_controls(), seed=study.seed
-        )
-        settings = {"spec": spec, "scenario": for_headline(scenario), "setting": setting}
+        settings = {"spec": spec, "scenario": for_headline(scenario), "setting": self._sensitivity_settings(spec)}
         return self.task(
             f"tiebout.models.{family}.sensitivity.sensitivity", "sensitivity", name, inputs=inputs, settings=settings
+        )
+
+    def refitted_sensitivity(
+        self, family: str, name: str, scenario: Scenario, spec: Specification, inputs: dict[str, Source]
+    ) -> Task:
+        """The same for a model that is slow to estimate. Its `refits` stage does that, once for all its scenarios."""
+        settings = {"spec": spec, "setting": self._sensitivity_settings(spec)}
+        function = f"tiebout.models.{family}.refits.refits"
+        refits = self.task(function, "refits", scenario.valued_by, inputs=inputs, settings=settings)
+        return self.sensitivity(family, name, scenario, spec, inputs | {"refits": refits})
+
+    def _sensitivity_settings(self, spec: Specification) -> SensitivitySettings:
+        study = self.study.variant(spec.variant)
+        return SensitivitySettings(
+            housing=study.housing_settings(), bads=study.bads, controls=study.community_controls(), seed=study.seed
         )
 
 

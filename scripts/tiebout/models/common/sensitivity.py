@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,9 @@ FEWEST_LEFT, LEAST_SHARE_LEFT = 5, 0.25  # of the communities, for a group to be
 DOMINANT_SHARE = 0.8  # if one group has more of the communities, group effects can reveal next to nothing
 SPREAD_FACTORS = (0.75, 1.25)
 NU_STEP, ETA_STEP, COST_STEP, SHARE_STEP = 0.1, 0.15, 0.01, 0.05
+_FAILURES = (TieboutError, ArithmeticError, ValueError)
+
+T = TypeVar("T")
 
 
 class Skip(ModelError):
@@ -47,6 +50,11 @@ class Alternative:
     omitted: Array | None = None
     income_spread: float | None = None
     tests_omission: bool = False
+
+    @property
+    def key(self) -> str:
+        """What its estimate is stored under."""
+        return f"{self.choice}: {self.label}"
 
     @property
     def leaves_too_few(self) -> bool:
@@ -95,6 +103,36 @@ class Sensitivity(Result):
         return self.rows[1:].assign(wtp=self.rows["wtp"][1:] + shift)
 
 
+@dataclass(kw_only=True)
+class Refits(Result):
+    """The base of a specification's estimates under each alternative, which all its scenarios share.
+
+    `failures` has the cause for each alternative that has none, by its key.
+    """
+
+    failures: dict[str, str]
+
+    def require(self, item: Alternative) -> None:
+        """Raise why the alternative could not be estimated, if it could not."""
+        if item.key in self.failures:
+            raise ModelError(self.failures[item.key])
+
+
+def refit_each(
+    alternatives: Iterable[Alternative], refit: Callable[[Alternative], T]
+) -> tuple[dict[str, T], dict[str, str]]:
+    """Call `refit` under each alternative that leaves enough communities. Returns estimates and failures, by key."""
+    fits, failures = {}, {}
+    for item in alternatives:
+        try:
+            if not item.leaves_too_few:
+                with np.errstate(all="ignore"):
+                    fits[item.key] = refit(item)
+        except _FAILURES as error:
+            failures[item.key] = str(error)
+    return fits, failures
+
+
 def try_alternatives(alternatives: Iterable[Alternative], mean_wtp: Callable[[Alternative], float]) -> Sensitivity:
     """Call `mean_wtp` as specified, and then under each alternative (docs/verdicts.md, "Sensitivity").
 
@@ -110,7 +148,7 @@ def try_alternatives(alternatives: Iterable[Alternative], mean_wtp: Callable[[Al
             note = "" if np.isfinite(wtp) else "The mean is not finite."
         except Skip as cause:
             wtp, note = np.nan, f"{SKIPPED}{cause}."
-        except (TieboutError, ArithmeticError, ValueError) as error:
+        except _FAILURES as error:
             wtp, note = np.nan, str(error).partition("\n")[0]
         rows.append((item.choice, item.label, np.nan if note else wtp, note))
         if item.tests_omission and not note and item.choice not in omission_tests:

@@ -53,7 +53,7 @@ def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: Horizonta
         "area": planner.area(spec.variant),
         "tastes": valuation(planner, name, scenario, spec).inputs["tastes"],
     }
-    return planner.sensitivity("horizontal", name, scenario, spec, inputs)
+    return planner.refitted_sensitivity("horizontal", name, scenario, spec, inputs)
 
 
 cross_check = planning.cross_check

@@ -8,10 +8,10 @@ from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.models.common.planning import SensitivitySettings
 from tiebout.models.common.scenario import Scenario
-from tiebout.models.common.sensitivity import Alternative, Sensitivity, omissions, other_assumptions, try_alternatives
-from tiebout.models.horizontal.estimation.common_tastes import CommonTastes
+from tiebout.models.common.sensitivity import Alternative, Sensitivity, try_alternatives
 from tiebout.models.horizontal.estimation.partition import CAP_FACTORS, Partition, systematic_sample
-from tiebout.models.horizontal.results import SharedTastes
+from tiebout.models.horizontal.refits import TasteRefits, alternatives
+from tiebout.models.horizontal.results import Landscape, SharedTastes
 from tiebout.models.horizontal.settings import DualMarket, Horizontal
 from tiebout.models.horizontal.welfare.bounds import changes_in_goods
 
@@ -20,31 +20,27 @@ DRAWS = 40
 
 
 def sensitivity(
-    area: Area, tastes: SharedTastes, spec: Horizontal | DualMarket, scenario: Scenario, setting: SensitivitySettings
+    area: Area,
+    tastes: SharedTastes,
+    refits: TasteRefits,
+    spec: Horizontal | DualMarket,
+    scenario: Scenario,
+    setting: SensitivitySettings,
 ) -> Sensitivity:
     """Mean WTP for the scenario, if nobody moves, under other caps, omitted communities and other assumptions."""
+    partition = Partition(area.inputs, area.incomes, tastes, spec, setting.seed)
 
-    def mean_wtp(alternative: Alternative) -> float:
-        keys = dict(alternative.keys)
-        cap_factor = keys.pop("factor", 1.0)
-        new_spec = spec.model_copy(update=keys)
-        new_tastes = tastes
-        if keys or alternative.housing or alternative.omitted is not None:
-            new_area = alternative.weighted_area(area, setting.housing)
-            near = tastes.landscape.preferences
-            new_tastes = CommonTastes(new_area, new_spec.shared_stage(), setting.bads, setting.seed, near).estimate()
-        partition = Partition(area.inputs, area.incomes, new_tastes, new_spec, setting.seed)
-        return _sample_wtp(partition, scenario, cap_factor)
+    def mean_wtp(item: Alternative) -> float:
+        refits.require(item)
+        landscape = refits.fits.get(item.key, tastes.landscape)
+        return _sample_wtp(partition, scenario, replace(landscape, caps=item.keys.get("factor", 1) * landscape.caps))
 
     caps = [Alternative("the caps", f"caps times {factor:g}", {"factor": factor}) for factor in CAP_FACTORS]
-    return try_alternatives(
-        [*caps, *omissions(area.communities), *other_assumptions(area, setting.housing, spec.fixed)], mean_wtp
-    )
+    return try_alternatives([*caps, *alternatives(area, spec, setting)], mean_wtp)
 
 
-def _sample_wtp(partition: Partition, scenario: Scenario, cap_factor: float) -> float:
-    """Mean WTP, in money a year, over a systematic sample of households, with every cap multiplied by the factor."""
-    landscape = replace(partition.landscape, caps=cap_factor * partition.landscape.caps)
+def _sample_wtp(partition: Partition, scenario: Scenario, landscape: Landscape) -> float:
+    """Mean WTP, in money a year, over a systematic sample of households who face this `landscape`."""
     changes = changes_in_goods(partition, scenario)
     cells = partition.cells[partition.choices.admissible(partition.cells)]
     found = []

@@ -77,7 +77,7 @@ def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: TwoStage 
         "area": planner.area(spec.variant),
         "estimate": estimation(planner, scenario.valued_by, spec).fit,
     }
-    return planner.sensitivity("vertical", name, scenario, spec, inputs)
+    return planner.refitted_sensitivity("vertical", name, scenario, spec, inputs)
 
 
 cross_check = planning.cross_check

@@ -27,7 +27,7 @@ def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: Voting) -
         "area": planner.area(spec.variant),
         "estimate": estimation(planner, scenario.valued_by, spec).fit,
     }
-    return planner.sensitivity("voting", name, scenario, spec, inputs)
+    return planner.refitted_sensitivity("voting", name, scenario, spec, inputs)
 
 
 cross_check = planning.cross_check
