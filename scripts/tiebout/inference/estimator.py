@@ -111,7 +111,7 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
     """
     problem = _Problem(step, before, search)
     names = problem.names
-    best, tried, ambiguous = _optimise(problem, search)
+    first, best, tried, ambiguous = _optimise(problem, search)
     failed = not best.converged or before.overall == "not_converged"
     fit = replace(
         before,
@@ -119,6 +119,7 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
         values=problem.values_at(best.point),
         status=before.status | dict.fromkeys(names, "not_converged" if failed else "ok"),
         point=before.point | dict(zip(names, best.point)),
+        first_point=before.first_point | dict(zip(names, first.point)),
     )
     if not search.quick:
         starts = [_start_row(problem, label, optimum) for label, optimum in tried.items()]
@@ -139,8 +140,8 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
     return fit
 
 
-def _optimise(problem: _Problem, search: Search) -> tuple[Optimum, dict[str, Optimum], Array]:
-    """The final optimum, every search by its label, and the coordinates on which the best starts disagree."""
+def _optimise(problem: _Problem, search: Search) -> tuple[Optimum, Optimum, dict[str, Optimum], Array]:
+    """The first step's optimum, the final one, every search by its label, and where the best starts disagree."""
     step, moments, names = problem.step, problem.moments, problem.names
     objective, bounds, feasible = problem.objective, problem.bounds, problem.feasible
     if moments.count < len(names):
@@ -155,16 +156,17 @@ def _optimise(problem: _Problem, search: Search) -> tuple[Optimum, dict[str, Opt
         optima = [minimise(objective, start, bounds, feasible, tolerance)]
     else:
         optima = multistart(objective, start, scatter, bounds, feasible, search.starts, search.seed)
-    best = best_of(optima)
+    first = best = best_of(optima)
     if best.objective >= 1e100:
         raise ModelError(f"{step.name} cannot be evaluated at any start. Check the fixed values and the data's units.")
     ambiguous = diagnostics.rivals(best, optima) if names else np.zeros(0, bool)
     tried = {str(number): optimum for number, optimum in enumerate(optima, 1)}
     if moments.is_gmm and moments.count > len(names):
         moments.reweigh(step.residuals(problem.values_at(best.point)), robust=step.robust_weights)
-        best = minimise(objective, best.point, bounds, feasible, tolerance)
+        # Even a quick search starts here. From an earlier second step's optimum, it can stop at a worse one nearby.
+        best = minimise(objective, first.point, bounds, feasible, tolerance)
         tried["reweighted"] = best
-    return best, tried, ambiguous
+    return first, best, tried, ambiguous
 
 
 def _explore(problem: _Problem, fit: Fit, best: Optimum) -> Fit:

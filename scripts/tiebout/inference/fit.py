@@ -45,8 +45,9 @@ class Fit:
         not reported.
     influence
         Each community's contribution to the error of an estimate, of shape (J,). Fixed values have none.
-    point
-        The optimiser's coordinate for each searched parameter, from which another search can start.
+    point, first_point
+        The optimiser's coordinate for each searched parameter: at the estimate, and before GMM's second step. A search
+        on slightly other data starts from the latter.
     steps, starts
         A row of diagnostics for each step, and for each start of its search.
     alternatives
@@ -57,6 +58,7 @@ class Fit:
     status: dict[str, str] = field(default_factory=dict)
     influence: dict[str, Array] = field(default_factory=dict)
     point: Values = field(default_factory=dict)
+    first_point: Values = field(default_factory=dict)
     steps: list[dict[str, Any]] = field(default_factory=list)
     starts: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[Caveat] = field(default_factory=list)

@@ -28,6 +28,7 @@ MOST_STEPS = 200
 # Wide bands list most options, so they are tried on a sample. At narrow ones a sample's prices would be a poor start.
 SAMPLED_BANDS = 2
 SAMPLED_OPTIONS = 200_000
+SKIPPED_BANDS = 3  # by a search that starts near the equilibrium
 
 
 class Cleared(NamedTuple):
@@ -86,7 +87,9 @@ def supply_of(places: Places, options: Options, elasticity: float) -> Supply:
     return Supply(places, stock, elasticity - places.preferences.eta)
 
 
-def clear(households: Households, places: Places, supply_elasticity: float, moving_cost: float) -> Cleared:
+def clear(
+    households: Households, places: Places, supply_elasticity: float, moving_cost: float, near: Array | None = None
+) -> Cleared:
     """Find the prices at which every market clears (docs/models.md, "Moving costs").
 
     Parameters
@@ -97,6 +100,8 @@ def clear(households: Households, places: Places, supply_elasticity: float, movi
         The price elasticity of housing supply, which must exceed eta.
     moving_cost
         What leaving home costs, in dollars a year.
+    near : (J,)
+        The equilibrium of much the same households, if one is known. It makes the search shorter.
 
     Returns
     -------
@@ -114,7 +119,8 @@ def clear(households: Households, places: Places, supply_elasticity: float, movi
     stride = math.ceil(options.base.size / SAMPLED_OPTIONS)
     sample = np.flatnonzero(_number_within_home(options.home) % stride == 0)
     capacity = 4 * len(everyone)
-    for number, band in enumerate(BANDS):
+    first, prices = (0, prices) if near is None else (SKIPPED_BANDS, near)
+    for number, band in enumerate(BANDS[first:], first):
         rows = sample if number < SAMPLED_BANDS else everyone
         band_in_q = band * q_per_log_price
         reach = REACH * band

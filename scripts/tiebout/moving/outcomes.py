@@ -49,7 +49,9 @@ class Outcomes:
         return self.origin != self.cleared.destination
 
 
-def resettle(households: Households, places: Places, supply_elasticity: float, moving_cost: float) -> Outcomes:
+def resettle(
+    households: Households, places: Places, supply_elasticity: float, moving_cost: float, near: Array | None = None
+) -> Outcomes:
     """Clear the housing markets after a policy, and value each household's lot (docs/models.md, "Moving costs").
 
     Parameters
@@ -60,6 +62,8 @@ def resettle(households: Households, places: Places, supply_elasticity: float, m
         The price elasticity of housing supply.
     moving_cost
         What leaving home costs, in dollars a year.
+    near : (J,)
+        Prices from which the search can start, as for `clear`.
 
     Returns
     -------
@@ -67,7 +71,7 @@ def resettle(households: Households, places: Places, supply_elasticity: float, m
         At least N rows, since a household that is indifferent is split between places.
     """
     preferences = places.preferences
-    cleared = clear(households, places, supply_elasticity, moving_cost)
+    cleared = clear(households, places, supply_elasticity, moving_cost, near)
     who, destination = cleared.household, cleared.destination
     parts = Households(
         households.weight[who], households.home[who], households.income[who], households.index[who], households.mix[who]

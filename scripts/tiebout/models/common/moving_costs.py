@@ -48,10 +48,10 @@ class Movers:
     counts: Array
     tilts: dict[str, Array] = field(default_factory=dict)
 
-    def outcomes(self, rows: Array, elasticity: float, cost: float) -> Outcomes:
+    def outcomes(self, rows: Array, elasticity: float, cost: float, near: Array | None = None) -> Outcomes:
         """Clear the housing markets for the draws in `rows`, at one supply elasticity and annual moving cost."""
         try:
-            return resettle(self.households(rows, cost), self.places, elasticity, cost)
+            return resettle(self.households(rows, cost), self.places, elasticity, cost, near)
         except ModelError as error:
             raise ModelError(f"At moving cost {cost:g} and supply elasticity {elasticity:g}: {error}") from None
 
@@ -95,10 +95,12 @@ def at_each_cost(movers: Movers, scenario: Scenario, costs: list[float]) -> Rese
             outcomes = movers.outcomes(movers.everyone, elasticity, cost)
             communities.append(_by_community(movers, outcomes).assign(**keys))
             incomes.append(_by_income(outcomes).assign(**keys))
-            error = _simulation_error(movers, elasticity, cost)
+            prices = outcomes.cleared.prices
+            error = _simulation_error(movers, elasticity, cost, prices)
             area.append(keys | _whole_area(movers, outcomes) | {"simulation_error": error})
             for name, rows in movers.tilts.items():
-                area.append(keys | _whole_area(None, movers.outcomes(rows, elasticity, cost)) | {"tastes": name})
+                tilted = movers.outcomes(rows, elasticity, cost, prices)
+                area.append(keys | _whole_area(None, tilted) | {"tastes": name})
     if scenario.moving_cost:
         area += _rough_rows(movers, min(scenario.supply_elasticity), costs)
     table = pd.DataFrame(area).sort_values(["supply_elasticity", "moving_cost"], kind="stable", ignore_index=True)
@@ -109,8 +111,9 @@ def _concatenated(frames: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
 
-def _simulation_error(movers: Movers, elasticity: float, cost: float) -> float:
-    one, other = (_whole_area(movers, movers.outcomes(rows, elasticity, cost))["wtp_ge"] for rows in movers.halves)
+def _simulation_error(movers: Movers, elasticity: float, cost: float, near: Array) -> float:
+    halves = (movers.outcomes(rows, elasticity, cost, near) for rows in movers.halves)
+    one, other = (_whole_area(movers, half)["wtp_ge"] for half in halves)
     return abs(one - other) / 2
 
 

@@ -97,4 +97,4 @@ class Market:
         """A full search, or, for a bootstrap replicate, one quick run from the estimate `near`."""
         if near is None:
             return Search(self.size, starts, seed, explore=explore)
-        return Search(self.size, 1, seed, self.area.weights, near.point, quick=True)
+        return Search(self.size, 1, seed, self.area.weights, near.point | near.first_point, quick=True)
