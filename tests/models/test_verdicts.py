@@ -10,6 +10,7 @@ import tiebout
 from helpers import area_of, simulated, study_content
 from tiebout.caveats import grave, serious
 from tiebout.engine.running import Store
+from tiebout.engine.tasks import task_as_json
 from tiebout.errors import InputError
 from tiebout.exhibits.wording import Wording
 from tiebout.exhibits.writers import latex_text
@@ -130,6 +131,14 @@ def test_an_omitted_group_has_no_say(model):
     before, after = (alternatives(tables, {"model": model}) for tables in (clean, spoiled))
     assert after["without the places in b"] == pytest.approx(before["without the places in b"], rel=0.01)
     assert after["without the places in a"] != pytest.approx(before["without the places in a"], rel=0.05)
+
+
+def test_scenarios_share_their_specifications_other_estimates():
+    scenarios = {name: {"specification": "a", "change": {name: {"scale": 0.9}}} for name in ("smog", "school")}
+    content = study_content(simulated()[1], specifications={"a": {"model": "joint"}}, scenarios=scenarios)
+    one, other = StudyPlan(Planner(parse_study(content, ""), SCALES["quick"])).sensitivities()
+    assert one.output != other.output
+    assert task_as_json(one.inputs["refits"]) == task_as_json(other.inputs["refits"])
 
 
 def test_a_scenario_may_list_specifications_and_sensitivity_may_be_off():

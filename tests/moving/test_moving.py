@@ -117,6 +117,14 @@ def test_a_null_policy_changes_nothing(cost):
     assert np.abs(found.wtp_ge).max() < 1e-9
 
 
+@pytest.mark.parametrize("error", [0.0, 0.01, 0.3])
+def test_where_the_search_starts_changes_no_price(error):
+    people, places = economy(0)
+    prices = resettle(people, places, 2, 300).cleared.prices
+    near = prices * np.random.default_rng(0).lognormal(0, error, len(prices))
+    assert_allclose(resettle(people, places, 2, 300, near).cleared.prices, prices, rtol=1e-6)
+
+
 def test_a_place_that_nobody_wants_at_any_price_is_named():
     people, places = economy(2)
     ruined = places.goods.copy()

@@ -119,6 +119,21 @@ def test_random_edits_give_a_fresh_runs_results(project):
             assert contents(project / "results") == contents(project / f"fresh {round_}")
 
 
+def test_an_edit_draws_only_the_figures_that_it_changes(project):
+    def drawn_after(change):
+        path = project / "results/town/stages/exhibits/drawn.json"
+        before = json.loads(path.read_text())
+        edit_study(project, change)
+        run(project)
+        return {min(files) for key, files in json.loads(path.read_text()).items() if key not in before}
+
+    more = {"more": {"specification": "base", "change": {"smog": {"scale": 0.5}}}}
+    assert drawn_after(lambda study: study["scenarios"].update(more)) == {"comparison_more.pdf", "sensitivity_more.pdf"}
+    assert "prices_and_incomes.pdf" in drawn_after(lambda study: study.update(currency="EUR"))
+    run(project, "fresh")
+    assert contents(project / "results") == contents(project / "fresh")
+
+
 def test_an_equally_old_table_is_seen_and_the_manifest_has_its_hash(project):
     before = pd.read_csv(project / "results/town/estimates.csv")["estimate"][1]
     edit_cell(project, slice(None), 2)

@@ -1,6 +1,6 @@
 """What a family of models provides: six modules, under the same names in every family.
 
-Its stages' functions are in `stages` and `sensitivity`, which `plan` names.
+Its stages' functions are in `stages`, `sensitivity` and any `refits`, which `plan` names.
 docs/architecture.md shows how to add a family.
 """
 

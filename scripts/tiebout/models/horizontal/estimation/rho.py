@@ -12,7 +12,7 @@ import pandas as pd
 from tiebout.errors import ModelError
 from tiebout.models.horizontal.regions.region import Region, region_seed
 from tiebout.models.horizontal.results import Landscape
-from tiebout.numerics.arrays import Array, quantiles_of_mass, weighted_quantiles
+from tiebout.numerics.arrays import Array, quantiles_of_mass
 
 # The size of rho depends on nu and on the currency, so the grid is of -rho y^(1 - nu) at median income.
 SLOPES = np.geomspace(0.02, 10, 13)
@@ -30,11 +30,12 @@ def taste_distance(landscape: Landscape, counts: pd.DataFrame, seed: int) -> flo
     one income, can be explained. Income only rescales alpha, the caps aside, so each community is sampled once, at its
     median income.
     """
+    counts = counts.sort_index(axis="columns")
     incomes, households = counts.columns.to_numpy(float), counts.to_numpy(float)
     income_term = landscape.preferences.income_term
     indices, explained = [], []
     for j in np.flatnonzero(households.sum(axis=1)):
-        region = Region(landscape, int(j), float(weighted_quantiles(incomes, households[j], 0.5)))
+        region = Region(landscape, int(j), float(quantiles_of_mass(incomes, households[j], 0.5)))
         draws = region.sample(DRAWS, region_seed(seed, "rho", int(j)))
         if draws is not None:
             log_alpha = region.parameters(draws)[..., -1].ravel()
