@@ -66,6 +66,7 @@ def test_every_stage_of_version_2_opens_as_its_own_type():
     folder = RELEASED / "e3f90d5"
     plan = StudyPlan(Planner(load_study(folder / "study.yaml"), SCALES["quick"], folder))
     tasks = with_ancestors([*map(plan.valuation, plan.study.scenarios), *plan.sensitivities()])
+    tasks = [task for task in tasks if task.kind != "refits"]  # that release made them within the sensitivity
     store = Store(folder / "results")
     opened = {task.kind: store.result(task, get_type_hints(stage_function(task))["return"]) for task in tasks}
     welfare = pd.read_csv(folder / "results/second/welfare.csv").query("specification == 'stages'")

@@ -84,7 +84,7 @@ def test_simulate_check_estimate_value_and_report(family, tmp_path):
     assert ("the sample" in set(others["choice"])) == ("communities" in tables)
 
     valued = Finished([plan.valuation(scenario)], store)
-    page = exhibits(study, Finished(tasks, store), Finished([], store), valued, PAPERS, tmp_path, [])
+    page = exhibits(study, Finished(tasks, store), Finished([], store), valued, PAPERS, "code", tmp_path, [])
     assert [answer.verdict != "unusable" for answer in page.answers] == [True]
     assert any(study.scenarios[scenario].described() in finding.text for finding in page.findings)
     assert (tmp_path / "town/tables" / f"welfare_{scenario}.tex").exists()
