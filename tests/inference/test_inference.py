@@ -86,3 +86,18 @@ def test_adjusted_errors_cover_where_a_few_units_make_up_the_variance():
     assert (adjusted < plain).all()
     even = np.resize([1.0, -1.0], 1000)
     assert adjusted_error(even) == pytest.approx(np.linalg.norm(even), rel=2e-3)
+
+
+def test_a_quick_search_finds_the_rival_optimum_that_other_weights_favour():
+    """Optima near 1 and -1 nearly tie. The second unit prefers one, and the third the other."""
+
+    def residuals(values):
+        return np.array([10 * (values["a"] ** 2 - 1), values["a"] - 1, 0.95 * (values["a"] + 1)])
+
+    step = Step("s", [Searched("a", lambda x, _: x, 0.1, (-5, 5), 2.0)], [Equation("e", np.arange(3))], residuals)
+    fit, grid = estimate(step, Fit(), Search(3)), np.linspace(-2, 2, 40_001)
+    for weights in np.array([[1.0, 2, 1], [1, 1, 2]]):
+        best = grid[np.argmin(weights @ residuals({"a": grid}) ** 2)]
+        quick = estimate(step, Fit(), Search(3, 1, weights=weights, points=fit.optima, quick=True))
+        assert quick.values["a"] == pytest.approx(best, abs=1e-3)
+    assert fit.values["a"] * best < 0

@@ -13,7 +13,7 @@ from tiebout.inference import diagnostics
 from tiebout.inference.fit import Fit, worst
 from tiebout.inference.influence import carried, point_influence
 from tiebout.inference.moments import Equation, Moments
-from tiebout.inference.optimiser import Optimum, best_of, jacobian, minimise, multistart
+from tiebout.inference.optimiser import Optimum, best_of, contenders, jacobian, minimise, multistart
 from tiebout.inference.parameters import Derived, Parameter, Searched, decode
 from tiebout.inference.profile import profile_ends
 from tiebout.numerics.arrays import Array, Values
@@ -45,8 +45,10 @@ class Search:
     ----------
     units, weights
         The number of communities, J, and their weights if they are not all one.
-    starts, seed, point
-        The most starts to try, the seed of the random ones, and coordinates that override the default start.
+    starts, seed
+        The most starts to try, and the seed of the random ones.
+    points
+        An earlier fit's `optima`. If any is of this step's parameters, the search starts from each such one instead.
     quick
         Skip standard errors and diagnostics, as a bootstrap can.
     explore
@@ -57,7 +59,7 @@ class Search:
     starts: int = 8
     seed: int = 0
     weights: Array | None = None
-    point: Values = field(default_factory=dict)
+    points: list[Values] = field(default_factory=list)
     quick: bool = False
     explore: bool = False
 
@@ -111,7 +113,7 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
     """
     problem = _Problem(step, before, search)
     names = problem.names
-    first, best, tried, ambiguous = _optimise(problem, search)
+    optima, best, tried, ambiguous = _optimise(problem, search)
     failed = not best.converged or before.overall == "not_converged"
     fit = replace(
         before,
@@ -119,7 +121,7 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
         values=problem.values_at(best.point),
         status=before.status | dict.fromkeys(names, "not_converged" if failed else "ok"),
         point=before.point | dict(zip(names, best.point)),
-        first_point=before.first_point | dict(zip(names, first.point)),
+        optima=[*before.optima, *(dict(zip(names, optimum.point)) for optimum in contenders(optima))],
     )
     if not search.quick:
         starts = [_start_row(problem, label, optimum) for label, optimum in tried.items()]
@@ -140,8 +142,8 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
     return fit
 
 
-def _optimise(problem: _Problem, search: Search) -> tuple[Optimum, Optimum, dict[str, Optimum], Array]:
-    """The first step's optimum, the final one, every search by its label, and where the best starts disagree."""
+def _optimise(problem: _Problem, search: Search) -> tuple[list[Optimum], Optimum, dict[str, Optimum], Array]:
+    """The first step's optima, the final one, every search by its label, and where the best starts disagree."""
     step, moments, names = problem.step, problem.moments, problem.names
     objective, bounds, feasible = problem.objective, problem.bounds, problem.feasible
     if moments.count < len(names):
@@ -149,14 +151,15 @@ def _optimise(problem: _Problem, search: Search) -> tuple[Optimum, Optimum, dict
             f"{step.name} is not identified: {moments.count} moments for {len(names)} parameters ({listing(names)}). "
             "Raise rank_degree, list more amenities under exogenous, or fix a parameter."
         )
-    start = np.array([search.point.get(parameter.name, parameter.start) for parameter in problem.searched])
+    start = np.array([parameter.start for parameter in problem.searched])
     scatter = np.array([parameter.scatter for parameter in problem.searched])
     tolerance = 1e-8 if search.quick else 1e-12
-    if search.starts == 1:
-        optima = [minimise(objective, start, bounds, feasible, tolerance)]
+    given = [np.array([point[name] for name in names]) for point in search.points if set(names) <= set(point)]
+    if given or search.starts == 1:
+        optima = [minimise(objective, point, bounds, feasible, tolerance) for point in given or [start]]
     else:
         optima = multistart(objective, start, scatter, bounds, feasible, search.starts, search.seed)
-    first = best = best_of(optima)
+    best = best_of(optima)
     if best.objective >= 1e100:
         raise ModelError(f"{step.name} cannot be evaluated at any start. Check the fixed values and the data's units.")
     ambiguous = diagnostics.rivals(best, optima) if names else np.zeros(0, bool)
@@ -164,9 +167,9 @@ def _optimise(problem: _Problem, search: Search) -> tuple[Optimum, Optimum, dict
     if moments.is_gmm and moments.count > len(names):
         moments.reweigh(step.residuals(problem.values_at(best.point)), robust=step.robust_weights)
         # Even a quick search starts here. From an earlier second step's optimum, it can stop at a worse one nearby.
-        best = minimise(objective, first.point, bounds, feasible, tolerance)
+        best = minimise(objective, best.point, bounds, feasible, tolerance)
         tried["reweighted"] = best
-    return first, best, tried, ambiguous
+    return optima, best, tried, ambiguous
 
 
 def _explore(problem: _Problem, fit: Fit, best: Optimum) -> Fit:

@@ -45,9 +45,11 @@ class Fit:
         not reported.
     influence
         Each community's contribution to the error of an estimate, of shape (J,). Fixed values have none.
-    point, first_point
-        The optimiser's coordinate for each searched parameter: at the estimate, and before GMM's second step. A search
-        on slightly other data starts from the latter.
+    point
+        The optimiser's coordinate for each searched parameter.
+    optima
+        The coordinates of each step's best optimum and of its close rivals, before any GMM's second weights. A search
+        on slightly other data starts from these.
     steps, starts
         A row of diagnostics for each step, and for each start of its search.
     alternatives
@@ -58,7 +60,7 @@ class Fit:
     status: dict[str, str] = field(default_factory=dict)
     influence: dict[str, Array] = field(default_factory=dict)
     point: Values = field(default_factory=dict)
-    first_point: Values = field(default_factory=dict)
+    optima: list[Values] = field(default_factory=list)
     steps: list[dict[str, Any]] = field(default_factory=list)
     starts: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[Caveat] = field(default_factory=list)

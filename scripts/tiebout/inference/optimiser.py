@@ -12,6 +12,7 @@ Residuals = Callable[[Array], Array]
 
 GRADIENT_TOLERANCE = 1e-3
 FEWEST_STARTS = 3
+CONTENDING = 2.0  # times the best objective
 _UNUSABLE = 1e50  # stands in for residuals that overflow
 _STEP = np.finfo(float).eps ** 0.5
 
@@ -127,6 +128,16 @@ def best_of(optima: list[Optimum]) -> Optimum:
     """The optimum with the lowest objective, preferring a converged one that ties with it."""
     lowest = min(optima, key=lambda optimum: optimum.objective)
     return next((optimum for optimum in optima if optimum.converged and same_objective(optimum, lowest)), lowest)
+
+
+def contenders(optima: list[Optimum]) -> list[Optimum]:
+    """The best optimum, and each other one that might be the best on slightly different data."""
+    found = [best_of(optima)]
+    for optimum in optima:
+        is_new = not any(same_objective(optimum, other) for other in found)
+        if is_new and optimum.converged and optimum.objective <= CONTENDING * found[0].objective:
+            found.append(optimum)
+    return found
 
 
 def multistart(

@@ -22,7 +22,7 @@ from tiebout.models.vertical.settings import Joint, TwoStage
 def fit_vertical(area: Area, spec: TwoStage | Joint, seed: int = 0, near: Fit | None = None) -> Fit:
     """Estimate every parameter of a specification: by joint GMM, or by stage 1 and then stage 2.
 
-    Given an earlier estimate `near`, this is one quick search from there, with no standard errors.
+    Given an earlier estimate `near`, this is a quick search from its optima, with no standard errors.
     """
     market = Market(area, spec.rank)
     search = market.search(spec.starts, seed, near)

@@ -94,7 +94,7 @@ class Market:
         return equations
 
     def search(self, starts: int, seed: int, near: Fit | None = None, *, explore: bool = False) -> Search:
-        """A full search, or, for a bootstrap replicate, one quick run from the estimate `near`."""
+        """A full search, or, for a bootstrap replicate, a quick one from each optimum of the estimate `near`."""
         if near is None:
-            return Search(self.size, starts, seed, explore=explore)
-        return Search(self.size, 1, seed, self.area.weights, near.point | near.first_point, quick=True)
+            return Search(self.size, starts, seed, self.area.weights, explore=explore)
+        return Search(self.size, 1, seed, self.area.weights, near.optima, quick=True)
