@@ -1,5 +1,9 @@
 """Regressions with effects and instruments, against linearmodels with a dummy for every effect."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -82,3 +86,16 @@ def test_an_instrument_that_moves_nothing_gives_an_endless_interval():
 def test_singletons_are_removed_until_none_is_left():
     setting = Setting(np.empty((6, 0)), [np.array([0, 0, 1, 1, 2, 2]), np.array([0, 1, 0, 1, 1, 2])])
     assert setting.without_singletons().tolist() == [True] * 4 + [False] * 2
+
+
+@pytest.mark.slow
+def test_the_last_digits_do_not_follow_pythons_hash_seed():
+    script = """
+import numpy as np
+from tiebout.inference.absorbed import Setting
+generator = np.random.default_rng(0)
+y, x = generator.normal(size=(2, 500))
+print(Setting(np.empty((500, 0)), list(generator.integers(30, size=(3, 500)))).regress(y, x).values.tolist())
+"""
+    environments = (os.environ | {"PYTHONHASHSEED": seed} for seed in "012")
+    assert len({subprocess.check_output([sys.executable, "-c", script], env=each) for each in environments}) == 1

@@ -105,10 +105,10 @@ class Setting:
             sizes[letter] = np.where(block.std(axis=0) > 0, block.std(axis=0), 1)
             names[letter] = [f"{letter}{number}" for number in range(block.shape[1])]
             columns |= dict(zip(names[letter], ((block - block.mean(axis=0)) / sizes[letter]).T))
-        effects = {f"e{number}": codes for number, codes in enumerate(self.effects)}
-        columns |= effects | {
-            key: column for key, column in (("g", self.clusters), ("w", self.weights)) if column is not None
-        }
+        effects = [f"e{number}" for number in range(len(self.effects))]
+        # pyfixest takes effects in a set's order, which varies by process. Naming them so keeps the last digits fixed.
+        columns |= dict(zip(set(effects), self.effects))
+        columns |= {key: column for key, column in (("g", self.clusters), ("w", self.weights)) if column is not None}
 
         exogenous = [*names["c"], *names["x"][instruments is not None :]]
         parts = [f"y ~ {' + '.join(exogenous) or 1}", " + ".join(effects)]
