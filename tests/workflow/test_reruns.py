@@ -199,7 +199,9 @@ def test_ctrl_c_says_how_to_resume_and_leaves_no_old_report(project):
     assert "run the same command again to resume" in output
     assert "Traceback" not in output
     assert not (project / "results/report.html").exists()
+    (project / "results/town/stages/.draft-1-figures").mkdir()  # as a job that was stopped while it wrote leaves
     run(project)
+    assert not list(project.rglob("town/**/.draft-*"))
 
 
 @pytest.mark.parametrize("kept", [0, 10, -20])

@@ -9,13 +9,15 @@ from pathlib import Path
 
 from tiebout.errors import whole_lists
 
+DRAFT = ".draft-"
+
 
 @contextmanager
 def atomic(path: str | Path) -> Iterator[Path]:
     """Give a draft path for a file or folder, which takes the real name only once it is whole."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".draft-{os.getpid()}-{path.name}")
+    draft = path.with_name(f"{DRAFT}{os.getpid()}-{path.name}")
     remove(draft)
     try:
         yield draft
@@ -32,6 +34,11 @@ def remove(path: Path) -> None:
         shutil.rmtree(path)
     else:
         path.unlink(missing_ok=True)
+
+
+def drafts(folder: Path) -> list[Path]:
+    """Those that stopped jobs have left anywhere in a folder."""
+    return list(folder.rglob(f"{DRAFT}[0-9]*-*"))
 
 
 def lists_note(messages: Iterable[str], path: Path) -> str:

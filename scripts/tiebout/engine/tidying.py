@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from tiebout.engine.files import drafts, remove
 from tiebout.engine.receipts import Receipt, is_unchanged, read_receipt, receipt_path
 from tiebout.engine.tasks import Task
 
@@ -14,8 +15,11 @@ OUTDATED = "logs/outdated"  # where they wait, until they are replaced or prove 
 READ_AHEAD = "logs/read_ahead"  # tables that the check before a run has read, kept only while the run lasts
 
 
-def tidy(results: Path, studies: Iterable[str], tasks: Collection[Task], settled: Collection[str]) -> None:
+def tidy(results: Path, studies: Collection[str], tasks: Collection[Task], settled: Collection[str]) -> None:
     """Before a run, set aside what people read unless it is `settled`, and remove what no task makes any more."""
+    for study in studies:
+        for draft in drafts(results / study):
+            remove(draft)
     for task in tasks:
         if task.kind in SHOWN and task.output not in settled:
             _set_aside(read_receipt(receipt_path(results, task.output)), results)
