@@ -12,8 +12,10 @@ from tiebout.engine.tasks import with_ancestors
 from tiebout.errors import ModelError
 from tiebout.models.common import simulated_city as cities
 from tiebout.models.common.planning import SCALES, Planner
+from tiebout.models.common.sensitivity import SKIPPED, TOO_FEW
 from tiebout.models.common.simulated_city import SMOG_CHANGE, Flaws, simulated_city
 from tiebout.models.hedonic.simulate import hedonic_tables
+from tiebout.models.logit.simulate import logit_city
 from tiebout.models.mwtp.simulate import simulated_buyers
 from tiebout.models.voting.scenario import VotingPolicy
 from tiebout.models.voting.simulate import sample_study as voting_study
@@ -96,6 +98,22 @@ def test_a_group_that_holds_nearly_every_town_is_not_left_out():
     run = Run(tables | {"communities": towns}, {"model": "hedonic", "controls": "km"})
     assert run.verdict == "stable"
     assert "in a trial of the controls. Another choice (without the places in North) could not be tried" in run.reason
+
+
+@pytest.mark.parametrize("model", ["hedonic", "two_stage", "logit"])
+def test_controls_that_a_study_could_not_have_are_no_trial(model):
+    tables = logit_city(20, 20_000, np.random.default_rng(0)).tables if model == "logit" else simulated(count=20)[1]
+    noise = {f"k{number}": column for number, column in enumerate(np.random.default_rng(0).normal(size=(14, 20)))}
+    tables["communities"] = tables["communities"].assign(**noise)
+    specs = {name: {"model": "hedonic", "controls": list(noise)[start::2]} for start, name in enumerate("ab")}
+    scenarios = {"s": {"specification": "c", "change": {"smog": {"scale": 0.9}}}}
+    content = study_content(tables, specifications=specs | {"c": {"model": model}}, scenarios=scenarios)
+    plan = StudyPlan(Planner(parse_study(content, ""), SCALES["quick"]))
+    store = Store()
+    store.held[plan.planner.tables("main").output] = checked_tables(plan.study, tables)
+    tried = store.compute(next(plan.sensitivities()))[-1]
+    assert list(tried.rows.query("choice == 'the controls'")["note"]) == [f"{SKIPPED}{TOO_FEW}."]
+    assert "the controls" not in tried.omission_tests
 
 
 def test_a_wrong_sign_makes_its_own_answer_unusable_and_anothers_fragile():

@@ -13,7 +13,9 @@ from tiebout.housing.area import Area
 from tiebout.housing.demand import HousingDemand
 from tiebout.housing.settings import HousingSettings
 from tiebout.housing.stages import price_index
+from tiebout.models.common.needs import SPARE_COMMUNITIES
 from tiebout.numerics.arrays import Array
+from tiebout.tables.controls import control_table
 from tiebout.tables.quantiles import income_distributions
 
 AS_SPECIFIED = "as specified"
@@ -62,6 +64,13 @@ class Alternative:
         if self.omitted is None:
             return False
         return bool((~self.omitted).sum() < max(FEWEST_LEFT, LEAST_SHARE_LEFT * len(self.omitted)))
+
+    def require_room(self, communities: pd.DataFrame, amenities: list[str], controls: list[str]) -> None:
+        """Skip it if it leaves nothing to fit, or changes the `controls` to more than a study could have."""
+        kept = communities if self.omitted is None else communities[~self.omitted]
+        terms = control_table(kept, self.keys.get("controls", controls)).shape[1]
+        if len(kept) < len(amenities) + terms + (SPARE_COMMUNITIES if "controls" in self.keys else 2):
+            raise Skip(TOO_FEW)
 
     def area(self, area: Area) -> Area:
         """The area with prices and housing demand estimated again, if this alternative changes their settings."""
@@ -118,6 +127,10 @@ class Refits(Result):
             raise ModelError(self.failures[item.key])
 
 
+def _note(error: Exception) -> str:
+    return f"{SKIPPED}{error}." if isinstance(error, Skip) else str(error).partition("\n")[0]
+
+
 def refit_each(
     alternatives: Iterable[Alternative], refit: Callable[[Alternative], T]
 ) -> tuple[dict[str, T], dict[str, str]]:
@@ -129,7 +142,7 @@ def refit_each(
                 with np.errstate(all="ignore"):
                     fits[item.key] = refit(item)
         except _FAILURES as error:
-            failures[item.key] = str(error)
+            failures[item.key] = _note(error)
     return fits, failures
 
 
@@ -146,10 +159,8 @@ def try_alternatives(alternatives: Iterable[Alternative], mean_wtp: Callable[[Al
             with np.errstate(all="ignore"):
                 wtp = float(mean_wtp(item))
             note = "" if np.isfinite(wtp) else "The mean is not finite."
-        except Skip as cause:
-            wtp, note = np.nan, f"{SKIPPED}{cause}."
         except _FAILURES as error:
-            wtp, note = np.nan, str(error).partition("\n")[0]
+            wtp, note = np.nan, _note(error)
         rows.append((item.choice, item.label, np.nan if note else wtp, note))
         if item.tests_omission and not note and item.choice not in omission_tests:
             omission_tests.append(item.choice)

@@ -7,10 +7,8 @@ from tiebout.housing.rents import mean_rents
 from tiebout.models.common.planning import SensitivitySettings
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import (
-    TOO_FEW,
     Alternative,
     Sensitivity,
-    Skip,
     omissions,
     other_assumptions,
     other_controls,
@@ -22,7 +20,6 @@ from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.weighted import weighted_slopes
 from tiebout.models.hedonic.welfare import changes_of, mean_wtp
 from tiebout.numerics.arrays import Array
-from tiebout.tables.controls import control_table
 
 UNWEIGHTED = Alternative("the weights", "each community counted once")
 
@@ -65,6 +62,5 @@ def _regression(alternative: Alternative, area: Area, spec: HedonicBenchmark) ->
     table = area.communities
     kept = np.ones(len(table), bool) if alternative.omitted is None else ~alternative.omitted
     other_spec = spec.model_copy(update=alternative.keys | {"cluster": None})
-    if kept.sum() <= len(spec.amenities) + control_table(table[kept], other_spec.controls).shape[1] + 1:
-        raise Skip(TOO_FEW)
+    alternative.require_room(table, spec.amenities, spec.controls)
     return other_spec, kept

@@ -39,6 +39,7 @@ def sensitivity(
     economy = Economy.of(area, sample, fit_mean_utility(area, sample, tastes, spec).values, tastes.delta)
 
     def wtp(item: Alternative) -> float:
+        item.require_room(table, spec.amenities, spec.controls)
         other_area, other_spec = item.area(area), spec.model_copy(update=item.keys)
         other_sample, other_tastes, other_economy = sample, tastes, economy
         if "controls" in item.keys or not other_area.prices.table["price"].equals(area.prices.table["price"]):

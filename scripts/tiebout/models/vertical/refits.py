@@ -83,6 +83,7 @@ def refitted(
     """
 
     def refit(item: Alternative) -> Refit:
+        item.require_room(area.communities, spec.amenities, spec.controls)
         other_area = item.weighted_area(area, setting.housing)
         other_spec = spec.model_copy(update=item.keys | {"starts": STARTS})
         if set(item.keys) - {"fixed"}:
