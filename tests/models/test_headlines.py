@@ -106,8 +106,9 @@ def test_controls_that_a_study_could_not_have_are_no_trial(model):
     noise = {f"k{number}": column for number, column in enumerate(np.random.default_rng(0).normal(size=(14, 20)))}
     tables["communities"] = tables["communities"].assign(**noise)
     specs = {name: {"model": "hedonic", "controls": list(noise)[start::2]} for start, name in enumerate("ab")}
+    specs["c"] = {"model": model} | ({"types": ["tenure"]} if model == "logit" else {})
     scenarios = {"s": {"specification": "c", "change": {"smog": {"scale": 0.9}}}}
-    content = study_content(tables, specifications=specs | {"c": {"model": model}}, scenarios=scenarios)
+    content = study_content(tables, specifications=specs, scenarios=scenarios)
     plan = StudyPlan(Planner(parse_study(content, ""), SCALES["quick"]))
     store = Store()
     store.held[plan.planner.tables("main").output] = checked_tables(plan.study, tables)
