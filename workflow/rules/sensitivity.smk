@@ -2,7 +2,7 @@ stage(
     "refits",
     "One specification's estimates again, under each other reasonable choice.",
     f"{STAGES}/refits/{{spec}}.json",
-    mem_mb=grows(900, per_megabyte=16),
+    mem_mb=grows(900, per_megabyte=20),
     runtime=grows(15, per_megabyte=0.05),
 )
 

@@ -60,9 +60,10 @@ class StudyPlan:
         inputs: dict[str, Any] = {"market": self.planner.area(spec.variant)}
         function, settings = "given", dict[str, Any](slopes=spec.anchored_on(), bads=self.study.bads)
         if source:
-            fit, source_spec = self.estimation(source).fit, self._spec(source)
-            inputs |= {**fit.inputs, "estimate": fit}
-            function, settings = source_spec.model, {"spec": source_spec}
+            estimated, settings = self.estimation(source), {"spec": self._spec(source)}
+            function = "design" if estimated.refits else "hedonic"
+            inputs |= {"refits": estimated.refits} if estimated.refits else estimated.fit.inputs
+            inputs["estimate"] = estimated.fit
         path = f"tiebout.models.anchors.stages.{function}"
         return self.planner.task(path, "anchor", name, inputs=inputs, settings=settings | {"terms": terms})
 

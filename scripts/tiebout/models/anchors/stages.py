@@ -12,18 +12,14 @@ from tiebout.inference.instruments import STRENGTH_CHECK, Slope, sign_warnings
 from tiebout.models.anchors.steepness import steepness
 from tiebout.models.common.anchor import Anchor
 from tiebout.models.common.anchor_settings import GivenSlope, Terms
-from tiebout.models.common.sensitivity import Alternative, Sensitivity, try_alternatives
-from tiebout.models.designs.estimation.boundary import Band
-from tiebout.models.designs.estimation.panel import Changes
-from tiebout.models.designs.results import Borders, DesignFit
-from tiebout.models.designs.sensitivity import OtherSlopes, boundary_slopes, panel_slopes
+from tiebout.models.common.sensitivity import Alternative, try_alternatives
+from tiebout.models.designs.results import DesignFit, OtherSlopes
 from tiebout.models.designs.settings import Boundary, Panel
 from tiebout.models.hedonic.results import HedonicFit
 from tiebout.models.hedonic.sensitivity import other_regressions, slopes_under
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.welfare import with_interval
 from tiebout.numerics.normal import Z_95
-from tiebout.tables.results import Inputs
 
 
 def given(market: Area, terms: Terms, slopes: dict[str, GivenSlope], bads: list[str]) -> Anchor:
@@ -41,21 +37,18 @@ def given(market: Area, terms: Terms, slopes: dict[str, GivenSlope], bads: list[
     )
 
 
-def boundary(
-    market: Area, terms: Terms, inputs: Inputs, borders: Borders, estimate: DesignFit, spec: Boundary
-) -> Anchor:
-    """The slope across borders. The largest change that it saw is the widest gap at any of them."""
-    tables = dict(inputs.tables)
-    largest = np.abs(Band.of(tables, borders, spec, spec.within).gap).max()
-    return _of_design(market, terms, estimate, spec.amenity, largest, boundary_slopes(tables, borders, estimate, spec))
-
-
-def panel(market: Area, terms: Terms, inputs: Inputs, estimate: DesignFit, spec: Panel) -> Anchor:
-    """The slope over time. The largest change that it saw is the widest range in any one place."""
-    changes = Changes.of(inputs.tables["sales"], spec)
-    by_place = pd.Series(changes.sample.amenity).groupby(changes.place)
-    others = panel_slopes(inputs.tables["sales"], changes, estimate, spec)
-    return _of_design(market, terms, estimate, spec.amenity, (by_place.max() - by_place.min()).max(), others)
+def design(market: Area, terms: Terms, estimate: DesignFit, refits: OtherSlopes, spec: Boundary | Panel) -> Anchor:
+    """The slope across borders, or over time."""
+    cross_section = estimate.cross_section.value if estimate.cross_section else np.nan
+    slopes = _slopes_table({spec.amenity: estimate.slope})
+    return Anchor(
+        slopes=slopes.assign(largest_change=refits.largest_change, cross_section=cross_section),
+        correlation=np.eye(1),
+        **steepness(market, terms),
+        others=_others_table({spec.amenity: refits.rows}),
+        design_checks=estimate.check_names(),
+        warnings=estimate.warnings,
+    )
 
 
 def hedonic(market: Area, terms: Terms, area: Area, estimate: HedonicFit, spec: HedonicBenchmark) -> Anchor:
@@ -77,22 +70,10 @@ def hedonic(market: Area, terms: Terms, area: Area, estimate: HedonicFit, spec: 
         slopes=_slopes_table(found).assign(largest_change=np.ptp(area.communities[spec.amenities].to_numpy(float), 0)),
         correlation=np.nan_to_num(weighted.covariance / np.outer(errors, errors)),
         **steepness(market, terms, mean_rents(market)),
-        others=_others_table(others),
+        others=_others_table({name: tried.rows[1:] for name, tried in others.items()}),
         omission_tests=others[spec.amenities[0]].omission_tests,
         design_checks=[STRENGTH_CHECK] if estimate.first_stage else [],
         warnings=[item for item in estimate.warnings if "slope_" in item.subject],
-    )
-
-
-def _of_design(market: Area, terms: Terms, fit: DesignFit, amenity: str, largest: float, others: OtherSlopes) -> Anchor:
-    cross_section = fit.cross_section.value if fit.cross_section else np.nan
-    return Anchor(
-        slopes=_slopes_table({amenity: fit.slope}).assign(largest_change=largest, cross_section=cross_section),
-        correlation=np.eye(1),
-        **steepness(market, terms),
-        others=_others_table({amenity: try_alternatives(*others)}),
-        design_checks=fit.check_names(),
-        warnings=fit.warnings,
     )
 
 
@@ -102,6 +83,6 @@ def _slopes_table(slopes: dict[str, Slope]) -> pd.DataFrame:
     return table.assign(largest_change=np.nan, cross_section=np.nan)
 
 
-def _others_table(others: dict[str, Sensitivity]) -> pd.DataFrame:
-    rows = [(amenity, *row) for amenity, tried in others.items() for row in tried.rows[1:].to_numpy()]
+def _others_table(others: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    rows = [(amenity, *row) for amenity, tried in others.items() for row in tried.to_numpy()]
     return pd.DataFrame(rows, columns=["amenity", "choice", "alternative", "slope", "note"])

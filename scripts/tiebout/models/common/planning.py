@@ -27,11 +27,12 @@ SCALES = {"quick": Scale("quick", 50, 100, 1), "paper": Scale("paper", 1000, 100
 
 @dataclass(frozen=True)
 class Estimation:
-    """The task that gives a specification's `Estimated`, and those that bootstrap it."""
+    """The task that gives a specification's `Estimated`, those that bootstrap it, and a design's `refits`."""
 
     fit: Task
     bootstrap: list[Task] = field(default_factory=list)
     gives_bounds: bool = False
+    refits: Task | None = None
 
 
 class SensitivitySettings(Section):

@@ -19,7 +19,10 @@ def estimation(planner: Planner, name: str, spec: Design) -> Estimation:
             f"{STAGES}.borders", "borders", name, "", inputs=dict(inputs), settings=settings
         )
     keys = {"spec": spec, "bads": planner.study.bads}
-    return Estimation(planner.task(f"{STAGES}.{spec.model}", spec.model, name, inputs=inputs, settings=keys))
+    fit = planner.task(f"{STAGES}.{spec.model}", spec.model, name, inputs=inputs, settings=keys)
+    function = f"tiebout.models.designs.refits.{spec.model}"
+    refits = planner.task(function, "refits", name, inputs=inputs | {"estimate": fit}, settings={"spec": spec})
+    return Estimation(fit, refits=refits)
 
 
 def valuation(planner: Planner, name: str, scenario: Scenario, spec: Design) -> Task:
@@ -30,7 +33,9 @@ def valuation(planner: Planner, name: str, scenario: Scenario, spec: Design) -> 
 def sensitivity(planner: Planner, name: str, scenario: Scenario, spec: Design) -> Task:
     """The task that values scenario `name` again under other choices."""
     function = f"tiebout.models.designs.sensitivity.{spec.model}_sensitivity"
-    return planner.task(function, "sensitivity", name, **_parts(planner, scenario, spec))
+    parts = _parts(planner, scenario, spec)
+    parts["inputs"]["refits"] = estimation(planner, scenario.valued_by, spec).refits
+    return planner.task(function, "sensitivity", name, **parts)
 
 
 def cross_check(planner: Planner, name: str, scenario: Scenario, spec: Design) -> Task:

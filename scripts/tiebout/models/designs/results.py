@@ -61,3 +61,14 @@ class PanelFit(DesignFit):
     """The panel design. `events` has the effect by periods since a yes-or-no exposure began, if that is the amenity."""
 
     events: pd.DataFrame | None = None
+
+
+@dataclass(kw_only=True)
+class OtherSlopes(Result):
+    """`rows` has the columns choice, alternative, slope and note, which says why a slope is missing.
+
+    The `largest_change` in the amenity that the design saw is the widest gap at a border, or range in one place.
+    """
+
+    rows: pd.DataFrame
+    largest_change: float
