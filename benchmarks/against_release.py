@@ -103,7 +103,7 @@ COMPARISONS: dict[str, Callable[[Path, Path], float]] = {
     function.__name__: function for function in (starter, edit, los_angeles, default_run, sales, bootstrap, partition)
 }
 # The two versions take turns, since a shared machine's speed drifts.
-ROUNDS = {"starter": 3, "edit": 3, "sales": 3}
+ROUNDS = dict.fromkeys(["starter", "edit", "los_angeles", "default_run", "sales"], 3)
 
 
 def show_jobs(manifest: Path) -> None:
