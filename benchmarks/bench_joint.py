@@ -13,7 +13,7 @@ from tiebout.models.vertical.estimation.stage1 import predicted_log_incomes
 from tiebout.models.vertical.settings import Joint
 from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
-from tiebout.tables.quantiles import QUARTILES
+from tiebout.tables.incomes.quantiles import QUARTILES
 
 
 def simulated_quantiles(values: Values, market: Market, shocks: Array) -> Array:

@@ -14,7 +14,7 @@ from measure import show
 from tiebout.housing.prices import PriceIndex
 from tiebout.study.loading import parse_study
 from tiebout.study.stages import check_tables
-from tiebout.tables.quantiles import income_distributions
+from tiebout.tables.incomes.quantiles import income_distributions
 
 
 def write(folder: Path, count: int) -> None:

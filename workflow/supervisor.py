@@ -24,7 +24,7 @@ from tiebout.engine.tidying import READ_AHEAD, SHOWN, files_of, remove_files, ti
 from tiebout.errors import InputError, TieboutError
 from tiebout.report.plan import Run
 from tiebout.report.terminal import closing_words
-from tiebout.tables.downloads import fetched
+from tiebout.tables.reading.downloads import fetched
 
 LISTS = "logs/lists.txt"  # the whole of any list that an error's message cuts short
 

@@ -11,7 +11,7 @@ from tiebout.housing.hedonic import Sales, fit_hedonic
 from tiebout.housing.settings import UserCost
 from tiebout.housing.user_cost import rent_per_value, tax_on_rent
 from tiebout.models.vertical.simulate import Noise
-from tiebout.tables.quantiles import distribution_points
+from tiebout.tables.incomes.quantiles import distribution_points
 
 EDGES = np.array([0, 10, 25, 40, 60, 100, 150, 200]) * 1000.0
 

@@ -11,7 +11,7 @@ from tiebout.errors import InputError
 from tiebout.exhibits.printing import Printout
 from tiebout.exhibits.style import panels
 from tiebout.exhibits.writers import latex_table, write_csv
-from tiebout.tables.formula import regressors
+from tiebout.tables.formulas.regressors import regressors
 
 NAMES = ["A & B", "100%", "a_b", "<b>x</b>", '"Q" é', "=1+1", "[x]", r"$\frac{$", "#1 ~^", "*"]
 

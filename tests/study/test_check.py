@@ -15,8 +15,8 @@ from reading import KEYS
 from tiebout.cli import main
 from tiebout.errors import InputError, ModelError
 from tiebout.study.checkup import check_file
-from tiebout.tables.formula import regressors
-from tiebout.tables.formula_guard import FUNCTIONS
+from tiebout.tables.formulas.guard import FUNCTIONS
+from tiebout.tables.formulas.regressors import regressors
 
 
 @pytest.mark.parametrize("terms", ["x + x**2", "x - y", "x*x", "x/1000", "2*x", "-x + y"])

@@ -9,8 +9,8 @@ from helpers import load_tables, simulated, write_study
 from reading import column, read
 from tiebout.errors import InputError
 from tiebout.study.loading import load_study
+from tiebout.tables.incomes.quantiles import distribution_points
 from tiebout.tables.policy import amenity_changes
-from tiebout.tables.quantiles import distribution_points
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,9 @@ import pytest
 
 from tiebout.errors import InputError
 from tiebout.models.common.settings import Study
-from tiebout.tables.census_weights import reweighted
-from tiebout.tables.exposure import at_houses, community_means
-from tiebout.tables.formula import regressors
+from tiebout.tables.formulas.regressors import regressors
+from tiebout.tables.joining.census_weights import reweighted
+from tiebout.tables.locations.exposure import at_houses, community_means
 from tiebout.tables.settings import Exposure
 
 STOCK = pd.DataFrame(

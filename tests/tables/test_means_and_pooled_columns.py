@@ -12,7 +12,7 @@ from tiebout.models.common.planning import SCALES, Planner
 from tiebout.study.checkup import check_file
 from tiebout.study.loading import load_study
 from tiebout.study.plan import StudyPlan
-from tiebout.tables.quantiles import QUARTILES, income_distributions
+from tiebout.tables.incomes.quantiles import QUARTILES, income_distributions
 
 TOWNS = [f"Town {letter}" for letter in "ABCDEFGHIJKL"]
 

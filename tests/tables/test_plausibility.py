@@ -8,7 +8,7 @@ from helpers import load_tables, write_study
 from tiebout.caveats import DATA
 from tiebout.study.checkup import check_file
 from tiebout.study.loading import load_study
-from tiebout.tables.plausibility import check_as_read
+from tiebout.tables.checks.plausibility import check_as_read
 from tiebout.tables.settings import TableSettings
 
 TOWNS = [f"Town {letter}" for letter in "ABCDEFGHIJKL"]

@@ -14,8 +14,8 @@ from helpers import SHARED, load_tables, simulated, write_study
 from tiebout.errors import InputError
 from tiebout.study.loading import load_study
 from tiebout.tables import limits
-from tiebout.tables.ordering import _stable_order
-from tiebout.tables.quantiles import distribution_points
+from tiebout.tables.incomes.quantiles import distribution_points
+from tiebout.tables.joining.ordering import _stable_order
 from tiebout.tables.reading import census
 from tiebout.tables.reading.layout import stripped
 from tiebout.tables.reading.numerals import plain_integers

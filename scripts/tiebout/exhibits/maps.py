@@ -18,7 +18,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from tiebout.exhibits.style import COLOURS, panels, plain_numbers
 from tiebout.numerics.arrays import Array, weighted_quantiles
-from tiebout.tables.centres import community_centres
+from tiebout.tables.locations.centres import community_centres
 
 IN_VIEW, MARGIN = 0.98, 0.12  # the share of households that the frame holds in each direction, and its margin
 SCALE_TAIL = 0.02  # the share of communities beyond each end of the colour scale

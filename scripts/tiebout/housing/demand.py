@@ -18,7 +18,7 @@ from tiebout.housing.prices import DEFAULT_NU
 from tiebout.housing.results import DemandFit, Prices
 from tiebout.housing.settings import Assumed, HousingSettings
 from tiebout.numerics.arrays import Array, group_sums
-from tiebout.tables.quantiles import income_at, log_income_from_others
+from tiebout.tables.incomes.quantiles import income_at, log_income_from_others
 from tiebout.tables.results import Incomes
 
 # The point that the fitted equation passes through. With it, beta follows from any nu and eta.

@@ -21,7 +21,7 @@ from tiebout.housing.fixed_effects import (
 from tiebout.housing.results import SalesFit
 from tiebout.numerics.arrays import Array, members
 from tiebout.tables.columns import positions, row_weights
-from tiebout.tables.formula import regressors
+from tiebout.tables.formulas.regressors import regressors
 from tiebout.tables.reading.codes import BOUNDED_PRICE, are_median_values
 
 # linearmodels needs about a kilobyte a sale. Beyond this count, NumPy gives the same numbers in a quarter of that.

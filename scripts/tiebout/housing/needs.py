@@ -6,7 +6,7 @@ import pandas as pd
 
 from tiebout.housing.settings import HousingSettings
 from tiebout.tables.columns import Tables, at, number_problems
-from tiebout.tables.formula import formula_needs
+from tiebout.tables.formulas.regressors import formula_needs
 from tiebout.tables.reading.codes import are_median_values
 
 

@@ -17,7 +17,7 @@ from tiebout.housing.settings import HousingSettings
 from tiebout.housing.user_cost import rent_per_value, tax_on_rent
 from tiebout.numerics.arrays import Array, quantiles_of_mass
 from tiebout.tables.columns import positions
-from tiebout.tables.quantiles import distribution_points, income_at, known_bounds
+from tiebout.tables.incomes.quantiles import distribution_points, income_at, known_bounds
 from tiebout.tables.reading.codes import BOUNDED_PRICE, are_median_values
 from tiebout.tables.results import Incomes, Inputs
 

@@ -7,7 +7,7 @@ from tiebout.housing.demand import beta_through_centre
 from tiebout.housing.prices import DEFAULT_NU
 from tiebout.numerics.arrays import Array
 from tiebout.preferences import Preferences
-from tiebout.tables.quantiles import income_at, lognormal_summary
+from tiebout.tables.incomes.quantiles import income_at, lognormal_summary
 
 
 def median_rents(area: Area) -> Array:

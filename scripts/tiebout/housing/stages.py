@@ -5,7 +5,7 @@ from tiebout.housing.demand import HousingDemand
 from tiebout.housing.prices import PriceIndex
 from tiebout.housing.results import DemandFit, Prices
 from tiebout.housing.settings import HousingSettings
-from tiebout.tables.quantiles import income_distributions
+from tiebout.tables.incomes.quantiles import income_distributions
 from tiebout.tables.results import Incomes, Inputs
 
 

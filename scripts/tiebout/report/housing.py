@@ -16,7 +16,7 @@ from tiebout.housing.demand import CORRECTED
 from tiebout.housing.results import DemandFit, Prices
 from tiebout.models.common.settings import MAIN, Study
 from tiebout.tables.geography.placement import PLACED
-from tiebout.tables.quantiles import QUARTILES, income_at
+from tiebout.tables.incomes.quantiles import QUARTILES, income_at
 from tiebout.tables.reading.codes import are_median_values
 from tiebout.tables.results import Incomes, Inputs
 

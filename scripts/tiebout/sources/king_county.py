@@ -3,7 +3,7 @@
 import pandas as pd
 
 from tiebout.sources.common import Built, Request
-from tiebout.tables.exposure import kilometres_to
+from tiebout.tables.locations.exposure import kilometres_to
 
 DOWNTOWN_SEATTLE = 47.6062, -122.3321
 SALE_COLUMNS = [

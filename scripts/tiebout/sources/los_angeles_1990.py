@@ -11,8 +11,8 @@ from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
 from tiebout.sources.common import Built, Generating, Request
 from tiebout.sources.houses import houses_providing
-from tiebout.tables.census_weights import reweighted
-from tiebout.tables.exposure import at_houses, community_means
+from tiebout.tables.joining.census_weights import reweighted
+from tiebout.tables.locations.exposure import at_houses, community_means
 from tiebout.tables.settings import Exposure
 
 PAPER = "sieg_smith_banzhaf_walsh"

@@ -15,11 +15,11 @@ from tiebout.study.families import FAMILY_OF_MODEL, MODELS
 from tiebout.study.loading import read_yaml, usable_part
 from tiebout.study.needs import model_needs, study_needs
 from tiebout.tables.columns import Tables
-from tiebout.tables.downloads import fetched
-from tiebout.tables.formula import regressors
-from tiebout.tables.formula_guard import arithmetic_lookalikes
-from tiebout.tables.household_types import BY_TYPE
+from tiebout.tables.formulas.guard import arithmetic_lookalikes
+from tiebout.tables.formulas.regressors import regressors
+from tiebout.tables.incomes.household_types import BY_TYPE
 from tiebout.tables.inputs import clean_inputs, read_tables, table_problems
+from tiebout.tables.reading.downloads import fetched
 from tiebout.tables.settings import TableSettings
 
 # The codes of the lesser warnings that a checkup shows as notes.

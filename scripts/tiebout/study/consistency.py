@@ -7,7 +7,7 @@ from tiebout.housing.settings import Hedonic
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.settings import MAIN, Specification, Study
 from tiebout.study.families import MODELS
-from tiebout.tables.formula_guard import formula_problems
+from tiebout.tables.formulas.guard import formula_problems
 from tiebout.tables.sections import Problem
 from tiebout.tables.settings import Data
 

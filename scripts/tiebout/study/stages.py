@@ -14,8 +14,8 @@ from tiebout.errors import InputError
 from tiebout.models.common.settings import Study
 from tiebout.study.needs import study_needs
 from tiebout.study.settings import StudyFile
-from tiebout.tables.downloads import fetched
 from tiebout.tables.inputs import load_inputs
+from tiebout.tables.reading.downloads import fetched
 from tiebout.tables.results import Inputs
 from tiebout.tables.settings import TableSettings
 

@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from tiebout.caveats import Caveat, Notes, serious
 from tiebout.errors import InputError, listing, suggestion
-from tiebout.tables.census_weights import reweighted
+from tiebout.tables.checks.plausibility import check_as_read
+from tiebout.tables.checks.rules import RULES
 from tiebout.tables.columns import Tables
-from tiebout.tables.exposure import at_houses, community_means
 from tiebout.tables.geography.boundaries import read_boundaries
 from tiebout.tables.geography.building import Builder, wanted_columns
 from tiebout.tables.geography.keys import joined_by_code
@@ -19,15 +19,15 @@ from tiebout.tables.geography.namesakes import with_namesakes_apart
 from tiebout.tables.geography.overlaps import crosswalk_by_area, with_reasons_by_area
 from tiebout.tables.geography.part_shapes import holds_shapes, joined_parts, read_shaped_parts, shapes_to_split
 from tiebout.tables.geography.placement import note_placements
-from tiebout.tables.household_types import list_communities_once, sum_over_types
-from tiebout.tables.joins import joined_communities, match_tables
-from tiebout.tables.means import means_problems, means_warnings
-from tiebout.tables.ordering import in_canonical_order
-from tiebout.tables.plausibility import check_as_read
+from tiebout.tables.incomes.household_types import list_communities_once, sum_over_types
+from tiebout.tables.incomes.means import means_problems, means_warnings
+from tiebout.tables.joining.census_weights import reweighted
+from tiebout.tables.joining.joins import joined_communities, match_tables
+from tiebout.tables.joining.ordering import in_canonical_order
+from tiebout.tables.locations.exposure import at_houses, community_means
 from tiebout.tables.reading.derived import with_derived
 from tiebout.tables.reading.reader import STANDARD, read_table
 from tiebout.tables.results import Inputs
-from tiebout.tables.rules import RULES
 from tiebout.tables.settings import POINTS, BoundariesFile, PartsFile, TableSettings
 
 # What else the tables must hold, as the study's prices and models see it.

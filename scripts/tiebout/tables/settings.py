@@ -2,13 +2,14 @@
 
 import glob
 import os
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, model_validator
 
-from tiebout.tables.formula_guard import arithmetic_problem, formula_columns
+from tiebout.tables.formulas.guard import arithmetic_problem, formula_columns
 from tiebout.tables.sections import OneOrMore, Positive, Section, Texts, as_list
 
 
@@ -274,3 +275,14 @@ class TableSettings(Section):
         """The headers to find in any spelling, and those that stay text. Only a geography makes `part` such a name."""
         keys = ["part", "point"] if self.data.has_geography else []
         return [*(self.types if table == "incomes" else self.columns), *keys], [*self.identifiers, *keys]
+
+
+AREAS = "county|cnty|state|zone|region|district|ward|borough|tract|puma|cbsa|msa|taz"
+_SURELY_A_CODE = re.compile(
+    rf"(?i)(.*[_. ])?(code|fips|geoid|id|zip|zipcode)|({AREAS})[_. ]?(fp|fips|code|id|no|num|number)?\d*"
+)
+
+
+def is_named_as_code(name: str) -> bool:
+    """Whether a column's name, such as county_fips or zone, leaves no doubt that it holds codes."""
+    return bool(_SURELY_A_CODE.fullmatch(name))

@@ -11,7 +11,7 @@ import pandas as pd
 from tiebout.engine.results import Result
 from tiebout.inference.spatial import morans_test, neighbour_means, slopes_against_neighbours
 from tiebout.numerics.arrays import Array
-from tiebout.tables.exposure import on_sphere
+from tiebout.tables.locations.exposure import on_sphere
 
 MOSTLY_LOCATED = 0.8  # the share of places that need coordinates, or the rest could hide an omitted amenity
 FEWEST_PLACES = 15  # beyond the number of terms. With fewer, nearly every place is a neighbour of the rest

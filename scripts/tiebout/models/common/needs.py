@@ -12,8 +12,8 @@ from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.settings import CommunitySpecification, Specification
 from tiebout.numerics.arrays import collinear_columns
 from tiebout.tables.columns import Tables, at, missing_problems, number_problems
-from tiebout.tables.controls import control_table
-from tiebout.tables.formula_guard import control_columns
+from tiebout.tables.formulas.guard import control_columns
+from tiebout.tables.formulas.regressors import control_table
 from tiebout.tables.policy import amenity_changes
 
 FEWEST_COMMUNITIES = 10

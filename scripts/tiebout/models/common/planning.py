@@ -114,7 +114,7 @@ class Planner:
         study = self.study.variant(variant)
         area = {"inputs": self.tables(variant)}
         area["incomes"] = self._data_task(
-            "tiebout.tables.quantiles.income_distributions", "incomes", variant, inputs=dict(area)
+            "tiebout.tables.incomes.quantiles.income_distributions", "incomes", variant, inputs=dict(area)
         )
         # Each stage gets only the settings that it uses, so that editing another does not run it again.
         index = HousingSettings(

@@ -15,8 +15,8 @@ from tiebout.housing.settings import HousingSettings
 from tiebout.housing.stages import price_index
 from tiebout.models.common.needs import SPARE_COMMUNITIES
 from tiebout.numerics.arrays import Array
-from tiebout.tables.controls import control_table
-from tiebout.tables.quantiles import income_distributions
+from tiebout.tables.formulas.regressors import control_table
+from tiebout.tables.incomes.quantiles import income_distributions
 
 AS_SPECIFIED = "as specified"
 MOST_GROUPS = 30  # the largest are left out in turn

@@ -11,10 +11,9 @@ from tiebout.errors import suggestion
 from tiebout.housing.settings import Hedonic, HousingSettings
 from tiebout.models.common.anchor_settings import AnchorKey
 from tiebout.models.common.scenario import Label, Scenario
-from tiebout.tables.code_names import is_named_as_code
-from tiebout.tables.formula_guard import formula_columns
+from tiebout.tables.formulas.guard import formula_columns
 from tiebout.tables.sections import Name, Problem, Section, as_list
-from tiebout.tables.settings import Data, Derivations, Exposure, TableSettings, derivation_inputs
+from tiebout.tables.settings import Data, Derivations, Exposure, TableSettings, derivation_inputs, is_named_as_code
 
 MAIN = "main"
 ASSOCIATION, DESIGN, GIVEN = "association", "design", "given"

@@ -13,7 +13,7 @@ from tiebout.models.common.draws import place_names
 from tiebout.numerics.arrays import Array
 from tiebout.preferences import Preferences, box_cox
 from tiebout.tables.columns import Tables
-from tiebout.tables.quantiles import QUARTILES
+from tiebout.tables.incomes.quantiles import QUARTILES
 
 HOUSEHOLDS = 200_000
 MU_Y, SIGMA_Y, SIGMA_ALPHA, LAMBDA = 11.0, 0.75, 0.6, -0.1

@@ -13,8 +13,8 @@ from tiebout.models.designs.estimation.boundary_checks import coarse_coordinates
 from tiebout.models.designs.estimation.panel import Changes
 from tiebout.models.designs.settings import Boundary, Panel
 from tiebout.tables.columns import Tables, missing_problems, number_problems
-from tiebout.tables.exposure import COORDINATES
-from tiebout.tables.formula import formula_needs
+from tiebout.tables.formulas.regressors import formula_needs
+from tiebout.tables.locations.exposure import COORDINATES
 from tiebout.tables.results import Inputs
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from tiebout.models.common.settings import Specification, Study, instrument_problems
-from tiebout.tables.formula_guard import formula_columns, formula_problems
+from tiebout.tables.formulas.guard import formula_columns, formula_problems
 from tiebout.tables.sections import Positive, Problem, Texts
 
 

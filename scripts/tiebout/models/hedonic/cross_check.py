@@ -15,8 +15,8 @@ from tiebout.models.common.scenario import Scenario
 from tiebout.models.hedonic.regression import plain_fit
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.welfare import changes_of, mean_wtp
-from tiebout.tables.centres import community_centres
-from tiebout.tables.controls import control_table
+from tiebout.tables.formulas.regressors import control_table
+from tiebout.tables.locations.centres import community_centres
 
 MOSTLY = 0.5  # the share of an amenity's variance that goes with income, above which it is warned of
 

@@ -11,7 +11,7 @@ from tiebout.inference.instruments import FirstStage, Slope, instrumented
 from tiebout.models.hedonic.results import Slopes
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.numerics.arrays import Array
-from tiebout.tables.controls import control_table
+from tiebout.tables.formulas.regressors import control_table
 
 
 class InstrumentedFit(NamedTuple):

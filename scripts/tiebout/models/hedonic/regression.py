@@ -13,7 +13,7 @@ from tiebout.models.hedonic.results import Slopes, Steepness
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.weighted import weighted_slopes
 from tiebout.numerics.arrays import Array
-from tiebout.tables.controls import control_table
+from tiebout.tables.formulas.regressors import control_table
 
 
 class Regression(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Literal
 
 from tiebout.models.common.settings import CommunitySpecification, Study, instrument_problems
-from tiebout.tables.formula_guard import control_columns, control_problems
+from tiebout.tables.formulas.guard import control_columns, control_problems
 from tiebout.tables.sections import Problem, Texts
 
 

@@ -17,7 +17,7 @@ from tiebout.models.hedonic.instrumented import instrumented_fit
 from tiebout.models.hedonic.results import Slopes, Steepness
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.numerics.arrays import Array
-from tiebout.tables.controls import control_table
+from tiebout.tables.formulas.regressors import control_table
 
 FLATTEST = 0.1  # of the area's slope, so that no community's slope changes sign
 FEWEST_FOR_A_BEND = 20  # communities. With fewer, every one gets the same slope

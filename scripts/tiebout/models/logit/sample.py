@@ -15,8 +15,8 @@ from tiebout.housing.area import Area
 from tiebout.models.logit.settings import Choices
 from tiebout.numerics.arrays import Array, collinear_columns
 from tiebout.tables.columns import positions, row_weights
-from tiebout.tables.controls import control_table
-from tiebout.tables.household_types import BY_TYPE
+from tiebout.tables.formulas.regressors import control_table
+from tiebout.tables.incomes.household_types import BY_TYPE
 
 
 def typed_incomes(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator
 from tiebout.models.common.anchor_settings import AnchorKey
 from tiebout.models.common.domains import PREFERENCE_DOMAINS, Domain, fixed_value_problems
 from tiebout.models.common.settings import CommunitySpecification, Study
-from tiebout.tables.formula_guard import control_columns, control_problems
+from tiebout.tables.formulas.guard import control_columns, control_problems
 from tiebout.tables.sections import Problem, Section, Texts
 
 DEFAULT_ALPHA = 2.0

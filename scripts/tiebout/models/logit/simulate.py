@@ -11,7 +11,7 @@ from tiebout.models.common.draws import place_names
 from tiebout.models.common.monte_carlo import SampleStudy
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import Tables
-from tiebout.tables.quantiles import QUARTILES
+from tiebout.tables.incomes.quantiles import QUARTILES
 
 ALPHA, SLOPES, NU, ETA = 2.0, {"school": 0.15, "smog": -0.1}, 0.7, -0.3
 TYPES, ATTRIBUTES = ("log_income", "tenure=renters"), ("log_price", "school", "smog")

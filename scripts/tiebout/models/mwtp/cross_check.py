@@ -10,7 +10,7 @@ from tiebout.models.mwtp.estimation.gradient import MarketGradient, gradients_of
 from tiebout.models.mwtp.results import Gradients
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.numerics.arrays import Array
-from tiebout.tables.centres import DEGREES, community_centres, has_coordinates
+from tiebout.tables.locations.centres import DEGREES, community_centres, has_coordinates
 from tiebout.tables.policy import amenity_changes
 from tiebout.tables.results import Inputs
 

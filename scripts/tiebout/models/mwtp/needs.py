@@ -12,7 +12,7 @@ from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.tables import limits
 from tiebout.tables.columns import POSITIVE, YEAR, Tables, at, missing_problems, number_problems
-from tiebout.tables.formula import formula_needs
+from tiebout.tables.formulas.regressors import formula_needs
 from tiebout.tables.results import Inputs
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from tiebout.models.common.settings import Specification, Study
-from tiebout.tables.formula_guard import formula_columns, formula_problems
+from tiebout.tables.formulas.guard import formula_columns, formula_problems
 from tiebout.tables.sections import OneOrMore, Positive, Problem, Section
 
 

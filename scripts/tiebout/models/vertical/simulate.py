@@ -16,7 +16,7 @@ from tiebout.models.vertical.estimation.index import amenity_weights
 from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
 from tiebout.tables.columns import Tables
-from tiebout.tables.quantiles import QUARTILES
+from tiebout.tables.incomes.quantiles import QUARTILES
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from tiebout.models.voting.results import VotingFit
 from tiebout.models.voting.settings import Voting
 from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
-from tiebout.tables.quantiles import QUARTILES
+from tiebout.tables.incomes.quantiles import QUARTILES
 
 
 def elasticities(fit: Fit) -> pd.DataFrame:

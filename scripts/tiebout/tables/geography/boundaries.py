@@ -9,9 +9,9 @@ from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at, missing_problems, number_problems
-from tiebout.tables.exposure import COORDINATES
 from tiebout.tables.geography.layers import read_features, repaired, shapes_in_degrees
 from tiebout.tables.geography.namesakes import CODE, district_codes
+from tiebout.tables.locations.exposure import COORDINATES
 from tiebout.tables.reading.reader import interpret
 from tiebout.tables.settings import BoundariesFile
 

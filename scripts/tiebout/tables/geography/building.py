@@ -30,11 +30,11 @@ from tiebout.tables.geography.points import placed_points
 from tiebout.tables.geography.pooling import pooled
 from tiebout.tables.geography.sales import in_main_community, valued_pieces, values_as_housing, values_as_sales
 from tiebout.tables.guesses import both_sides
-from tiebout.tables.joins import covered, name_advice
+from tiebout.tables.joining.joins import covered, name_advice
+from tiebout.tables.joining.spellings import among, code_key, filtered_out, in_one_spelling, respelled, unmatched
 from tiebout.tables.reading.codes import bounds_column
 from tiebout.tables.reading.layout import SharedKeys
 from tiebout.tables.settings import POINTS, TableSettings
-from tiebout.tables.spellings import among, code_key, filtered_out, in_one_spelling, respelled, unmatched
 
 MAY_BE_BY_PART = ("incomes", "nonwage_incomes", "housing", "sales")
 # Columns that communities take from their parts, even if the study does not name them.

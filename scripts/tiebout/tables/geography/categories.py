@@ -5,8 +5,8 @@ import re
 import pandas as pd
 
 from tiebout.caveats import DATA, Notes, serious
-from tiebout.tables.code_names import AREAS
 from tiebout.tables.columns import at
+from tiebout.tables.settings import AREAS
 
 _PERHAPS_A_CODE = re.compile(rf"(?i)(.*[_. ])?({AREAS}|type|class|category)")
 

@@ -9,8 +9,8 @@ from tiebout.errors import InputError, listing
 from tiebout.tables.columns import at, duplicate_problems, missing_problems
 from tiebout.tables.geography.losses import check_vintages
 from tiebout.tables.guesses import best_guesses, rename_advice
-from tiebout.tables.joins import with_columns
-from tiebout.tables.spellings import among, in_one_spelling, respelled, unmatched
+from tiebout.tables.joining.joins import with_columns
+from tiebout.tables.joining.spellings import among, in_one_spelling, respelled, unmatched
 
 
 def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: Notes) -> pd.DataFrame:

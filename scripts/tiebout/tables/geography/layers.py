@@ -14,8 +14,9 @@ from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing, suggestion
 from tiebout.numerics.arrays import Array
 from tiebout.tables import limits
-from tiebout.tables.geography.layer_archives import FORMATS, JSON_OBJECT, ZIP, chosen_member, names_in
+from tiebout.tables.geography.packed_shapes import FORMATS, JSON_OBJECT, chosen_member
 from tiebout.tables.geography.shapefiles import AS_BYTES, recoded
+from tiebout.tables.reading.archives import ZIP, extract, names_in
 from tiebout.tables.reading.decoding import as_utf8
 from tiebout.tables.settings import TableFile
 
@@ -107,7 +108,7 @@ class _LayerReader(NamedTuple):
             return self._read_plain(path)
         member = chosen_member(path, self.source.sheet, self.folder)
         if not member.is_shapefile:
-            return self._read_plain(member.unpacked(self.folder))
+            return self._read_plain(extract(member.archive, member.name, self.folder))
         cpg = str(PurePosixPath(member.name).with_suffix(".cpg")).lower()
         has_cpg = cpg in map(str.lower, names_in(member.archive))
         return self._read_shapefile(f"/vsizip/{{{member.archive}}}/{member.name}", has_cpg=has_cpg)

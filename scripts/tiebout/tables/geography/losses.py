@@ -9,7 +9,7 @@ import pandas as pd
 from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import listing
 from tiebout.tables.columns import at
-from tiebout.tables.spellings import among, code_key, filtered_out, unmatched
+from tiebout.tables.joining.spellings import among, code_key, filtered_out, unmatched
 
 LARGE_SHARE = 0.1
 _MOST = 0.5  # parts on the study's edge may well lose a smaller share than this to places outside it

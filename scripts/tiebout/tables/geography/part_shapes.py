@@ -8,11 +8,12 @@ import pandas as pd
 
 from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
-from tiebout.tables.centres import DEGREES
 from tiebout.tables.columns import Tables, at
 from tiebout.tables.geography.keys import joined_by_code
-from tiebout.tables.geography.layer_archives import FORMATS, JSON_OBJECT, ZIP, is_geoparquet, names_in, shape_members
 from tiebout.tables.geography.layers import GEOPACKAGE, PARQUET, SHAPEFILE, first_bytes, read_features, repaired
+from tiebout.tables.geography.packed_shapes import FORMATS, JSON_OBJECT, is_geoparquet, shape_members
+from tiebout.tables.locations.centres import DEGREES
+from tiebout.tables.reading.archives import ZIP, names_in
 from tiebout.tables.reading.layout import header_key
 from tiebout.tables.reading.reader import interpret, read_table
 from tiebout.tables.settings import PartsFile

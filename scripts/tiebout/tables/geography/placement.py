@@ -19,7 +19,7 @@ from tiebout.tables.geography.keys import with_codes_of
 from tiebout.tables.geography.losses import WRONG_DIRECTION, adds_up_by_community, check_blank_places
 from tiebout.tables.geography.remainders import check_for_remainders, is_remainder
 from tiebout.tables.guesses import both_sides
-from tiebout.tables.spellings import among, respelled, unmatched
+from tiebout.tables.joining.spellings import among, respelled, unmatched
 
 PLACED = "placed"
 _UNLISTED = "in a place that is not among the communities"

@@ -10,8 +10,8 @@ from tiebout.tables.geography.keys import with_codes_of
 from tiebout.tables.geography.losses import check_blank_places, check_codes_of_rows
 from tiebout.tables.geography.placement import in_pieces
 from tiebout.tables.geography.pooling import weighted_by_share
-from tiebout.tables.joins import with_name_advice
-from tiebout.tables.spellings import in_one_spelling, respelled
+from tiebout.tables.joining.joins import with_name_advice
+from tiebout.tables.joining.spellings import in_one_spelling, respelled
 
 
 def placed_points(points: pd.DataFrame, tables: Tables, notes: Notes) -> pd.DataFrame:

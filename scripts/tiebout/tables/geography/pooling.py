@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from tiebout.caveats import Notes
 from tiebout.errors import InputError
 from tiebout.tables.columns import FRACTION, NOT_NEGATIVE, POSITIVE, at, duplicate_problems, number_problems
-from tiebout.tables.means import mixture_quantile
+from tiebout.tables.incomes.means import mixture_quantile
 from tiebout.tables.reading.codes import bounds_column
 
 _LEAST_SPREAD = 1e-9  # of a part's log amounts

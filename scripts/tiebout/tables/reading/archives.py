@@ -7,29 +7,47 @@ import re
 import tempfile
 import zipfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
 from typing import IO, Any
+from uuid import uuid4
 
 from tiebout.errors import InputError, listing
 from tiebout.tables import limits
 
+ZIP = b"PK\x03\x04"
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_TABLE_SUFFIXES: tuple[str, ...] = (
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".json",
-    ".dta",
-    ".parquet",
-    ".xlsx",
-    ".xls",
-    ".rda",
-    ".rds",
-    ".rdata",
-)
-_TABLE_SUFFIXES += (".sav", ".zsav", ".sas7bdat", ".xpt")
+_TABLE = re.compile(r"(?i)\.(csv|tsv|txt|json|dta|parquet|xlsx?|rda|rds|rdata|z?sav|sas7bdat|xpt)$")
 _DOCUMENTATION = re.compile(r"(?i)(codebook|read_?me|licen[cs]e)[^/]*\.txt$")
+
+
+def names_in(archive: Path) -> list[str]:
+    """A zip archive's files, without its folders and the copies that macOS adds."""
+    with zipfile.ZipFile(archive) as opened:
+        return [name for name in opened.namelist() if "__MACOSX" not in name and not name.endswith("/")]
+
+
+def unpacked_size(archive: Path) -> int:
+    with zipfile.ZipFile(archive) as opened:
+        return sum(item.file_size for item in opened.infolist())
+
+
+def require_size(size: int, path: Path) -> None:
+    if size > limits.FILE_BYTES:
+        raise InputError(
+            f"{path}: it unpacks to over {limits.FILE_BYTES / 1e9:g} GB. Keep only the columns or shapes that you need."
+        )
+
+
+@contextmanager
+def open_member(archive: Path, name: str) -> Iterator[IO[bytes]]:
+    with zipfile.ZipFile(archive) as opened, opened.open(name) as stream:
+        yield stream
+
+
+def extract(archive: Path, name: str, folder: Path) -> Path:
+    with open_member(archive, name) as stream:
+        return _copy(stream, archive, name, folder)
 
 
 @contextmanager
@@ -41,24 +59,19 @@ def unpacked(path: Path, member: str | None) -> Iterator[Path]:
     with path.open("rb") as file:
         magic = file.read(8)
     opener = next((opener for start, opener in _OPENERS.items() if magic.startswith(start)), None)
-    with ExitStack() as stack:
-        archive = stack.enter_context(zipfile.ZipFile(path)) if magic.startswith(b"PK\x03\x04") else None
-        if opener:
-            yield _temporary_copy(stack.enter_context(opener(path)), path, path.stem, stack)
-        elif archive is not None and not _is_workbook(archive):
-            name = _chosen_member(archive.namelist(), member, path)
-            yield _temporary_copy(stack.enter_context(archive.open(name)), path, name, stack)
-        else:
-            yield path
+    if opener:
+        with tempfile.TemporaryDirectory() as folder, opener(path) as stream:
+            yield _copy(stream, path, path.stem, Path(folder))
+    elif magic.startswith(ZIP) and not {"[Content_Types].xml", "content.xml"} & set(names_in(path)):
+        with tempfile.TemporaryDirectory() as folder:
+            yield extract(path, _chosen_table(path, member), Path(folder))
+    else:
+        yield path
 
 
-def _is_workbook(archive: zipfile.ZipFile) -> bool:
-    return bool({"[Content_Types].xml", "content.xml"} & set(archive.namelist()))
-
-
-def _chosen_member(names: list[str], member: str | None, path: Path) -> str:
+def _chosen_table(archive: Path, member: str | None) -> str:
     """The archive's table called `member`, or else its only one."""
-    names = [name for name in names if name.lower().endswith(_TABLE_SUFFIXES) and not name.startswith("__MACOSX")]
+    names = list(filter(_TABLE.search, names_in(archive)))
     for name in names:
         if member in (name, Path(name).name):
             return name
@@ -67,19 +80,16 @@ def _chosen_member(names: list[str], member: str | None, path: Path) -> str:
     tables = [name for name in names if re.search(r"(-Data|_data_with_overlays.*)\.csv$", name)] or names
     if len(tables) != 1:
         raise InputError(
-            f"{path}: the archive holds {len(tables)} tables ({listing(tables)}). Choose one with sheet: NAME."
+            f"{archive}: the archive holds {len(tables)} tables ({listing(tables)}). Choose one with sheet: NAME."
         )
     return tables[0]
 
 
-def _temporary_copy(stream: IO[bytes], path: Path, name: str, stack: ExitStack) -> Path:
+def _copy(stream: IO[bytes], source: Path, name: str, folder: Path) -> Path:
     # Only the ending of the name inside is kept, so that it cannot lead out of the folder.
-    copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), f"table{Path(name).suffix}")
+    copy = folder / f"{uuid4().hex}{PurePosixPath(name).suffix}"
     with copy.open("wb") as file:
         while block := stream.read(2**24):
             file.write(block)
-            if file.tell() > limits.FILE_BYTES:
-                raise InputError(
-                    f"{path}: it unpacks to over {limits.FILE_BYTES / 1e9:g} GB. Keep only the columns you need."
-                )
+            require_size(file.tell(), source)
     return copy

@@ -9,8 +9,8 @@ import pandas as pd
 from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import InputError
 from tiebout.numerics.arrays import Array
-from tiebout.tables.centres import DEGREES
 from tiebout.tables.columns import at, number_problems
+from tiebout.tables.locations.centres import DEGREES
 from tiebout.tables.reading.layout import matching_header
 from tiebout.tables.settings import TableFile
 

@@ -13,7 +13,7 @@ from tiebout.caveats import Notes
 from tiebout.errors import InputError, suggestion
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at, number_problems
-from tiebout.tables.formula_guard import formula_columns, parse_terms
+from tiebout.tables.formulas.guard import formula_columns, parse_terms
 from tiebout.tables.reading.codes import bounds_column
 from tiebout.tables.settings import TableFile
 

@@ -16,7 +16,7 @@ from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing, suggestion
 from tiebout.numerics.arrays import blocks
 from tiebout.tables import limits
-from tiebout.tables.reading.archives import unpacked
+from tiebout.tables.reading.archives import unpacked, unpacked_size
 from tiebout.tables.reading.decoding import as_utf8
 from tiebout.tables.reading.formats import SAS_MAGIC, SPSS_MAGIC, Wanted, read_census_json, read_spss_or_sas, read_stata
 from tiebout.tables.reading.r_files import R_MAGIC, read_r
@@ -99,12 +99,10 @@ def _read_workbook(path: Path, file: str, sheet: str | None) -> pd.DataFrame:
     """The cells, as text, of the named sheet or of the only one that holds data."""
     from python_calamine import CalamineWorkbook
 
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            if sum(item.file_size for item in archive.infolist()) > limits.WORKBOOK_BYTES:
-                raise InputError(
-                    f"{file}: the workbook unzips to over {limits.WORKBOOK_BYTES / 1e9:g} GB. Save the sheet as CSV."
-                )
+    if zipfile.is_zipfile(path) and unpacked_size(path) > limits.WORKBOOK_BYTES:
+        raise InputError(
+            f"{file}: the workbook unzips to over {limits.WORKBOOK_BYTES / 1e9:g} GB. Save the sheet as CSV."
+        )
     with path.open("rb") as handle:
         book = CalamineWorkbook.from_filelike(handle)
     if sheet is None:

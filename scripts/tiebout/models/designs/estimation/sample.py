@@ -12,7 +12,7 @@ from tiebout.inference.diagnostics import cluster_warnings
 from tiebout.inference.instruments import Slope
 from tiebout.models.designs.settings import Design
 from tiebout.numerics.arrays import Array
-from tiebout.tables.formula import regressors
+from tiebout.tables.formulas.regressors import regressors
 from tiebout.tables.reading.numerals import plain_integers
 
 FEWEST_CLUSTERS = 5

@@ -6,7 +6,7 @@ import pandas as pd
 from tiebout.exhibits.pieces import stacked
 from tiebout.models.mwtp.estimation.gradient import MarketGradient
 from tiebout.models.mwtp.settings import Mwtp
-from tiebout.tables.formula_guard import formula_columns
+from tiebout.tables.formulas.guard import formula_columns
 
 
 def histogram(values: pd.Series) -> pd.DataFrame:

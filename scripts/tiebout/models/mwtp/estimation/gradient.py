@@ -18,7 +18,7 @@ from tiebout.models.mwtp.estimation.cuts import apply_cuts
 from tiebout.models.mwtp.results import Gradients, MarketCurve
 from tiebout.models.mwtp.settings import Gradient
 from tiebout.numerics.arrays import Array, collinear_columns, group_sums
-from tiebout.tables.formula import regressors
+from tiebout.tables.formulas.regressors import regressors
 from tiebout.tables.reading.cells import as_text
 
 _BY_SALE = ("position", "effect", "price", "residuals", "weight", "cluster")

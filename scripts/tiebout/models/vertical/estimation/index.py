@@ -29,7 +29,7 @@ from tiebout.models.vertical.estimation.market import Market, rank_polynomials
 from tiebout.models.vertical.results import IndexFit, search_fields
 from tiebout.models.vertical.settings import Vertical
 from tiebout.numerics.arrays import Array, Values
-from tiebout.tables.controls import control_table
+from tiebout.tables.formulas.regressors import control_table
 
 
 def amenity_weights(values: Values, amenities: list[str]) -> dict[str, float]:

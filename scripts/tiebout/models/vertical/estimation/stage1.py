@@ -18,7 +18,7 @@ from tiebout.models.vertical.estimation.market import Market, Points
 from tiebout.models.vertical.results import FirstStage, search_fields
 from tiebout.models.vertical.settings import STAGE1_PARAMETERS, Stage1
 from tiebout.numerics.arrays import Array, Values
-from tiebout.tables.quantiles import QUARTILES, income_at
+from tiebout.tables.incomes.quantiles import QUARTILES, income_at
 
 _PROFILE_COLUMNS = ["nu", "rmse", "lambda", "slope_at_median", "converged"]
 

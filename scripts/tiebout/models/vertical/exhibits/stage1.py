@@ -18,7 +18,7 @@ from tiebout.models.common.settings import Study
 from tiebout.models.vertical.exhibits.estimates import MEANINGS
 from tiebout.models.vertical.results import FirstStage
 from tiebout.models.vertical.settings import STAGE1_PARAMETERS, Vertical
-from tiebout.tables.quantiles import lognormal_summary
+from tiebout.tables.incomes.quantiles import lognormal_summary
 
 QUARTILES = {0.25: "Lower quartile", 0.5: "Median", 0.75: "Upper quartile"}
 

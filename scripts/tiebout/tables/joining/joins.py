@@ -8,9 +8,9 @@ from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import Tables, at, duplicate_problems, missing_problems, near_matches, unknown_name_problems
 from tiebout.tables.guesses import best_guesses, both_sides, rename_advice
+from tiebout.tables.joining.spellings import code_key, filtered_out, respelled, unmatched
 from tiebout.tables.reading.layout import SharedKeys
 from tiebout.tables.settings import Data, TableFile
-from tiebout.tables.spellings import code_key, filtered_out, respelled, unmatched
 
 WITHOUT_COMMUNITY = ("communities", "monitors", "wages", "placements", "shapes")
 MAY_OMIT_COMMUNITIES = ("households", "commutes")

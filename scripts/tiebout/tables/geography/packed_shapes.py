@@ -1,16 +1,12 @@
 """Find the files of shapes in a zip archive, or in the archives inside it, within the limit on a file's size."""
 
 import re
-import shutil
-import zipfile
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
-from uuid import uuid4
 
 from tiebout.errors import InputError, listing
-from tiebout.tables import limits
+from tiebout.tables.reading.archives import extract, names_in, open_member, require_size, unpacked_size
 
-ZIP = b"PK\x03\x04"
 JSON_OBJECT = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"')
 FORMATS = "GeoJSON, TopoJSON, a shapefile, GeoPackage or GeoParquet"
 
@@ -37,19 +33,6 @@ class Member(NamedTuple):
         paths = [PurePosixPath(text) for text in (self.label, self.within) if text]
         return any(name in (str(path), path.name, path.stem) for path in paths)
 
-    def unpacked(self, folder: Path) -> Path:
-        """A copy in `folder`. Only the ending of its name is kept, so that the name cannot lead out of the folder."""
-        copy = folder / f"{uuid4().hex}{PurePosixPath(self.name).suffix}"
-        with zipfile.ZipFile(self.archive) as archive, archive.open(self.name) as packed, copy.open("wb") as file:
-            shutil.copyfileobj(packed, file)
-        return copy
-
-
-def names_in(path: Path) -> list[str]:
-    """An archive's files, without its folders and the copies that macOS adds."""
-    with zipfile.ZipFile(path) as archive:
-        return [name for name in archive.namelist() if "__MACOSX" not in name and not name.endswith("/")]
-
 
 def is_geoparquet(file: Path | IO[bytes]) -> bool:
     """Whether a Parquet file says that it has geometry."""
@@ -60,14 +43,16 @@ def is_geoparquet(file: Path | IO[bytes]) -> bool:
 
 def shape_members(path: Path, name: str | None, folder: Path) -> list[Member]:
     """The files of shapes in an archive. Unless it has the one to read, its inner archives are unpacked in `folder`."""
-    unpacked_bytes = _checked_size(path, 0, path)
+    total_size = unpacked_size(path)
+    require_size(total_size, path)
     members = _own_members(path, "")
     if any(name is None or member.is_called(name) for member in members):
         return members
     for inner in names_in(path):
         if inner.lower().endswith(".zip"):
-            copy = Member(path, inner).unpacked(folder)
-            unpacked_bytes = _checked_size(copy, unpacked_bytes, path)
+            copy = extract(path, inner, folder)
+            total_size += unpacked_size(copy)
+            require_size(total_size, path)
             members += _own_members(copy, inner)
     return members
 
@@ -88,28 +73,18 @@ def chosen_member(path: Path, name: str | None, folder: Path) -> Member:
     return members[0]
 
 
-def _checked_size(path: Path, earlier_bytes: int, outermost: Path) -> int:
-    """The bytes that an archive unpacks to, added to those of earlier ones. The limit is on their total."""
-    with zipfile.ZipFile(path) as archive:
-        total = earlier_bytes + sum(item.file_size for item in archive.infolist())
-    if total > limits.FILE_BYTES:
-        raise InputError(f"{outermost}: it unpacks to over {limits.FILE_BYTES / 1e9:g} GB. Simplify the shapes.")
-    return total
-
-
 def _own_members(path: Path, within: str) -> list[Member]:
-    with zipfile.ZipFile(path) as archive:
-        return [Member(path, name, within) for name in names_in(path) if _holds_shapes(archive, name)]
+    return [Member(path, name, within) for name in names_in(path) if _holds_shapes(path, name)]
 
 
-def _holds_shapes(archive: zipfile.ZipFile, name: str) -> bool:
+def _holds_shapes(archive: Path, name: str) -> bool:
     """Judge by the name's ending, and look inside where plain tables have the same one."""
     ending = PurePosixPath(name).suffix.lower()
     if ending == ".json":
-        with archive.open(name) as file:
+        with open_member(archive, name) as file:
             head = file.read(2**16)
         return bool(JSON_OBJECT.match(head) and re.search(rb'"(Feature|FeatureCollection|Topology)"', head))
     if ending == ".parquet":
-        with archive.open(name) as file:
+        with open_member(archive, name) as file:
             return is_geoparquet(file)
     return ending in (".shp", ".gpkg", ".geojson", ".topojson", ".geoparquet")

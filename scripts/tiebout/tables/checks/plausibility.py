@@ -5,10 +5,10 @@ import pandas as pd
 
 from tiebout.caveats import DATA, Notes, serious
 from tiebout.numerics.arrays import Array
+from tiebout.tables.checks.far_places import check_places
+from tiebout.tables.checks.monitors import check_monitors
+from tiebout.tables.checks.rules import has_numbers
 from tiebout.tables.columns import Tables, at
-from tiebout.tables.far_places import check_places
-from tiebout.tables.monitors import check_monitors
-from tiebout.tables.rules import has_numbers
 from tiebout.tables.settings import TableSettings
 
 TOKEN_PRICE = 100  # deeds between relatives state 1, 10 or 100

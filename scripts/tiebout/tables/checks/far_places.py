@@ -5,9 +5,9 @@ import pandas as pd
 
 from tiebout.caveats import DATA, Notes, serious
 from tiebout.numerics.arrays import Array
+from tiebout.tables.checks.rules import has_numbers
 from tiebout.tables.columns import Tables, at
-from tiebout.tables.exposure import COORDINATES, kilometres_to
-from tiebout.tables.rules import has_numbers
+from tiebout.tables.locations.exposure import COORDINATES, kilometres_to
 from tiebout.tables.settings import POINTS, TableSettings, derivation_inputs
 
 NEAR_ZERO = 2  # degrees. No land is this near 0, 0, so places there are a made-up grid

@@ -13,7 +13,7 @@ from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables import limits
 from tiebout.tables.columns import missing_problems
-from tiebout.tables.formula_guard import formula_columns, formula_problems
+from tiebout.tables.formulas.guard import formula_columns, formula_problems, is_term
 
 
 def _natural_spline(x: Any, df: int = 3) -> Array:
@@ -124,3 +124,18 @@ def formula_needs(formula: str, sales: pd.DataFrame) -> Iterator[str]:
             regressors(formula, sales)  # raises an error that names the rows
     except InputError as error:
         yield from error.problems
+
+
+def control_table(table: pd.DataFrame, controls: list[str]) -> pd.DataFrame:
+    """The controls as regressors, row for row. A category becomes dummies, less the first in alphabetical order."""
+    columns: dict[str, Array] = {}
+    for control in controls:
+        if is_term(control):
+            matrix, names = regressors(f"log(price) ~ {control}", table)
+            columns |= dict(zip(names, matrix.T))
+        elif pd.api.types.is_numeric_dtype(table[control]):
+            columns[control] = table[control].to_numpy(float)
+        else:
+            for category in sorted(table[control].unique())[1:]:
+                columns[f"{control}={category}"] = (table[control] == category).to_numpy(float)
+    return pd.DataFrame(columns, table.index)

@@ -10,7 +10,7 @@ from tiebout.caveats import Caveat, minor
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array, weighted_quantiles
 from tiebout.tables.columns import row_weights
-from tiebout.tables.means import quantiles_from_means
+from tiebout.tables.incomes.means import quantiles_from_means
 from tiebout.tables.reading.codes import bounds_column
 from tiebout.tables.results import Incomes, Inputs
 

@@ -17,7 +17,7 @@ from tiebout.tables.columns import (
     missing_problems,
     number_problems,
 )
-from tiebout.tables.exposure import COORDINATES
+from tiebout.tables.locations.exposure import COORDINATES
 
 TAX_RATE = Rule(
     lambda x: (x >= 0) & (x < 0.2),

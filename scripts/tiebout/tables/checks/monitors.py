@@ -7,10 +7,10 @@ from scipy.spatial import KDTree
 from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import listing
 from tiebout.numerics.arrays import Array
+from tiebout.tables.checks.far_places import FAR, cells_of
+from tiebout.tables.checks.rules import has_numbers
 from tiebout.tables.columns import Tables, at
-from tiebout.tables.exposure import COORDINATES, EARTH_RADIUS, on_sphere
-from tiebout.tables.far_places import FAR, cells_of
-from tiebout.tables.rules import has_numbers
+from tiebout.tables.locations.exposure import COORDINATES, EARTH_RADIUS, on_sphere
 from tiebout.tables.settings import Exposure, TableSettings
 
 

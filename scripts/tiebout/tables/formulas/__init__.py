@@ -1,0 +1,1 @@
+"""Users' formulas: what they may hold, and the regressors that they make."""

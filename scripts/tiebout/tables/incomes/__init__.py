@@ -1,0 +1,1 @@
+"""Each community's distribution of income, from brackets, quantiles, means or households."""

@@ -1,0 +1,1 @@
+"""Match the tables' rows to each other and to the communities."""

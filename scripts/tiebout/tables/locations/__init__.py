@@ -1,0 +1,1 @@
+"""Where communities and sales are, and what monitors measure there."""
