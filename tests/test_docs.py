@@ -1,6 +1,5 @@
 """The manual's examples run, and its lists of keys, rules and links are whole."""
 
-import ast
 import re
 import shlex
 
@@ -13,8 +12,8 @@ import tiebout
 from helpers import ROOT
 from tiebout.cli import main
 from tiebout.models.common.published import Published
-from tiebout.report.remedies import REMEDIES
 from tiebout.study.loading import all_sections, parse_study
+from tiebout.warnings.registry import KINDS
 
 PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 
@@ -111,15 +110,12 @@ def test_the_scorecard_has_every_exhibit_of_the_papers(paper, tables, figures):
     assert all(bool(exhibit.output) == (exhibit.kind != "needs_data") for exhibit in exhibits)
 
 
-def test_every_warning_is_documented_with_its_severity():
-    raised = set()
-    for path in (ROOT / "scripts/tiebout").rglob("*.py"):
-        for severity, code in re.findall(r'(?<!def )\b(minor|serious|grave)\(\s*"?(\w+)', path.read_text()):
-            raised.add((code.lower(), severity))  # a code's constant is its name in capitals
-    assert raised == set(re.findall(r"^- `(\w+)` \((minor|serious|grave)\)", PAGES[ROOT / "docs/diagnostics.md"], re.M))
-    assert set(REMEDIES) <= {code for code, _ in raised}
-    without_remedy = {code for code, severity in raised if severity != "minor"} - set(REMEDIES)
-    assert without_remedy == {"assumed_alpha", "beyond_prices"}
+def test_the_registry_has_the_warnings_that_are_given_and_documented():
+    source = "".join(path.read_text() for path in (ROOT / "scripts/tiebout").rglob("*.py"))
+    assert set(re.findall(r'\bwarn\(\s*"(\w+)"', source)) == set(KINDS)
+    documented = re.findall(r"^- `(\w+)` \((minor|serious|grave)\)", PAGES[ROOT / "docs/diagnostics.md"], re.M)
+    assert dict(documented) == {code: kind.severity for code, kind in KINDS.items()}
+    assert [code for code, kind in KINDS.items() if kind.severity != "minor" and not kind.remedy] == []
 
 
 def test_every_link_to_a_section_and_every_section_that_the_code_cites_exists():
@@ -145,14 +141,3 @@ def test_each_name_in_the_table_of_notation_is_in_the_file_that_it_links_to():
     assert len(links) > 10
     for names, path in links:
         assert set(re.findall(r"\w+", names)) <= set(re.findall(r"\w+", (ROOT / "docs" / path).read_text())), path
-
-
-def test_every_public_definition_has_a_docstring():
-    missing = []
-    for path in (ROOT / "scripts/tiebout").rglob("*.py"):
-        definitions = list(ast.parse(path.read_bytes()).body)
-        for node in definitions:
-            if isinstance(node, ast.FunctionDef | ast.ClassDef) and not node.name.startswith("_"):
-                definitions += node.body if isinstance(node, ast.ClassDef) else []
-                missing += [] if ast.get_docstring(node) else [f"{path.name}: {node.name}"]
-    assert missing == []

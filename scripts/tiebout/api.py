@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, Message, Notes, TieboutWarning, distinct
 from tiebout.engine.running import Finished, Store
 from tiebout.engine.tasks import with_ancestors
 from tiebout.errors import InputError, ModelError
@@ -26,6 +25,7 @@ from tiebout.tables.inputs import checked_inputs
 from tiebout.tables.reading.reader import interpret
 from tiebout.tables.results import Inputs
 from tiebout.tables.settings import TableFile
+from tiebout.warnings import DATA, Message, Notes, TieboutWarning, distinct, warn
 
 # Each call builds a study with one specification, and both take this name.
 _NAME = "estimate"
@@ -282,7 +282,7 @@ def estimate(
     *earlier, fit = store.compute(plan.estimation(_NAME).fit)
     assert isinstance(fit, Estimated)
     found = [warning for result in (fit, *earlier) for warning in result.warnings]
-    notes = [Caveat("note", "data", "minor", text) for text in inputs.notes]
+    notes = [warn("note", DATA, text) for text in inputs.notes]
     messages: list[str] = list(map(Message.of, distinct(found + notes)))
     return Estimate(fit.status, messages, dict(fit.record().tables), content, inputs, store)
 

@@ -8,7 +8,6 @@ import pytest
 
 import tiebout
 from helpers import area_of, simulated, study_content
-from tiebout.caveats import grave, serious
 from tiebout.engine.running import Store
 from tiebout.engine.tasks import task_as_json
 from tiebout.errors import InputError
@@ -22,6 +21,7 @@ from tiebout.models.common.sensitivity import SKIPPED, Sensitivity
 from tiebout.models.common.verdict import DesignSlope, Judged
 from tiebout.study.loading import parse_study
 from tiebout.study.plan import StudyPlan
+from tiebout.warnings import warn
 
 KEYS = {"amenities": ["school", "smog"], "bads": ["smog"]}
 CHANGE = {"smog": {"scale": 0.8}}
@@ -48,7 +48,7 @@ def paying(wtp):
     ("case", "expected", "reason"),
     [
         ({}, "stable", "precise"),
-        ({"warnings": [serious("doubtful_estimates", "wtp", "g1 is at a bound.")]}, "stable", "precise"),
+        ({"warnings": [warn("doubtful_estimates", "wtp", "g1 is at a bound.")]}, "stable", "precise"),
         ({"top_share": 1.0, "only": "A"}, "stable", "precise"),
         ({}, "stable", "no omitted amenity showed in a trial of the controls."),
         ({"tests": ()}, "fragile", "Nothing was tried that could reveal"),
@@ -73,10 +73,10 @@ def paying(wtp):
         ({"others": (90, 45)}, "fragile", "depends on the controls: another choice makes it 55% smaller"),
         ({"others": (90, np.nan)}, "fragile", "could not be estimated"),
         ({"others": None}, "fragile", "not tried"),
-        ({"warnings": [serious("hansen_rejects", "hansen_j", "")]}, "fragile", "rejects"),
-        ({"warnings": [grave("wrong_sign", "gamma_crime", "")]}, "fragile", "Another amenity"),
-        ({"warnings": [grave("wrong_sign", "gamma_smog", "")]}, "unusable", "sign"),
-        ({"warnings": [grave("rent_share", "scale", "Rent is 3% of income. Check it.")]}, "unusable", "3% of income."),
+        ({"warnings": [warn("hansen_rejects", "hansen_j", "")]}, "fragile", "rejects"),
+        ({"warnings": [warn("wrong_sign", "gamma_crime", "")]}, "fragile", "Another amenity"),
+        ({"warnings": [warn("wrong_sign", "gamma_smog", "")]}, "unusable", "sign"),
+        ({"warnings": [warn("rent_share", "scale", "Rent is 3% of income. Check it.")]}, "unusable", "3% of income."),
         ({"top_share": 0.7}, "unusable", "70%"),
         ({"ends": (-900, 1100)}, "unusable", "no size"),
         ({"mean": None}, "unusable", "converge"),
@@ -212,7 +212,7 @@ def judged_design(wtp, ends, rival=1000, checks=("false borders",), **fields):
 def test_a_design_is_judged_by_its_own_checks():
     assert judged_design(100, (80, 120)).reason.endswith("passes the checks of false borders.")
     assert judged_design(100, (80, 120), checks=()).verdict == "fragile"
-    assert judged_design(100, (80, 120), warnings=[serious("unbalanced", "slope_smog", "So.")]).verdict == "fragile"
+    assert judged_design(100, (80, 120), warnings=[warn("unbalanced", "slope_smog", "So.")]).verdict == "fragile"
     assert judged_design(100, (-np.inf, 500)).verdict == "unusable"
 
 

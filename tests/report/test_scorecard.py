@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from helpers import PAPERS
-from tiebout.caveats import grave
 from tiebout.exhibits.pieces import Table
 from tiebout.inference.optimiser import jacobian
 from tiebout.models.common.published import Published
@@ -14,6 +13,7 @@ from tiebout.models.mwtp import monte_carlo
 from tiebout.models.vertical.economy.population import Population
 from tiebout.models.voting.simulate import towns
 from tiebout.report.scorecard import Scorecard
+from tiebout.warnings import warn
 
 PUBLISHED = Published(PAPERS)
 REPETITIONS = 300
@@ -92,7 +92,7 @@ def test_a_recovered_value_passes_only_in_a_band_that_says_something(label, ours
 
 
 def test_both_standard_errors_and_a_grave_warning_stand_beside_the_number():
-    warnings = [grave("wrong_sign", "rho", "[ers_4] Ours."), grave("wrong_sign", "rho", "[ers_1] Another's.")]
+    warnings = [warn("wrong_sign", "rho", "[ers_4] Ours."), warn("wrong_sign", "rho", "[ers_1] Another's.")]
     row = row_for("rho", -0.1, 0.01, warnings=warnings)
     assert (row["published_se"], row["our_se"]) == (0.06, 0.01)
     assert "Ours." in row["note"]

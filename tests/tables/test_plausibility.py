@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from helpers import load_tables, write_study
-from tiebout.caveats import DATA
 from tiebout.study.checkup import check_file
 from tiebout.study.loading import load_study
 from tiebout.tables.checks.plausibility import check_as_read
 from tiebout.tables.settings import TableSettings
+from tiebout.warnings import DATA
 
 TOWNS = [f"Town {letter}" for letter in "ABCDEFGHIJKL"]
 MONITORS = pd.DataFrame({"latitude": 34.1, "longitude": [-118.4, -117.9], "year": 2020, "smog": [40.0, 70.0]})

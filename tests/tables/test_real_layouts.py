@@ -10,11 +10,11 @@ import pytest
 from pydantic import ValidationError
 
 from reading import column, read
-from tiebout.caveats import Caveat
 from tiebout.errors import InputError
 from tiebout.tables.columns import number_problems
 from tiebout.tables.reading.reader import interpret, read_table
 from tiebout.tables.settings import BoundariesFile, TableFile
+from tiebout.warnings import ResultWarning
 
 DESCRIBED = "community,households,school\nName of town,All homes,Average mark\nA,10,1.5\nB,20,2.5\n"
 WIDE = "name,v70,v80,s70,s80,listed\nA,10,20,5,4,1\nB,30,,7,8,0\n"
@@ -72,7 +72,7 @@ def test_small_negative_numbers_warn_only_if_they_look_like_codes(path, values, 
     notes = []
     frame = read_table(TableFile(file=str(path)), "points", notes, ["school"])
     assert list(frame["school"]) == values
-    assert [note.code for note in notes if isinstance(note, Caveat)] == (["odd_values"] if codes else [])
+    assert [note.code for note in notes if isinstance(note, ResultWarning)] == (["odd_values"] if codes else [])
     assert not codes or f"missing: [{codes}]" in notes[0].text
     assert read(path, None, "points", ["school"], missing=[])[1] == ""
 

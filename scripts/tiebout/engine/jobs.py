@@ -10,7 +10,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tiebout.caveats import distinct
 from tiebout.engine.files import atomic
 from tiebout.engine.provenance import (
     LIBRARY,
@@ -27,6 +26,7 @@ from tiebout.engine.running import Store, call, stage_function
 from tiebout.engine.tasks import Request, Task, task_from_json
 from tiebout.engine.tidying import remove_files, unedited_copies
 from tiebout.errors import InputError, TieboutError, unexpected, whole_lists
+from tiebout.warnings import distinct
 
 RECEIPT_WAIT = 60  # seconds, for a shared file system to show another node's file
 # What may go away by itself. The tables are among these because they are checked against more than their own settings.

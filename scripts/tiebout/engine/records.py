@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from tiebout.caveats import Caveat, serious
 from tiebout.engine.files import atomic
 from tiebout.errors import InputError
+from tiebout.warnings import ResultWarning, warn
 
 FORMAT_VERSION = 2
 
@@ -21,7 +21,7 @@ class Record:
 
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
-    warnings: list[Caveat] = field(default_factory=list)
+    warnings: list[ResultWarning] = field(default_factory=list)
 
     def write(self, path: str | Path) -> None:
         """Write one JSON file if the name ends in .json; otherwise a folder with the tables in Parquet."""
@@ -48,9 +48,9 @@ class Record:
                 "Upgrade tiebout, or delete the file to compute it again."
             )
         if version == 1:
-            warnings = [serious("unclassified", subject, text) for subject, text in stored["warnings"]]
+            warnings = [warn("unclassified", subject, text) for subject, text in stored["warnings"]]
         else:
-            warnings = [Caveat(**warning) for warning in stored["warnings"]]
+            warnings = [ResultWarning(**warning) for warning in stored["warnings"]]
         if path.is_dir():
             return cls(_ParquetFolder(path), stored["facts"], warnings)
         return cls({name: pd.DataFrame(data) for name, data in stored["tables"].items()}, stored["facts"], warnings)

@@ -9,9 +9,9 @@ from typing import Any, Self, Union, get_args, get_origin, get_type_hints
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, distinct
 from tiebout.engine.records import Record
 from tiebout.numerics.arrays import Array
+from tiebout.warnings import ResultWarning, distinct
 
 # A field of this type holds tables whose names are not known in advance. A result may have one.
 NamedTables = Mapping[str, pd.DataFrame]
@@ -21,7 +21,7 @@ NamedTables = Mapping[str, pd.DataFrame]
 class Result:
     """The base of what every stage returns. Each stage's subclass adds its own fields."""
 
-    warnings: list[Caveat] = field(default_factory=list)
+    warnings: list[ResultWarning] = field(default_factory=list)
 
     def messages(self) -> list[str]:
         """The text of each distinct warning."""

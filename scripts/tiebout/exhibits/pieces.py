@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from tiebout.caveats import Caveat, distinct
 from tiebout.engine.results import Result
+from tiebout.warnings import ResultWarning, distinct
 
 
 @dataclass
@@ -23,7 +23,7 @@ class Table:
     data: pd.DataFrame
     note: str = ""
     shown: pd.DataFrame | None = None
-    warnings: list[Caveat] = field(default_factory=list)
+    warnings: list[ResultWarning] = field(default_factory=list)
     folded: bool = False
 
 
@@ -39,7 +39,7 @@ class Plot:
     title: str
     draw: Callable[[], Any]
     note: str = ""
-    warnings: list[Caveat] = field(default_factory=list)
+    warnings: list[ResultWarning] = field(default_factory=list)
 
 
 @dataclass
@@ -47,7 +47,7 @@ class Finding:
     """A result in a sentence or two, with the warnings that must be read beside it."""
 
     text: str
-    warnings: list[Caveat] = field(default_factory=list)
+    warnings: list[ResultWarning] = field(default_factory=list)
 
 
 class Part(IntEnum):
@@ -74,7 +74,7 @@ class Chapter:
     scenario: str | None = None
 
 
-def warnings_by_specification(results: Mapping[str, Result]) -> list[Caveat]:
+def warnings_by_specification(results: Mapping[str, Result]) -> list[ResultWarning]:
     """Each warning once. One that concerns only some of the specifications begins with their names."""
     owners: dict[str, list[str]] = {}
     for name, result in results.items():

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import WRONG_SIGN, Caveat, diagnostic, grave, minor, serious
 from tiebout.errors import ModelError
 from tiebout.housing.prices import DEFAULT_NU
 from tiebout.housing.results import DemandFit, Prices
@@ -20,6 +19,7 @@ from tiebout.housing.settings import Assumed, HousingSettings
 from tiebout.numerics.arrays import Array, group_sums
 from tiebout.tables.incomes.quantiles import income_at, log_income_from_others
 from tiebout.tables.results import Incomes
+from tiebout.warnings import ResultWarning, diagnostic, warn
 
 # The point that the fitted equation passes through. With it, beta follows from any nu and eta.
 CENTRE = ("_log_rent", "_log_price", "_log_income")
@@ -34,14 +34,14 @@ def beta_through_centre(values: dict[str, float]) -> float:
     return math.exp(log_rent - (1 + values["eta"]) * log_price - values["nu"] * log_income)
 
 
-def wrong_demand(name: str, value: float) -> Caveat:
+def wrong_demand(name: str, value: float) -> ResultWarning:
     """The warning that `name`, eta or nu, has the wrong sign, with the line that assumes both instead."""
     theory = "fall with price" if name == "eta" else "rise with income"
     text = (
         f"Housing demand has {name} = {value:.3f}: the wrong sign, since demand should {theory}. To assume usual "
         f"values instead, add fixed: {{nu: {DEFAULT_NU:g}, eta: {Assumed().eta:g}}} to each sorting specification."
     )
-    return grave(WRONG_SIGN, name, text)
+    return warn("wrong_sign", name, text)
 
 
 class HousingDemand:
@@ -164,23 +164,23 @@ class HousingDemand:
         result.warnings += self._warnings(result.values)
         return result
 
-    def _warnings(self, values: dict[str, float]) -> Iterator[Caveat]:
+    def _warnings(self, values: dict[str, float]) -> Iterator[ResultWarning]:
         if not self.has_rents:
             text = (
                 f"There are no rents, so eta is assumed ({values['eta']:g}) and beta gives housing a share of "
                 f"{self.assumed.housing_share:g} of median income. Money values are in proportion to that share."
             )
-            yield serious("no_rents", "beta", text)
+            yield warn("no_rents", "beta", text)
         share = math.exp(values["_log_rent"] - values["_log_income"])
         if not PLAUSIBLE_SHARES[0] < share < PLAUSIBLE_SHARES[1]:
             text = (
                 f"Rent is typically {share:.1%} of income. Check that both are annual and in the same unit, and "
                 "user_cost."
             )
-            yield grave("rent_share", "scale", text)
+            yield warn("rent_share", "scale", text)
         if self.unmatched:
             text = f"{self.unmatched} rent quantile(s) lie beyond the observed incomes and are left out of demand."
-            yield minor("unmatched_rents", "nu", text)
+            yield warn("unmatched_rents", "nu", text)
         if values["eta"] >= 0 and self.regression:
             yield wrong_demand("eta", values["eta"])
         if values.get("nu", 1) <= 0:
@@ -217,7 +217,7 @@ class HousingDemand:
                 message = f"Housing demand by {name} is not identified: {error}"
                 if name in (self.settings.estimator, CORRECTED):
                     raise ModelError(message) from None
-                result.warnings.append(minor("no_diagnostic", name, f"{message} Later stages do not use it."))
+                result.warnings.append(warn("no_diagnostic", name, f"{message} Later stages do not use it."))
                 continue
             with diagnostic(f"The table of housing demand by {name}", result.warnings), np.errstate(all="ignore"):
                 slopes, errors = fit.params, fit.std_errors
@@ -234,7 +234,7 @@ class HousingDemand:
         result.estimates = pd.DataFrame(estimates, columns=["estimator", "parameter", "estimate", "std_error"])
         result.tests = pd.DataFrame(tests, columns=["estimator", "statistic", "value", "p_value"])
 
-    def _instrument_tests(self, fit: Any, excluded: int, endogenous: int, warnings: list[Caveat]) -> list[tuple]:
+    def _instrument_tests(self, fit: Any, excluded: int, endogenous: int, warnings: list[ResultWarning]) -> list[tuple]:
         """Rows of the table of tests, given the counts of excluded instruments and endogenous regressors."""
         first_stage = fit.first_stage.diagnostics.loc["price"]
         strength = first_stage["f.stat"] / (excluded if "chi2" in first_stage["f.dist"] else 1)
@@ -242,7 +242,7 @@ class HousingDemand:
         subject = "eta" if self.settings.estimator == "2sls" else "2sls"
         if strength < WEAK_F:
             text = f"The amenities are weak instruments for price (F = {strength:.1f})."
-            warnings.append(serious("weak_instruments", subject, text))
+            warnings.append(warn("weak_instruments", subject, text))
         # With an exact fit, these tests would be of rounding errors.
         if excluded > endogenous and fit.resids.std() > 1e-10:
             tests = {"Sargan": fit.sargan, "Basmann": fit.basmann}
@@ -251,7 +251,7 @@ class HousingDemand:
             rows.append(("2sls", "Hansen J, clustered", hansen, p_value))
             if p_value < 0.05:
                 text = f"Hansen's test rejects the instruments of housing demand by 2SLS (p = {p_value:.2g})."
-                warnings.append(serious("hansen_rejects", subject, text))
+                warnings.append(warn("hansen_rejects", subject, text))
         return rows
 
     def _hansen(self, residuals: Array, freedom: int) -> tuple[float, float]:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from tiebout.caveats import Caveat, minor, serious
 from tiebout.errors import ModelError, listing
 from tiebout.housing.hedonic import Sales, fit_hedonic
 from tiebout.housing.needs import price_source
@@ -20,6 +19,7 @@ from tiebout.tables.columns import positions
 from tiebout.tables.incomes.quantiles import distribution_points, income_at, known_bounds
 from tiebout.tables.reading.codes import BOUNDED_PRICE, are_median_values
 from tiebout.tables.results import Incomes, Inputs
+from tiebout.warnings import ResultWarning, warn
 
 DEFAULT_NU = 0.75
 FEW_SALES = 30
@@ -112,7 +112,7 @@ class PriceIndex:
         log_prices = effects + np.log(self.rent_per_value)
         return np.exp(log_prices - log_prices.min())
 
-    def _given_rents(self) -> tuple[pd.DataFrame, list[Caveat]]:
+    def _given_rents(self) -> tuple[pd.DataFrame, list[ResultWarning]]:
         """The housing table's quantiles as annual rents, each beside the income at the same level."""
         housing = self.inputs.tables["housing"]
         column = "rent" if "rent" in housing else "value"
@@ -204,12 +204,12 @@ class PriceIndex:
         return np.exp(log_prices - log_prices.min()), EngelCurve(nu, self.assumed.eta, influence)
 
 
-def _index_warnings(sales: pd.DataFrame, counts: pd.Series) -> Iterator[Caveat]:
+def _index_warnings(sales: pd.DataFrame, counts: pd.Series) -> Iterator[ResultWarning]:
     least, unit = (FEW_PARTS, "parts") if are_median_values(sales) else (FEW_SALES, "sales")
     few = counts < least
     if few.any():
         text = f"These prices rest on fewer than {least} {unit}: {listing(counts.index[few])}."
-        yield serious("few_sales", "price", text)
+        yield warn("few_sales", "price", text)
     if are_median_values(sales) and sales[BOUNDED_PRICE].any():
         bounded = sales[BOUNDED_PRICE]
         bounded_weight = (sales["weight"] * bounded).groupby(sales["community"]).sum()
@@ -218,16 +218,16 @@ def _index_warnings(sales: pd.DataFrame, counts: pd.Series) -> Iterator[Caveat]:
         text = f"In {bounded.sum():,} part(s) the median value is only a bound, and a censored regression fills it in."
         if len(mostly):
             text += f" The prices of {listing(mostly)} rest mostly on that."
-        yield minor("censored_values", "price", text)
+        yield warn("censored_values", "price", text)
 
 
-def _engel_warnings(curve: EngelCurve, names: pd.Series, rents: pd.DataFrame) -> Iterator[Caveat]:
+def _engel_warnings(curve: EngelCurve, names: pd.Series, rents: pd.DataFrame) -> Iterator[ResultWarning]:
     nu = f" and nu = {curve.nu:g}" if curve.nu_influence is None else ""
     text = (
         f"There are no sales, so prices come from the Engel curve at the assumed eta = {curve.eta:g}{nu}. "
         "Every later result rests on this; change it under 'assumed' to see how much."
     )
-    yield serious("engel_prices", "price", text)
+    yield warn("engel_prices", "price", text)
     observed = rents.dropna(subset="income")["community"]
     beyond = names[~names.isin(observed)]
     if len(beyond):
@@ -235,4 +235,4 @@ def _engel_warnings(curve: EngelCurve, names: pd.Series, rents: pd.DataFrame) ->
             f"In {listing(beyond)}, rent is top-coded or income is not observed at its quantile. Their prices rest on "
             "the bound, or on an income extrapolated as a lognormal, and they are left out of housing demand."
         )
-        yield serious("extrapolated_prices", "price", text)
+        yield warn("extrapolated_prices", "price", text)

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, grave, minor, serious
 from tiebout.errors import ModelError, listing
 from tiebout.housing.results import EngelCurve, Prices
+from tiebout.warnings import ResultWarning, warn
 
 POOR_AGREEMENT = 0.8
 
@@ -28,10 +28,10 @@ def compare_rankings(result: Prices) -> None:
         text = (
             f"Equal prices imply equal public goods; ties are ranked by income: {listing(prices['community'][tied])}."
         )
-        result.warnings.append(minor("tied_prices", "ranking", text))
+        result.warnings.append(warn("tied_prices", "ranking", text))
 
 
-def _disagreement(result: Prices) -> Caveat:
+def _disagreement(result: Prices) -> ResultWarning:
     text = (
         f"Prices and median incomes rank the communities differently (rank correlation {result.rank_correlation:.2f}). "
     )
@@ -39,10 +39,10 @@ def _disagreement(result: Prices) -> Caveat:
         text += "An Engel-curve index takes income out of rent, so the cause may be its nu and not the area."
     else:
         text += "The vertical model says that they agree, so it describes this area poorly."
-    return serious("ranks_disagree", "ranking", text)
+    return warn("ranks_disagree", "ranking", text)
 
 
-def _reversal(prices: pd.DataFrame, rents: pd.DataFrame, curve: EngelCurve) -> list[Caveat]:
+def _reversal(prices: pd.DataFrame, rents: pd.DataFrame, curve: EngelCurve) -> list[ResultWarning]:
     """Warn if an Engel-curve index ranks the communities against their own rents.
 
     The index is ln rent - nu ln income, so it turns over where rent rises with income more slowly than nu.
@@ -61,4 +61,4 @@ def _reversal(prices: pd.DataFrame, rents: pd.DataFrame, curve: EngelCurve) -> l
         f"The cause is the {origin} nu = {curve.nu:.2f}: across communities, rent rises with income at an elasticity "
         f"of only {elasticity:.2f}. Set nu below that under assumed, or better, take prices from sales or tracts."
     )
-    return [grave("engel_reverses_rents", "price", text)]
+    return [warn("engel_reverses_rents", "price", text)]

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, serious
 from tiebout.engine.results import Result
 from tiebout.errors import ModelError
 from tiebout.numerics.arrays import Array, Values
+from tiebout.warnings import ResultWarning, warn
 
 TAILS = (0.025, 0.975)
 FEWEST_REPLICATES = 10
@@ -72,7 +72,7 @@ def interval(draws: list[Array], size: int) -> Array:
     return np.where(bounds < -1e200, -np.inf, bounds)
 
 
-def failure_warnings(failures: list[str], total: int, subject: str, what: str = "the intervals") -> list[Caveat]:
+def failure_warnings(failures: list[str], total: int, subject: str, what: str = "the intervals") -> list[ResultWarning]:
     """Warn that `what` are unreliable if many replicates failed, or few succeeded. `failures` are their messages."""
     succeeded = total - len(failures)
     if len(failures) <= WORRYING_FAILURES * total and not 0 < succeeded < FEWEST_REPLICATES:
@@ -81,7 +81,7 @@ def failure_warnings(failures: list[str], total: int, subject: str, what: str = 
     if failures:
         commonest, _ = Counter(failures).most_common(1)[0]
         text += f" The commonest message from a failed replicate: {commonest}"
-    return [serious("bootstrap_failures", subject, text)]
+    return [warn("bootstrap_failures", subject, text)]
 
 
 def parameter_intervals(replicates: list[Replicate], names: list[str]) -> Intervals:

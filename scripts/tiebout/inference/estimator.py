@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from tiebout.caveats import Caveat, diagnostic, grave, serious
 from tiebout.errors import ModelError, listing
 from tiebout.inference import diagnostics
 from tiebout.inference.fit import Fit, worst
@@ -17,6 +16,7 @@ from tiebout.inference.optimiser import Optimum, best_of, contenders, jacobian, 
 from tiebout.inference.parameters import Derived, Parameter, Searched, decode
 from tiebout.inference.profile import profile_ends
 from tiebout.numerics.arrays import Array, Values
+from tiebout.warnings import ResultWarning, diagnostic, warn
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
         cause = f"gradient {best.gradient:.1g}" if feasible else "it ended where the model has no solution"
         text = f"{step.name} did not converge ({cause}). Do not use these numbers: fix a parameter or raise starts."
         fit = replace(fit, status=fit.status | {"_converged": "not_converged"})
-        fit = fit.warned(grave("not_converged", name, text) for name in names or ["fit"])
+        fit = fit.warned(warn("not_converged", name, text) for name in names or ["fit"])
     for parameter in problem.parameters:
         if isinstance(parameter, Derived):
             fit = _judge_derived(step, parameter, fit)
@@ -162,7 +162,7 @@ def _optimise(problem: _Problem, search: Search) -> tuple[list[Optimum], Optimum
     best = best_of(optima)
     if best.objective >= 1e100:
         raise ModelError(f"{step.name} cannot be evaluated at any start. Check the fixed values and the data's units.")
-    ambiguous = diagnostics.rivals(best, optima) if names else np.zeros(0, bool)
+    ambiguous = diagnostics.differing_coordinates(best, optima) if names else np.zeros(0, bool)
     tried = {str(number): optimum for number, optimum in enumerate(optima, 1)}
     if moments.is_gmm and moments.count > len(names):
         moments.reweigh(step.residuals(problem.values_at(best.point)), robust=step.robust_weights)
@@ -262,12 +262,12 @@ def _judge(problem: _Problem, fit: Fit, best: Optimum, ambiguous: Array) -> Fit:
         "condition_number": diagnostics.ridge(weighted_slopes)[0],
         "converged": best.converged,
     }
-    warnings: list[Caveat] = []
+    warnings: list[ResultWarning] = []
     status = dict(fit.status)
     estimates = np.array([fit.values[name] for name in names])
     errors = np.array([fit.std_error(name) for name in names])
-    doubts = diagnostics.verdicts(step.name, problem.searched, best, ambiguous, estimates, errors, weighted_slopes)
-    for earned, warning in doubts:
+    diagnoses = diagnostics.diagnose(step.name, problem.searched, best, ambiguous, estimates, errors, weighted_slopes)
+    for earned, warning in diagnoses:
         status[warning.subject] = worst([status[warning.subject], earned])
         warnings.append(warning)
     if moments.is_gmm and names:
@@ -293,5 +293,5 @@ def _judge_derived(step: Step, parameter: Derived, fit: Fit) -> Fit:
     elif inherited == "ok" and fit.std_error(name) > parameter.relative * abs(fit.values[name]):
         fit.status[name] = "weak"
         text = f"{step.name}: the data say little about {name}; see its standard error."
-        fit = fit.warned([serious("imprecise", name, text)])
+        fit = fit.warned([warn("imprecise", name, text)])
     return fit

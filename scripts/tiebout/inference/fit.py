@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from tiebout.caveats import Caveat
 from tiebout.numerics.arrays import Array, Values
 from tiebout.numerics.normal import Z_95
+from tiebout.warnings import ResultWarning
 
 STATUSES = ("fixed", "ok", "weak", "at_bound", "not_converged")  # from best to worst
 
@@ -63,7 +63,7 @@ class Fit:
     optima: list[Values] = field(default_factory=list)
     steps: list[dict[str, Any]] = field(default_factory=list)
     starts: list[dict[str, Any]] = field(default_factory=list)
-    warnings: list[Caveat] = field(default_factory=list)
+    warnings: list[ResultWarning] = field(default_factory=list)
     alternatives: list[Values] = field(default_factory=list)
 
     @property
@@ -92,7 +92,7 @@ class Fit:
             self, values=kept(self.values), status=kept(self.status), influence=kept(self.influence), warnings=warnings
         )
 
-    def warned(self, warnings: Iterable[Caveat]) -> "Fit":
+    def warned(self, warnings: Iterable[ResultWarning]) -> "Fit":
         """A copy with these warnings added, and none repeated."""
         return replace(self, warnings=list(dict.fromkeys([*self.warnings, *warnings])))
 

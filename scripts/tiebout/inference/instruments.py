@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiebout.caveats import WRONG_SIGN, Caveat, grave, serious
 from tiebout.errors import ModelError
 from tiebout.inference.absorbed import Coefficients, Setting, wald_p_value
 from tiebout.numerics.arrays import Array
+from tiebout.warnings import ResultWarning, warn
 
 # Montiel Olea and Pflueger's (2013) critical value for a bias of 10%, with one instrument. With more it is lower.
 STRONG_F = 23.1
@@ -109,29 +109,29 @@ def _anderson_rubin(
     return slope.value + slope.error * steps, statistics
 
 
-def instrument_warnings(amenity: str, stage: FirstStage) -> list[Caveat]:
+def instrument_warnings(amenity: str, stage: FirstStage) -> list[ResultWarning]:
     """Warn of instruments that are weak, that contradict each other, or that move few clusters."""
     subject = f"slope_{amenity}"
     warnings = effective_cluster_warnings(stage.clusters, subject)
     if stage.agreement < 0.05:
         text = f"The instruments of {amenity} give different slopes, so at least one has another effect on prices."
-        warnings.append(serious("instruments_disagree", subject, text))
+        warnings.append(warn("instruments_disagree", subject, text))
     if stage.is_weak:
         text = (
             f"The instruments of {amenity} are weak (effective F = {stage.effective_f:.1f}), so the estimate may lean "
             "towards least squares."
         )
-        warnings.append(serious("weak_first_stage", subject, text))
+        warnings.append(warn("weak_first_stage", subject, text))
     return warnings
 
 
-def effective_cluster_warnings(clusters: float, subject: str) -> list[Caveat]:
+def effective_cluster_warnings(clusters: float, subject: str) -> list[ResultWarning]:
     """Warn that a slope rests on a small effective number of `clusters`, however many there are in all."""
     text = f"The slope rests in effect on only {int(clusters)} cluster(s), so its standard error may be much too small."
-    return [serious("few_clusters", subject, text)] if clusters < FEW_EFFECTIVE_CLUSTERS else []
+    return [warn("few_clusters", subject, text)] if clusters < FEW_EFFECTIVE_CLUSTERS else []
 
 
-def sign_warnings(amenity: str, slope: Slope, bads: list[str]) -> list[Caveat]:
+def sign_warnings(amenity: str, slope: Slope, bads: list[str]) -> list[ResultWarning]:
     """A slope that could be zero has no sign to be wrong."""
     is_bad = amenity in bads
     if not (slope.lower > 0 if is_bad else slope.upper < 0):
@@ -140,4 +140,4 @@ def sign_warnings(amenity: str, slope: Slope, bads: list[str]) -> list[Caveat]:
         f"Prices {'rise' if is_bad else 'fall'} with {amenity}, the wrong sign for a {'bad' if is_bad else 'good'}. "
         "Check bads, and look for something else that changes with it."
     )
-    return [grave(WRONG_SIGN, f"slope_{amenity}", text)]
+    return [warn("wrong_sign", f"slope_{amenity}", text)]

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol, cast, get_args
 
-from tiebout.caveats import Caveat
 from tiebout.engine.tasks import Task
 from tiebout.models.common.planning import Estimation, Planner
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.settings import Specification, Study
+from tiebout.warnings import ResultWarning
 
 if TYPE_CHECKING:
     import numpy as np
@@ -60,7 +60,7 @@ class Needs(Protocol):
     def scenario_needs(self, name: str, scenario: Scenario, spec: Any, tables: "Tables") -> Iterator[str]:
         """Yield each thing that scenario `name` needs and the tables lack."""
 
-    def specification_warnings(self, spec: Any, tables: "Tables") -> list[Caveat]:
+    def specification_warnings(self, spec: Any, tables: "Tables") -> list[ResultWarning]:
         """What the tables, though usable, already show to be doubtful."""
 
     def rehearse(self, spec: Any, inputs: "Inputs", area: Any) -> None:

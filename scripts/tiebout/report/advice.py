@@ -2,22 +2,11 @@
 
 from collections.abc import Iterator
 
-from tiebout.caveats import DATA
 from tiebout.models.common.anchor import LABEL
 from tiebout.models.common.settings import ASSOCIATION, GIVEN
 from tiebout.models.common.verdict import LARGE_MOVE, NOT_TRIED, NOTHING_TRIED, UNUSABLE, WIDE_INTERVAL, Judged
-from tiebout.report.remedies import REMEDIES
 
 MOST = 3
-BY_WARNING = {
-    "ranks_disagree": "Try logit sorting, which does not assume that everyone ranks places alike.",
-    "few_clusters": "Widen the area, so that the comparison rests on more places.",
-    "one_market": "Add sales from other years or other markets.",
-    "unchecked_design": "Add earlier years, or a rule that moved the amenity in only some places.",
-    "weak_first_stage": "Find an instrument that moves the amenity more.",
-    "beyond_anchor": "Value a smaller change, like those behind the slope.",
-    "wrong_sign": "Check which amenities are listed as bads, and control for what goes with them.",
-}
 BY_CHOICE = {
     "the sample": "Find out why the answer differs {}",
     "the controls": "Settle which controls belong, on grounds other than the answer",
@@ -35,11 +24,9 @@ def advice(case: Judged | None) -> list[str]:
 def _steps(case: Judged) -> Iterator[str]:
     warnings, mean, doubts = case.warnings(), case.value.mean, list(case.doubts())
     amenities = " and ".join(case.scenario.change) or "spending"
-    if any(item.subject == DATA for item in warnings):
+    if any(item.kind.about_data for item in warnings):
         yield "Correct the rows of data that the warnings name."
-    for item in warnings:
-        if item.is_grave and item.code in REMEDIES:
-            yield BY_WARNING.get(item.code, REMEDIES[item.code])
+    yield from (item.kind.remedy for item in warnings if item.is_grave)
     if case.verdict().verdict == UNUSABLE:  # the steps below would firm up a number, and there is none
         yield "Mend the cause above, or try another model."
         return
@@ -57,7 +44,7 @@ def _steps(case: Judged) -> Iterator[str]:
         yield "Add each place's coordinates, so that it can be compared with its neighbours."
     if NOT_TRIED in doubts:
         yield "Turn the sensitivity on."
-    yield from (BY_WARNING[item.code] for item in warnings if item.code in BY_WARNING)
+    yield from (item.kind.remedy for item in warnings if item.kind.fragile)
     if case.evidence == GIVEN:
         yield "Check that the given slope comes from places like these."
     elif case.evidence != ASSOCIATION:

@@ -9,7 +9,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from tiebout.caveats import Caveat, distinct
 from tiebout.engine.running import Finished
 from tiebout.exhibits.maps import Atlas, monitor_map
 from tiebout.exhibits.numbers import number
@@ -29,6 +28,7 @@ from tiebout.report.housing import housing_chapter, rows_left_out
 from tiebout.report.monte_carlo import monte_carlo_chapter
 from tiebout.study.families import FAMILIES
 from tiebout.tables.results import Inputs
+from tiebout.warnings import ResultWarning, distinct
 
 MOST_MAPS = 6
 
@@ -149,7 +149,7 @@ def _maps(study: Study, inputs: Inputs, prices: Prices, atlas: Atlas, wording: W
 def _worded(chapter: Chapter, wording: Wording) -> Chapter:
     """Put a chapter into the reader's words, changing its exhibits in place. The CSV files keep their code names."""
 
-    def warnings(items: list[Caveat]) -> list[Caveat]:
+    def warnings(items: list[ResultWarning]) -> list[ResultWarning]:
         return [replace(item, text=wording.text(item.text)) for item in items]
 
     def cell(value: object) -> object:

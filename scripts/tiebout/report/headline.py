@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from tiebout.caveats import distinct
 from tiebout.engine.running import Finished
 from tiebout.exhibits.writers import write_csv
 from tiebout.housing.results import Prices
 from tiebout.models.common.results import Estimated, Valued, bootstrap_intervals
 from tiebout.report.comparison import comparison_table, judged
 from tiebout.study.settings import StudyFile
+from tiebout.warnings import distinct
 
 # Columns that an earlier release lacked come last, in this order, so that the others keep their places.
 _LATER_COLUMNS = {

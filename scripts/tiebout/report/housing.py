@@ -6,7 +6,6 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tiebout.caveats import Caveat, distinct
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked
@@ -19,6 +18,7 @@ from tiebout.tables.geography.placement import PLACED
 from tiebout.tables.incomes.quantiles import QUARTILES, income_at
 from tiebout.tables.reading.codes import are_median_values
 from tiebout.tables.results import Incomes, Inputs
+from tiebout.warnings import ResultWarning, distinct
 
 MOST_ROWS = 300
 SOURCES = {
@@ -132,7 +132,7 @@ def _price_figure(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def _demand(study: Study, estimates: pd.DataFrame, tests: pd.DataFrame, warnings: list[Caveat]) -> Table:
+def _demand(study: Study, estimates: pd.DataFrame, tests: pd.DataFrame, warnings: list[ResultWarning]) -> Table:
     """The table of housing demand, with a column for each estimator, and its tests under its estimates."""
     cells: dict[str, dict[str, str]] = {}
     data: dict[str, dict[str, float]] = {}

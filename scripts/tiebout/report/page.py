@@ -8,7 +8,6 @@ from pathlib import Path
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from tiebout.caveats import gravest_first
 from tiebout.engine.files import atomic
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import number
@@ -16,10 +15,10 @@ from tiebout.exhibits.writers import write_csv
 from tiebout.models.common.planning import Scale
 from tiebout.models.common.verdict import FRAGILE, STABLE, UNUSABLE
 from tiebout.report.manifest import manifest
-from tiebout.report.remedies import REMEDIES
 from tiebout.report.results import StudyPage
 from tiebout.report.scorecard import COLUMNS
 from tiebout.report.terminal import SUMMARY, summary
+from tiebout.warnings import gravest_first
 
 VERDICTS = {
     STABLE: "Stable: quote it with its interval.",
@@ -91,7 +90,7 @@ def _renderer(templates: Path, results: Path, scale: Scale) -> Callable[..., str
         lstrip_blocks=True,
     )
     environment.filters |= {"number": number, "with_error": _with_error, "gravest_first": gravest_first}
-    environment.globals |= {"remedies": REMEDIES, "verdicts": VERDICTS, "image": image, "scale": scale.name}
+    environment.globals |= {"verdicts": VERDICTS, "image": image, "scale": scale.name}
     return lambda name, **context: environment.get_template(f"{name}.html.j2").render(**context)
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from tiebout.caveats import Caveat
 from tiebout.engine.results import Result
 from tiebout.exhibits.page_map import PageMap
 from tiebout.exhibits.pieces import Finding
+from tiebout.warnings import ResultWarning
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Shown:
     name: str
     title: str
     note: str
-    warnings: list[Caveat]
+    warnings: list[ResultWarning]
     type: str = "figure"
     columns: list[str] = field(default_factory=list)
     rows: list[list[str]] = field(default_factory=list)

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from tiebout.caveats import distinct
 from tiebout.engine.files import atomic
 from tiebout.engine.records import Record
 from tiebout.engine.running import Finished
@@ -24,6 +23,7 @@ from tiebout.report.scorecard import Scorecard
 from tiebout.sources.common import Generating
 from tiebout.study.settings import StudyFile
 from tiebout.tables.results import Inputs
+from tiebout.warnings import distinct
 
 KINDS = {
     "replicated": "replicated (the paper's own numbers, computed again)",

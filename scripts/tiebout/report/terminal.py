@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tiebout.caveats import distinct, gravest_first
 from tiebout.engine.progress import shortened
+from tiebout.warnings import distinct, gravest_first
 
 if TYPE_CHECKING:
     from tiebout.report.results import StudyPage

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from tiebout.caveats import Caveat, Notes, distinct
 from tiebout.errors import InputError, TieboutError, listing
 from tiebout.housing.stages import estimate_area
 from tiebout.models.common.settings import MAIN, Study
@@ -21,6 +20,7 @@ from tiebout.tables.incomes.household_types import BY_TYPE
 from tiebout.tables.inputs import clean_inputs, read_tables, table_problems
 from tiebout.tables.reading.downloads import fetched
 from tiebout.tables.settings import TableSettings
+from tiebout.warnings import Notes, ResultWarning, distinct
 
 # The codes of the lesser warnings that a checkup shows as notes.
 _ABOUT_ROWS = ("top_coded", "only_a_bound", "extrapolated_prices")
@@ -40,7 +40,7 @@ class Checkup:
     rows: dict[str, int] = field(default_factory=dict)
     obstacles: dict[str, str | None] = field(default_factory=dict)
 
-    def warn(self, where: str, warnings: Iterable[Caveat]) -> None:
+    def warn(self, where: str, warnings: Iterable[ResultWarning]) -> None:
         """Add each distinct warning, headed by its severity and by `where` it arose."""
         self.warnings += [f"({item.severity}{where}): {item.text}" for item in distinct(warnings)]
 
@@ -130,7 +130,7 @@ def _read_and_check(variant: Study, settings: TableSettings, checkup: Checkup) -
     tables, unread = read_tables(settings, notes)
     checkup.problems += [*unread, *table_problems(settings, tables, notes, partial(study_needs, variant))]
     checkup.notes += [note for note in notes if isinstance(note, str)]
-    checkup.warn("", [note for note in notes if isinstance(note, Caveat)])
+    checkup.warn("", [note for note in notes if isinstance(note, ResultWarning)])
     return tables
 
 

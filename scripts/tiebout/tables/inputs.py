@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tiebout.caveats import Caveat, Notes, serious
 from tiebout.errors import InputError, listing, suggestion
 from tiebout.tables.checks.plausibility import check_as_read
 from tiebout.tables.checks.rules import RULES
@@ -29,6 +28,7 @@ from tiebout.tables.reading.derived import with_derived
 from tiebout.tables.reading.reader import STANDARD, read_table
 from tiebout.tables.results import Inputs
 from tiebout.tables.settings import POINTS, BoundariesFile, PartsFile, TableSettings
+from tiebout.warnings import Notes, ResultWarning, warn
 
 # What else the tables must hold, as the study's prices and models see it.
 Needs = Callable[[Tables], Iterable[str]]
@@ -160,18 +160,19 @@ def clean_inputs(settings: TableSettings, tables: Tables, notes: Notes) -> Input
             name: _renumbered(in_canonical_order(frame), numbered=name == "sales") for name, frame in tables.items()
         },
         notes=[note for note in dict.fromkeys(notes) if isinstance(note, str)],
-        warnings=[note for note in dict.fromkeys(notes) if isinstance(note, Caveat)] + unknown_names(settings, tables),
+        warnings=[note for note in dict.fromkeys(notes) if isinstance(note, ResultWarning)]
+        + unknown_names(settings, tables),
         income_spread=incomes.spread if incomes and incomes.means else None,
         top_codes={name: files[0].top_code for name, files in settings.data.files().items()},
         has_mistyped_columns=any(frame.attrs.get("mostly_numbers") for frame in tables.values()),
     )
 
 
-def unknown_names(settings: TableSettings, tables: Tables) -> list[Caveat]:
+def unknown_names(settings: TableSettings, tables: Tables) -> list[ResultWarning]:
     """Warn of names in the study, such as a slip under bads, that no table has and no model has asked for."""
     columns = [str(column) for frame in tables.values() for column in frame]
     return [
-        serious(
+        warn(
             "unknown_column",
             name,
             f"The study names '{name}', which is no column of any table. {suggestion(name, columns)}",

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, serious
 from tiebout.engine.results import Result
 from tiebout.errors import ModelError
 from tiebout.models.common.sensitivity import SKIPPED, Alternative, Skip
 from tiebout.numerics.arrays import Array
+from tiebout.warnings import ResultWarning, warn
 
 LABEL = "anchor: "  # how the label of one of its alternatives begins
 SMALL_SHARE = 0.01
@@ -100,7 +100,7 @@ class Anchor(Result):
             raise Skip(note.removeprefix(SKIPPED)[:-1]) if note.startswith(SKIPPED) else ModelError(note)
         return self.with_slopes(rows.set_index("amenity")["slope"]) if len(rows) else self
 
-    def warnings_for(self, changes: pd.DataFrame) -> list[Caveat]:
+    def warnings_for(self, changes: pd.DataFrame) -> list[ResultWarning]:
         """Its own warnings that bear on a policy with these `changes`, and one if they are far beyond its evidence."""
         unchanged = [f"slope_{name}" for name in self.slopes["amenity"] if name not in changes]
         warnings = [item for item in self.warnings if item.is_grave or not item.subject.endswith((*unchanged,))]
@@ -111,12 +111,12 @@ class Anchor(Result):
                     f"The policy changes {amenity} by up to {size:.3g}, and the anchor's slope comes from differences "
                     f"of at most {seen:.3g}."
                 )
-                warnings.append(serious("beyond_anchor", "wtp", text))
+                warnings.append(warn("beyond_anchor", "wtp", text))
         effect = (changes @ self.column("slope")[list(changes)]).abs().max()
         if effect > np.log(2):
             text = (
                 f"At the anchor's slopes the policy changes log price by up to {effect:.3g}, and so doubles or "
                 "halves it. Check their units: 8% for one unit is a slope of 0.08."
             )
-            warnings.append(serious("beyond_anchor", "wtp", text))
+            warnings.append(warn("beyond_anchor", "wtp", text))
         return warnings

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiebout.caveats import Caveat, serious
 from tiebout.numerics.arrays import Array, members, weighted_quantiles
+from tiebout.warnings import ResultWarning, warn
 
 # A lognormal tail always holds some household whose loss has no finite compensation. Below this share of a group
 # they are left out of its mean; above it the mean is minus infinity.
@@ -71,7 +71,7 @@ def share_from_dearest(wtp: Array, weights: Array, dearness: Array) -> float:
     return float(from_dearest / cumulative_wtp[-1])
 
 
-def concentration_warnings(share: float) -> list[Caveat]:
+def concentration_warnings(share: float) -> list[ResultWarning]:
     """Warn if `share`, from `share_from_dearest`, shows that a few households drive the mean."""
     text = f"The dearest {DEAREST_SHARE:.0%} of households make up {share:.0%} of mean WTP."
-    return [serious("concentrated_wtp", "wtp", text)] if share > CONCENTRATION_LIMIT else []
+    return [warn("concentrated_wtp", "wtp", text)] if share > CONCENTRATION_LIMIT else []

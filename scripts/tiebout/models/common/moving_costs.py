@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, serious
 from tiebout.errors import ModelError
 from tiebout.models.common.means import Groups
 from tiebout.models.common.scenario import Scenario
 from tiebout.moving.households import Households, Places
 from tiebout.moving.outcomes import Outcomes, resettle
 from tiebout.numerics.arrays import Array, weighted_quantiles
+from tiebout.warnings import ResultWarning, warn
 
 FIGURE_COSTS = (0.001, 0.005, 0.02, 0.1)  # further costs for the figure, as shares of median income
 QUINTILES = 5
@@ -69,7 +69,7 @@ class Resettlement(NamedTuple):
     communities: pd.DataFrame
     area: pd.DataFrame
     incomes: pd.DataFrame
-    warnings: list[Caveat]
+    warnings: list[ResultWarning]
 
 
 def at_each_cost(movers: Movers, scenario: Scenario, costs: list[float]) -> Resettlement:
@@ -194,7 +194,7 @@ def _by_income(outcomes: Outcomes) -> pd.DataFrame:
     return table.dropna(subset="share_moving")
 
 
-def _noise_warnings(area: pd.DataFrame) -> Iterator[Caveat]:
+def _noise_warnings(area: pd.DataFrame) -> Iterator[ResultWarning]:
     if "simulation_error" not in area:
         return
     if (area["simulation_error"] > SIMULATION_ERROR_LIMIT * area["wtp_ge"].abs() + 1e-6).any():
@@ -202,4 +202,4 @@ def _noise_warnings(area: pd.DataFrame) -> Iterator[Caveat]:
             f"Mean WTP once prices adjust has a simulation error of up to {area['simulation_error'].max():.3g} a year, "
             f"which is over {SIMULATION_ERROR_LIMIT:.0%} of it."
         )
-        yield serious("simulation_error", "wtp_ge", text)
+        yield warn("simulation_error", "wtp_ge", text)

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat
 from tiebout.errors import InputError, listing
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.settings import CommunitySpecification, Specification
@@ -15,6 +14,7 @@ from tiebout.tables.columns import Tables, at, missing_problems, number_problems
 from tiebout.tables.formulas.guard import control_columns
 from tiebout.tables.formulas.regressors import control_table
 from tiebout.tables.policy import amenity_changes
+from tiebout.warnings import ResultWarning
 
 FEWEST_COMMUNITIES = 10
 SPARE_COMMUNITIES = 8  # beyond one for each amenity and control term
@@ -103,6 +103,6 @@ def control_needs(name: str, amenities: list[str], controls: list[str], communit
         )
 
 
-def no_warnings(spec: Specification, tables: Tables) -> list[Caveat]:
+def no_warnings(spec: Specification, tables: Tables) -> list[ResultWarning]:
     """The `specification_warnings` of a model that has nothing to doubt before it is estimated."""
     return []

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import DATA, WRONG_SIGN, Caveat
 from tiebout.errors import listing
 from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.results import MeanWtp, Valued
@@ -18,6 +17,7 @@ from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import SKIPPED, Sensitivity
 from tiebout.models.common.settings import ASSOCIATION, DESIGN, GIVEN
 from tiebout.numerics.normal import Z_95
+from tiebout.warnings import ResultWarning
 
 STABLE, FRAGILE, UNUSABLE = "stable", "fragile", "unusable"
 # Each limit is a share of the mean itself.
@@ -35,28 +35,6 @@ NOTHING_TRIED = (
     "Nothing was tried that could reveal an omitted amenity: add coordinates, a control, or groups that divide "
     "the area."
 )
-DOUBTS = {
-    "ranks_disagree": "Prices and incomes rank the communities differently, which this model says they cannot.",
-    "hansen_rejects": "A test of the model's fit rejects it.",
-    "wide_range": "Parameters that fit about as well move it by more than half.",
-    "all_of_income": "Some households would pay all of their income.",
-    "one_market": "With one market, it rests on the assumed shape of the price gradient.",
-    "voting_scale": "Its size in money rests on a value that was fixed, not estimated.",
-    "unbalanced": "Houses differ across the borders in ways that can be seen, so they may in others.",
-    "false_borders": "Prices also jump at false borders, where the amenity does not change.",
-    "coarse_coordinates": "The sales' coordinates are coarse for so narrow a band.",
-    "earlier_trends": "Prices in the exposed places were already moving apart beforehand.",
-    "unchecked_design": "Nothing here can test whether prices would have moved alike without the change.",
-    "instruments_disagree": "Its instruments give different slopes.",
-    "weak_first_stage": "Its instruments are weak.",
-    "few_clusters": "Its interval rests on too few clusters to be trusted.",
-    "beyond_anchor": "The policy is far larger than any change behind its slope.",
-    "no_money_value": "Some types of household have no value in money.",
-    "small_alpha": "Some types of household hardly mind a higher price, so their values are very large.",
-    "weak_price_instruments": "Its instruments for price are weak.",
-    "xi_follows_price": "The unobserved good mostly follows price, and so hides what the amenities are worth.",
-    WRONG_SIGN: "Another amenity has the wrong sign, which suggests that something is omitted.",
-}
 
 
 class Verdict(NamedTuple):
@@ -127,7 +105,7 @@ class Judged(NamedTuple):
             reason += f"no omitted amenity showed in {' or in '.join(self._omission_tests())}."
         return Verdict(STABLE, " ".join([reason, *self._skipped()]))
 
-    def warnings(self) -> list[Caveat]:
+    def warnings(self) -> list[ResultWarning]:
         """All that must be read beside the mean."""
         return [*self.value.warnings, *self.check.warnings]
 
@@ -158,10 +136,10 @@ class Judged(NamedTuple):
             return None
         return rows.loc[(rows["wtp"] - self.value.mean.wtp).abs().idxmax()]
 
-    def _is_about_unchanged_amenity(self, warning: Caveat) -> bool:
+    def _is_about_unchanged_amenity(self, warning: ResultWarning) -> bool:
         """Whether the warning is of a wrong sign on an amenity that the policy leaves alone."""
         unchanged = [name for name in self.amenities if name not in self.scenario.change]
-        return warning.code == WRONG_SIGN and warning.subject.partition("_")[2] in unchanged
+        return warning.code == "wrong_sign" and warning.subject.partition("_")[2] in unchanged
 
     def _faults(self) -> Iterator[str]:
         """Yield each reason why the mean is unusable."""
@@ -172,7 +150,9 @@ class Judged(NamedTuple):
         for warning in value.warnings:
             if warning.is_grave and not self._is_about_unchanged_amenity(warning):
                 first = _first_sentence(warning)
-                yield "An estimate behind it has a sign that theory rules out." if warning.code == WRONG_SIGN else first
+                yield (
+                    "An estimate behind it has a sign that theory rules out." if warning.code == "wrong_sign" else first
+                )
         if not np.isfinite(mean.wtp):
             yield "Some households have a loss that no income makes up for, so there is no mean."
         if self.evidence == DESIGN and np.isinf([mean.lower, mean.upper]).any():
@@ -199,7 +179,7 @@ class Judged(NamedTuple):
 
     def _odd_data(self) -> list[str]:
         """The first warning that the inputs may be wrong."""
-        odd = [warning for warning in self.check.warnings if warning.subject == DATA]
+        odd = [warning for warning in self.check.warnings if warning.kind.about_data]
         return [f"The data need checking: {_first_sentence(warning)}" for warning in odd[:1]]
 
     def _contradiction(self) -> Iterator[str]:
@@ -269,7 +249,7 @@ class Judged(NamedTuple):
             yield f"It depends on {move['choice']}: another choice {effect} ({move['alternative']})."
         if not self.is_precise_zero:
             yield from _imprecision(mean)
-        yield from (DOUBTS[warning.code] for warning in self.value.warnings if warning.code in DOUBTS)
+        yield from (warning.kind.fragile for warning in self.value.warnings if warning.kind.fragile)
         yield from self._concentration(MUCH_FROM_THE_DEAREST)
         rows = self.alternatives()
         if rows is None or rows.empty:
@@ -283,7 +263,7 @@ class Judged(NamedTuple):
             yield NOTHING_TRIED
 
 
-def _first_sentence(warning: Caveat) -> str:
+def _first_sentence(warning: ResultWarning) -> str:
     return warning.text.partition(". ")[0].removesuffix(".") + "."
 
 

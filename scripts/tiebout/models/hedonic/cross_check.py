@@ -6,7 +6,6 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, serious
 from tiebout.errors import TieboutError
 from tiebout.housing.area import Area
 from tiebout.housing.rents import mean_rents
@@ -17,6 +16,7 @@ from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.welfare import changes_of, mean_wtp
 from tiebout.tables.formulas.regressors import control_table
 from tiebout.tables.locations.centres import community_centres
+from tiebout.warnings import ResultWarning, warn
 
 MOSTLY = 0.5  # the share of an amenity's variance that goes with income, above which it is warned of
 
@@ -69,7 +69,7 @@ def cross_check(area: Area, amenities: list[str], controls: list[str], scenario:
     return result
 
 
-def _income_warnings(area: Area, amenities: list[str]) -> Iterator[Caveat]:
+def _income_warnings(area: Area, amenities: list[str]) -> Iterator[ResultWarning]:
     """Sorting alone makes a real amenity follow income, so this is a warning and has no say in the verdict."""
     table = area.communities.set_index("community")
     log_income = pd.Series(np.log(area.incomes.summary.set_index("community")["median_income"]))
@@ -81,4 +81,4 @@ def _income_warnings(area: Area, amenities: list[str]) -> Iterator[Caveat]:
                 f"Residents' income accounts for {share:.0%} of the variation in {amenity} across communities. If "
                 "it only reflects who lives there, this is the value of richer neighbours."
             )
-            yield serious("follows_income", "wtp", text)
+            yield warn("follows_income", "wtp", text)

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import WRONG_SIGN, Caveat, grave, serious
 from tiebout.housing.area import Area
 from tiebout.inference.diagnostics import cluster_warnings
 from tiebout.models.hedonic.instrumented import instrumented_fit
@@ -14,6 +13,7 @@ from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.weighted import weighted_slopes
 from tiebout.numerics.arrays import Array
 from tiebout.tables.formulas.regressors import control_table
+from tiebout.warnings import ResultWarning, warn
 
 
 class Regression(NamedTuple):
@@ -24,7 +24,7 @@ class Regression(NamedTuple):
     weighted: Slopes
     steepness: Steepness
     r_squared: float
-    warnings: list[Caveat]
+    warnings: list[ResultWarning]
 
 
 class PlainFit(NamedTuple):
@@ -35,7 +35,7 @@ class PlainFit(NamedTuple):
     values: Array
     covariance: Array
     r_squared: float
-    warnings: list[Caveat]
+    warnings: list[ResultWarning]
 
 
 def plain_fit(area: Area, spec: HedonicBenchmark) -> PlainFit:
@@ -100,12 +100,12 @@ def regress(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Regression:
             if is_imprecise[row]:
                 table.loc[row, "status"] = "weak"
                 text = f"The data say little about the price of {amenity}; see its standard error."
-                warnings.append(serious("imprecise", row, text))
+                warnings.append(warn("imprecise", row, text))
         warnings += _sign_warnings(amenity, *table.loc[list(rows), "estimate"], is_bad=amenity in bads)
     return Regression(table.reset_index(), slopes, weighted, steepness, r_squared, warnings)
 
 
-def _sign_warnings(amenity: str, slope: float, weighted_slope: float, *, is_bad: bool) -> list[Caveat]:
+def _sign_warnings(amenity: str, slope: float, weighted_slope: float, *, is_bad: bool) -> list[ResultWarning]:
     """Prices should rise with a good and fall with a bad."""
     if (slope > 0) != is_bad and (weighted_slope > 0) != is_bad:
         return []
@@ -115,4 +115,4 @@ def _sign_warnings(amenity: str, slope: float, weighted_slope: float, *, is_bad:
         f"{opening} {direction} with {amenity}, the wrong sign for a {kind}. "
         "Check bads, and look for something omitted that goes with it."
     )
-    return [grave(WRONG_SIGN, f"slope_{amenity}", text)]
+    return [warn("wrong_sign", f"slope_{amenity}", text)]

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from tiebout.caveats import WRONG_SIGN
 from tiebout.housing.area import Area
 from tiebout.housing.rents import mean_rents, median_rents
 from tiebout.inference.fit import worst
@@ -99,7 +98,7 @@ def value_policy(area: Area, fit: HedonicFit, scenario: Scenario) -> HedonicValu
     others = [name for name in slopes.amenities if name not in scenario.change]
     unchanged = {f"{kind}_{name}" for name in others for kind in ("slope", "weighted_slope")}
     statuses = fit.estimates["status"][~fit.estimates["parameter"].isin(unchanged)]
-    warnings = [warning for warning in fit.warnings if warning.subject not in unchanged or warning.code == WRONG_SIGN]
+    warnings = [warning for warning in fit.warnings if warning.subject not in unchanged or warning.code == "wrong_sign"]
 
     wtp, households = communities["wtp_pe"].to_numpy(), table["households"].to_numpy(float)
     top_share = share_from_dearest(wtp, households, places["price_before"].to_numpy())

@@ -6,7 +6,6 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import distinct
 from tiebout.engine.results import Result
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money, number, percent
@@ -27,6 +26,7 @@ from tiebout.models.horizontal.exhibits.xi_rankings import xi_rankings
 from tiebout.models.horizontal.results import BoundedValue, Partitioned, SharedTastes, WorkedExample
 from tiebout.models.horizontal.settings import Tastes
 from tiebout.numerics.arrays import weighted_quantiles
+from tiebout.warnings import distinct
 
 TEXT = (
     "Here households also differ in how they weigh the goods (Kuminoff). A choice of home then reveals only a region "

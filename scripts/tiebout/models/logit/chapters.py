@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tiebout.caveats import distinct
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked
@@ -16,6 +15,7 @@ from tiebout.models.common.estimate_tables import estimates_table
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.settings import Study
 from tiebout.models.logit.results import LogitFit, LogitValue
+from tiebout.warnings import distinct
 
 TEXT = (
     "Each household picks the dwelling that it likes best, and has its own taste for every one. Who lives where shows "

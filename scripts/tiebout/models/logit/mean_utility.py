@@ -8,7 +8,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import WRONG_SIGN, Caveat, grave, serious
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.housing.demand import wrong_demand
@@ -19,6 +18,7 @@ from tiebout.models.logit.results import TypeTastes
 from tiebout.models.logit.sample import Sample
 from tiebout.models.logit.settings import DEFAULT_ALPHA, Logit
 from tiebout.numerics.arrays import Array, collinear_columns, group_sums
+from tiebout.warnings import ResultWarning, warn
 
 ENDLESS = 15.0  # a gap in utility this wide means that a type never lives in some places
 
@@ -91,7 +91,7 @@ def _two_stage(outcome: Array, regressors: Array, instruments: Array) -> tuple[A
     return values, loadings * residuals[:, None], loadings
 
 
-def _instrument_warnings(log_price: Array, instruments: Array, count: int) -> list[Caveat]:
+def _instrument_warnings(log_price: Array, instruments: Array, count: int) -> list[ResultWarning]:
     """The last `count` of the `instruments` are the outside ones."""
     if collinear_columns(instruments):
         raise ModelError("An instrument of price is constant, or follows from the amenities and controls. Remove it.")
@@ -99,32 +99,30 @@ def _instrument_warnings(log_price: Array, instruments: Array, count: int) -> li
     values, influence, _ = _two_stage(log_price, basis, basis)
     effective_f = np.sum(values[-count:] ** 2) / np.sum(influence[:, -count:] ** 2)
     text = f"The instruments of price are weak (effective F = {effective_f:.1f})."
-    return [] if effective_f >= STRONG_F else [serious("weak_price_instruments", "alpha", text)]
+    return [] if effective_f >= STRONG_F else [warn("weak_price_instruments", "alpha", text)]
 
 
-def fit_warnings(area: Area, fit: Fit, spec: Logit, bads: list[str]) -> Iterator[Caveat]:
+def fit_warnings(area: Area, fit: Fit, spec: Logit, bads: list[str]) -> Iterator[ResultWarning]:
     """What a reader must know of the estimate, and of the prices and rents behind its money values."""
     values = fit.values
     if fit.overall == "not_converged":
-        yield grave("not_converged", "fit", "The likelihood has no maximum that could be found. Use fewer types.")
+        yield warn("not_converged", "fit", "The likelihood has no maximum that could be found. Use fewer types.")
     if not spec.price_instruments:
         text = f"Alpha is assumed to be {values['alpha']:g}. The gaps between types and the mean rest on it."
-        yield serious("assumed_alpha", "alpha", text)
+        yield warn("assumed_alpha", "alpha", text)
     elif values["alpha"] <= 0:
-        yield grave(
-            WRONG_SIGN, "alpha", "Alpha has the wrong sign, since utility should fall with price. Fix it instead."
+        yield warn(
+            "wrong_sign", "alpha", "Alpha has the wrong sign, since utility should fall with price. Fix it instead."
         )
     for amenity in spec.amenities:
         name, is_bad = f"slope_{amenity}", amenity in bads
         if (values[name] > 0) == is_bad:
             text = f"The mean household {'likes' if is_bad else 'dislikes'} {amenity}, the wrong sign."
-            yield grave(WRONG_SIGN, name, text)
+            yield warn("wrong_sign", name, text)
         if fit.status[name] == "weak":
-            yield serious(
-                "imprecise", name, f"The data say little about the price of {amenity}; see its standard error."
-            )
+            yield warn("imprecise", name, f"The data say little about the price of {amenity}; see its standard error.")
     for name in (name for name, status in fit.status.items() if status == "at_bound"):
-        yield serious("at_bound", name, f"A type never lives in some places, so {name} has no finite value.")
+        yield warn("at_bound", name, f"A type never lives in some places, so {name} has no finite value.")
     if values["_nu"] <= 0:
         yield wrong_demand("nu", values["_nu"])
     yield from (item for item in area.prices.warnings if item.subject == "price")

@@ -9,7 +9,6 @@ from scipy import sparse
 from scipy.special import ndtri
 from scipy.stats import truncnorm
 
-from tiebout.caveats import Caveat, minor
 from tiebout.errors import ModelError, listing
 from tiebout.housing.area import Area
 from tiebout.models.logit.settings import Choices
@@ -17,6 +16,7 @@ from tiebout.numerics.arrays import Array, collinear_columns
 from tiebout.tables.columns import positions, row_weights
 from tiebout.tables.formulas.regressors import control_table
 from tiebout.tables.incomes.household_types import BY_TYPE
+from tiebout.warnings import ResultWarning, warn
 
 
 def typed_incomes(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -48,7 +48,7 @@ class Sample:
     x: pd.DataFrame
     counts: sparse.csr_array
     unit: Array
-    warnings: list[Caveat]
+    warnings: list[ResultWarning]
 
     @classmethod
     def of(cls, area: Area, choices: Choices) -> "Sample":
@@ -128,11 +128,11 @@ def _in_brackets(rows: pd.DataFrame, weight: Array) -> Array:
     return centre + spread * truncnorm.mean(*distinct.T)[bracket.ravel()]
 
 
-def _of_households(rows: pd.DataFrame) -> tuple[Array, list[Caveat]]:
+def _of_households(rows: pd.DataFrame) -> tuple[Array, list[ResultWarning]]:
     """Log income. A household with no income above zero gets that of the poorest 1% of the rest."""
     income = rows["income"].to_numpy(float)
     if (income > 0).all():
         return np.log(income), []
     floor = np.quantile(income[income > 0], 0.01)
     text = f"{(income <= 0).sum():,} household(s) have no income above zero, and are counted at {floor:,.0f}."
-    return np.log(np.where(income > 0, income, floor)), [minor("no_income", "log_income", text)]
+    return np.log(np.where(income > 0, income, floor)), [warn("no_income", "log_income", text)]

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, serious
 from tiebout.errors import ModelError, listing
 from tiebout.housing.area import Area
 from tiebout.inference.fit import Fit, adjusted_error
@@ -24,6 +23,7 @@ from tiebout.models.logit.results import LogitValue
 from tiebout.numerics.arrays import Array, Values
 from tiebout.numerics.normal import Z_95
 from tiebout.tables.policy import amenity_changes
+from tiebout.warnings import ResultWarning, warn
 
 SMALL_ALPHA = 0.2  # of the mean household's
 MOST_VALUES = 6  # a type that is a number with more values than this is shown in halves
@@ -191,7 +191,7 @@ def value_policy(area: Area, economy: Economy, fit: Fit, scenario: Scenario, anc
             after = [valuer.with_errors(fit, anchor, by, elasticity), valuer.general(values, elasticity, by)]
         except ModelError as error:
             text = f"At supply elasticity {elasticity:g} there are no values once prices adjust. {error}"
-            after, warnings = [], [*warnings, serious("no_equilibrium", "wtp_ge", text)]
+            after, warnings = [], [*warnings, warn("no_equilibrium", "wtp_ge", text)]
         for key in by:
             table = pd.concat([before[key], *(part[key] for part in after)], axis=1)
             table.insert(0, "supply_elasticity", elasticity)
@@ -219,7 +219,7 @@ def value_policy(area: Area, economy: Economy, fit: Fit, scenario: Scenario, anc
     )
 
 
-def _left_out(valuer: Valuer) -> Iterator[Caveat]:
+def _left_out(valuer: Valuer) -> Iterator[ResultWarning]:
     """Name the kinds whose alpha is not positive."""
     if valuer.counted.all():
         return
@@ -235,11 +235,11 @@ def _left_out(valuer: Valuer) -> Iterator[Caveat]:
     text = (
         f"{100 * share:.2g}% of households do not dislike a higher price, and get no value in money: {listing(names)}."
     )
-    yield serious("no_money_value", "wtp", text)
+    yield warn("no_money_value", "wtp", text)
 
 
-def _nearly_left_out(valuer: Valuer, values: Values) -> Iterator[Caveat]:
+def _nearly_left_out(valuer: Valuer, values: Values) -> Iterator[ResultWarning]:
     share = valuer.weights[valuer.economy.alphas(values) < SMALL_ALPHA * values["alpha"]].sum()
     if share:
         text = f"{100 * share:.2g}% of households hardly mind a higher price, so their values in money are very large."
-        yield serious("small_alpha", "wtp", text)
+        yield warn("small_alpha", "wtp", text)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tiebout.caveats import distinct
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money, number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
@@ -17,6 +16,7 @@ from tiebout.models.common.results import Estimated
 from tiebout.models.common.settings import Study
 from tiebout.models.mwtp.results import BuyersValue, DescribedFit, ImplicitPrices
 from tiebout.models.mwtp.settings import Mwtp
+from tiebout.warnings import distinct
 
 TEXT = (
     "A buyer chooses the level of an amenity at which its implicit price equals the buyer's marginal "

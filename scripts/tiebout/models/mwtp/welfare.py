@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from tiebout.caveats import grave
 from tiebout.errors import ModelError, listing
 from tiebout.inference.optimiser import jacobian
 from tiebout.models.common.results import MeanWtp
@@ -21,6 +20,7 @@ from tiebout.numerics.arrays import Array
 from tiebout.preferences import box_cox
 from tiebout.tables.policy import amenity_changes, named_rows
 from tiebout.tables.reading.cells import as_text
+from tiebout.warnings import warn
 
 METHODS = {"likelihood": "wtp_pe", "rosen": "wtp_rosen", "constant": "wtp_constant"}
 
@@ -139,7 +139,7 @@ def value_change(
     )
     if fit.status == "not_converged":
         result.warnings.append(
-            grave("not_converged", "wtp", "The estimate failed, so no welfare measure was computed from it.")
+            warn("not_converged", "wtp", "The estimate failed, so no welfare measure was computed from it.")
         )
         return result
     buyers = sales.iloc[np.concatenate([gradient.position for gradient in gradients])].reset_index(drop=True)

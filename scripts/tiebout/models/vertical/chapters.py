@@ -1,6 +1,5 @@
 """The chapters on the vertical model's estimators."""
 
-from tiebout.caveats import grave
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Part
@@ -10,6 +9,7 @@ from tiebout.models.vertical.exhibits.stage1 import stage1_chapters
 from tiebout.models.vertical.exhibits.welfare import welfare_chapter
 from tiebout.models.vertical.results import Incidence, IndexFit
 from tiebout.models.vertical.settings import Vertical
+from tiebout.warnings import warn
 
 MODELS = {
     "two_stage": (
@@ -60,7 +60,7 @@ def chapters(study: Study, finished: Finished) -> list[Chapter]:
 def _weight_findings(name: str, spec: Vertical, fit: IndexFit) -> list[Finding]:
     """A sentence for each amenity after the first, which says what it is worth in units of the first."""
     if fit.status == "not_converged":
-        warning = grave("not_converged", "fit", "None of its numbers should be used.")
+        warning = warn("not_converged", "fit", "None of its numbers should be used.")
         return [Finding(f"Specification {name} did not converge.", [warning])]
     rows = fit.estimates.set_index("parameter")
     findings = []

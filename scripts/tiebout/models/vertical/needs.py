@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from tiebout.caveats import Caveat
 from tiebout.housing.area import Area
 from tiebout.inference.fit import Fit
 from tiebout.models.common.needs import community_needs, community_policy_needs, control_needs, plainest_keys
@@ -10,6 +9,7 @@ from tiebout.models.vertical.estimation.index import origin_warnings
 from tiebout.models.vertical.settings import Joint, TwoStage, Vertical
 from tiebout.tables.columns import Tables
 from tiebout.tables.results import Inputs
+from tiebout.warnings import ResultWarning
 
 
 def specification_needs(name: str, spec: Vertical, tables: Tables) -> Iterator[str]:
@@ -18,7 +18,7 @@ def specification_needs(name: str, spec: Vertical, tables: Tables) -> Iterator[s
     yield from problems or control_needs(name, spec.amenities, spec.controls, tables["communities"])
 
 
-def specification_warnings(spec: Vertical, tables: Tables) -> list[Caveat]:
+def specification_warnings(spec: Vertical, tables: Tables) -> list[ResultWarning]:
     """The warnings that can be given from the tables alone, before anything is estimated."""
     return origin_warnings(spec, tables["communities"], ["fit"])
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import diagnostic, serious
 from tiebout.inference.fit import Fit, worst
 from tiebout.inference.influence import carried
 from tiebout.models.vertical.economy.equilibrium import Equilibrium
@@ -21,6 +20,7 @@ from tiebout.models.voting.settings import Voting
 from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
 from tiebout.tables.incomes.quantiles import QUARTILES
+from tiebout.warnings import diagnostic, warn
 
 
 def elasticities(fit: Fit) -> pd.DataFrame:
@@ -95,7 +95,7 @@ def _with_scale_doubts(fit: Fit, spec: Voting) -> Fit:
         "Voting alone does not identify mu_alpha. The scale of phi1 and phi2, and every money value, rests on "
         "the value fixed."
     )
-    fit = fit.warned([serious("voting_scale", "scale", text)])
+    fit = fit.warned([warn("voting_scale", "scale", text)])
     entangled = ("phi1", "phi2", "sigma_alpha", "rho")
     if set(entangled) & set(spec.fixed):
         return fit
@@ -104,7 +104,7 @@ def _with_scale_doubts(fit: Fit, spec: Voting) -> Fit:
         "standard errors are far too small. Use conditions: both, and judge myopia by its own test."
     )
     doubted = {name: worst([fit.status[name], "weak"]) for name in entangled}
-    return replace(fit, status=fit.status | doubted).warned(serious("voting_alone", name, text) for name in doubted)
+    return replace(fit, status=fit.status | doubted).warned(warn("voting_alone", name, text) for name in doubted)
 
 
 def voting_result(market: Market, stage1: Fit, fit: Fit, spec: Voting, bads: list[str]) -> VotingFit:

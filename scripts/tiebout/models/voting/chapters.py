@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tiebout.caveats import distinct
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, number
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table, stacked
@@ -20,6 +19,7 @@ from tiebout.models.vertical.exhibits.welfare import welfare_chapter
 from tiebout.models.vertical.results import Incidence
 from tiebout.models.voting.results import VotingFit
 from tiebout.preferences import Preferences
+from tiebout.warnings import distinct
 
 TEXT = (
     "Each community spends what its pivotal voter wants, given how voters think that spending moves the price of "

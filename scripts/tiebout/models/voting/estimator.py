@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from tiebout.caveats import Caveat, grave, serious
 from tiebout.errors import ModelError, listing
 from tiebout.housing.area import Area
 from tiebout.inference.estimator import Search, Step, estimate
@@ -23,6 +22,7 @@ from tiebout.models.vertical.estimation.stage2 import after_stage1, fit_stage2
 from tiebout.models.voting.electorate import Budgets, Electorate, Slope
 from tiebout.models.voting.settings import Voting
 from tiebout.numerics.arrays import Array, Values
+from tiebout.warnings import ResultWarning, warn
 
 # In an exact equilibrium the two implied g's are equal, so their difference is never believed to be smaller than
 # this share of the standard deviation of spending.
@@ -159,7 +159,7 @@ def fit_voting(market: Market, stage1: Fit, spec: Voting, search: Search) -> Fit
                 " The utility-taking slope turns on the gaps between neighbours' prices, so it needs very exact prices "
                 "and tax rates, and the right user_cost."
             )
-        fit = fit.warned([grave("no_pivotal_choice", "fit", text)])
+        fit = fit.warned([warn("no_pivotal_choice", "fit", text)])
     return fit
 
 
@@ -170,7 +170,7 @@ def fit_both_stages(area: Area, spec: Voting, seed: int = 0, near: Fit | None = 
     return fit_voting(market, fit_stage1(market, spec.shared_stage(), search), spec, search)
 
 
-def exact_price_warnings(spec: Voting, price_source: str | None) -> list[Caveat]:
+def exact_price_warnings(spec: Voting, price_source: str | None) -> list[ResultWarning]:
     """Warn that the utility-taking slope needs exact prices, gravely if the prices are estimated.
 
     That slope turns on how the gaps to a community's two neighbours differ, which noise destroys.
@@ -179,5 +179,5 @@ def exact_price_warnings(spec: Voting, price_source: str | None) -> list[Caveat]
         return []
     text = "The utility-taking slope needs exact prices: it fails when they have errors of even 0.1%."
     if price_source == "column":
-        return [serious("needs_exact_prices", "scale", f"{text} Unless yours are simulated, use slope: flexible.")]
-    return [grave("estimated_prices", "scale", f"{text} These prices are estimated, so use slope: flexible.")]
+        return [warn("needs_exact_prices", "scale", f"{text} Unless yours are simulated, use slope: flexible.")]
+    return [warn("estimated_prices", "scale", f"{text} These prices are estimated, so use slope: flexible.")]

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from tiebout.caveats import Caveat
 from tiebout.housing.area import Area
 from tiebout.housing.needs import price_source
 from tiebout.inference.fit import Fit
@@ -13,6 +12,7 @@ from tiebout.models.voting.estimator import exact_price_warnings, fit_both_stage
 from tiebout.models.voting.settings import Voting
 from tiebout.tables.columns import NOT_NEGATIVE, Tables, number_problems
 from tiebout.tables.results import Inputs
+from tiebout.warnings import ResultWarning
 
 
 def specification_needs(name: str, spec: Voting, tables: Tables) -> Iterator[str]:
@@ -23,7 +23,7 @@ def specification_needs(name: str, spec: Voting, tables: Tables) -> Iterator[str
         yield from number_problems(tables["communities"], "tax_rate", NOT_NEGATIVE)
 
 
-def specification_warnings(spec: Voting, tables: Tables) -> list[Caveat]:
+def specification_warnings(spec: Voting, tables: Tables) -> list[ResultWarning]:
     """The vertical model's warnings, and one if the slope needs exact prices."""
     return [*vertical.specification_warnings(spec, tables), *exact_price_warnings(spec, price_source(tables))]
 

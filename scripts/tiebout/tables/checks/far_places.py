@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import DATA, Notes, serious
 from tiebout.numerics.arrays import Array
 from tiebout.tables.checks.rules import has_numbers
 from tiebout.tables.columns import Tables, at
 from tiebout.tables.locations.exposure import COORDINATES, kilometres_to
 from tiebout.tables.settings import POINTS, TableSettings, derivation_inputs
+from tiebout.warnings import DATA, Notes, warn
 
 NEAR_ZERO = 2  # degrees. No land is this near 0, 0, so places there are a made-up grid
 MANY_LOST = 0.01  # of a table's rows
@@ -50,7 +50,7 @@ def _without_zeros(
     matters = is_left_out or in_formula or by_boundaries
     # Each row of any other table stands for many households.
     if matters and (name != "sales" or at_zero.mean() > MANY_LOST):
-        notes.append(serious("far_places", DATA, f"{text} Correct them, or leave them out with where."))
+        notes.append(warn("far_places", DATA, f"{text} Correct them, or leave them out with where."))
     else:
         notes.append(text)
     if is_left_out:
@@ -111,7 +111,7 @@ def _check_distances(frame: pd.DataFrame, notes: Notes) -> None:
             f"{longitude:g}) where the middle is near ({middle[0]:.1f}, {middle[1]:.1f}).{cause} Correct them, or "
             "leave them out with where."
         )
-        notes.append(serious("far_places", DATA, text))
+        notes.append(warn("far_places", DATA, text))
 
 
 def _nearest_if_mended(cells: pd.DataFrame, middle: tuple[float, float]) -> Array:

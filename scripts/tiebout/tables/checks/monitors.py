@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables.checks.far_places import FAR, cells_of
@@ -12,6 +11,7 @@ from tiebout.tables.checks.rules import has_numbers
 from tiebout.tables.columns import Tables, at
 from tiebout.tables.locations.exposure import COORDINATES, EARTH_RADIUS, on_sphere
 from tiebout.tables.settings import Exposure, TableSettings
+from tiebout.warnings import DATA, Notes, warn
 
 
 def check_monitors(settings: TableSettings, tables: Tables, notes: Notes) -> None:
@@ -49,7 +49,7 @@ def _check_repeats(monitors: pd.DataFrame, amenity: str, notes: Notes) -> None:
         example = repeated[labels[0]].dropna().iloc[0]
         shown = f"{example:g}" if isinstance(example, float) else f'"{example}"'
         remedy = f"They differ in {listing(labels)}. Keep one row for each, as with where: {{{labels[0]}: {shown}}}."
-    notes.append(serious("repeated_rows", DATA, f"{text} {remedy}"))
+    notes.append(warn("repeated_rows", DATA, f"{text} {remedy}"))
 
 
 def _check_reach(sales: pd.DataFrame, monitors: pd.DataFrame, amenity: str, exposure: Exposure, notes: Notes) -> None:
@@ -76,7 +76,7 @@ def _check_reach(sales: pd.DataFrame, monitors: pd.DataFrame, amenity: str, expo
             f"{at(sales, rows, 'latitude')}: {rows.sum():,} sale(s) take '{amenity}' from a monitor over {FAR} km "
             f"away{when}. Check their coordinates and those in {at(monitors)}, or leave them out with where."
         )
-        notes.append(serious("far_places", DATA, text))
+        notes.append(warn("far_places", DATA, text))
 
 
 def _kilometres_to_nearest(places: pd.DataFrame, sites: pd.DataFrame) -> Array:

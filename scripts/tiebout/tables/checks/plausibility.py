@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import DATA, Notes, serious
 from tiebout.numerics.arrays import Array
 from tiebout.tables.checks.far_places import check_places
 from tiebout.tables.checks.monitors import check_monitors
 from tiebout.tables.checks.rules import has_numbers
 from tiebout.tables.columns import Tables, at
 from tiebout.tables.settings import TableSettings
+from tiebout.warnings import DATA, Notes, warn
 
 TOKEN_PRICE = 100  # deeds between relatives state 1, 10 or 100
 TOKEN_RATIO = 1000  # the median price is at least this many times a token
@@ -62,7 +62,7 @@ def _without_tokens(sales: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     )
     if is_token.mean() > MANY_TOKENS:
         remedy = "Check that the rest are typical, and then keep only them with where."
-        notes.append(serious("odd_values", DATA, f"{text} {remedy}"))
+        notes.append(warn("odd_values", DATA, f"{text} {remedy}"))
     else:
         notes.append(text)
     return sales[~is_token]
@@ -88,7 +88,7 @@ def _check_prices(sales: pd.DataFrame, notes: Notes) -> None:
                 f"{extreme(prices[rows]):,.12g} where the median is {typical:,.12g}. They are used as they stand. "
                 f"Correct them, or leave them out with where: {{price: {{{bound}: {extreme(prices[~rows]):.12g}}}}}."
             )
-            notes.append(serious("odd_values", DATA, text))
+            notes.append(warn("odd_values", DATA, text))
 
 
 def _hashes(table: pd.DataFrame) -> Array:
@@ -117,7 +117,7 @@ def _check_repeats(sales: pd.DataFrame, notes: Notes) -> None:
             "in every column, and so count more than once. Keep one row for each sale. If they are different sales, "
             "add a column that tells them apart, and map it with columns: {house: YOUR_NAME}."
         )
-        notes.append(serious("repeated_rows", DATA, text))
+        notes.append(warn("repeated_rows", DATA, text))
 
 
 def _rows_identify_sales(sales: pd.DataFrame, distinct_rows: int) -> bool:

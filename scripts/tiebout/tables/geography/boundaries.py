@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at, missing_problems, number_problems
@@ -14,6 +13,7 @@ from tiebout.tables.geography.namesakes import CODE, district_codes
 from tiebout.tables.locations.exposure import COORDINATES
 from tiebout.tables.reading.reader import interpret
 from tiebout.tables.settings import BoundariesFile
+from tiebout.warnings import Notes
 
 
 def read_boundaries(source: BoundariesFile, notes: Notes) -> pd.DataFrame:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import Tables, at, missing_problems, number_problems, unknown_name_problems
 from tiebout.tables.geography.categories import check_for_codes
@@ -35,6 +34,7 @@ from tiebout.tables.joining.spellings import among, code_key, filtered_out, in_o
 from tiebout.tables.reading.codes import bounds_column
 from tiebout.tables.reading.layout import SharedKeys
 from tiebout.tables.settings import POINTS, TableSettings
+from tiebout.warnings import Notes
 
 MAY_BE_BY_PART = ("incomes", "nonwage_incomes", "housing", "sales")
 # Columns that communities take from their parts, even if the study does not name them.

@@ -4,9 +4,9 @@ import re
 
 import pandas as pd
 
-from tiebout.caveats import DATA, Notes, serious
 from tiebout.tables.columns import at
 from tiebout.tables.settings import AREAS
+from tiebout.warnings import DATA, Notes, warn
 
 _PERHAPS_A_CODE = re.compile(rf"(?i)(.*[_. ])?({AREAS}|type|class|category)")
 
@@ -20,7 +20,7 @@ def check_for_codes(pieces: pd.DataFrame, names: list[str], notes: Notes) -> Non
                 f"one, write the control as C({name}), and each community takes the code that most of its households "
                 f"have. If it is a quantity, say so with derive: {{{name}: {name}}} on that file."
             )
-            notes.append(serious("doubtful_join", DATA, text))
+            notes.append(warn("doubtful_join", DATA, text))
 
 
 def _may_be_mixed_codes(values: pd.Series, community: pd.Series) -> bool:

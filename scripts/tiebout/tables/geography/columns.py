@@ -5,11 +5,11 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import NOT_NEGATIVE, at, number_problems
 from tiebout.tables.geography.losses import warn_if_large
+from tiebout.warnings import Notes
 
 PLACE_AND_WEIGHT = {"part", "point", "community", "latitude", "longitude", "weight"}
 _MEDIAN = re.compile(r"(?i)median|^med_|^(value|rent|income)$")

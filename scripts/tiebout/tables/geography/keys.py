@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import at, duplicate_problems, missing_problems
 from tiebout.tables.geography.losses import check_vintages
 from tiebout.tables.guesses import best_guesses, rename_advice
 from tiebout.tables.joining.joins import with_columns
 from tiebout.tables.joining.spellings import among, in_one_spelling, respelled, unmatched
+from tiebout.warnings import Notes
 
 
 def with_codes_of(frame: pd.DataFrame, key: str, codes: pd.Series, notes: Notes) -> pd.DataFrame:

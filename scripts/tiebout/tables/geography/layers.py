@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing, suggestion
 from tiebout.numerics.arrays import Array
 from tiebout.tables import limits
@@ -19,6 +18,7 @@ from tiebout.tables.geography.shapefiles import AS_BYTES, recoded
 from tiebout.tables.reading.archives import ZIP, extract, names_in
 from tiebout.tables.reading.decoding import as_utf8
 from tiebout.tables.settings import TableFile
+from tiebout.warnings import Notes
 
 DEGREES = "EPSG:4326"
 # The first bytes of each format.

@@ -6,10 +6,10 @@ removes, or that are unmatched on only one side of a join, get only a note.
 
 import pandas as pd
 
-from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import listing
 from tiebout.tables.columns import at
 from tiebout.tables.joining.spellings import among, code_key, filtered_out, unmatched
+from tiebout.warnings import DATA, Notes, warn
 
 LARGE_SHARE = 0.1
 _MOST = 0.5  # parts on the study's edge may well lose a smaller share than this to places outside it
@@ -25,7 +25,7 @@ WRONG_DIRECTION = (
 def warn_if_large(share: float, text: str, notes: Notes) -> None:
     """Add `text` as a warning if the `share` that is lost is large."""
     if share >= LARGE_SHARE:
-        notes.append(serious("households_lost", DATA, text))
+        notes.append(warn("households_lost", DATA, text))
 
 
 def adds_up_by_community(crosswalk: pd.DataFrame) -> bool:
@@ -43,13 +43,13 @@ def check_shares(parts: pd.DataFrame, crosswalk: pd.DataFrame, notes: Notes, *, 
     loss = f"{lost:,.0f} of {listed:,.0f} households ({lost / listed:.0%}) are left out"
     if lost > _ROUNDING * listed and adds_up_by_community(crosswalk):
         text = f"The shares in {at(crosswalk)} add up by community and not by part, so {loss}. {WRONG_DIRECTION}"
-        notes.append(serious("households_lost", DATA, text))
+        notes.append(warn("households_lost", DATA, text))
     elif lost > _MOST * listed and not filtered:
         text = (
             f"The shares in {at(crosswalk)} add up to far less than one for each part, so {loss}. If they live outside "
             "the study, give them rows with the community [not in a place]. Otherwise, correct the shares."
         )
-        notes.append(serious("households_lost", DATA, text))
+        notes.append(warn("households_lost", DATA, text))
 
 
 def check_vintages(parts: pd.DataFrame, other: pd.DataFrame, notes: Notes) -> None:

@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import Tables, at
 from tiebout.tables.reading.cells import as_text
 from tiebout.tables.reading.layout import header_key, name_key
 from tiebout.tables.settings import POINTS, BoundariesFile
+from tiebout.warnings import DATA, Notes, warn
 
 CODE = "_code"
 # Headers of names, each with the header of the same places' codes: the US Census's, Britain's, and a common habit.
@@ -63,7 +63,7 @@ def with_namesakes_apart(tables: Tables, part_shapes: pd.Series | None, notes: N
             f"{_with_codes(merged)}. To keep them apart, write each with its code in the other tables, as in "
             f"'{example}', or leave one out with where."
         )
-        notes.append(serious("doubtful_join", DATA, text))
+        notes.append(warn("doubtful_join", DATA, text))
     if len(apart):
         notes.append(
             f"{at(boundaries)}: districts with different codes share a name, so each is a community with its code "

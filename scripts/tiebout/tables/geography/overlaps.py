@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import NOT_NEGATIVE, at, duplicate_problems, missing_problems, number_problems
+from tiebout.warnings import DATA, Notes, warn
 
 SLIVER = 0.01  # a piece under this fraction of both its part and its community comes of two maps' different lines
 MOST_OVERLAP = 0.05  # the fraction of a part that may be in two communities for the same reason
@@ -150,4 +150,4 @@ def _note_split(crosswalk: pd.DataFrame, parts: pd.DataFrame, notes: Notes) -> N
         f"that the communities touch. They are the share of {len(lost):,} part(s) that lies outside every boundary: "
         f"{listing(lost.index)}. If that ground is water or empty, use parts' polygons that stop at its edge."
     )
-    notes.append(serious("households_lost", DATA, text) if fraction > MOST_LOST else text)
+    notes.append(warn("households_lost", DATA, text) if fraction > MOST_LOST else text)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import Tables, at
 from tiebout.tables.geography.keys import joined_by_code
@@ -17,6 +16,7 @@ from tiebout.tables.reading.archives import ZIP, names_in
 from tiebout.tables.reading.layout import header_key
 from tiebout.tables.reading.reader import interpret, read_table
 from tiebout.tables.settings import PartsFile
+from tiebout.warnings import Notes
 
 _SHAPE = "_shape"
 _TABLE_ENDINGS = (".csv", ".tsv", ".dta", ".xlsx", ".xls", ".rda", ".rds", ".rdata")

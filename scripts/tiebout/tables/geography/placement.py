@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import (
     NOT_NEGATIVE,
@@ -20,6 +19,7 @@ from tiebout.tables.geography.losses import WRONG_DIRECTION, adds_up_by_communit
 from tiebout.tables.geography.remainders import check_for_remainders, is_remainder
 from tiebout.tables.guesses import both_sides
 from tiebout.tables.joining.spellings import among, respelled, unmatched
+from tiebout.warnings import Notes
 
 PLACED = "placed"
 _UNLISTED = "in a place that is not among the communities"

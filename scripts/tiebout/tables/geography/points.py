@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError
 from tiebout.tables.columns import Tables, at
 from tiebout.tables.geography.boundaries import located
@@ -12,6 +11,7 @@ from tiebout.tables.geography.placement import in_pieces
 from tiebout.tables.geography.pooling import weighted_by_share
 from tiebout.tables.joining.joins import with_name_advice
 from tiebout.tables.joining.spellings import in_one_spelling, respelled
+from tiebout.warnings import Notes
 
 
 def placed_points(points: pd.DataFrame, tables: Tables, notes: Notes) -> pd.DataFrame:

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError
 from tiebout.tables.columns import FRACTION, NOT_NEGATIVE, POSITIVE, at, duplicate_problems, number_problems
 from tiebout.tables.incomes.means import mixture_quantile
 from tiebout.tables.reading.codes import bounds_column
+from tiebout.warnings import Notes
 
 _LEAST_SPREAD = 1e-9  # of a part's log amounts
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tiebout.caveats import DATA, Notes, serious
+from tiebout.warnings import DATA, Notes, warn
 
 # Geocorr's label, and the Census's.
 _SURELY = r"(?i)[\[(]?not in (a|an|any) .*|(school district|county subdivisions?) not defined.*"
@@ -23,4 +23,4 @@ def check_for_remainders(placed: pd.DataFrame, file: str, notes: Notes) -> None:
             f'that is in none. If so, give that file where: {{community: {{exclude: ["{name}"]}}}}. If it is a '
             "community, give it another name with rename."
         )
-        notes.append(serious("doubtful_join", DATA, text))
+        notes.append(warn("doubtful_join", DATA, text))

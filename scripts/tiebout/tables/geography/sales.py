@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import NOT_NEGATIVE, POSITIVE, at, number_problems
 from tiebout.tables.geography.columns import PLACE_AND_WEIGHT, how_to_leave_out
 from tiebout.tables.geography.placement import in_pieces
 from tiebout.tables.geography.pooling import pooled, weighted_by_share
 from tiebout.tables.reading.codes import BOUNDED_PRICE, bounds_column
+from tiebout.warnings import Notes
 
 
 def in_main_community(rows: pd.DataFrame, placements: pd.DataFrame, notes: Notes) -> pd.DataFrame:

@@ -4,8 +4,8 @@ import codecs
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError
+from tiebout.warnings import Notes
 
 # Every byte is one letter of Latin-1, so text that is read this way can be turned back into its bytes.
 AS_BYTES = "ISO-8859-1"

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.tables.checks.rules import has_numbers
 from tiebout.tables.columns import NOT_NEGATIVE, Tables, at, duplicate_problems, number_problems, row_weights
 from tiebout.tables.settings import TableSettings
+from tiebout.warnings import Notes
 
 BY_TYPE = "incomes_by_type"
 

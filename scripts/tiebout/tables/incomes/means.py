@@ -6,22 +6,22 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from tiebout.caveats import DATA, Caveat, serious
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import POSITIVE, Tables, at, number_problems, row_weights
 from tiebout.tables.settings import Data, TableFile
+from tiebout.warnings import DATA, ResultWarning, warn
 
 _HALVINGS = 50
 
 
-def means_warnings(incomes: pd.DataFrame, source: TableFile) -> Iterator[Caveat]:
+def means_warnings(incomes: pd.DataFrame, source: TableFile) -> Iterator[ResultWarning]:
     """Mark a spread as assumed, and catch means that would be read as single households."""
     if source.means:
         text = (
             f"{at(incomes)} has only mean incomes, so the spread of log income around each is assumed to be "
             f"{source.spread:g}. Change it with spread."
         )
-        yield serious("assumed_spread", "income", text)
+        yield warn("assumed_spread", "income", text)
         return
     place = "part" if "part" in incomes else "community"
     is_microdata = "income" in incomes and not {"quantile", "lower"} & set(incomes)
@@ -30,7 +30,7 @@ def means_warnings(incomes: pd.DataFrame, source: TableFile) -> Iterator[Caveat]
             f"{at(incomes)} has one income for each {place}, which is no distribution, and each is read as a single "
             "household. If they are means, add means: true to this table. If they are medians, add quantile: 0.5."
         )
-        yield serious("means_as_households", DATA, text)
+        yield warn("means_as_households", DATA, text)
 
 
 def means_problems(data: Data, tables: Tables) -> Iterator[str]:

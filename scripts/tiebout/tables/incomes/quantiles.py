@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from tiebout.caveats import Caveat, minor
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array, weighted_quantiles
 from tiebout.tables.columns import row_weights
 from tiebout.tables.incomes.means import quantiles_from_means
 from tiebout.tables.reading.codes import bounds_column
 from tiebout.tables.results import Incomes, Inputs
+from tiebout.warnings import ResultWarning, warn
 
 QUARTILES = np.array([0.25, 0.5, 0.75])
 CENSUS_TOP_CODES = {"income": 250_001, "value": 2_000_001}
@@ -20,7 +20,7 @@ CENSUS_TOP_CODES = {"income": 250_001, "value": 2_000_001}
 
 def distribution_points(
     table: pd.DataFrame, column: str, top_code: float | None = None
-) -> tuple[pd.DataFrame, list[Caveat]]:
+) -> tuple[pd.DataFrame, list[ResultWarning]]:
     """Reduce each community's distribution of income, rent or house value to a few points.
 
     Quantiles are kept as they are given. Brackets and single households give quartiles, or the nearest known point
@@ -41,7 +41,7 @@ def distribution_points(
     points : DataFrame
         Columns community, slot (0 for the lowest point), level and `column`. A community of which only a bound is
         known has no row.
-    warnings : list of Caveat
+    warnings : list of ResultWarning
         Which points were moved or left out.
     """
     rows: list[tuple] = []
@@ -52,7 +52,7 @@ def distribution_points(
         if top_code:
             count = (table[column] >= top_code).sum()
             text = f"{count:,} values of {column} are at its maximum, {top_code:,.0f}, which is taken as a top code."
-            warnings.append(minor("top_coded", column, f"{text} If it is not one, set top_code above it."))
+            warnings.append(warn("top_coded", column, f"{text} If it is not one, set top_code above it."))
     for community, part in table.groupby("community", sort=True):
         if "quantile" in table:
             part = part.sort_values("quantile")
@@ -77,14 +77,14 @@ def distribution_points(
     if only_bounded:
         text = f"Only a bound on {column} is known for {listing(only_bounded)}."
         warnings.append(
-            minor("only_a_bound", column, f"{text} They stay in the study, and leave the equations that need it.")
+            warn("only_a_bound", column, f"{text} They stay in the study, and leave the equations that need it.")
         )
     if moved:
         text = f"In {len(moved)} communities a quartile of {column} lies in an open bracket, so a bracket edge is used"
-        warnings.append(minor("open_bracket", column, f"{text} instead: {listing(moved)}."))
+        warnings.append(warn("open_bracket", column, f"{text} instead: {listing(moved)}."))
     if censored:
         text = f"{len(censored)} top-coded or bottom-coded quantile(s) of {column} are only bounds, and are left out"
-        warnings.append(minor("top_coded", column, f"{text}: {listing(dict.fromkeys(censored))}."))
+        warnings.append(warn("top_coded", column, f"{text}: {listing(dict.fromkeys(censored))}."))
     return pd.DataFrame(rows, columns=["community", "slot", "level", column]), warnings
 
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at, number_problems, row_weights
+from tiebout.warnings import Notes
 
 RAKING_ROUNDS = 20
 

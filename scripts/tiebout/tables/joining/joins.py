@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import Tables, at, duplicate_problems, missing_problems, near_matches, unknown_name_problems
 from tiebout.tables.guesses import best_guesses, both_sides, rename_advice
 from tiebout.tables.joining.spellings import code_key, filtered_out, respelled, unmatched
 from tiebout.tables.reading.layout import SharedKeys
 from tiebout.tables.settings import Data, TableFile
+from tiebout.warnings import DATA, Notes, warn
 
 WITHOUT_COMMUNITY = ("communities", "monitors", "wages", "placements", "shapes")
 MAY_OMIT_COMMUNITIES = ("households", "commutes")
@@ -76,7 +76,7 @@ def covered(communities: pd.DataFrame, other: pd.DataFrame, notes: Notes) -> pd.
     share = len(guesses) / len(communities)
     if share >= _MANY:
         text = f"{share:.0%} of the communities are left out, though {at(other)} seems only to spell them differently."
-        notes.append(serious("doubtful_join", DATA, text + advice))
+        notes.append(warn("doubtful_join", DATA, text + advice))
     everyone = {*communities.attrs.get("before_filters", ()), *communities["community"].dropna().map(code_key)}
     communities = communities[~absent]
     communities.attrs = communities.attrs | {"before_filters": SharedKeys(everyone)}

@@ -4,10 +4,10 @@ import re
 
 import pandas as pd
 
-from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import listing
 from tiebout.tables.columns import at
 from tiebout.tables.reading.layout import name_key
+from tiebout.warnings import DATA, Notes, warn
 
 # As in 14000US06001 or 1400000US06001, and in 6001.0, which has been through a column of decimals.
 _DRESSED_CODE = re.compile(r"(?i)(?:\d{3}[0-9a-z]{2}(?:[0-9a-z]{2})?US)?(\d+)(?:\.0+)?")
@@ -83,7 +83,7 @@ def in_one_spelling(frame: pd.DataFrame, column: str, listed: pd.Series, notes: 
             f"{at(frame)} has codes that differ only in their leading zeros, and they are kept apart: {pairs}. If a "
             f"pair is one place, give that file rename: {{{column}: {{OLD: NEW}}}}."
         )
-        notes.append(serious("doubtful_join", DATA, text))
+        notes.append(warn("doubtful_join", DATA, text))
         return frame
     notes.append(f"{at(frame)}: {len(changes):,} code(s) have a second spelling, and each pair is one place: {pairs}.")
     return _changed(frame, column, changes)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError
 from tiebout.tables.columns import at, missing_problems, number_problems
+from tiebout.warnings import Notes
 
 _AMOUNT = r"([0-9][0-9,. ]*[0-9]|[0-9])\s*([km]\b)?"
 _BELOW = re.compile(r"^(less than|under|below|up to|<)|or (less|under|below)$")

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables.reading.codes import (
@@ -20,6 +19,7 @@ from tiebout.tables.reading.codes import (
 )
 from tiebout.tables.reading.layout import stripped, tidy
 from tiebout.tables.reading.numerals import Reading, plain_integers, read_numbers
+from tiebout.warnings import Notes
 
 IDENTIFIERS = ("community", "group", "workplace", "occupation", "characteristic", "house", "county")
 MANY_COLUMNS = 80  # beyond about this, pandas warns of a table whose columns are stored apart

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import at, number_problems
 from tiebout.tables.reading.brackets import as_rows
 from tiebout.tables.reading.cells import as_text
+from tiebout.warnings import Notes
 
 
 class Layout(NamedTuple):

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import DATA, Notes, serious
 from tiebout.errors import InputError
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at, number_problems
 from tiebout.tables.locations.centres import DEGREES
 from tiebout.tables.reading.layout import matching_header
 from tiebout.tables.settings import TableFile
+from tiebout.warnings import DATA, Notes, warn
 
 _GRID_HEADERS = (("easting", "northing"), ("eastings", "northings"), ("x", "y"))
 _MARGIN = 5  # degrees. A system is often used somewhat beyond the area that it was made for
@@ -64,7 +64,7 @@ def in_degrees(frame: pd.DataFrame, crs: str, notes: Notes) -> pd.DataFrame:
             f"The places in {at(frame)} lie far outside the area that {crs} is made for. "
             "Check crs, and that easting and northing are not swapped."
         )
-        notes.append(serious("far_places", DATA, text))
+        notes.append(warn("far_places", DATA, text))
     return frame.assign(longitude=longitude, latitude=latitude)
 
 

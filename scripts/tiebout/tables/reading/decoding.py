@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError
+from tiebout.warnings import Notes
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, suggestion
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at, number_problems
 from tiebout.tables.formulas.guard import formula_columns, parse_terms
 from tiebout.tables.reading.codes import bounds_column
 from tiebout.tables.settings import TableFile
+from tiebout.warnings import Notes
 
 _FUNCTIONS: dict[str, Any] = {
     "log": np.log,

@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.numerics.arrays import Array
 from tiebout.tables.reading.layout import header_key
 from tiebout.tables.reading.numerals import read_numbers
+from tiebout.warnings import Notes
 
 _SAMPLE = 100  # rows that show which columns hold numbers
 _WORD = re.compile(r"[^\W\d_]{2}")

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.tables.reading.cells import as_text
 from tiebout.tables.reading.layout import header_key
 from tiebout.tables.reading.years import YEAR_COLUMNS
 from tiebout.tables.settings import TableFile
+from tiebout.warnings import Notes
 
 SPSS_MAGIC = (b"$FL2@(#)", b"$FL3@(#)")
 _SAS_TRANSPORT_MAGIC = b"HEADER RECORD*******LIB"

@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing, suggestion
 from tiebout.numerics.arrays import blocks
 from tiebout.tables import limits
@@ -21,6 +20,7 @@ from tiebout.tables.reading.decoding import as_utf8
 from tiebout.tables.reading.formats import SAS_MAGIC, SPSS_MAGIC, Wanted, read_census_json, read_spss_or_sas, read_stata
 from tiebout.tables.reading.r_files import R_MAGIC, read_r
 from tiebout.tables.settings import TableFile
+from tiebout.warnings import Notes
 
 DELIMITERS = (",", ";", "\t", "|")
 _HEAD_BYTES = 2**18  # how much of a text file is searched for its delimiter and width

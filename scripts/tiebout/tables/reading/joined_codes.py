@@ -4,10 +4,10 @@ import re
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
 from tiebout.tables.reading.cells import as_text
 from tiebout.tables.reading.layout import header_key
+from tiebout.warnings import Notes
 
 # The digits in each of the Census's codes, by the headers that the Census, NHGIS and Geocorr give it.
 _WIDTHS = {"state": 2, "county": 3, "tract": 6, "block": 4, "place": 5, "cousub": 5, "countysubdivision": 5}

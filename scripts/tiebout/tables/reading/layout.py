@@ -7,8 +7,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
+from tiebout.warnings import Notes
 
 HEADER_SEARCH = 100  # the header is sought in this many rows
 _REMARK = re.compile(r"(?i)(#|\*|sources?\b|notes?\b|footnotes?\b)")

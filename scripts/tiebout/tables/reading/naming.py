@@ -4,7 +4,6 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing, nearest, suggestion
 from tiebout.tables.reading.cells import MANY_COLUMNS, as_text
 from tiebout.tables.reading.joined_codes import joined_code
@@ -13,6 +12,7 @@ from tiebout.tables.reading.periods import lengthened
 from tiebout.tables.reading.selection import found_column
 from tiebout.tables.sections import as_list
 from tiebout.tables.settings import TableFile
+from tiebout.warnings import Notes
 
 
 def with_study_spelling(frame: pd.DataFrame, wanted: list[str], file: str) -> pd.DataFrame:

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import listing
 from tiebout.tables.reading.selection import found_column
 from tiebout.tables.settings import TableFile
+from tiebout.warnings import Notes
 
 
 def lengthened(frame: pd.DataFrame, source: TableFile, table: str, notes: Notes) -> pd.DataFrame:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError, listing
+from tiebout.warnings import Notes
 
 R_MAGIC = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"X\n\x00\x00\x00")
 _UNKNOWN_CLASS = re.compile(r'R class "(.+?)"\. The underlying R object')  # how rdata warns of one

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.errors import InputError
 from tiebout.tables.reading import census
 from tiebout.tables.reading.brackets import as_rows, with_labels_read
@@ -28,6 +27,7 @@ from tiebout.tables.reading.selection import (
 )
 from tiebout.tables.reading.years import with_years
 from tiebout.tables.settings import TableFile
+from tiebout.warnings import Notes
 
 NUMERIC = [
     "households",

@@ -6,7 +6,6 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import DATA, Caveat, Notes, serious
 from tiebout.errors import InputError, listing, suggestion
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at
@@ -15,6 +14,7 @@ from tiebout.tables.reading.codes import bounds_column, possible_small_codes
 from tiebout.tables.reading.layout import matching_header, name_key
 from tiebout.tables.reading.years import YEAR_COLUMNS
 from tiebout.tables.settings import Between, TableFile
+from tiebout.warnings import DATA, Notes, ResultWarning, warn
 
 
 def found_column(name: str, frame: pd.DataFrame, file: str, key: str) -> str:
@@ -119,7 +119,7 @@ def without_coded_rows(frame: pd.DataFrame, table: str, typer: ColumnTyper) -> p
     return frame[~lost] if lost.any() else frame
 
 
-def small_code_warnings(frame: pd.DataFrame, used: Collection[str]) -> list[Caveat]:
+def small_code_warnings(frame: pd.DataFrame, used: Collection[str]) -> list[ResultWarning]:
     """A warning for each column in which numbers like -1 may be codes. They could be values too, so they stay."""
     warnings = []
     for name, column in frame.items():
@@ -134,7 +134,7 @@ def small_code_warnings(frame: pd.DataFrame, used: Collection[str]) -> list[Cave
                 f"its other values run from {column[column >= 0].min():g} to {column.max():g}. If so, set missing: "
                 f"[{every_code}] on that table. If they are true values, set missing: []."
             )
-            warnings.append(serious("odd_values", DATA, text))
+            warnings.append(warn("odd_values", DATA, text))
     return warnings
 
 

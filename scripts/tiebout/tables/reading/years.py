@@ -4,8 +4,8 @@ import re
 
 import pandas as pd
 
-from tiebout.caveats import Notes
 from tiebout.tables.reading.cells import as_text
+from tiebout.warnings import Notes
 
 YEAR_COLUMNS = ("year", "year_built")
 _YEAR = r"(?:1[89]|2[01])[0-9]{2}"

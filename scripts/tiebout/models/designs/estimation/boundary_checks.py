@@ -6,7 +6,6 @@ from dataclasses import astuple, replace
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, serious
 from tiebout.errors import ModelError, listing
 from tiebout.inference.absorbed import Setting
 from tiebout.inference.instruments import Slope, effective_cluster_warnings, sign_warnings
@@ -16,6 +15,7 @@ from tiebout.models.designs.results import Borders, BoundaryFit
 from tiebout.models.designs.settings import Boundary
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import Tables
+from tiebout.warnings import ResultWarning, warn
 
 WIDTHS = (0.5, 1, 2)  # as multiples of `within`
 BINS = 8  # on each side of the border
@@ -41,13 +41,13 @@ def fit_boundary(tables: Tables, borders: Borders, spec: Boundary, bads: list[st
     unbalanced = balance.loc[balance["p_value"] < CHECK_LEVEL, "characteristic"]
     if len(unbalanced):
         text = f"Houses differ across the borders in {listing(unbalanced, 4)}, so they may differ in unseen ways too."
-        warnings.append(serious("unbalanced", subject, text))
+        warnings.append(warn("unbalanced", subject, text))
     false_borders = None
     with suppress(ModelError):  # the communities are too narrow to hold a second band
         false_borders, p_values[FALSE_BORDERS] = _false_borders(wide, spec.within)
     if p_values.get(FALSE_BORDERS, 1) < CHECK_LEVEL:
         text = "Prices also jump at false borders inside the communities, where the amenity does not change."
-        warnings.append(serious("false_borders", subject, text))
+        warnings.append(warn("false_borders", subject, text))
 
     estimates = slope_rows(spec.amenity, slope, band.sample.amenity.mean())
     counts = {"All sales": len(tables["sales"]), f"Within {spec.within:g} m of a border": len(band.border)}
@@ -67,7 +67,7 @@ def fit_boundary(tables: Tables, borders: Borders, spec: Boundary, bads: list[st
     )
 
 
-def coarse_coordinates(sales: pd.DataFrame, spec: Boundary) -> list[Caveat]:
+def coarse_coordinates(sales: pd.DataFrame, spec: Boundary) -> list[ResultWarning]:
     """Coordinates that are rounded put sales on the wrong side of a border, or at the wrong distance."""
     degrees = sales[["latitude", "longitude"]].dropna().to_numpy(float)[:10_000]
     decimals = next((count for count in range(6) if np.allclose(degrees, degrees.round(count), 0, 1e-9)), 6)
@@ -78,7 +78,7 @@ def coarse_coordinates(sales: pd.DataFrame, spec: Boundary) -> list[Caveat]:
     )
     if metres > spec.within:
         raise ModelError(text)
-    return [serious("coarse_coordinates", f"slope_{spec.amenity}", text)] if metres > spec.within / 5 else []
+    return [warn("coarse_coordinates", f"slope_{spec.amenity}", text)] if metres > spec.within / 5 else []
 
 
 def _by_width(wide: Band, within: float) -> pd.DataFrame:

@@ -9,7 +9,6 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import serious
 from tiebout.errors import ModelError
 from tiebout.inference.instruments import (
     FirstStage,
@@ -31,6 +30,7 @@ from tiebout.models.designs.estimation.sample import (
 from tiebout.models.designs.results import PanelFit
 from tiebout.models.designs.settings import Panel
 from tiebout.numerics.arrays import Array
+from tiebout.warnings import warn
 
 EARLIER_TRENDS = "earlier trends"
 
@@ -117,7 +117,7 @@ def fit_panel(sales: pd.DataFrame, spec: Panel, bads: list[str]) -> PanelFit:
         p_values[EARLIER_TRENDS], leads = trends
         if p_values[EARLIER_TRENDS] < CHECK_LEVEL:
             text = "Prices in the exposed places were already moving apart from the rest before the exposure began."
-            warnings.append(serious("earlier_trends", subject, text))
+            warnings.append(warn("earlier_trends", subject, text))
     elif first_stage:
         warnings += instrument_warnings(spec.amenity, first_stage)
     else:

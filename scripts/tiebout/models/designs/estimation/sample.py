@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, serious
 from tiebout.errors import ModelError
 from tiebout.inference.absorbed import Setting
 from tiebout.inference.diagnostics import cluster_warnings
@@ -14,6 +13,7 @@ from tiebout.models.designs.settings import Design
 from tiebout.numerics.arrays import Array
 from tiebout.tables.formulas.regressors import regressors
 from tiebout.tables.reading.numerals import plain_integers
+from tiebout.warnings import ResultWarning, warn
 
 FEWEST_CLUSTERS = 5
 CHECK_LEVEL = 0.05
@@ -47,7 +47,7 @@ class Sample:
         """By least squares, in the sample's own setting or in another for the same sales."""
         return Slope.of((setting or self.setting).regress(self.log_price, self.amenity))
 
-    def cluster_warnings(self, column: str, subject: str) -> list[Caveat]:
+    def cluster_warnings(self, column: str, subject: str) -> list[ResultWarning]:
         """Refuse a handful of clusters, and warn of few."""
         count = len(np.unique(np.asarray(self.setting.clusters)))
         if count < FEWEST_CLUSTERS:
@@ -83,6 +83,6 @@ def checks_table(p_values: dict[str, float]) -> pd.DataFrame:
     return pd.DataFrame({"check": list(p_values), "p_value": values, "passed": values >= CHECK_LEVEL})
 
 
-def unchecked_warning(amenity: str, why: str) -> Caveat:
+def unchecked_warning(amenity: str, why: str) -> ResultWarning:
     """For a design none of whose assumptions these data can test."""
-    return serious("unchecked_design", f"slope_{amenity}", why)
+    return warn("unchecked_design", f"slope_{amenity}", why)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, serious
 from tiebout.errors import listing
 from tiebout.housing.area import Area
 from tiebout.housing.demand import beta_through_centre
@@ -20,6 +19,7 @@ from tiebout.models.horizontal.results import Landscape, SharedTastes
 from tiebout.models.horizontal.settings import Tastes
 from tiebout.numerics.arrays import Array, weighted_quantiles
 from tiebout.preferences import Preferences
+from tiebout.warnings import ResultWarning, warn
 
 TYPICAL_SLOPE = 0.5  # where the bandwidth search starts, before rho is known
 DEFAULT_CAP = 3.0  # times the rent that the richest households pay for one standard deviation of log price
@@ -171,29 +171,29 @@ class CommonTastes:
         rows.append(("beta", values["beta"], np.nan, beta_status))
         return pd.DataFrame(rows, columns=["parameter", "estimate", "std_error", "status"])
 
-    def _warnings(self, status: str, bandwidth: pd.Series) -> list[Caveat]:
+    def _warnings(self, status: str, bandwidth: pd.Series) -> list[ResultWarning]:
         warnings = []
         if status != "fixed" and not self.settings.subgroup:
             text = (
                 "rho assumes that tastes are independent of income among all households, since no subgroup is declared."
             )
-            warnings.append(serious("no_subgroup", "rho", text))
+            warnings.append(warn("no_subgroup", "rho", text))
         if status == "at_bound":
             text = (
                 "rho is at the end of its grid. Near zero, incomes are less sorted than the model allows; at the "
                 "other end, more."
             )
-            warnings.append(serious("at_bound", "rho", text))
+            warnings.append(warn("at_bound", "rho", text))
         if bandwidth["unexplained"]:
             text = (
                 "No preferences within the caps make these communities anyone's best choice: "
                 f"{bandwidth['communities']}."
             )
-            warnings.append(serious("unexplained_communities", "xi", text))
+            warnings.append(warn("unexplained_communities", "xi", text))
         if bandwidth["widening"] > 2:
             text = (
                 f"xi needed {bandwidth['widening']:.1f} times the rule-of-thumb bandwidth, so it mostly follows price. "
                 "It then explains choices that observed goods might, which biases their MWTP and rho."
             )
-            warnings.append(serious("xi_follows_price", "xi", text))
+            warnings.append(warn("xi_follows_price", "xi", text))
         return warnings

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, diagnostic, minor, serious
 from tiebout.errors import ModelError, listing
 from tiebout.models.horizontal.estimation.outer_bounds import mwtp_bounds_by_xi
 from tiebout.models.horizontal.estimation.partition import KEPT_DRAWS, Partition
 from tiebout.models.horizontal.regions.cells import CELL_KEY
 from tiebout.models.horizontal.results import Bins, Partitioned, Shares
 from tiebout.numerics.arrays import weighted_quantiles
+from tiebout.warnings import ResultWarning, diagnostic, warn
 
 WIDTHS = np.array([0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.5, 1])  # of the identified interval, as shares of the cap
 WORKERS_ONLY = ("theta", "phi", "value_of_time")
@@ -78,22 +78,22 @@ def summarise(partition: Partition, bins: Bins) -> Partitioned:
     )
 
 
-def _cap_warnings(caps: pd.DataFrame) -> Iterator[Caveat]:
+def _cap_warnings(caps: pd.DataFrame) -> Iterator[ResultWarning]:
     """Warn if doubling the caps raises an upper bound by over a quarter, as a few capped households can."""
     upper = caps.pivot(index="amenity", columns="factor", values="upper")
     rise = (upper[2.0] / upper[1.0] - 1).loc[lambda rise: rise > 0.25]
     if len(rise):
         rises = listing(f"{share:.0%} for {amenity}" for amenity, share in rise.items())
-        yield serious(
+        yield warn(
             "follows_caps",
             "mwtp",
             f"The upper bounds depend on the caps: doubling them adds {rises}.",
         )
 
 
-def _warnings(shares: Shares, unexplained: pd.DataFrame) -> Iterator[Caveat]:
+def _warnings(shares: Shares, unexplained: pd.DataFrame) -> Iterator[ResultWarning]:
     if shares.excluded:
-        yield minor(
+        yield warn(
             "excluded_households",
             "mwtp",
             f"Locations below min_households hold {shares.excluded:.2%} of households, who are left out.",
@@ -103,18 +103,18 @@ def _warnings(shares: Shares, unexplained: pd.DataFrame) -> Iterator[Caveat]:
             f"No preferences within the caps explain the choices of {shares.unexplained:.2%} of households, "
             f"who are left out of the means. They live in {listing(unexplained['community'].unique(), 5)}."
         )
-        yield serious("unexplained_households", "mwtp", text)
+        yield warn("unexplained_households", "mwtp", text)
     if shares.capped > 0.25:
         text = (
             f"A cap, and not the data, limits the preferences of {shares.capped:.0%} of households. See the "
             "sensitivity to the caps."
         )
-        yield serious("capped", "mwtp", text)
+        yield warn("capped", "mwtp", text)
     if shares.poorly_mixed > 0.05:
         text = (
             f"R-hat exceeds {POOR_R_HAT} for {shares.poorly_mixed:.0%} of households. Raise draws, or use scale=paper."
         )
-        yield serious("poor_mixing", "mwtp", text)
+        yield warn("poor_mixing", "mwtp", text)
 
 
 def _preferences(partition: Partition, explained: pd.DataFrame) -> pd.DataFrame:

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import serious
 from tiebout.errors import ModelError, listing
 from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.scenario import Scenario
@@ -14,6 +13,7 @@ from tiebout.models.horizontal.regions.region import Region
 from tiebout.models.horizontal.results import Bins, BoundedValue, Partitioned
 from tiebout.numerics.arrays import Array
 from tiebout.tables.policy import amenity_changes
+from tiebout.warnings import warn
 
 WTP_COLUMNS = ["wtp_pe_min", "wtp_pe", "wtp_pe_max"]
 
@@ -75,7 +75,7 @@ def bound_scenario(
     unbounded = weighted_mean(regions, np.isinf(regions["wtp_pe_min"]))
     if unbounded:
         text = f"For {unbounded:.2%} of households, some preferences allow a loss that no income makes up for."
-        warnings.append(serious("unbounded_loss", "wtp_pe", text))
+        warnings.append(warn("unbounded_loss", "wtp_pe", text))
 
     groupings = [pd.Series("Study area", regions.index)]
     if "group" in communities:

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tiebout.caveats import minor, serious
 from tiebout.errors import ModelError
 from tiebout.models.common.moving_costs import Movers, at_each_cost
 from tiebout.models.common.scenario import Scenario
@@ -16,6 +15,7 @@ from tiebout.models.horizontal.welfare.bounds import changes_in_goods
 from tiebout.models.horizontal.welfare.workplaces import WorkplaceChoice
 from tiebout.moving.households import Households, Places
 from tiebout.numerics.arrays import Array
+from tiebout.warnings import warn
 
 MOST_CHOICES = 6_000_000  # households times communities. Beyond it fewer draws are used, but at least two a region.
 QUARTER = KEPT_DRAWS // 4  # the draws with a region's least, or greatest, MWTP show how much uniformity matters
@@ -107,7 +107,7 @@ def with_equilibrium(value: BoundedValue, partition: Partition, bins: Bins, scen
     try:
         found = at_each_cost(movers, scenario, sorted({0.0, *(scenario.moving_cost or ())}))
     except ModelError as error:
-        return replace(value, warnings=[*value.warnings, serious("no_equilibrium", "wtp_ge", str(error))])
+        return replace(value, warnings=[*value.warnings, warn("no_equilibrium", "wtp_ge", str(error))])
     # Each household has a g of its own, so there is no one unit of it.
     rows = found.communities.drop(columns="mwtp_g_after").merge(value.communities, on="community")
     rows = rows[list(dict.fromkeys([*value.communities, *rows]))]
@@ -117,5 +117,5 @@ def with_equilibrium(value: BoundedValue, partition: Partition, bins: Bins, scen
         by_cost=rows[rows["moving_cost"].isin(scenario.moving_cost)] if scenario.moving_cost else None,
         moving=found.area,
         moving_incomes=found.incomes,
-        warnings=[*value.warnings, minor("uniform_tastes", "wtp_ge", UNIFORM_TASTES), *found.warnings],
+        warnings=[*value.warnings, warn("uniform_tastes", "wtp_ge", UNIFORM_TASTES), *found.warnings],
     )

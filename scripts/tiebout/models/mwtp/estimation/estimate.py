@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from tiebout.caveats import WRONG_SIGN, diagnostic, grave, minor, serious
 from tiebout.errors import ModelError
-from tiebout.inference.diagnostics import Doubt, cluster_warnings
+from tiebout.inference.diagnostics import Diagnosis, cluster_warnings
 from tiebout.inference.fit import worst
 from tiebout.models.mwtp.estimation.closed_form import indirect_least_squares
 from tiebout.models.mwtp.estimation.covariance import estimates
@@ -22,6 +21,7 @@ from tiebout.models.mwtp.estimation.sample import Sample
 from tiebout.models.mwtp.results import MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.numerics.arrays import Array
+from tiebout.warnings import diagnostic, warn
 
 SAME_GRADIENTS = 1e-3  # markets count as different only at this level, since their difference identifies the slope
 
@@ -40,11 +40,11 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
 
     Returns
     -------
-    The estimates and doubts about them. In the linear form, MWTP is in money a year for one unit of the amenity, and
+    The estimates and their warnings. In the linear form, MWTP is in money a year for one unit of the amenity, and
     the slope is its change with one more unit. In the multiplicative form the slope is an elasticity.
     """
     sample = Sample(sales, gradients, spec)
-    doubts = list(_identification(sample))
+    diagnoses = list(_identification(sample))
     likelihood = sample.likelihood()
     if spec.estimator == "ils":
         slope = np.array([[indirect_least_squares(sample.markets)]])
@@ -54,10 +54,10 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
     if converged and spec.floor is not None:
         point, converged = truncated_optimum(sample, likelihood, point)
     table, slope_influence = estimates(sample, likelihood, point, with_errors=converged and with_errors)
-    doubts += _verdicts(sample, likelihood, point, converged, table)
-    status = worst(["ok", *(doubt.status for doubt in doubts)])
+    diagnoses += _diagnose(sample, likelihood, point, converged, table)
+    status = worst(["ok", *(item.status for item in diagnoses)])
 
-    warnings = [doubt.warning for doubt in doubts]
+    warnings = [item.warning for item in diagnoses]
     rosen = table.assign(estimate=np.nan, std_error=np.nan)
     rosen_converged = False
     with diagnostic("Rosen's second stage", warnings):
@@ -78,7 +78,7 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
     unmatched = sum(int((~rows).sum()) for rows in sample.matched)
     if unmatched:
         text = f"{unmatched:,} sales lack a buyer attribute, so they enter the first stage only."
-        warnings.append(minor("unmatched_buyers", "sample", text))
+        warnings.append(warn("unmatched_buyers", "sample", text))
     return MwtpFit(
         status=status,
         estimates=table.assign(status=status),
@@ -91,8 +91,8 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
     )
 
 
-def _identification(sample: Sample) -> Iterator[Doubt]:
-    """Refuse a slope that is not identified, and doubt one that barely is.
+def _identification(sample: Sample) -> Iterator[Diagnosis]:
+    """Refuse a slope that is not identified, and warn of one that barely is.
 
     With a linear gradient, only differences between markets identify the slope.
     """
@@ -108,7 +108,7 @@ def _identification(sample: Sample) -> Iterator[Doubt]:
                 "Nothing is compared across markets, so the slope rests on the gradient's curvature and on normal "
                 "tastes alone."
             )
-            yield Doubt("ok", serious("one_market", "slope", text))
+            yield Diagnosis("ok", warn("one_market", "slope", text))
         return
     refusal = "The MWTP slope is not identified: with a linear gradient (gradient: quadratic)"
     if count == 1:
@@ -131,7 +131,7 @@ def _identification(sample: Sample) -> Iterator[Doubt]:
     p_value = _equality_p_value(coefficients, [gradient.covariance()[terms, terms] for gradient in sample.gradients])
     if p_value > SAME_GRADIENTS:
         text = f"{same}, and the data do not show that it does (p = {p_value:.2g})."
-        yield Doubt("weak", serious("same_gradients", "slope", text))
+        yield Diagnosis("weak", warn("same_gradients", "slope", text))
 
 
 def _equality_p_value(coefficients: Array, covariances: list[Array]) -> float:
@@ -142,17 +142,17 @@ def _equality_p_value(coefficients: Array, covariances: list[Array]) -> float:
     return chdtrc(gaps.size - gaps.shape[1], np.einsum("mi,mij,mj->", gaps, precisions, gaps))
 
 
-def _verdicts(
+def _diagnose(
     sample: Sample, likelihood: Likelihood, point: Point, converged: bool, table: pd.DataFrame
-) -> Iterator[Doubt]:
-    """Doubts about the optimum: a second-order condition that fails or binds, and imprecise or rising slopes."""
+) -> Iterator[Diagnosis]:
+    """Warn of a second-order condition that fails or binds, and imprecise or rising slopes."""
     if not converged:
         text = (
             "The second-order condition fails: no MWTP slope below the gradient's curvature fits best, so these "
             "choices are not maxima of this utility function. Do not use these numbers; try another gradient or "
             "by_market."
         )
-        yield Doubt("not_converged", grave("not_converged", "slope", text))
+        yield Diagnosis("not_converged", warn("not_converged", "slope", text))
         return
     # Each sale's part in the Jacobian's curvature, which is large where its second-order condition nearly fails.
     pull = np.concatenate([market.weight * market.least_gap(point.slopes) ** -2.0 for market in sample.markets])
@@ -161,14 +161,14 @@ def _verdicts(
             "The second-order condition binds: a few sales with the least curvature hold the slope down, and the "
             "data want it higher."
         )
-        yield Doubt("at_bound", serious("at_bound", "slope", text))
+        yield Diagnosis("at_bound", warn("at_bound", "slope", text))
     names = ["slope"] if len(point.slopes) == 1 else [f"slope_{amenity}" for amenity in sample.spec.amenity]
     units = dict(sample.layout(0))
     for k, name in enumerate(names):
         estimate, error = table.set_index("parameter").loc[name, ["estimate", "std_error"]]
         if not error <= max(0.5 * abs(estimate), 0.1 * abs(units[name])):
             text = f"The data say little about {name}; see its standard error."
-            yield Doubt("weak", serious("imprecise", "slope", text))
+            yield Diagnosis("weak", warn("imprecise", "slope", text))
         if point.slopes[k, k] > 0:
             text = f"{name} has the wrong sign: it says that MWTP rises with the amenity, so that demand slopes upward."
-            yield Doubt("ok", grave(WRONG_SIGN, "slope", text))
+            yield Diagnosis("ok", warn("wrong_sign", "slope", text))

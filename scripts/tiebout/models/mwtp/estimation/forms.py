@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, serious
 from tiebout.errors import ModelError
 from tiebout.models.mwtp.estimation.estimate import fit_mwtp
 from tiebout.models.mwtp.estimation.gradient import MarketGradient, fit_gradients, gradients_of
 from tiebout.models.mwtp.results import MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
+from tiebout.warnings import ResultWarning, warn
 
 FORMS: dict[str, dict[str, Any]] = {
     "log-linear": {"gradient": "log_linear"},
@@ -63,7 +63,7 @@ def _price_error(sales: pd.DataFrame, markets: list[MarketGradient]) -> float:
     return float(error * np.exp(log_price))
 
 
-def form_warnings(forms: pd.DataFrame, fit: MwtpFit) -> Iterator[Caveat]:
+def form_warnings(forms: pd.DataFrame, fit: MwtpFit) -> Iterator[ResultWarning]:
     """Warn where a form that fits prices as well moves a slope by over half, and by over two standard errors."""
     own = fit.estimates.set_index("parameter")
     rivals = forms[forms["price_error"] < AS_GOOD].dropna()
@@ -74,4 +74,4 @@ def form_warnings(forms: pd.DataFrame, fit: MwtpFit) -> Iterator[Caveat]:
                 f"Forms of the gradient that fit prices as well put {name} anywhere from {slopes.min():.3g} to "
                 f"{slopes.max():.3g}, which its standard error does not show."
             )
-            yield serious("form_matters", "slope", text)
+            yield warn("form_matters", "slope", text)

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiebout.caveats import WRONG_SIGN, Caveat, grave, serious
 from tiebout.housing.demand import CENTRE, beta_through_centre, wrong_demand
 from tiebout.inference.fit import Fit
 from tiebout.inference.parameters import Derived, Parameter, Searched
@@ -18,6 +17,7 @@ from tiebout.models.vertical.economy.population import RATIO, Population
 from tiebout.models.vertical.economy.public_goods import LOG_WIDEST_RANGE, mu_alpha_for_range
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.numerics.arrays import Array, Values
+from tiebout.warnings import ResultWarning, warn
 
 NU = Searched("nu", lambda x, _: x, 0.75, (0.05, 1.6), 0.15, absolute=0.15)
 ETA = Searched("eta", lambda x, _: x, -0.3, (-0.98, 0.5), 0.2, absolute=0.25)
@@ -47,12 +47,12 @@ def from_demand(market: Market, fixed: Values, free: list[str]) -> Fit:
     return fit.fixing(fixed)
 
 
-def _engel_warnings(assumed: Values, fixed: Values, free: list[str]) -> Iterator[Caveat]:
+def _engel_warnings(assumed: Values, fixed: Values, free: list[str]) -> Iterator[ResultWarning]:
     """Warn where nu or eta departs from the value that was `assumed` in building the Engel-curve prices."""
     for name in ("nu", "eta"):
         if name in free or not math.isclose(fixed.get(name, assumed[name]), assumed[name]):
             text = f"The Engel-curve prices were built with {name} = {assumed[name]:.3g}, which is not the value here."
-            yield serious("engel_mismatch", name, text)
+            yield warn("engel_mismatch", name, text)
 
 
 class IncomeMoments(NamedTuple):
@@ -195,7 +195,9 @@ def curvature_parameters(market: Market, unit: float, index: Array) -> list[Para
     ]
 
 
-def sign_warnings(values: Values, amenities: list[str], bads: list[str], status: dict[str, str]) -> Iterator[Caveat]:
+def sign_warnings(
+    values: Values, amenities: list[str], bads: list[str], status: dict[str, str]
+) -> Iterator[ResultWarning]:
     """Warn of an estimated weight that makes a good a bad or a bad a good, and of demand that rises with price."""
     for amenity in amenities[1:]:
         name = f"gamma_{amenity}"
@@ -205,6 +207,6 @@ def sign_warnings(values: Values, amenities: list[str], bads: list[str], status:
                 if amenity in bads
                 else f"{name} is negative, the wrong sign for a good. If {amenity} is a bad, list it under bads."
             )
-            yield grave(WRONG_SIGN, name, text)
+            yield warn("wrong_sign", name, text)
     if values["eta"] > 0:
         yield wrong_demand("eta", values["eta"])

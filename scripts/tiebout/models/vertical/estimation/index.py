@@ -10,7 +10,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, grave, minor
 from tiebout.errors import listing
 from tiebout.inference.fit import Fit
 from tiebout.inference.moments import Equation
@@ -30,6 +29,7 @@ from tiebout.models.vertical.results import IndexFit, search_fields
 from tiebout.models.vertical.settings import Vertical
 from tiebout.numerics.arrays import Array, Values
 from tiebout.tables.formulas.regressors import control_table
+from tiebout.warnings import ResultWarning, warn
 
 
 def amenity_weights(values: Values, amenities: list[str]) -> dict[str, float]:
@@ -171,10 +171,10 @@ def _with_ridge_explained(fit: Fit) -> Fit:
         "not quote them. Each scenario shows how far its WTP moves with them."
     )
     kept = [item for item in fit.warnings if item.subject not in loose or item.is_grave]
-    return replace(fit, warnings=kept).warned(minor("loose_curvature", name, text) for name in loose)
+    return replace(fit, warnings=kept).warned(warn("loose_curvature", name, text) for name in loose)
 
 
-def origin_warnings(spec: Vertical, communities: pd.DataFrame, subjects: Iterable[str]) -> list[Caveat]:
+def origin_warnings(spec: Vertical, communities: pd.DataFrame, subjects: Iterable[str]) -> list[ResultWarning]:
     """Warn each of `subjects` if the first amenity is ever negative, and there is no intercept.
 
     That amenity's origin is then the origin of the public good, which must be positive.
@@ -190,4 +190,4 @@ def origin_warnings(spec: Vertical, communities: pd.DataFrame, subjects: Iterabl
         "good must be positive. The other weights then stand in for a constant, and can change sign. Add "
         "intercept: true to the specification."
     )
-    return [grave("negative_first_amenity", subject, text) for subject in subjects]
+    return [warn("negative_first_amenity", subject, text) for subject in subjects]

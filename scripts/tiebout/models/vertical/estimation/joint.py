@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiebout.caveats import minor
 from tiebout.errors import ModelError
 from tiebout.housing.demand import beta_through_centre
 from tiebout.inference.estimator import Search, Step, estimate
@@ -29,6 +28,7 @@ from tiebout.models.vertical.estimation.stage1 import income_residuals, predicte
 from tiebout.models.vertical.settings import Joint
 from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
+from tiebout.warnings import warn
 
 # Each quantile gets few instruments, because two-step weights and J fail when moments near the count of communities.
 QUANTILE_RANK_DEGREE = 2
@@ -93,7 +93,7 @@ def joint_step(market: Market, spec: Joint) -> JointProblem:
     else:
         parameters.append(BETA)
         text = "There are no rent moments: eta and beta come from the price index's inputs."
-        known = known.warned([minor("no_rent_moments", "beta", text)])
+        known = known.warned([warn("no_rent_moments", "beta", text)])
     parameters += [*taste_parameters(known.values), *index.parameters()]
 
     def residuals(values: Values) -> Array:

@@ -8,7 +8,6 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import diagnostic
 from tiebout.errors import ModelError
 from tiebout.inference.estimator import Search, Step, estimate
 from tiebout.inference.fit import Fit
@@ -19,6 +18,7 @@ from tiebout.models.vertical.results import FirstStage, search_fields
 from tiebout.models.vertical.settings import STAGE1_PARAMETERS, Stage1
 from tiebout.numerics.arrays import Array, Values
 from tiebout.tables.incomes.quantiles import QUARTILES, income_at
+from tiebout.warnings import diagnostic
 
 _PROFILE_COLUMNS = ["nu", "rmse", "lambda", "slope_at_median", "converged"]
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from tiebout.caveats import distinct
 from tiebout.exhibits.numbers import labelled, money, number, percent
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.style import GREY, panels, plain_numbers
@@ -15,6 +14,7 @@ from tiebout.exhibits.wording import GOOD_AXIS, MONEY, PRICE_AXIS
 from tiebout.models.common.moving_chapter import add_moving
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.results import Incidence
+from tiebout.warnings import distinct
 
 EXPLANATION = (
     "Willingness to pay (WTP) is the most that a household would give up each year for the change. In partial "

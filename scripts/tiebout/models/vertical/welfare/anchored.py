@@ -12,7 +12,6 @@ import pandas as pd
 from scipy.interpolate import PchipInterpolator
 from scipy.special import exprel
 
-from tiebout.caveats import Caveat, minor, serious
 from tiebout.errors import ModelError
 from tiebout.inference.bootstrap import Replicate
 from tiebout.inference.fit import Fit
@@ -27,6 +26,7 @@ from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.models.vertical.welfare.scenario import value_scenario
 from tiebout.numerics.arrays import Array
 from tiebout.numerics.normal import Z_95
+from tiebout.warnings import ResultWarning, warn
 
 MANY_HOUSEHOLDS = 0.1  # the share beyond the observed prices at which that warning is serious
 SMALL_STEP = 1e-4  # in log price, for a derivative
@@ -129,7 +129,7 @@ def _uncertainty(policy: Policy, fit: Fit, elasticity: float | None, replicates:
     return Uncertainty(pd.DataFrame(columns).add_prefix(f"{name}_"), failures)
 
 
-def _beyond_prices(policy: AnchoredPolicy) -> Iterator[Caveat]:
+def _beyond_prices(policy: AnchoredPolicy) -> Iterator[ResultWarning]:
     """Warn of the households whose community the policy takes outside the range of observed prices."""
     market = policy.market
     after = market.prices * np.exp(policy.shift)
@@ -144,5 +144,5 @@ def _beyond_prices(policy: AnchoredPolicy) -> Iterator[Caveat]:
                 f"The policy makes {outside.sum()} place(s), with {share:.1%} of households, {words} community is "
                 "now. No price shows what that is worth, so the last step between prices is continued."
             )
-            is_many = share > MANY_HOUSEHOLDS
-            yield serious("beyond_prices", "wtp", text) if is_many else minor("beyond_prices", "wtp", text)
+            warning = warn("beyond_prices", "wtp", text)
+            yield warning if share > MANY_HOUSEHOLDS else replace(warning, severity="minor")

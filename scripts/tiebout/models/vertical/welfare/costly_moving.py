@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import serious
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.inference.bootstrap import Batch
@@ -20,6 +19,7 @@ from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.moving.households import Households, Places
 from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
+from tiebout.warnings import warn
 
 # The columns by community that no moving cost can change.
 _UNMOVED = (
@@ -77,7 +77,7 @@ def welfare(
         costly = at_each_cost(movers, scenario, sorted(set(costs) - {0}))
     except ModelError as error:
         text = f"There are no values at the cost of moving, so those given are for free moving. {error}"
-        return replace(free, warnings=[*free.warnings, serious("no_equilibrium", "wtp_ge", text)])
+        return replace(free, warnings=[*free.warnings, warn("no_equilibrium", "wtp_ge", text)])
 
     by_cost = [exact] if 0 in costs else []
     by_income = None

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.caveats import Caveat, distinct, grave, minor, serious
 from tiebout.errors import ModelError, listing
 from tiebout.inference.bootstrap import Replicate, failure_warnings
 from tiebout.inference.fit import Fit, worst
@@ -20,6 +19,7 @@ from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.models.vertical.welfare.wtp import Welfare
 from tiebout.numerics.arrays import Array
 from tiebout.numerics.normal import Z_95
+from tiebout.warnings import ResultWarning, distinct, warn
 
 CLOSE_ELASTICITIES = 0.1  # a supply elasticity this near to eta barely fixes the price level
 WIDE_RANGE = 0.5  # a range is wide if it reaches this share of mean WTP, on either side
@@ -123,12 +123,12 @@ def area_mean(policy: Policy, whole_area: pd.Series) -> MeanWtp:
     return MeanWtp(float(mean), float(lower), float(upper), float(households), after_vote=measure == "wtp_ge")
 
 
-def _no_equilibrium(policy: Policy, elasticity: float, error: ModelError) -> Caveat:
+def _no_equilibrium(policy: Policy, elasticity: float, error: ModelError) -> ResultWarning:
     """The value before anyone moves needs no equilibrium, so only a transfer's headline is lost."""
     if elasticity == policy.headline_elasticity:
-        return grave("no_vote", "wtp", f"No new vote could be solved for, and a transfer's value rests on one. {error}")
+        return warn("no_vote", "wtp", f"No new vote could be solved for, and a transfer's value rests on one. {error}")
     text = f"At supply elasticity {elasticity:g} there are no values once prices adjust. {error}"
-    return serious("no_equilibrium", "wtp_ge", text)
+    return warn("no_equilibrium", "wtp_ge", text)
 
 
 def _without_equilibrium(policy: Policy, partial: Welfare) -> dict[str, pd.DataFrame]:
@@ -150,27 +150,25 @@ def _bearing_on_wtp(fit: Fit) -> dict[str, str]:
     }
 
 
-def _range_warnings(whole_area: pd.Series) -> list[Caveat]:
+def _range_warnings(whole_area: pd.Series) -> list[ResultWarning]:
     """Warn if parameters that fit about as well give a very different mean WTP."""
     mean, low, high = whole_area[["wtp_pe", "wtp_pe_fit_low", "wtp_pe_fit_high"]]
     if not (np.isfinite(mean) and max(mean - low, high - mean) > WIDE_RANGE * abs(mean) + 1e-6):
         return []
     text = f"Parameters that fit the data about as well give a mean WTP from {low:,.0f} to {high:,.0f}."
-    return [serious("wide_range", "wtp", text)]
+    return [warn("wide_range", "wtp", text)]
 
 
-def estimate_warnings(fit: Fit) -> Iterator[Caveat]:
+def estimate_warnings(fit: Fit) -> Iterator[ResultWarning]:
     """What a reader of welfare numbers must know about the estimates behind them."""
     doubtful = [
         name for name, status in _bearing_on_wtp(fit).items() if status in ("weak", "at_bound") and name[0] != "_"
     ]
     if fit.overall == "not_converged":
-        yield grave(
-            "not_converged", "wtp", "The estimate did not converge, so no welfare measure was computed from it."
-        )
+        yield warn("not_converged", "wtp", "The estimate did not converge, so no welfare measure was computed from it.")
     elif doubtful:
         text = f"These values rest on estimates that are weak or at a bound: {listing(doubtful, 12)}."
-        yield serious("doubtful_estimates", "wtp", text)
+        yield warn("doubtful_estimates", "wtp", text)
     yield from distinct(
         item for item in fit.warnings if item.subject in ("ranking", "hansen_j", "scale") or item.is_grave
     )
@@ -242,7 +240,7 @@ def _group_table(policy: Policy, summary: pd.DataFrame, further: pd.DataFrame) -
     return groups
 
 
-def _price_warnings(welfare: Welfare, table: pd.DataFrame, elasticity: float) -> Iterator[Caveat]:
+def _price_warnings(welfare: Welfare, table: pd.DataFrame, elasticity: float) -> Iterator[ResultWarning]:
     """Warn of fragile or collapsing prices, in the `table` of communities."""
     names = table["community"]
     eta = welfare.before.values["eta"]
@@ -251,14 +249,14 @@ def _price_warnings(welfare: Welfare, table: pd.DataFrame, elasticity: float) ->
             f"The supply elasticity {elasticity:g} is close to eta = {eta:.3f}, so small errors in either move the "
             "price level, and with it general equilibrium WTP, a great deal."
         )
-        yield serious("price_level", "wtp_ge", text)
+        yield warn("price_level", "wtp_ge", text)
     collapsed = table["price_after"] < 0.1 * table["price_before"]
     if collapsed.any():
         text = f"At supply elasticity {elasticity:g}, prices fall by more than 90% in {listing(names[collapsed])}."
-        yield serious("prices_collapse", "wtp_ge", text)
+        yield warn("prices_collapse", "wtp_ge", text)
 
 
-def _mean_warnings(table: pd.DataFrame, measures: list[str]) -> Iterator[Caveat]:
+def _mean_warnings(table: pd.DataFrame, measures: list[str]) -> Iterator[ResultWarning]:
     """Warn of means that mislead, in the `table` of communities."""
     names = table["community"]
     for measure in measures:
@@ -269,15 +267,15 @@ def _mean_warnings(table: pd.DataFrame, measures: list[str]) -> Iterator[Caveat]
                 f"In {listing(names[infinite])}, up to {largest_share:.2g} of households "
                 f"have a loss that no income makes up for. Mean {measure} is infinite."
             )
-            yield serious("unbounded_loss", measure, text)
+            yield warn("unbounded_loss", measure, text)
         capped = table[f"{measure}_share_all_income"] > 1e-3
         if capped.any():
             text = f"In {listing(names[capped])}, {measure} reaches all of income for some households."
-            yield serious("all_of_income", measure, text)
+            yield warn("all_of_income", measure, text)
     unstable = table["mwtp_g"].isna()
     if unstable.any():
         text = (
             f"In {listing(names[unstable])}, mean MWTP is driven by the richest one in three million households. "
             "Wherever that is so, the mean is left blank."
         )
-        yield minor("median_mwtp", "mwtp", text)
+        yield warn("median_mwtp", "mwtp", text)

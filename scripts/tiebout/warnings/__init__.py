@@ -1,25 +1,19 @@
-"""Warnings. Each has a code, which docs/diagnostics.md explains, the quantity that it concerns, and a severity."""
+"""Warnings about results. They are stored with the result that they concern, and shown beside it."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import get_args
 
 from tiebout.errors import ModelError
+from tiebout.warnings.registry import KINDS, Kind, Severity
 
-Severity = Literal["minor", "serious", "grave"]
-
-WRONG_SIGN = "wrong_sign"
-DATA = "data"  # the subject of a warning that the inputs may be wrong. It counts against every answer from them
+DATA = "data"  # the subject of a warning about the inputs as a whole
 
 
 @dataclass(frozen=True)
-class Caveat:
-    """A warning about a result.
-
-    `code` names its entry in docs/diagnostics.md, `subject` is the parameter or quantity that it should be shown
-    beside, and `text` is what the user reads.
-    """
+class ResultWarning:
+    """`subject` is the parameter or quantity that it should be shown beside, and `text` is what the user reads."""
 
     code: str
     subject: str
@@ -27,9 +21,18 @@ class Caveat:
     text: str
 
     @property
+    def kind(self) -> Kind:
+        return KINDS[self.code]
+
+    @property
     def is_grave(self) -> bool:
         """Whether the number that it concerns should not be quoted."""
         return self.severity == "grave"
+
+
+def warn(code: str, subject: str, text: str) -> ResultWarning:
+    """A warning with the severity that the registry gives its code."""
+    return ResultWarning(code, subject, KINDS[code].severity, text)
 
 
 class Message(str):
@@ -39,8 +42,7 @@ class Message(str):
     severity: Severity
 
     @classmethod
-    def of(cls, warning: Caveat) -> "Message":
-        """The text of a warning, with its code and severity."""
+    def of(cls, warning: ResultWarning) -> "Message":
         message = cls(warning.text)
         message.code, message.severity = warning.code, warning.severity
         return message
@@ -55,43 +57,28 @@ class TieboutWarning(UserWarning):
 
 
 # What reading the tables has to report: plain notes, and warnings of anything that can move an answer.
-Notes = list[str | Caveat]
+Notes = list[str | ResultWarning]
 
 
-def minor(code: str, subject: str, text: str) -> Caveat:
-    """A warning that is worth knowing, though the number can still be quoted."""
-    return Caveat(code, subject, "minor", text)
-
-
-def serious(code: str, subject: str, text: str) -> Caveat:
-    """A warning that must go with the number wherever it is quoted."""
-    return Caveat(code, subject, "serious", text)
-
-
-def grave(code: str, subject: str, text: str) -> Caveat:
-    """A warning that the number should not be quoted at all."""
-    return Caveat(code, subject, "grave", text)
-
-
-def distinct(warnings: Iterable[Caveat]) -> list[Caveat]:
+def distinct(warnings: Iterable[ResultWarning]) -> list[ResultWarning]:
     """The first warning with each text, so that one which stands beside several parameters is shown once."""
-    first: dict[str, Caveat] = {}
+    first: dict[str, ResultWarning] = {}
     for warning in warnings:
         first.setdefault(warning.text, warning)
     return list(first.values())
 
 
-def gravest_first(warnings: Iterable[Caveat]) -> list[Caveat]:
+def gravest_first(warnings: Iterable[ResultWarning]) -> list[ResultWarning]:
     """The distinct warnings, from grave to minor, and otherwise in their own order."""
     return sorted(distinct(warnings), key=lambda warning: -get_args(Severity).index(warning.severity))
 
 
 @contextmanager
-def diagnostic(what: str, warnings: list[Caveat]) -> Iterator[None]:
+def diagnostic(what: str, warnings: list[ResultWarning]) -> Iterator[None]:
     """If the block cannot compute the diagnostic `what`, add a minor warning and let the estimate go on."""
     try:
         yield
     except (ArithmeticError, ValueError, ModelError) as error:  # NumPy's LinAlgError is a ValueError
         cause = str(error).partition("\n")[0] or type(error).__name__
         text = f"{what} could not be computed, and is left out ({cause})."
-        warnings.append(minor("no_diagnostic", "diagnostics", text))
+        warnings.append(warn("no_diagnostic", "diagnostics", text))
