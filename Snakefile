@@ -25,7 +25,7 @@ include: "workflow/rules/voting.smk"  # majority rule
 include: "workflow/rules/horizontal.smk"  # the partition of preference space
 include: "workflow/rules/logit.smk"  # logit sorting
 include: "workflow/rules/mwtp.smk"  # hedonic MWTP functions
-include: "workflow/rules/sensitivity.smk"  # any model's answer under other choices, and checks for an omitted amenity
+include: "workflow/rules/sensitivity.smk"  # any model's robustness checks, and checks for an omitted amenity
 include: "workflow/rules/monte_carlo.smk"  # Monte Carlo studies, in batches
 include: "workflow/rules/report.smk"  # tables, figures, scorecard and report
 

@@ -13,11 +13,11 @@ import pandas as pd
 
 from tiebout.engine.running import Store
 from tiebout.errors import TieboutError
+from tiebout.inference.estimates import Z_95
 from tiebout.models.common.planning import SCALES, Planner
 from tiebout.models.common.simulated_city import SMOG_CHANGE, Flaws, simulated_city
 from tiebout.models.common.simulated_experiment import SUPPLY_ELASTICITY, experiment_sales, outcome
 from tiebout.models.vertical.results import Incidence
-from tiebout.numerics.normal import Z_95
 from tiebout.study.loading import parse_study
 from tiebout.study.plan import StudyPlan
 from tiebout.tables.inputs import checked_inputs

@@ -19,6 +19,7 @@ from tiebout.models.designs.estimation.panel import Changes
 from tiebout.models.designs.settings import Boundary, Panel
 from tiebout.study.loading import parse_study
 from tiebout.study.stages import check_tables
+from tiebout.tables.results import Inputs
 
 ZONES, DEGREES = (40, 25), 0.015
 BORDERS = Boundary(model="boundary", amenity="score", controls="log(sqft)")
@@ -60,11 +61,11 @@ def read(folder: Path, data: dict[str, str], spec: Boundary | Panel) -> dict[str
 
 def boundary(folder: Path) -> float:
     tables = read(folder, {"sales": "sales.csv", "communities": "zones.csv", "boundaries": "zones.json"}, BORDERS)
-    return Band.of(tables, find_borders(tables["shapes"], tables["sales"], []), BORDERS, BORDERS.within).slope().value
+    return Band.of(tables, find_borders(Inputs(tables=tables), []), BORDERS, BORDERS.within).regress().values[0]
 
 
 def panel(folder: Path) -> float:
-    return Changes.of(read(folder, {"sales": "sales.parquet"}, CHANGES)["sales"], CHANGES).slope()[0].value
+    return Changes.of(read(folder, {"sales": "sales.parquet"}, CHANGES)["sales"], CHANGES).regress()[0].values[0]
 
 
 def bare_pyfixest(folder: Path) -> float:

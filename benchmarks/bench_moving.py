@@ -25,9 +25,9 @@ def by_scipy(people: Households, places: Places) -> None:
 
     def excess(log_prices: Array, demand: Demand) -> tuple[Array, Array]:
         prices = np.exp(log_prices)
-        (wanted, slopes), room = demand.at(supply.q(prices), with_slopes=True), supply.room(prices)
-        slopes = slopes * supply.q_per_log_price(prices) - np.diag(supply.exponent * room)
-        return (wanted - room) / supply.stock, slopes / supply.stock[:, None]
+        (wanted, slopes), capacity = demand.at(supply.q(prices), with_slopes=True), supply.capacity(prices)
+        slopes = slopes * supply.q_per_log_price(prices) - np.diag(supply.exponent * capacity)
+        return (wanted - capacity) / supply.stock, slopes / supply.stock[:, None]
 
     for band in BANDS:
         demand = Demand(options, np.arange(len(people.home)), band * unit, low, high, 0)

@@ -20,7 +20,7 @@ from tiebout.models.common.planning import SCALES, Planner
 from tiebout.models.common.results import Valued
 from tiebout.models.common.sensitivity import Sensitivity
 from tiebout.models.common.simulated_city import FLAWS, SMOG_CHANGE, City, simulated_city
-from tiebout.models.common.verdict import MORANS_LEVEL, NOT_TRIED, STABLE, UNUSABLE, Judged
+from tiebout.models.common.verdict import MORANS_LEVEL, STABLE, UNUSABLE, Judged
 from tiebout.models.mwtp.simulate import simulated_buyers
 from tiebout.study.loading import parse_study
 from tiebout.study.plan import StudyPlan
@@ -63,8 +63,8 @@ def judge(city: City, model: str) -> dict[str, Any]:
         return {"verdict": UNUSABLE, "reason": str(error)}
     assert isinstance(value, Valued)
     case = Judged(value, study.scenarios["cleaner"], study.specifications["only"].valued_amenities(), None, check)
-    # Other choices can only add doubts, so they are tried only if their absence is the one doubt.
-    if case.verdict().verdict != UNUSABLE and list(case.doubts()) == [NOT_TRIED]:
+    # Robustness checks can only make it fragile, so they are tried only if nothing else does.
+    if case.verdict().verdict != UNUSABLE and [item.rule for item in case.fragile_because()] == ["not_tried"]:
         others = store.compute(next(plan.sensitivities()))[-1]
         assert isinstance(others, Sensitivity)
         case = case._replace(others=others)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from tiebout.housing.stages import estimate_area
+from tiebout.housing.area import estimate_area
 from tiebout.models.vertical.simulate import Noise, random_economy, random_parameters, random_tables
 from tiebout.study.loading import parse_study
 from tiebout.study.needs import study_needs

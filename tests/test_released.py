@@ -6,10 +6,12 @@ import subprocess
 import sys
 from typing import get_type_hints
 
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import tiebout
 from helpers import ROOT
 from tiebout.engine.records import Record
 from tiebout.engine.running import Store, stage_function
@@ -90,3 +92,29 @@ def test_version_2s_study_runs_over_its_old_results_and_tidies_them(tmp_path):
             assert_allclose(now["rent"], then["rent"])
             now, then = (table.query("specification == 'stages'") for table in (now, then))
         assert_allclose(now[columns], then[columns], rtol=1e-5)
+
+
+def test_every_stage_of_the_latest_release_opens_and_its_study_gives_the_same_numbers(tmp_path):
+    folder = shutil.copytree(RELEASED, tmp_path / "released") / "c4fdcd8"
+    plan = StudyPlan(Planner(load_study(folder / "study.yaml"), SCALES["quick"], folder))
+    tasks = with_ancestors([*map(plan.valuation, plan.study.scenarios), *plan.sensitivities(), *plan.cross_checks()])
+    store = Store(folder / "results")
+    # Refits are the workings of the sensitivity, which has their means. They open as records.
+    assert [bool(Record.read(path).facts) for path in folder.glob("results/third/stages/refits/*")] == [True] * 3
+    opened = {
+        (task.kind, task.subject): store.result(task, get_type_hints(stage_function(task))["return"])
+        for task in tasks
+        if "refits" not in task.kind
+    }
+    benchmark = opened["hedonic", "benchmark"]
+    assert (benchmark.weighted.names, benchmark.relative_slopes.relative.shape) == (["school", "smog"], (15,))
+    assert np.isfinite(benchmark.weighted.confint()).all(axis=None)
+    assert len(opened["anchor", "stages"].relative_slopes) == 15
+    assert opened["mwtp", "demand"].observations == 600
+
+    then = tiebout.open_results(RELEASED / "c4fdcd8/results")
+    now = tiebout.run(folder / "study.yaml", folder / "results")
+    for name in ("answers", "estimates", "welfare"):
+        numbers = getattr(then, name).select_dtypes("number")
+        assert_allclose(getattr(now, name)[list(numbers)], numbers, rtol=1e-3, atol=1e-8)  # searches vary by machine
+    assert list(now.answers["verdict"]) == list(then.answers["verdict"])

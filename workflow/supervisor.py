@@ -24,7 +24,7 @@ from tiebout.engine.tidying import READ_AHEAD, SHOWN, files_of, remove_files, ti
 from tiebout.errors import InputError, TieboutError
 from tiebout.report.plan import Run
 from tiebout.report.terminal import closing_words
-from tiebout.tables.reading.downloads import fetched
+from tiebout.tables.downloads import fetched
 
 LISTS = "logs/lists.txt"  # the whole of any list that an error's message cuts short
 
@@ -152,7 +152,7 @@ class RunSupervisor:
             text = closing_words(self.run.results)
         else:
             text = "\n".join(f"Failed: {cause}" for cause in failures)
-        self.events.send("finished", text=text)
+        self.events.send("finished", text=text, failures=failures)
         if text and not self.events.path and (ran_jobs or failures):
             print(text, file=sys.stderr)
         if failures:

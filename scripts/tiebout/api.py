@@ -11,12 +11,16 @@ import numpy as np
 import pandas as pd
 
 from tiebout.engine.running import Finished, Store
-from tiebout.engine.tasks import with_ancestors
+from tiebout.engine.tasks import Task, with_ancestors
 from tiebout.errors import InputError, ModelError
 from tiebout.exhibits.numbers import number
+from tiebout.inference.estimates import Estimates
+from tiebout.models.common.estimate_tables import estimates_table
 from tiebout.models.common.planning import SCALES, Planner
 from tiebout.models.common.results import Estimated, Valued
 from tiebout.models.common.settings import Study
+from tiebout.report.comparison import judged
+from tiebout.report.notebook import Answer, Table
 from tiebout.study.loading import parse_study
 from tiebout.study.needs import model_needs, study_needs
 from tiebout.study.plan import StudyPlan
@@ -29,6 +33,7 @@ from tiebout.warnings import DATA, Message, Notes, TieboutWarning, distinct, war
 
 # Each call builds a study with one specification, and both take this name.
 _NAME = "estimate"
+_POLICY = "policy"
 _SCALE = replace(SCALES["quick"], bootstrap=0)
 _SHOWN_TABLES = ("steps", "estimates", "bounds")
 
@@ -74,19 +79,26 @@ class Estimate:
         ``estimates`` has a row for each parameter, with the columns parameter, estimate, std_error and status. The
         others depend on the model: ``steps`` says how each search ended, and ``bounds`` has the horizontal models'
         bounds on marginal willingness to pay.
+    coef : pandas.Series
+        The estimates, by parameter.
+    vcov : pandas.DataFrame
+        Their covariance. It is zero for a fixed parameter, and missing for one that has no standard error.
 
     Examples
     --------
     >>> import tiebout
     >>> tables = tiebout.simulate(60, seed=1).tables
     >>> fit = tiebout.estimate(tables, {"model": "hedonic"}, amenities=["school", "smog"], bads=["smog"])
-    >>> {"parameter", "estimate", "std_error", "status"} <= set(fit.tables["estimates"].columns)
+    >>> print(fit.coef["slope_smog"] < 0)
     True
+    >>> list(fit.confint(0.9))
+    ['lower', 'upper']
     """
 
     status: str
     warnings: list[str]
     tables: dict[str, pd.DataFrame]
+    _fit: Estimated = field(compare=False)
     _content: dict[str, Any] = field(compare=False)
     _inputs: Inputs = field(compare=False)
     _store: Store = field(compare=False)
@@ -103,6 +115,67 @@ class Estimate:
         ]
         items = "".join(f"<li>{html.escape(text)}</li>" for text in self.warnings)
         return f"<p><b>Status: {self.status}</b></p>{''.join(frames)}<ul>{items}</ul>"
+
+    @property
+    def _parameters(self) -> Estimates:
+        assert self._fit.parameters
+        return self._fit.parameters
+
+    @property
+    def coef(self) -> pd.Series:
+        return pd.Series(self._parameters.values, pd.Index(self._parameters.names, name="parameter"), name="estimate")
+
+    @property
+    def vcov(self) -> pd.DataFrame:
+        return pd.DataFrame(self._parameters.covariance, self.coef.index, self.coef.index, copy=True)
+
+    def confint(self, level: float = 0.95) -> pd.DataFrame:
+        """Each parameter's confidence interval, in the columns lower and upper.
+
+        It comes from the standard error and Student's t. Under weak outside instruments it is Anderson and Rubin's,
+        and may be unbounded.
+        """
+        if not 0 < level < 1:
+            raise InputError(f"level is a share between 0 and 1, such as 0.95, and not {level}.")
+        return self._parameters.confint(level)
+
+    def answer(
+        self,
+        change: Mapping[str, Mapping[str, Any]] | None = None,
+        *,
+        supply_elasticity: float = 0.0,
+        transfer: Mapping[str, Any] | None = None,
+        moving_cost: float | Sequence[float] | None = None,
+        sensitivity: bool = True,
+    ) -> Answer:
+        """Find the area's mean willingness to pay for a policy, and judge it, as a study's run would.
+
+        The policy's arguments are those of `value`. The bootstrap and the robustness checks are estimated at the first
+        call, and kept for the next. Without `sensitivity` the checks are left out, and no answer can be stable.
+
+        Raises
+        ------
+        InputError
+            If the policy is not valid, or does not suit the model or the tables.
+        ModelError
+            If the model has no solution under the policy.
+
+        Examples
+        --------
+        >>> import tiebout
+        >>> tables = tiebout.simulate(60, seed=1).tables
+        >>> fit = tiebout.estimate(tables, {"model": "hedonic"}, amenities=["school", "smog"], bads=["smog"])
+        >>> answer = fit.answer({"smog": {"scale": 0.8}})
+        >>> answer.lower < answer.wtp < answer.upper
+        True
+        >>> answer.verdict
+        'fragile'
+        """
+        keys = _scenario(change, supply_elasticity, transfer, moving_cost) | {"sensitivity": sensitivity}
+        plan = StudyPlan(Planner(self._study(keys), SCALES["quick"]))
+        valued, checks = [plan.valuation(_POLICY)], [*plan.sensitivities(), *plan.cross_checks(), *plan.designs()]
+        store = self._computed([*valued, *checks])
+        return Answer.of(plan.study, judged(plan.study, Finished(valued, store), Finished(checks, store))[_POLICY])
 
     def figures(
         self,
@@ -147,32 +220,32 @@ class Estimate:
         from tiebout.exhibits.pieces import Plot
         from tiebout.report.contents import contents
 
-        keys = {
-            "specification": _NAME,
-            "change": change,
-            "supply_elasticity": supply_elasticity,
-            "moving_cost": moving_cost,
-        }
-        plan = _plan(self._study({"policy": keys} if change else {}))
+        plan = _plan(self._study(_scenario(change, supply_elasticity, None, moving_cost) if change else None))
         valued = [plan.valuation(name) for name in plan.study.scenarios]
-        # A store of its own, since the next policy has the same name.
-        store = Store()
-        store.held = dict(self._store.held)
         tasks = with_ancestors(
             [*plan.data(), plan.estimation(_NAME).fit, *valued, *plan.sensitivities(), *plan.cross_checks()]
         )
-        for task in tasks:
-            store.compute(task)
+        store = self._computed(tasks)
         gathered = contents(plan.study, Finished(tasks, store), Finished(valued, store))
         return {item.name: item.draw() for item in gathered.exhibits() if isinstance(item, Plot)}
 
-    def _study(self, scenarios: dict[str, Any]) -> Study:
-        """The estimate's study with these scenarios, which are checked against its tables."""
-        study = parse_study(self._content | {"scenarios": scenarios}, "value()")
+    def _study(self, scenario: dict[str, Any] | None) -> Study:
+        """The estimate's study with this scenario, which is checked against its tables."""
+        study = parse_study(self._content | {"scenarios": {_POLICY: scenario} if scenario else {}}, "value()")
         problems = list(model_needs(study, dict(self._inputs.tables)))
         if problems:
             raise InputError(*problems)
         return study
+
+    def _computed(self, tasks: list[Task]) -> Store:
+        """A store with these tasks' results. All but the policy's own are kept, since the next has the same name."""
+        store = Store()
+        store.held = dict(self._store.held)
+        for task in with_ancestors(tasks):
+            store.compute(task)
+            if "scenario" not in task.settings:
+                self._store.held[task.output] = store.held[task.output]
+        return store
 
 
 def simulate(communities: int = 60, *, noise: float = 1.0, seed: int = 0) -> Simulation:
@@ -247,7 +320,7 @@ def estimate(
     Returns
     -------
     Estimate
-        The parameters, with standard errors and a status. Doubts are listed in its ``warnings``, and are not raised.
+        The parameters, with standard errors and a status. Any problem is listed in its ``warnings``, and is not raised.
 
     Raises
     ------
@@ -284,7 +357,7 @@ def estimate(
     found = [warning for result in (fit, *earlier) for warning in result.warnings]
     notes = [warn("note", DATA, text) for text in inputs.notes]
     messages: list[str] = list(map(Message.of, distinct(found + notes)))
-    return Estimate(fit.status, messages, dict(fit.record().tables), content, inputs, store)
+    return Estimate(fit.status, messages, dict(fit.record().tables), fit, content, inputs, store)
 
 
 def value(
@@ -297,7 +370,8 @@ def value(
 ) -> pd.DataFrame:
     """Find what households would pay for a policy, by the community where they live at first.
 
-    "Welfare" in docs/models.md defines the measures.
+    "Welfare" in docs/models.md defines the measures. Communities differ in size, so the plain mean of these rows is
+    not the area's: `Estimate.answer` gives that.
 
     Parameters
     ----------
@@ -330,7 +404,7 @@ def value(
     Warns
     -----
     UserWarning
-        Once for each doubt about the values. Each has a ``code`` and a ``severity``.
+        Once for each warning about the values. Each has a ``code`` and a ``severity``.
 
     Examples
     --------
@@ -341,23 +415,54 @@ def value(
     >>> print((gains["wtp_pe"] > 0).all())
     True
     """
-    keys = {
-        "specification": _NAME,
-        "change": change or {},
-        "supply_elasticity": supply_elasticity,
-        "transfer": transfer,
-        "moving_cost": None if moving_cost is None else np.ravel(moving_cost).tolist(),
-    }
-    task = _plan(estimate._study({"scenario": keys})).valuation("scenario")
-    result = estimate._store.compute(task)[-1]
-    del estimate._store.held[task.output]  # the next policy has the same name
-    assert isinstance(result, Valued)
+    task = _plan(estimate._study(_scenario(change, supply_elasticity, transfer, moving_cost))).valuation(_POLICY)
+    result = estimate._computed([task]).result(task, Valued)
     rows = result.rows()
     if rows is None:
         raise ModelError("The estimate did not converge, so it has no welfare measures. See its warnings.")
     for warning in distinct(result.warnings):
         warnings.warn(TieboutWarning(Message.of(warning)), stacklevel=2)
     return rows.assign(status=result.status)
+
+
+def table(estimates: Sequence[Estimate] | Mapping[str, Estimate]) -> Table:
+    """Set estimates side by side, as in a paper: each standard error under its coefficient.
+
+    Parameters
+    ----------
+    estimates : list or dict of Estimate
+        A dict's keys head the columns, which are otherwise numbered.
+
+    Examples
+    --------
+    >>> import tiebout
+    >>> tables = tiebout.simulate(60, seed=1).tables
+    >>> fits = [tiebout.estimate(tables, {"model": "hedonic"}, amenities=names) for names in (["school"], ["smog"])]
+    >>> list(tiebout.table(fits))
+    ['(1)', '(2)']
+    >>> "toprule" in tiebout.table(fits).to_latex()
+    True
+    """
+    if not isinstance(estimates, Mapping):
+        listed = [estimates] if isinstance(estimates, Estimate) else estimates
+        estimates = {f"({number})": item for number, item in enumerate(listed, 1)}
+    if not estimates or not all(isinstance(item, Estimate) for item in estimates.values()):
+        raise InputError("table() takes a list, or a dict, of what tiebout.estimate returned.")
+    fits, footer = {}, {}
+    for name, item in estimates.items():
+        fits[str(name)], count = item._fit, item._fit.observations or len(item._inputs.communities)
+        footer[str(name)] = {"Model": item._content["specifications"][_NAME]["model"], "Observations": number(count)}
+    return Table.of(estimates_table("estimates", "Estimates", fits, "", {}), pd.DataFrame(footer))
+
+
+def _scenario(change: Any, supply_elasticity: float, transfer: Any, moving_cost: Any) -> dict[str, Any]:
+    return {
+        "specification": _NAME,
+        "change": change or {},
+        "supply_elasticity": supply_elasticity,
+        "transfer": transfer,
+        "moving_cost": None if moving_cost is None else np.ravel(moving_cost).tolist(),
+    }
 
 
 def _require_frames(tables: Any) -> None:

@@ -69,9 +69,12 @@ def run(arguments: argparse.Namespace) -> int:
     if not arguments.profile and warm.can_fork():
         warm.start()  # it loads while Snakemake does
     try:
-        return launch(command, results, verbose=arguments.verbose)
+        ended = launch(command, results, verbose=arguments.verbose)
     finally:
         warm.stop()
+    if ended.last_words:
+        print(ended.last_words, file=sys.stderr)
+    return ended.exit_code
 
 
 def _parser() -> argparse.ArgumentParser:

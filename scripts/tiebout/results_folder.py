@@ -2,8 +2,7 @@
 
 import html
 import json
-import subprocess
-import sys
+import signal
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,9 +12,10 @@ from typing import Any
 
 import pandas as pd
 
+from tiebout.engine.launcher import launch, snakemake_command
 from tiebout.engine.records import Record
 from tiebout.errors import InputError
-from tiebout.report.terminal import CLOSING, SUMMARY
+from tiebout.report.terminal import SUMMARY
 
 _NAMES = ("study", "scenario", "specification", "community", "group", "parameter")  # they stay text, even if digits
 
@@ -44,7 +44,6 @@ class Results:
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
-        """Each parameter of each specification."""
         return self._stacked("estimates")
 
     @cached_property
@@ -108,7 +107,7 @@ def _read(path: Path) -> pd.DataFrame:
 
 
 def run(study: str | PathLike, results: str | PathLike = "results", cores: int | None = None) -> Results:
-    """Run a study as ``tiebout run`` does. The two share one cache, so only what has changed is computed again.
+    """Run a study as ``tiebout run`` does, showing its progress. The two share one cache.
 
     Parameters
     ----------
@@ -126,15 +125,15 @@ def run(study: str | PathLike, results: str | PathLike = "results", cores: int |
     """
     if not isinstance(study, str | PathLike):
         raise InputError("run() takes the path of a study file. For DataFrames, call tiebout.estimate.")
-    command = [sys.executable, "-m", "tiebout", "run", str(study), f"--results={results}", f"--cores={cores or 'all'}"]
-    finished = subprocess.run(command, capture_output=True, text=True, errors="replace")
-    output = finished.stdout + finished.stderr
-    if CLOSING not in output:
-        raise InputError(output.strip().removeprefix("Error: "))
-    if finished.returncode:
-        failures = [line for line in output.splitlines() if line.startswith("FAILED")]
-        warnings.warn("\n".join(["Not everything could be answered.", *failures]), stacklevel=2)
-    return open_results(results)
+    folder = Path(results).expanduser().resolve()
+    ended = launch(snakemake_command(str(study), folder, "quick", str(cores or "all"), None, []), folder)
+    if ended.exit_code == 128 + signal.SIGINT:
+        raise KeyboardInterrupt
+    if ended.failures is None:
+        raise InputError(ended.last_words.removeprefix("Error: "))
+    if ended.failures:
+        warnings.warn("\n".join(["Not everything could be answered.", *ended.failures]), stacklevel=2)
+    return open_results(folder)
 
 
 def open_results(folder: str | PathLike) -> Results:

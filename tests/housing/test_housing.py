@@ -74,7 +74,7 @@ def sales():
 
 @pytest.mark.parametrize("limit", [0, 10**6], ids=["numpy", "linearmodels"])
 def test_hedonic_index_matches_dummy_variables(sales, limit, monkeypatch):
-    monkeypatch.setattr("tiebout.housing.hedonic.MOST_SALES_FOR_LINEARMODELS", limit)
+    monkeypatch.setattr("tiebout.inference.covariances.MOST_ROWS_FOR_LINEARMODELS", (limit, limit))
     design = Sales.of(sales, pd.Series(list("012345")), "log(price) ~ log(size) + kind")
     matrix = np.column_stack([np.log(sales["size"]), sales["kind"] == "house", np.eye(6)[design.community]])
     root = np.sqrt(design.weights)

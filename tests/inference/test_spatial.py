@@ -1,11 +1,9 @@
-"""Moran's test, slopes against neighbours, and the jackknife, against dense formulas and brute force."""
+"""Moran's test and slopes against neighbours, against dense formulas and brute force."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tiebout.errors import ModelError
-from tiebout.inference.jackknife import weighted_fit
 from tiebout.inference.spatial import morans_test, neighbour_means, slopes_against_neighbours
 
 COUNT = 60
@@ -55,32 +53,3 @@ def test_the_slope_against_neighbours_sheds_a_smooth_omission_and_its_gap_has_th
     draws = [slopes(row) for row in generator.standard_normal((1000, COUNT))]
     variance = np.var([draw.local - draw.overall for draw in draws])
     assert np.mean([draw.gap_covariance for draw in draws]) == pytest.approx(variance, rel=0.15)
-
-
-@pytest.mark.parametrize("size", [1, 5])
-def test_the_jackknife_is_that_of_leaving_each_cluster_out(size):
-    generator = np.random.default_rng(1)
-    clusters, weights = np.arange(COUNT) // size, generator.lognormal(0, 1, COUNT)
-    variables, outcome = generator.standard_normal((COUNT, 2)), generator.standard_normal(COUNT)
-    controls = np.column_stack([np.ones(COUNT), clusters == 0, np.ones(COUNT)])  # one of its own, and one to spare
-    design = np.column_stack([variables, controls]) * np.sqrt(weights)[:, None]
-
-    def slopes(outcome, kept):
-        return np.linalg.lstsq(design[kept], (np.sqrt(weights) * outcome.T).T[kept])[0][:2]
-
-    def shifts(outcome):
-        return np.array([slopes(outcome, clusters != code) - slopes(outcome, clusters >= 0) for code in set(clusters)])
-
-    fit = weighted_fit(outcome, variables, controls, weights, clusters if size > 1 else None)
-    assert_allclose(fit.slopes, slopes(outcome, clusters >= 0))
-    assert_allclose(fit.covariance, shifts(outcome).T @ shifts(outcome))
-    response = shifts(np.eye(COUNT))[:, 0]  # of each cluster's shift to each row's error
-    covariance = response @ response.T
-    assert fit.freedom[0] == pytest.approx(np.trace(covariance) ** 2 / np.sum(covariance**2))
-
-
-def test_a_slope_that_rests_on_one_row_has_no_error_and_one_that_rests_on_none_is_refused():
-    outcome, ones = np.random.default_rng(2).standard_normal(COUNT), np.ones((COUNT, 1))
-    assert np.isnan(weighted_fit(outcome, np.eye(COUNT)[:, :1], ones, ones[:, 0]).covariance).all()
-    with pytest.raises(ModelError, match="does not vary"):
-        weighted_fit(outcome, 2 * ones, ones, ones[:, 0])

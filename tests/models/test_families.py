@@ -5,7 +5,6 @@ import subprocess
 import sys
 import warnings
 from dataclasses import replace
-from importlib import import_module
 from typing import get_type_hints
 
 import numpy as np
@@ -35,12 +34,12 @@ each_family = pytest.mark.parametrize("family", FAMILIES, ids=lambda family: fam
 
 @each_family
 def test_a_family_has_every_module_and_member(family):
-    members = {"settings": protocol.Settings, "plan": protocol.Plan, "needs": protocol.Needs}
+    members = {"settings": protocol.Settings, "stages": protocol.Stages, "needs": protocol.Needs}
     members |= {"simulate": protocol.Simulate, "monte_carlo": protocol.Design, "chapters": protocol.Chapters}
     for module, wanted in members.items():
         names = {*get_type_hints(wanted), *(name for name in vars(wanted) if not name.startswith("_"))}
         assert names and names <= set(dir(getattr(family, module)))
-    assert import_module(family.path("stages"))
+    assert set(family.stages.MODELS) == set(family.models)
 
 
 @pytest.mark.slow
@@ -121,9 +120,9 @@ def test_only_the_families_name_a_model():
 
 
 def test_planning_imports_no_numerics():
-    code = "import sys, tiebout.report.plan; [f.plan for f in tiebout.report.plan.FAMILIES]; print(*sys.modules)"
+    code = "import sys, tiebout.report.plan; [f.stages for f in tiebout.report.plan.FAMILIES]; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert "tiebout.models.mwtp.plan" in loaded
+    assert "tiebout.models.mwtp.stages" in loaded
     assert not {"numpy", "pandas", "scipy", "numba"} & set(loaded)
 
 

@@ -11,8 +11,8 @@ from tiebout.engine.running import Finished, Store
 from tiebout.engine.tasks import with_ancestors
 from tiebout.errors import ModelError
 from tiebout.models.common import simulated_city as cities
+from tiebout.models.common.alternatives import TOO_FEW
 from tiebout.models.common.planning import SCALES, Planner
-from tiebout.models.common.sensitivity import SKIPPED, TOO_FEW
 from tiebout.models.common.simulated_city import SMOG_CHANGE, Flaws, simulated_city
 from tiebout.models.hedonic.simulate import hedonic_tables
 from tiebout.models.logit.simulate import logit_city
@@ -113,7 +113,7 @@ def test_controls_that_a_study_could_not_have_are_no_trial(model):
     store = Store()
     store.held[plan.planner.tables("main").output] = checked_tables(plan.study, tables)
     tried = store.compute(next(plan.sensitivities()))[-1]
-    assert list(tried.rows.query("choice == 'the controls'")["note"]) == [f"{SKIPPED}{TOO_FEW}."]
+    assert list(tried.rows.query("choice == 'the controls'")["skipped"]) == [TOO_FEW]
     assert "the controls" not in tried.omission_tests
 
 

@@ -13,7 +13,7 @@ from statsmodels.genmod.families import Poisson
 import tiebout
 from helpers import SHARED, area_of, load_tables, write_study
 from tiebout.errors import InputError, ModelError
-from tiebout.housing.stages import estimate_area
+from tiebout.housing.area import estimate_area
 from tiebout.models.logit import economy as economies
 from tiebout.models.logit import likelihood, stages
 from tiebout.models.logit.economy import Economy

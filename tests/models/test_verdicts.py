@@ -1,42 +1,35 @@
-"""Sensitivity, verdicts, and the words in which they are given. The data are simulated."""
+"""Each rule of docs/verdicts.md, on made-up answers just inside and just outside its limit."""
 
-from dataclasses import replace
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 
-import tiebout
-from helpers import area_of, simulated, study_content
-from tiebout.engine.running import Store
-from tiebout.engine.tasks import task_as_json
-from tiebout.errors import InputError
-from tiebout.exhibits.wording import Wording
-from tiebout.exhibits.writers import latex_text
+from helpers import ROOT
+from tiebout.errors import ModelError
 from tiebout.models.common.cross_check import CrossCheck, NeighbourCheck
-from tiebout.models.common.planning import SCALES, Planner
 from tiebout.models.common.results import MeanWtp, Valued
 from tiebout.models.common.scenario import Scenario
-from tiebout.models.common.sensitivity import SKIPPED, Sensitivity
+from tiebout.models.common.sensitivity import Alternative, Sensitivity, Skip, as_specified
 from tiebout.models.common.verdict import DesignSlope, Judged
-from tiebout.study.loading import parse_study
-from tiebout.study.plan import StudyPlan
+from tiebout.report.advice import advice
 from tiebout.warnings import warn
 
-KEYS = {"amenities": ["school", "smog"], "bads": ["smog"]}
-CHANGE = {"smog": {"scale": 0.8}}
+
+def judged(mean=(100, 80, 120), others=(90, 110), *, only=None, tests=True, bounded=False, **keys):
+    """`others` are means under robustness checks, or the errors that stopped them."""
+    check = Alternative("the controls", "other", 0.0, "Settle it.", tests_omission=tests)
+    checks = [check.failed(item) if isinstance(item, Exception) else check.holding(item) for item in others or ()]
+    sensitivity = Sensitivity.of_means([as_specified(mean[0] if mean else 0), *checks]) if others else None
+    context = {"check": CrossCheck()} | {key: keys.pop(key) for key in ("check", "evidence", "designs") if key in keys}
+    value = Valued(**{"status": "at_bound", "mean": mean and MeanWtp(*mean, 1000, bounded), "top_share": 0.2} | keys)
+    scenario = Scenario(specification="s", change={"smog": {"scale": 0.8, "only": only}})
+    return Judged(value, scenario, ["school", "crime", "smog"], sensitivity, **context)
 
 
 def neighbours(p_value=0.5, ratio=1.1, ratio_error=0.1):
-    return CrossCheck(neighbours=NeighbourCheck(50, 0.3, p_value, ratio, ratio_error, {}, {}))
-
-
-def verdict(ends=(80, 120), others=(90, 110), only=None, note="", tests=("the controls",), check=None, **fields):
-    value = Valued(**{"status": "at_bound", "mean": MeanWtp(100, *ends, 1000), "top_share": 0.2} | fields)
-    rows = pd.DataFrame({"choice": "the controls", "alternative": "other", "wtp": [100, *(others or ())]})
-    sensitivity = Sensitivity(rows=rows.assign(note=np.where(rows["wtp"].isna(), note, "")), omission_tests=list(tests))
-    scenario = Scenario(specification="s", change={"smog": {"scale": 0.8, "only": only}})
-    return Judged(value, scenario, ["school", "crime", "smog"], others and sensitivity, check or CrossCheck()).verdict()
+    return {"check": CrossCheck(neighbours=NeighbourCheck(50, 0.3, p_value, ratio, ratio_error, {}, {}))}
 
 
 def paying(wtp):
@@ -44,191 +37,128 @@ def paying(wtp):
     return {"communities": incomes[["community"]].assign(wtp_pe=wtp), "check": CrossCheck(incomes=incomes)}
 
 
+def beside_design(slope, error):
+    check = CrossCheck(slopes={"smog": (-0.03, 0.002)})
+    return {"check": check, "designs": (DesignSlope("borders", "smog", slope, error),)}
+
+
+def warned(code, subject="wtp"):
+    return {"warnings": [warn(code, subject, "It is so. Mend it.")]}
+
+
+def benchmark(wtp):
+    return {"check": CrossCheck(benchmark=wtp)}
+
+
+DESIGN = {"evidence": "design", "design_checks": ["false borders"]}
+ZERO = DESIGN | {"mean": (5, -200, 210), "others": (6,), "cross_section_wtp": 421}
+
+# The rule, the verdict that it gives, words from its reason, a case that breaks it, and the nearest that does not.
+RULES = [
+    ("not_converged", "unusable", "converge", {"mean": None}, {}),
+    ("grave_warning", "unusable", "It is so.", warned("rent_share"), warned("doubtful_estimates")),
+    ("grave_warning", "unusable", "sign", warned("wrong_sign", "gamma_smog"), warned("wrong_sign", "gamma_crime")),
+    ("no_mean", "unusable", "no mean", {"mean": (-np.inf, np.nan, np.nan)}, {"mean": (-1e9, -2e9, 0)}),
+    ("unbounded", "unusable", "weak", DESIGN | {"mean": (100, -np.inf, 120)}, {"mean": (100, -np.inf, 120)}),
+    ("uninformative", "unusable", "no useful size", {"mean": (100, 80, 601)}, {"mean": (100, 80, 599)}),
+    (
+        "uninformative",
+        "unusable",
+        "no useful size",
+        {"mean": (100, -401, 120)},
+        {"mean": (100, -401, 120), "bounded": True},
+    ),
+    ("uninformative", "unusable", "no useful size", ZERO | {"cross_section_wtp": 419}, ZERO),
+    ("most_of_income", "unusable", "of B give up 51%", paying(102), paying(99)),
+    ("concentrated", "unusable", "61%", {"top_share": 0.61}, {"top_share": 1.0, "only": "A"}),
+    ("concentrated", "fragile", "59%", {"top_share": 0.59}, {"top_share": 0.49}),
+    ("concentrated", "fragile", "51%", {"top_share": 0.51}, {"top_share": None}),
+    (
+        "odd_data",
+        "fragile",
+        "need checking: It is so.",
+        {"check": CrossCheck(**warned("odd_values"))},
+        {"check": CrossCheck(**warned("follows_income"))},
+    ),
+    ("contradicted", "fragile", "near zero", beside_design(-0.001, 0.002), beside_design(-0.001, 0.015)),
+    ("contradicted", "fragile", "43% smaller", beside_design(-0.017, 0.001), beside_design(-0.019, 0.001)),
+    ("contradicted", "fragile", "design", beside_design(-0.01, 0.002), beside_design(-0.01, 0.002) | DESIGN),
+    ("could_be_zero", "fragile", "from zero", {"mean": (100, -1, 120)}, {"mean": (100, 1, 120)}),
+    ("could_be_zero", "fragile", "from zero", ZERO | {"mean": (50, -200, 215)}, ZERO),
+    ("far_from_benchmark", "fragile", "gives 100, where", benchmark(49), benchmark(51)),
+    ("far_from_benchmark", "fragile", "controls gives 201", benchmark(201), benchmark(199)),
+    ("far_from_benchmark", "fragile", "benchmark", benchmark(-100), benchmark(-100) | DESIGN),
+    (
+        "far_from_benchmark",
+        "fragile",
+        "nearer bound is 120",
+        benchmark(241) | {"bounded": True},
+        benchmark(239) | {"bounded": True},
+    ),
+    ("neighbours", "fragile", "41% smaller", neighbours(ratio=0.59), neighbours(ratio=0.61)),
+    ("neighbours", "fragile", "80% smaller", neighbours(0.5, 0.2, 0.4), neighbours(0.5, 0.2, 0.42)),
+    ("moran", "fragile", "Moran's I is 0.30", neighbours(0.009), neighbours(0.011)),
+    ("moran", "fragile", "Moran", neighbours(0.009), neighbours(0.009) | DESIGN),
+    ("depends", "fragile", "controls: one alternative makes it 41% smaller", {"others": (90, 59)}, {"others": (61,)}),
+    ("depends", "fragile", "41% larger", {"others": (141, 90)}, {"others": (139,)}),
+    ("depends", "fragile", "gives 295", ZERO | {"others": (295,)}, ZERO | {"others": (293,)}),
+    ("no_interval", "fragile", "could not be computed", {"mean": (100, np.nan, 120)}, {}),
+    ("imprecise", "fragile", "imprecise", {"mean": (100, 80, 151)}, {"mean": (100, 80, 149)}),
+    ("imprecise", "fragile", "imprecise", {"mean": (100, 49, 120)}, {"mean": (100, 51, 120)}),
+    ("wide_bounds", "fragile", "wide bounds", {"mean": (100, 49, 120), "bounded": True}, {"bounded": True}),
+    ("warning", "fragile", "rejects", warned("hansen_rejects"), warned("doubtful_estimates")),
+    ("warning", "fragile", "Another amenity", warned("wrong_sign", "gamma_crime"), {}),
+    ("not_tried", "fragile", "No robustness check", {"others": None}, {}),
+    ("check_failed", "fragile", "estimated", {"others": (90, ModelError("No."))}, {"others": (90, Skip("it is so"))}),
+    ("check_failed", "fragile", "estimated", {"others": (90, np.inf)}, {}),
+    ("omission_untested", "fragile", "Nothing was tried", {"tests": False}, {"tests": False} | neighbours()),
+    ("omission_untested", "fragile", "Nothing was tried", DESIGN | {"design_checks": []}, DESIGN | {"tests": False}),
+    ("omission_untested", "fragile", "Nothing was tried", {"tests": False}, {"tests": False, "evidence": "given"}),
+]
+
+
+def broken_rules(case):
+    return [reason.rule for reason in case.unusable_because()] or [reason.rule for reason in case.fragile_because()]
+
+
+@pytest.mark.parametrize(("rule", "verdict", "words", "breaks", "keeps"), RULES, ids=[row[0] for row in RULES])
+def test_a_rule_holds_beyond_its_limit_and_not_within_it(rule, verdict, words, breaks, keeps):
+    case = judged(**breaks)
+    assert (broken_rules(case)[0], case.verdict().verdict) == (rule, verdict)
+    assert words in case.verdict().reason
+    assert rule not in broken_rules(judged(**keeps))
+
+
+def test_every_rule_is_tested_and_documented():
+    rules = set(re.findall(r'Reason\(\s*"(\w+)"', (ROOT / "scripts/tiebout/models/common/verdict.py").read_text()))
+    assert rules == {row[0] for row in RULES}
+    assert rules <= set(re.findall(r"`(\w+)`", (ROOT / "docs/verdicts.md").read_text()))
+
+
 @pytest.mark.parametrize(
-    ("case", "expected", "reason"),
+    ("case", "ending"),
     [
-        ({}, "stable", "precise"),
-        ({"warnings": [warn("doubtful_estimates", "wtp", "g1 is at a bound.")]}, "stable", "precise"),
-        ({"top_share": 1.0, "only": "A"}, "stable", "precise"),
-        ({}, "stable", "no omitted amenity showed in a trial of the controls."),
-        ({"tests": ()}, "fragile", "Nothing was tried that could reveal"),
-        ({"tests": (), "check": neighbours()}, "stable", "in a comparison of neighbours."),
-        ({"check": neighbours(p_value=0.005)}, "fragile", "Moran's I is 0.30"),
-        ({"check": neighbours(ratio=0.2)}, "fragile", "makes the slope of prices 80% smaller"),
-        ({"check": neighbours(ratio=0.2, ratio_error=0.5)}, "stable", "precise"),
-        ({"check": CrossCheck(benchmark=51)}, "stable", "precise"),
-        ({"check": CrossCheck(benchmark=49)}, "fragile", "gives 100, where the hedonic benchmark"),
-        ({"check": CrossCheck(benchmark=201)}, "fragile", "same controls gives 201"),
-        ({"check": CrossCheck(benchmark=-100)}, "fragile", "benchmark"),
-        (paying(99), "stable", "precise"),
-        (paying(110), "unusable", "households of B give up 55% of their income"),
-        (
-            {"others": (90, np.nan), "note": f"{SKIPPED}it is so."},
-            "stable",
-            "(other) could not be tried, since it is so.",
-        ),
-        ({"ends": (-10, 210)}, "fragile", "from zero"),
-        ({"ends": (30, 170)}, "fragile", "imprecise"),
-        ({"ends": (np.nan, np.nan)}, "fragile", "could not be computed"),
-        ({"others": (90, 45)}, "fragile", "depends on the controls: another choice makes it 55% smaller"),
-        ({"others": (90, np.nan)}, "fragile", "could not be estimated"),
-        ({"others": None}, "fragile", "not tried"),
-        ({"warnings": [warn("hansen_rejects", "hansen_j", "")]}, "fragile", "rejects"),
-        ({"warnings": [warn("wrong_sign", "gamma_crime", "")]}, "fragile", "Another amenity"),
-        ({"warnings": [warn("wrong_sign", "gamma_smog", "")]}, "unusable", "sign"),
-        ({"warnings": [warn("rent_share", "scale", "Rent is 3% of income. Check it.")]}, "unusable", "3% of income."),
-        ({"top_share": 0.7}, "unusable", "70%"),
-        ({"ends": (-900, 1100)}, "unusable", "no size"),
-        ({"mean": None}, "unusable", "converge"),
+        ({}, "no omitted amenity showed in a trial of the controls."),
+        ({"tests": False} | neighbours(), "in a comparison of neighbours."),
+        ({"others": (90, Skip("it is so"))}, "(other) could not be tried, since it is so."),
+        ({"evidence": "given"}, "on trust."),
+        (DESIGN, "passes the checks of false borders."),
+        (ZERO, "passes the checks of false borders."),
     ],
 )
-def test_verdicts(case, expected, reason):
-    assert verdict(**case).verdict == expected
-    assert reason in verdict(**case).reason
+def test_a_stable_answer_says_what_it_passed(case, ending):
+    verdict, reason = judged(**case).verdict()
+    assert verdict == "stable"
+    assert reason.endswith(ending)
 
 
-def alternatives(tables, specification, **keys):
-    keys |= {"specifications": {"s": specification}, "scenarios": {"s": {"specification": "s", "change": CHANGE}}}
-    study, area = area_of(tables, **keys)
-    plan, store = StudyPlan(Planner(study, replace(SCALES["quick"], bootstrap=0))), Store()
-    store.held[plan.planner.tables("main").output] = area.inputs
-    return store.compute(next(plan.sensitivities()))[-1].rows.set_index("alternative")["wtp"]
+def test_the_checks_are_shifted_to_the_main_answer():
+    checks = [as_specified(50.0), Alternative("the caps", "other", 85.0)]
+    case = judged()._replace(others=Sensitivity.of_means(checks))
+    assert list(case.alternatives()["wtp"]) == [135]
 
 
-def mean_wtp(tables, specification, **settings):
-    values = tiebout.value(
-        tiebout.estimate(tables, specification, **KEYS, settings=settings), CHANGE, supply_elasticity=2
-    )
-    return np.average(values["wtp_pe"], weights=values["share_of_households"])
-
-
-def grouped():
-    tables = simulated(count=60)[1]
-    return tables | {"communities": tables["communities"].assign(group=np.resize(["a", "b", "c"], 60))}
-
-
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::UserWarning")
-def test_each_alternative_is_what_a_study_of_its_own_gives():
-    tables, spec = grouped(), {"model": "two_stage", "instruments": "income_rank", "intercept": True}
-    tables["housing"] = tables["housing"].assign(value=lambda rows: rows.pop("rent") / 0.06)
-    found = alternatives(tables, spec)
-    expected = {
-        "as specified": mean_wtp(tables, spec),
-        "amenities as instruments": mean_wtp(tables, spec | {"instruments": "amenities"}),
-        "with group effects": mean_wtp(tables, spec | {"controls": "group"}),
-        "user cost +1 point": mean_wtp(tables, spec, user_cost={"interest": 0.045}),
-    }
-    assert dict(found[list(expected)]) == pytest.approx(expected, rel=0.01)
-    assert found["user cost +1 point"] > 1.1 * found["as specified"]
-
-
-@pytest.mark.parametrize("model", ["hedonic", "two_stage"])
-def test_an_omitted_group_has_no_say(model):
-    clean, spoiled = grouped(), grouped()
-    towns = spoiled["communities"]
-    towns["school"] += 0.5 * towns["school"].std() * (towns["group"] == "b") * (towns["smog"] / towns["smog"].std())
-    before, after = (alternatives(tables, {"model": model}) for tables in (clean, spoiled))
-    assert after["without the places in b"] == pytest.approx(before["without the places in b"], rel=0.01)
-    assert after["without the places in a"] != pytest.approx(before["without the places in a"], rel=0.05)
-
-
-def test_scenarios_share_their_specifications_other_estimates():
-    scenarios = {name: {"specification": "a", "change": {name: {"scale": 0.9}}} for name in ("smog", "school")}
-    content = study_content(simulated()[1], specifications={"a": {"model": "joint"}}, scenarios=scenarios)
-    one, other = StudyPlan(Planner(parse_study(content, ""), SCALES["quick"])).sensitivities()
-    assert one.output != other.output
-    assert task_as_json(one.inputs["refits"]) == task_as_json(other.inputs["refits"])
-
-
-def test_a_scenario_may_list_specifications_and_sensitivity_may_be_off():
-    specs = {"a": {"model": "hedonic"}, "b": {"model": "joint"}}
-    scenarios = {"s": {"specification": ["a", "b"]}, "s-a": {"specification": "b", "sensitivity": False}}
-    study = parse_study(study_content(simulated()[1], specifications=specs, scenarios=scenarios), "")
-    assert [(study.policy_name(name), item.valued_by) for name, item in study.scenarios.items()] == [
-        ("s", "a"),
-        ("s", "b"),
-        ("s-a", "b"),
-    ]
-    assert len(list(StudyPlan(Planner(study, SCALES["quick"])).sensitivities())) == 2
-    assert not list(
-        StudyPlan(Planner(study.model_copy(update={"sensitivity": False}), SCALES["quick"])).sensitivities()
-    )
-    with pytest.raises(InputError, match=r"scenarios\.s\.specification: none is named 'c'"):
-        parse_study(
-            study_content(simulated()[1], specifications=specs, scenarios={"s": {"specification": ["a", "c"]}}), ""
-        )
-
-
-def test_code_names_become_words_and_the_users_own_text_stays():
-    wording = Wording({"smog": r"fine \1 dust"}, {"smog": "ppb"}, "EUR", frozenset({"nu", "Port eta"}))
-    text = "In Port eta, gamma_smog and g1 are weak; see nu, or use fixed: {rho: 1} or 'smog'"
-    assert wording.text(text) == (
-        "In Port eta, weight \u03b3 of fine \\1 dust and lowest public good g(1) are weak; see nu, or use "
-        "fixed: {rho: 1} or 'smog'"
-    )
-    assert wording.axis("smog") == r"fine \1 dust (ppb)"
-    assert latex_text(wording.name("lambda")).endswith(r"$\lambda$")
-    assert (wording.money(-2.5e9), Wording(currency="$").money(1234.5)) == ("\N{MINUS SIGN}2.5 billion EUR", "$1,234")
-
-
-def with_coordinates():
-    tables = simulated()[1]
-    places = {"latitude": np.linspace(47, 48, 40), "longitude": -122.0 + np.arange(40) % 5 / 9}
-    return tables | {"communities": tables["communities"].assign(**places)}
-
-
-def test_an_estimate_shows_in_a_notebook_and_draws_the_reports_figures():
-    tables = {name: table.replace({"Sim Town 01": "<b>"}) for name, table in with_coordinates().items()}
-    fit = tiebout.estimate(tables, {"model": "two_stage"}, **KEYS)
-    assert "<table" in fit._repr_html_()
-    assert "&lt;i&gt;" in replace(fit, warnings=["<i>"])._repr_html_()
-    figures = fit.figures(CHANGE, supply_elasticity=2)
-    assert {"comparison_policy", "sensitivity_policy", "map_wtp_policy", "map_amenities", "ridge"} <= set(figures)
-    assert figures["map_wtp_policy"]._repr_png_().startswith(b"\x89PNG")
-
-
-def test_no_label_runs_off_its_figure():
-    tables = with_coordinates()
-    labels = {"smog": {"name": "the mean of each day's highest reading of smog in summer", "unit": "parts per billion"}}
-    settings = {"labels": labels, "currency": "constant Canadian dollars of 2020"}
-    for name, figure in tiebout.estimate(tables, {"model": "two_stage"}, **KEYS, settings=settings).figures().items():
-        figure.draw_without_rendering()
-        for label in (axis.label for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
-            assert not label.get_text() or all(
-                figure.bbox.contains(*at) for at in label.get_window_extent().corners()
-            ), name
-
-
-def judged_design(wtp, ends, rival=1000, checks=("false borders",), **fields):
-    value = Valued(
-        status="ok", mean=MeanWtp(wtp, *ends, None), design_checks=list(checks), cross_section_wtp=rival, **fields
-    )
-    rows = pd.DataFrame({"choice": "the width", "alternative": "other", "wtp": [wtp, 1.1 * wtp], "note": ""})
-    scenario = Scenario(specification="s", change=CHANGE)
-    return Judged(value, scenario, ["smog"], Sensitivity(rows=rows), CrossCheck(), evidence="design").verdict()
-
-
-def test_a_design_is_judged_by_its_own_checks():
-    assert judged_design(100, (80, 120)).reason.endswith("passes the checks of false borders.")
-    assert judged_design(100, (80, 120), checks=()).verdict == "fragile"
-    assert judged_design(100, (80, 120), warnings=[warn("unbalanced", "slope_smog", "So.")]).verdict == "fragile"
-    assert judged_design(100, (-np.inf, 500)).verdict == "unusable"
-
-
-def test_a_zero_is_an_answer_only_if_it_is_precise():
-    assert judged_design(5, (-200, 210)).verdict == "stable"
-    assert judged_design(5, (-200, 210), rival=300).verdict == "unusable"
-
-
-@pytest.mark.parametrize(
-    ("slope", "error", "reason"),
-    [(-0.001, 0.002, "is near zero"), (-0.01, 0.002, "67% smaller"), (-0.01, 0.02, None), (-0.028, 0.0001, None)],
-)
-def test_an_association_is_fragile_where_a_design_contradicts_it(slope, error, reason):
-    value = Valued(status="ok", mean=MeanWtp(100, 80, 120, 1000))
-    check, designs = CrossCheck(slopes={"smog": (-0.03, 0.002)}), (DesignSlope("borders", "smog", slope, error),)
-    case = Judged(value, Scenario(specification="s", change=CHANGE), ["smog"], None, check, designs=designs)
-    found = case.verdict().reason
-    assert ("A research design in this study contradicts it" in found) == bool(reason)
-    assert (reason or "") in found
+def test_advice_follows_the_rules_that_are_broken():
+    assert "Settle it." in advice(judged(others=(50,)))
+    assert "Settle it." not in advice(judged())
+    assert "Turn the sensitivity on." in advice(judged(others=None))

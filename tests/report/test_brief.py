@@ -11,15 +11,14 @@ from tiebout.exhibits.wording import Wording
 from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.results import MeanWtp, Valued
 from tiebout.models.common.scenario import Scenario
-from tiebout.models.common.sensitivity import Sensitivity
+from tiebout.models.common.sensitivity import Alternative, Sensitivity, as_specified
 from tiebout.models.common.verdict import Judged
 from tiebout.report.sentences import worth
 
 
 def sentence(other, lower=4012.0, upper=5230.0):
-    rows = pd.DataFrame({"choice": "the controls", "alternative": "x", "wtp": [4625.0, other], "note": ""})
     value = Valued(status="ok", mean=MeanWtp(4625.0, lower, upper, 5_937_774))
-    others = Sensitivity(rows=rows, omission_tests=["the controls"])
+    others = Sensitivity.of_means([as_specified(4625.0), Alternative("the controls", "x", other, tests_omission=True)])
     return worth(Judged(value, Scenario(specification="s"), [], others, CrossCheck()), Wording(currency="$"))
 
 
@@ -53,3 +52,7 @@ def test_an_outlier_leaves_the_colours_alone_and_the_scale_bar_is_true():
     assert plain.names and all(name.text.startswith("Place") and " " not in name.text for name in plain.names)
     width_in_km = np.ptp(Atlas(places, {}).frame[0]) * 111.2 * np.cos(np.radians(60.5))
     assert plain.scale / plain.width == pytest.approx(float(plain.scale_text.split()[0]) / width_in_km, rel=0.02)
+
+
+def test_a_stable_answer_may_come_in_numpys_own_numbers():
+    assert sentence(4400.0, *np.array([4012.0, 5230.0])) == sentence(4400.0)

@@ -11,8 +11,7 @@ import pytest
 from helpers import simulated, write_study
 from tiebout.cli import main
 from tiebout.errors import InputError
-from tiebout.tables import limits
-from tiebout.tables.reading import downloads
+from tiebout.tables import downloads, limits
 from tiebout.tables.settings import Remote
 
 BODY = b"community,households\nA,1\n"

@@ -73,7 +73,7 @@ def test_every_imported_library_is_watched_or_cannot_change_a_number():
             if isinstance(node, ast.Import | ast.ImportFrom):
                 imported.add(getattr(node, "module", node.names[0].name).partition(".")[0])
     assert imported - harmless == set(NUMERICAL_LIBRARIES)
-    assert "matplotlib" not in dependencies("tiebout.housing.stages.price_index", []).libraries
+    assert "matplotlib" not in dependencies("tiebout.housing.prices.price_index", []).libraries
 
 
 @pytest.mark.parametrize("warm", "01")

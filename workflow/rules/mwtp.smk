@@ -15,6 +15,14 @@ stage(
 )
 
 stage(
+    "mwtp_refits",
+    "Both stages again, under each robustness check.",
+    directory(f"{STAGES}/mwtp_refits/{{spec}}"),
+    mem_mb=grows(900, per_megabyte=20),
+    runtime=grows(15, per_megabyte=0.05),
+)
+
+stage(
     "wtp_function",
     "Willingness to pay for one scenario, under each buyer's own MWTP function.",
     f"{STAGES}/wtp_function/{{scenario}}.json",

@@ -1,6 +1,6 @@
 stage(
     "refits",
-    "One specification's estimates again, under each other reasonable choice.",
+    "One specification's estimates again, under each robustness check.",
     f"{STAGES}/refits/{{spec}}.json",
     mem_mb=grows(900, per_megabyte=20),
     runtime=grows(15, per_megabyte=0.05),
@@ -8,7 +8,7 @@ stage(
 
 stage(
     "sensitivity",
-    "One scenario's mean willingness to pay again, under each other reasonable choice.",
+    "One scenario's mean willingness to pay again, under each robustness check.",
     f"{STAGES}/sensitivity/{{scenario}}.json",
     mem_mb=grows(900, per_megabyte=16),
     runtime=grows(15, per_megabyte=0.05),

@@ -33,7 +33,6 @@ class Freshness:
                 self.settled[task.output] = receipt
 
     def receipt(self, task: Task) -> Receipt | None:
-        """The task's receipt as it is on disk now."""
         return read_receipt(receipt_path(self.results, task.output))
 
     def note_finished(self, task: Task) -> None:

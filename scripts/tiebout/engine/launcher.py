@@ -12,7 +12,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tiebout.engine.progress import EVENTS_VARIABLE, Display
 from tiebout.engine.provenance import LIBRARY
@@ -87,8 +87,16 @@ def lock(results: Path) -> list[int]:
     return [handle]
 
 
-def launch(command: list[str], results: Path, *, verbose: bool) -> int:
-    """Run Snakemake's `command` under a lock on `results`, show its progress, and return its exit code."""
+class Ended(NamedTuple):
+    """How a run ended. `failures` are the causes of what has no answer, and are None unless the run finished."""
+
+    exit_code: int
+    last_words: str
+    failures: list[str] | None = None
+
+
+def launch(command: list[str], results: Path, *, verbose: bool = False) -> Ended:
+    """Run Snakemake's `command` under a lock on `results`, and show its progress."""
     locks, log = lock(results), results / "logs" / "snakemake.log"
     try:
         with (
@@ -109,12 +117,8 @@ def launch(command: list[str], results: Path, *, verbose: bool) -> int:
             os.close(handle)
     display.close()
     if signals:
-        print("Stopped. Finished stages are kept: run the same command again to resume.", file=sys.stderr)
-        return 128 + signals[0]
-    words = display.last_words(process.returncode)
-    if words:
-        print(words, file=sys.stderr)
-    return min(abs(process.returncode), 255)
+        return Ended(128 + signals[0], "Stopped. Finished stages are kept: run the same command again to resume.")
+    return Ended(min(abs(process.returncode), 255), display.last_words(process.returncode), display.failures)
 
 
 def _ticks(process: subprocess.Popen) -> Iterator[None]:
@@ -141,7 +145,8 @@ def _forwarding(process: subprocess.Popen) -> Iterator[list[int]]:
             deadline.start()
         received.append(number)
 
-    before = {number: signal.signal(number, forward) for number in (signal.SIGINT, signal.SIGTERM)}
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    before = {number: signal.signal(number, forward) for number in numbers}
     try:
         yield received
     finally:

@@ -41,7 +41,6 @@ class Memo:
 
     @cached_property
     def library_hash(self) -> str:
-        """One hash of all the code."""
         return hash_of(self.code)
 
     def dependencies(self, task: Task) -> Dependencies:

@@ -47,6 +47,7 @@ class Display:
         self._downloads = DownloadBars()
         self._started, self._unread, self._stage, self._lines = False, "", "starting", 0
         self._findings, self._error = "", ""
+        self.failures: list[str] | None = None
         self._failed_jobs: dict[str, dict[str, Any]] = {}
 
     def read(self, text: str) -> None:
@@ -67,7 +68,7 @@ class Display:
                 case "error":
                     self._error = event["text"]
                 case "finished":
-                    self._findings = event["text"]
+                    self._findings, self.failures = event["text"], event["failures"]
         if self._bar is not None:
             self._bar.set_postfix_str(self._stage)
 

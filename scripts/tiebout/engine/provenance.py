@@ -86,7 +86,6 @@ def hashes_by_name(paths: Iterable[Path], digest: Callable[[Path], str]) -> dict
 
 
 def sha256(path: Path) -> str:
-    """The hash of a file's bytes, in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

@@ -36,7 +36,6 @@ class Receipt:
         return hash_of(sorted(self.written.items()))
 
     def write(self, results: Path, output: str) -> None:
-        """Store it as the receipt of a task's `output`."""
         with atomic(receipt_path(results, output)) as draft:
             draft.write_text(json.dumps(asdict(self), indent=1), encoding="utf-8")
 
@@ -73,7 +72,6 @@ def is_unchanged(path: Path, then: str, digest: Callable[[Path], str] = sha256) 
 
 
 def written_hashes(receipts: Mapping[str, Receipt]) -> dict[str, str]:
-    """Each output's `written_hash`."""
     return {output: receipt.written_hash for output, receipt in receipts.items()}
 
 

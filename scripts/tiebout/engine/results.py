@@ -1,7 +1,7 @@
 """Typed results of stages. A result's DataFrames are stored as a record's tables, and its other fields as facts."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, is_dataclass
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Self, Union, get_args, get_origin, get_type_hints
@@ -24,15 +24,12 @@ class Result:
     warnings: list[ResultWarning] = field(default_factory=list)
 
     def messages(self) -> list[str]:
-        """The text of each distinct warning."""
         return [warning.text for warning in distinct(self.warnings)]
 
     def gravest(self) -> str:
-        """The grave warnings, for a cell of a table."""
         return " ".join(item.text for item in distinct(self.warnings) if item.is_grave)
 
     def record(self) -> Record:
-        """The result in its stored form."""
         tables, facts = {}, {}
         for name, hint in get_type_hints(type(self)).items():
             value = getattr(self, name)
@@ -52,14 +49,25 @@ class Result:
     def of(cls, record: Record) -> Self:
         """Restore a result. Fields that only a subclass has are passed over, and those added since take defaults."""
         values: dict[str, Any] = {"warnings": record.warnings}
-        for name, hint in get_type_hints(cls).items():
+        for name, key, hint in _stored_fields(cls, {*record.facts, *record.tables}):
             if hint == NamedTables:
                 values[name] = record.tables
-            elif name in record.facts:
-                values[name] = _restored(record.facts[name], hint)
-            elif name in record.tables:
-                values[name] = record.tables[name]
+            elif key in record.facts:
+                values[name] = _restored(record.facts[key], hint)
+            elif key in record.tables:
+                values[name] = record.tables[key]
         return cls(**values)
+
+
+def _stored_fields(kind: Any, stored: Container[str]) -> Iterator[tuple[str, str, Any]]:
+    """Each field's name, its key among those `stored`, and its type. A renamed field says what it was `formerly`."""
+    owner = get_origin(kind) or kind
+    hints = get_type_hints(owner)
+    for item in fields(owner):
+        hint = hints[item.name]
+        if getattr(hint, "__parameters__", ()) and owner is not kind:  # as the content of an Alternative[float]
+            hint = hint[get_args(kind)]
+        yield item.name, item.name if item.name in stored else item.metadata.get("formerly", ""), hint
 
 
 def _restored(value: Any, hint: Any) -> Any:
@@ -75,7 +83,7 @@ def _restored(value: Any, hint: Any) -> Any:
         return [_restored(item, arguments[0]) for item in value]
     if origin is dict:
         return {key: _restored(item, arguments[1]) for key, item in value.items()}
-    if isinstance(hint, type) and is_dataclass(hint):
-        hints = get_type_hints(hint)
-        return hint(**{name: _restored(item, hints[name]) for name, item in value.items() if name in hints})
+    if is_dataclass(origin or hint):
+        stored = _stored_fields(hint, value)
+        return (origin or hint)(**{name: _restored(value[key], kind) for name, key, kind in stored if key in value})
     return value

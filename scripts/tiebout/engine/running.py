@@ -61,7 +61,6 @@ class Finished:
         return {task.subject: self.store.result(task, type_) for task in self._answered()}
 
     def failures(self) -> dict[str, str]:
-        """Each cause, by subject."""
         causes = self.store.failures
         return {task.subject: causes[task.output] for task in self.tasks if task.output in causes}
 
@@ -69,7 +68,6 @@ class Finished:
         return [task for task in self.tasks if task.output not in self.store.failures]
 
     def each(self, kind: str, type_: type[R]) -> dict[str, R]:
-        """The results of one kind, by subject."""
         return replace(self, tasks=[task for task in self.tasks if task.kind == kind]).by_subject(type_)
 
     def batches(self, kind: str, subject: str, type_: type[R]) -> list[R]:
@@ -80,7 +78,6 @@ class Finished:
 
 
 def stage_function(task: Task) -> Callable[..., Any]:
-    """Import the function that a task names."""
     module, _, name = task.function.rpartition(".")
     return getattr(import_module(module), name)
 

@@ -37,7 +37,7 @@ _USUAL = [
     "pyarrow.parquet",
     "pyarrow.dataset",
     "tiebout.numerics.compiled",
-    "tiebout.housing.stages",
+    "tiebout.housing.area",
     "tiebout.study.checkup",
     "tiebout.models.hedonic.needs",
     "tiebout.models.vertical.needs",

@@ -99,9 +99,9 @@ class Atlas:
     def scale_bar(self) -> tuple[float, str]:
         """A round distance of up to a quarter of the map's width, in degrees of longitude and in words."""
         km_a_degree = KM_A_DEGREE / self.stretch
-        room = np.ptp(self.frame[0]) * km_a_degree / 4
-        power = 10.0 ** math.floor(math.log10(room))
-        km = max(step * power for step in (1, 2, 5) if step * power <= room)
+        longest = np.ptp(self.frame[0]) * km_a_degree / 4
+        power = 10.0 ** math.floor(math.log10(longest))
+        km = max(step * power for step in (1, 2, 5) if step * power <= longest)
         return km / km_a_degree, f"{km:,g} km"
 
     @cached_property
@@ -143,7 +143,6 @@ class Atlas:
 
 
 def monitor_map(monitors: pd.DataFrame) -> Figure:
-    """A map with a cross at each monitoring site."""
     sites = monitors[["longitude", "latitude"]].drop_duplicates().assign(households=1.0)
     return Atlas(sites, {}).categories(pd.Series(dtype=str), sites)
 

@@ -39,12 +39,12 @@ def money(amount: float, currency: str) -> str:
     return f"{sign}{text} {currency}" if currency[-1:].isalpha() else f"{sign}{currency}{text}"
 
 
-def rounded(amount: float, reach: float) -> float:
-    """An amount with only the digits that matter, if it is known to within `reach`. An exact one keeps three."""
-    reach = max(reach, abs(amount) / 200)
-    if not 0 < reach < math.inf or math.isnan(amount):
+def rounded(amount: float, half_width: float) -> float:
+    """An amount with only the digits that matter, if it is known to within `half_width`. An exact one keeps three."""
+    half_width = max(half_width, abs(amount) / 200)
+    if not 0 < half_width < math.inf or math.isnan(amount):
         return amount
-    return round(float(amount), -math.floor(math.log10(reach / 4))) + 0.0
+    return round(float(amount), -math.floor(math.log10(half_width / 4))) + 0.0
 
 
 def percent(value: float) -> str:

@@ -33,7 +33,6 @@ class Printout(NamedTuple):
 
     @property
     def files(self) -> list[str]:
-        """The names of the PNG and the PDF."""
         return [f"{self.name}.png", f"{self.name}.pdf"]
 
     def fingerprint(self, code: str) -> str:

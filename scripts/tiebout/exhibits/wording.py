@@ -127,7 +127,6 @@ class Wording:
         return f"{self.currency} a year".strip()
 
     def money(self, amount: float) -> str:
-        """An amount as text, in the study's currency."""
         return money(amount, self.currency)
 
     def roughly(self, amount: float) -> str:

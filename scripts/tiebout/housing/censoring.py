@@ -3,9 +3,8 @@
 import numpy as np
 
 from tiebout.errors import ModelError
-from tiebout.housing.fixed_effects import group_means, weighted_slopes
-from tiebout.numerics.arrays import Array
-from tiebout.numerics.normal import normal_hazard
+from tiebout.inference.least_squares import group_means, weighted_slopes
+from tiebout.numerics.arrays import Array, normal_hazard
 
 MOST_STEPS = 5000
 TOLERANCE = 1e-7

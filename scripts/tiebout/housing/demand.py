@@ -7,23 +7,26 @@ Noise in an income quantile pulls nu towards zero, so by default each is instrum
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc
 
-from tiebout.errors import ModelError
+from tiebout.errors import ModelError, listing
 from tiebout.housing.prices import DEFAULT_NU
 from tiebout.housing.results import DemandFit, Prices
 from tiebout.housing.settings import Assumed, HousingSettings
+from tiebout.inference.covariances import Robust
+from tiebout.inference.diagnostics import WEAK_F
+from tiebout.inference.moments import hansen_test, orthonormal
+from tiebout.inference.regression import NotIdentified, Regression, regress
 from tiebout.numerics.arrays import Array, group_sums
 from tiebout.tables.incomes.quantiles import income_at, log_income_from_others
-from tiebout.tables.results import Incomes
+from tiebout.tables.results import Incomes, Inputs
 from tiebout.warnings import ResultWarning, diagnostic, warn
 
 # The point that the fitted equation passes through. With it, beta follows from any nu and eta.
 CENTRE = ("_log_rent", "_log_price", "_log_income")
-WEAK_F = 10
 CORRECTED = "corrected"  # the chosen estimator, with income instrumented by the other quantiles
 PLAUSIBLE_SHARES = (0.05, 0.8)
 
@@ -89,18 +92,30 @@ class HousingDemand:
             if np.isfinite(predicted).mean() > 0.5:
                 self.predicted_income = np.where(np.isfinite(predicted), predicted, self.logs[:, 2])
 
-    def _price_instruments(self) -> Array:
-        """The amenities under 2SLS, and log price itself under OLS."""
-        if self.settings.estimator == "ols":
-            return self.logs[:, 1:2]
-        if not self.amenities.size:
+    def _instruments(self, estimator: str) -> Array | None:
+        """Those of log price and log income. The paper's 2SLS has the amenities, and non-wage income if it is known."""
+        if estimator == "ols":
+            return None
+        if self.settings.estimator == "2sls" and not self.amenities.size:
             raise ModelError("Housing demand by 2SLS needs amenities as instruments. Set demand.instruments.")
-        return self.amenities
+        if estimator == "2sls":
+            return np.column_stack([self.amenities, self.logs[:, 2] if self.log_nonwage is None else self.log_nonwage])
+        of_price = self.logs[:, 1] if self.settings.estimator == "ols" else self.amenities
+        return np.column_stack([of_price, np.asarray(self.predicted_income)])
 
-    def _instruments(self) -> Array:
-        """The paper's instruments: a constant, the amenities, and log non-wage income or else log income."""
-        income = self.logs[:, 2] if self.log_nonwage is None else self.log_nonwage
-        return np.column_stack([np.ones(len(income)), self.amenities, income])
+    def _regress(self, estimator: str, errors: Robust) -> Regression:
+        """Its coefficients are named constant, price and income."""
+        ones, instruments = np.ones(len(self.logs)), self._instruments(estimator)
+        variables = pd.DataFrame(np.column_stack([ones, self.logs[:, 1:]]), columns=["constant", "price", "income"])
+        if instruments is not None:
+            instruments = np.column_stack([ones, instruments])
+        try:
+            return regress(self.logs[:, 0], variables, instruments=instruments, errors=errors, constant=False)
+        except NotIdentified as error:
+            cause = "does not vary apart from the rest" if instruments is None else "has no instrument of its own"
+            raise NotIdentified(
+                f"Housing demand by {estimator} is not identified: {listing(error.names)} {cause}."
+            ) from None
 
     def known(self, community_weights: Array | None = None) -> DemandFit:
         """Find what the sorting models take from housing demand, without tables or warnings.
@@ -122,7 +137,8 @@ class HousingDemand:
         influence = dict(zip(CENTRE, self._community_sums(centred).T / len(centred)))
         curve = self.prices.engel
         if self.regression:
-            slopes, slope_influence = self._regress(centred, weights)
+            instruments = self._instruments(self.settings.estimator if self.predicted_income is None else CORRECTED)
+            slopes, slope_influence = self._quick_slopes(centred, instruments, weights)
             values |= {"eta": slopes[0] - 1, "nu": slopes[1]}
             influence |= dict(zip(("eta", "nu"), slope_influence))
         elif curve:
@@ -141,20 +157,16 @@ class HousingDemand:
     def _community_sums(self, rows: Array) -> Array:
         return group_sums(rows, self.community, self.community_count)
 
-    def _regress(self, centred: Array, weights: Array) -> tuple[Array, Array]:
-        """The slopes (1 + eta, nu) from the centred logs, and each community's influence on them, of shape (2, J)."""
+    def _quick_slopes(self, centred: Array, instruments: Array | None, weights: Array) -> tuple[Array, Array]:
+        """The slopes of `_regress` without its checks, for every replicate, and each community's influence, (2, J)."""
         log_rent, regressors = centred[:, 0], centred[:, 1:]
         fitted = regressors
-        if self.settings.estimator == "2sls" or self.predicted_income is not None:
-            income = self._instruments()[:, -1] if self.predicted_income is None else self.predicted_income
-            instruments = np.column_stack([np.ones(len(income)), self._price_instruments(), income])
-            root = np.sqrt(weights)[:, None]
+        if instruments is not None:
+            instruments, root = np.column_stack([np.ones(len(centred)), instruments]), np.sqrt(weights)[:, None]
             fitted = instruments @ np.linalg.lstsq(instruments * root, regressors * root)[0]
         bread = np.linalg.pinv(fitted.T * weights @ regressors)
         slopes = bread @ (fitted.T * weights @ log_rent)
-        residuals = log_rent - regressors @ slopes
-        scores = self._community_sums(fitted * residuals[:, None])
-        return slopes, bread @ scores.T
+        return slopes, bread @ self._community_sums(fitted * (log_rent - regressors @ slopes)[:, None]).T
 
     def estimate(self) -> DemandFit:
         """The estimates of `known`, with their warnings and, if a regression was run, its tables."""
@@ -188,80 +200,53 @@ class HousingDemand:
 
     def _tabulate(self, result: DemandFit) -> None:
         """Add the estimators side by side, with errors clustered by community, and the tests of the instruments."""
-        from linearmodels.iv import IV2SLS
-
-        data = pd.DataFrame(self.logs, columns=["rent", "price", "income"]).assign(constant=1.0)
-        endogenous = ["price"] if self.log_nonwage is None else ["price", "income"]
-        exogenous = [name for name in ("constant", "income") if name not in endogenous]
-        instruments = self._instruments()
-        excluded = instruments[:, 1:-1] if self.log_nonwage is None else instruments[:, 1:]
-        # Each estimator's exogenous regressors, endogenous regressors and excluded instruments.
-        models: dict[str, tuple] = {"ols": (data[["constant", "price", "income"]], None, None)}
-        if self.amenities.size:
-            models["2sls"] = (data[exogenous], data[endogenous], excluded)
-        if self.predicted_income is not None and self.settings.estimator == "ols":
-            models[CORRECTED] = (data[["constant", "price"]], data[["income"]], self.predicted_income)
-        elif self.predicted_income is not None:
-            models[CORRECTED] = (
-                data[["constant"]],
-                data[["price", "income"]],
-                np.column_stack([self.amenities, self.predicted_income]),
-            )
-
+        tried = {"ols": True, "2sls": self.amenities.size > 0, CORRECTED: self.predicted_income is not None}
         estimates, tests = [], []
-        for name, arguments in models.items():
+        for name in filter(tried.get, tried):
             try:
-                model = IV2SLS(data["rent"], *arguments)
-                fit: Any = model.fit(cov_type="clustered", clusters=self.community, debiased=True)
-            except ValueError as error:
-                message = f"Housing demand by {name} is not identified: {error}"
+                fit = self._regress(name, Robust(self.community, "community"))
+            except NotIdentified as error:
                 if name in (self.settings.estimator, CORRECTED):
-                    raise ModelError(message) from None
-                result.warnings.append(warn("no_diagnostic", name, f"{message} Later stages do not use it."))
+                    raise
+                result.warnings.append(warn("no_diagnostic", name, f"{error} Later stages do not use it."))
                 continue
             with diagnostic(f"The table of housing demand by {name}", result.warnings), np.errstate(all="ignore"):
-                slopes, errors = fit.params, fit.std_errors
-                beta = math.exp(slopes["constant"])
-                estimates += [
-                    (name, "beta", beta, beta * errors["constant"]),
-                    (name, "eta", slopes["price"] - 1, errors["price"]),
-                    (name, "nu", slopes["income"], errors["income"]),
-                ]
-                tests.append((name, "R-squared", fit.rsquared, np.nan))
+                found = fit.delta(lambda b: {"beta": math.exp(b["constant"]), "eta": b["price"] - 1, "nu": b["income"]})
+                estimates += [(name, *row) for row in zip(found.names, found.values, found.std_errors)]
+                tests.append((name, "R-squared", fit.r_squared(), np.nan))
             if name == "2sls":
                 with diagnostic("A test of housing demand's instruments", result.warnings), np.errstate(all="ignore"):
-                    tests += self._instrument_tests(fit, excluded.shape[1], len(endogenous), result.warnings)
+                    tests += self._instrument_tests(fit, result.warnings)
         result.estimates = pd.DataFrame(estimates, columns=["estimator", "parameter", "estimate", "std_error"])
         result.tests = pd.DataFrame(tests, columns=["estimator", "statistic", "value", "p_value"])
 
-    def _instrument_tests(self, fit: Any, excluded: int, endogenous: int, warnings: list[ResultWarning]) -> list[tuple]:
-        """Rows of the table of tests, given the counts of excluded instruments and endogenous regressors."""
-        first_stage = fit.first_stage.diagnostics.loc["price"]
-        strength = first_stage["f.stat"] / (excluded if "chi2" in first_stage["f.dist"] else 1)
+    def _instrument_tests(self, fit: Regression, warnings: list[ResultWarning]) -> list[tuple]:
+        instruments, subject = (
+            np.asarray(self._instruments("2sls")),
+            "eta" if self.settings.estimator == "2sls" else "2sls",
+        )
+        excluded, own = np.hsplit(instruments, [instruments.shape[1] - (self.log_nonwage is None)])
+        first = regress(self.logs[:, 1], excluded, controls=own, errors=fit.design.errors)
+        strength = first.wald_statistic() / excluded.shape[1]
         rows = [("2sls", "First-stage F for price", strength, np.nan)]
-        subject = "eta" if self.settings.estimator == "2sls" else "2sls"
         if strength < WEAK_F:
             text = f"The amenities are weak instruments for price (F = {strength:.1f})."
             warnings.append(warn("weak_instruments", subject, text))
+        spare, count = instruments.shape[1] - 2, len(instruments)
         # With an exact fit, these tests would be of rounding errors.
-        if excluded > endogenous and fit.resids.std() > 1e-10:
-            tests = {"Sargan": fit.sargan, "Basmann": fit.basmann}
-            rows += [("2sls", name, test.stat, test.pval) for name, test in tests.items()]
-            hansen, p_value = self._hansen(fit.resids.to_numpy(), excluded - endogenous)
-            rows.append(("2sls", "Hansen J, clustered", hansen, p_value))
-            if p_value < 0.05:
-                text = f"Hansen's test rejects the instruments of housing demand by 2SLS (p = {p_value:.2g})."
+        if spare > 0 and fit.residuals.std() > 1e-10:
+            sargan = count * regress(fit.residuals, instruments, errors=None).r_squared()
+            statistics = {"Sargan": sargan, "Basmann": sargan * (count - instruments.shape[1] - 1) / (count - sargan)}
+            rows += [("2sls", name, value, chdtrc(spare, value)) for name, value in statistics.items()]
+            basis = orthonormal(np.column_stack([np.ones(count), instruments]))
+            hansen = hansen_test(basis, fit.residuals, fit.regressors, self.community)
+            rows.append(("2sls", "Hansen J, clustered", *hansen))
+            if hansen.p_value < 0.05:
+                text = f"Hansen's test rejects the instruments of housing demand by 2SLS (p = {hansen.p_value:.2g})."
                 warnings.append(warn("hansen_rejects", subject, text))
         return rows
 
-    def _hansen(self, residuals: Array, freedom: int) -> tuple[float, float]:
-        """Hansen's J, clustered by community, and its p-value: the efficient GMM objective at its minimum."""
-        from scipy.special import chdtrc
 
-        instruments = np.linalg.qr(self._instruments())[0]
-        moments = self._community_sums(instruments * residuals[:, None])
-        whiten = np.linalg.pinv(np.asarray(np.linalg.qr(moments, mode="r")).T)
-        slopes = whiten @ instruments.T @ np.column_stack([np.ones(len(residuals)), self.logs[:, 1:]])
-        total = whiten @ moments.sum(axis=0)
-        statistic = float(np.sum((total - slopes @ np.linalg.lstsq(slopes, total)[0]) ** 2))
-        return statistic, float(chdtrc(freedom, statistic))
+def housing_demand(inputs: Inputs, incomes: Incomes, prices: Prices, settings: HousingSettings) -> DemandFit:
+    """The price and income elasticities, eta and nu, with their errors and tests."""
+    return HousingDemand(inputs.communities, incomes, prices, settings).estimate()

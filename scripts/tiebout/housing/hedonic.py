@@ -10,22 +10,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from tiebout.errors import ModelError, listing
 from tiebout.housing.censoring import expected_beyond_bounds
-from tiebout.housing.fixed_effects import (
+from tiebout.housing.results import SalesFit
+from tiebout.inference.estimates import Estimates
+from tiebout.inference.least_squares import (
     group_means,
-    require_variation,
-    slope_errors,
+    nearly_absorbed,
     weighted_slopes,
     within,
 )
-from tiebout.housing.results import SalesFit
+from tiebout.inference.regression import NotIdentified, regress
 from tiebout.numerics.arrays import Array, members
 from tiebout.tables.columns import positions, row_weights
 from tiebout.tables.formulas.regressors import regressors
 from tiebout.tables.reading.codes import BOUNDED_PRICE, are_median_values
-
-# linearmodels needs about a kilobyte a sale. Beyond this count, NumPy gives the same numbers in a quarter of that.
-MOST_SALES_FOR_LINEARMODELS = 250_000
 
 
 @dataclass(frozen=True)
@@ -86,22 +85,12 @@ class IndexRegression(NamedTuple):
 
 
 def fit_hedonic(sales: Sales) -> IndexRegression:
-    """Regress log price on characteristics and community effects (Sieg, Smith, Banzhaf and Walsh's equation 26).
-
-    Parameters
-    ----------
-    sales
-        N weighted sales, with at least one in each of the J communities.
-
-    Returns
-    -------
-    IndexRegression
-        The slopes, and the J effects, each of which is a community's log price up to a common constant.
-    """
+    """The slopes and the J effects, each of which is a community's log price up to a common constant."""
     counts = np.bincount(sales.community)
     slopes = errors = np.zeros(0)
     if sales.terms:
-        slopes, errors = _slopes(sales, len(counts))
+        fit = _slopes(sales)
+        slopes, errors = fit.values, fit.std_errors
     effects, residuals = sales.effects_and_residuals(slopes, sales.weights)
     shares = sales.weights / sales.weights.sum()
     centred = sales.log_price - shares @ sales.log_price
@@ -115,19 +104,18 @@ def fit_hedonic(sales: Sales) -> IndexRegression:
     )
 
 
-def _slopes(sales: Sales, communities: int) -> tuple[Array, Array]:
-    """The slopes and their robust standard errors, with degrees of freedom that allow for the effects."""
-    # With one set of effects, absorbing them is an exact demeaning, and far lighter than a sparse solve.
-    demeaned = within(sales.characteristics, sales.community, sales.weights)
-    require_variation(sales.characteristics, demeaned, sales.terms, "community")
-    outcome = within(sales.log_price[:, None], sales.community, sales.weights)
-    correction = np.sqrt(len(outcome) / max(len(outcome) - communities - len(sales.terms), 1))
-    if len(outcome) > MOST_SALES_FOR_LINEARMODELS:
-        slopes = weighted_slopes(demeaned, outcome[:, 0], sales.weights)
-        return slopes, correction * slope_errors(demeaned, outcome[:, 0] - demeaned @ slopes, sales.weights)
-
-    from linearmodels.iv import IV2SLS
-
-    scale = demeaned.std(axis=0)
-    fit = IV2SLS(outcome, demeaned / scale, None, None, weights=sales.weights).fit(cov_type="robust")
-    return fit.params.to_numpy() / scale, correction * fit.std_errors.to_numpy() / scale
+def _slopes(sales: Sales) -> Estimates:
+    absorbed = nearly_absorbed(sales.characteristics, within(sales.characteristics, sales.community, sales.weights))
+    if absorbed.any():
+        raise ModelError(
+            f"The term {listing(np.array(sales.terms)[absorbed])} is constant, or nearly so, within each community. It "
+            "is collinear with those effects, and has no estimate. Remove it from the formula."
+        )
+    characteristics = pd.DataFrame(sales.characteristics, columns=sales.terms, copy=False)
+    try:
+        return regress(sales.log_price, characteristics, absorb=[sales.community], weights=sales.weights)
+    except NotIdentified as error:
+        raise ModelError(
+            f"The term {listing(error.names)} is collinear with the other terms and the community effects, so it has "
+            "no estimate. Remove it from the formula."
+        ) from None

@@ -236,3 +236,8 @@ def _engel_warnings(curve: EngelCurve, names: pd.Series, rents: pd.DataFrame) ->
             "the bound, or on an income extrapolated as a lognormal, and they are left out of housing demand."
         )
         yield warn("extrapolated_prices", "price", text)
+
+
+def price_index(inputs: Inputs, incomes: Incomes, settings: HousingSettings) -> Prices:
+    """What the same house would cost in each community ("Prices, incomes and demand" in docs/models.md)."""
+    return PriceIndex(inputs, incomes, settings).estimate()

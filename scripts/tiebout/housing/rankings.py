@@ -1,4 +1,4 @@
-"""Whether prices rank the communities as incomes do, and whose fault it is if they do not."""
+"""Whether prices rank the communities as incomes do, and which ones are out of order if they do not."""
 
 import numpy as np
 import pandas as pd

@@ -58,7 +58,6 @@ def run_replicates(one: Callable[[np.random.Generator], Replicate], numbers: Ite
 
 
 def gathered(batches: Iterable[Batch]) -> list[Replicate]:
-    """All the batches' replicates, in order of number."""
     replicates = [replicate for batch in batches for replicate in batch.replicates]
     return sorted(replicates, key=lambda replicate: replicate.number)
 

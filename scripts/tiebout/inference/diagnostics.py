@@ -15,7 +15,6 @@ RIDGE_CONDITION = 100.0
 NEAR_SINGULAR_WEIGHTS = 1e4
 WEAK_F = 10.0
 FEW_CLUSTERS = 20
-RIDGE = "ridge"
 
 
 class Diagnosis(NamedTuple):
@@ -70,7 +69,7 @@ def diagnose(
             f"{step} has a ridge: {listing(names[on_ridge])} can move together with almost no loss of fit "
             f"(condition number {condition:,.0f}). Fix one of them from other evidence."
         )
-        yield from (Diagnosis("weak", warn(RIDGE, str(name), text)) for name in names[on_ridge])
+        yield from (Diagnosis("weak", warn("ridge", str(name), text)) for name in names[on_ridge])
     if ambiguous.any():
         text = f"{step}: another start fits as well with different values of {listing(names[ambiguous])}."
         yield from (Diagnosis("weak", warn("several_optima", str(name), text)) for name in names[ambiguous])

@@ -207,7 +207,6 @@ def _refitted(problem: _Problem, other: Values, best: Optimum) -> Values | None:
 
 
 def _start_row(problem: _Problem, label: str, optimum: Optimum) -> dict[str, Any]:
-    """One search's row of `Fit.starts`."""
 
     def described(point: Array) -> str:
         try:

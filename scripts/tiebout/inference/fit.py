@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
+from tiebout.inference.estimates import Z_95, Estimates, half_width
 from tiebout.numerics.arrays import Array, Values
-from tiebout.numerics.normal import Z_95
 from tiebout.warnings import ResultWarning
 
 STATUSES = ("fixed", "ok", "weak", "at_bound", "not_converged")  # from best to worst
+
+
+ERRORS = "a linearised jackknife's over communities, widened to give Student's intervals"
 
 
 def worst(statuses: Iterable[str]) -> str:
@@ -30,8 +32,8 @@ def adjusted_error(influence: Array) -> float:
         return error
     count = len(influence)
     unevenness = np.sum((influence / error) ** 4)
-    freedom = 2 / max(unevenness - 1 / count, 2 / count)
-    return error * float(stdtrit(freedom, 0.975) / Z_95)
+    degrees_of_freedom = 2 / max(unevenness - 1 / count, 2 / count)
+    return float(half_width(error, degrees_of_freedom) / Z_95)
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,8 @@ class Fit:
     point
         The optimiser's coordinate for each searched parameter.
     optima
-        The coordinates of each step's best optimum and of its close rivals, before any GMM's second weights. A search
-        on slightly other data starts from these.
+        The coordinates of each step's best optimum and of those that fit almost as well, before any GMM's second
+        weights. A search on slightly other data starts from these.
     steps, starts
         A row of diagnostics for each step, and for each start of its search.
     alternatives
@@ -68,7 +70,6 @@ class Fit:
 
     @property
     def overall(self) -> str:
-        """The worst status of any parameter, and "ok" at best."""
         return worst(["ok", *self.status.values()])
 
     def std_error(self, name: str) -> float:
@@ -101,3 +102,6 @@ class Fit:
         names = [name for name in self.values if not name.startswith("_")]
         rows = [(name, self.values[name], self.std_error(name), self.status[name]) for name in names]
         return pd.DataFrame(rows, columns=["parameter", "estimate", "std_error", "status"])
+
+    def parameters(self) -> Estimates:
+        return Estimates.from_influence(self.estimates(), self.influence, ERRORS)

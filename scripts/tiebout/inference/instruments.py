@@ -1,33 +1,20 @@
 """One slope by outside instruments: 2SLS, the first stage, and an interval that holds when the instruments are weak."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from tiebout.errors import ModelError
-from tiebout.inference.absorbed import Coefficients, Setting, wald_p_value
-from tiebout.numerics.arrays import Array
+from tiebout.inference.estimates import AndersonRubin, Slope, wald_p_value
+from tiebout.inference.regression import DesignMatrix, NotIdentified, Regression
+from tiebout.numerics.arrays import Array, collinear_columns
 from tiebout.warnings import ResultWarning, warn
 
 # Montiel Olea and Pflueger's (2013) critical value for a bias of 10%, with one instrument. With more it is lower.
 STRONG_F = 23.1
 STRENGTH_CHECK = "the strength of its instruments"  # as a verdict names it
 FEW_EFFECTIVE_CLUSTERS = 10
-
-
-@dataclass(frozen=True)
-class Slope:
-    """The change in log price with one more unit of an amenity, its standard error and its 95% interval."""
-
-    value: float
-    error: float
-    lower: float
-    upper: float
-
-    @classmethod
-    def of(cls, fit: Coefficients) -> "Slope":
-        """The first of a regression's coefficients."""
-        return cls(*fit.combination(np.eye(len(fit.values))[0]))
 
 
 @dataclass(frozen=True)
@@ -46,67 +33,72 @@ class FirstStage:
 
     @property
     def is_weak(self) -> bool:
-        """Whether the usual interval of 2SLS is in doubt."""
+        """Whether the usual interval of 2SLS may not hold."""
         return not self.effective_f >= STRONG_F
 
 
-def instrumented(setting: Setting, outcome: Array, amenity: Array, instruments: Array) -> tuple[Slope, FirstStage]:
-    """The slope by 2SLS. If the first stage is weak, its interval is Anderson and Rubin's, and may be endless.
+def instrumented(
+    design: DesignMatrix, outcome: Array, variables: pd.DataFrame, instruments: Array
+) -> tuple[Regression, FirstStage]:
+    """2SLS, where the (N, Z) `instruments` are for the first of the `variables`.
 
-    Parameters
-    ----------
-    outcome, amenity
-        Shape (N,).
-    instruments
-        Shape (N, Z).
+    If the first stage is weak, that variable's interval is Anderson and Rubin's, and may be unbounded.
     """
+    amenity, others = variables.iloc[:, 0].to_numpy(float), variables.iloc[:, 1:].to_numpy(float)
+    given, count = design.with_controls(others) if others.size else design, instruments.shape[1]
     try:
-        first = setting.regress(amenity, instruments)
-    except ModelError:
+        first = given.regress(amenity, instruments)
+    except NotIdentified:
         raise ModelError(
             "An instrument does not vary once the effects, the controls and the other instruments are held fixed. In a "
             "panel it must change over time, as in derive: {regulated: rule * (year == 1980)}."
         ) from None
-    slope = Slope.of(setting.regress(outcome, amenity, instruments))
+    _require_enough_clusters(first)
+    fit = design.regress(outcome, variables, np.column_stack([instruments, others]))
 
-    moments = np.ones((1, 1))  # with one instrument they cancel
-    if instruments.shape[1] > 1:
-        net = np.column_stack([setting.net(column) for column in instruments.T])
-        moments = net.T * (1 if setting.weights is None else setting.weights) @ net
-    effective_f = first.values @ moments @ first.values / np.trace(first.covariance @ moments)
-    count, agreement = instruments.shape[1], 1.0
-    if count > 1 or not effective_f >= STRONG_F:
-        slopes, statistics = _anderson_rubin(setting, outcome, amenity, instruments, slope, first)
+    clusters = given.effective_clusters(instruments @ first.values)
+    stage = FirstStage(first.values, first.std_errors, effective_f(first), clusters, agreement=1.0)
+    if count > 1 or stage.is_weak:
+        test = _anderson_rubin(outcome, amenity, instruments, fit, first)
         if count > 1:
-            agreement = float(wald_p_value(statistics.min(), count - 1, first.freedom))
-        accepted = slopes[wald_p_value(statistics, count, first.freedom) >= 0.05]
-        if not effective_f >= STRONG_F and len(accepted):  # if none is, the instruments disagree, and a warning says so
-            slope = Slope(slope.value, slope.error, float(accepted[0]), float(accepted[-1]))
-    clusters = setting.effective_clusters(instruments @ first.values)
-    return slope, FirstStage(
-        first.values, np.sqrt(first.covariance.diagonal()), float(effective_f), clusters, agreement
+            least = test.statistics()[1].min()
+            stage = replace(stage, agreement=float(wald_p_value(least, count - 1, test.degrees_of_freedom)))
+        if stage.is_weak:
+            fit = replace(fit, weakly_instrumented={fit.names[0]: test})
+    return fit, stage
+
+
+def effective_f(first: Regression) -> float:
+    """Montiel Olea and Pflueger's measure of the strength of a first stage. It is zero if that has no error to show."""
+    moments = first.regressors.T * first.design.row_weights @ first.regressors
+    return float(
+        np.nan_to_num(first.values @ moments @ first.values / np.trace(first.covariance @ moments), posinf=np.inf)
     )
 
 
+def _require_enough_clusters(first: Regression) -> None:
+    """A clustered covariance has a rank below the number of clusters, and fewer if an instrument moves only some."""
+    errors, count = first.design.errors, len(first.values)
+    if errors is None or errors.clusters is None or count == 1:
+        return
+    if count >= errors.cluster_count() or collinear_columns(errors.influence(first), 1e-6):
+        raise ModelError(
+            f"There are {count} instruments, and too few of the {errors.cluster_count()} clusters of {errors.by} bear "
+            "on them to measure their strength. Use fewer instruments, or set cluster to a finer column."
+        )
+
+
 def _anderson_rubin(
-    setting: Setting, outcome: Array, amenity: Array, instruments: Array, slope: Slope, first: Coefficients
-) -> tuple[Array, Array]:
-    """Slopes b from minus to plus infinity, and at each the Wald statistic of the instruments in outcome - b amenity.
-
-    That regression's covariance is quadratic in b, so three regressions give it for every b.
-    """
-    centre = setting.regress(outcome - slope.value * amenity, instruments)
-    beside = setting.regress(outcome - (slope.value + slope.error) * amenity, instruments)
-    square = slope.error**2 * first.covariance
-    linear = beside.covariance - centre.covariance - square
-
-    # In standard errors from the estimate. The tangent reaches any distance, and is finest near the estimate.
-    steps = np.tan(np.linspace(-np.pi / 2, np.pi / 2, 40_001)[1:-1])
-    values = centre.values - steps[:, None] * slope.error * first.values
-    covariances = centre.covariance + steps[:, None, None] * linear + steps[:, None, None] ** 2 * square
-    statistics = np.sum(values * np.linalg.solve(covariances, values[:, :, None])[:, :, 0], axis=1)
-    steps[[0, -1]] = -np.inf, np.inf
-    return slope.value + slope.error * steps, statistics
+    outcome: Array, amenity: Array, instruments: Array, fit: Regression, first: Regression
+) -> AndersonRubin:
+    """The covariance is quadratic in the slope, so the first stage and two more regressions give it for every slope."""
+    value, error = fit.values[0], fit.std_errors[0]
+    centre = first.design.regress(outcome - value * amenity, instruments)
+    beside = first.design.regress(outcome - (value + error) * amenity, instruments)
+    square = error**2 * first.covariance
+    covariances = np.array([centre.covariance, beside.covariance - centre.covariance - square, square])
+    coefficients = np.array([centre.values, -error * first.values])
+    return AndersonRubin(float(value), float(error), coefficients, covariances, float(first.degrees_of_freedom[0]))
 
 
 def instrument_warnings(amenity: str, stage: FirstStage) -> list[ResultWarning]:

@@ -55,7 +55,7 @@ class Moments:
         self.equation = np.repeat(np.arange(len(equations)), [len(equation.unit) for equation in equations])
         self.weights = np.ones(len(self.unit)) if weights is None else weights[self.unit]
         self.scales = np.array([equation.scale for equation in equations])
-        blocks = [_orthonormal(item.instruments) for item in equations if item.instruments is not None]
+        blocks = [orthonormal(item.instruments) for item in equations if item.instruments is not None]
         self.is_gmm = bool(blocks)
         self.instruments = block_diag(*blocks) if blocks else np.zeros((len(self.unit), 0))
         self.equation_of_moment = np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks])
@@ -104,17 +104,7 @@ class Moments:
         self._projection = whitener @ self.instruments.T * self.weights
 
     def hansen(self, residuals: Array, jacobian: Array) -> Test:
-        """Hansen's test of over-identification, whose p-value is missing if the model is exactly identified.
-
-        J is the efficient, robust objective after one more Gauss-Newton step, so it is valid for any weights.
-        """
-        freedom = self.count - jacobian.shape[1]
-        contributions = group_sums(self.instruments * residuals[:, None], self.unit, self.units)
-        whitener, _ = _whitener(contributions.T @ contributions)
-        total = whitener @ contributions.sum(axis=0)
-        slopes = whitener @ self.instruments.T @ jacobian
-        statistic = float(np.sum((total - slopes @ np.linalg.lstsq(slopes, total)[0]) ** 2))
-        return Test(statistic, float(chdtrc(freedom, statistic)) if freedom else np.nan)
+        return hansen_test(self.instruments, residuals, jacobian, self.unit)
 
     def instrument_strength(self, jacobian: Array) -> Array:
         """For each parameter, a first-stage F (Sanderson-Windmeijer) of the linearised model."""
@@ -134,7 +124,21 @@ class Moments:
         return strength
 
 
-def _orthonormal(instruments: Array) -> Array:
+def hansen_test(instruments: Array, residuals: Array, jacobian: Array, unit: Array) -> Test:
+    """Hansen's test of over-identification, clustered by `unit`. Its p-value is missing under exact identification.
+
+    J is the efficient, robust objective after one more Gauss-Newton step, so it is valid for any weights.
+    """
+    degrees_of_freedom = instruments.shape[1] - jacobian.shape[1]
+    contributions = group_sums(instruments * residuals[:, None], unit, unit.max() + 1)
+    whitener, _ = _whitener(contributions.T @ contributions)
+    total = whitener @ contributions.sum(axis=0)
+    slopes = whitener @ instruments.T @ jacobian
+    statistic = float(np.sum((total - slopes @ np.linalg.lstsq(slopes, total)[0]) ** 2))
+    return Test(statistic, float(chdtrc(degrees_of_freedom, statistic)) if degrees_of_freedom else np.nan)
+
+
+def orthonormal(instruments: Array) -> Array:
     """An orthonormal basis of the instruments, without any that are redundant."""
     return np.linalg.qr(np.delete(instruments, collinear_columns(instruments), axis=1))[0]
 

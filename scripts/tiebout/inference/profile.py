@@ -38,21 +38,21 @@ def profile_ends(
     covariance = np.linalg.pinv(slopes.T @ slopes, rcond=1e-14)
     for k in coordinates:
         for limit in bounds[:, k]:
-            room = limit - best.point[k]
-            step = min(np.sqrt(allowed_rise * max(covariance[k, k], 1e-20)), 1.0, abs(room))
+            to_limit = limit - best.point[k]
+            step = min(np.sqrt(allowed_rise * max(covariance[k, k], 1e-20)), 1.0, abs(to_limit))
             found = None
-            for _ in range(TRIES if abs(room) > 1e-3 else 0):
+            for _ in range(TRIES if abs(to_limit) > 1e-3 else 0):
                 start = best.point if found is None else found
-                held_at = best.point[k] + np.sign(room) * step
+                held_at = best.point[k] + np.sign(to_limit) * step
                 point, reached = _minimise_holding(objective, start, bounds, feasible, k, held_at)
                 share_used = (reached - best.objective) / max(allowed_rise, 1e-300)
                 if share_used <= 1:
                     found = point
-                    if share_used > 0.7 or step >= abs(room):
+                    if share_used > 0.7 or step >= abs(to_limit):
                         break
                 # The rise is about quadratic in the step, so aim just inside the end.
                 growth = np.clip(0.95 / np.sqrt(max(share_used, 1e-9)), 0.3, 3)
-                step = min(step * growth, abs(room))
+                step = min(step * growth, abs(to_limit))
             if found is not None:
                 yield found
 

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import orth
 from scipy.spatial import KDTree
 from scipy.special import ndtr
 
+from tiebout.inference.regression import DesignMatrix, regress
 from tiebout.numerics.arrays import Array
 
 NEIGHBOURS = 6
@@ -49,8 +49,8 @@ def morans_test(outcome: Array, regressors: Array, neighbours: Any) -> MoransTes
     neighbours
         From `neighbour_means`.
     """
-    basis = _basis(regressors)
-    residuals = outcome - basis @ (basis.T @ outcome)
+    design = DesignMatrix(regressors, [], constant=False)
+    basis, residuals = design.basis, design.net(outcome)
     if np.linalg.norm(residuals) <= 1e-9 * np.linalg.norm(outcome):  # the fit is exact, and nothing is left out
         return MoransTest(0.0, 1.0)
     statistic = residuals @ (neighbours @ residuals) / (residuals @ residuals)
@@ -61,9 +61,9 @@ def morans_test(outcome: Array, regressors: Array, neighbours: Any) -> MoransTes
     projected = basis.T @ lagged_basis
     trace = -np.trace(projected)
     trace_of_square = symmetric.multiply(symmetric).sum() - 2 * np.sum(lagged_basis**2) + np.sum(projected**2)
-    freedom = len(outcome) - basis.shape[1]
-    mean = trace / freedom
-    variance = (2 * trace_of_square + trace**2) / (freedom * (freedom + 2)) - mean**2
+    degrees_of_freedom = len(outcome) - basis.shape[1]
+    mean = trace / degrees_of_freedom
+    variance = (2 * trace_of_square + trace**2) / (degrees_of_freedom * (degrees_of_freedom + 2)) - mean**2
     return MoransTest(float(statistic), float(ndtr(-(statistic - mean) / np.sqrt(variance))))
 
 
@@ -73,7 +73,7 @@ def slopes_against_neighbours(outcome: Array, amenities: Array, controls: Array,
     Parameters
     ----------
     outcome, amenities, controls
-        Shapes (J,), (J, K) and (J, P). The controls include a constant.
+        Shapes (J,), (J, K) and (J, P). The controls need no constant.
     neighbours
         From `neighbour_means`.
 
@@ -82,26 +82,13 @@ def slopes_against_neighbours(outcome: Array, amenities: Array, controls: Array,
     The covariance of the gap between the two is robust, and holds if nothing spatial is omitted.
     """
     difference = sparse.eye_array(len(outcome)) - neighbours
-    overall = _slope_weights(amenities, controls)
+    overall = regress(outcome, amenities, controls=controls, errors=None)
     local_controls = difference @ controls
     varies = np.linalg.norm(local_controls, axis=0) > 1e-9 * np.linalg.norm(controls, axis=0)
-    local = _slope_weights(difference @ amenities, local_controls[:, varies]) @ difference
+    local = regress(
+        difference @ outcome, difference @ amenities, controls=local_controls[:, varies], errors=None, constant=False
+    )
 
-    basis = _basis(np.column_stack([amenities, controls]))
-    residuals = (outcome - basis @ (basis.T @ outcome)) * np.sqrt(len(outcome) / (len(outcome) - basis.shape[1]))
-    influence = (local - overall) * residuals
-    return NeighbourSlopes(overall @ outcome, local @ outcome, influence @ influence.T)
-
-
-def _basis(columns: Array) -> Array:
-    """Orthonormal columns with the same span, whatever their units."""
-    norms = np.linalg.norm(columns, axis=0)
-    return orth(columns[:, norms > 0] / norms[norms > 0], 1e-9) if norms.any() else columns[:, :0]
-
-
-def _slope_weights(amenities: Array, controls: Array) -> Array:
-    """The (K, J) matrix that turns an outcome into its least-squares slopes in the amenities, given the controls."""
-    basis = _basis(controls)
-    norms = np.linalg.norm(amenities, axis=0)
-    partialled = (amenities - basis @ (basis.T @ amenities)) / norms
-    return np.linalg.pinv(partialled) / norms[:, None]
+    residuals = overall.residuals * np.sqrt(len(outcome) / (len(outcome) - overall.parameter_count()))
+    influence = (local.loadings().T @ difference - overall.loadings().T) * residuals
+    return NeighbourSlopes(overall.values, local.values, influence @ influence.T)

@@ -1,6 +1,5 @@
 """What a family of models provides: six modules, under the same names in every family.
 
-Its stages' functions are in `stages`, `sensitivity` and any `refits`, which `plan` names.
 docs/architecture.md shows how to add a family.
 """
 
@@ -9,10 +8,9 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol, cast, get_args
 
-from tiebout.engine.tasks import Task
-from tiebout.models.common.planning import Estimation, Planner
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.settings import Specification, Study
+from tiebout.models.common.stages import Model
 from tiebout.warnings import ResultWarning
 
 if TYPE_CHECKING:
@@ -35,20 +33,10 @@ class Settings(Protocol):
     EXAMPLES: tuple[str, ...]  # modules whose `run` computes a paper's worked numbers
 
 
-class Plan(Protocol):
-    """The module `plan`: the family's tasks, and what each one reads."""
+class Stages(Protocol):
+    """The module `stages`: what is computed, and what each stage reads."""
 
-    def estimation(self, planner: Planner, name: str, spec: Any) -> Estimation:
-        """The tasks that estimate specification `name`, and that bootstrap it."""
-
-    def valuation(self, planner: Planner, name: str, scenario: Scenario, spec: Any) -> Task:
-        """The task that gives a scenario's `Valued`."""
-
-    def sensitivity(self, planner: Planner, name: str, scenario: Scenario, spec: Any) -> Task:
-        """The task that gives its `Sensitivity`, by the function of that name in the module of that name."""
-
-    def cross_check(self, planner: Planner, name: str, scenario: Scenario, spec: Any) -> Task:
-        """The task that gives its `CrossCheck`. Models of communities share `planning.cross_check`."""
+    MODELS: dict[str, Model]  # by the value of a specification's key `model`
 
 
 class Needs(Protocol):
@@ -61,7 +49,7 @@ class Needs(Protocol):
         """Yield each thing that scenario `name` needs and the tables lack."""
 
     def specification_warnings(self, spec: Any, tables: "Tables") -> list[ResultWarning]:
-        """What the tables, though usable, already show to be doubtful."""
+        """What the tables, though usable, already give cause to warn of."""
 
     def rehearse(self, spec: Any, inputs: "Inputs", area: Any) -> None:
         """Go far enough into the estimate to raise any error that the inputs make certain. `area` may be None."""
@@ -106,32 +94,26 @@ class Family:
 
     @property
     def settings(self) -> Settings:
-        """The module that defines its specifications."""
         return cast(Settings, import_module(self.path("settings")))
 
     @property
-    def plan(self) -> Plan:
-        """The module that lists its tasks."""
-        return cast(Plan, import_module(self.path("plan")))
+    def stages(self) -> Stages:
+        return cast(Stages, import_module(self.path("stages")))
 
     @property
     def needs(self) -> Needs:
-        """The module that checks the tables for it."""
         return cast(Needs, import_module(self.path("needs")))
 
     @property
     def simulate(self) -> Simulate:
-        """The module that draws a sample study."""
         return cast(Simulate, import_module(self.path("simulate")))
 
     @property
     def monte_carlo(self) -> Design:
-        """The module that holds its Monte Carlo design."""
         return cast(Design, import_module(self.path("monte_carlo")))
 
     @property
     def chapters(self) -> Chapters:
-        """The module that writes its part of the report."""
         return cast(Chapters, import_module(self.path("chapters")))
 
     @property

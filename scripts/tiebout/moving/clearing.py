@@ -21,7 +21,7 @@ from tiebout.numerics.arrays import Array
 BANDS = np.geomspace(0.1, 1e-6, 9)
 CLEARED = 1e-6  # the greatest excess demand, as a share of a market
 LOWEST_PRICE = 1e-6  # of the old price
-REACH = 2.0  # a box's first half-width, in bands
+FIRST_BOX = 2.0  # a box's first half-width, in bands
 WIDEST_BOX = 0.7  # its greatest half-width, in log price
 MOST_BOXES = 80
 MOST_STEPS = 200
@@ -67,11 +67,10 @@ class Supply:
         return preferences.price_at(np.log1p(q) + preferences.log_q(self.places.prices.min()))
 
     def q_per_log_price(self, prices: Array) -> Array:
-        """The derivative of q in log price."""
         preferences = self.places.preferences
         return -preferences.rho * (1 + self.q(prices)) * prices * preferences.housing(prices, 1.0)
 
-    def room(self, prices: Array) -> Array:
+    def capacity(self, prices: Array) -> Array:
         """The y^nu that each community can house at `prices`, less that of the households who never move."""
         return self.stock * (prices / self.places.prices) ** self.exponent - self.places.settled
 
@@ -123,9 +122,9 @@ def clear(
     for number, band in enumerate(BANDS[first:], first):
         rows = sample if number < SAMPLED_BANDS else everyone
         band_in_q = band * q_per_log_price
-        reach = REACH * band
+        half_width = FIRST_BOX * band
         for _ in range(MOST_BOXES):
-            width = np.exp(min(reach, WIDEST_BOX))
+            width = np.exp(min(half_width, WIDEST_BOX))
             low = supply.q(np.maximum(prices / width, LOWEST_PRICE * places.prices))
             high = supply.q(prices * width)
             demand = Demand(options, rows, band_in_q, low, high, capacity)
@@ -134,10 +133,10 @@ def clear(
             capacity = max(capacity, 2 * len(demand.place))
             if inside:
                 break
-            reach = 2 * reach
+            half_width = 2 * half_width
 
-    room = supply.room(prices)
-    errors = np.abs(demand.at(q)[0] - room) / (room + places.settled)
+    offered = supply.capacity(prices)
+    errors = np.abs(demand.at(q)[0] - offered) / (offered + places.settled)
     _require_cleared(places, prices, errors)
     shares = demand.shares(q)
     used = shares > 0
@@ -174,14 +173,14 @@ def _newton(
     floor = supply.q(1.001 * LOWEST_PRICE * supply.places.prices)
 
     def excess(q: Array) -> Array:
-        return demand.at(q)[0] - supply.room(supply.prices(q))
+        return demand.at(q)[0] - supply.capacity(supply.prices(q))
 
     for _ in range(MOST_STEPS):
         prices = supply.prices(q)
         wanted, slopes = demand.at(q, with_slopes=True)
-        room = supply.room(prices)
-        gap = wanted - room
-        housed = room + supply.places.settled
+        capacity = supply.capacity(prices)
+        gap = wanted - capacity
+        housed = capacity + supply.places.settled
         slopes -= np.diag(supply.exponent * housed / supply.q_per_log_price(prices))
         free = (q > floor) | (gap > 0)  # a price at the floor may only rise
         if np.abs(gap / housed)[free].max(initial=0) < CLEARED / 100:

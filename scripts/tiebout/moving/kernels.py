@@ -33,7 +33,7 @@ def shortlist(
             for j in range(count):
                 least[j], most[j] = base[i, j] + slope[i, 0] * low[j], base[i, j] + slope[i, 0] * high[j]
         least[home[i]], most[home[i]] = low[home[i]], high[home[i]]
-        # An option is out if, at its cheapest, it is more than a band above another at its dearest.
+        # An option is out if, at its cheapest, it is more than a band above another at its highest.
         limit = most[0]
         for j in range(count):
             limit = most[j] if most[j] < limit else limit

@@ -1,9 +1,10 @@
-"""Type names and small array helpers that the whole library uses."""
+"""Type names and small numerical helpers that the whole library uses."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import erfcx
 
 Array = NDArray[Any]
 Values = dict[str, float]  # parameters' values, by name
@@ -30,7 +31,6 @@ def group_sums(values: Array, group: Array, size: int) -> Array:
 
 
 def members(group: Array, size: int) -> list[Array]:
-    """The row numbers of each group."""
     order = np.argsort(group.astype(np.min_scalar_type(size)), kind="stable")  # small integers sort in linear time
     return np.split(order, np.searchsorted(group[order], np.arange(1, size)))
 
@@ -40,19 +40,32 @@ def blocks(count: int, size: int = 8192) -> list[slice]:
     return [slice(first, first + size) for first in range(0, max(count, 1), size)]
 
 
-def collinear_columns(matrix: Array, tolerance: float = 1e-7) -> list[int]:
-    """The numbers of the columns that the columns before them already span."""
-    # The triangle of a QR decomposition has the same angles between its columns, and few rows.
-    block_triangles = [np.linalg.qr(matrix[rows], mode="r") for rows in blocks(len(matrix))]
-    triangle = np.linalg.qr(np.vstack(block_triangles), mode="r")
-    norms = np.linalg.norm(triangle, axis=0)
-    unit_columns = triangle / np.where(norms > 0, norms, 1)
-    basis = np.empty((min(matrix.shape), 0))
+def triangle(matrix: Array, weights: Array | None = None) -> Array:
+    """R of a QR decomposition with weighted rows. Its columns have the same lengths and angles, and few rows."""
+    root = np.broadcast_to(1.0, len(matrix)) if weights is None else np.sqrt(weights)
+    parts = [np.linalg.qr(matrix[rows] * root[rows, None], mode="r") for rows in blocks(len(matrix))]
+    return np.asarray(np.linalg.qr(np.vstack(parts), mode="r"))
+
+
+def collinear_columns(matrix: Array, tolerance: float = 1e-7, lengths: Array | None = None) -> list[int]:
+    """The numbers of the columns that the columns before them span, up to `tolerance` times their `lengths`.
+
+    By default the lengths are the columns' own.
+    """
+    columns = triangle(matrix)
+    lengths = np.linalg.norm(columns, axis=0) if lengths is None else lengths
+    basis = np.empty((len(columns), 0))
     redundant = []
-    for number, column in enumerate(unit_columns.T):
+    for number, column in enumerate((columns / np.where(lengths > 0, lengths, 1)).T):
         rest = column - basis @ (basis.T @ column)
+        rest -= basis @ (basis.T @ rest)  # once is not enough where the basis came from nearly collinear columns
         if np.linalg.norm(rest) < tolerance:
             redundant.append(number)
         else:
             basis = np.column_stack([basis, rest / np.linalg.norm(rest)])
     return redundant
+
+
+def normal_hazard(x: Array) -> Array:
+    """The density over the upper tail, which is the inverse Mills ratio."""
+    return np.sqrt(2 / np.pi) / erfcx(np.maximum(x, -30) / np.sqrt(2))

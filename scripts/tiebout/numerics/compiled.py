@@ -80,7 +80,6 @@ def kernel(signature: str, **options: Any) -> Callable[[Callable[..., Any]], Any
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """Make a function callable from kernels."""
     return numba.njit(nogil=True, error_model="numpy")(function)
 
 

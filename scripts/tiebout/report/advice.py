@@ -2,18 +2,10 @@
 
 from collections.abc import Iterator
 
-from tiebout.models.common.anchor import LABEL
 from tiebout.models.common.settings import ASSOCIATION, GIVEN
-from tiebout.models.common.verdict import LARGE_MOVE, NOT_TRIED, NOTHING_TRIED, UNUSABLE, WIDE_INTERVAL, Judged
+from tiebout.models.common.verdict import UNUSABLE, WIDE_INTERVAL, Judged
 
 MOST = 3
-BY_CHOICE = {
-    "the sample": "Find out why the answer differs {}",
-    "the controls": "Settle which controls belong, on grounds other than the answer",
-    "group effects": "Settle whether differences between groups of places belong in the comparison",
-    "the instruments": "Settle whether the data omit a real amenity or only mismeasure one",
-    "the weights": "Check whether the amenity is really priced differently in dear and cheap places",
-}
 
 
 def advice(case: Judged | None) -> list[str]:
@@ -22,7 +14,7 @@ def advice(case: Judged | None) -> list[str]:
 
 
 def _steps(case: Judged) -> Iterator[str]:
-    warnings, mean, doubts = case.warnings(), case.value.mean, list(case.doubts())
+    warnings, mean, rules = case.warnings(), case.value.mean, {reason.rule for reason in case.fragile_because()}
     amenities = " and ".join(case.scenario.change) or "spending"
     if any(item.kind.about_data for item in warnings):
         yield "Correct the rows of data that the warnings name."
@@ -34,15 +26,13 @@ def _steps(case: Judged) -> Iterator[str]:
         yield f"Compare sales before and after a change in {amenities}, or across a border where that is possible."
     move = case.greatest_move()
     if mean and not case.is_precise_zero:
-        if move is not None and abs(move["wtp"] - mean.wtp) > LARGE_MOVE * abs(mean.wtp):
-            choice = move["choice"]
-            step = BY_CHOICE.get(choice.replace("anchor's ", ""), f"Find outside evidence on {choice}")
-            yield step.replace("{}", move["alternative"].removeprefix(LABEL)) + "."
+        if move is not None and "depends" in rules:
+            yield move["advice"]
         if not mean.bounded and mean.upper - mean.lower > 2 * WIDE_INTERVAL * abs(mean.wtp):
             yield f"Add more places, or places that differ more in {amenities}."
-    if NOTHING_TRIED in doubts:
+    if "omission_untested" in rules:
         yield "Add each place's coordinates, so that it can be compared with its neighbours."
-    if NOT_TRIED in doubts:
+    if "not_tried" in rules:
         yield "Turn the sensitivity on."
     yield from (item.kind.remedy for item in warnings if item.kind.fragile)
     if case.evidence == GIVEN:

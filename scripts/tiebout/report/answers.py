@@ -135,8 +135,8 @@ class Answers:
             "wtp": "Mean",
             "lower": "From",
             "upper": "To",
-            "sensitivity_low": "Lowest under other choices",
-            "sensitivity_high": "Highest under other choices",
+            "sensitivity_low": "Lowest under robustness checks",
+            "sensitivity_high": "Highest under robustness checks",
             "reason": "Reason",
         }
         quotable = rows.copy()

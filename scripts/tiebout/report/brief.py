@@ -15,7 +15,7 @@ from tiebout.models.common.verdict import Judged
 from tiebout.report.advice import advice
 from tiebout.report.plots import bar_limits
 from tiebout.report.results import Bar, Brief
-from tiebout.report.sentences import reach_of
+from tiebout.report.sentences import half_span
 
 FIFTHS = ("Poorest fifth", "Second fifth", "Middle fifth", "Fourth fifth", "Richest fifth")
 GAINS = {"wtp_pe": "Before prices adjust", "wtp_ge": "After, if renting", "wtp_ge_owners": "After, if owning"}
@@ -46,7 +46,7 @@ class Briefs:
         bars, ticks, zero = self._bars(rows, usable)
         note = "Amounts a year."
         if any(bar.point is not None for bar in bars):
-            note += " Lines are 95% intervals, grey bands show other choices of method, and hollow dots are fragile."
+            note += " Lines are 95% intervals, grey bands show robustness checks, and hollow dots are fragile."
         note += (
             " Dotted lines are bounds, which may run past the edge." if any(bar.point is None for bar in bars) else ""
         )
@@ -66,8 +66,8 @@ class Briefs:
 
         bars = []
         for name, mean in means.items():
-            row, reach = rows.loc[name], reach_of(mean.lower, mean.upper)
-            amount = "" if mean.bounded else self.wording.money(rounded(mean.wtp, reach))
+            row, half_width = rows.loc[name], half_span(mean.lower, mean.upper)
+            amount = "" if mean.bounded else self.wording.money(rounded(mean.wtp, half_width))
             point, others = (
                 (None, []) if mean.bounded else (at(mean.wtp)[0], at(*row[["sensitivity_low", "sensitivity_high"]]))
             )
@@ -108,7 +108,8 @@ class Briefs:
             # The amounts at the ends are the least reliable, so they are not the ones to quote.
             low, high = map(self.wording.roughly, places.quantile([0.25, 0.75]))
             text = f"It is worth most in {places.idxmax()} and least in {places.idxmin()}."
-            text += f" In half of the places it is worth {low} to {high}." * (low != high)
+            if low != high:
+                text += f" In half of the places it is worth {low} to {high}."
         as_strong = [case for case in cases if case.evidence == lead.evidence]
         typed = [case for case in as_strong if case.value.types is not None]
         source = next((case for case in (*typed, *as_strong) if case.value.incomes is not None), None)

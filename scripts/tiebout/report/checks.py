@@ -1,4 +1,4 @@
-"""The chapters on how each answer was checked: under other choices, and for an omitted amenity."""
+"""The chapters on how each answer was checked: for robustness, and for an omitted amenity."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -8,6 +8,7 @@ import pandas as pd
 from tiebout.exhibits.numbers import labelled, number
 from tiebout.exhibits.pieces import Chapter, Part, Plot, Table
 from tiebout.exhibits.wording import Wording
+from tiebout.models.common.sensitivity import COLUMNS
 from tiebout.models.common.verdict import Judged
 from tiebout.report.plots import specification_curve
 
@@ -24,7 +25,7 @@ _NEIGHBOURS = {
 
 
 def check_chapters(cases: dict[str, Judged], wording: Wording) -> Iterator[Chapter]:
-    """Yield one chapter on the checks against neighbours, and one for each scenario's other choices."""
+    """Yield one chapter on the checks against neighbours, and one for each scenario's robustness checks."""
     yield from _neighbours(cases)
     for name, case in cases.items():
         yield from _sensitivity(name, case, wording)
@@ -75,6 +76,6 @@ def _sensitivity(name: str, case: Judged, wording: Wording) -> Iterator[Chapter]
     grave = [item for item in case.value.warnings if item.is_grave]
     shown = labelled(rows, _ALTERNATIVES)
     chapter.exhibits.append(
-        Table(f"sensitivity_{name}", "Every alternative", rows, shown=shown, warnings=grave, folded=True)
+        Table(f"sensitivity_{name}", "Every alternative", rows[COLUMNS], shown=shown, warnings=grave, folded=True)
     )
     yield chapter

@@ -80,7 +80,7 @@ def comparison_table(study: Study, cases: dict[str, Judged], failures: dict[str,
 
 
 def _amounts(case: Judged) -> dict[str, float]:
-    """Mean WTP, its interval, and its least and most under other choices, as far as these exist."""
+    """Mean WTP, its interval, and its least and most under the robustness checks, as far as these exist."""
     mean = case.value.mean
     if mean is None:
         return {}

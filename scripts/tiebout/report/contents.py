@@ -143,7 +143,7 @@ def _maps(study: Study, inputs: Inputs, prices: Prices, atlas: Atlas, wording: W
     layers = {wording.with_unit(name): table[name] for name in study.amenities[:MOST_MAPS] if name in table}
     if layers:
         exhibits.append(Plot("map_amenities", "Amenities", partial(atlas.figure, layers), atlas.note))
-    return Chapter("Maps", "Where housing is dear, and what comes with the address.", exhibits, part=Part.DATA)
+    return Chapter("Maps", "Where housing is expensive, and what comes with the address.", exhibits, part=Part.DATA)
 
 
 def _worded(chapter: Chapter, wording: Wording) -> Chapter:

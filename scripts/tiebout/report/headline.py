@@ -29,7 +29,6 @@ Names = dict[str, tuple[str, str]]
 
 
 def prices(indexes: Finished, simulated: bool, output: Path) -> None:
-    """Write prices.csv: each community's price index."""
     parts = [index.table for index in indexes.by_subject(Prices).values()]
     _write(parts, ["community", "price"], simulated, output)
 

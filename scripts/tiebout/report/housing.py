@@ -48,7 +48,7 @@ def housing_chapter(study: Study, finished: Finished) -> Chapter:
     low, high = table.loc[table["price"].idxmin()], table.loc[table["price"].idxmax()]
     text = (
         f"Across {len(table)} communities, the same housing costs {high['price'] / low['price']:.2f} times as much in "
-        f"the dearest ({high['community']}) as in the cheapest ({low['community']})."
+        f"the most expensive ({high['community']}) as in the cheapest ({low['community']})."
     )
     chapter.findings.append(Finding(text, distinct(prices.warnings)))
     chapter.exhibits += [_statistics(inputs, incomes, variants), _price_plot(prices)]
@@ -107,7 +107,7 @@ def _statistics(inputs: Inputs, incomes: Incomes, variants: Mapping[str, Prices]
 
 def _price_plot(prices: Prices) -> Plot:
     note = (
-        "Each point is a community. If everyone ranked communities alike, richer communities would always be dearer. "
+        "Each point is a community. If everyone ranked communities alike, richer communities would always cost more. "
         f"The rank correlation is {number(prices.rank_correlation, 2)}."
     )
     return Plot(
@@ -133,7 +133,6 @@ def _price_figure(table: pd.DataFrame) -> Figure:
 
 
 def _demand(study: Study, estimates: pd.DataFrame, tests: pd.DataFrame, warnings: list[ResultWarning]) -> Table:
-    """The table of housing demand, with a column for each estimator, and its tests under its estimates."""
     cells: dict[str, dict[str, str]] = {}
     data: dict[str, dict[str, float]] = {}
     for estimator, name, value, error in estimates.itertuples(index=False):

@@ -59,7 +59,6 @@ def _versions() -> dict[str, str]:
 
 
 def _receipts(study: str, outputs: list[str], results: Path) -> dict[str, Receipt]:
-    """The receipt of each of a study's outputs that has one."""
     own = [output for output in outputs if output.startswith(f"{study}/")]
     receipts = {output: read_receipt(receipt_path(results, output)) for output in own}
     return {output: receipt for output, receipt in receipts.items() if receipt}

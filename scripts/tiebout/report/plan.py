@@ -45,7 +45,6 @@ class Run:
 
     @cached_property
     def plans(self) -> dict[str, StudyPlan]:
-        """Each study's own tasks, by the study's name."""
         return {name: StudyPlan(self._planner(study), self.published) for name, study in self.studies.items()}
 
     @cached_property

@@ -15,7 +15,7 @@ from tiebout.models.common.verdict import FRAGILE, STABLE, UNUSABLE
 
 _MARKS = {STABLE: (BLUE, "o"), FRAGILE: (ORANGE, "D")}
 RANGE_COLOUR = "#d4d4d4"
-REACH = 2.0  # the room for bars beyond the points, on both sides together, as a multiple of the points' own span
+MARGIN = 2.0  # the room for bars beyond the points, on both sides together, as a multiple of the points' own span
 
 
 def _rows_figure(labels: list[str], wording: Wording) -> tuple[Figure, Any]:
@@ -32,7 +32,7 @@ def _rows_figure(labels: list[str], wording: Wording) -> tuple[Figure, Any]:
 
 
 def comparison_figure(rows: pd.DataFrame, bounded: list[bool], wording: Wording) -> Figure:
-    """Draw each specification's mean WTP for one policy, with its interval and its range under other choices.
+    """Draw each specification's mean WTP for one policy, with its interval and its range under robustness checks.
 
     `rows` are those of comparison.csv. A row that is `bounded` gets no point, and an unusable number is not drawn.
     """
@@ -57,7 +57,7 @@ def comparison_figure(rows: pd.DataFrame, bounded: list[bool], wording: Wording)
         Line2D([], [], color=colour, marker=marker, markersize=5.5, label=f"{verdict}, 95% interval")
         for verdict, (colour, marker) in _MARKS.items()
     ]
-    keys.append(Line2D([], [], color=RANGE_COLOUR, linewidth=8, label="range under other choices"))
+    keys.append(Line2D([], [], color=RANGE_COLOUR, linewidth=8, label="range under robustness checks"))
     if any(bounded):
         keys.append(Line2D([], [], color=GREY, linestyle=":", label="bounds"))
     figure.legend(handles=keys, loc="outside upper center", ncols=4, columnspacing=1.2)
@@ -71,8 +71,8 @@ def bar_limits(usable: pd.DataFrame, only_bounds: bool) -> tuple[float, float]:
     shown = ends[["lower", "wtp", "upper"] if only_bounds else ["wtp"]].replace([-np.inf, np.inf], np.nan)
     least, most = min(0, shown.min().min()), max(0, shown.max().max())
     span = (most - least) or 1.0
-    left = max(min(0, ends.min().min()), least - REACH * span / 2)
-    right = min(max(0, ends.max().max()), most + REACH * span / 2)
+    left = max(min(0, ends.min().min()), least - MARGIN * span / 2)
+    right = min(max(0, ends.max().max()), most + MARGIN * span / 2)
     return left, right
 
 

@@ -168,10 +168,10 @@ class Scorecard:
 
 def _too_wide(cell: Cell, tolerance: float, rejected: float | None) -> Iterator[str]:
     """Say if zero, or the value that the paper `rejected`, is within the tolerance of the published value or ours."""
-    rivals = [(0.0, "zero")]
+    nulls = [(0.0, "zero")]
     if rejected is not None:
-        rivals.append((rejected, f"{rejected:g}, which the paper rejects"))
-    for value, words in rivals:
+        nulls.append((rejected, f"{rejected:g}, which the paper rejects"))
+    for value, words in nulls:
         if min(abs(cell.published - value), abs(cell.ours - value)) <= tolerance:
             yield f"The band also holds {words}, so it earns no pass."
 

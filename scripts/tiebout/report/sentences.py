@@ -22,14 +22,14 @@ EVIDENCE = {  # from the strongest to the weakest
 }
 
 
-def reach_of(*amounts: float) -> float:
+def half_span(*amounts: float) -> float:
     """Half the span of the finite amounts, which says how far to round them."""
     finite = [amount for amount in amounts if math.isfinite(amount)]
     return (max(finite) - min(finite)) / 2 if finite else 0.0
 
 
 def whole_range(case: Judged) -> tuple[float, float]:
-    """The least and the most within the mean's interval, and under any other choice."""
+    """The least and the most within the mean's interval, and under any robustness check."""
     mean, others = case.value.mean, case.alternatives()
     assert mean
     amounts = [mean.wtp, mean.lower, mean.upper, *([] if others is None else others["wtp"])]
@@ -44,7 +44,7 @@ def worth(case: Judged, wording: Wording) -> str:
     low, high = (mean.lower, mean.upper) if is_stable else whole_range(case)
 
     def money(amount: float, scale: float = 1.0) -> str:
-        return wording.money(rounded(scale * amount, scale * reach_of(low, high)))
+        return wording.money(rounded(scale * amount, scale * half_span(low, high)))
 
     when = ", once communities have voted again on taxes and spending" if mean.after_vote else ""
     span = f"{money(low)} to {money(high)}"
@@ -76,4 +76,5 @@ def _between(low: float, high: float, least: str, most: str) -> str:
 
 
 def _further(mean: MeanWtp, low: float) -> str:
-    return (f" That is for {mean.counted}." if mean.counted else "") + " A negative amount is a loss." * (low < 0)
+    who = f" That is for {mean.counted}." if mean.counted else ""
+    return who + (" A negative amount is a loss." if low < 0 else "")

@@ -9,7 +9,7 @@ from tiebout.warnings import distinct, gravest_first
 if TYPE_CHECKING:
     from tiebout.report.results import StudyPage
 
-SUMMARY, CLOSING = "logs/summary.txt", "The report is"
+SUMMARY = "logs/summary.txt"
 
 
 def summary(pages: "list[StudyPage]", failures: dict[str, str]) -> str:
@@ -37,4 +37,4 @@ def _answers(page: "StudyPage") -> list[str]:
 
 def closing_words(results: Path) -> str:
     """The stored summary of the last run, and where to find its report."""
-    return f"{(results / SUMMARY).read_text(encoding='utf-8')}\n{CLOSING} {(results / 'report.html').resolve()}"
+    return f"{(results / SUMMARY).read_text(encoding='utf-8')}\nThe report is {(results / 'report.html').resolve()}"

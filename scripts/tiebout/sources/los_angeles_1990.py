@@ -68,7 +68,7 @@ def _economy(
 ) -> tuple[Equilibrium, Array]:
     """The equilibrium, and the index of each district's county, in order of price.
 
-    Dear districts are more often in dear counties. The largest lies at the first county's median price.
+    Expensive districts are more often in expensive counties. The largest lies at the first county's median price.
     """
     county = np.repeat(np.arange(len(counties)), COUNTY_DISTRICTS)
     noisy_log_price = np.log(counties["price"].to_numpy())[county] + 0.25 * generator.standard_normal(DISTRICTS)

@@ -7,18 +7,18 @@ from functools import partial
 from pathlib import Path
 
 from tiebout.errors import InputError, TieboutError, listing
-from tiebout.housing.stages import estimate_area
+from tiebout.housing.area import estimate_area
 from tiebout.models.common.settings import MAIN, Study
 from tiebout.study.consistency import inconsistencies
 from tiebout.study.families import FAMILY_OF_MODEL, MODELS
 from tiebout.study.loading import read_yaml, usable_part
 from tiebout.study.needs import model_needs, study_needs
 from tiebout.tables.columns import Tables
+from tiebout.tables.downloads import fetched
 from tiebout.tables.formulas.guard import arithmetic_lookalikes
 from tiebout.tables.formulas.regressors import regressors
 from tiebout.tables.incomes.household_types import BY_TYPE
 from tiebout.tables.inputs import clean_inputs, read_tables, table_problems
-from tiebout.tables.reading.downloads import fetched
 from tiebout.tables.settings import TableSettings
 from tiebout.warnings import Notes, ResultWarning, distinct
 
@@ -30,7 +30,7 @@ _ABOUT_ROWS = ("top_coded", "only_a_bound", "extrapolated_prices")
 class Checkup:
     """What `tiebout check` finds.
 
-    `problems` stop a run, `warnings` cast doubt on its answers, and `notes` say what is left out or adjusted. `rows`
+    `problems` stop a run, `warnings` qualify its answers, and `notes` say what is left out or adjusted. `rows`
     counts each table's rows. `obstacles` has, for each model, the first thing that stands in its way, or None.
     """
 

@@ -10,24 +10,7 @@ from tiebout.models.protocol import Family
 
 
 def monte_carlo_batch(family: str, first: int, stop: int, seed: int, published: list[Path]) -> Rows:
-    """Simulate and estimate some replicates of a family's Monte Carlo design.
-
-    Parameters
-    ----------
-    family : str
-        The model family whose design is run.
-    first, stop : int
-        The replicates' numbers run from `first` to `stop` - 1.
-    seed : int
-        The study's seed, which the design is given with each replicate's number.
-    published : list of Path
-        The files of the papers' numbers.
-
-    Returns
-    -------
-    Rows
-        The rows that the design reports for each replicate, with its number in the column replicate.
-    """
+    """The rows that a family's design reports for the replicates that are numbered from `first` up to `stop`."""
     design = Family(family).monte_carlo
     papers = Published(published)
     rows = []

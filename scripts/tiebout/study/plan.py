@@ -3,13 +3,26 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from tiebout.engine.tasks import Task, task_as_json
 from tiebout.models.common.anchor_settings import Terms
-from tiebout.models.common.planning import Estimation, Planner, batches
-from tiebout.models.common.settings import ASSOCIATION, Specification, Study
+from tiebout.models.common.planning import Planner, batches
+from tiebout.models.common.settings import ASSOCIATION, Study
+from tiebout.models.common.stages import Model, Stage, Subject, takes
 from tiebout.study.families import FAMILY_OF_DESIGN, FAMILY_OF_EXAMPLE, FAMILY_OF_MODEL
+
+GIVEN_ANCHOR = Stage(
+    "anchor", "anchors.slopes.given", "specification", takes("bads", slopes=lambda subject: subject.spec.anchored_on())
+)
+
+
+class Estimation(NamedTuple):
+    """The task that gives a specification's `Estimated`, and those that bootstrap it."""
+
+    fit: Task
+    bootstrap: list[Task]
+    gives_bounds: bool
 
 
 def _shared(tasks: Iterable[Task]) -> Iterator[Task]:
@@ -29,57 +42,48 @@ class StudyPlan:
 
     @property
     def study(self) -> Study:
-        """The settings that the tasks are planned from."""
         return self.planner.study
 
-    def _spec(self, name: str) -> Specification:
-        """A specification without its title, so that editing that estimates nothing again."""
-        return self.study.specifications[name].model_copy(update={"title": ""})
+    def model(self, name: str) -> Model:
+        kind = self.study.specifications[name].model
+        return FAMILY_OF_MODEL[kind].stages.MODELS[kind]
 
     def estimation(self, name: str) -> Estimation:
-        """The tasks that estimate the specification of this name."""
-        spec = self._spec(name)
-        return FAMILY_OF_MODEL[spec.model].plan.estimation(self.planner, name, spec)
+        model, subject = self.model(name), Subject(self.planner, name)
+        bootstrap = subject.tasks(model.bootstrap) if model.bootstrap else []
+        return Estimation(subject.task(model.estimate), bootstrap, model.gives_bounds)
 
     def valuation(self, name: str) -> Task:
         """The task that finds willingness to pay for the scenario of this name."""
         scenario = self.study.scenarios[name]
-        spec = self._spec(scenario.valued_by)
-        return self._anchored(FAMILY_OF_MODEL[spec.model].plan.valuation(self.planner, name, scenario, spec))
+        model = self.model(scenario.valued_by)
+        return self._anchored(name, (model.value_with_moving_costs if scenario.moving_cost else None) or model.value)
 
     def anchor(self, name: str) -> Task | None:
         """The task that gives the specification of this name its anchor, if it has one."""
-        spec, source = self._spec(name), self.study.anchor_source(name)
-        if not spec.anchored_on():
+        subject, source = Subject(self.planner, name), self.study.anchor_source(name)
+        if not subject.spec.anchored_on():
             return None
-        terms = Terms(
-            amenities=spec.valued_amenities(),
-            controls=spec.community_controls(),
-            in_study=self.study.variant(self._spec(source or name).variant).community_controls(),
+        task = Subject(self.planner, source or name).task(
+            (self.model(source).anchor if source else None) or GIVEN_ANCHOR
         )
-        inputs: dict[str, Any] = {"market": self.planner.area(spec.variant)}
-        function, settings = "given", dict[str, Any](slopes=spec.anchored_on(), bads=self.study.bads)
-        if source:
-            estimated, settings = self.estimation(source), {"spec": self._spec(source)}
-            function = "design" if estimated.refits else "hedonic"
-            inputs |= {"refits": estimated.refits} if estimated.refits else estimated.fit.inputs
-            inputs["estimate"] = estimated.fit
-        path = f"tiebout.models.anchors.stages.{function}"
-        return self.planner.task(path, "anchor", name, inputs=inputs, settings=settings | {"terms": terms})
+        terms = Terms(amenities=subject.spec.valued_amenities(), controls=subject.spec.community_controls())
+        inputs, settings = {**task.inputs, "market": subject.area}, {**task.settings, "terms": terms}
+        return self.planner.task(task.function, task.kind, name, inputs=inputs, settings=settings)
 
-    def _anchored(self, task: Task) -> Task:
+    def _anchored(self, scenario: str, stage: Stage) -> Task:
         """A scenario's task, which also reads its specification's anchor if there is one."""
-        anchor = self.anchor(self.study.scenarios[task.subject].valued_by)
+        name = self.study.scenarios[scenario].valued_by
+        task, anchor = Subject(self.planner, name, scenario).task(stage), self.anchor(name)
         return replace(task, inputs={**task.inputs, "anchor": anchor}) if anchor else task
 
     def sensitivities(self) -> Iterator[Task]:
-        """For each scenario that asks for it, the task that values it again under other choices."""
-        return _shared(map(self._sensitivity, filter(self.study.tests_sensitivity, self.study.scenarios)))
-
-    def _sensitivity(self, name: str) -> Task:
-        scenario = self.study.scenarios[name]
-        spec = self._spec(scenario.valued_by)
-        return self._anchored(FAMILY_OF_MODEL[spec.model].plan.sensitivity(self.planner, name, scenario, spec))
+        """For each scenario that asks for it, the task that values it again under each robustness check."""
+        return _shared(
+            self._anchored(name, self.model(scenario.valued_by).sensitivity)
+            for name, scenario in self.study.scenarios.items()
+            if self.study.tests_sensitivity(name)
+        )
 
     def cross_checks(self) -> Iterator[Task]:
         """For each scenario, the task that looks in the data for an omitted amenity, with any anchor's controls."""
@@ -88,8 +92,8 @@ class StudyPlan:
     def _cross_check(self, name: str) -> Task:
         scenario = self.study.scenarios[name]
         source = self.study.evidence(scenario) == ASSOCIATION and self.study.anchor_source(scenario.valued_by)
-        spec = self._spec(source or scenario.valued_by)
-        return FAMILY_OF_MODEL[spec.model].plan.cross_check(self.planner, name, scenario, spec)
+        checked = source or scenario.valued_by
+        return Subject(self.planner, checked, name).task(self.model(checked).cross_check)
 
     def designs(self) -> Iterator[Task]:
         """The estimates that could contradict a scenario's answer. With no scenario there are none."""

@@ -14,8 +14,8 @@ from tiebout.errors import InputError
 from tiebout.models.common.settings import Study
 from tiebout.study.needs import study_needs
 from tiebout.study.settings import StudyFile
+from tiebout.tables.downloads import fetched
 from tiebout.tables.inputs import load_inputs
-from tiebout.tables.reading.downloads import fetched
 from tiebout.tables.results import Inputs
 from tiebout.tables.settings import TableSettings
 
@@ -29,21 +29,8 @@ def check_tables(
 ) -> Inputs:
     """Read, match and check a study's tables, or raise one InputError with all their problems.
 
-    Parameters
-    ----------
-    settings : TableSettings
-        Where the tables are and how to read them. The result depends on these alone.
-    study : StudyFile
-        The rest of the study, which can only refuse tables that lack what its models need.
-    folder, downloads : Path
-        Where relative paths start, and where files from the web are kept.
-    results : Path
-        The run's folder, where `check_study` may have left the same tables.
-
-    Returns
-    -------
-    Inputs
-        The clean tables, with notes on what was left out or adjusted.
+    The result depends on the `settings` alone. The rest of the `study` can only refuse tables that lack what its models
+    need. `check_study` may have left the same tables in the `results`.
     """
     settings = fetched(settings.under(folder), downloads)
     kept = results and _place_for(settings, results)

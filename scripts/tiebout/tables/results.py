@@ -1,6 +1,6 @@
 """What the stages that read the tables pass on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -18,13 +18,12 @@ class Inputs(Result):
     """
 
     tables: NamedTables
-    notes: list[str]
-    top_codes: dict[str, float | None]
+    notes: list[str] = field(default_factory=list)
+    top_codes: dict[str, float | None] = field(default_factory=dict)
     income_spread: float | None = None
     has_mistyped_columns: bool = False
 
     def messages(self) -> list[str]:
-        """The result's usual messages, followed by the notes."""
         return [*super().messages(), *self.notes]
 
     @property

@@ -51,7 +51,6 @@ Derivations = Annotated[dict[str, str], AfterValidator(_only_arithmetic)]
 
 
 def derivation_inputs(expressions: dict[str, str]) -> list[str]:
-    """The columns that the expressions read."""
     return [column for expression in expressions.values() for column in formula_columns(f"~ {expression}")]
 
 
@@ -92,7 +91,6 @@ class TableFile(Section):
         return f"{first} and the {len(others)} stacked below it" if others else first
 
     def named_columns(self) -> list[str]:
-        """The columns that `where`, `drop_missing`, `brackets` and `derive` refer to."""
         return [*self.where, *self.drop_missing, *self.brackets, *derivation_inputs(self.derive)]
 
     def joined_columns(self) -> set[str]:
@@ -144,7 +142,6 @@ class PartsFile(TableFile):
     split: Literal["area"] | None = None
 
     def named_columns(self) -> list[str]:
-        """Those of any table, and the `counts` that are not renamed or derived."""
         return [*super().named_columns(), *(name for name in self.counts if name not in (*self.columns, *self.derive))]
 
 

@@ -65,6 +65,11 @@ KINDS = {
     "hansen_rejects": Kind(
         "serious", "Try other instruments, or another model.", fragile="A test of the model's fit rejects it."
     ),
+    "one_cluster": Kind(
+        "serious",
+        "Set cluster to a finer column, or merge the market with another.",
+        fragile="Its errors could not be clustered everywhere, so its interval may be too narrow.",
+    ),
     "few_clusters": Kind(
         "serious",
         "Widen the area, so that the comparison rests on more places.",
@@ -99,7 +104,7 @@ KINDS = {
     ),
     "voting_alone": Kind("serious", "Use conditions: both."),
     "no_pivotal_choice": Kind("grave", "Use another slope."),
-    "doubtful_estimates": Kind("serious", "Go by the interval and the range under other choices."),
+    "doubtful_estimates": Kind("serious", "Go by the interval and the range under the robustness checks."),
     "no_equilibrium": Kind("serious", "Make the change smaller, or raise supply_elasticity."),
     "price_level": Kind("serious", "Raise supply_elasticity."),
     "prices_collapse": Kind("serious", "Make the change smaller."),

@@ -14,6 +14,7 @@ from tiebout.models.designs.estimation.boundary_checks import BALANCE, FALSE_BOR
 from tiebout.models.designs.monte_carlo import BORDERS, estimated
 from tiebout.models.designs.simulate import zoned_city
 from tiebout.study.checkup import check_file
+from tiebout.tables.results import Inputs
 
 METRE = 1 / 111_200  # of latitude, in degrees
 
@@ -40,21 +41,21 @@ SALES = pd.DataFrame(
 
 @pytest.mark.parametrize(("gap", "count"), [(0, 2), (4, 2), (-4, 2), (40, 1)])
 def test_borders_are_found_despite_gaps_and_slivers_but_not_at_corners(gap, count):
-    assert len(find_borders(three_rows(gap), SALES, []).lines) == count
+    assert len(find_borders(Inputs(tables={"shapes": three_rows(gap), "sales": SALES}), []).lines) == count
 
 
 def test_distances_are_in_metres_even_far_from_the_equator():
-    placed = find_borders(three_rows(0), SALES, []).sales
+    placed = find_borders(Inputs(tables={"shapes": three_rows(0), "sales": SALES}), []).sales
     true = pyproj.Geod(ellps="WGS84").inv([10.01, 10.005], [60.002, 60.009], [10.01, 10.005], [60, 60.01])[2]
     assert_allclose(placed["distance"][:2], true, atol=1)
     assert placed["border"][2] == -1
 
 
 def test_a_border_can_be_left_out_and_a_wrong_pair_is_named():
-    borders = find_borders(three_rows(0), SALES, [["south", "Middle"]])
+    borders = find_borders(Inputs(tables={"shapes": three_rows(0), "sales": SALES}), [["south", "Middle"]])
     assert borders.lines[["first", "second"]].to_numpy().tolist() == [["Middle", "North"]]
     with pytest.raises(InputError, match="no border lies between South and North"):
-        find_borders(three_rows(0), SALES, [["South", "North"]])
+        find_borders(Inputs(tables={"shapes": three_rows(0), "sales": SALES}), [["South", "North"]])
 
 
 @pytest.fixture(scope="module")

@@ -10,8 +10,13 @@ from tiebout.models.designs.estimation.panel import Changes, fit_panel
 from tiebout.models.designs.monte_carlo import RULE, STATIONS, estimated
 from tiebout.models.designs.settings import Panel
 from tiebout.models.designs.simulate import regulated_counties, staggered_city
+from tiebout.tables.results import Inputs
 
 PLAIN = Panel(model="panel", amenity="smog")
+
+
+def panel_of(sales, spec, bads):
+    return fit_panel(Inputs(tables={"sales": sales}), spec, bads)
 
 
 def codes(fit):
@@ -22,7 +27,7 @@ def test_staggered_exposure_is_right_where_two_way_effects_are_not():
     city = staggered_city(np.random.default_rng(0))
     fit = estimated(city, STATIONS)
     assert fit.slope.value == pytest.approx(city.slope, abs=3 * fit.slope.error)
-    two_way = Changes.of(city.tables["sales"], STATIONS).sample.slope()
+    two_way = Changes.of(city.tables["sales"], STATIONS).sample.regress().slope()
     assert two_way.upper < city.slope
     after = fit.events[fit.events["periods"] >= 0]
     assert (
@@ -54,12 +59,12 @@ def test_a_gradient_that_shifts_is_allowed_for():
     log_price = 12 + np.append(-0.02 * before, -0.05 * after) + generator.normal(0, 0.01, 4000)
     sales = pd.DataFrame({"house": np.tile(np.arange(2000), 2), "year": np.repeat([1, 2], 2000)})
     changes = Changes.of(sales.assign(price=np.exp(log_price), smog=np.append(before, after)), PLAIN)
-    assert changes.with_shifting_gradient().slope()[0].value == pytest.approx(-0.05, rel=0.05)
-    assert changes.slope()[0].value > -0.02
+    assert changes.with_shifting_gradient().regress()[0].slope().value == pytest.approx(-0.05, rel=0.05)
+    assert changes.regress()[0].slope().value > -0.02
 
 
 def test_singletons_are_counted(counties):
-    fit = fit_panel(counties.tables["sales"][7:], RULE, ["smog"])
+    fit = panel_of(counties.tables["sales"][7:], RULE, ["smog"])
     assert fit.sample["sales"].tolist() == [1993, 1986]
 
 
@@ -83,7 +88,7 @@ def test_wtp_is_the_mean_change_in_the_buyers_rent(counties):
 )
 def test_data_that_cannot_give_a_slope_are_refused(counties, change, spec, message):
     with pytest.raises(ModelError, match=message):
-        fit_panel(change(counties.tables["sales"]), spec, ["smog"])
+        panel_of(change(counties.tables["sales"]), spec, ["smog"])
 
 
 def tracts(generator, openings, shock=0.0, share_near=1.0):
@@ -99,21 +104,21 @@ def tracts(generator, openings, shock=0.0, share_near=1.0):
 
 def test_a_start_is_dated_by_the_tract_though_it_has_far_houses_too():
     sales = tracts(np.random.default_rng(0), [3] * 12 + [6] * 8 + [99] * 20, share_near=0.5)
-    events = fit_panel(sales, STATIONS, []).events.set_index("periods")["effect"]
+    events = panel_of(sales, STATIONS, []).events.set_index("periods")["effect"]
     assert events[[0, 3]].tolist() == pytest.approx([0.04, 0.1], abs=0.01)
 
 
 def test_the_error_holds_the_shocks_of_tracts_that_each_have_their_own_date():
     cities = [tracts(np.random.default_rng(seed), [*range(3, 11), *[99] * 32], shock=0.03) for seed in range(15)]
-    slopes = [Changes.of(sales, STATIONS).slope()[0] for sales in cities]
+    slopes = [Changes.of(sales, STATIONS).regress()[0].slope() for sales in cities]
     assert np.mean([slope.error for slope in slopes]) > 0.6 * np.std([slope.value for slope in slopes])
 
 
 def test_a_slope_that_rests_on_few_of_many_clusters_is_warned_of(counties):
-    assert "few_clusters" in codes(fit_panel(tracts(np.random.default_rng(0), [5, 5] + [99] * 38), STATIONS, []))
+    assert "few_clusters" in codes(panel_of(tracts(np.random.default_rng(0), [5, 5] + [99] * 38), STATIONS, []))
     sales = counties.tables["sales"]
     few = sales.assign(regulated=sales["regulated"] * (sales["house"].astype(int) < 15))
-    assert "few_clusters" in codes(fit_panel(few, RULE, ["smog"]))
+    assert "few_clusters" in codes(panel_of(few, RULE, ["smog"]))
 
 
 @pytest.mark.parametrize("own_effect", [0, 0.05])
@@ -122,5 +127,5 @@ def test_instruments_that_disagree_are_warned_of(counties, own_effect):
     wind = np.random.default_rng(1).standard_normal(len(sales))
     sales = sales.assign(wind=wind, smog=sales["smog"] + wind)
     sales["price"] *= np.exp((counties.slope + own_effect) * wind)
-    fit = fit_panel(sales, Panel(model="panel", amenity="smog", instruments={"smog": ["regulated", "wind"]}), [])
+    fit = panel_of(sales, Panel(model="panel", amenity="smog", instruments={"smog": ["regulated", "wind"]}), [])
     assert ("instruments_disagree" in codes(fit)) == bool(own_effect)

@@ -7,9 +7,9 @@ import pytest
 
 from helpers import SHARED, area_of, load_tables
 from tiebout.errors import InputError, ModelError
-from tiebout.housing.stages import estimate_area
+from tiebout.housing.area import estimate_area
+from tiebout.models.common.alternatives import NO_WEIGHT, Departure
 from tiebout.models.common.scenario import Scenario
-from tiebout.models.common.sensitivity import NO_WEIGHT, Alternative
 from tiebout.models.horizontal.estimation.alternative_xi import INDEPENDENT, alternative_xi, with_xi
 from tiebout.models.horizontal.estimation.common_tastes import CommonTastes
 from tiebout.models.horizontal.estimation.goods import as_goods
@@ -76,7 +76,7 @@ def test_an_omitted_group_has_no_say_in_rho():
     def rho(area):
         return CommonTastes(area, study.specifications["h"], [], 0).estimate().landscape.preferences.rho
 
-    without = Alternative("", "", omitted=omitted).weighted_area(area, study.housing_settings())
+    without = Departure(omitted=omitted).weighted_area(area, study.housing_settings())
     assert rho(without) == pytest.approx(-0.013, rel=0.15)
     assert rho(area) != pytest.approx(-0.013, rel=0.15)
 

@@ -6,7 +6,7 @@ import pytest
 
 from helpers import SHARED, area_of, load_tables, simulated
 from tiebout.errors import ModelError
-from tiebout.housing.stages import estimate_area
+from tiebout.housing.area import estimate_area
 from tiebout.inference.bootstrap import Replicate, gathered, parameter_intervals
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.estimation.bootstrap import fit_vertical, resample

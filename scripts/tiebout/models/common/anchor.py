@@ -1,6 +1,6 @@
 """The slopes of log price that set the size of an amenity's effect in a sorting model (docs/designs.md, "Anchors")."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -9,11 +9,10 @@ import pandas as pd
 
 from tiebout.engine.results import Result
 from tiebout.errors import ModelError
-from tiebout.models.common.sensitivity import SKIPPED, Alternative, Skip
-from tiebout.numerics.arrays import Array
+from tiebout.models.common.sensitivity import Alternative
+from tiebout.numerics.arrays import Array, Values
 from tiebout.warnings import ResultWarning, warn
 
-LABEL = "anchor: "  # how the label of one of its alternatives begins
 SMALL_SHARE = 0.01
 FAR_LARGER = 2.0  # a policy is warned of if it is this many times the largest change behind the slope
 
@@ -29,32 +28,29 @@ class Anchor(Result):
         the estimate saw, and the slope of a cross_section of a design's own sales. The last two may be missing.
     correlation
         Shape (K, K): that of the slopes' errors.
-    steepness
+    relative_slopes
         A row for each community: its slopes as a multiple of these (relative), that multiple one standard error away
-        (shifted), and under the other choice about a bend (otherwise).
+        (shifted), and under the other choice about curvature (otherwise).
     rates
         For each of those three columns, how fast it rises with log price.
-    others
-        The slopes under other choices: choice, alternative, amenity, slope and note, as in a `Sensitivity`.
+    alternatives
+        The slopes by amenity under its source's robustness checks.
     """
 
     slopes: pd.DataFrame
     correlation: Array
-    steepness: pd.DataFrame
+    relative_slopes: pd.DataFrame = field(metadata={"formerly": "steepness"})
     rates: dict[str, float]
-    others: pd.DataFrame
-    omission_tests: list[str] = field(default_factory=list)
+    alternatives: list[Alternative[Values]] = field(default_factory=list)
     design_checks: list[str] = field(default_factory=list)
 
     def column(self, name: str) -> pd.Series:
-        """One column of `slopes`, by amenity."""
         return self.slopes.set_index("amenity")[name].astype(float)
 
-    def with_slopes(self, slopes: pd.Series) -> "Anchor":
-        """The same anchor at other slopes, by amenity."""
+    def with_slopes(self, slopes: pd.Series | Values) -> "Anchor":
         return replace(self, slopes=self.slopes.assign(slope=self.slopes["amenity"].map(slopes)))
 
-    def reach(self, changes: pd.DataFrame, move: Callable[[pd.Series], Array]) -> tuple[Array, Array]:
+    def margins(self, changes: pd.DataFrame, move: Callable[[pd.Series], Array]) -> tuple[Array, Array]:
         """How far down and up some means go within 95% intervals, given how far they `move` at other slopes.
 
         Each slope of an amenity in `changes` goes to both of its ends in turn, and the moves are joined mean by mean.
@@ -86,19 +82,6 @@ class Anchor(Result):
         if np.isfinite(found).all():
             return found
         return np.where(np.isfinite(found), found, move(slopes + only * SMALL_SHARE * step) / SMALL_SHARE)
-
-    def alternatives(self) -> Iterator[Alternative]:
-        """Yield the other choices that its source made."""
-        for choice, label in self.others[["choice", "alternative"]].drop_duplicates().to_numpy():
-            own = f"the anchor's {choice.removeprefix('the ')}"
-            yield Alternative(own, LABEL + label, tests_omission=choice in self.omission_tests)
-
-    def under(self, alternative: Alternative) -> "Anchor":
-        """The anchor under one of its own `alternatives`, or itself under any other. Raises why it has no slope."""
-        rows = self.others[LABEL + self.others["alternative"].astype(str) == alternative.label]
-        for note in filter(None, rows["note"]):
-            raise Skip(note.removeprefix(SKIPPED)[:-1]) if note.startswith(SKIPPED) else ModelError(note)
-        return self.with_slopes(rows.set_index("amenity")["slope"]) if len(rows) else self
 
     def warnings_for(self, changes: pd.DataFrame) -> list[ResultWarning]:
         """Its own warnings that bear on a policy with these `changes`, and one if they are far beyond its evidence."""

@@ -30,8 +30,7 @@ AnchorKey = Annotated[Name | dict[str, GivenSlope] | None, BeforeValidator(_name
 
 
 class Terms(Section):
-    """An anchored model's own `amenities` and `controls`, and the controls `in_study`, of all its specifications."""
+    """An anchored model's own `amenities` and `controls`."""
 
     amenities: list[str]
     controls: list[str]
-    in_study: list[str]

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from tiebout.engine.results import Result
+from tiebout.inference.regression import NotIdentified
 from tiebout.inference.spatial import morans_test, neighbour_means, slopes_against_neighbours
 from tiebout.numerics.arrays import Array
 from tiebout.tables.locations.exposure import on_sphere
+from tiebout.tables.results import Inputs
 
 MOSTLY_LOCATED = 0.8  # the share of places that need coordinates, or the rest could hide an omitted amenity
 FEWEST_PLACES = 15  # beyond the number of terms. With fewer, nearly every place is a neighbour of the rest
@@ -72,14 +74,15 @@ def check_neighbours(
     controls = np.column_stack([np.ones(len(places)), controls])
     if len(places.drop_duplicates()) < FEWEST_PLACES + values.shape[1] + controls.shape[1]:
         return None
-    if not np.ptp(values, axis=0).all():
-        return None
     values = values - values.mean(axis=0)
     neighbours = neighbour_means(on_sphere(places))
-    slopes = slopes_against_neighbours(log_price, values, controls, neighbours)
-    # Where prices bend with amenities that are smooth in space, the bend alone would make neighbours' residuals alike.
-    bend = (values @ slopes.overall) ** 2
-    moran = morans_test(log_price, np.column_stack([values, controls, bend]), neighbours)
+    try:
+        slopes = slopes_against_neighbours(log_price, values, controls, neighbours)
+    except NotIdentified:
+        return None
+    # Where amenities are smooth in space, curvature in prices would by itself make neighbours' residuals alike.
+    square = (values @ slopes.overall) ** 2
+    moran = morans_test(log_price, np.column_stack([values, controls, square]), neighbours)
 
     effect = change @ slopes.overall or np.nan
     return NeighbourCheck(
@@ -90,3 +93,8 @@ def check_neighbours(
         slopes=dict(zip(amenities, map(float, slopes.overall))),
         local_slopes=dict(zip(amenities, map(float, slopes.local))),
     )
+
+
+def inputs_alone(inputs: Inputs) -> CrossCheck:
+    """For a model that has checks of its own, and only passes on any warnings about the inputs."""
+    return CrossCheck(warnings=inputs.warnings)

@@ -1,12 +1,14 @@
-"""The table of estimates, for any model."""
+"""The tables of estimates and of a first stage, for any model."""
 
 from collections.abc import Mapping
 
 import pandas as pd
 
-from tiebout.exhibits.numbers import number
+from tiebout.errors import listing
+from tiebout.exhibits.numbers import labelled, number
 from tiebout.exhibits.pieces import Table, warnings_by_specification
 from tiebout.exhibits.wording import PARAMETERS
+from tiebout.inference.instruments import STRONG_F, FirstStage
 from tiebout.models.common.results import Estimated
 
 MARKS = {"ok": "", "fixed": "", "weak": "\N{DAGGER}", "at_bound": "\N{DOUBLE DAGGER}", "not_converged": " FAILED"}
@@ -16,7 +18,7 @@ DEMAND_MEANINGS = {
     "beta": "scale of housing demand",
 }
 RHO_MEANING = "substitution of public for private goods"
-LEGEND = "Standard errors are in parentheses. \N{DAGGER} weakly identified; \N{DOUBLE DAGGER} at a bound of the search."
+LEGEND = "\N{DAGGER} weakly identified; \N{DOUBLE DAGGER} at a bound of the search."
 
 
 def estimates_table(
@@ -49,8 +51,19 @@ def estimates_table(
     parameter_labels = [line for parameter in order for line in (parameter, "")]
     summary_labels = frame.index[len(order) :].str.replace("_", " ")
     shown = pd.DataFrame({"": pd.Series([*parameter_labels, *summary_labels])} | cells).fillna("")
-    note = f"{note} {_explanation(order, meanings)}"
+    note = f"{note} {errors_note(fits)} {_explanation(order, meanings)}"
     return Table(name, title, frame.reset_index(names="parameter"), note, shown, warnings_by_specification(fits))
+
+
+def errors_note(fits: Mapping[str, Estimated]) -> str:
+    """Which standard errors each specification has."""
+    names: dict[str, list[str]] = {}
+    for name, fit in fits.items():
+        names.setdefault(fit.parameters.errors if fit.parameters else "", []).append(name)
+    if len(names) == 1:
+        return f"Standard errors, in parentheses, are {next(iter(names))}."
+    kinds = [f"In {listing(specifications)} they are {errors}." for errors, specifications in names.items()]
+    return " ".join(["Standard errors are in parentheses.", *kinds])
 
 
 def _last_step(fit: Estimated) -> pd.Series:
@@ -79,3 +92,17 @@ def _cell(estimate: float, error: float, status: object) -> tuple[str, str]:
     if status == "fixed":
         return above, "fixed"
     return above, "" if pd.isna(error) else f"({number(error, 2)})"
+
+
+def first_stage_table(name: str, amenity: str, instruments: list[str], stage: FirstStage) -> Table:
+    """How far the instruments of specification `name` move the amenity."""
+    frame = pd.DataFrame({"instrument": instruments, "coefficient": stage.coefficients, "std_error": stage.errors})
+    frame = frame.assign(effective_f=stage.effective_f)
+    headings = {"instrument": "Instrument", "coefficient": f"Change in {amenity}", "std_error": "Std. error"}
+    interval = "Anderson and Rubin's, which allows for that" if stage.is_weak else "the usual one"
+    note = (
+        f"The effective F is {stage.effective_f:.1f}, which is {'below' if stage.is_weak else 'above'} the {STRONG_F} "
+        f"that marks a strong instrument. So the slope's interval is {interval}. No test can show that an instrument "
+        "has no other effect on prices."
+    )
+    return Table(f"first_stage_{name}", f"The first stage of {name}", frame, note, labelled(frame, headings))

@@ -13,7 +13,7 @@ from tiebout.warnings import ResultWarning, warn
 # A lognormal tail always holds some household whose loss has no finite compensation. Below this share of a group
 # they are left out of its mean; above it the mean is minus infinity.
 NEGLIGIBLE_SHARE = 1e-6
-DEAREST_SHARE = 0.05  # the share of households that count as living most dearly
+TOP_SHARE = 0.05  # the share of households that count as living in the highest-priced places
 CONCENTRATION_LIMIT = 0.4  # a warning is given if they make up more than this share of mean WTP
 
 
@@ -29,7 +29,6 @@ class Groups(NamedTuple):
     size: int
 
     def totals(self) -> Array:
-        """The sum of the weights in each group."""
         return np.bincount(self.code, self.weight, self.size)
 
     def mean(self, outcome: Array) -> Array:
@@ -54,24 +53,24 @@ class Groups(NamedTuple):
         return np.where(medians < -1e200, -np.inf, medians)
 
 
-def share_from_dearest(wtp: Array, weights: Array, dearness: Array) -> float:
-    """The share of total WTP that comes from the 5% of households who rank highest in `dearness`.
+def share_from_top(wtp: Array, weights: Array, price: Array) -> float:
+    """The share of total WTP that comes from the 5% of households who rank highest in `price`.
 
     Each array has one entry for each household, or each community. Losses count by their size, and infinite ones not
     at all. The share is missing if all WTP is zero.
     """
-    order = np.argsort(-dearness, kind="stable")
+    order = np.argsort(-price, kind="stable")
     finite_wtp = np.where(np.isfinite(wtp), wtp, 0)
     sizes = (np.abs(finite_wtp) * weights)[order]
     cumulative_weight = np.cumsum(np.append(0, weights[order]))
     cumulative_wtp = np.cumsum(np.append(0, sizes))
     if not cumulative_wtp[-1]:
         return np.nan
-    from_dearest = np.interp(DEAREST_SHARE * cumulative_weight[-1], cumulative_weight, cumulative_wtp)
-    return float(from_dearest / cumulative_wtp[-1])
+    from_top = np.interp(TOP_SHARE * cumulative_weight[-1], cumulative_weight, cumulative_wtp)
+    return float(from_top / cumulative_wtp[-1])
 
 
 def concentration_warnings(share: float) -> list[ResultWarning]:
-    """Warn if `share`, from `share_from_dearest`, shows that a few households drive the mean."""
-    text = f"The dearest {DEAREST_SHARE:.0%} of households make up {share:.0%} of mean WTP."
+    """Warn if `share`, from `share_from_top`, shows that a few households drive the mean."""
+    text = f"The {TOP_SHARE:.0%} of households in the highest-priced places make up {share:.0%} of mean WTP."
     return [warn("concentrated_wtp", "wtp", text)] if share > CONCENTRATION_LIMIT else []

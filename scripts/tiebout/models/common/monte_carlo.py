@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from tiebout.engine.results import NamedTables, Result
-from tiebout.housing.area import Area
+from tiebout.housing.area import Area, estimate_area
 from tiebout.housing.settings import HousingSettings
-from tiebout.housing.stages import estimate_area
+from tiebout.inference.estimates import half_width
 from tiebout.numerics.arrays import Values
-from tiebout.numerics.normal import Z_95
 from tiebout.tables.columns import Tables
 from tiebout.tables.inputs import checked_inputs
 from tiebout.tables.settings import Data, TableSettings
@@ -91,7 +90,7 @@ def accuracy(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     rows = rows.assign(
         error=error,
         square=error**2,
-        covered=(error.abs() <= Z_95 * rows["std_error"]).where(error.notna()).astype(float),
+        covered=(error.abs() <= half_width(rows["std_error"])).where(error.notna()).astype(float),
     )
     measures = {
         "truth": ("truth", "mean"),

@@ -104,5 +104,5 @@ def control_needs(name: str, amenities: list[str], controls: list[str], communit
 
 
 def no_warnings(spec: Specification, tables: Tables) -> list[ResultWarning]:
-    """The `specification_warnings` of a model that has nothing to doubt before it is estimated."""
+    """The `specification_warnings` of a model that has nothing to warn of before it is estimated."""
     return []

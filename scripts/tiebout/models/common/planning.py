@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from tiebout.engine.tasks import Source, Task
+from tiebout.engine.tasks import Task
 from tiebout.housing.settings import Demand, HousingSettings
-from tiebout.models.common.scenario import Scenario
-from tiebout.models.common.settings import MAIN, Specification, Study
+from tiebout.models.common.settings import MAIN, Study
 from tiebout.tables.sections import Section
 
 
@@ -25,30 +24,13 @@ class Scale:
 SCALES = {"quick": Scale("quick", 50, 100, 1), "paper": Scale("paper", 1000, 1000, 4)}
 
 
-@dataclass(frozen=True)
-class Estimation:
-    """The task that gives a specification's `Estimated`, those that bootstrap it, and a design's `refits`."""
-
-    fit: Task
-    bootstrap: list[Task] = field(default_factory=list)
-    gives_bounds: bool = False
-    refits: Task | None = None
-
-
-class SensitivitySettings(Section):
-    """What the sensitivity stage needs of the study. `controls` are those of all its specifications."""
+class Robustness(Section):
+    """What the robustness checks need of the study. `controls` are those of all its specifications."""
 
     housing: HousingSettings
     bads: list[str]
     controls: list[str]
     seed: int
-
-
-def for_headline(scenario: Scenario) -> Scenario:
-    """The scenario, less what cannot change its headline. Only a transfer's depends on the supply of housing."""
-    elasticities = scenario.supply_elasticity[:1] if scenario.transfer else [0.0]
-    names = {"specification": "any", "listed_under": None, "sensitivity": None}
-    return scenario.model_copy(update={"supply_elasticity": elasticities, "moving_cost": None} | names)
 
 
 def batches(count: int, size: int) -> list[dict[str, int]]:
@@ -124,45 +106,10 @@ class Planner:
             demand=Demand(correct_noise=study.demand.correct_noise),
         )
         area["prices"] = self._data_task(
-            "tiebout.housing.stages.price_index", "prices", variant, inputs=dict(area), settings={"settings": index}
+            "tiebout.housing.prices.price_index", "prices", variant, inputs=dict(area), settings={"settings": index}
         )
         demand = HousingSettings(demand=study.demand, assumed=study.assumed)
         area["demand"] = self._data_task(
-            "tiebout.housing.stages.housing_demand", "demand", variant, inputs=dict(area), settings={"settings": demand}
+            "tiebout.housing.demand.housing_demand", "demand", variant, inputs=dict(area), settings={"settings": demand}
         )
         return area
-
-    def sensitivity(
-        self, family: str, name: str, scenario: Scenario, spec: Specification, inputs: dict[str, Source]
-    ) -> Task:
-        """The task that values scenario `name` under other choices, by `family`'s own `sensitivity` stage."""
-        settings = {"spec": spec, "scenario": for_headline(scenario), "setting": self._sensitivity_settings(spec)}
-        return self.task(
-            f"tiebout.models.{family}.sensitivity.sensitivity", "sensitivity", name, inputs=inputs, settings=settings
-        )
-
-    def refitted_sensitivity(
-        self, family: str, name: str, scenario: Scenario, spec: Specification, inputs: dict[str, Source]
-    ) -> Task:
-        """The same for a model that is slow to estimate. Its `refits` stage does that, once for all its scenarios."""
-        settings = {"spec": spec, "setting": self._sensitivity_settings(spec)}
-        function = f"tiebout.models.{family}.refits.refits"
-        refits = self.task(function, "refits", scenario.valued_by, inputs=inputs, settings=settings)
-        return self.sensitivity(family, name, scenario, spec, inputs | {"refits": refits})
-
-    def _sensitivity_settings(self, spec: Specification) -> SensitivitySettings:
-        study = self.study.variant(spec.variant)
-        return SensitivitySettings(
-            housing=study.housing_settings(), bads=study.bads, controls=study.community_controls(), seed=study.seed
-        )
-
-
-def cross_check(planner: Planner, name: str, scenario: Scenario, spec: Specification) -> Task:
-    """The task that checks scenario `name` against the communities' prices, for any model of communities."""
-    settings = {
-        "amenities": spec.valued_amenities(),
-        "controls": spec.community_controls(),
-        "scenario": for_headline(scenario),
-    }
-    function, inputs = "tiebout.models.hedonic.cross_check.cross_check", {"area": planner.area(spec.variant)}
-    return planner.task(function, "cross_check", name, inputs=inputs, settings=settings)

@@ -7,6 +7,7 @@ import pandas as pd
 from tiebout.engine.results import Result
 from tiebout.engine.running import Finished
 from tiebout.inference.bootstrap import Batch, Intervals, gathered, parameter_intervals
+from tiebout.inference.estimates import Estimates
 
 
 @dataclass(kw_only=True)
@@ -14,11 +15,14 @@ class Estimated(Result):
     """One specification's estimates, from any model.
 
     `estimates` has the columns parameter, estimate, std_error and status, and `status` is the worst of them.
-    `steps` says how each search ended. `bounds` is for a model that bounds MWTP, and goes to mwtp_bounds.csv.
+    `parameters` has the same with their covariance. `steps` says how each search ended. `bounds` is for a model that
+    bounds MWTP, and goes to mwtp_bounds.csv.
     """
 
     status: str
     estimates: pd.DataFrame
+    parameters: Estimates | None = None
+    observations: int | None = None  # unless they are the communities
     steps: pd.DataFrame | None = None
     bounds: pd.DataFrame | None = None
 
@@ -47,8 +51,8 @@ class Valued(Result):
 
     `communities` goes to welfare.csv, and is missing if the estimate did not converge.
     `mean_mwtp` is for one more unit of each amenity, where the model gives a single value. `top_share` is the share
-    of mean WTP that comes from the dearest 5% of households. `incomes` is by quintile of income, and
-    `types` by each further type and its value.
+    of mean WTP that comes from the 5% of households in the highest-priced places. `incomes` is by quintile of income,
+    and `types` by each further type and its value.
 
     Moving is free in all of these. `by_cost` is by community at each moving cost that the scenario names, and then
     goes to welfare.csv instead. `moving` is for the whole area at each cost, and `moving_incomes` by quintile.
@@ -75,6 +79,5 @@ class Valued(Result):
 
 
 def bootstrap_intervals(finished: Finished, name: str, fit: Estimated) -> Intervals | None:
-    """A specification's intervals, if it was bootstrapped."""
     replicates = gathered(finished.batches("bootstrap", name, Batch))
     return parameter_intervals(replicates, list(fit.estimates["parameter"])) if replicates else None

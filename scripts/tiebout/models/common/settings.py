@@ -64,7 +64,6 @@ class Specification(Section):
         return [f"with {' and '.join(controls)}"] if controls else []
 
     def anchored_on(self) -> AnchorKey:
-        """Its key `anchor`, if it has one."""
         return None
 
     def household_types(self) -> list[str]:
@@ -80,7 +79,6 @@ class Specification(Section):
         return []
 
     def formulas(self) -> list[str]:
-        """Its own formulas on the sales."""
         return []
 
     def fixed_eta(self) -> float | None:
@@ -188,7 +186,6 @@ class Study(HousingSettings):
         return list(dict.fromkeys([MAIN, *(spec.variant for spec in self.specifications.values())]))
 
     def anchor_source(self, name: str) -> str | None:
-        """The specification that anchors specification `name`, if one does."""
         anchor = self.specifications[name].anchored_on()
         return anchor if isinstance(anchor, str) else None
 
@@ -200,7 +197,6 @@ class Study(HousingSettings):
         return DESIGN if set(scenario.change) == {spec.designed_amenity()} else ASSOCIATION
 
     def community_controls(self) -> list[str]:
-        """The controls from the communities table that any specification uses."""
         return sorted({term for spec in self.specifications.values() for term in spec.community_controls()})
 
     def shared_stage_owner(self, name: str) -> str:
@@ -245,7 +241,7 @@ class Study(HousingSettings):
         return self.scenarios[scenario].listed_under or scenario
 
     def tests_sensitivity(self, scenario: str) -> bool:
-        """Whether a scenario is valued again under other choices. Its own key overrides the study's."""
+        """Whether a scenario is valued again under the robustness checks. Its own key overrides the study's."""
         own = self.scenarios[scenario].sensitivity
         return self.sensitivity if own is None else own
 

@@ -101,7 +101,6 @@ def smog_and_omitted(places: Array, flaws: Flaws, generator: np.random.Generator
 
 
 def as_measured(smog: Array, flaws: Flaws, generator: np.random.Generator) -> Array:
-    """Smog with the error that its reliability implies."""
     return smog + np.sqrt(1 / flaws.reliability - 1) * smog.std() * generator.standard_normal(len(smog))
 
 

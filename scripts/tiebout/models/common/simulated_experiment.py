@@ -39,14 +39,14 @@ def outcome(people: Residents, smog_change: Array) -> Outcome:
     prices, boundaries = np.empty((2, len(goods)))
 
     def room_left(price: float) -> float:
-        room = 0.0
+        capacity = 0.0
         for rank, place in enumerate(order):
             prices[place] = price
-            room += land[place] * price**exponent
-            boundaries[rank] = np.interp(room, need_so_far, ranked_index)
+            capacity += land[place] * price**exponent
+            boundaries[rank] = np.interp(capacity, need_so_far, ranked_index)
             q = np.exp(PREFERENCES.log_q(price)) + np.exp(boundaries[rank]) * steps[rank]
             price = PREFERENCES.price_at(np.log(q))
-        return room / need_so_far[-1] - 1
+        return capacity / need_so_far[-1] - 1
 
     room_left(brentq(room_left, 0.2, 5, xtol=1e-12))
     home = order[np.searchsorted(boundaries[:-1], index)]

@@ -11,30 +11,25 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import listing
+from tiebout.inference.estimates import Z_95
 from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.results import MeanWtp, Valued
 from tiebout.models.common.scenario import Scenario
-from tiebout.models.common.sensitivity import SKIPPED, Sensitivity
+from tiebout.models.common.sensitivity import NOT_CONVERGED, Sensitivity
 from tiebout.models.common.settings import ASSOCIATION, DESIGN, GIVEN
-from tiebout.numerics.normal import Z_95
 from tiebout.warnings import ResultWarning
 
 STABLE, FRAGILE, UNUSABLE = "stable", "fragile", "unusable"
 # Each limit is a share of the mean itself.
 WIDE_INTERVAL = 0.5  # fragile if an end of the interval is further away than this
 UNINFORMATIVE_INTERVAL = 5.0  # and unusable if it is further than this
-LARGE_MOVE = 0.4  # fragile if another choice moves the mean by more
-MUCH_FROM_THE_DEAREST = 0.5  # fragile if the dearest 5% of households make up more
-TOO_MUCH_FROM_THE_DEAREST = 0.6  # and unusable above this
+LARGE_MOVE = 0.4  # fragile if a robustness check moves the mean by more
+MUCH_FROM_THE_TOP = 0.5  # fragile if the 5% of households in the highest-priced places make up more
+TOO_MUCH_FROM_THE_TOP = 0.6  # and unusable above this
 MOST_OF_INCOME = 0.5  # unusable if a community's mean WTP is more than this share of its mean income
 FAR_FROM_BENCHMARK = 2.0  # fragile if it is this many times the benchmark's, or the benchmark's is this many times it
-PRECISE_ZERO = 0.5  # of the cross-section's mean. An interval around zero that reaches less far is an answer
+PRECISE_ZERO = 0.5  # of the cross-section's mean. An interval around zero that extends less far is an answer
 MORANS_LEVEL = 0.01  # fragile if Moran's test has a smaller p-value
-NOT_TRIED = "It was not tried under other choices."
-NOTHING_TRIED = (
-    "Nothing was tried that could reveal an omitted amenity: add coordinates, a control, or groups that divide "
-    "the area."
-)
 
 
 class Verdict(NamedTuple):
@@ -42,6 +37,13 @@ class Verdict(NamedTuple):
 
     verdict: str
     reason: str
+
+
+class Reason(NamedTuple):
+    """The `rule` that a mean breaks, as docs/verdicts.md names it, and the sentence that says so."""
+
+    rule: str
+    text: str
 
 
 class DesignSlope(NamedTuple):
@@ -56,9 +58,9 @@ class DesignSlope(NamedTuple):
 class Judged(NamedTuple):
     """A valued scenario, with all that its verdict is drawn from.
 
-    `amenities` are all of the specification's. `others` is mean WTP under other choices, or None if none were tried.
-    `check` is what the data show whatever the model. Reasons give amounts through `money`. `designs` are
-    the slopes that the study's usable designs found.
+    `amenities` are all of the specification's. `others` is mean WTP under the robustness checks, or None if none were
+    tried. `check` is what the data show whatever the model. Reasons give amounts through `money`. `designs` are the
+    slopes that the study's usable designs found.
     """
 
     value: Valued
@@ -73,37 +75,31 @@ class Judged(NamedTuple):
     @property
     def is_precise_zero(self) -> bool:
         """Whether a design finds nothing, and rules out half of what a cross-section of its own sample finds."""
-        mean, rival = self.value.mean, self.value.cross_section_wtp
-        if mean is None or rival is None or not mean.lower < 0 < mean.upper:
+        mean, cross_section = self.value.mean, self.value.cross_section_wtp
+        if mean is None or cross_section is None or not mean.lower < 0 < mean.upper:
             return False
-        return max(-mean.lower, mean.upper) < PRECISE_ZERO * abs(rival)
+        return max(-mean.lower, mean.upper) < PRECISE_ZERO * abs(cross_section)
 
     def verdict(self) -> Verdict:
-        """The first fault makes the mean unusable. Failing that, the first doubt makes it fragile."""
-        fault = next(self._faults(), None)
-        if fault:
-            return Verdict(UNUSABLE, " ".join([fault, *self._odd_data()]))
-        doubt = next(self.doubts(), None)
-        if doubt:
-            # What the data show whatever the model is said even when another doubt comes first.
-            reasons = [
-                doubt,
-                *self._contradiction(),
-                *self._far_from_benchmark(),
-                *self._sign_of_omission(),
-                *self._skipped(),
-            ]
-            return Verdict(FRAGILE, " ".join(dict.fromkeys(reasons)))
-        reason = f"It is precise, no other choice moves it by over {LARGE_MOVE:.0%}, and "
+        """The first rule that it breaks makes the mean unusable or, failing that, fragile."""
+        if unusable := next(self.unusable_because(), None):
+            return Verdict(UNUSABLE, " ".join(reason.text for reason in (unusable, *self._odd_data())))
+        if fragile := next(self.fragile_because(), None):
+            # What the data show whatever the model is said even when another reason comes first.
+            reasons = dict.fromkeys(
+                [fragile, *self._contradiction(), *self._far_from_benchmark(), *self._sign_of_omission()]
+            )
+            return Verdict(FRAGILE, " ".join([*(reason.text for reason in reasons), *self._skipped()]))
+        text = f"It is precise, no robustness check moves it by over {LARGE_MOVE:.0%}, and "
         if self.is_precise_zero:
-            reason = "It rules out any large value under every choice that was tried, and "
+            text = "It rules out any large value under every robustness check, and "
         if self.evidence == DESIGN:
-            reason += f"it passes the checks of {' and of '.join(self.value.design_checks)}."
+            text += f"it passes the checks of {' and of '.join(self.value.design_checks)}."
         elif self.evidence == GIVEN:
-            reason += "it takes the given slope on trust."
+            text += "it takes the given slope on trust."
         else:
-            reason += f"no omitted amenity showed in {' or in '.join(self._omission_tests())}."
-        return Verdict(STABLE, " ".join([reason, *self._skipped()]))
+            text += f"no omitted amenity showed in {' or in '.join(self._omission_tests())}."
+        return Verdict(STABLE, " ".join([text, *self._skipped()]))
 
     def warnings(self) -> list[ResultWarning]:
         """All that must be read beside the mean."""
@@ -117,16 +113,11 @@ class Judged(NamedTuple):
     def _skipped(self) -> list[str]:
         """A sentence for each cause of skipping an alternative."""
         rows = self.alternatives()
-        if rows is None:
-            return []
-        skipped = rows[rows["note"].str.startswith(SKIPPED)].groupby("note")["alternative"]
-        return [
-            f"Another choice ({listing(labels, 3)}) could not be tried, since {str(note).removeprefix(SKIPPED)}"
-            for note, labels in skipped
-        ]
+        causes = () if rows is None else rows[rows["skipped"] != ""].groupby("skipped")["alternative"]
+        return [f"A robustness check ({listing(labels, 3)}) could not be tried, since {why}." for why, labels in causes]
 
     def alternatives(self) -> pd.DataFrame | None:
-        """Mean WTP under each other choice, shifted to match this mean, or None if either is missing."""
+        """Mean WTP under each robustness check, shifted to match this mean, or None if either is missing."""
         return self.others.shifted_to(self.value.mean.wtp) if self.others and self.value.mean else None
 
     def greatest_move(self) -> pd.Series | None:
@@ -141,31 +132,75 @@ class Judged(NamedTuple):
         unchanged = [name for name in self.amenities if name not in self.scenario.change]
         return warning.code == "wrong_sign" and warning.subject.partition("_")[2] in unchanged
 
-    def _faults(self) -> Iterator[str]:
-        """Yield each reason why the mean is unusable."""
+    def unusable_because(self) -> Iterator[Reason]:
         value, mean = self.value, self.value.mean
         if mean is None:
-            yield "The estimate did not converge."
+            yield Reason("not_converged", NOT_CONVERGED)
             return
         for warning in value.warnings:
             if warning.is_grave and not self._is_about_unchanged_amenity(warning):
-                first = _first_sentence(warning)
-                yield (
-                    "An estimate behind it has a sign that theory rules out." if warning.code == "wrong_sign" else first
-                )
+                wrong_sign = "An estimate behind it has a sign that theory rules out."
+                yield Reason("grave_warning", wrong_sign if warning.code == "wrong_sign" else _first_sentence(warning))
         if not np.isfinite(mean.wtp):
-            yield "Some households have a loss that no income makes up for, so there is no mean."
+            yield Reason("no_mean", "Some households have a loss that no income makes up for, so there is no mean.")
         if self.evidence == DESIGN and np.isinf([mean.lower, mean.upper]).any():
-            yield "Its instruments are so weak that its interval has no end."
-        if not (mean.bounded or self.is_precise_zero) and _reach(mean) > UNINFORMATIVE_INTERVAL * abs(mean.wtp):
-            yield (
-                f"Its interval reaches over {UNINFORMATIVE_INTERVAL:g} times its size away, "
-                "so the data give it no size."
+            yield Reason("unbounded", "Its instruments are so weak that its interval is unbounded.")
+        if not (mean.bounded or self.is_precise_zero) and _half_width(mean) > UNINFORMATIVE_INTERVAL * abs(mean.wtp):
+            text = (
+                f"Its interval extends over {UNINFORMATIVE_INTERVAL:g} times its size away, so it has no useful size."
             )
+            yield Reason("uninformative", text)
         yield from self._most_of_income(mean)
-        yield from self._concentration(TOO_MUCH_FROM_THE_DEAREST)
+        yield from self._concentration(TOO_MUCH_FROM_THE_TOP)
 
-    def _most_of_income(self, mean: MeanWtp) -> Iterator[str]:
+    def fragile_because(self) -> Iterator[Reason]:
+        """The most telling reason comes first."""
+        mean = self.value.mean
+        if mean is None:
+            return
+        yield from self._odd_data()
+        yield from self._contradiction()
+        if mean.lower < 0 < mean.upper and not self.is_precise_zero:
+            yield Reason("could_be_zero", "It cannot be told from zero.")
+        yield from self._far_from_benchmark()
+        yield from self._sign_of_omission()
+        yield from self._dependence(mean)
+        if not self.is_precise_zero:
+            yield from _imprecision(mean)
+        yield from (Reason("warning", item.kind.fragile) for item in self.value.warnings if item.kind.fragile)
+        yield from self._concentration(MUCH_FROM_THE_TOP)
+        rows = self.alternatives()
+        if rows is None or rows.empty:
+            yield Reason("not_tried", "No robustness check was tried.")
+            return
+        failed = rows[rows["wtp"].isna() & (rows["skipped"] == "")]
+        if len(failed):
+            label = failed["alternative"].iloc[0]
+            yield Reason("check_failed", f"It could not be estimated under one robustness check ({label}).")
+        checks = self.value.design_checks if self.evidence == DESIGN else self._omission_tests()
+        if not checks and self.evidence != GIVEN:
+            text = (
+                "Nothing was tried that could reveal an omitted amenity: add coordinates, a control, or groups that "
+                "divide the area."
+            )
+            yield Reason("omission_untested", text)
+
+    def _dependence(self, mean: MeanWtp) -> Iterator[Reason]:
+        move = self.greatest_move()
+        if move is None:
+            return
+        if self.is_precise_zero:
+            is_large = abs(move["wtp"]) > (1 + LARGE_MOVE) * max(-mean.lower, mean.upper)
+            effect = f"gives {self.money(move['wtp'])}"
+        else:
+            is_large = abs(move["wtp"] - mean.wtp) > LARGE_MOVE * abs(mean.wtp)
+            effect = _effect(mean.wtp, move["wtp"], "it")
+        if is_large:
+            yield Reason(
+                "depends", f"It depends on {move['choice']}: one alternative {effect} ({move['alternative']})."
+            )
+
+    def _most_of_income(self, mean: MeanWtp) -> Iterator[Reason]:
         """Incomes are the model's own where it has them, and otherwise the data's."""
         table = self.value.communities
         if table is None or self.check.incomes is None:
@@ -175,14 +210,16 @@ class Judged(NamedTuple):
         shares = table["wtp_ge" if mean.after_vote else "wtp_pe"] / table["income"]
         if shares.max() > MOST_OF_INCOME:
             name = table["community"][shares.idxmax()]
-            yield f"It has the households of {name} give up {shares.max():.0%} of their income."
+            yield Reason(
+                "most_of_income", f"It has the households of {name} give up {shares.max():.0%} of their income."
+            )
 
-    def _odd_data(self) -> list[str]:
+    def _odd_data(self) -> list[Reason]:
         """The first warning that the inputs may be wrong."""
         odd = [warning for warning in self.check.warnings if warning.kind.about_data]
-        return [f"The data need checking: {_first_sentence(warning)}" for warning in odd[:1]]
+        return [Reason("odd_data", f"The data need checking: {_first_sentence(warning)}") for warning in odd[:1]]
 
-    def _contradiction(self) -> Iterator[str]:
+    def _contradiction(self) -> Iterator[Reason]:
         """The first design whose slope differs from the cross-section's by much, and by more than chance."""
         for design in self.designs if self.evidence == ASSOCIATION else ():
             if design.amenity in self.scenario.change and design.amenity in self.check.slopes:
@@ -191,25 +228,27 @@ class Judged(NamedTuple):
                     effect = _effect(slope, design.value, "the slope of prices")
                     if abs(design.value) < Z_95 * design.error:
                         effect = "finds a slope of prices that is near zero"
-                    yield f"A research design in this study contradicts it, and {effect}."
+                    yield Reason("contradicted", f"A research design in this study contradicts it, and {effect}.")
                     return
 
-    def _sign_of_omission(self) -> Iterator[str]:
+    def _sign_of_omission(self) -> Iterator[Reason]:
         check = self.check.neighbours
         if check is None or self.evidence != ASSOCIATION:
             return
         if abs(check.ratio - 1) > max(LARGE_MOVE, Z_95 * check.ratio_error):
-            yield (
+            yield Reason(
+                "neighbours",
                 f"Comparing each place with its neighbours {_effect(1, check.ratio, 'the slope of prices')}, which "
-                "suggests an omitted amenity."
+                "suggests an omitted amenity.",
             )
         elif check.p_value < MORANS_LEVEL:
-            yield (
+            yield Reason(
+                "moran",
                 f"Nearby places' prices are alike in ways that the data do not explain (Moran's I is "
-                f"{check.morans_i:.2f}), which suggests an omitted amenity."
+                f"{check.morans_i:.2f}), which suggests an omitted amenity.",
             )
 
-    def _far_from_benchmark(self) -> Iterator[str]:
+    def _far_from_benchmark(self) -> Iterator[Reason]:
         """Bounds are far only if all that they hold is."""
         benchmark, mean = self.check.benchmark, self.value.mean
         if benchmark is None or mean is None or self.evidence != ASSOCIATION:
@@ -218,69 +257,37 @@ class Judged(NamedTuple):
         low, high = sorted([benchmark / FAR_FROM_BENCHMARK, benchmark * FAR_FROM_BENCHMARK])
         if not low <= nearest <= high:
             own = "This model's nearer bound is" if mean.bounded else "This model gives"
-            yield (
+            yield Reason(
+                "far_from_benchmark",
                 f"{own} {self.money(nearest)}, where the hedonic benchmark with the same controls gives "
-                f"{self.money(benchmark)}."
+                f"{self.money(benchmark)}.",
             )
 
-    def _concentration(self, limit: float) -> Iterator[str]:
+    def _concentration(self, limit: float) -> Iterator[Reason]:
         share = self.value.top_share or 0
         if share > limit and not self.scenario.is_targeted:
-            yield f"The dearest 5% of households make up {share:.0%} of it."
-
-    def doubts(self) -> Iterator[str]:
-        """Yield each reason why the mean is fragile, the most telling first."""
-        mean = self.value.mean
-        if mean is None:
-            return
-        yield from self._odd_data()
-        yield from self._contradiction()
-        if mean.lower < 0 < mean.upper and not self.is_precise_zero:
-            yield "It cannot be told from zero."
-        yield from self._far_from_benchmark()
-        yield from self._sign_of_omission()
-        move = self.greatest_move()
-        if move is not None and self.is_precise_zero:
-            if abs(move["wtp"]) > (1 + LARGE_MOVE) * max(-mean.lower, mean.upper):
-                amount = self.money(move["wtp"])
-                yield f"It depends on {move['choice']}: another choice gives {amount} ({move['alternative']})."
-        elif move is not None and abs(move["wtp"] - mean.wtp) > LARGE_MOVE * abs(mean.wtp):
-            effect = _effect(mean.wtp, move["wtp"], "it")
-            yield f"It depends on {move['choice']}: another choice {effect} ({move['alternative']})."
-        if not self.is_precise_zero:
-            yield from _imprecision(mean)
-        yield from (warning.kind.fragile for warning in self.value.warnings if warning.kind.fragile)
-        yield from self._concentration(MUCH_FROM_THE_DEAREST)
-        rows = self.alternatives()
-        if rows is None or rows.empty:
-            yield NOT_TRIED
-            return
-        failed = rows[rows["wtp"].isna() & ~rows["note"].str.startswith(SKIPPED)]
-        if len(failed):
-            yield f"It could not be estimated under another choice ({failed['alternative'].iloc[0]})."
-        checks = self.value.design_checks if self.evidence == DESIGN else self._omission_tests()
-        if not checks and self.evidence != GIVEN:
-            yield NOTHING_TRIED
+            yield Reason(
+                "concentrated", f"The 5% of households in the highest-priced places make up {share:.0%} of it."
+            )
 
 
 def _first_sentence(warning: ResultWarning) -> str:
     return warning.text.partition(". ")[0].removesuffix(".") + "."
 
 
-def _reach(mean: MeanWtp) -> float:
+def _half_width(mean: MeanWtp) -> float:
     """The distance from the mean to the further end of its interval."""
     return max(mean.wtp - mean.lower, mean.upper - mean.wtp)
 
 
-def _imprecision(mean: MeanWtp) -> Iterator[str]:
+def _imprecision(mean: MeanWtp) -> Iterator[Reason]:
     if np.isnan([mean.lower, mean.upper]).any():
-        yield "Its interval could not be computed."
-    elif _reach(mean) > WIDE_INTERVAL * abs(mean.wtp):
-        yield (
-            "The model gives only wide bounds."
-            if mean.bounded
-            else "It is imprecise: its interval reaches more than half its size away."
-        )
+        yield Reason("no_interval", "Its interval could not be computed.")
+    elif _half_width(mean) > WIDE_INTERVAL * abs(mean.wtp):
+        if mean.bounded:
+            yield Reason("wide_bounds", "The model gives only wide bounds.")
+        else:
+            yield Reason("imprecise", "It is imprecise: its interval extends more than half its size away.")
 
 
 def _effect(before: float, after: float, subject: str) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money, number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
-from tiebout.models.common.first_stage import first_stage_table
+from tiebout.models.common.estimate_tables import first_stage_table
 from tiebout.models.common.results import Valued
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.settings import Study
@@ -31,7 +31,6 @@ _INTERVAL = {"std_error": "Std. error", "lower": "95% from", "upper": "to"}
 
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
-    """One chapter for each design, and one for each scenario that a design values."""
     result = []
     boundaries, panels = finished.each("boundary", BoundaryFit), finished.each("panel", PanelFit)
     for name, spec in study.specifications.items():
@@ -115,7 +114,8 @@ def _shared_tables(name: str, spec: Design, fit: DesignFit) -> list[Table]:
     slopes["False borders, which should give zero"] = getattr(fit, "false_borders", None)
     rows = [(method, *astuple(slope)) for method, slope in slopes.items() if slope]
     frame = pd.DataFrame(rows, columns=["method", "slope", *_INTERVAL])
-    note = f"The change in log price with one more unit of {spec.amenity}."
+    assert fit.parameters
+    note = f"The change in log price with one more unit of {spec.amenity}. Standard errors are {fit.parameters.errors}."
     for elasticity in fit.estimates[1:].itertuples():
         note += f" At its mean, the design's elasticity is {number(elasticity.estimate, 2)}."
     for check in fit.checks.itertuples():

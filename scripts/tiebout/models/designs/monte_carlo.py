@@ -14,6 +14,7 @@ from tiebout.models.designs.estimation.panel import fit_panel
 from tiebout.models.designs.results import DesignFit
 from tiebout.models.designs.settings import Boundary, Panel
 from tiebout.models.designs.simulate import Simulated, regulated_counties, staggered_city, zoned_city
+from tiebout.tables.results import Inputs
 
 BORDERS = Boundary(model="boundary", amenity="score", controls="log(sqft)")
 STATIONS = Panel(model="panel", amenity="station", cluster="tract")
@@ -30,11 +31,10 @@ CITIES: dict[str, tuple[Callable[[np.random.Generator], Simulated], Boundary | P
 
 
 def estimated(city: Simulated, spec: Boundary | Panel) -> DesignFit:
-    """One design, on a simulated city."""
-    tables = city.tables
+    inputs = Inputs(tables=city.tables)
     if isinstance(spec, Boundary):
-        return fit_boundary(tables, find_borders(tables["shapes"], tables["sales"], []), spec, [])
-    return fit_panel(tables["sales"], spec, ["smog"])
+        return fit_boundary(inputs, find_borders(inputs, []), spec, [])
+    return fit_panel(inputs, spec, ["smog"])
 
 
 def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:

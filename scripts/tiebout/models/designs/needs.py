@@ -19,7 +19,6 @@ from tiebout.tables.results import Inputs
 
 
 def specification_needs(name: str, spec: Boundary | Panel, tables: Tables) -> Iterator[str]:
-    """Yield what the sales lack, and for a boundary design what the communities lack."""
     if "sales" not in tables:
         yield f"model {spec.model} needs a sales table, or parts that have a value column. Name its file under data."
         return
@@ -35,11 +34,10 @@ def specification_needs(name: str, spec: Boundary | Panel, tables: Tables) -> It
         for column in (spec.amenity, spec.period, *spec.instruments.get(spec.amenity, ())):
             yield from number_problems(sales, column)
     yield from missing_problems(sales, *dict.fromkeys(spec.identifiers()))
-    yield from formula_needs(spec.formula, sales)
+    yield from formula_needs(spec.formula, sales, absorbing=True)
 
 
 def scenario_needs(name: str, scenario: Scenario, spec: Boundary | Panel, tables: Tables) -> Iterator[str]:
-    """Yield what stops the scenario's changes from being applied to the table that holds the amenity."""
     table = tables.get("communities" if isinstance(spec, Boundary) else "sales")
     if table is not None:
         yield from policy_needs(name, scenario, table)
@@ -50,13 +48,13 @@ def rehearse(spec: Boundary | Panel, inputs: Inputs, area: Area | None) -> None:
     tables = dict(inputs.tables)
     if isinstance(spec, Boundary):
         coarse_coordinates(tables["sales"], spec)
-        band = Band.of(tables, find_borders(tables["shapes"], tables["sales"], spec.leave_out), spec, spec.within)
-        band.slope()
-        band.sample.cluster_warnings(spec.cluster or "community", "")
+        band = Band.of(tables, find_borders(inputs, spec.leave_out), spec, spec.within)
+        band.regress()
+        band.sample.cluster_warnings("")
     else:
         changes = Changes.of(tables["sales"], spec)
-        changes.sample.cluster_warnings(spec.cluster or spec.places[0], "")
-        changes.slope()
+        changes.sample.cluster_warnings("")
+        changes.regress()
 
 
 def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:

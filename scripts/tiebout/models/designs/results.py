@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tiebout.engine.results import Result
-from tiebout.inference.instruments import STRENGTH_CHECK, FirstStage, Slope
+from tiebout.inference.estimates import Slope
+from tiebout.inference.instruments import STRENGTH_CHECK, FirstStage
 from tiebout.models.common.results import Estimated
+from tiebout.models.common.sensitivity import Alternative
 
 
 @dataclass(kw_only=True)
@@ -65,10 +67,7 @@ class PanelFit(DesignFit):
 
 @dataclass(kw_only=True)
 class OtherSlopes(Result):
-    """`rows` has the columns choice, alternative, slope and note, which says why a slope is missing.
+    """The `largest_change` in the amenity that the design saw is the widest gap at a border, or range in one place."""
 
-    The `largest_change` in the amenity that the design saw is the widest gap at a border, or range in one place.
-    """
-
-    rows: pd.DataFrame
+    alternatives: list[Alternative[float]]
     largest_change: float

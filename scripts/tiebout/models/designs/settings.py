@@ -21,16 +21,13 @@ class Design(Specification):
 
     @property
     def formula(self) -> str:
-        """The controls, as a formula."""
         return f"log(price) ~ {self.controls or 1}"
 
     def fill_defaults(self, study: Study) -> None:
-        """The controls default to those of the study's `hedonic` formula."""
         if self.controls is None and study.hedonic:
             self.controls = study.hedonic.formula.partition("~")[2].strip()
 
     def problems(self, study: Study) -> Iterator[Problem]:
-        """It needs sales, and controls that leave the amenity out."""
         if not study.data.gives("sales"):
             yield Problem((), f"model {self.model} needs the sales table. Name its file under data.")
         problems = list(formula_problems(self.formula))
@@ -40,23 +37,18 @@ class Design(Specification):
             yield Problem(("controls",), f"'{self.amenity}' is the amenity. Give controls without it.")
 
     def designed_amenity(self) -> str | None:
-        """Its one amenity."""
         return self.amenity
 
     def valued_amenities(self) -> list[str]:
-        """Its one amenity."""
         return [self.amenity]
 
     def formulas(self) -> list[str]:
-        """That of its controls."""
         return [self.formula]
 
     def columns(self) -> list[str]:
-        """The amenity, and the columns that the controls are made from."""
         return [self.amenity, *formula_columns(self.formula)]
 
     def identifiers(self) -> list[str]:
-        """The columns of its effects and clusters."""
         return [*self.effects, *filter(None, [self.cluster])]
 
 
@@ -72,7 +64,6 @@ class Boundary(Design):
     leave_out: list[Annotated[list[str], Field(min_length=2, max_length=2)]] = []
 
     def problems(self, study: Study) -> Iterator[Problem]:
-        """It also needs the boundaries, and the communities' amenity."""
         yield from super().problems(study)
         if not study.data.boundaries:
             yield Problem((), "model boundary needs the boundaries. Name their file under data.")
@@ -80,7 +71,6 @@ class Boundary(Design):
             yield Problem((), "model boundary takes its amenity from the communities table. Name its file under data.")
 
     def what_it_compares(self) -> str:
-        """Its border's two sides."""
         return "homes on the two sides of a border"
 
 
@@ -98,7 +88,6 @@ class Panel(Design):
 
     @property
     def places(self) -> list[str]:
-        """The effects other than the period's."""
         return [name for name in self.effects if name != self.period]
 
     def problems(self, study: Study) -> Iterator[Problem]:
@@ -109,15 +98,12 @@ class Panel(Design):
             yield Problem(("effects",), f"name the house or the place too, as in effects: [house, {self.period}].")
 
     def what_it_compares(self) -> str:
-        """Its dates, unless it has instruments."""
         return super().what_it_compares() if self.instruments else "prices before and after a change"
 
     def particulars(self) -> list[str]:
-        """Whether it has instruments."""
         return ["with an outside instrument"] if self.instruments else []
 
     def columns(self) -> list[str]:
-        """Also the period and the instruments."""
         return [*super().columns(), self.period, *self.instruments.get(self.amenity, ())]
 
 

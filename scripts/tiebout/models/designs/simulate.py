@@ -64,7 +64,7 @@ def zoned_city(
 
 
 def staggered_city(generator: np.random.Generator, houses: int = 6000, *, earlier_trend: float = 0.0) -> Simulated:
-    """Repeat sales, where a station opens in dearer tracts at different dates, and its effect grows over the years.
+    """Repeat sales, where a station opens in expensive tracts at different dates, and its effect grows over the years.
 
     With an `earlier_trend`, prices in those tracts rise faster all along, which breaks the design.
     """
@@ -101,7 +101,6 @@ def regulated_counties(generator: np.random.Generator, count: int = 1000, *, str
 
 
 def sample_study(generator: np.random.Generator) -> SampleStudy:
-    """The counties with their instrument."""
     keys = {
         "bads": ["smog"],
         "specifications": {"changes": {"model": "panel", "amenity": "smog", "instruments": {"smog": ["regulated"]}}},

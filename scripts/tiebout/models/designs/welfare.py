@@ -12,11 +12,13 @@ from tiebout.housing.settings import UserCost
 from tiebout.housing.user_cost import rent_per_value
 from tiebout.models.common.results import MeanWtp, Valued
 from tiebout.models.common.scenario import Scenario
-from tiebout.models.designs.results import DesignFit
-from tiebout.models.designs.settings import Boundary, Design
+from tiebout.models.designs.estimation.panel import Changes
+from tiebout.models.designs.results import Borders, DesignFit
+from tiebout.models.designs.settings import Boundary, Design, Panel
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import Tables, row_weights
 from tiebout.tables.policy import amenity_changes
+from tiebout.tables.results import Inputs
 
 
 @dataclass(frozen=True)
@@ -44,18 +46,34 @@ class Buyers:
         return cls(community, sales["price"].to_numpy(float) * rate.to_numpy(), change.to_numpy(float), weight)
 
     def wtp(self, slope: float) -> Array:
-        """Each buyer's, in money a year. The slope may be the endless end of an interval."""
+        """Each buyer's, in money a year. The slope may be the unbounded end of an interval."""
         with np.errstate(over="ignore", invalid="ignore"):
             return np.where(self.change == 0, 0.0, self.rent * np.expm1(slope * self.change))
 
     def mean_wtp(self, slope: float) -> float:
-        """Over all the buyers."""
         return float(np.average(self.wtp(slope), weights=self.weight))
 
 
-def value_policy(buyers: Buyers, fit: DesignFit, who: str) -> Valued:
-    """Mean WTP with its interval, for the whole sample and by community. `who` names the sales in words."""
-    slope = fit.slope
+def used_sales(inputs: Inputs, spec: Boundary | Panel, borders: Borders | None) -> tuple[Array, str]:
+    """The rows of the sales whose buyers count, and which they are in words."""
+    if isinstance(spec, Panel):
+        return Changes.of(inputs.tables["sales"], spec).sample.rows, "that the panel uses"
+    assert borders
+    return np.flatnonzero(borders.sales["distance"] <= spec.within), f"within {spec.within:g} m of a border"
+
+
+def value_policy(
+    inputs: Inputs,
+    estimate: DesignFit,
+    spec: Boundary | Panel,
+    scenario: Scenario,
+    cost: UserCost,
+    borders: Borders | None = None,
+) -> Valued:
+    """Mean WTP with its interval, for the whole sample and by community."""
+    rows, who = used_sales(inputs, spec, borders)
+    buyers = Buyers.of(dict(inputs.tables), rows, spec, scenario, cost)
+    slope = estimate.slope
     at_slopes = pd.DataFrame(
         {"wtp_pe": buyers.wtp(slope.value), "low": buyers.wtp(slope.lower), "high": buyers.wtp(slope.upper)}
     )
@@ -69,10 +87,10 @@ def value_policy(buyers: Buyers, fit: DesignFit, who: str) -> Valued:
     lower, upper = sorted(map(buyers.mean_wtp, (slope.lower, slope.upper)))
     counted = f"the buyers in the {len(buyers.rent):,} sales {who}"
     return Valued(
-        status=fit.status,
+        status=estimate.status,
         communities=communities.reset_index(names="community"),
         mean=MeanWtp(buyers.mean_wtp(slope.value), lower, upper, None, payer="buyer", counted=counted),
-        design_checks=fit.check_names(),
-        cross_section_wtp=buyers.mean_wtp(fit.cross_section.value) if fit.cross_section else None,
-        warnings=fit.warnings,
+        design_checks=estimate.check_names(),
+        cross_section_wtp=buyers.mean_wtp(estimate.cross_section.value) if estimate.cross_section else None,
+        warnings=estimate.warnings,
     )

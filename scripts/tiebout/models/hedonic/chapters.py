@@ -6,8 +6,7 @@ from typing import cast
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked, warnings_by_specification
-from tiebout.models.common.estimate_tables import estimates_table
-from tiebout.models.common.first_stage import first_stage_table
+from tiebout.models.common.estimate_tables import estimates_table, first_stage_table
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.settings import Study
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue
@@ -24,7 +23,6 @@ INTERVAL = {"_se": "Std. error", "_lower": "95% from", "_upper": "to"}
 
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
-    """One chapter on all the hedonic estimates, and one on each scenario that they value."""
     fits, values = finished.each("hedonic", HedonicFit), finished.each("hedonic_wtp", HedonicValue)
     scenarios = [_scenario(name, study.scenarios[name], value, study.currency) for name, value in values.items()]
     return [_estimates(study, fits), *scenarios] if fits else []
@@ -43,7 +41,7 @@ def _estimates(study: Study, fits: Mapping[str, HedonicFit]) -> Chapter:
     meanings = {
         f"{kind}_{name}": f"change in log price with one more unit of {name}{weights}"
         for fit in fits.values()
-        for name in fit.slopes.amenities
+        for name in fit.slopes.names
         for kind, weights in (("slope", ""), ("weighted_slope", ", weighted by the rent paid"))
     }
     means = stacked({name: fit.mean_mwtp for name, fit in fits.items()})

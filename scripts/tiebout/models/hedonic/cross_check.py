@@ -12,8 +12,9 @@ from tiebout.housing.rents import mean_rents
 from tiebout.models.common.cross_check import MOSTLY_LOCATED, CrossCheck, check_neighbours
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.hedonic.regression import plain_fit
+from tiebout.models.hedonic.sensitivity import linear_value
 from tiebout.models.hedonic.settings import HedonicBenchmark
-from tiebout.models.hedonic.welfare import changes_of, mean_wtp
+from tiebout.models.hedonic.welfare import changes_of
 from tiebout.tables.formulas.regressors import control_table
 from tiebout.tables.locations.centres import community_centres
 from tiebout.warnings import ResultWarning, warn
@@ -22,19 +23,7 @@ MOSTLY = 0.5  # the share of an amenity's variance that goes with income, above 
 
 
 def cross_check(area: Area, amenities: list[str], controls: list[str], scenario: Scenario) -> CrossCheck:
-    """The stage that checks one scenario (docs/verdicts.md, "Checks for an omitted amenity").
-
-    Parameters
-    ----------
-    area
-        The J communities, with their prices, rents and incomes.
-    amenities, controls
-        Those of the specification that values the scenario.
-
-    Returns
-    -------
-    The benchmark's mean WTP in money a year, the checks against neighbours, and each community's mean income.
-    """
+    """Check one scenario (docs/verdicts.md, "Checks for an omitted amenity"), with its specification's own terms."""
     table, summary = area.communities, area.incomes.summary
     incomes = summary[["community"]].assign(income=summary["median_income"] * np.exp(summary["log_spread"] ** 2 / 2))
     changed = list(scenario.change) or amenities[:1]  # a transfer is valued through spending, the first amenity
@@ -42,16 +31,15 @@ def cross_check(area: Area, amenities: list[str], controls: list[str], scenario:
     try:
         changes = changes_of(table, amenities, scenario)
         control_values = control_table(table, controls).to_numpy(float)
-    except TieboutError:  # the valuation meets the same fault, and reports it
+    except TieboutError:  # the valuation meets the same error, and reports it
         return result
 
     if scenario.change and not scenario.transfer:
         with suppress(TieboutError):
             spec = HedonicBenchmark(model="hedonic", amenities=amenities, controls=controls)
-            result.benchmark = mean_wtp(area, spec, changes)
-            found = plain_fit(area, spec).slopes
-            errors = np.sqrt(found.covariance.diagonal())
-            result.slopes = {name: [found.values[k], errors[k]] for k, name in enumerate(amenities)}
+            result.benchmark = linear_value(area, spec).mean_wtp(pd.DataFrame(changes, columns=amenities))
+            found = plain_fit(area, spec)
+            result.slopes = {name: [found.values[k], found.std_errors[k]] for k, name in enumerate(amenities)}
 
     centres = community_centres(area.inputs.tables)
     if centres is not None and len(centres) >= MOSTLY_LOCATED * len(table):

@@ -9,8 +9,9 @@ from tiebout.models.common.monte_carlo import Caption, Summary, relative_accurac
 from tiebout.models.common.published import Published
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.simulated_city import FLAWS, SMOG_CHANGE, simulated_city
+from tiebout.models.hedonic.regression import fit_benchmark
 from tiebout.models.hedonic.settings import HedonicBenchmark
-from tiebout.models.hedonic.stages import hedonic, hedonic_wtp
+from tiebout.models.hedonic.welfare import value_policy
 
 COMMUNITIES = 100
 ERRORS = {"robust": None, "clustered": "district"}
@@ -27,7 +28,7 @@ def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
         area = simulated_area(city.tables)
         for errors, cluster in ERRORS.items():
             spec = HedonicBenchmark(model="hedonic", amenities=["school", "smog"], cluster=cluster)
-            mean = hedonic_wtp(area, hedonic(area, spec, ["smog"]), CLEANER).mean
+            mean = value_policy(area, fit_benchmark(area, spec, ["smog"]), CLEANER).mean
             assert mean
             found = {"estimate": mean.wtp, "lower": mean.lower, "upper": mean.upper}
             yield {"design": design, "errors": errors, "truth": city.mean_wtp} | found

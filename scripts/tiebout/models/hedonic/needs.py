@@ -10,14 +10,13 @@ from tiebout.models.common.needs import (
     no_warnings,
     plainest_keys,
 )
-from tiebout.models.hedonic.instrumented import instrumented_fit
+from tiebout.models.hedonic.regression import plain_fit
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.tables.columns import Tables, at, missing_problems, number_problems
 from tiebout.tables.results import Inputs
 
 
 def specification_needs(name: str, spec: HedonicBenchmark, tables: Tables) -> Iterator[str]:
-    """Yield what is wrong with the amenities or, if they are sound, the controls; then with the cluster column."""
     communities = tables["communities"]
     problems = list(community_needs(name, spec, spec.amenities, tables))
     yield from problems or control_needs(name, spec.amenities, spec.controls, communities)
@@ -33,7 +32,7 @@ def specification_needs(name: str, spec: HedonicBenchmark, tables: Tables) -> It
 def rehearse(spec: HedonicBenchmark, inputs: Inputs, area: Area | None) -> None:
     """Only instruments can be refused for a reason that the tables do not show."""
     if spec.instruments and area:
-        instrumented_fit(area, spec)
+        plain_fit(area, spec)
 
 
 scenario_needs = community_policy_needs

@@ -1,58 +1,44 @@
 """What the hedonic benchmark's stages pass on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
-from tiebout.inference.instruments import FirstStage, Slope
+from tiebout.inference.estimates import Estimates
+from tiebout.inference.instruments import FirstStage
 from tiebout.models.common.results import Estimated, Valued
 from tiebout.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
-class Slopes:
-    """The change in log price with one more unit of each of K amenities.
-
-    `values` has shape (K,) and `covariance` (K, K). `freedom` (K,) has the degrees of freedom of each one's t.
-    """
-
-    amenities: list[str]
-    values: Array
-    covariance: Array
-    freedom: Array
-
-
-@dataclass(frozen=True)
-class Steepness:
+class RelativeSlopes:
     """Each of J communities' slopes as a multiple of the area's, and how far one standard error would `shift` that.
 
-    The multiple rises by `bend` with each unit of log price.
+    The multiple rises by `curvature` with each unit of log price.
     """
 
     relative: Array
     shift: Array
-    bend: float = 0.0
-    bend_error: float = 0.0
+    curvature: float = field(default=0.0, metadata={"formerly": "bend"})
+    curvature_error: float = field(default=0.0, metadata={"formerly": "bend_error"})
 
 
 @dataclass(kw_only=True)
 class HedonicFit(Estimated):
     """The regression, and the marginal willingness to pay (MWTP) that it implies, in money a year for one more unit.
 
-    `slopes` count each community once. `weighted` and `steepness`, which older results lack, give MWTP. `mwtp` has a
-    row for each community: community, rent (its median), mwtp_<amenity> and mean_rent. `mean_mwtp` has a row for each
-    amenity: amenity, mwtp (the mean over households), mwtp_se, and a 95% interval in mwtp_lower and mwtp_upper.
-    With instruments, `instrumented` is that amenity's weighted slope, and `first_stage` is the weighted one.
+    `slopes`, by amenity, count each community once. `weighted` and `relative_slopes`, which older results lack, give
+    MWTP. `mwtp` has a row for each community: community, rent (its median), mwtp_<amenity> and mean_rent. `mean_mwtp`
+    has a row for each amenity: amenity, mwtp (the mean over households), mwtp_se, and a 95% interval in mwtp_lower and
+    mwtp_upper. Any `first_stage` is the weighted regression's.
     """
 
-    slopes: Slopes
+    slopes: Estimates
     r_squared: float
     mwtp: pd.DataFrame
     mean_mwtp: pd.DataFrame
-    weighted: Slopes | None = None
-    steepness: Steepness | None = None
-    instrumented_amenity: str | None = None
-    instrumented: Slope | None = None
+    weighted: Estimates | None = None
+    relative_slopes: RelativeSlopes | None = field(default=None, metadata={"formerly": "steepness"})
     first_stage: FirstStage | None = None
 
 

@@ -23,38 +23,31 @@ class HedonicBenchmark(CommunitySpecification):
     instruments: dict[str, Texts] = {}
 
     def problems(self, study: Study) -> Iterator[Problem]:
-        """Also check that each control is a term that a formula may hold."""
         yield from super().problems(study)
         yield from (Problem(("controls",), text) for text in control_problems(self.controls))
         yield from instrument_problems(self.instruments, self.amenities)
 
     def designed_amenity(self) -> str | None:
-        """The one that has instruments."""
         return next(iter(self.instruments), None)
 
     def particulars(self) -> list[str]:
-        """Its controls, and whether it has instruments."""
         return [*super().particulars(), *(["with an outside instrument"] if self.instruments else [])]
 
     def community_controls(self) -> list[str]:
-        """All of its controls come from the communities table."""
         return self.controls
 
     def columns(self) -> list[str]:
-        """The amenities, any instruments, and the columns that the controls are made from."""
         instruments = [column for columns in self.instruments.values() for column in columns]
         return [*self.amenities, *instruments, *control_columns(self.controls)]
 
     def identifiers(self) -> list[str]:
-        """The cluster column, if there is one."""
         return [self.cluster] if self.cluster else []
 
     def described(self) -> str:
-        """Its controls and kind of standard error, in words for a table's note."""
+        """Its controls and instruments, in words for a table's note."""
         controls = f"controls for {', '.join(self.controls)}" if self.controls else "no controls"
-        errors = f"errors clustered by {self.cluster}" if self.cluster else "robust errors"
         instruments = [f", {amenity} instrumented by {', '.join(names)}" for amenity, names in self.instruments.items()]
-        return f"{controls}, {errors}{''.join(instruments)}"
+        return f"{controls}{''.join(instruments)}"
 
 
 SPECIFICATIONS = (HedonicBenchmark,)

@@ -1,82 +1,95 @@
 """The slopes from which the benchmark's willingness to pay comes (docs/models.md, "The hedonic benchmark").
 
-Prices rise more steeply among dear places. So a mean over households needs a regression that gives each level of price
-the weight of the rent that is paid there, and each community needs a slope of its own.
+Prices rise more steeply among expensive places. So a mean over households needs a regression that gives each level of
+price the weight of the rent that is paid there, and each community needs a slope of its own.
 """
 
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.housing.rents import mean_rents
-from tiebout.inference.jackknife import weighted_fit
-from tiebout.models.hedonic.instrumented import instrumented_fit
-from tiebout.models.hedonic.results import Slopes, Steepness
+from tiebout.inference.covariances import Jackknife, Robust
+from tiebout.inference.instruments import FirstStage, instrumented
+from tiebout.inference.regression import DesignMatrix, NotIdentified, Regression, regress
+from tiebout.models.hedonic.results import RelativeSlopes
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.numerics.arrays import Array
 from tiebout.tables.formulas.regressors import control_table
 
+WEIGHTED = "weighted_"
 FLATTEST = 0.1  # of the area's slope, so that no community's slope changes sign
-FEWEST_FOR_A_BEND = 20  # communities. With fewer, every one gets the same slope
+FEWEST_FOR_CURVATURE = 20  # communities. With fewer, every one gets the same slope
 
 
-def weighted_slopes(area: Area, spec: HedonicBenchmark, kept: Array | None = None) -> tuple[Slopes, Steepness]:
+class WeightedFit(NamedTuple):
+    """The regression for the whole area, how much steeper its slopes are in each community, and any first stage."""
+
+    regression: Regression
+    relative_slopes: RelativeSlopes
+    first_stage: FirstStage | None = None
+
+
+def slope_names(spec: HedonicBenchmark, prefix: str = "") -> list[str]:
+    return [f"{prefix}slope_{name}" for name in spec.amenities]
+
+
+def weighted_fit(area: Area, spec: HedonicBenchmark, kept: Array | None = None) -> WeightedFit:
     """Regress log price on the amenities, with each community weighted by its mean rent times `typical_households`.
 
-    Parameters
-    ----------
-    area, spec
-        J communities, and the K amenities, the controls and any clusters.
-    kept
-        Shape (J,): true of the communities that enter the regression, by default all.
-
-    Returns
-    -------
-    The K slopes of log price for the area as a whole, and how much steeper they are in each of the J communities.
+    `kept` (J,) is true of the communities that enter the regression, by default all.
     """
     rows = np.ones(len(area.communities), bool) if kept is None else kept
     table, log_price = area.communities[rows], np.log(area.prices.table["price"].to_numpy())
-    households, rents = area.communities["households"].to_numpy(float), mean_rents(area)
-    weights = rent_weights(area, rows)
-    if spec.instruments:  # fitted prices would carry the very error that the instruments avoid, so there is no bend
-        return instrumented_fit(area, spec, weights, rows).slopes, Steepness(np.ones(len(rows)), np.zeros(len(rows)))
-    constant = np.ones((len(table), 1))
-    controls = np.column_stack([constant, control_table(table, spec.controls)])
-    clusters = pd.factorize(table[spec.cluster])[0] if spec.cluster else None
-    fit = weighted_fit(log_price[rows], table[spec.amenities].to_numpy(float), controls, weights, clusters)
+    weights, names = rent_weights(area, rows), slope_names(spec, WEIGHTED)
+    if spec.instruments:  # fitted prices would carry the very error that the instruments avoid, so no curvature is used
+        fit, first_stage = instrumented_fit(table, log_price[rows], spec, names, weights)
+        return WeightedFit(fit, RelativeSlopes(np.ones(len(rows)), np.zeros(len(rows))), first_stage)
+    amenities, errors = table[spec.amenities].set_axis(names, axis=1), Jackknife.clustered(table, spec.cluster)
+    controls = control_table(table, spec.controls)
+    fit = regress(log_price[rows], amenities, controls=controls, weights=weights, errors=errors)
 
     # A community is placed by its fitted price, since its actual price would bring its error with it.
     position = log_price.copy()
-    position[rows] = fit.fitted
-    position -= np.average(fit.fitted, weights=weights)
-    bend = bend_error = 0.0
-    if len(table) >= FEWEST_FOR_A_BEND:
-        with suppress(ModelError):  # fitted prices with only two values show no bend
-            straight = np.column_stack([constant, position[rows]])
-            curve = weighted_fit(log_price[rows], position[rows, None] ** 2 / 2, straight, weights, clusters)
-            if np.isfinite(curve.covariance).all():
-                bend, bend_error = curve.slopes[0], np.sqrt(curve.covariance[0, 0])
+    position[rows] -= fit.residuals
+    position -= np.average(position[rows], weights=weights)
+    curvature = error = 0.0
+    if len(table) >= FEWEST_FOR_CURVATURE:
+        with suppress(NotIdentified):  # fitted prices with only two values show none
+            line = position[rows, None]
+            curve = regress(log_price[rows], line**2 / 2, controls=line, weights=weights, errors=errors)
+            if np.isfinite(curve.std_errors[0]):
+                curvature, error = float(curve.values[0]), float(curve.std_errors[0])
 
-    low, middle, high = (relative_slopes(bend + step * bend_error, position, households * rents) for step in (-1, 0, 1))
-    steepness = Steepness(middle, (high - low) / 2, float(bend), float(bend_error))
-    return Slopes(spec.amenities, fit.slopes, fit.covariance, fit.freedom), steepness
+    rent_paid = area.communities["households"].to_numpy(float) * mean_rents(area)
+    low, middle, high = (relative_slopes(curvature + step * error, position, rent_paid) for step in (-1, 0, 1))
+    return WeightedFit(fit, RelativeSlopes(middle, (high - low) / 2, curvature, error))
 
 
-def relative_slopes(bend: float, position: Array, weights: Array) -> Array:
+def instrumented_fit(
+    table: pd.DataFrame, log_price: Array, spec: HedonicBenchmark, names: list[str], weights: Array | None = None
+) -> tuple[Regression, FirstStage]:
+    """2SLS for these communities (docs/designs.md, "Outside instruments"). The amenities' slopes get the `names`."""
+    ((amenity, columns),) = spec.instruments.items()
+    name_of = dict(zip(spec.amenities, names))
+    amenities = table[list(dict.fromkeys([amenity, *spec.amenities]))].rename(columns=name_of)
+    controls = control_table(table, spec.controls).to_numpy(float)
+    design = DesignMatrix(controls, [], Robust.clustered(table, spec.cluster), weights)
+    return instrumented(design, log_price, amenities, table[columns].to_numpy(float))
+
+
+def relative_slopes(curvature: float, position: Array, weights: Array) -> Array:
     """Each community's slope as a multiple of the weighted mean slope, given its `position` in centred log price."""
-    steepness = np.maximum(1 + bend * position, FLATTEST)
-    return steepness / np.average(steepness, weights=weights)
+    multiples = np.maximum(1 + curvature * position, FLATTEST)
+    return multiples / np.average(multiples, weights=weights)
 
 
 def rent_weights(area: Area, rows: Array) -> Array:
-    """The weights of the communities of which `rows` is true."""
-    households, log_price = (
-        area.communities["households"].to_numpy(float),
-        np.log(area.prices.table["price"].to_numpy()),
-    )
+    households = area.communities["households"].to_numpy(float)
+    log_price = np.log(area.prices.table["price"].to_numpy())
     return typical_households(households[rows], log_price[rows]) * mean_rents(area)[rows]
 
 

@@ -41,7 +41,6 @@ BOUNDS = {"lower": "Lower", "uniform": "Uniform", "upper": "Upper"}
 
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
-    """A chapter for each scenario and for the worked example, and one on all the specifications' estimates."""
     result = [_scenario(name, study, value) for name, value in finished.each("wtp_bounds", BoundedValue).items()]
     result += map(example_chapter, finished.batches("examples", "kuminoff_example", WorkedExample))
     fits = finished.each("horizontal", Partitioned) | finished.each("dual_market", Partitioned)
@@ -106,7 +105,8 @@ def _bounds(study: Study, finished: Finished, fits: Mapping[str, Partitioned]) -
         | {"cap": "Cap", "share_capped": "At the cap"}
     )
     note = (
-        "Annual means over households. Quote the outer bounds, which allow for doubt about xi. Given the estimated xi, "
+        "Annual means over households. Quote the outer bounds, which allow for uncertainty in xi. "
+        "Given the estimated xi, "
         "any preferences that fit the choices give a mean between Lower and Upper. "
         "'At the cap' is the share whose upper bound is the cap. Kuminoff caps air alone; we cap every good, "
         "or some regions would have infinite volume. A vertical model gives a single value."
@@ -260,7 +260,7 @@ def _scenario(name: str, study: Study, value: BoundedValue) -> Chapter:
     )
     finding = (
         f"If {scenario.described()} (scenario {name}), a household would pay a mean of {low} to {high} a year, "
-        "allowing for doubt about xi."
+        "allowing for uncertainty in xi."
     )
     chapter = Chapter(
         f"Scenario: {name}", text, [table], [Finding(finding, distinct(value.warnings))], Part.SCENARIOS, name

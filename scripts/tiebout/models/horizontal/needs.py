@@ -14,7 +14,6 @@ from tiebout.tables.results import Inputs
 
 
 def specification_needs(name: str, spec: Tastes, tables: Tables) -> Iterator[str]:
-    """A message for each way in which the tables cannot serve the specification `name`."""
     yield from community_needs(name, spec, spec.amenities, tables)
     yield from _goods_and_subgroup(name, spec, tables)
     if isinstance(spec, DualMarket):

@@ -31,7 +31,6 @@ class Tastes(CommunitySpecification):
         return ["households"] if self.subgroup else []
 
     def problems(self, study: Study) -> Iterator[Problem]:
-        """Missing tables, names that are not among its amenities, and fixed values that are out of range."""
         yield from super().problems(study)
         yield from self.missing_tables(study, *self.needed_tables())
         named: dict[str, set] = {
@@ -48,11 +47,9 @@ class Tastes(CommunitySpecification):
         yield from fixed_value_problems(self.fixed, PREFERENCE_DOMAINS)
 
     def columns(self) -> list[str]:
-        """The columns of the communities table that hold its goods."""
         return [*self.amenities, self.xi] if self.xi else self.amenities
 
     def fixed_eta(self) -> float | None:
-        """The price elasticity of housing demand, if the specification fixes it."""
         return self.fixed.get("eta")
 
     def shared_stage(self) -> "Tastes":

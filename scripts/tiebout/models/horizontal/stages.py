@@ -1,90 +1,45 @@
-"""The horizontal models' stages, in the order in which they run.
+"""The horizontal models' stages: the shared tastes, a partition for each income bin, and then their summary."""
 
-docs/models.md, "Horizontal and dual-market sorting", says how they depart from Kuminoff.
-"""
-
-from tiebout.housing.area import Area
-from tiebout.models.common.scenario import Scenario
-from tiebout.models.horizontal.estimation.common_tastes import CommonTastes
-from tiebout.models.horizontal.estimation.partition import Partition, Progress, join_bins, no_progress
-from tiebout.models.horizontal.estimation.summary import summarise
-from tiebout.models.horizontal.results import Bins, BoundedValue, Partitioned, SharedTastes
-from tiebout.models.horizontal.settings import DualMarket, Horizontal, Tastes
-from tiebout.models.horizontal.welfare.bounds import bound_scenario
-from tiebout.models.horizontal.welfare.equilibrium import with_equilibrium
-from tiebout.tables.results import Incomes, Inputs
+from tiebout.models.common.stages import CROSS_CHECK, HEADLINE, SHARED_KEYS, Model, Stage, Subject, takes
 
 
-def common_tastes(area: Area, settings: Tastes, bads: list[str], seed: int) -> SharedTastes:
-    """Estimate what all households share: xi (Kuminoff's equations 20 and 21) and rho (his 23).
-
-    Parameters
-    ----------
-    area
-        The J communities, with their prices, incomes and housing demand.
-    bads
-        The amenities of which less is better.
-
-    Returns
-    -------
-    The parameters, and the (J, N) goods: the amenities, each scaled to mean one, and then xi.
-    """
-    return CommonTastes(area, settings, bads, seed).estimate()
+def _income_bins(subject: Subject) -> list[dict[str, int]]:
+    draws = subject.spec.draws or subject.planner.scale.draws
+    return [{"number": number, "draws": draws} for number in range(subject.spec.income_bins)]
 
 
-def partition(
-    inputs: Inputs,
-    incomes: Incomes,
-    tastes: SharedTastes,
-    spec: Horizontal | DualMarket,
-    seed: int,
-    number: int,
-    draws: int,
-    threads: int = 1,
-    progress: Progress = no_progress,
-) -> Bins:
-    """Draw from the preferences under which each cell's choice solves Kuminoff's equation 4, for one income bin.
-
-    Parameters
-    ----------
-    number
-        The income bin, from 0 to `spec.income_bins` - 1.
-    draws
-        How many to take from each region. They depend on `seed` and the cell, and not on the bins or `threads`.
-
-    Returns
-    -------
-    A row for each cell, with its mean preferences and its bounds on MWTP in money a year, and a few of its draws.
-    """
-    return Partition(inputs, incomes, tastes, spec, seed).run(number, draws, threads, progress)
+TASTES = Stage(
+    "common_tastes",
+    "horizontal.estimation.common_tastes.common_tastes",
+    "shared",
+    takes("area", "bads", "seed", settings=SHARED_KEYS),
+)
+REGIONS = takes("inputs", "incomes", "spec", "seed", tastes=TASTES)
+PARTITION = Stage(
+    "partition", "horizontal.estimation.partition.partition", "specification", REGIONS, large=True, parts=_income_bins
+)
+REFITS = Stage(
+    "refits", "horizontal.sensitivity.refits", "specification", takes("area", "spec", "robustness", tastes=TASTES)
+)
+# It draws its own sample of regions, so it needs no partition.
+SENSITIVITY = Stage(
+    "sensitivity",
+    "horizontal.sensitivity.sensitivity",
+    "scenario",
+    takes("area", "spec", "seed", tastes=TASTES, refits=REFITS, scenario=HEADLINE),
+)
 
 
-def partition_summary(
-    inputs: Inputs, incomes: Incomes, tastes: SharedTastes, bins: list[Bins], spec: Horizontal | DualMarket, seed: int
-) -> Partitioned:
-    """Average the `bins` over households, into bounds on mean MWTP, in money a year, and its distribution."""
-    return summarise(Partition(inputs, incomes, tastes, spec, seed), join_bins(bins))
+def _model(kind: str) -> Model:
+    bins = REGIONS | takes(bins=PARTITION)
+    estimate = Stage(kind, "horizontal.estimation.summary.partition_summary", "specification", bins)
+    value = Stage(
+        "wtp_bounds",
+        "horizontal.welfare.equilibrium.wtp_bounds",
+        "scenario",
+        bins | takes("scenario", estimate=estimate),
+    )
+    return Model(estimate, value, SENSITIVITY, CROSS_CHECK, gives_bounds=True)
 
 
-def wtp_bounds(
-    inputs: Inputs,
-    incomes: Incomes,
-    tastes: SharedTastes,
-    bins: list[Bins],
-    estimate: Partitioned,
-    spec: Horizontal | DualMarket,
-    seed: int,
-    scenario: Scenario,
-    threads: int = 1,
-) -> BoundedValue:
-    """Value a scenario, in money a year for each household.
-
-    Returns
-    -------
-    By community and by group, the bounds on mean WTP if nobody moves and prices stay. With them come prices and WTP
-    once markets clear again, which assume that preferences are uniform in each region.
-    """
-    regions = Partition(inputs, incomes, tastes, spec, seed)
-    all_bins = join_bins(bins)
-    bounds = bound_scenario(regions, all_bins, estimate, scenario, threads)
-    return with_equilibrium(bounds, regions, all_bins, scenario)
+MODELS = {"horizontal": _model("horizontal"), "dual_market": _model("dual_market")}

@@ -47,7 +47,6 @@ ROWS = {
 
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
-    """One chapter on all the logit estimates, and one on each scenario that they value."""
     fits, values = finished.each("logit", LogitFit), finished.each("logit_wtp", LogitValue)
     scenarios = [_scenario(name, study.scenarios[name], value, study.currency) for name, value in values.items()]
     return [_estimates(fits), *scenarios] if fits else []

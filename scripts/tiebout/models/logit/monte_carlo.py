@@ -5,13 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from tiebout.inference.estimates import half_width
 from tiebout.models.common.monte_carlo import Caption, Summary, relative_accuracy, simulated_area
 from tiebout.models.common.published import Published
 from tiebout.models.common.scenario import Scenario
+from tiebout.models.logit.mean_utility import fit_logit
 from tiebout.models.logit.settings import Logit
 from tiebout.models.logit.simulate import ALPHA, SLOPES, SMOG_CHANGE, logit_city, true_values
-from tiebout.models.logit.stages import logit, logit_wtp, type_tastes
-from tiebout.numerics.normal import Z_95
+from tiebout.models.logit.tastes import fit_tastes
+from tiebout.models.logit.welfare import value_policy
 
 COMMUNITIES, HOUSEHOLDS = 80, 50_000
 # The spread of the omitted niches, and the alpha that the analyst assumes.
@@ -25,13 +27,13 @@ def replicate(number: int, seed: int, published: Published) -> Iterator[dict]:
         city = logit_city(COMMUNITIES, HOUSEHOLDS, np.random.default_rng([seed, number]), niches=niches)
         area, people = simulated_area(city.tables, types=["tenure"]), city.households
         spec = Logit(model="logit", amenities=list(SLOPES), types=["tenure"], fixed={"alpha": alpha})
-        fit = logit(area, type_tastes(area, spec.shared_stage()), spec, ["smog"])
+        fit = fit_logit(area, fit_tastes(area, spec.shared_stage()), spec, ["smog"])
         for name, truth in true_values().items():
-            found, margin = fit.fit.values[name], Z_95 * fit.fit.std_error(name)
+            found, margin = fit.fit.values[name], half_width(fit.fit.std_error(name))
             row = {"truth": truth, "estimate": found, "lower": found - margin, "upper": found + margin}
             yield {"design": design, "quantity": name} | row
 
-        value = logit_wtp(area, fit, spec, CLEANER)
+        value = value_policy(area, fit, spec, CLEANER)
         by_fifth = people["wtp"].groupby(pd.qcut(people["income"], 5, labels=False)).mean()
         truths = [people["wtp"].mean(), *by_fifth, *people.groupby("tenure")["wtp"].mean()]
         names = ["everyone", *(f"fifth {n + 1} of incomes" for n in by_fifth.index), "owners", "renters"]

@@ -19,7 +19,6 @@ MOST_CATEGORIES = 30
 
 
 def specification_needs(name: str, spec: Logit, tables: Tables) -> Iterator[str]:
-    """Yield what is wrong with the communities' columns, and then with the households' types."""
     communities, incomes = tables["communities"], typed_incomes(tables)
     problems = list(community_needs(name, spec, spec.amenities, tables))
     yield from problems or control_needs(name, spec.amenities, spec.controls, communities)

@@ -49,7 +49,6 @@ class Logit(CommunitySpecification):
         return self.instruments.get("price", [])
 
     def problems(self, study: Study) -> Iterator[Problem]:
-        """Also check the controls, the types, and that alpha comes from one source."""
         yield from super().problems(study)
         yield from (Problem(("controls",), text) for text in control_problems(self.controls))
         yield from fixed_value_problems(self.fixed, _DOMAINS)
@@ -61,27 +60,21 @@ class Logit(CommunitySpecification):
             yield Problem(("types",), f"'{name}' is not a further type. Log income is always one, so remove it.")
 
     def anchored_on(self) -> AnchorKey:
-        """Its key `anchor`."""
         return self.anchor
 
     def household_types(self) -> list[str]:
-        """Its key `types`."""
         return self.types
 
     def community_controls(self) -> list[str]:
-        """All of its controls come from the communities table."""
         return self.controls
 
     def columns(self) -> list[str]:
-        """The amenities, the instruments, the types, and the columns that the controls are made from."""
         return [*self.amenities, *self.price_instruments, *self.types, *control_columns(self.controls)]
 
     def fixed_eta(self) -> float | None:
-        """The price elasticity of housing demand, if this specification fixes it."""
         return self.fixed.get("eta")
 
     def shared_stage(self) -> Choices:
-        """The settings of the likelihood. Specifications that agree on them share one estimate of it."""
         types = list(dict.fromkeys(self.types))
         return Choices(variant=self.variant, amenities=self.amenities, controls=self.controls, types=types)
 

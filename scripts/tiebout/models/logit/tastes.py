@@ -8,10 +8,12 @@ from tiebout.housing.area import Area
 from tiebout.models.logit.likelihood import Likelihood
 from tiebout.models.logit.results import TypeTastes
 from tiebout.models.logit.sample import Sample
+from tiebout.models.logit.settings import Choices
 
 
-def fit_tastes(area: Area, sample: Sample) -> TypeTastes:
+def fit_tastes(area: Area, choices: Choices) -> TypeTastes:
     """Maximise the likelihood in standardised units, and report it in the sample's."""
+    sample = Sample.of(area, choices)
     z, x, counts = sample.z.to_numpy(), sample.x.to_numpy(), sample.counts_by_unit()
     z_spread = np.sqrt(np.average(z**2, 0, counts.sum(axis=1)))
     likelihood = Likelihood(z / z_spread, (x - x.mean(axis=0)) / x.std(axis=0), counts)

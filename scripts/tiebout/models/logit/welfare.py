@@ -12,16 +12,18 @@ import pandas as pd
 
 from tiebout.errors import ModelError, listing
 from tiebout.housing.area import Area
+from tiebout.inference.estimates import Z_95
 from tiebout.inference.fit import Fit, adjusted_error
 from tiebout.inference.influence import carried
 from tiebout.models.common.anchor import Anchor
-from tiebout.models.common.means import concentration_warnings, share_from_dearest
+from tiebout.models.common.means import concentration_warnings, share_from_top
 from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.logit.economy import FIFTHS, Economy, levels_of
-from tiebout.models.logit.results import LogitValue
+from tiebout.models.logit.results import LogitFit, LogitValue
+from tiebout.models.logit.sample import Sample
+from tiebout.models.logit.settings import Logit
 from tiebout.numerics.arrays import Array, Values
-from tiebout.numerics.normal import Z_95
 from tiebout.tables.policy import amenity_changes
 from tiebout.warnings import ResultWarning, warn
 
@@ -106,7 +108,7 @@ class Valuer:
         own = Z_95 * np.array([adjusted_error(column) for column in influence.T])
         down = up = np.zeros(len(centre))
         if anchor:
-            down, up = anchor.reach(self.changes, lambda slopes: means(at_slopes(fit.values, slopes)) - centre)
+            down, up = anchor.margins(self.changes, lambda slopes: means(at_slopes(fit.values, slopes)) - centre)
         name = "wtp_pe" if elasticity is None else "wtp_ge"
         columns = {
             name: centre,
@@ -152,15 +154,21 @@ def at_slopes(values: Values, slopes: pd.Series) -> Values:
 
 
 def anchored(fit: Fit, anchor: Anchor | None) -> Fit:
-    """The fit with the anchor's slopes in place of its own, and without the doubts about those."""
+    """The fit with the anchor's slopes in place of its own, and without the warnings about those."""
     if anchor is None:
         return fit
     own = [name for name in fit.values if name.startswith("slope_")]
     return fit.without(*own).fixing(at_slopes({}, anchor.column("slope")))
 
 
-def value_policy(area: Area, economy: Economy, fit: Fit, scenario: Scenario, anchor: Anchor | None) -> LogitValue:
-    """Mean WTP by community, group, income and type, at each supply elasticity. `fit` has any anchor's slopes."""
+def value_policy(
+    area: Area, estimate: LogitFit, spec: Logit, scenario: Scenario, anchor: Anchor | None = None
+) -> LogitValue:
+    """Mean WTP by community, group, income and type, at each supply elasticity. An anchor sets the mean slopes."""
+    if estimate.status == "not_converged":
+        return LogitValue(status=estimate.status, warnings=estimate.warnings)
+    economy = Economy.of(area, Sample.of(area, spec.shared_stage()), estimate.fit.values, estimate.delta)
+    fit = anchored(estimate.fit, anchor)
     values, changes = fit.values, amenity_changes(area.communities, scenario.change)
     valuer, by = Valuer(economy, values, changes), groupings(area, economy)
     if not valuer.counted.any():
@@ -201,19 +209,19 @@ def value_policy(area: Area, economy: Economy, fit: Fit, scenario: Scenario, anc
     places["price_after"] = places["price_before"] * (1 + places["price_change"])
 
     whole, households = tables["groups"].iloc[0], area.communities["households"].to_numpy(float)
-    top_share = share_from_dearest(before["communities"]["wtp_pe"].to_numpy(), households, prices.to_numpy())
+    top_share = share_from_top(before["communities"]["wtp_pe"].to_numpy(), households, prices.to_numpy())
     count = float(households.sum() * valuer.weights.sum())
     mean = MeanWtp(whole["wtp_pe"], whole["wtp_pe_lower"], whole["wtp_pe_upper"], count)
     if not valuer.counted.all():
         mean = replace(mean, counted=f"the {valuer.weights.sum():.1%} of households who have a value in money")
-    rival = anchor.column("cross_section") if anchor else pd.Series([np.nan])
+    cross_section = anchor.column("cross_section") if anchor else pd.Series([np.nan])
     return LogitValue(
         status=fit.without(*unchanged).overall,
         mean=mean,
         mean_mwtp={name: float(whole[f"mwtp_{name}"]) for name in amenities},
         top_share=top_share,
         design_checks=anchor.design_checks if anchor else [],
-        cross_section_wtp=valuer.area_mean(at_slopes(values, rival)) if rival.notna().all() else None,
+        cross_section_wtp=valuer.area_mean(at_slopes(values, cross_section)) if cross_section.notna().all() else None,
         warnings=warnings + concentration_warnings(top_share),
         **tables,
     )

@@ -29,7 +29,6 @@ MEANINGS = {"slope": "change in MWTP with one more unit", "sigma": "s.d. of the 
 
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
-    """A chapter for each finished specification and scenario, and one for the check against the paper's Table 7."""
     result = []
     for name, fit in finished.each("mwtp", DescribedFit).items():
         result.append(_specification(name, cast(Mwtp, study.specifications[name]), fit, study.currency))
@@ -84,7 +83,7 @@ def _specification(name: str, spec: Mwtp, fit: DescribedFit, currency: str) -> C
         "rosen": Estimated(status=fit.status, estimates=fit.rosen),
     }
     errors = f"are clustered by {fit.clustered_by}" if fit.clustered_by else "take sales as independent"
-    note = f"{fit.buyer_count:,} buyers. Standard errors carry the first stage's, and {errors}."
+    note = f"{fit.observations:,} buyers. Standard errors carry the first stage's, and {errors}."
     headings = {"market": "Market", "sales": "Sales"} | {amenity: amenity for amenity in spec.amenity}
     chapter.exhibits += [
         estimates_table(f"estimates_{name}", "The MWTP function", fits, note, MEANINGS),

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tiebout.housing.fixed_effects import weighted_slopes, within
+from tiebout.inference.least_squares import weighted_slopes, within
 from tiebout.models.common.cross_check import MOSTLY_LOCATED, CrossCheck, NeighbourCheck, check_neighbours
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.mwtp.estimation.gradient import MarketGradient, gradients_of
@@ -55,7 +55,7 @@ def _neighbours(
         return None
 
     amenities = np.concatenate([_net_amenities(market) for market in markets])
-    # The curve's mean slope stands for the curve, so that its bend is not mistaken for something omitted.
+    # The curve's mean slope stands for the curve, so that its curvature is not mistaken for something omitted.
     log_price = amenities @ slopes + np.concatenate([_relative_residuals(market) for market in markets])
     by_spot = pd.DataFrame(np.column_stack([log_price, amenities])).groupby(list(spots.to_numpy().T)).mean()
     by_spot = by_spot.iloc[:: 1 + len(by_spot) // MOST_PLACES]

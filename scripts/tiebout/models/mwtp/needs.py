@@ -17,7 +17,6 @@ from tiebout.tables.results import Inputs
 
 
 def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
-    """What is wrong with the sales for this specification: first for its cuts, then for its regressions."""
     if "sales" not in tables:
         yield "model mwtp needs a sales table, or parts that have a value column. Name its file under data."
         return
@@ -54,7 +53,6 @@ def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
 
 
 def scenario_needs(name: str, scenario: Scenario, spec: Mwtp, tables: Tables) -> Iterator[str]:
-    """What is wrong with the scenario's changes, which apply to single sales."""
     if "sales" in tables:
         yield from policy_needs(name, scenario, tables["sales"], spec.market)
 

@@ -1,6 +1,6 @@
 """What the stages of a hedonic MWTP function pass on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -47,13 +47,13 @@ class Gradients(Result):
 class MwtpFit(Estimated):
     """The second stage: the estimated MWTP function.
 
-    `rosen` has the estimates of Rosen's second stage, laid out as `estimates`. `buyer_count` counts the sales whose
+    `rosen` has the estimates of Rosen's second stage, laid out as `estimates`. `observations` counts the sales whose
     buyers' attributes are known. `clustered_by` is None if standard errors take sales as independent.
     `slope_influence` is each pooled cluster's influence on each slope, if standard errors were computed.
     """
 
     rosen: pd.DataFrame
-    buyer_count: int
+    observations: int = field(metadata={"formerly": "buyer_count"})
     clustered_by: str | None
     slope_influence: Array | None = None
 

@@ -55,7 +55,6 @@ class Gradient(Specification):
         return f"log(price) ~ {self.controls or 1}"
 
     def valued_amenities(self) -> list[str]:
-        """The columns that a scenario may change."""
         return self.amenity
 
     def shared_stage(self) -> "Gradient":
@@ -75,12 +74,10 @@ class Mwtp(Gradient):
     floor: float | None = None
 
     def fill_defaults(self, study: Study) -> None:
-        """Take the controls from the study's hedonic formula, unless they are given."""
         if self.controls is None and study.hedonic:
             self.controls = study.hedonic.formula.partition("~")[2].strip()
 
     def problems(self, study: Study) -> Iterator[Problem]:
-        """Keys that conflict with each other or with the study."""
         if not study.data.gives("sales"):
             yield Problem((), "model mwtp needs the sales table. Name its file under data.")
         problems = list(formula_problems(self.formula))
@@ -105,15 +102,12 @@ class Mwtp(Gradient):
             yield Problem(("estimator",), text)
 
     def formulas(self) -> list[str]:
-        """The one formula that is evaluated on the sales."""
         return [self.formula]
 
     def identifiers(self) -> list[str]:
-        """The columns that hold codes, not quantities."""
         return list(filter(None, [self.market, self.effects, self.cluster]))
 
     def columns(self) -> list[str]:
-        """The columns that the amenities, buyers, cuts and controls name."""
         optional = filter(None, [self.cuts.deflator])
         named = [*self.amenity, *self.buyers, *self.cuts.complete, *self.cuts.ranges]
         return [*named, *optional, *formula_columns(self.formula)]

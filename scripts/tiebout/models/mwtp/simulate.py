@@ -51,14 +51,14 @@ def sample_study(generator: np.random.Generator) -> SampleStudy:
 def simulated_buyers(count: int, flaws: Flaws, generator: np.random.Generator) -> City:
     """`count` sales on a map, in two years whose price functions differ, to buyers who each choose their smog.
 
-    With smog measured from its mean, rent is 15,000 - 800 smog + bend smog^2 / 2. A buyer's MWTP for more smog is
+    With smog measured from its mean, rent is 15,000 - 800 smog + curvature smog^2 / 2. A buyer's MWTP for more smog is
     -800 + taste - 100 smog. The omitted amenity matters as much, beside smog, as in `simulated_city`.
     """
     rent_at_mean, implicit_price, slope = 15_000, -800, -100
     year = np.arange(count) % 2
-    bend = np.where(year, 250, 100)
+    curvature = np.where(year, 250, 100)
     taste = generator.normal(0, 250, count)
-    smog = taste / (bend - slope)  # where MWTP equals the implicit price
+    smog = taste / (curvature - slope)  # where MWTP equals the implicit price
 
     # Each year's buyers take that year's houses in the order of their smog.
     places = generator.random((count, 2))
@@ -66,7 +66,9 @@ def simulated_buyers(count: int, flaws: Flaws, generator: np.random.Generator) -
     house = np.empty(count, int)
     for rows in (np.flatnonzero(year == 0), np.flatnonzero(year == 1)):
         house[rows[np.argsort(smog[rows])]] = rows[np.argsort(smog_pattern[rows])]
-    rent = rent_at_mean + implicit_price * (smog + OMITTED_WEIGHT / SMOG_WEIGHT * omitted[house]) + bend * smog**2 / 2
+    rent = (
+        rent_at_mean + implicit_price * (smog + OMITTED_WEIGHT / SMOG_WEIGHT * omitted[house]) + curvature * smog**2 / 2
+    )
     sales = pd.DataFrame({"year": year, "smog": 10 + as_measured(smog, flaws, generator), **in_degrees(places[house])})
     sales["price"] = (rent + generator.normal(0, 750, count)) / 0.05
 

@@ -1,40 +1,17 @@
 """The stages of a hedonic MWTP function."""
 
-from tiebout.models.common.scenario import Scenario
-from tiebout.models.mwtp.estimation.description import describe
-from tiebout.models.mwtp.estimation.estimate import fit_mwtp
-from tiebout.models.mwtp.estimation.forms import form_warnings, slopes_by_form
-from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of
-from tiebout.models.mwtp.results import BuyersValue, DescribedFit, Gradients, MwtpFit
-from tiebout.models.mwtp.settings import Gradient, Mwtp
-from tiebout.models.mwtp.welfare import value_change
-from tiebout.tables.results import Inputs
+from tiebout.models.common.stages import HEADLINE, SHARED_KEYS, Model, Stage, takes
 
+GRADIENTS = Stage(
+    "gradient", "mwtp.estimation.gradient.hedonic_gradient", "shared", takes("inputs", settings=SHARED_KEYS), large=True
+)
+DATA = takes("inputs", "spec", gradients=GRADIENTS)
+ESTIMATE = Stage("mwtp", "mwtp.estimation.forms.mwtp_function", "specification", DATA)
+REFITS = Stage("mwtp_refits", "mwtp.sensitivity.refits", "specification", DATA | takes(estimate=ESTIMATE), large=True)
+VALUE = Stage("wtp_function", "mwtp.welfare.wtp_function", "scenario", DATA | takes("scenario", estimate=ESTIMATE))
+SENSITIVITY = Stage(
+    "sensitivity", "mwtp.sensitivity.sensitivity", "scenario", takes("inputs", "spec", refits=REFITS, scenario=HEADLINE)
+)
+CROSS_CHECK = Stage("cross_check", "mwtp.cross_check.cross_check", "scenario", DATA | takes(scenario=HEADLINE))
 
-def hedonic_gradient(inputs: Inputs, settings: Gradient) -> Gradients:
-    """The first stage: each market's price function, from the sales table. See `fit_gradients`."""
-    return fit_gradients(inputs.tables["sales"], settings)
-
-
-def mwtp_function(inputs: Inputs, gradients: Gradients, spec: Mwtp) -> DescribedFit:
-    """The second stage (see `fit_mwtp`), with descriptive statistics and the slopes under other gradients."""
-    sales, markets = inputs.tables["sales"], gradients_of(gradients)
-    fit = fit_mwtp(sales, markets, spec)
-    forms = slopes_by_form(sales, markets, spec, fit)
-    if fit.status != "not_converged":
-        fit.warnings += form_warnings(forms, fit)
-    return DescribedFit(
-        **vars(fit),
-        forms=forms,
-        cuts=gradients.cuts,
-        coefficients=gradients.coefficients,
-        implicit_prices=gradients.implicit_prices,
-        **describe(sales, markets, spec),
-    )
-
-
-def wtp_function(
-    inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp, scenario: Scenario
-) -> BuyersValue:
-    """Buyers' willingness to pay for a scenario, in money a year. See `value_change`."""
-    return value_change(inputs.tables["sales"], gradients_of(gradients), spec, estimate, scenario)
+MODELS = {"mwtp": Model(ESTIMATE, VALUE, SENSITIVITY, CROSS_CHECK)}

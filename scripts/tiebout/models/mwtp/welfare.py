@@ -4,22 +4,23 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from tiebout.errors import ModelError, listing
+from tiebout.inference.estimates import half_width
 from tiebout.inference.optimiser import jacobian
 from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.mwtp.curve import symmetric
 from tiebout.models.mwtp.estimation.clusters import clustered_covariance, pooled_sums, sale_weights
 from tiebout.models.mwtp.estimation.description import histogram
-from tiebout.models.mwtp.estimation.gradient import MarketGradient
-from tiebout.models.mwtp.results import BuyersValue, MwtpFit
+from tiebout.models.mwtp.estimation.gradient import MarketGradient, gradients_of
+from tiebout.models.mwtp.results import BuyersValue, Gradients, MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.numerics.arrays import Array
 from tiebout.preferences import box_cox
 from tiebout.tables.policy import amenity_changes, named_rows
 from tiebout.tables.reading.cells import as_text
+from tiebout.tables.results import Inputs
 from tiebout.warnings import warn
 
 METHODS = {"likelihood": "wtp_pe", "rosen": "wtp_rosen", "constant": "wtp_constant"}
@@ -44,8 +45,8 @@ def area_under_line(implicit: Array, change: Array, slopes: Array) -> Array:
     drift = change @ slopes  # how far MWTP moves over the whole change
     with np.errstate(divide="ignore", invalid="ignore"):
         # The share of the change that is made before MWTP reaches zero.
-        reach = np.where(implicit * drift < 0, np.minimum(-implicit / drift, 1), 1)
-    return (change * reach * (implicit + drift * reach / 2)).sum(axis=1)
+        made = np.where(implicit * drift < 0, np.minimum(-implicit / drift, 1), 1)
+    return (change * made * (implicit + drift * made / 2)).sum(axis=1)
 
 
 def area_under_power(implicit: Array, z: Array, change: Array, power: float) -> Array:
@@ -59,6 +60,16 @@ def area_under_power(implicit: Array, z: Array, change: Array, power: float) -> 
             "multiplicative form is not defined."
         )
     return (implicit * z * box_cox(np.log1p(change / z), 1 + power))[:, 0]
+
+
+def area_under(form: str, implicit: Array, z: Array, change: Array, slopes: Array) -> Array:
+    """WTP under an MWTP function of either `form`. `slopes` are the upper triangle of their matrix."""
+    matrix = symmetric(slopes, z.shape[1])
+    return (
+        area_under_line(implicit, change, matrix)
+        if form == "linear"
+        else area_under_power(implicit, z, change, matrix[0, 0])
+    )
 
 
 def _moments(values: pd.Series, weights: pd.Series) -> tuple[float, float]:
@@ -82,12 +93,9 @@ class Valuation:
         self.implicit = np.concatenate([gradient.derivatives()[0] for gradient in gradients])
 
     def wtp(self, slopes: Array, implicit: Array | None = None, rows: slice = slice(None)) -> Array:
-        """Each buyer's WTP in money a year, at these `slopes` of MWTP and the fitted or other `implicit` prices."""
+        """Each buyer's, at these `slopes` of MWTP and the fitted or other `implicit` prices."""
         implicit = self.implicit if implicit is None else implicit
-        matrix = symmetric(slopes, self.z.shape[1])
-        if self.spec.form == "linear":
-            return area_under_line(implicit, self.change[rows], matrix)
-        return area_under_power(implicit, self.z[rows], self.change[rows], matrix[0, 0])
+        return area_under(self.spec.form, implicit, self.z[rows], self.change[rows], slopes)
 
     def margins(self, fit: MwtpFit, shares: Array) -> Array:
         """Half the width of the 95% interval of M means, whose weights on the buyers are `shares` (N, M).
@@ -109,7 +117,7 @@ class Valuation:
             pull = gradient.pull(partial(parts, gradient, rows), price_is_fitted=self.spec.price == "fitted")
             influence += pooled_sums(pull, gradient.cluster, len(influence))
         errors = np.sqrt(np.diag(clustered_covariance(influence, len(self.z))))
-        return stdtrit(len(influence) - 1, 0.975) * errors
+        return half_width(errors, len(influence) - 1)
 
 
 def slopes_in(estimates: pd.DataFrame) -> Array:
@@ -122,17 +130,7 @@ def value_change(
 ) -> BuyersValue:
     """Value a scenario for the buyers in the markets that it names. Nobody moves, and prices stay.
 
-    Parameters
-    ----------
-    sales, gradients
-        The sales before their cuts, and each market's first stage.
-    fit
-        The second stage, whose slopes shape each buyer's MWTP function.
-
-    Returns
-    -------
-    WTP in money a year: its mean with a 95% interval, its mean by community, and its spread among those who gain and
-    lose. Buyers whose attributes are unknown are not counted. A fit that did not converge gives only warnings.
+    `sales` is the table before the first stage's cuts. Buyers whose attributes are unknown are not counted.
     """
     result = BuyersValue(
         status=fit.status, warnings=[item for item in fit.warnings if item.subject.startswith("slope")]
@@ -144,14 +142,11 @@ def value_change(
         return result
     buyers = sales.iloc[np.concatenate([gradient.position for gradient in gradients])].reset_index(drop=True)
     known = buyers[spec.buyers].notna().all(axis=1)
-    changes = amenity_changes(buyers[known], scenario.change, spec.market)
-    changes = changes.reindex(buyers.index, columns=spec.amenity, fill_value=0.0)
-    counted, who = _counted(buyers[known], spec.market, scenario)
-    weights = pd.Series(sale_weights(buyers), buyers.index)[counted]
+    changes, weights, who = policy_for(buyers, spec, scenario)
 
     valuation, slopes = Valuation(gradients, spec, changes.to_numpy()), slopes_in(fit.estimates)
     by_method = {"wtp_pe": slopes, "wtp_rosen": slopes_in(fit.rosen), "wtp_constant": 0 * slopes}
-    values = pd.DataFrame({column: valuation.wtp(item) for column, item in by_method.items()}).loc[counted]
+    values = pd.DataFrame({column: valuation.wtp(item) for column, item in by_method.items()}).loc[weights.index]
     groups = pd.DataFrame({"all": True, "gain": values["wtp_constant"] > 0, "loss": values["wtp_constant"] < 0})
     shares = groups.mul(weights, axis=0)
     shares = (shares / shares.sum()).reindex(buyers.index).fillna(0)
@@ -168,6 +163,22 @@ def value_change(
     if histograms:
         result.changes = pd.concat(histograms, ignore_index=True)
     return result
+
+
+def policy_for(buyers: pd.DataFrame, spec: Mwtp, scenario: Scenario) -> tuple[pd.DataFrame, pd.Series, str]:
+    """Every buyer's changes in the amenities, the weights of those who count, and who those are in words."""
+    known = buyers[buyers[spec.buyers].notna().all(axis=1)]
+    changes = amenity_changes(known, scenario.change, spec.market).reindex(
+        buyers.index, columns=spec.amenity, fill_value=0.0
+    )
+    counted, who = _counted(known, spec.market, scenario)
+    return changes, pd.Series(sale_weights(buyers), buyers.index)[counted], who
+
+
+def wtp_function(
+    inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp, scenario: Scenario
+) -> BuyersValue:
+    return value_change(inputs.tables["sales"], gradients_of(gradients), spec, estimate, scenario)
 
 
 def _counted(buyers: pd.DataFrame, market: str | None, scenario: Scenario) -> tuple[pd.Index, str]:

@@ -13,7 +13,6 @@ from tiebout.warnings import ResultWarning
 
 
 def specification_needs(name: str, spec: Vertical, tables: Tables) -> Iterator[str]:
-    """Say what the tables lack for this specification. Controls are checked only once the rest is sound."""
     problems = list(community_needs(name, spec, spec.numeric_columns(), tables))
     yield from problems or control_needs(name, spec.amenities, spec.controls, tables["communities"])
 

@@ -25,6 +25,7 @@ def search_fields(fit: Fit) -> dict[str, Any]:
     """The keyword arguments that fill a `SearchResult` from a fit."""
     return {
         "estimates": fit.estimates(),
+        "parameters": fit.parameters(),
         "steps": pd.DataFrame(fit.steps),
         "starts": pd.DataFrame(fit.starts),
         "fit": fit,

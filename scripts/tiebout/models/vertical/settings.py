@@ -50,7 +50,6 @@ class Vertical(CommunitySpecification):
         return bool(self.intercept or self.controls)
 
     def fill_defaults(self, study: Study) -> None:
-        """Unless `exogenous` is given, every amenity but the first is taken as exogenous."""
         super().fill_defaults(study)
         if self.exogenous is None:
             self.exogenous = self.amenities[1:]
@@ -61,7 +60,6 @@ class Vertical(CommunitySpecification):
         return _DOMAINS | weights | ({"intercept": Domain()} if self.has_intercept else {})
 
     def problems(self, study: Study) -> Iterator[Problem]:
-        """Mistakes that involve several keys, such as a bad as the first amenity, or fixed values that conflict."""
         yield from super().problems(study)
         if self.amenities and self.amenities[0] in study.bads:
             text = f"the first amenity has weight one, so it must be a good, not '{self.amenities[0]}'."
@@ -74,15 +72,12 @@ class Vertical(CommunitySpecification):
             yield Problem(("fixed",), "any two of rho, sigma_alpha and rho_over_sigma_alpha fix the third. Remove one.")
 
     def numeric_columns(self) -> list[str]:
-        """The amenities and the exogenous columns, each once."""
         return list(dict.fromkeys([*self.amenities, *(self.exogenous or [])]))
 
     def community_controls(self) -> list[str]:
-        """The controls, all of which are read from the communities table."""
         return self.controls
 
     def columns(self) -> list[str]:
-        """Every column of the communities table that the index or its instruments read."""
         return [*self.numeric_columns(), *control_columns(self.controls)]
 
     def method(self) -> list[str]:
@@ -92,7 +87,6 @@ class Vertical(CommunitySpecification):
         return [f"GMM on {' and '.join(['income rank', *(self.exogenous or [])])}"]
 
     def particulars(self) -> list[str]:
-        """Its controls, and whether it keeps the papers' reading of the unobserved good."""
         return [*super().particulars(), *([] if self.instruments == "amenities" else ["by the papers' method"])]
 
     def described(self) -> str:
@@ -109,7 +103,6 @@ class Vertical(CommunitySpecification):
         return ", ".join(word.replace("_", " ") for word in words)
 
     def fixed_eta(self) -> float | None:
-        """The price elasticity of housing demand, if this specification fixes it."""
         return self.fixed.get("eta")
 
 
@@ -138,7 +131,6 @@ class Staged(Vertical):
         return self
 
     def problems(self, study: Study) -> Iterator[Problem]:
-        """Also refuse a parameter that is both fixed and free."""
         yield from super().problems(study)
         for name in self.free:
             if name in self.fixed:
@@ -149,7 +141,6 @@ class Staged(Vertical):
         return super().method() if self.estimator == "gmm" else ["NLLS"]
 
     def shared_stage(self) -> Stage1:
-        """The settings of stage 1. Specifications that agree on them share one estimate of it."""
         fixed = {name: value for name, value in self.all_fixed.items() if name in STAGE1_PARAMETERS}
         free = [name for name in self.free if name in STAGE1_PARAMETERS]
         return Stage1(variant=self.variant, rank=self.rank, fixed=fixed, free=list(free), starts=self.starts)
@@ -161,7 +152,6 @@ class Anchorable(Vertical):
     anchor: AnchorKey = None
 
     def anchored_on(self) -> AnchorKey:
-        """Its key `anchor`."""
         return self.anchor
 
 

@@ -154,10 +154,10 @@ def sorted_on_unobserved(like: Equilibrium, noise: Noise, generator: np.random.G
     gamma = like.values["gamma_smog"]
     smog = 0.15 * np.exp(0.25 * generator.standard_normal(count))
     # The unobserved good is uniform, and school has a floor, so that g stays positive.
-    reach = np.sqrt(3) * noise.index * spread
-    unobserved = generator.uniform(-reach, reach, count)
-    floor = like.goods.min() + reach - gamma * smog.mean()
-    school_spread = np.sqrt(spread**2 - reach**2 / 3 - (gamma * smog.std()) ** 2)
+    half_width = np.sqrt(3) * noise.index * spread
+    unobserved = generator.uniform(-half_width, half_width, count)
+    floor = like.goods.min() + half_width - gamma * smog.mean()
+    school_spread = np.sqrt(spread**2 - half_width**2 / 3 - (gamma * smog.std()) ** 2)
     school = floor + lognormal(generator.standard_normal(count), like.goods.mean() - like.goods.min(), school_spread)
     goods = school + gamma * smog + unobserved
     order = np.argsort(goods)

@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from tiebout.housing.area import Area
 from tiebout.inference.fit import Fit, worst
 from tiebout.inference.influence import carried
 from tiebout.models.vertical.economy.equilibrium import Equilibrium
 from tiebout.models.vertical.economy.population import Population
 from tiebout.models.vertical.estimation.index import index_result
 from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.results import FirstStage
 from tiebout.models.voting.equilibrium import Polity, State
-from tiebout.models.voting.estimator import VotingConditions, exact_price_warnings
+from tiebout.models.voting.estimator import VotingConditions, exact_price_warnings, fit_voting
 from tiebout.models.voting.myopia import TEST_COLUMNS, myopia_tests
 from tiebout.models.voting.results import VotingFit
 from tiebout.models.voting.settings import Voting
@@ -139,3 +141,10 @@ def voting_result(market: Market, stage1: Fit, fit: Fit, spec: Voting, bads: lis
         with diagnostic("The figure of the frontier", result.warnings):
             result.frontier = _frontier(conditions, fit.values)
     return result
+
+
+def voting(area: Area, first_stage: FirstStage, spec: Voting, seed: int, bads: list[str]) -> VotingFit:
+    """The second stage, with the tests of myopia, the elasticities and the pivotal voters."""
+    market = Market(area, spec.rank)
+    fit = fit_voting(market, first_stage.fit, spec, market.search(spec.starts, seed, explore=True))
+    return voting_result(market, first_stage.fit, fit, spec, bads)

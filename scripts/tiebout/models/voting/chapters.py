@@ -30,7 +30,6 @@ SLOPE_MEANINGS = {"phi1": "intercept of the tax base that voters perceive", "phi
 
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
-    """One chapter for all the voting estimates, and one for each scenario with a new vote."""
     fits = finished.each("voting", VotingFit)
     if not fits:
         return []
@@ -126,7 +125,7 @@ def _pivotal_voters(name: str, fits: Mapping[str, VotingFit]) -> Table:
 def _loci(name: str, fit: VotingFit) -> Plot:
     """The boundaries and pivotal voters of the inner community with the widest stretch of the sorting index."""
     note = (
-        f"Specification {name}. Households above the band live in dearer communities, and those below it in "
+        f"Specification {name}. Households above the band live in costlier communities, and those below it in "
         "cheaper ones."
     )
     return Plot("pivotal_loci", "Households within and across communities", partial(_loci_figure, fit), note)

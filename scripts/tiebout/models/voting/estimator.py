@@ -5,21 +5,26 @@ The index is equation 4.1 of Epple, Romer and Sieg, and the g that voting implie
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from tiebout.errors import ModelError, listing
 from tiebout.housing.area import Area
+from tiebout.housing.settings import HousingSettings
+from tiebout.inference.bootstrap import Batch
 from tiebout.inference.estimator import Search, Step, estimate
 from tiebout.inference.fit import Fit
 from tiebout.inference.parameters import Derived, Parameter, Searched
 from tiebout.models.vertical.economy.population import Population
+from tiebout.models.vertical.estimation.bootstrap import resample
 from tiebout.models.vertical.estimation.coordinates import BETA, ETA, taste_parameters, weight_parameters
 from tiebout.models.vertical.estimation.index import IndexEquation
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.estimation.stage1 import fit_stage1
 from tiebout.models.vertical.estimation.stage2 import after_stage1, fit_stage2
 from tiebout.models.voting.electorate import Budgets, Electorate, Slope
+from tiebout.models.voting.results import VotingFit
 from tiebout.models.voting.settings import Voting
 from tiebout.numerics.arrays import Array, Values
 from tiebout.warnings import ResultWarning, warn
@@ -127,18 +132,7 @@ class VotingConditions:
 def fit_voting(market: Market, stage1: Fit, spec: Voting, search: Search) -> Fit:
     """The second stage, from the conditions that `spec.conditions` names (docs/models.md, "Majority rule").
 
-    Parameters
-    ----------
-    market
-        J communities in ascending order, with their shares, prices, spending and amenities.
-    stage1
-        The fit to income quantiles, whose parameters are taken as known.
-    search
-        Where and how widely to search.
-
-    Returns
-    -------
-    The fit, with tastes, the amenities' weights in units of spending, and phi1 and phi2 if the slope is flexible.
+    It gives tastes, the amenities' weights in units of spending, and phi1 and phi2 if the slope is flexible.
     """
     if spec.conditions == "locational":
         return fit_stage2(market, stage1, spec, search)
@@ -181,3 +175,11 @@ def exact_price_warnings(spec: Voting, price_source: str | None) -> list[ResultW
     if price_source == "column":
         return [warn("needs_exact_prices", "scale", f"{text} Unless yours are simulated, use slope: flexible.")]
     return [warn("estimated_prices", "scale", f"{text} These prices are estimated, so use slope: flexible.")]
+
+
+def bootstrap(
+    area: Area, estimate: VotingFit, spec: Voting, housing: HousingSettings, first: int, stop: int, seed: int
+) -> Batch:
+    """The replicates that are numbered from `first` up to `stop`."""
+    refit = partial(fit_both_stages, spec=spec, seed=seed)
+    return resample(area, housing, estimate.fit, refit, range(first, stop), seed)

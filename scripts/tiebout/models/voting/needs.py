@@ -16,7 +16,6 @@ from tiebout.warnings import ResultWarning
 
 
 def specification_needs(name: str, spec: Voting, tables: Tables) -> Iterator[str]:
-    """What the vertical model finds wrong with the tables, and any fault in spending or, if needed, tax rates."""
     yield from vertical.specification_needs(name, spec, tables)
     yield from number_problems(tables["communities"], "spending", NOT_NEGATIVE)
     if spec.slope == "utility_taking":
@@ -24,7 +23,6 @@ def specification_needs(name: str, spec: Voting, tables: Tables) -> Iterator[str
 
 
 def specification_warnings(spec: Voting, tables: Tables) -> list[ResultWarning]:
-    """The vertical model's warnings, and one if the slope needs exact prices."""
     return [*vertical.specification_warnings(spec, tables), *exact_price_warnings(spec, price_source(tables))]
 
 

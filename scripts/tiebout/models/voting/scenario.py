@@ -4,14 +4,19 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError, listing
+from tiebout.housing.area import Area
+from tiebout.inference.bootstrap import Batch, gathered
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.economy.equilibrium import Equilibrium, require_positive_goods
 from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.results import Incidence
 from tiebout.models.vertical.welfare.policy import Policy
+from tiebout.models.vertical.welfare.scenario import value_scenario
 from tiebout.models.vertical.welfare.wtp import Welfare
 from tiebout.models.voting.analysis import baseline_state
 from tiebout.models.voting.equilibrium import Polity, State
 from tiebout.models.voting.estimator import VotingConditions
+from tiebout.models.voting.results import VotingFit
 from tiebout.models.voting.settings import Voting
 from tiebout.numerics.arrays import Array, Values
 from tiebout.tables.policy import amenity_changes
@@ -77,3 +82,8 @@ class VotingPolicy(Policy):
                 "wtp_ge_fixed_spending": welfare.mean_by_origin("wtp_ge"),
             }
         )
+
+
+def revote(area: Area, estimate: VotingFit, batches: list[Batch], spec: Voting, scenario: Scenario) -> Incidence:
+    """WTP for a scenario in money a year, with a new vote, and with intervals from the bootstrap's `batches`."""
+    return value_scenario(VotingPolicy(Market(area), spec, scenario), estimate.fit, gathered(batches))

@@ -38,7 +38,6 @@ class Voting(Staged):
         return super().domains() | ({"phi1": Domain(), "phi2": Domain()} if self.estimates_slope else {})
 
     def problems(self, study: Study) -> Iterator[Problem]:
-        """Keys that conflict, or that leave a parameter unidentified."""
         yield from super().problems(study)
         if self.conditions == "voting":
             scale_is_fixed = "mu_alpha" in self.fixed or self.fixed.get("phi1") or self.fixed.get("phi2")
@@ -57,7 +56,6 @@ class Voting(Staged):
             yield Problem(("rank",), "the utility-taking slope needs prices that ascend. Use rank: price.")
 
     def scenario_problems(self, scenario: Scenario) -> Iterator[Problem]:
-        """Why a new vote cannot value this scenario, if it cannot."""
         if self.conditions == "locational":
             text = "a new vote needs the voting conditions. Use conditions: both, or model: two_stage."
             yield Problem(("specification",), text)

@@ -96,8 +96,8 @@ def _check_distances(frame: pd.DataFrame, notes: Notes) -> None:
     distance = kilometres_to(cells, *middle)
     # A few strays lie far beyond nearly all rows. A larger number lie very far beyond most.
     is_far = distance > min(max(FAR, 10 * quantile(distance, 0.99)), max(VERY_FAR, 30 * quantile(distance, 0.75)))
-    reach = max(FAR / 3, 2 * quantile(distance, 0.5))
-    is_slip = (distance > 3 * reach) & (_nearest_if_mended(cells, middle) < reach)
+    radius = max(FAR / 3, 2 * quantile(distance, 0.5))
+    is_slip = (distance > 3 * radius) & (_nearest_if_mended(cells, middle) < radius)
     places = frame.loc[known, list(COORDINATES)][(is_far & ~is_slip)[cell]]
     if len(places) > len(cell) / 20 and len(places.drop_duplicates()) >= SECOND_REGION:
         is_far[:] = False

@@ -13,9 +13,9 @@ from tiebout.warnings import DATA, Notes, warn
 
 TOKEN_PRICE = 100  # deeds between relatives state 1, 10 or 100
 TOKEN_RATIO = 1000  # the median price is at least this many times a token
-ODD_RATIO = 100  # a price this many times above or below the median is in doubt
+ODD_RATIO = 100  # a price this many times above or below the median is suspect
 ABSURD_RATIO = 500  # and beyond this, nothing excuses it
-GAP_RATIO = 5  # the real dearest houses trail off without a jump like this
+GAP_RATIO = 5  # the real highest-priced houses trail off without a jump like this
 MANY_TOKENS = 0.25  # of the sales, so that the rest may not speak for the market
 FEWEST_REPEATS, LEAST_SHARE_REPEATED = 3, 0.01  # fewer cannot move an answer
 FEWEST_PAIRS = 30  # so many rows do not all come in pairs by chance
@@ -49,7 +49,6 @@ def _typical(prices: Array) -> float:
 
 
 def _without_tokens(sales: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    """The sales less those at a token price."""
     prices = _prices(sales)
     is_token = prices <= TOKEN_PRICE
     if is_token.any():

@@ -26,7 +26,6 @@ TAX_RATE = Rule(
 
 
 def has_numbers(frame: pd.DataFrame | None, *columns: str) -> bool:
-    """Whether the table is there, and has each of the columns as numbers."""
     return frame is not None and all(name in frame and pd.api.types.is_numeric_dtype(frame[name]) for name in columns)
 
 

@@ -49,7 +49,6 @@ def control_columns(controls: Iterable[str]) -> list[str]:
 
 
 def control_problems(controls: Iterable[str]) -> list[str]:
-    """The `formula_problems` of those controls that are terms."""
     problems: list[str] = []
     for term in filter(is_term, controls):
         problems += formula_problems(f"log(price) ~ {term}")
@@ -75,11 +74,18 @@ def formula_problems(formula: str) -> Iterator[str]:
             return
     for node in _term_operators(tree.body):
         if _drops_a_term(node):
-            term = _as_written(node, formula)
+            term = as_written(node, formula)
             yield f"in a formula, '{term}' is not arithmetic, and would drop a term. Write I({term})."
 
 
-def _as_written(node: ast.AST, formula: str) -> str:
+def summands(node: ast.expr) -> list[ast.expr]:
+    """The parts of a parsed formula that plus signs join."""
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add):
+        return [*summands(node.left), *summands(node.right)]
+    return [node]
+
+
+def as_written(node: ast.AST, formula: str) -> str:
     """Part of a parsed formula as the user wrote it, with its backticks and colons."""
     quoted = parse_terms(formula)[1]
     return re.sub(r"quoted_name_\d+", lambda name: f"`{quoted.get(name[0])}`", ast.unparse(node)).replace(" @ ", ":")
@@ -109,7 +115,7 @@ def _drops_a_term(node: ast.BinOp | ast.UnaryOp) -> bool:
 def arithmetic_lookalikes(formula: str) -> list[str]:
     """The parts of a valid formula, such as a*b and a/b, that make interactions where a reader may expect a number."""
     nodes = _term_operators(parse_terms(formula)[0].body)
-    return [_as_written(node, formula) for node in nodes if isinstance(node.op, ast.Mult | ast.Div | ast.Pow)]
+    return [as_written(node, formula) for node in nodes if isinstance(node.op, ast.Mult | ast.Div | ast.Pow)]
 
 
 def arithmetic_problem(expression: str) -> str | None:

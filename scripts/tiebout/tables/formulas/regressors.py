@@ -1,7 +1,5 @@
 """Turn a formula and a table into a matrix of regressors."""
 
-import math
-import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -11,9 +9,9 @@ import pandas as pd
 
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
-from tiebout.tables import limits
 from tiebout.tables.columns import missing_problems
 from tiebout.tables.formulas.guard import formula_columns, formula_problems, is_term
+from tiebout.tables.formulas.sizes import require_few_terms, without_large_categories
 
 
 def _natural_spline(x: Any, df: int = 3) -> Array:
@@ -28,29 +26,8 @@ def _right_side(formula: str, table: pd.DataFrame) -> tuple[str, list[str]]:
     problems = list(formula_problems(formula))
     if problems:
         raise InputError(*problems)
-    terms = " ".join(formula.partition("~")[2].split())
-    columns = formula_columns(formula)
-    # Each level of a category is a column, so a column of addresses would ask for all memory.
-    categories = [name for name in columns if not pd.api.types.is_numeric_dtype(table[name]) or _is_in_c(terms, name)]
-    levels = {name: table[name].nunique() for name in categories}
-    sizes = []
-    for term in terms.split("+"):
-        sizes.append(math.prod(count for name, count in levels.items() if _mentions(term, name)))
-    if max(sizes) > limits.COLUMNS or sum(sizes) * len(table) > limits.REGRESSOR_CELLS:
-        raise InputError(
-            f"formula '{formula}': its categories ({listing(levels)}) make about {sum(sizes):,} terms, too many. Use "
-            "coarser ones."
-        )
-    return terms, columns
-
-
-def _mentions(term: str, name: str) -> bool:
-    """As a whole name, so that 'zone' is not found in 'subzone'."""
-    return re.search(rf"(?<!\w){re.escape(name)}(?!\w)", term) is not None
-
-
-def _is_in_c(terms: str, name: str) -> bool:
-    return re.search(rf"C\(\s*`?{re.escape(name)}(?!\w)", terms) is not None
+    require_few_terms(formula, table)
+    return " ".join(formula.partition("~")[2].split()), formula_columns(formula)
 
 
 def regressors(formula: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
@@ -84,7 +61,6 @@ def _plain_terms(terms: str, table: pd.DataFrame) -> tuple[Array, list[str]] | N
 
 
 def _any_terms(formula: str, terms: str, table: pd.DataFrame) -> tuple[Array, list[str]]:
-    """Regressors for any formula, as formulaic evaluates it."""
     from formulaic import model_matrix
     from formulaic.errors import FormulaicError
 
@@ -104,8 +80,8 @@ def _any_terms(formula: str, terms: str, table: pd.DataFrame) -> tuple[Array, li
     return np.asarray(matrix.__wrapped__, dtype=float)[:, first:], names[first:]
 
 
-def formula_needs(formula: str, sales: pd.DataFrame) -> Iterator[str]:
-    """A message for each reason why the formula cannot be evaluated on these sales."""
+def formula_needs(formula: str, sales: pd.DataFrame, *, absorbing: bool = False) -> Iterator[str]:
+    """A message for each reason why the formula cannot be evaluated on these sales, if `absorbing` its categories."""
     columns = formula_columns(formula)
     problems = list(missing_problems(sales, *columns))
     # A column of numbers with one typing error would otherwise enter as thousands of categories.
@@ -113,6 +89,9 @@ def formula_needs(formula: str, sales: pd.DataFrame) -> Iterator[str]:
     yield from problems
     if problems:
         return
+    if absorbing:
+        formula = without_large_categories(formula, sales)[0]
+        columns = formula_columns(formula)
     try:
         # Plain terms rise with their columns, so each is finite throughout if it is at both ends.
         least = sales[columns].min(skipna=False, numeric_only=True)

@@ -23,7 +23,6 @@ WRONG_DIRECTION = (
 
 
 def warn_if_large(share: float, text: str, notes: Notes) -> None:
-    """Add `text` as a warning if the `share` that is lost is large."""
     if share >= LARGE_SHARE:
         notes.append(warn("households_lost", DATA, text))
 

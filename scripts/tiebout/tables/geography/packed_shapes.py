@@ -20,7 +20,6 @@ class Member(NamedTuple):
 
     @property
     def label(self) -> str:
-        """How a message names it."""
         return f"{self.within}/{self.name}" if self.within else self.name
 
     @property

@@ -16,8 +16,8 @@ def is_remainder(community: pd.Series) -> pd.Series:
 
 def check_for_remainders(placed: pd.DataFrame, file: str, notes: Notes) -> None:
     """Warn of each community of the `placed` pieces whose name may say the same. `file` gave the names."""
-    doubtful = placed[placed["community"].astype("str").str.fullmatch(_PERHAPS)]
-    for name, households in doubtful.groupby("community")["households"].sum().items():
+    suspect = placed[placed["community"].astype("str").str.fullmatch(_PERHAPS)]
+    for name, households in suspect.groupby("community")["households"].sum().items():
         text = (
             f"'{name}' in {file} is taken as one community of {households:,.0f} households, but may stand for land "
             f'that is in none. If so, give that file where: {{community: {{exclude: ["{name}"]}}}}. If it is a '

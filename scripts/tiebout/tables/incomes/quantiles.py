@@ -193,18 +193,7 @@ def lognormal_summary(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def income_distributions(inputs: Inputs) -> Incomes:
-    """The income stage: describe each community's incomes ("Prices, incomes and demand" in docs/models.md).
-
-    Parameters
-    ----------
-    inputs : Inputs
-        With the table incomes, and optionally nonwage_incomes, in money a year.
-
-    Returns
-    -------
-    Incomes
-        Points of each distribution, and the median and spread of each of the J communities.
-    """
+    """The income stage: describe each community's incomes ("Prices, incomes and demand" in docs/models.md)."""
     incomes = inputs.tables["incomes"]
     if inputs.income_spread:
         incomes = quantiles_from_means(incomes, inputs.income_spread, QUARTILES)

@@ -30,7 +30,6 @@ def filtered_out(frame: pd.DataFrame) -> set[str]:
 
 
 def unmatched(names: pd.Series, others: pd.Series) -> list[str]:
-    """The distinct `names` that are not among `others`."""
     distinct = names.drop_duplicates().dropna()
     return distinct[~among(distinct, others)].tolist()
 

@@ -8,7 +8,6 @@ DEGREES = ["longitude", "latitude"]
 
 
 def has_coordinates(table: pd.DataFrame) -> bool:
-    """Whether the table has a longitude and a latitude, as numbers."""
     return set(DEGREES) <= set(table.select_dtypes("number"))
 
 

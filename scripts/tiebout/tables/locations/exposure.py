@@ -77,6 +77,5 @@ def at_houses(sales: pd.DataFrame, monitors: pd.DataFrame, amenity: str, exposur
 
 
 def community_means(sales: pd.DataFrame, amenity: str) -> pd.Series:
-    """The mean of an amenity over each community's sales, by their weights if they have any."""
     weights = sales["weight"] if "weight" in sales else pd.Series(1.0, sales.index)
     return (sales[amenity] * weights).groupby(sales["community"]).sum() / weights.groupby(sales["community"]).sum()

@@ -64,7 +64,6 @@ def read_spss_or_sas(
 
 
 def _headers_among(frame: pd.DataFrame, names: Collection[str], source: TableFile) -> list[str]:
-    """The file's columns that the study knows by one of `names`."""
     keys = {header_key(header) for name in names for header in source.headers_of(name)}
     return [column for column in frame if header_key(column) in keys]
 

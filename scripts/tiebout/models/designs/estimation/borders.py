@@ -10,27 +10,19 @@ from tiebout.errors import InputError, listing
 from tiebout.models.designs.results import Borders
 from tiebout.numerics.arrays import Array
 from tiebout.tables.reading.layout import name_key
+from tiebout.tables.results import Inputs
 
 GAP = 10.0  # metres. Real polygons do not share vertices, so outlines this close are one border
 SHORTEST = 5 * GAP  # a shorter stretch is only a corner
 STEP = 2.0  # metres between the points that stand for a border, so a distance is within one metre
 
 
-def find_borders(shapes: pd.DataFrame, sales: pd.DataFrame, leave_out: list[list[str]]) -> Borders:
-    """Match neighbours' outlines, and place the sales.
-
-    Parameters
-    ----------
-    shapes
-        The columns community and shape, in degrees. A community may have several rows.
-    sales
-        N rows, with community, longitude and latitude.
-    leave_out
-        Pairs of communities whose border is not wanted.
-    """
+def find_borders(inputs: Inputs, leave_out: list[list[str]]) -> Borders:
+    """Match neighbours' outlines, and place the sales. `leave_out` has the pairs whose border is not wanted."""
     import pyproj
     import shapely
 
+    shapes, sales = inputs.tables["shapes"], inputs.tables["sales"]
     degrees = shapely.from_wkb(shapes["shape"].to_numpy())
     west, south, east, north = shapely.total_bounds(degrees)
     projection = pyproj.Proj(proj="aeqd", lon_0=(west + east) / 2, lat_0=(south + north) / 2, ellps="WGS84")

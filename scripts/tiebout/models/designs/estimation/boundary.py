@@ -3,14 +3,15 @@
 ln price = b amenity + c (own amenity - the other side's) distance + controls + an effect for each border + error
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError
-from tiebout.inference.absorbed import Setting
-from tiebout.inference.instruments import Slope
+from tiebout.inference.estimates import Estimates
+from tiebout.inference.regression import DesignMatrix
 from tiebout.models.designs.estimation.sample import Sample, codes
 from tiebout.models.designs.results import Borders
 from tiebout.models.designs.settings import Boundary
@@ -49,27 +50,24 @@ class Band:
         return cls(sample, border, placed["distance"].to_numpy(), 2 * own - both_sides[border])
 
     def only(self, kept: Array) -> "Band":
-        """Those of the sales of which `kept` is true."""
         return Band(self.sample.only(kept), self.border[kept], self.distance[kept], self.gap[kept])
 
     def within(self, width: float) -> "Band":
-        """A narrower band."""
         return self.only(self.distance <= width)
 
     def informative_borders(self) -> Array:
         """Those across which the amenity differs, and that have sales on both sides."""
         return np.intersect1d(self.border[self.gap > 0], self.border[self.gap < 0])
 
-    def with_borders(self) -> Setting:
-        """The sample's setting, with an effect for each border."""
-        setting = self.sample.setting
-        return replace(setting, effects=[*setting.effects, codes(pd.Series(self.border))])
+    def with_borders(self) -> DesignMatrix:
+        return self.sample.design.with_effects(codes(pd.Series(self.border)))
 
-    def with_drift(self) -> Setting:
-        """The design's own setting: border effects, and the distance term."""
+    @cached_property
+    def with_drift(self) -> DesignMatrix:
+        """The design's own: border effects, and the distance term."""
         return self.with_borders().with_controls(self.gap * self.distance)
 
-    def slope(self) -> Slope:
+    def regress(self) -> Estimates:
         """The design's slope, in log price for one unit of the amenity."""
         if not self.gap.any():
             raise ModelError(
@@ -82,4 +80,4 @@ class Band:
                 f"Only {count} border(s) have sales on both sides and a difference in the amenity, and it takes at "
                 f"least {FEWEST_BORDERS}. Raise within, or widen the area."
             )
-        return self.sample.slope(self.with_drift())
+        return self.sample.regress(self.with_drift)

@@ -1,20 +1,22 @@
 """Estimate the boundary design, and check what it assumes: that nothing but the amenity jumps at a border."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import astuple, replace
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError, listing
-from tiebout.inference.absorbed import Setting
-from tiebout.inference.instruments import Slope, effective_cluster_warnings, sign_warnings
+from tiebout.inference.estimates import Slope
+from tiebout.inference.instruments import effective_cluster_warnings, sign_warnings
 from tiebout.models.designs.estimation.boundary import Band
-from tiebout.models.designs.estimation.sample import CHECK_LEVEL, checks_table, codes, slope_rows
+from tiebout.models.designs.estimation.sample import CHECK_LEVEL, Sample, checks_table, codes, reported
 from tiebout.models.designs.results import Borders, BoundaryFit
 from tiebout.models.designs.settings import Boundary
 from tiebout.numerics.arrays import Array
-from tiebout.tables.columns import Tables
+from tiebout.tables.results import Inputs
 from tiebout.warnings import ResultWarning, warn
 
 WIDTHS = (0.5, 1, 2)  # as multiples of `within`
@@ -25,18 +27,19 @@ BALANCE, FALSE_BORDERS = "the houses' balance", "false borders"
 _SLOPE = ["slope", "std_error", "lower", "upper"]
 
 
-def fit_boundary(tables: Tables, borders: Borders, spec: Boundary, bads: list[str]) -> BoundaryFit:
+def fit_boundary(inputs: Inputs, borders: Borders, spec: Boundary, bads: list[str]) -> BoundaryFit:
     """The slope at the specification's width, beside other widths and the cross-section, with its checks."""
+    tables = dict(inputs.tables)
     warnings = coarse_coordinates(tables["sales"], spec)
     wide = Band.of(tables, borders, spec, max(WIDTHS) * spec.within)
     band, subject = wide.within(spec.within), f"slope_{spec.amenity}"
-    slope = band.slope()
-    warnings += band.sample.cluster_warnings(spec.cluster or "community", subject)
-    warnings += sign_warnings(spec.amenity, slope, bads)
-    clusters = band.with_drift().effective_clusters(band.sample.amenity)
+    fit = band.regress()
+    warnings += band.sample.cluster_warnings(subject)
+    warnings += sign_warnings(spec.amenity, fit.slope(), bads)
+    clusters = band.with_drift.effective_clusters(band.sample.amenity)
     warnings += effective_cluster_warnings(clusters, subject)
 
-    balance = _balance(band, clusters)
+    balance = _balance(band, _characteristics(band.sample, tables["sales"]), clusters)
     p_values = {BALANCE: float(balance["p_value"].min())} if len(balance) else {}
     unbalanced = balance.loc[balance["p_value"] < CHECK_LEVEL, "characteristic"]
     if len(unbalanced):
@@ -49,13 +52,11 @@ def fit_boundary(tables: Tables, borders: Borders, spec: Boundary, bads: list[st
         text = "Prices also jump at false borders inside the communities, where the amenity does not change."
         warnings.append(warn("false_borders", subject, text))
 
-    estimates = slope_rows(spec.amenity, slope, band.sample.amenity.mean())
     counts = {"All sales": len(tables["sales"]), f"Within {spec.within:g} m of a border": len(band.border)}
     return BoundaryFit(
-        status=estimates["status"][0],
-        estimates=estimates,
-        slope=slope,
-        cross_section=band.sample.slope(),
+        **reported(spec.amenity, fit, band.sample.amenity.mean()),
+        observations=len(band.border),
+        cross_section=band.sample.regress().slope(),
         sample=pd.DataFrame({"step": list(counts), "sales": list(counts.values())}),
         checks=checks_table(p_values),
         widths=_by_width(wide, spec.within),
@@ -87,26 +88,37 @@ def _by_width(wide: Band, within: float) -> pd.DataFrame:
     for width in within * np.array(WIDTHS):
         band = wide.within(width)
         with suppress(ModelError):  # the band is too narrow
-            slopes = {"border effects and distance": band.slope()}
-            slopes |= {"border effects": band.sample.slope(band.with_borders()), "cross-section": band.sample.slope()}
-            rows += [(width, method, *astuple(slope), len(band.border)) for method, slope in slopes.items()]
+            fits = {
+                "border effects and distance": band.regress(),
+                "border effects": band.sample.regress(band.with_borders()),
+                "cross-section": band.sample.regress(),
+            }
+            rows += [(width, method, *astuple(fit.slope()), len(band.border)) for method, fit in fits.items()]
     return pd.DataFrame(rows, columns=["width", "method", *_SLOPE, "sales"])
 
 
-def _balance(band: Band, clusters: float) -> pd.DataFrame:
+def _characteristics(sample: Sample, sales: pd.DataFrame) -> Iterator[tuple[str, Array]]:
+    """Each control, and a dummy for each common level of the categories that are absorbed."""
+    yield from zip(sample.control_names, sample.design.controls.T)
+    for name in sample.category_names:
+        column = sales[name][sample.rows]
+        for level in column.value_counts().index[:MOST_CHARACTERISTICS]:
+            yield f"{name}[{level}]", (column == level).to_numpy(float)
+
+
+def _balance(band: Band, characteristics: Iterable[tuple[str, Array]], clusters: float) -> pd.DataFrame:
     """The design again, with each of the houses' characteristics in place of log price, in standard deviations.
 
     The p-values are multiplied by the number of characteristics, as Bonferroni's correction for trying so many.
     `clusters` is the effective number that the slope rests on.
     """
-    controls = band.sample.setting.controls
-    bare = replace(band.with_borders(), controls=(band.gap * band.distance)[:, None])
+    bare = replace(band.with_borders(), controls=(band.gap * band.distance)[:, None], categories=[])
     rows = []
-    for name, column in list(zip(band.sample.control_names, controls.T))[:MOST_CHARACTERISTICS]:
+    for name, column in islice(characteristics, MOST_CHARACTERISTICS):
         # A category that few houses have gives a test that cannot be trusted.
         if np.mean(column != np.median(column)) > 0.02:
             fit = bare.regress(column / column.std(), band.sample.amenity).resting_on(clusters)
-            rows.append((name, *astuple(Slope.of(fit)), fit.p_value()))
+            rows.append((name, *astuple(fit.slope()), fit.p_value()))
     table = pd.DataFrame(rows, columns=["characteristic", *_SLOPE, "p_value"])
     return table.assign(p_value=np.minimum(table["p_value"] * len(table), 1))
 
@@ -117,11 +129,10 @@ def _false_borders(wide: Band, within: float) -> tuple[Slope, float]:
     The sales between that line and the real border pretend to have the other side's amenity.
     """
     band = wide.within(2 * within)
-    setting = band.sample.setting
     side = codes(pd.Series(2 * band.border + (band.gap > 0)))
-    setting = replace(setting, effects=[*setting.effects, side]).with_controls(band.gap * band.distance)
-    fit = setting.regress(band.sample.log_price, band.gap * (band.distance > within))
-    return Slope.of(fit), fit.p_value()
+    design = band.sample.design.with_effects(side).with_controls(band.gap * band.distance)
+    fit = design.regress(band.sample.log_price, band.gap * (band.distance > within))
+    return fit.slope(), fit.p_value()
 
 
 def _bins(band: Band, within: float) -> pd.DataFrame:
@@ -131,18 +142,14 @@ def _bins(band: Band, within: float) -> pd.DataFrame:
     """
     sample, drift = band.sample, band.gap * band.distance
     fit = band.with_borders().regress(sample.log_price, np.column_stack([sample.amenity, drift]))
-    only_effects = replace(band.with_borders(), controls=np.empty((len(drift), 0)))
+    only_effects = replace(band.with_borders(), controls=np.empty((len(drift), 0)), categories=[])
     amenity = only_effects.net(sample.amenity)
     log_price = fit.residuals + fit.values[0] * amenity + fit.values[1] * only_effects.net(drift)
 
     steps = np.minimum(band.distance / within * BINS, BINS - 1).astype(int) + 0.5
-    sales = pd.DataFrame({"distance": np.sign(band.gap) * steps * within / BINS, "cluster": sample.setting.clusters})
-    sales = sales.assign(log_price=log_price, amenity=amenity, weight=_weights(sample.setting))[band.gap != 0]
+    sales = pd.DataFrame({"distance": np.sign(band.gap) * steps * within / BINS, "cluster": sample.clusters})
+    sales = sales.assign(log_price=log_price, amenity=amenity, weight=sample.design.row_weights)[band.gap != 0]
     return pd.DataFrame([_bin(float(str(distance)), rows) for distance, rows in sales.groupby("distance")])
-
-
-def _weights(setting: Setting) -> Array:
-    return np.ones(len(setting.controls)) if setting.weights is None else setting.weights
 
 
 def _bin(distance: float, sales: pd.DataFrame) -> dict[str, float]:

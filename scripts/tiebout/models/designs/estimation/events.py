@@ -4,13 +4,13 @@ Two-way effects alone would use places that are already exposed as controls for 
 its own effect in each later period, as in Wooldridge (2021), and the slope is their mean over the exposed sales.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError
-from tiebout.inference.instruments import Slope
+from tiebout.inference.estimates import Estimates
 from tiebout.models.designs.estimation.sample import Sample
 from tiebout.numerics.arrays import Array
 
@@ -52,7 +52,7 @@ class Events:
     period: Array
     start: Array
 
-    def effects(self) -> tuple[Slope, list[tuple]]:
+    def effects(self) -> tuple[Estimates, list[tuple]]:
         """The mean effect on log price, and for each count of periods since the start: that count and a `Slope`."""
         sample, exposed = self.sample, self.sample.amenity == 1
         cells, cell = np.unique(np.column_stack([self.start, self.period])[exposed], axis=0, return_inverse=True)
@@ -66,26 +66,26 @@ class Events:
             )
         dummies = np.zeros((len(exposed), len(cells)), np.int8)
         dummies[np.flatnonzero(exposed), cell] = 1
-        fit = sample.setting.regress(sample.log_price, dummies)
-        weights = sample.setting.weights
-        mass = np.bincount(cell, None if weights is None else weights[exposed]).astype(float)
+        fit = sample.design.regress(sample.log_price, dummies)
+        mass = np.bincount(cell, sample.design.row_weights[exposed])
 
         # A date that few clusters share fits their own shocks, and so hides them from its error. A regression that
         # pools the dates does not, so the larger of the two errors is used.
         since = cells[:, 1] - cells[:, 0]
         lags = np.unique(since)
         lag_of_cell = (since[:, None] == lags).astype(np.int8)
-        pooled = fit if len(lags) == len(cells) else sample.setting.regress(sample.log_price, dummies @ lag_of_cell)
-        cluster = np.asarray(sample.setting.clusters)[exposed]
+        pooled = fit if len(lags) == len(cells) else sample.design.regress(sample.log_price, dummies @ lag_of_cell)
+        cluster = sample.clusters[exposed]
 
-        def mean_over(chosen: Array) -> Slope:
+        def mean_over(chosen: Array) -> Estimates:
             shares = mass * chosen / mass[chosen].sum()
             pooled_shares = shares if pooled is fit else shares @ lag_of_cell
             variance = max(shares @ fit.covariance @ shares, pooled_shares @ pooled.covariance @ pooled_shares)
-            mean = replace(fit, values=np.array([shares @ fit.values]), covariance=np.array([[variance]]))
-            return Slope.of(mean.resting_on(len(np.unique(cluster[chosen[cell]]))))
+            value = np.array([shares @ fit.values])
+            mean = Estimates(["mean"], value, np.array([[variance]]), fit.degrees_of_freedom[:1], fit.errors)
+            return mean.resting_on(len(np.unique(cluster[chosen[cell]])))
 
-        return mean_over(since >= 0), [(count, mean_over(since == count)) for count in lags]
+        return mean_over(since >= 0), [(count, mean_over(since == count).slope()) for count in lags]
 
     def earlier_trends(self) -> tuple[float, list[tuple]] | None:
         """Test, on the unexposed sales alone, whether prices moved before the start.
@@ -97,12 +97,10 @@ class Events:
         leads = np.unique(since[np.isfinite(since)])[1:][-LEADS:]  # the earliest is always part of the base
         while len(leads):
             try:
-                fit = sample.setting.regress(sample.log_price, since[:, None] == leads)
+                fit = sample.design.regress(sample.log_price, since[:, None] == leads)
             except ModelError:
                 leads = leads[1:]
             else:
-                cluster = np.asarray(sample.setting.clusters)
-                fit = fit.resting_on(min(len(np.unique(cluster[since == lead])) for lead in leads))
-                by_lead = [(lead, Slope(*fit.combination(1.0 * (leads == lead)))) for lead in leads]
-                return fit.p_value(), by_lead
+                found = fit.resting_on(min(len(np.unique(sample.clusters[since == lead])) for lead in leads))
+                return found.p_value(), [(lead, found.slope(position)) for position, lead in enumerate(leads)]
         return None

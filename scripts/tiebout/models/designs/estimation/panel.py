@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError
+from tiebout.inference.estimates import Estimates
 from tiebout.inference.instruments import (
     FirstStage,
-    Slope,
     effective_cluster_warnings,
     instrument_warnings,
     instrumented,
@@ -24,12 +24,12 @@ from tiebout.models.designs.estimation.sample import (
     Sample,
     checks_table,
     codes,
-    slope_rows,
-    unchecked_warning,
+    reported,
 )
 from tiebout.models.designs.results import PanelFit
 from tiebout.models.designs.settings import Panel
 from tiebout.numerics.arrays import Array
+from tiebout.tables.results import Inputs
 from tiebout.warnings import warn
 
 EARLIER_TRENDS = "earlier trends"
@@ -54,14 +54,14 @@ class Changes:
         """The period always has effects, whether or not they are listed."""
         spec = spec.model_copy(update={"effects": [*spec.places, spec.period]})
         sample = Sample.of(sales, sales[spec.amenity].to_numpy(float), spec, spec.cluster or spec.places[0])
-        effects, period = sample.setting.effects, sales[spec.period].to_numpy(float)
+        effects, period = sample.design.effects, sales[spec.period].to_numpy(float)
         if not (pd.Series(sample.amenity).groupby(effects[0]).transform("first") != sample.amenity).any():
             raise ModelError(
                 f"The amenity {spec.amenity} never changes within a {spec.places[0]}, so changes say nothing about it. "
                 "Use coarser effects, or model: boundary."
             )
         names = spec.instruments.get(spec.amenity)
-        places = [*effects[:-1], np.asarray(sample.setting.clusters)]
+        places = [*effects[:-1], sample.clusters]
         start = None if names else starting_dates(sample.amenity, period, places)
 
         counts = {"All sales": len(sales)}
@@ -69,7 +69,7 @@ class Changes:
         if start is not None:
             kept = comparable(sample.amenity, effects)
             counts["With an unexposed sale in their place and in their period"] = int(kept.sum())
-        kept[kept] = sample.setting.rows(kept).without_singletons()
+        kept[kept] = sample.design.rows(kept).without_singletons()
         counts["Not alone in any effect (not singletons)"] = int(kept.sum())
         if not kept.any():
             raise ModelError(f"No {spec.places[0]} is seen twice, so there is no change to use. Use coarser effects.")
@@ -82,15 +82,16 @@ class Changes:
             counts,
         )
 
-    def slope(self) -> tuple[Slope, FirstStage | None, list[tuple]]:
+    def regress(self) -> tuple[Estimates, FirstStage | None, list[tuple]]:
         """The slope in log price for one unit, any first stage, and any effects by periods since the start."""
         sample = self.sample
         if self.instruments is not None:
-            return (*instrumented(sample.setting, sample.log_price, sample.amenity, self.instruments), [])
+            amenity = pd.DataFrame({"amenity": sample.amenity})
+            return (*instrumented(sample.design, sample.log_price, amenity, self.instruments), [])
         if self.start is not None:
-            slope, lags = Events(sample, self.period, self.start).effects()
-            return slope, None, lags
-        return sample.slope(), None, []
+            mean, lags = Events(sample, self.period, self.start).effects()
+            return mean, None, lags
+        return sample.regress(), None, []
 
     def with_shifting_gradient(self) -> "Changes":
         """The same, where a place's first level of the amenity has its own price in each period (Kuminoff and Pope)."""
@@ -98,18 +99,18 @@ class Changes:
         first = np.empty(len(order))
         first[order] = pd.Series(self.sample.amenity[order]).groupby(self.place[order]).transform("first")
         terms = first[:, None] * (self.period[:, None] == np.unique(self.period)[1:])
-        return replace(self, sample=replace(self.sample, setting=self.sample.setting.with_controls(terms)))
+        return replace(self, sample=replace(self.sample, design=self.sample.design.with_controls(terms)))
 
 
-def fit_panel(sales: pd.DataFrame, spec: Panel, bads: list[str]) -> PanelFit:
+def fit_panel(inputs: Inputs, spec: Panel, bads: list[str]) -> PanelFit:
     """The slope, beside the cross-section on the same sales, with any event study or first stage."""
-    changes, subject = Changes.of(sales, spec), f"slope_{spec.amenity}"
+    changes, subject = Changes.of(inputs.tables["sales"], spec), f"slope_{spec.amenity}"
     sample = changes.sample
-    warnings = sample.cluster_warnings(spec.cluster or spec.places[0], subject)
-    slope, first_stage, lags = changes.slope()
-    warnings += sign_warnings(spec.amenity, slope, bads)
+    warnings = sample.cluster_warnings(subject)
+    fit, first_stage, lags = changes.regress()
+    warnings += sign_warnings(spec.amenity, fit.slope(), bads)
     if not first_stage:
-        warnings += effective_cluster_warnings(sample.setting.effective_clusters(sample.amenity), subject)
+        warnings += effective_cluster_warnings(sample.design.effective_clusters(sample.amenity), subject)
 
     p_values, leads = {}, list[tuple]()
     trends = None if changes.start is None else Events(sample, changes.period, changes.start).earlier_trends()
@@ -126,17 +127,16 @@ def fit_panel(sales: pd.DataFrame, spec: Panel, bads: list[str]) -> PanelFit:
             "That takes an outside instrument, or a yes-or-no exposure that starts once for a whole place of effects, "
             "after two or more periods."
         )
-        warnings.append(unchecked_warning(spec.amenity, why))
+        warnings.append(warn("unchecked_design", subject, why))
 
     cross_section = None
     with suppress(ModelError):
-        cross_section = sample.slope(replace(sample.setting, effects=[codes(pd.Series(changes.period))]))
-    estimates = slope_rows(spec.amenity, slope, sample.amenity.mean())
+        cross_section = sample.regress(replace(sample.design, effects=[codes(pd.Series(changes.period))])).slope()
+    mean_amenity = sample.amenity.mean() if changes.start is None else None  # a yes-or-no amenity has no elasticity
     rows = [(since, *astuple(effect)) for since, effect in (*leads, *lags)]
     return PanelFit(
-        status=estimates["status"][0],
-        estimates=estimates if changes.start is None else estimates[:1],  # a yes-or-no amenity has no elasticity
-        slope=slope,
+        **reported(spec.amenity, fit, mean_amenity),
+        observations=len(sample.rows),
         cross_section=cross_section,
         sample=pd.DataFrame({"step": list(changes.counts), "sales": list(changes.counts.values())}),
         checks=checks_table(p_values),

@@ -6,6 +6,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from tiebout.exhibits.style import BLUE, COLOURS, GREY, ORANGE, panels, plain_numbers
+from tiebout.inference.estimates import half_width
 from tiebout.models.designs.results import Borders
 
 MOST_DOTS = 30_000
@@ -17,7 +18,12 @@ def jump_figure(bins: pd.DataFrame, amenity: str) -> Figure:
     for is_higher, colour in ((False, ORANGE), (True, BLUE)):
         side = bins[(bins["distance"] > 0) == is_higher]
         prices.errorbar(
-            side["distance"], 100 * side["log_price"], 196 * side["std_error"], fmt="o", color=colour, linewidth=0.9
+            side["distance"],
+            100 * side["log_price"],
+            100 * half_width(side["std_error"]),
+            fmt="o",
+            color=colour,
+            linewidth=0.9,
         )
         levels.plot(side["distance"], side["amenity"], "o", color=colour)
     prices.set(ylabel="Price, % from the border's mean", title="Prices")
@@ -31,7 +37,6 @@ def jump_figure(bins: pd.DataFrame, amenity: str) -> Figure:
 
 
 def borders_map(borders: Borders, used: list[int], sales: pd.DataFrame, within: float) -> Figure:
-    """The borders that are used and those that are not, and the sales within the band."""
     import shapely
 
     figure, (axes,) = panels(height=7.0)
@@ -58,9 +63,9 @@ def widths_figure(widths: pd.DataFrame) -> Figure:
     labels = sorted(set(widths["width"]))
     for number, (method, rows) in enumerate(widths.groupby("method", sort=False)):
         position = np.searchsorted(labels, rows["width"]) + 0.12 * (number - 1)
-        reach = [rows["slope"] - rows["lower"], rows["upper"] - rows["slope"]]
+        margins = [rows["slope"] - rows["lower"], rows["upper"] - rows["slope"]]
         axes.errorbar(
-            position, rows["slope"], reach, fmt="osD"[number], color=COLOURS[number], label=method, markersize=5
+            position, rows["slope"], margins, fmt="osD"[number], color=COLOURS[number], label=method, markersize=5
         )
     axes.axhline(0, color=GREY, linewidth=0.8)
     axes.set_xticks(range(len(labels)), [f"{width:,g}" for width in labels])
@@ -76,9 +81,9 @@ def event_figure(events: pd.DataFrame) -> Figure:
     for is_after, colour, label in ((False, GREY, "Before: these should be near zero"), (True, BLUE, "After")):
         rows = events[(events["periods"] >= 0) == is_after]
         if len(rows):
-            reach = 100 * np.array([rows["effect"] - rows["lower"], rows["upper"] - rows["effect"]])
+            margins = 100 * np.array([rows["effect"] - rows["lower"], rows["upper"] - rows["effect"]])
             axes.errorbar(
-                rows["periods"], 100 * rows["effect"], reach, fmt="o", color=colour, label=label, markersize=5
+                rows["periods"], 100 * rows["effect"], margins, fmt="o", color=colour, label=label, markersize=5
             )
     axes.axhline(0, color="black", linewidth=0.8)
     axes.axvline(-0.5, color=GREY, linewidth=0.8, linestyle="--")

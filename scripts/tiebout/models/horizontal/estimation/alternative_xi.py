@@ -38,10 +38,10 @@ def alternative_xi(prices: Array, goods: Array, amenities: list[str], max_correl
     log_price = np.log(prices) - np.log(prices).mean()
     slopes = np.linalg.lstsq(x, log_price)[0]
     precision = np.linalg.inv(x.T @ x / len(x))
-    reach = max_correlation / np.sqrt(1 - max_correlation**2) * (log_price - x @ slopes).std()
+    largest = max_correlation / np.sqrt(1 - max_correlation**2) * (log_price - x @ slopes).std()
     cases = {INDEPENDENT: slopes}
     for n, amenity in enumerate(amenities if max_correlation else []):
-        move = reach * precision[n] / np.sqrt(precision[n, n])
+        move = largest * precision[n] / np.sqrt(precision[n, n])
         cases[f"better where {amenity} is better"] = slopes - move
         cases[f"worse where {amenity} is better"] = slopes + move
     # Nobody dislikes a good, so no slope can be negative.

@@ -10,6 +10,7 @@ from tiebout.errors import listing
 from tiebout.housing.area import Area
 from tiebout.housing.demand import beta_through_centre
 from tiebout.housing.prices import DEFAULT_NU
+from tiebout.inference.estimates import Estimates
 from tiebout.models.horizontal.estimation.goods import as_goods
 from tiebout.models.horizontal.estimation.rho import search_rho
 from tiebout.models.horizontal.estimation.xi import WIDENINGS, unobserved_good
@@ -23,6 +24,7 @@ from tiebout.warnings import ResultWarning, warn
 
 TYPICAL_SLOPE = 0.5  # where the bandwidth search starts, before rho is known
 DEFAULT_CAP = 3.0  # times the rent that the richest households pay for one standard deviation of log price
+ERRORS = "those of housing demand, clustered by community"
 _SEARCH_COLUMNS = ["widening", "unexplained", "unexplained_at_top_income", "communities"]
 
 
@@ -63,8 +65,6 @@ class CommonTastes:
         xi's bandwidth must make every community someone's choice, which depends on rho, and rho depends on xi. So the
         two alternate until a new rho needs no wider bandwidth.
         """
-        warnings = [item for item in self.area.prices.warnings if item.subject == "price"]
-        warnings += [item for item in self.area.demand.warnings if item.subject in ("beta", "scale")]
         rho, status = self.values.get("rho", -TYPICAL_SLOPE / self.unit), "fixed"
         landscape, bandwidths = self._widen(rho, WIDENINGS)
         objective = None
@@ -82,9 +82,11 @@ class CommonTastes:
                 break
         names = [*self.settings.amenities, "xi"]
         goods = pd.DataFrame(landscape.goods, columns=[f"good_{name}" for name in names])
+        estimates = self._estimates(self.values | {"rho": rho}, status)
         return SharedTastes(
             status="ok" if status == "fixed" else status,
-            estimates=self._estimates(self.values | {"rho": rho}, status),
+            estimates=estimates,
+            parameters=Estimates.from_influence(estimates, self.area.demand.influence, ERRORS),
             landscape=landscape,
             names=names,
             # xi has no natural unit, so its MWTP is for one standard deviation.
@@ -92,7 +94,7 @@ class CommonTastes:
             goods=pd.concat([self.area.prices.table[["community", "price"]], goods], axis=1),
             bandwidths=bandwidths,
             objective=objective,
-            warnings=warnings + self._warnings(status, bandwidths.iloc[-1]),
+            warnings=self.area.money_warnings() + self._warnings(status, bandwidths.iloc[-1]),
         )
 
     def _landscape(self, rho: float, widening: float) -> Landscape:
@@ -197,3 +199,8 @@ class CommonTastes:
             )
             warnings.append(warn("xi_follows_price", "xi", text))
         return warnings
+
+
+def common_tastes(area: Area, settings: Tastes, bads: list[str], seed: int) -> SharedTastes:
+    """The parameters, and the (J, N) goods: the amenities, each scaled to mean one, and then xi."""
+    return CommonTastes(area, settings, bads, seed).estimate()

@@ -27,7 +27,6 @@ Progress = Callable[..., Iterable]
 
 
 def no_progress(items: Iterable, total: int) -> Iterable:
-    """Pass the items on, and show no progress."""
     return items
 
 
@@ -120,7 +119,6 @@ class Partition:
         return Bins(regions=regions, draws=kept, caps=self._other_caps(regions.loc[chosen.index], threads))
 
     def run_all(self, draws: int, threads: int = 1) -> Bins:
-        """Run every income bin, and join them."""
         return join_bins([self.run(number, draws, threads) for number in range(self.spec.income_bins)])
 
     def _other_caps(self, regions: pd.DataFrame, threads: int) -> pd.DataFrame:
@@ -159,3 +157,30 @@ def join_bins(parts: list[Bins]) -> Bins:
         draws=pd.concat([part.draws for part in parts], ignore_index=True),
         caps=pd.concat([part.caps for part in parts], ignore_index=True),
     )
+
+
+def partition(
+    inputs: Inputs,
+    incomes: Incomes,
+    tastes: SharedTastes,
+    spec: Horizontal | DualMarket,
+    seed: int,
+    number: int,
+    draws: int,
+    threads: int = 1,
+    progress: Progress = no_progress,
+) -> Bins:
+    """Draw from the preferences under which each cell's choice solves Kuminoff's equation 4, for one income bin.
+
+    Parameters
+    ----------
+    number
+        The income bin, from 0 to `spec.income_bins` - 1.
+    draws
+        How many to take from each region. They depend on `seed` and the cell, and not on the bins or `threads`.
+
+    Returns
+    -------
+    A row for each cell, with its mean preferences and its bounds on MWTP in money a year, and a few of its draws.
+    """
+    return Partition(inputs, incomes, tastes, spec, seed).run(number, draws, threads, progress)

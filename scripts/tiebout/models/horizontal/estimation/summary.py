@@ -7,10 +7,12 @@ import pandas as pd
 
 from tiebout.errors import ModelError, listing
 from tiebout.models.horizontal.estimation.outer_bounds import mwtp_bounds_by_xi
-from tiebout.models.horizontal.estimation.partition import KEPT_DRAWS, Partition
+from tiebout.models.horizontal.estimation.partition import KEPT_DRAWS, Partition, join_bins
 from tiebout.models.horizontal.regions.cells import CELL_KEY
-from tiebout.models.horizontal.results import Bins, Partitioned, Shares
+from tiebout.models.horizontal.results import Bins, Partitioned, SharedTastes, Shares
+from tiebout.models.horizontal.settings import DualMarket, Horizontal
 from tiebout.numerics.arrays import weighted_quantiles
+from tiebout.tables.results import Incomes, Inputs
 from tiebout.warnings import ResultWarning, diagnostic, warn
 
 WIDTHS = np.array([0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.5, 1])  # of the identified interval, as shares of the cap
@@ -64,6 +66,7 @@ def summarise(partition: Partition, bins: Bins) -> Partitioned:
     return Partitioned(
         status=partition.tastes.status,
         estimates=partition.tastes.estimates,
+        parameters=partition.tastes.parameters,
         preferences=_preferences(partition, explained),
         bounds=bounds.join(outer, on="amenity"),
         doubt=by_xi,
@@ -187,7 +190,7 @@ def _distributions(partition: Partition, explained: pd.DataFrame, draws: pd.Data
 
 
 def _three_communities(partition: Partition, explained: pd.DataFrame) -> dict[str, dict]:
-    """The cells of a cheap, a middling and a dear community at the commonest income, by label."""
+    """The cells of a cheap, a middling and an expensive community at the commonest income, by label."""
     commonest = explained.groupby("income")["households"].sum().idxmax()
     cells = explained[explained["income"] == commonest]
     prices = cells["community"].map(partition.tastes.goods.set_index("community")["price"]).to_numpy()
@@ -219,3 +222,10 @@ def _examples(partition: Partition, explained: pd.DataFrame) -> pd.DataFrame:
             table = pd.DataFrame(partition.measured(region, chains).reshape(1000, -1), columns=partition.measures)
             parts.append(table.assign(label=label, income=region.income))
     return pd.concat(parts, ignore_index=True)
+
+
+def partition_summary(
+    inputs: Inputs, incomes: Incomes, tastes: SharedTastes, bins: list[Bins], spec: Horizontal | DualMarket, seed: int
+) -> Partitioned:
+    """Average the `bins` over households, into bounds on mean MWTP, in money a year, and its distribution."""
+    return summarise(Partition(inputs, incomes, tastes, spec, seed), join_bins(bins))

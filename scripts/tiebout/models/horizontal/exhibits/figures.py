@@ -152,8 +152,8 @@ def _intervals_figure(goods: pd.DataFrame, log_alpha: pd.Series) -> Figure:
     )
     axes.use_sticky_edges = False
     for rank, end, direction in ((1, log_alpha.iloc[0], -1), (len(goods), log_alpha.iloc[-1], 1)):
-        reach = direction * 0.15 * np.ptp(log_alpha)
-        axes.plot([rank, rank], [end, end + reach], ":", color=GREY)
+        extension = direction * 0.15 * np.ptp(log_alpha)
+        axes.plot([rank, rank], [end, end + extension], ":", color=GREY)
     axes.set(xlabel="Rank of community, lowest first", ylabel=TASTE_AXIS)
     return figure
 

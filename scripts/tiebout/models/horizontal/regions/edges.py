@@ -1,16 +1,16 @@
 """Find a point of a region, or its edge in some direction, by the ellipsoid method.
 
-The search is over v: each good's MWTP as a share of its cap, then phi. In those terms every rival is nearly a plane,
-so cuts close in on even the thinnest region. theta is zero, where other labour markets tempt least.
+The search is over v: each good's MWTP as a share of its cap, then phi. In those terms every competitor is nearly a
+plane, so cuts close in on even the thinnest region. theta is zero, where other labour markets tempt least.
 
-The notation is that of rivals.py, but here a point's weights are v times the caps, a gamma / g. So home's g is a.
+The notation is that of competitors.py, but here a point's weights are v times the caps, a gamma / g. So home's g is a.
 """
 
 import math
 
 import numpy as np
 
-from tiebout.models.horizontal.regions.rivals import (
+from tiebout.models.horizontal.regions.competitors import (
     CAPS,
     CONSTANTS,
     HOME,
@@ -21,12 +21,12 @@ from tiebout.models.horizontal.regions.rivals import (
     fill_income_effects,
     goods_index,
     narrowed_a_range,
-    strongest_rival,
+    strongest_competitor,
 )
 from tiebout.models.horizontal.regions.screening import (
     Screen,
     compare_shortlist,
-    flag_rivals,
+    flag_competitors,
     new_screen,
     shortlist_flagged,
 )
@@ -34,7 +34,7 @@ from tiebout.numerics.arrays import Array
 from tiebout.numerics.compiled import helper, hot, kernel
 
 NOT_FOUND = -1e300
-# An attempt at an edge searches widely and then close by, where rivals are planes more exactly. Each search has a
+# An attempt at an edge searches widely and then close by, where competitors are planes more exactly. Each search has a
 # radius, in units of the draws' extent, and a tolerance, in units of their range of gains.
 CLOSE_RADIUS = 0.15
 FIRST_SEARCHES = ((3.0, 1e-2), (CLOSE_RADIUS, 1e-3))
@@ -66,38 +66,38 @@ def _cut(centre: Array, shape: Array, normal: Array, depth: float, axis: Array) 
     """Shrink the ellipsoid to the least one that holds its part with normal . (v - centre) >= depth.
 
     The ellipsoid is the v with (v - centre)' inverse(shape) (v - centre) <= 1, and `axis` is working space.
-    Returns the old ellipsoid's reach, the greatest normal . (v - centre) in it, or 0 if nothing is left.
+    Returns the old ellipsoid's half-width, the greatest normal . (v - centre) in it, or 0 if nothing is left.
     """
     size = len(centre)
-    reach_squared = 0.0
+    half_width_squared = 0.0
     for i in range(size):
         axis[i] = 0.0
         for j in range(size):
             axis[i] += shape[i, j] * normal[j]
-        reach_squared += normal[i] * axis[i]
-    if reach_squared <= 1e-280 or depth * depth >= reach_squared:
+        half_width_squared += normal[i] * axis[i]
+    if half_width_squared <= 1e-280 or depth * depth >= half_width_squared:
         return 0.0
-    reach = math.sqrt(reach_squared)
-    relative_depth = depth / reach
+    half_width = math.sqrt(half_width_squared)
+    relative_depth = depth / half_width
     step = (1 + size * relative_depth) / (size + 1)
     growth = size * size * (1 - relative_depth * relative_depth) / (size * size - 1)
-    squeeze = 2 * step / (1 + relative_depth) / reach_squared
+    squeeze = 2 * step / (1 + relative_depth) / half_width_squared
     for i in range(size):
-        centre[i] += step * axis[i] / reach
+        centre[i] += step * axis[i] / half_width
         for j in range(size):
             shape[i, j] = growth * (shape[i, j] - squeeze * (axis[i] * axis[j]))
-    return reach
+    return half_width
 
 
 @hot
-def _better_rival(point: Array, a: float, region: tuple, screen: Screen) -> tuple[int, float]:
-    """The shortlist's slot of a rival that beats home at a, and home's margin over it, which is >= 0 if none does."""
+def _better_competitor(point: Array, a: float, region: tuple, screen: Screen) -> tuple[int, float]:
+    """The shortlist's slot of a competitor that beats home at a, and home's margin, which is >= 0 if none does."""
     flagged = -1  # not yet screened
     while True:
         compare_shortlist(point, a, region, screen)
-        slot, margin = strongest_rival(screen.gaps, len(screen.rival_in_slot), a)
+        slot, margin = strongest_competitor(screen.gaps, len(screen.competitor_in_slot), a)
         if margin >= 0 and flagged < 0:
-            flagged = flag_rivals(point, a, a, a, region, screen)
+            flagged = flag_competitors(point, a, a, a, region, screen)
         if margin < 0 or flagged == 0:
             return slot, margin
         flagged = shortlist_flagged(flagged, region, screen)
@@ -118,7 +118,7 @@ def _search(
 
     With a `sign` of 0, it stops at the first point inside the region. With 1 or -1, `best` starts inside, and ends
     where the gain from `change` is greatest or least, to within `tolerance`.
-    `cut_depth`, from 0 to 1, is how far a cut trusts that a rival is a plane: at 0 it goes through the centre.
+    `cut_depth`, from 0 to 1, is how far a cut trusts that a competitor is a plane: at 0 it goes through the centre.
     """
     home, caps, rho = region[HOME], region[CAPS], region[CONSTANTS][RHO]
     shortlist, gaps = screen.shortlist, screen.gaps
@@ -126,14 +126,14 @@ def _search(
     centre, shape = np.zeros(size), np.zeros((size, size))
     normal, axis = np.zeros(size), np.zeros(size)
     point = np.zeros(n_goods + 2)
-    rival_goods = np.zeros(n_goods)  # less home's
+    competitor_goods = np.zeros(n_goods)  # less home's
     for i in range(size):
         centre[i] = best[i]
         shape[i, i] = size * radii[i] * radii[i]
     best_value = NOT_FOUND
     for _ in range(120 * size * (size + 1)):
         # Each step cuts off the centre for the first of three reasons: it is outside the unit cube, it gains no more
-        # than the best point so far, or a rival beats home there. Otherwise it becomes the best point.
+        # than the best point so far, or a competitor beats home there. Otherwise it becomes the best point.
         depth = 0.0
         feasible = True  # as far as is known
         for i in range(size):
@@ -154,7 +154,7 @@ def _search(
             if value <= best_value:
                 depth = best_value - value
             else:
-                slot, margin = _better_rival(point, goods_index(point, home), region, screen)
+                slot, margin = _better_competitor(point, goods_index(point, home), region, screen)
                 # A start is known to be inside, whatever rounding says.
                 if margin >= 0 or (best_value == NOT_FOUND and sign):
                     best_value = value
@@ -163,29 +163,36 @@ def _search(
                     if not sign:
                         break
                 else:
-                    # The normal is the margin's gradient: home's margin falls with the gain from the rival's goods.
+                    # The normal is the margin's gradient: it falls with the gain from the competitor's goods.
                     for n in range(n_goods):
-                        rival_goods[n] = shortlist[n, slot]
-                    _gain(point, rival_goods, home, caps, rho, normal)
+                        competitor_goods[n] = shortlist[n, slot]
+                    _gain(point, competitor_goods, home, caps, rho, normal)
                     for n in range(n_goods):
                         normal[n] = -normal[n]
                     if size > n_goods:
                         normal[n_goods] = (1 + gaps[PRIVATE_GAP, slot]) * shortlist[n_goods + 1, slot]
                     depth = -margin * cut_depth
                     feasible = False
-        reach = _cut(centre, shape, normal, depth, axis)
-        if reach == 0 or (feasible and reach < tolerance):
+        half_width = _cut(centre, shape, normal, depth, axis)
+        if half_width == 0 or (feasible and half_width < tolerance):
             break
     return best_value
 
 
 @kernel(f"b1({REGION_TYPES}, f8[::1], f8)")
 def move_inside(
-    rivals: Array, market: Array, pay: Array, home: Array, caps: Array, constants: tuple, v: Array, cut_depth: float
+    competitors: Array,
+    market: Array,
+    pay: Array,
+    home: Array,
+    caps: Array,
+    constants: tuple,
+    v: Array,
+    cut_depth: float,
 ) -> bool:
     """Move `v` into the region, and say whether that worked."""
-    region = (rivals, market, pay, home, caps, constants)
-    screen = new_screen(rivals, market, pay.shape[1])
+    region = (competitors, market, pay, home, caps, constants)
+    screen = new_screen(competitors, market, pay.shape[1])
     radii = np.zeros(len(v))
     for i in range(len(v)):
         radii[i] = 1.0
@@ -249,7 +256,7 @@ def _push_to_edge(
 
 @kernel(f"f8[:, :, ::1]({REGION_TYPES}, f8[:, ::1], f8[:, ::1], f8[:, ::1])")
 def extremes(
-    rivals: Array,
+    competitors: Array,
     market: Array,
     pay: Array,
     home: Array,
@@ -273,8 +280,8 @@ def extremes(
     -------
     (changes, 2, size of v): the v of the least gain, and that of the greatest.
     """
-    region = (rivals, market, pay, home, caps, constants)
-    screen = new_screen(rivals, market, pay.shape[1])
+    region = (competitors, market, pay, home, caps, constants)
+    screen = new_screen(competitors, market, pay.shape[1])
     ends = np.zeros((len(changes), 2, draws.shape[1]))
     for number in range(len(changes)):
         for side in range(2):
@@ -285,11 +292,11 @@ def extremes(
 
 @kernel(f"UniTuple(f8, 2)({REGION_TYPES}, f8[::1])")
 def a_range(
-    rivals: Array, market: Array, pay: Array, home: Array, caps: Array, constants: tuple, point: Array
+    competitors: Array, market: Array, pay: Array, home: Array, caps: Array, constants: tuple, point: Array
 ) -> tuple[float, float]:
-    """The least and greatest a at which home beats every rival at `point`, with no screening and no caps."""
+    """The least and greatest a at which home beats every competitor at `point`, with no screening and no caps."""
     income_effects = np.empty(pay.shape[1])
-    gaps = np.empty((2, rivals.shape[1]))
+    gaps = np.empty((2, competitors.shape[1]))
     fill_income_effects(pay, point[len(home)], constants, income_effects)
-    fill_gaps(rivals, market, income_effects, point, goods_index(point, home), constants[RHO], gaps)
-    return narrowed_a_range(gaps, rivals.shape[1], 0.0, 1e100)
+    fill_gaps(competitors, market, income_effects, point, goods_index(point, home), constants[RHO], gaps)
+    return narrowed_a_range(gaps, competitors.shape[1], 0.0, 1e100)

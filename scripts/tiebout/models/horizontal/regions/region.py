@@ -3,7 +3,7 @@
 That is, the location solves Kuminoff's equation 4, with the utility function of his 12.
 
 With N goods, a draw has N + 3 numbers: the weights gamma, which sum to one; theta and phi, as shares of their limits;
-and a, which stands in for alpha. a is alpha g^rho over the private term of utility, both at home (see rivals.py).
+and a, which stands in for alpha. a is alpha g^rho over the private term of utility, both at home (see competitors.py).
 """
 
 import hashlib
@@ -18,7 +18,7 @@ from tiebout.preferences import Preferences
 
 CHAINS = 2
 BURN_IN = 100
-# Each new attempt at a start trusts less that the rivals are planes.
+# Each new attempt at a start trusts less that the competitors are planes.
 _CUT_DEPTHS = (0.9, 0.5, 0.2, 0.0, 0.0, 0.0)
 
 
@@ -77,17 +77,17 @@ class Region:
         self._compiled = self._for_kernels(landscape, community, own, nonwage)
 
     def _for_kernels(self, landscape: Landscape, community: Array, own: int, nonwage: float) -> tuple:
-        """The region as the compiled code takes it. rivals.py describes the six parts."""
+        """The region as the compiled code takes it. competitors.py describes the six parts."""
         preferences, work = self.preferences, self.work
         others = np.argsort(work.market, kind="stable") if work else community
         others = others[others != own]
         log_q = preferences.log_q(landscape.prices)
-        rivals = np.zeros((self.n_goods + 2, len(others)))
-        rivals[:-2] = (landscape.goods[community[others]] - self.home_goods).T
-        rivals[-2] = log_q[community[others]] - log_q[community[own]]
+        competitors = np.zeros((self.n_goods + 2, len(others)))
+        competitors[:-2] = (landscape.goods[community[others]] - self.home_goods).T
+        competitors[-2] = log_q[community[others]] - log_q[community[own]]
         per_commute = -preferences.rho * self.limits[1]
         if work:
-            rivals[-1] = per_commute * (work.commute[others] - self.commute)
+            competitors[-1] = per_commute * (work.commute[others] - self.commute)
             market = work.market[others].astype(np.uint32)
             pay = np.array([np.full(len(work.wages), nonwage), work.theta_limit * work.wages]) / self.income
             pay[:, work.market[own]] = 1.0, 0.0
@@ -96,7 +96,7 @@ class Region:
             pay = np.array([[1.0], [0.0]])
         power = 1 - preferences.nu or 1e-7  # the kernels divide by it
         constants = (preferences.rho, power, preferences.rho * self.income**power, per_commute * self.commute)
-        return rivals, market, pay, self.home_goods, self.scaled_caps, tuple(map(float, constants))
+        return competitors, market, pay, self.home_goods, self.scaled_caps, tuple(map(float, constants))
 
     def start(self, generator: np.random.Generator) -> Array | None:
         """A point (weights, theta, phi) inside the region, or None if the region is empty."""
@@ -159,7 +159,6 @@ class Region:
         return draw
 
     def _household(self, draws: Array) -> tuple[Array, float, Array, float]:
-        """The sorting index, income, g and price, as `Preferences` takes them."""
         g = draws[..., : self.n_goods] @ self.home_goods
         return sorting_index(self.preferences, draws[..., -1], g, self.price), self.income, g, self.price
 

@@ -4,14 +4,14 @@ Given the rest, alpha's range is an exact interval, so it is integrated out: the
 proportion to that interval's length. They move by slice sampling, which shrinks on rejection and so is right where a
 line meets the region in several pieces. Moves follow axes fitted to earlier draws, and fixed within a chain.
 
-The notation, `point` and `region` are those of rivals.py.
+The notation, `point` and `region` are those of competitors.py.
 """
 
 import math
 
 import numpy as np
 
-from tiebout.models.horizontal.regions.rivals import (
+from tiebout.models.horizontal.regions.competitors import (
     CAPS,
     COMMUTE_EFFECT,
     CONSTANTS,
@@ -24,7 +24,7 @@ from tiebout.models.horizontal.regions.rivals import (
 from tiebout.models.horizontal.regions.screening import (
     Screen,
     compare_shortlist,
-    flag_rivals,
+    flag_competitors,
     new_screen,
     shortlist_flagged,
 )
@@ -54,11 +54,11 @@ def _density(point: Array, level: float, region: tuple, screen: Screen) -> tuple
     flagged = -1  # not yet screened
     while True:
         compare_shortlist(point, own_g, region, screen)
-        low, high = narrowed_a_range(screen.gaps, len(screen.rival_in_slot), low, high)
+        low, high = narrowed_a_range(screen.gaps, len(screen.competitor_in_slot), low, high)
         if (high - low) * alpha_per_a <= level:
             return 0.0, low, high
         if flagged < 0:
-            flagged = flag_rivals(point, own_g, low, high, region, screen)
+            flagged = flag_competitors(point, own_g, low, high, region, screen)
         if flagged == 0:
             return (high - low) * alpha_per_a, low, high
         flagged = shortlist_flagged(flagged, region, screen)
@@ -169,7 +169,7 @@ def _fit_axes(draws: Array, axes: Array) -> None:
 
 @kernel(f"f8[:, :, ::1]({REGION_TYPES}, f8[:, ::1], b1, i8, i8, u8)")
 def sample(
-    rivals: Array,
+    competitors: Array,
     market: Array,
     pay: Array,
     home: Array,
@@ -196,8 +196,8 @@ def sample(
     -------
     (chains, draws, N + 3): the weights, theta and phi as shares of their limits, and a.
     """
-    region = (rivals, market, pay, home, caps, constants)
-    screen = new_screen(rivals, market, pay.shape[1])
+    region = (competitors, market, pay, home, caps, constants)
+    screen = new_screen(competitors, market, pay.shape[1])
     random_state = np.zeros(1, np.uint64)
     random_state[0] = seed
 

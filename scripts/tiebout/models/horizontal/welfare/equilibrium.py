@@ -7,14 +7,16 @@ import numpy as np
 from tiebout.errors import ModelError
 from tiebout.models.common.moving_costs import Movers, at_each_cost
 from tiebout.models.common.scenario import Scenario
-from tiebout.models.horizontal.estimation.partition import KEPT_DRAWS, Partition
+from tiebout.models.horizontal.estimation.partition import KEPT_DRAWS, Partition, join_bins
 from tiebout.models.horizontal.estimation.summary import explained_regions
 from tiebout.models.horizontal.regions.region import sorting_index
-from tiebout.models.horizontal.results import Bins, BoundedValue
-from tiebout.models.horizontal.welfare.bounds import changes_in_goods
+from tiebout.models.horizontal.results import Bins, BoundedValue, Partitioned, SharedTastes
+from tiebout.models.horizontal.settings import DualMarket, Horizontal
+from tiebout.models.horizontal.welfare.bounds import bound_scenario, changes_in_goods
 from tiebout.models.horizontal.welfare.workplaces import WorkplaceChoice
 from tiebout.moving.households import Households, Places
 from tiebout.numerics.arrays import Array
+from tiebout.tables.results import Incomes, Inputs
 from tiebout.warnings import warn
 
 MOST_CHOICES = 6_000_000  # households times communities. Beyond it fewer draws are used, but at least two a region.
@@ -119,3 +121,27 @@ def with_equilibrium(value: BoundedValue, partition: Partition, bins: Bins, scen
         moving_incomes=found.incomes,
         warnings=[*value.warnings, warn("uniform_tastes", "wtp_ge", UNIFORM_TASTES), *found.warnings],
     )
+
+
+def wtp_bounds(
+    inputs: Inputs,
+    incomes: Incomes,
+    tastes: SharedTastes,
+    bins: list[Bins],
+    estimate: Partitioned,
+    spec: Horizontal | DualMarket,
+    seed: int,
+    scenario: Scenario,
+    threads: int = 1,
+) -> BoundedValue:
+    """Value a scenario, in money a year for each household.
+
+    Returns
+    -------
+    By community and by group, the bounds on mean WTP if nobody moves and prices stay. With them come prices and WTP
+    once markets clear again, which assume that preferences are uniform in each region.
+    """
+    regions = Partition(inputs, incomes, tastes, spec, seed)
+    all_bins = join_bins(bins)
+    bounds = bound_scenario(regions, all_bins, estimate, scenario, threads)
+    return with_equilibrium(bounds, regions, all_bins, scenario)

@@ -3,8 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from tiebout.errors import listing
+from tiebout.inference.diagnostics import cluster_warnings
 from tiebout.models.mwtp.settings import Gradient
 from tiebout.numerics.arrays import Array, group_sums
+from tiebout.tables.reading.cells import as_text
+from tiebout.warnings import ResultWarning, warn
 
 MOST_POOLS = 2000
 
@@ -30,10 +34,40 @@ def sale_weights(sales: pd.DataFrame) -> Array:
 def sale_clusters(sales: pd.DataFrame, settings: Gradient) -> Array:
     """A cluster code for each sale, from zero up.
 
-    Each sale is its own cluster where no column is named, or where the column does not vary within some market.
+    Each sale is its own cluster where no column is named, and in a market that lies wholly in one cluster.
     """
-    if settings.cluster:
-        by_market = sales.groupby(settings.market) if settings.market else sales
-        if np.min(by_market[settings.cluster].nunique()) > 1:
-            return pd.factorize(sales[settings.cluster], sort=True)[0]
-    return np.arange(len(sales))
+    alone = is_unclustered(sales, settings)
+    if alone.all():
+        return np.arange(len(sales))
+    codes = np.empty(len(sales), int)
+    codes[~alone], labels = pd.factorize(sales[settings.cluster][~alone], sort=True)
+    codes[alone] = len(labels) + np.arange(alone.sum())
+    return codes
+
+
+def is_unclustered(sales: pd.DataFrame, settings: Gradient) -> Array:
+    """True of each sale whose market has no two clusters to compare."""
+    if not settings.cluster:
+        return np.ones(len(sales), bool)
+    markets = sales[settings.market] if settings.market else np.zeros(len(sales))
+    return (sales[settings.cluster].groupby(markets).transform("nunique") < 2).to_numpy()
+
+
+def clustering_warnings(sales: pd.DataFrame, settings: Gradient) -> list[ResultWarning]:
+    """Warn of few clusters, and of markets that have only one. `sales` are those that were used."""
+    if not settings.cluster:
+        return []
+    alone = is_unclustered(sales, settings)
+    warnings = cluster_warnings(
+        settings.cluster, sales[settings.cluster][~alone].nunique(), [] if alone.all() else ["slope"]
+    )
+    if alone.any():
+        where = (
+            f"market {listing(as_text(sales[settings.market][alone]).unique(), 5)}" if settings.market else "the data"
+        )
+        text = (
+            f"In {where} there is only one {settings.cluster}, so errors cannot be clustered there. Those "
+            f"{alone.sum():,} sales are taken as independent, and the errors may be too small."
+        )
+        warnings.append(warn("one_cluster", "slope", text))
+    return warnings

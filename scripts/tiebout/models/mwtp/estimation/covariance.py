@@ -1,11 +1,11 @@
 """Standard errors of the MWTP function, robust or clustered, that carry the first stage's."""
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from tiebout.inference.estimates import Estimates
 from tiebout.inference.optimiser import jacobian
 from tiebout.models.mwtp.estimation.clusters import MOST_POOLS, clustered_covariance, pooled_sums
 from tiebout.models.mwtp.estimation.likelihood import Likelihood, Point
@@ -15,18 +15,13 @@ from tiebout.numerics.arrays import Array, group_sums
 STEP = 1e-6
 
 
-class Estimates(NamedTuple):
-    """The `table` of parameters, and each pooled cluster's influence on each slope if errors were computed."""
-
-    table: pd.DataFrame
-    slope_influence: Array | None
-
-
-def estimates(sample: Sample, likelihood: Likelihood, point: Point, *, with_errors: bool = True) -> Estimates:
-    """The parameters at `point` in the data's units, with columns parameter, estimate and std_error.
+def estimates(
+    sample: Sample, likelihood: Likelihood, point: Point, *, with_errors: bool = True
+) -> tuple[Estimates, Array | None]:
+    """The parameters at `point` in the data's units, and each pooled cluster's influence on each slope.
 
     Slopes come first, then buyers' attributes, intercepts, and the spread of tastes. Each sigma is a standard
-    deviation. Without `with_errors`, the standard errors are NaN.
+    deviation. Without `with_errors`, the covariance and the influence are missing.
     """
     units, positions = sample.positions(likelihood.sigma_varies)
     names = pd.Index(list(units))
@@ -34,37 +29,40 @@ def estimates(sample: Sample, likelihood: Likelihood, point: Point, *, with_erro
     for number, own in enumerate(positions):
         values[own] = market_parameters(point, number)
     scale = np.array(list(units.values()))
-    errors, slope_influence = np.full(len(names), np.nan), None
+    covariance, slope_influence, clusters = np.full((len(names), len(names)), np.nan), None, sample.cluster_count()
     if with_errors:
-        errors, influence = _sandwich(sample, likelihood, point, positions, len(names))
+        covariance, influence = _sandwich(sample, likelihood, point, positions, len(names))
         slope_influence = (influence * scale)[:, names.str.startswith("slope")]
 
-    values, errors = values * scale, errors * np.abs(scale)
-    is_variance = names.str.startswith("sigma")
+    values, is_variance = values * scale, names.str.startswith("sigma")
     values[is_variance] = np.sqrt(values[is_variance])
-    errors[is_variance] /= 2 * values[is_variance]  # the delta method
-
-    table = pd.DataFrame({"parameter": names, "estimate": values, "std_error": errors})
-    kinds = table["parameter"].str.extract("^(slope|buyer|intercept|sigma|covariance)")[0]
-    order = kinds.map({"slope": 0, "buyer": 1, "intercept": 2}).fillna(3)
-    return Estimates(table.iloc[np.argsort(order, kind="stable")].reset_index(drop=True), slope_influence)
+    scale[is_variance] /= 2 * values[is_variance]  # the delta method
+    errors = f"clustered by {sample.spec.cluster}" if sample.is_clustered() else "robust"
+    found = Estimates(
+        list(names),
+        values,
+        covariance * np.outer(scale, scale),
+        np.full(len(names), clusters - 1),
+        f"{errors}, and carry the first stage's",
+    )
+    order = {"slope": 0, "buyer": 1, "intercept": 2}
+    return found.select(sorted(names, key=lambda name: order.get(name.partition("_")[0], 3))), slope_influence
 
 
 def _sandwich(
     sample: Sample, likelihood: Likelihood, point: Point, positions: list[Array], count: int
 ) -> tuple[Array, Array]:
-    """Standard errors of the `count` standardised parameters, and each pooled cluster's influence on them.
+    """The covariance of the `count` standardised parameters, and each pooled cluster's influence on them.
 
     Markets are taken one at a time, to save memory.
     """
     bread, meat = np.zeros((count, count)), np.zeros((count, count))
     sales = sum(len(gradient.z) for gradient in sample.gradients)
-    clusters = 1 + max(gradient.cluster.max() for gradient in sample.gradients)
-    clustered = clusters < sales
+    clusters, clustered = sample.cluster_count(), sample.is_clustered()
     # A cluster may span markets, so its scores are added up across them.
     totals = np.zeros((clusters if clustered else 0, count))
     pooled = np.zeros((min(clusters, MOST_POOLS), count))
-    step = STEP * min(1.0, likelihood.room(point.slopes), float(np.linalg.eigvalsh(point.covariances).min()))
+    step = STEP * min(1.0, likelihood.slack(point.slopes), float(np.linalg.eigvalsh(point.covariances).min()))
     for number, own in enumerate(positions):
         parameters = market_parameters(point, number)
         summed_scores = partial(likelihood.scores, sample.markets[number], summed=True)
@@ -78,7 +76,7 @@ def _sandwich(
     if clustered:
         meat = clustered_covariance(totals, sales)
     inverse = np.linalg.inv(bread)
-    return np.sqrt(np.diag(inverse @ meat @ inverse.T).clip(0)), -pooled @ inverse.T
+    return inverse @ meat @ inverse.T, -pooled @ inverse.T
 
 
 def _with_first_stage(sample: Sample, likelihood: Likelihood, number: int, parameters: Array) -> Array:

@@ -70,7 +70,6 @@ def _outside(column: str, low: float, high: float, sales: pd.DataFrame) -> pd.Se
 
 
 def _whole_house(sales: pd.DataFrame, flagged: pd.Series) -> pd.Series:
-    """Every sale of a house that has a flagged sale."""
     return flagged.groupby(sales["house"]).transform("any")
 
 

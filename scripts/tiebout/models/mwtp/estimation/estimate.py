@@ -10,9 +10,10 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from tiebout.errors import ModelError
-from tiebout.inference.diagnostics import Diagnosis, cluster_warnings
+from tiebout.inference.diagnostics import Diagnosis
 from tiebout.inference.fit import worst
 from tiebout.models.mwtp.estimation.closed_form import indirect_least_squares
+from tiebout.models.mwtp.estimation.clusters import clustering_warnings
 from tiebout.models.mwtp.estimation.covariance import estimates
 from tiebout.models.mwtp.estimation.floor import truncated_optimum
 from tiebout.models.mwtp.estimation.gradient import MarketGradient
@@ -23,37 +24,28 @@ from tiebout.models.mwtp.settings import Mwtp
 from tiebout.numerics.arrays import Array
 from tiebout.warnings import diagnostic, warn
 
+COLUMNS = ["parameter", "estimate", "std_error"]
 SAME_GRADIENTS = 1e-3  # markets count as different only at this level, since their difference identifies the slope
 
 
 def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *, with_errors: bool = True) -> MwtpFit:
     """Estimate the MWTP function from the amenities that buyers chose, with Rosen's second stage beside it.
 
-    Parameters
-    ----------
-    sales
-        The table that the first stage was given, before its cuts.
-    gradients
-        Each market's first stage.
-    with_errors
-        Whether to compute standard errors.
-
-    Returns
-    -------
-    The estimates and their warnings. In the linear form, MWTP is in money a year for one unit of the amenity, and
-    the slope is its change with one more unit. In the multiplicative form the slope is an elasticity.
+    `sales` is the table before the first stage's cuts. In the linear form, MWTP is in money a year for one unit of the
+    amenity, and the slope is its change with one more unit. In the multiplicative form the slope is an elasticity.
     """
     sample = Sample(sales, gradients, spec)
     diagnoses = list(_identification(sample))
     likelihood = sample.likelihood()
     if spec.estimator == "ils":
         slope = np.array([[indirect_least_squares(sample.markets)]])
-        point, converged = likelihood.concentrated(slope), likelihood.room(slope) > 0
+        point, converged = likelihood.concentrated(slope), likelihood.slack(slope) > 0
     else:
         point, converged = likelihood.maximise()
     if converged and spec.floor is not None:
         point, converged = truncated_optimum(sample, likelihood, point)
-    table, slope_influence = estimates(sample, likelihood, point, with_errors=converged and with_errors)
+    parameters, slope_influence = estimates(sample, likelihood, point, with_errors=converged and with_errors)
+    table = parameters.tidy()[COLUMNS]
     diagnoses += _diagnose(sample, likelihood, point, converged, table)
     status = worst(["ok", *(item.status for item in diagnoses)])
 
@@ -63,7 +55,7 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
     with diagnostic("Rosen's second stage", warnings):
         comparison = sample.likelihood(rosen=True)
         rosen_point, found = comparison.maximise()
-        rosen = estimates(sample, comparison, rosen_point, with_errors=found and with_errors).table
+        rosen = estimates(sample, comparison, rosen_point, with_errors=found and with_errors)[0].tidy()[COLUMNS]
         rosen_converged = found
     steps = {
         "step": spec.estimator,
@@ -71,10 +63,9 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
         "gradient": np.abs(point.gradient).max(),
         "converged": converged,
     }
-    clusters = 1 + max(gradient.cluster.max() for gradient in gradients)
-    clustered = clusters < sum(len(gradient.z) for gradient in gradients)
-    if clustered:
-        warnings += cluster_warnings(str(spec.cluster), int(clusters), ["slope"])
+    if with_errors:
+        used = np.concatenate([gradient.position for gradient in gradients])
+        warnings += clustering_warnings(sales[sorted(set(spec.identifiers()))].iloc[used], spec)
     unmatched = sum(int((~rows).sum()) for rows in sample.matched)
     if unmatched:
         text = f"{unmatched:,} sales lack a buyer attribute, so they enter the first stage only."
@@ -82,10 +73,11 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
     return MwtpFit(
         status=status,
         estimates=table.assign(status=status),
+        parameters=parameters,
         rosen=rosen.assign(status="ok" if rosen_converged else "not_converged"),
         steps=pd.DataFrame([steps]),
-        buyer_count=sum(len(market.z) for market in sample.markets),
-        clustered_by=spec.cluster if clustered else None,
+        observations=sum(len(market.z) for market in sample.markets),
+        clustered_by=spec.cluster if sample.is_clustered() else None,
         slope_influence=slope_influence,
         warnings=warnings,
     )

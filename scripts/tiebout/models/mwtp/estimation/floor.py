@@ -11,8 +11,7 @@ from scipy.special import log_ndtr
 
 from tiebout.models.mwtp.estimation.likelihood import Buyers, Likelihood, Point, standard_tastes, taste_slopes
 from tiebout.models.mwtp.estimation.sample import Sample, market_parameters
-from tiebout.numerics.arrays import Array
-from tiebout.numerics.normal import normal_hazard
+from tiebout.numerics.arrays import Array, normal_hazard
 
 STEPS, SETTLED = 50, 1e-7
 
@@ -26,7 +25,7 @@ def truncated_optimum(sample: Sample, likelihood: Likelihood, start: Point) -> t
     values = np.empty(len(names))
     for number, own in enumerate(positions):
         values[own] = market_parameters(start, number)
-    ceiling = start.slopes[0, 0] + likelihood.room(start.slopes)  # the least P''
+    ceiling = start.slopes[0, 0] + likelihood.slack(start.slopes)  # the least P''
     variances = [own[-1] for own in positions]
     settled = False
     for _ in range(STEPS):

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError
+from tiebout.models.mwtp.estimation.description import describe
 from tiebout.models.mwtp.estimation.estimate import fit_mwtp
 from tiebout.models.mwtp.estimation.gradient import MarketGradient, fit_gradients, gradients_of
-from tiebout.models.mwtp.results import MwtpFit
+from tiebout.models.mwtp.results import DescribedFit, Gradients, MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
+from tiebout.tables.results import Inputs
 from tiebout.warnings import ResultWarning, warn
 
 FORMS: dict[str, dict[str, Any]] = {
@@ -20,7 +22,7 @@ FORMS: dict[str, dict[str, Any]] = {
     **{f"spline, {knots} knots": {"gradient": "spline", "knots": knots} for knots in (3, 4, 5)},
 }
 LARGE_MOVE = 0.5  # of the slope
-AS_GOOD = 1.02  # a form that fits prices worse than this is no rival
+AS_GOOD = 1.02  # a form that fits prices worse than this is no competitor
 
 
 def slopes_by_form(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, fit: MwtpFit) -> pd.DataFrame:
@@ -66,8 +68,8 @@ def _price_error(sales: pd.DataFrame, markets: list[MarketGradient]) -> float:
 def form_warnings(forms: pd.DataFrame, fit: MwtpFit) -> Iterator[ResultWarning]:
     """Warn where a form that fits prices as well moves a slope by over half, and by over two standard errors."""
     own = fit.estimates.set_index("parameter")
-    rivals = forms[forms["price_error"] < AS_GOOD].dropna()
-    for name, slopes in rivals.groupby("parameter")["estimate"]:
+    competitors = forms[forms["price_error"] < AS_GOOD].dropna()
+    for name, slopes in competitors.groupby("parameter")["estimate"]:
         estimate, error = own.loc[name, ["estimate", "std_error"]]
         if (slopes - estimate).abs().max() > max(LARGE_MOVE * abs(estimate), 2 * error):
             text = (
@@ -75,3 +77,20 @@ def form_warnings(forms: pd.DataFrame, fit: MwtpFit) -> Iterator[ResultWarning]:
                 f"{slopes.max():.3g}, which its standard error does not show."
             )
             yield warn("form_matters", "slope", text)
+
+
+def mwtp_function(inputs: Inputs, gradients: Gradients, spec: Mwtp) -> DescribedFit:
+    """The second stage (see `fit_mwtp`), with descriptive statistics and the slopes under other gradients."""
+    sales, markets = inputs.tables["sales"], gradients_of(gradients)
+    fit = fit_mwtp(sales, markets, spec)
+    forms = slopes_by_form(sales, markets, spec, fit)
+    if fit.status != "not_converged":
+        fit.warnings += form_warnings(forms, fit)
+    return DescribedFit(
+        **vars(fit),
+        forms=forms,
+        cuts=gradients.cuts,
+        coefficients=gradients.coefficients,
+        implicit_prices=gradients.implicit_prices,
+        **describe(sales, markets, spec),
+    )

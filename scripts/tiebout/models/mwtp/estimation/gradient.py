@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError, listing
-from tiebout.housing.fixed_effects import group_means, nearly_absorbed, slope_influence, weighted_slopes, within
+from tiebout.inference.least_squares import group_means, nearly_absorbed, slope_influence, weighted_slopes, within
 from tiebout.inference.optimiser import jacobian
 from tiebout.models.mwtp.curve import Curve
 from tiebout.models.mwtp.estimation.clusters import clustered_covariance, sale_clusters, sale_weights
@@ -20,6 +20,7 @@ from tiebout.models.mwtp.settings import Gradient
 from tiebout.numerics.arrays import Array, collinear_columns, group_sums
 from tiebout.tables.formulas.regressors import regressors
 from tiebout.tables.reading.cells import as_text
+from tiebout.tables.results import Inputs
 
 _BY_SALE = ("position", "effect", "price", "residuals", "weight", "cluster")
 WHOLE = "all"  # the name of the market when there is only one
@@ -74,15 +75,14 @@ class MarketGradient(MarketCurve):
         total = on_curve @ (jacobian(moved_sums, np.zeros(len(sizes)), 1e-4) / sizes).T
         if price_is_fitted and self.curve.shape != "quadratic":
             # Every coefficient and effect also moves the fitted price.
-            dearer, same = (statistic(coefficients, self.price * factor, summed=False) for factor in (1 + STEP, 1))
-            in_log_price = (dearer - same) / STEP
+            higher, same = (statistic(coefficients, self.price * factor, summed=False) for factor in (1 + STEP, 1))
+            in_log_price = (higher - same) / STEP
             total += influence @ (self.demeaned.T @ in_log_price)
             per_weight = group_means(in_log_price / self.weight[:, None], self.effect, self.weight)
             total += per_weight[self.effect] * (self.weight * self.scaled_residuals())[:, None]
         return total
 
     def covariance(self) -> Array:
-        """The clustered covariance matrix of the coefficients."""
         codes, clusters = pd.factorize(self.cluster)
         return clustered_covariance(group_sums(self.influence(), codes, len(clusters)), len(self.z))
 
@@ -90,16 +90,7 @@ class MarketGradient(MarketCurve):
 def fit_gradients(sales: pd.DataFrame, settings: Gradient) -> Gradients:
     """Cut the sample, and regress price on the amenities, controls and effects in each market.
 
-    Parameters
-    ----------
-    sales
-        A row for each sale, indexed from zero, with its price in money.
-    settings
-        The form of the gradient. Price is in levels if that is quadratic, and otherwise in logs.
-
-    Returns
-    -------
-    The regressions, in the form that is stored. `gradients_of` turns them into what the second stage takes.
+    `sales` are indexed from zero. Price is in levels if the gradient is quadratic, and otherwise in logs.
     """
     sales, cuts = apply_cuts(sales, settings.cuts)
     controls, names = regressors(settings.formula, sales)
@@ -218,3 +209,7 @@ def _fit_market(
         cluster=clusters,
     )
     return gradient, [terms[column] for column in order]
+
+
+def hedonic_gradient(inputs: Inputs, settings: Gradient) -> Gradients:
+    return fit_gradients(inputs.tables["sales"], settings)

@@ -15,8 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from tiebout.models.mwtp.curve import symmetric
-from tiebout.numerics.arrays import Array
-from tiebout.numerics.normal import normal_hazard
+from tiebout.numerics.arrays import Array, normal_hazard
 
 UNBOUNDED = 1e4  # a standardised slope this steep is on its way to minus infinity
 
@@ -160,7 +159,7 @@ class Likelihood:
                 gradient -= sum(market.summed_inverse_gaps(slopes) for market in self.markets)
         return Point(slopes, coefficients, covariances, level / total, in_upper_triangle(gradient) / total)
 
-    def room(self, slopes: Array) -> float:
+    def slack(self, slopes: Array) -> float:
         """How far the slopes can rise before some buyer's second-order condition fails."""
         return np.inf if self.rosen else min(market.least_gap(slopes).min() for market in self.markets)
 
@@ -171,9 +170,9 @@ class Likelihood:
         """
         size = self.markets[0].z.shape[1]
         zero = np.zeros((size, size))
-        point = self.concentrated(zero if self.rosen else (self.room(zero) - 1) * np.eye(size))
+        point = self.concentrated(zero if self.rosen else (self.slack(zero) - 1) * np.eye(size))
         for _ in range(60):
-            delta = 1e-5 * min(self.room(point.slopes), 1 + np.abs(point.slopes).max())
+            delta = 1e-5 * min(self.slack(point.slopes), 1 + np.abs(point.slopes).max())
             moves = [symmetric(-delta * row, size) for row in np.eye(len(point.gradient))]
             gradients = [self.concentrated(point.slopes + move, value=False).gradient for move in moves]
             minus_hessian = (np.array(gradients) - point.gradient) / delta

@@ -74,6 +74,12 @@ class Sample:
             at_floor,
         )
 
+    def cluster_count(self) -> int:
+        return int(1 + max(gradient.cluster.max() for gradient in self.gradients))
+
+    def is_clustered(self) -> bool:
+        return self.cluster_count() < sum(len(gradient.z) for gradient in self.gradients)
+
     def likelihood(self, *, rosen: bool = False) -> Likelihood:
         """The likelihood of these buyers' choices, or Rosen's second stage, which has one variance."""
         return Likelihood(self.markets, self.varies, self.sigma_varies and not rosen, rosen)

@@ -37,12 +37,12 @@ def _normals(cutoff: float, means: Array, spread: float, cdf: Array, pdf: Array)
 @summing
 def _weighted_sums(cutoff: float, means: Array, weights: Array, cdf: Array, pdf: Array) -> tuple[float, float, float]:
     """The sums over nodes behind `_mixture`, before they are scaled by the spread."""
-    mass = density = bend = 0.0
+    mass = density = curvature = 0.0
     for node in range(len(means)):
         mass += weights[node] * cdf[node]
         density += weights[node] * pdf[node]
-        bend += weights[node] * pdf[node] * (means[node] - cutoff)
-    return mass, density, bend
+        curvature += weights[node] * pdf[node] * (means[node] - cutoff)
+    return mass, density, curvature
 
 
 @kernel("f8[::1](f8, f8, f8, f8)")
@@ -56,10 +56,10 @@ def panel_edges(correlation: float, slope: float, growth: float, spread: float) 
         width = 0.0
         for _ in range(3):
             z = edges[-1] + width / 2
-            steepness = math.hypot(correlation, slope * math.exp(growth * z)) / spread
+            gradient = math.hypot(correlation, slope * math.exp(growth * z)) / spread
             # Beyond five standard deviations lies too little mass to hold a boundary between communities.
-            steepness /= 1 + math.exp(6 * (abs(z) - 5.5))
-            width = 0.002 + 2.4 / math.sqrt(1 + steepness**2 + growth**2)
+            gradient /= 1 + math.exp(6 * (abs(z) - 5.5))
+            width = 0.002 + 2.4 / math.sqrt(1 + gradient**2 + growth**2)
         edges.append(edges[-1] + width)
     return np.array(edges)
 
@@ -69,8 +69,8 @@ def _mixture(cutoff: float, means: Array, weights: Array, spread: float) -> tupl
     """The mass below a cutoff, and its first two derivatives."""
     cdf, pdf = np.empty(len(means)), np.empty(len(means))
     _normals(_finite(cutoff), means, spread, cdf, pdf)
-    mass, density, bend = _weighted_sums(_finite(cutoff), means, weights, cdf, pdf)
-    return mass, density / spread, bend / (spread * spread * spread)
+    mass, density, curvature = _weighted_sums(_finite(cutoff), means, weights, cdf, pdf)
+    return mass, density / spread, curvature / (spread * spread * spread)
 
 
 @helper
@@ -88,13 +88,13 @@ def _invert(target: float, guess: float, bracket: tuple, means: Array, weights: 
     cutoff = min(max(guess, low), high)
     density = 0.0
     for _ in range(200):
-        mass, density, bend = _mixture(cutoff, means, weights, spread)
+        mass, density, curvature = _mixture(cutoff, means, weights, spread)
         if mass < target:
             low = cutoff
         else:
             high = cutoff
         step = (target - mass) / density
-        step /= max(0.5, min(2.0, 1 + step * bend / (2 * density)))
+        step /= max(0.5, min(2.0, 1 + step * curvature / (2 * density)))
         if abs(step) < 1e-5 * spread:
             return cutoff + step, density
         cutoff = cutoff + step if low < cutoff + step < high else (low + high) / 2
@@ -240,10 +240,10 @@ def march(
             # The next price leaves the household on the boundary indifferent.
             log_q = _log_q(price, rho, eta, beta)
             rise = math.log1p(math.exp(index_centre + index_scale * cutoff - log_q) * gaps[j])
-            dearer = _price_at(log_q + rise, rho, eta, beta)
+            higher = _price_at(log_q + rise, rho, eta, beta)
             # NaN is rounding at a price near zero, or, with eta < -1, a price beyond all bounds.
-            if not math.isnan(dearer):
-                price = max(dearer, price)
+            if not math.isnan(higher):
+                price = max(higher, price)
             elif not eta > -1:
                 price = np.inf
     return min(housed - 1, 1.0)

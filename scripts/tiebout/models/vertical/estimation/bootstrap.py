@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from tiebout.models.vertical.estimation.joint import fit_joint
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.estimation.stage1 import fit_stage1
 from tiebout.models.vertical.estimation.stage2 import fit_stage2
+from tiebout.models.vertical.results import IndexFit
 from tiebout.models.vertical.settings import Joint, TwoStage
 
 
@@ -30,6 +32,13 @@ def fit_vertical(area: Area, spec: TwoStage | Joint, seed: int = 0, near: Fit | 
         return fit_joint(market, spec, search)
     stage1 = fit_stage1(market, spec.shared_stage(), search)
     return fit_stage2(market, stage1, spec, search)
+
+
+def bootstrap(
+    area: Area, estimate: IndexFit, spec: TwoStage | Joint, housing: HousingSettings, first: int, stop: int, seed: int
+) -> Batch:
+    """The replicates that are numbered from `first` up to `stop`."""
+    return resample(area, housing, estimate.fit, partial(fit_vertical, spec=spec, seed=seed), range(first, stop), seed)
 
 
 def resample(

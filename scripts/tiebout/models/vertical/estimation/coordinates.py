@@ -171,7 +171,7 @@ def centred_weight_parameters(
 def curvature_parameters(market: Market, unit: float, index: Array) -> list[Parameter]:
     """g1 and mu_alpha beside an intercept, in terms of `unit`, the first amenity's standard deviation.
 
-    g1 then only bends the index. Its coordinate is about unit / g1, so that the limit in which g is linear in g^rho
+    g1 then only curves the index. Its coordinate is about unit / g1, so that the limit in which g is linear in g^rho
     is a point that the search can reach. mu_alpha's coordinate is the log of the range of g.
     """
     width = float(np.ptp(index)) / unit

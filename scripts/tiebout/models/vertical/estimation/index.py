@@ -58,7 +58,6 @@ class IndexEquation:
 
     @cached_property
     def _terms(self) -> Array:
-        """The amenities and then the controls, one to a column."""
         return np.column_stack([self._amenities, self._controls])
 
     @cached_property
@@ -164,10 +163,10 @@ def index_result(market: Market, fit: Fit, spec: Vertical, bads: list[str]) -> I
 
 
 def _with_ridge_explained(fit: Fit) -> Fit:
-    """With an intercept, doubt about the parameters that only bend the index is expected, and WTP shows its effect."""
+    """With an intercept, the parameters that only curve the index are imprecise, and WTP shows the effect."""
     loose = [name for name in CURVATURE if fit.status[name] in ("weak", "at_bound")]
     text = (
-        f"With an intercept, some parameters only bend the index, and are loosely determined: {listing(loose)}. Do "
+        f"With an intercept, some parameters only curve the index, and are loosely determined: {listing(loose)}. Do "
         "not quote them. Each scenario shows how far its WTP moves with them."
     )
     kept = [item for item in fit.warnings if item.subject not in loose or item.is_grave]

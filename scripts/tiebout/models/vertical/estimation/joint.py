@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tiebout.errors import ModelError
+from tiebout.housing.area import Area
 from tiebout.housing.demand import beta_through_centre
 from tiebout.inference.estimator import Search, Step, estimate
 from tiebout.inference.fit import Fit
@@ -22,9 +23,10 @@ from tiebout.models.vertical.estimation.coordinates import (
     population_parameters,
     taste_parameters,
 )
-from tiebout.models.vertical.estimation.index import IndexEquation
+from tiebout.models.vertical.estimation.index import IndexEquation, index_result
 from tiebout.models.vertical.estimation.market import Market, Points
 from tiebout.models.vertical.estimation.stage1 import income_residuals, predicted_log_incomes
+from tiebout.models.vertical.results import IndexFit
 from tiebout.models.vertical.settings import Joint
 from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
@@ -140,3 +142,9 @@ def _latent_income_parameters(sigma_y: Parameter, mean_income: float, fixed: Val
     if fixed["mu_y"] >= log_mean:
         raise ModelError(f"With latent income, a fixed mu_y must be below the log of mean income, {log_mean:.3f}.")
     return [Derived("sigma_y", lambda values: math.sqrt(2 * (log_mean - values["mu_y"])), ("mu_y",))]
+
+
+def joint(area: Area, spec: Joint, seed: int, bads: list[str]) -> IndexFit:
+    """Every parameter, with each community's g in units of the first amenity."""
+    market = Market(area, spec.rank)
+    return index_result(market, fit_joint(market, spec, market.search(spec.starts, seed, explore=True)), spec, bads)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError
+from tiebout.housing.area import Area
 from tiebout.inference.estimator import Search, Step, estimate
 from tiebout.inference.fit import Fit
 from tiebout.models.vertical.economy.population import RATIO, Population
@@ -42,19 +43,9 @@ def income_residuals(values: Values, market: Market) -> Array:
 
 
 def fit_stage1(market: Market, settings: Stage1, search: Search) -> Fit:
-    """Estimate the distribution of incomes and tastes, by least squares on the log income quantiles.
+    """Estimate mu_y, sigma_y, lambda, nu and rho_over_sigma_alpha, by least squares on the log income quantiles.
 
-    Parameters
-    ----------
-    market
-        Gives the (J,) shares, which set the boundaries, and the quantiles to match.
-    settings
-        Which parameters are fixed. nu comes from housing demand where it can, unless it is `free`.
-
-    Returns
-    -------
-    Fit
-        mu_y, sigma_y, lambda, nu and rho_over_sigma_alpha, beside what housing demand gave.
+    nu comes from housing demand where it can, unless it is `free`.
     """
     known = from_demand(market, settings.fixed, settings.free)
     if not 0 < known.values.get("nu", 1) < 2:
@@ -66,13 +57,14 @@ def fit_stage1(market: Market, settings: Stage1, search: Search) -> Fit:
 
 
 def _step(market: Market) -> Step:
-    """Stage 1's parameters and residuals, as the estimator takes them."""
     equations = market.equations("income", market.incomes)
     return Step("Stage 1", population_parameters(market), equations, lambda values: income_residuals(values, market))
 
 
-def stage1_result(market: Market, fit: Fit) -> FirstStage:
+def stage1(area: Area, settings: Stage1, seed: int) -> FirstStage:
     """Stage 1's estimate with its diagnostics: the fitted quartiles, and the profile in nu."""
+    market = Market(area, settings.rank)
+    fit = fit_stage1(market, settings, market.search(settings.starts, seed, explore=True))
     result = FirstStage(
         **search_fields(fit),
         quantiles=fitted_quantiles(fit.values, market),

@@ -3,12 +3,14 @@
 The index is equation 15 of Sieg, Smith, Banzhaf and Walsh, and the implied public goods are their 16.
 """
 
+from tiebout.housing.area import Area
 from tiebout.inference.estimator import Search, Step, estimate
 from tiebout.inference.fit import Fit
 from tiebout.models.vertical.estimation.coordinates import BETA, ETA, from_demand, taste_parameters
-from tiebout.models.vertical.estimation.index import IndexEquation
+from tiebout.models.vertical.estimation.index import IndexEquation, index_result
 from tiebout.models.vertical.estimation.market import Market
-from tiebout.models.vertical.settings import STAGE1_PARAMETERS, Staged
+from tiebout.models.vertical.results import FirstStage, IndexFit
+from tiebout.models.vertical.settings import STAGE1_PARAMETERS, Staged, TwoStage
 
 
 def after_stage1(market: Market, stage1: Fit, spec: Staged) -> Fit:
@@ -21,21 +23,18 @@ def after_stage1(market: Market, stage1: Fit, spec: Staged) -> Fit:
 def fit_stage2(market: Market, stage1: Fit, spec: Staged, search: Search) -> Fit:
     """Fit the J residuals of the index equation, by nonlinear least squares or by GMM, as `spec.estimator` says.
 
-    Parameters
-    ----------
-    market
-        Gives the (J,) shares and prices, and the (J, K) amenities.
-    stage1
-        Its values are held, and its sampling error is carried into the standard errors.
-
-    Returns
-    -------
-    Fit
-        Stage 1's parameters, and sigma_alpha, rho, mu_alpha, g1, the K - 1 weights gamma, and any intercept and
-        controls' weights. eta is estimated here only if it is `free`.
+    Stage 1's values are held, and its error is carried on. This adds sigma_alpha, rho, mu_alpha, g1, the K - 1 weights
+    gamma, and any intercept and controls' weights. eta is estimated here only if it is `free`.
     """
     index = IndexEquation(market, spec)
     known = after_stage1(market, stage1, spec)
     parameters = [ETA, BETA, *taste_parameters(known.values), *index.parameters()]
     equation = index.equation(gmm=spec.estimator == "gmm")
     return estimate(Step("Stage 2", parameters, [equation], index.residuals, index.feasible), known, search)
+
+
+def stage2(area: Area, first_stage: FirstStage, spec: TwoStage, seed: int, bads: list[str]) -> IndexFit:
+    """Every parameter, with each community's g in units of the first amenity."""
+    market = Market(area, spec.rank)
+    fit = fit_stage2(market, first_stage.fit, spec, market.search(spec.starts, seed, explore=True))
+    return index_result(market, fit, spec, bads)

@@ -12,7 +12,6 @@ from tiebout.engine.running import Finished
 from tiebout.exhibits.pieces import Chapter, Plot, warnings_by_specification
 from tiebout.exhibits.style import BLUE, COLOURS, GREY, ORANGE, panels, plain_numbers
 from tiebout.exhibits.wording import INCOME_AXIS, MONEY
-from tiebout.inference.diagnostics import RIDGE
 from tiebout.models.common.estimate_tables import estimates_table
 from tiebout.models.common.settings import Study
 from tiebout.models.vertical.exhibits.estimates import MEANINGS
@@ -69,7 +68,6 @@ def _observed_figure(points: pd.DataFrame, rank_label: str) -> Figure:
 
 
 def _draw_fit(axes: Any, rank: pd.Series, observed: Any, predicted: Any) -> None:
-    """Draw what is observed as points, and what is predicted as a line."""
     axes.plot(rank, observed, "o", color=BLUE, alpha=0.75, label="Observed")
     axes.plot(rank, predicted, color=ORANGE, linewidth=1.3, label="Predicted")
 
@@ -156,7 +154,7 @@ def _ridge_plot(fits: dict[str, FirstStage]) -> Plot:
         "The stage 1 ridge",
         partial(_ridge_figure, fits),
         note,
-        [item for item in warnings_by_specification(fits) if item.code == RIDGE],
+        [item for item in warnings_by_specification(fits) if item.code == "ridge"],
     )
 
 

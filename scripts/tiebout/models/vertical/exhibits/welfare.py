@@ -182,13 +182,13 @@ def _with_medians(frame: pd.DataFrame, headings: dict[str, str]) -> dict[str, st
 
 
 def _robustness(name: str, whole: pd.Series, top_share: float | None) -> Table:
-    """The table that sets the whole area's mean WTP beside its median, its range and the dearest households' share."""
+    """The table that sets the whole area's mean WTP beside its median, its range and the top 5%'s share."""
     measures = {
         "Mean": whole["wtp_pe"],
         "Median": whole["wtp_pe_median"],
         "Least mean, over parameters that fit about as well": whole["wtp_pe_fit_low"],
         "Greatest mean, over those parameters": whole["wtp_pe_fit_high"],
-        "Share of the mean from the dearest 5% of households": top_share,
+        "Share of the mean from the 5% of households in the highest-priced places": top_share,
     }
     frame = pd.DataFrame({"measure": list(measures), "value": list(measures.values())})
     amounts, share = frame["value"][:-1], frame["value"].iloc[-1]

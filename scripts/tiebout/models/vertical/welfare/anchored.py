@@ -14,6 +14,7 @@ from scipy.special import exprel
 
 from tiebout.errors import ModelError
 from tiebout.inference.bootstrap import Replicate
+from tiebout.inference.estimates import Z_95
 from tiebout.inference.fit import Fit
 from tiebout.models.common.anchor import Anchor
 from tiebout.models.common.scenario import Scenario
@@ -25,7 +26,6 @@ from tiebout.models.vertical.welfare.intervals import Uncertainty, mean_wtp, mea
 from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.models.vertical.welfare.scenario import value_scenario
 from tiebout.numerics.arrays import Array
-from tiebout.numerics.normal import Z_95
 from tiebout.warnings import ResultWarning, warn
 
 MANY_HOUSEHOLDS = 0.1  # the share beyond the observed prices at which that warning is serious
@@ -49,18 +49,20 @@ def goods_at(before: Equilibrium, shift: Array) -> Array:
 
 
 class AnchoredPolicy(Policy):
-    """A scenario whose `shift`, (J,), is how much dearer in logs it makes each community at the anchor's slopes.
+    """A scenario whose `shift`, (J,), is how much it raises each community's log price at the anchor's slopes.
 
-    `multiple` names the column of the anchor's steepness that applies.
+    `multiple` names the column of the anchor's relative slopes that applies.
     """
 
     def __init__(self, market: Market, scenario: Scenario, anchor: Anchor, multiple: str = "relative") -> None:
         super().__init__(market, list(anchor.slopes["amenity"]), scenario)
         self.anchor, self.multiple = anchor, multiple
-        self.steepness = anchor.steepness.set_index("community")[multiple][market.names].to_numpy()
+        self.relative_slopes = anchor.relative_slopes.set_index("community")[multiple][market.names].to_numpy()
         at_mean_slope = self.changes.to_numpy(float) @ anchor.column("slope")[list(self.changes)].to_numpy()
-        # The slope goes on changing as a place grows dearer, though not without limit.
-        self.shift = at_mean_slope * self.steepness * exprel(np.minimum(anchor.rates[multiple] * at_mean_slope, 1))
+        # The slope goes on changing as a place grows more expensive, though not without limit.
+        self.shift = (
+            at_mean_slope * self.relative_slopes * exprel(np.minimum(anchor.rates[multiple] * at_mean_slope, 1))
+        )
 
     def on(self, market: Market) -> "AnchoredPolicy":
         """The same policy where prices, and so ranks, may differ."""
@@ -79,11 +81,11 @@ class AnchoredPolicy(Policy):
         step = np.full(self.market.size, SMALL_STEP)
         per_log_price = (goods_at(before, step) - goods_at(before, -step)) / (2 * SMALL_STEP)
         slopes = self.anchor.column("slope")
-        return {name: slopes[name] * self.steepness * per_log_price for name in self.amenities}
+        return {name: slopes[name] * self.relative_slopes * per_log_price for name in self.amenities}
 
 
 def value_anchored(policy: AnchoredPolicy, fit: Fit, replicates: Sequence[Replicate], index_test: bool) -> Incidence:
-    """As `value_scenario`, with the anchor's error and doubts, and without those that concern only the index.
+    """As `value_scenario`, with the anchor's error and warnings, and without those that concern only the index.
 
     With `index_test`, the fit's test of its instruments is of the index alone.
     """
@@ -92,20 +94,20 @@ def value_anchored(policy: AnchoredPolicy, fit: Fit, replicates: Sequence[Replic
     kept = fit.without(*weights)
     of_index = ("negative_first_amenity", *(["hansen_rejects"] if index_test else []))
     kept = replace(kept, warnings=[item for item in kept.warnings if item.code not in of_index])
-    if fit.overall != "not_converged":  # these only bend the index, and the sensitivity varies the one that matters
+    if fit.overall != "not_converged":  # these only curve the index, and the sensitivity varies the one that matters
         kept = replace(kept, status={name: "ok" if name in CURVATURE else mark for name, mark in kept.status.items()})
     value = value_scenario(policy, kept, replicates, _uncertainty)
 
-    rival, cross_section_wtp = anchor.column("cross_section"), None
-    if value.mean and rival.notna().all():
+    cross_section, cross_section_wtp = anchor.column("cross_section"), None
+    if value.mean and cross_section.notna().all():
         with suppress(ModelError):
-            cross_section_wtp = float(mean_wtp(policy.at(rival), fit.values, None)[0])
+            cross_section_wtp = float(mean_wtp(policy.at(cross_section), fit.values, None)[0])
     warnings = [*anchor.warnings_for(policy.changes), *value.warnings, *_beyond_prices(policy)]
     return replace(value, warnings=warnings, design_checks=anchor.design_checks, cross_section_wtp=cross_section_wtp)
 
 
 def _uncertainty(policy: Policy, fit: Fit, elasticity: float | None, replicates: Sequence[Replicate]) -> Uncertainty:
-    """The model's own error, joined with the slopes' and the bend's. Each side of the interval is found apart."""
+    """The model's own error, joined with the slopes' and the curvature's. Each side of the interval is found apart."""
     assert isinstance(policy, AnchoredPolicy)
     own, failures = wtp_uncertainty(policy, fit, elasticity, replicates)
     name = measure_of(elasticity)
@@ -116,15 +118,15 @@ def _uncertainty(policy: Policy, fit: Fit, elasticity: float | None, replicates:
     def move(other: AnchoredPolicy) -> Array:
         return mean_wtp(other, fit.values, elasticity, policy.market.names) - centre
 
-    bent = AnchoredPolicy(policy.market, policy.scenario, policy.anchor, "shifted")
+    shifted = AnchoredPolicy(policy.market, policy.scenario, policy.anchor, "shifted")
     with np.errstate(invalid="ignore"):
         below, above = np.where(np.isnan(ends), margin, np.abs(ends - centre))
-        down, up = policy.anchor.reach(policy.changes, lambda slopes: move(policy.at(slopes)))
-        from_bend = Z_95 * move(bent)
+        down, up = policy.anchor.margins(policy.changes, lambda slopes: move(policy.at(slopes)))
+        from_curvature = Z_95 * move(shifted)
         columns = {
-            "se": np.linalg.norm([margin, (up - down) / 2, from_bend], axis=0) / Z_95,
-            "lower": centre - np.linalg.norm([below, down, from_bend], axis=0),
-            "upper": centre + np.linalg.norm([above, up, from_bend], axis=0),
+            "se": np.linalg.norm([margin, (up - down) / 2, from_curvature], axis=0) / Z_95,
+            "lower": centre - np.linalg.norm([below, down, from_curvature], axis=0),
+            "upper": centre + np.linalg.norm([above, up, from_curvature], axis=0),
         }
     return Uncertainty(pd.DataFrame(columns).add_prefix(f"{name}_"), failures)
 
@@ -134,7 +136,7 @@ def _beyond_prices(policy: AnchoredPolicy) -> Iterator[ResultWarning]:
     market = policy.market
     after = market.prices * np.exp(policy.shift)
     sides = {
-        "better than the dearest": after > market.prices.max(),
+        "better than the highest-priced": after > market.prices.max(),
         "worse than the cheapest": after < market.prices.min(),
     }
     for words, outside in sides.items():

@@ -60,12 +60,7 @@ def welfare(
 ) -> Incidence:
     """Value a scenario at each of its moving costs (docs/models.md, "Moving costs").
 
-    It is apart from `stages.welfare` so that other scenarios do not load the compiled solver for costly moving.
-
-    Returns
-    -------
-    Incidence
-        That of free moving, with the tables `by_cost`, `moving` and `moving_incomes` added.
+    It is apart from `free_moving.welfare` so that other scenarios do not load the compiled solver for costly moving.
     """
     policy, free = with_free_moving(area, estimate, batches, spec, scenario, anchor)
     costs = scenario.moving_cost
@@ -109,5 +104,4 @@ def _with_unmoved_columns(costly: pd.DataFrame, exact: pd.DataFrame) -> pd.DataF
 
 
 def _in_order(*tables: pd.DataFrame) -> pd.DataFrame:
-    """Stack the tables, sorted by supply elasticity and then by moving cost."""
     return pd.concat(tables).sort_values(["supply_elasticity", "moving_cost"], kind="stable", ignore_index=True)

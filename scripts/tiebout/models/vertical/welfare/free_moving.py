@@ -20,9 +20,20 @@ def with_free_moving(
     scenario: Scenario,
     anchor: Anchor | None,
 ) -> tuple[Policy, Incidence]:
-    """The scenario as a policy, and what that is worth."""
     if anchor:
         anchored = AnchoredPolicy(Market(area), scenario, anchor)
         return anchored, value_anchored(anchored, estimate.fit, gathered(batches), isinstance(spec, TwoStage))
     policy = Policy(Market(area), spec.amenities, scenario)
     return policy, value_scenario(policy, estimate.fit, gathered(batches))
+
+
+def welfare(
+    area: Area,
+    estimate: IndexFit,
+    batches: list[Batch],
+    spec: TwoStage | Joint,
+    scenario: Scenario,
+    anchor: Anchor | None = None,
+) -> Incidence:
+    """Equations 19 to 21 of Sieg, Smith, Banzhaf and Walsh. The intervals are the bootstrap's, if it has `batches`."""
+    return with_free_moving(area, estimate, batches, spec, scenario, anchor)[1]

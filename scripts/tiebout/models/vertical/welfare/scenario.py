@@ -8,6 +8,7 @@ import pandas as pd
 
 from tiebout.errors import ModelError, listing
 from tiebout.inference.bootstrap import Replicate, failure_warnings
+from tiebout.inference.estimates import half_width
 from tiebout.inference.fit import Fit, worst
 from tiebout.models.common.means import concentration_warnings
 from tiebout.models.common.results import MeanWtp
@@ -18,7 +19,6 @@ from tiebout.models.vertical.welfare.intervals import Uncertainty, measure_of, w
 from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.models.vertical.welfare.wtp import Welfare
 from tiebout.numerics.arrays import Array
-from tiebout.numerics.normal import Z_95
 from tiebout.warnings import ResultWarning, distinct, warn
 
 CLOSE_ELASTICITIES = 0.1  # a supply elasticity this near to eta barely fixes the price level
@@ -117,7 +117,7 @@ def area_mean(policy: Policy, whole_area: pd.Series) -> MeanWtp:
     if pd.notna(whole_area.get(f"{measure}_lower")):
         lower, upper = whole_area[[f"{measure}_lower", f"{measure}_upper"]]
     else:
-        margin = Z_95 * whole_area[f"{measure}_se"]
+        margin = half_width(whole_area[f"{measure}_se"])
         lower, upper = mean - margin, mean + margin
     households = policy.market.column("households").sum()
     return MeanWtp(float(mean), float(lower), float(upper), float(households), after_vote=measure == "wtp_ge")
@@ -142,7 +142,7 @@ def _without_equilibrium(policy: Policy, partial: Welfare) -> dict[str, pd.DataF
 
 
 def _bearing_on_wtp(fit: Fit) -> dict[str, str]:
-    """The statuses that WTP inherits. With an intercept, the parameters that bend the index are judged by its range."""
+    """The statuses that WTP inherits. With an intercept, those that curve the index are judged by its range."""
     if "intercept" not in fit.values:
         return fit.status
     return {
@@ -161,13 +161,13 @@ def _range_warnings(whole_area: pd.Series) -> list[ResultWarning]:
 
 def estimate_warnings(fit: Fit) -> Iterator[ResultWarning]:
     """What a reader of welfare numbers must know about the estimates behind them."""
-    doubtful = [
+    unsettled = [
         name for name, status in _bearing_on_wtp(fit).items() if status in ("weak", "at_bound") and name[0] != "_"
     ]
     if fit.overall == "not_converged":
         yield warn("not_converged", "wtp", "The estimate did not converge, so no welfare measure was computed from it.")
-    elif doubtful:
-        text = f"These values rest on estimates that are weak or at a bound: {listing(doubtful, 12)}."
+    elif unsettled:
+        text = f"These values rest on estimates that are weak or at a bound: {listing(unsettled, 12)}."
         yield warn("doubtful_estimates", "wtp", text)
     yield from distinct(
         item for item in fit.warnings if item.subject in ("ranking", "hansen_j", "scale") or item.is_grave
@@ -257,7 +257,6 @@ def _price_warnings(welfare: Welfare, table: pd.DataFrame, elasticity: float) ->
 
 
 def _mean_warnings(table: pd.DataFrame, measures: list[str]) -> Iterator[ResultWarning]:
-    """Warn of means that mislead, in the `table` of communities."""
     names = table["community"]
     for measure in measures:
         infinite = np.isinf(table[measure])

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tiebout.models.common.means import Groups, share_from_dearest
+from tiebout.models.common.means import Groups, share_from_top
 from tiebout.models.vertical.economy.equilibrium import Equilibrium
 from tiebout.models.vertical.economy.households import household_types
 from tiebout.models.vertical.economy.population import index_centre, with_infinite_ends
@@ -50,7 +50,6 @@ class Welfare:
 
     @cached_property
     def wtp(self) -> dict[str, Array]:
-        """Each type's annual WTP, by measure."""
         return {measure: self.wtp_by(measure) for measure in ("wtp_pe", "wtp_ge")}
 
     def wtp_by(self, measure: str) -> Array:
@@ -163,8 +162,8 @@ class Welfare:
         return pd.DataFrame(table)
 
     def top_share(self, measure: str = "wtp_pe") -> float:
-        """The share of mean WTP, by one `measure`, that comes from the households who live most dearly."""
-        return share_from_dearest(self.wtp[measure], self.households.weight, self.households.u)
+        """The share of mean WTP, by one `measure`, that comes from the households in the highest-priced places."""
+        return share_from_top(self.wtp[measure], self.households.weight, self.households.u)
 
     def moves(self) -> pd.DataFrame:
         """Who moves where: a row for each origin and destination, which may be the same community.
