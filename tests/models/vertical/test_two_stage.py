@@ -10,7 +10,7 @@ from tiebout.housing.demand import HousingDemand
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.estimation.index import index_result
 from tiebout.models.vertical.estimation.market import Market
-from tiebout.models.vertical.estimation.stage1 import fit_stage1, stage1_result
+from tiebout.models.vertical.estimation.stage1 import _profile, fit_stage1
 from tiebout.models.vertical.estimation.stage2 import fit_stage2
 from tiebout.models.vertical.settings import TwoStage
 from tiebout.models.vertical.welfare.policy import Policy
@@ -79,7 +79,7 @@ def test_the_ridge_is_detected_and_named():
     assert all(name in ridge for name in ("lambda", "nu", "rho_over_sigma_alpha"))
     assert fit.status["lambda"] in ("weak", "at_bound")
     assert fit.status["sigma_y"] == "ok"
-    profile = stage1_result(market, fit).profile.query("0.7 < nu < 1")
+    profile = _profile(market, fit).query("0.7 < nu < 1")
     assert profile["rmse"].max() < 1.1 * profile["rmse"].min()
 
 
