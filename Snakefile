@@ -14,8 +14,7 @@ configfile: f"{ROOT}/config/config.yaml"
 report: "workflow/report/workflow.rst"
 
 
-include: "workflow/rules/common.smk"  # the run's studies
-include: "workflow/rules/stage.smk"  # what all the rules share
+include: "workflow/rules/common.smk"  # the run's studies, and what all the rules share
 include: "workflow/rules/inputs.smk"  # retrieve or simulate tables, and check them
 include: "workflow/rules/housing.smk"  # income quantiles, prices and housing demand
 include: "workflow/rules/designs.smk"  # borders, changes over time and outside instruments
@@ -25,12 +24,21 @@ include: "workflow/rules/voting.smk"  # majority rule
 include: "workflow/rules/horizontal.smk"  # the partition of preference space
 include: "workflow/rules/logit.smk"  # logit sorting
 include: "workflow/rules/mwtp.smk"  # hedonic MWTP functions
-include: "workflow/rules/sensitivity.smk"  # any model's robustness checks, and checks for an omitted amenity
+include: "workflow/rules/sensitivity.smk"  # any model's anchor, robustness checks and checks for an omitted amenity
 include: "workflow/rules/monte_carlo.smk"  # Monte Carlo studies, in batches
 include: "workflow/rules/report.smk"  # tables, figures, scorecard and report
 
 
+onsuccess:
+    SUPERVISOR.finish()
+
+
+onerror:
+    SUPERVISOR.clean_up()
+
+
 rule all:
+    """The report, and the CSV files at the top of each study's results."""
     default_target: True
     input:
         [SUPERVISOR.path_of(task) for task in RUN.targets],

@@ -80,7 +80,7 @@ def bootstrap(checkout: Path, folder: Path) -> float:
 
 
 def partition(checkout: Path, folder: Path) -> float:
-    """The summed time of the jobs for the two specifications that every release has."""
+    """The summed processor time of the jobs for the two specifications that every release has."""
     study = yaml.safe_load((checkout / "config/studies/northern_california_2000.yaml").read_text())
     study |= {"specifications": {name: study["specifications"][name] for name in ("single", "dual")}, "scenarios": {}}
     (folder / "study.yaml").write_text(yaml.safe_dump(study, sort_keys=False))
@@ -88,7 +88,7 @@ def partition(checkout: Path, folder: Path) -> float:
     results = folder / "results" / study["name"]
     regions = pd.concat(map(pd.read_parquet, results.glob("stages/partition/dual/*/regions.parquet")))
     print(f"  {regions['draws'].sum():,.0f} dual-market draws, {regions['effective_draws'].sum():,.0f} effective")
-    return sum(pd.read_csv(path, sep="\t")["s"][0] for path in results.glob("logs/partition/*.tsv"))
+    return sum(json.loads(path.read_text())["cpu_seconds"] for path in results.glob("stages/receipts/partition/*/*"))
 
 
 def sales(checkout: Path, folder: Path) -> float:

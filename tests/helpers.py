@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import shutil
@@ -86,12 +87,24 @@ def snakemake(*arguments, cwd, check=True, environment=os.environ):
         timeout=900,
     )
     output = result.stdout + result.stderr
-    assert (result.returncode == 0) == check, output[-4000:]
+    assert check is None or (result.returncode == 0) == check, output[-4000:]
     return output
 
 
 def planned_rules(output):
-    return set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)) - {"all"}
+    return set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)) - {"all", "prepare"}
+
+
+def receipts(results):
+    """When each receipt was written. A job that computes nothing leaves its own alone."""
+    return {path: path.stat().st_mtime_ns for path in results.glob("**/receipts/**/*.json")}
+
+
+def computed_since(before, results):
+    """The rules whose jobs have computed something since `receipts` gave the times `before`."""
+    new = [path for path, time in receipts(results).items() if before.get(path) != time]
+    logs = [json.loads(path.read_text())["logs"][0] for path in new]
+    return {re.search(r"logs/(\w+)", log)[1] for log in logs} - {"prepare"}
 
 
 def _with_path(folder):
@@ -109,7 +122,7 @@ def other_regressions(folder, version=None):
     """An environment whose linearmodels makes every outcome 10% larger. It may claim another `version`."""
     code = """
 import sys
-if "engine.warm" in " ".join(sys.orig_argv) or ".snakemake/scripts" in " ".join(sys.orig_argv):
+if "tiebout.engine" in " ".join(sys.orig_argv):
     import linearmodels.iv as iv
     real = iv.IV2SLS
     iv.IV2SLS = lambda outcome, *rest, **keys: real(1.1 * outcome, *rest, **keys)

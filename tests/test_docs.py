@@ -86,7 +86,7 @@ def test_every_key_and_rule_is_documented_and_every_link_leads_somewhere():
     rules = {
         rule
         for path in (ROOT / "workflow/rules").iterdir()
-        for rule in re.findall(r'^stage\(\s*"(\w+)"', path.read_text(), re.MULTILINE)
+        for rule in re.findall(r"^rule (\w+):", path.read_text(), re.MULTILINE)
     }
     assert rules == set(re.findall(r"\w+", blocks("mermaid")[0])) - {"flowchart", "TD"}
     for path, text in PAGES.items():

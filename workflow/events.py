@@ -1,6 +1,5 @@
 """Tell `tiebout run` what is happening, as lines of JSON in the file that it names. Plain Snakemake writes none."""
 
-import json
 import logging
 import os
 import signal
@@ -8,7 +7,7 @@ import sys
 import threading
 from typing import Any
 
-from tiebout.engine.progress import EVENTS_VARIABLE
+from tiebout.engine.progress import EVENTS_VARIABLE, send_event
 
 
 class Events(logging.Handler):
@@ -17,6 +16,7 @@ class Events(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self._unheeded = False
+        self.started: set[str] = set()  # the outputs of the jobs that Snakemake has started
         # Taken out of the environment, so that no job writes there too.
         self.path = os.environ.pop(EVENTS_VARIABLE, None)
         if self.path:
@@ -36,21 +36,17 @@ class Events(logging.Handler):
             self._unheeded = False
 
     def send(self, event: str, **details: Any) -> None:
-        """Append one event, if `tiebout run` is listening."""
-        if self.path:
-            with open(self.path, "a", encoding="utf-8") as file:
-                file.write(json.dumps({"event": event} | details) + "\n")
+        send_event(self.path, event, **details)
 
     def emit(self, record: logging.LogRecord) -> None:
         """Pass on Snakemake's progress, and the jobs that start or fail."""
         self._insist()
         about = vars(record)
         match about.get("event"):
-            case "run_info":
-                self.send("progress", done=0, total=about["stats"]["total"])
             case "progress":
                 self.send("progress", done=about["done"], total=about["total"])
             case "job_info" if about["rule_name"] != "all":
+                self.started.update(map(str, about["output"]))
                 self.send("job", name=" ".join([about["rule_name"], *about["wildcards"].values()]))
             case "job_error":
                 self.send("job_error", rule=about["rule_name"], logs=list(about["log"]), outputs=list(about["output"]))

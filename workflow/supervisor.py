@@ -1,32 +1,40 @@
-"""Join the library's tasks to Snakemake's jobs: what each job reads, why it runs, and how a run begins and ends."""
+"""Join the library's tasks to Snakemake's jobs (docs/architecture.md, "From tasks to jobs").
 
-import atexit
-import shutil
+Snakemake goes by dates, and the receipts know better. So every input of a current result is marked as ancient, and the
+order of any other is an output of the rule `prepare`, which makes its job start.
+"""
+
+import json
+import os
+import re
+import socket
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cache
 from pathlib import Path
-from subprocess import CalledProcessError
-from typing import Any
 
+from command_line import forcing, is_dry_run, only_looks
 from events import Events
 from snakemake.exceptions import WorkflowError
+from snakemake.io import ancient
 
 from tiebout.engine import warm
 from tiebout.engine.files import lists_note, remove
 from tiebout.engine.freshness import Freshness, compilations
+from tiebout.engine.launcher import LOCKED_VARIABLE, RUN_VARIABLE, lock
 from tiebout.engine.memo import Memo
-from tiebout.engine.provenance import Cause, installed_version
-from tiebout.engine.receipts import receipt_path
-from tiebout.engine.tasks import Request, Task, task_as_json, with_ancestors
-from tiebout.engine.tidying import READ_AHEAD, SHOWN, files_of, remove_files, tidy, unplanned_files
-from tiebout.errors import InputError, TieboutError
+from tiebout.engine.orders import Forcing, Order, issue
+from tiebout.engine.provenance import hash_of
+from tiebout.engine.tasks import Task, task_as_json, with_ancestors
+from tiebout.engine.tidying import LISTS, READ_AHEAD, set_aside
+from tiebout.errors import TieboutError, listing
 from tiebout.report.plan import Run
 from tiebout.report.terminal import closing_words
-from tiebout.tables.downloads import fetched
 
-LISTS = "logs/lists.txt"  # the whole of any list that an error's message cuts short
+PREPARE = "tiebout.study.preparing.prepare"
+MOST_CAUSES = 20  # that a run lists
 
 
 @contextmanager
@@ -40,164 +48,212 @@ def plain_errors(events: Events, results: Path) -> Iterator[None]:
         raise WorkflowError(text) from None
 
 
-def in_warm_process(
-    rule: str, output: Any, params: Any, wildcards: Any, threads: int, resources: Any, log: Any
-) -> bool:
-    """Whether a warm process did this job. It raises if the job failed there."""
-    request = Request(
-        f"{rule} ({', '.join(wildcards)})", log=log[0], outputs=list(output), threads=threads, **params.request
-    )
-    exit_code = warm.handed_over(request, dict.fromkeys(("TMPDIR", "TMP", "TEMP"), resources.tmpdir))
-    if exit_code:
-        raise CalledProcessError(exit_code, request.name)
-    return exit_code == 0
+class Supervisor:
+    """`stages` are the run's tasks, by the path of their first output, and `tasks` adds those that compile code.
 
+    `pins` are the libraries' versions under conda. The `orders` and the marks of the jobs that only get things ready
+    are in a folder that is safe to delete.
+    """
 
-class RunSupervisor:
-    """`tasks` are by the path of the first output. `pins` are the libraries' versions, if jobs run under conda."""
-
-    def __init__(self, run: Run, memo: Memo, events: Events, pins: dict[str, str] | None) -> None:
+    def __init__(self, run: Run, memo: Memo, events: Events, pins: dict[str, str]) -> None:
         self.run, self.memo, self.events, self.pins = run, memo, events, pins
-        self.tasks: dict[str, Task] = {}
-        for task in with_ancestors(run.targets):
-            for item in (*compilations(task, memo), task):
-                self.tasks[self.path_of(item)] = item
-
-    @cached_property
-    def freshness(self) -> Freshness:
-        """Which results are current. It is judged on first use, so never inside a cluster's job."""
-        version_of = self.pins.__getitem__ if self.pins else installed_version
-        with plain_errors(self.events, self.run.results):
-            freshness = Freshness(self.tasks.values(), self.run.results, self.memo, version_of)
-        self.memo.save()
-        return freshness
-
-    # What the rules ask.
+        self.orders = Path(".snakemake", "orders", hash_of(run.results.as_posix())[:8])
+        self.prepared = (self.orders / "prepared").as_posix()
+        self.forcing = forcing(sys.argv[1:])
+        self.stages = {self.path_of(task): task for task in with_ancestors(run.targets)}
+        compiled = (item for task in self.stages.values() for item in compilations(task, memo))
+        self.tasks = {self.path_of(task): task for task in compiled} | self.stages
+        self._asked: set[str] = set()  # the paths that Snakemake's targets need
+        self._active: set[str] = set()  # those whose jobs must start
 
     def path_of(self, task: Task) -> str:
         """The path by which Snakemake knows the task's job."""
-        return str(self.run.results / task.output)
+        if task.kind == "compiled":
+            return (self.orders / "compiled" / task.subject).as_posix()
+        return (self.run.results / task.output).as_posix()
 
-    def inputs(self, path: str, *, with_compilations: bool) -> list[str]:
-        """Compiled code is needed only by a job that may run."""
+    def order_of(self, path: str) -> str:
+        return (self.orders / f"{self.tasks[path].output if path in self.tasks else 'prepared'}.order").as_posix()
+
+    def inputs(self, path: str, patterns: dict[str, list[str]]) -> dict[str, list[str]]:
+        """A job's order and its parents, by the names under which its rule has the `patterns` of their paths."""
         if path not in self.tasks:
             raise WorkflowError(f"No study of this run asks for {path}.")
-        task = self.tasks[path]
-        may_run = with_compilations and task.output not in self.freshness.settled
-        needed = [*compilations(task, self.memo), *task.parents()] if may_run else task.parents()
-        return list(map(self.path_of, needed))
+        self._asked.add(path)
+        task, named = self.tasks[path], {name: list[str]() for name in patterns}
+        for parent in dict.fromkeys(map(self.path_of, task.parents())):
+            name = next((name for name, own in patterns.items() if _matcher(*own).fullmatch(parent)), None)
+            if name is None:
+                raise WorkflowError(f"{path} is made from {parent}, which is not among its rule's inputs.")
+            named[name].append(self._as_input(parent))
+        order = self.order_of(path) if path in self._active else ancient(self.order_of(path))
+        compiled = [self._as_input(self.path_of(item)) for item in compilations(task, self.memo)]
+        return {"order": [order], **named, "compiled": compiled}
 
-    def request(self, path: str) -> dict[str, Any]:
-        """The fields of a `Request` that Snakemake does not know itself."""
-        if path not in self.tasks:
-            raise WorkflowError("tiebout's outputs cannot take a prefix or be renamed. Set 'results' in its config.")
-        task = self.tasks[path]
-        needs = self.memo.dependencies(task)
-        return {
-            "task": task_as_json(task),
-            "code": needs.files,
-            "libraries": needs.libraries,
-            "results": str(self.run.results),
-        }
+    def _as_input(self, path: str) -> str:
+        """The date of a current result must start nothing. But if the user forces its job, those below must follow."""
+        return path if path in self._active or self.forcing else ancient(path)
 
-    # What Snakemake asks. `snakemake_internals.Supervisor` says when.
+    def new_orders(self) -> list[str]:
+        return sorted(map(self.order_of, self._active))
 
-    def owns(self, path: str) -> bool:
-        return path in self.tasks
-
-    def cause_to_run(self, path: str) -> Cause | None:
-        return self.freshness.causes.get(self.tasks[path].output)
-
-    def job_finished(self, path: str) -> None:
-        task = self.tasks[path]
-        self.freshness.note_finished(task)
-        receipt = self.freshness.receipt(task)
-        if receipt and warm.is_available():
-            warm.correct_benchmark(self.run.results / receipt.logs[-1], receipt.megabytes, receipt.cpu_seconds)
-
-    def is_needless(self, path: str) -> bool:
-        return self.freshness.settle_without_running(self.tasks[path])
-
-    def refuse_touch(self) -> None:
-        with plain_errors(self.events, self.run.results):
-            raise InputError(
-                "tiebout goes by the content of files and not by their dates, "
-                "so leave out --touch and let it rerun what the edit has changed."
-            )
-
-    def run_starts(self, *, jobs_are_local: bool) -> None:
-        """A user's tables are checked against the whole study before any job, even when they are cached."""
-        if jobs_are_local and not self.pins:
-            warm.start()
-        else:
+    def start(self) -> None:
+        """Take the lock, judge the receipts and write the orders. On a cluster's node, all that has been done."""
+        if not _is_main_process(self.orders.name):
             warm.shun()
-        with plain_errors(self.events, self.run.results):
-            remove(self.run.results / READ_AHEAD)  # a killed run's
-            atexit.register(shutil.rmtree, (self.run.results / READ_AHEAD).resolve(), ignore_errors=True)
-            for name, study in self.run.studies.items():
-                if not study.source:
-                    self._check(name)
-            tidy(self.run.results, self.run.studies, self.tasks.values(), self.freshness.settled)
-        self.events.send("started")
+            return
+        is_looking, results = only_looks(sys.argv[1:]), self.run.results.resolve()
+        if not is_looking:
+            _hold(results)
+        freshness = Freshness(self.tasks.values(), self.run.results, self.memo, self.pins)
+        self._active = self._must_start(freshness)
+        if not (is_looking and _is_in_use(results)):
+            self._write_orders(freshness)
+        self.memo.save()
+        if is_dry_run(sys.argv[1:]) or not is_looking:
+            causes = {task.output: freshness.causes.get(task.output) for task in self.stages.values()}
+            print(_explanation(causes), end="", file=sys.stdout if is_looking else sys.stderr)
+        if is_looking:
+            return
+        if self.forcing:  # any job may start, and Snakemake then deletes its outputs
+            set_aside(self.run.results, freshness.settled, keep=True)
+        if self._active or self.forcing:
+            warm.start()  # it loads while Snakemake plans
+        else:
+            self.events.send("finished", text=closing_words(self.run.results), failures=[])
 
-    def run_ended(self, paths: list[str], *, ran_jobs: bool) -> None:
-        """Give the findings if the run reached the report, and fail if any target rests on a failure."""
-        if ran_jobs:
-            self._bring_back_what_is_current()
-            self.memo.save()
-        tasks = [self.tasks[path] for path in paths]
-        receipts = [self.freshness.settled.get(task.output) or self.freshness.receipt(task) for task in tasks]
+    def _must_start(self, freshness: Freshness) -> set[str]:
+        """The paths of the results that are not current, and of all that are made from them.
+
+        A failure that is on record must fail the run again, and Snakemake calls no hook unless some job starts. Code is
+        compiled only for a job that may need it.
+        """
+        answered = {output for output, receipt in freshness.settled.items() if not receipt.failure}
+        unanswered = [task for task in self.stages.values() if task.output not in answered]
+        needed = (item for task in unanswered for item in compilations(task, self.memo))
+        active = {self.path_of(task) for task in (*unanswered, *needed) if task.output not in answered}
+        for path, task in self.stages.items():
+            if not active.isdisjoint(map(self.path_of, [*task.parents(), *compilations(task, self.memo)])):
+                active.add(path)
+        return active
+
+    def _order(self, task: Task, forced: Forcing) -> str:
+        needs = self.memo.dependencies(task)
+        return Order(task_as_json(task), needs.files, needs.libraries, str(self.run.results), forced).text()
+
+    def _write_orders(self, freshness: Freshness) -> None:
+        """Those of the current results, and that of `prepare`, which holds the rest."""
+        orders = {path: self._order(task, self.forcing) for path, task in self.tasks.items()}
+        issue({self.order_of(path): text for path, text in orders.items() if path not in self._active})
+        for path in (self.prepared, *self.tasks.keys() - self.stages.keys()):
+            _mark(path)
+        tables = {
+            name: [task for task in plan.data() if task.kind == "tables"] for name, plan in self.run.plans.items()
+        }
+        context = {
+            "studies": self.run.studies,
+            "folders": self.run.folders,
+            "downloads": self.run.downloads,
+            "stored": {
+                name: {task.subject: self.path_of(task) for task in own if task.output in freshness.settled}
+                for name, own in tables.items()
+            },
+            "planned": [task.output for task in self.stages.values()],
+            "active": [task.output for path, task in self.stages.items() if path in self._active],
+            "orders": {self.order_of(path): orders[path] for path in self._active},
+            "events": self.events.path,
+        }
+        task = Task(PREPARE, "prepared", "", "logs/prepared.json", context=context, may_fail=False)
+        # Snakemake passes over an input that has the same checksum as before, so this one always has the time.
+        order = json.loads(self._order(task, Forcing(everything=True))) | {"issued": time.time()}
+        issue({self.order_of(self.prepared): json.dumps(order)})
+
+    def clean_up(self) -> Freshness:
+        """What was set aside may be right after all, though this run did not come to it."""
+        remove(self.run.results / READ_AHEAD)
+        freshness = Freshness(self.tasks.values(), self.run.results, self.memo, self.pins, restore=True)
+        self.memo.save()
+        return freshness
+
+    def finish(self) -> None:
+        """Give the findings. The run succeeds only if its jobs' receipts are current, and no target holds a failure."""
+        freshness = self.clean_up()
+        asked = {path: task for path, task in self.stages.items() if path in self._asked}
+        # Options such as --until leave some of those out.
+        ended = [
+            task for path, task in asked.items() if path in self.events.started or task.output in freshness.settled
+        ]
+        stale = [task.output for task in ended if task.output in freshness.outdated]
+        if stale:
+            text = (
+                f"These results are not current, though their jobs have ended: {listing(stale, 3)}. A job was lost, an "
+                "input changed during the run, or Snakemake was given --touch, which cannot work here. Run again."
+            )
+            self.events.send("error", text=text)
+            raise WorkflowError(text)
+
+        receipts = [freshness.settled.get(task.output) or freshness.receipt(task) for task in ended]
         failures = list(dict.fromkeys(receipt.failure for receipt in receipts if receipt and receipt.failure))
-        if self._report_is_among(paths) and Path(self.path_of(self.run.targets[0])).exists():
+        if self.run.targets[0] in ended:  # the report
             text = closing_words(self.run.results)
         else:
             text = "\n".join(f"Failed: {cause}" for cause in failures)
         self.events.send("finished", text=text, failures=failures)
-        if text and not self.events.path and (ran_jobs or failures):
+        if text and not self.events.path:
             print(text, file=sys.stderr)
         if failures:
             raise WorkflowError("Not everything could be answered. The rest is finished.")
 
-    def delete_the_rest(self, paths: list[str], *, dry_run: bool) -> None:
-        """Snakemake deletes the rules' outputs. These jobs also wrote tables, figures, logs and receipts."""
-        results, is_whole_run = self.run.results, self._report_is_among(paths)
-        tasks = self.tasks.values() if is_whole_run else [self.tasks[path] for path in paths]
-        files = [file for task in tasks for file in files_of(receipt_path(results, task.output), results)]
-        if is_whole_run:
-            files += [*unplanned_files(results, self.run.studies, tasks), results / LISTS]
-        if dry_run:
-            for file in filter(Path.exists, files):
-                print(f"Would delete {file}", file=sys.stderr)
-        else:
-            remove_files(files, results)
 
-    def _check(self, name: str) -> None:
-        """The warm process tries first, as it has the libraries loaded. An error is found again here, to show it."""
-        study, results = self.run.studies[name], self.run.results
-        reads = [task for task in self.run.plans[name].data() if task.kind == "tables"]
-        stored = {task.subject: results / task.output for task in reads if task.output in self.freshness.settled}
-        arguments: dict[str, Any] = {"study": study, "folder": self.run.folders[name], "downloads": self.run.downloads}
-        # Under conda the jobs have other libraries, and so must read for themselves.
-        arguments |= {"stored": stored, "keep_in": None if self.pins else results}
-        for task in reads:
-            if task.subject not in stored:  # here, where progress can be shown
-                settings = study.variant(task.subject).table_settings().under(self.run.folders[name])
-                fetched(settings, self.run.downloads, self._show_download if self.events.path else None)
-        task = Task("tiebout.study.stages.check_study", "check", name, "", settings=arguments)
-        if warm.handed_over(Request(name, task_as_json(task), [], [], str(results), "", [], 1)) != 0:
-            from tiebout.study.stages import check_study
+@cache
+def _matcher(*patterns: str) -> re.Pattern:
+    """It matches any path that one of these patterns of wildcards gives."""
+    return re.compile("|".join("[^/]+".join(map(re.escape, re.split(r"\{\w+\}", pattern))) for pattern in patterns))
 
-            check_study(**arguments)
 
-    def _report_is_among(self, paths: list[str]) -> bool:
-        return self.path_of(self.run.targets[0]) in paths
+def _is_main_process(run: str) -> bool:
+    """A cluster starts another Snakemake for each job, which inherits the variable that this one sets."""
+    this_process = f"{socket.gethostname()} {os.getpid()}"
+    owner, *runs = os.environ.get(RUN_VARIABLE, "").split("|")  # a workflow may import this one for several runs
+    if owner != this_process and run in runs:
+        return False
+    os.environ[RUN_VARIABLE] = "|".join([this_process, *(runs if owner == this_process else ()), run])
+    return True
 
-    def _bring_back_what_is_current(self) -> None:
-        """What was set aside may be right after all, though this run did not ask for it."""
-        unsettled = [task for task in self.tasks.values() if task.output not in self.freshness.settled]
-        if any(task.kind in SHOWN for task in unsettled):
-            for task in unsettled:
-                self.freshness.settle_without_running(task)
 
-    def _show_download(self, name: str, received: int, size: int | None) -> None:
-        self.events.send("download", name=name, received=received, size=size)
+@cache
+def _hold(results: Path) -> None:
+    """Until this process ends, unless `tiebout run` holds the lock for it."""
+    if os.environ.pop(LOCKED_VARIABLE, None) != str(results):
+        lock(results)
+
+
+def _is_in_use(results: Path) -> bool:
+    """Whether another run is reading these orders."""
+    if os.environ.get(LOCKED_VARIABLE) == str(results) or not (results / ".lock").exists():
+        return False
+    try:
+        for handle in lock(results):
+            os.close(handle)
+    except TieboutError:
+        return True
+    return False
+
+
+def _mark(path: str) -> None:
+    """An empty output that is there, and older than any order. A missing one would start the jobs below it."""
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    Path(path).touch()
+    os.utime(path, (1, 1))
+
+
+def _explanation(causes: dict[str, str | None]) -> str:
+    """Each cause, with the first output that has it. Snakemake's own reason for a job is only that its order is new."""
+    outputs: dict[str, list[str]] = {}
+    for output, cause in causes.items():
+        if cause:
+            outputs.setdefault(cause, []).append(output)
+    lines = [
+        f"    {first}{f' and {len(more)} more' if more else ''}: {cause}\n" for cause, (first, *more) in outputs.items()
+    ]
+    return "".join(["Out of date, with all that is made from them:\n", *lines[:MOST_CAUSES]]) if lines else ""

@@ -5,7 +5,6 @@ import sys
 from pathlib import Path
 
 from tiebout import __version__
-from tiebout.engine import warm
 from tiebout.engine.files import lists_note
 from tiebout.engine.launcher import launch, snakemake_command, workflow_root
 from tiebout.errors import InputError, TieboutError
@@ -66,12 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
     command = snakemake_command(
         arguments.study, results, arguments.scale, arguments.cores, arguments.profile, arguments.rest
     )
-    if not arguments.profile and warm.can_fork():
-        warm.start()  # it loads while Snakemake does
-    try:
-        ended = launch(command, results, verbose=arguments.verbose)
-    finally:
-        warm.stop()
+    ended = launch(command, results, verbose=arguments.verbose)
     if ended.last_words:
         print(ended.last_words, file=sys.stderr)
     return ended.exit_code

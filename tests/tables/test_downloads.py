@@ -2,17 +2,22 @@
 
 import gzip
 import hashlib
+import ssl
+import subprocess
 import threading
 import time
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import pandas as pd
 import pytest
 
 from helpers import simulated, write_study
 from tiebout.cli import main
 from tiebout.errors import InputError
 from tiebout.tables import downloads, limits
-from tiebout.tables.settings import Remote
+from tiebout.tables.reading.reader import read_table
+from tiebout.tables.settings import Remote, TableFile
 
 BODY = b"community,households\nA,1\n"
 
@@ -28,6 +33,8 @@ class Handler(BaseHTTPRequestHandler):
         body = answer if isinstance(answer, bytes) else BODY[:5]
         if self.server.states_length:
             self.send_header("Content-Length", str(len(BODY if answer == "cut" else body)))
+        if answer == 429:
+            self.send_header("Retry-After", self.server.retry_after)
         if self.path.endswith("?gzip"):
             self.send_header("Content-Encoding", "gzip")
         self.end_headers()
@@ -61,7 +68,12 @@ def test_a_file_is_retried_then_downloaded_once(server, tmp_path):
 
 @pytest.mark.parametrize(
     ("answers", "cause"),
-    [([404], "answered 404"), (["silence"] * 3, "timed out"), ([b"<html>Busy</html>"], "error page")],
+    [
+        ([b"version https://git-lfs.github.com/spec/v1\n"], "LFS pointer"),
+        ([404], "answered 404"),
+        (["silence"] * 3, "timed out"),
+        ([b"<html>Busy</html>"], "error page"),
+    ],
 )
 def test_a_failure_is_named_leaves_nothing_and_its_remedy_works(server, tmp_path, monkeypatch, answers, cause):
     monkeypatch.setattr(downloads, "TIMEOUT", 0.1 if cause == "timed out" else 30)
@@ -110,3 +122,41 @@ def test_a_run_downloads_and_then_works_offline(server, tmp_path, monkeypatch, c
     assert "Downloading t.csv" in capsys.readouterr().err
     assert main(["check", study]) == 0
     assert server.asked == 1
+
+
+@pytest.mark.parametrize("as_date", [False, True])
+def test_a_server_that_asks_for_a_wait_gets_it_up_to_a_limit(server, tmp_path, monkeypatch, as_date):
+    waits = []
+    monkeypatch.setattr(downloads.time, "sleep", waits.append)
+    server.answers, server.retry_after = [429, BODY], formatdate(time.time() + 60, usegmt=True) if as_date else "60"
+    assert downloads.fetch(remote(server), tmp_path).read_bytes() == BODY
+    assert max(waits) == pytest.approx(60, abs=20)
+    server.answers, server.retry_after = [429], "3600"
+    with pytest.raises(InputError, match="a wait of 60 minutes"):
+        downloads.fetch(remote(server, "other.csv"), tmp_path)
+
+
+def test_a_certificate_that_is_not_trusted_is_named_with_its_remedy(tmp_path, monkeypatch):
+    words = "req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out own.pem -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run(["openssl", *words.split()], cwd=tmp_path, check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(tmp_path / "own.pem", tmp_path / "key.pem")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.socket = context.wrap_socket(server.socket, server_side=True)
+        server.asked, server.answers, server.states_length = 0, [BODY], True
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        secure = remote(server).model_copy(update={"url": remote(server).url.replace("http:", "https:")})
+        with pytest.raises(InputError, match=r"certificate is not trusted.*REQUESTS_CA_BUNDLE"):
+            downloads.fetch(secure, tmp_path)
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "own.pem"))
+        assert downloads.fetch(secure, tmp_path).read_bytes() == BODY
+        server.shutdown()
+
+
+@pytest.mark.parametrize("version", [114, 118])
+def test_a_stata_file_needs_no_suffix(server, tmp_path, version):
+    pd.DataFrame({"price": [1e5, 2e5]}).to_stata(tmp_path / "sales.dta", version=version, write_index=False)
+    server.answers = [(tmp_path / "sales.dta").read_bytes()]
+    path = downloads.fetch(remote(server, "datafile/12345?format=original", server.answers[0]), tmp_path)
+    assert list(read_table(TableFile(file=str(path)), "sales", [])["price"]) == [1e5, 2e5]

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from helpers import ROOT, simulated, snakemake, write_study
+from helpers import ROOT, computed_since, receipts, simulated, snakemake, write_study
 
 SPECIFICATIONS = {"base": {"model": "hedonic"}}
 SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}}}
@@ -23,8 +23,16 @@ class Town:
         settings = ["--snakefile", root / "Snakefile", "--cores", 2, "--config", "study=study.yaml"]
         return snakemake(*words, *settings, cwd=self.folder, **keys)
 
+    def computed(self, *words, **keys):
+        """The rules whose jobs compute something in this run."""
+        before = receipts(self / "results")
+        self.run(*words, **keys)
+        return computed_since(before, self / "results")
+
     def files(self):
-        return {path: path.read_bytes() for path in (self / "results").rglob("*") if path.is_file()}
+        return {
+            path: path.read_bytes() for path in (self / "results").rglob("*") if path.is_file() and path.name != ".lock"
+        }
 
     def edit(self, name, old, new):
         text = (self / name).read_text()

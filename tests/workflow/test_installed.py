@@ -68,6 +68,19 @@ def test_init_then_run(tmp_path, repository, route):
     assert len(manifest["studies"]["my_metro"]["inputs"]) == 4
     assert any(row["job"] == "stage2/sorting" for row in manifest["studies"]["my_metro"]["run_times"])
     assert "numba" in manifest["versions"]
+    if route == "wheel":
+        assert_plain_snakemake_writes_the_same(python, program, tmp_path)
+
+
+def assert_plain_snakemake_writes_the_same(python, program, folder):
+    """King County's real data, from the workflow inside the wheel."""
+    root = call(python, "-c", "from tiebout.engine.launcher import workflow_root as r; print(r())", cwd=folder).strip()
+    headlines = [f"king_county/{name}.csv" for name in ("prices", "estimates", "welfare", "comparison")]
+    settings = ["-s", f"{root}/Snakefile", "--cores", 2, "--config", "study=king_county", "results=plain"]
+    call(python, "-m", "snakemake", *(f"plain/{name}" for name in headlines), *settings, cwd=folder)
+    call(program, "run", "king_county", "--cores", 2, "--", *(f"results/{name}" for name in headlines), cwd=folder)
+    for name in headlines:
+        assert (folder / "plain" / name).read_bytes() == (folder / "results" / name).read_bytes()
 
 
 def test_check_lists_everything_and_init_overwrites_nothing(tmp_path, capsys):

@@ -73,22 +73,42 @@ def test_a_cluster_keeps_its_threads_and_the_users_config_is_kept():
         ("qstat", "job_state = R", "running"),
         ("qstat", "job_state = C\n exit_status = 0", "success"),
         ("qstat", "job_state = C\n exit_status = 271", "failed"),
-        ("qstat", "qstat: 7.head Job has finished, use -x or -H", "success"),
-        ("qstat", "cannot connect to server", "running"),
+        ("qstat", "Job has finished, use -x or -H|job_state = F\n Exit_status = 0", "success"),
+        ("qstat", "Job has finished, use -x or -H|job_state = F", "failed"),
+        ("qstat", "qstat: Unknown Job Id 7.head", "success"),
+        ("qstat", "cannot connect to server", None),
+        ("squeue", "slurm_load_jobs error: Unable to contact slurm controller", None),
         ("squeue", "OUT_OF_MEMORY", "failed"),
         ("squeue", "PENDING", "running"),
     ],
 )
 def test_the_status_command_reads_a_stand_in_scheduler(tmp_path, program, answer, status):
     command = yaml.safe_load((ROOT / "workflow/profiles/cluster/config.yaml").read_text())["cluster-generic-status-cmd"]
-    for tool in ("sed", "grep", "xargs", "echo"):
+    for tool in ("sed", "grep", "head", "echo"):
         (tmp_path / tool).symlink_to(shutil.which(tool))
-    (tmp_path / program).write_text(f"#!/bin/sh\necho '{answer}'\n")
+    (tmp_path / "sleep").symlink_to(shutil.which("true"))
+    now, _, history = answer.partition("|")
+    (tmp_path / program).write_text(f"#!/bin/sh\n[ $1 = -x ] && echo '{history}' || echo '{now}'\n")
     (tmp_path / program).chmod(0o755)
-    assert (
-        subprocess.check_output(f"{command} '7.head'", shell=True, env={"PATH": str(tmp_path)}, text=True)
-        == f"{status}\n"
+    done = subprocess.run(
+        f"{command} '7.head'", shell=True, env={"PATH": str(tmp_path)}, text=True, capture_output=True
     )
+    assert (done.stdout.strip(), done.returncode) == (status or "", status is None)
+    assert (answer in done.stderr) == (status is None)
+
+
+@pytest.mark.skipif(sys.platform != "linux" or (os.cpu_count() or 1) < 2, reason="It counts threads in /proc")
+def test_a_job_with_one_thread_absorbs_effects_with_one():
+    program = """
+import os, numpy as np, pyfixest.core.demean
+from tiebout.engine.workers import limit_threads
+from tiebout.inference.regression import regress
+limit_threads(1)
+before, rows = len(os.listdir("/proc/self/task")), np.arange(400)
+regress(np.sin(rows), np.cos(rows), absorb=[rows // 2, rows % 7], errors=None)
+print(len(os.listdir("/proc/self/task")) - before)
+"""
+    assert int(python("-c", program, RAYON_NUM_THREADS="8").stdout) <= 1
 
 
 def test_the_conda_file_holds_the_pins_itself():

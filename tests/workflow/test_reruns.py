@@ -14,10 +14,11 @@ import pandas as pd
 import pytest
 import yaml
 
-from helpers import ROOT, broken_library, other_regressions, simulated, write_study
+from helpers import ROOT, broken_library, computed_since, other_regressions, receipts, simulated, write_study
 from tiebout.engine import memo as memo_module
 from tiebout.engine.progress import EVENTS_VARIABLE
 from tiebout.engine.provenance import sha256
+from tiebout.numerics.cache import cache_root
 
 pytestmark = pytest.mark.slow
 
@@ -177,8 +178,9 @@ def test_a_failure_costs_only_itself_and_is_not_tried_again(project):
     names = contents(results)[0]
     assert len({name.casefold() for name in names}) == len(names)
 
+    before = receipts(results)
     assert "2 moments for 4 parameters" in run(project, code=1)
-    assert jobs(project) == set()
+    assert computed_since(before, results) == set()
 
 
 def test_bad_input_loses_no_result(project):
@@ -202,18 +204,6 @@ def test_ctrl_c_says_how_to_resume_and_leaves_no_old_report(project):
     (project / "results/town/stages/.draft-1-figures").mkdir()  # as a job that was stopped while it wrote leaves
     run(project)
     assert not list(project.rglob("town/**/.draft-*"))
-
-
-@pytest.mark.parametrize("kept", [0, 10, -20])
-def test_a_timing_that_an_interrupt_cut_short_costs_only_itself(project, kept):
-    """Snakemake writes it after the job's receipt, so the job is not run again."""
-    timing = project / "results/town/logs/price_index/main.tsv"
-    header, row = timing.read_text().splitlines()
-    timing.write_text(header[:kept] if kept >= 0 else f"{header}\n{row[:3]}")
-    (project / "results/report.html").unlink()
-    run(project)
-    times = json.loads((project / "results/manifest.json").read_text())["studies"]["town"]["run_times"]
-    assert [row["job"] for row in times if row["seconds"] is None] == ["price_index/main"]
 
 
 def test_an_interrupt_that_the_log_swallows_still_stops_the_run(tmp_path):
@@ -266,3 +256,10 @@ def test_a_large_file_is_hashed_once_and_again_when_it_changes(tmp_path, monkeyp
     path.write_text("2")
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert digest() != first
+
+
+def test_a_home_that_cannot_be_written_to_is_not_needed(project):
+    edit_cell(project, 3, 2)
+    environment = {name: value for name, value in os.environ.items() if name != "XDG_CACHE_HOME"}
+    environment |= {"HOME": str(project / "study.yaml/home"), "TIEBOUT_CACHE": str(cache_root())}
+    assert "If smog falls" in run(project, environment=environment)

@@ -14,7 +14,7 @@ import pyogrio
 import pytest
 import shapely
 
-from helpers import ROOT, broken_library, copy_of_project, other_regressions, planned_rules, with_startup_code
+from helpers import ROOT, broken_library, copy_of_project, other_regressions, planned_rules, receipts, with_startup_code
 from tiebout.engine.dependencies import NUMERICAL_LIBRARIES, dependencies
 from tiebout.tables.settings import Data
 
@@ -29,7 +29,7 @@ def test_whatever_read_a_forced_result_runs_again_if_it_differs(town):
     before = (town / estimates).read_bytes()
     town.run("--force", town.FIT, environment=other_regressions(town.folder))
     output = town.run(town.WELFARE, estimates)
-    assert "Result changed: town/stages/hedonic/base.json" in output
+    assert ": Result changed: town/stages/hedonic/base.json" in output
     assert planned_rules(output) == {"hedonic_wtp", "headline"}
     assert (town / estimates).read_bytes() != before
 
@@ -46,9 +46,8 @@ def test_a_target_that_holds_a_failure_never_exits_0(town):
     town.edit("study.yaml", "model: hedonic", "{model: two_stage, estimator: gmm, rank_degree: 1, exogenous: []}")
     fit = "results/town/stages/two_stage/base.json"
     town.run(fit, check=False)
-    idle = town.run(fit, check=False)
-    assert "not identified" in idle
-    assert not planned_rules(idle)
+    assert "not identified" in town.run(fit, check=False)
+    assert town.computed(fit, check=False) == set()
 
 
 def test_another_version_of_a_library_reruns_what_it_made_and_is_in_the_manifest(town):
@@ -83,17 +82,17 @@ def test_code_that_is_edited_during_a_run_is_not_taken_for_the_original(town, tm
     original, before = path.read_text(), (town / town.FIT).read_bytes()
     edited = original + "\nimport linearmodels.iv as iv\n"
     edited += "iv.IV2SLS = IV2SLS = lambda y, *rest, real=iv.IV2SLS, **keys: real(2 * y, *rest, **keys)\n"
-    # The edit comes after the run is planned, when its first script starts or the warm process is first called.
+    # The edit comes after the run is planned, when its first job starts.
     editor = f"""
 import pathlib, sys
 def edit():
     pathlib.Path({str(path)!r}).write_text({edited!r})
-if ".snakemake/scripts" in " ".join(sys.orig_argv):
+if "run_job" in " ".join(sys.orig_argv):
     edit()
-sys.addaudithook(lambda event, _: event == "socket.connect" and edit())
+sys.addaudithook(lambda event, _: event == "subprocess.Popen" and "TIEBOUT_STAGE" in str(_[1]) and edit())
 """
     environment = with_startup_code(tmp_path / "editor", editor) | {"TIEBOUT_WARM": warm}
-    town.run("--force", town.FIT, root=root, environment=environment)
+    assert "are not current" in town.run("--force", town.FIT, root=root, environment=environment, check=False)
     assert (town / town.FIT).read_bytes() != before
     path.write_text(original)
     assert "Code changed: models/hedonic/regression.py" in town.run(town.FIT, root=root)
@@ -121,7 +120,7 @@ def hook(event, arguments):
     if event == "open" and str(arguments[0]).endswith("record.json") and "w" in str(arguments[1]):
         from threadpoolctl import threadpool_info
         threads = {pool["num_threads"] for pool in threadpool_info()}
-        print("SEEN", tempfile.gettempdir(), os.environ["OMP_NUM_THREADS"], threads, file=sys.stderr)
+        print("SEEN", tempfile.gettempdir(), os.environ["RAYON_NUM_THREADS"], threads, file=sys.stderr)
         print("FORKED", "engine.warm" in " ".join(sys.orig_argv), file=sys.stderr)
 sys.addaudithook(hook)
 """
@@ -130,9 +129,6 @@ sys.addaudithook(hook)
         output = town.run(*options, environment=with_startup_code(tmp_path / "spy", spy) | {"TIEBOUT_WARM": warm})
         assert f"SEEN {tmp_path}/t 2 {{2}}" in output
         assert f"FORKED {warm == '1'}" in output
-    header, row = (town / "results/town/logs/check_tables/main.tsv").read_text().splitlines()
-    receipt = json.loads((town / "results/town/stages/receipts/data/main/tables.json").read_text())
-    assert float(dict(zip(header.split(), row.split()))["max_rss"]) == receipt["megabytes"]
 
 
 def test_planning_imports_no_numerical_library(town):
@@ -144,7 +140,7 @@ from tiebout.engine.freshness import Freshness
 from tiebout.engine.memo import Memo
 from tiebout.engine.tasks import with_ancestors
 run = load_run({{"study": "study.yaml"}}, Path({str(ROOT)!r}), "")
-assert Freshness(with_ancestors(run.targets), run.results, Memo(Path("memo"))).settled
+assert Freshness(with_ancestors(run.targets), run.results, Memo(Path("memo")), {{}}).settled
 print(*sys.modules)
 """
     environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(ROOT / "workflow"), str(ROOT / "scripts")])}
@@ -167,3 +163,12 @@ sys.addaudithook(hook)
     output = town.run("--keep-going", "--force", *targets, environment=environment, check=False)
     assert output.count("the job was killed") == 1
     assert (town / town.WELFARE).exists()
+
+
+def test_a_result_that_was_made_under_conda_is_judged_by_the_pins(town, tmp_path):
+    (tmp_path / "other" / "numpy-0.1.dist-info").mkdir(parents=True)
+    environment = with_startup_code(tmp_path / "other", "")
+    assert "Library changed: numpy" in town.run("-n", environment=environment)
+    for path in receipts(town / "results"):
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"under_conda": True}))
+    assert "Nothing to be done" in town.run("-n", environment=environment)

@@ -1,40 +1,73 @@
-stage(
-    "borders",
-    "The borders that communities share, and each sale's distance from the nearest.",
-    directory(f"{STAGES}/borders/{{spec}}"),
-    mem_mb=grows(900, per_megabyte=20),
-    runtime=grows(5, per_megabyte=0.05),
-)
+BORDERS = f"{STAGES}/borders/{{spec}}"
+BOUNDARY = f"{STAGES}/boundary/{{spec}}.json"
+PANEL = f"{STAGES}/panel/{{spec}}.json"
+DESIGN_WTP = f"{STAGES}/design_wtp/{{scenario}}.json"
 
-stage(
-    "boundary",
-    "The slope of log price across borders, and its checks.",
-    f"{STAGES}/boundary/{{spec}}.json",
-    mem_mb=grows(900, per_megabyte=20),
-    runtime=grows(5, per_megabyte=0.05),
-)
 
-stage(
-    "panel",
-    "The slope of log price over time, with any event study or instruments.",
-    f"{STAGES}/panel/{{spec}}.json",
-    mem_mb=grows(900, per_megabyte=20),
-    runtime=grows(5, per_megabyte=0.05),
-)
+rule borders:
+    """The borders that communities share, and each sale's distance from the nearest."""
+    input:
+        unpack(reads(BORDERS, tables=TABLES)),
+    output:
+        directory(BORDERS),
+    log:
+        f"{STUDY}/logs/borders/{{spec}}.log",
+    resources:
+        mem_mb=grows(900, per_megabyte=20),
+        runtime=grows(5, per_megabyte=0.05),
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE
 
-stage(
-    "anchor",
-    "The slopes of price that a design, the benchmark or the study file gives to a sorting model.",
-    f"{STAGES}/anchor/{{spec}}.json",
-    mem_mb=grows(900, per_megabyte=20),
-    runtime=grows(5, per_megabyte=0.05),
-)
 
-stage(
-    "design_wtp",
-    "Willingness to pay for one scenario, at a design's slope.",
-    f"{STAGES}/design_wtp/{{scenario}}.json",
-    mem_mb=grows(900, per_megabyte=20),
-    runtime=grows(5, per_megabyte=0.05),
-    filler=True,
-)
+rule boundary:
+    """The slope of log price across borders, and its checks."""
+    input:
+        unpack(reads(BOUNDARY, tables=TABLES, borders=BORDERS)),
+    output:
+        BOUNDARY,
+    log:
+        f"{STUDY}/logs/boundary/{{spec}}.log",
+    resources:
+        mem_mb=grows(900, per_megabyte=20),
+        runtime=grows(5, per_megabyte=0.05),
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE
+
+
+rule panel:
+    """The slope of log price over time, with any event study or instruments."""
+    input:
+        unpack(reads(PANEL, tables=TABLES)),
+    output:
+        PANEL,
+    log:
+        f"{STUDY}/logs/panel/{{spec}}.log",
+    resources:
+        mem_mb=grows(900, per_megabyte=20),
+        runtime=grows(5, per_megabyte=0.05),
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE
+
+
+rule design_wtp:
+    """Willingness to pay for one scenario, at a design's slope."""
+    input:
+        unpack(reads(DESIGN_WTP, tables=TABLES, borders=BORDERS, estimate=[BOUNDARY, PANEL])),
+    output:
+        DESIGN_WTP,
+    log:
+        f"{STUDY}/logs/design_wtp/{{scenario}}.log",
+    priority: LAST
+    resources:
+        mem_mb=grows(900, per_megabyte=20),
+        runtime=grows(5, per_megabyte=0.05),
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE

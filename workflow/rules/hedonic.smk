@@ -1,18 +1,39 @@
-stage(
-    "hedonic",
-    "The regression of log price on amenities and controls, and MWTP by community.",
-    f"{STAGES}/hedonic/{{spec}}.json",
-    mem_mb=500,
-    runtime=5,
-    local=True,
-)
+HEDONIC = f"{STAGES}/hedonic/{{spec}}.json"
+HEDONIC_WTP = f"{STAGES}/hedonic_wtp/{{scenario}}.json"
 
-stage(
-    "hedonic_wtp",
-    "Partial equilibrium willingness to pay for one scenario, with its interval.",
-    f"{STAGES}/hedonic_wtp/{{scenario}}.json",
-    mem_mb=500,
-    runtime=5,
-    local=True,
-    filler=True,
-)
+
+rule hedonic:
+    """The regression of log price on amenities and controls, and MWTP by community."""
+    input:
+        unpack(reads(HEDONIC, area=AREA)),
+    output:
+        HEDONIC,
+    log:
+        f"{STUDY}/logs/hedonic/{{spec}}.log",
+    resources:
+        mem_mb=grows(500),
+        runtime=grows(5),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE
+
+
+rule hedonic_wtp:
+    """Partial equilibrium willingness to pay for one scenario, with its interval."""
+    input:
+        unpack(reads(HEDONIC_WTP, area=AREA, estimate=HEDONIC)),
+    output:
+        HEDONIC_WTP,
+    log:
+        f"{STUDY}/logs/hedonic_wtp/{{scenario}}.log",
+    priority: LAST
+    resources:
+        mem_mb=grows(500),
+        runtime=grows(5),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE

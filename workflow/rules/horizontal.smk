@@ -1,34 +1,84 @@
-stage(
-    "common_tastes",
-    "The unobserved good xi, the caps on MWTP, and rho.",
-    f"{STAGES}/common_tastes/{{spec}}.json",
-    mem_mb=800,
-    runtime=15,
-)
+COMMON_TASTES = f"{STAGES}/common_tastes/{{spec}}.json"
+PARTITION = f"{STAGES}/partition/{{spec}}/{{batch}}"
+PARTITIONED = f"{STAGES}/{{model}}/{{spec}}.json"
+WTP_BOUNDS = f"{STAGES}/wtp_bounds/{{scenario}}.json"
 
-stage(
-    "partition",
-    "Draw from every region of preference space in one income bin.",
-    directory(f"{STAGES}/partition/{{spec}}/{{batch}}"),
-    mem_mb=1000,
-    runtime=20,
+
+rule common_tastes:
+    """The unobserved good xi, the caps on MWTP, and rho."""
+    input:
+        unpack(reads(COMMON_TASTES, area=AREA)),
+    output:
+        COMMON_TASTES,
+    log:
+        f"{STUDY}/logs/common_tastes/{{spec}}.log",
+    resources:
+        mem_mb=grows(800),
+        runtime=grows(15),
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE
+
+
+rule partition:
+    """Draw from every region of preference space in one income bin."""
+    input:
+        unpack(reads(PARTITION, tables=TABLES, incomes=INCOMES, tastes=COMMON_TASTES)),
+    output:
+        directory(PARTITION),
+    log:
+        f"{STUDY}/logs/partition/{{spec}}-{{batch}}.log",
     # Bins side by side use cores better than threads in one bin. With cores to spare, use --set-threads partition=4.
-    threads=1,
-)
+    threads: 1
+    resources:
+        mem_mb=grows(1000),
+        runtime=grows(20),
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE
 
-stage(
-    "partition_summary",
-    "Distributions of preferences, and bounds on MWTP.",
-    f"{STAGES}/{{model}}/{{spec}}.json",
-    mem_mb=2000,
-    runtime=10,
-)
 
-stage(
-    "wtp_bounds",
-    "Bounds on willingness to pay for one scenario, and its general equilibrium under uniform preferences.",
-    f"{STAGES}/wtp_bounds/{{scenario}}.json",
-    mem_mb=2000,
-    runtime=20,
-    threads=RUN.scale.threads,
-)
+rule partition_summary:
+    """Distributions of preferences, and bounds on MWTP."""
+    input:
+        unpack(reads(PARTITIONED, tables=TABLES, incomes=INCOMES, tastes=COMMON_TASTES, bins=PARTITION)),
+    output:
+        PARTITIONED,
+    log:
+        f"{STUDY}/logs/partition_summary/{{model}}-{{spec}}.log",
+    resources:
+        mem_mb=grows(2000),
+        runtime=grows(10),
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE
+
+
+rule wtp_bounds:
+    """Bounds on willingness to pay for one scenario, and its general equilibrium under uniform preferences."""
+    input:
+        unpack(
+            reads(
+                WTP_BOUNDS,
+                tables=TABLES,
+                incomes=INCOMES,
+                tastes=COMMON_TASTES,
+                bins=PARTITION,
+                estimate=PARTITIONED,
+            )
+        ),
+    output:
+        WTP_BOUNDS,
+    log:
+        f"{STUDY}/logs/wtp_bounds/{{scenario}}.log",
+    threads: RUN.scale.threads
+    resources:
+        mem_mb=grows(2000),
+        runtime=grows(20),
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE

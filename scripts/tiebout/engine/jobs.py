@@ -2,6 +2,7 @@
 
 import gc
 import json
+import os
 import sys
 import time
 import traceback
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tiebout.engine.files import atomic
+from tiebout.engine.orders import Order
 from tiebout.engine.provenance import (
     LIBRARY,
     SHORT,
@@ -23,11 +25,12 @@ from tiebout.engine.provenance import (
 )
 from tiebout.engine.receipts import Receipt, is_unchanged, quoted_hash, read_receipt, receipt_path, written_hashes
 from tiebout.engine.running import Store, call, stage_function
-from tiebout.engine.tasks import Request, Task, task_from_json
-from tiebout.engine.tidying import remove_files, unedited_copies
+from tiebout.engine.tasks import Job, Task, task_from_json
+from tiebout.engine.tidying import bring_back, kept_logs, remove_files, unedited_copies
 from tiebout.errors import InputError, TieboutError, unexpected, whole_lists
 from tiebout.warnings import distinct
 
+UNDER_CONDA = "TIEBOUT_UNDER_CONDA"  # scripts/stage.py sets it
 RECEIPT_WAIT = 60  # seconds, for a shared file system to show another node's file
 # What may go away by itself. The tables are among these because they are checked against more than their own settings.
 TRANSIENT_KINDS = ("retrieved", "tables")
@@ -41,29 +44,24 @@ class Outcome(NamedTuple):
     transient: bool = False
 
 
-def run_request(request: Request, code_at_start: dict[str, str]) -> int:
-    """Run what a rule's script asks for, and return the exit code.
+def run_job(job: Job, code_at_start: dict[str, str]) -> int:
+    """Carry out a job's order, and return the exit code.
 
     `code_at_start` is the state of the library's files before this process imported them.
     """
-    task, log = task_from_json(request.task), Path(request.log)
-    if not request.outputs:  # only whether it succeeds is asked
-        with suppress(Exception):
-            call(task, Store())
-            return 0
-        return 1
+    name, log = job.rule, Path(job.log)
     try:
+        order = Order.read(job.order)
+        task = task_from_json(order.task)
+        name = f"{job.rule} ({task.subject})" if task.subject else job.rule
         log.write_text("")
-        stage_function(task)
-        gc.freeze()
-        gc.enable()
-        _run(task, request, code_at_start)
-        for path in map(Path, request.outputs[1:]):
+        _run(task, order, job, code_at_start)
+        for path in map(Path, job.outputs[1:]):
             if not path.suffix:
                 path.mkdir(parents=True, exist_ok=True)  # Snakemake wants every output, even of a recorded failure
         gc.freeze()
     except (TieboutError, OSError, MemoryError) as error:
-        message = f"Error in {request.name}: {str(error) or 'out of memory'}\n"
+        message = f"Error in {name}: {str(error) or 'out of memory'}\n"
         with suppress(OSError):
             log.write_text(message + log.read_text(encoding="utf-8"), encoding="utf-8")
         print(message, file=sys.stderr)
@@ -71,39 +69,51 @@ def run_request(request: Request, code_at_start: dict[str, str]) -> int:
     return 0
 
 
-def _run(task: Task, request: Request, code_at_start: dict[str, str]) -> None:
+def _run(task: Task, order: Order, job: Job, code_at_start: dict[str, str]) -> None:
     """The receipt is of what this job really read and ran, which may have changed since the run was planned."""
-    results, log, cpu_before = Path(request.results), Path(request.log), time.process_time()
+    results, log, clocks = Path(order.results), Path(job.log), (time.perf_counter(), time.process_time())
     parents = {parent.output: _receipt_of(parent, results) for parent in task.parents()}
     read = {path: sha256(path) for path in task.files if path.exists()}
-    failures = {output: receipt.failure for output, receipt in parents.items() if receipt.failure}
 
-    outcome = _attempt(task, Store(results, failures), request)
+    def provenance() -> Provenance:
+        return Provenance(
+            call=call_of(task),
+            code={name: _hash_as_loaded(name, code_at_start) for name in order.code},
+            libraries={name: installed_version(name) for name in order.libraries},
+            files=hashes_by_name(filter(read.get, task.files), read.__getitem__),
+            parents=written_hashes(parents),
+            quoted=quoted_hash(read_receipt(receipt_path(results, output)) for output in task.quotes),
+        )
+
+    earlier = read_receipt(receipt_path(results, task.output))
+    if earlier and not order.forcing.covers(job.rule, job.outputs) and earlier.holds_for(provenance()):
+        bring_back(earlier, results)
+        if not earlier.altered_files(results):
+            return
+
+    stage_function(task)
+    gc.freeze()
+    gc.enable()
+    failures = {output: receipt.failure for output, receipt in parents.items() if receipt.failure}
+    outcome = _attempt(task, Store(results, failures), job)
 
     for path, then in read.items():
         if not is_unchanged(path, then):
             raise InputError(f"{path} changed while it was being read. Run again.")
     files = [file for path in outcome.written for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
-    earlier = read_receipt(receipt_path(results, task.output))
     if earlier:
-        remove_files(set(unedited_copies(earlier, results)) - set(files), results)
-    provenance = Provenance(
-        call=call_of(task),
-        code={name: _hash_as_loaded(name, code_at_start) for name in request.code},
-        libraries={name: installed_version(name) for name in request.libraries},
-        files=hashes_by_name(filter(read.get, task.files), read.__getitem__),
-        parents=written_hashes(parents),
-        quoted=quoted_hash(read_receipt(receipt_path(results, output)) for output in task.quotes),
-    )
+        remove_files([*set(unedited_copies(earlier, results)) - set(files), *kept_logs(earlier, results)], results)
     receipt = Receipt(
         written={file.relative_to(results).as_posix(): sha256(file) for file in files},
-        provenance=provenance,
+        provenance=provenance(),
         read={str(path): digest for path, digest in read.items()},
-        logs=[path.relative_to(results).as_posix() for path in (log, log.with_suffix(".tsv"))],
+        logs=[log.relative_to(results).as_posix()],
         failure=outcome.failure,
         transient=outcome.transient,
+        under_conda=UNDER_CONDA in os.environ,
         megabytes=_peak_megabytes(),
-        cpu_seconds=round(time.process_time() - cpu_before, 2),
+        seconds=round(time.perf_counter() - clocks[0], 2),
+        cpu_seconds=round(time.process_time() - clocks[1], 2),
     )
     receipt.write(results, task.output)
 
@@ -127,20 +137,21 @@ def _receipt_of(task: Task, results: Path) -> Receipt:
     raise InputError(f"{results / task.output} changed during the run. Run again.")
 
 
-def _attempt(task: Task, store: Store, request: Request) -> Outcome:
+def _attempt(task: Task, store: Store, job: Job) -> Outcome:
     """Call the stage and write its result. The log gets its warnings, or the cause of its failure."""
 
     def progress(items: Iterable, total: int) -> Iterable:
         """A bar in Snakemake's or the cluster's log, once a job has run for ten seconds."""
         from tqdm import tqdm
 
-        return tqdm(items, request.name, total, delay=10, mininterval=10, unit=" regions")
+        return tqdm(items, f"{job.rule} ({task.subject})", total, delay=10, mininterval=10, unit=" regions")
 
-    output, log = store.folder / task.output, Path(request.log)
+    output, log = store.folder / task.output, Path(job.log)
+    output.parent.mkdir(parents=True, exist_ok=True)
     written = [output]
     facilities: dict[str, Any] = {"output": output, "results": store.folder, "written": written}
     try:
-        result = call(task, store, threads=request.threads, progress=progress, **facilities)
+        result = call(task, store, threads=job.threads, progress=progress, **facilities)
     except (OSError, MemoryError):
         raise  # the job fails, and a cluster tries it again with more memory
     except Exception as error:

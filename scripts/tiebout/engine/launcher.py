@@ -14,11 +14,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from tiebout.engine import warm
 from tiebout.engine.progress import EVENTS_VARIABLE, Display
 from tiebout.engine.provenance import LIBRARY
 from tiebout.errors import InputError
 
 GRACE = 30  # seconds
+LOCKED_VARIABLE = "TIEBOUT_LOCKED"  # the results whose lock Snakemake's parent holds for it
+RUN_VARIABLE = "TIEBOUT_RUN"  # the process that wrote the orders, and their folders. A cluster's jobs inherit it
 
 
 def workflow_root() -> Path:
@@ -99,22 +102,47 @@ def launch(command: list[str], results: Path, *, verbose: bool = False) -> Ended
     """Run Snakemake's `command` under a lock on `results`, and show its progress."""
     locks, log = lock(results), results / "logs" / "snakemake.log"
     try:
-        with (
-            tempfile.NamedTemporaryFile("r", encoding="utf-8") as events,
-            log.open("w") as sink,
-            log.open(errors="replace") as source,
-        ):
-            environment = os.environ | {EVENTS_VARIABLE: events.name}
-            process = subprocess.Popen(command, stderr=sink, env=environment, pass_fds=locks)
-            display = Display(results.parent, log, quiet=verbose)
-            with _forwarding(process) as signals:
-                for _ in _ticks(process):
-                    display.read(events.read())
-                    if verbose:
-                        sys.stderr.write(source.read())
+        with _writable_cache(results):
+            warm.start()  # it loads while Snakemake does
+            return _follow(command, results, log, locks, verbose)
     finally:
+        warm.stop()
         for handle in locks:
             os.close(handle)
+
+
+@contextmanager
+def _writable_cache(results: Path) -> Iterator[None]:
+    """Snakemake cannot start without a folder for its cache, and a cluster's home is often read-only."""
+    before = os.environ.get("XDG_CACHE_HOME")
+    try:
+        usual = Path(before or "~/.cache").expanduser()
+        usual.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=usual).close()
+    except (OSError, RuntimeError):
+        os.environ["XDG_CACHE_HOME"] = os.environ.get("TIEBOUT_CACHE") or str(results.parent / ".snakemake" / "cache")
+    try:
+        yield
+    finally:
+        os.environ.pop("XDG_CACHE_HOME", None)
+        os.environ.update({"XDG_CACHE_HOME": before} if before else {})
+
+
+def _follow(command: list[str], results: Path, log: Path, locks: list[int], verbose: bool) -> Ended:
+    with (
+        tempfile.TemporaryDirectory() as folder,  # Windows lets nobody else open a named temporary file
+        Path(folder, "events").open("w+", encoding="utf-8") as events,
+        log.open("w") as sink,
+        log.open(errors="replace") as source,
+    ):
+        environment = os.environ | {EVENTS_VARIABLE: events.name, LOCKED_VARIABLE: str(results), RUN_VARIABLE: ""}
+        process = subprocess.Popen(command, stderr=sink, env=environment, pass_fds=locks)
+        display = Display(results.parent, log, quiet=verbose)
+        with _forwarding(process) as signals:
+            for _ in _ticks(process):
+                display.read(events.read())
+                if verbose:
+                    sys.stderr.write(source.read())
     display.close()
     if signals:
         return Ended(128 + signals[0], "Stopped. Finished stages are kept: run the same command again to resume.")

@@ -11,6 +11,13 @@ PLAIN_LINES = 8  # where there is no terminal
 MOST_LINES = 24
 
 
+def send_event(path: str | None, event: str, **details: Any) -> None:
+    """Append one event to the file that `tiebout run` reads, if there is one."""
+    if path:
+        with open(path, "a", encoding="utf-8") as file:
+            file.write(json.dumps({"event": event} | details) + "\n")
+
+
 def shortened(text: str, rest_is_in: str) -> str:
     """Cut a long text to fit a terminal, with a line that says where the rest is."""
     lines = text.splitlines()
@@ -85,7 +92,6 @@ class Display:
                     nrows=rows or 24,
                     bar_format="{bar:20} {n}/{total} jobs, {elapsed}{postfix}",
                 )
-            self._bar.total = total  # it falls when jobs prove needless
             self._bar.update(done - self._bar.n)
         elif done < total and done * PLAIN_LINES >= self._lines * total:
             self._lines = done * PLAIN_LINES // total + 1

@@ -12,20 +12,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from tiebout.engine.tasks import Task, task_as_json
 from tiebout.errors import listing
 
 LIBRARY = Path(__file__).parent.parent
 SHORT = 16  # characters of a hash
-
-
-class Cause(NamedTuple):
-    """Why a task must run: one of a few `kind`s, and a sentence that names the file, setting or code."""
-
-    kind: str
-    text: str
 
 
 @dataclass(frozen=True)
@@ -43,13 +36,13 @@ class Provenance:
     parents: dict[str, str]
     quoted: str
 
-    def own_change_since(self, then: "Provenance") -> Cause | None:
-        """The first change that does not come through another task."""
+    def own_change_since(self, then: "Provenance") -> str | None:
+        """In words, the first change that does not come through another task."""
         if self.files != then.files:
-            return Cause("an input file changed", f"Input changed: {_differing(then.files, self.files)}")
+            return f"Input changed: {_differing(then.files, self.files)}"
         # As text, because the order of a study's keys is the order of its results.
         if json.dumps(self.call) != json.dumps(then.call):
-            return Cause("a setting changed", _changed_call(then.call, self.call))
+            return _changed_call(then.call, self.call)
         if self.libraries != then.libraries:
             changes = [
                 f"{name} {then.libraries.get(name, 'unused')} to {version}"
@@ -57,17 +50,17 @@ class Provenance:
                 if version != then.libraries.get(name)
             ]
             if changes:
-                return Cause("a library changed", f"Library changed: {listing(changes, 3)}")
+                return f"Library changed: {listing(changes, 3)}"
         if self.code != then.code:
-            return Cause("the code changed", f"Code changed: {_differing(then.code, self.code)}")
+            return f"Code changed: {_differing(then.code, self.code)}"
         return None
 
-    def inherited_change_since(self, then: "Provenance") -> Cause | None:
+    def inherited_change_since(self, then: "Provenance") -> str | None:
         """The change, if any, in what the tasks before this one left."""
         if self.parents != then.parents:
-            return Cause("an earlier result changed", f"Result changed: {_differing(then.parents, self.parents)}")
+            return f"Result changed: {_differing(then.parents, self.parents)}"
         if self.quoted != then.quoted:
-            return Cause("an earlier result changed", "An earlier stage has new inputs or code, for the manifest")
+            return "An earlier stage has new inputs or code, for the manifest"
         return None
 
 

@@ -18,7 +18,7 @@ class Receipt:
 
     A `failure` stands until the provenance changes, unless it is `transient`, as a lost network or a damaged library
     is: that is tried again on every run. An earlier release's receipt has no `provenance`, and only lists its files.
-    `megabytes` and `cpu_seconds` are the job's own measurements.
+    A job `under_conda` ran in the rule's own environment. The last three fields are the job's own measurements.
     """
 
     written: dict[str, str]
@@ -27,13 +27,20 @@ class Receipt:
     logs: list[str] = field(default_factory=list)
     failure: str | None = None
     transient: bool = False
+    under_conda: bool = False
     megabytes: float | None = None
+    seconds: float | None = None
     cpu_seconds: float | None = None
 
     @cached_property
     def written_hash(self) -> str:
         """One hash of all the bytes that the job wrote."""
         return hash_of(sorted(self.written.items()))
+
+    def holds_for(self, now: Provenance) -> bool:
+        """Whether a job that started `now` would only do the same again."""
+        then = self.provenance
+        return not (then is None or self.transient or now.own_change_since(then) or now.inherited_change_since(then))
 
     def write(self, results: Path, output: str) -> None:
         with atomic(receipt_path(results, output)) as draft:

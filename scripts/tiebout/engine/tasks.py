@@ -41,17 +41,19 @@ class Task:
         return [*(task for source in self.inputs.values() for task in _members(source)), *self.after]
 
 
-class Request(NamedTuple):
-    """What a rule's script asks of a job. `task` is in JSON, and `code` and `libraries` name what it depends on."""
+class Job(NamedTuple):
+    """What a rule's command says of one job: the path of its `order`, and what only Snakemake knows."""
 
-    name: str
-    task: str
-    code: list[str]
-    libraries: list[str]
-    results: str
+    order: str
+    rule: str
+    threads: int
     log: str
     outputs: list[str]
-    threads: int
+
+    @classmethod
+    def of(cls, words: Sequence[str]) -> "Job":
+        order, rule, threads, log, *outputs = words
+        return cls(order, rule, int(threads), log, outputs)
 
 
 # One result, a list of results, or the fields of a dataclass of results.

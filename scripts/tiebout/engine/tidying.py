@@ -1,34 +1,45 @@
 """Clear away results that are out of date or no longer asked for. Only files that tiebout wrote are touched."""
 
 import json
+import os
+import shutil
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from tiebout.engine.files import drafts, remove
 from tiebout.engine.receipts import Receipt, is_unchanged, read_receipt, receipt_path
-from tiebout.engine.tasks import Task
 
-# What people read. These are set aside at the start, so that a run which stops half-way shows no old number.
-SHOWN = ("headline", "exhibits", "report")
-OUTDATED = "logs/outdated"  # where they wait, until they are replaced or prove to be current
+STAMP = ".snakemake_timestamp"  # Snakemake's own file in a folder that is a rule's output
+OUTDATED = "logs/outdated"  # where results wait during a run, until they are replaced or prove to be current
+LISTS = "logs/lists.txt"  # the whole of any list that an error's message cuts short
 READ_AHEAD = "logs/read_ahead"  # tables that the check before a run has read, kept only while the run lasts
 
 
-def tidy(results: Path, studies: Collection[str], tasks: Collection[Task], settled: Collection[str]) -> None:
-    """Before a run, set aside what people read unless it is `settled`, and remove what no task makes any more."""
+def tidy(results: Path, studies: Collection[str], planned: Collection[str], active: Iterable[str]) -> None:
+    """Before a run, set aside the outputs of the `active` tasks, and remove what is no longer `planned`.
+
+    So a run that stops half-way shows no old number, and a job that the scheduler loses leaves no old file to pass for
+    its own. Snakemake deletes a job's outputs before it starts, and a job whose receipt holds takes them back.
+    """
     for study in studies:
         for draft in drafts(results / study):
             remove(draft)
-    for task in tasks:
-        if task.kind in SHOWN and task.output not in settled:
-            _set_aside(read_receipt(receipt_path(results, task.output)), results)
-    remove_files(unplanned_files(results, studies, tasks), results)
+    set_aside(results, active)
+    remove_files(unplanned_files(results, studies, planned), results)
 
 
-def unplanned_files(results: Path, studies: Iterable[str], tasks: Iterable[Task]) -> list[Path]:
-    """What tiebout wrote for these studies, and none of the tasks makes."""
-    planned = {receipt_path(results, task.output) for task in tasks}
+def set_aside(results: Path, outputs: Iterable[str], *, keep: bool = False) -> None:
+    """Move these tasks' unedited files to `OUTDATED` or, to `keep` them in place too, make a second copy there."""
+    for receipt in filter(None, (read_receipt(receipt_path(results, output)) for output in outputs)):
+        unedited = [name for name, then in receipt.written.items() if is_unchanged(results / name, then)]
+        for name in (*unedited, *receipt.logs):
+            _move(results / name, results / OUTDATED / name, results, keep=keep or name in receipt.logs)
+
+
+def unplanned_files(results: Path, studies: Iterable[str], outputs: Iterable[str]) -> list[Path]:
+    """What tiebout wrote for these studies, and is none of these `outputs`."""
+    planned = {receipt_path(results, output) for output in outputs}
     files = []
     for study in studies:
         receipts = results / study / "stages" / "receipts"
@@ -45,7 +56,12 @@ def files_of(path: Path, results: Path) -> list[Path]:
     if receipt is None:
         return []
     gone = [name for name in receipt.written if not (results / name).exists()]  # their folders may be left
-    return [*unedited_copies(receipt, results), *(results / name for name in (*gone, *receipt.logs)), path]
+    return [
+        *unedited_copies(receipt, results),
+        *(results / name for name in (*gone, *receipt.logs)),
+        *kept_logs(receipt, results),
+        path,
+    ]
 
 
 def unedited_copies(receipt: Receipt, results: Path) -> list[Path]:
@@ -58,11 +74,19 @@ def unedited_copies(receipt: Receipt, results: Path) -> list[Path]:
     ]
 
 
+def kept_logs(receipt: Receipt, results: Path) -> list[Path]:
+    return [results / OUTDATED / name for name in receipt.logs]
+
+
 def bring_back(receipt: Receipt, results: Path) -> None:
-    """Undo the setting aside of a result that proved to be current."""
+    """Undo the setting aside of a result that proved to be current. A file that is in its place stays."""
     for name in receipt.written:
-        if (results / OUTDATED / name).is_file() and not (results / name).exists():
+        if (results / name).exists():
+            remove_files([results / OUTDATED / name], results)
+        else:
             _move(results / OUTDATED / name, results / name, results)
+    for name in receipt.logs:
+        _move(results / OUTDATED / name, results / name, results)
 
 
 def remove_files(paths: Iterable[Path], results: Path) -> None:
@@ -73,17 +97,19 @@ def remove_files(paths: Iterable[Path], results: Path) -> None:
             _remove_empty_folders(path, results)
 
 
-def _set_aside(receipt: Receipt | None, results: Path) -> None:
-    for name, then in receipt.written.items() if receipt else ():
-        if is_unchanged(results / name, then):
-            _move(results / name, results / OUTDATED / name, results)
-
-
-def _move(source: Path, target: Path, results: Path) -> None:
-    if _is_inside(source, results) and _is_inside(target, results):
-        target.parent.mkdir(parents=True, exist_ok=True)
+def _move(source: Path, target: Path, results: Path, *, keep: bool = False) -> None:
+    if not (source.is_file() and _is_inside(source, results) and _is_inside(target, results)):
+        return
+    target.parent.mkdir(parents=True, exist_ok=True)
+    target.unlink(missing_ok=True)
+    if not keep:
         source.replace(target)
         _remove_empty_folders(source, results)
+        return
+    try:
+        target.hardlink_to(source)
+    except OSError:  # not every file system has links
+        shutil.copy2(source, target)
 
 
 def _is_inside(path: Path, results: Path) -> bool:
@@ -95,6 +121,8 @@ def _remove_empty_folders(path: Path, results: Path) -> None:
     with suppress(OSError):
         for folder in path.relative_to(results).parents[:-1]:
             with suppress(FileNotFoundError):
+                if os.listdir(results / folder) == [STAMP]:
+                    (results / folder / STAMP).unlink()
                 (results / folder).rmdir()
 
 

@@ -1,7 +1,7 @@
 """Run local jobs in forks of one process that has already loaded the libraries.
 
 Loading them takes longer than most stages do. A job is still a process of its own. Off Linux, where forking is not
-safe, `workers.py` takes the jobs instead. On a cluster and in a conda environment they start in the ordinary way.
+safe, it passes them to `workers.py`. scripts/stage.py hands it each job, except on a cluster or under conda.
 """
 
 import atexit
@@ -22,12 +22,13 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
+from tiebout.engine.orders import Order
 from tiebout.engine.provenance import LIBRARY, code_state
-from tiebout.engine.tasks import Request, task_from_json
+from tiebout.engine.tasks import Job, task_from_json
 from tiebout.engine.workers import Workers, limit_threads, take_environment
 
 SOCKET_VARIABLE, SWITCH = "TIEBOUT_WARM_SOCKET", "TIEBOUT_WARM"
-_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"], "1")
 # Variables that libraries read as they load, which is too late to change in a fork.
 _READ_AT_IMPORT = ("PYTHON", "NUMBA_", "MPL", "LD_", "XDG_", "TIEBOUT_CACHE")
 _RUNNER = "tiebout.engine.jobs"
@@ -38,7 +39,7 @@ _USUAL = [
     "pyarrow.dataset",
     "tiebout.numerics.compiled",
     "tiebout.housing.area",
-    "tiebout.study.checkup",
+    "tiebout.study.preparing",
     "tiebout.models.hedonic.needs",
     "tiebout.models.vertical.needs",
     "tiebout.report.study",
@@ -49,21 +50,12 @@ _USUAL = [
 
 
 _STARTED = ExitStack()
-_workers: list[Workers] = []  # one pool, or none
 stop = atexit.register(_STARTED.close)
-
-
-def can_fork() -> bool:
-    """If not, workers take the jobs, and only Snakemake's own process can start them."""
-    return sys.platform == "linux" and os.environ.get(SWITCH) != "workers"
 
 
 def start() -> None:
     """Start a warm process, unless there is one. It ends at `stop`, or when this process does."""
-    if os.environ.get(SWITCH) == "0" or is_available():
-        return
-    if not can_fork():
-        _workers.append(Workers())
+    if os.environ.get(SWITCH) == "0" or is_available() or not hasattr(socket, "AF_UNIX"):
         return
     with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
         folder = tempfile.mkdtemp(prefix="tiebout-")  # only its owner can reach the socket
@@ -84,7 +76,7 @@ def start() -> None:
 
 def is_available() -> bool:
     """Whether this process's jobs are offered to a warm process."""
-    return bool(_workers) or os.path.exists(os.environ.get(SOCKET_VARIABLE, ""))
+    return os.path.exists(os.environ.get(SOCKET_VARIABLE, ""))
 
 
 def shun() -> None:
@@ -92,40 +84,15 @@ def shun() -> None:
     os.environ.pop(SOCKET_VARIABLE, None)
 
 
-def handed_over(request: Request, variables: dict[str, str] | None = None) -> int | None:
-    """The job's exit code, or None if no warm process took it. It gets our environment, and these `variables`."""
-    if not is_available():
-        return None
-    environment = os.environ | dict.fromkeys(_ONE_THREAD, str(request.threads)) | (variables or {})
-    if _workers:
-        code = _workers[0].run(request, environment)
-        return _killed(request) if code is None else code
-    message = {"request": request, "folder": os.getcwd(), "environment": environment, "library": str(LIBRARY)}
-    with socket.socket(socket.AF_UNIX) as connection:
-        try:
-            connection.connect(os.environ[SOCKET_VARIABLE])
-            socket.send_fds(connection, [b"."], [1, 2])
-            connection.sendall(json.dumps(message).encode() + b"\n")
-            if not connection.recv(1):
-                return None
-        except OSError:
-            return None
-        exit_code = connection.recv(1)
-    return exit_code[0] if exit_code else _killed(request)
-
-
-def _killed(request: Request) -> int:
-    print(f"Error in {request.name}: the job was killed, perhaps for lack of memory.", file=sys.stderr)
-    return 1
-
-
 def serve(descriptor: int) -> NoReturn:
     """The warm process: load the usual modules while no job waits, and fork for each job that arrives."""
     code_at_start, environment_at_start = code_state(), dict(os.environ)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     gc.disable()
-    listener, modules = socket.socket(fileno=descriptor), list(_USUAL)
+    workers = None if sys.platform == "linux" and os.environ.get(SWITCH) != "workers" else Workers()
+    listener, modules = socket.socket(fileno=descriptor), [] if workers else list(_USUAL)
+    if not workers:
+        signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while True:
         ready = select.select([sys.stdin, listener], [], [], 0 if modules else None)[0]
         if sys.stdin in ready:  # the run has ended
@@ -140,12 +107,17 @@ def serve(descriptor: int) -> NoReturn:
                 message = json.loads(lines.readline())
             # A job that is turned away starts in the ordinary way.
             if _would_load_alike(message, environment_at_start) and code_state() == code_at_start:
-                for module in (_RUNNER, *task_from_json(Request(*message["request"]).task).imports()):
-                    _load(module)
-                gc.freeze()
-                if os.fork() == 0:
-                    listener.close()
-                    _work(connection, streams, message, code_at_start)
+                job = Job.of(message["words"])
+                if workers:
+                    workers.take(job, message["folder"], message["environment"], connection, streams[1])
+                else:
+                    task = task_from_json(Order.read(Path(message["folder"], job.order)).task)
+                    for module in (_RUNNER, *task.imports()):
+                        _load(module)
+                    gc.freeze()
+                    if os.fork() == 0:
+                        listener.close()
+                        _work(job, connection, streams, message, code_at_start)
             for stream in streams:
                 os.close(stream)
 
@@ -153,7 +125,7 @@ def serve(descriptor: int) -> NoReturn:
 def _would_load_alike(message: dict[str, Any], environment: dict[str, str]) -> bool:
     """Whether the job, left to itself, would load the same libraries in the same way as this process did."""
     names = [name for name in {*environment, *message["environment"]} if name.startswith(_READ_AT_IMPORT)]
-    is_same_library = os.path.samefile(message["library"], LIBRARY)
+    is_same_library = os.path.samefile(message["scripts"], LIBRARY.parent)
     return is_same_library and all(environment.get(name) == message["environment"].get(name) for name in names)
 
 
@@ -163,9 +135,9 @@ def _load(module: str) -> None:
 
 
 def _work(
-    connection: socket.socket, streams: list[int], message: dict[str, Any], code_at_start: dict[str, str]
+    job: Job, connection: socket.socket, streams: list[int], message: dict[str, Any], code_at_start: dict[str, str]
 ) -> NoReturn:
-    """Run the job in this fork, with its output streams. One byte says that it began, and one is its exit code."""
+    """Run the job in this fork, with its output streams."""
 
     def end_with_the_job() -> None:
         with suppress(OSError):
@@ -177,14 +149,13 @@ def _work(
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         for number, stream in enumerate(streams, 1):
             os.dup2(stream, number)
-        request = Request(*message["request"])
         os.chdir(message["folder"])
         take_environment(message["environment"])
-        if request.threads > 1:
-            limit_threads(request.threads)
+        if job.threads > 1:
+            limit_threads(job.threads)
         connection.send(b".")
         threading.Thread(target=end_with_the_job, daemon=True).start()
-        code = import_module(_RUNNER).run_request(request, code_at_start)
+        code = import_module(_RUNNER).run_job(job, code_at_start)
     except BaseException:
         traceback.print_exc()
     finally:
@@ -193,13 +164,3 @@ def _work(
             sys.stderr.flush()
             connection.send(bytes([code]))
         os._exit(code)
-
-
-def correct_benchmark(path: Path, megabytes: float | None, cpu_seconds: float | None) -> None:
-    """Snakemake measured only the script that waited for the fork. Put in its place what the job measured itself."""
-    with suppress(OSError, ValueError, KeyError):
-        header, row = path.read_text().splitlines()  # it has more rows if the user asked for repeats
-        values: dict[str, Any] = dict(zip(header.split("\t"), row.split("\t")))
-        values |= dict.fromkeys(["max_vms", "max_uss", "max_pss", "io_in", "io_out", "mean_load"], "NA")
-        values |= {"max_rss": megabytes or "NA", "cpu_time": cpu_seconds or "NA"}
-        path.write_text(header + "\n" + "\t".join(map(str, values.values())) + "\n")

@@ -6,18 +6,21 @@ but they would take turns at Python's lock, and Matplotlib is not safe among the
 
 import atexit
 import gc
+import io
 import os
 import signal
-import sys
+import socket
 import tempfile
 import threading
-from concurrent.futures import ProcessPoolExecutor
+import traceback
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import redirect_stderr, suppress
 from functools import cache
 from multiprocessing import get_context, parent_process
 
 from tiebout.engine.provenance import code_state
-from tiebout.engine.tasks import Request
+from tiebout.engine.tasks import Job
 
 _code_at_start = cache(code_state)
 
@@ -28,18 +31,24 @@ class Workers:
     def __init__(self) -> None:
         self._free: list[ProcessPoolExecutor] = []  # each has one worker, so that a death costs only its own job
 
-    def run(self, request: Request, environment: dict[str, str]) -> int | None:
-        """The job's exit code, or None if its worker was killed."""
+    def take(self, job: Job, folder: str, environment: dict[str, str], client: socket.socket, errors: int) -> None:
+        """Start the job, and return. Its `client` is told of its start and its exit code, unless it is killed."""
         try:
             worker = self._free.pop()
         except IndexError:
             worker = ProcessPoolExecutor(1, get_context("spawn"), _prepare)
-        try:
-            exit_code = worker.submit(_work, request, os.getcwd(), environment).result()
-        except BrokenProcessPool:
-            return None
-        self._free.append(worker)
-        return exit_code
+        client, stream = client.dup(), os.fdopen(os.dup(errors), "w")
+
+        def report(done: Future) -> None:
+            with client, stream, suppress(BrokenProcessPool, OSError):
+                exit_code, said = done.result()
+                stream.write(said)
+                stream.flush()
+                self._free.append(worker)
+                client.send(bytes([exit_code]))
+
+        client.send(b".")
+        worker.submit(_work, job, folder, environment).add_done_callback(report)
 
 
 def _prepare() -> None:
@@ -55,17 +64,21 @@ def _prepare() -> None:
     _code_at_start()
 
 
-def _work(request: Request, folder: str, environment: dict[str, str]) -> int:
+def _work(job: Job, folder: str, environment: dict[str, str]) -> tuple[int, str]:
+    """The exit code, and what the job had to say."""
     os.chdir(folder)
     take_environment(environment)
-    from tiebout.engine.jobs import run_request
+    with redirect_stderr(io.StringIO()) as said:
+        try:
+            from tiebout.engine.jobs import run_job
 
-    limit_threads(request.threads)
-    try:
-        return run_request(request, _code_at_start())
-    finally:
-        gc.unfreeze()  # this process lives on, so the job's garbage must go
-        sys.stderr.flush()
+            limit_threads(job.threads)
+            exit_code = run_job(job, _code_at_start())
+        except Exception:
+            traceback.print_exc()
+            exit_code = 1
+    gc.unfreeze()  # this process lives on, so the job's garbage must go
+    return exit_code, said.getvalue()
 
 
 def take_environment(environment: dict[str, str]) -> None:
@@ -80,5 +93,6 @@ def limit_threads(threads: int) -> None:
     import pyarrow
     from threadpoolctl import threadpool_limits
 
+    os.environ["RAYON_NUM_THREADS"] = str(threads)  # pyfixest reads it at its first use
     threadpool_limits(threads)
     pyarrow.set_cpu_count(threads)

@@ -24,26 +24,17 @@ def _processor() -> str:
     return platform.processor()
 
 
-def _run_times(receipts: Iterable[Receipt], results: Path) -> list[dict[str, Any]]:
-    """The time, memory and library versions of each job's last run, which for a cached stage is an earlier one."""
-    rows = []
-    by_benchmark = {name: receipt for receipt in receipts for name in receipt.logs if name.endswith(".tsv")}
-    for name, receipt in sorted(by_benchmark.items()):
-        seconds, megabytes = _measured(results / name)
-        job = name.partition("/logs/")[2].removesuffix(".tsv")
-        versions = receipt.provenance.libraries if receipt.provenance else {}
-        rows.append({"job": job, "seconds": seconds, "megabytes": receipt.megabytes or megabytes, "versions": versions})
-    return rows
-
-
-def _measured(benchmark: Path) -> tuple[float | None, float | None]:
-    """Snakemake's seconds and megabytes. It writes them after the receipt, so a stopped run may leave only a part."""
-    try:
-        header, row = benchmark.read_text().splitlines()[:2]
-        values = dict(zip(header.split("\t"), row.split("\t"), strict=True))
-        return float(values["s"]), None if values["max_rss"] in ("-", "NA") else float(values["max_rss"])
-    except (OSError, ValueError, KeyError):
-        return None, None
+def _run_times(receipts: Iterable[Receipt]) -> list[dict[str, Any]]:
+    """The time, memory and library versions of each job's last computation, which for a cached stage is an old one."""
+    return [
+        {
+            "job": receipt.logs[0].partition("/logs/")[2].removesuffix(".log"),
+            "seconds": receipt.seconds,
+            "megabytes": receipt.megabytes,
+            "versions": receipt.provenance.libraries if receipt.provenance else {},
+        }
+        for receipt in sorted(receipts, key=lambda receipt: receipt.logs)
+    ]
 
 
 def _versions() -> dict[str, str]:
@@ -91,11 +82,11 @@ def manifest(
             "settings": page.settings,
             "inputs": [{"file": file, "sha256": digest} for file, digest in inputs],
             "retrieved": [source for source in sources.values() if source["used_by"] == page.source],
-            "run_times": _run_times(receipts.values(), results),
+            "run_times": _run_times(receipts.values()),
             "failures": page.failures,
         }
 
-    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else 0
     return {
         "format_version": MANIFEST_VERSION,
         "written": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -106,7 +97,7 @@ def manifest(
             "system": platform.platform(),
             "processor": _processor(),
             "cores": os.cpu_count(),
-            "gigabytes": round(memory / 1e9, 1),
+            "gigabytes": round(memory / 1e9, 1) or None,
         },
         "versions": _versions(),
     }

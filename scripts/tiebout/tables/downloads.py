@@ -6,6 +6,7 @@ import time
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from email.utils import parsedate_to_datetime
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urlsplit
 
@@ -19,6 +20,7 @@ from tiebout.tables.settings import Remote, TableSettings
 TIMEOUT = 30.0  # seconds of silence
 LONGEST = 3600.0  # seconds for one attempt
 PAUSES = (1.0, 5.0)  # seconds before each further attempt
+LONGEST_WAIT = 120.0  # seconds, if a server asks for a longer pause
 BLOCK = 2**18  # bytes
 _TRANSIENT_STATUSES = (408, 429, 500, 502, 503, 504)
 
@@ -56,6 +58,11 @@ def fetch(remote: Remote, downloads: Path, progress: Progress | None = None) -> 
                     f"Could not download {remote.url} ({cause}). Check the address and the network. {remedy}"
                 )
             actual = sha256(draft)
+            if actual != expected and _is_lfs_pointer(draft):
+                raise InputError(
+                    f"{remote.url} gave a Git LFS pointer, and not the file that it stands for. Use the address of the "
+                    f"file itself, which on GitHub begins with media.githubusercontent.com/media/. {remedy}"
+                )
             if actual != expected and not _unpacks_to(draft, expected):
                 raise InputError(
                     f"{remote.url} gave a file whose sha256 is {actual}, and not {expected}. It has changed, or the "
@@ -66,6 +73,10 @@ def fetch(remote: Remote, downloads: Path, progress: Progress | None = None) -> 
             f"Cannot write to {downloads} ({error.strerror}). Choose another folder for downloads."
         ) from None
     return target
+
+
+def _is_lfs_pointer(path: Path) -> bool:
+    return path.stat().st_size < 1024 and path.read_bytes().startswith(b"version https://git-lfs.")
 
 
 def _unpacks_to(path: Path, expected: str) -> bool:
@@ -81,22 +92,42 @@ def _failure_after_retries(url: str, path: Path, progress: Progress, name: str) 
     import requests
     import urllib3
 
-    cause = None
+    cause, asked_wait = None, 0.0
     for pause in (0, *PAUSES):
-        time.sleep(pause)
+        time.sleep(max(pause, asked_wait))
         try:
             _stream(url, path, progress, name)
             return None
         except requests.HTTPError as error:
             status = getattr(error.response, "status_code", None)
             cause = f"the server answered {status}"
+            asked_wait = _retry_after(getattr(error.response, "headers", {}).get("Retry-After", ""))
+            if asked_wait > LONGEST_WAIT:
+                return f"{cause}, and asked for a wait of {asked_wait / 60:,.0f} minutes"
             if status not in _TRANSIENT_STATUSES:
                 break
+        except requests.exceptions.SSLError as error:
+            if "CERTIFICATE_VERIFY_FAILED" not in str(error):  # OpenSSL's own code
+                cause = "the secure connection failed"
+                continue
+            return (
+                "its certificate is not trusted. Behind a proxy that inspects traffic, set REQUESTS_CA_BUNDLE to the "
+                "file of your organisation's certificates"
+            )
         except (requests.Timeout, urllib3.exceptions.TimeoutError):
             cause = "it timed out"
         except (requests.RequestException, urllib3.exceptions.HTTPError):
             cause = "the connection failed or timed out"
     return cause
+
+
+def _retry_after(header: str) -> float:
+    """The seconds that a server asks for, as a number or as a date."""
+    if header.strip().isdecimal():
+        return float(header)
+    with suppress(ValueError):
+        return parsedate_to_datetime(header).timestamp() - time.time()
+    return 0.0
 
 
 def _stream(url: str, path: Path, progress: Progress, name: str) -> None:

@@ -1,6 +1,7 @@
 """Files that hold a header and typed columns: Stata's, SPSS's, SAS's, and the Census API's JSON."""
 
 import json
+import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +14,8 @@ from tiebout.tables.reading.years import YEAR_COLUMNS
 from tiebout.tables.settings import TableFile
 from tiebout.warnings import Notes
 
+# Up to Stata 12, a file begins with its format's number, its byte order and a one.
+STATA_MAGIC = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
 SPSS_MAGIC = (b"$FL2@(#)", b"$FL3@(#)")
 _SAS_TRANSPORT_MAGIC = b"HEADER RECORD*******LIB"
 SAS_MAGIC = (bytes(12) + b"\xc2\xea\x81\x60", _SAS_TRANSPORT_MAGIC)

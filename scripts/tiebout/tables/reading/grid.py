@@ -17,7 +17,15 @@ from tiebout.numerics.arrays import blocks
 from tiebout.tables import limits
 from tiebout.tables.reading.archives import unpacked, unpacked_size
 from tiebout.tables.reading.decoding import as_utf8
-from tiebout.tables.reading.formats import SAS_MAGIC, SPSS_MAGIC, Wanted, read_census_json, read_spss_or_sas, read_stata
+from tiebout.tables.reading.formats import (
+    SAS_MAGIC,
+    SPSS_MAGIC,
+    STATA_MAGIC,
+    Wanted,
+    read_census_json,
+    read_spss_or_sas,
+    read_stata,
+)
 from tiebout.tables.reading.r_files import R_MAGIC, read_r
 from tiebout.tables.settings import TableFile
 from tiebout.warnings import Notes
@@ -58,7 +66,7 @@ def _read_by_format(path: Path, file: str, source: TableFile, notes: Notes, want
         magic = handle.read(64)
     if magic.startswith(b"PAR1"):
         return Grid(_numbered(_read_parquet(path, file), 2), "typed")
-    if magic.startswith(b"<stata_dta>") or path.suffix.lower() == ".dta":
+    if STATA_MAGIC.match(magic) or path.suffix.lower() == ".dta":
         frame = read_stata(path, file, source, notes, wanted)
     elif magic.startswith((*SPSS_MAGIC, *SAS_MAGIC)):
         frame = read_spss_or_sas(path, magic, file, source, notes, wanted)
