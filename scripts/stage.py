@@ -36,13 +36,13 @@ def handed_over(words: list[str]) -> int | None:
         return None
     exit_code = connection.recv(1)
     if not exit_code:
-        print(f"Error in {words[1]}: the job was killed, perhaps for lack of memory.", file=sys.stderr)
+        print(f"Error in {words[3]}: the job was killed, perhaps for lack of memory.", file=sys.stderr)
     return exit_code[0] if exit_code else 1
 
 
 def main(words: list[str]) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # the job has no receipt yet, so the next run starts it again
-    os.environ["RAYON_NUM_THREADS"] = words[2]  # pyfixest's. Snakemake sets the other libraries' variables
+    os.environ["RAYON_NUM_THREADS"] = words[1]  # pyfixest's. Snakemake sets the other libraries' variables
     python, conda = sys.executable, os.environ.get("CONDA_PREFIX", "")
     if conda != os.environ["TIEBOUT_OUTER_CONDA"]:  # Snakemake has activated the rule's own environment
         python, os.environ["TIEBOUT_UNDER_CONDA"] = os.path.join(conda, "bin", "python"), "1"

@@ -48,6 +48,18 @@ def plain_errors(events: Events, results: Path) -> Iterator[None]:
         raise WorkflowError(text) from None
 
 
+def stage_command(root: Path) -> str:
+    """Its paths are in the environment, so that moving the project or its Python changes no rule."""
+    os.environ["TIEBOUT_PYTHON"], os.environ["TIEBOUT_STAGE"] = sys.executable, str(root / "scripts" / "stage.py")
+    os.environ["TIEBOUT_OUTER_CONDA"] = os.environ.get("CONDA_PREFIX", "")
+    client = (
+        '"%TIEBOUT_PYTHON%" -I -S "%TIEBOUT_STAGE%"'
+        if os.name == "nt"
+        else 'exec "$TIEBOUT_PYTHON" -I -S "$TIEBOUT_STAGE"'
+    )
+    return client + " {input.order:q} {threads} {log:q} {output:q}"
+
+
 class Supervisor:
     """`stages` are the run's tasks, by the path of their first output, and `tasks` adds those that compile code.
 

@@ -137,8 +137,13 @@ def test_a_server_that_asks_for_a_wait_gets_it_up_to_a_limit(server, tmp_path, m
 
 
 def test_a_certificate_that_is_not_trusted_is_named_with_its_remedy(tmp_path, monkeypatch):
-    words = "req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out own.pem -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run(["openssl", *words.split()], cwd=tmp_path, check=True, capture_output=True)
+    words = "req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out own.pem -subj /CN=test"
+    subprocess.run(
+        ["openssl", *words.split(), "-addext", "subjectAltName=IP:127.0.0.1"],
+        cwd=tmp_path,
+        check=True,
+        capture_output=True,
+    )
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.load_cert_chain(tmp_path / "own.pem", tmp_path / "key.pem")
     monkeypatch.setenv("no_proxy", "127.0.0.1")

@@ -1,6 +1,5 @@
 import gc
 import logging
-import os
 import sys
 from pathlib import Path
 
@@ -11,7 +10,7 @@ sys.path[:0] = [str(ROOT / "workflow"), str(ROOT / "scripts")]
 
 from events import Events
 from run_settings import load_run, pinned_versions
-from supervisor import RUN_VARIABLE, Supervisor, plain_errors
+from supervisor import RUN_VARIABLE, Supervisor, plain_errors, stage_command
 from tiebout.engine.memo import Memo
 
 EVENTS, MEMO = Events(), Memo(Path(".snakemake/tiebout.json"))
@@ -27,11 +26,7 @@ envvars:
     RUN_VARIABLE,
 
 
-# Every rule has this command. It names no path, so that moving the project or its Python changes no rule.
-os.environ["TIEBOUT_PYTHON"], os.environ["TIEBOUT_STAGE"] = sys.executable, str(ROOT / "scripts" / "stage.py")
-os.environ["TIEBOUT_OUTER_CONDA"] = os.environ.get("CONDA_PREFIX", "")
-CLIENT = '"%TIEBOUT_PYTHON%" -I -S "%TIEBOUT_STAGE%"' if os.name == "nt" else 'exec "$TIEBOUT_PYTHON" -I -S "$TIEBOUT_STAGE"'
-STAGE = CLIENT + " {input.order:q} {rule} {threads} {log:q} {output:q}"
+STAGE = stage_command(ROOT)  # every rule's command
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 LAST = -1  # the priority of a short job that little waits for, which keeps the cores busy at the end of a run
 

@@ -12,7 +12,10 @@ from tiebout.engine.files import atomic
 
 @dataclass(frozen=True)
 class Forcing:
-    """The jobs that the user has forced: `everything`, or those whose rule or output is among the `names`."""
+    """The jobs that the user has forced: `everything`, or those whose rule or output is among the `names`.
+
+    A module may give a rule's name a prefix.
+    """
 
     everything: bool = False
     names: list[str] = field(default_factory=list)
@@ -21,7 +24,8 @@ class Forcing:
         return self.everything or bool(self.names)
 
     def covers(self, rule: str, outputs: Sequence[str]) -> bool:
-        return self.everything or not {rule, *map(os.path.normpath, outputs)}.isdisjoint(self.names)
+        own = {rule, *map(os.path.normpath, outputs)}
+        return self.everything or any(name in own or name.endswith(f"_{rule}") for name in self.names)
 
 
 @dataclass(frozen=True)

@@ -45,15 +45,19 @@ class Job(NamedTuple):
     """What a rule's command says of one job: the path of its `order`, and what only Snakemake knows."""
 
     order: str
-    rule: str
     threads: int
     log: str
     outputs: list[str]
 
     @classmethod
     def of(cls, words: Sequence[str]) -> "Job":
-        order, rule, threads, log, *outputs = words
-        return cls(order, rule, int(threads), log, outputs)
+        order, threads, log, *outputs = words
+        return cls(order, int(threads), log, outputs)
+
+    @property
+    def rule(self) -> str:
+        """Each rule's logs go by its name, before any module renames it."""
+        return self.log.rpartition("logs/")[2].partition("/")[0].removesuffix(".log")
 
 
 # One result, a list of results, or the fields of a dataclass of results.
