@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import tiebout
 from helpers import write_study
@@ -91,3 +92,16 @@ def test_errors_are_clustered_in_the_markets_where_they_can_be_and_the_rest_are_
     fits = {name: tiebout.estimate({"sales": sales}, spec | {"cluster": name}) for name in (None, "town", "everywhere")}
     assert fits["town"].vcov.iloc[0, 0] > 2 * fits[None].vcov.iloc[0, 0]
     assert [name for name, fit in fits.items() if "one_cluster" in {item.code for item in fit.warnings}] == ["town"]
+    width = fits["town"].confint().iloc[0].diff()["upper"] / fits["town"].vcov.iloc[0, 0] ** 0.5
+    assert width == pytest.approx(2 * stats.t.ppf(0.975, sales["town"].nunique() - 2))
+
+
+def test_gradients_that_plainly_differ_are_told_apart_with_two_clusters_in_each_market():
+    generator, city = np.random.default_rng(0), np.arange(600) % 3
+    level, slope = 100 + 100 * city, 10 + 30 * city
+    z = (900 + generator.normal(0, 60, 600) - level) / (slope + 40)
+    price = 20 * (5000 + level * z + slope * z**2 / 2 + generator.normal(0, 60, 600))
+    sales = pd.DataFrame({"city": city, "tract": np.arange(600) % 6, "z": z, "price": price})
+    spec = {"amenity": "z", "market": "city", "gradient": "quadratic", "by_market": [], "cluster": "tract"}
+    fit = tiebout.estimate({"sales": sales}, {"model": "mwtp"} | spec)
+    assert "same_gradients" not in {item.code for item in fit.warnings}

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -132,11 +133,11 @@ class Estimate:
     def confint(self, level: float = 0.95) -> pd.DataFrame:
         """Each parameter's confidence interval, in the columns lower and upper.
 
-        It comes from the standard error and Student's t. Under weak outside instruments it is Anderson and Rubin's,
-        and may be unbounded.
+        It comes from the standard error and Student's t. Under weak outside instruments, a panel's or a hedonic slope's
+        is Anderson and Rubin's, and may be unbounded. Logit's is then too narrow, as its warning says.
         """
-        if not 0 < level < 1:
-            raise InputError(f"level is a share between 0 and 1, such as 0.95, and not {level}.")
+        if not isinstance(level, Real) or not 0 < float(level) < 1:
+            raise InputError(f"level is a share between 0 and 1, such as 0.95, and not {level!r}.")
         return self._parameters.confint(level)
 
     def answer(

@@ -127,3 +127,13 @@ def test_without_rents_the_assumed_share_is_used_and_named(tables):
 def test_bad_controls_are_refused(tables, spec, message):
     with pytest.raises(tiebout.InputError, match=message):
         fitted(tables, **spec)
+
+
+def test_a_quadratic_in_the_coordinates_of_a_small_city_is_not_taken_for_collinear(tables):
+    offsets = np.random.default_rng(2).uniform(-1, 1, (2, 100))
+    towns = tables["communities"].assign(east=offsets[0], north=offsets[1])
+    tables["communities"] = towns.assign(lon=-122.3 + 0.1 * towns["east"], lat=47.6 + 0.1 * towns["north"])
+    fit = fitted(tables, controls=["lon", "lat", "I(lon**2)", "I(lat**2)"])
+    peer = smf.ols("np.log(price) ~ school + smog + east + north + I(east**2) + I(north**2)", towns).fit(cov_type="HC1")
+    assert_allclose(fit.coef["slope_smog"], peer.params["smog"], rtol=1e-6)
+    assert_allclose(fit.vcov.loc["slope_smog", "slope_smog"], peer.bse["smog"] ** 2, rtol=1e-5)

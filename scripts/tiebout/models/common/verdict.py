@@ -137,14 +137,14 @@ class Judged(NamedTuple):
         if mean is None:
             yield Reason("not_converged", NOT_CONVERGED)
             return
+        if self.evidence == DESIGN and np.isinf([mean.lower, mean.upper]).any():  # its sign then means nothing
+            yield Reason("unbounded", "Its instruments are so weak that its interval is unbounded.")
         for warning in value.warnings:
             if warning.is_grave and not self._is_about_unchanged_amenity(warning):
                 wrong_sign = "An estimate behind it has a sign that theory rules out."
                 yield Reason("grave_warning", wrong_sign if warning.code == "wrong_sign" else _first_sentence(warning))
         if not np.isfinite(mean.wtp):
             yield Reason("no_mean", "Some households have a loss that no income makes up for, so there is no mean.")
-        if self.evidence == DESIGN and np.isinf([mean.lower, mean.upper]).any():
-            yield Reason("unbounded", "Its instruments are so weak that its interval is unbounded.")
         if not (mean.bounded or self.is_precise_zero) and _half_width(mean) > UNINFORMATIVE_INTERVAL * abs(mean.wtp):
             text = (
                 f"Its interval extends over {UNINFORMATIVE_INTERVAL:g} times its size away, so it has no useful size."

@@ -8,6 +8,7 @@ import pandas as pd
 from tiebout.housing.area import Area
 from tiebout.inference.covariances import Robust
 from tiebout.inference.diagnostics import cluster_warnings
+from tiebout.inference.estimates import Estimates
 from tiebout.inference.fit import worst
 from tiebout.inference.instruments import instrument_warnings
 from tiebout.inference.regression import Regression, jointly, regress
@@ -20,13 +21,27 @@ from tiebout.warnings import ResultWarning, warn
 
 
 def plain_fit(area: Area, spec: HedonicBenchmark) -> Regression:
-    """With each community counted once. Under 2SLS only the amenities get coefficients."""
+    """With each community counted once. Under 2SLS only the amenities get coefficients.
+
+    The constant is at the variables' means, without which a quadratic in longitude is numerically collinear with it.
+    """
     table, log_price = area.communities, np.log(area.prices.table["price"].to_numpy())
     if spec.instruments:
         return instrumented_fit(table, log_price, spec, slope_names(spec))[0]
+    variables = _variables(table, spec)
+    centred = (variables - variables.mean()).assign(constant=1.0)
+    return regress(log_price, centred, errors=Robust.clustered(table, spec.cluster), constant=False)
+
+
+def _variables(table: pd.DataFrame, spec: HedonicBenchmark) -> pd.DataFrame:
     terms = [table[spec.amenities].add_prefix("slope_"), control_table(table, spec.controls).add_prefix("control_")]
-    variables = pd.concat(terms, axis=1).assign(constant=1.0)
-    return regress(log_price, variables, errors=Robust.clustered(table, spec.cluster), constant=False)
+    return pd.concat(terms, axis=1)
+
+
+def _with_constant_at_zero(parameters: Estimates, means: pd.Series) -> Estimates:
+    shift = np.eye(len(parameters.names))
+    shift[parameters.names.index("constant")] -= means.reindex(parameters.names, fill_value=0.0).to_numpy()
+    return replace(parameters, values=shift @ parameters.values, covariance=shift @ parameters.covariance @ shift.T)
 
 
 def fit_benchmark(area: Area, spec: HedonicBenchmark, bads: list[str]) -> HedonicFit:
@@ -34,6 +49,8 @@ def fit_benchmark(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Hedoni
     plain, (weighted, relative_slopes, first_stage) = plain_fit(area, spec), weighted_fit(area, spec)
     names, weighted_names = slope_names(spec), slope_names(spec, WEIGHTED)
     parameters = jointly(plain, weighted).select(list(dict.fromkeys([*names, *plain.names, *weighted_names])))
+    if "constant" in parameters.names:
+        parameters = _with_constant_at_zero(parameters, _variables(area.communities, spec).mean())
     if weighted.errors != plain.errors:
         parameters = replace(parameters, errors=f"{plain.errors}, and for the weighted slopes {weighted.errors}")
 

@@ -114,9 +114,8 @@ def fit_warnings(area: Area, fit: Fit, spec: Logit, bads: list[str]) -> Iterator
         text = f"Alpha is assumed to be {values['alpha']:g}. The gaps between types and the mean rest on it."
         yield warn("assumed_alpha", "alpha", text)
     elif values["alpha"] <= 0:
-        yield warn(
-            "wrong_sign", "alpha", "Alpha has the wrong sign, since utility should fall with price. Fix it instead."
-        )
+        text = "Alpha has the wrong sign, since utility should fall with price. Assume one, as in fixed: {alpha: 2}."
+        yield warn("wrong_sign", "alpha", text)
     for amenity in spec.amenities:
         name, is_bad = f"slope_{amenity}", amenity in bads
         if (values[name] > 0) == is_bad:

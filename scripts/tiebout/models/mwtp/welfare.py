@@ -11,7 +11,7 @@ from tiebout.inference.optimiser import jacobian
 from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.mwtp.curve import symmetric
-from tiebout.models.mwtp.estimation.clusters import clustered_covariance, pooled_sums, sale_weights
+from tiebout.models.mwtp.estimation.clusters import clustered_covariance, count_for_inference, pooled_sums, sale_weights
 from tiebout.models.mwtp.estimation.description import histogram
 from tiebout.models.mwtp.estimation.gradient import MarketGradient, gradients_of
 from tiebout.models.mwtp.results import BuyersValue, Gradients, MwtpFit
@@ -116,8 +116,9 @@ class Valuation:
         for gradient, rows in zip(self.gradients, self.rows):
             pull = gradient.pull(partial(parts, gradient, rows), price_is_fitted=self.spec.price == "fitted")
             influence += pooled_sums(pull, gradient.cluster, len(influence))
-        errors = np.sqrt(np.diag(clustered_covariance(influence, len(self.z))))
-        return half_width(errors, len(influence) - 1)
+        clusters = min(len(influence), count_for_inference(gradient.cluster for gradient in self.gradients))
+        errors = np.sqrt(np.diag(clustered_covariance(influence, len(self.z), clusters)))
+        return half_width(errors, clusters - 1)
 
 
 def slopes_in(estimates: pd.DataFrame) -> Array:

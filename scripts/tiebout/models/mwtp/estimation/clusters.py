@@ -1,5 +1,7 @@
 """Weights and clusters of sales."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -21,9 +23,16 @@ def pooled_sums(influence: Array, cluster: Array, clusters: int) -> Array:
     return group_sums(influence, cluster % MOST_POOLS, min(clusters, MOST_POOLS))
 
 
-def clustered_covariance(sums: Array, sales: int) -> Array:
-    """The covariance from each cluster's summed influence (a row of `sums`), corrected for few clusters."""
-    return sums.T @ sums * (len(sums) / max(len(sums) - 1, 1) * (sales - 1) / sales)
+def clustered_covariance(sums: Array, sales: int, clusters: int) -> Array:
+    """The covariance from each independent unit's summed influence (a row of `sums`), corrected for few `clusters`."""
+    return sums.T @ sums * (clusters / max(clusters - 1, 1) * (sales - 1) / sales)
+
+
+def count_for_inference(codes_by_market: Iterable[Array]) -> int:
+    """How many clusters the errors rest on. The many lone sales of an unclustered market do not make up for few."""
+    markets = list(codes_by_market)
+    clustered = [codes for codes in markets if len(np.unique(codes)) < len(codes)]
+    return len(np.unique(np.concatenate(clustered or markets)))
 
 
 def sale_weights(sales: pd.DataFrame) -> Array:

@@ -29,7 +29,7 @@ def estimates(
     for number, own in enumerate(positions):
         values[own] = market_parameters(point, number)
     scale = np.array(list(units.values()))
-    covariance, slope_influence, clusters = np.full((len(names), len(names)), np.nan), None, sample.cluster_count()
+    covariance, slope_influence = np.full((len(names), len(names)), np.nan), None
     if with_errors:
         covariance, influence = _sandwich(sample, likelihood, point, positions, len(names))
         slope_influence = (influence * scale)[:, names.str.startswith("slope")]
@@ -42,7 +42,7 @@ def estimates(
         list(names),
         values,
         covariance * np.outer(scale, scale),
-        np.full(len(names), clusters - 1),
+        np.full(len(names), sample.count_for_inference - 1),
         f"{errors}, and carry the first stage's",
     )
     order = {"slope": 0, "buyer": 1, "intercept": 2}
@@ -74,7 +74,7 @@ def _sandwich(
         else:
             meat[np.ix_(own, own)] += scores.T @ scores
     if clustered:
-        meat = clustered_covariance(totals, sales)
+        meat = clustered_covariance(totals, sales, sample.count_for_inference)
     inverse = np.linalg.inv(bread)
     return inverse @ meat @ inverse.T, -pooled @ inverse.T
 

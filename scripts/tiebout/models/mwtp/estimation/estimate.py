@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import block_diag, pinvh
 from scipy.special import chdtrc
 
 from tiebout.errors import ModelError
@@ -127,11 +128,16 @@ def _identification(sample: Sample) -> Iterator[Diagnosis]:
 
 
 def _equality_p_value(coefficients: Array, covariances: list[Array]) -> float:
-    """The p-value of a Wald test that all markets (rows) have the same coefficients."""
-    precisions = np.array([np.linalg.pinv(covariance) for covariance in covariances])
-    pooled = np.linalg.lstsq(precisions.sum(axis=0), np.einsum("mij,mj->i", precisions, coefficients))[0]
-    gaps = coefficients - pooled
-    return chdtrc(gaps.size - gaps.shape[1], np.einsum("mi,mij,mj->", gaps, precisions, gaps))
+    """The p-value of a Wald test that all markets (rows) have the same coefficients.
+
+    With few clusters a market's own covariance is singular, so only that of the gaps between markets is inverted.
+    """
+    gaps = (coefficients[1:] - coefficients[0]).ravel()
+    others = len(coefficients) - 1
+    covariance = block_diag(*covariances[1:]) + np.kron(np.ones((others, others)), covariances[0])
+    errors = np.sqrt(covariance.diagonal()).clip(1e-300)
+    precision, rank = pinvh(covariance / errors / errors[:, None], rtol=1e-12, return_rank=True)
+    return chdtrc(rank, (gaps / errors) @ precision @ (gaps / errors))
 
 
 def _diagnose(

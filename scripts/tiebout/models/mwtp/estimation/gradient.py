@@ -84,7 +84,7 @@ class MarketGradient(MarketCurve):
 
     def covariance(self) -> Array:
         codes, clusters = pd.factorize(self.cluster)
-        return clustered_covariance(group_sums(self.influence(), codes, len(clusters)), len(self.z))
+        return clustered_covariance(group_sums(self.influence(), codes, len(clusters)), len(self.z), len(clusters))
 
 
 def fit_gradients(sales: pd.DataFrame, settings: Gradient) -> Gradients:

@@ -1,12 +1,14 @@
 """Buyers in standardised units, and the names and units of the parameters that describe them."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import combinations_with_replacement
 
 import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError, listing
+from tiebout.models.mwtp.estimation.clusters import count_for_inference
 from tiebout.models.mwtp.estimation.gradient import MarketGradient
 from tiebout.models.mwtp.estimation.likelihood import Buyers, Likelihood, Point
 from tiebout.models.mwtp.settings import Mwtp
@@ -76,6 +78,10 @@ class Sample:
 
     def cluster_count(self) -> int:
         return int(1 + max(gradient.cluster.max() for gradient in self.gradients))
+
+    @cached_property
+    def count_for_inference(self) -> int:
+        return count_for_inference(gradient.cluster for gradient in self.gradients)
 
     def is_clustered(self) -> bool:
         return self.cluster_count() < sum(len(gradient.z) for gradient in self.gradients)
