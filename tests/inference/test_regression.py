@@ -152,7 +152,7 @@ def test_errors_and_degrees_of_freedom_agree_with_fixest(clusters):
     design, y, x, _ = sample(weighted=True)
     table = pd.DataFrame({"y": y, "x": x, "w": design.weights, "town": design.errors.clusters})
     table[["place", "year"]] = np.column_stack(design.effects)
-    peer_fit = pyfixest.feols("y ~ x | place + year", table, {"CRV1": clusters} if clusters else "hetero", "w")
+    peer_fit = pyfixest.feols("y ~ x | place + year", table, {"CRV1": clusters} if clusters else "hetero", weights="w")
     fit = regress(y, x, absorb=design.effects, weights=design.weights, errors=Robust.clustered(table, clusters))
     assert_allclose(fit.confint(0.9), peer_fit.confint(0.1), rtol=1e-6)  # as far as its demeaning goes
 

@@ -121,7 +121,7 @@ def test_the_benchmark_as_an_anchor_brings_its_choices_and_stays_an_association(
     assert case.evidence == "association"
     assert case.value.mean.wtp == pytest.approx(case.check.benchmark, rel=0.15)
     rows = case.others.rows
-    assert {"the anchor's weights", "the anchor's sample", "the spread of tastes", "the bend in prices"} < set(
+    assert {"the anchor's weights", "the anchor's sample", "the spread of tastes", "the curvature of prices"} < set(
         rows["choice"]
     )
     assert "the instruments" not in set(rows["choice"])

@@ -15,11 +15,13 @@ from helpers import SHARED, area_of, load_tables, write_study
 from tiebout.errors import InputError, ModelError
 from tiebout.housing.area import estimate_area
 from tiebout.models.logit import economy as economies
-from tiebout.models.logit import likelihood, stages
+from tiebout.models.logit import likelihood
 from tiebout.models.logit.economy import Economy
 from tiebout.models.logit.first_homes import FirstHomes
+from tiebout.models.logit.mean_utility import fit_logit
 from tiebout.models.logit.sample import Sample
 from tiebout.models.logit.simulate import ALPHA, SMOG_CHANGE, logit_city, true_values
+from tiebout.models.logit.tastes import fit_tastes
 from tiebout.study.loading import load_study
 from tiebout.tables.reading.census import RACES, TENURES
 
@@ -45,8 +47,8 @@ def estimates(fit):
 def staged(tables, **keys):
     study, area = area_of(tables, specifications={"s": LOGIT | keys})
     spec = study.specifications["s"]
-    tastes = stages.type_tastes(area, spec.shared_stage())
-    return area, Sample.of(area, spec.shared_stage()), tastes, stages.logit(area, tastes, spec, ["smog"])
+    tastes = fit_tastes(area, spec.shared_stage())
+    return area, Sample.of(area, spec.shared_stage()), tastes, fit_logit(area, tastes, spec, ["smog"])
 
 
 def test_the_likelihood_and_its_errors_match_a_poisson_regression_with_two_sets_of_effects(city, monkeypatch):
@@ -86,7 +88,7 @@ def test_sortingmods_published_log_likelihoods(types, more, published, tmp_path)
     (tmp_path / "study.yaml").write_text(yaml.safe_dump({"name": "towns", "data": data, "specifications": {"s": spec}}))
     study = load_study(tmp_path / "study.yaml")
     area = estimate_area(load_tables(study, tmp_path), study)
-    found = stages.type_tastes(area, study.specifications["s"].shared_stage()).log_likelihood
+    found = fit_tastes(area, study.specifications["s"].shared_stage()).log_likelihood
     assert found == pytest.approx(published, abs=0.01)
 
 
