@@ -26,7 +26,7 @@ def test_every_family_has_coefficients_that_agree_with_its_table(family):
     assert_allclose(np.sqrt(np.diag(fit.vcov)), rows["std_error"].where(rows["status"] != "fixed", 0))
     known = rows.index[rows["std_error"] > 0]
     correlations = fit.vcov.loc[known, known] / np.outer(rows["std_error"][known], rows["std_error"][known])
-    assert np.linalg.eigvalsh(correlations).min() > -1e-8
+    assert np.linalg.eigvalsh(correlations).min(initial=0) > -1e-8
     narrow, wide = (fit.confint(level).loc[known] for level in (0.5, 0.99))
     assert ((wide["lower"] < narrow["lower"]) & (narrow["lower"] < fit.coef[known])).all()
     assert f"are {fit._fit.parameters.errors}." in tiebout.table([fit]).note

@@ -145,7 +145,7 @@ def test_exact_rents_stop_nothing(seed):
 
 
 def test_a_diagnostic_that_fails_leaves_a_note_and_the_estimate(monkeypatch):
-    monkeypatch.setattr(HousingDemand, "_hansen", lambda *_: 1 / 0)
+    monkeypatch.setattr(HousingDemand, "_instrument_tests", lambda *_: 1 / 0)
     demand = area_of(simulated()[1], tabulate=True)[1].demand
     assert [warning.code for warning in demand.warnings] == ["no_diagnostic"]
     assert len(demand.estimates) == 9

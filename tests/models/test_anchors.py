@@ -4,19 +4,26 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.integrate import solve_ivp
 
 import tiebout
-from helpers import checked_tables, study_content, utility
+from helpers import EXACT, area_of, checked_tables, simulated, study_content, utility
 from tiebout.engine.running import Finished, Store
 from tiebout.engine.tasks import task_as_json, with_ancestors
 from tiebout.errors import InputError
+from tiebout.inference.fit import Fit
+from tiebout.models.anchors import slopes
+from tiebout.models.common.anchor_settings import GivenSlope, Terms
 from tiebout.models.common.planning import SCALES, Planner
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.simulated_city import PREFERENCES, SMOG_CHANGE, SMOG_WEIGHT, Flaws, simulated_city
 from tiebout.models.common.simulated_experiment import SUPPLY_ELASTICITY, experiment_sales, outcome
 from tiebout.models.vertical.economy.equilibrium import Equilibrium
-from tiebout.models.vertical.welfare.anchored import goods_at
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.welfare.anchored import AnchoredPolicy, goods_at, value_anchored
 from tiebout.report.comparison import judged
 from tiebout.study.loading import parse_study
 from tiebout.study.plan import StudyPlan
@@ -74,7 +81,7 @@ def test_the_simulated_households_clear_the_markets_where_they_like_best(city):
     assert_allclose(demand, before * (after.prices / people.prices) ** SUPPLY_ELASTICITY, rtol=0.02)
 
 
-def test_a_place_made_as_dear_as_another_gets_its_public_good():
+def test_a_place_made_as_expensive_as_another_gets_its_public_good():
     prices, goods = np.array([1.0, 1.2, 1.2, 1.5, 2.0]), np.array([1.0, 2.0, 2.0, 2.5, 4.0])
     before = Equilibrium({}, np.arange(5), prices, goods, np.arange(5), np.zeros(4))
     assert_allclose(goods_at(before, np.log([1.5, 1 / 1.2, 1, 2 / 1.5, 2 / 1.5])), [2.5, 1, 2, 4, 4 * 4 / 2.5])
@@ -83,8 +90,8 @@ def test_a_place_made_as_dear_as_another_gets_its_public_good():
 def test_the_true_slope_brings_the_answer_to_the_households_own(city, judge):
     people, truth = city.residents, outcome(city.residents, np.full(50, SMOG_CHANGE))
     order = np.argsort(people.prices)
-    slopes = SMOG_WEIGHT * np.gradient(np.log(people.prices[order]), people.goods[order])
-    area = judge(given(np.average(slopes, weights=np.bincount(people.home)[order]))).value.groups.iloc[0]
+    gradient = SMOG_WEIGHT * np.gradient(np.log(people.prices[order]), people.goods[order])
+    area = judge(given(np.average(gradient, weights=np.bincount(people.home)[order]))).value.groups.iloc[0]
     assert_allclose(area[["wtp_pe", "wtp_ge"]].astype(float), [truth.wtp_pe, truth.wtp_ge], rtol=0.15)
     assert judge(None).value.mean.wtp > 1.25 * truth.wtp_pe
 
@@ -106,6 +113,39 @@ def test_the_interval_carries_the_anchors_error_even_around_zero(judge):
     assert exact.mean.wtp == pytest.approx(SMOG_CHANGE * exact.mean_mwtp["smog"], rel=0.05)
     nothing = judge(given(0.0, 0.02)).value.mean
     assert nothing.lower < nothing.wtp == 0 < nothing.upper
+
+
+def curved(slope, relative, shifted, add=1.0):
+    """Ten towns at their true parameters, where school's slope is 1 + c (ln p - mean) times `slope`, for two c."""
+    economy, tables = simulated(count=10, noise=EXACT, eta=-0.3)
+    area = area_of(tables)[1]
+    market = Market(area)
+    anchor = slopes.given(
+        area, Terms(amenities=["school"], controls=[]), {"school": GivenSlope(slope=slope, std_error=0)}, []
+    )
+    position, rates = np.log(market.prices) - np.log(market.prices).mean(), {"relative": relative, "shifted": shifted}
+    multiples = pd.DataFrame({"community": market.names} | {name: 1 + c * position for name, c in rates.items()})
+    scenario = Scenario(specification="s", change={"school": {"add": add}}, supply_elasticity=2)
+    policy = AnchoredPolicy(market, scenario, replace(anchor, relative_slopes=multiples, rates=rates))
+    return policy, replace(Fit().fixing(dict(economy.values)), influence={"rho": np.zeros(10)})
+
+
+def test_the_shift_in_price_follows_a_slope_that_steepens_on_the_way():
+    policy, _ = curved(0.2, 0.8, 0.8, add=2.0)
+    start = np.log(policy.market.prices)
+    path = solve_ivp(lambda _, now: 0.2 * (1 + 0.8 * (now - start.mean())), (0, 2), start, rtol=1e-10, atol=1e-12)
+    assert_allclose(policy.shift, path.y[:, -1] - start, rtol=1e-7)
+
+
+def test_the_interval_carries_the_curvatures_error():
+    def mean(*curvatures):
+        return value_anchored(*curved(0.05, *curvatures), (), index_test=False).mean
+
+    exact, uncertain, one_error_away = mean(0.3, 0.3), mean(0.3, 0.6), mean(0.6, 0.6)
+    assert exact.lower == pytest.approx(exact.upper)
+    margin = 1.96 * abs(one_error_away.wtp - exact.wtp)
+    assert margin > 0.01 * exact.wtp
+    assert_allclose([exact.wtp - uncertain.lower, uncertain.upper - exact.wtp], margin, rtol=1e-3)
 
 
 def test_a_change_elsewhere_leaves_a_communitys_interval_alone(judge):

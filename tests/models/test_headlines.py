@@ -97,9 +97,7 @@ def test_a_group_that_holds_nearly_every_town_is_not_left_out():
     towns = tables["communities"].assign(group=["North"] * 23 + ["South"], km=np.arange(24))
     run = Run(tables | {"communities": towns}, {"model": "hedonic", "controls": "km"})
     assert run.verdict == "stable"
-    assert (
-        "the controls. A robustness check (without the places in North) could not be tried" in run.reason
-    )
+    assert "the controls. A robustness check (without the places in North) could not be tried" in run.reason
 
 
 @pytest.mark.parametrize("model", ["hedonic", "two_stage", "logit"])

@@ -137,3 +137,14 @@ def test_a_quadratic_in_the_coordinates_of_a_small_city_is_not_taken_for_colline
     peer = smf.ols("np.log(price) ~ school + smog + east + north + I(east**2) + I(north**2)", towns).fit(cov_type="HC1")
     assert_allclose(fit.coef["slope_smog"], peer.params["smog"], rtol=1e-6)
     assert_allclose(fit.vcov.loc["slope_smog", "slope_smog"], peer.bse["smog"] ** 2, rtol=1e-5)
+
+
+@pytest.mark.parametrize("add", [1, -1])
+def test_only_the_highest_priced_communitys_interval_allows_for_a_slope_twice_as_steep(tables, add):
+    fit, change = fitted(tables), {"school": {"add": add}}
+    gains = tiebout.value(fit, change)
+    stretch = gains["wtp_pe_upper"] + gains["wtp_pe_lower"] - 2 * gains["wtp_pe"]
+    at_top = gains["wtp_pe"].where(gains["price_before"] == gains["price_before"].max(), 0)
+    assert_allclose(stretch, at_top, atol=1e-6)
+    answer = fit.answer(change)
+    assert answer.upper + answer.lower - 2 * answer.wtp == pytest.approx(at_top @ gains["share_of_households"])

@@ -33,6 +33,7 @@ def test_the_rule_graph_shows_what_each_stage_reads_and_a_rule_cannot_leave_an_i
     root = copy_of_project(tmp_path / "copy")
     rules = root / "workflow/rules/hedonic.smk"
     rules.write_text(rules.read_text().replace(", estimate=HEDONIC", ""))
+    shutil.rmtree(town / "results")  # Snakemake takes a file that no rule can make as given
     assert "base.json, which is not among its rule's inputs" in town.run("-n", root=root, check=False)
 
 

@@ -7,7 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from helpers import ROOT, SHARED
-from tiebout.models.designs import stages
+from tiebout.models.designs.estimation.borders import find_borders
+from tiebout.models.designs.estimation.boundary_checks import fit_boundary
+from tiebout.models.designs.estimation.panel import fit_panel
 from tiebout.study.loading import load_study
 from tiebout.study.stages import check_tables
 
@@ -30,7 +32,7 @@ def test_seattle(tmp_path):
     assert inputs.tables["sales"]["community"].value_counts().to_dict() == zones["sales"].to_dict()
     assert inputs.warnings == []
 
-    fit = stages.boundary(inputs, stages.borders(inputs, []), study.specifications["borders"], [])
+    fit = fit_boundary(inputs, find_borders(inputs, []), study.specifications["borders"], [])
     at_250 = fit.widths[fit.widths["width"] == 250].set_index("method")
     assert_allclose(
         10 * at_250["slope"][["border effects", "border effects and distance"]], [0.005, -0.003], atol=0.001
@@ -40,6 +42,6 @@ def test_seattle(tmp_path):
 
 def test_chay_and_greenstone(tmp_path):
     study, inputs = opened("chay_greenstone", "designs", tmp_path)
-    slopes = [stages.panel(inputs, study.specifications[name], study.bads).slope for name in ("changes", "regulation")]
+    slopes = [fit_panel(inputs, study.specifications[name], study.bads).slope for name in ("changes", "regulation")]
     found = [[100 * slope.value, 100 * slope.error] for slope in slopes]
     assert_allclose(found, [[0.100, 0.031], [-0.369, 0.154]], atol=0.001)

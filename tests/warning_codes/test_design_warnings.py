@@ -1,0 +1,88 @@
+"""Warnings about research designs and MWTP functions. All data are simulated."""
+
+import numpy as np
+import pandas as pd
+from warning_pairs import Pair, each
+
+import tiebout
+from tiebout.models.designs.monte_carlo import BORDERS, STATIONS, estimated
+from tiebout.models.designs.settings import Panel
+from tiebout.models.designs.simulate import regulated_counties, staggered_city, zoned_city
+from tiebout.models.mwtp.estimation.estimate import fit_mwtp
+from tiebout.models.mwtp.estimation.forms import form_warnings
+from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of
+from tiebout.models.mwtp.settings import Mwtp
+
+BUYERS = {"model": "mwtp", "amenity": "parks", "market": "year", "gradient": "quadratic", "cluster": None}
+
+
+def borders(decimals=8, **flaws):
+    city = zoned_city(np.random.default_rng(0), **flaws)
+    city.tables["sales"] = city.tables["sales"].round({"latitude": decimals, "longitude": decimals})
+    return estimated(city, BORDERS).warnings
+
+
+def stations(earlier_trend):
+    return estimated(staggered_city(np.random.default_rng(0), 2400, earlier_trend=earlier_trend), STATIONS).warnings
+
+
+def counties(instruments=("regulated",), strength=1.0, effect_of_wind=0.0):
+    """A rule and the wind both move smog. The wind is a valid instrument unless it has its own effect on prices."""
+    city = regulated_counties(np.random.default_rng(0), strength=strength)
+    sales = city.tables["sales"]
+    if "wind" in instruments:
+        sales["wind"] = np.random.default_rng(1).standard_normal(len(sales))
+        sales["smog"] += sales["wind"]
+        sales["price"] *= np.exp((city.slope + effect_of_wind) * sales["wind"])
+    spec = Panel(model="panel", amenity="smog", instruments={"smog": list(instruments)} if instruments else {})
+    return estimated(city, spec).warnings
+
+
+def sales(gap=1.0, tracts=(30, 30)):
+    """Two years, whose gradients' slopes differ by `gap`, with this many `tracts` in each. MWTP has a slope of -0.3."""
+    generator, year = np.random.default_rng(0), np.arange(2000) % 2
+    curvature = 0.2 + gap * year
+    parks = (1 + 0.5 * generator.standard_normal(2000)) / (curvature + 0.3)
+    rent = 50 + 2 * parks + curvature * parks**2 / 2 + generator.normal(0, 0.05, 2000)
+    tract = np.arange(2000) // 2 % np.array(tracts)[year]
+    return pd.DataFrame({"year": year, "tract": tract, "parks": parks, "price": rent / 0.05})
+
+
+def buyers(gap=1.0, tracts=(30, 30), **spec):
+    return tiebout.estimate({"sales": sales(gap, tracts)}, BUYERS | spec).warnings
+
+
+def other_form(multiple=2.0, price_error=1.0):
+    """Another form of the gradient gives a `multiple` of the slope, and `price_error` times the error in prices."""
+    table, spec = sales(), Mwtp(**BUYERS)
+    fit = fit_mwtp(table, gradients_of(fit_gradients(table, spec)), spec)
+    slope = fit.estimates.set_index("parameter").loc["slope", "estimate"]
+    forms = {"parameter": "slope", "estimate": [slope, multiple * slope], "price_error": [1.0, price_error]}
+    return form_warnings(pd.DataFrame(forms), fit)
+
+
+BOTH = {"instruments": ["regulated", "wind"]}
+PAIRS = [
+    Pair("unbalanced", borders, {"better_houses": 0.08}, {}),
+    Pair("false_borders", borders, {"steep_drift": 0.4}, {}),
+    Pair("coarse_coordinates", borders, {"decimals": 3}, {"decimals": 4}),  # 111 and 11 metres
+    Pair("earlier_trends", stations, {"earlier_trend": 0.03}, {"earlier_trend": 0.0}),
+    Pair("unchecked_design", counties, {"instruments": []}, {"instruments": ["regulated"]}),
+    Pair("instruments_disagree", counties, BOTH | {"effect_of_wind": 0.05}, BOTH),
+    Pair("weak_first_stage", counties, {"strength": 0.05}, {"strength": 0.5}),  # F is about 600 strength^2
+    Pair("one_cluster", buyers, {"cluster": "tract", "tracts": (30, 1)}, {"cluster": "tract", "tracts": (30, 2)}),
+    Pair("one_market", buyers, {"gradient": "log_linear", "market": None}, {"gradient": "log_linear"}),
+    Pair("same_gradients", buyers, {"gap": 0.0}, {"gap": 0.1}),
+    Pair("form_matters", other_form, {"multiple": 1.55}, {"multiple": 1.45}),
+    Pair("form_matters", other_form, {"price_error": 1.01}, {"price_error": 1.03}),
+]
+
+
+@each(PAIRS)
+def test_it_fires(pair):
+    assert pair.code in pair.codes(pair.fires)
+
+
+@each(PAIRS)
+def test_it_stays_quiet(pair):
+    assert pair.code not in pair.codes(pair.quiet)
