@@ -141,6 +141,8 @@ def test_the_interval_carries_the_curvatures_error():
     def mean(*curvatures):
         return value_anchored(*curved(0.05, *curvatures), (), index_test=False).mean
 
+    area = value_anchored(*curved(0.05, 0.3, 0.6), (), index_test=False).groups.iloc[0]
+    assert area["wtp_pe_upper"] - area["wtp_pe"] == pytest.approx(1.96 * area["wtp_pe_se"], rel=1e-3)
     exact, uncertain, one_error_away = mean(0.3, 0.3), mean(0.3, 0.6), mean(0.6, 0.6)
     assert exact.lower == pytest.approx(exact.upper)
     margin = 1.96 * abs(one_error_away.wtp - exact.wtp)

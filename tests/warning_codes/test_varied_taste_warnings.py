@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+import pytest
 from warning_pairs import Pair, each
 
 from helpers import area_of
@@ -13,12 +14,14 @@ from tiebout.models.horizontal.estimation.common_tastes import CommonTastes
 from tiebout.models.horizontal.estimation.partition import Partition
 from tiebout.models.horizontal.estimation.summary import _cap_warnings, summarise
 from tiebout.models.horizontal.simulate import random_market
+from tiebout.models.logit.economy import Economy
 from tiebout.models.logit.mean_utility import fit_logit
 from tiebout.models.logit.sample import Sample
 from tiebout.models.logit.simulate import logit_city
 from tiebout.models.logit.tastes import fit_tastes
-from tiebout.models.logit.welfare import value_policy
+from tiebout.models.logit.welfare import Valuer, value_policy
 from tiebout.preferences import Preferences
+from tiebout.tables.policy import amenity_changes
 
 DEMAND = {"nu": 0.66, "eta": -0.38, "beta": 11.97}
 RHO = -0.013
@@ -127,3 +130,18 @@ def test_it_fires(pair):
 @each(PAIRS)
 def test_it_stays_quiet(pair):
     assert pair.code not in pair.codes(pair.quiet)
+
+
+def test_those_with_no_money_value_are_counted_and_left_out_of_every_mean():
+    area, fit, spec = logit_fit()
+    kinds = Sample.of(area, spec.shared_stage()).z
+    shortfalls = kinds @ [fit.fit.values[f"{name}_x_log_price"] for name in kinds]
+    area, fit, spec = logit_fit(fixed={"alpha": 0.5 * shortfalls.max()})
+    scenario = Scenario(specification="s", change={"smog": {"add": -0.2}})
+    value, counts = value_policy(area, fit, spec, scenario), Sample.of(area, spec.shared_stage()).counts.toarray()
+    share = counts[shortfalls >= 0.5 * shortfalls.max()].sum() / counts.sum()
+    text = next(item.text for item in value.warnings if item.code == "no_money_value")
+    assert float(text.partition("%")[0]) == pytest.approx(100 * share, rel=0.1)
+    economy = Economy.of(area, Sample.of(area, spec.shared_stage()), fit.fit.values, fit.delta)
+    valuer = Valuer(economy, fit.fit.values, amenity_changes(area.communities, scenario.change))
+    assert valuer.area_mean(fit.fit.values) == pytest.approx(value.mean.wtp)

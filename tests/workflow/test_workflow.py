@@ -92,7 +92,7 @@ def test_editing_a_scenario_reruns_only_welfare_and_the_report(project):
 @pytest.mark.parametrize(
     ("module", "rules"),
     [
-        ("models/vertical/welfare/wtp.py", WELFARE),
+        ("models/vertical/welfare/wtp.py", {"refits"} | WELFARE),
         ("models/vertical/estimation/stage2.py", {"stage2", "bootstrap", "refits"} | WELFARE),
         ("housing/demand.py", {"housing_demand", "stage1", "stage2", "bootstrap", "refits"} | WELFARE | CHECK),
         ("exhibits/style.py", REPORT),

@@ -3,12 +3,16 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, optimize, special
 
-from helpers import draw_households, simulated, utility
+from helpers import area_of, draw_households, simulated, utility
 from reference import FIVE
 from tiebout.errors import ModelError
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.economy.equilibrium import Equilibrium, solve
 from tiebout.models.vertical.economy.population import Population, sorting_index
 from tiebout.models.vertical.economy.public_goods import implied_goods
+from tiebout.models.vertical.estimation.market import Market
+from tiebout.models.vertical.welfare.intervals import mean_wtp
+from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.models.vertical.welfare.wtp import Welfare
 from tiebout.preferences import Preferences
 
@@ -162,3 +166,19 @@ def test_an_infeasible_point_is_a_sloped_penalty(five):
     assert not near[1]
     assert np.isfinite(far[0]).all()
     assert far[0][-1] > near[0][-1]
+
+
+def test_owners_and_renters_lose_together_if_every_place_gets_worse(five):
+    for goods, losers in ((five.goods * 0.99, 1), (five.goods * 1.01, 0)):
+        welfare = Welfare(five, solve(five, goods, 2))
+        assert_allclose(welfare.summary(welfare.origin, 5)[["share_losing", "share_losing_owners"]], losers, atol=0.01)
+
+
+def test_the_means_behind_the_errors_are_those_of_each_group():
+    economy, tables = simulated(count=10)
+    tables["communities"]["group"] = ["east", "west"] * 5
+    scenario = Scenario(specification="s", change={"smog": {"scale": 0.9}})
+    policy = Policy(Market(area_of(tables)[1]), ["school", "smog"], scenario)
+    places = policy.market.table.assign(wtp=mean_wtp(policy, economy.values, None, policy.market.names)[:10])
+    expected = [np.average(part["wtp"], weights=part["households"]) for _, part in places.groupby("group")]
+    assert_allclose(mean_wtp(policy, economy.values, None)[1:], expected)
