@@ -4,10 +4,14 @@ BIN := .venv/bin
 READY := .venv/.ready
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -q
 
-.PHONY: all install test test-slow test-cluster test-versions lint benchmark monte-carlo
+.PHONY: all papers install test test-slow test-cluster test-versions lint benchmark monte-carlo
 
 all: $(READY)
 	@$(BIN)/tiebout run --cores $(CORES)
+
+# Downloads 34 MB of public data, once. After that, make keeps those studies too.
+papers: $(READY)
+	@$(BIN)/tiebout run king_county,epple_sieg,epple_romer_sieg,sieg_smith_banzhaf_walsh,kuminoff,bishop_timmins --cores $(CORES)
 
 install: $(READY)
 

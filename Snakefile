@@ -26,6 +26,7 @@ include: "workflow/rules/logit.smk"  # logit sorting
 include: "workflow/rules/mwtp.smk"  # hedonic MWTP functions
 include: "workflow/rules/sensitivity.smk"  # any model's anchor, robustness checks and checks for an omitted amenity
 include: "workflow/rules/monte_carlo.smk"  # Monte Carlo studies, in batches
+include: "workflow/rules/papers.smk"  # a folder for each paper, which is also a target by its name
 include: "workflow/rules/report.smk"  # tables, figures, scorecard and report
 
 

@@ -2,14 +2,24 @@
 
 import os
 import tempfile
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
 from tiebout.engine.receipts import RUN_FOLDERS
 from tiebout.errors import InputError, suggestion
 from tiebout.models.common.planning import SCALES
+from tiebout.models.common.settings import PaperName
+from tiebout.report.papers.plan import shipped_for
 from tiebout.report.plan import Run
+from tiebout.sources.pins import on_the_web
 from tiebout.study.loading import load_study, read_yaml
 from tiebout.study.settings import StudyFile
+from tiebout.tables.downloads import places_for
+from tiebout.tables.settings import Remote
+
+PAPERS = get_args(PaperName)
 
 
 def load_run(config: dict, root: Path, code: str) -> Run:
@@ -29,12 +39,15 @@ def load_run(config: dict, root: Path, code: str) -> Run:
     entries = config["study"]
     if not isinstance(entries, list):
         entries = [entries] if Path(str(entries)).is_file() else str(entries).split(",")
-    names = sorted(path.stem for path in shipped.glob("*.yaml"))
+    names, resources = sorted(path.stem for path in shipped.glob("*.yaml")), root / "resources"
+    entries = _with_papers_studies(list(map(str, entries)), resources)
     studies: dict[str, StudyFile] = {}
     folders: dict[str, Path] = {}
-    for entry in map(str, entries):
+    for entry in entries:
         if entry not in names and not Path(entry).is_file():
-            raise InputError(f"--config study={entry}: neither a file nor a shipped study. {suggestion(entry, names)}")
+            raise InputError(
+                f"--config study={entry}: neither a file nor a shipped study. {suggestion(entry, [*names, *PAPERS])}"
+            )
         path = shipped / f"{entry}.yaml" if entry in names else Path(entry)
         study, folder = load_study(path), path.resolve().parent
         if study.name in studies or study.name in RUN_FOLDERS:
@@ -53,16 +66,41 @@ def load_run(config: dict, root: Path, code: str) -> Run:
                 *(f"{file}: no such file. Paths in {entry} are relative to it." for file in sorted(absent))
             )
         studies[study.name], folders[study.name] = study, folder
-    return Run(
+    run = Run(
         studies,
         folders,
         SCALES[config["scale"]],
         results=Path(os.path.normpath(str(config["results"]))),
         downloads=Path(str(config["downloads"])),
-        resources=root / "resources",
+        resources=resources,
         templates=root / "workflow" / "report",
         code=code,
     )
+    return _with_downloaded(run, shipped) if config["study"] == defaults["study"] else run
+
+
+def _with_papers_studies(entries: list[str], resources: Path) -> list[str]:
+    """A paper's name stands for its stand-in and its study of public data, which another paper may share."""
+    result: list[str] = []
+    for entry in entries:
+        if entry in PAPERS and not Path(entry).is_file():
+            stand_ins, public = shipped_for(entry, resources)
+            result += [name for name in (*stand_ins, public) if name not in (*result, *entries)]
+        else:
+            result.append(entry)
+    return result
+
+
+def _with_downloaded(run: Run, shipped: Path) -> Run:
+    """The default run downloads no public data, but keeps each study of them whose files are already here."""
+
+    def is_here(remotes: Iterable[Remote]) -> bool:
+        return all(any(path.is_file() for path in places_for(remote, run.downloads)) for remote in remotes)
+
+    names = dict.fromkeys(shipped_for(paper, run.resources).public for paper in PAPERS)
+    begun = [load_study(shipped / f"{name}.yaml") for name in names if is_here(on_the_web(name, run.sources).values())]
+    added = {study.name: study for study in begun if is_here(run.remotes(study))}
+    return replace(run, studies=run.studies | added, folders=run.folders | dict.fromkeys(added, shipped))
 
 
 def pinned_versions(root: Path) -> dict[str, str]:

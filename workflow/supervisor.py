@@ -165,6 +165,12 @@ class Supervisor:
         context = {
             "studies": self.run.studies,
             "folders": self.run.folders,
+            "remotes": [
+                remote
+                for name, plan in self.run.plans.items()
+                if plan.planner.builder and any(self.path_of(task) in self._active for task in tables[name])
+                for remote in self.run.remotes(plan.study)
+            ],
             "downloads": self.run.downloads,
             "stored": {
                 name: {task.subject: self.path_of(task) for task in own if task.output in freshness.settled}
@@ -209,7 +215,12 @@ class Supervisor:
         if self.run.targets[0] in ended:  # the report
             text = closing_words(self.run.results)
         else:
-            text = "\n".join(f"Failed: {cause}" for cause in failures)
+            pages = [self.run.results.resolve() / "papers" / task.subject for task in ended if task.kind == "paper"]
+            lines = [
+                *(f"Failed: {cause}" for cause in failures),
+                *(f"The page is {page / 'index.html'}" for page in pages),
+            ]
+            text = "\n".join(lines)
         self.events.send("finished", text=text, failures=failures)
         if text and not self.events.path:
             print(text, file=sys.stderr)

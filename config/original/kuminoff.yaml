@@ -28,3 +28,7 @@ specifications:
   dual_his_rho: {<<: *tastes, model: dual_market, min_households: 500, fixed: {rho: -0.131}}
 scenarios:
   cleaner_air_vertical: {specification: vertical, change: {ozone: {scale: 0.9}}, supply_elasticity: [2]}
+  # These give MWTP in the communities whose group is Sacramento.
+  one_ppb_vertical: &marginal {specification: vertical, change: {ozone: {add: -1}}, supply_elasticity: [2]}
+  one_ppb_single: {<<: *marginal, specification: single_his_rho}
+  one_ppb_dual: {<<: *marginal, specification: dual_his_rho}

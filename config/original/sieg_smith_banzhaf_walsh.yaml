@@ -34,7 +34,7 @@ specifications:
   column_1: {model: joint, variant: unweighted, form: housing_only}
   column_2: {model: joint, variant: unweighted, bootstrap: 0}
   column_3: {model: joint, form: housing_only}
-  column_4: {model: joint, bootstrap: 0}
+  column_4: {model: joint}
   column_5: {model: joint, amenities: [test_score, ozone, crime]}
   column_6: {model: joint, variant: split, form: housing_only}
   column_7: {model: joint, variant: split, bootstrap: 0}

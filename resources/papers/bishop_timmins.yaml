@@ -1,11 +1,12 @@
-title: Estimating marginal willingness to pay functions without instruments
-edition: We follow the working paper. The title here describes it.
+topic: Demand curves from house prices
+edition: We follow the working paper.
 question: >-
   Can a buyer's demand curve for an amenity be estimated from house prices without instruments, and does its slope
   matter? The paper values changes in violent crime around San Francisco Bay from 1994 to 2000.
 public_data: >-
   We have a sample of 1,412 Californian mortgages of 2014-17, with each buyer's income and race. The loan stands for the
   price, there are no characteristics of houses, and effects are for counties and not tracts.
+findings_use: [crime]
 findings:
   - finding: Violent crime lowers house prices.
     statistic: "Its coefficient in Table 6, as a mean over the years, times 1,000"

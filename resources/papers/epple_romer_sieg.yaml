@@ -1,4 +1,4 @@
-title: "The Tiebout Hypothesis and Majority Rule: An Empirical Analysis"
+topic: Majority rule
 edition: We follow NBER Working Paper 6977, of October 1999.
 question: >-
   Does each town spend what its pivotal voter wants, once households have sorted among towns? And do voters foresee
@@ -7,6 +7,7 @@ public_data: >-
   The same 92 towns in the Census of 1990 give the first stage. The second needs crime and tax rates, which we have for
   91 of them in 2014-18. A state law then limited taxes, which the model's voters do not face. All money is in dollars
   of 1979.
+findings_use: [ers_1, ers_2, ers_4]
 findings:
   - finding: Voters are not myopic.
     statistic: "φ_{2} in column IV of Table 3, which is 1 for myopic voters"

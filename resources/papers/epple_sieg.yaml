@@ -1,4 +1,4 @@
-title: Estimating Equilibrium Models of Local Jurisdictions
+topic: Sorting among towns
 edition: We know this paper through its abstract and Jason Blevins's slides (Duke University, 2006), whose numbering we follow.
 question: >-
   Do households sort among towns as a model of locational equilibrium says, if they differ both in income and in their
@@ -6,6 +6,7 @@ question: >-
 public_data: >-
   The same 92 towns in the Census of 1990 give the first stage. The second needs crime and tax rates, which we have for
   91 of them in 2014-18, when a state law limited taxes. All money is in dollars of 1979.
+findings_use: [baseline, es_5]
 findings:
   - finding: Most of the variance of income lies within towns.
     statistic: Share of the variance of log income that is within towns

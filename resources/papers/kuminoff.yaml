@@ -1,5 +1,5 @@
-title: Partial identification of preferences in a dual-market sorting equilibrium
-edition: We follow the working paper of June 2012. The title here describes it.
+topic: Varied tastes, and the choice of a job
+edition: We follow the working paper of June 2012.
 question: >-
   What is clean air worth if households weigh public goods differently, and choose a job along with a home? And how
   much of the answer rests on assumptions about the distribution of tastes? The paper asks this of 122 communities
@@ -7,6 +7,7 @@ question: >-
 public_data: >-
   We have 69 school districts in the Census of 2000, with tracts' median values for the paper's sales. We found no
   wages, commutes or workplaces of that year, so the dual market cannot be estimated.
+findings_use: [one_ppb_vertical, single_his_rho, dual_his_rho]
 findings:
   - finding: Counting the choice of a job raises MWTP for clean air by up to 110%.
     statistic: The dual market's upper bound, over the vertical estimate

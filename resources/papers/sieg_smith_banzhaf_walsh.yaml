@@ -1,4 +1,4 @@
-title: Estimating the General Equilibrium Benefits of Large Changes in Spatially Delineated Public Goods
+topic: Clean air in general equilibrium
 edition: We follow the International Economic Review of 2004.
 question: >-
   What is a large fall in ozone worth, once households move and housing prices adjust, and who gains? The paper values
@@ -6,6 +6,7 @@ question: >-
 public_data: >-
   We have 92 districts in the Census of 1990. Block groups' median values stand for the paper's sales, test scores are
   of 1999, and ozone is a year's fourth-highest reading, where the paper has the mean of the top 30 hours.
+findings_use: [ozone_1995]
 findings:
   - finding: Partial and general equilibrium values differ greatly from place to place.
     statistic: "Mean over districts of the gap between WTP_{GE} and WTP_{PE}, as a share of WTP_{PE}"

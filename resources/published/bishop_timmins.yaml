@@ -1,6 +1,7 @@
 # Numbers from the working paper.
 paper: Bishop and Timmins
 study: bay_area_crime
+public: california_crime_public
 exhibits:
   - exhibit: Table 1
     kind: replicated
@@ -70,7 +71,7 @@ exhibits:
     output: tables/houses_crime.csv
     columns: [mean, sd]
     rows:
-      price: [345823, 192210]
+      price: [345823.00, 192210.00]
       year_built: [1966.64, 23.16]
       lot: [6453.55, 7927.96]
       sqft: [1662.76, 671.69]
@@ -78,6 +79,7 @@ exhibits:
       bedrooms: [3.01, 1.09]
       property_crime: [1803.43, 771.48]
       violent_crime: [445.69, 241.19]
+    needs: &houses Supply sales that have the houses' characteristics.
   - exhibit: Table 5
     kind: compared
     output: tables/buyers_crime.csv
@@ -87,9 +89,11 @@ exhibits:
       price: [354002.9, 193464.2]
       violent_crime: [445.46, 242.24]
       income: [111.3129, 111.6073]
+      white: [0.63, 0.48]
       asian: [0.24, 0.42]
       black: [0.04, 0.19]
       hispanic: [0.10, 0.30]
+    aliases: {white: reference group}
   - exhibit: Table 5, 1999 sample
     kind: compared
     output: tables/market_buyers_crime.csv
@@ -99,9 +103,25 @@ exhibits:
       "1999: price": [372028.6, 200698.1]
       "1999: violent_crime": [369.06, 171.67]
       "1999: income": [111.3384, 87.321]
+      "1999: white": [0.61, 0.49]
       "1999: asian": [0.25, 0.43]
       "1999: black": [0.03, 0.18]
       "1999: hispanic": [0.11, 0.31]
+    aliases: {"1999: white": "1999: reference group"}
+    public_aliases: {"1999": "2016"}
+  - exhibit: Table 5, count
+    kind: compared
+    output: tables/buyers_crime.csv
+    columns: [mean]
+    rows: {buyers: [262498]}
+    aliases: {buyers: price, mean: count}
+  - exhibit: Table 5, count of 1999
+    kind: compared
+    output: tables/market_buyers_crime.csv
+    columns: [mean]
+    rows: {"1999: buyers": [49438]}
+    aliases: {"1999: buyers": "1999: price", mean: count}
+    public_aliases: {"1999": "2016"}
   - exhibit: Table 6
     kind: recovered
     output: tables/gradient_crime.csv
@@ -122,12 +142,23 @@ exhibits:
       "1998": [8.55e-05, 3.33583e-07, 6.01e-06, 3.59e-03, 2.03e-03, 9.16e-06, 3.98e-05]
       "1999": [7.99e-05, 2.52938e-07, 3.30e-06, 2.51e-03, 1.37e-03, 9.68e-06, 3.35e-05]
       "2000": [8.55e-05, 3.6165e-07, 4.24e-06, 2.97e-03, 1.71e-03, 1.03e-05, 4.74e-05]
+    open_rows: true
+    needs: &years Supply sales of 1994 to 2000 that have the houses' characteristics.
   - exhibit: Table 7
     kind: replicated
     output: tables/published_implicit_prices.csv
     note: Computed from Table 6 and the mean price, to within the rounding of Table 6's coefficient.
     columns: [value]
     rows: {"1994": [-4.59], "1995": [-8.71], "1996": [-8.02], "1997": [-10.44], "1998": [-16.82], "1999": [-17.48], "2000": [-21.07]}
+  - exhibit: Table 7, estimated
+    kind: compared
+    output: tables/implicit_prices_crime.csv
+    note: Ours are means over each year's houses, and the paper's are at the mean price of all years.
+    columns: [estimated]
+    rows: {"1994": [-4.59], "1995": [-8.71], "1996": [-8.02], "1997": [-10.44], "1998": [-16.82], "1999": [-17.48], "2000": [-21.07]}
+    aliases: {estimated: violent_crime}
+    open_rows: true
+    needs: *years
   - exhibit: Table 8
     kind: recovered
     kinds: {rosen: compared}
@@ -156,6 +187,34 @@ exhibits:
       buyer_hispanic: [0.5706, 0.0748]
       intercept_1994: [1.6280, 0.3542]
       sigma: [0.8092, null]
+    needs: *years
+  - exhibit: Table 8, dummies
+    kind: compared
+    output: tables/market_effects_crime.csv
+    columns: [likelihood, rosen]
+    rows:
+      constant: [54.1218, -3.3790]
+      "1995": [-6.2501, -2.2899]
+      "1996": [-11.8685, -1.5536]
+      "1997": [-12.8032, -3.1074]
+      "1998": [-18.4337, -7.2178]
+      "1999": [-27.1906, -7.5220]
+      "2000": [-29.8092, -10.7238]
+    errors:
+      constant: [1.6280, 0.3542]
+      "1995": [0.5187, 0.4489]
+      "1996": [0.5090, 0.4167]
+      "1997": [0.5172, 0.3957]
+      "1998": [0.6021, 0.4639]
+      "1999": [0.7219, 0.4835]
+      "2000": [0.8100, 0.6091]
+    open_rows: true
+    needs: *years
+  - exhibit: Table 8, buyers
+    kind: compared
+    output: tables/estimates_crime.csv
+    columns: [likelihood, rosen]
+    rows: {observations: [262498, 262498]}
   - exhibit: Table 9
     kind: compared
     output: tables/welfare_crime_2000.csv
@@ -165,6 +224,12 @@ exhibits:
       likelihood: [269.57, 328.26, -980.69, 1896.06]
       rosen: [401.15, 543.86, -581.88, 679.76]
       constant: [395.83, 532.83, -595.31, 710.78]
+  - exhibit: Table 9, buyers
+    kind: compared
+    output: tables/welfare_crime_2000.csv
+    columns: [gain_mean, loss_mean]
+    rows: {buyers: [29953, 19485]}
+    aliases: {buyers: likelihood, gain_mean: gain_households, loss_mean: loss_households}
   - {exhibit: Figure 1, kind: compared, output: figures/map_monitors.pdf, stand_in: The geography is invented.}
   - {exhibit: Figure 2, kind: compared, output: figures/amenity_crime.pdf}
   - {exhibit: Figure 3, kind: compared, output: figures/trend_crime.pdf}

@@ -1,6 +1,7 @@
 # Numbers from NBER Working Paper 6977 (October 1999).
 paper: Epple, Romer and Sieg (1999)
 study: boston_1980
+public: boston_public
 exhibits:
   - exhibit: Table 1
     kind: compared
@@ -12,6 +13,13 @@ exhibits:
       spending: [1479, 435, 702, 2724]
       crime: [42.13, 18.91, 15.00, 134.60]
       tax_rate: [0.031, 0.009, 0.014, 0.065]
+      mean_income: [27402, 8024, 13912, 60730]
+      density: [3026, 3744, 220, 19343]
+      distance: [16.13, 8.01, 0.0, 37.00]
+      median_value: [64923, 21515, 35600, 143500]
+      gross_rent: [314.35, 58.22, 116.00, 501.00]
+      renters: [0.28, 0.16, 0.06, 0.73]
+    needs: Supply a column of this name in the communities table.
   - exhibit: Table 2
     kind: recovered
     output: tables/stage1.csv
@@ -24,6 +32,11 @@ exhibits:
       rho_over_sigma_alpha: [-0.283]
       nu: [0.938]
     errors: {mu_y: [0.002], sigma_y: [0.004], lambda: [0.031], rho_over_sigma_alpha: [0.013], nu: [0.026]}
+  - exhibit: Table 2, fit
+    kind: compared
+    output: tables/stage1.csv
+    columns: [baseline]
+    rows: {objective: [0.0368], degrees_of_freedom: [271], observations: [92]}
   - exhibit: Table 3
     kind: compared
     kinds: {ers_4: recovered}
@@ -48,6 +61,11 @@ exhibits:
       phi1: [5300, 8800, 11600, 9800, null]
       phi2: [0.21, 0.07, 0.12, 0.20, null]
     rejects: {phi2: 1} # myopia
+  - exhibit: Table 3, towns
+    kind: compared
+    output: tables/estimates_voting.csv
+    columns: [ers_1, ers_2, ers_3, ers_4, ers_5]
+    rows: {observations: [92, 92, 92, 92, 92]}
   - exhibit: Section 5
     kind: compared
     output: tables/elasticities.csv

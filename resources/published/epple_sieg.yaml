@@ -1,6 +1,7 @@
 # Numbers as given in Jason Blevins's slides on the paper (Duke University, 2006).
 paper: Epple and Sieg (1999)
 study: boston_1980
+public: boston_public
 exhibits:
   - exhibit: Table 1
     kind: recovered
@@ -38,6 +39,16 @@ exhibits:
       sigma_alpha: [0.19, 0.58, 0.34, 0.38, 0.24]
       rho: [0.05, 0.16, 0.10, 0.11, 0.07]
       eta: [null, 2.01, null, null, null]
+  - exhibit: Table 1, towns
+    kind: compared
+    output: tables/stage1.csv
+    columns: [incomes_alone]
+    rows: {observations: [92]}
+  - exhibit: Table 2, towns
+    kind: compared
+    output: tables/estimates_two_stage.csv
+    columns: [es_1, es_2, es_3, es_4, es_5]
+    rows: {observations: [92, 92, 92, 92, 92]}
   - {exhibit: Figure 1, kind: compared, output: figures/income_quantiles.pdf}
   - {exhibit: Figure 2, kind: compared, output: figures/fit_medians.pdf}
   - {exhibit: Figure 3, kind: compared, output: figures/fit_quartiles.pdf}

@@ -1,6 +1,7 @@
 # Numbers from the working paper of 2012.
 paper: Kuminoff (2012)
 study: northern_california_2000
+public: northern_california_2000_public
 exhibits:
   - exhibit: Worked example
     kind: replicated
@@ -43,10 +44,15 @@ exhibits:
       eta: [-0.33, -0.38]
       nu: [0.58, 0.66]
     errors: {beta: [1.23, 1.59], eta: [0.02, 0.03], nu: [0.02, 0.04]}
+  - exhibit: Table II, fit
+    kind: compared
+    output: tables/housing_demand.csv
+    note: The p-values are the least and the greatest of Basmann's, Hansen's and Sargan's tests.
+    columns: [ols, 2sls]
+    rows: {R-squared: [0.888, 0.878], least p-value: [null, 0.241], greatest p-value: [null, 0.276]}
   - exhibit: Table III
     kind: compared
     output: tables/estimates_joint.csv
-    note: Our amenities are in their own units, so the paper's weight on air (0.149) has no counterpart.
     columns: [vertical]
     rows:
       mu_y: [11.057]
@@ -56,6 +62,14 @@ exhibits:
       lambda: [-0.539]
       rho: [-0.013]
     errors: {mu_y: [0.006], sigma_y: [0.001], mu_alpha: [0.538], sigma_alpha: [0.001], lambda: [0.001], rho: [0.000]}
+  - exhibit: Table III, index
+    kind: compared
+    output: tables/estimates_joint.csv
+    note: The paper's weight is on air quality in units of its own, and ours is on ozone in parts per billion.
+    columns: [vertical]
+    rows: {gamma_ozone: [0.149], g1: [0.273], observations: [122]}
+    errors: {gamma_ozone: [1.131], g1: [0.455]}
+    factors: {gamma_ozone: -1}
   - exhibit: Section 5.3
     kind: compared
     output: tables/estimates_horizontal.csv
@@ -84,6 +98,20 @@ exhibits:
       gamma_xi: [0.744, 0.206, 0.674, 0.268]
       theta: [null, null, 0.461, 0.275]
       value_of_time: [null, null, 0.39, null]
+    needs: &jobs Supply the households, wages and commutes tables, which the dual market needs.
+  - exhibit: Table IV, vertical
+    kind: compared
+    output: tables/estimates_joint.csv
+    note: The paper prints 0.539 beside mean log alpha here, where its Table III has a standard deviation of 0.366.
+    columns: [vertical_mean]
+    rows: {log_alpha: [1.132], gamma_ozone: [0.149]}
+    aliases: {log_alpha: mu_alpha, vertical_mean: vertical}
+    factors: {gamma_ozone: -1}
+  - exhibit: Table IV, commuting
+    kind: needs_data
+    columns: [dual_his_rho_mean, dual_his_rho_sd]
+    rows: {phi: [1.478, 1.258]}
+    needs: Supply the unit of the paper's commutes, which it does not state.
   - exhibit: Table V
     kind: compared
     output: tables/identification.csv
@@ -97,6 +125,7 @@ exhibits:
       "ozone: 75 to 100": [0.116, 0.091]
       "ozone: 100 to 250": [0.202, 0.229]
       "ozone: 250 to 500": [0.121, 0.333]
+    needs: *jobs
   - exhibit: Table VI
     kind: compared
     output: tables/mwtp_bounds.csv
@@ -106,6 +135,34 @@ exhibits:
       "vertical: ozone": [null, 113, null]
       "single_his_rho: ozone": [67, 125, 180]
       "dual_his_rho: ozone": [41, 142, 237]
+    needs: *jobs
+  - exhibit: Section 5.5, capped shares
+    kind: compared
+    output: tables/mwtp_bounds.csv
+    columns: [share_capped]
+    rows: {"single_his_rho: ozone": [0.081], "dual_his_rho: ozone": [0.221]}
+    needs: *jobs
+  - exhibit: Section 5.5, Sacramento, vertical
+    kind: compared
+    output: tables/welfare_one_ppb_vertical.csv
+    columns: [wtp_pe]
+    rows: {"vertical: ozone": [23]}
+    aliases: {"vertical: ozone": "Sacramento, 2"}
+    needs: &sacramento Supply communities whose group is Sacramento.
+  - exhibit: Section 5.5, Sacramento, single market
+    kind: compared
+    output: tables/welfare_one_ppb_single.csv
+    columns: [wtp_pe]
+    rows: {"single_his_rho: ozone": [73]}
+    aliases: {"single_his_rho: ozone": Sacramento}
+    needs: *sacramento
+  - exhibit: Section 5.5, Sacramento, dual market
+    kind: compared
+    output: tables/welfare_one_ppb_dual.csv
+    columns: [wtp_pe]
+    rows: {"dual_his_rho: ozone": [82]}
+    aliases: {"dual_his_rho: ozone": Sacramento}
+    needs: Supply communities whose group is Sacramento, and the households, wages and commutes tables.
   - exhibit: Table IV, at our rho
     stand_in_only: true
     kind: compared
@@ -149,10 +206,10 @@ exhibits:
     kind: replicated
     output: figures/published_gibbs_steps.pdf
     note: The starting air weight, 0.3, is inferred.
-  - {exhibit: Figure 3, kind: compared, output: figures/map_labour_markets.pdf, stand_in: The geography is invented.}
+  - {exhibit: Figure 3, kind: compared, output: figures/map_labour_markets.pdf, stand_in: The geography is invented., needs: *jobs}
   - {exhibit: Figure 4, kind: compared, output: figures/regions_vertical.pdf}
   - {exhibit: Figure 5, kind: compared, output: figures/regions_single_his_rho.pdf}
-  - {exhibit: Figure 6, kind: compared, output: figures/regions_dual_his_rho.pdf}
+  - {exhibit: Figure 6, kind: compared, output: figures/regions_dual_his_rho.pdf, needs: *jobs}
   - exhibit: Beyond the paper, single market
     kind: compared
     stand_in_only: true

@@ -1,6 +1,7 @@
 # Numbers from the International Economic Review, 2004.
 paper: Sieg, Smith, Banzhaf and Walsh (2004)
 study: los_angeles_1990
+public: los_angeles_1990_public
 places:
   Sim County A: Los Angeles
   Sim County B: Orange
@@ -22,6 +23,12 @@ exhibits:
       lot: [7758, 6761, 10118, 8866, 9364]
       sqft: [1537, 1718, 1614, 1595, 1800]
       age: [37.6, 23.7, 9.4, 16.2, 17.3]
+      pool: [0.16, 0.16, 0.12, 0.13, 0.14]
+      fireplace: [0.53, 0.26, 0.83, 0.79, 0.79]
+      coast_1_mile: [0.025, 0.054, 0.0, 0.0, 0.026]
+      coast_3_miles: [0.073, 0.153, 0.0, 0.0, 0.146]
+      commute: [26.7, 26.2, 32.8, 29.8, 26.3]
+    needs: Supply a column of this name in the sales table.
   - exhibit: Table 2
     kind: compared
     output: tables/community_statistics.csv
@@ -30,6 +37,8 @@ exhibits:
       share: [0.011, 0.031, 0.00077, 0.311]
       test_score: [2.097, 0.346, 1.489, 3.330]
       ozone: [0.150, 0.040, 0.091, 0.232]
+      ozone_exceedances: [40.47, 34.13, 1.000, 105.00]
+      pm10: [46.88, 10.23, 30.29, 71.23]
       crime: [623, 157, 228, 1153]
       price: [2.492, 0.872, 1.000, 6.672]
       price_unweighted: [2.300, 0.892, 1.000, 7.010]
@@ -39,6 +48,7 @@ exhibits:
       rent_25: [17716, 10762, 5000, 80000]
       rent_50: [22381, 17322, 7500, 148000]
       rent_75: [28142, 21417, 9200, 175000]
+    needs: &column Supply a column of this name in the communities table.
   - exhibit: Table 3
     kind: compared
     kinds: {column_4: recovered}
@@ -71,6 +81,13 @@ exhibits:
       g1: [0.122, 0.152, 0.210, 0.137, 0.152, 0.060, 0.115]
       gamma_ozone: [0.676, 0.723, 0.826, 0.779, 0.831, 0.428, 0.674]
       gamma_crime: [null, null, null, null, 0.003, null, null]
+    needs: &split Supply tables in which Los Angeles Unified is split into its eleven districts of 2000.
+  - exhibit: Table 3, communities
+    kind: compared
+    output: tables/estimates_joint.csv
+    columns: [column_1, column_2, column_3, column_4, column_5, column_6, column_7]
+    rows: {observations: [93, 93, 93, 93, 93, 103, 103]}
+    needs: *split
   - exhibit: Table 4
     kind: compared
     output: tables/welfare_ozone_1995.csv
@@ -102,7 +119,18 @@ exhibits:
   - exhibit: Table 5
     kind: compared
     output: tables/moves_ozone_1995.csv
-    note: The paper follows Long Beach; our table has every district.
+    note: Rows are the districts to which the households of Long Beach go.
+    where: {origin: Long Beach, supply_elasticity: 0}
+    label: destination
+    open_rows: true
+    columns: [price_after, g_after, share_of_origin, wtp_ge, wtp_pe]
+    rows:
+      Covina Valley: [2.407, 1.912, 0.121, 746, 221]
+      Oxnard Union High: [2.393, 1.910, 0.424, 746, 220]
+      Long Beach: [2.362, 1.876, 0.034, 719, 208]
+      Hacienda La Puente: [2.418, 1.921, 0.079, 750, 222]
+      Whittier Union High: [2.372, 1.884, 0.341, 727, 212]
+    needs: Only the paper's own districts and prices could send the same households to the same places.
   - exhibit: Table 6
     kind: compared
     output: tables/owners_ozone_1995.csv
@@ -139,6 +167,13 @@ exhibits:
       Sim County C, 0: [0.096, 0.066, 341, 812, 481]
       Sim County D, 0: [0.081, 0.048, 351, 731, 386]
       Sim County E, 0: [0.041, -0.007, 918, 209, -698]
+    needs: *split
+  - exhibit: Section 7
+    kind: compared
+    output: tables/residual_correlations_joint.csv
+    columns: [column_4]
+    rows: {no_diploma: [0.15], graduates: [0.15], with_children: [-0.21]}
+    needs: *column
   - {exhibit: Figure 1, kind: compared, output: figures/choice_sets_ozone_1995.pdf}
   - exhibit: Beyond the paper, moving costs
     kind: compared

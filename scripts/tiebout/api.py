@@ -134,7 +134,8 @@ class Estimate:
         """Each parameter's confidence interval, in the columns lower and upper.
 
         It comes from the standard error and Student's t. Under weak outside instruments, a panel's or a hedonic slope's
-        is Anderson and Rubin's, and may be unbounded. Logit's is then too narrow, as its warning says.
+        is Anderson and Rubin's, and may be unbounded. Logit's is then too narrow, as its warning says. A loosely
+        estimated slope of MWTP has a lopsided interval, which may be unbounded too.
         """
         if not isinstance(level, Real) or not 0 < float(level) < 1:
             raise InputError(f"level is a share between 0 and 1, such as 0.95, and not {level!r}.")
@@ -451,9 +452,10 @@ def table(estimates: Sequence[Estimate] | Mapping[str, Estimate]) -> Table:
         raise InputError("table() takes a list, or a dict, of what tiebout.estimate returned.")
     fits, footer = {}, {}
     for name, item in estimates.items():
-        fits[str(name)], count = item._fit, item._fit.observations or len(item._inputs.communities)
-        footer[str(name)] = {"Model": item._content["specifications"][_NAME]["model"], "Observations": number(count)}
-    return Table.of(estimates_table("estimates", "Estimates", fits, "", {}), pd.DataFrame(footer))
+        fits[str(name)] = replace(item._fit, observations=item._fit.observations or len(item._inputs.communities))
+        footer[str(name)] = {"Model": item._content["specifications"][_NAME]["model"]}
+    headings = {name: name for name in fits}
+    return Table.of(estimates_table("estimates", "Estimates", fits, headings, "", {}), pd.DataFrame(footer))
 
 
 def _scenario(change: Any, supply_elasticity: float, transfer: Any, moving_cost: Any) -> dict[str, Any]:

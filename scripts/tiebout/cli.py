@@ -91,7 +91,9 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser(
         "run", help="run a study", epilog="Anything after -- goes to Snakemake, as in: -- --dry-run"
     )
-    command.add_argument("study", nargs="?", help="a study file, or a shipped study's name (default: the six studies)")
+    command.add_argument(
+        "study", nargs="?", help="a study file, or the name of a shipped study or paper (default: the offline ones)"
+    )
     command.add_argument("--cores", help="how many to use (default: all, or what a profile says)")
     command.add_argument("--results", type=Path, default=Path("results"), help="where to write (default: results)")
     command.add_argument(

@@ -1,7 +1,7 @@
 """Errors whose message is written for the user, and is shown without a traceback."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any
 
@@ -83,6 +83,11 @@ class ModelError(TieboutError):
 # The whole of each list that `listing` has lately cut short, by its short text.
 _CUT_LISTS: dict[str, Any] = {}
 _MOST_CUT_LISTS = 500
+
+
+def in_words(items: Sequence[str]) -> str:
+    """As in 'a, b and c'."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -3,10 +3,11 @@ import pytest
 from linearmodels.iv import IVGMM
 from numpy.testing import assert_allclose
 
-from tiebout.inference.estimator import Search, Step, estimate
+from tiebout.inference.estimator import estimate
 from tiebout.inference.fit import Fit, adjusted_error
 from tiebout.inference.moments import Equation
 from tiebout.inference.parameters import Searched
+from tiebout.inference.problem import Search, Step
 
 COUNT = 400
 UNIT = np.arange(COUNT)

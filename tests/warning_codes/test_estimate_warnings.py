@@ -5,10 +5,11 @@ from warning_pairs import Pair, each
 
 import tiebout
 from tiebout.inference.bootstrap import Replicate, parameter_intervals
-from tiebout.inference.estimator import Search, Step, estimate
+from tiebout.inference.estimator import estimate
 from tiebout.inference.fit import Fit
 from tiebout.inference.moments import Equation
 from tiebout.inference.parameters import Searched
+from tiebout.inference.problem import Search, Step
 from tiebout.models.hedonic.simulate import hedonic_tables
 
 COUNT = 400

@@ -1,5 +1,5 @@
 // A cell that is a number sorts as one, and an empty cell sorts last.
-const keyOf = (text) => (/^[\u2212\d]/.test(text) ? Number(text.replace("\u2212", "-").replace(/[,%]/g, "")) : NaN);
+const keyOf = (text) => (/^[\u2212\d]/.test(text) ? Number(text.replace("\u2212", "-").replace(/[,%\u2020\u2021\u00a7\u00b6]/g, "")) : NaN);
 for (const table of document.querySelectorAll("table.sortable")) {
   [...table.tHead.rows[0].cells].forEach((heading, column, headings) => {
     const button = document.createElement("button");

@@ -9,7 +9,7 @@ gc.freeze()  # what Snakemake has imported is never garbage, and looking through
 sys.path[:0] = [str(ROOT / "workflow"), str(ROOT / "scripts")]
 
 from events import Events
-from run_settings import load_run, pinned_versions
+from run_settings import PAPERS, load_run, pinned_versions
 from supervisor import RUN_VARIABLE, Supervisor, plain_errors, stage_command
 from tiebout.engine.memo import Memo
 

@@ -56,7 +56,7 @@ rule exhibits:
 rule report_page:
     """The scorecard and the report."""
     input:
-        unpack(reads(REPORT, exhibits=EXHIBITS, headlines=HEADLINE)),
+        unpack(reads(REPORT, exhibits=EXHIBITS, headlines=HEADLINE, papers=PAPER_PAGE)),
     output:
         report(REPORT, caption="../report/page.rst", category="Report"),
         scorecard=report(f"{RESULTS}/scorecard.csv", caption="../report/scorecard.rst", category="Report"),

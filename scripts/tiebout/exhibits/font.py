@@ -1,4 +1,4 @@
-"""A short copy of Matplotlib's font. Each PDF embeds its letters, and picking them from the whole font is slow."""
+"""The figures' fonts. The usual one is a short copy of Matplotlib's, since a PDF is slow to pick its letters."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -6,7 +6,8 @@ from pathlib import Path
 
 import matplotlib
 from fontTools import subset
-from matplotlib.font_manager import fontManager
+from matplotlib.font_manager import findSystemFonts, fontManager
+from matplotlib.ft2font import FT2Font
 
 from tiebout.engine.files import atomic
 from tiebout.engine.provenance import hash_of, sha256
@@ -19,8 +20,11 @@ _FAMILY_NAMES, _POSTSCRIPT_NAME = (1, 4, 16), 6  # the numbers of entries in a f
 
 
 @contextmanager
-def short_font() -> Iterator[None]:
-    """Use it for the figures that are made and saved within. If the cache cannot hold it, they are only slower."""
+def short_font(names: str = "") -> Iterator[str]:
+    """Use it for the figures that are made and saved within. If the cache cannot hold it, they are only slower.
+
+    Letters of the user's `names` that it lacks come from an installed font. Yields those that no font has.
+    """
     whole = Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf")
     key = hash_of([sha256(whole), sha256(Path(__file__))])
     path = cache_root() / f"font-{key}.ttf"
@@ -30,8 +34,29 @@ def short_font() -> Iterator[None]:
             _shorten(whole, path)
         fontManager.addfont(path)
         families = [SHORT, WHOLE]
-    with matplotlib.rc_context({"font.family": families}):
-        yield
+    others, lacking = _fonts_for({sign for sign in names if sign.isprintable() and not sign.isascii()}, whole)
+    with matplotlib.rc_context({"font.family": families + others}):
+        yield "".join(sorted(lacking))
+
+
+def _fonts_for(letters: set[str], usual: Path) -> tuple[list[str], set[str]]:
+    """The installed families that supply the `letters` which the `usual` font lacks, and any that are left."""
+    families: list[str] = []
+    letters = letters - _letters_of(str(usual)) if letters else letters
+    # Regular faces first. Matplotlib's own list of fonts may be older than an installation.
+    for path in sorted(findSystemFonts(), key=lambda path: ("Regular" not in path, path)) if letters else ():
+        with suppress(OSError, RuntimeError):
+            if letters & _letters_of(path):
+                fontManager.addfont(path)
+                families.append(FT2Font(path).family_name)
+                letters = letters - _letters_of(path)
+        if not letters:
+            break
+    return families, letters
+
+
+def _letters_of(path: str) -> set[str]:
+    return set(map(chr, FT2Font(path).get_charmap()))
 
 
 def _shorten(whole: Path, path: Path) -> None:

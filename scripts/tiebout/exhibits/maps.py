@@ -16,7 +16,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from tiebout.exhibits.style import COLOURS, panels, plain_numbers
+from tiebout.exhibits.style import COLOURS, WIDTH, panels, plain_numbers
 from tiebout.numerics.arrays import Array, weighted_quantiles
 from tiebout.tables.locations.centres import community_centres
 
@@ -79,10 +79,8 @@ class Atlas:
         """A figure with `count` empty maps of the area, two to a row."""
         (longitudes, latitudes), stretch = self.frame, self.stretch
         across = min(count, 2)
-        rows = math.ceil(count / across)
-        figure, all_axes = panels(count, across=2)
-        height = min(7.2 / across * 0.9 * stretch * np.ptp(latitudes) / np.ptp(longitudes), 4.6) + 0.8
-        figure.set_size_inches(7.2, height * rows)
+        height = min(WIDTH / across * 0.9 * stretch * np.ptp(latitudes) / np.ptp(longitudes), 4.6) + 0.8
+        figure, all_axes = panels(count, across=2, height=height, row_height=height)
         for axes in all_axes:
             axes.set(xlim=longitudes, ylim=latitudes, aspect=stretch, xticks=[], yticks=[])
             axes.spines[:].set(visible=True, color="#cccccc")

@@ -27,6 +27,48 @@ def number(value: Any, digits: int = 3) -> str:
     return "\N{MINUS SIGN}" + text[1:] if text.startswith("-") else text
 
 
+def to_places(value: float, places: int) -> str:
+    text = f"{value:,.{max(places, 0)}f}"
+    return text.replace("-", "\N{MINUS SIGN}" if float(text.replace(",", "")) else "")
+
+
+def places_for(value: float, digits: int) -> int:
+    """The decimal places that show so many significant `digits` of a value."""
+    return digits - 1 - math.floor(math.log10(abs(value))) if value else digits - 1
+
+
+def with_error(estimate: float, error: float) -> tuple[str, str]:
+    """An estimate, and its standard error in parentheses, to the same place: the error's second or third digit."""
+    if pd.isna(error) or not math.isfinite(estimate):
+        return number(estimate), ""
+    if not 1e-6 * abs(estimate) < error < 1e3 * abs(estimate) or not 1e-6 < error < 1e10:
+        return number(estimate), f"({number(error, 2)})"
+    places = min(max(places_for(estimate, 3), places_for(error, 2)), max(places_for(error, 3), places_for(estimate, 1)))
+    return to_places(estimate, places), f"({to_places(error, places)})"
+
+
+def errors_beneath(estimates: pd.DataFrame, errors: pd.DataFrame, label: str = "") -> pd.DataFrame:
+    """A table of text, with a line for each row of `estimates` and a second line if it has any `errors`."""
+    lines = []
+    for (name, values), spreads in zip(estimates.iterrows(), errors.reindex_like(estimates).to_numpy(float)):
+        above, below = zip(
+            *(("", "") if pd.isna(value) else with_error(value, error) for value, error in zip(values, spreads))
+        )
+        lines += [[str(name), *above], ["", *below]][: 1 + any(below)]
+    return pd.DataFrame(lines, columns=[label, *estimates.columns])
+
+
+def alike(column: pd.Series) -> pd.Series:
+    """A column as text. Fractions of like size all get the same decimal places."""
+    if not pd.api.types.is_float_dtype(column):
+        return column.map(number)
+    sizes = column.abs()[lambda size: (size > 0) & (size < math.inf)]
+    if sizes.empty or (sizes % 1 == 0).all() or sizes.max() > 200 * sizes.min() or not 1e-4 <= sizes.min() < 1e7:
+        return column.map(number)
+    places = max(places_for(sizes.median(), 3), places_for(sizes.min(), 1))
+    return column.map(lambda value: to_places(value, places) if math.isfinite(value) else number(value))
+
+
 def money(amount: float, currency: str) -> str:
     """An amount as text, as in '$1.25 million'. A sign such as $ goes before the number, and a word after it."""
     size = abs(amount)
@@ -47,6 +89,10 @@ def rounded(amount: float, half_width: float) -> float:
     return round(float(amount), -math.floor(math.log10(half_width / 4))) + 0.0
 
 
+def p_value(value: float) -> str:
+    return "< 0.001" if value < 0.001 else number(value) if pd.isna(value) else f"{value:.3f}"
+
+
 def percent(value: float) -> str:
     """A share as a percentage with one decimal, or a dash if it is missing."""
     if pd.isna(value):
@@ -59,5 +105,8 @@ def labelled(frame: pd.DataFrame, headings: Mapping[str, str], percents: Iterabl
     percents = set(percents)
     columns = {name: heading for name, heading in headings.items() if name in frame}
     return pd.DataFrame(
-        {heading: frame[name].map(percent if name in percents else number) for name, heading in columns.items()}
+        {
+            heading: frame[name].map(percent) if name in percents else alike(frame[name])
+            for name, heading in columns.items()
+        }
     )

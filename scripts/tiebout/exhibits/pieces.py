@@ -1,6 +1,6 @@
 """The pieces of a report."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from tiebout.engine.results import Result
+from tiebout.exhibits.grid import UNQUOTABLE, WARNED
 from tiebout.warnings import ResultWarning, distinct
 
 
@@ -15,7 +16,9 @@ from tiebout.warnings import ResultWarning, distinct
 class Table:
     """A table whose files are called `name`. A `folded` one is closed on the page until the reader opens it.
 
-    `data` goes to CSV in full. `shown`, if given, is the text that the page and LaTeX print instead.
+    `data` goes to CSV in full. `shown`, if given, is the text that the page and LaTeX print instead, and its last
+    `foot` rows stand under a rule. The `note` is a journal's, of at most three sentences, and `reading` is further help
+    that only the page gives. The numbers under the `marked` headings carry a mark if there are warnings.
     """
 
     name: str
@@ -25,6 +28,9 @@ class Table:
     shown: pd.DataFrame | None = None
     warnings: list[ResultWarning] = field(default_factory=list)
     folded: bool = False
+    foot: int = 0
+    reading: str = ""
+    marked: tuple[str, ...] = ()
 
 
 @dataclass
@@ -72,6 +78,12 @@ class Chapter:
     findings: list[Finding] = field(default_factory=list)
     part: Part = Part.ESTIMATES
     scenario: str | None = None
+
+
+def mark_of(warnings: Iterable[ResultWarning], subject: object = None) -> str:
+    """The mark for a number with these warnings, or with those of them that concern a `subject`."""
+    severities = {warning.severity for warning in warnings if subject in (None, warning.subject)}
+    return UNQUOTABLE if "grave" in severities else WARNED if "serious" in severities else ""
 
 
 def warnings_by_specification(results: Mapping[str, Result]) -> list[ResultWarning]:

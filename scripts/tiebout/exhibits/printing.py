@@ -40,7 +40,7 @@ class Printout(NamedTuple):
         stream = io.BytesIO()
         pickler = pickle.Pickler(stream)
         pickler.fast = True  # or equal data would differ by which of them are one object
-        pickler.dump((self, code, matplotlib.__version__))
+        pickler.dump((self, code, matplotlib.__version__, matplotlib.rcParams["font.family"]))
         return hashlib.sha256(stream.getbuffer()).hexdigest()
 
     def write(self, folder: Path) -> None:

@@ -3,6 +3,8 @@
 import io
 import math
 import textwrap
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib
@@ -14,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, Locator, LogLocator, MaxNLocator, N
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 BLUE, ORANGE, GREEN, PINK, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#6b6b6b"
 COLOURS = [BLUE, ORANGE, GREEN, PINK, "#E69F00", "#56B4E9", GREY]
-CHARACTERS_AN_INCH = 16
+WIDTH, CHARACTERS_AN_INCH = 7.2, 16  # of a figure in inches, and of its labels
 
 matplotlib.rcParams.update(
     {
@@ -45,21 +47,45 @@ class NotebookFigure(Figure):
         return image.getvalue()
 
 
-def panels(count: int = 1, *, across: int = 3, height: float = 3.7, **shared: Any) -> tuple[Figure, list[Any]]:
-    """A page-wide figure and its `count` axes, at most `across` to a row. `height` is a single row's, in inches."""
+_PART: ContextVar[Any] = ContextVar("part", default=None)  # of a larger figure, in which `panels` is to draw
+
+
+def panels(
+    count: int = 1, *, across: int = 3, height: float = 3.7, row_height: float = 2.5, **shared: Any
+) -> tuple[Figure, list[Any]]:
+    """A page-wide figure and its `count` axes, at most `across` to a row.
+
+    `height` is a single row's and `row_height` that of each of several, in inches.
+    """
     columns = min(count, across)
     rows = math.ceil(count / columns)
-    figure = NotebookFigure(figsize=(7.2, height if rows == 1 else 2.5 * rows), layout="constrained")
+    size = WIDTH, height if rows == 1 else row_height * rows
+    figure = _PART.get() or NotebookFigure(figsize=size, layout="constrained")
     axes = list(np.ravel(figure.subplots(rows, columns, **shared)))
     for unused in axes[count:]:
         unused.remove()
     return figure, axes[:count]
 
 
+def one_above_another(draws: Mapping[str, Callable[[], Figure]]) -> Figure:
+    """One figure from several, each under its key. Each must begin by calling `panels`."""
+    heights = [size for draw in draws.values() for size in (0.3, draw().get_figheight())]
+    figure = NotebookFigure(figsize=(WIDTH, sum(heights)), layout="constrained")
+    parts = figure.subfigures(len(heights), height_ratios=heights, squeeze=False).reshape(-1, 2)
+    for (title, draw), (above, part) in zip(draws.items(), parts):
+        above.text(0.005, 0.2, title, fontsize=10.5)
+        token = _PART.set(part)
+        try:
+            draw()
+        finally:
+            _PART.reset(token)
+    return figure
+
+
 def wrap_labels(figure: Figure) -> None:
     """Break long axis labels into lines, since the layout makes room across a label but not along it."""
     for axes in figure.axes:
-        inches = axes.get_position(original=True).size * figure.get_size_inches()
+        inches = np.multiply(axes.get_position(original=True).size, figure.bbox.size) / figure.dpi
         for label, length in zip((axes.xaxis.label, axes.yaxis.label), inches):
             label.set_text(textwrap.fill(label.get_text(), max(round(length * CHARACTERS_AN_INCH), 20)))
 

@@ -19,6 +19,14 @@ def half_width(error: Any, degrees_of_freedom: Any = np.inf, level: float = 0.95
 Z_95 = float(half_width(1.0))
 
 
+def _reciprocal_interval(value: float, margin: float, pole: float) -> Array:
+    """The Wald interval of 1 / (pole - value), carried back. It is unbounded on the far side if it holds zero."""
+    gap = pole - value
+    ratios = np.maximum(1 + np.array([-1, 1]) * margin / abs(gap), 0)
+    with np.errstate(divide="ignore"):
+        return np.sort(pole - gap / ratios)
+
+
 def wald_p_value(statistic: Any, count: int, degrees_of_freedom: float) -> Any:
     """For `count` restrictions, by Hotelling's distribution, since the covariance is estimated from the clusters."""
     left = max(degrees_of_freedom - count + 1, 1)
@@ -76,7 +84,8 @@ class Estimates:
     """K `values` with their (K, K) `covariance`, which is missing in the row of an estimate that has no error.
 
     `degrees_of_freedom` (K,) are those of each one's t, and `errors` names the kind of covariance, for a table's note.
-    An estimate that is `weakly_instrumented` takes its interval from that test, and not from its standard error.
+    An estimate that is `weakly_instrumented` takes its interval from that test, and not from its standard error. One
+    that has an entry in `poles` is near normal only as 1 / (pole - estimate), and takes its interval from that.
     """
 
     names: list[str] = field(metadata={"formerly": "amenities"})
@@ -85,6 +94,7 @@ class Estimates:
     degrees_of_freedom: Array = field(metadata={"formerly": "freedom"})
     errors: str = ""
     weakly_instrumented: dict[str, AndersonRubin] = field(default_factory=dict)
+    poles: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def from_influence(
@@ -118,6 +128,9 @@ class Estimates:
         for name, test in self.weakly_instrumented.items():
             if (ends := test.interval(level)) is not None:  # otherwise the instruments disagree, and a warning says so
                 table.loc[name] = ends
+        for name, pole in self.poles.items():
+            position = self.names.index(name)
+            table.loc[name] = _reciprocal_interval(self.values[position], margin[position], pole)
         return table.rename_axis("parameter")
 
     def tidy(self) -> pd.DataFrame:
@@ -126,7 +139,7 @@ class Estimates:
         return table[["estimate", "std_error", "lower", "upper"]].reset_index()
 
     def slope(self, position: int = 0) -> Slope:
-        if self.names[position] in self.weakly_instrumented:
+        if self.names[position] in (*self.weakly_instrumented, *self.poles):
             return Slope(*map(float, self.tidy().iloc[position, 1:]))
         return Slope.of(self.values[position], self.std_errors[position], self.degrees_of_freedom[position])
 
@@ -135,11 +148,14 @@ class Estimates:
         rows = [self.names.index(name) for name in names]
         weak = {name: test for name, test in self.weakly_instrumented.items() if name in names}
         covariance = self.covariance[np.ix_(rows, rows)]
-        return Estimates(list(names), self.values[rows], covariance, self.degrees_of_freedom[rows], self.errors, weak)
+        poles = {name: pole for name, pole in self.poles.items() if name in names}
+        degrees_of_freedom = self.degrees_of_freedom[rows]
+        return Estimates(list(names), self.values[rows], covariance, degrees_of_freedom, self.errors, weak, poles)
 
     def renamed(self, names: Sequence[str]) -> "Estimates":
         weak = {names[self.names.index(name)]: test for name, test in self.weakly_instrumented.items()}
-        return Estimates(list(names), self.values, self.covariance, self.degrees_of_freedom, self.errors, weak)
+        poles = {names[self.names.index(name)]: pole for name, pole in self.poles.items()}
+        return Estimates(list(names), self.values, self.covariance, self.degrees_of_freedom, self.errors, weak, poles)
 
     def combined(self, loadings: Array, more_variance: Array | float = 0.0) -> pd.DataFrame:
         """A weighted sum of the estimates for each row of `loadings` (M, K): estimate, std_error, lower and upper.

@@ -1,97 +1,20 @@
 """Estimate one step of a model, by least squares or two-step GMM, given the steps before it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from functools import lru_cache, partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from tiebout.errors import ModelError, listing
 from tiebout.inference import diagnostics
+from tiebout.inference.exploration import checked_by_profile, with_alternatives
 from tiebout.inference.fit import Fit, worst
 from tiebout.inference.influence import carried, point_influence
-from tiebout.inference.moments import Equation, Moments
 from tiebout.inference.optimiser import Optimum, best_of, contenders, jacobian, minimise, multistart
-from tiebout.inference.parameters import Derived, Parameter, Searched, decode
-from tiebout.inference.profile import profile_ends
+from tiebout.inference.parameters import Derived, decode
+from tiebout.inference.problem import Problem, Search, Step
 from tiebout.numerics.arrays import Array, Values
 from tiebout.warnings import ResultWarning, diagnostic, warn
-
-
-@dataclass(frozen=True)
-class Step:
-    """One step of an estimator: its parameters, and the equations that they must fit.
-
-    `residuals` maps values to the residuals of all the `equations`, stacked in order, and `feasible` says whether the
-    model has a solution at them. `robust_weights` is passed to `Moments.reweigh`. Unless `j_is_chi_squared`, Hansen's J
-    has no p-value.
-    """
-
-    name: str
-    parameters: Sequence[Parameter]
-    equations: list[Equation]
-    residuals: Callable[[Values], Array]
-    feasible: Callable[[Values], bool] = lambda values: True
-    robust_weights: bool = False
-    j_is_chi_squared: bool = True
-
-
-@dataclass(frozen=True)
-class Search:
-    """How to search for a step's optimum.
-
-    Attributes
-    ----------
-    units, weights
-        The number of communities, J, and their weights if they are not all one.
-    starts, seed
-        The most starts to try, and the seed of the random ones.
-    points
-        An earlier fit's `optima`. If any is of this step's parameters, the search starts from each such one instead.
-    quick
-        Skip standard errors and diagnostics, as a bootstrap can.
-    explore
-        Also seek other values that fit about as well.
-    """
-
-    units: int
-    starts: int = 8
-    seed: int = 0
-    weights: Array | None = None
-    points: list[Values] = field(default_factory=list)
-    quick: bool = False
-    explore: bool = False
-
-
-class _Problem:
-    """A step as the optimiser sees it: functions of a point, with the earlier steps' values held as they are."""
-
-    def __init__(self, step: Step, before: Fit, search: Search) -> None:
-        parameters = [parameter for parameter in step.parameters if parameter.name not in before.values]
-        self.step = step
-        self.before = before
-        self.parameters = parameters
-        self.searched = [parameter for parameter in parameters if isinstance(parameter, Searched)]
-        self.names = [parameter.name for parameter in self.searched]
-        self.bounds = np.array([parameter.bounds for parameter in self.searched]).reshape(-1, 2).T
-        self.moments = Moments(step.equations, search.units, search.weights)
-
-        @lru_cache(maxsize=len(self.names) + 4)  # GMM's second step starts with the first's last derivatives
-        def cached_residuals(point: bytes) -> Array:
-            return step.residuals(decode(parameters, np.frombuffer(point), before.values))
-
-        self._cached_residuals = cached_residuals
-
-    def values_at(self, point: Array) -> Values:
-        return decode(self.parameters, point, self.before.values)
-
-    def objective(self, point: Array) -> Array:
-        return self.moments.weighted(self._cached_residuals(point.tobytes()))
-
-    def feasible(self, point: Array) -> bool:
-        with np.errstate(all="ignore"):
-            return self.step.feasible(self.values_at(point))
 
 
 def estimate(step: Step, before: Fit, search: Search) -> Fit:
@@ -111,7 +34,7 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
     Fit
         `before`, with this step's values, statuses, influence and diagnostics added.
     """
-    problem = _Problem(step, before, search)
+    problem = Problem(step, before, search)
     names = problem.names
     optima, best, tried, ambiguous = _optimise(problem, search)
     failed = not best.converged or before.overall == "not_converged"
@@ -129,7 +52,9 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
         with np.errstate(all="ignore"):
             fit = _judge(problem, fit, best, ambiguous)
     if search.explore and not failed:
-        fit = _explore(problem, fit, best)
+        fit = with_alternatives(problem, fit, best)
+        with diagnostic(f"{step.name}: the check of the errors against the profile", fit.warnings):
+            fit = checked_by_profile(problem, fit, best)
     if not best.converged:
         feasible = problem.feasible(best.point)
         cause = f"gradient {best.gradient:.1g}" if feasible else "it ended where the model has no solution"
@@ -142,7 +67,7 @@ def estimate(step: Step, before: Fit, search: Search) -> Fit:
     return fit
 
 
-def _optimise(problem: _Problem, search: Search) -> tuple[list[Optimum], Optimum, dict[str, Optimum], Array]:
+def _optimise(problem: Problem, search: Search) -> tuple[list[Optimum], Optimum, dict[str, Optimum], Array]:
     """The first step's optima, the final one, every search by its label, and where the best starts disagree."""
     step, moments, names = problem.step, problem.moments, problem.names
     objective, bounds, feasible = problem.objective, problem.bounds, problem.feasible
@@ -172,41 +97,7 @@ def _optimise(problem: _Problem, search: Search) -> tuple[list[Optimum], Optimum
     return optima, best, tried, ambiguous
 
 
-def _explore(problem: _Problem, fit: Fit, best: Optimum) -> Fit:
-    """Add alternatives: the ends of this step's profile intervals, and the earlier steps' alternatives refitted."""
-    step = problem.step
-    explored = [k for k, item in enumerate(problem.searched) if item.explored or fit.status[item.name] != "ok"]
-    variance = problem.moments.variance(step.residuals(fit.values), len(problem.names))
-    with (
-        diagnostic(f"{step.name}: the search for values that fit about as well", fit.warnings),
-        np.errstate(all="ignore"),
-    ):
-        ends = profile_ends(problem.objective, best, problem.bounds, problem.feasible, explored, variance)
-        own = [problem.values_at(end) for end in ends]
-        refitted = [_refitted(problem, other, best) for other in problem.before.alternatives]
-        fit = replace(fit, alternatives=own + [values for values in refitted if values])
-    return fit
-
-
-def _refitted(problem: _Problem, other: Values, best: Optimum) -> Values | None:
-    """Fit this step again, given `other` values of the earlier steps. None if that does not converge."""
-    step, before = problem.step, problem.before
-    known = {
-        name: value if before.status[name] == "fixed" else other.get(name, value)
-        for name, value in before.values.items()
-    }
-    values_at = partial(decode, problem.parameters, known=known)
-    found = minimise(
-        lambda point: problem.moments.weighted(step.residuals(values_at(point))),
-        best.point,
-        problem.bounds,
-        lambda point: step.feasible(values_at(point)),
-        1e-8,
-    )
-    return values_at(found.point) if found.converged else None
-
-
-def _start_row(problem: _Problem, label: str, optimum: Optimum) -> dict[str, Any]:
+def _start_row(problem: Problem, label: str, optimum: Optimum) -> dict[str, Any]:
 
     def described(point: Array) -> str:
         try:
@@ -221,7 +112,7 @@ def _start_row(problem: _Problem, label: str, optimum: Optimum) -> dict[str, Any
     return {"step": problem.step.name, "start": label, **measures, **ends}
 
 
-def _influence(problem: _Problem, best: Optimum, residuals: Array, slopes: Array) -> dict[str, Array]:
+def _influence(problem: Problem, best: Optimum, residuals: Array, slopes: Array) -> dict[str, Array]:
     """Each community's influence on each of the step's parameters, through this step and through the earlier ones."""
     step, before, moments, parameters = problem.step, problem.before, problem.moments, problem.parameters
     outputs = [parameter.name for parameter in parameters]
@@ -245,7 +136,7 @@ def _influence(problem: _Problem, best: Optimum, residuals: Array, slopes: Array
     return dict(zip(outputs, influence.T))
 
 
-def _judge(problem: _Problem, fit: Fit, best: Optimum, ambiguous: Array) -> Fit:
+def _judge(problem: Problem, fit: Fit, best: Optimum, ambiguous: Array) -> Fit:
     """Add standard errors, statuses, warnings and the step's row of diagnostics."""
     step, moments, names = problem.step, problem.moments, problem.names
     residuals = step.residuals(fit.values)

@@ -56,6 +56,8 @@ class Fit:
         A row of diagnostics for each step, and for each start of its search.
     alternatives
         Other sets of values that fit about as well.
+    least_errors
+        The standard errors that the profile calls for, where the influence gives a much smaller one.
     """
 
     values: Values = field(default_factory=dict)
@@ -67,6 +69,7 @@ class Fit:
     starts: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[ResultWarning] = field(default_factory=list)
     alternatives: list[Values] = field(default_factory=list)
+    least_errors: Values = field(default_factory=dict)
 
     @property
     def overall(self) -> str:
@@ -74,7 +77,9 @@ class Fit:
 
     def std_error(self, name: str) -> float:
         """A parameter's `adjusted_error`, or NaN if it has no influence, as when it is fixed."""
-        return adjusted_error(self.influence[name]) if name in self.influence else np.nan
+        if name not in self.influence:
+            return np.nan
+        return max(adjusted_error(self.influence[name]), self.least_errors.get(name, 0.0))
 
     def fixing(self, fixed: Values) -> "Fit":
         """A copy in which the `fixed` values are known, and have no error."""
@@ -89,9 +94,8 @@ class Fit:
             return {name: item for name, item in by_name.items() if name not in names}
 
         warnings = [warning for warning in self.warnings if warning.subject not in names]
-        return replace(
-            self, values=kept(self.values), status=kept(self.status), influence=kept(self.influence), warnings=warnings
-        )
+        parts = {part: kept(getattr(self, part)) for part in ("values", "status", "influence", "least_errors")}
+        return replace(self, **parts, warnings=warnings)  # type: ignore[arg-type]
 
     def warned(self, warnings: Iterable[ResultWarning]) -> "Fit":
         """A copy with these warnings added, and none repeated."""

@@ -77,6 +77,12 @@ class Moments:
         scaled = residuals / self.scales[self.equation]
         return float(np.sum(scaled**2) / max(len(residuals) - parameters, 1))
 
+    def unit_objectives(self, residuals: Array) -> Array:
+        """How much the objective grows with each community's weight, (J,)."""
+        weighted = self.weighted(residuals)
+        parts = 2 * (weighted @ self._projection) * residuals if self.is_gmm else weighted**2
+        return np.bincount(self.unit, parts, self.units)
+
     def score_weights(self, jacobian: Array) -> Array:
         """The R by P matrix A for which the first-order condition is A' residuals = 0."""
         inner = self.weighted(jacobian)

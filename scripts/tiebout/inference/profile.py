@@ -1,4 +1,4 @@
-"""Other points that fit about as well as the best: the ends of each coordinate's 95% profile interval."""
+"""Other points that fit about as well as the best, found by holding one coordinate and fitting the others again."""
 
 from collections.abc import Callable, Iterable, Iterator
 
@@ -55,6 +55,31 @@ def profile_ends(
                 step = min(step * growth, abs(to_limit))
             if found is not None:
                 yield found
+
+
+def flat_points(
+    objective: Residuals,
+    by_unit: Callable[[Array], Array],
+    best: Optimum,
+    bounds: Array,
+    feasible: Callable[[Array], bool],
+    k: int,
+    held_at: Iterable[float],
+) -> Iterator[Array]:
+    """Yield the best point with coordinate `k` at each of `held_at` in turn, until the data reject one.
+
+    `by_unit` gives each community's part in the objective. A point is rejected if the objective's rise is over 1.96 / 2
+    of its standard error across communities. Where the objective is quadratic, that is the robust Wald test at 5%.
+    """
+    point, at_best = best.point, by_unit(best.point)
+    for value in held_at:
+        point, reached = _minimise_holding(objective, point, bounds, feasible, k, value)
+        if not np.isfinite(reached):
+            return
+        changes = by_unit(point) - at_best
+        if not reached - best.objective < np.sqrt(CRITICAL) / 2 * np.linalg.norm(changes - changes.mean()):
+            return
+        yield point
 
 
 def _minimise_holding(

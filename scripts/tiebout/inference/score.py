@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from tiebout.inference.estimator import Step
 from tiebout.inference.fit import Fit
 from tiebout.inference.influence import carried, point_influence
 from tiebout.inference.moments import Moments
 from tiebout.inference.optimiser import jacobian
 from tiebout.inference.parameters import Searched, decode
+from tiebout.inference.problem import Step
 
 
 def score_statistic(wider: Step, before: Fit, restricted: Fit, units: int) -> float:

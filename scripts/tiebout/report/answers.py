@@ -141,11 +141,13 @@ class Answers:
         }
         quotable = rows.copy()
         quotable.loc[rows["verdict"] == UNUSABLE, rows.select_dtypes("number").columns] = float("nan")
-        note = (
-            f"Amounts are {self.wording.a_year}. From and to are a 95% interval, or bounds. A mean between bounds "
-            "assumes uniform preferences, so quote its bounds. An unusable number is only in the file."
+        note = f"Amounts are {self.wording.a_year}. From and to are a 95% interval, or bounds."
+        reading = (
+            "A mean between bounds assumes uniform preferences, so quote its bounds. An unusable number is only in "
+            "the file."
         )
-        return Table(f"comparison_{policy}", "Each specification's verdict", rows, note, labelled(quotable, headings))
+        shown = labelled(quotable, headings)
+        return Table(f"comparison_{policy}", "Each specification's verdict", rows, note, shown, reading=reading)
 
     def _maps(self, policy: str, places: pd.DataFrame, after_vote: bool) -> Iterator[Plot]:
         if self.atlas is None or not places.index.isin(self.atlas.places.index).any():

@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from tiebout.exhibits.numbers import labelled, number
+from tiebout.exhibits.numbers import labelled, number, p_value
 from tiebout.exhibits.pieces import Chapter, Part, Plot, Table
 from tiebout.exhibits.wording import Wording
 from tiebout.models.common.sensitivity import COLUMNS
@@ -51,13 +51,9 @@ def _neighbours(cases: dict[str, Judged]) -> Iterator[Chapter]:
         "scenario's specification. Moran's I is of that regression's residuals."
     )
     frame = pd.DataFrame(rows, columns=list(_NEIGHBOURS))
-    shown = labelled(frame.assign(p_value=frame["p_value"].map(_p_value)), _NEIGHBOURS)
+    shown = labelled(frame.assign(p_value=frame["p_value"].map(p_value)), _NEIGHBOURS)
     table = Table("neighbours", "Each place against its neighbours", frame, note, shown)
     yield Chapter("Is an amenity omitted?", text, [table], part=Part.CHECKS)
-
-
-def _p_value(value: float) -> str:
-    return f"{value:.3f}" if value >= 0.001 else "under 0.001"
 
 
 def _sensitivity(name: str, case: Judged, wording: Wording) -> Iterator[Chapter]:

@@ -10,9 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from tiebout.engine.running import Finished
+from tiebout.exhibits.grid import UNQUOTABLE, Grid
 from tiebout.exhibits.maps import Atlas, monitor_map
 from tiebout.exhibits.numbers import number
-from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, mark_of
 from tiebout.exhibits.style import wrap_labels
 from tiebout.exhibits.wording import Wording
 from tiebout.housing.results import Prices
@@ -59,13 +60,7 @@ def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
     chapters = [housing_chapter(study, finished)] if prices else []
     if inputs and prices and atlas:
         chapters.append(_maps(study, inputs, prices, atlas, wording))
-    if inputs and "monitors" in inputs.tables:
-        plot = Plot("map_monitors", "Where the amenities are measured", partial(monitor_map, inputs.tables["monitors"]))
-        chapters.append(Chapter("Monitors", "Each cross is a site in the monitors table.", [plot], part=Part.DATA))
-    chapters += anchor_chapters(study, finished)
-    for family in FAMILIES:
-        chapters += map(_with_warnings_kept, family.chapters.chapters(study, finished))
-    chapters += map(monte_carlo_chapter, finished.batches("monte_carlo", "summary", Summary))
+    chapters += _stage_chapters(study, finished, inputs)
     chapters = [_without_unusable_value(chapter, answers.cases) for chapter in chapters]
     chapters += [*check_chapters(answers.cases, wording), *rows_left_out(finished)]
     chapters.sort(key=lambda chapter: chapter.part)
@@ -74,6 +69,25 @@ def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
         verdict = answer.verdict._replace(reason=wording.text(answer.verdict.reason))
         worded_answers.append(replace(answer, chapter=_worded(answer.chapter, wording), verdict=verdict))
     return Contents(worded_answers, [_worded(chapter, wording) for chapter in chapters], wording.titles)
+
+
+def stage_exhibits(study: Study, finished: Finished) -> list[Table | Plot]:
+    """The tables and figures of whichever stages have `finished`, without any that need a verdict."""
+    inputs = finished.each("tables", Inputs).get(MAIN)
+    chapters = [housing_chapter(study, finished)] if MAIN in finished.each("prices", Prices) else []
+    chapters += _stage_chapters(study, finished, inputs)
+    wording = _wording(study, inputs)
+    return [item for chapter in chapters for item in _worded(chapter, wording).exhibits]
+
+
+def _stage_chapters(study: Study, finished: Finished, inputs: Inputs | None) -> Iterator[Chapter]:
+    if inputs and "monitors" in inputs.tables:
+        plot = Plot("map_monitors", "Where the amenities are measured", partial(monitor_map, inputs.tables["monitors"]))
+        yield Chapter("Monitors", "Each cross is a site in the monitors table.", [plot], part=Part.DATA)
+    yield from anchor_chapters(study, finished)
+    for family in FAMILIES:
+        yield from map(_with_warnings_kept, family.chapters.chapters(study, finished))
+    yield from map(monte_carlo_chapter, finished.batches("monte_carlo", "summary", Summary))
 
 
 def _without_unusable_value(chapter: Chapter, cases: dict[str, Judged]) -> Chapter:
@@ -99,7 +113,7 @@ def _with_warnings_kept(chapter: Chapter) -> Chapter:
             table.warnings = distinct(warnings)
             continue
         if any(item.severity == "serious" and item not in table.warnings for item in warnings):
-            table.note = f"{table.note} The warnings under '{lead.title}' apply here too.".strip()
+            table.reading = f"{table.reading} The warnings under '{lead.title}' apply here too.".strip()
         table.warnings = distinct([*table.warnings, *(item for item in warnings if item.is_grave)])
     return chapter
 
@@ -160,7 +174,8 @@ def _worded(chapter: Chapter, wording: Wording) -> Chapter:
         item.note = wording.text(item.note, symbols_only=True)
         item.warnings = warnings(item.warnings)
         if isinstance(item, Table):
-            shown = item.data.map(number) if item.shown is None else item.shown
+            item.reading = wording.text(item.reading, symbols_only=True)
+            shown = _with_marks(item)
             # Notes on the input files speak of those files' own headers.
             item.shown = shown if item.name == "input_notes" else shown.map(cell).rename(columns=cell)
         else:
@@ -173,6 +188,18 @@ def _worded(chapter: Chapter, wording: Wording) -> Chapter:
         text=wording.text(chapter.text, symbols_only=True),
         findings=findings,
     )
+
+
+def _with_marks(table: Table) -> pd.DataFrame:
+    """The text of a table. A mark for its warnings goes on its chief numbers or, if it names none, on its title."""
+    shown = table.data.map(number) if table.shown is None else table.shown.copy()
+    mark = mark_of(table.warnings)
+    for heading in [heading for heading in table.marked if heading in shown]:
+        shown[heading] = shown[heading].map(lambda cell: cell + mark if cell[-1:].isdigit() else cell)
+    carried = {cell.marks for row in Grid.of(shown).cells() for cell in row} - {""}
+    if not carried or (mark == UNQUOTABLE and mark not in carried):
+        table.title += mark
+    return shown
 
 
 def _worded_figure(draw: Callable[[], Figure], wording: Wording | None) -> Figure:

@@ -1,13 +1,14 @@
 """The chapter on the data, housing prices and housing demand."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from tiebout.engine.running import Finished
-from tiebout.exhibits.numbers import labelled, number
+from tiebout.exhibits.numbers import errors_beneath, labelled, number, p_value
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked
 from tiebout.exhibits.style import panels, plain_numbers
 from tiebout.exhibits.wording import MONEY, PRICE_AXIS
@@ -21,6 +22,7 @@ from tiebout.tables.results import Incomes, Inputs
 from tiebout.warnings import ResultWarning, distinct
 
 MOST_ROWS = 300
+ESTIMATORS = {"ols": "OLS", "2sls": "2SLS", CORRECTED: "Corrected"}
 SOURCES = {
     "column": "Prices are those given in the communities table.",
     "hedonic": "Prices come from a regression of log sale price on house characteristics and community effects.",
@@ -59,17 +61,19 @@ def housing_chapter(study: Study, finished: Finished) -> Chapter:
         )
     frame = prices.coefficients
     if frame is not None and prices.sales_fit and study.hedonic:
+        terms = frame.set_index("term")
+        shown = errors_beneath(*(terms[[part]].set_axis(["Log price"], axis=1) for part in ("estimate", "std_error")))
+        shown.loc[len(shown)] = ["R-squared", f"{prices.sales_fit.r_squared:.3f}"]
+        shown.loc[len(shown)] = ["Parts" if by_part else "Sales", number(prices.sales_fit.sales)]
         note = (
-            f"{study.hedonic.formula}, with community effects. {prices.sales_fit.sales:,} "
-            f"{'parts' if by_part else 'sales'}; R-squared "
-            f"{prices.sales_fit.r_squared:.3f}. Standard errors are robust to heteroskedasticity."
+            "Least squares with community effects. Standard errors, in parentheses, are robust to heteroskedasticity."
         )
-        shown = labelled(frame, {"term": "Term", "estimate": "Estimate", "std_error": "Std. error"})
-        chapter.exhibits.append(Table("hedonic", "Hedonic regression", frame, note, shown, folded=len(frame) > 15))
+        regression = Table("hedonic", "Hedonic regression", frame, note, shown, folded=len(frame) > 15, foot=2)
+        chapter.exhibits.append(replace(regression, reading=f"{study.hedonic.formula}."))
     if demand is None:
         return chapter
     if demand.estimates is not None and demand.tests is not None:
-        chapter.exhibits.append(_demand(study, demand.estimates, demand.tests, distinct(demand.warnings)))
+        chapter.exhibits.append(_demand(study, demand.estimates, demand.tests, len(table), distinct(demand.warnings)))
     else:
         chapter.findings[0].warnings += distinct(demand.warnings)
     return chapter
@@ -101,7 +105,7 @@ def _statistics(inputs: Inputs, incomes: Incomes, variants: Mapping[str, Prices]
         "Unweighted. Each row is over the communities that have a value. A quartile that lies in an open bracket is "
         "left out, and that row's mean and maximum are then too low."
     )
-    shown = labelled(frame.replace({"variable": words}), headings)
+    shown = labelled(frame.replace({"variable": words}).astype(object), headings)  # each row has its own units
     return Table("community_statistics", "The communities", frame, note, shown, distinct(incomes.warnings))
 
 
@@ -132,28 +136,47 @@ def _price_figure(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def _demand(study: Study, estimates: pd.DataFrame, tests: pd.DataFrame, warnings: list[ResultWarning]) -> Table:
-    cells: dict[str, dict[str, str]] = {}
+def _demand(
+    study: Study, estimates: pd.DataFrame, tests: pd.DataFrame, communities: int, warnings: list[ResultWarning]
+) -> Table:
     data: dict[str, dict[str, float]] = {}
     for estimator, name, value, error in estimates.itertuples(index=False):
-        cells.setdefault(name, {})[estimator.upper()] = f"{number(value)} ({number(error, 2)})"
         data.setdefault(name, {}).update({estimator: value, f"{estimator}_se": error})
-    for estimator, name, value, p_value in tests.itertuples(index=False):
-        p_text = "" if pd.isna(p_value) else f" [p = {p_value:.3f}]"
-        cells.setdefault(name, {})[estimator.upper()] = number(value) + p_text
-        data.setdefault(name, {}).update({estimator: value, f"{estimator}_p_value": p_value})
+    for estimator, name, value, p in tests.itertuples(index=False):
+        data.setdefault(name, {}).update({estimator: value, f"{estimator}_p_value": p})
+    if tests["p_value"].notna().any():
+        data |= {
+            "least p-value": {"2sls": tests["p_value"].min()},
+            "greatest p-value": {"2sls": tests["p_value"].max()},
+        }
+
+    def wide(table: pd.DataFrame, column: str) -> pd.DataFrame:
+        cells = table.pivot_table(column, table.columns[1], "estimator", sort=False, dropna=False)
+        return cells.reindex(index=table.iloc[:, 1].unique(), columns=list(estimators)).rename(columns=ESTIMATORS)
+
+    estimators = estimates["estimator"].unique()
+    shown = errors_beneath(wide(estimates, "estimate"), wide(estimates, "std_error"))
+    body = len(shown)
+    for (name, values), p_values in zip(wide(tests, "value").iterrows(), wide(tests, "p_value").to_numpy()):
+        is_test = pd.notna(p_values).any()
+        cells = [
+            "" if pd.isna(value) else p_value(p) if is_test else number(value) for value, p in zip(values, p_values)
+        ]
+        shown.loc[len(shown)] = [f"{name}, p-value" if is_test else name, *cells]
+    shown.loc[len(shown)] = ["Communities", *[number(communities)] * len(estimators)]
     note = (
-        "ln rent = ln beta + (1 + eta) ln price + nu ln income, over communities and quantiles: eta is the price "
-        "elasticity and nu the income elasticity. 2SLS instruments price with the amenities. Standard errors, in "
-        "parentheses, are clustered by community; Sargan's and Basmann's tests are not. "
-        f"Later stages use {study.demand.estimator.upper()}"
+        "Regressions of log rent on log price and log income, over communities and quantiles, in which 2SLS "
+        "instruments price with the amenities. Standard errors, in parentheses, are clustered by community, but "
+        "Sargan's and Basmann's tests are not."
     )
-    if CORRECTED in set(estimates["estimator"]):
-        note += " as CORRECTED for noise in incomes, by instrumenting each quantile with its community's others"
-    note += "."
-    shown = pd.DataFrame(cells).T.fillna("").reset_index(names="")
+    reading = (
+        f"ln rent = ln beta + (1 + eta) ln price + nu ln income. Later stages use {study.demand.estimator.upper()}"
+    )
+    if CORRECTED in estimators:
+        reading += " as corrected for noise in incomes, by instrumenting each quantile with its community's others"
+    frame = pd.DataFrame(data).T.reset_index(names="row")
     return Table(
-        "housing_demand", "Housing demand", pd.DataFrame(data).T.reset_index(names="row"), note, shown, warnings
+        "housing_demand", "Housing demand", frame, note, shown, warnings, foot=len(shown) - body, reading=f"{reading}."
     )
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from tiebout.engine.receipts import Receipt, read_receipt, receipt_path
 from tiebout.report.results import StudyPage
+from tiebout.sources.pins import used_by
 
 MANIFEST_VERSION = 1
 
@@ -81,7 +82,7 @@ def manifest(
             "seed": page.settings["seed"],
             "settings": page.settings,
             "inputs": [{"file": file, "sha256": digest} for file, digest in inputs],
-            "retrieved": [source for source in sources.values() if source["used_by"] == page.source],
+            "retrieved": list(used_by(page.source, sources).values()),
             "run_times": _run_times(receipts.values()),
             "failures": page.failures,
         }

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from tiebout.exhibits import pieces
+from tiebout.exhibits.grid import Grid
+from tiebout.exhibits.latex import latex_table
 from tiebout.exhibits.wording import Wording
-from tiebout.exhibits.writers import latex_table
 from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.sensitivity import COLUMNS
 from tiebout.models.common.settings import Study
@@ -72,22 +73,24 @@ class Answer:
 class Table(pd.DataFrame):
     """A DataFrame of text with a column for each estimate, and a `note` on its standard errors. `table` returns it."""
 
-    _metadata: ClassVar[list[str]] = ["note"]
+    _metadata: ClassVar[list[str]] = ["note", "foot"]
     note: str
+    foot: int
 
     @classmethod
     def of(cls, estimates: pieces.Table, footer: pd.DataFrame) -> "Table":
         assert estimates.shown is not None
         body = estimates.shown.set_index(estimates.shown.columns[0]).rename_axis(None)
         table = cls(pd.concat([body, footer]))
-        table.note = estimates.note.strip()
+        legend = Grid.of(estimates.shown).legend().replace("in the appendix", "among the estimate's warnings")
+        table.note, table.foot = f"{estimates.note} {legend}".strip(), estimates.foot + len(footer)
         return table
 
     def to_latex(  # type: ignore[override]
         self, buf: str | PathLike | None = None, *, caption: str = "Estimates", label: str = "estimates"
     ) -> str:
         """The booktabs source, with its note and the label tab:`label`. It is also written to the path `buf`."""
-        source = latex_table(pd.DataFrame(self).reset_index(names=""), label, caption, self.note)
+        source = latex_table(Grid.of(pd.DataFrame(self).reset_index(names=""), self.foot), label, caption, self.note)
         if buf is not None:
             Path(buf).write_text(source, encoding="utf-8")
         return source

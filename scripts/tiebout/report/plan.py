@@ -4,14 +4,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any, get_args
 
 from tiebout.engine.tasks import Task, with_ancestors
 from tiebout.models.common.planning import Planner, Scale
-from tiebout.models.common.settings import MAIN, Study
+from tiebout.models.common.settings import MAIN, PaperName, Study
+from tiebout.report.papers.plan import PaperPlan, has_a_place
+from tiebout.sources.pins import on_the_web, used_by
 from tiebout.study.families import FAMILIES
 from tiebout.study.loading import read_yaml
 from tiebout.study.plan import StudyPlan
 from tiebout.study.settings import StudyFile
+from tiebout.tables.settings import Remote
 
 REPORT = "tiebout.report"
 
@@ -39,7 +43,7 @@ class Run:
         return sorted([*self.resources.glob("published/*.yaml"), *self.resources.glob("reference/*.csv")])
 
     @cached_property
-    def sources(self) -> dict[str, dict[str, str]]:
+    def sources(self) -> dict[str, dict[str, Any]]:
         """The pinned public files that the shipped studies are built from, by name."""
         return read_yaml(self.resources / "sources.yaml")
 
@@ -48,8 +52,27 @@ class Run:
         return {name: StudyPlan(self._planner(study), self.published) for name, study in self.studies.items()}
 
     @cached_property
+    def papers(self) -> dict[str, Task]:
+        """The task of each paper's page, if any study of the run answers that paper."""
+        pages = {}
+        for paper in get_args(PaperName):
+            plans = {name: plan for name, plan in self.plans.items() if has_a_place(plan.study, paper, self.resources)}
+            if plans:
+                pages[paper] = PaperPlan(paper, plans, self.resources, self.published, self._templates).page
+        return pages
+
+    @cached_property
+    def _templates(self) -> list[Path]:
+        return sorted(path for pattern in ("*.j2", "*.css", "*.js") for path in self.templates.glob(pattern))
+
+    def remotes(self, study: Study) -> list[Remote]:
+        """The files on the web that a shipped study needs."""
+        own = [item for name in study.variant_names() for item in study.variant(name).data.remotes()]
+        return [*on_the_web(study.source, self.sources).values(), *own]
+
+    @cached_property
     def targets(self) -> list[Task]:
-        """The report, and then the files at the top of each study's results."""
+        """The report, and then the CSV files at the top of the results and of each study's."""
         headlines: list[Task] = []
         pages = []
         for plan in self.plans.values():
@@ -63,20 +86,24 @@ class Run:
             headlines += _headlines(plan, answers, [item.fit for item in estimations if item.gives_bounds])
             pages.append(self._exhibits(plan, answers))
         outputs = [task.output for task in with_ancestors([*pages, *headlines])]
+        papers = list(self.papers.values())
+        findings = Task(
+            f"{REPORT}.papers.page.findings", "findings", "findings", "findings.csv", {"papers": papers}, may_fail=False
+        )
         page = Task(
             f"{REPORT}.page.report_page",
             "report",
             "report",
             "report.html",
-            inputs={"finished": pages},
+            inputs={"finished": pages, "papers": papers},
             settings={"sources": self.sources, "scale": vars(self.scale), "outputs": outputs},
             context={"templates": self.templates, "code": self.code},
             after=headlines,
-            files=sorted(path for pattern in ("*.j2", "*.css", "*.js") for path in self.templates.glob(pattern)),
+            files=self._templates,
             quotes=outputs,
             may_fail=False,
         )
-        return [page, *headlines]
+        return [page, *headlines, *([findings] if papers else [])]
 
     def _planner(self, study: Study) -> Planner:
         """A user's study reads its own folder. A shipped one first retrieves its sources and builds its tables."""
@@ -91,24 +118,30 @@ class Run:
                 settings={"source": source},
                 context={"downloads": self.downloads},
             )
-            for name, source in self.sources.items()
-            if source["used_by"] == study.source
+            for name, source in used_by(study.source, self.sources).items()
+            if "wheel" in source
         ]
         builder = Task(
             "tiebout.sources.common.build_inputs",
             "inputs",
             study.name,
             f"{study.name}/inputs",
-            settings={"source": study.source, "seed": study.seed, "full_size": self.scale.name == "paper"},
+            settings={
+                "source": study.source,
+                "seed": study.seed,
+                "full_size": self.scale.name == "paper",
+                "pinned": on_the_web(study.source, self.sources),
+            },
             context={
                 "published": self.published,
+                "downloads": self.downloads,
                 "retrieved": {task.subject: self.results / task.output for task in retrieved},
             },
             after=retrieved,
             files=self.published,
             modules=[f"tiebout.sources.{study.source}"],
         )
-        return Planner(study, self.scale, self.results / builder.output, builder)
+        return Planner(study, self.scale, self.results / builder.output, builder, self.downloads)
 
     def _exhibits(self, plan: StudyPlan, answers: dict[str, list[Task]]) -> Task:
         """The task that writes a study's tables and figures, from all of its stages."""

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from tiebout.engine.results import Result
+from tiebout.exhibits.grid import Grid
 from tiebout.exhibits.page_map import PageMap
 from tiebout.exhibits.pieces import Finding
 from tiebout.warnings import ResultWarning
@@ -24,6 +25,11 @@ class Shown:
     rows: list[list[str]] = field(default_factory=list)
     left: list[bool] = field(default_factory=list)
     folded: bool = False
+    foot: int = 0
+
+    @property
+    def grid(self) -> Grid:
+        return Grid(self.columns, self.rows, self.left, foot=self.foot)
 
 
 @dataclass(frozen=True)

@@ -3,18 +3,20 @@
 import json
 import shutil
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
 from tiebout.engine.files import atomic
 from tiebout.engine.records import Record
 from tiebout.engine.running import Finished
 from tiebout.engine.tidying import OUTDATED
+from tiebout.errors import listing
 from tiebout.exhibits.font import short_font
+from tiebout.exhibits.grid import MARKS, Grid
+from tiebout.exhibits.latex import latex_table
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table
 from tiebout.exhibits.printing import DRAWN, Printout, write_figures
-from tiebout.exhibits.writers import latex_table, left_aligned, write_csv
+from tiebout.exhibits.writers import write_csv
 from tiebout.models.common.draws import ARTIFICIAL
 from tiebout.models.common.published import Published
 from tiebout.report.contents import contents
@@ -23,16 +25,17 @@ from tiebout.report.scorecard import Scorecard
 from tiebout.sources.common import Generating
 from tiebout.study.settings import StudyFile
 from tiebout.tables.results import Inputs
-from tiebout.warnings import distinct
+from tiebout.warnings import distinct, warn
 
-KINDS = {
-    "replicated": "replicated (the paper's own numbers, computed again)",
-    "recovered": "recovered (simulated from the paper's values, then estimated blind)",
-    "compared": "compared (no verdict, and not a replication)",
+KINDS = {  # as a caption says them
+    "replicated": "replicated",
+    "public_data": "public data, not the paper's own",
+    "recovered": "recovered",
+    "compared": "compared",
 }
 
 
-def _scorecard(study: StudyFile, finished: Finished, published: list[Path], folder: Path) -> Scorecard:
+def scorecard_of(study: StudyFile, finished: Finished, published: list[Path], folder: Path) -> Scorecard:
     if study.replicates and any(map(_is_artificial, finished.each("tables", Inputs).values())):
         study = study.model_copy(update={"simulated": True})
     generating = folder / "inputs" / "source.json"
@@ -40,7 +43,6 @@ def _scorecard(study: StudyFile, finished: Finished, published: list[Path], fold
     return Scorecard(Published(published), study, factors)
 
 
-@short_font()
 def exhibits(
     study: StudyFile,
     finished: Finished,
@@ -59,12 +61,16 @@ def exhibits(
     added to `written`.
     """
     folder = results / study.name
-    scorecard = _scorecard(study, finished, published, folder)
+    scorecard = scorecard_of(study, finished, published, folder)
     study = study.model_copy(update={"simulated": scorecard.study.simulated})
     gathered = contents(study, finished, scenarios)
     _separate_names(gathered.exhibits())
     originals = folder / "stages" / "exhibits"
-    with atomic(originals / "tables") as tables, atomic(originals / "figures") as figures:
+    with (
+        short_font(names_in(study, finished)) as lacking,
+        atomic(originals / "tables") as tables,
+        atomic(originals / "figures") as figures,
+    ):
         tables.mkdir()
         figures.mkdir()
         printouts: list[Printout] = []
@@ -100,9 +106,28 @@ def exhibits(
         answers=answers,
         titles=dict(gathered.titles),
         chapters=shown,
-        findings=_warned_once(finding for chapter in gathered.chapters for finding in chapter.findings),
+        findings=_warned_once(
+            [*(item for chapter in gathered.chapters for item in chapter.findings), *_boxes(lacking)]
+        ),
         failures=_failures(finished, fits, scenarios),
         scorecard=scorecard.rows([item for chapter in gathered.chapters for item in chapter.exhibits]),
+    )
+
+
+def names_in(study: StudyFile, finished: Finished) -> str:
+    """The user's own text that a figure may show."""
+    tables = [inputs.tables.get("communities") for inputs in finished.each("tables", Inputs).values()]
+    places = [table.filter(["community", "group"]).to_csv() for table in tables if table is not None]
+    keys = {"labels", "currency", "amenities", "specifications", "scenarios"}
+    return "".join([json.dumps(study.model_dump(mode="json", include=keys), ensure_ascii=False), *places])
+
+
+def _boxes(lacking: str) -> list[Finding]:
+    text = f"No installed font has {listing(lacking)}, so these letters cannot be drawn in the figures."
+    return (
+        [Finding("Some names in the figures are empty boxes.", [warn("missing_letters", "figures", text)])]
+        if lacking
+        else []
     )
 
 
@@ -144,26 +169,25 @@ def _warned_once(findings: Iterable[Finding]) -> list[Finding]:
 def _write(item: Table | Plot, scorecard: Scorecard, tables: Path, printouts: list[Printout]) -> Shown:
     """A table is written at once, and a figure is added to `printouts`."""
     study = scorecard.study
-    kinds = scorecard.kinds_of(item.name)
+    kinds = [KINDS[kind] for kind in scorecard.kinds_of(item.name) if kind in KINDS]
     simulated = study.simulated and not item.name.startswith("published_")
     if simulated and study.source and not kinds:
         kinds = ["compared"]
-    sentences = [item.note, "Simulated data." if simulated else ""]
-    if kinds:
-        sentences.append(f"Kind: {'; '.join(KINDS[kind] for kind in kinds)}.")
-    entry = Shown(item.name, item.title, " ".join(filter(None, sentences)), distinct(item.warnings))
+    words = item.title.rstrip("".join(MARKS))
+    what = "; ".join(["simulated data"] * simulated + [" and ".join(kinds)] * bool(kinds))
+    title = f"{words} ({what}){item.title.removeprefix(words)}" if what else item.title
     if isinstance(item, Plot):
         stamp = f"Simulated data ({', '.join(kinds)})" if kinds else "Simulated data"
         printouts.append(Printout(item.name, item.draw, stamp if simulated else ""))
-        return entry
-    shown = item.data.map(number) if item.shown is None else item.shown
+        return Shown(item.name, title, item.note, distinct(item.warnings))
+    grid = Grid.of(item.data.map(number) if item.shown is None else item.shown, item.foot)
     write_csv(item.data, tables / f"{item.name}.csv", simulated=simulated)
-    note = entry.note + "".join(f" Warning: {warning.text}" for warning in entry.warnings)
-    title = f"{item.title} (simulated data)" if simulated else item.title
-    latex = latex_table(shown, f"{study.name}:{item.name}", title, note)
+    note = " ".join(filter(None, [item.note, grid.legend(title)]))
+    latex = latex_table(grid, f"{study.name}:{item.name}", title, note)
     (tables / f"{item.name}.tex").write_text(latex, encoding="utf-8")
-    cells = {"columns": list(map(str, shown.columns)), "rows": shown.to_numpy().tolist(), "left": left_aligned(shown)}
-    return replace(entry, type="table", folded=item.folded, **cells)
+    note = f"{note} {item.reading}".strip()
+    cells = {part: getattr(grid, part) for part in ("columns", "rows", "left", "foot")}
+    return Shown(item.name, title, note, distinct(item.warnings), "table", **cells, folded=item.folded)
 
 
 def _is_artificial(inputs: Inputs) -> bool:

@@ -8,6 +8,8 @@ from tiebout.engine.files import atomic
 from tiebout.engine.results import NamedTables, Result
 from tiebout.models.common.published import Published
 from tiebout.numerics.arrays import Values
+from tiebout.tables.downloads import fetch
+from tiebout.tables.settings import Remote
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,18 @@ class Built(Result):
             self.generating.write(draft / "source.json")
 
 
-def build_inputs(source: str, seed: int, full_size: bool, published: list[Path], retrieved: dict[str, Path]) -> Built:
-    """The stage that makes a shipped study's tables, by calling `build` in the module that `source` names."""
-    module = import_module(f"tiebout.sources.{source}")
-    return module.build(Request(seed, full_size, Published(published), retrieved))
+def build_inputs(
+    source: str,
+    seed: int,
+    full_size: bool,
+    published: list[Path],
+    retrieved: dict[str, Path],
+    pinned: dict[str, Remote],
+    downloads: Path,
+) -> Built:
+    """The stage that makes a shipped study's tables, by calling `build` in the module that `source` names.
+
+    Its files were `retrieved` from wheels, or are `pinned` on the web.
+    """
+    files = retrieved | {name: fetch(remote, downloads) for name, remote in pinned.items()}
+    return import_module(f"tiebout.sources.{source}").build(Request(seed, full_size, Published(published), files))

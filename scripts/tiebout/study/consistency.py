@@ -15,8 +15,9 @@ from tiebout.tables.settings import Data
 def inconsistencies(study: Study) -> Iterator[Problem]:
     """Every contradiction among a study's data, variants, specifications and scenarios. No table is read."""
     for variant in map(study.variant, study.variant_names()):
-        if variant.exposure and not (variant.data.monitors and variant.data.sales):
-            yield Problem(("exposure",), "it needs the monitors and sales tables. Name their files under data.")
+        if variant.exposure and not (variant.data.monitors and variant.data.exposed_table()):
+            text = "it needs the monitors table, and sales, parts or communities. Name their files under data."
+            yield Problem(("exposure",), text)
         if variant.data.crosswalk and not variant.data.parts:
             yield Problem(("data", "crosswalk"), "it places parts, so name the parts table too.")
         yield from _split_problems(variant.data)

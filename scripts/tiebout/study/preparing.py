@@ -11,7 +11,8 @@ from tiebout.engine.tidying import LISTS, READ_AHEAD, tidy
 from tiebout.errors import InputError, TieboutError
 from tiebout.study.settings import StudyFile
 from tiebout.study.stages import check_study
-from tiebout.tables.downloads import fetched
+from tiebout.tables.downloads import fetch, fetched
+from tiebout.tables.settings import Remote
 
 
 def prepare(
@@ -21,6 +22,7 @@ def prepare(
     planned: list[str],
     active: list[str],
     orders: dict[str, str],
+    remotes: list[Remote],
     downloads: Path,
     events: str | None,
     results: Path,
@@ -28,12 +30,14 @@ def prepare(
     """A user's tables are checked against the whole study, even when they are cached.
 
     `stored` has each study's tables that are still current, by variant. `planned` has every task's output, and `active`
-    those whose jobs will start, with their `orders` by path. `events` is the file that `tiebout run` reads, if it
-    started this run.
+    those whose jobs will start, with their `orders` by path. `remotes` are the files that shipped studies will
+    read, perhaps on a node with no network. `events` is the file that `tiebout run` reads, if it started this run.
     """
     remove(results / READ_AHEAD)  # a killed run's
     progress = partial(_show_download, events) if events else None
     try:
+        for remote in remotes:
+            fetch(remote, downloads, progress)
         for name, study in studies.items():
             if not study.source:
                 for variant in set(study.variant_names()) - set(stored[name]):

@@ -37,12 +37,17 @@ def fetched(settings: TableSettings, downloads: Path, progress: Progress | None 
     return settings.model_copy(update={"data": settings.data.with_files(local)})
 
 
-def fetch(remote: Remote, downloads: Path, progress: Progress | None = None) -> Path:
-    """Another file that has the same name is never replaced: this one then takes its hash as a prefix."""
-    expected = remote.sha256.lower()
+def places_for(remote: Remote, downloads: Path) -> tuple[Path, Path]:
+    """Where a file is kept. Another of the same name is never replaced: this one then takes its hash as a prefix."""
     name_in_url = PurePosixPath(unquote(urlsplit(remote.url).path)).name
     name = re.sub(r"[^\w. -]", "_", name_in_url).lstrip(".")[-120:] or "file"
-    own, spare = downloads.resolve() / name, downloads.resolve() / f"{expected[:12]}-{name}"
+    return downloads.resolve() / name, downloads.resolve() / f"{remote.sha256.lower()[:12]}-{name}"
+
+
+def fetch(remote: Remote, downloads: Path, progress: Progress | None = None) -> Path:
+    """The checked copy of a file, which is downloaded if it is not yet there."""
+    expected, (own, spare) = remote.sha256.lower(), places_for(remote, downloads)
+    name = own.name
     for path in (own, spare):
         if path.is_file() and sha256(path) == expected:
             return path

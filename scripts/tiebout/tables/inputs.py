@@ -10,7 +10,7 @@ import pyarrow as pa
 from tiebout.errors import InputError, listing, suggestion
 from tiebout.tables.checks.plausibility import check_as_read
 from tiebout.tables.checks.rules import RULES
-from tiebout.tables.columns import Tables
+from tiebout.tables.columns import Tables, missing_problems
 from tiebout.tables.geography.boundaries import read_boundaries
 from tiebout.tables.geography.building import Builder, wanted_columns
 from tiebout.tables.geography.keys import joined_by_code
@@ -23,6 +23,7 @@ from tiebout.tables.incomes.means import means_problems, means_warnings
 from tiebout.tables.joining.census_weights import reweighted
 from tiebout.tables.joining.joins import joined_communities, match_tables
 from tiebout.tables.joining.ordering import in_canonical_order
+from tiebout.tables.locations.centres import DEGREES, community_centres, has_coordinates
 from tiebout.tables.locations.exposure import at_houses, community_means
 from tiebout.tables.reading.derived import with_derived
 from tiebout.tables.reading.reader import STANDARD, read_table
@@ -81,6 +82,8 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
         if not sound:
             return []  # nothing can be judged until every part is placed
         try:
+            if settings.exposure and settings.data.exposed_table() == "parts":
+                tables["parts"] = _exposed_places(settings, tables["parts"], tables["monitors"], notes)
             _build_communities(settings, tables, notes)
         except InputError as error:
             return error.problems
@@ -92,6 +95,8 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
         note_placements(tables["placements"], tables["communities"], notes)
     if settings.only_sales_count and sound and not problems:
         _count_sales_as_households(tables, notes)
+    if settings.exposure and settings.data.exposed_table() == "communities" and sound and not problems:
+        problems = _expose_communities(settings, tables, notes)
     if settings.derive and sound and not problems:
         problems = _derive_for_communities(settings, tables, notes)
     problems += sum_over_types(settings, tables)
@@ -209,9 +214,37 @@ def _derive_for_communities(settings: TableSettings, tables: Tables, notes: Note
     return []
 
 
+def _exposed_places(
+    settings: TableSettings, places: pd.DataFrame, monitors: pd.DataFrame, notes: Notes
+) -> pd.DataFrame:
+    """Parts or communities with the monitored amenities, which are missing where their coordinates are."""
+    problems = [*RULES["monitors"](monitors), *missing_problems(places, *DEGREES, blanks=True)]
+    if problems:
+        raise InputError(*problems)
+    located = places[DEGREES].notna().all(axis=1)
+    for amenity, exposure in settings.exposure.items():
+        if amenity in places:
+            notes.append(f"'{amenity}' comes from the monitors, and replaces the column of that name.")
+        places = places.assign(**{amenity: np.nan})
+        places.loc[located, amenity] = at_houses(places[located], monitors, amenity, exposure)
+    return places
+
+
+def _expose_communities(settings: TableSettings, tables: Tables, notes: Notes) -> list[str]:
+    """Each takes the reading at its own coordinates, or else at the centre of its boundary. Returns any problems."""
+    places, centres = tables["communities"], community_centres(tables)
+    if centres is not None and not has_coordinates(places):
+        places = places.assign(**{name: places["community"].map(centres[name]) for name in DEGREES})
+    try:
+        tables["communities"] = _exposed_places(settings, places, tables["monitors"], notes)
+    except InputError as error:
+        return error.problems
+    return []
+
+
 def _derive_columns(settings: TableSettings, tables: Tables, notes: Notes) -> None:
     """Census weights for the sales, and monitored amenities for the sales and communities."""
-    if "housing_stock" not in tables and not settings.exposure:
+    if "housing_stock" not in tables and not (settings.exposure and settings.data.sales):
         return
     # Sums of floating-point numbers depend on their order, so settle it first.
     sales = in_canonical_order(tables["sales"])

@@ -7,6 +7,8 @@ from tiebout.tables.columns import number_problems
 from tiebout.tables.reading.layout import matching_header, name_key
 from tiebout.tables.settings import Change
 
+ROUNDING = 1e-6  # two levels this close, as a share of their size, differ only in how they were computed or saved
+
 
 def amenity_changes(table: pd.DataFrame, changes: dict[str, Change], market: str | None = None) -> pd.DataFrame:
     """New level minus old, in the amenity's own units: a row for each of the table's, and a column for each change.
@@ -18,6 +20,7 @@ def amenity_changes(table: pd.DataFrame, changes: dict[str, Change], market: str
         before = table.get(amenity, pd.Series(0.0, table.index))
         if change.column is not None:
             difference = _new_levels(table, change.column) - before
+            difference = difference.mask(difference.abs() <= ROUNDING * before.abs(), 0.0)
         elif change.scale is not None:
             difference = (change.scale - 1) * before
         else:

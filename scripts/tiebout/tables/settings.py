@@ -186,6 +186,10 @@ class Data(Section):
         """Whether a file holds the table, or the parts may stand for it."""
         return getattr(self, table) is not None or (table in ("communities", "sales") and self.parts is not None)
 
+    def exposed_table(self) -> str | None:
+        """The finest table that is given, whose rows take their amenities from the monitors."""
+        return next((table for table in ("sales", "parts", "communities") if getattr(self, table)), None)
+
     def paths(self) -> list[str]:
         """Every local file whose bytes can change the tables."""
         paths = [path for sources in self.files().values() for source in sources for path in source.paths()]
@@ -196,6 +200,10 @@ class Data(Section):
         journals = [Path(f"{path}-wal") for path in paths]
         beside += [journal for journal in journals if journal.is_file() and journal.stat().st_size > 0]
         return [*paths, *(str(path) for path in beside if path.is_file())]
+
+    def remotes(self) -> list[Remote]:
+        files = [file for sources in self.files().values() for source in sources for file in as_list(source.file)]
+        return [file for file in files if isinstance(file, Remote)]
 
     def with_files(self, replaced: Callable[[str | Remote], Sequence[str | Remote]]) -> "Data":
         """A copy in which each file gives way to the one or more that `replaced` returns for it."""

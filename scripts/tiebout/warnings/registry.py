@@ -58,6 +58,7 @@ KINDS = {
     ),
     "at_bound": Kind("serious", "Ignore that standard error, and try another model."),
     "ridge": Kind("serious", "Fix one of the named parameters from other evidence."),
+    "flat_profile": Kind("serious", "Fix that parameter from other evidence, or quote the widened error."),
     "several_optima": Kind("serious", "Fix one of the named parameters from other evidence."),
     "imprecise": Kind("serious", "Quote the interval."),
     "weak_instruments": Kind("serious", "Fix a parameter, or add instruments."),
@@ -77,6 +78,9 @@ KINDS = {
     ),
     "bootstrap_failures": Kind("serious", "Read the cause that it quotes."),
     "no_diagnostic": Kind("minor"),
+    "missing_letters": Kind(
+        "minor", "Install a font that has them, such as Noto Sans CJK, and run again with --forcerun exhibits."
+    ),
     "unclassified": Kind("serious", "Run the study again."),
     "note": Kind("minor"),
     # The vertical models and their WTP.

@@ -6,6 +6,7 @@ from scipy import integrate, optimize, special
 from helpers import area_of, draw_households, simulated, utility
 from reference import FIVE
 from tiebout.errors import ModelError
+from tiebout.inference.fit import Fit
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.economy.equilibrium import Equilibrium, solve
 from tiebout.models.vertical.economy.population import Population, sorting_index
@@ -13,8 +14,10 @@ from tiebout.models.vertical.economy.public_goods import implied_goods
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.welfare.intervals import mean_wtp
 from tiebout.models.vertical.welfare.policy import Policy
+from tiebout.models.vertical.welfare.scenario import value_scenario
 from tiebout.models.vertical.welfare.wtp import Welfare
 from tiebout.preferences import Preferences
+from tiebout.tables.settings import Change
 
 VALUES = FIVE["parameters"]
 
@@ -177,8 +180,12 @@ def test_owners_and_renters_lose_together_if_every_place_gets_worse(five):
 def test_the_means_behind_the_errors_are_those_of_each_group():
     economy, tables = simulated(count=10)
     tables["communities"]["group"] = ["east", "west"] * 5
-    scenario = Scenario(specification="s", change={"smog": {"scale": 0.9}})
+    scenario = Scenario(specification="s", change={"smog": {"scale": 0.9}}, supply_elasticity=2)
     policy = Policy(Market(area_of(tables)[1]), ["school", "smog"], scenario)
     places = policy.market.table.assign(wtp=mean_wtp(policy, economy.values, None, policy.market.names)[:10])
     expected = [np.average(part["wtp"], weights=part["households"]) for _, part in places.groupby("group")]
     assert_allclose(mean_wtp(policy, economy.values, None)[1:], expected)
+    added = Policy(policy.market, policy.amenities, scenario.model_copy(update={"change": {"smog": Change(add=-0.01)}}))
+    levels = [np.average(part["smog"], weights=part["households"]) for _, part in places.groupby("group")]
+    groups = value_scenario(added, Fit().fixing(dict(economy.values))).groups
+    assert_allclose(groups["change_smog"][1:], -0.01 / np.abs(levels))

@@ -9,10 +9,11 @@ import tiebout
 from helpers import EXACT, SHARED, area_of, draw_households, simulated, utility, write_study
 from tiebout.engine.running import Store
 from tiebout.inference.bootstrap import Replicate
-from tiebout.inference.estimator import Search, Step, estimate
+from tiebout.inference.estimator import estimate
 from tiebout.inference.fit import Fit
 from tiebout.inference.moments import Equation
 from tiebout.inference.parameters import Searched
+from tiebout.inference.problem import Search, Step
 from tiebout.models.common.planning import SCALES, Planner
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.estimation.bootstrap import fit_vertical

@@ -1,108 +1,137 @@
 """The tables of estimates and of a first stage, for any model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from tiebout.errors import listing
-from tiebout.exhibits.numbers import labelled, number
-from tiebout.exhibits.pieces import Table, warnings_by_specification
+from tiebout.errors import in_words
+from tiebout.exhibits.grid import AT_BOUND, FIXED, UNQUOTABLE, WEAK
+from tiebout.exhibits.numbers import errors_beneath, number, with_error
+from tiebout.exhibits.pieces import Table, mark_of, warnings_by_specification
 from tiebout.exhibits.wording import PARAMETERS
 from tiebout.inference.instruments import STRONG_F, FirstStage
 from tiebout.models.common.results import Estimated
+from tiebout.models.common.settings import Study
 
-MARKS = {"ok": "", "fixed": "", "weak": "\N{DAGGER}", "at_bound": "\N{DOUBLE DAGGER}", "not_converged": " FAILED"}
+MARKS = {"weak": WEAK, "at_bound": AT_BOUND, "not_converged": UNQUOTABLE}  # by status
 DEMAND_MEANINGS = {
     "nu": "income elasticity of housing",
     "eta": "price elasticity of housing",
     "beta": "scale of housing demand",
 }
 RHO_MEANING = "substitution of public for private goods"
-LEGEND = "\N{DAGGER} weakly identified; \N{DOUBLE DAGGER} at a bound of the search."
+SUMMARY = {
+    "objective": "Objective",
+    "degrees_of_freedom": "Degrees of freedom",
+    "r_squared": "R-squared",
+    "observations": "Observations",
+}
+SHORT_TITLE = 30  # characters
 
 
 def estimates_table(
     name: str,
     title: str,
     fits: Mapping[str, Estimated],
-    note: str,
+    headings: Mapping[str, str],
+    methods: Mapping[str, str] | str,
     meanings: Mapping[str, str],
     only: tuple[str, ...] = (),
 ) -> Table:
-    """Set the specifications in `fits` side by side, each column ending with its last step's objective.
+    """Set the specifications in `fits` side by side under their `headings`, above their fit and count of observations.
 
-    `meanings` explains parameters in the note, and sets the order of the rows. `only`, if given, picks the rows.
+    `methods` names the estimator of each, or of all. `meanings` explains parameters, and sets the order of the rows.
+    `only`, if given, picks the rows.
     """
     present = list(dict.fromkeys(parameter for fit in fits.values() for parameter in fit.estimates["parameter"]))
-    wanted = only or dict.fromkeys([*meanings, *present])
-    order = [parameter for parameter in wanted if parameter in present]
+    order = [parameter for parameter in only or dict.fromkeys([*meanings, *present]) if parameter in present]
+    summaries = pd.DataFrame({name: _summary(fit) for name, fit in fits.items()}, list(SUMMARY)).dropna(how="all")
     data, cells = {}, {}
     for specification, fit in fits.items():
-        rows = fit.estimates.set_index("parameter").reindex(order)
-        summary = _last_step(fit)
+        rows, summary = fit.estimates.set_index("parameter").reindex(order), summaries[specification]
         data[specification] = pd.concat([rows["estimate"], summary])
         data[f"{specification}_se"] = rows["std_error"]
         data[f"{specification}_status"] = rows["status"]
-        lines = [line for row in rows.itertuples() for line in _cell(row.estimate, row.std_error, row.status)]
-        cells[specification] = pd.Series([*lines, *map(number, summary)])
-    first_specification = next(iter(fits))
-    frame = pd.DataFrame(data).reindex(data[first_specification].index)
-    # A parameter takes two lines, the second for its standard error.
-    parameter_labels = [line for parameter in order for line in (parameter, "")]
-    summary_labels = frame.index[len(order) :].str.replace("_", " ")
-    shown = pd.DataFrame({"": pd.Series([*parameter_labels, *summary_labels])} | cells).fillna("")
-    note = f"{note} {errors_note(fits)} {_explanation(order, meanings)}"
-    return Table(name, title, frame.reset_index(names="parameter"), note, shown, warnings_by_specification(fits))
+        lines = [line for parameter, row in rows.iterrows() for line in _lines(row, mark_of(fit.warnings, parameter))]
+        cells[headings[specification]] = [*lines, *("" if pd.isna(value) else number(value) for value in summary)]
+    frame = pd.DataFrame(data).reindex([*order, *summaries.index]).reset_index(names="parameter")
+    labels = [*(line for parameter in order for line in (parameter, "")), *map(SUMMARY.get, summaries.index)]
+    errors = {name: fit.parameters.errors for name, fit in fits.items() if fit.parameters and fit.parameters.errors}
+    sentences = [
+        _by_column("Estimated by", dict.fromkeys(fits, methods) if isinstance(methods, str) else methods, headings),
+        _by_column("Standard errors, in parentheses, are", errors, headings),
+    ]
+    return Table(
+        name,
+        title,
+        frame,
+        " ".join(filter(None, sentences)),
+        pd.DataFrame({"": labels} | cells),
+        warnings_by_specification(fits),
+        foot=len(summaries),
+        reading=_glossary(order, meanings),
+    )
 
 
-def errors_note(fits: Mapping[str, Estimated]) -> str:
-    """Which standard errors each specification has."""
-    names: dict[str, list[str]] = {}
-    for name, fit in fits.items():
-        names.setdefault(fit.parameters.errors if fit.parameters else "", []).append(name)
-    if len(names) == 1:
-        return f"Standard errors, in parentheses, are {next(iter(names))}."
-    kinds = [f"In {listing(specifications)} they are {errors}." for errors, specifications in names.items()]
-    return " ".join(["Standard errors are in parentheses.", *kinds])
+def numbered(study: Study, names: Iterable[str]) -> dict[str, str]:
+    """A column's heading for each specification: its number, above its title if that is short and else its name."""
+    titles = {name: study.specifications[name].title for name in names}
+    words = {name: title if 0 < len(title) <= SHORT_TITLE else name.replace("_", " ") for name, title in titles.items()}
+    return {name: f"({number})\n{text}" for number, (name, text) in enumerate(words.items(), 1)}
 
 
-def _last_step(fit: Estimated) -> pd.Series:
-    """The objective and degrees of freedom of a fit's last search, as far as it has them."""
-    steps = pd.DataFrame() if fit.steps is None else fit.steps
-    steps = steps.filter(["objective", "degrees_of_freedom"])
-    return steps.iloc[-1] if len(steps) else pd.Series(dtype=float)
+def _by_column(opening: str, phrases: Mapping[str, str], headings: Mapping[str, str]) -> str:
+    """One sentence, which says which columns each phrase is for unless all have the same."""
+    columns: dict[str, list[str]] = {}
+    for name, phrase in phrases.items():
+        columns.setdefault(phrase, []).append(headings[name].partition("\n")[0])
+    if len(columns) > 1:
+        return f"{opening} {'; '.join(f'{phrase} in {in_words(own)}' for phrase, own in columns.items())}."
+    return f"{opening} {next(iter(columns))}." if any(columns) else ""
 
 
-def _explanation(parameters: list[str], meanings: Mapping[str, str]) -> str:
-    """The legend, and the meaning of each parameter that the report does not already put into words."""
-    text = LEGEND
-    glossary = [f"{name}: {meanings[name]}" for name in parameters if name in meanings and name not in PARAMETERS]
-    if glossary:
-        text += f" {'; '.join(glossary)}."
+def _summary(fit: Estimated) -> pd.Series:
+    """The fit of its last search or regression, and its count of observations, as far as it has them."""
+    last = {} if fit.steps is None or fit.steps.empty else fit.steps.iloc[-1].to_dict()
+    return (
+        pd.Series(last | {"r_squared": getattr(fit, "r_squared", None), "observations": fit.observations})
+        .reindex(list(SUMMARY))
+        .astype(float)
+    )
+
+
+def _glossary(parameters: list[str], meanings: Mapping[str, str]) -> str:
+    """The meaning of each parameter that the report does not already put into words."""
+    entries = [f"{name}: {meanings[name]}" for name in parameters if name in meanings and name not in PARAMETERS]
+    sentences = [f"{'; '.join(entries)}."] if entries else []
     if any(name.startswith("gamma_") for name in parameters):
-        text += " The first amenity has weight one."
-    return text
+        sentences.append("The first amenity has weight one.")
+    return " ".join(sentences)
 
 
-def _cell(estimate: float, error: float, status: object) -> tuple[str, str]:
-    """The two lines that show one estimate. They are blank if the specification has no such parameter."""
-    if not isinstance(status, str):
+def _lines(row: pd.Series, warned: str) -> tuple[str, str]:
+    """An estimate with its mark, and its standard error. Both are blank if the specification has no such parameter."""
+    if not isinstance(row["status"], str):
         return "", ""
-    above = number(estimate, 4) + MARKS[status]
-    if status == "fixed":
-        return above, "fixed"
-    return above, "" if pd.isna(error) else f"({number(error, 2)})"
+    if row["status"] == "fixed":
+        return number(row["estimate"]), FIXED
+    above, below = with_error(row["estimate"], row["std_error"])
+    return above + (warned if warned == UNQUOTABLE else MARKS.get(row["status"], warned)), below
 
 
 def first_stage_table(name: str, amenity: str, instruments: list[str], stage: FirstStage) -> Table:
     """How far the instruments of specification `name` move the amenity."""
     frame = pd.DataFrame({"instrument": instruments, "coefficient": stage.coefficients, "std_error": stage.errors})
-    frame = frame.assign(effective_f=stage.effective_f)
-    headings = {"instrument": "Instrument", "coefficient": f"Change in {amenity}", "std_error": "Std. error"}
+    heading = f"Change in {amenity}"
+    shown = errors_beneath(
+        *(pd.DataFrame({heading: frame[part].to_numpy()}, instruments) for part in frame.columns[1:])
+    )
+    shown.loc[len(shown)] = ["Effective F", f"{stage.effective_f:.1f}"]
     interval = "Anderson and Rubin's, which allows for that" if stage.is_weak else "the usual one"
     note = (
-        f"The effective F is {stage.effective_f:.1f}, which is {'below' if stage.is_weak else 'above'} the {STRONG_F} "
-        f"that marks a strong instrument. So the slope's interval is {interval}. No test can show that an instrument "
-        "has no other effect on prices."
+        "Least squares with the second stage's controls, and its kind of standard errors in parentheses. The "
+        f"effective F is {'below' if stage.is_weak else 'above'} the {STRONG_F} that marks a strong instrument, so the "
+        f"slope's interval is {interval}. No test can show that an instrument has no other effect on prices."
     )
-    return Table(f"first_stage_{name}", f"The first stage of {name}", frame, note, labelled(frame, headings))
+    data = frame.assign(effective_f=stage.effective_f)
+    return Table(f"first_stage_{name}", f"The first stage of {name}", data, note, shown, foot=1)

@@ -23,8 +23,11 @@ _SHARES = {
 }
 _NOTE = (
     "Annual means. A mover bears the moving cost each year, and WTP in general equilibrium (GE) is net of it. In "
-    "partial equilibrium (PE) nobody moves. The simulation error is half the gap between the GE means from two halves "
-    "of the households. Excess demand is the greatest in any market, as a share of it."
+    "partial equilibrium (PE) nobody moves."
+)
+_READING = (
+    "The simulation error is half the gap between the GE means from two halves of the households. Excess demand is the "
+    "greatest in any market, as a share of it."
 )
 _TILTS = (
     " 'As estimated' takes preferences to be uniform in each region. The other rows keep only the quarter of each "
@@ -42,8 +45,8 @@ def add_moving(chapter: Chapter, name: str, value: Valued, currency: str) -> Non
     tastes = {"tastes": "Tastes"} if tilted else {}
     checks = {"simulation_error": "Simulation error", "market_error": "Excess demand"}
     shown = labelled(asked, _CASE | tastes | _WTP | _SHARES | checks, _SHARES)
-    note = _NOTE + (_TILTS if tilted else "")
-    chapter.exhibits.append(Table(f"moving_{name}", "Willingness to pay once prices adjust", area, note, shown))
+    title, reading = "Willingness to pay once prices adjust", _READING + (_TILTS if tilted else "")
+    chapter.exhibits.append(Table(f"moving_{name}", title, area, _NOTE, shown, reading=reading))
     if area["moving_cost"].nunique() > 1:
         note = (
             f"At supply elasticity {area['supply_elasticity'].iloc[0]:g}. Hollow points are rough, from half of the "

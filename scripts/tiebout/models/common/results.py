@@ -22,7 +22,7 @@ class Estimated(Result):
     status: str
     estimates: pd.DataFrame
     parameters: Estimates | None = None
-    observations: int | None = None  # unless they are the communities
+    observations: int | None = None
     steps: pd.DataFrame | None = None
     bounds: pd.DataFrame | None = None
 

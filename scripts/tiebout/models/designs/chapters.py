@@ -6,8 +6,8 @@ from functools import partial
 import pandas as pd
 
 from tiebout.engine.running import Finished
-from tiebout.exhibits.numbers import labelled, money, number
-from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
+from tiebout.exhibits.numbers import errors_beneath, labelled, money, number, p_value
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, mark_of
 from tiebout.models.common.estimate_tables import first_stage_table
 from tiebout.models.common.results import Valued
 from tiebout.models.common.scenario import Scenario
@@ -114,17 +114,27 @@ def _shared_tables(name: str, spec: Design, fit: DesignFit) -> list[Table]:
     slopes["False borders, which should give zero"] = getattr(fit, "false_borders", None)
     rows = [(method, *astuple(slope)) for method, slope in slopes.items() if slope]
     frame = pd.DataFrame(rows, columns=["method", "slope", *_INTERVAL])
+    by_method = frame.set_index("method").T
+    shown = errors_beneath(*(by_method.loc[[row]].set_axis([spec.amenity]) for row in ("slope", "std_error")))
+    shown.iloc[0, 1] += mark_of(fit.warnings)
+    for end in ("lower", "upper"):
+        shown.loc[len(shown)] = [f"95% interval, {end} end", *by_method.loc[end].map(number)]
+    foot = [("Elasticity at the mean", number(row.estimate, 2)) for row in fit.estimates[1:].itertuples()]
+    foot += [(f"Check of {check}, p-value", p_value(p)) for check, p in zip(fit.checks["check"], fit.checks["p_value"])]
+    foot += [("Sales", number(fit.observations))]
+    for label, cell in foot:
+        shown.loc[len(shown)] = [label, cell, *[""] * (len(rows) - 1)]
     assert fit.parameters
-    note = f"The change in log price with one more unit of {spec.amenity}. Standard errors are {fit.parameters.errors}."
-    for elasticity in fit.estimates[1:].itertuples():
-        note += f" At its mean, the design's elasticity is {number(elasticity.estimate, 2)}."
-    for check in fit.checks.itertuples():
-        p_value = f"p = {check.p_value:.2g}" if float(str(check.p_value)) >= 0.001 else "p < 0.001"
-        note += f" It {'passes' if check.passed else 'fails'} the check of {check.check} ({p_value})."
-    shown = labelled(frame, {"method": "Method", "slope": "Slope"} | _INTERVAL)
+    note = (
+        f"The change in log price with one more unit of {spec.amenity}, by {'two-stage ' * bool(fit.first_stage)}least "
+        f"squares with fixed effects. Standard errors, in parentheses, are {fit.parameters.errors}."
+    )
+    checks = [f"It {'passes' if row.passed else 'fails'} the check of {row.check}." for row in fit.checks.itertuples()]
     counts = labelled(fit.sample, {"step": "Sales", "sales": "Count"})
     return [
-        Table(f"slopes_{name}", "The slope", frame, note, shown, fit.warnings),
+        Table(
+            f"slopes_{name}", "The slope", frame, note, shown, fit.warnings, foot=len(foot), reading=" ".join(checks)
+        ),
         Table(f"sample_{name}", "Which sales are used", fit.sample, shown=counts),
     ]
 
@@ -156,7 +166,7 @@ def _scenario(name: str, scenario: Scenario, value: Valued, currency: str) -> Ch
     return Chapter(
         f"Scenario: {name}",
         f"Here {scenario.described()}, valued by specification {scenario.valued_by}. Nobody moves and prices stay.",
-        [Table(f"welfare_{name}", "Willingness to pay", frame, note, shown, value.warnings)],
+        [Table(f"welfare_{name}", "Willingness to pay", frame, note, shown, value.warnings, marked=("Mean WTP",))],
         [Finding(finding, value.warnings)],
         Part.SCENARIOS,
         name,

@@ -6,7 +6,7 @@ from typing import cast
 from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked, warnings_by_specification
-from tiebout.models.common.estimate_tables import estimates_table, first_stage_table
+from tiebout.models.common.estimate_tables import estimates_table, first_stage_table, numbered
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.settings import Study
 from tiebout.models.hedonic.results import HedonicFit, HedonicValue
@@ -33,11 +33,8 @@ def _headings(measure: str, label: str) -> dict[str, str]:
 
 
 def _estimates(study: Study, fits: Mapping[str, HedonicFit]) -> Chapter:
-    note = "; ".join(
-        f"{name}: {cast(HedonicBenchmark, study.specifications[name]).described()}"
-        + ("" if fit.first_stage else f", R-squared {fit.r_squared:.2f}")
-        for name, fit in fits.items()
-    )
+    specs = {name: cast(HedonicBenchmark, study.specifications[name]) for name in fits}
+    methods = {name: spec.described() for name, spec in specs.items()}
     meanings = {
         f"{kind}_{name}": f"change in log price with one more unit of {name}{weights}"
         for fit in fits.values()
@@ -57,14 +54,22 @@ def _estimates(study: Study, fits: Mapping[str, HedonicFit]) -> Chapter:
     annual = "A year, for one more unit, so negative for a bad."
     means_note = f"{annual} Means are over households."
     exhibits: list[Table | Plot] = [
-        estimates_table("estimates_hedonic", "Estimates: hedonic benchmark", fits, f"{note}.", meanings),
+        estimates_table(
+            "estimates_hedonic", "Estimates: hedonic benchmark", fits, numbered(study, fits), methods, meanings
+        ),
         Table(
-            "mwtp_hedonic", "Mean MWTP", means, means_note, labelled(means, headings), warnings_by_specification(fits)
+            "mwtp_hedonic",
+            "Mean MWTP",
+            means,
+            means_note,
+            labelled(means, headings),
+            warnings_by_specification(fits),
+            marked=("MWTP",),
         ),
         Table("mwtp_hedonic_communities", "MWTP by community", places, annual, labelled(places, by_place), folded=True),
     ]
     for name, fit in fits.items():
-        for amenity, instruments in cast(HedonicBenchmark, study.specifications[name]).instruments.items():
+        for amenity, instruments in specs[name].instruments.items():
             assert fit.first_stage
             exhibits.append(first_stage_table(name, amenity, instruments, fit.first_stage))
     return Chapter("The hedonic benchmark", TEXT, exhibits)
@@ -82,7 +87,7 @@ def _scenario(name: str, scenario: Scenario, value: HedonicValue, currency: str)
     return Chapter(
         f"Scenario: {name}",
         f"Here {scenario.described()}, valued by specification {scenario.valued_by}. Nobody moves and prices stay.",
-        [Table(f"welfare_{name}", "Willingness to pay", value.groups, note, shown, value.warnings)],
+        [Table(f"welfare_{name}", "Willingness to pay", value.groups, note, shown, value.warnings, marked=("WTP",))],
         [Finding(finding, value.warnings)],
         Part.SCENARIOS,
         scenario=name,

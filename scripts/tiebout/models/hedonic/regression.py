@@ -77,6 +77,7 @@ def fit_benchmark(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Hedoni
         weighted=by_amenity,
         relative_slopes=relative_slopes,
         first_stage=first_stage,
+        observations=len(area.communities),
         r_squared=np.nan if first_stage else plain.r_squared(),
         warnings=warnings,
         **mwtp_tables(area, by_amenity, relative_slopes),

@@ -44,10 +44,10 @@ class HedonicBenchmark(CommunitySpecification):
         return [self.cluster] if self.cluster else []
 
     def described(self) -> str:
-        """Its controls and instruments, in words for a table's note."""
+        """Its estimator, controls and instruments, in words for a table's note."""
         controls = f"controls for {', '.join(self.controls)}" if self.controls else "no controls"
         instruments = [f", {amenity} instrumented by {', '.join(names)}" for amenity, names in self.instruments.items()]
-        return f"{controls}{''.join(instruments)}"
+        return f"{'two-stage ' * bool(instruments)}least squares with {controls}{''.join(instruments)}"
 
 
 SPECIFICATIONS = (HedonicBenchmark,)

@@ -1,6 +1,7 @@
 """The chapters on the horizontal and dual-market models."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -8,9 +9,9 @@ import pandas as pd
 
 from tiebout.engine.results import Result
 from tiebout.engine.running import Finished
-from tiebout.exhibits.numbers import labelled, money, number, percent
-from tiebout.exhibits.pieces import Chapter, Finding, Part, Table, stacked, warnings_by_specification
-from tiebout.models.common.estimate_tables import DEMAND_MEANINGS, RHO_MEANING, estimates_table
+from tiebout.exhibits.numbers import errors_beneath, labelled, money, number, percent
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Table, mark_of, stacked, warnings_by_specification
+from tiebout.models.common.estimate_tables import DEMAND_MEANINGS, RHO_MEANING, estimates_table, numbered
 from tiebout.models.common.moving_chapter import add_moving
 from tiebout.models.common.results import Valued
 from tiebout.models.common.settings import Study
@@ -62,7 +63,11 @@ def _estimates(study: Study, finished: Finished, fits: Mapping[str, Partitioned]
         ]
         text = f"In specification {name}, the outer bounds on mean MWTP a year are {'; '.join(values)}."
         chapter.findings.append(Finding(text, distinct(fit.warnings)))
-    note = "rho comes from a grid search and has no standard error; the bounds take all of these as known."
+    method = "a regression for housing demand, and a grid search for rho, which has no standard error"
+    meanings = DEMAND_MEANINGS | {"rho": RHO_MEANING}
+    shared = estimates_table(
+        "estimates_horizontal", "What all households share", tastes, numbered(study, tastes), method, meanings
+    )
     chapter.exhibits += [
         _bounds(study, finished, fits),
         _bounds_by_xi(study, fits),
@@ -72,9 +77,7 @@ def _estimates(study: Study, finished: Finished, fits: Mapping[str, Partitioned]
         _preferences(fits),
         *vertical_plots(finished),
         *(region_plot(name, fit.examples) for name, fit in fits.items() if fit.examples is not None),
-        estimates_table(
-            "estimates_horizontal", "What all households share", tastes, note, DEMAND_MEANINGS | {"rho": RHO_MEANING}
-        ),
+        replace(shared, reading="The bounds take all of these as known."),
         *objective_plots(tastes),
         *xi_rankings(tastes, finished),
         *labour_market_maps(finished),
@@ -105,18 +108,17 @@ def _bounds(study: Study, finished: Finished, fits: Mapping[str, Partitioned]) -
         | {"cap": "Cap", "share_capped": "At the cap"}
     )
     note = (
-        "Annual means over households. Quote the outer bounds, which allow for uncertainty in xi. "
-        "Given the estimated xi, "
-        "any preferences that fit the choices give a mean between Lower and Upper. "
-        "'At the cap' is the share whose upper bound is the cap. Kuminoff caps air alone; we cap every good, "
-        "or some regions would have infinite volume. A vertical model gives a single value."
+        "Annual means over households. Given the estimated xi, any preferences that fit the choices give a mean "
+        "between Lower and Upper. The outer bounds allow for uncertainty in xi."
+    )
+    reading = (
+        "Quote the outer bounds. 'At the cap' is the share whose upper bound is the cap. Kuminoff caps air alone; we "
+        "cap every good, or some regions would have infinite volume. A vertical model gives a single value."
     )
     shown = labelled(frame, headings, ["share_capped"])
-    warned = frame["warning"] != ""
-    if warned.any():
-        shown.loc[warned, BOUNDS["uniform"]] += "\N{DOUBLE DAGGER}"
-        note += " \N{DOUBLE DAGGER} Do not quote it: see the warnings."
-    return Table("mwtp_bounds", "Marginal willingness to pay", frame, note, shown, warnings_by_specification(results))
+    shown[BOUNDS["uniform"]] += [mark_of(results[name].warnings) for name in frame["specification"]]
+    warnings = warnings_by_specification(results)
+    return Table("mwtp_bounds", "Marginal willingness to pay", frame, note, shown, warnings, reading=reading)
 
 
 def _bounds_by_xi(study: Study, fits: Mapping[str, Partitioned]) -> Table:
@@ -128,9 +130,9 @@ def _bounds_by_xi(study: Study, fits: Mapping[str, Partitioned]) -> Table:
     )
     correlations = ", ".join(f"{cast(Tastes, study.specifications[name]).xi_doubt:g} in {name}" for name in fits)
     note = (
-        "Mean MWTP a year. The outer bounds are the widest of these. Where xi goes with a good, its multiple "
-        f"correlation with the goods is xi_doubt ({correlations}). Every xi but the first is tried on a sample of "
-        "households, at the same rho. Its means leave out those whose choice it cannot explain within the caps."
+        "Mean MWTP a year, of which the outer bounds are the widest. Where xi goes with a good, its multiple "
+        f"correlation with the goods is xi_doubt ({correlations}). Every xi but the first is tried at the same rho on "
+        "a sample of households, less those whose choice it cannot explain within the caps."
     )
     return Table(
         "xi_doubt", "The bounds under other views of xi", frame, note, labelled(frame, headings, ["share_unexplained"])
@@ -163,8 +165,10 @@ def _caps(fits: Mapping[str, Partitioned]) -> Table:
 def _preferences(fits: Mapping[str, Partitioned]) -> Table:
     parts = {name: fit.preferences.set_index("parameter") for name, fit in fits.items()}
     frame = pd.concat([part.add_prefix(f"{name}_") for name, part in parts.items()], axis=1).reset_index()
-    cells = {name: part["mean"].map(number) + " (" + part["sd"].map(number) + ")" for name, part in parts.items()}
-    shown = pd.concat(cells, axis=1).fillna("").reset_index(names="Parameter")
+    means, spreads = (
+        pd.concat({name: part[moment] for name, part in parts.items()}, axis=1) for moment in ("mean", "sd")
+    )
+    shown = errors_beneath(means, spreads, "Parameter")
     note = (
         "Means over households, with standard deviations in parentheses, if preferences are uniform in each region. "
         "The weights, gamma, are on goods scaled to mean one."
@@ -253,6 +257,7 @@ def _scenario(name: str, study: Study, value: BoundedValue) -> Chapter:
         "Annual means over households. Only the whole area has outer bounds. The others take xi as known.",
         shown,
         distinct(value.warnings),
+        marked=("Lower", "Uniform", "Upper"),
     )
     text = (
         f"Here {scenario.described()}, valued by specification {scenario.valued_by}. For the bounds, nobody moves and "

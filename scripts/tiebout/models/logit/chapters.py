@@ -1,6 +1,7 @@
 """The chapters on logit sorting."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,7 +12,7 @@ from tiebout.engine.running import Finished
 from tiebout.exhibits.numbers import labelled, money
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, stacked
 from tiebout.exhibits.style import GREY, panels
-from tiebout.models.common.estimate_tables import estimates_table
+from tiebout.models.common.estimate_tables import estimates_table, numbered
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.settings import Study
 from tiebout.models.logit.results import LogitFit, LogitValue
@@ -22,11 +23,11 @@ TEXT = (
     "how the types differ in what they value. What the mean household would pay comes mostly from the slope of prices, "
     "as in the hedonic benchmark. What this model adds is who gains."
 )
-NOTE = (
+READING = (
     "Alpha is the mean household's distaste for log price, and a slope is the rise in log price that it would accept "
-    "for one more unit. A type by an attribute is what one more unit of the type adds to the taste for that attribute. "
-    "Errors take communities as the units."
+    "for one more unit. A type by an attribute is what one more unit of the type adds to the taste for that attribute."
 )
+METHOD = "maximum likelihood for the types' tastes, and a regression across communities for the mean household's"
 MOST_PANELS = 6
 MEASURES = {
     "supply_elasticity": "Supply elasticity",
@@ -49,17 +50,18 @@ ROWS = {
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
     fits, values = finished.each("logit", LogitFit), finished.each("logit_wtp", LogitValue)
     scenarios = [_scenario(name, study.scenarios[name], value, study.currency) for name, value in values.items()]
-    return [_estimates(fits), *scenarios] if fits else []
+    return [_estimates(study, fits), *scenarios] if fits else []
 
 
-def _estimates(fits: Mapping[str, LogitFit]) -> Chapter:
+def _estimates(study: Study, fits: Mapping[str, LogitFit]) -> Chapter:
     explained = stacked({name: _explained(fit.mix) for name, fit in fits.items()})
     headings = {"specification": "Specification", "type": "Type", "explained": "Variation explained"}
     note = (
         "The share of the differences between communities, in their residents' mean of a type, that the model predicts."
     )
+    estimates = estimates_table("estimates_logit", "Estimates: logit sorting", fits, numbered(study, fits), METHOD, {})
     exhibits: list[Table | Plot] = [
-        estimates_table("estimates_logit", "Estimates: logit sorting", fits, NOTE, {}),
+        replace(estimates, reading=READING),
         Table(
             "mix_logit",
             "How well it predicts who lives where",
@@ -128,8 +130,11 @@ def _scenario(name: str, scenario: Scenario, value: LogitValue, currency: str) -
         "types": ("Willingness to pay by type", value.types),
         "communities": ("Every community", value.communities),
     }
+    marked = (MEASURES["wtp_pe"], MEASURES["wtp_ge"])
     for part, (title, frame) in tables.items():
         if frame is not None:
             shown = labelled(frame, ROWS | MEASURES, ["price_change", "share_moving"])
-            chapter.exhibits.append(Table(f"{part}_{name}", title, frame, note, shown, folded=part == "communities"))
+            chapter.exhibits.append(
+                Table(f"{part}_{name}", title, frame, note, shown, folded=part == "communities", marked=marked)
+            )
     return chapter

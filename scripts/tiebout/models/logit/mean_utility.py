@@ -31,6 +31,7 @@ def fit_logit(area: Area, tastes: TypeTastes, spec: Logit, bads: list[str]) -> L
     fit = fit.warned([*tastes.warnings, *fit_warnings(area, fit, spec, bads)])
     last = {"parameter": "log_likelihood", "estimate": tastes.log_likelihood, "std_error": np.nan, "status": "ok"}
     return LogitFit(
+        observations=len(area.communities),
         status=fit.overall,
         estimates=pd.concat([fit.estimates(), pd.DataFrame([last])], ignore_index=True),
         parameters=fit.parameters(),

@@ -1,5 +1,7 @@
 """The chapters on hedonic MWTP functions."""
 
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import cast
 
@@ -8,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from tiebout.engine.running import Finished
-from tiebout.exhibits.numbers import labelled, money, number
+from tiebout.exhibits.numbers import errors_beneath, labelled, money, number
 from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.exhibits.style import BLUE, panels, plain_numbers
 from tiebout.models.common.estimate_tables import estimates_table
@@ -25,6 +27,11 @@ TEXT = (
     "the amenity is shown for comparison only: it is biased, because taste moves both."
 )
 MOMENTS = {"variable": "Variable", "mean": "Mean", "sd": "Std. dev.", "count": "Count"}
+ESTIMATORS = {  # each one's heading, and its name in a note
+    "likelihood": ("(1)\nLikelihood", "maximum likelihood"),
+    "ils": ("(1)\nIndirect", "indirect least squares"),
+    "rosen": ("(2)\nRosen", "Rosen's regression of implicit price on the amenity"),
+}
 MEANINGS = {"slope": "change in MWTP with one more unit", "sigma": "s.d. of the unobserved taste"}
 
 
@@ -68,9 +75,10 @@ def _slope_finding(name: str, spec: Mwtp, fit: DescribedFit, amenity: str, curre
         text += "Its MWTP function could not be estimated."
     else:
         parameter = "slope" if len(spec.amenity) == 1 else f"slope_{amenity}"
-        estimate, error = fit.estimates.set_index("parameter").loc[parameter, ["estimate", "std_error"]]
+        assert fit.parameters
+        slope = fit.parameters.slope(fit.parameters.names.index(parameter))
         shape = "changes with each further unit by" if spec.form == "linear" else "has an elasticity of"
-        text += f"MWTP {shape} {number(estimate)} (standard error {number(error, 2)})."
+        text += f"MWTP {shape} {number(slope.value)} (95% interval {number(slope.lower)} to {number(slope.upper)})."
     return Finding(text, [item for item in fit.warnings if item.subject == "slope"])
 
 
@@ -78,15 +86,16 @@ def _specification(name: str, spec: Mwtp, fit: DescribedFit, currency: str) -> C
     prices = fit.implicit_prices
     chapter = Chapter(f"The MWTP function: {name}", f"{TEXT} {_identified_by(spec, len(prices))}")
     chapter.findings += [_slope_finding(name, spec, fit, amenity, currency) for amenity in spec.amenity]
-    fits = {
-        spec.estimator: Estimated(status=fit.status, estimates=fit.estimates, warnings=fit.warnings),
-        "rosen": Estimated(status=fit.status, estimates=fit.rosen),
-    }
-    errors = f"are clustered by {fit.clustered_by}" if fit.clustered_by else "take sales as independent"
-    note = f"{fit.observations:,} buyers. Standard errors carry the first stage's, and {errors}."
+    rosen = Estimated(
+        status=fit.status, estimates=fit.rosen, parameters=fit.rosen_parameters, observations=fit.observations
+    )
+    fits = {spec.estimator: replace(fit, steps=None), "rosen": rosen}
+    columns = {key: ESTIMATORS[key][0] for key in fits}
+    methods = {key: ESTIMATORS[key][1] for key in fits}
     headings = {"market": "Market", "sales": "Sales"} | {amenity: amenity for amenity in spec.amenity}
     chapter.exhibits += [
-        estimates_table(f"estimates_{name}", "The MWTP function", fits, note, MEANINGS),
+        estimates_table(f"estimates_{name}", "The MWTP function", fits, columns, methods, MEANINGS),
+        *_market_effects(name, fits, columns),
         Table(
             f"implicit_prices_{name}",
             "Mean implicit prices",
@@ -95,7 +104,7 @@ def _specification(name: str, spec: Mwtp, fit: DescribedFit, currency: str) -> C
             labelled(prices, headings),
         ),
         _forms(name, fit.forms),
-        _gradient(name, spec, fit.coefficients),
+        _gradient(name, spec, fit),
         Table(f"houses_{name}", "The houses", fit.houses, "", labelled(fit.houses, MOMENTS), folded=True),
         Table(f"buyers_{name}", "The buyers", fit.buyers, "", labelled(fit.buyers, MOMENTS), folded=True),
         Plot(f"amenity_{name}", "The amenity at the houses sold", partial(_histograms, fit.histograms, "")),
@@ -107,6 +116,34 @@ def _specification(name: str, spec: Mwtp, fit: DescribedFit, currency: str) -> C
         shown = labelled(fit.cuts, {"cut": "Cut", "removed": "Removed", "remaining": "Remaining"})
         chapter.exhibits.append(Table(f"cuts_{name}", "Sample cuts", fit.cuts, "In the order applied.", shown))
     return chapter
+
+
+def _market_effects(name: str, fits: Mapping[str, Estimated], headings: Mapping[str, str]) -> Iterator[Table]:
+    """The markets' intercepts as a constant and dummies, if there is one amenity and each market has its own."""
+    columns = {}
+    for key, fit in fits.items():
+        names = [own for own in fit.estimates["parameter"] if own.startswith("intercept_")]
+        if fit.parameters is None or len(names) < 2 or "slope" not in fit.parameters.names:
+            return
+        loadings = np.eye(len(names))
+        loadings[1:, 0] = -1
+        found = fit.parameters.select(names).combined(loadings)
+        labels = ["constant", *(own.removeprefix("intercept_") for own in names[1:])]
+        columns[key], columns[f"{key}_se"] = (found[part].set_axis(labels) for part in ("estimate", "std_error"))
+    frame = pd.DataFrame(columns)
+    parts = (frame[[key + end for key in fits]].set_axis(list(headings.values()), axis=1) for end in ("", "_se"))
+    note = (
+        "The first market's intercept, and how far each other market's is from it. Standard errors are in parentheses."
+    )
+    shown = errors_beneath(*parts)
+    yield Table(
+        f"market_effects_{name}",
+        "Each market's effect on MWTP",
+        frame.reset_index(names="market"),
+        note,
+        shown,
+        folded=True,
+    )
 
 
 def _forms(name: str, forms: pd.DataFrame) -> Table:
@@ -130,14 +167,16 @@ def _buyers_by_market(name: str, table: pd.DataFrame) -> Table:
     return Table(f"market_buyers_{name}", "The buyers in each market", frame, "", labelled(frame, MOMENTS), folded=True)
 
 
-def _gradient(name: str, spec: Mwtp, coefficients: pd.DataFrame) -> Table:
+def _gradient(name: str, spec: Mwtp, fit: DescribedFit) -> Table:
+    sales = fit.implicit_prices.set_index("market")["sales"]
     estimates, errors = (
-        coefficients.pivot_table(column, "market", "term", sort=False) for column in ("estimate", "std_error")
+        fit.coefficients.pivot_table(column, "market", "term", sort=False) for column in ("estimate", "std_error")
     )
-    shown = (estimates.map(number) + " (" + errors.map(lambda x: number(x, 2)) + ")").T.reset_index(names="Term")
+    shown = errors_beneath(estimates.T, errors.T, "Term")
+    shown.loc[len(shown)] = ["Sales", *sales.reindex(estimates.index).map(number)]
     note = (
-        f"Regressions of {'price' if spec.gradient == 'quadratic' else 'log price'}, one for each market, with "
-        "robust or clustered standard errors. A dash marks a control that does not vary there."
+        f"Regressions of {'price' if spec.gradient == 'quadratic' else 'log price'}, one for each market. Standard "
+        f"errors, in parentheses, are {f'clustered by {fit.clustered_by}' if fit.clustered_by else 'robust'}."
     )
     return Table(
         f"gradient_{name}",
@@ -145,6 +184,8 @@ def _gradient(name: str, spec: Mwtp, coefficients: pd.DataFrame) -> Table:
         estimates.join(errors.add_suffix("_se")).reset_index(),
         note,
         shown,
+        foot=1,
+        reading="A blank is a control that does not vary in that market.",
     )
 
 
@@ -204,7 +245,15 @@ def _scenario(name: str, study: Study, value: BuyersValue) -> Chapter:
         "carries the errors of the slope and of the implicit prices."
     )
     chapter.exhibits.append(
-        Table(f"welfare_{name}", "Willingness to pay", sides, note, labelled(sides, headings), distinct(value.warnings))
+        Table(
+            f"welfare_{name}",
+            "Willingness to pay",
+            sides,
+            note,
+            labelled(sides, headings),
+            distinct(value.warnings),
+            marked=("Mean gain", "Mean loss"),
+        )
     )
     if value.changes is not None:
         chapter.exhibits.append(

@@ -6,6 +6,7 @@ import pandas as pd
 from tiebout.inference.least_squares import weighted_slopes, within
 from tiebout.models.common.cross_check import MOSTLY_LOCATED, CrossCheck, NeighbourCheck, check_neighbours
 from tiebout.models.common.scenario import Scenario
+from tiebout.models.mwtp.estimation.columns import prepared
 from tiebout.models.mwtp.estimation.gradient import MarketGradient, gradients_of
 from tiebout.models.mwtp.results import Gradients
 from tiebout.models.mwtp.settings import Mwtp
@@ -43,7 +44,8 @@ def _mean_slopes(markets: list[MarketGradient]) -> Array:
 def _neighbours(
     inputs: Inputs, markets: list[MarketGradient], slopes: Array, spec: Mwtp, scenario: Scenario
 ) -> NeighbourCheck | None:
-    sales = inputs.tables["sales"].iloc[np.concatenate([market.position for market in markets])]
+    sales, spec = prepared(inputs.tables, spec, scenario)
+    sales = sales.iloc[np.concatenate([market.position for market in markets])]
     if has_coordinates(sales):
         spots = sales[DEGREES]
     else:

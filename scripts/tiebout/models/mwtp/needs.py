@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
-from tiebout.errors import InputError
+from tiebout.errors import InputError, ModelError
 from tiebout.housing.area import Area
 from tiebout.models.common.needs import no_warnings, policy_needs
 from tiebout.models.common.scenario import Scenario
+from tiebout.models.mwtp.estimation.columns import prepared
 from tiebout.models.mwtp.estimation.estimate import fit_mwtp
 from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of
-from tiebout.models.mwtp.settings import Mwtp
+from tiebout.models.mwtp.settings import Mwtp, category_in
 from tiebout.tables import limits
 from tiebout.tables.columns import POSITIVE, YEAR, Tables, at, missing_problems, number_problems
 from tiebout.tables.formulas.regressors import formula_needs
@@ -20,11 +21,18 @@ def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
     if "sales" not in tables:
         yield "model mwtp needs a sales table, or parts that have a value column. Name its file under data."
         return
-    sales, cuts = tables["sales"], spec.cuts
+    try:
+        sales, spec = prepared(tables, spec)
+    except ModelError as error:
+        yield f"key specifications.{name}: {error}"
+        return
+    cuts = spec.cuts
     compares_years = cuts.appreciation or cuts.rank_change or cuts.one_sale_a_year
     may_be_blank = [*cuts.ranges, "year_built"] if cuts.built_by_sale else list(cuts.ranges)
     problems = [
-        problem for column in (*may_be_blank, *spec.buyers) for problem in number_problems(sales, column, blanks=True)
+        problem
+        for column in (*may_be_blank, *map(category_in, spec.buyers))
+        for problem in number_problems(sales, column, blanks=True)
     ]
     problems += missing_problems(sales, *cuts.complete, blanks=True)
     if compares_years or cuts.built_by_sale:
@@ -54,12 +62,13 @@ def specification_needs(name: str, spec: Mwtp, tables: Tables) -> Iterator[str]:
 
 def scenario_needs(name: str, scenario: Scenario, spec: Mwtp, tables: Tables) -> Iterator[str]:
     if "sales" in tables:
-        yield from policy_needs(name, scenario, tables["sales"], spec.market)
+        sales, _ = prepared(tables, spec.shared_stage(), scenario)
+        yield from policy_needs(name, scenario, sales, spec.market)
 
 
 def rehearse(spec: Mwtp, inputs: Inputs, area: Area | None) -> None:
     """Fit both stages without standard errors, so that any refusal is raised before a full run."""
-    sales = inputs.tables["sales"]
+    sales, spec = prepared(inputs.tables, spec)
     fit_mwtp(sales, gradients_of(fit_gradients(sales, spec)), spec, with_errors=False)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from tiebout.engine.results import NamedTables, Result
+from tiebout.inference.estimates import Estimates
 from tiebout.models.common.results import Estimated, Valued
 from tiebout.models.mwtp.curve import Curve
 from tiebout.numerics.arrays import Array
@@ -56,6 +57,7 @@ class MwtpFit(Estimated):
     observations: int = field(metadata={"formerly": "buyer_count"})
     clustered_by: str | None
     slope_influence: Array | None = None
+    rosen_parameters: Estimates | None = None
 
 
 @dataclass(kw_only=True)
@@ -92,8 +94,8 @@ class BuyersValue(Valued):
     """What a scenario is worth to buyers, in money a year.
 
     `sides` has a row for each method, with the count, mean and sd of the WTP of those who gain (gain_households,
-    gain_mean, gain_sd) and lose (loss_...). Its _from and _to columns are the mean at the ends of the slope's 95%
-    interval. `changes` has histograms of the changes in amenities that buyers meet.
+    gain_mean, gain_sd) and lose (loss_...). Its _from and _to columns are the mean's 95% interval.
+    `changes` has histograms of the changes in amenities that buyers meet.
     """
 
     sides: pd.DataFrame | None = None

@@ -23,6 +23,7 @@ from tiebout.models.common.alternatives import (
 )
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import Alternative, Sensitivity, Skip, as_specified, attempt
+from tiebout.models.mwtp.estimation.columns import prepared
 from tiebout.models.mwtp.estimation.estimate import fit_mwtp
 from tiebout.models.mwtp.estimation.forms import FORMS
 from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of
@@ -51,7 +52,7 @@ class MwtpRefits(Result):
 
 
 def refits(inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp) -> MwtpRefits:
-    sales, places = inputs.tables["sales"], inputs.tables.get("communities")
+    (sales, spec), places = prepared(inputs.tables, spec), inputs.tables.get("communities")
     if places is not None and "group" in places and "group" not in sales:
         sales = sales.assign(group=sales["community"].map(places.set_index("community")["group"]))
     implicit_prices: dict[str, Array] = {}
@@ -107,9 +108,11 @@ def _alternatives(spec: Mwtp, places: pd.DataFrame | None) -> Iterator[Check]:
 
 
 def sensitivity(inputs: Inputs, refits: MwtpRefits, spec: Mwtp, scenario: Scenario) -> Sensitivity:
+    sales, spec = prepared(inputs.tables, spec, scenario)
+
     def mean_wtp(refit: Refit) -> float:
         implicit = refits.implicit_prices[refit.columns].dropna()
-        buyers = inputs.tables["sales"].loc[implicit.index]
+        buyers = sales.loc[implicit.index]
         changes, weights, _ = policy_for(buyers, spec, scenario)
         z = buyers[spec.amenity].to_numpy(float)
         wtp = area_under(spec.form, implicit.to_numpy(float), z, changes.to_numpy(), refit.slopes)

@@ -10,6 +10,11 @@ from tiebout.tables.formulas.guard import formula_columns, formula_problems
 from tiebout.tables.sections import OneOrMore, Positive, Problem, Section
 
 
+def category_in(term: str) -> str:
+    """The column in C(column), which marks numbers as the codes of a category. Any other term is a column itself."""
+    return term[2:-1].strip(" `") if term.startswith("C(") and term.endswith(")") else term
+
+
 class Cuts(Section):
     """Bishop and Timmins's sample cuts. None applies unless it is set."""
 
@@ -101,6 +106,10 @@ class Mwtp(Gradient):
             text = "indirect least squares needs one amenity, gradient: quadratic, and by_market: [intercept, buyers]."
             yield Problem(("estimator",), text)
 
+    def own_slopes(self) -> list[str]:
+        """The name of each amenity's slope of MWTP in its own level."""
+        return ["slope"] if len(self.amenity) == 1 else [f"slope_{amenity}" for amenity in self.amenity]
+
     def formulas(self) -> list[str]:
         return [self.formula]
 
@@ -109,7 +118,7 @@ class Mwtp(Gradient):
 
     def columns(self) -> list[str]:
         optional = filter(None, [self.cuts.deflator])
-        named = [*self.amenity, *self.buyers, *self.cuts.complete, *self.cuts.ranges]
+        named = [*self.amenity, *map(category_in, self.buyers), *self.cuts.complete, *self.cuts.ranges]
         return [*named, *optional, *formula_columns(self.formula)]
 
 

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError, listing
-from tiebout.inference.estimates import half_width
+from tiebout.inference.estimates import Estimates, half_width
 from tiebout.inference.optimiser import jacobian
 from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.mwtp.curve import symmetric
 from tiebout.models.mwtp.estimation.clusters import clustered_covariance, count_for_inference, pooled_sums, sale_weights
+from tiebout.models.mwtp.estimation.columns import prepared
 from tiebout.models.mwtp.estimation.description import histogram
 from tiebout.models.mwtp.estimation.gradient import MarketGradient, gradients_of
 from tiebout.models.mwtp.results import BuyersValue, Gradients, MwtpFit
@@ -98,16 +99,13 @@ class Valuation:
         return area_under(self.spec.form, implicit, self.z[rows], self.change[rows], slopes)
 
     def margins(self, fit: MwtpFit, shares: Array) -> Array:
-        """Half the width of the 95% interval of M means, whose weights on the buyers are `shares` (N, M).
+        """How far the 95% intervals of M means extend below and above them, (2, M). `shares` (N, M) weigh the buyers.
 
-        It carries the errors of the implicit prices and of the slopes, and their covariance, by cluster.
+        They carry the errors of the implicit prices and of the slopes, and their covariance, by cluster.
         """
-        if fit.slope_influence is None:
-            return np.full(shares.shape[1], np.nan)
-        slopes = slopes_in(fit.estimates)
-        sizes = np.maximum(np.linalg.norm(fit.slope_influence, axis=0), 1e-3 * np.abs(slopes))
-        in_slopes = jacobian(lambda move: self.wtp(slopes + sizes * move) @ shares, np.zeros(len(sizes)), 1e-4) / sizes
-        influence = fit.slope_influence @ in_slopes.T
+        if fit.slope_influence is None or fit.parameters is None:
+            return np.full((2, shares.shape[1]), np.nan)
+        slopes, through_prices = slopes_in(fit.estimates), np.zeros((len(fit.slope_influence), shares.shape[1]))
 
         def parts(gradient: MarketGradient, rows: slice, coefficients: Array, price: Array, *, summed: bool) -> Array:
             wtp = self.wtp(slopes, gradient.curve.derivatives(gradient.z, coefficients, price)[0], rows)
@@ -115,10 +113,44 @@ class Valuation:
 
         for gradient, rows in zip(self.gradients, self.rows):
             pull = gradient.pull(partial(parts, gradient, rows), price_is_fitted=self.spec.price == "fitted")
-            influence += pooled_sums(pull, gradient.cluster, len(influence))
-        clusters = min(len(influence), count_for_inference(gradient.cluster for gradient in self.gradients))
-        errors = np.sqrt(np.diag(clustered_covariance(influence, len(self.z), clusters)))
-        return half_width(errors, clusters - 1)
+            through_prices += pooled_sums(pull, gradient.cluster, len(through_prices))
+        clusters = min(len(through_prices), count_for_inference(gradient.cluster for gradient in self.gradients))
+        margins = []
+        for in_slopes in self._in_slopes(fit.parameters, slopes, fit.slope_influence, shares):
+            influence = through_prices + fit.slope_influence @ np.nan_to_num(in_slopes, posinf=0, neginf=0).T
+            errors = np.sqrt(np.diag(clustered_covariance(influence, len(self.z), clusters)))
+            margins.append(np.where(np.isinf(in_slopes).any(axis=1), np.inf, half_width(errors, clusters - 1)))
+        return np.array(margins)
+
+    def _in_slopes(self, parameters: Estimates, slopes: Array, influence: Array, shares: Array) -> Array:
+        """How the M means move with the S slopes, on the way down and on the way up, (2, M, S).
+
+        It is the derivative, unless a slope's interval is lopsided. It is then what takes the mean to its value at an
+        end of that interval.
+        """
+        sizes = np.maximum(np.linalg.norm(influence, axis=0), 1e-3 * np.abs(slopes))
+        local = jacobian(lambda move: self.wtp(slopes + sizes * move) @ shares, np.zeros(len(sizes)), 1e-4) / sizes
+        result, centre = np.array([local, local]), self.wtp(slopes) @ shares
+        for name in parameters.poles:
+            k = parameters.names.index(name)  # the slopes come first
+            slope, only = parameters.slope(k), np.arange(len(slopes)) == k
+            moves = np.array([self.means_at(slopes, only, end, shares) - centre for end in (slope.lower, slope.upper)])
+            margin = half_width(slope.error, parameters.degrees_of_freedom[k])
+            reach = np.abs([moves.min(axis=0).clip(max=0), moves.max(axis=0).clip(min=0)])
+            result[:, :, k] = np.copysign(reach / margin, local[:, k])
+        return result
+
+    def means_at(self, slopes: Array, only: Array, end: float, shares: Array) -> Array:
+        """The means with `only` one slope at an `end`. At an infinite one, a mean that keeps growing is infinite."""
+
+        def at(slope: float) -> Array:
+            with np.errstate(over="ignore", invalid="ignore"):
+                return np.nan_to_num(self.wtp(np.where(only, slope, slopes)), posinf=1e200, neginf=-1e200) @ shares
+
+        if np.isfinite(end):
+            return at(end)
+        far, further = (at(np.copysign(steepness * np.abs(slopes[only][0]), end)) for steepness in (1e6, 1e9))
+        return np.where(np.abs(further) > np.minimum(2 * np.abs(far), 1e100), np.copysign(np.inf, further), further)
 
 
 def slopes_in(estimates: pd.DataFrame) -> Array:
@@ -151,10 +183,10 @@ def value_change(
     groups = pd.DataFrame({"all": True, "gain": values["wtp_constant"] > 0, "loss": values["wtp_constant"] < 0})
     shares = groups.mul(weights, axis=0)
     shares = (shares / shares.sum()).reindex(buyers.index).fillna(0)
-    margins = dict(zip(groups, valuation.margins(fit, shares.to_numpy())))
+    margins = dict(zip(groups, valuation.margins(fit, shares.to_numpy()).T))
 
     mean = float(np.average(values["wtp_pe"], weights=weights))
-    result.mean = MeanWtp(mean, mean - margins["all"], mean + margins["all"], None, payer="buyer", counted=who)
+    result.mean = MeanWtp(mean, mean - margins["all"][0], mean + margins["all"][1], None, payer="buyer", counted=who)
     result.sides = _gains_and_losses(values, groups, margins, weights)
     places = buyers["community"] if "community" in buyers else pd.Series("All", buyers.index, name="community")
     result.communities = _by_community(values, weights, places[known])
@@ -179,7 +211,8 @@ def policy_for(buyers: pd.DataFrame, spec: Mwtp, scenario: Scenario) -> tuple[pd
 def wtp_function(
     inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp, scenario: Scenario
 ) -> BuyersValue:
-    return value_change(inputs.tables["sales"], gradients_of(gradients), spec, estimate, scenario)
+    sales, spec = prepared(inputs.tables, spec, scenario)
+    return value_change(sales, gradients_of(gradients), spec, estimate, scenario)
 
 
 def _counted(buyers: pd.DataFrame, market: str | None, scenario: Scenario) -> tuple[pd.Index, str]:
@@ -204,7 +237,7 @@ def _by_community(values: pd.DataFrame, weights: pd.Series, places: pd.Series) -
 
 
 def _gains_and_losses(
-    values: pd.DataFrame, groups: pd.DataFrame, margins: dict[str, float], weights: pd.Series
+    values: pd.DataFrame, groups: pd.DataFrame, margins: dict[str, Array], weights: pd.Series
 ) -> pd.DataFrame:
     """The table `BuyersValue.sides`, from each buyer's WTP by method."""
     rows: dict[str, dict] = {method: {"method": method} for method in METHODS}
@@ -216,5 +249,5 @@ def _gains_and_losses(
             rows[method] |= {f"{side}_households": len(part), f"{side}_mean": mean, f"{side}_sd": deviation}
         if members.any():
             mean = rows["likelihood"][f"{side}_mean"]
-            rows["likelihood"] |= {f"{side}_from": mean - margins[side], f"{side}_to": mean + margins[side]}
+            rows["likelihood"] |= {f"{side}_from": mean - margins[side][0], f"{side}_to": mean + margins[side][1]}
     return pd.DataFrame(rows.values())

@@ -21,11 +21,12 @@ class SearchResult(Estimated):
     starts: pd.DataFrame
 
 
-def search_fields(fit: Fit) -> dict[str, Any]:
+def search_fields(fit: Fit, communities: int) -> dict[str, Any]:
     """The keyword arguments that fill a `SearchResult` from a fit."""
     return {
         "estimates": fit.estimates(),
         "parameters": fit.parameters(),
+        "observations": communities,
         "steps": pd.DataFrame(fit.steps),
         "starts": pd.DataFrame(fit.starts),
         "fit": fit,

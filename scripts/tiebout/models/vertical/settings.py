@@ -93,11 +93,11 @@ class Vertical(CommunitySpecification):
         """The method and any departures from the defaults, as one line of a table's note."""
         words = self.method()
         if self.controls:
-            words.append(f"an intercept and controls for {' and '.join(self.controls)}")
+            words.append(f"with an intercept and controls for {' and '.join(self.controls)}")
         elif self.intercept:
-            words.append("an intercept")
+            words.append("with an intercept")
         if self.variant != MAIN:
-            words.append(f"variant {self.variant}")
+            words.append(f"on variant {self.variant}")
         if self.rank == "income":
             words.append("ranked by income")
         return ", ".join(word.replace("_", " ") for word in words)
@@ -138,7 +138,7 @@ class Staged(Vertical):
 
     def method(self) -> list[str]:
         """Name stage 2's estimator: GMM with its instruments, or nonlinear least squares."""
-        return super().method() if self.estimator == "gmm" else ["NLLS"]
+        return super().method() if self.estimator == "gmm" else ["nonlinear least squares"]
 
     def shared_stage(self) -> Stage1:
         fixed = {name: value for name, value in self.all_fixed.items() if name in STAGE1_PARAMETERS}
@@ -174,8 +174,8 @@ class Joint(Anchorable):
     mean_income: Positive | None = None
 
     def method(self) -> list[str]:
-        """Name the form, and then the instruments."""
-        return [f"{self.form} form", *super().method()]
+        """Name the instruments, and then the form."""
+        return [*super().method(), *(["without the moments of income"] if self.form == "housing_only" else [])]
 
 
 SPECIFICATIONS = (TwoStage, Joint)

@@ -9,10 +9,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from tiebout.engine.running import Finished
-from tiebout.exhibits.numbers import labelled, number
+from tiebout.exhibits.numbers import errors_beneath, labelled, p_value
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table, stacked
 from tiebout.exhibits.style import BLUE, GREY, ORANGE, panels, plain_numbers
 from tiebout.exhibits.wording import GOOD_AXIS, INCOME_AXIS, TASTE_AXIS
+from tiebout.models.common.estimate_tables import numbered
 from tiebout.models.common.settings import Study
 from tiebout.models.vertical.exhibits.estimates import MEANINGS, estimate_chapter
 from tiebout.models.vertical.exhibits.welfare import welfare_chapter
@@ -34,7 +35,7 @@ def chapters(study: Study, finished: Finished) -> list[Chapter]:
     if not fits:
         return []
     estimates = estimate_chapter("voting", "Majority rule", TEXT, fits, study, finished, MEANINGS | SLOPE_MEANINGS)
-    estimates.exhibits += _exhibits(fits)
+    estimates.exhibits += _exhibits(fits, numbered(study, fits))
     estimates.findings += _findings(fits)
     result = [estimates]
     for name, incidence in finished.each("revote", Incidence).items():
@@ -52,22 +53,22 @@ def _findings(fits: Mapping[str, VotingFit]) -> list[Finding]:
         return []
     row = valid.loc[valid["degrees_of_freedom"].idxmax()]
     verdict = "rejected" if row["p_value"] < 0.05 else "not rejected"
-    p_value = "< 0.001" if row["p_value"] < 0.001 else f"= {row['p_value']:.3f}"
+    size = "< 0.001" if row["p_value"] < 0.001 else f"= {row['p_value']:.3f}"
     fit = fits[row["specification"]]
-    text = f"Myopic voting is {verdict} (p {p_value}; specification {row['specification']})"
+    text = f"Myopic voting is {verdict} (p {size}; specification {row['specification']})"
     if fit.status != "ok":
         text += f", but the fit's status is {fit.status}, so do not rely on the test"
     return [Finding(f"{text}.", distinct(fit.warnings))]
 
 
-def _exhibits(fits: Mapping[str, VotingFit]) -> list[Table | Plot]:
+def _exhibits(fits: Mapping[str, VotingFit], headings: Mapping[str, str]) -> list[Table | Plot]:
     """Tables of all specifications, and figures of the first that has a frontier, or else of the first."""
     exhibits: list[Table | Plot] = []
     tests = stacked({key: fit.tests for key, fit in fits.items()})
     if len(tests):
         exhibits.append(_myopia(tests))
     name = next((name for name, fit in fits.items() if fit.frontier is not None), next(iter(fits)))
-    exhibits += [_elasticities(fits), _loci(name, fits[name]), _pivotal_voters(name, fits)]
+    exhibits += [_elasticities(fits, headings), _loci(name, fits[name]), _pivotal_voters(name, fits)]
     if fits[name].frontier is not None:
         exhibits.append(_frontier(name, fits[name]))
     return exhibits
@@ -85,25 +86,26 @@ def _myopia(tests: pd.DataFrame) -> Table:
         "Myopic voters have phi1 = 0 and phi2 = 1. Voting alone leaves their scale free, so the paper's test of "
         "phi2 = 1 depends on the mu_alpha that was fixed, and gets no p-value."
     )
-    shown = labelled(tests.round({"p_value": 4}), headings)
-    shown["p"] = shown["p"].mask((tests["p_value"] < 1e-4).to_numpy(), "< 0.0001")
+    shown = labelled(tests.assign(p_value=tests["p_value"].map(p_value)), headings)
     return Table("myopia", "Are voters myopic?", tests, note, shown)
 
 
-def _elasticities(fits: Mapping[str, VotingFit]) -> Table:
-    columns, cells = {}, {}
+def _elasticities(fits: Mapping[str, VotingFit], headings: Mapping[str, str]) -> Table:
+    columns = {}
     for name, fit in fits.items():
         part = fit.elasticities.set_index("elasticity")
         columns[name] = part["estimate"]
         columns[f"{name}_se"] = part["std_error"]
-        cells[name] = part["estimate"].map(number) + " (" + part["std_error"].map(lambda x: number(x, 2)) + ")"
-    note = (
-        "At median income. Price: 1/(rho - 1). Income: (nu - rho y^(1-nu))/(1 - rho), and without nu if tax rises "
-        "with own housing."
+    formulas = (
+        "Price: 1/(rho - 1). Income: (nu - rho y^(1-nu))/(1 - rho), and without nu if tax rises with own housing."
     )
-    frame = pd.DataFrame(columns).reset_index()
-    shown = pd.DataFrame(cells).reset_index(names="Elasticity")
-    return Table("elasticities", "Elasticities of demand for the public good", frame, note, shown)
+    frame = pd.DataFrame(columns)
+    estimates, errors = (
+        frame[[name + ending for name in fits]].set_axis(list(headings.values()), axis=1) for ending in ("", "_se")
+    )
+    note = "At median income. Standard errors, in parentheses, are by the delta method."
+    shown, title = errors_beneath(estimates, errors, "Elasticity"), "Elasticities of demand for the public good"
+    return Table("elasticities", title, frame.reset_index(), note, shown, reading=formulas)
 
 
 def _pivotal_voters(name: str, fits: Mapping[str, VotingFit]) -> Table:

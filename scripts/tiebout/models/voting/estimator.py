@@ -13,9 +13,10 @@ from tiebout.errors import ModelError, listing
 from tiebout.housing.area import Area
 from tiebout.housing.settings import HousingSettings
 from tiebout.inference.bootstrap import Batch
-from tiebout.inference.estimator import Search, Step, estimate
+from tiebout.inference.estimator import estimate
 from tiebout.inference.fit import Fit
 from tiebout.inference.parameters import Derived, Parameter, Searched
+from tiebout.inference.problem import Search, Step
 from tiebout.models.vertical.economy.population import Population
 from tiebout.models.vertical.estimation.bootstrap import resample
 from tiebout.models.vertical.estimation.coordinates import BETA, ETA, taste_parameters, weight_parameters

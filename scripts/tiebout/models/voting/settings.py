@@ -31,7 +31,7 @@ class Voting(Staged):
 
     def method(self) -> list[str]:
         """Short phrases that say how this specification is estimated."""
-        return [f"{self.slope} slope", f"{self.conditions} conditions", *super().method()]
+        return [*super().method(), f"with a {self.slope} slope and {self.conditions} conditions"]
 
     def domains(self) -> dict[str, Domain]:
         """The values that each parameter may take. phi1 and phi2 may take any."""

@@ -22,8 +22,9 @@ def check_monitors(settings: TableSettings, tables: Tables, notes: Notes) -> Non
         monitors = tables["monitors"]
         read = monitors[np.isfinite(monitors[[amenity, *COORDINATES]]).all(axis=1)]
         _check_repeats(read, amenity, notes)
-        if len(read) and has_numbers(tables.get("sales"), *COORDINATES):
-            _check_reach(tables["sales"], read, amenity, exposure, notes)
+        exposed = settings.data.exposed_table() or ""
+        if len(read) and has_numbers(tables.get(exposed), *COORDINATES):
+            _check_reach(tables[exposed], read, amenity, exposure, notes)
 
 
 def _check_repeats(monitors: pd.DataFrame, amenity: str, notes: Notes) -> None:
@@ -73,7 +74,7 @@ def _check_reach(sales: pd.DataFrame, monitors: pd.DataFrame, amenity: str, expo
         shown = (f"{year:g}" if isinstance(year, float) else year for year in years)
         when = f" in {listing(shown)}" if len(years) < len(by_year) else ""
         text = (
-            f"{at(sales, rows, 'latitude')}: {rows.sum():,} sale(s) take '{amenity}' from a monitor over {FAR} km "
+            f"{at(sales, rows, 'latitude')}: {rows.sum():,} row(s) take '{amenity}' from a monitor over {FAR} km "
             f"away{when}. Check their coordinates and those in {at(monitors)}, or leave them out with where."
         )
         notes.append(warn("far_places", DATA, text))

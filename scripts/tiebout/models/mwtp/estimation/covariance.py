@@ -1,5 +1,6 @@
 """Standard errors of the MWTP function, robust or clustered, that carry the first stage's."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from tiebout.models.mwtp.estimation.sample import Sample, market_parameters
 from tiebout.numerics.arrays import Array, group_sums
 
 STEP = 1e-6
+SKEWED = 0.2  # a slope is far from normal if its standard error is over this share of its distance from the curvature
 
 
 def estimates(
@@ -45,8 +47,26 @@ def estimates(
         np.full(len(names), sample.count_for_inference - 1),
         f"{errors}, and carry the first stage's",
     )
+    if not likelihood.rosen:
+        found = replace(found, poles=_poles(sample, point, found, units))
     order = {"slope": 0, "buyer": 1, "intercept": 2}
     return found.select(sorted(names, key=lambda name: order.get(name.partition("_")[0], 3))), slope_influence
+
+
+def _poles(sample: Sample, point: Point, found: Estimates, units: dict[str, float]) -> dict[str, float]:
+    """The gradient's typical curvature P'', for each slope A that is loosely estimated.
+
+    The data show how far the chosen amenity responds to its price, which is 1 / (P'' - A). Where that response could be
+    zero, the slope could be infinitely steep, though it could not be much flatter than its estimate.
+    """
+    responses = sum(market.summed_inverse_gaps(point.slopes) for market in sample.markets)
+    gaps = sum(market.weight.sum() for market in sample.markets) / np.diag(responses)
+    poles = {}
+    for name, gap in zip(sample.spec.own_slopes(), gaps):
+        slope = found.slope(found.names.index(name))
+        if slope.error > SKEWED * abs(gap * units[name]):
+            poles[name] = float(slope.value + gap * units[name])
+    return poles
 
 
 def _sandwich(

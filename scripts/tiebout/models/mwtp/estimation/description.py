@@ -25,6 +25,9 @@ def describe(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp) -
     used = sales.iloc[np.concatenate([gradient.position for gradient in gradients])]
     columns = dict.fromkeys(["price", *formula_columns(spec.formula), *spec.amenity])
     buyers = used.dropna(subset=spec.buyers)[["price", *spec.amenity, *spec.buyers]]
+    dummies = buyers[[name for name in spec.buyers if buyers[name].isin([0, 1]).all()]]
+    if dummies.shape[1] > 1 and dummies.sum(axis=1).max() == 1:  # they are the levels of one category
+        buyers = buyers.assign(**{"reference group": 1 - dummies.sum(axis=1)})
     by_market, trend = {}, []
     for gradient in gradients:
         in_market = buyers.index.intersection(sales.index[gradient.position])

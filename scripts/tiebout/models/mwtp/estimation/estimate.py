@@ -11,14 +11,16 @@ from scipy.linalg import block_diag, pinvh
 from scipy.special import chdtrc
 
 from tiebout.errors import ModelError
+from tiebout.exhibits.numbers import number
 from tiebout.inference.diagnostics import Diagnosis
+from tiebout.inference.estimates import Estimates
 from tiebout.inference.fit import worst
 from tiebout.models.mwtp.estimation.closed_form import indirect_least_squares
 from tiebout.models.mwtp.estimation.clusters import clustering_warnings
 from tiebout.models.mwtp.estimation.covariance import estimates
 from tiebout.models.mwtp.estimation.floor import truncated_optimum
 from tiebout.models.mwtp.estimation.gradient import MarketGradient
-from tiebout.models.mwtp.estimation.likelihood import Likelihood, Point
+from tiebout.models.mwtp.estimation.likelihood import Point
 from tiebout.models.mwtp.estimation.sample import Sample
 from tiebout.models.mwtp.results import MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
@@ -47,17 +49,17 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
         point, converged = truncated_optimum(sample, likelihood, point)
     parameters, slope_influence = estimates(sample, likelihood, point, with_errors=converged and with_errors)
     table = parameters.tidy()[COLUMNS]
-    diagnoses += _diagnose(sample, likelihood, point, converged, table)
+    diagnoses += _diagnose(sample, point, converged, parameters)
     status = worst(["ok", *(item.status for item in diagnoses)])
 
     warnings = [item.warning for item in diagnoses]
     rosen = table.assign(estimate=np.nan, std_error=np.nan)
-    rosen_converged = False
+    rosen_converged, rosen_parameters = False, None
     with diagnostic("Rosen's second stage", warnings):
         comparison = sample.likelihood(rosen=True)
         rosen_point, found = comparison.maximise()
-        rosen = estimates(sample, comparison, rosen_point, with_errors=found and with_errors)[0].tidy()[COLUMNS]
-        rosen_converged = found
+        rosen_parameters = estimates(sample, comparison, rosen_point, with_errors=found and with_errors)[0]
+        rosen, rosen_converged = rosen_parameters.tidy()[COLUMNS], found
     steps = {
         "step": spec.estimator,
         "objective": point.value,
@@ -76,6 +78,7 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
         estimates=table.assign(status=status),
         parameters=parameters,
         rosen=rosen.assign(status="ok" if rosen_converged else "not_converged"),
+        rosen_parameters=rosen_parameters,
         steps=pd.DataFrame([steps]),
         observations=sum(len(market.z) for market in sample.markets),
         clustered_by=spec.cluster if sample.is_clustered() else None,
@@ -140,9 +143,7 @@ def _equality_p_value(coefficients: Array, covariances: list[Array]) -> float:
     return chdtrc(rank, (gaps / errors) @ precision @ (gaps / errors))
 
 
-def _diagnose(
-    sample: Sample, likelihood: Likelihood, point: Point, converged: bool, table: pd.DataFrame
-) -> Iterator[Diagnosis]:
+def _diagnose(sample: Sample, point: Point, converged: bool, parameters: Estimates) -> Iterator[Diagnosis]:
     """Warn of a second-order condition that fails or binds, and imprecise or rising slopes."""
     if not converged:
         text = (
@@ -160,13 +161,17 @@ def _diagnose(
             "data want it higher."
         )
         yield Diagnosis("at_bound", warn("at_bound", "slope", text))
-    names = ["slope"] if len(point.slopes) == 1 else [f"slope_{amenity}" for amenity in sample.spec.amenity]
     units = dict(sample.layout(0))
-    for k, name in enumerate(names):
-        estimate, error = table.set_index("parameter").loc[name, ["estimate", "std_error"]]
-        if not error <= max(0.5 * abs(estimate), 0.1 * abs(units[name])):
-            text = f"The data say little about {name}; see its standard error."
-            yield Diagnosis("weak", warn("imprecise", "slope", text))
+    for k, name in enumerate(sample.spec.own_slopes()):
+        slope = parameters.slope(parameters.names.index(name))
+        lopsided = f"Its 95% interval runs from {number(slope.lower)} to {number(slope.upper)}, which is lopsided."
+        if not slope.error <= max(0.5 * abs(slope.value), 0.1 * abs(units[name])) or np.isinf(
+            slope.upper - slope.lower
+        ):
+            see = f". {lopsided}" if name in parameters.poles else "; see its standard error."
+            yield Diagnosis("weak", warn("imprecise", "slope", f"The data say little about {name}{see}"))
+        elif name in parameters.poles:
+            yield Diagnosis("ok", warn("note", "slope", f"The estimate of {name} is far from normal. {lopsided}"))
         if point.slopes[k, k] > 0:
             text = f"{name} has the wrong sign: it says that MWTP rises with the amenity, so that demand slopes upward."
             yield Diagnosis("ok", warn("wrong_sign", "slope", text))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError
+from tiebout.models.mwtp.estimation.columns import prepared
 from tiebout.models.mwtp.estimation.description import describe
 from tiebout.models.mwtp.estimation.estimate import fit_mwtp
 from tiebout.models.mwtp.estimation.gradient import MarketGradient, fit_gradients, gradients_of
@@ -81,7 +82,7 @@ def form_warnings(forms: pd.DataFrame, fit: MwtpFit) -> Iterator[ResultWarning]:
 
 def mwtp_function(inputs: Inputs, gradients: Gradients, spec: Mwtp) -> DescribedFit:
     """The second stage (see `fit_mwtp`), with descriptive statistics and the slopes under other gradients."""
-    sales, markets = inputs.tables["sales"], gradients_of(gradients)
+    (sales, spec), markets = prepared(inputs.tables, spec), gradients_of(gradients)
     fit = fit_mwtp(sales, markets, spec)
     forms = slopes_by_form(sales, markets, spec, fit)
     if fit.status != "not_converged":

@@ -14,6 +14,7 @@ from tiebout.inference.least_squares import group_means, nearly_absorbed, slope_
 from tiebout.inference.optimiser import jacobian
 from tiebout.models.mwtp.curve import Curve
 from tiebout.models.mwtp.estimation.clusters import clustered_covariance, sale_clusters, sale_weights
+from tiebout.models.mwtp.estimation.columns import prepared
 from tiebout.models.mwtp.estimation.cuts import apply_cuts
 from tiebout.models.mwtp.results import Gradients, MarketCurve
 from tiebout.models.mwtp.settings import Gradient
@@ -212,4 +213,4 @@ def _fit_market(
 
 
 def hedonic_gradient(inputs: Inputs, settings: Gradient) -> Gradients:
-    return fit_gradients(inputs.tables["sales"], settings)
+    return fit_gradients(*prepared(inputs.tables, settings))

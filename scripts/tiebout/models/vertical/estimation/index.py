@@ -159,7 +159,7 @@ def index_result(market: Market, fit: Fit, spec: Vertical, bads: list[str]) -> I
         fit = _with_ridge_explained(fit)
     fit = fit.warned(sign_warnings(fit.values, spec.amenities, bads, fit.status))
     fit = fit.warned(origin_warnings(spec, market.table, fit.estimates()["parameter"]))
-    return IndexFit(**search_fields(fit), **IndexEquation(market, spec).tables(fit.values))
+    return IndexFit(**search_fields(fit, market.size), **IndexEquation(market, spec).tables(fit.values))
 
 
 def _with_ridge_explained(fit: Fit) -> Fit:

@@ -12,9 +12,10 @@ import numpy as np
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
 from tiebout.housing.demand import beta_through_centre
-from tiebout.inference.estimator import Search, Step, estimate
+from tiebout.inference.estimator import estimate
 from tiebout.inference.fit import Fit
 from tiebout.inference.parameters import Derived, Parameter, Searched
+from tiebout.inference.problem import Search, Step
 from tiebout.models.vertical.estimation.coordinates import (
     BETA,
     ETA,

@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.polynomial.legendre import legvander
 
 from tiebout.housing.area import Area
-from tiebout.inference.estimator import Search
 from tiebout.inference.fit import Fit
 from tiebout.inference.moments import Equation
+from tiebout.inference.problem import Search
 from tiebout.numerics.arrays import Array
 
 

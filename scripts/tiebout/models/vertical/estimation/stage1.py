@@ -10,8 +10,9 @@ import pandas as pd
 
 from tiebout.errors import ModelError
 from tiebout.housing.area import Area
-from tiebout.inference.estimator import Search, Step, estimate
+from tiebout.inference.estimator import estimate
 from tiebout.inference.fit import Fit
+from tiebout.inference.problem import Search, Step
 from tiebout.models.vertical.economy.population import RATIO, Population
 from tiebout.models.vertical.estimation.coordinates import from_demand, population_parameters
 from tiebout.models.vertical.estimation.market import Market, Points
@@ -66,7 +67,7 @@ def stage1(area: Area, settings: Stage1, seed: int) -> FirstStage:
     market = Market(area, settings.rank)
     fit = fit_stage1(market, settings, market.search(settings.starts, seed, explore=True))
     result = FirstStage(
-        **search_fields(fit),
+        **search_fields(fit, market.size),
         quantiles=fitted_quantiles(fit.values, market),
         profile=pd.DataFrame(columns=_PROFILE_COLUMNS),
     )

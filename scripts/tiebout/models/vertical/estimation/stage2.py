@@ -4,8 +4,9 @@ The index is equation 15 of Sieg, Smith, Banzhaf and Walsh, and the implied publ
 """
 
 from tiebout.housing.area import Area
-from tiebout.inference.estimator import Search, Step, estimate
+from tiebout.inference.estimator import estimate
 from tiebout.inference.fit import Fit
+from tiebout.inference.problem import Search, Step
 from tiebout.models.vertical.estimation.coordinates import BETA, ETA, from_demand, taste_parameters
 from tiebout.models.vertical.estimation.index import IndexEquation, index_result
 from tiebout.models.vertical.estimation.market import Market

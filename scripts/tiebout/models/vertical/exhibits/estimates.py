@@ -12,7 +12,7 @@ from tiebout.exhibits.numbers import labelled
 from tiebout.exhibits.pieces import Chapter, Plot, Table, stacked
 from tiebout.exhibits.style import BLUE, ORANGE, panels, plain_numbers
 from tiebout.exhibits.wording import GOOD_AXIS
-from tiebout.models.common.estimate_tables import DEMAND_MEANINGS, RHO_MEANING, estimates_table
+from tiebout.models.common.estimate_tables import DEMAND_MEANINGS, RHO_MEANING, estimates_table, numbered
 from tiebout.models.common.results import bootstrap_intervals
 from tiebout.models.common.settings import Study
 from tiebout.models.vertical.results import IndexFit
@@ -43,8 +43,9 @@ def estimate_chapter(
 ) -> Chapter:
     """The chapter on all of one model's `fits`, by specification. `meanings` explains each parameter in words."""
     specs = {name: cast(Vertical, study.specifications[name]) for name in fits}
-    note = "; ".join(f"{name}: {spec.described()}" for name, spec in specs.items()) + "."
-    table = estimates_table(f"estimates_{model}", f"Estimates: {model.replace('_', ' ')}", fits, note, meanings)
+    methods = {name: spec.described() for name, spec in specs.items()}
+    caption = f"Estimates: {model.replace('_', ' ')}"
+    table = estimates_table(f"estimates_{model}", caption, fits, numbered(study, fits), methods, meanings)
     bootstraps = bootstrap_tables(fits, finished)
     return Chapter(title, text, [table, *bootstraps, _goods_plot(model, fits), *_correlation_tables(model, fits)])
 

@@ -12,7 +12,7 @@ from tiebout.engine.running import Finished
 from tiebout.exhibits.pieces import Chapter, Plot, warnings_by_specification
 from tiebout.exhibits.style import BLUE, COLOURS, GREY, ORANGE, panels, plain_numbers
 from tiebout.exhibits.wording import INCOME_AXIS, MONEY
-from tiebout.models.common.estimate_tables import estimates_table
+from tiebout.models.common.estimate_tables import estimates_table, numbered
 from tiebout.models.common.settings import Study
 from tiebout.models.vertical.exhibits.estimates import MEANINGS
 from tiebout.models.vertical.results import FirstStage
@@ -30,11 +30,13 @@ def stage1_chapters(study: Study, finished: Finished) -> list[Chapter]:
     name, fit = next(iter(fits.items()))
     points = fit.quantiles
     rank_label = f"Communities, ranked by {cast(Vertical, study.specifications[name]).rank}"
-    note = "Least squares on log income quantiles. Specifications that share a first stage appear once."
+    method, title = "least squares on log income quantiles", "Stage 1: income and sorting"
+    table = estimates_table("stage1", title, fits, numbered(study, fits), method, MEANINGS, STAGE1_PARAMETERS)
+    table.reading += " Specifications that share a first stage appear once."
     seen = "Observed quartiles are interpolated between a community's known points, and left out beyond them."
     fitted = f"Specification {name}. {seen}"
     exhibits: list[Any] = [
-        estimates_table("stage1", "Stage 1: income and sorting", fits, note, MEANINGS, STAGE1_PARAMETERS),
+        table,
         Plot("income_quantiles", "Observed income quartiles", partial(_observed_figure, points, rank_label), seen),
         Plot("fit_medians", "Predicted and observed medians", partial(_fit_figure, points, [0.5], rank_label), fitted),
         Plot(

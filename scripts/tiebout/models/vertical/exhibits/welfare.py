@@ -63,8 +63,8 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence, currency: 
     experienced = {"g_change": "Change in g", "price_change": "Change in price", "share_moving": "Movers"}
     prices = {"price_before": "Price before", "price_after": "Price after"}
     mwtp_note = (
-        "MWTP is the value of one more unit of the amenity. Changes in g and price are those that households meet "
-        "after moving. A mean that the very richest drive is left out."
+        "MWTP is the value of one more unit of the amenity, and is left out where the very richest drive its mean. "
+        "Changes in g and price are those that households meet after moving."
     )
     owners = "An owner also receives the change in the rent of the first home."
 
@@ -78,7 +78,7 @@ def welfare_chapter(name: str, scenario: Scenario, result: Incidence, currency: 
     )
     by_income = {"income_quintile": "Quintile", "income": "Income"} | MEASURES | DISTRIBUTION
     by_community = {"community": "Community"} | MEASURES | prices | mwtp
-    chapter.exhibits = [replace(by_area, warnings=warnings)]
+    chapter.exhibits = [replace(by_area, warnings=warnings, marked=("WTP, PE", "WTP, GE"))]
     if scenario.transfer:
         chapter.text += " For a transfer, PE supposes that all of it is spent, which voters would not choose. Quote GE."
     else:
