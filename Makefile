@@ -9,7 +9,7 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loa
 all: $(READY)
 	@$(BIN)/tiebout run --cores $(CORES)
 
-# Downloads 34 MB of public data, once. After that, make keeps those studies too.
+# Downloads 28 MB of public data, once. After that, make keeps those studies too.
 papers: $(READY)
 	@$(BIN)/tiebout run king_county,epple_sieg,epple_romer_sieg,sieg_smith_banzhaf_walsh,kuminoff,bishop_timmins --cores $(CORES)
 

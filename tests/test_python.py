@@ -77,7 +77,7 @@ def test_a_table_sets_estimates_side_by_side_and_keeps_names_as_text():
     assert float(table.loc["slope_school", "<b> & 5%"].rstrip("\N{DAGGER}")) == pytest.approx(plain.coef.iloc[0], 1e-3)
     assert list(table.loc["slope_school"])[1:] == [""]
     assert list(table.loc["Observations"]) == ["30", "30"]
-    assert r"\textless{}b\textgreater{} \& 5\%" in table.to_latex()
+    assert r"\textless{}b\textgreater{} \& 5\%" in table.to_latex().replace("\\\\", " ")  # a heading may wrap
     assert "<b>" not in table._repr_html_()
     assert "robust (HC1)" in repr(table)
 

@@ -66,18 +66,18 @@ data:
       url: https://raw.githubusercontent.com/ageron/handson-ml2/1e2115277b50f6c584cd668fa30e3af309a5b136/datasets/housing/housing.csv
       sha256: 8a3727f4cf54ac1a327f69b1d5b4db54c5834ea81c6e4efc0d163300022a685e
     columns: {price: median_house_value, homes: households, age: housing_median_age}
-    derive: {rooms: total_rooms / homes, bedrooms: total_bedrooms / homes, weight: homes}
+    derive: {rooms: total_rooms / homes, bedrooms_each: total_bedrooms / homes, weight: homes}
     drop_missing: [total_bedrooms]
 exposure: {ozone: nearest, ozone_1995: nearest, crime: nearest}
 hedonic:
-  formula: log(price) ~ log(rooms) + log(bedrooms) + age + C(ocean_proximity)
+  formula: log(price) ~ log(rooms) + log(bedrooms_each) + age + C(ocean_proximity)
 user_cost: {interest: 0.075}
 amenities: [test_score, ozone]
 bads: [ozone, crime]
 variants:
   unweighted: # each block group counts once
     data:
-      sales: {<<: *block_groups, derive: {rooms: total_rooms / homes, bedrooms: total_bedrooms / homes}}
+      sales: {<<: *block_groups, derive: {rooms: total_rooms / homes, bedrooms_each: total_bedrooms / homes}}
 # Columns VI and VII need the eleven parts of Los Angeles Unified, whose boundaries we lack.
 specifications:
   column_1: {model: joint, variant: unweighted, form: housing_only}

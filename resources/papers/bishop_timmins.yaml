@@ -193,7 +193,7 @@ exhibits:
       the buyers of 2016.
     example: [likelihood, gain_mean, The mean gain]
     differs: >-
-      The stand-in's changes in crime are invented, and the public ones are smaller than the paper's. So compare the
+      The stand-in's changes in crime are invented, and the public ones are of another year. So compare the
       order of the three methods, and not the levels.
   - name: Figure 1
     title: Locations of crime-reporting cities

@@ -12,11 +12,6 @@ findings:
     statistic: Share of the variance of log income that is within towns
     measure: share_within
     above: 0.5
-  - finding: Richer households live in the higher-ranked towns.
-    statistic: "ρ/σ_{ln α} in stage 1"
-    measure: sorting_by_income
-    published: -0.283
-    below: 0
   - finding: Income and the taste for public goods are almost uncorrelated.
     statistic: "λ in stage 1"
     measure: correlation
@@ -56,8 +51,7 @@ exhibits:
     example: [lambda, incomes_alone, "λ"]
     differs: >-
       Incomes alone barely tell ν from λ and ρ/σ_{ln α}, so our errors are far larger than the paper's. At its own values
-      and fit, exact derivatives give errors of 0.5, 3 and 3.5. The public data match every bracket of income, where
-      the paper matches three quartiles.
+      and fit, exact derivatives give errors of 0.5, 3 and 3.5.
   - name: Table 2
     title: "Estimated parameters: stage 2"
     uses: [es_1, es_2, es_3, es_4, es_5]

@@ -60,7 +60,7 @@ exhibits:
     example: [price, Sim County A, A house's value in Los Angeles County]
     differs: >-
       The stand-in's values follow from its districts' prices and incomes, and are not fitted to this table. A public
-      observation is a block group, with its owners' median value and the bedrooms of all its homes, rented or not.
+      observation is a block group, with its owners' median value.
   - name: Table 2
     title: Descriptive statistics for the school districts
     uses: [data]
@@ -143,7 +143,7 @@ exhibits:
       MWTP is for one part per billion less ozone. Our standard errors, in parentheses, are by the delta method.
     example: [Study area, "{}, 0 [wtp_ge]", "The area's WTP_{GE}"]
     differs: >-
-      The stand-in's households are richer than the paper's. The public data give ozone a larger weight and a smaller
+      Ozone falls less in the stand-in than in the paper. The public data give ozone a larger weight and a smaller
       fall, and their WTP_{GE} is nearly equal across counties, which the paper's is not.
   - name: Table 5
     title: "Household relocation and welfare analysis: Long Beach"

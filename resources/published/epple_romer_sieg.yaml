@@ -51,14 +51,14 @@ exhibits:
       mu_alpha: [-2.50, -2.50, -2.50, -1.83, -3.11]
       sigma_alpha: [0.30, 0.52, 0.48, 0.39, 0.81]
       rho: [-0.085, -0.15, -0.14, -0.11, -0.23]
-      phi1: [33800, 28300, 30300, 17200, null]
+      phi1: [3.38e+4, 2.83e+4, 3.03e+4, 1.72e+4, null]
       phi2: [-0.28, -0.38, -0.39, -0.18, null]
     errors:
       gamma_crime: [1.79, 1.41, 3.47, 1.27, 4.95]
       mu_alpha: [null, null, null, 0.74, 1.80]
       sigma_alpha: [0.15, 0.18, 0.15, 0.21, 0.34]
       rho: [0.03, 0.05, 0.04, 0.06, 0.10]
-      phi1: [5300, 8800, 11600, 9800, null]
+      phi1: [0.53e+4, 0.88e+4, 1.16e+4, 0.98e+4, null]
       phi2: [0.21, 0.07, 0.12, 0.20, null]
     rejects: {phi2: 1} # myopia
   - exhibit: Table 3, towns
@@ -72,6 +72,6 @@ exhibits:
     note: The paper does not give its formula for the income elasticity; ours is in the table's note.
     columns: [ers_1]
     rows: {price: [-0.92], "income, at a given tax price": [0.52]}
-  - {exhibit: Figure 1, kind: compared, output: figures/frontier.pdf}
+  - {exhibit: Figure 1, kind: compared, output: figures/frontier.pdf, needs: It needs prices that rise with the towns' rank.}
   - {exhibit: Figure 2, kind: compared, output: figures/pivotal_loci.pdf}
   - {exhibit: Figure 3, kind: compared, output: figures/public_goods_voting.pdf}

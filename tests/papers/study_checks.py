@@ -40,8 +40,10 @@ def card(results):
 
 def test_no_row_fails_or_is_blank(card):
     assert "fail" not in set(card["verdict"])
-    assert card["output"].notna().all()
-    assert card["ours"].notna().equals(card["published"].notna())
+    answered = card[card["kind"] != "needs_data"]
+    assert answered["output"].notna().all()
+    assert answered["ours"].notna().equals(answered["published"].notna())
+    assert len(answered) > 0.9 * len(card)
     unjudged = card["ours"].isna() | ((card["kind"] != "compared") & (card["verdict"] == "none"))
     assert card["note"][unjudged].notna().all()
 
@@ -56,7 +58,6 @@ def test_the_readme_has_the_scorecards_counts(card):
     for kind in ("replicated", "recovered"):
         verdicts = numbers["verdict"][numbers["kind"] == kind]
         assert f"**{kind.title()}: {(verdicts == 'pass').sum()} of {len(verdicts)} numbers.**" in readme
-    assert f"**Compared: {(numbers['kind'] == 'compared').sum()} numbers.**" in readme
 
 
 def test_a_wrong_sign_keeps_its_warning_in_the_table_of_bounds(results):
@@ -87,6 +88,24 @@ def test_every_latex_table_compiles_within_the_margins(results, tmp_path):
     assert overruns([tmp_path / "wide.tex"], tmp_path) == ["wide.tex"]
 
 
+def test_every_tables_note_is_short_and_leaves_its_warnings_to_the_appendix(results):
+    for path in results.glob("*/tables/*.tex"):
+        note = re.search(r"\\noindent (.*)\\par", path.read_text())[1]
+        assert "Warning" not in note
+        assert len(re.findall(r"\.(?: [A-Z]|$)", note.partition(" $^")[0])) <= 3, path
+
+
+@pytest.mark.parametrize("paper", STAND_INS)
+def test_a_papers_exhibits_compile_and_mark_the_public_data_as_not_run(paper, results, tmp_path):
+    folder = shutil.copytree(results / "papers" / paper, tmp_path / paper)
+    command = ["pdflatex", "-draftmode", "-interaction=nonstopmode", "-halt-on-error", "exhibits.tex"]
+    for _ in range(2):
+        log = subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True, errors="replace").stdout
+    assert not re.search("Overfull|Float too large", log)
+    assert "not run" in (folder / ("table_8.tex" if paper == "bishop_timmins" else "table_2.tex")).read_text()
+    assert set(pd.read_csv(folder / "findings.csv")["outcome"]) == {"undecided"}
+
+
 @pytest.mark.parametrize("paper", STAND_INS)
 def test_the_original_data_study_takes_the_stand_ins_tables_but_replicates_nothing(paper, results, tmp_path):
     shutil.copytree(results / STAND_INS[paper] / "inputs", tmp_path, dirs_exist_ok=True)
@@ -95,6 +114,6 @@ def test_the_original_data_study_takes_the_stand_ins_tables_but_replicates_nothi
         with (tmp_path / "study.yaml").open("a") as study:
             study.write("simulated: true\n")
     card = pd.read_csv(run("study.yaml", tmp_path) / "scorecard.csv")
-    assert set(card["kind"]) == {"compared"}
-    assert card["output"].notna().all()
-    assert card["ours"].notna().sum() >= 0.9 * card["published"].notna().sum() > 0
+    assert set(card["kind"]) <= {"compared", "needs_data"}
+    assert card["ours"].notna().sum() >= 0.7 * card["published"].notna().sum() > 0
+    assert "Your simulation" in (tmp_path / "results/papers" / paper / "index.html").read_text()

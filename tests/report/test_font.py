@@ -2,10 +2,12 @@
 
 from contextlib import nullcontext
 
+import matplotlib
 import numpy as np
 import pytest
 from matplotlib.image import imread
 
+from tiebout.exhibits import font as fonts
 from tiebout.exhibits.font import short_font
 from tiebout.exhibits.printing import Printout
 from tiebout.exhibits.style import panels
@@ -36,3 +38,11 @@ def test_figures_are_drawn_where_the_cache_cannot_be_written(tmp_path, monkeypat
     pdf = printed(tmp_path, "Prices", short_font())[1]
     assert b"DejaVuSans" in pdf
     assert b"DejaVuSansShort" not in pdf
+
+
+def test_letters_that_the_usual_font_lacks_come_from_an_installed_one_or_are_named(monkeypatch):
+    only_in_stix, in_none = "\u29b0", "\U00013000"
+    monkeypatch.setattr(fonts, "findSystemFonts", lambda: [f"{matplotlib.get_data_path()}/fonts/ttf/STIXGeneral.ttf"])
+    with short_font(f"\u0141\u00f3d\u017a {only_in_stix}{in_none}") as lacking:
+        assert lacking == in_none
+        assert matplotlib.rcParams["font.family"][-1] == "STIXGeneral"

@@ -8,7 +8,7 @@ from helpers import PAPERS
 from tiebout.exhibits.pieces import Table
 from tiebout.inference.optimiser import jacobian
 from tiebout.models.common.published import Published
-from tiebout.models.common.settings import Study
+from tiebout.models.common.settings import Specification, Study
 from tiebout.models.mwtp import monte_carlo
 from tiebout.models.vertical.economy.population import Population
 from tiebout.models.voting.simulate import towns
@@ -102,7 +102,7 @@ def test_both_standard_errors_and_a_grave_warning_stand_beside_the_number():
 def test_a_row_with_no_value_says_why():
     for name in ("boston_1980", "los_angeles_1990", "northern_california_2000", "bay_area_crime"):
         card = Scorecard(PUBLISHED, Study(name=name, simulated=True)).rows([])
-        assert card["note"].str.contains("does not make this output").all()
+        assert card["note"].str.contains("does not make this output|Supply the unit").all()
         assert "pass" not in set(card["verdict"])
 
 
@@ -140,3 +140,26 @@ def test_epple_and_siegs_standard_errors_need_inexact_derivatives():
     exact = jacobian(quartiles, published.to_numpy()[:5])
     assert implied(exact) == pytest.approx([3, 3.5, 0.5], rel=0.1)
     assert (implied(exact * generator.normal(1, 0.02, exact.shape)) < 3 * errors).all()
+
+
+def test_what_a_replication_never_defined_needs_data_but_a_specification_that_failed_fails():
+    table = Table("estimates_voting", "", pd.DataFrame({"parameter": ["rho"], "ers_1": -0.085}))
+    specifications = {"ers_2": Specification()}
+    card = Scorecard(PUBLISHED, Study(name="mine", replicates="epple_romer_sieg", specifications=specifications))
+    rows = card.rows([table]).query("exhibit == 'Table 3'").set_index("quantity")
+    assert list(rows.loc[[f"rho [ers_{k}]" for k in (1, 2, 3)], "verdict"]) == ["pass", "fail", "none"]
+    assert rows.loc["rho [ers_3]", "kind"] == "needs_data"
+    assert set(card.rows([]).query("exhibit != 'Table 3' and exhibit != 'Table 3, towns'")["kind"]) == {"needs_data"}
+
+
+@pytest.mark.parametrize(("year", "verdict"), [(1967.0, "pass"), (1970.0, "fail")])
+def test_a_mean_is_held_to_its_variables_spread(year, verdict):
+    table = Table("houses_crime", "", pd.DataFrame({"variable": ["year_built"], "mean": year}))
+    rows = Scorecard(PUBLISHED, Study(name="mine", replicates="bishop_timmins")).rows([table])
+    assert rows.set_index("quantity").loc["year_built [mean]", "verdict"] == verdict
+
+
+def test_public_data_never_pass_or_fail():
+    for ours in (0.39, 39.0):
+        row = row_for("sigma_alpha", ours, 0.01, name="boston_public", simulated=False)
+        assert (row["kind"], row["verdict"]) == ("public_data", "none")

@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 
 from tiebout.errors import InputError
+from tiebout.exhibits.latex import latex_table
 from tiebout.exhibits.printing import Printout
 from tiebout.exhibits.style import panels
-from tiebout.exhibits.writers import latex_table, write_csv
+from tiebout.exhibits.writers import write_csv
 from tiebout.tables.formulas.regressors import regressors
 
 NAMES = ["A & B", "100%", "a_b", "<b>x</b>", '"Q" é', "=1+1", "[x]", r"$\frac{$", "#1 ~^", "*"]
@@ -33,6 +34,13 @@ def test_latex_is_escaped(tmp_path):
         assert (
             subprocess.run(["pdflatex", "-halt-on-error", "t.tex"], cwd=tmp_path, capture_output=True).returncode == 0
         )
+
+
+def test_a_greek_name_stays_text_and_a_lone_letter_is_a_symbol():
+    greece = "\u0395\u03bb\u03bb\u03ac\u03b4\u03b1"
+    text = latex_table(pd.DataFrame({"": [greece, "spread \u03c3(y)", "a_{b}"]}), "t", "", "")
+    assert all(part in text for part in (greece, r"$\sigma$(y)", r"a\_\{b\}", "xelatex"))
+    assert "xelatex" not in latex_table(pd.DataFrame({"": ["\u03c3", "S\u00e3o Jo\u00e3o"]}), "t", "", "")
 
 
 def test_figures_take_any_label(tmp_path):

@@ -18,11 +18,11 @@ _DRAWS = np.column_stack([np.ones(COUNT), np.random.default_rng(0).standard_norm
 X, W, Z, ERROR = np.sqrt(COUNT) * np.linalg.qr(_DRAWS)[0].T[1:]
 
 
-def fitted(names, residuals, instruments=None, bounds=(-50, 50), **options):
+def fitted(names, residuals, instruments=None, bounds=(-50, 50), explore=False, **options):
     """A parameter is imprecise if its standard error is over one."""
     parameters = [Searched(name, lambda x, _: x, 0.1, bounds, 2.0, absolute=1.0) for name in names]
     step = Step("s", parameters, [Equation("e", np.arange(COUNT), instruments)], residuals, **options)
-    return estimate(step, Fit(), Search(COUNT, 8)).warnings
+    return estimate(step, Fit(), Search(COUNT, 8, explore=explore)).warnings
 
 
 def line(std_error=0.05, upper=50, solvable_below=np.inf):
@@ -39,6 +39,12 @@ def two_regressors(gap):
 def power(exponent):
     """Both 2 and -2 fit a square, and only 2 fits a cube."""
     return fitted("b", lambda v: (2**exponent - v["b"] ** exponent) * X + ERROR)
+
+
+def dip(rise):
+    """The fit is sharply best at 0.1. Far from it every value fits alike, with a slope that is wrong by `rise`."""
+    y = X + ERROR
+    return fitted("b", lambda v: y - X - rise * np.tanh(5 * (v["b"] - 0.1)) * X, explore=True)
 
 
 def gmm(first_stage_f=400.0, hansen_j=0.0):
@@ -73,6 +79,7 @@ PAIRS = [
     Pair("wrong_sign", benchmark, {"bads": []}, {"bads": ["smog"]}),
     Pair("at_bound", line, {"upper": 1.9}, {"upper": 2.1}),
     Pair("ridge", two_regressors, {"gap": 0.015}, {"gap": 0.025}),
+    Pair("flat_profile", dip, {"rise": 0.08}, {"rise": 0.12}),  # the slope's standard error is 0.05
     Pair("several_optima", power, {"exponent": 2}, {"exponent": 3}),
     Pair("imprecise", line, {"std_error": 1.2}, {"std_error": 0.8}),
     Pair("weak_instruments", gmm, {"first_stage_f": 8}, {"first_stage_f": 12}),

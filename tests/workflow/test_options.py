@@ -192,3 +192,18 @@ def test_the_forced_jobs_are_read_from_the_command_line(words, expected, monkeyp
     monkeypatch.syspath_prepend(ROOT / "workflow")
     forced = import_module("command_line").forcing(words.split())
     assert [name for name in "abx" if forced.covers(name, [])] == expected.split()
+
+
+def test_a_paper_or_one_of_its_tables_plans_only_what_it_needs(tmp_path):
+    def planned(target):
+        output = snakemake("-n", "--snakefile", ROOT / "Snakefile", "--cores", 1, target, cwd=tmp_path)
+        return planned_rules(output), set(re.findall(r"output: results/(\w+)/", output)) - {"logs"}
+
+    rules, studies = planned("sieg_smith_banzhaf_walsh")
+    assert {"welfare", "paper_figure", "paper_page"} <= rules
+    assert rules.isdisjoint({"exhibits", "sensitivity", "report_page"})
+    assert studies == {"los_angeles_1990"}
+    rules, _ = planned("results/papers/sieg_smith_banzhaf_walsh/table_3.tex")
+    assert {"joint", "paper_table"} <= rules
+    assert rules.isdisjoint({"welfare", "bootstrap", "paper_page"})
+    assert planned("results/papers/kuminoff/figure_1.pdf")[0].isdisjoint({"build_inputs", "partition"})

@@ -74,7 +74,7 @@ class Grid:
             [
                 Cell(text.removesuffix(match["marks"]), match["marks"], _lacking(match["tail"], most))
                 if match
-                else Cell(text)
+                else Cell(text, padding=_lacking(".00", most) if text in (FIXED, "\N{EN DASH}") else "")
                 for text, match, most in zip(row, found, longest)
             ]
             for row, found in zip(self.rows, matches)
@@ -85,7 +85,7 @@ class Grid:
         used = {mark for row in self.cells() for cell in row for mark in cell.marks}
         labels = [cell for row in self.rows for cell in row[:2]] if self.symbols else []
         used |= {text[-1:] for text in (title, *self.columns, *labels)}
-        text = "; ".join(f"{mark} {meaning}" for mark, meaning in MARKS.items() if mark in used)
+        text = "; ".join(f"{mark}\N{NO-BREAK SPACE}{meaning}" for mark, meaning in MARKS.items() if mark in used)
         return f"{text}." if text else ""
 
 

@@ -24,6 +24,8 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\n": " ",
     "\N{MINUS SIGN}": "$-$",
     "\N{EN DASH}": "--",
+    "\N{INFINITY}": r"$\infty$",
+    "\N{NO-BREAK SPACE}": "~",
     "\N{SECTION SIGN}": r"$^\S$",
     "\N{PILCROW SIGN}": r"$^\P$",
     "\N{DAGGER}": r"$^\dagger$",
@@ -162,7 +164,7 @@ class _Setting:
         for wanted in (natural, [min(_width(heading), 7.0) for heading in grid.columns]):
             short = [max(want - own, 0.0) for want, own in zip(wanted, setting.widths)]
             share = min(1.0, setting.spare(range(len(short))) / (sum(short) or 1))
-            setting = replace(setting, widths=[own + 0.99 * share * more for own, more in zip(setting.widths, short)])
+            setting = replace(setting, widths=[own + 0.95 * share * more for own, more in zip(setting.widths, short)])
         return setting
 
     def spare(self, columns: range | list[int]) -> float:
@@ -186,22 +188,27 @@ class _Setting:
         row = " & ".join(self._stacked(lines, "l" if grid.left[k] else "r") for k, lines in zip(columns, headings))
         head = [r"\toprule", *self._groups(columns), row + r" \\", r"\midrule"]
         body, height = [], len(head) + max(map(len, headings))
+        is_wrapped = all(self._height(cells, columns) > 1 for cells in self.cells)
         for number, cells in enumerate(self.cells):
             if number and number == len(self.cells) - grid.foot:
                 body.append(r"\midrule")
-            elif number and len(grid.columns) > 2 and self._begins_a_group(number):
+            elif number and (is_wrapped or (len(grid.columns) > 2 and self._begins_a_group(number))):
                 body.append(r"\addlinespace[0.3em]")
             if len(cells) < len(grid.columns):
                 text = rf"\multicolumn{{{len(columns)}}}{{l}}{{\emph{{{self._text(cells[0].text)}}}}}"
             else:
                 text = " & ".join(self._cell(cells[k], k) for k in columns)
-                height += max(len(_lines(cells[k].text, self.widths[k])) for k in columns) - 1
             is_tied = len(cells) == 1 < len(grid.columns) or (
                 number + 1 < len(self.cells) and not grid.rows[number + 1][0]
             )
             body.append(text + (r" \\*" if is_tied else r" \\"))  # the star keeps the next row on this page
-            height += 1
+            height += self._height(cells, columns)
         return _Block("".join("l" if grid.left[k] else "r" for k in columns), head, body, height)
+
+    def _height(self, cells: list[Cell], columns: list[int]) -> int:
+        """The lines that a row takes."""
+        is_panel = len(cells) < len(self.widths)
+        return 1 if is_panel else max(len(_lines(cells[k].text, self.widths[k])) for k in columns)
 
     def _begins_a_group(self, number: int) -> bool:
         """Whether a row heads a panel, or has a label where the row above goes under an earlier one."""

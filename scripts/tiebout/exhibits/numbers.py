@@ -17,7 +17,7 @@ def number(value: Any, digits: int = 3) -> str:
         return "yes" if value else "no"
     size = abs(value)
     if math.isinf(size):
-        text = "infinite" if value > 0 else "-infinite"
+        text = "\N{INFINITY}" if value > 0 else "-\N{INFINITY}"
     elif size >= 1e10 or 0 < size < 1e-4:
         text = f"{value:.{max(digits - 2, 1)}e}"
     elif size >= 10 ** (digits - 1) or value == int(value):

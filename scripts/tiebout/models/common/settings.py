@@ -251,7 +251,9 @@ class Study(HousingSettings):
 
     def table_settings(self) -> TableSettings:
         """What the clean tables depend on. Scenarios are left out, so that editing one never reads them again."""
-        columns = [*self.amenities, *self.bads, *self.exposure, *(self.demand.instruments or [])]
+        columns = [*self.exposure, *(self.demand.instruments or [])]
+        if not self.specifications or any(spec.variant == MAIN for spec in self.specifications.values()):
+            columns += [*self.amenities, *self.bads]  # another variant need have only what its specifications name
         columns += derivation_inputs(self.derive)
         if self.hedonic:
             columns += formula_columns(self.hedonic.formula)

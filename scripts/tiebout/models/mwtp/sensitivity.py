@@ -25,7 +25,7 @@ from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import Alternative, Sensitivity, Skip, as_specified, attempt
 from tiebout.models.mwtp.estimation.columns import prepared
 from tiebout.models.mwtp.estimation.estimate import fit_mwtp
-from tiebout.models.mwtp.estimation.forms import FORMS
+from tiebout.models.mwtp.estimation.forms import FORMS, LARGE_MOVE
 from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of
 from tiebout.models.mwtp.results import Gradients, MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
@@ -56,6 +56,7 @@ def refits(inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp) 
     if places is not None and "group" in places and "group" not in sales:
         sales = sales.assign(group=sales["community"].map(places.set_index("community")["group"]))
     implicit_prices: dict[str, Array] = {}
+    slopes = slopes_in(estimate.estimates)
 
     def refit(departure: Departure) -> Refit:
         if "annual_rate" in departure.keys:  # every implicit price, and so WTP, is in proportion to it
@@ -73,6 +74,8 @@ def refits(inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp) 
             raise Skip("buyers' choices could not be their best under that form")
         if fit.status == "not_converged":
             raise ModelError("The second-order condition fails.")
+        if departure is not NONE and (np.abs(slopes_in(fit.estimates) / slopes - 1) > LARGE_MOVE).any():
+            _require_usable(fit_mwtp(kept, markets, other), estimate, spec)
 
         prices = np.full((len(sales), len(spec.amenity)), np.nan, np.float32)  # half the memory, and ample for a mean
         for market in markets:
@@ -86,6 +89,21 @@ def refits(inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp) 
     if not alternatives[0].failure:
         alternatives += attempt(_alternatives(spec, places), refit)
     return MwtpRefits(alternatives=alternatives, implicit_prices=pd.DataFrame(implicit_prices, sales.index, copy=False))
+
+
+def _require_usable(other: MwtpFit, estimate: MwtpFit, spec: Mwtp) -> None:
+    """An alternative that would be unusable alone must not set an end of the range.
+
+    One with a grave warning counts against the answer. One whose unbounded interval holds the estimate says nothing.
+    """
+    if other.gravest() and not estimate.gravest():
+        raise ModelError(other.gravest())
+    assert other.parameters and estimate.parameters
+    ends, own = other.parameters.confint(), estimate.parameters.tidy().set_index("parameter")["estimate"]
+    for name in spec.own_slopes():
+        lower, upper = ends.loc[name]
+        if np.isinf(upper - lower) and lower < own[name] < upper:
+            raise Skip("the data do not bound the slope under it")
 
 
 def _alternatives(spec: Mwtp, places: pd.DataFrame | None) -> Iterator[Check]:

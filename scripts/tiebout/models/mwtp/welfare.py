@@ -141,7 +141,7 @@ class Valuation:
         return result
 
     def means_at(self, slopes: Array, only: Array, end: float, shares: Array) -> Array:
-        """The means with `only` one slope at an `end`. At an infinite one, a mean that keeps growing is infinite."""
+        """The means with `only` one slope at an `end`. At an infinite one, they are their limits."""
 
         def at(slope: float) -> Array:
             with np.errstate(over="ignore", invalid="ignore"):
@@ -150,7 +150,8 @@ class Valuation:
         if np.isfinite(end):
             return at(end)
         far, further = (at(np.copysign(steepness * np.abs(slopes[only][0]), end)) for steepness in (1e6, 1e9))
-        return np.where(np.abs(further) > np.minimum(2 * np.abs(far), 1e100), np.copysign(np.inf, further), further)
+        limit = np.where(np.abs(further) < np.abs(far) / 2, 0.0, further)
+        return np.where(np.abs(further) > np.minimum(2 * np.abs(far), 1e100), np.copysign(np.inf, further), limit)
 
 
 def slopes_in(estimates: pd.DataFrame) -> Array:

@@ -1,6 +1,7 @@
 """Write one of a paper's tables or figures, and say in a line how the sources differ."""
 
 import math
+import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -21,13 +22,12 @@ from tiebout.exhibits.writers import write_csv
 from tiebout.models.common.published import Paper, Published
 from tiebout.report.papers.layout import Layout, Reading
 from tiebout.report.papers.results import PaperExhibit
-from tiebout.report.papers.sheet import Place, Sheet
+from tiebout.report.papers.sheet import OTHER_ROWS, Place, Sheet
 from tiebout.report.papers.sources import ORIGINAL, PUBLIC, STAND_IN, Source, sources_of
 from tiebout.report.scorecard import COLUMNS
 from tiebout.study.settings import StudyFile
 
-PAGE_WIDTH = 57.0  # in ems of a footnote, between the margins of exhibits.tex
-MOST_NAMED = 6  # rows or columns, in a sentence
+PAGE_WIDTH = 56.0  # in ems of a footnote, between the margins of exhibits.tex
 WHO = {STAND_IN: "the stand-in", PUBLIC: "the public data", ORIGINAL: "your study"}
 
 
@@ -46,7 +46,7 @@ def table(
     own, sources = numbers.papers[paper], list(sources_of(layout, paper, studies, finished, published, results))
     sheet = Sheet(layout, own, numbers.digits(paper), sources, own.public in studies)
     grid, scorecard = sheet.grid(), _scorecard(own, sources)
-    note = " ".join(filter(None, [layout.note, _kinds(sources, scorecard), grid.legend()]))
+    note = " ".join(filter(None, [layout.note, _kinds(sheet), grid.legend()]))
     tex, csv = _files(results, paper, layout, written, "tex", "csv")
     source = latex_table(grid, f"{paper}:{layout.stem}", layout.title, note, called=name, width=PAGE_WIDTH)
     tex.write_text(source, encoding="utf-8")
@@ -83,8 +83,7 @@ def figure(
     pdf, _ = _files(results, paper, layout, written, "pdf", "png")
     with short_font():
         Printout(layout.stem, partial(one_above_another, draws or {"Not drawn": _blank})).write(pdf.parent)
-    notes = {plot.note: title for title, plot in plots.items() if plot.note}
-    note = " ".join(text if len(notes) == 1 else f"{title.partition(' (')[0]}: {text}" for text, title in notes.items())
+    note = _figure_note(plots)
     differs = " ".join(filter(None, [_why(layout, sources), *missing]))
     return PaperExhibit(
         name=name, stem=layout.stem, title=layout.title, note=note, differs=differs, scorecard=_scorecard(own, sources)
@@ -116,6 +115,16 @@ def _panel_title(source: Source) -> str:
     return f"{source.label} (not the paper's own)" if source.role == PUBLIC else source.label
 
 
+def _figure_note(plots: dict[str, Plot]) -> str:
+    """Each sentence of the panels' notes once, after the name of its panel unless all have it."""
+    owners: dict[str, list[str]] = {}
+    for title, plot in plots.items():
+        for sentence in re.findall(r"\S.*?\.(?= |$)", plot.note):
+            if not re.fullmatch("\u201c.*\u201d.", sentence):  # it would only name the specification
+                owners.setdefault(sentence, []).append(title.partition(" (")[0])
+    return " ".join(text if len(own) == len(plots) else f"{own[0]}: {text}" for text, own in owners.items())
+
+
 def _blank() -> Figure:
     drawn, (axes,) = panels(height=0.6)
     axes.text(0, 0.5, "No study of this run has what it needs.", color=GREY)
@@ -123,12 +132,12 @@ def _blank() -> Figure:
     return drawn
 
 
-def _kinds(sources: list[Source], scorecard: pd.DataFrame) -> str:
+def _kinds(sheet: Sheet) -> str:
     """One sentence on what kind of number each source gives."""
     clauses = []
-    for source in {source.scorecard.study.name: source for source in sources}.values():
+    for source in {source.scorecard.study.name: source for source in sheet.sources}.values():
         study = source.scorecard.study
-        kinds = set(scorecard["kind"][scorecard["study"] == study.name]) - {"needs_data"}
+        kinds = {sheet.ours(source, place).kind for place in sheet.places()} - {"needs_data", ""}
         if source.is_replication:
             clauses.append("our numbers are replicated without the paper's data")
         elif kinds and study.simulated:
@@ -163,25 +172,27 @@ def _why(layout: Layout, sources: list[Source]) -> str:
 
 
 def _gaps(sheet: Sheet) -> Iterator[str]:
-    """A sentence for each source that lacks some of the paper's numbers, which names their rows or columns."""
-    layout = sheet.layout
-    printed = [place for place in sheet.places() if not math.isnan(sheet.published(place).value)]
+    """A sentence on the paper's numbers that some sources lack. A table whose rows are each study's own has none."""
+    lacks: dict[str, list[str]] = {}
     for source in {source.scorecard.study.name: source for source in sheet.sources}.values():
-        lacking = {place for place in printed if sheet.ours(source, place).kind == "needs_data"}
-        if not lacking:
-            continue
-        names: list[str] = []
-        for part, labels in enumerate([layout.panels, sheet.rows, layout.columns]):
-            for key, label in labels.items():
-                whole = {place for place in printed if place[part] == key and sheet.ours(source, place).kind}
-                if label and whole and whole <= lacking and not whole <= _covered(names, sheet, printed):
-                    names.append(label)
-        words = list(dict.fromkeys(name.replace(" | ", " ") for name in names))
-        which = in_words(words) if 0 < len(words) <= MOST_NAMED else f"{len(lacking)} of the paper's numbers"
-        yield f"Other data are needed, beyond {WHO[source.role]}, for {which}."
+        if OTHER_ROWS not in sheet.layout.rows and (names := _lacking(sheet, source)):
+            lacks.setdefault("; ".join(names), []).append(WHO[source.role])
+    for names, who in lacks.items():
+        yield f"Not in {' or '.join(who)}: {names.rstrip('.')}."
 
 
-def _covered(names: list[str], sheet: Sheet, printed: list[Place]) -> set[Place]:
-    """The cells in the panels, rows and columns that have these labels."""
-    labels = [sheet.layout.panels, sheet.rows, sheet.layout.columns]
-    return {place for place in printed if any(own.get(key) in names for own, key in zip(labels, place))}
+def _lacking(sheet: Sheet, source: Source) -> list[str]:
+    """The labels of the panels, rows, groups and columns in which a source has none of the paper's numbers."""
+    kinds = {place: kind for place in sheet.places() if (kind := sheet.ours(source, place).kind)}
+    left = {place for place, kind in kinds.items() if kind == "needs_data"}
+    headings = {key: heading.partition(" | ") for key, heading in sheet.layout.columns.items()}
+    groups = {key: group for key, (group, _, rest) in headings.items() if rest}
+    columns = {key: " ".join(parts[::2]).strip() for key, parts in headings.items()}
+    names = []
+    for part, labels in ((0, sheet.layout.panels), (1, sheet.rows), (2, groups), (2, columns)):
+        for label in filter(None, dict.fromkeys(labels.values())):
+            whole = {place for place in kinds if labels.get(place[part]) == label}
+            if whole & left and all(kinds[place] == "needs_data" for place in whole):
+                names.append(label)
+                left -= whole
+    return names + [f"{columns[place.column]} for {sheet.rows[place.row]}" for place in sorted(left)]

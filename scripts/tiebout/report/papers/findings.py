@@ -27,12 +27,13 @@ E = TypeVar("E", bound=Estimated)
 
 
 class Measured(NamedTuple):
-    """A statistic and its interval. One with no interval decides nothing, and its `remark` says why."""
+    """A statistic and its interval. One with none, or not `usable`, decides nothing, and its `remark` says why."""
 
     value: float = math.nan
     lower: float = math.nan
     upper: float = math.nan
     remark: str = ""
+    usable: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,20 @@ def parameter(fit: Estimated, name: str, among: Estimates | None = None) -> Meas
     slope = estimates.slope(estimates.names.index(name))
     if status in ("fixed", "at_bound"):
         return Measured(slope.value, remark=f"It is {'fixed' if status == 'fixed' else 'at a bound of the search'}.")
-    return Measured(slope.value, slope.lower, slope.upper)
+    return resting_on(fit, Measured(slope.value, slope.lower, slope.upper), name)
+
+
+def resting_on(fit: Estimated, found: Measured, tested_parameter: str = "") -> Measured:
+    """A statistic is not usable if its estimate has a grave warning, unless that is of the sign which is tested."""
+    grave = [
+        item for item in fit.warnings if item.is_grave and (item.code, item.subject) != ("wrong_sign", tested_parameter)
+    ]
+    if not grave:
+        return found
+    cause = (
+        "another of its parameters has the wrong sign" if grave[0].code == "wrong_sign" else "it has a grave warning"
+    )
+    return found._replace(usable=False, remark=f"The estimate decides nothing, since {cause}.")
 
 
 def over_communities(statistic: Callable[[pd.DataFrame], float], table: pd.DataFrame) -> Measured:
@@ -77,6 +91,8 @@ def over_communities(statistic: Callable[[pd.DataFrame], float], table: pd.DataF
 
 def outcome(claim: Claim, found: Measured) -> str:
     """A finding holds if the whole interval is within its limits, and fails if none of it is."""
+    if not found.usable:
+        return UNDECIDED
     low = -math.inf if claim.above is None else claim.above
     high = math.inf if claim.below is None else claim.below
     is_within = (found.lower > low or found.lower == low == -math.inf) and (
@@ -104,7 +120,7 @@ def tested(
             for word, limit in (("above", claim.above), ("below", claim.below))
             if limit is not None
         ]
-        span = "" if math.isnan(found.lower) else f"{_end(found.lower)} to {_end(found.upper)}"
+        span = "" if math.isnan(found.lower) else f"{number(found.lower)} to {number(found.upper)}"
         printed = (
             number(math.nan) if claim.published is None else f"{claim.published:,g}".replace("-", "\N{MINUS SIGN}")
         )
@@ -122,7 +138,3 @@ def tested(
                 study,
             ),
         )
-
-
-def _end(value: float) -> str:
-    return number(value).replace("infinite", "infinity")

@@ -23,13 +23,15 @@ from tiebout.study.settings import StudyFile
 RULES = (
     "A finding holds if its whole interval meets the rule, fails if none of it does, and is otherwise undecided. "
     "Intervals are 95% unless a remark says otherwise. The rules were written down before the public studies were run, "
-    "but after one trial of each place's data had been seen."
+    "but after one trial of each place's data had been seen. We added afterwards that an estimate with a grave warning "
+    "decides nothing."
 )
 PREAMBLE = r"""% Compile with pdflatex, twice, in this folder.
 \documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage[margin=1in]{geometry}
 \usepackage{booktabs,graphicx,longtable}
+\raggedright
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
 \setlength{\LTcapwidth}{\textwidth}
@@ -104,9 +106,8 @@ def _found(study: str, is_public: bool, findings: list[Tested]) -> str:
     counts = Counter(item.outcome for item in findings if item.study == study)
     verbs = {HOLDS: ("holds", "hold"), FAILS: ("fails", "fail"), UNDECIDED: ("is undecided", "are undecided")}
     parts = [f"{counts[outcome]} {verb[counts[outcome] > 1]}" for outcome, verb in verbs.items() if counts[outcome]]
-    return (
-        f"On {'public data' if is_public else f'the data of {study}'}, of {counts.total()} findings {in_words(parts)}."
-    )
+    parts[0] = parts[0].replace(" ", f" of its {counts.total()} findings ", 1)
+    return f"On {'public data' if is_public else f'the data of {study}'}, {in_words(parts)}."
 
 
 def _recovered(scorecard: pd.DataFrame) -> str:
@@ -114,7 +115,7 @@ def _recovered(scorecard: pd.DataFrame) -> str:
     sentences = []
     rows = scorecard.dropna(subset="published")
     for kind, opening in (
-        ("replicated", "We replicate {} of its {} numbers"),
+        ("replicated", "We replicate {} of the {} numbers"),
         ("recovered", "The stand-in recovers {} of the {} values that generate it"),
     ):
         verdicts = rows["verdict"][rows["kind"] == kind]
@@ -125,7 +126,7 @@ def _recovered(scorecard: pd.DataFrame) -> str:
                 f"{failed} {'fails' if failed == 1 else 'fail'}" if failed else "none fails",
                 *([loose] if vague else []),
             ]
-            which = " that can be checked" if kind == "replicated" else ""
+            which = " that need no data" if kind == "replicated" else ""
             ending = "." if passed == len(verdicts) else f"; {in_words(rest)}."
             sentences.append(f"{opening.format(passed, len(verdicts))}{which}{ending}")
     return " ".join(sentences)
@@ -137,8 +138,8 @@ def _document(page: PaperPage, public_data: str, findings: list[Tested], exhibit
 
     rows = [
         [
-            f"{item.finding} {item.remark}".strip(),
-            f"{item.statistic}: {item.rule}",
+            item.finding,
+            f"{item.statistic}: {item.rule}. {item.remark}".strip(),
             item.published,
             item.ours,
             item.interval,

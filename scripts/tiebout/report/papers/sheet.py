@@ -271,12 +271,12 @@ def _like(model: Decimal, value: float, error: float) -> tuple[str, str]:
     """
     if not math.isfinite(value):
         return number(value), ""
-    if _is_tiny(model) or abs(value) >= 1e7:
+    if _is_tiny(model) or abs(value) >= 1e7 or 0 < abs(value) < 0.1 ** (max(_places(model), 1) + 2):
         return _with_power(value, 3), f"({_with_power(error, 3)})" if math.isfinite(error) else ""
     places = (
         _places(model) if value == int(value) else min(max(_places(model), places_for(value, 2)), _places(model) + 2)
     )
-    if abs(value) > 30 * abs(model):
+    if abs(value) > 30 * abs(model) and places > 2:
         places = min(places, places_for(value, 4))
     if not error >= 0:
         return to_places(value, places), ""

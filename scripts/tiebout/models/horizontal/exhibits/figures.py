@@ -1,5 +1,6 @@
 """Figures of the regions of preference space, and of what follows from them."""
 
+import textwrap
 from collections.abc import Mapping
 from functools import partial
 
@@ -101,7 +102,7 @@ def _region_figure(draws: pd.DataFrame) -> Figure:
         weights.scatter(part[first], part[second], **style)
         weights.set(title=label if dual else "", xlabel=_weight_axis(first))
         if not dual:
-            all_axes[0].scatter(part[second], part["log_alpha"], label=label, **style)
+            all_axes[0].scatter(part[second], part["log_alpha"], label=textwrap.fill(label, 24), **style)
     for axes in all_axes:
         axes.locator_params(axis="x", nbins=3)
     all_axes[0 if dual else 1].set_ylabel(_weight_axis(second))

@@ -14,7 +14,7 @@ from tiebout.models.mwtp.estimation.sample import Sample, market_parameters
 from tiebout.numerics.arrays import Array, group_sums
 
 STEP = 1e-6
-SKEWED = 0.2  # a slope is far from normal if its standard error is over this share of its distance from the curvature
+SKEWED = 0.05  # a slope is visibly skewed if its standard error is over this share of its distance from the curvature
 
 
 def estimates(

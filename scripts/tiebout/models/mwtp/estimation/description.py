@@ -11,7 +11,7 @@ from tiebout.tables.formulas.guard import formula_columns
 
 def histogram(values: pd.Series) -> pd.DataFrame:
     """Fifty bins of equal width, with their edges (from, to) and their share of the values."""
-    counts, edges = np.histogram(values, 50)
+    counts, edges = np.histogram(values.astype("float32").astype(float), 50)  # rounding must not make a range
     return pd.DataFrame({"from": edges[:-1], "to": edges[1:], "share": counts / len(values)})
 
 

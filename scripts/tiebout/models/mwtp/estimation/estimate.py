@@ -170,8 +170,6 @@ def _diagnose(sample: Sample, point: Point, converged: bool, parameters: Estimat
         ):
             see = f". {lopsided}" if name in parameters.poles else "; see its standard error."
             yield Diagnosis("weak", warn("imprecise", "slope", f"The data say little about {name}{see}"))
-        elif name in parameters.poles:
-            yield Diagnosis("ok", warn("note", "slope", f"The estimate of {name} is far from normal. {lopsided}"))
         if point.slopes[k, k] > 0:
             text = f"{name} has the wrong sign: it says that MWTP rises with the amenity, so that demand slopes upward."
             yield Diagnosis("ok", warn("wrong_sign", "slope", text))

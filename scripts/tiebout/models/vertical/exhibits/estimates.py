@@ -72,7 +72,7 @@ def _goods_figure(tables: dict[str, pd.DataFrame]) -> Figure:
         axes.plot(goods["rank"], goods["g"], color=ORANGE, label="Implied by sorting")
         if "g_voted" in goods:
             axes.plot(goods["rank"], goods["g_voted"], "--", color="black", linewidth=1, label="Implied by voting")
-        axes.set(title=name, xlabel="Rank of community")
+        axes.set(title=name.replace("_", " ") if len(tables) > 1 else "", xlabel="Rank of community")
         plain_numbers(axes.yaxis)
     figure.supylabel(GOOD_AXIS, fontsize="medium")
     legends = [axes.get_legend_handles_labels() for axes in all_axes]

@@ -68,7 +68,7 @@ def _ratio(stages: Stages, sign: int) -> Measured:
         if not np.isnan(end)
     ]
     lower, upper = sorted(ratios[1:]) or [np.nan, np.nan]
-    return Measured(ratios[0], lower, upper, found.remark)
+    return Measured(ratios[0], lower, upper, found.remark, found.usable)
 
 
 def ratio_of_gains(stages: Stages) -> Measured:

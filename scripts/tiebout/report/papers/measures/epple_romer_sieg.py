@@ -2,7 +2,7 @@
 
 from tiebout.inference.estimates import Slope
 from tiebout.models.voting.results import VotingFit
-from tiebout.report.papers.findings import Measured, Stages, over_communities, parameter
+from tiebout.report.papers.findings import Measured, Stages, over_communities, parameter, resting_on
 
 
 def slope_of_tax_base(stages: Stages) -> Measured:
@@ -19,7 +19,7 @@ def _elasticity(stages: Stages, name: str) -> Measured:
     slope = Slope.of(*fit.elasticities.set_index("elasticity").loc[name, ["estimate", "std_error"]])
     if fit.fit.status["sigma_alpha"] == "at_bound":
         return Measured(slope.value, remark="The spread of tastes, from which it follows, is at a bound of the search.")
-    return Measured(slope.value, slope.lower, slope.upper)
+    return resting_on(fit, Measured(slope.value, slope.lower, slope.upper))
 
 
 def price_elasticity(stages: Stages) -> Measured:
@@ -31,7 +31,7 @@ def income_elasticity(stages: Stages) -> Measured:
 
 
 def gap_between_goods(stages: Stages) -> Measured:
-    goods = stages.fit("ers_4", VotingFit).goods
-    gaps = (goods["g_voted"] / goods["g"] - 1).abs().to_frame()
+    fit = stages.fit("ers_4", VotingFit)
+    gaps = (fit.goods["g_voted"] / fit.goods["g"] - 1).abs().to_frame()
     found = over_communities(lambda towns: float(towns.median().iloc[0]), gaps)
-    return found._replace(remark="Its interval takes the estimates as known.")
+    return resting_on(fit, found._replace(remark="Its interval takes the estimates as known."))

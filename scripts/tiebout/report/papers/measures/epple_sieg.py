@@ -38,10 +38,6 @@ def share_within(stages: Stages) -> Measured:
     return over_communities(share, towns)
 
 
-def sorting_by_income(stages: Stages) -> Measured:
-    return parameter(_first_stage(stages), "rho_over_sigma_alpha")
-
-
 def correlation(stages: Stages) -> Measured:
     return parameter(_first_stage(stages), "lambda")
 

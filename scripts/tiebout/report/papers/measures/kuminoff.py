@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import TieboutError
-from tiebout.models.common.results import Valued
+from tiebout.models.common.results import Estimated, Valued
 from tiebout.models.horizontal.results import Partitioned
 from tiebout.report.papers.findings import Measured, Stages
 
@@ -25,8 +25,8 @@ def _bounds(stages: Stages, name: str) -> pd.DataFrame:
 def _vertical(stages: Stages) -> list[float]:
     """The estimate, and then the ends of its interval."""
     mean = stages.result("welfare", "one_ppb_vertical", Valued).mean
-    if mean is None:
-        raise TieboutError("The estimate did not converge.")
+    if mean is None or stages.fit("vertical", Estimated).gravest():
+        raise TieboutError("The vertical estimate has a grave warning.")
     return [mean.wtp, mean.lower, mean.upper]
 
 

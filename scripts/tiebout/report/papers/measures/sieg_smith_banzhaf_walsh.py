@@ -16,7 +16,7 @@ from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.results import IndexFit
 from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.numerics.arrays import Values
-from tiebout.report.papers.findings import Measured, Stages
+from tiebout.report.papers.findings import Measured, Stages, resting_on
 from tiebout.tables.results import Incomes, Inputs
 
 SPECIFICATION, SCENARIO = "column_4", "ozone_1995"
@@ -61,7 +61,8 @@ def _measured(stages: Stages, statistic: Callable[[pd.DataFrame], float]) -> Mea
     draws = [np.array([value]) for value in map(statistic, others) if np.isfinite(value)]
     lower, upper = interval(draws, 1)
     remark = f"{count - len(draws)} of {count} replicates gave no value." if len(draws) < count else ""
-    return Measured(statistic(districts), lower[0], upper[0], remark if count else "An interval needs the bootstrap.")
+    found = Measured(statistic(districts), lower[0], upper[0], remark if count else "An interval needs the bootstrap.")
+    return resting_on(stages.fit(SPECIFICATION, IndexFit), found)
 
 
 def _mean(districts: pd.DataFrame, column: str) -> float:
