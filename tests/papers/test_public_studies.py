@@ -91,6 +91,8 @@ def test_california(results):
 def test_the_readme_quotes_the_findings(results):
     findings = table(results, "findings", "finding")
     readme = (ROOT / "README.md").read_text()
+    assert f"{(findings['outcome'] == 'holds').sum()} of {len(findings)} findings hold" in readme
+    assert "fails" not in set(findings["outcome"])
     for line in re.findall(
         r"^\| (.*?) \| ([\d.]+) \| ([\d.]+) \(([\d.]+) to ([\d.]+)\) \| (\w+) \|$", readme, re.MULTILINE
     ) or [()]:
