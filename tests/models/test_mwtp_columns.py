@@ -69,3 +69,18 @@ def test_a_weak_slopes_interval_misses_on_both_sides_about_as_often_as_it_should
             misses.append([lower > SLOPE, upper < SLOPE, slope - 1.96 * error > SLOPE])
     too_flat, too_steep, symmetric = np.mean(misses, axis=0)
     assert max(too_flat, too_steep) < 0.05 < symmetric
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("noise", "is_biased"), [(15, False), (250, True)])
+def test_noisy_prices_steepen_the_slope_and_the_fit_says_so(noise, is_biased):
+    """The buyers choose alike in both cities, with a slope of -30. Only the error in recorded prices differs."""
+    generator, market = np.random.default_rng(0), np.arange(3000) % 12
+    level = 460 + 80 * market / 11
+    z = (generator.normal(800, 50, 3000) - level + 200) / 50
+    rent = 15_000 + level * (z - 10) + 10 * (z - 10) ** 2 + noise * generator.normal(size=3000)
+    sales = pd.DataFrame({"market": market, "z": z, "price": 20 * rent})
+    spec = {"model": "mwtp", "amenity": "z", "market": "market", "gradient": "quadratic", "by_market": []}
+    fit = tiebout.estimate({"sales": sales}, spec)
+    assert (fit.coef["slope"] < -45) == is_biased
+    assert ("noisy_gradients" in {item.code for item in fit.warnings}) == is_biased

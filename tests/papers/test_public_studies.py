@@ -81,9 +81,9 @@ def test_california(results):
         [-0.348, 0.441, 0.0129, 0.0056],
         rtol=0.01,
     )
-    # Resamples of counties put it below -0.09, or at minus infinity.
+    # Resamples of counties put it below -0.09, or at minus infinity. Noise in the gradients could do the same.
     finding = table(results, "findings", "statistic").loc["The slope of MWTP in Table 8"]
-    assert (finding["lower"], round(finding["upper"], 2), finding["outcome"]) == (-float("inf"), -0.09, "holds")
+    assert (finding["lower"], round(finding["upper"], 2), finding["outcome"]) == (-float("inf"), -0.09, "undecided")
     checks = table(results, "california_crime_public/tables/sensitivity_crime_2000", "alternative")
     assert "do not bound the slope" in checks.loc["spline, 5 knots", "note"]
 

@@ -73,6 +73,7 @@ PAIRS = [
     Pair("one_cluster", buyers, {"cluster": "tract", "tracts": (30, 1)}, {"cluster": "tract", "tracts": (30, 2)}),
     Pair("one_market", buyers, {"gradient": "log_linear", "market": None}, {"gradient": "log_linear"}),
     Pair("same_gradients", buyers, {"gap": 0.0}, {"gap": 0.1}),
+    Pair("noisy_gradients", buyers, {"gap": 0.0}, {"gap": 1.0}),
     Pair("form_matters", other_form, {"multiple": 1.55}, {"multiple": 1.45}),
     Pair("form_matters", other_form, {"price_error": 1.01}, {"price_error": 1.03}),
 ]

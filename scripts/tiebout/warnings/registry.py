@@ -185,6 +185,11 @@ KINDS = {
         fragile="With one market, it rests on the assumed shape of the price gradient.",
     ),
     "form_matters": Kind("serious", "Quote the range."),
+    "noisy_gradients": Kind(
+        "serious",
+        "Use fewer and larger markets, or add controls that make prices less noisy.",
+        fragile="The markets' price gradients are noisy, which makes the MWTP function too steep.",
+    ),
     "same_gradients": Kind("serious", "Use markets that differ more."),
     "unmatched_buyers": Kind("minor"),
 }

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,13 +18,19 @@ STEP = 1e-6
 SKEWED = 0.05  # a slope is visibly skewed if its standard error is over this share of its distance from the curvature
 
 
-def estimates(
-    sample: Sample, likelihood: Likelihood, point: Point, *, with_errors: bool = True
-) -> tuple[Estimates, Array | None]:
-    """The parameters at `point` in the data's units, and each pooled cluster's influence on each slope.
+class Inference(NamedTuple):
+    """The `parameters`, each pooled cluster's influence on each slope, and each own slope's `attenuation`."""
+
+    parameters: Estimates
+    slope_influence: Array | None
+    attenuation: dict[str, float]
+
+
+def estimates(sample: Sample, likelihood: Likelihood, point: Point, *, with_errors: bool = True) -> Inference:
+    """The parameters at `point` in the data's units.
 
     Slopes come first, then buyers' attributes, intercepts, and the spread of tastes. Each sigma is a standard
-    deviation. Without `with_errors`, the covariance and the influence are missing.
+    deviation. Without `with_errors`, the covariance, the influence and the attenuation are missing.
     """
     units, positions = sample.positions(likelihood.sigma_varies)
     names = pd.Index(list(units))
@@ -32,8 +39,13 @@ def estimates(
         values[own] = market_parameters(point, number)
     scale = np.array(list(units.values()))
     covariance, slope_influence = np.full((len(names), len(names)), np.nan), None
+    gaps = _typical_gaps(sample, point) if with_errors and not likelihood.rosen else {}
+    attenuation = {}
     if with_errors:
-        covariance, influence = _sandwich(sample, likelihood, point, positions, len(names))
+        covariance, influence, first_stage = _sandwich(sample, likelihood, point, positions, len(names))
+        # As with many instruments, each market's noisy gradient adds to the bias what it adds to the variance.
+        variances = dict(zip(names, first_stage.diagonal()))
+        attenuation = {name: (len(sample.markets) - 1) * variances[name] / gap**2 for name, gap in gaps.items()}
         slope_influence = (influence * scale)[:, names.str.startswith("slope")]
 
     values, is_variance = values * scale, names.str.startswith("sigma")
@@ -47,36 +59,42 @@ def estimates(
         np.full(len(names), sample.count_for_inference - 1),
         f"{errors}, and carry the first stage's",
     )
-    if not likelihood.rosen:
-        found = replace(found, poles=_poles(sample, point, found, units))
+    if gaps:
+        found = replace(found, poles=_poles(found, {name: gap * units[name] for name, gap in gaps.items()}))
     order = {"slope": 0, "buyer": 1, "intercept": 2}
-    return found.select(sorted(names, key=lambda name: order.get(name.partition("_")[0], 3))), slope_influence
+    found = found.select(sorted(names, key=lambda name: order.get(name.partition("_")[0], 3)))
+    return Inference(found, slope_influence, attenuation)
 
 
-def _poles(sample: Sample, point: Point, found: Estimates, units: dict[str, float]) -> dict[str, float]:
+def _typical_gaps(sample: Sample, point: Point) -> dict[str, float]:
+    """The harmonic mean over buyers of P'' - A, for each amenity's own slope."""
+    responses = sum(market.summed_inverse_gaps(point.slopes) for market in sample.markets)
+    buyers = sum(market.weight.sum() for market in sample.markets)
+    return dict(zip(sample.spec.own_slopes(), buyers / np.diag(responses)))
+
+
+def _poles(found: Estimates, gaps: dict[str, float]) -> dict[str, float]:
     """The gradient's typical curvature P'', for each slope A that is loosely estimated.
 
     The data show how far the chosen amenity responds to its price, which is 1 / (P'' - A). Where that response could be
     zero, the slope could be infinitely steep, though it could not be much flatter than its estimate.
     """
-    responses = sum(market.summed_inverse_gaps(point.slopes) for market in sample.markets)
-    gaps = sum(market.weight.sum() for market in sample.markets) / np.diag(responses)
     poles = {}
-    for name, gap in zip(sample.spec.own_slopes(), gaps):
+    for name, gap in gaps.items():
         slope = found.slope(found.names.index(name))
-        if slope.error > SKEWED * abs(gap * units[name]):
-            poles[name] = float(slope.value + gap * units[name])
+        if slope.error > SKEWED * abs(gap):
+            poles[name] = float(slope.value + gap)
     return poles
 
 
 def _sandwich(
     sample: Sample, likelihood: Likelihood, point: Point, positions: list[Array], count: int
-) -> tuple[Array, Array]:
-    """The covariance of the `count` standardised parameters, and each pooled cluster's influence on them.
+) -> tuple[Array, Array, Array]:
+    """The `count` standardised parameters' covariance, pooled clusters' influence, and the first stage's covariance.
 
-    Markets are taken one at a time, to save memory.
+    The last is what the errors in prices alone would give. Markets are taken one at a time, to save memory.
     """
-    bread, meat = np.zeros((count, count)), np.zeros((count, count))
+    bread, meat, first_meat = np.zeros((3, count, count))
     sales = sum(len(gradient.z) for gradient in sample.gradients)
     clusters, clustered = sample.cluster_count(), sample.is_clustered()
     # A cluster may span markets, so its scores are added up across them.
@@ -87,19 +105,22 @@ def _sandwich(
         parameters = market_parameters(point, number)
         summed_scores = partial(likelihood.scores, sample.markets[number], summed=True)
         bread[np.ix_(own, own)] += jacobian(summed_scores, parameters, step)
-        scores = _with_first_stage(sample, likelihood, number, parameters)
+        scores, pull = _own_and_first_stage(sample, likelihood, number, parameters)
+        scores += pull
         pooled[:, own] += pooled_sums(scores, sample.gradients[number].cluster, clusters)
         if clustered:
             totals[:, own] += group_sums(scores, sample.gradients[number].cluster, clusters)
+            pull = group_sums(pull, sample.gradients[number].cluster, clusters)
         else:
             meat[np.ix_(own, own)] += scores.T @ scores
+        first_meat[np.ix_(own, own)] += pull.T @ pull
     if clustered:
         meat = clustered_covariance(totals, sales, sample.count_for_inference)
     inverse = np.linalg.inv(bread)
-    return inverse @ meat @ inverse.T, -pooled @ inverse.T
+    return inverse @ meat @ inverse.T, -pooled @ inverse.T, inverse @ first_meat @ inverse.T
 
 
-def _with_first_stage(sample: Sample, likelihood: Likelihood, number: int, parameters: Array) -> Array:
+def _own_and_first_stage(sample: Sample, likelihood: Likelihood, number: int, parameters: Array) -> tuple[Array, Array]:
     """Each sale's effect on the summed scores: its own score, and its pull on the hedonic regression."""
     gradient, matched = sample.gradients[number], sample.matched[number]
 
@@ -113,4 +134,4 @@ def _with_first_stage(sample: Sample, likelihood: Likelihood, number: int, param
         return found if summed else for_every_sale(found)
 
     own = for_every_sale(likelihood.scores(sample.markets[number], parameters))
-    return own + gradient.pull(scores, price_is_fitted=sample.spec.price == "fitted")
+    return own, gradient.pull(scores, price_is_fitted=sample.spec.price == "fitted")

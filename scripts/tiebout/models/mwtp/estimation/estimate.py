@@ -28,6 +28,7 @@ from tiebout.numerics.arrays import Array
 from tiebout.warnings import diagnostic, warn
 
 COLUMNS = ["parameter", "estimate", "std_error"]
+MOST_ATTENUATION = 0.1  # the bias that the rule of a first-stage F of 10 allows an instrument
 SAME_GRADIENTS = 1e-3  # markets count as different only at this level, since their difference identifies the slope
 
 
@@ -47,9 +48,11 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
         point, converged = likelihood.maximise()
     if converged and spec.floor is not None:
         point, converged = truncated_optimum(sample, likelihood, point)
-    parameters, slope_influence = estimates(sample, likelihood, point, with_errors=converged and with_errors)
+    parameters, slope_influence, attenuation = estimates(
+        sample, likelihood, point, with_errors=converged and with_errors
+    )
     table = parameters.tidy()[COLUMNS]
-    diagnoses += _diagnose(sample, point, converged, parameters)
+    diagnoses += [*_diagnose(sample, point, converged, parameters), *_noisy_gradients(attenuation)]
     status = worst(["ok", *(item.status for item in diagnoses)])
 
     warnings = [item.warning for item in diagnoses]
@@ -58,7 +61,7 @@ def fit_mwtp(sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, *
     with diagnostic("Rosen's second stage", warnings):
         comparison = sample.likelihood(rosen=True)
         rosen_point, found = comparison.maximise()
-        rosen_parameters = estimates(sample, comparison, rosen_point, with_errors=found and with_errors)[0]
+        rosen_parameters = estimates(sample, comparison, rosen_point, with_errors=found and with_errors).parameters
         rosen, rosen_converged = rosen_parameters.tidy()[COLUMNS], found
     steps = {
         "step": spec.estimator,
@@ -173,3 +176,15 @@ def _diagnose(sample: Sample, point: Point, converged: bool, parameters: Estimat
         if point.slopes[k, k] > 0:
             text = f"{name} has the wrong sign: it says that MWTP rises with the amenity, so that demand slopes upward."
             yield Diagnosis("ok", warn("wrong_sign", "slope", text))
+
+
+def _noisy_gradients(attenuation: dict[str, float]) -> Iterator[Diagnosis]:
+    """Buyers do not respond to a gradient's sampling error, so that makes their demand look too steep."""
+    for name, share in attenuation.items():
+        if share > MOST_ATTENUATION:
+            part = f"about {share:.0%}" if share < 1 else "perhaps all"
+            text = (
+                f"Sampling error makes up {part} of the differences between the markets' price gradients. "
+                f"So {name} is biased away from zero, and its interval may lie beyond the truth."
+            )
+            yield Diagnosis("weak", warn("noisy_gradients", "slope", text))

@@ -32,7 +32,12 @@ def coefficient_of_crime(stages: Stages) -> Measured:
 
 
 def slope(stages: Stages) -> Measured:
-    return parameter(stages.fit(SPECIFICATION, MwtpFit), "slope")
+    fit = stages.fit(SPECIFICATION, MwtpFit)
+    found = parameter(fit, "slope")
+    if any(item.code == "noisy_gradients" for item in fit.warnings):
+        remark = "The years' price gradients are so noisy that the slope could look this steep even if it were zero."
+        return found._replace(usable=False, remark=remark)
+    return found
 
 
 def rosens_slope(stages: Stages) -> Measured:
