@@ -176,8 +176,8 @@ exhibits:
       clustered by tract or county and carry those of Table 6.
     example: [slope, likelihood, The slope of MWTP]
     differs: >-
-      The first column generates the stand-in. The public sample is small, so its slope could be far steeper than its
-      estimate, though not much flatter.
+      The first column generates the stand-in. The public sample is so small that its slope has no lower bound, and the
+      noise in its price gradients makes that slope too steep.
   - name: Table 9
     title: WTP for non-marginal changes in violent crime
     uses: [crime_2000]
@@ -193,6 +193,7 @@ exhibits:
       the buyers of 2016.
     example: [likelihood, gain_mean, The mean gain]
     differs: >-
+      The public data's first row rests on a slope that has no lower bound, so its size should not be quoted.
       The stand-in's changes in crime are invented, and the public ones are of another year. So compare the
       order of the three methods, and not the levels.
   - name: Figure 1

@@ -51,7 +51,9 @@ exhibits:
       median_value: Median property value
       gross_rent: Median gross rent
       renters: Fraction of renters
-    note: Unweighted statistics of the towns. Education expenditure is for each household, and crime for 1,000 residents.
+    note: >-
+      Unweighted statistics of the towns. The paper's note gives education expenditure per capita and crime for 100,000
+      residents, but their sizes fit amounts per household and for 1,000 residents, which we use.
     example: [income_50, mean, The towns' median income]
     differs: >-
       The stand-in's incomes follow the published estimates, and are not fitted to this table. The public data are of
@@ -117,10 +119,10 @@ exhibits:
   - name: Figure 2
     title: The distribution of households across and within communities
     uses: [ers_4]
-    differs: The paper's figure is a sketch. Ours is computed from column IV.
+    differs: The paper's figure is a sketch. Ours is computed from column IV, whose public estimate has a wrong sign.
   - name: Figure 3
     title: Public good provision
     uses: [ers_4]
     differs: >-
-      The paper's lines for voting and for sorting are almost the same. In the stand-in they agree by construction, so
-      only the public data test that.
+      The paper's lines for voting and for sorting are almost the same. In the stand-in they agree by construction. The
+      public estimate has a wrong sign and a flat line, so it tests nothing either.

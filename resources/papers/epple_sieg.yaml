@@ -13,7 +13,7 @@ findings:
     measure: share_within
     above: 0.5
   - finding: Income and the taste for public goods are almost uncorrelated.
-    statistic: "λ in stage 1"
+    statistic: "λ in stage 1, with ν fixed at the paper's value"
     measure: correlation
     published: -0.019
     above: -0.25
@@ -51,7 +51,8 @@ exhibits:
     example: [lambda, incomes_alone, "λ"]
     differs: >-
       Incomes alone barely tell ν from λ and ρ/σ_{ln α}, so our errors are far larger than the paper's. At its own values
-      and fit, exact derivatives give errors of 0.5, 3 and 3.5.
+      and fit, exact derivatives give errors of 3 for λ, 3.5 for ρ/σ_{ln α} and 0.5 for ν. The findings therefore fix
+      ν, as Epple, Romer and Sieg's Table 2 does.
   - name: Table 2
     title: "Estimated parameters: stage 2"
     uses: [es_1, es_2, es_3, es_4, es_5]

@@ -5,7 +5,9 @@ question: >-
   the fall from 1990 to 1995 in the 93 school districts around Los Angeles.
 public_data: >-
   We have 92 districts in the Census of 1990. Block groups' median values stand for the paper's sales, test scores are
-  of 1999, and ozone is a year's fourth-highest reading, where the paper has the mean of the top 30 hours.
+  of 1999, and ozone is a year's fourth-highest reading, where the paper has the mean of the top 30 hours. These data
+  reject the model's overidentifying restrictions, and the size of the benefit is fragile, so a close match in a number
+  is no replication.
 findings_use: [ozone_1995]
 findings:
   - finding: Partial and general equilibrium values differ greatly from place to place.
@@ -18,7 +20,7 @@ findings:
     measure: ratio_in_area
     published: 1.13
     above: 1
-  - finding: General equilibrium reverses who gains, since inland renters lose much of their benefit to higher rents.
+  - finding: General equilibrium changes who gains, since inland renters lose part of their benefit to higher rents.
     statistic: "WTP_{GE} / WTP_{PE} in Riverside or San Bernardino, whichever is greater"
     measure: ratio_inland
     published: 0.50
@@ -160,7 +162,8 @@ exhibits:
     example: [Long Beach, share_of_origin, The share who stay]
     differs: >-
       Households go to the districts next to their own in the ranking by price, so other prices send them elsewhere.
-      The stand-in has no Long Beach.
+      In the public data nobody stays, and Long Beach's ozone rose, which makes WTP_{PE} negative. The stand-in has no
+      Long Beach.
   - name: Table 6
     title: Rents
     uses: [ozone_1995]

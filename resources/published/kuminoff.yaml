@@ -98,7 +98,7 @@ exhibits:
       gamma_xi: [0.744, 0.206, 0.674, 0.268]
       theta: [null, null, 0.461, 0.275]
       value_of_time: [null, null, 0.39, null]
-    needs: &jobs Supply the households, wages and commutes tables, which the dual market needs.
+    needs: &jobs The dual market needs tables of households, wages and commutes.
   - exhibit: Table IV, vertical
     kind: compared
     output: tables/estimates_joint.csv

@@ -42,7 +42,7 @@ PREFIXES = {
 # An axis says MONEY where the study's currency belongs.
 MONEY = "money a year"
 INCOME_AXIS, PRICE_AXIS = f"Household income, {MONEY}", "Price of a unit of housing, index"
-GOOD_AXIS, TASTE_AXIS = "Public good g, in units of the first amenity", "Taste for public goods, ln \u03b1"
+GOOD_AXIS, TASTE_AXIS = "Index of public goods, g", "Taste for public goods, ln \u03b1"
 # Keys that a reader is told to type, formulas, and quoted names stay as they are.
 _LITERAL = r"\u201c[^\u201d]*\u201d|\{[^{}]*\}+|(?<!\w)'[^']*'(?!\w)|log\(price\) ~[^,]*|\w+: \[[^\]]*\]"
 

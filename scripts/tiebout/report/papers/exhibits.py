@@ -13,7 +13,6 @@ from matplotlib.figure import Figure
 from tiebout.engine.running import Finished
 from tiebout.errors import in_words
 from tiebout.exhibits.font import short_font
-from tiebout.exhibits.grid import MARKS
 from tiebout.exhibits.latex import latex_table
 from tiebout.exhibits.pieces import Plot
 from tiebout.exhibits.printing import Printout
@@ -72,7 +71,7 @@ def figure(
     sources = list(sources_of(layout, paper, studies, finished, published, results))
     plots = {_panel_title(item): plot for item in sources for _, plot in item.answers if isinstance(plot, Plot)}
     missing = [
-        f"It cannot be drawn from {WHO[item.role]}. {exhibit.needs}".strip()
+        f"There is no panel for {WHO[item.role]}. {exhibit.needs}".strip()
         for item in sources
         for exhibit, plot in item.answers
         if plot is None
@@ -111,7 +110,7 @@ def _panel_title(source: Source) -> str:
     if source.is_replication:
         return "Replicated (from the paper's own numbers)"
     if source.scorecard.study.simulated:
-        return f"{source.label} (simulated data; compared)"
+        return f"{source.label} (simulated data)"
     return f"{source.label} (not the paper's own)" if source.role == PUBLIC else source.label
 
 
@@ -141,13 +140,13 @@ def _kinds(sheet: Sheet) -> str:
         if source.is_replication:
             clauses.append("our numbers are replicated without the paper's data")
         elif kinds and study.simulated:
-            own = [kind for kind in ("recovered", "compared") if kind in kinds]
-            clauses.append(f"{WHO[source.role]} is simulated (kind: {' or '.join(own)})")
+            aim = "to see if they are recovered" if "recovered" in kinds else "and is only compared"
+            clauses.append(f"{WHO[source.role]} is simulated from the paper's estimates, {aim}")
         elif kinds:
             clauses.append(
                 "the public data are not the paper's own" if source.role == PUBLIC else "your study replicates it"
             )
-    text = in_words(clauses)
+    text = "; ".join(clauses)
     return f"{text[0].upper()}{text[1:]}." if text else ""
 
 
@@ -162,7 +161,7 @@ def _example(sheet: Sheet) -> str:
         entry = sheet.ours(source, place)
         if not math.isnan(entry.value):
             year = source.label.partition(", ")[2]
-            parts.append(f"{entry.above.rstrip(''.join(MARKS))} in {WHO[source.role]}{f' of {year}' if year else ''}")
+            parts.append(f"{entry.above} in {WHO[source.role]}{f' of {year}' if year else ''}")
     return f"{words} is {in_words(parts)}."
 
 

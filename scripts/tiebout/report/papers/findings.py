@@ -75,7 +75,7 @@ def resting_on(fit: Estimated, found: Measured, tested_parameter: str = "") -> M
         item for item in fit.warnings if item.is_grave and (item.code, item.subject) != ("wrong_sign", tested_parameter)
     ]
     if not grave:
-        return found
+        return found._replace(remark="Its sign is the wrong one.") if fit.gravest() else found
     cause = (
         "another of its parameters has the wrong sign" if grave[0].code == "wrong_sign" else "it has a grave warning"
     )

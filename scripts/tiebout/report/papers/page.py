@@ -1,5 +1,6 @@
 """A paper's page, the LaTeX document that holds all its exhibits, and the file of findings."""
 
+import math
 from collections import Counter
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from tiebout.engine.running import Finished
 from tiebout.errors import in_words
 from tiebout.exhibits.grid import SUBSCRIPT, Grid
 from tiebout.exhibits.latex import latex_table, latex_text, renamed
+from tiebout.exhibits.numbers import number
 from tiebout.exhibits.writers import write_csv
 from tiebout.models.common.published import Published
 from tiebout.report.papers.exhibits import PAGE_WIDTH
@@ -23,9 +25,14 @@ from tiebout.study.settings import StudyFile
 RULES = (
     "A finding holds if its whole interval meets the rule, fails if none of it does, and is otherwise undecided. "
     "Intervals are 95% unless a remark says otherwise. The rules were written down before the public studies were run, "
-    "but after one trial of each place's data had been seen. We added afterwards that an estimate with a grave warning "
-    "decides nothing."
+    "but after one trial of each place's data had been seen. We added afterwards that an estimate decides nothing if "
+    "it has a grave warning, or is biased towards the finding."
 )
+STAND_IN = (
+    "The stand-in is an economy that is simulated from the paper's own estimates, and then estimated blind. It tests "
+    "our code, and is no evidence about real places."
+)
+QUICK = "This is a quick run, with few bootstrap replicates and draws. Use scale=paper for numbers to publish."
 PREAMBLE = r"""% Compile with pdflatex, twice, in this folder.
 \documentclass{article}
 \usepackage[T1]{fontenc}
@@ -78,13 +85,18 @@ def paper_page(
         studies=list(studies),
     )
     folder = results / "papers" / paper
-    context = {"page": page, "reading": ours, "exhibits": exhibits, "findings": words, "rules": RULES}
+    context = {"page": page, "reading": ours, "exhibits": exhibits, "findings": words}
+    context |= {"rules": RULES, "stand_in": STAND_IN}
     has_public_data = own.public in studies or not any(study.replicates for study in studies.values())
+    background = [ours.edition, ours.public_data * has_public_data]
+    background += [STAND_IN] * any(study.simulated and study.source for study in studies.values())
+    appendices = in_words([f"{name}/appendix.html" for name in studies])
+    background += [f"The warnings that the tables mark are in {appendices}.", QUICK * (scale == "quick")]
     texts = {
         "index.html": renderer(templates, results, scale)(
             "paper", **context, studies=studies, public=own.public, has_public_data=has_public_data
         ),
-        "exhibits.tex": _document(page, ours.public_data if has_public_data else "", words, exhibits),
+        "exhibits.tex": _document(page, " ".join(filter(None, background)), words, exhibits),
     }
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8")
@@ -103,10 +115,13 @@ def _plain(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _found(study: str, is_public: bool, findings: list[Tested]) -> str:
-    counts = Counter(item.outcome for item in findings if item.study == study)
+    counts = Counter(item.outcome if item.ours != number(math.nan) else "" for item in findings if item.study == study)
     verbs = {HOLDS: ("holds", "hold"), FAILS: ("fails", "fail"), UNDECIDED: ("is undecided", "are undecided")}
+    verbs[""] = ("could not be tested",) * 2
     parts = [f"{counts[outcome]} {verb[counts[outcome] > 1]}" for outcome, verb in verbs.items() if counts[outcome]]
     parts[0] = parts[0].replace(" ", f" of its {counts.total()} findings ", 1)
+    if len(counts) == 1:
+        parts[0] = f"all {parts[0].partition(' ')[2]}"
     return f"On {'public data' if is_public else f'the data of {study}'}, {in_words(parts)}."
 
 
@@ -132,7 +147,7 @@ def _recovered(scorecard: pd.DataFrame) -> str:
     return " ".join(sentences)
 
 
-def _document(page: PaperPage, public_data: str, findings: list[Tested], exhibits: list[PaperExhibit]) -> str:
+def _document(page: PaperPage, background: str, findings: list[Tested], exhibits: list[PaperExhibit]) -> str:
     def text(words: str) -> str:
         return latex_text(words, symbols=True)
 
@@ -148,13 +163,13 @@ def _document(page: PaperPage, public_data: str, findings: list[Tested], exhibit
         for item in findings
     ]
     grid = Grid(
-        ["Finding", "Statistic and rule", "Published", "Ours", "Interval", "Outcome"],
+        ["Finding", "Statistic and rule", "Published", "Real data", "Interval", "Outcome"],
         rows,
         [True, True, False, False, True, True],
         symbols=True,
     )
     lines = [PREAMBLE, rf"\section*{{{text(page.paper)}: {text(page.topic)}}}", text(page.question), ""]
-    lines += [text(" ".join(filter(None, [public_data, page.found, page.recovered]))), ""]
+    lines += [text(background), "", text(f"{page.recovered} {page.found}".strip()), ""]
     lines += [latex_table(grid, "findings", "The paper's findings, tested", RULES, called="Summary", width=PAGE_WIDTH)]
     for item in exhibits:
         lines += [r"\clearpage", rf"\input{{{item.stem}}}"] if item.grid else [r"\clearpage", *_figure(item)]

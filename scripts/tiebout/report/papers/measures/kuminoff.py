@@ -14,6 +14,7 @@ from tiebout.models.common.results import Estimated, Valued
 from tiebout.models.horizontal.results import Partitioned
 from tiebout.report.papers.findings import Measured, Stages
 
+RANGE = "The interval is a range over other estimates of the unobserved good, and no confidence interval."
 SINGLE, DUAL = "single_his_rho", "dual_his_rho"
 
 
@@ -33,7 +34,7 @@ def _vertical(stages: Stages) -> list[float]:
 def _range(values: Iterable[float]) -> Measured:
     """The first is the estimate."""
     found = np.array(list(values))
-    return Measured(found[0], found.min(), found.max(), "Its range allows for other views of the unobserved good.")
+    return Measured(found[0], found.min(), found.max(), RANGE)
 
 
 def dual_over_vertical(stages: Stages) -> Measured:
@@ -50,7 +51,9 @@ def ratio_of_widths(stages: Stages) -> Measured:
 
 def upper_over_lower(stages: Stages) -> Measured:
     bounds = _bounds(stages, SINGLE)
-    return _range(bounds["upper"] / bounds["lower"])
+    found = _range(bounds["upper"] / bounds["lower"])
+    capped = stages.fit(SINGLE, Partitioned).bounds.set_index("amenity").loc["ozone", "share_capped"]
+    return found._replace(remark=f"{RANGE} For {capped:.0%} of households, our cap on MWTP sets the upper bound.")
 
 
 def place_of_vertical(stages: Stages) -> Measured:
