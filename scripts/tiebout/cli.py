@@ -54,8 +54,12 @@ def check(arguments: argparse.Namespace) -> int:
         print(lists.strip())
     verdict = "It can run, but read the warnings. " if checkup.warnings else "No problems. "
     print(verdict + ", ".join(f"{table}: {count:,} rows" for table, count in checkup.rows.items()))
-    for model, obstacle in checkup.obstacles.items():
-        print(f"  {model:<12} {'supported' if obstacle is None else 'not supported: ' + obstacle}")
+    others = [model for model, obstacle in checkup.obstacles.items() if not obstacle and model not in checkup.models]
+    if not checkup.models:
+        for model, obstacle in checkup.obstacles.items():
+            print(f"  {model:<12} {'supported' if obstacle is None else 'not supported: ' + obstacle}")
+    elif others:
+        print(f"These tables could also serve: {', '.join(others)}.")
     return 0
 
 

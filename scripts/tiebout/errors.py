@@ -130,7 +130,7 @@ def nearest(word: str, choices: Iterable[object]) -> list[str]:
 
 def suggestion(word: str, choices: Iterable[object]) -> str:
     """A sentence that offers the choices nearest to an unknown word, or lists them if none is near."""
-    choices = list(dict.fromkeys(choices))
+    choices = [choice for choice in dict.fromkeys(choices) if not str(choice).startswith("_")]  # those are our own
     near = nearest(word, choices)
     if near:
         return "Did you mean " + " or ".join(f"'{choice}'" for choice in near) + "?"

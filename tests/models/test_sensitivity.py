@@ -10,8 +10,8 @@ from helpers import area_of, simulated, study_content
 from tiebout.engine.running import Store
 from tiebout.engine.tasks import task_as_json
 from tiebout.errors import InputError
+from tiebout.exhibits.latex import latex_text
 from tiebout.exhibits.wording import Wording
-from tiebout.exhibits.writers import latex_text
 from tiebout.models.common.planning import SCALES, Planner
 from tiebout.study.loading import parse_study
 from tiebout.study.plan import StudyPlan

@@ -6,6 +6,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
+import shapely
 from warning_pairs import Pair, each
 
 from helpers import EXACT, area_of, load_tables, simulated, write_study
@@ -13,6 +14,7 @@ from tiebout.engine.records import Record
 from tiebout.study.loading import load_study
 from tiebout.tables.checks.plausibility import check_as_read
 from tiebout.tables.geography.remainders import check_for_remainders
+from tiebout.tables.geography.sale_places import check_sale_places
 from tiebout.tables.settings import TableSettings
 
 TOWNS = [f"Town {letter}" for letter in "ABCDEFGHIJ"]
@@ -134,7 +136,34 @@ def stored(version):
         return Record.read(path).warnings
 
 
+def houses(tracts):
+    """House 1 is sold ten times, in so many tracts."""
+    sold = pd.DataFrame({"house": ["1"] * 10, "tract": np.arange(10) % tracts, "price": 1e5 + np.arange(10)})
+    notes = []
+    check_as_read(TableSettings(data={}, identifiers=["house"]), {"sales": sold}, notes)
+    return notes
+
+
+def labelled(wrongly):
+    """Of 200 sales that name Town A, some lie a kilometre east of it."""
+    sold = pd.DataFrame({"community": "Town A", "latitude": 0.5, "longitude": 0.99 + 0.02 * (np.arange(200) < wrongly)})
+    shapes, notes = pd.DataFrame({"community": ["Town A"], "shape": [shapely.box(0, 0, 1, 1).wkb]}), []
+    check_sale_places({"sales": sold, "shapes": shapes}, notes)
+    return notes
+
+
+def brackets(times):
+    tables = simulated(count=12)[1]
+    towns = tables["communities"].assign(households=np.arange(1000, 13_000, 1000))
+    halves = towns[["community"]].assign(households=towns["households"] / 2 * np.where(towns.index < 3, times, 1))
+    incomes = pd.concat([halves.assign(lower=0, upper=5e4), halves.assign(lower=5e4)])
+    return read(tables | {"communities": towns, "incomes": incomes})
+
+
 PAIRS = [
+    Pair("merged_codes", houses, {"tracts": 3}, {"tracts": 2}),
+    Pair("misplaced_sales", labelled, {"wrongly": 4}, {"wrongly": 3}),
+    Pair("wrong_totals", brackets, {"times": 1.25}, {"times": 1.15}),
     Pair("odd_values", sales, {"price": 2_700}, {"price": 3_300}),
     Pair("odd_values", sales, {"price": 33e6}, {"price": 27e6}),
     Pair("repeated_rows", sales, {"copies": 20}, {"copies": 2}),

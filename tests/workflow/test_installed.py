@@ -87,8 +87,9 @@ def test_check_lists_everything_and_init_overwrites_nothing(tmp_path, capsys):
     study = tmp_path / "study.yaml"
     assert main(["init", str(tmp_path)]) == main(["check", str(study)]) == 0
     output = capsys.readouterr().out
-    assert "joint        supported" in output
-    assert "voting       not supported" in output
+    others = output.splitlines()[-1]
+    assert "could also serve" in others
+    assert ("joint" in others, "voting" in output) == (True, False)
 
     study.write_text(study.read_text().replace("bads:", "bad:").replace("[school, smog]", "[school, smoke]"))
     (tmp_path / "incomes.csv").write_text((tmp_path / "incomes.csv").read_text().replace(",0.5,", ",50,", 1))

@@ -32,6 +32,7 @@ class Checkup:
 
     `problems` stop a run, `warnings` qualify its answers, and `notes` say what is left out or adjusted. `rows`
     counts each table's rows. `obstacles` has, for each model, the first thing that stands in its way, or None.
+    `models` are those that the study uses.
     """
 
     problems: list[str]
@@ -39,6 +40,7 @@ class Checkup:
     warnings: list[str] = field(default_factory=list)
     rows: dict[str, int] = field(default_factory=dict)
     obstacles: dict[str, str | None] = field(default_factory=dict)
+    models: set[str] = field(default_factory=set)
 
     def warn(self, where: str, warnings: Iterable[ResultWarning]) -> None:
         """Add each distinct warning, headed by its severity and by `where` it arose."""
@@ -52,6 +54,7 @@ def check_file(path: Path, downloads: Path = Path("downloads")) -> Checkup:
     checkup = Checkup(problems)
     if study is None or study.source:
         return checkup
+    checkup.models = {spec.model for spec in study.specifications.values()}
     for name in study.variant_names():
         variant = study.variant(name)
         count_before = len(checkup.problems)

@@ -2,6 +2,7 @@
 
 import copy
 import re
+import reprlib
 from pathlib import Path
 from typing import Any, get_args
 
@@ -16,7 +17,8 @@ from tiebout.study.settings import StudyFile
 from tiebout.tables.sections import Section
 
 # How pydantic names, in the path to an error, one of the forms that a key may take.
-_UNION_MEMBER = re.compile(r"str|constrained-str|Remote|(list|dict|function-\w+)\[.*")
+_UNION_MEMBER = re.compile(r"str|constrained-(str|int)|Remote|(list|dict|literal|function-\w+)\[.*")
+MOST_VALUES = 100_000
 
 
 class _Loader(yaml.SafeLoader):
@@ -53,7 +55,12 @@ _Loader.add_implicit_resolver("tag:yaml.org,2002:int", re.compile(r"(0|-?[1-9][0
 def read_yaml(path: Path) -> Any:
     """A study file's content as plain data, with its keys not yet checked."""
     try:
-        return yaml.load(path.read_bytes(), _Loader)
+        content = yaml.load(path.read_bytes(), _Loader)
+        if _size(content, {}) > MOST_VALUES + path.stat().st_size:
+            raise InputError(f"{path}: its aliases (&name and *name) expand to over {MOST_VALUES:,} values. Use fewer.")
+        return content
+    except RecursionError:
+        raise InputError(f"{path}: its brackets or aliases are nested too deeply. Check them.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot read the study file ({error.strerror}). Check the path.") from None
     except yaml.MarkedYAMLError as error:
@@ -62,6 +69,16 @@ def read_yaml(path: Path) -> Any:
         raise InputError(f"{path}{line}: not valid YAML: {error.problem}. {remedy}") from None
     except yaml.YAMLError:
         raise InputError(f"{path}: not readable as text. Save the study file as UTF-8.") from None
+
+
+def _size(content: Any, known: dict[int, int]) -> int:
+    """How many values there are once every alias is written out. Each list or mapping is walked only once."""
+    if not isinstance(content, list | dict):
+        return 1
+    if id(content) not in known:
+        items = content.values() if isinstance(content, dict) else content
+        known[id(content)] = 1 + sum(_size(item, known) for item in items)
+    return known[id(content)]
 
 
 def load_study(path: str | Path) -> StudyFile:
@@ -162,17 +179,22 @@ def _explain(error: Any) -> str:
         names = error["ctx"]["expected_tags"].replace("'", "").split(", ")
         text = f"there is no model '{given}'. {suggestion(given, names)}"
     elif error["type"] == "float_parsing":
-        text = f"it should be a plain number, such as 0.9 for 90%, but it is {error['input']!r}."
+        text = f"it should be a plain number, such as 0.9 for 90%, but it is {_shown(error['input'])}."
     elif error["type"] == "string_pattern_mismatch" and location[-1] == "url":
         text = "it should begin with http:// or https://."
     elif error["type"] == "string_pattern_mismatch" and location[-1] == "sha256":
         text = "it should be 64 hexadecimal digits, as sha256sum prints them."
     elif error["type"] == "string_pattern_mismatch":
-        text = f"{error['input']!r} is not a usable name. Use at most 64 letters, digits, '_' and '-'."
+        text = f"{_shown(error['input'])} is not a usable name. Use at most 64 letters, digits, '_' and '-'."
     else:
-        found = "" if isinstance(error["input"], dict) else f", but it is {error['input']!r}"
+        found = "" if isinstance(error["input"], dict) else f", but it is {_shown(error['input'])}"
         text = error["msg"].removeprefix("Value error, ").replace("Input should", "it should") + found + "."
     return f"key {'.'.join(location)}: {text}"
+
+
+def _shown(value: Any) -> str:
+    text = repr(value) if isinstance(value, str) else reprlib.repr(value)
+    return text if len(text) <= 200 else f"{text[:200]}..."
 
 
 def _keys_beside(location: list[str]) -> set[str]:

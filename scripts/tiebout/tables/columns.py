@@ -56,11 +56,32 @@ def _blank_cells(frame: pd.DataFrame, column: str) -> str:
     text = f"'{column}' has no value"
     remedy = f"Fill it in, or leave such rows out with drop_missing: [{column}]."
     codes = frame.attrs.get("codes", {}).get(column)
+    if column in frame.attrs.get("blank_inputs", {}):
+        source, expression = frame.attrs["blank_inputs"][column]
+        text = f"'{source}' is empty, so '{column}' has no value"
+        remedy = (
+            f"If that means never or none, write derive: {{{column}: 'fill({expression}, 0)'}}. If it means unknown, "
+            f"leave such rows out with drop_missing: [{column}]."
+        )
     if codes:
         shown = listing(f"{code:.12g}" for code in codes)
         text = f"'{column}' is {shown}, which looks like a code for a missing value"
         remedy += " If it is a true value, set missing: []."
     return f"{at(frame, frame[column].isna(), column)}: {text}. {remedy}"
+
+
+def _text_cells(frame: pd.DataFrame, column: str) -> str:
+    """The message for a column that was kept as text without being tried as numbers."""
+    values = frame[column]
+    is_text = values.notna() & pd.to_numeric(values, errors="coerce").isna()
+    if is_text.any():
+        return f"{at(frame, is_text, column)}: '{column}' holds '{values[is_text].iloc[0]}', which is not a number."
+    has_zero = values.astype("str").str.match("0[0-9]").fillna(False)
+    cause = f"holds '{values[has_zero].iloc[0]}', whose leading zero makes it" if has_zero.any() else "is read as"
+    return (
+        f"{at(frame, has_zero if has_zero.any() else None, column)}: '{column}' {cause} a code and not a number. "
+        f"If it is a number, write derive: {{{column}: 1 * {column}}}."
+    )
 
 
 def number_problems(frame: pd.DataFrame, column: str, rule: Rule = FINITE, *, blanks: bool = False) -> Iterator[str]:
@@ -71,8 +92,7 @@ def number_problems(frame: pd.DataFrame, column: str, rule: Rule = FINITE, *, bl
     values = frame[column]
     if not pd.api.types.is_numeric_dtype(values):
         unread = frame.attrs.get("not_numbers", {}).get(column)
-        text = values.notna() & pd.to_numeric(values, errors="coerce").isna()
-        yield unread or f"{at(frame, text, column)}: '{column}' holds text, not numbers. Correct those cells."
+        yield unread or _text_cells(frame, column)
         return
     wrong = values.notna() & ~rule.holds(values)
     if wrong.any():

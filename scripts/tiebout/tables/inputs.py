@@ -10,7 +10,8 @@ import pyarrow as pa
 from tiebout.errors import InputError, listing, suggestion
 from tiebout.tables.checks.plausibility import check_as_read
 from tiebout.tables.checks.rules import RULES
-from tiebout.tables.columns import Tables, missing_problems
+from tiebout.tables.checks.totals import check_totals
+from tiebout.tables.columns import Tables, at, missing_problems
 from tiebout.tables.geography.boundaries import read_boundaries
 from tiebout.tables.geography.building import Builder, wanted_columns
 from tiebout.tables.geography.keys import joined_by_code
@@ -27,6 +28,8 @@ from tiebout.tables.locations.centres import DEGREES, community_centres, has_coo
 from tiebout.tables.locations.exposure import at_houses, community_means
 from tiebout.tables.reading.derived import with_derived
 from tiebout.tables.reading.reader import STANDARD, read_table
+from tiebout.tables.reading.stacking import stacked_sales
+from tiebout.tables.reading.times import with_period_numbers, without_days
 from tiebout.tables.results import Inputs
 from tiebout.tables.settings import POINTS, BoundariesFile, PartsFile, TableSettings
 from tiebout.warnings import Notes, ResultWarning, warn
@@ -50,7 +53,9 @@ def read_tables(settings: TableSettings, notes: Notes) -> tuple[Tables, list[str
                     wanted = wanted_columns(settings, name)
                     frames.append(read_shaped_parts(source, wanted, notes, mentioned, identifiers))
                 else:
-                    frames.append(read_table(source, name.partition(".")[0], notes, mentioned, identifiers))
+                    frames.append(
+                        read_table(source, name.partition(".")[0], notes, mentioned, identifiers, with_days=True)
+                    )
             except InputError as error:
                 problems += error.problems
         try:
@@ -66,6 +71,8 @@ def _joined(settings: TableSettings, name: str, frames: list[pd.DataFrame], note
     """One table from its files, which are joined by part, by point or by community."""
     if name == "parts":
         return joined_parts(frames, settings.data.parts or [], wanted_columns(settings, name), notes)
+    if name == "sales" and len(frames) > 1:
+        return stacked_sales(frames, settings.data.files()[name])
     if name.startswith(POINTS):
         return joined_by_code(frames, "point", wanted_columns(settings, name), notes)
     return joined_communities(frames, settings.data.files()[name], {*STANDARD, *settings.columns}, notes)
@@ -73,8 +80,9 @@ def _joined(settings: TableSettings, name: str, frames: list[pd.DataFrame], note
 
 def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs: Needs) -> list[str]:
     """List all that is wrong with the tables. It changes them in place, by matching them and deriving columns."""
-    sound = set(tables) == set(settings.data.files())
+    sound = is_whole = set(tables) == set(settings.data.files())
     check_as_read(settings, tables, notes)
+    of_dates = _read_periods(settings, tables, notes)
     if settings.data.incomes and "incomes" in tables:
         notes += means_warnings(tables["incomes"], settings.data.incomes)
     list_communities_once(settings, tables, notes)
@@ -86,7 +94,7 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
                 tables["parts"] = _exposed_places(settings, tables["parts"], tables["monitors"], notes)
             _build_communities(settings, tables, notes)
         except InputError as error:
-            return error.problems
+            return [*of_dates, *error.problems]
     try:
         problems = match_tables(settings.data, tables, notes)
     except InputError as error:
@@ -99,13 +107,15 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
         problems = _expose_communities(settings, tables, notes)
     if settings.derive and sound and not problems:
         problems = _derive_for_communities(settings, tables, notes)
-    problems += sum_over_types(settings, tables)
+    problems += sum_over_types(settings, tables, notes)
     problems += means_problems(settings.data, tables)
     own_problems = [problem for name, frame in tables.items() for problem in RULES[name](frame)]
-    problems = own_problems + problems
+    problems = own_problems + problems + of_dates
     sound = sound and not problems
     if sound:
-        notes += _household_count_notes(tables)
+        _compare_households(settings, tables, notes)
+    if of_dates or not is_whole:
+        return list(dict.fromkeys(problems))  # the models would blame what could not be read
     # With a broken table, list whichever of the study's needs can still be judged.
     tolerated = () if sound else (KeyError, TypeError, ValueError, IndexError, AttributeError)
     with suppress(*tolerated):
@@ -116,6 +126,20 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
         except InputError as error:
             problems += error.problems
     return list(dict.fromkeys(problems))
+
+
+def _read_periods(settings: TableSettings, tables: Tables, notes: Notes) -> list[str]:
+    """Number the panels' periods, and keep the days of no other column. Returns any problems."""
+    if "sales" not in tables or not settings.data.sales:
+        return []
+    order = settings.data.files()["sales"][0].date_order
+    try:
+        for name in tables["sales"].columns.intersection(settings.periods):
+            tables["sales"] = with_period_numbers(tables["sales"], name, order, notes)
+    except InputError as error:
+        return error.problems
+    tables["sales"] = without_days(tables["sales"])
+    return []
 
 
 def _build_communities(settings: TableSettings, tables: Tables, notes: Notes) -> None:
@@ -187,20 +211,23 @@ def unknown_names(settings: TableSettings, tables: Tables) -> list[ResultWarning
     ]
 
 
-def _household_count_notes(tables: Tables) -> list[str]:
-    """A note on communities whose households are far out of line with the total of their income brackets.
+def _compare_households(settings: TableSettings, tables: Tables, notes: Notes) -> None:
+    """Say where the communities' households are out of line with the total of their income brackets.
 
     The brackets may hold shares or a sample, but then do so in every community.
     """
     if "communities" not in tables or "lower" not in tables.get("incomes", ()):
-        return []
+        return
     totals = tables["incomes"].groupby("community")["households"].sum()
-    ratio = tables["communities"].set_index("community")["households"] / totals
-    if not totals.max() > 1.5 * totals.min():  # shares, or samples of one size
-        return []
+    households = tables["communities"].set_index("community")["households"]
+    if not settings.data.parts:  # which were compared one by one
+        check_totals(totals, households, at(tables["incomes"]), notes)
+    ratio = households / totals
     odd = ratio.index[np.log10(ratio / ratio.median()).abs() > 1]
-    text = f"Check households in {listing(odd)}: it is more than tenfold out of line with the income brackets' total."
-    return [text] if len(odd) else []
+    if len(odd) and totals.max() > 1.5 * totals.min():  # and not shares, or samples of one size
+        notes.append(
+            f"Check households in {listing(odd)}: it is more than tenfold out of line with the income brackets' total."
+        )
 
 
 def _derive_for_communities(settings: TableSettings, tables: Tables, notes: Notes) -> list[str]:

@@ -7,28 +7,31 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from tiebout.tables.formulas.guard import arithmetic_problem, formula_columns
+from tiebout.tables.formulas.expressions import Expression, expression_problem
 from tiebout.tables.sections import OneOrMore, Positive, Section, Texts, as_list
+
+
+def _number_or_date(value: Any) -> Any:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        if isinstance(value, list | dict) or not re.search(r"\d{4}", str(value)):
+            raise ValueError("it should be a plain number, or a date such as 2015-03-31") from None
+        return str(value)
+
+
+Limit = Annotated[float | str, BeforeValidator(_number_or_date)]
 
 
 class Between(Section):
     """Keep the rows from `min` to `max`, or those `containing` one of some words, less the values in `exclude`."""
 
-    min: float | None = None
-    max: float | None = None
+    min: Limit | None = None
+    max: Limit | None = None
     exclude: Texts = []
     containing: Texts = []
-
-    @property
-    def limits(self) -> tuple[float, float] | None:
-        """The range to keep, with an open end as infinity, or None if neither end is given."""
-        if self.min is None and self.max is None:
-            return None
-        low = -float("inf") if self.min is None else self.min
-        high = float("inf") if self.max is None else self.max
-        return low, high
 
 
 class Remote(Section):
@@ -40,7 +43,7 @@ class Remote(Section):
 
 def _only_arithmetic(expressions: dict[str, str]) -> dict[str, str]:
     for name, expression in expressions.items():
-        problem = arithmetic_problem(expression)
+        problem = expression_problem(expression)
         if problem:
             raise ValueError(f"in {name}, {problem}")
     return expressions
@@ -51,7 +54,7 @@ Derivations = Annotated[dict[str, str], AfterValidator(_only_arithmetic)]
 
 
 def derivation_inputs(expressions: dict[str, str]) -> list[str]:
-    return [column for expression in expressions.values() for column in formula_columns(f"~ {expression}")]
+    return [column for expression in expressions.values() for column in Expression.of(expression).columns()]
 
 
 class TableFile(Section):
@@ -61,12 +64,15 @@ class TableFile(Section):
     columns: dict[str, str | Annotated[list[str], Field(min_length=1)]] = {}
     periods: dict[int, Annotated[dict[str, str], Field(min_length=1)]] = {}
     sheet: str | None = None
-    header_row: Annotated[int, Field(ge=1)] | None = None
+    header_row: Annotated[int, Field(ge=1)] | Literal["none"] | None = None
     delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
     decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
     encoding: str | None = None
     where: dict[str, Between | Texts] = {}
     drop_missing: Texts = []
+    drop_repeated: Texts = []
+    keep_first: Texts = []
     drop_unmatched: bool = False
     footnote_marks: bool = False
     quantile: Annotated[float, Field(gt=0, lt=1)] | None = None
@@ -91,7 +97,11 @@ class TableFile(Section):
         return f"{first} and the {len(others)} stacked below it" if others else first
 
     def named_columns(self) -> list[str]:
-        return [*self.where, *self.drop_missing, *self.brackets, *derivation_inputs(self.derive)]
+        filters = [*self.where, *self.drop_missing, *self.drop_repeated, *self.keep_first]
+        return [*filters, *self.brackets, *derivation_inputs(self.derive)]
+
+    def compared_columns(self) -> list[str]:
+        return [name for expression in self.derive.values() for name in Expression.of(expression).compared_columns()]
 
     def joined_columns(self) -> set[str]:
         """The codes that `columns` joins from several of the file's columns."""
@@ -165,7 +175,7 @@ class Data(Section):
     incomes: TableFile | None = None
     nonwage_incomes: TableFile | None = None
     housing: TableFile | None = None
-    sales: TableFile | None = None
+    sales: TableFile | Annotated[list[TableFile], Field(min_length=1)] | None = None
     housing_stock: TableFile | None = None
     monitors: TableFile | None = None
     households: TableFile | None = None
@@ -269,6 +279,7 @@ class TableSettings(Section):
     of_sales: list[str] = []
     new_levels: dict[str, str] = {}
     derive: Derivations = {}  # columns of the communities, computed after pooling
+    periods: list[str] = []  # columns of the sales that a panel counts its periods by
     types: list[str] = []  # columns of the incomes that tell households apart
     only_sales_count: bool = False  # no specification uses the communities' households
 

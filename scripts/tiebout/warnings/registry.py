@@ -24,7 +24,12 @@ class Kind(NamedTuple):
 KINDS = {
     # The data, prices and housing demand.
     "odd_values": Kind("serious", "Correct the rows, or leave them out with where or missing.", about_data=True),
-    "repeated_rows": Kind("serious", "Keep one row for each, with where.", about_data=True),
+    "repeated_rows": Kind(
+        "serious", "Keep one row for each, with keep_first, drop_repeated or where.", about_data=True
+    ),
+    "merged_codes": Kind("serious", "Give each house and place a code of its own.", about_data=True),
+    "misplaced_sales": Kind("serious", "Place the sales by whichever column you trust.", about_data=True),
+    "wrong_totals": Kind("serious", "Check which column holds each bracket.", about_data=True),
     "far_places": Kind("serious", "Correct the rows, or leave them out with where.", about_data=True),
     "households_lost": Kind("serious", "Check the crosswalk's direction, and the year of the codes.", about_data=True),
     "doubtful_join": Kind("serious", "Map the column of codes, or use rename or where.", about_data=True),

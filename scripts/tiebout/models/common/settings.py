@@ -78,6 +78,10 @@ class Specification(Section):
         """The columns that it uses only to tell rows apart."""
         return []
 
+    def periods(self) -> list[str]:
+        """The columns of the sales that must count periods one after another."""
+        return []
+
     def formulas(self) -> list[str]:
         return []
 
@@ -266,6 +270,7 @@ class Study(HousingSettings):
             exposure=self.exposure,
             derive=self.derive,
             types=sorted({name for spec in self.specifications.values() for name in spec.household_types()}),
+            periods=sorted({name for spec in self.specifications.values() for name in spec.periods()}),
             only_sales_count=self._has_only_models_of_sales(),
             columns=sorted({*columns, *identifiers}),
             identifiers=sorted(identifiers - set(columns)),

@@ -1,11 +1,12 @@
 """What the designs need from the tables."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
-from tiebout.errors import InputError
+from tiebout.errors import InputError, ModelError
 from tiebout.housing.area import Area
-from tiebout.models.common.needs import no_warnings, policy_needs
+from tiebout.models.common.needs import policy_needs
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.designs.estimation.borders import find_borders
 from tiebout.models.designs.estimation.boundary import Band
@@ -14,8 +15,10 @@ from tiebout.models.designs.estimation.panel import Changes
 from tiebout.models.designs.settings import Boundary, Panel
 from tiebout.tables.columns import Tables, missing_problems, number_problems
 from tiebout.tables.formulas.regressors import formula_needs
+from tiebout.tables.geography.sale_places import swapped_coordinates
 from tiebout.tables.locations.exposure import COORDINATES
 from tiebout.tables.results import Inputs
+from tiebout.warnings import ResultWarning
 
 
 def specification_needs(name: str, spec: Boundary | Panel, tables: Tables) -> Iterator[str]:
@@ -28,6 +31,7 @@ def specification_needs(name: str, spec: Boundary | Panel, tables: Tables) -> It
         yield from missing_problems(sales, "community")
         for column, rule in COORDINATES.items():
             yield from number_problems(sales, column, rule)
+        yield from filter(None, [swapped_coordinates(tables)])
         if "shapes" not in tables:
             yield f"'{name}' needs the communities' polygons, and the boundaries have none of them. Check their names."
     else:
@@ -64,4 +68,7 @@ def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
     return {"amenity": amenities[0], "controls": "1"}
 
 
-specification_warnings = no_warnings
+def specification_warnings(spec: Boundary | Panel, tables: Tables) -> list[ResultWarning]:
+    with suppress(ModelError):  # `rehearse` raises it
+        return coarse_coordinates(tables["sales"], spec) if isinstance(spec, Boundary) else []
+    return []

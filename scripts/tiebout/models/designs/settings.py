@@ -103,6 +103,9 @@ class Panel(Design):
     def particulars(self) -> list[str]:
         return ["with an outside instrument"] if self.instruments else []
 
+    def periods(self) -> list[str]:
+        return [self.period]
+
     def columns(self) -> list[str]:
         return [*super().columns(), self.period, *self.instruments.get(self.amenity, ())]
 

@@ -20,7 +20,7 @@ from tiebout.models.mwtp.settings import Mwtp
 from tiebout.numerics.arrays import Array
 from tiebout.preferences import box_cox
 from tiebout.tables.policy import amenity_changes, named_rows
-from tiebout.tables.reading.cells import as_text
+from tiebout.tables.reading.layout import as_text
 from tiebout.tables.results import Inputs
 from tiebout.warnings import warn
 

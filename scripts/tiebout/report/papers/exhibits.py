@@ -174,8 +174,8 @@ def _gaps(sheet: Sheet) -> Iterator[str]:
     """A sentence on the paper's numbers that some sources lack. A table whose rows are each study's own has none."""
     lacks: dict[str, list[str]] = {}
     for source in {source.scorecard.study.name: source for source in sheet.sources}.values():
-        if OTHER_ROWS not in sheet.layout.rows and (names := _lacking(sheet, source)):
-            lacks.setdefault("; ".join(names), []).append(WHO[source.role])
+        if OTHER_ROWS not in sheet.layout.rows and (labels := _lacking(sheet, source)):
+            lacks.setdefault("; ".join(labels), []).append(WHO[source.role])
     for names, who in lacks.items():
         yield f"Not in {' or '.join(who)}: {names.rstrip('.')}."
 

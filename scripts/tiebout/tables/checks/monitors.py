@@ -22,9 +22,9 @@ def check_monitors(settings: TableSettings, tables: Tables, notes: Notes) -> Non
         monitors = tables["monitors"]
         read = monitors[np.isfinite(monitors[[amenity, *COORDINATES]]).all(axis=1)]
         _check_repeats(read, amenity, notes)
-        exposed = settings.data.exposed_table() or ""
+        exposed = settings.data.exposed_table() or "sales"
         if len(read) and has_numbers(tables.get(exposed), *COORDINATES):
-            _check_reach(tables[exposed], read, amenity, exposure, notes)
+            _check_reach(tables[exposed], "sale" if exposed == "sales" else "place", read, amenity, exposure, notes)
 
 
 def _check_repeats(monitors: pd.DataFrame, amenity: str, notes: Notes) -> None:
@@ -53,7 +53,9 @@ def _check_repeats(monitors: pd.DataFrame, amenity: str, notes: Notes) -> None:
     notes.append(warn("repeated_rows", DATA, f"{text} {remedy}"))
 
 
-def _check_reach(sales: pd.DataFrame, monitors: pd.DataFrame, amenity: str, exposure: Exposure, notes: Notes) -> None:
+def _check_reach(
+    sales: pd.DataFrame, kind: str, monitors: pd.DataFrame, amenity: str, exposure: Exposure, notes: Notes
+) -> None:
     """Warn of sales that are far from every monitor with a reading, in any year that counts for them."""
     known, cell, cells = cells_of(sales)
     by_year = dict(list(monitors.groupby("year"))) if "year" in monitors else {0: monitors}
@@ -74,7 +76,7 @@ def _check_reach(sales: pd.DataFrame, monitors: pd.DataFrame, amenity: str, expo
         shown = (f"{year:g}" if isinstance(year, float) else year for year in years)
         when = f" in {listing(shown)}" if len(years) < len(by_year) else ""
         text = (
-            f"{at(sales, rows, 'latitude')}: {rows.sum():,} row(s) take '{amenity}' from a monitor over {FAR} km "
+            f"{at(sales, rows, 'latitude')}: {rows.sum():,} {kind}(s) take '{amenity}' from a monitor over {FAR} km "
             f"away{when}. Check their coordinates and those in {at(monitors)}, or leave them out with where."
         )
         notes.append(warn("far_places", DATA, text))

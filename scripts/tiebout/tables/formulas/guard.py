@@ -118,22 +118,6 @@ def arithmetic_lookalikes(formula: str) -> list[str]:
     return [as_written(node, formula) for node in nodes if isinstance(node.op, ast.Mult | ast.Div | ast.Pow)]
 
 
-def arithmetic_problem(expression: str) -> str | None:
-    """Why an expression for a derived column is not plain arithmetic on columns, or None if it is."""
-    try:
-        tree, _ = parse_terms(f"~ {expression}")
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        return "the expression cannot be read. Write as in 1000 * offences / population, with odd names in `backticks`"
-    for node in ast.walk(tree):
-        plain = not isinstance(node, ast.Call) or (
-            getattr(node.func, "id", "") in ARITHMETIC and len(node.args) == 1 and not node.keywords
-        )
-        not_arithmetic = isinstance(node, ast.MatMult | ast.Is | ast.IsNot | ast.In | ast.NotIn | ast.Not)
-        if not (plain and _allowed(node)) or not_arithmetic:
-            return f"only columns, numbers, arithmetic, comparisons and {', '.join(ARITHMETIC)} are allowed"
-    return None
-
-
 def _small_number(node: ast.AST) -> bool:
     return isinstance(node, ast.Constant) and isinstance(node.value, int | float) and node.value <= _LARGEST_POWER
 

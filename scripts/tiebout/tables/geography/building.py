@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tiebout.errors import InputError, listing
+from tiebout.tables.checks.totals import check_totals
 from tiebout.tables.columns import Tables, at, missing_problems, number_problems, unknown_name_problems
 from tiebout.tables.geography.categories import check_for_codes
 from tiebout.tables.geography.columns import (
@@ -27,6 +28,7 @@ from tiebout.tables.geography.placement import (
 )
 from tiebout.tables.geography.points import placed_points
 from tiebout.tables.geography.pooling import pooled
+from tiebout.tables.geography.sale_places import check_sale_places
 from tiebout.tables.geography.sales import in_main_community, valued_pieces, values_as_housing, values_as_sales
 from tiebout.tables.guesses import both_sides
 from tiebout.tables.joining.joins import covered, name_advice
@@ -65,6 +67,7 @@ class Builder:
     def build(self) -> None:
         """Place and pool the parts, locate the sales, average the points, and keep the polygons for maps."""
         tables = self.tables
+        names_communities = "community" in tables.get("sales", ())
         self._spell_codes_alike()
         if self.settings.data.parts:
             min_parts = max(source.min_parts for source in self.settings.data.parts)
@@ -85,6 +88,8 @@ class Builder:
             self._add_means_of_points(name)
         if "boundaries" in tables and "communities" in tables:
             self._add_shapes()
+            if names_communities:
+                check_sale_places(tables, self.notes)
         for name in ("parts", "crosswalk", "boundaries"):
             tables.pop(name, None)
 
@@ -217,8 +222,10 @@ class Builder:
 
     def _compare_totals(self, rows: pd.DataFrame) -> None:
         """Add a note if the income brackets count many more or fewer households than the parts do."""
-        in_brackets = (rows["households"] * rows["share"]).sum()
-        ratio = in_brackets / placed_only(self.tables["placements"])["households"].sum()
+        totals = (rows["households"] * rows["share"]).groupby(rows["part"].to_numpy()).sum()
+        placed = placed_only(self.tables["placements"]).groupby("part")["households"].sum()
+        check_totals(totals, placed, at(rows), self.notes)
+        ratio = totals.sum() / placed.sum()
         if not 0.8 < ratio < 1.25:
             self.notes.append(
                 f"{at(rows)}: the brackets add up to {ratio:.0%} of the parts' households. Unless they are shares, a "

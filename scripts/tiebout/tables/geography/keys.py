@@ -10,6 +10,7 @@ from tiebout.tables.geography.losses import check_vintages
 from tiebout.tables.guesses import best_guesses, rename_advice
 from tiebout.tables.joining.joins import with_columns
 from tiebout.tables.joining.spellings import among, in_one_spelling, respelled, unmatched
+from tiebout.tables.locations.centres import DEGREES
 from tiebout.warnings import Notes
 
 
@@ -53,6 +54,9 @@ def joined_by_code(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], n
         if problems:
             raise InputError(*problems)
         twice = [name for name in offered if name in table]
+        if set(DEGREES) <= set(twice) and table[DEGREES].isna().any(axis=None):
+            table = _with_places_filled(table, frame, key, notes)
+            twice = [name for name in twice if name not in DEGREES]
         if twice:
             notes.append(f"{at(frame)}: not used, since an earlier file gives the same name: {listing(twice)}.")
         absent = ~among(table[key], frame[key])
@@ -67,3 +71,11 @@ def joined_by_code(frames: Sequence[pd.DataFrame], key: str, wanted: set[str], n
         columns = frame.set_index(key)[added].reindex(table[key]).set_axis(table.index)
         table = with_columns(table, columns, row_numbers)
     return table
+
+
+def _with_places_filled(table: pd.DataFrame, frame: pd.DataFrame, key: str, notes: Notes) -> pd.DataFrame:
+    """A later file gives the coordinates that the earlier ones lack."""
+    later = frame.set_index(key)[DEGREES].reindex(table[key]).set_axis(table.index)
+    filled = table[DEGREES].isna().any(axis=1) & later.notna().all(axis=1)
+    notes.append(f"{at(frame)} gives the coordinates of {filled.sum():,} {key}(s) that had none.")
+    return table.assign(**{name: table[name].mask(filled, later[name]) for name in DEGREES})

@@ -8,8 +8,7 @@ import pandas as pd
 from tiebout.errors import listing
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import Tables, at
-from tiebout.tables.reading.cells import as_text
-from tiebout.tables.reading.layout import header_key, name_key
+from tiebout.tables.reading.layout import as_text, header_key, name_key
 from tiebout.tables.settings import POINTS, BoundariesFile
 from tiebout.warnings import DATA, Notes, warn
 

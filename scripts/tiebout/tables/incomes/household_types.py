@@ -1,5 +1,7 @@
 """Incomes that also tell types of household apart, and communities that are listed once for each household."""
 
+import re
+
 import pandas as pd
 
 from tiebout.tables.checks.rules import has_numbers
@@ -8,9 +10,10 @@ from tiebout.tables.settings import TableSettings
 from tiebout.warnings import Notes
 
 BY_TYPE = "incomes_by_type"
+_TOTAL = re.compile(r"(?i)(grand )?totals?:?|(all|total) (households|types|races|ages)|all")
 
 
-def sum_over_types(settings: TableSettings, tables: Tables) -> list[str]:
+def sum_over_types(settings: TableSettings, tables: Tables, notes: Notes) -> list[str]:
     """Set brackets by type aside as the table BY_TYPE, and leave their sums for the other models. Returns any problems.
 
     A cell that has no row has no households.
@@ -19,6 +22,8 @@ def sum_over_types(settings: TableSettings, tables: Tables) -> list[str]:
     types = [name for name in settings.types if rows is not None and name in rows]
     if rows is None or not types or "community" not in rows or not has_numbers(rows, "lower", "upper", "households"):
         return []
+    for name in types:
+        rows = _without_totals(rows, name, notes)
     problems = [
         *number_problems(rows, "households", NOT_NEGATIVE),
         *(
@@ -36,6 +41,22 @@ def sum_over_types(settings: TableSettings, tables: Tables) -> list[str]:
     summed.attrs = {"file": f"{at(rows)} (summed over {' and '.join(types)})"}
     tables[BY_TYPE], tables["incomes"] = rows, summed
     return problems
+
+
+def _without_totals(rows: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
+    """Leave out a type that is the sum of the others, by its name or in every community."""
+    counts = rows.pivot_table("households", "community", name, "sum", fill_value=0)
+    for level in counts:
+        others = counts.drop(columns=level).sum(axis=1)
+        is_sum = counts.shape[1] > 2 and (counts[level] - others).abs().le(0.02 * others).all() and others.nunique() > 2
+        if counts.shape[1] > 1 and (is_sum or _TOTAL.fullmatch(str(level))):
+            is_total = rows[name] == level
+            notes.append(
+                f"{at(rows)}: left out {is_total.sum():,} row(s) whose {name} is '{level}', which counts the others "
+                "again."
+            )
+            return rows[~is_total]
+    return rows
 
 
 def list_communities_once(settings: TableSettings, tables: Tables, notes: Notes) -> None:

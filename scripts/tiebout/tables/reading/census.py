@@ -9,7 +9,7 @@ import pandas as pd
 from tiebout.errors import InputError, listing
 from tiebout.tables.columns import at, number_problems
 from tiebout.tables.reading.brackets import as_rows
-from tiebout.tables.reading.cells import as_text
+from tiebout.tables.reading.layout import as_text
 from tiebout.warnings import Notes
 
 

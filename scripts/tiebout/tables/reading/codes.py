@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 import numpy as np
+import pandas as pd
 
 from tiebout.numerics.arrays import Array
 
@@ -10,6 +11,7 @@ CENSUS_CODES = [-111111111.0 * digit for digit in (2, 3, 5, 6, 8, 9)]
 _NINES = [10.0**digits - less for digits in range(3, 13) for less in (1, 2, 3)]
 _HIGH_CODES = [99.0, *_NINES, 999.9, 999.99, 9999.9, 9999.99]
 _LOW_CODES = [-code for code in (*_HIGH_CODES, 9, 98, 97, 88, 77, 99.9, 99.99, 888, 777, 666, 8888, 7777, 6666)]
+_LOW_CODES += [less - 10.0**digits for digits in range(4, 13) for less in range(4, 10)]  # the Dutch -99995 and its like
 _NEVER_AN_INCOME = 9_999_997  # IPUMS's codes for income start here
 COUNTS_AND_EDGES = ("households", "weight", "lower", "upper")  # in which numbers like 999 are often true values
 
@@ -77,16 +79,20 @@ def possible_small_codes(values: Array) -> list[float]:
     return [float(code) for code in codes[::-1]] if stand_apart or whole_among_fractions else []
 
 
-def is_jam_value(name: str, values: Array) -> Array:
-    """Mark a column's jam values. One could also be a true value, so it counts only as the least or the greatest."""
+def is_jam_value(name: str, values: Array, vintages: pd.Series | None = None) -> Array:
+    """Mark a column's jam values. One could also be a true value, so it counts only as the least or the greatest.
+
+    The codes change over the years, so each of the `vintages` has its own least and greatest.
+    """
     known = _finite(values)
     lows, highs = _JAMS.get(name, _UNMISTAKABLE_JAMS)
-    jams = []
-    if len(known) and known.min() in lows:
-        jams.append(known.min())
-    if len(known) and known.max() in highs:
-        jams.append(known.max())
-    return np.isin(values, jams)
+    least, greatest = known.min(initial=np.inf), known.max(initial=-np.inf)
+    if vintages is not None and np.isin(values, highs).sum() > 1:
+        greatest = pd.Series(values).groupby(vintages.to_numpy()).transform("max").to_numpy()
+    is_extreme = (values == least) | (values == greatest)
+    extremes = values[is_extreme]
+    is_extreme[is_extreme] = np.isin(extremes, highs) | (np.isin(extremes, lows) & (extremes == least))
+    return is_extreme
 
 
 BOUNDED_PRICE = bounds_column("price")

@@ -2,8 +2,9 @@
 
 import codecs
 import re
+from itertools import islice
 
-from tiebout.errors import InputError
+from tiebout.errors import InputError, listing
 from tiebout.warnings import Notes
 
 _BYTE_ORDER_MARKS = {
@@ -17,6 +18,8 @@ _BYTE_ORDER_MARKS = {
 _NOT_WESTERN = re.compile(
     r"[À-ÿ]{3}|[a-z][À-Þ]|[^\x00-\x7fÀ-ÿœŒ\xa0€£¥°²§ºª«»\u2013\u2014\u2018\u2019\u201c\u201d\u2026]|[£¥§°][^\W\d_]|[a-z][£¥§\u2013\u2014\u201c\u2026][a-z]"
 )
+_ESCAPED = re.compile("[\udc80-\udcff]")  # what Python makes of a byte that is not UTF-8
+MOST_STRAYS, LINES_A_STRAY = 5, 10
 
 
 def as_utf8(raw: bytes, encoding: str | None, file: str, notes: Notes) -> bytes:
@@ -36,7 +39,10 @@ def as_utf8(raw: bytes, encoding: str | None, file: str, notes: Notes) -> bytes:
         text = raw.decode("cp1252", errors="replace")
         not_western = _NOT_WESTERN.search(text)
         # Valid UTF-8 letters beside an invalid byte mean two files pasted together.
-        if known or not_western or not raw.decode("utf-8", errors="ignore").isascii():
+        is_mixed = not raw.decode("utf-8", errors="ignore").isascii()
+        if not known and (not_western or is_mixed) and (mended := _with_stray_bytes(raw, is_mixed, file, notes)):
+            return mended.encode()
+        if known or not_western or is_mixed:
             position = not_western.start() if not_western and not known else error.start
             line = raw.count(b"\n", 0, position) + 1
             raise InputError(
@@ -45,6 +51,19 @@ def as_utf8(raw: bytes, encoding: str | None, file: str, notes: Notes) -> bytes:
             ) from None
         notes.append(f"{file} is not UTF-8, and was read as Windows-1252. If names look wrong, set encoding.")
     return text.replace("\ufeff", "").encode()
+
+
+def _with_stray_bytes(raw: bytes, is_utf8: bool, file: str, notes: Notes) -> str | None:
+    """The text, if only a rare byte is out of place. That byte is read as in Windows-1252."""
+    text = raw.decode("utf-8", "surrogateescape") if is_utf8 else raw.decode("cp1252", "replace")
+    strays = list(islice((_ESCAPED if is_utf8 else _NOT_WESTERN).finditer(text), MOST_STRAYS + 1))
+    if len(strays) > min(MOST_STRAYS, text.count("\n") / LINES_A_STRAY):
+        return None
+    lines = [text.count("\n", 0, stray.start()) + 1 for stray in strays]
+    notes.append(
+        f"{file}, line {listing(lines)}: a stray byte is read as in Windows-1252. If a name looks wrong, set encoding."
+    )
+    return _ESCAPED.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text)
 
 
 def _unmarked_utf16(head: bytes, file: str) -> str | None:

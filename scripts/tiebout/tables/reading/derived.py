@@ -1,52 +1,27 @@
-"""Derived columns. The expression is walked as a tree, and never run as code."""
+"""A table's derived columns."""
 
-import ast
 import math
 from collections.abc import Collection
-from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 import yaml
 
 from tiebout.errors import InputError, suggestion
-from tiebout.numerics.arrays import Array
-from tiebout.tables.columns import at, number_problems
-from tiebout.tables.formulas.guard import formula_columns, parse_terms
+from tiebout.tables.columns import at
+from tiebout.tables.formulas.expressions import Expression
 from tiebout.tables.reading.codes import bounds_column
+from tiebout.tables.reading.evaluation import Evaluation
+from tiebout.tables.reading.times import days_column
 from tiebout.tables.settings import TableFile
 from tiebout.warnings import Notes
 
-_FUNCTIONS: dict[str, Any] = {
-    "log": np.log,
-    "log10": np.log10,
-    "exp": np.exp,
-    "sqrt": np.sqrt,
-    "abs": np.abs,
-    "I": np.positive,
-}
-_OPERATORS: dict[type, Any] = {
-    ast.Add: np.add,
-    ast.Sub: np.subtract,
-    ast.Mult: np.multiply,
-    ast.Div: np.divide,
-    ast.Pow: np.power,
-    ast.USub: np.negative,
-    ast.UAdd: np.positive,
-    ast.Lt: np.less,
-    ast.LtE: np.less_equal,
-    ast.Gt: np.greater,
-    ast.GtE: np.greater_equal,
-    ast.Eq: np.equal,
-    ast.NotEq: np.not_equal,
-}
-
 
 def require_inputs(frame: pd.DataFrame, source: TableFile, identifiers: Collection[str]) -> None:
-    """Refuse a table's own `derive` if it names a column that the table lacks, or does arithmetic on a code."""
+    """Refuse a table's own `derive` if it names a column that the table lacks, or builds one code from others."""
     derived: list[str] = []
     for name, expression in source.derive.items():
-        columns = [column for column in formula_columns(f"~ {expression}") if column not in derived]
+        columns = [column for column in Expression.of(expression).columns() if column not in derived]
         for column in columns:
             if column not in frame:
                 raise InputError(
@@ -54,9 +29,8 @@ def require_inputs(frame: pd.DataFrame, source: TableFile, identifiers: Collecti
                     f"If the communities get '{column}' from another table, move derive: {{{name}: {expression}}} "
                     "to the top level of the study, where it is computed after pooling."
                 )
-            if _is_code(frame, column):
-                in_order = sorted(columns, key=expression.find)
-                remedy = _how_to_join(source, name, in_order) if name in identifiers else _how_to_count(column)
+            if name in identifiers and len(columns) > 1 and _is_code(frame, column):
+                remedy = _how_to_join(source, name, sorted(columns, key=expression.find))
                 raise InputError(f"{at(frame)}: '{column}' is a code, which derive cannot use as a number. {remedy}")
         derived.append(name)
 
@@ -74,49 +48,33 @@ def _how_to_join(source: TableFile, name: str, pieces: list[str]) -> str:
     return f"To join codes, remove {name} from derive, and write columns: {line.strip()}"
 
 
-def _how_to_count(column: str) -> str:
-    return f"If it is a number, map it with columns: {{{column}_number: {column}}}, and use that name."
+def with_derived(
+    frame: pd.DataFrame, expressions: dict[str, str], notes: Notes, date_order: str | None = None
+) -> pd.DataFrame:
+    """Add a column for each expression, in order, so that one may use another. What comes from a bound is a bound.
 
-
-def with_derived(frame: pd.DataFrame, expressions: dict[str, str], notes: Notes) -> pd.DataFrame:
-    """Add a column for each expression, in order, so that one may use another. What comes from a bound is a bound."""
-    for name, expression in expressions.items():
-        columns = formula_columns(f"~ {expression}")
-        problems = [problem for column in columns for problem in number_problems(frame, column, blanks=True)]
-        if problems:
-            raise InputError(*problems)
-        tree, quoted = parse_terms(f"~ {expression}")
-        inputs = {column: frame[column].to_numpy(float) for column in columns}
-        inputs |= {alias: inputs[column] for alias, column in quoted.items()}
+    `attrs["blank_inputs"]` names the columns whose empty cells left a derived one empty.
+    """
+    for name, text in expressions.items():
+        expression = Expression.of(text)
         with np.errstate(all="ignore"):
-            values = _evaluate(tree.body, inputs) + np.zeros(len(frame))  # a constant fills the column too
-        blank = frame[columns].isna().any(axis=1).to_numpy()
-        lost = ~np.isfinite(values) & ~blank
-        if lost.any():
-            notes.append(
-                f"{at(frame, lost)}: '{name}' is not a number there (a division by zero, say), and is left empty."
-            )
-        derived = {name: np.where(blank | lost, np.nan, values)}
-        marks = [bounds_column(column) for column in columns if bounds_column(column) in frame]
+            values, blank = Evaluation(frame, date_order, notes).value(expression.tree)
+        column = pd.Series(values if np.ndim(values) else np.full(len(frame), values), frame.index)
+        blank = np.broadcast_to(blank, len(frame))
+        if pd.api.types.is_numeric_dtype(column):
+            lost = ~np.isfinite(column.to_numpy()) & ~blank
+            if lost.any():
+                notes.append(
+                    f"{at(frame, lost)}: '{name}' is not a number there (a division by zero, say), and is left empty."
+                )
+            derived = {name: column.mask(blank | lost)}
+        else:
+            derived = {name: column.astype("str").mask(blank)}
+        marks = [bounds_column(item) for item in expression.columns() if bounds_column(item) in frame]
         if marks:
-            derived[bounds_column(name)] = frame[marks].any(axis=1).to_numpy()
-        frame = frame.assign(**derived)
+            derived[bounds_column(name)] = frame[marks].any(axis=1)
+        empty = [item for item in expression.columns() if item != name and frame[item][blank].isna().any()]
+        frame = frame.assign(**derived).drop(columns=days_column(name), errors="ignore")
+        if empty:
+            frame.attrs["blank_inputs"] = frame.attrs.get("blank_inputs", {}) | {name: (empty[0], text)}
     return frame
-
-
-def _evaluate(node: Any, columns: dict[str, Array]) -> Any:
-    """The value of one node of an expression that `formula_guard` has accepted."""
-    if isinstance(node, ast.Name):
-        return columns[node.id]
-    if isinstance(node, ast.Constant):
-        return np.float64(min(cast(float, node.value), 1e308))
-    if isinstance(node, ast.Call):
-        return _FUNCTIONS[getattr(node.func, "id", "")](_evaluate(node.args[0], columns))
-    if isinstance(node, ast.UnaryOp):
-        return _OPERATORS[type(node.op)](_evaluate(node.operand, columns))
-    if isinstance(node, ast.BinOp):
-        return _OPERATORS[type(node.op)](_evaluate(node.left, columns), _evaluate(node.right, columns))
-    # What remains is a comparison, perhaps a chain such as 0 < x < 5. It is 1 where every link holds.
-    sides = [_evaluate(side, columns) for side in (node.left, *node.comparators)]
-    links = [_OPERATORS[type(op)](left, right) for op, left, right in zip(node.ops, sides, sides[1:])]
-    return 1.0 * math.prod(links)

@@ -3,14 +3,17 @@
 import json
 import re
 from collections.abc import Collection
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from tiebout.tables.reading.cells import as_text
-from tiebout.tables.reading.layout import header_key
-from tiebout.tables.reading.years import YEAR_COLUMNS
+from tiebout.errors import InputError
+from tiebout.tables.reading.dates import are_years
+from tiebout.tables.reading.layout import as_text, header_key
+from tiebout.tables.reading.times import days_column
 from tiebout.tables.settings import TableFile
 from tiebout.warnings import Notes
 
@@ -19,7 +22,14 @@ STATA_MAGIC = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01")
 SPSS_MAGIC = (b"$FL2@(#)", b"$FL3@(#)")
 _SAS_TRANSPORT_MAGIC = b"HEADER RECORD*******LIB"
 SAS_MAGIC = (bytes(12) + b"\xc2\xea\x81\x60", _SAS_TRANSPORT_MAGIC)
-_GEOGRAPHY = ("state", "county", "county subdivision", "place", "tract", "block group", "zip code tabulation area")
+_STATA_WITHOUT_UNICODE = re.compile(rb"<stata_dta><header><release>117|[\x68-\x73]")
+_SPSS_DATE = re.compile(r"[AEJS]?DATE|YMDHMS|MOYR|QYR|WKYR")
+_SAS_TIME = re.compile(r"DATETIME|DATEAMPM|MDYAMPM|DT[A-Z]|NLDATM|([BE]|IS)8601D[TNXZ]")
+_SAS_DATE = re.compile(
+    r"DATE|DDMMYY|MMDDYY|MMYY|MON(YY|NAME|TH)|YY[MQ]|YEAR|QTR|W(ORD|EEK)DA|JULIAN|NLDATE|EURDF|([BE]|IS)8601DA"
+)
+# Areas whose codes are whole without their state's.
+_NATIONAL_AREAS = ("zip code", "metropolitan statistical area", "combined statistical area", "urban area")
 
 
 class Wanted(NamedTuple):
@@ -30,17 +40,43 @@ class Wanted(NamedTuple):
 
 
 def read_stata(path: Path, file: str, source: TableFile, notes: Notes, wanted: Wanted) -> pd.DataFrame:
-    """Read a .dta file's numbers as they are stored. Only an identifier takes its labels, and only a year its date."""
+    """Read a .dta file's numbers as they are stored. Only an identifier takes its labels, and dates stand beside."""
     reader: Any
     with pd.read_stata(path, iterator=True, convert_dates=False, convert_categoricals=False) as reader:
         frame = reader.read()
         # pandas has no public way to say which set of labels belongs to which column.
         labels = dict(zip(frame, map(reader.value_labels().get, reader._lbllist)))
+    with path.open("rb") as handle:
+        if _STATA_WITHOUT_UNICODE.match(handle.read(64)):
+            recode = partial(_recoded, encoding=source.encoding, file=file)
+            frame = frame.assign(**{name: frame[name].map(recode) for name in frame.select_dtypes(exclude="number")})
+            labels = {
+                name: found and {key: recode(text) for key, text in found.items()} for name, found in labels.items()
+            }
     _apply_labels(frame, labels, file, source, notes, wanted)
-    years = _headers_among(frame, YEAR_COLUMNS, source)
-    if years:
-        frame[years] = pd.read_stata(path, columns=years, convert_categoricals=False)
-    return frame
+    with pd.read_stata(path, iterator=True, convert_categoricals=False) as reader:
+        dated = reader.read(1).select_dtypes("datetime") if len(frame) else frame.iloc[:, :0]
+    names = [name for name in _headers_among(dated, wanted.columns, source) if not _holds_years(frame[name])]
+    if not names:
+        return frame
+    days = pd.read_stata(path, columns=names, convert_categoricals=False)
+    return frame.assign(**{days_column(name): days[name].dt.floor("D") for name in names})
+
+
+def _recoded(text: str, encoding: str | None, file: str) -> str:
+    """Up to Stata 13, a file holds its writer's code page, and pandas takes that for Latin-1."""
+    if text.isascii():
+        return text
+    raw = text.encode("latin-1")
+    with suppress(UnicodeDecodeError):
+        return raw.decode(encoding or "utf-8")
+    if encoding:
+        raise InputError(f"{file}: '{text}' is not valid {encoding}. Correct encoding.")
+    return raw.decode("cp1252", errors="replace")
+
+
+def _holds_years(column: pd.Series) -> bool:
+    return bool(are_years(column.dropna().to_numpy()).all())
 
 
 def read_spss_or_sas(
@@ -59,10 +95,16 @@ def read_spss_or_sas(
         read = pyreadstat.read_xport
     frame, about = read(str(path), encoding=source.encoding, disable_datetime_conversion=True)
     _apply_labels(frame, about.variable_value_labels, file, source, notes, wanted)
-    years = _headers_among(frame, YEAR_COLUMNS, source)
-    if years:
-        dates, _ = read(str(path), encoding=source.encoding, usecols=years)
-        frame[years] = dates[years]
+    for name in _headers_among(frame.select_dtypes("number"), wanted.columns, source):
+        form = (about.original_variable_types[name] or "").upper()
+        if magic.startswith(SPSS_MAGIC):
+            days = frame[name] // 86_400 - 141_428 if _SPSS_DATE.match(form) else None  # seconds since 1582
+        elif _SAS_TIME.match(form):
+            days = frame[name] // 86_400 - 3653  # since 1960
+        else:
+            days = frame[name] // 1 - 3653 if _SAS_DATE.match(form) and not _holds_years(frame[name]) else None
+        if days is not None:
+            frame[days_column(name)] = pd.to_datetime(days, unit="D", errors="coerce")
     return frame
 
 
@@ -98,5 +140,10 @@ def read_census_json(path: Path) -> pd.DataFrame:
     frame = frame.loc[:, ~frame.columns.duplicated()]  # asking for NAME and a group gives NAME twice
     if "GEOID" in frame:
         return frame
-    levels = [name for name in frame if name in _GEOGRAPHY or name.startswith("school district")]
+    # The API writes variables in capitals, and then the levels of geography from the largest.
+    levels = [name for name in frame if name.islower() and name not in ("time", "ucgid", "us", "region", "division")]
+    if levels and levels[-1].startswith(_NATIONAL_AREAS):
+        levels = levels[-1:]
+    if "block" in levels and "block group" in levels:  # a block's code begins with its group's
+        levels.remove("block group")
     return frame.assign(GEOID=frame[levels].sum(axis=1)) if levels else frame

@@ -5,8 +5,7 @@ import re
 import pandas as pd
 
 from tiebout.errors import InputError, listing
-from tiebout.tables.reading.cells import as_text
-from tiebout.tables.reading.layout import header_key
+from tiebout.tables.reading.layout import as_text, header_key
 from tiebout.warnings import Notes
 
 # The digits in each of the Census's codes, by the headers that the Census, NHGIS and Geocorr give it.
@@ -23,9 +22,10 @@ def joined_code(pieces: pd.DataFrame, name: str, file: str, notes: Notes) -> pd.
     complete = (pd.DataFrame(texts) != "").all(axis=1)
     are_codes = all(text[complete].str.contains("[0-9]").all() for text in texts.values())
     first, *others = _at_census_widths(texts) if are_codes else texts.values()
-    joined = first
+    # No other table must match a house or a date, so their pieces can be kept apart.
+    joined, between = first, "-" if name in ("house", "date") else "" if are_codes else ", "
     for piece in others:
-        joined = joined + ("" if are_codes else ", ") + piece
+        joined = joined + between + piece
     if complete.any():
         _require_distinct(pd.DataFrame(dict(enumerate([first, *others])))[complete], joined[complete], name, file)
         notes.append(f"{file}: '{name}' is joined from {listing(texts)}, as in '{joined[complete].iloc[0]}'.")

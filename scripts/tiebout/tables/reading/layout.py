@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import InputError, listing
+from tiebout.tables.settings import TableFile
 from tiebout.warnings import Notes
 
 HEADER_SEARCH = 100  # the header is sought in this many rows
 _REMARK = re.compile(r"(?i)(#|\*|sources?\b|notes?\b|footnotes?\b)")
+_NUMBER = r"[-+$(]?[0-9][0-9.,%)e+-]*"
 _SPACES = "[\\s\u00a0\u2007\u202f]+"
 
 
@@ -23,10 +25,14 @@ class SharedKeys(frozenset[str]):
 
 
 def tidy(text: str) -> str:
-    """Text with one form of accents and apostrophes, single spaces, and no invisible characters."""
+    """Evenly spaced text, with straight apostrophes."""
+    return evenly_spaced(text).replace("\u2019", "'")
+
+
+def evenly_spaced(text: str) -> str:
+    """Text with one form of accents, single spaces, and no invisible characters."""
     if text.isascii():
         return text if text.isalnum() else " ".join(text.split())
-    text = text.replace("\u2019", "'")
     text = re.sub("[\u200b\ufeff\u00ad]", "", unicodedata.normalize("NFC", text))
     return re.sub(_SPACES, " ", text).strip()
 
@@ -51,12 +57,13 @@ def matching_header(name: str, frame: pd.DataFrame) -> str:
 
 
 def find_table(
-    grid: pd.DataFrame, wanted: Collection[str], header_row: int | None, file: str, notes: Notes, *, delimited: bool
+    grid: pd.DataFrame, wanted: Collection[str], source: TableFile, file: str, notes: Notes, *, delimited: bool
 ) -> pd.DataFrame:
     """The rows of data in a grid of text, with the header's names as their columns.
 
-    Unless `header_row` says where it is, the header is the row with most of the `wanted` names. `delimited` is true
-    of a text file, where a cell beyond the last name is an error. The cells of `grid` are stripped in place.
+    Unless `header_row` says where it is, the header is the row with most of the `wanted` names. With none, the columns
+    are named by position. `delimited` is true of a text file, where a cell beyond the last name is an error. The cells
+    of `grid` are stripped in place.
     """
     short_rows = grid.attrs.pop("short_rows", [])
     filled = np.zeros(len(grid), np.int32)  # how many of each row's cells hold something
@@ -65,6 +72,10 @@ def find_table(
         filled += (grid[column] != "").to_numpy()
     if not filled.any():
         raise InputError(f"{file}: the file is empty. Add a header and rows.")
+    header_row = source.header_row
+    if header_row == "none" or (header_row is None and _lacks_header(grid, wanted, source, file, notes)):
+        body = _without_rows(grid, filled, {"that are empty": filled == 0}, file, notes)
+        return body.set_axis([str(position + 1) for position in range(grid.shape[1])], axis=1)
     header = _header_position(grid, filled, wanted) if header_row is None else int(grid.index.searchsorted(header_row))
     if header >= len(grid):
         raise InputError(f"{file}: there is no row {header_row}. Correct header_row.")
@@ -89,6 +100,25 @@ def find_table(
             f"{file}: there are no rows below the header (row {grid.index[header]}). Add them, or set header_row."
         )
     return body.loc[:, names != ""].set_axis(list(names[names != ""]), axis=1)
+
+
+def _lacks_header(grid: pd.DataFrame, wanted: Collection[str], source: TableFile, file: str, notes: Notes) -> bool:
+    """Whether the first row is data, in which case the study must name the columns by position."""
+    names = {header_key(name) for name in wanted if not name.isdecimal()}
+    top = grid.iloc[:HEADER_SEARCH]
+    if len(top) < 2 or names & {header_key(cell) for cell in top.to_numpy().ravel()}:
+        return False
+    first, second = (top.iloc[row].str.fullmatch(_NUMBER) for row in (0, 1))
+    mapped = [header for name in source.columns for header in source.headers_of(name)]
+    if not first.any() or (first != second).mean() > 0.2 or (mapped and set(mapped) <= set(top.iloc[0])):
+        return False
+    if not mapped or not all(header.isdecimal() and 0 < int(header) <= grid.shape[1] for header in mapped):
+        raise InputError(
+            f"{file}: it seems to have no header, since its first row is data ({listing(top.iloc[0], 3)}). Set "
+            "header_row: none, and name its columns by position, as in columns: {price: 2, date: 3}."
+        )
+    notes.append(f"{file} seems to have no header, so its columns are taken by position.")
+    return True
 
 
 def _with_second_row(names: pd.Series, second_row: pd.Series) -> pd.Series:
@@ -146,6 +176,16 @@ def stripped(column: pd.Series) -> pd.Series:
     return column
 
 
+def as_text(column: pd.Series) -> pd.Series:
+    """A column as stripped text, with '' where it is empty. Whole numbers get no decimal point, as befits codes."""
+    if pd.api.types.is_datetime64_any_dtype(column):  # which are slow to print, and mostly alike
+        positions, distinct = pd.factorize(column, use_na_sentinel=False)
+        return pd.Series(distinct.astype("str").fillna("").take(positions), column.index, name=column.name)
+    if pd.api.types.is_float_dtype(column) and (column.dropna() % 1 == 0).all():
+        column = column.astype("Int64")
+    return stripped(column.astype("str").fillna(""))
+
+
 def _header_position(grid: pd.DataFrame, filled: np.ndarray, wanted: Collection[str]) -> int:
     """The first row with the most names that we look for; failing that, the first that is nearly full."""
     keys = set(map(header_key, wanted))
@@ -159,8 +199,7 @@ def _continues_header(names: pd.Series, body: pd.DataFrame) -> bool:
     """Whether the first row is words with no identifier, above numbers, and names a column that has no name."""
     first, second = body.iloc[0], body.iloc[1]
     given = first != ""
-    is_number = r"[-+$(]?[0-9][0-9.,%)e+-]*"
-    numbers_below = second[given].str.fullmatch(is_number).any() and not first.str.fullmatch(is_number).any()
+    numbers_below = second[given].str.fullmatch(_NUMBER).any() and not first.str.fullmatch(_NUMBER).any()
     return bool(first.iloc[0] == "" and (given & (names == "")).any() and numbers_below)
 
 

@@ -1,29 +1,41 @@
 """Give a table's columns, and the values in them, the names that the study uses."""
 
+from collections import Counter
 from collections.abc import Collection
 
 import pandas as pd
 
 from tiebout.errors import InputError, listing, nearest, suggestion
-from tiebout.tables.reading.cells import MANY_COLUMNS, as_text
+from tiebout.tables.reading.cells import MANY_COLUMNS
 from tiebout.tables.reading.joined_codes import joined_code
-from tiebout.tables.reading.layout import header_key, name_key, tidy
+from tiebout.tables.reading.layout import as_text, header_key, name_key, tidy
 from tiebout.tables.reading.periods import lengthened
 from tiebout.tables.reading.selection import found_column
+from tiebout.tables.reading.times import days_column
 from tiebout.tables.sections import as_list
-from tiebout.tables.settings import TableFile
+from tiebout.tables.settings import Between, TableFile
 from tiebout.warnings import Notes
 
 
-def with_study_spelling(frame: pd.DataFrame, wanted: list[str], file: str) -> pd.DataFrame:
-    """Spell the headers as `wanted` does. A repeated header is an error only if it is wanted."""
+def with_study_spelling(frame: pd.DataFrame, wanted: list[str], used: Collection[str], file: str) -> pd.DataFrame:
+    """Spell the headers as `wanted` does. Columns of one name are told apart by position, as in 'District (3)'."""
     spelling = {header_key(name): name for name in reversed(wanted)}
-    names: list[str] = []
-    for header in (tidy(str(name)) for name in frame.columns):
-        name = header if header in wanted else spelling.get(header_key(header), header)
-        if name in names and name in wanted:
-            raise InputError(f"{file}: two columns are named '{name}'. Rename or remove one.")
-        names.append(f"{name} ({len(names) + 1})" if name in names else name)
+
+    def spelled(header: str) -> str:
+        return header if header in wanted else spelling.get(header_key(header), header)
+
+    plain = [spelled(tidy(str(name))) for name in frame.columns]
+    names = list(plain)
+    for name in [name for name, count in Counter(plain).items() if count > 1]:
+        first, *others = [position for position, other in enumerate(plain) if other == name]
+        numbered = {position: spelled(f"{name} ({position + 1})") for position in (first, *others)}
+        if name in used and not all(frame.iloc[:, other].equals(frame.iloc[:, first]) for other in others):
+            choices = " or ".join(f"'{text}'" for text in numbered.values())
+            raise InputError(
+                f"{file}: two columns are named '{name}'. Under columns, choose one by its position: {choices}."
+            )
+        for position, text in numbered.items():
+            names[position] = text if position != first or text in used else name
     return frame.set_axis(names, axis=1)
 
 
@@ -43,6 +55,11 @@ def with_mapped_columns(
         ours: frame[theirs[0]] if len(theirs) == 1 else joined_code(frame[theirs], ours, source.label, notes)
         for ours, theirs in headers.items()
     }
+    mapped |= {
+        days_column(ours): frame[days_column(theirs[0])]
+        for ours, theirs in headers.items()
+        if days_column(theirs[0]) in frame
+    }
     frame = frame.copy() if frame.shape[1] > MANY_COLUMNS else frame
     frame = frame.assign(**mapped)
     if source.periods:
@@ -52,6 +69,23 @@ def with_mapped_columns(
     replaced = {theirs[0] for theirs in headers.values() if len(theirs) == 1} - set(headers)
     still_named = set(map(header_key, [*mentioned, *source.named_columns(), *source.period_columns()]))
     return frame.drop(columns=[header for header in replaced if header_key(header) not in still_named])
+
+
+def with_labels_filled_down(
+    frame: pd.DataFrame, source: TableFile, identifiers: Collection[str], file: str, notes: Notes
+) -> pd.DataFrame:
+    """Where the first column gives each label once, above blank cells, give it to those too, if the study uses it."""
+    chosen = [name for name, rule in source.where.items() if not isinstance(rule, Between) or rule.containing]
+    used = {*identifiers, *chosen} - {"community", "part", *source.drop_missing} | source.joined_columns()
+    name = frame.columns[0]
+    if header_key(name) not in {header_key(header) for item in used for header in source.headers_of(item)}:
+        return frame
+    texts = as_text(frame[name])
+    labels = texts[texts != ""]
+    if texts.iloc[0] == "" or len(labels) > len(texts) / 2 or not labels.is_unique:
+        return frame
+    notes.append(f"{file}: each '{name}' is given once, and is taken for the blank cells below it too.")
+    return frame.assign(**{name: texts.mask(texts == "").ffill()})
 
 
 def with_renamed_values(frame: pd.DataFrame, source: TableFile, notes: Notes) -> pd.DataFrame:

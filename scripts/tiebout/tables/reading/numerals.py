@@ -104,6 +104,10 @@ def read_numbers(texts: pd.Index) -> Reading:
     return Reading(texts, values, missing, percent, bounded)
 
 
+def has_currency(text: str) -> bool:
+    return bool(_CURRENCY.search(text))
+
+
 def _undecorated(text: str) -> tuple[str, bool, bool]:
     """A cell's bare numeral, whether it had a percent sign, and whether it ended in the + or - of a bound."""
     text = re.sub(r"\s+", " ", text.replace("\u2212", "-"))

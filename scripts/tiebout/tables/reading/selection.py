@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from tiebout.errors import InputError, listing, suggestion
+from tiebout.errors import InputError, in_words, listing, suggestion
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import at
-from tiebout.tables.reading.cells import ColumnTyper, as_text
+from tiebout.tables.reading.cells import ColumnTyper
 from tiebout.tables.reading.codes import bounds_column, possible_small_codes
-from tiebout.tables.reading.layout import matching_header, name_key
-from tiebout.tables.reading.years import YEAR_COLUMNS
+from tiebout.tables.reading.dates import NotDates, are_years, span_of
+from tiebout.tables.reading.layout import as_text, matching_header, name_key
+from tiebout.tables.reading.times import YEAR_COLUMNS, dates_of, days_column
 from tiebout.tables.settings import Between, TableFile
 from tiebout.warnings import DATA, Notes, ResultWarning, warn
 
@@ -38,12 +41,14 @@ def filtered(frame: pd.DataFrame, as_written: pd.DataFrame, source: TableFile, t
         as_numbers = column.name not in typer.identifiers
         if isinstance(condition, Between):
             keep = ~_among(spellings, condition.exclude, as_numbers=as_numbers)
-            if condition.limits:
-                keep &= _numbers_for_range(column, name, typer).between(*condition.limits).to_numpy()
+            keep &= ~_on_dates(frame, str(column.name), condition.exclude, source)
+            if (condition.min, condition.max) != (None, None):
+                keep &= _in_range(frame, str(column.name), condition, source, typer)
             if condition.containing:
                 keep &= _containing(spellings, condition.containing)
         else:
             keep = _among(spellings, condition, as_numbers=as_numbers)
+            keep |= _on_dates(frame, str(column.name), condition, source)
         if not keep.any():
             raise InputError(
                 f"{source.label}: no row meets the condition on '{name}'. Its values include "
@@ -54,11 +59,49 @@ def filtered(frame: pd.DataFrame, as_written: pd.DataFrame, source: TableFile, t
     return frame
 
 
-def _numbers_for_range(column: pd.Series, name: str, typer: ColumnTyper) -> pd.Series:
-    typed = typer.typed(column.to_frame("number"))
-    if typed.attrs["not_numbers"] or not pd.api.types.is_numeric_dtype(typed["number"]):
-        raise InputError(f"{typer.file}: where gives a range for '{name}', but it holds text. List the values to keep.")
-    return typed["number"]
+def _in_range(frame: pd.DataFrame, name: str, condition: Between, source: TableFile, typer: ColumnTyper) -> Array:
+    """A limit on dates stands for all its days, so that max: 2019 takes in 31 December."""
+    typed = typer.typed(frame[name].to_frame("number"))["number"]
+    limits = [limit for limit in (condition.min, condition.max) if limit is not None]
+    has_numbers = pd.api.types.is_numeric_dtype(typed) and not any(isinstance(limit, str) for limit in limits)
+    spans = {limit: span_of(str(limit)) for limit in limits}
+    # Years as the limits of larger numbers, such as 20150331, may mean dates.
+    may_be_dates = has_numbers and are_years(np.array(limits)).all() and name not in YEAR_COLUMNS
+    may_be_dates = may_be_dates and (days_column(name) in frame or typed.min() > 9999)
+    if (may_be_dates or not has_numbers) and all(spans.values()):
+        try:
+            days = dates_of(frame, name, source.date_order, serials=not has_numbers).days
+        except NotDates as error:
+            if not has_numbers:
+                raise InputError(f"{source.label}: where gives a range for '{name}', but it {error}") from None
+        else:
+            first, last = (spans.get(limit) for limit in (condition.min, condition.max))  # type: ignore[arg-type]
+            return days.between(first.first if first else days.min(), last.last if last else days.max()).to_numpy()
+    if not has_numbers:
+        vague = [limit for limit in limits if isinstance(limit, str) and spans[limit] is None]
+        cause = (
+            f"'{vague[0]}' is no certain date. Write it as 2015-03-31."
+            if vague
+            else "it holds text. List the values to keep."
+        )
+        raise InputError(f"{source.label}: where gives a range for '{name}', but {cause}")
+    low, high = (
+        edge if limit is None else limit for limit, edge in ((condition.min, -np.inf), (condition.max, np.inf))
+    )
+    return typed.between(low, high).to_numpy()
+
+
+def _on_dates(frame: pd.DataFrame, name: str, values: list[str], source: TableFile) -> Array:
+    """Which rows have a date within one of the `values`, in any spelling."""
+    found = np.zeros(len(frame), bool)
+    is_dated = days_column(name) in frame
+    if not is_dated and (frame.empty or as_text(frame[name].head(20)).str.fullmatch(r"[0-9.]*|\D*").all()):
+        return found
+    with suppress(NotDates):
+        days = dates_of(frame, name, source.date_order).days
+        for span in filter(None, map(span_of, values)):
+            found |= days.between(*span).to_numpy()
+    return found
 
 
 def _containing(spellings: list[pd.Series], words: list[str]) -> Array:
@@ -89,6 +132,21 @@ def without_missing(frame: pd.DataFrame, source: TableFile, notes: Notes) -> pd.
             raise InputError(f"{source.label}: '{name}' has no values, so drop_missing leaves no rows.")
         notes.append(f"{source.label}: left out {missing.sum():,} row(s) with no '{name}'.")
         frame = frame[~missing]
+    return frame
+
+
+def without_repeats(frame: pd.DataFrame, source: TableFile, notes: Notes) -> pd.DataFrame:
+    """Of rows that agree in some columns, keep the first or none. A year from dates stands for those dates."""
+    keep: Literal["first", False]
+    for key, keep in (("keep_first", "first"), ("drop_repeated", False)):
+        names = [found_column(name, frame, source.label, key) for name in getattr(source, key)]
+        if names:
+            columns = frame[[days_column(name) if days_column(name) in frame else name for name in names]]
+            repeated = columns.duplicated(keep=keep) & columns.notna().all(axis=1)
+            if repeated.all():
+                raise InputError(f"{source.label}: every row shares its {in_words(names)}, so {key} leaves none.")
+            notes.append(f"{source.label}: left out {repeated.sum():,} row(s) that repeat another's {in_words(names)}.")
+            frame = frame[~repeated]
     return frame
 
 

@@ -23,6 +23,7 @@ WIDTHS = (0.5, 1, 2)  # as multiples of `within`
 BINS = 8  # on each side of the border
 MOST_CHARACTERISTICS = 40
 METRES_A_DEGREE = 111_000
+CROWDED = 6  # sales at one point. A house is seldom sold so often
 BALANCE, FALSE_BORDERS = "the houses' balance", "false borders"
 _SLOPE = ["slope", "std_error", "lower", "upper"]
 
@@ -79,7 +80,23 @@ def coarse_coordinates(sales: pd.DataFrame, spec: Boundary) -> list[ResultWarnin
     )
     if metres > spec.within:
         raise ModelError(text)
-    return [warn("coarse_coordinates", f"slope_{spec.amenity}", text)] if metres > spec.within / 5 else []
+    found = text if metres > spec.within / 5 else _shared_points(sales)
+    return [warn("coarse_coordinates", f"slope_{spec.amenity}", found)] if found else []
+
+
+def _shared_points(sales: pd.DataFrame) -> str | None:
+    """Many sales at a few points, where the rest each have their own. In a city of flats, nearly all share one."""
+    homes = sales.filter(["latitude", "longitude", "house"]).dropna()
+    homes = homes.drop_duplicates() if "house" in homes else homes
+    counts = (homes["latitude"] + 1j * homes["longitude"]).value_counts()
+    crowded = counts[counts >= CROWDED]
+    if crowded.sum() < 0.05 * len(homes) or (counts == 1).sum() < 0.25 * len(homes):
+        return None
+    return (
+        f"{crowded.sum():,} of {len(homes):,} homes share only {len(crowded):,} point(s), such as "
+        f"({crowded.index[0].real:.5f}, {crowded.index[0].imag:.5f}), while most others have their own. Unless they "
+        "are flats, they were placed at the centre of a postcode, and their distance from a border is wrong."
+    )
 
 
 def _by_width(wide: Band, within: float) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from tiebout.errors import listing
 from tiebout.inference.diagnostics import cluster_warnings
 from tiebout.models.mwtp.settings import Gradient
 from tiebout.numerics.arrays import Array, group_sums
-from tiebout.tables.reading.cells import as_text
+from tiebout.tables.reading.layout import as_text
 from tiebout.warnings import ResultWarning, warn
 
 MOST_POOLS = 2000

@@ -8,8 +8,7 @@ import pandas as pd
 from tiebout.errors import ModelError
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.mwtp.settings import Gradient, Mwtp, category_in
-from tiebout.tables.reading.cells import as_text
-from tiebout.tables.reading.layout import matching_header
+from tiebout.tables.reading.layout import as_text, matching_header
 
 MOST_LEVELS = 30
 

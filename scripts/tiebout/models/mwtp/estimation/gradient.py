@@ -20,7 +20,7 @@ from tiebout.models.mwtp.results import Gradients, MarketCurve
 from tiebout.models.mwtp.settings import Gradient
 from tiebout.numerics.arrays import Array, collinear_columns, group_sums
 from tiebout.tables.formulas.regressors import regressors
-from tiebout.tables.reading.cells import as_text
+from tiebout.tables.reading.layout import as_text
 from tiebout.tables.results import Inputs
 
 _BY_SALE = ("position", "effect", "price", "residuals", "weight", "cluster")
