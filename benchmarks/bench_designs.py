@@ -15,7 +15,8 @@ import shapely
 from measure import show
 from tiebout.models.designs.estimation.borders import find_borders
 from tiebout.models.designs.estimation.boundary import Band
-from tiebout.models.designs.estimation.panel import Changes
+from tiebout.models.designs.estimation.changes import Changes
+from tiebout.models.designs.estimation.panel import fit_panel
 from tiebout.models.designs.settings import Boundary, Panel
 from tiebout.study.loading import parse_study
 from tiebout.study.stages import check_tables
@@ -24,6 +25,7 @@ from tiebout.tables.results import Inputs
 ZONES, DEGREES = (40, 25), 0.015
 BORDERS = Boundary(model="boundary", amenity="score", controls="log(sqft)")
 CHANGES = Panel(model="panel", amenity="smog", controls="1")
+OPENINGS = Panel(model="panel", amenity="station", start="opened", period="month", effects=["house", "month"])
 
 
 def write_zones(folder: Path, count: int) -> None:
@@ -54,6 +56,29 @@ def write_repeats(folder: Path, count: int) -> None:
     pd.DataFrame(sales).to_parquet(folder / "sales.parquet")
 
 
+def write_openings(folder: Path, count: int) -> None:
+    """Each house is sold twice in 240 months. Two thirds of the 3,000 tracts get a station, on one of 100 dates."""
+    generator, house = np.random.default_rng(0), np.arange(count) // 2
+    tract, month = house % 3000, generator.integers(240, size=count)
+    start = np.where(tract % 3 > 0, 70 + tract % 100, 9999)
+    log_price = 13 + generator.normal(0, 0.3, count)[house] + 0.05 * (month >= start) + generator.normal(0, 0.1, count)
+    months = pd.date_range("2000-01-01", periods=240, freq="MS")
+    opened = months.take(np.where(start < 240, start, -1), allow_fill=True, fill_value=pd.NaT)
+    sales = {"house": house, "tract": tract, "date": months[month], "opened": opened, "price": np.exp(log_price)}
+    pd.DataFrame(sales).to_parquet(folder / "sales.parquet")
+
+
+def event_study(folder: Path) -> float:
+    tables = read(folder, {"sales": "sales.parquet"}, OPENINGS)
+    return fit_panel(Inputs(tables=tables), OPENINGS, []).slope.value
+
+
+def bare_two_way(folder: Path) -> float:
+    sales = pd.read_parquet(folder / "sales.parquet")
+    sales["station"] = 1.0 * (sales["date"] >= sales["opened"])
+    return float(pyfixest.feols("np.log(price) ~ station | house + date", sales, vcov={"CRV1": "tract"}).coef().iloc[0])
+
+
 def read(folder: Path, data: dict[str, str], spec: Boundary | Panel) -> dict[str, pd.DataFrame]:
     study = parse_study({"name": "b", "data": data, "specifications": {"s": spec.model_dump()}}, "")
     return dict(check_tables(study.table_settings(), study, folder).tables)
@@ -61,7 +86,8 @@ def read(folder: Path, data: dict[str, str], spec: Boundary | Panel) -> dict[str
 
 def boundary(folder: Path) -> float:
     tables = read(folder, {"sales": "sales.csv", "communities": "zones.csv", "boundaries": "zones.json"}, BORDERS)
-    return Band.of(tables, find_borders(Inputs(tables=tables), []), BORDERS, BORDERS.within).regress().values[0]
+    borders = find_borders(tables["shapes"], tables["sales"], [])
+    return Band.of(tables, borders, BORDERS, BORDERS.within).regress()[0].values[0]
 
 
 def panel(folder: Path) -> float:
@@ -76,6 +102,7 @@ def bare_pyfixest(folder: Path) -> float:
 CASES = [
     (write_zones, 100_000, [boundary]),
     (write_zones, 10**6, [boundary]),
+    (write_openings, 10**6, [event_study, bare_two_way]),
     (write_repeats, 5 * 10**6, [panel, bare_pyfixest]),
 ]
 

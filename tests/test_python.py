@@ -92,7 +92,7 @@ def test_errors_are_clustered_in_the_markets_where_they_can_be_and_the_rest_are_
     fits = {name: tiebout.estimate({"sales": sales}, spec | {"cluster": name}) for name in (None, "town", "everywhere")}
     assert fits["town"].vcov.iloc[0, 0] > 2 * fits[None].vcov.iloc[0, 0]
     assert [name for name, fit in fits.items() if "one_cluster" in {item.code for item in fit.warnings}] == ["town"]
-    width = fits["town"].confint().iloc[0].diff()["upper"] / fits["town"].vcov.iloc[0, 0] ** 0.5
+    width = fits["town"].confint().iloc[-1].diff()["upper"] / fits["town"].vcov.iloc[-1, -1] ** 0.5
     assert width == pytest.approx(2 * stats.t.ppf(0.975, sales["town"].nunique() - 2))
 
 

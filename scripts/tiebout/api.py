@@ -26,6 +26,7 @@ from tiebout.study.loading import parse_study
 from tiebout.study.needs import model_needs, study_needs
 from tiebout.study.plan import StudyPlan
 from tiebout.tables.geography.boundaries import boundaries_in_memory
+from tiebout.tables.geography.sites import sites_in_memory
 from tiebout.tables.inputs import checked_inputs
 from tiebout.tables.reading.reader import interpret
 from tiebout.tables.results import Inputs
@@ -490,8 +491,10 @@ def _checked_frames(study: Study, tables: Mapping[str, pd.DataFrame]) -> Inputs:
             frame.reset_index(drop=True), TableFile(file=name), name, notes, *settings.spelled_and_identifiers(name)
         )
         for name, frame in tables.items()
-        if name != "boundaries"
+        if name not in ("boundaries", "sites")
     }
+    if "sites" in tables:
+        frames["sites"] = sites_in_memory(tables["sites"], notes)
     if "boundaries" in tables:
         frames["boundaries"] = boundaries_in_memory(tables["boundaries"], notes)
     return checked_inputs(settings, frames, notes, partial(study_needs, study))

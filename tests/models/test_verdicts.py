@@ -51,7 +51,7 @@ def benchmark(wtp):
 
 
 DESIGN = {"evidence": "design", "design_checks": ["false borders"]}
-ZERO = DESIGN | {"mean": (5, -200, 210), "others": (6,), "cross_section_wtp": 421}
+ZERO = DESIGN | {"mean": (5, -200, 210), "others": (6,), "greatest_change": 0.0199}
 
 # The rule, the verdict that it gives, words from its reason, a case that breaks it, and the nearest that does not.
 RULES = [
@@ -68,7 +68,7 @@ RULES = [
         {"mean": (100, -401, 120)},
         {"mean": (100, -401, 120), "bounded": True},
     ),
-    ("uninformative", "unusable", "no useful size", ZERO | {"cross_section_wtp": 419}, ZERO),
+    ("uninformative", "unusable", "no useful size", ZERO | {"greatest_change": 0.0201}, ZERO),
     ("most_of_income", "unusable", "of B give up 51%", paying(102), paying(99)),
     ("concentrated", "unusable", "61%", {"top_share": 0.61}, {"top_share": 1.0, "only": "A"}),
     ("concentrated", "fragile", "59%", {"top_share": 0.59}, {"top_share": 0.49}),
@@ -84,7 +84,8 @@ RULES = [
     ("contradicted", "fragile", "43% smaller", beside_design(-0.017, 0.001), beside_design(-0.019, 0.001)),
     ("contradicted", "fragile", "design", beside_design(-0.01, 0.002), beside_design(-0.01, 0.002) | DESIGN),
     ("could_be_zero", "fragile", "from zero", {"mean": (100, -1, 120)}, {"mean": (100, 1, 120)}),
-    ("could_be_zero", "fragile", "from zero", ZERO | {"mean": (50, -200, 215)}, ZERO),
+    ("could_be_zero", "fragile", "from zero", ZERO | {"mean": (50, -200, 215), "greatest_change": 0.0201}, ZERO),
+    ("failed_check", "fragile", "fails a check", warned("earlier_trends") | {"mean": (100, -1, 120)}, {}),
     ("far_from_benchmark", "fragile", "gives 100, where", benchmark(49), benchmark(51)),
     ("far_from_benchmark", "fragile", "controls gives 201", benchmark(201), benchmark(199)),
     ("far_from_benchmark", "fragile", "benchmark", benchmark(-100), benchmark(-100) | DESIGN),

@@ -67,3 +67,8 @@ def test_a_variant_replaces_only_what_it_names():
 def test_a_category_whose_name_is_inside_anothers_is_counted_once():
     table = pd.DataFrame({"zone": [n % 50 for n in range(3050)], "subzone": [n % 61 for n in range(3050)]})
     assert len(regressors("log(price) ~ C(zone) + C(subzone)", table)[1]) == 49 + 60
+
+
+def test_a_variant_keeps_the_other_tables_on_its_way_to_a_job():
+    study = Study(name="s", data={"communities": "c.csv", "sales": "s.csv"}, variants={"v": {"data": {"sales": None}}})
+    assert set(Study.model_validate(study.model_dump(mode="json")).variant("v").data.files()) == {"communities"}

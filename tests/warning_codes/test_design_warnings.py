@@ -26,6 +26,12 @@ def stations(earlier_trend):
     return estimated(staggered_city(np.random.default_rng(0), 2400, earlier_trend=earlier_trend), STATIONS).warnings
 
 
+def towns(switching=False, cluster="tract"):
+    sold = staggered_city(np.random.default_rng(0), 2400).tables["sales"]
+    sold["station"] = sold["station"].mask(switching & (sold["year"] % 2 == 1), 0)
+    return tiebout.estimate({"sales": sold}, {"model": "panel", "amenity": "station", "cluster": cluster}).warnings
+
+
 def counties(instruments=("regulated",), strength=1.0, effect_of_wind=0.0):
     """A rule and the wind both move smog. The wind is a valid instrument unless it has its own effect on prices."""
     city = regulated_counties(np.random.default_rng(0), strength=strength)
@@ -67,6 +73,8 @@ PAIRS = [
     Pair("false_borders", borders, {"steep_drift": 0.4}, {}),
     Pair("coarse_coordinates", borders, {"decimals": 3}, {"decimals": 4}),  # 111 and 11 metres
     Pair("earlier_trends", stations, {"earlier_trend": 0.03}, {"earlier_trend": 0.0}),
+    Pair("two_way_effects", towns, {"switching": True}, {}),
+    Pair("clustered_by_house", towns, {"cluster": "house"}, {}),
     Pair("unchecked_design", counties, {"instruments": []}, {"instruments": ["regulated"]}),
     Pair("instruments_disagree", counties, BOTH | {"effect_of_wind": 0.05}, BOTH),
     Pair("weak_first_stage", counties, {"strength": 0.05}, {"strength": 0.5}),  # F is about 600 strength^2

@@ -1,6 +1,7 @@
 BORDERS = f"{STAGES}/borders/{{spec}}"
 BOUNDARY = f"{STAGES}/boundary/{{spec}}.json"
 PANEL = f"{STAGES}/panel/{{spec}}.json"
+RINGS = f"{STAGES}/rings/{{spec}}.json"
 DESIGN_WTP = f"{STAGES}/design_wtp/{{scenario}}.json"
 
 
@@ -55,10 +56,27 @@ rule panel:
         STAGE
 
 
+rule rings:
+    """The effect on prices near sites, against those further out, and its event study."""
+    input:
+        unpack(reads(RINGS, tables=TABLES)),
+    output:
+        RINGS,
+    log:
+        f"{STUDY}/logs/rings/{{spec}}.log",
+    resources:
+        mem_mb=grows(900, per_megabyte=20),
+        runtime=grows(5, per_megabyte=0.05),
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE
+
+
 rule design_wtp:
     """Willingness to pay for one scenario, at a design's slope."""
     input:
-        unpack(reads(DESIGN_WTP, tables=TABLES, borders=BORDERS, estimate=[BOUNDARY, PANEL])),
+        unpack(reads(DESIGN_WTP, tables=TABLES, borders=BORDERS, estimate=[BOUNDARY, PANEL, RINGS])),
     output:
         DESIGN_WTP,
     log:

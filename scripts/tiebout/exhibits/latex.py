@@ -81,7 +81,7 @@ def latex_table(
             first = [caption + r"\\", *block.head, r"\endfirsthead"] if number == 0 else []
             lines += [r"\addtocounter{table}{-1}"] * (number > 0) + [rf"\begin{{longtable}}{{{block.layout}}}", *first]
             lines += [*block.head, r"\endhead", r"\bottomrule", r"\endfoot", *block.body, r"\end{longtable}"]
-        lines += [rf"\nopagebreak\vspace{{-\baselineskip}}\parbox{{\linewidth}}{{{notes}}}}}"]
+        lines += [rf"\nopagebreak\vspace{{-\baselineskip}}\noindent\parbox{{\linewidth}}{{{notes}}}}}"]
     else:
         lines = [rf"\begin{{table}}[htbp]\centering{style}", caption, r"\smallskip"]
         for block in blocks:

@@ -19,6 +19,7 @@ class Table:
     `data` goes to CSV in full. `shown`, if given, is the text that the page and LaTeX print instead, and its last
     `foot` rows stand under a rule. The `note` is a journal's, of at most three sentences, and `reading` is further help
     that only the page gives. The numbers under the `marked` headings carry a mark if there are warnings.
+    One that a paper would print is also written `in_word`.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Table:
     foot: int = 0
     reading: str = ""
     marked: tuple[str, ...] = ()
+    in_word: bool = False
 
 
 @dataclass

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from tiebout.numerics.arrays import Array, group_sums, members
+from tiebout.numerics.arrays import Array, group_sums, is_nested, members
 
 if TYPE_CHECKING:
     from tiebout.inference.regression import Regression
@@ -40,25 +40,39 @@ class Robust:
         """The sums of a matrix's rows in each independent unit."""
         return by_row if self.clusters is None else group_sums(by_row, self.clusters, self.clusters.max() + 1)
 
+    def covariance(self, scores: Array, parameters: int) -> Array:
+        """That of K sums over the rows, given each row's `scores` (N, K) from a fit of so many `parameters`."""
+        return self._meat(scores) * self._correction(len(scores), parameters)
+
+    def _meat(self, scores: Array) -> Array:
+        sums = self.sums(scores)
+        return sums.T @ sums
+
+    def degrees_of_freedom(self, rows: int, parameters: int) -> int:
+        return rows - parameters if self.clusters is None else self.cluster_count() - 1
+
+    def nests(self, codes: Array) -> bool:
+        """Whether each level of an effect lies within one cluster."""
+        return self.clusters is not None and is_nested(codes, self.clusters)
+
     def influence(self, fit: "Regression") -> Array:
         """Each independent unit's part in the error of the K coefficients. Its cross product is their covariance."""
-        return self.sums(fit.influence()) * np.sqrt(self._correction(fit))
+        return self.sums(fit.influence()) * np.sqrt(self._correction(len(fit.residuals), fit.parameter_count()))
 
     def inference(self, fit: "Regression") -> "Regression":
         """The fit with its covariance, and the degrees of freedom of each coefficient's t."""
         rows = len(fit.residuals)
-        if rows > MOST_ROWS_FOR_LINEARMODELS[self.clusters is not None]:
-            influence = self.influence(fit)
-            values, covariance = fit.values, influence.T @ influence
+        if type(self) is not Robust or rows > MOST_ROWS_FOR_LINEARMODELS[self.clusters is not None]:
+            values, covariance = fit.values, self.covariance(fit.influence(), fit.parameter_count())
         else:
             values, covariance = self._by_linearmodels(fit)
-        left = rows - fit.parameter_count() if self.clusters is None else self.cluster_count() - 1
+        left = self.degrees_of_freedom(rows, fit.parameter_count())
         return replace(fit, values=values, covariance=covariance, degrees_of_freedom=np.full(len(values), left))
 
-    def _correction(self, fit: "Regression") -> float:
+    def _correction(self, rows: int, parameters: int) -> float:
         """For small samples, as in Stata and fixest."""
-        rows, units = len(fit.residuals), self.cluster_count() or len(fit.residuals)
-        return (rows - 1) / max(rows - fit.parameter_count(), 1) * units / max(units - 1, 1)
+        units = self.cluster_count() or rows
+        return (rows - 1) / max(rows - parameters, 1) * units / max(units - 1, 1)
 
     def _by_linearmodels(self, fit: "Regression") -> tuple[Array, Array]:
         from linearmodels.iv import IV2SLS
@@ -71,7 +85,8 @@ class Robust:
         options: Any = {} if self.clusters is None else {"cov_type": "clustered", "clusters": self.clusters}
         with np.errstate(all="ignore"):  # of its own R-squared, if the fit is exact
             found = IV2SLS(fit.net_outcome, *parts, weights=fit.design.weights).fit(**options)
-        return found.params.to_numpy() / scale, found.cov.to_numpy() / np.outer(scale, scale) * self._correction(fit)
+        correction = self._correction(len(fit.residuals), fit.parameter_count())
+        return found.params.to_numpy() / scale, found.cov.to_numpy() / np.outer(scale, scale) * correction
 
 
 class Jackknife(Robust):

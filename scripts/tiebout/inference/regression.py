@@ -52,7 +52,7 @@ def regress(
     instruments
         (N, Z), for 2SLS. A column of x that is exogenous is among them.
     errors
-        `Robust` or `Jackknife`, with or without clusters. None saves the work of a covariance.
+        `Robust` or `Jackknife`, with or without clusters, or `TwoWay` or `Conley`. None saves the work of a covariance.
     constant
         Whether to absorb one. Without it, x may have a column of ones.
 
@@ -163,9 +163,8 @@ class DesignMatrix:
     def parameter_count(self) -> int:
         """Those of the constant, the controls and the effects. As in fixest, effects within clusters use none."""
         count = self.constant + self.basis.shape[1]
-        clusters = self.errors.clusters if self.errors else None
         for codes in self.effects:
-            if clusters is None or not _is_nested(codes, clusters):
+            if not (self.errors and self.errors.nests(codes)):
                 count += _levels(codes) - 1
         for number, codes in enumerate(self.categories, len(self.effects)):
             count += _levels(codes) - max((_components(codes, other) for other in self.absorbed[:number]), default=1)
@@ -254,12 +253,6 @@ def jointly(*fits: Regression) -> Estimates:
 
 def _levels(codes: Array) -> int:
     return int(np.count_nonzero(np.bincount(codes)))
-
-
-def _is_nested(codes: Array, clusters: Array) -> bool:
-    cluster_of = np.zeros(codes.max() + 1, clusters.dtype)
-    cluster_of[codes] = clusters
-    return bool((cluster_of[codes] == clusters).all())
 
 
 def _components(first: Array, second: Array) -> int:

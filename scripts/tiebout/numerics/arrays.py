@@ -69,3 +69,10 @@ def collinear_columns(matrix: Array, tolerance: float = 1e-7, lengths: Array | N
 def normal_hazard(x: Array) -> Array:
     """The density over the upper tail, which is the inverse Mills ratio."""
     return np.sqrt(2 / np.pi) / erfcx(np.maximum(x, -30) / np.sqrt(2))
+
+
+def is_nested(codes: Array, groups: Array) -> bool:
+    """Whether the rows that share a code, which counts from zero, always share their group."""
+    group_of = np.zeros(codes.max() + 1, groups.dtype)
+    group_of[codes] = groups
+    return bool((group_of[codes] == groups).all())

@@ -19,6 +19,9 @@ def _steps(case: Judged) -> Iterator[str]:
     if any(item.kind.about_data for item in warnings):
         yield "Correct the rows of data that the warnings name."
     yield from (item.kind.remedy for item in warnings if item.is_grave)
+    if case.failed_checks():  # more data would only firm up a wrong number
+        yield from (item.kind.remedy for item in warnings if item.kind.is_failed_check)
+        return
     if case.verdict().verdict == UNUSABLE:  # the steps below would firm up a number, and there is none
         yield "Mend the cause above, or try another model."
         return

@@ -27,6 +27,7 @@ from tiebout.report.checks import check_chapters
 from tiebout.report.comparison import judged
 from tiebout.report.housing import housing_chapter, rows_left_out
 from tiebout.report.monte_carlo import monte_carlo_chapter
+from tiebout.report.regressions import regression_chapters
 from tiebout.study.families import FAMILIES
 from tiebout.tables.results import Inputs
 from tiebout.warnings import ResultWarning, distinct
@@ -84,6 +85,7 @@ def _stage_chapters(study: Study, finished: Finished, inputs: Inputs | None) -> 
     if inputs and "monitors" in inputs.tables:
         plot = Plot("map_monitors", "Where the amenities are measured", partial(monitor_map, inputs.tables["monitors"]))
         yield Chapter("Monitors", "Each cross is a site in the monitors table.", [plot], part=Part.DATA)
+    yield from regression_chapters(study, finished)
     yield from anchor_chapters(study, finished)
     for family in FAMILIES:
         yield from map(_with_warnings_kept, family.chapters.chapters(study, finished))

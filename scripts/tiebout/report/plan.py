@@ -81,7 +81,7 @@ class Run:
                 "fits": [item.fit for item in estimations],
                 "bootstraps": [task for item in estimations for task in item.bootstrap],
                 "scenarios": [plan.valuation(name) for name in plan.study.scenarios],
-                "checks": [*plan.sensitivities(), *plan.cross_checks(), *plan.designs()],
+                "checks": [*plan.robustness(), *plan.sensitivities(), *plan.cross_checks(), *plan.designs()],
             }
             headlines += _headlines(plan, answers, [item.fit for item in estimations if item.gives_bounds])
             pages.append(self._exhibits(plan, answers))

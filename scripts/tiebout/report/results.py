@@ -26,6 +26,7 @@ class Shown:
     left: list[bool] = field(default_factory=list)
     folded: bool = False
     foot: int = 0
+    in_word: bool = False
 
     @property
     def grid(self) -> Grid:

@@ -16,6 +16,7 @@ from tiebout.exhibits.latex import latex_table
 from tiebout.exhibits.numbers import number
 from tiebout.exhibits.pieces import Chapter, Finding, Plot, Table
 from tiebout.exhibits.printing import DRAWN, Printout, write_figures
+from tiebout.exhibits.word import write_word
 from tiebout.exhibits.writers import write_csv
 from tiebout.models.common.draws import ARTIFICIAL
 from tiebout.models.common.published import Published
@@ -185,9 +186,13 @@ def _write(item: Table | Plot, scorecard: Scorecard, tables: Path, printouts: li
     note = " ".join(filter(None, [item.note, grid.legend(title)]))
     latex = latex_table(grid, f"{study.name}:{item.name}", title, note)
     (tables / f"{item.name}.tex").write_text(latex, encoding="utf-8")
+    if item.in_word:
+        write_word(grid, title, note, tables / f"{item.name}.docx")
     note = f"{note} {item.reading}".strip()
     cells = {part: getattr(grid, part) for part in ("columns", "rows", "left", "foot")}
-    return Shown(item.name, title, note, distinct(item.warnings), "table", **cells, folded=item.folded)
+    return Shown(
+        item.name, title, note, distinct(item.warnings), "table", **cells, folded=item.folded, in_word=item.in_word
+    )
 
 
 def _is_artificial(inputs: Inputs) -> bool:

@@ -146,6 +146,11 @@ def _obstacle(study: Study, tables: Tables, model: str) -> str | None:
         keys = FAMILY_OF_MODEL[model].needs.trial_keys(amenities, tables)
     except InputError as error:
         return error.problems[0]
+    lacking = [
+        name for name, item in MODELS[model].model_fields.items() if item.is_required() and name not in (*keys, "model")
+    ]
+    if lacking:
+        return f"it needs the keys {listing(lacking)}."
     specifications = {model: MODELS[model].model_validate({"model": model} | keys)}
     trial = Study(name=study.name, data=study.data, bads=study.bads, specifications=specifications)
     trial.fill_defaults()

@@ -85,6 +85,12 @@ class StudyPlan:
             if self.study.tests_sensitivity(name)
         )
 
+    def robustness(self) -> Iterator[Task]:
+        """The estimates under each robustness check, of those specifications that have a table of them."""
+        for name in self.study.specifications if self.study.sensitivity else ():
+            if stage := self.model(name).robustness:
+                yield Subject(self.planner, name).task(stage)
+
     def cross_checks(self) -> Iterator[Task]:
         """For each scenario, the task that looks in the data for an omitted amenity, with any anchor's controls."""
         return _shared(map(self._cross_check, self.study.scenarios))

@@ -19,6 +19,7 @@ from tiebout.tables.geography.namesakes import with_namesakes_apart
 from tiebout.tables.geography.overlaps import crosswalk_by_area, with_reasons_by_area
 from tiebout.tables.geography.part_shapes import holds_shapes, joined_parts, read_shaped_parts, shapes_to_split
 from tiebout.tables.geography.placement import note_placements
+from tiebout.tables.geography.sites import read_sites
 from tiebout.tables.incomes.household_types import list_communities_once, sum_over_types
 from tiebout.tables.incomes.means import means_problems, means_warnings
 from tiebout.tables.joining.census_weights import reweighted
@@ -27,9 +28,10 @@ from tiebout.tables.joining.ordering import in_canonical_order
 from tiebout.tables.locations.centres import DEGREES, community_centres, has_coordinates
 from tiebout.tables.locations.exposure import at_houses, community_means
 from tiebout.tables.reading.derived import with_derived
+from tiebout.tables.reading.layout import matching_header
 from tiebout.tables.reading.reader import STANDARD, read_table
 from tiebout.tables.reading.stacking import stacked_sales
-from tiebout.tables.reading.times import with_period_numbers, without_days
+from tiebout.tables.reading.times import with_days, with_period_numbers, without_days
 from tiebout.tables.results import Inputs
 from tiebout.tables.settings import POINTS, BoundariesFile, PartsFile, TableSettings
 from tiebout.warnings import Notes, ResultWarning, warn
@@ -49,6 +51,8 @@ def read_tables(settings: TableSettings, notes: Notes) -> tuple[Tables, list[str
             try:
                 if isinstance(source, BoundariesFile):
                     frames.append(read_boundaries(source, notes))
+                elif name == "sites":
+                    frames.append(read_sites(source, notes))
                 elif isinstance(source, PartsFile) and holds_shapes(source):
                     wanted = wanted_columns(settings, name)
                     frames.append(read_shaped_parts(source, wanted, notes, mentioned, identifiers))
@@ -82,7 +86,7 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
     """List all that is wrong with the tables. It changes them in place, by matching them and deriving columns."""
     sound = is_whole = set(tables) == set(settings.data.files())
     check_as_read(settings, tables, notes)
-    of_dates = _read_periods(settings, tables, notes)
+    of_dates = _read_times(settings, tables, notes)
     if settings.data.incomes and "incomes" in tables:
         notes += means_warnings(tables["incomes"], settings.data.incomes)
     list_communities_once(settings, tables, notes)
@@ -96,7 +100,7 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
         except InputError as error:
             return [*of_dates, *error.problems]
     try:
-        problems = match_tables(settings.data, tables, notes)
+        problems = match_tables(settings.data, tables, notes, only_sales_count=settings.only_sales_count)
     except InputError as error:
         problems = error.problems
     if "placements" in tables:
@@ -128,17 +132,20 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
     return list(dict.fromkeys(problems))
 
 
-def _read_periods(settings: TableSettings, tables: Tables, notes: Notes) -> list[str]:
-    """Number the panels' periods, and keep the days of no other column. Returns any problems."""
-    if "sales" not in tables or not settings.data.sales:
-        return []
-    order = settings.data.files()["sales"][0].date_order
-    try:
-        for name in tables["sales"].columns.intersection(settings.periods):
-            tables["sales"] = with_period_numbers(tables["sales"], name, order, notes)
-    except InputError as error:
-        return error.problems
-    tables["sales"] = without_days(tables["sales"])
+def _read_times(settings: TableSettings, tables: Tables, notes: Notes) -> list[str]:
+    """Number the panels' periods, and read the dates that the designs compare. Returns any problems."""
+    dated = {"sales": settings.dates, "sites": ["start", "end"]}
+    for table in dated.keys() & tables.keys() & settings.data.files().keys():
+        frame, order = tables[table], settings.data.files()[table][0].date_order
+        periods = list(frame.columns.intersection(settings.periods)) if table == "sales" else []
+        try:
+            for name in periods:
+                frame = with_period_numbers(frame, name, order, notes)
+            for name in filter(frame.__contains__, (matching_header(name, frame) for name in dated[table])):
+                frame = with_days(frame, name, order, notes)
+        except InputError as error:
+            return error.problems
+        tables[table] = without_days(frame, [*dated[table], *periods] if dated[table] else [])
     return []
 
 

@@ -176,6 +176,7 @@ class Data(Section):
     nonwage_incomes: TableFile | None = None
     housing: TableFile | None = None
     sales: TableFile | Annotated[list[TableFile], Field(min_length=1)] | None = None
+    sites: TableFile | None = None
     housing_stock: TableFile | None = None
     monitors: TableFile | None = None
     households: TableFile | None = None
@@ -280,6 +281,7 @@ class TableSettings(Section):
     new_levels: dict[str, str] = {}
     derive: Derivations = {}  # columns of the communities, computed after pooling
     periods: list[str] = []  # columns of the sales that a panel counts its periods by
+    dates: list[str] = []  # and those that date each sale's exposure
     types: list[str] = []  # columns of the incomes that tell households apart
     only_sales_count: bool = False  # no specification uses the communities' households
 
@@ -297,6 +299,16 @@ AREAS = "county|cnty|state|zone|region|district|ward|borough|tract|puma|cbsa|msa
 _SURELY_A_CODE = re.compile(
     rf"(?i)(.*[_. ])?(code|fips|geoid|id|zip|zipcode)|({AREAS})[_. ]?(fp|fips|code|id|no|num|number)?\d*"
 )
+
+
+_PLACE = re.compile(
+    rf"(?i)community|part|(.*[_ ])?({AREAS}|site|town|city|commune|municipality|zip|post|neighbou?rhood|street)"
+    r"[_ ]?(code|id|name|fips)?"
+)
+
+
+def is_named_as_place(name: str) -> bool:
+    return bool(_PLACE.fullmatch(name))
 
 
 def is_named_as_code(name: str) -> bool:

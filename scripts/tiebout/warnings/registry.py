@@ -12,13 +12,15 @@ class Kind(NamedTuple):
     """What holds for every warning that has one code.
 
     A grave warning makes an answer unusable. One with a `fragile` sentence makes it fragile, for that reason. One that
-    is `about_data` says that the inputs may be wrong, and makes every answer from them fragile.
+    is `about_data` says that the inputs may be wrong, and makes every answer from them fragile. A failed check of
+    what a design assumes leads the verdict.
     """
 
     severity: Severity
     remedy: str = ""
     fragile: str = ""
     about_data: bool = False
+    is_failed_check: bool = False
 
 
 KINDS = {
@@ -126,11 +128,13 @@ KINDS = {
         "serious",
         "Compare the slope with and without controls, and leave out borders that follow roads or water.",
         fragile="Houses differ across the borders in ways that can be seen, so they may in others.",
+        is_failed_check=True,
     ),
     "false_borders": Kind(
         "serious",
         "Narrow the band on each side of the border.",
         fragile="Prices also jump at false borders, where the amenity does not change.",
+        is_failed_check=True,
     ),
     "coarse_coordinates": Kind(
         "serious",
@@ -141,6 +145,19 @@ KINDS = {
         "serious",
         "Compare places that are more alike, or date the exposure from its announcement.",
         fragile="Prices in the exposed places were already moving apart beforehand.",
+        is_failed_check=True,
+    ),
+    "inferred_start": Kind("minor", "State each place's date with start, or use model rings."),
+    "tax_removed": Kind("minor"),
+    "two_way_effects": Kind(
+        "serious",
+        "State each place's date with start, and leave out the sales after an exposure has ended.",
+        fragile="It compares places that switch on and off, which is biased if the effect changes with time.",
+    ),
+    "clustered_by_house": Kind(
+        "serious",
+        "Set cluster to the place within which the amenity changes together, or give conley_km.",
+        fragile="Its errors take neighbouring houses as independent.",
     ),
     "unchecked_design": Kind(
         "serious",
@@ -151,6 +168,7 @@ KINDS = {
         "serious",
         "Use one instrument at a time, and report each slope.",
         fragile="Its instruments give different slopes.",
+        is_failed_check=True,
     ),
     "weak_first_stage": Kind(
         "serious",

@@ -12,9 +12,8 @@ from tiebout.errors import InputError, ModelError
 from tiebout.models.designs.estimation.borders import find_borders
 from tiebout.models.designs.estimation.boundary_checks import BALANCE, FALSE_BORDERS
 from tiebout.models.designs.monte_carlo import BORDERS, estimated
-from tiebout.models.designs.simulate import zoned_city
+from tiebout.models.designs.simulate import Simulated, zoned_city
 from tiebout.study.checkup import check_file
-from tiebout.tables.results import Inputs
 
 METRE = 1 / 111_200  # of latitude, in degrees
 
@@ -41,21 +40,21 @@ SALES = pd.DataFrame(
 
 @pytest.mark.parametrize(("gap", "count"), [(0, 2), (4, 2), (-4, 2), (40, 1)])
 def test_borders_are_found_despite_gaps_and_slivers_but_not_at_corners(gap, count):
-    assert len(find_borders(Inputs(tables={"shapes": three_rows(gap), "sales": SALES}), []).lines) == count
+    assert len(find_borders(three_rows(gap), SALES, []).lines) == count
 
 
 def test_distances_are_in_metres_even_far_from_the_equator():
-    placed = find_borders(Inputs(tables={"shapes": three_rows(0), "sales": SALES}), []).sales
+    placed = find_borders(three_rows(0), SALES, []).sales
     true = pyproj.Geod(ellps="WGS84").inv([10.01, 10.005], [60.002, 60.009], [10.01, 10.005], [60, 60.01])[2]
     assert_allclose(placed["distance"][:2], true, atol=1)
     assert placed["border"][2] == -1
 
 
 def test_a_border_can_be_left_out_and_a_wrong_pair_is_named():
-    borders = find_borders(Inputs(tables={"shapes": three_rows(0), "sales": SALES}), [["south", "Middle"]])
+    borders = find_borders(three_rows(0), SALES, [["south", "Middle"]])
     assert borders.lines[["first", "second"]].to_numpy().tolist() == [["Middle", "North"]]
     with pytest.raises(InputError, match="no border lies between South and North"):
-        find_borders(Inputs(tables={"shapes": three_rows(0), "sales": SALES}), [["South", "North"]])
+        find_borders(three_rows(0), SALES, [["South", "North"]])
 
 
 @pytest.fixture(scope="module")
@@ -107,8 +106,59 @@ def test_a_design_needs_neither_incomes_nor_counts_of_households(city, tmp_path)
         for name, shape in zip(zones["community"], shapely.from_wkb(zones["shape"]))
     ]
     (tmp_path / "zones.geojson").write_text(f'{{"type": "FeatureCollection", "features": [{", ".join(features)}]}}')
-    tables = {"sales": city.tables["sales"], "communities": city.tables["communities"][["community", "score"]]}
+    sales = city.tables["sales"]
+    sales = sales[sales["community"] != zones["community"][0]]  # nor sales in every zone
+    tables = {"sales": sales, "communities": city.tables["communities"][["community", "score"]]}
     data = {"sales": "sales.csv", "communities": "communities.csv", "boundaries": "zones.geojson"}
     specifications = {"borders": {"model": "boundary", "amenity": "score"}}
     path = write_study(tmp_path, tables, data=data, amenities=[], bads=[], specifications=specifications)
     assert not check_file(path).problems
+
+
+def distance_in(areas, longitude, latitude):
+    shapes = pd.DataFrame({"community": list("ABC"), "shape": shapely.to_wkb(areas)})
+    sale = pd.DataFrame({"community": ["A"], "longitude": longitude, "latitude": latitude})
+    return find_borders(shapes, sale, []).sales["distance"][0]
+
+
+def test_a_long_straight_edge_and_the_date_line_change_no_distance():
+    boxes = shapely.box([-110, -109.88, -110], [47, 46.9, 47.1], [-109.7, -109.82, -109.7], [47.1, 47, 47.2])
+    assert distance_in(boxes, -109.85, 47.001) == pytest.approx(111.2, abs=1)
+    far = shapely.MultiPolygon([shapely.box(179.4, 51.8, 179.7, 52), shapely.box(-179.1, 51.2, -179, 51.4)])
+    boxes = [*shapely.box([-122.35, -122.3], 47.6, [-122.3, -122.25], 47.63), far]
+    assert distance_in(boxes, -122.303, 47.615) == pytest.approx(225.5, abs=1)
+
+
+def test_one_border_is_cut_into_stretches_so_that_a_dear_end_does_not_mislead():
+    generator = np.random.default_rng(0)
+    east, north = generator.uniform(-0.003, 0.003, 6000), generator.uniform(0, 0.08, 6000)
+    keep = generator.random(6000) < np.where(east > 0, north / 0.08, 1 - north / 0.08)  # the east side's are dearer
+    price = np.exp(12 + 0.05 * (east > 0) + 5 * north + generator.normal(0, 0.03, 6000))
+    sales = pd.DataFrame(
+        {"community": np.where(east > 0, "E", "W"), "longitude": east, "latitude": north, "price": price}
+    )
+    shapes = pd.DataFrame(
+        {"community": ["W", "E"], "shape": shapely.to_wkb(shapely.box([-0.01, 0], 0, [0, 0.01], 0.08))}
+    )
+    tables = {
+        "sales": sales[keep].reset_index(),
+        "shapes": shapes,
+        "communities": shapes[["community"]].assign(score=[0, 1]),
+    }
+    fit = estimated(Simulated(tables, 0.05), BORDERS.model_copy(update={"controls": None}))
+    assert fit.slope.value == pytest.approx(0.05, abs=0.01)
+    assert fit.parameters.errors == "clustered by stretch (CR1)"
+    assert any("rests on 1 border" in warning.text for warning in fit.warnings)
+
+
+@pytest.mark.parametrize("column", ["tax_rate", "parks"])
+def test_a_tax_rate_is_taken_out_and_a_communitys_control_is_held_fixed(city, column):
+    zones = city.tables["communities"].set_index("community")
+    level = 0.015 + 0.002 * (zones["score"] - 10) + np.random.default_rng(1).normal(0, 0.001, 64)
+    price = city.tables["sales"]["price"] * 0.065 / (0.05 + city.tables["sales"]["community"].map(level))
+    taxed = changed(city, "sales", price=price)
+    spec = BORDERS.model_copy(update={"controls": "log(sqft) + parks"}) if column == "parks" else BORDERS
+    expected = estimated(city, BORDERS).slope
+    assert estimated(taxed, BORDERS).slope.value < expected.lower
+    found = estimated(changed(taxed, "communities", **{column: level.to_numpy()}), spec).slope
+    assert found.value == pytest.approx(expected.value, abs=1e-9 if column == "tax_rate" else 2 * found.error)

@@ -6,7 +6,8 @@ import pytest
 
 import tiebout
 from tiebout.errors import ModelError
-from tiebout.models.designs.estimation.panel import Changes, fit_panel
+from tiebout.models.designs.estimation.changes import Changes
+from tiebout.models.designs.estimation.panel import fit_panel
 from tiebout.models.designs.monte_carlo import RULE, STATIONS, estimated
 from tiebout.models.designs.settings import Panel
 from tiebout.models.designs.simulate import regulated_counties, staggered_city

@@ -7,9 +7,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from helpers import ROOT, SHARED
-from tiebout.models.designs.estimation.borders import find_borders
+from tiebout.models.designs.estimation.borders import borders_of
 from tiebout.models.designs.estimation.boundary_checks import fit_boundary
 from tiebout.models.designs.estimation.panel import fit_panel
+from tiebout.models.designs.estimation.rings import Surroundings
 from tiebout.study.loading import load_study
 from tiebout.study.stages import check_tables
 
@@ -32,11 +33,11 @@ def test_seattle(tmp_path):
     assert inputs.tables["sales"]["community"].value_counts().to_dict() == zones["sales"].to_dict()
     assert inputs.warnings == []
 
-    fit = fit_boundary(inputs, find_borders(inputs, []), study.specifications["borders"], [])
+    fit = fit_boundary(inputs, borders_of(inputs, []), study.specifications["borders"], [])
     at_250 = fit.widths[fit.widths["width"] == 250].set_index("method")
-    assert_allclose(
-        10 * at_250["slope"][["border effects", "border effects and distance"]], [0.005, -0.003], atol=0.001
-    )
+    # The independent slopes had one effect for each whole border, and standard errors of 0.004 and 0.005.
+    found = 10 * at_250["slope"][["border effects", "border effects and distance"]]
+    assert_allclose(found, [0.005, -0.003], atol=0.002)
     assert at_250["sales"].iloc[0] == pytest.approx(19_654, rel=0.01)
 
 
@@ -45,3 +46,16 @@ def test_chay_and_greenstone(tmp_path):
     slopes = [fit_panel(inputs, study.specifications[name], study.bads).slope for name in ("changes", "regulation")]
     found = [[100 * slope.value, 100 * slope.error] for slope in slopes]
     assert_allclose(found, [[0.100, 0.031], [-0.369, 0.154]], atol=0.001)
+
+
+def test_singapore(tmp_path):
+    study, inputs = opened("singapore_stations", "singapore_stations/raw", tmp_path)
+    spec, around = study.specifications["stations"], Surroundings.of(inputs, study.specifications["stations"])
+    events = around.changes(spec).events()
+    assert (inputs.warnings, len(events.period)) == ([], 32_044)
+    assert events.slopes().values[0] == pytest.approx(0.0199, abs=5e-5)
+    # The independent errors are from the full regression's residuals, which hide the shocks of a date's few sites.
+    by_street = around.changes(spec.model_copy(update={"cluster": ["street_name"]})).events()
+    errors = [item.full.covariance(item.loadings).item() ** 0.5 for item in (events, by_street)]
+    assert_allclose(errors, [0.0057, 0.0039], atol=5e-5)
+    assert events.slopes().std_errors[0] > 0.011

@@ -18,7 +18,7 @@ from tiebout.models.common.anchor_settings import GivenSlope, Terms
 from tiebout.models.common.linear_value import LinearRefits
 from tiebout.models.common.sensitivity import Alternative, attempt
 from tiebout.models.designs.results import DesignFit, OtherSlopes
-from tiebout.models.designs.settings import Boundary, Panel
+from tiebout.models.designs.settings import Design
 from tiebout.models.hedonic.results import HedonicFit
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.weighted import relative_slopes, rent_weights, weighted_fit
@@ -37,12 +37,12 @@ def given(market: Area, terms: Terms, slopes: dict[str, GivenSlope], bads: list[
     )
 
 
-def design(market: Area, terms: Terms, estimate: DesignFit, refits: OtherSlopes, spec: Boundary | Panel) -> Anchor:
+def design(market: Area, terms: Terms, estimate: DesignFit, refits: OtherSlopes, spec: Design) -> Anchor:
     """The slope across borders, or over time."""
     cross_section = estimate.cross_section.value if estimate.cross_section else np.nan
     slopes = _slopes_table({spec.amenity: estimate.slope})
     return Anchor(
-        slopes=slopes.assign(largest_change=refits.largest_change, cross_section=cross_section),
+        slopes=slopes.assign(largest_change=refits.largest_change, cross_section=cross_section, spread=estimate.spread),
         correlation=np.eye(1),
         **_relative_slopes(market, terms),
         alternatives=_inherited(attempt(refits.alternatives, lambda slope: {spec.amenity: slope})),

@@ -9,6 +9,7 @@ import pandas as pd
 
 from tiebout.engine.results import Result
 from tiebout.errors import ModelError
+from tiebout.models.common.results import greatest_change
 from tiebout.models.common.sensitivity import Alternative
 from tiebout.numerics.arrays import Array, Values
 from tiebout.warnings import ResultWarning, warn
@@ -25,7 +26,8 @@ class Anchor(Result):
     ----------
     slopes
         A row for each amenity: amenity, slope, std_error, a 95% interval in lower and upper, the largest_change that
-        the estimate saw, and the slope of a cross_section of a design's own sales. The last two may be missing.
+        the estimate saw, and the slope of a cross_section of a design's own sales. The last two may be missing. A
+        design also gives the amenity's spread.
     correlation
         Shape (K, K): that of the slopes' errors.
     relative_slopes
@@ -49,6 +51,13 @@ class Anchor(Result):
 
     def with_slopes(self, slopes: pd.Series | Values) -> "Anchor":
         return replace(self, slopes=self.slopes.assign(slope=self.slopes["amenity"].map(slopes)))
+
+    def greatest_change(self, changes: pd.DataFrame) -> float | None:
+        """The most that a policy's `changes` could move log price, if the slope is a design's."""
+        if "spread" not in self.slopes:
+            return None
+        row = self.slopes.iloc[0]
+        return greatest_change(row["lower"], row["upper"], changes.to_numpy(float).ravel(), row["spread"])
 
     def margins(self, changes: pd.DataFrame, move: Callable[[pd.Series], Array]) -> tuple[Array, Array]:
         """How far down and up some means go within 95% intervals, given how far they `move` at other slopes.

@@ -52,14 +52,16 @@ def estimates_table(
         data[specification] = pd.concat([rows["estimate"], summary])
         data[f"{specification}_se"] = rows["std_error"]
         data[f"{specification}_status"] = rows["status"]
-        lines = [line for parameter, row in rows.iterrows() for line in _lines(row, mark_of(fit.warnings, parameter))]
+        lines = [
+            line for parameter, row in rows.iterrows() for line in estimate_lines(row, mark_of(fit.warnings, parameter))
+        ]
         cells[headings[specification]] = [*lines, *("" if pd.isna(value) else number(value) for value in summary)]
     frame = pd.DataFrame(data).reindex([*order, *summaries.index]).reset_index(names="parameter")
     labels = [*(line for parameter in order for line in (parameter, "")), *map(SUMMARY.get, summaries.index)]
     errors = {name: fit.parameters.errors for name, fit in fits.items() if fit.parameters and fit.parameters.errors}
     sentences = [
-        _by_column("Estimated by", dict.fromkeys(fits, methods) if isinstance(methods, str) else methods, headings),
-        _by_column("Standard errors, in parentheses, are", errors, headings),
+        by_column("Estimated by", dict.fromkeys(fits, methods) if isinstance(methods, str) else methods, headings),
+        by_column("Standard errors, in parentheses, are", errors, headings),
     ]
     return Table(
         name,
@@ -80,7 +82,7 @@ def numbered(study: Study, names: Iterable[str]) -> dict[str, str]:
     return {name: f"({number})\n{text}" for number, (name, text) in enumerate(words.items(), 1)}
 
 
-def _by_column(opening: str, phrases: Mapping[str, str], headings: Mapping[str, str]) -> str:
+def by_column(opening: str, phrases: Mapping[str, str], headings: Mapping[str, str]) -> str:
     """One sentence, which says which columns each phrase is for unless all have the same."""
     columns: dict[str, list[str]] = {}
     for name, phrase in phrases.items():
@@ -109,7 +111,7 @@ def _glossary(parameters: list[str], meanings: Mapping[str, str]) -> str:
     return " ".join(sentences)
 
 
-def _lines(row: pd.Series, warned: str) -> tuple[str, str]:
+def estimate_lines(row: pd.Series, warned: str) -> tuple[str, str]:
     """An estimate with its mark, and its standard error. Both are blank if the specification has no such parameter."""
     if not isinstance(row["status"], str):
         return "", ""

@@ -2,12 +2,27 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from tiebout.engine.results import Result
 from tiebout.engine.running import Finished
 from tiebout.inference.bootstrap import Batch, Intervals, gathered, parameter_intervals
 from tiebout.inference.estimates import Estimates
+from tiebout.numerics.arrays import Array
+
+
+@dataclass(frozen=True)
+class Described:
+    """A regression of log price, as a paper's table describes it. `slopes` are the parameters that it shows."""
+
+    slopes: list[str]
+    effects: list[str]
+    controls: str
+    clusters: int
+    r_squared: float
+    rows: str = "sales"
+    estimator: str = "least squares"
 
 
 @dataclass(kw_only=True)
@@ -25,6 +40,7 @@ class Estimated(Result):
     observations: int | None = None
     steps: pd.DataFrame | None = None
     bounds: pd.DataFrame | None = None
+    described: Described | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +74,7 @@ class Valued(Result):
     goes to welfare.csv instead. `moving` is for the whole area at each cost, and `moving_incomes` by quintile.
 
     A design names the `design_checks` that it made, and gives the mean that a cross-section of its sample would.
+    `greatest_change` is the largest change in log price, up or down, that its interval allows.
     """
 
     status: str
@@ -72,10 +89,20 @@ class Valued(Result):
     moving_incomes: pd.DataFrame | None = None
     design_checks: list[str] = field(default_factory=list)
     cross_section_wtp: float | None = None
+    greatest_change: float | None = None
 
     def rows(self) -> pd.DataFrame | None:
         """The rows that this scenario adds to welfare.csv."""
         return self.communities if self.by_cost is None else self.by_cost
+
+
+def greatest_change(lower: float, upper: float, changes: Array, spread: float) -> float:
+    """For a slope's interval, at the mean size of the `changes` that are not zero.
+
+    Any slope makes little of a tiny policy, so that size is at least half the amenity's standard deviation, `spread`.
+    """
+    sizes = np.abs(changes[changes != 0])
+    return float(np.max(np.abs([lower, upper])) * max(sizes.mean() if len(sizes) else 0, spread / 2))
 
 
 def bootstrap_intervals(finished: Finished, name: str, fit: Estimated) -> Intervals | None:

@@ -2,10 +2,10 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, SerializeAsAny
+from pydantic import Field, SerializeAsAny, field_serializer
 
 from tiebout.errors import suggestion
 from tiebout.housing.settings import Hedonic, HousingSettings
@@ -82,6 +82,18 @@ class Specification(Section):
         """The columns of the sales that must count periods one after another."""
         return []
 
+    def dates(self) -> list[str]:
+        """The columns that it reads as dates, if the sales have them."""
+        return []
+
+    def optional_identifiers(self) -> list[str]:
+        """Those that it uses if the sales have them."""
+        return []
+
+    def made_columns(self) -> list[str]:
+        """Amenities that it makes for itself, and that no table need have."""
+        return []
+
     def formulas(self) -> list[str]:
         return []
 
@@ -141,6 +153,11 @@ class Variant(Section):
 
     data: Data = Data()
     hedonic: Hedonic | None = None
+
+    @field_serializer("data", mode="wrap")
+    def _only_what_it_replaces(self, data: Data, dumped: Callable[[Data], dict[str, Any]]) -> dict[str, Any]:
+        """A table that it leaves alone must not come back as one that it removes."""
+        return {table: keys for table, keys in dumped(data).items() if table in data.model_fields_set}
 
 
 class MonteCarlo(Section):
@@ -258,22 +275,26 @@ class Study(HousingSettings):
         columns = [*self.exposure, *(self.demand.instruments or [])]
         if not self.specifications or any(spec.variant == MAIN for spec in self.specifications.values()):
             columns += [*self.amenities, *self.bads]  # another variant need have only what its specifications name
-        columns += derivation_inputs(self.derive)
+        specs = self.specifications.values()
+        made = {name for spec in specs for name in spec.made_columns()}
+        columns = [*(name for name in columns if name not in made), *derivation_inputs(self.derive)]
         if self.hedonic:
             columns += formula_columns(self.hedonic.formula)
         identifiers = set()
-        for spec in self.specifications.values():
+        for spec in specs:
             columns += spec.columns()
             identifiers |= set(spec.identifiers())
+        optional = {name for spec in specs for name in spec.optional_identifiers()}
         settings = TableSettings(
             data=self.data,
             exposure=self.exposure,
             derive=self.derive,
-            types=sorted({name for spec in self.specifications.values() for name in spec.household_types()}),
-            periods=sorted({name for spec in self.specifications.values() for name in spec.periods()}),
+            types=sorted({name for spec in specs for name in spec.household_types()}),
+            periods=sorted({name for spec in specs for name in spec.periods()}),
+            dates=sorted({name for spec in specs for name in spec.dates()}),
             only_sales_count=self._has_only_models_of_sales(),
             columns=sorted({*columns, *identifiers}),
-            identifiers=sorted(identifiers - set(columns)),
+            identifiers=sorted((identifiers | optional) - set(columns)),
         )
         return self._for_geography(settings) if self.data.has_geography else settings
 

@@ -44,7 +44,7 @@ class Model:
     """The last stage of each thing that a model gives. The stages before it follow from what it takes.
 
     `estimate` gives an `Estimated`, `value` a `Valued`, and the next two the results of their names. A model that can
-    `anchor` another has a stage that gives an `Anchor`.
+    `anchor` another has a stage that gives an `Anchor`. Any `robustness` is shown even with no scenario.
     """
 
     estimate: Stage
@@ -53,6 +53,7 @@ class Model:
     cross_check: Stage
     bootstrap: Stage | None = None
     anchor: Stage | None = None
+    robustness: Stage | None = None
     value_with_moving_costs: Stage | None = None
     gives_bounds: bool = False
 

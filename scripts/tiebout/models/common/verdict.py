@@ -12,6 +12,7 @@ import pandas as pd
 
 from tiebout.errors import listing
 from tiebout.inference.estimates import Z_95
+from tiebout.inference.instruments import STRENGTH_CHECK
 from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.results import MeanWtp, Valued
 from tiebout.models.common.scenario import Scenario
@@ -28,7 +29,7 @@ MUCH_FROM_THE_TOP = 0.5  # fragile if the 5% of households in the highest-priced
 TOO_MUCH_FROM_THE_TOP = 0.6  # and unusable above this
 MOST_OF_INCOME = 0.5  # unusable if a community's mean WTP is more than this share of its mean income
 FAR_FROM_BENCHMARK = 2.0  # fragile if it is this many times the benchmark's, or the benchmark's is this many times it
-PRECISE_ZERO = 0.5  # of the cross-section's mean. An interval around zero that extends less far is an answer
+PRECISE_ZERO = 0.02  # an interval around zero that moves prices by less than this share is an answer
 MORANS_LEVEL = 0.01  # fragile if Moran's test has a smaller p-value
 
 
@@ -74,20 +75,26 @@ class Judged(NamedTuple):
 
     @property
     def is_precise_zero(self) -> bool:
-        """Whether a design finds nothing, and rules out half of what a cross-section of its own sample finds."""
-        mean, cross_section = self.value.mean, self.value.cross_section_wtp
-        if mean is None or cross_section is None or not mean.lower < 0 < mean.upper:
-            return False
-        return max(-mean.lower, mean.upper) < PRECISE_ZERO * abs(cross_section)
+        """Whether a design finds nothing, and rules out any large change in prices."""
+        mean, greatest = self.value.mean, self.value.greatest_change
+        return mean is not None and greatest is not None and mean.lower < 0 < mean.upper and greatest < PRECISE_ZERO
 
     def verdict(self) -> Verdict:
         """The first rule that it breaks makes the mean unusable or, failing that, fragile."""
         if unusable := next(self.unusable_because(), None):
-            return Verdict(UNUSABLE, " ".join(reason.text for reason in (unusable, *self._odd_data())))
+            return Verdict(
+                UNUSABLE, " ".join(reason.text for reason in (*self.failed_checks(), unusable, *self._odd_data()))
+            )
         if fragile := next(self.fragile_because(), None):
             # What the data show whatever the model is said even when another reason comes first.
             reasons = dict.fromkeys(
-                [fragile, *self._contradiction(), *self._far_from_benchmark(), *self._sign_of_omission()]
+                [
+                    fragile,
+                    *self._odd_data(),
+                    *self._contradiction(),
+                    *self._far_from_benchmark(),
+                    *self._sign_of_omission(),
+                ]
             )
             return Verdict(FRAGILE, " ".join([*(reason.text for reason in reasons), *self._skipped()]))
         text = f"It is precise, no robustness check moves it by over {LARGE_MOVE:.0%}, and "
@@ -95,6 +102,8 @@ class Judged(NamedTuple):
             text = "It rules out any large value under every robustness check, and "
         if self.evidence == DESIGN:
             text += f"it passes the checks of {' and of '.join(self.value.design_checks)}."
+            if STRENGTH_CHECK in self.value.design_checks:
+                text += " That they move prices only through the amenity is assumed, and untested."
         elif self.evidence == GIVEN:
             text += "it takes the given slope on trust."
         else:
@@ -158,6 +167,7 @@ class Judged(NamedTuple):
         mean = self.value.mean
         if mean is None:
             return
+        yield from self.failed_checks()
         yield from self._odd_data()
         yield from self._contradiction()
         if mean.lower < 0 < mean.upper and not self.is_precise_zero:
@@ -213,6 +223,14 @@ class Judged(NamedTuple):
             yield Reason(
                 "most_of_income", f"It has the households of {name} give up {shares.max():.0%} of their income."
             )
+
+    def failed_checks(self) -> list[Reason]:
+        """The first check that its design fails."""
+        failed = [item.kind.fragile for item in self.value.warnings if item.kind.is_failed_check]
+        return [
+            Reason("failed_check", f"The design fails a check, so even its range may be wrong. {text}")
+            for text in failed[:1]
+        ]
 
     def _odd_data(self) -> list[Reason]:
         """The first warning that the inputs may be wrong."""

@@ -1,20 +1,22 @@
 """The chapters on the research designs."""
 
-from dataclasses import astuple
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 
 from tiebout.engine.running import Finished
-from tiebout.exhibits.numbers import errors_beneath, labelled, money, number, p_value
-from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table, mark_of
+from tiebout.exhibits.numbers import labelled, money, number
+from tiebout.exhibits.pieces import Chapter, Finding, Part, Plot, Table
 from tiebout.models.common.estimate_tables import first_stage_table
 from tiebout.models.common.results import Valued
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.settings import Study
-from tiebout.models.designs.exhibits.figures import borders_map, event_figure, jump_figure, widths_figure
-from tiebout.models.designs.results import Borders, BoundaryFit, DesignFit, PanelFit
-from tiebout.models.designs.settings import Boundary, Design, Panel
+from tiebout.models.designs.exhibits.figures import borders_map, event_figure, jump_figure, rings_figure, widths_figure
+from tiebout.models.designs.exhibits.tables import INTERVAL, errors_of, robustness_table, slope_tables, summary_table
+from tiebout.models.designs.results import Borders, BoundaryFit, DesignFit, OtherSlopes, PanelFit, RingsFit
+from tiebout.models.designs.settings import Boundary, Design, Panel, Rings
+from tiebout.tables.reading.dates import PERIODS_A_YEAR
 from tiebout.tables.results import Inputs
 
 BOUNDARY_TEXT = (
@@ -27,18 +29,36 @@ PANEL_TEXT = (
     "still misled if the amenity changed where prices were moving for other reasons, unless an instrument sets those "
     "changes apart."
 )
-_INTERVAL = {"std_error": "Std. error", "lower": "95% from", "upper": "to"}
+FITS: dict[str, type[DesignFit]] = {"boundary": BoundaryFit, "panel": PanelFit, "rings": RingsFit}
+RINGS_TEXT = (
+    "Homes near a site and those a little further out share a neighbourhood and its trends. So a change in the gap "
+    "between their prices, when the site starts, is its effect. That is too small if the effect reaches the outer "
+    "ring, or if buyers foresaw it."
+)
 
 
 def chapters(study: Study, finished: Finished) -> list[Chapter]:
-    result = []
-    boundaries, panels = finished.each("boundary", BoundaryFit), finished.each("panel", PanelFit)
-    for name, spec in study.specifications.items():
-        if name in boundaries and isinstance(spec, Boundary):
-            sales = finished.each("tables", Inputs)[spec.variant].tables["sales"]
-            result.append(_boundary(name, spec, boundaries[name], finished.each("borders", Borders)[name], sales))
-        elif name in panels and isinstance(spec, Panel):
-            result.append(_panel(name, spec, panels[name]))
+    specs = {name: spec for name, spec in study.specifications.items() if isinstance(spec, Design)}
+    fits = {name: fit for name, spec in specs.items() if (fit := finished.each(spec.model, FITS[spec.model]).get(name))}
+    refits = replace(finished, tasks=[task for task in finished.tasks if task.subject in fits]).each(
+        "refits", OtherSlopes
+    )
+    result = (
+        [Chapter("The sales", "The sales that each design compares.", [summary_table(fits)], part=Part.DATA)]
+        if fits
+        else []
+    )
+    for name, fit in fits.items():
+        spec, tables = specs[name], finished.each("tables", Inputs)[specs[name].variant].tables
+        if isinstance(spec, Boundary) and isinstance(fit, BoundaryFit):
+            chapter = _boundary(name, spec, fit, finished.each("borders", Borders)[name], tables["sales"])
+        else:
+            assert isinstance(fit, PanelFit)
+            chapter = _over_time(name, spec, fit)
+        if isinstance(spec, Rings) and isinstance(fit, RingsFit):
+            chapter.exhibits[:0] = _rings(name, spec, fit, tables["sites"])
+        chapter.exhibits += [robustness_table(name, fit, refits[name])] if name in refits else []
+        result.append(chapter)
     for name, value in finished.each("design_wtp", Valued).items():
         result.append(_scenario(name, study.scenarios[name], value, study.currency))
     return result
@@ -52,11 +72,14 @@ def _boundary(name: str, spec: Boundary, fit: BoundaryFit, borders: Borders, sal
     map_note = (
         f"The slope rests on {len(fit.used):,} borders that have sales on both sides and a difference in the amenity."
     )
-    widths = {"width": "Width, m", "method": "Method", "slope": "Slope"} | _INTERVAL | {"sales": "Sales"}
-    widths_note = "The design uses border effects and distance. The cross-section has the same sales and controls."
+    widths = {"width": "Width, m", "method": "Method", "slope": "Slope"} | INTERVAL | {"sales": "Sales"}
+    widths_note = (
+        "The design uses border effects and distance. The cross-section has the same sales and controls. Errors are "
+        f"{errors_of(fit)}."
+    )
     exhibits: list[Table | Plot] = [
         Plot(f"jump_{name}", "Do prices jump at the border?", partial(jump_figure, fit.bins, spec.amenity), jump_note),
-        *_shared_tables(name, spec, fit),
+        *slope_tables(name, spec, fit),
         Plot(f"widths_{name}", "The slope at several widths", partial(widths_figure, fit.widths), widths_note),
         Table(
             f"widths_{name}",
@@ -74,10 +97,11 @@ def _boundary(name: str, spec: Boundary, fit: BoundaryFit, borders: Borders, sal
         ),
     ]
     if len(fit.balance):
-        headings = {"characteristic": "Characteristic", "slope": "Jump"} | _INTERVAL | {"p_value": "p-value"}
+        headings = {"characteristic": "Characteristic", "slope": "Jump"} | INTERVAL | {"p_value": "p-value"}
         note = (
             "Each jump is in the characteristic's standard deviations, for one more unit of the amenity. It should be "
-            "near zero. The p-values allow for the number of characteristics that were tried."
+            "near zero."
+            f" Errors are {errors_of(fit)}, and the p-values allow for the number of characteristics that were tried."
         )
         exhibits.append(
             Table(
@@ -91,51 +115,45 @@ def _boundary(name: str, spec: Boundary, fit: BoundaryFit, borders: Borders, sal
     return Chapter(f"Across borders: {name}", BOUNDARY_TEXT, exhibits, [_finding(name, spec, fit, "Across borders")])
 
 
-def _panel(name: str, spec: Panel, fit: PanelFit) -> Chapter:
+def _over_time(name: str, spec: Design, fit: PanelFit) -> Chapter:
     exhibits: list[Table | Plot] = []
     if fit.events is not None:
+        periods = f"{fit.period.capitalize() if fit.period in PERIODS_A_YEAR else 'Period'}s since the start"
         note = (
-            "A place's exposure begins in the first period in which an exposed sale is seen there. The points before "
-            "come from unexposed sales alone, against the periods before them. Bars are 95% intervals."
+            "The points before the start come from unexposed sales alone, against the periods before them. Intervals "
+            f"are 95%, and their errors are {fit.errors_of_points}."
         )
-        shown = labelled(fit.events, {"periods": "Periods since", "effect": "Effect on log price"} | _INTERVAL)
-        exhibits.append(Plot(f"events_{name}", "Prices before and after", partial(event_figure, fit.events), note))
+        note += f" The check of earlier trends {fit.could_miss()}." if fit.could_miss() else ""
+        shown = labelled(fit.events, {"periods": periods, "effect": "Effect on log price"} | INTERVAL)
+        exhibits.append(
+            Plot(f"events_{name}", "Prices before and after", partial(event_figure, fit.events, periods), note)
+        )
         exhibits.append(Table(f"events_{name}", "Prices before and after", fit.events, note, shown, folded=True))
-    exhibits += _shared_tables(name, spec, fit)
-    if fit.first_stage:
+    exhibits += slope_tables(name, spec, fit)
+    if fit.first_stage and isinstance(spec, Panel):
         exhibits.append(first_stage_table(name, spec.amenity, spec.instruments[spec.amenity], fit.first_stage))
-    how = "With an outside instrument" if fit.first_stage else "Over time"
-    return Chapter(f"{how}: {name}", PANEL_TEXT, exhibits, [_finding(name, spec, fit, how)])
-
-
-def _shared_tables(name: str, spec: Design, fit: DesignFit) -> list[Table]:
-    """The slopes side by side with the checks below them, and the count of sales."""
-    slopes = {"The design": fit.slope, "Cross-section on the same sales": fit.cross_section}
-    slopes["False borders, which should give zero"] = getattr(fit, "false_borders", None)
-    rows = [(method, *astuple(slope)) for method, slope in slopes.items() if slope]
-    frame = pd.DataFrame(rows, columns=["method", "slope", *_INTERVAL])
-    by_method = frame.set_index("method").T
-    shown = errors_beneath(*(by_method.loc[[row]].set_axis([spec.amenity]) for row in ("slope", "std_error")))
-    shown.iloc[0, 1] += mark_of(fit.warnings)
-    for end in ("lower", "upper"):
-        shown.loc[len(shown)] = [f"95% interval, {end} end", *by_method.loc[end].map(number)]
-    foot = [("Elasticity at the mean", number(row.estimate, 2)) for row in fit.estimates[1:].itertuples()]
-    foot += [(f"Check of {check}, p-value", p_value(p)) for check, p in zip(fit.checks["check"], fit.checks["p_value"])]
-    foot += [("Sales", number(fit.observations))]
-    for label, cell in foot:
-        shown.loc[len(shown)] = [label, cell, *[""] * (len(rows) - 1)]
-    assert fit.parameters
-    note = (
-        f"The change in log price with one more unit of {spec.amenity}, by {'two-stage ' * bool(fit.first_stage)}least "
-        f"squares with fixed effects. Standard errors, in parentheses, are {fit.parameters.errors}."
+    how = (
+        "With an outside instrument" if fit.first_stage else "Around sites" if isinstance(spec, Rings) else "Over time"
     )
-    checks = [f"It {'passes' if row.passed else 'fails'} the check of {row.check}." for row in fit.checks.itertuples()]
-    counts = labelled(fit.sample, {"step": "Sales", "sales": "Count"})
+    text = RINGS_TEXT if isinstance(spec, Rings) else PANEL_TEXT
+    return Chapter(f"{how}: {name}", text, exhibits, [_finding(name, spec, fit, how)])
+
+
+def _rings(name: str, spec: Rings, fit: RingsFit, sites: pd.DataFrame) -> list[Table | Plot]:
+    draw = partial(rings_figure, fit.distances, fit.shown, list(sites["shape"]), spec.near[-1], spec.far)
+    note = "Each sale belongs to its nearest site."
+    if fit.distances is None:
+        return [Plot(f"map_rings_{name}", "The sites and the sales", draw, note)]
+    note = (
+        f"Each ring's mean effect, against the sales from {fit.distances['to_metres'].max():,.0f} to {spec.far:,.0f} "
+        f"m. Intervals are 95%, and errors are {errors_of(fit)}."
+    )
+    shown = labelled(
+        fit.distances, {"from_metres": "From, m", "to_metres": "To, m", "effect": "Effect on log price"} | INTERVAL
+    )
     return [
-        Table(
-            f"slopes_{name}", "The slope", frame, note, shown, fit.warnings, foot=len(foot), reading=" ".join(checks)
-        ),
-        Table(f"sample_{name}", "Which sales are used", fit.sample, shown=counts),
+        Plot(f"map_rings_{name}", "The effect by distance, and where the sales are", draw, note),
+        Table(f"distances_{name}", "The effect by distance", fit.distances, note, shown, folded=True),
     ]
 
 
@@ -147,6 +165,10 @@ def _finding(name: str, spec: Design, fit: DesignFit, how: str) -> Finding:
     )
     if fit.cross_section:
         text += f" A cross-section of the same sales gives {number(fit.cross_section.value, 2)}."
+    if isinstance(fit, PanelFit) and fit.could_miss():
+        text += f" The check of earlier trends {fit.could_miss()}."
+    if fit.first_stage:
+        text += " That the instruments move prices only through the amenity is assumed, and untested."
     return Finding(text, fit.warnings)
 
 
@@ -161,7 +183,7 @@ def _scenario(name: str, scenario: Scenario, value: Valued, currency: str) -> Ch
     frame = pd.DataFrame(
         {"wtp_pe": [mean.wtp], "lower": mean.lower, "upper": mean.upper, "cross_section": value.cross_section_wtp}
     )
-    shown = labelled(frame, {"wtp_pe": "Mean WTP"} | _INTERVAL | {"cross_section": "By the cross-section"})
+    shown = labelled(frame, {"wtp_pe": "Mean WTP"} | INTERVAL | {"cross_section": "By the cross-section"})
     note = f"The change in a year's rent, as a mean over {mean.counted}. Rent is the price times the user cost."
     return Chapter(
         f"Scenario: {name}",

@@ -8,11 +8,12 @@ from tiebout.errors import InputError, ModelError
 from tiebout.housing.area import Area
 from tiebout.models.common.needs import policy_needs
 from tiebout.models.common.scenario import Scenario
-from tiebout.models.designs.estimation.borders import find_borders
-from tiebout.models.designs.estimation.boundary import Band
+from tiebout.models.designs.estimation.borders import borders_of
+from tiebout.models.designs.estimation.boundary import Band, with_community_columns
 from tiebout.models.designs.estimation.boundary_checks import coarse_coordinates
-from tiebout.models.designs.estimation.panel import Changes
-from tiebout.models.designs.settings import Boundary, Panel
+from tiebout.models.designs.estimation.changes import Changes
+from tiebout.models.designs.estimation.rings import Surroundings
+from tiebout.models.designs.settings import Boundary, Panel, Rings
 from tiebout.tables.columns import Tables, missing_problems, number_problems
 from tiebout.tables.formulas.regressors import formula_needs
 from tiebout.tables.geography.sale_places import swapped_coordinates
@@ -21,7 +22,7 @@ from tiebout.tables.results import Inputs
 from tiebout.warnings import ResultWarning
 
 
-def specification_needs(name: str, spec: Boundary | Panel, tables: Tables) -> Iterator[str]:
+def specification_needs(name: str, spec: Boundary | Panel | Rings, tables: Tables) -> Iterator[str]:
     if "sales" not in tables:
         yield f"model {spec.model} needs a sales table, or parts that have a value column. Name its file under data."
         return
@@ -29,36 +30,43 @@ def specification_needs(name: str, spec: Boundary | Panel, tables: Tables) -> It
     if isinstance(spec, Boundary):
         yield from number_problems(tables["communities"], spec.amenity)
         yield from missing_problems(sales, "community")
-        for column, rule in COORDINATES.items():
-            yield from number_problems(sales, column, rule)
         yield from filter(None, [swapped_coordinates(tables)])
         if "shapes" not in tables:
             yield f"'{name}' needs the communities' polygons, and the boundaries have none of them. Check their names."
+        sales = with_community_columns(sales, tables, spec) if "community" in sales else sales
     else:
-        for column in (spec.amenity, spec.period, *spec.instruments.get(spec.amenity, ())):
+        instruments = spec.instruments.get(spec.amenity, ()) if isinstance(spec, Panel) else ()
+        for column in (*([] if spec.made_columns() else [spec.amenity]), spec.period, *instruments):
             yield from number_problems(sales, column)
-    yield from missing_problems(sales, *dict.fromkeys(spec.identifiers()))
-    yield from formula_needs(spec.formula, sales, absorbing=True)
+    if not isinstance(spec, Panel) or spec.conley_km:
+        for column, rule in COORDINATES.items():
+            yield from number_problems(sales, column, rule, blanks=isinstance(spec, Rings))
+    for column in dict.fromkeys(spec.identifiers()):
+        yield from missing_problems(sales, column, blanks=column in spec.dates())
+    yield from formula_needs(spec.formula, sales.assign(**dict.fromkeys(spec.own_columns, "")), absorbing=True)
 
 
-def scenario_needs(name: str, scenario: Scenario, spec: Boundary | Panel, tables: Tables) -> Iterator[str]:
+def scenario_needs(name: str, scenario: Scenario, spec: Boundary | Panel | Rings, tables: Tables) -> Iterator[str]:
     table = tables.get("communities" if isinstance(spec, Boundary) else "sales")
     if table is not None:
         yield from policy_needs(name, scenario, table)
 
 
-def rehearse(spec: Boundary | Panel, inputs: Inputs, area: Area | None) -> None:
+def rehearse(spec: Boundary | Panel | Rings, inputs: Inputs, area: Area | None) -> None:
     """Estimate the slope alone, so that any refusal is raised before a full run."""
     tables = dict(inputs.tables)
     if isinstance(spec, Boundary):
         coarse_coordinates(tables["sales"], spec)
-        band = Band.of(tables, find_borders(inputs, spec.leave_out), spec, spec.within)
+        band = Band.of(tables, borders_of(inputs, spec.leave_out), spec, spec.within)
         band.regress()
         band.sample.cluster_warnings("")
-    else:
-        changes = Changes.of(tables["sales"], spec)
+        return
+    changes = (
+        Changes.of(tables["sales"], spec) if isinstance(spec, Panel) else Surroundings.of(inputs, spec).changes(spec)
+    )
+    if changes.timing is None:
         changes.sample.cluster_warnings("")
-        changes.regress()
+    changes.regress()
 
 
 def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
@@ -68,7 +76,7 @@ def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
     return {"amenity": amenities[0], "controls": "1"}
 
 
-def specification_warnings(spec: Boundary | Panel, tables: Tables) -> list[ResultWarning]:
+def specification_warnings(spec: Boundary | Panel | Rings, tables: Tables) -> list[ResultWarning]:
     with suppress(ModelError):  # `rehearse` raises it
         return coarse_coordinates(tables["sales"], spec) if isinstance(spec, Boundary) else []
     return []

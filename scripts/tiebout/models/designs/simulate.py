@@ -8,6 +8,7 @@ import pandas as pd
 from tiebout.models.common.draws import place_names
 from tiebout.models.common.monte_carlo import SampleStudy
 from tiebout.models.common.simulated_city import smooth_field
+from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import Tables
 
 SLOPE = 0.03
@@ -84,6 +85,45 @@ def staggered_city(generator: np.random.Generator, houses: int = 6000, *, earlie
     was_seen_before = np.bincount(house, since < 0)[house] > 0
     truth = effect[(since >= 0) & was_seen_before].mean()
     return Simulated({"sales": sales.assign(price=np.exp(log_price), station=1.0 * (since >= 0))}, float(truth))
+
+
+def ringed_city(
+    generator: np.random.Generator, sites: int = 40, *, effect: float = 0.04, walk: float = 0.0, sales_a_site: int = 400
+) -> Simulated:
+    """Stations open on any day of 2013 to 2016. Within 800 m, each has its own `effect`, which grows with the years.
+
+    Every site has its own trend, and each of its rings its own shock in each year. With a `walk`, shocks of that size
+    also last. Houses near a site are always cheaper.
+    """
+    opened = generator.uniform(3, 7, sites)
+    site, time = generator.integers(sites, size=sites * sales_a_site), generator.uniform(0, 10, sites * sales_a_site)
+    metres, angle = 2000 * np.sqrt(generator.random(len(site))), generator.uniform(0, 2 * np.pi, len(site))
+    is_near, year = metres <= 800, time.astype(int)
+    gain = effect * generator.lognormal(0, 0.3, sites)[site] * (1 + 0.25 * (time - opened[site]))
+    is_exposed = is_near & (np.floor(365 * time) >= np.floor(365 * opened[site]))
+    shocks = generator.normal(0, 0.015, (sites, 2, 10)) + generator.normal(0, walk, (sites, 2, 10)).cumsum(axis=2)
+    size = generator.normal(0, 0.3, len(site))
+    local = generator.normal(0, 0.3, sites)[site] + generator.normal(0.03, 0.02, sites)[site] * year - 0.1 * is_near
+    log_price = 13 + local + shocks[site, 1 * is_near, year] + 0.6 * size + gain * is_exposed
+
+    def dates(years: Array) -> pd.DatetimeIndex:
+        return pd.Timestamp("2010-01-01") + pd.to_timedelta(np.floor(365 * years), "D")
+
+    east, north = np.divmod(np.arange(sites), 8)
+    stations = pd.DataFrame(
+        {
+            "site": place_names("Station", sites),
+            "start": dates(opened),
+            "longitude": 0.05 * east,
+            "latitude": 0.05 * north,
+        }
+    )
+    sales = pd.DataFrame({"date": dates(time), "sqft": 1500 * np.exp(size)}).assign(
+        price=np.exp(log_price + generator.normal(0, 0.06, len(site))),
+        longitude=0.05 * east[site] + metres * np.cos(angle) / 111_320,
+        latitude=0.05 * north[site] + metres * np.sin(angle) / 110_574,
+    )
+    return Simulated({"sales": sales, "sites": stations}, float(gain[is_exposed].mean()))
 
 
 def regulated_counties(generator: np.random.Generator, count: int = 1000, *, strength: float = 1.0) -> Simulated:

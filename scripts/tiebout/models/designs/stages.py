@@ -4,7 +4,7 @@ from tiebout.models.common.stages import HEADLINE, Model, Stage, takes
 
 BORDERS = Stage(
     "borders",
-    "designs.estimation.borders.find_borders",
+    "designs.estimation.borders.borders_of",
     "specification",
     takes("inputs", leave_out=lambda subject: subject.spec.leave_out),
     large=True,
@@ -12,9 +12,9 @@ BORDERS = Stage(
 CROSS_CHECK = Stage("cross_check", "common.cross_check.inputs_alone", "scenario", takes("inputs"))
 
 
-def _design(kind: str, estimator: str, **reads: Stage) -> Model:
-    """`reads` are what the design needs beside the tables."""
-    data = takes("inputs", "spec", **reads)
+def _design(kind: str, estimator: str, *settings: str, **reads: Stage) -> Model:
+    """`settings` and `reads` are what the design needs beside the tables."""
+    data = takes("inputs", "spec", *settings, **reads)
     estimate = Stage(kind, f"designs.estimation.{estimator}", "specification", data | takes("bads"))
     refits = Stage("refits", f"designs.sensitivity.{kind}_refits", "specification", data)
     valuing = data | takes("cost", estimate=estimate, scenario=HEADLINE)
@@ -23,6 +23,7 @@ def _design(kind: str, estimator: str, **reads: Stage) -> Model:
         Stage("design_wtp", "designs.welfare.value_policy", "scenario", valuing),
         Stage("sensitivity", "designs.sensitivity.sensitivity", "scenario", valuing | takes(refits=refits)),
         CROSS_CHECK,
+        robustness=refits,
         anchor=Stage(
             "anchor", "anchors.slopes.design", "specification", takes("spec", estimate=estimate, refits=refits)
         ),
@@ -30,6 +31,7 @@ def _design(kind: str, estimator: str, **reads: Stage) -> Model:
 
 
 MODELS = {
-    "boundary": _design("boundary", "boundary_checks.fit_boundary", borders=BORDERS),
+    "boundary": _design("boundary", "boundary_checks.fit_boundary", "cost", borders=BORDERS),
     "panel": _design("panel", "panel.fit_panel"),
+    "rings": _design("rings", "rings.fit_rings"),
 }

@@ -10,11 +10,12 @@ import pandas as pd
 
 from tiebout.housing.settings import UserCost
 from tiebout.housing.user_cost import rent_per_value
-from tiebout.models.common.results import MeanWtp, Valued
+from tiebout.models.common.results import MeanWtp, Valued, greatest_change
 from tiebout.models.common.scenario import Scenario
-from tiebout.models.designs.estimation.panel import Changes
+from tiebout.models.designs.estimation.changes import Changes
+from tiebout.models.designs.estimation.rings import Surroundings
 from tiebout.models.designs.results import Borders, DesignFit
-from tiebout.models.designs.settings import Boundary, Design, Panel
+from tiebout.models.designs.settings import Boundary, Design, Panel, Rings
 from tiebout.numerics.arrays import Array
 from tiebout.tables.columns import Tables, row_weights
 from tiebout.tables.policy import amenity_changes
@@ -31,9 +32,8 @@ class Buyers:
     weight: Array
 
     @classmethod
-    def of(cls, tables: Tables, rows: Array, spec: Design, scenario: Scenario, cost: UserCost) -> "Buyers":
-        """Those of these `rows` of the sales table."""
-        sales = tables["sales"].loc[rows]
+    def of(cls, tables: Tables, sales: pd.DataFrame, spec: Design, scenario: Scenario, cost: UserCost) -> "Buyers":
+        """Those of these `sales`."""
         community = sales["community"].to_numpy() if "community" in sales else np.full(len(sales), "All")
         places = sales
         if isinstance(spec, Boundary):
@@ -54,25 +54,27 @@ class Buyers:
         return float(np.average(self.wtp(slope), weights=self.weight))
 
 
-def used_sales(inputs: Inputs, spec: Boundary | Panel, borders: Borders | None) -> tuple[Array, str]:
-    """The rows of the sales whose buyers count, and which they are in words."""
-    if isinstance(spec, Panel):
-        return Changes.of(inputs.tables["sales"], spec).sample.rows, "that the panel uses"
-    assert borders
-    return np.flatnonzero(borders.sales["distance"] <= spec.within), f"within {spec.within:g} m of a border"
+def used_sales(inputs: Inputs, spec: Boundary | Panel | Rings, borders: Borders | None) -> tuple[pd.DataFrame, str]:
+    """The sales whose buyers count, with the amenity that the design made, and which they are in words."""
+    sales = inputs.tables["sales"]
+    if isinstance(spec, Boundary):
+        assert borders
+        return sales[(borders.sales["distance"] <= spec.within).to_numpy()], f"within {spec.within:g} m of a border"
+    changes = Changes.of(sales, spec) if isinstance(spec, Panel) else Surroundings.of(inputs, spec).changes(spec)
+    return sales.loc[changes.sample.rows].assign(**{spec.amenity: changes.sample.amenity}), "that the design uses"
 
 
 def value_policy(
     inputs: Inputs,
     estimate: DesignFit,
-    spec: Boundary | Panel,
+    spec: Boundary | Panel | Rings,
     scenario: Scenario,
     cost: UserCost,
     borders: Borders | None = None,
 ) -> Valued:
     """Mean WTP with its interval, for the whole sample and by community."""
-    rows, who = used_sales(inputs, spec, borders)
-    buyers = Buyers.of(dict(inputs.tables), rows, spec, scenario, cost)
+    sales, who = used_sales(inputs, spec, borders)
+    buyers = Buyers.of(dict(inputs.tables), sales, spec, scenario, cost)
     slope = estimate.slope
     at_slopes = pd.DataFrame(
         {"wtp_pe": buyers.wtp(slope.value), "low": buyers.wtp(slope.lower), "high": buyers.wtp(slope.upper)}
@@ -92,5 +94,6 @@ def value_policy(
         mean=MeanWtp(buyers.mean_wtp(slope.value), lower, upper, None, payer="buyer", counted=counted),
         design_checks=estimate.check_names(),
         cross_section_wtp=buyers.mean_wtp(estimate.cross_section.value) if estimate.cross_section else None,
+        greatest_change=greatest_change(slope.lower, slope.upper, buyers.change, estimate.spread),
         warnings=estimate.warnings,
     )

@@ -12,6 +12,7 @@ from tiebout.inference.estimates import Estimates
 from tiebout.inference.fit import worst
 from tiebout.inference.instruments import instrument_warnings
 from tiebout.inference.regression import Regression, jointly, regress
+from tiebout.models.common.results import Described
 from tiebout.models.hedonic.results import HedonicFit
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.weighted import WEIGHTED, instrumented_fit, slope_names, weighted_fit
@@ -55,7 +56,11 @@ def fit_benchmark(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Hedoni
         parameters = replace(parameters, errors=f"{plain.errors}, and for the weighted slopes {weighted.errors}")
 
     table = parameters.tidy().set_index("parameter")[["estimate", "std_error"]].assign(status="ok")
-    warnings = cluster_warnings(spec.cluster, area.communities[spec.cluster].nunique(), names) if spec.cluster else []
+    clusters, r_squared = (
+        area.communities[spec.cluster].nunique() if spec.cluster else 0,
+        np.nan if first_stage else plain.r_squared(),
+    )
+    warnings = cluster_warnings(spec.cluster, clusters, names) if spec.cluster else []
     is_imprecise = ~(table["std_error"] <= table["estimate"].abs() / 2)
     for amenity, rows in zip(spec.amenities, zip(names, weighted_names)):
         for row in rows:
@@ -78,7 +83,16 @@ def fit_benchmark(area: Area, spec: HedonicBenchmark, bads: list[str]) -> Hedoni
         relative_slopes=relative_slopes,
         first_stage=first_stage,
         observations=len(area.communities),
-        r_squared=np.nan if first_stage else plain.r_squared(),
+        described=Described(
+            names,
+            [],
+            " + ".join(spec.controls) or "1",
+            clusters,
+            r_squared,
+            "communities",
+            "two-stage " * bool(first_stage) + "least squares",
+        ),
+        r_squared=r_squared,
         warnings=warnings,
         **mwtp_tables(area, by_amenity, relative_slopes),
     )

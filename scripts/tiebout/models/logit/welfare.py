@@ -222,6 +222,7 @@ def value_policy(
         top_share=top_share,
         design_checks=anchor.design_checks if anchor else [],
         cross_section_wtp=valuer.area_mean(at_slopes(values, cross_section)) if cross_section.notna().all() else None,
+        greatest_change=anchor.greatest_change(changes) if anchor else None,
         warnings=warnings + concentration_warnings(top_share),
         **tables,
     )

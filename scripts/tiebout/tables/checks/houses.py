@@ -1,22 +1,17 @@
 """Codes that split one house or place in two, or merge several into one."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from tiebout.errors import listing
 from tiebout.tables.checks.rules import has_numbers
 from tiebout.tables.columns import at
-from tiebout.tables.settings import AREAS, TableSettings
+from tiebout.tables.settings import TableSettings, is_named_as_place
 from tiebout.warnings import DATA, Notes, warn
 
 LEAST_SHARE = 0.01  # of the sales. Fewer cannot move an answer
 MOST_PLACES = 2  # a house's tract or town may be renumbered once
 STANDS_OUT = 5  # a placeholder has this many times the sales of nearly every house
-_PLACE = re.compile(
-    rf"(?i)community|part|(.*[_ ])?({AREAS}|town|city|commune|municipality|zip|post|neighbou?rhood)_?(code|id)?"
-)
 _PLACEHOLDER = r"(?i)[0 .-]+|9{3,}|-\d|n/?a|none|null|nan|unknown|missing|\?+"
 _ROUNDED = r"(?i)\d([.,]\d{1,7})?e\+?\d\d"
 
@@ -84,7 +79,7 @@ def _shared_by_many(sales: pd.DataFrame, codes: pd.Index, why: str) -> str:
 
 def _in_several_places(sales: pd.DataFrame) -> str | None:
     house, codes = pd.factorize(sales["house"], use_na_sentinel=False)
-    places = {name: sales[name] for name in sales if _PLACE.fullmatch(name)}
+    places = {name: sales[name] for name in sales if is_named_as_place(name)}
     if has_numbers(sales, "latitude", "longitude"):  # in squares of some 2 km, of which a true house may touch two
         places["place"] = sales["latitude"] // 0.02 * 1e5 + sales["longitude"] // 0.02
     for name, column in places.items():

@@ -133,6 +133,11 @@ def _sales(frame: pd.DataFrame) -> Iterator[str]:
         yield from number_problems(frame, "weight", POSITIVE)
 
 
+def _sites(frame: pd.DataFrame) -> Iterator[str]:
+    yield from missing_problems(frame, "site")
+    yield from missing_problems(frame, *([] if "end" in frame else ["start"]), blanks=True)
+
+
 def _housing_stock(frame: pd.DataFrame) -> Iterator[str]:
     yield from missing_problems(frame, "community", "characteristic")
     yield from (*number_problems(frame, "lower"), *number_problems(frame, "households", NOT_NEGATIVE))
@@ -187,6 +192,7 @@ RULES: dict[str, Callable[[pd.DataFrame], Iterator[str]]] = {
     "wages": _wages,
     "commutes": _commutes,
     "incomes_by_type": lambda frame: iter(()),
+    "sites": _sites,
     "placements": lambda frame: iter(()),
     "shapes": lambda frame: iter(()),
 }

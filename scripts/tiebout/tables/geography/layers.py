@@ -166,7 +166,7 @@ def _read_geoparquet(path: Path, file: str) -> Layer:
     return Layer(attributes, shapes, about["columns"][column].get("crs", DEGREES))
 
 
-def shapes_in_degrees(shapes: Array, crs: Any, path: Path) -> Array:
+def shapes_in_degrees(shapes: Array, crs: Any, path: Path | str) -> Array:
     """Project shapes to longitude and latitude, and refuse coordinates that their system cannot have."""
     import pyproj
     import shapely

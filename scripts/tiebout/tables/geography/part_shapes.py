@@ -15,14 +15,14 @@ from tiebout.tables.locations.centres import DEGREES
 from tiebout.tables.reading.archives import ZIP, names_in
 from tiebout.tables.reading.layout import header_key
 from tiebout.tables.reading.reader import interpret, read_table
-from tiebout.tables.settings import PartsFile
+from tiebout.tables.settings import PartsFile, TableFile
 from tiebout.warnings import Notes
 
 _SHAPE = "_shape"
 _TABLE_ENDINGS = (".csv", ".tsv", ".dta", ".xlsx", ".xls", ".rda", ".rds", ".rdata")
 
 
-def holds_shapes(source: PartsFile) -> bool:
+def holds_shapes(source: TableFile) -> bool:
     """Whether a source's first file is geographic, and not a plain table."""
     path = Path(source.paths()[0])
     try:
@@ -38,18 +38,19 @@ def holds_shapes(source: PartsFile) -> bool:
     return head.startswith((GEOPACKAGE, SHAPEFILE)) or bool(JSON_OBJECT.match(head))
 
 
-def _archive_holds_shapes(path: Path, source: PartsFile) -> bool:
+def _archive_holds_shapes(path: Path, source: TableFile) -> bool:
     """An archive with both shapes and a table stands for the table, unless `sheet` or `split` asks for the shapes."""
     names = names_in(path)
     has_table = any(name.lower().endswith(_TABLE_ENDINGS) for name in names)
-    if has_table and not (source.sheet or source.split):
+    split = getattr(source, "split", None)
+    if has_table and not (source.sheet or split):
         return False
     with tempfile.TemporaryDirectory() as folder:
         members = shape_members(path, source.sheet, Path(folder))
     if any(member.is_called(source.sheet) for member in members):
         return True
     names_other_file = any(source.sheet in (name, Path(name).name) for name in names)
-    return bool(members) and not names_other_file and (bool(source.split) or not has_table)
+    return bool(members) and not names_other_file and (bool(split) or not has_table)
 
 
 def read_shaped_parts(

@@ -12,7 +12,7 @@ from tiebout.tables.reading.layout import SharedKeys
 from tiebout.tables.settings import Data, TableFile
 from tiebout.warnings import DATA, Notes, warn
 
-WITHOUT_COMMUNITY = ("communities", "monitors", "wages", "placements", "shapes")
+WITHOUT_COMMUNITY = ("communities", "monitors", "wages", "sites", "placements", "shapes")
 MAY_OMIT_COMMUNITIES = ("households", "commutes")
 _MANY = 0.1  # the share of the communities that it takes a warning to lose to their spelling
 
@@ -144,8 +144,11 @@ def joined_communities(
     return table
 
 
-def match_tables(data: Data, tables: Tables, notes: Notes) -> list[str]:
-    """Respell and trim the tables in place, and return what does not match."""
+def match_tables(data: Data, tables: Tables, notes: Notes, *, only_sales_count: bool = False) -> list[str]:
+    """Respell and trim the tables in place, and return what does not match.
+
+    If `only_sales_count`, a community need have no sales.
+    """
     for column in ("workplace", "occupation"):
         holders = [name for name in ("wages", "households", "commutes") if column in tables.get(name, ())]
         for name in holders[1:]:
@@ -166,5 +169,12 @@ def match_tables(data: Data, tables: Tables, notes: Notes) -> list[str]:
             continue  # as is usual, which spares several passes over a large table
         tables[name] = _within(tables[name], sources[name], tables["communities"], notes)
         what = name.replace("_", " ") + ("" if name.endswith("s") else " data")
-        problems += _mismatches(tables[name], what, tables["communities"], complete=name not in MAY_OMIT_COMMUNITIES)
+        may_omit = name in MAY_OMIT_COMMUNITIES or (name == "sales" and only_sales_count and "incomes" not in tables)
+        problems += _mismatches(tables[name], what, tables["communities"], complete=not may_omit)
+        if (
+            may_omit
+            and name == "sales"
+            and (lacking := unmatched(tables["communities"]["community"], tables[name]["community"]))
+        ):
+            notes.append(f"{at(tables[name])} has no sales in {listing(lacking)}.")
     return problems

@@ -14,14 +14,14 @@ from tiebout.tables.reading.numerals import MISSING
 PERIODS_A_YEAR = {"year": 1, "quarter": 4, "month": 12}
 FIRST_YEAR, LAST_YEAR = 1800, 2200
 UNITS = ("day", "month", "quarter", "year")  # from the finest
-_NO_DATE = {*MISSING, "nat", "0", "9999", "99999999", "0000-00-00", "9999-12-31"}
+_NO_DATE = {*MISSING, "nat", "never", "inf", "0", "9999", "99999999", "0000-00-00", "9999-12-31"}
 _SERIALS = (29_221, 60_000)  # from 1980. Lower ones could as well be Stata's or SAS's days since 1960
 _DAYS_IN_ANY_MONTH = 28
 
 _TIME = r"(?:[t:_]|,? +)\d{1,2}:\d{2}.*$|t\d{4,6}z?$"
 _WEEKDAY = r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? "
 _MONTH_NAME = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_FIELDS = {"%Y": r"(?:1[6-9]|2[01])\d\d", "%y": r"\d\d", "%m": r"\d\d?", "%d": r"\d\d?", "%b": "[a-z]{3}"}
+_FIELDS = {"%Y": r"(?:1[6-9]|2[0-9])\d\d", "%y": r"\d\d", "%m": r"\d\d?", "%d": r"\d\d?", "%b": "[a-z]{3}"}
 _PACKED_FIELDS = _FIELDS | {"%m": r"\d\d", "%d": r"\d\d"}
 _SPELLINGS = {
     "day": ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%b %d %Y", "%Y %b %d", "%d %b %y", "%b %d %y"),
@@ -105,6 +105,11 @@ def read_dates(column: pd.Series, order: str | None = None, *, serials: bool = F
             raise OpenOrder(as_written(int(differing[0])), possible, years)
         days = first
     return Dates(by_row(days), unit)
+
+
+def is_no_date(column: pd.Series) -> pd.Series:
+    """Whether each cell is empty, or holds a usual code for never."""
+    return as_text(column).str.lower().str.removesuffix(".0").isin(_NO_DATE)
 
 
 def _in_words(cells: pd.Series) -> pd.Series:

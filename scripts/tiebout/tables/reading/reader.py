@@ -72,8 +72,9 @@ _USED["parts"] = [*_USED["communities"], "value", "owners", "latitude", "longitu
 _USED["points"] = ["weight", "latitude", "longitude"]
 _USED["crosswalk"] = ["share"]
 _USED["boundaries"] = []
-_WITH_COORDINATES = ("communities", "sales", "monitors", "parts", "points")
-_OF_PLACES = ("parts", "points", "crosswalk", "boundaries")
+_USED["sites"] = ["start", "end", "latitude", "longitude"]
+_WITH_COORDINATES = ("communities", "sales", "monitors", "parts", "points", "sites")
+_OF_PLACES = ("parts", "points", "crosswalk", "boundaries", "sites")
 
 
 def read_table(
@@ -231,7 +232,7 @@ def _interpreted(
     frame = with_derived(frame, source.derive, notes, source.date_order)
     frame = with_bounds_noted(frame, table, used, notes)
     frame = without_repeats(without_missing(frame, source, notes), source, notes)
-    frame = frame if table == "sales" else without_days(frame)
+    frame = frame if table in ("sales", "sites") else without_days(frame)
     if source.missing is None:
         notes += small_code_warnings(frame, used - set(source.derive))
         notes += no_year_warnings(frame, [*mentioned, *source.named_columns()], source.compared_columns())

@@ -12,7 +12,15 @@ import pandas as pd
 
 from tiebout.errors import InputError
 from tiebout.tables.columns import at
-from tiebout.tables.reading.dates import PERIODS_A_YEAR, Dates, NotDates, OpenOrder, period_numbers, read_dates
+from tiebout.tables.reading.dates import (
+    PERIODS_A_YEAR,
+    Dates,
+    NotDates,
+    OpenOrder,
+    is_no_date,
+    period_numbers,
+    read_dates,
+)
 from tiebout.tables.reading.layout import as_text, header_key, matching_header
 from tiebout.tables.settings import TableFile
 from tiebout.warnings import DATA, Notes, warn
@@ -113,10 +121,12 @@ def _labels(days: pd.Series, unit: str) -> pd.Series:
 
 
 def with_days(frame: pd.DataFrame, name: str, order: str | None, notes: Notes) -> pd.DataFrame:
-    """The table with the days of a column that must hold dates."""
+    """The table with the days of a column that must hold dates, or else numbers that count periods."""
     try:
         dates = dates_of(frame, name, order, serials=True)
     except NotDates as error:
+        if not isinstance(error, OpenOrder) and _plain_numbers(frame[name].mask(is_no_date(frame[name]))) is not None:
+            return frame
         raise InputError(f"{at(frame)}: '{name}' {error}") from None
     if dates.note:
         notes.append(f"{at(frame)}: '{name}' {dates.note}")

@@ -9,38 +9,49 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError, listing
+from tiebout.housing.settings import UserCost
 from tiebout.inference.estimates import Slope
 from tiebout.inference.instruments import effective_cluster_warnings, sign_warnings
-from tiebout.models.designs.estimation.boundary import Band
-from tiebout.models.designs.estimation.sample import CHECK_LEVEL, Sample, checks_table, codes, reported
+from tiebout.models.designs.estimation.boundary import Band, removes_tax, with_community_columns
+from tiebout.models.designs.estimation.reporting import checks_table, counts_table, reported, summary_statistics
+from tiebout.models.designs.estimation.sample import CHECK_LEVEL, FEWEST_CLUSTERS, Sample, codes, crossed
 from tiebout.models.designs.results import Borders, BoundaryFit
 from tiebout.models.designs.settings import Boundary
-from tiebout.numerics.arrays import Array
+from tiebout.numerics.arrays import Array, is_nested
+from tiebout.tables.locations.distances import METRES_A_DEGREE
 from tiebout.tables.results import Inputs
 from tiebout.warnings import ResultWarning, warn
 
 WIDTHS = (0.5, 1, 2)  # as multiples of `within`
 BINS = 8  # on each side of the border
 MOST_CHARACTERISTICS = 40
-METRES_A_DEGREE = 111_000
 CROWDED = 6  # sales at one point. A house is seldom sold so often
 BALANCE, FALSE_BORDERS = "the houses' balance", "false borders"
 _SLOPE = ["slope", "std_error", "lower", "upper"]
 
 
-def fit_boundary(inputs: Inputs, borders: Borders, spec: Boundary, bads: list[str]) -> BoundaryFit:
+def fit_boundary(
+    inputs: Inputs, borders: Borders, spec: Boundary, bads: list[str], cost: UserCost | None = None
+) -> BoundaryFit:
     """The slope at the specification's width, beside other widths and the cross-section, with its checks."""
     tables = dict(inputs.tables)
     warnings = coarse_coordinates(tables["sales"], spec)
-    wide = Band.of(tables, borders, spec, max(WIDTHS) * spec.within)
+    wide = Band.of(tables, borders, spec, max(WIDTHS) * spec.within, cost)
     band, subject = wide.within(spec.within), f"slope_{spec.amenity}"
-    fit = band.regress()
+    fit, r_squared = band.regress()
     warnings += band.sample.cluster_warnings(subject)
     warnings += sign_warnings(spec.amenity, fit.slope(), bads)
     clusters = band.with_drift.effective_clusters(band.sample.amenity)
-    warnings += effective_cluster_warnings(clusters, subject)
+    used = band.informative(band.border)
+    warnings += _few_borders(len(used), subject) or effective_cluster_warnings(clusters, subject)
+    if removes_tax(tables, spec):
+        text = (
+            "Tax rates differ across the borders, so the slope is that of log rent with its tax, and not of log price."
+        )
+        warnings.append(warn("tax_removed", subject, text))
 
-    balance = _balance(band, _characteristics(band.sample, tables["sales"]), clusters)
+    sales = with_community_columns(tables["sales"].loc[band.sample.rows], tables, spec)
+    balance = _balance(band, _characteristics(band.sample, sales), clusters)
     p_values = {BALANCE: float(balance["p_value"].min())} if len(balance) else {}
     unbalanced = balance.loc[balance["p_value"] < CHECK_LEVEL, "characteristic"]
     if len(unbalanced):
@@ -53,27 +64,33 @@ def fit_boundary(inputs: Inputs, borders: Borders, spec: Boundary, bads: list[st
         text = "Prices also jump at false borders inside the communities, where the amenity does not change."
         warnings.append(warn("false_borders", subject, text))
 
+    sides = {"Side with more": band.gap > 0, "Side with less": band.gap < 0, "No difference": band.gap == 0}
     counts = {"All sales": len(tables["sales"]), f"Within {spec.within:g} m of a border": len(band.border)}
     return BoundaryFit(
-        **reported(spec.amenity, fit, band.sample.amenity.mean()),
-        observations=len(band.border),
+        **reported(spec, band.sample.with_effect("stretch", band.stretch), fit, r_squared, "least squares"),
+        summary=summary_statistics(sales.assign(**{spec.amenity: band.sample.amenity}), spec, sides),
         cross_section=band.sample.regress().slope(),
-        sample=pd.DataFrame({"step": list(counts), "sales": list(counts.values())}),
+        sample=counts_table(counts),
         checks=checks_table(p_values),
         widths=_by_width(wide, spec.within),
         balance=balance,
         bins=_bins(band, spec.within),
         false_borders=false_borders,
-        used=band.informative_borders().tolist(),
+        used=used.tolist(),
         warnings=warnings,
     )
+
+
+def _few_borders(count: int, subject: str) -> list[ResultWarning]:
+    text = f"The slope rests on {count} border(s), so it includes all else that differs between those communities."
+    return [warn("few_clusters", subject, text)] if count < FEWEST_CLUSTERS else []
 
 
 def coarse_coordinates(sales: pd.DataFrame, spec: Boundary) -> list[ResultWarning]:
     """Coordinates that are rounded put sales on the wrong side of a border, or at the wrong distance."""
     degrees = sales[["latitude", "longitude"]].dropna().to_numpy(float)[:10_000]
     decimals = next((count for count in range(6) if np.allclose(degrees, degrees.round(count), 0, 1e-9)), 6)
-    metres = METRES_A_DEGREE / 10**decimals
+    metres = round(METRES_A_DEGREE, -3) / 10**decimals
     text = (
         f"The sales' coordinates have {decimals} decimal(s), which places them only to about {metres:,.0f} m. That is "
         f"too coarse for a band of {spec.within:g} m. Raise within, or use finer coordinates."
@@ -106,7 +123,7 @@ def _by_width(wide: Band, within: float) -> pd.DataFrame:
         band = wide.within(width)
         with suppress(ModelError):  # the band is too narrow
             fits = {
-                "border effects and distance": band.regress(),
+                "border effects and distance": band.regress()[0],
                 "border effects": band.sample.regress(band.with_borders()),
                 "cross-section": band.sample.regress(),
             }
@@ -115,10 +132,12 @@ def _by_width(wide: Band, within: float) -> pd.DataFrame:
 
 
 def _characteristics(sample: Sample, sales: pd.DataFrame) -> Iterator[tuple[str, Array]]:
-    """Each control, and a dummy for each common level of the categories that are absorbed."""
-    yield from zip(sample.control_names, sample.design.controls.T)
-    for name in sample.category_names:
-        column = sales[name][sample.rows]
+    """Each control of the houses, and a dummy for each common level of the categories that are absorbed."""
+    community = codes(sales["community"])
+    controls = zip(sample.control_names, sample.design.controls.T)
+    yield from ((name, column) for name, column in controls if not is_nested(community, column))
+    for name in (name for name in sample.category_names if not is_nested(community, codes(sales[name]))):
+        column = sales[name]
         for level in column.value_counts().index[:MOST_CHARACTERISTICS]:
             yield f"{name}[{level}]", (column == level).to_numpy(float)
 
@@ -129,7 +148,7 @@ def _balance(band: Band, characteristics: Iterable[tuple[str, Array]], clusters:
     The p-values are multiplied by the number of characteristics, as Bonferroni's correction for trying so many.
     `clusters` is the effective number that the slope rests on.
     """
-    bare = replace(band.with_borders(), controls=(band.gap * band.distance)[:, None], categories=[])
+    bare = replace(band.with_borders(), controls=band.drift, categories=[])
     rows = []
     for name, column in islice(characteristics, MOST_CHARACTERISTICS):
         # A category that few houses have gives a test that cannot be trusted.
@@ -146,8 +165,8 @@ def _false_borders(wide: Band, within: float) -> tuple[Slope, float]:
     The sales between that line and the real border pretend to have the other side's amenity.
     """
     band = wide.within(2 * within)
-    side = codes(pd.Series(2 * band.border + (band.gap > 0)))
-    design = band.sample.design.with_effects(side).with_controls(band.gap * band.distance)
+    side = crossed(band.stretch, (band.gap > 0).astype(int))
+    design = band.sample.design.with_effects(side).with_controls(band.drift)
     fit = design.regress(band.sample.log_price, band.gap * (band.distance > within))
     return fit.slope(), fit.p_value()
 

@@ -1,106 +1,151 @@
-"""A yes-or-no exposure that starts once, at dates that may differ (docs/designs.md, "Changes over time").
+"""An exposure that starts once, at dates that may differ (docs/designs.md, "Event studies").
 
 Two-way effects alone would use places that are already exposed as controls for later ones. So each starting date gets
 its own effect in each later period, as in Wooldridge (2021), and the slope is their mean over the exposed sales.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError
-from tiebout.inference.estimates import Estimates
-from tiebout.models.designs.estimation.sample import Sample
+from tiebout.inference.cells import CellRegression
+from tiebout.inference.covariances import Robust
+from tiebout.inference.estimates import Estimates, Slope
+from tiebout.models.designs.estimation.placebos import FEW_EXPOSED, Placebos
+from tiebout.models.designs.estimation.sample import Sample, codes, count_distinct, crossed
+from tiebout.models.designs.estimation.timing import Timing
 from tiebout.numerics.arrays import Array
 
-MOST_CELLS = 300
-LEADS = 4  # the periods before the start that are tested. Earlier ones are the base
+MOST_POINTS = 40  # with more periods after the start, each point of the event study takes several
+NO_COMPARISON = (
+    "No exposed sale has an unexposed one to be compared with, in its place and its period. So the exposure does not "
+    "vary once the effects and the controls are held fixed."
+)
 
 
-def starting_dates(exposed: Array, period: Array, places: list[Array]) -> Array | None:
-    """When each sale's place was first seen exposed, (N,), which is infinite if it never was.
-
-    `places` has codes for each kind of place. The largest unit within which exposure starts once and never ends gives
-    the date, since a single house is seldom sold just then. None if there is no such unit.
-    """
-    if not np.isin(exposed, (0, 1)).all():
-        return None
-    finest = pd.DataFrame(np.column_stack(places)).groupby(list(range(len(places)))).ngroup().to_numpy()
-    is_reached = np.bincount(finest, exposed)[finest] > 0  # as the near houses of a tract are, and the far ones are not
-    units = [is_reached, *places, *(2 * codes + is_reached for codes in places), finest]
-    for unit in sorted(units, key=lambda codes: len(np.unique(codes))):
-        start = pd.Series(np.where(exposed == 1, period, np.inf)).groupby(unit).transform("min").to_numpy()
-        if np.array_equal(period >= start, exposed == 1):
-            return start
-    return None
-
-
-def comparable(exposed: Array, effects: list[Array]) -> Array:
-    """True of the sales that have some unexposed sale in their period, and some in their place."""
-    kept = np.ones(len(exposed), bool)
-    for codes in effects:
-        kept &= np.bincount(codes, exposed == 0)[codes] > 0
-    return kept
+def cells_of(chosen: Array, *keys: Array) -> Array:
+    """A code for each combination of the `keys` among the `chosen` rows, and -1 for the others."""
+    cell = np.full(len(chosen), -1)
+    cell[chosen] = crossed(*(codes(pd.Series(key[chosen])) for key in keys))
+    return cell
 
 
 @dataclass(frozen=True)
 class Events:
-    """A `sample` of N sales, with each one's `period` and the `start` of its place's exposure."""
+    """A `sample` of N sales, each with its `period`, `ring` and `cell`, and the `full` regression on those cells."""
 
     sample: Sample
     period: Array
-    start: Array
+    timing: Timing
+    ring: Array
+    ring_names: list[str]
+    cell: Array
+    full: CellRegression
 
-    def effects(self) -> tuple[Estimates, list[tuple]]:
-        """The mean effect on log price, and for each count of periods since the start: that count and a `Slope`."""
-        sample, exposed = self.sample, self.sample.amenity == 1
-        cells, cell = np.unique(np.column_stack([self.start, self.period])[exposed], axis=0, return_inverse=True)
-        cell = cell.ravel()  # NumPy 2.0.0 gives a column
-        if not len(cells):
-            raise ModelError("No exposed sale has an unexposed one to be compared with, in its place and its period.")
-        if len(cells) > MOST_CELLS:
-            raise ModelError(
-                f"The exposure has {len(cells):,} pairs of starting date and period, over the limit of {MOST_CELLS}. "
-                "Use a coarser period, such as the year."
-            )
-        dummies = np.zeros((len(exposed), len(cells)), np.int8)
-        dummies[np.flatnonzero(exposed), cell] = 1
-        fit = sample.design.regress(sample.log_price, dummies)
-        mass = np.bincount(cell, sample.design.row_weights[exposed])
+    @classmethod
+    def identified(cls, sample: Sample, period: Array, timing: Timing, ring: Array, ring_names: list[str]) -> "Events":
+        """Without the exposed sales whose own effect the data cannot give."""
+        while timing.exposed.any():
+            cell = cells_of(timing.exposed, timing.start, period, ring, sample.group)
+            full = CellRegression(sample.design, sample.log_price, cell)
+            kept = np.append(full.is_identified(), True)[cell]
+            if kept.all():
+                return cls(sample, period, timing, ring, ring_names, cell, full)
+            sample, period, timing, ring = sample.only(kept), period[kept], timing.only(kept), ring[kept]
+        raise ModelError(NO_COMPARISON)
 
-        # A date that few clusters share fits their own shocks, and so hides them from its error. A regression that
-        # pools the dates does not, so the larger of the two errors is used.
-        since = cells[:, 1] - cells[:, 0]
-        lags = np.unique(since)
-        lag_of_cell = (since[:, None] == lags).astype(np.int8)
-        pooled = fit if len(lags) == len(cells) else sample.design.regress(sample.log_price, dummies @ lag_of_cell)
-        cluster = sample.clusters[exposed]
+    @cached_property
+    def lag(self) -> Array:
+        """The periods since each exposed sale's start, or the first of them that its point takes."""
+        since = np.where(self.timing.exposed, self.period - self.timing.start, 0)
+        count = count_distinct(since)
+        if count <= MOST_POINTS:
+            return since
+        width = next(width for width in (2, 3, 6, 12, np.ceil(since.max() / 24)) if since.max() / width <= 24)
+        return since // width * width
 
-        def mean_over(chosen: Array) -> Estimates:
-            shares = mass * chosen / mass[chosen].sum()
-            pooled_shares = shares if pooled is fit else shares @ lag_of_cell
-            variance = max(shares @ fit.covariance @ shares, pooled_shares @ pooled.covariance @ pooled_shares)
-            value = np.array([shares @ fit.values])
-            mean = Estimates(["mean"], value, np.array([[variance]]), fit.degrees_of_freedom[:1], fit.errors)
-            return mean.resting_on(len(np.unique(cluster[chosen[cell]])))
+    @cached_property
+    def _pooled_cell(self) -> Array:
+        return cells_of(self.timing.exposed, self.lag, self.ring, self.sample.group)
 
-        return mean_over(since >= 0), [(count, mean_over(since == count).slope()) for count in lags]
+    @cached_property
+    def pooled(self) -> CellRegression:
+        """A date that few clusters share fits their own shocks, and hides them. One effect for all dates does not."""
+        if self._pooled_cell.max() == self.cell.max():
+            return self.full
+        return CellRegression(self.sample.design, self.sample.log_price, self._pooled_cell)
 
-    def earlier_trends(self) -> tuple[float, list[tuple]] | None:
-        """Test, on the unexposed sales alone, whether prices moved before the start.
+    def _shares(self, fit: CellRegression, parts: list[Array]) -> Array:
+        """For each part of the exposed sales, each cell's share in it, over the step in the amenity."""
+        cell, weights = self.cell if fit is self.full else self._pooled_cell, self.sample.design.row_weights
+        mass = np.array([np.bincount(cell[rows], weights[rows], fit.count) for rows in parts])
+        return mass / mass.sum(axis=1, keepdims=True) / self.timing.step
 
-        Returns the p-value, and the leads as `effects` gives the lags. None if no place was seen twice beforehand.
-        """
-        unexposed = self.sample.amenity == 0
-        sample, since = self.sample.only(unexposed), (self.period - self.start)[unexposed]
-        leads = np.unique(since[np.isfinite(since)])[1:][-LEADS:]  # the earliest is always part of the base
-        while len(leads):
-            try:
-                fit = sample.design.regress(sample.log_price, since[:, None] == leads)
-            except ModelError:
-                leads = leads[1:]
-            else:
-                found = fit.resting_on(min(len(np.unique(sample.clusters[since == lead])) for lead in leads))
-                return found.p_value(), [(lead, found.slope(position)) for position, lead in enumerate(leads)]
-        return None
+    def exposed_clusters(self, rows: Array | None = None) -> int:
+        return count_distinct(self.sample.clusters[self.timing.exposed if rows is None else rows])
+
+    @cached_property
+    def _parts(self) -> dict[str, Array]:
+        """All the exposed sales, then those of each of several rings, and of each group."""
+        exposed = self.timing.exposed
+        rings = {name: self.ring == number for number, name in enumerate(self.ring_names) if len(self.ring_names) > 1}
+        groups = {name: self.sample.group == number for number, name in enumerate(self.sample.group_names)}
+        return {
+            name: rows & exposed for name, rows in ({"": exposed} | rings | groups).items() if (rows & exposed).any()
+        }
+
+    @cached_property
+    def loadings(self) -> Array:
+        """The (N, K) weights that turn log prices into the slopes."""
+        return self.full.loadings(self._shares(self.full, list(self._parts.values())))
+
+    def slopes(self) -> Estimates:
+        """The mean effect of each part. Its error is the larger of the two regressions', or else the placebos'."""
+        parts, errors = list(self._parts.values()), self.sample.errors
+        covariance = self.full.covariance(self.loadings)
+        variances = covariance.diagonal().copy()
+        if self.pooled is not self.full:
+            variances = np.maximum(variances, self._pooled_variances(parts))
+        counts = np.array([self.exposed_clusters(rows) for rows in parts])
+        left = np.minimum(errors.degrees_of_freedom(len(self.cell), self.full.parameter_count), counts - 1.0)
+        name, placebos = str(errors), Placebos(self.sample, self.period, self.timing)
+        for number in np.flatnonzero(counts <= FEW_EXPOSED) if errors.clusters is not None else ():
+            independent = self.full.covariance(self.loadings[:, [number]], Robust()).item()
+            variances[number], left[number], how = placebos.widened(parts[number], variances[number], independent)
+            name = how if number == 0 and how else name
+        spread = np.sqrt(covariance.diagonal().clip(1e-300))
+        correlation = np.where(np.eye(len(parts)), 1, covariance / np.outer(spread, spread))
+        values, sizes = self._shares(self.full, parts) @ self.full.values, np.sqrt(variances)
+        return Estimates(list(self._parts), values, correlation * np.outer(sizes, sizes), left.clip(1), name)
+
+    def _pooled_variances(self, parts: list[Array]) -> Array:
+        shares = self._shares(self.pooled, parts)
+        return np.array([self.pooled.covariance(self.pooled.loadings(row[None])).item() for row in shares])
+
+    def points(self) -> list[tuple[float, Slope]]:
+        """The effect by periods since the start. One that rests on a single cluster has no error."""
+        lags = np.unique(self.lag[self.timing.exposed])
+        parts = [self.timing.exposed & (self.lag == lag) for lag in lags]
+        values, errors = self._shares(self.full, parts) @ self.full.values, np.sqrt(self._pooled_variances(parts))
+        most = self.sample.errors.degrees_of_freedom(len(self.cell), self.full.parameter_count)
+        counts = [self.exposed_clusters(rows) for rows in parts]
+        return [
+            (lag, Slope.of(value, error if count > 1 else np.nan, max(min(count - 1, most), 1)))
+            for lag, value, error, count in zip(lags, values, errors, counts)
+        ]
+
+    def effective_clusters(self) -> float:
+        """The number of equal clusters that would bear on the slope as evenly as the exposed ones do."""
+        is_reached = np.isfinite(self.timing.start)
+        by_cluster = np.bincount(
+            self.sample.clusters, self.loadings[:, 0] ** 2 / self.sample.design.row_weights * is_reached
+        )
+        return float(by_cluster.sum() ** 2 / (by_cluster @ by_cluster))
+
+    def r_squared(self) -> float:
+        weights, log_price = self.sample.design.row_weights, self.sample.log_price
+        centred = log_price - np.average(log_price, weights=weights)
+        return float(1 - weights @ self.full.residuals**2 / (weights @ centred**2))

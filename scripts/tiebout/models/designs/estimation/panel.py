@@ -1,146 +1,151 @@
-"""The panel design (docs/designs.md, "Changes over time"):
+"""The designs over time (docs/designs.md, "Changes over time"):
 
 ln price = b amenity + controls + effects for the house or place, and for the period + error
 """
 
 from contextlib import suppress
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError
-from tiebout.inference.estimates import Estimates
-from tiebout.inference.instruments import (
-    FirstStage,
-    effective_cluster_warnings,
-    instrument_warnings,
-    instrumented,
-    sign_warnings,
-)
-from tiebout.models.designs.estimation.events import Events, comparable, starting_dates
-from tiebout.models.designs.estimation.sample import (
-    CHECK_LEVEL,
-    Sample,
+from tiebout.inference.diagnostics import cluster_warnings
+from tiebout.inference.instruments import effective_cluster_warnings, instrument_warnings, sign_warnings
+from tiebout.models.designs.estimation.changes import Changes
+from tiebout.models.designs.estimation.placebos import FEW_EXPOSED
+from tiebout.models.designs.estimation.reporting import (
+    EVENT_STUDY,
     checks_table,
-    codes,
+    counts_table,
     reported,
+    summary_statistics,
 )
-from tiebout.models.designs.results import PanelFit
-from tiebout.models.designs.settings import Panel
+from tiebout.models.designs.estimation.sample import codes, count_distinct
+from tiebout.models.designs.estimation.trends import earlier_trends
+from tiebout.models.designs.results import EARLIER_TRENDS, PanelFit
+from tiebout.models.designs.settings import OverTime, Panel
 from tiebout.numerics.arrays import Array
 from tiebout.tables.results import Inputs
-from tiebout.warnings import warn
+from tiebout.warnings import ResultWarning, warn
 
-EARLIER_TRENDS = "earlier trends"
-
-
-@dataclass(frozen=True)
-class Changes:
-    """The N sales that a panel uses, with each one's `period` and `place`, and the `counts` at each step of choosing.
-
-    `start` is when its exposure began, if the amenity is one that starts once. `instruments` is (N, Z), if any.
-    """
-
-    sample: Sample
-    period: Array
-    place: Array
-    start: Array | None
-    instruments: Array | None
-    counts: dict[str, int]
-
-    @classmethod
-    def of(cls, sales: pd.DataFrame, spec: Panel) -> "Changes":
-        """The period always has effects, whether or not they are listed."""
-        spec = spec.model_copy(update={"effects": [*spec.places, spec.period]})
-        sample = Sample.of(sales, sales[spec.amenity].to_numpy(float), spec, spec.cluster or spec.places[0])
-        effects, period = sample.design.effects, sales[spec.period].to_numpy(float)
-        if not (pd.Series(sample.amenity).groupby(effects[0]).transform("first") != sample.amenity).any():
-            raise ModelError(
-                f"The amenity {spec.amenity} never changes within a {spec.places[0]}, so changes say nothing about it. "
-                "Use coarser effects, or model: boundary."
-            )
-        names = spec.instruments.get(spec.amenity)
-        places = [*effects[:-1], sample.clusters]
-        start = None if names else starting_dates(sample.amenity, period, places)
-
-        counts = {"All sales": len(sales)}
-        kept = np.ones(len(sales), bool)
-        if start is not None:
-            kept = comparable(sample.amenity, effects)
-            counts["With an unexposed sale in their place and in their period"] = int(kept.sum())
-        kept[kept] = sample.design.rows(kept).without_singletons()
-        counts["Not alone in any effect (not singletons)"] = int(kept.sum())
-        if not kept.any():
-            raise ModelError(f"No {spec.places[0]} is seen twice, so there is no change to use. Use coarser effects.")
-        return cls(
-            sample.only(kept),
-            period[kept],
-            effects[0][kept],
-            None if start is None else start[kept],
-            sales.loc[kept, names].to_numpy(float) if names else None,
-            counts,
-        )
-
-    def regress(self) -> tuple[Estimates, FirstStage | None, list[tuple]]:
-        """The slope in log price for one unit, any first stage, and any effects by periods since the start."""
-        sample = self.sample
-        if self.instruments is not None:
-            amenity = pd.DataFrame({"amenity": sample.amenity})
-            return (*instrumented(sample.design, sample.log_price, amenity, self.instruments), [])
-        if self.start is not None:
-            mean, lags = Events(sample, self.period, self.start).effects()
-            return mean, None, lags
-        return sample.regress(), None, []
-
-    def with_shifting_gradient(self) -> "Changes":
-        """The same, where a place's first level of the amenity has its own price in each period (Kuminoff and Pope)."""
-        order = np.argsort(self.period, kind="stable")
-        first = np.empty(len(order))
-        first[order] = pd.Series(self.sample.amenity[order]).groupby(self.place[order]).transform("first")
-        terms = first[:, None] * (self.period[:, None] == np.unique(self.period)[1:])
-        return replace(self, sample=replace(self.sample, design=self.sample.design.with_controls(terms)))
+NEGLIGIBLE = 0.01  # of the slope. Earlier effects that are all smaller fail no check, however precise they are
 
 
 def fit_panel(inputs: Inputs, spec: Panel, bads: list[str]) -> PanelFit:
     """The slope, beside the cross-section on the same sales, with any event study or first stage."""
-    changes, subject = Changes.of(inputs.tables["sales"], spec), f"slope_{spec.amenity}"
-    sample = changes.sample
-    warnings = sample.cluster_warnings(subject)
-    fit, first_stage, lags = changes.regress()
-    warnings += sign_warnings(spec.amenity, fit.slope(), bads)
-    if not first_stage:
-        warnings += effective_cluster_warnings(sample.design.effective_clusters(sample.amenity), subject)
+    sales = inputs.tables["sales"]
+    return PanelFit(**fitted(Changes.of(sales, spec), sales, spec, bads))
 
-    p_values, leads = {}, list[tuple]()
-    trends = None if changes.start is None else Events(sample, changes.period, changes.start).earlier_trends()
-    if trends:
-        p_values[EARLIER_TRENDS], leads = trends
-        if p_values[EARLIER_TRENDS] < CHECK_LEVEL:
-            text = "Prices in the exposed places were already moving apart from the rest before the exposure began."
-            warnings.append(warn("earlier_trends", subject, text))
-    elif first_stage:
-        warnings += instrument_warnings(spec.amenity, first_stage)
-    else:
-        why = (
-            f"Nothing here can test whether prices would have moved alike without the changes in {spec.amenity}. "
-            "That takes an outside instrument, or a yes-or-no exposure that starts once for a whole place of effects, "
-            "after two or more periods."
-        )
-        warnings.append(warn("unchecked_design", subject, why))
 
-    cross_section = None
+def fitted(
+    changes: Changes, sales: pd.DataFrame, spec: OverTime, bads: list[str], is_late: Array | None = None
+) -> dict[str, Any]:
+    """The fields of a `PanelFit`. `is_late` says which sales follow their site's start, in any ring."""
+    fields = _event_study(changes, spec) if changes.timing else _any_amenity(changes, sales, spec)
+    fields["warnings"] = [*changes.warnings, *sign_warnings(spec.amenity, fields["slope"], bads), *fields["warnings"]]
+    cross_section, sample = None, changes.sample
     with suppress(ModelError):
         cross_section = sample.regress(replace(sample.design, effects=[codes(pd.Series(changes.period))])).slope()
-    mean_amenity = sample.amenity.mean() if changes.start is None else None  # a yes-or-no amenity has no elasticity
-    rows = [(since, *astuple(effect)) for since, effect in (*leads, *lags)]
-    return PanelFit(
-        **reported(spec.amenity, fit, mean_amenity),
-        observations=len(sample.rows),
-        cross_section=cross_section,
-        sample=pd.DataFrame({"step": list(changes.counts), "sales": list(changes.counts.values())}),
-        checks=checks_table(p_values),
-        events=pd.DataFrame(rows, columns=["periods", "effect", "std_error", "lower", "upper"]) if rows else None,
-        first_stage=first_stage,
-        warnings=warnings,
+    if (
+        changes.timing
+        and sample.errors.clusters is not None
+        and sample.errors.cluster_count() <= FEW_EXPOSED
+        and cross_section
+    ):
+        cross_section = replace(cross_section, error=np.nan, lower=np.nan, upper=np.nan)
+    used = sales.loc[sample.rows].drop(columns=[spec.amenity] * bool(changes.timing), errors="ignore")
+    return fields | {
+        "cross_section": cross_section,
+        "summary": summary_statistics(used, spec, _before_and_after(changes, is_late)),
+    }
+
+
+def _event_study(changes: Changes, spec: OverTime) -> dict[str, Any]:
+    events, subject = changes.events(), f"slope_{spec.amenity}"
+    counts, trends = changes.counts, earlier_trends(events)
+    if len(events.period) < len(changes.period):
+        counts = counts | {
+            "Less the exposed sales whose effect cannot be told from the fixed effects": len(events.period)
+        }
+    warnings = _few_exposed(changes, events.effective_clusters(), subject)
+    p_values = {EARLIER_TRENDS: trends.p_value} if trends and np.isfinite(trends.p_value) else {}
+    checks, slopes = checks_table(p_values), events.slopes()
+    if not p_values:
+        needs = "more exposed clusters" if trends else "two or more periods before the start"
+        warnings.append(_unchecked(spec.amenity, f"That takes {needs}."))
+    elif trends and max(abs(lead.value) for _, lead in trends.points) < NEGLIGIBLE * abs(slopes.values[0]):
+        checks["passed"] = True
+    elif not checks["passed"].all():
+        text = "Prices in the exposed places were already moving apart from the rest before the exposure began."
+        warnings.append(warn("earlier_trends", subject, text))
+    rows = [(since, *astuple(effect)) for since, effect in (*(trends.points if trends else ()), *events.points())]
+    return reported(spec, events.sample, slopes, events.r_squared(), EVENT_STUDY) | {
+        "sample": counts_table(counts),
+        "checks": checks,
+        "events": pd.DataFrame(rows, columns=["periods", "effect", "std_error", "lower", "upper"]),
+        "trends": trends,
+        "period": spec.period,
+        "errors_of_points": str(events.sample.errors),
+        "warnings": warnings,
+    }
+
+
+def _few_exposed(changes: Changes, effective: float, subject: str) -> list[ResultWarning]:
+    """Warn once, of the plainest way in which the slope rests on few places."""
+    assert changes.timing
+    errors, places = changes.sample.errors, count_distinct(changes.level[changes.timing.exposed])
+    if places <= FEW_EXPOSED:
+        text = f"Only {places} place(s) are exposed, so anything else that happened there counts as the effect."
+        return [warn("few_clusters", subject, text)]
+    if errors.clusters is None:
+        return []
+    return effective_cluster_warnings(effective, subject) or cluster_warnings(
+        errors.by, errors.cluster_count(), [subject]
     )
+
+
+def _any_amenity(changes: Changes, sales: pd.DataFrame, spec: OverTime) -> dict[str, Any]:
+    sample, subject = changes.sample, f"slope_{spec.amenity}"
+    warnings = sample.cluster_warnings(subject)
+    fit, first_stage, r_squared = changes.regress()
+    if first_stage:
+        warnings += instrument_warnings(spec.amenity, first_stage)
+    else:
+        warnings += effective_cluster_warnings(sample.design.effective_clusters(sample.amenity), subject)
+        warnings.append(_unchecked(spec.amenity, "That takes an outside instrument, or an exposure that starts once."))
+        if count_distinct(sample.amenity) == 2:
+            text = (
+                f"{spec.amenity} goes both on and off within some places, so this is no event study, but plain two-way "
+                "effects. Those are biased if the effect changes with time, since exposed places serve as controls."
+            )
+            warnings.append(warn("two_way_effects", subject, text))
+    return reported(spec, sample, fit, r_squared, "two-stage " * bool(first_stage) + "least squares") | {
+        "sample": counts_table(changes.counts),
+        "checks": checks_table({}),
+        "first_stage": first_stage,
+        "warnings": warnings,
+    }
+
+
+def _unchecked(amenity: str, remedy: str) -> ResultWarning:
+    text = f"Nothing here can test whether prices would have moved alike without the changes in {amenity}. {remedy}"
+    return warn("unchecked_design", f"slope_{amenity}", text)
+
+
+def _before_and_after(changes: Changes, is_late: Array | None) -> dict[str, Array]:
+    """Unless `is_late` says, the places that are never exposed are parted at the median start."""
+    timing, period = changes.timing, changes.period
+    if timing is None:
+        later = period > np.median(np.unique(period))
+        return {"Earlier periods": ~later, "Later periods": later}
+    is_reached = np.isfinite(timing.start)
+    is_after = np.where(
+        is_reached, timing.exposed, period >= np.median(timing.start[is_reached]) if is_late is None else is_late
+    )
+    return {
+        f"{place}, {time}": (is_reached == reached) & (is_after == after)
+        for place, reached in (("Exposed", True), ("Not exposed", False))
+        for time, after in (("before", False), ("after", True))
+    }

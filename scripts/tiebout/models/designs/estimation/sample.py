@@ -1,51 +1,71 @@
 """The sales as arrays, for any design."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError
 from tiebout.inference.covariances import Robust
+from tiebout.inference.dependence import Conley, TwoWay
 from tiebout.inference.diagnostics import cluster_warnings
 from tiebout.inference.estimates import Estimates
-from tiebout.inference.regression import DesignMatrix
-from tiebout.models.designs.settings import Design
+from tiebout.inference.regression import DesignMatrix, Regression
+from tiebout.models.designs.settings import Design, factors
 from tiebout.numerics.arrays import Array
 from tiebout.tables.formulas.regressors import regressors
 from tiebout.tables.formulas.sizes import without_large_categories
+from tiebout.tables.locations.distances import in_metres
+from tiebout.tables.reading.layout import as_text
 from tiebout.tables.reading.numerals import plain_integers
 from tiebout.warnings import ResultWarning
 
 FEWEST_CLUSTERS = 5
+MOST_GROUPS = 50
 CHECK_LEVEL = 0.05
 
 
 @dataclass(frozen=True)
 class Sample:
-    """N sales: their `rows` in the sales table, log price and amenity, each (N,), and all else in their regression."""
+    """N sales: their `rows` in the sales table, log price and amenity, each (N,), and all else in their regression.
+
+    Under `by`, each sale has a `group`, which is a position among the `group_names`.
+    """
 
     rows: Array
     log_price: Array
     amenity: Array
+    group: Array
     design: DesignMatrix
     control_names: list[str]
     category_names: list[str]
+    effect_names: list[str]
+    group_names: list[str]
 
     @classmethod
-    def of(cls, sales: pd.DataFrame, amenity: Array, spec: Design, cluster: str) -> "Sample":
+    def of(cls, sales: pd.DataFrame, amenity: Array, spec: Design, effects: dict[str, Array], cluster: str) -> "Sample":
+        """`cluster` is the design's own choice, for a specification that makes none."""
         formula, categories = without_large_categories(spec.formula, sales)
         controls, names = regressors(formula, sales)
-        coded = {name: codes(sales[name]) for name in {*spec.effects, *categories, cluster}}
         design = DesignMatrix(
             controls,
-            [coded[name] for name in spec.effects],
-            Robust(coded[cluster], cluster),
+            list(effects.values()),
+            _errors(sales, spec, cluster),
             sales["weight"].to_numpy(float) if "weight" in sales else None,
-            [coded[name] for name in categories],
+            [codes(sales[name]) for name in categories],
         )
-        return cls(sales.index.to_numpy(), np.log(sales["price"].to_numpy(float)), amenity, design, names, categories)
+        group, levels = (
+            pd.factorize(sales[spec.by], sort=True) if spec.by else (np.zeros(len(sales), int), pd.Index([]))
+        )
+        if len(levels) > MOST_GROUPS:
+            raise ModelError(
+                f"by makes {len(levels):,} groups, and at most {MOST_GROUPS} can have a slope. Merge some."
+            )
+        log_price, group_names = np.log(sales["price"].to_numpy(float)), list(as_text(levels.to_series()))
+        return cls(
+            sales.index.to_numpy(), log_price, amenity, group, design, names, categories, list(effects), group_names
+        )
 
     @property
     def errors(self) -> Robust:
@@ -54,55 +74,83 @@ class Sample:
 
     @property
     def clusters(self) -> Array:
-        return np.asarray(self.errors.clusters)
+        """Sales that are taken as independent are each their own."""
+        return np.arange(len(self.rows)) if self.errors.clusters is None else self.errors.clusters
 
     def only(self, kept: Array) -> "Sample":
-        arrays = {name: getattr(self, name)[kept] for name in ("rows", "log_price", "amenity")}
+        arrays = {name: getattr(self, name)[kept] for name in ("rows", "log_price", "amenity", "group")}
         return replace(self, **arrays, design=self.design.rows(kept))
 
-    def regress(self, design: DesignMatrix | None = None) -> Estimates:
+    def with_effect(self, name: str, effect: Array) -> "Sample":
+        return replace(self, design=self.design.with_effects(effect), effect_names=[*self.effect_names, name])
+
+    def regress(self, design: DesignMatrix | None = None) -> Regression:
         """Log price on the amenity, with the sample's own design matrix or with another for the same sales."""
         return (design or self.design).regress(self.log_price, self.amenity)
 
+    def regress_by_group(self, design: DesignMatrix | None = None) -> tuple[Estimates, Regression]:
+        """The mean slope over the sales, followed by any groups' own, and the regression that gave them."""
+        if not self.group_names:
+            fit = self.regress(design)
+            return fit.renamed([""]), fit
+        present = np.unique(self.group)
+        columns = {self.group_names[level]: self.amenity * (self.group == level) for level in present}
+        try:
+            fit = (design or self.design).regress(self.log_price, pd.DataFrame(columns))
+        except ModelError as error:
+            raise ModelError(f"{error} That holds of the group {', '.join(getattr(error, 'names', []))}.") from None
+        mass = np.bincount(self.group, self.design.row_weights)[present]
+        sums = np.vstack([mass / mass.sum(), np.eye(len(mass))])
+        left = np.full(len(sums), fit.degrees_of_freedom[0])
+        return Estimates(["", *columns], sums @ fit.values, sums @ fit.covariance @ sums.T, left, fit.errors), fit
+
     def cluster_warnings(self, subject: str) -> list[ResultWarning]:
         """Refuse a handful of clusters, and warn of few."""
-        column, count = self.errors.by, self.errors.cluster_count()
+        errors = self.errors
+        if errors.clusters is None:
+            return []
+        column, count = errors.by, errors.cluster_count()
+        if isinstance(errors, TwoWay) and errors.second.cluster_count() == count:
+            column = errors.second.by
         if count < FEWEST_CLUSTERS:
+            remedy = "lower conley_km" if isinstance(errors, Conley) else "set cluster to a finer column"
             raise ModelError(
                 f"The sales that are used have only {count} value(s) of {column}, too few clusters for a standard "
-                f"error. It takes at least {FEWEST_CLUSTERS}: widen the area, or set cluster to a finer column."
+                f"error. It takes at least {FEWEST_CLUSTERS}: widen the area, or {remedy}."
             )
         return cluster_warnings(column, count, [subject])
+
+
+def _errors(sales: pd.DataFrame, spec: Design, default: str) -> Robust:
+    if spec.conley_km:
+        return Conley.within(1000 * spec.conley_km, in_metres(*sales[["longitude", "latitude"]].to_numpy(float).T))
+    if spec.cluster is None:
+        return Robust()
+    first, *second = (Robust(effect_codes(sales, name), name) for name in spec.cluster or [default])
+    return TwoWay(first.clusters, first.by, *second) if second else first
 
 
 def codes(column: pd.Series) -> Array:
     """A whole number for each distinct value."""
     numbers = plain_integers(column)  # these are told apart several times faster than text
-    return pd.factorize(column if numbers is None else numbers)[0]
+    return pd.factorize(column if numbers is None else numbers, use_na_sentinel=False)[0]
 
 
-def reported(amenity: str, fit: Estimates, mean_amenity: float | None) -> dict[str, Any]:
-    """The fields of a `DesignFit` that give its slope and, at any `mean_amenity`, the elasticity of price."""
-    scales = np.array([1.0] if mean_amenity is None else [1.0, mean_amenity])
-    names = [f"slope_{amenity}", f"elasticity_{amenity}"][: len(scales)]
-    parameters = Estimates(
-        names,
-        scales * fit.values,
-        np.outer(scales, scales) * fit.covariance,
-        np.repeat(fit.degrees_of_freedom, len(scales)),
-        fit.errors,
-        {
-            name: replace(test, value=scale * test.value, error=scale * test.error)
-            for test in fit.weakly_instrumented.values()
-            for name, scale in zip(names, scales)
-        },
-    )
-    slope = fit.slope()
-    status = "ok" if np.isfinite([slope.lower, slope.upper]).all() else "weak"
-    table = pd.DataFrame({"parameter": names, "estimate": parameters.values, "std_error": parameters.std_errors})
-    return {"status": status, "estimates": table.assign(status=status), "parameters": parameters, "slope": slope}
+def crossed(*each: Array) -> Array:
+    """A code for each combination of several."""
+    found = each[0]
+    for other in each[1:]:
+        found = pd.factorize(found.astype(np.int64) * 2**32 + other)[0]
+    return found
 
 
-def checks_table(p_values: dict[str, float]) -> pd.DataFrame:
-    values = np.array(list(p_values.values()), float)
-    return pd.DataFrame({"check": list(p_values), "p_value": values, "passed": values >= CHECK_LEVEL})
+def effect_codes(sales: pd.DataFrame, effect: str) -> Array:
+    return crossed(*(codes(sales[name]) for name in factors(effect)))
+
+
+def effects_of(sales: pd.DataFrame, names: Sequence[str]) -> dict[str, Array]:
+    return {name: effect_codes(sales, name) for name in names}
+
+
+def count_distinct(values: Array) -> int:
+    return len(pd.unique(values))

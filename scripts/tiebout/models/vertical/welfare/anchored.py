@@ -103,7 +103,13 @@ def value_anchored(policy: AnchoredPolicy, fit: Fit, replicates: Sequence[Replic
         with suppress(ModelError):
             cross_section_wtp = float(mean_wtp(policy.at(cross_section), fit.values, None)[0])
     warnings = [*anchor.warnings_for(policy.changes), *value.warnings, *_beyond_prices(policy)]
-    return replace(value, warnings=warnings, design_checks=anchor.design_checks, cross_section_wtp=cross_section_wtp)
+    return replace(
+        value,
+        warnings=warnings,
+        design_checks=anchor.design_checks,
+        cross_section_wtp=cross_section_wtp,
+        greatest_change=anchor.greatest_change(policy.changes),
+    )
 
 
 def _uncertainty(policy: Policy, fit: Fit, elasticity: float | None, replicates: Sequence[Replicate]) -> Uncertainty:

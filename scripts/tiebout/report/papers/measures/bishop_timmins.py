@@ -1,5 +1,7 @@
 """The statistics of Bishop and Timmins's findings."""
 
+from typing import cast
+
 import numpy as np
 
 from tiebout.errors import TieboutError
@@ -53,12 +55,9 @@ def effect_of_income(stages: Stages) -> Measured:
 
 def _ratio(stages: Stages, sign: int) -> Measured:
     """Among those who gain, or with a `sign` of -1 lose. It hardly depends on anything but the slope."""
-    spec, scenario, found = (
-        stages.study.specifications.get(SPECIFICATION),
-        stages.study.scenarios.get(SCENARIO),
-        slope(stages),
-    )
-    if not isinstance(spec, Mwtp) or scenario is None:
+    found = slope(stages)  # which is an MWTP function's, or raises
+    spec, scenario = cast(Mwtp, stages.study.specifications[SPECIFICATION]), stages.study.scenarios.get(SCENARIO)
+    if scenario is None:
         raise TieboutError(f"It needs a scenario named {SCENARIO}.")
     markets = gradients_of(_gradients(stages))
     sales, spec = prepared(stages.result("tables", spec.variant, Inputs).tables, spec, scenario)

@@ -1,0 +1,206 @@
+"""The sales that a design over time uses, with their effects, timing and clusters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from tiebout.errors import ModelError
+from tiebout.inference.estimates import Estimates
+from tiebout.inference.instruments import FirstStage, instrumented
+from tiebout.models.designs.estimation.events import NO_COMPARISON, Events
+from tiebout.models.designs.estimation.sample import FEWEST_CLUSTERS, Sample, codes, count_distinct, crossed, effects_of
+from tiebout.models.designs.estimation.timing import Calendar, Timing, inferred_timing
+from tiebout.models.designs.settings import OverTime, Panel
+from tiebout.numerics.arrays import Array, is_nested
+from tiebout.tables.settings import is_named_as_place
+from tiebout.warnings import ResultWarning, warn
+
+MOST_SPANS = 12  # of time, in each of which a price may differ
+
+
+@dataclass(frozen=True)
+class Changes:
+    """N sales, each with its `period` and `place`, and the `counts` at each step of choosing them.
+
+    An amenity that changes once has a `timing`, and around sites each sale has a `ring`, which is a position among the
+    `ring_names`. `instruments` is (N, Z), if any. `level` has the codes of the places within which the amenity changes
+    together.
+    """
+
+    sample: Sample
+    period: Array
+    place: Array
+    level: Array
+    ring: Array
+    timing: Timing | None
+    instruments: Array | None
+    counts: dict[str, int] = field(default_factory=dict)
+    ring_names: list[str] = field(default_factory=list)
+    warnings: list[ResultWarning] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, sales: pd.DataFrame, spec: Panel) -> "Changes":
+        period, effects = sales[spec.period].to_numpy(float), effects_of(sales, spec.effects)
+        places = places_of(sales, spec, effects)
+        names, timing = spec.instruments.get(spec.amenity), None
+        if spec.start:
+            calendar = Calendar.of(sales, spec.period)
+            timing = calendar.timing(calendar.times_of(sales, spec.start))
+            amenity = 1.0 * timing.exposed
+        else:
+            amenity = sales[spec.amenity].to_numpy(float)
+            _require_change(amenity, spec.amenity, *next(iter(places.items())))
+            timing = None if names else inferred_timing(sales, spec.amenity, period, places)
+        instruments = sales[names].to_numpy(float) if names else None
+        moved = timing.start if timing else amenity if instruments is None else instruments.sum(axis=1)
+        level, warnings = _level_of_change(moved, None if timing else period, places, spec)
+        sample = Sample.of(sales, amenity, spec, effects, level)
+        place, ring = next(iter(places.values())), np.zeros(len(sales), int)
+        found = cls(sample, period, place, places[level], ring, timing, instruments, warnings=warnings)
+        return found.usable(spec, {"All sales": len(sales)}, next(iter(places)))
+
+    def usable(self, spec: OverTime, counts: dict[str, int], place_name: str) -> "Changes":
+        """With the effects that every design needs, and without the sales that could say nothing."""
+        changes, timing = replace(self, sample=self._with_needed_effects(spec, place_name)), self.timing
+        design, kept = changes.sample.design, np.ones(len(self.period), bool)
+        if timing:
+            for reason, rows in timing.unclear.items():
+                if (rows & kept).any():
+                    kept &= ~rows
+                    counts[f"Less those {reason[0].lower()}{reason[1:]}"] = int(kept.sum())
+            unexposed = kept & ~timing.exposed
+            for effect in design.effects:
+                kept &= np.bincount(effect, unexposed)[effect] > 0
+            counts["With an unexposed sale in their place and in their period"] = int(kept.sum())
+        if kept.any():
+            kept[kept] = design.rows(kept).without_singletons()
+        counts["Not alone in any effect (not singletons)"] = int(kept.sum())
+        if timing and not (kept & timing.exposed).any():
+            raise ModelError(NO_COMPARISON)
+        if not kept.any():
+            raise ModelError(f"No {place_name} is seen twice, so there is no change to use. Use coarser effects.")
+        return replace(
+            changes.only(kept), counts=counts, warnings=[*self.warnings, *(timing.warnings if timing else ())]
+        )
+
+    def _with_needed_effects(self, spec: OverTime, place_name: str) -> Sample:
+        """Every period, each group in every period, and each place's sales that share a start."""
+        sample, period = self.sample, codes(pd.Series(self.period))
+        needed = {spec.period: period}
+        if spec.by:
+            needed[spec.by] = sample.group
+            together = crossed(sample.group, period)
+            unexposed = np.bincount(together, ~self.timing.exposed)[together] if self.timing else np.ones(len(period))
+            # Groups that are exposed whole, such as kinds of site, must share their controls.
+            if self.timing is None or (unexposed[self.timing.exposed] > 0).mean() > 0.9:
+                needed = {f"{spec.by}^{spec.period}": together}
+        if self.timing:
+            start = codes(pd.Series(self.timing.start))
+            if not any(is_nested(effect, start) for effect in sample.design.effects):
+                needed[f"{place_name}^start"] = crossed(self.place, start)
+        for name, effect in needed.items():
+            if not any(is_nested(other, effect) for other in sample.design.effects):
+                sample = sample.with_effect(name, effect)
+        return sample
+
+    def only(self, kept: Array) -> "Changes":
+        arrays = {name: getattr(self, name)[kept] for name in ("period", "place", "level", "ring")}
+        instruments = None if self.instruments is None else self.instruments[kept]
+        timing = self.timing and self.timing.only(kept)
+        return replace(self, **arrays, sample=self.sample.only(kept), timing=timing, instruments=instruments)
+
+    def events(self) -> Events:
+        assert self.timing
+        return Events.identified(self.sample, self.period, self.timing, self.ring, self.ring_names)
+
+    def regress(self) -> tuple[Estimates, FirstStage | None, float]:
+        """The slope in log price for one unit and those of any rings or groups, any first stage, and the R-squared."""
+        sample = self.sample
+        if self.instruments is not None:
+            amenity = pd.DataFrame({"amenity": sample.amenity})
+            fit, first_stage = instrumented(sample.design, sample.log_price, amenity, self.instruments)
+            return fit, first_stage, np.nan
+        if self.timing:
+            events = self.events()
+            return events.slopes(), None, events.r_squared()
+        slopes, fit = sample.regress_by_group()
+        return slopes, None, fit.r_squared()
+
+    def with_shifting_prices(self, columns: Array, spans: int = MOST_SPANS) -> "Changes":
+        """Each of the (N, K) `columns` gets its own price in each period, or in so many `spans`."""
+        position = pd.factorize(self.period, sort=True)[0]
+        span = position * min(spans, position.max() + 1) // (position.max() + 1)
+        terms = [columns * (span == number)[:, None] for number in range(1, span.max() + 1)]
+        return replace(self, sample=replace(self.sample, design=self.sample.design.with_controls(*terms)))
+
+    def with_shifting_gradient(self) -> "Changes":
+        """A place's first level of the amenity has its own price in each period (Kuminoff and Pope)."""
+        order = np.argsort(self.period, kind="stable")
+        first = np.empty(len(order))
+        first[order] = pd.Series(self.sample.amenity[order]).groupby(self.place[order]).transform("first")
+        return self.with_shifting_prices(first[:, None], 3 * MOST_SPANS)
+
+
+def places_of(sales: pd.DataFrame, spec: Panel, effects: Mapping[str, Array]) -> dict[str, Array]:
+    """The codes of each kind of place: first the effects that last from period to period, and then any larger ones."""
+    period = codes(sales[spec.period])
+    lasting = {
+        name: effect
+        for name, effect in effects.items()
+        if not is_nested(effect, period) and not _is_time(effect, period)
+    }
+    if not lasting:
+        first = next(name for name in effects if name != spec.period)
+        raise ModelError(f"No {first} is seen in two periods, so there is no change to use. Use coarser effects.")
+    finest = max(lasting.values(), key=np.max)
+    named = [name for name in sales if is_named_as_place(name) and sales[name].notna().all()]
+    larger = {name: unit for name, unit in effects_of(sales, named).items() if is_nested(finest, unit)}
+    clusters = {
+        name: unit for name, unit in effects_of(sales, spec.cluster or []).items() if not _is_time(unit, period)
+    }
+    return lasting | {name: unit for name, unit in (larger | clusters).items() if unit.max() > 0}
+
+
+def _is_time(effect: Array, period: Array) -> bool:
+    """As the year is, when the period is the month."""
+    return is_nested(period, effect)
+
+
+def _require_change(amenity: Array, name: str, place_name: str, place: Array) -> None:
+    if not (pd.Series(amenity).groupby(place).transform("first") != amenity).any():
+        raise ModelError(
+            f"The amenity {name} never changes within a {place_name}, so changes say nothing about it. Use coarser "
+            "effects, or model: boundary."
+        )
+
+
+def _level_of_change(
+    moved: Array, period: Array | None, places: Mapping[str, Array], spec: Panel
+) -> tuple[str, list[ResultWarning]]:
+    """The largest kind of place whose sales share their start or, in each `period`, their amenity.
+
+    Failing that it is the first effect. If that is the house, and many houses share each change, it is the smallest
+    kind of place that holds several.
+    """
+    values, when = codes(pd.Series(moved)), [] if period is None else [codes(pd.Series(period))]
+    first, subject = next(iter(places)), f"slope_{spec.amenity}"
+    counts = {name: unit.max() + 1 for name, unit in places.items()}
+    named = [name for name in places if name == first or is_named_as_place(name) or name in (spec.cluster or ())]
+    named = sorted((name for name in named if name != "house"), key=counts.__getitem__)
+    shared = [name for name in named if is_nested(crossed(places[name], *when), values)]
+    is_common = not spec.instruments and count_distinct(crossed(values, *when)) < len(values) / 20
+    holding = [name for name in reversed(named) if first == "house" and is_common and counts[name] >= FEWEST_CLUSTERS]
+    level, is_default = next(iter([*shared, *holding]), first), spec.cluster == [] and not spec.conley_km
+    if period is not None and shared and counts[level] < FEWEST_CLUSTERS:  # no placebo can stand in for these errors
+        finer = next((name for name in named if counts[name] >= FEWEST_CLUSTERS), first)
+        text = (
+            f"{spec.amenity} changes by {level}, of which there are too few to cluster by. Errors are clustered by "
+            f"{finer}, and may be much too small."
+        )
+        return finer, [warn("few_clusters", subject, text)] * is_default
+    if is_common and (spec.cluster == ["house"] or (is_default and level == "house")):
+        text = f"Errors are clustered by house, though many houses share each change in {spec.amenity}."
+        return level, [warn("clustered_by_house", subject, text)]
+    return level, []
