@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -25,12 +25,14 @@ from tiebout.report.notebook import Answer, Table
 from tiebout.study.loading import parse_study
 from tiebout.study.needs import model_needs, study_needs
 from tiebout.study.plan import StudyPlan
+from tiebout.tables.columns import Tables
 from tiebout.tables.geography.boundaries import boundaries_in_memory
+from tiebout.tables.geography.dwellings import mark_around
 from tiebout.tables.geography.sites import sites_in_memory
-from tiebout.tables.inputs import checked_inputs
+from tiebout.tables.inputs import checked_inputs, read_tables
 from tiebout.tables.reading.reader import interpret
 from tiebout.tables.results import Inputs
-from tiebout.tables.settings import TableFile
+from tiebout.tables.settings import AllData, TableFile, TableSettings
 from tiebout.warnings import DATA, Message, Notes, TieboutWarning, distinct, warn
 
 # Each call builds a study with one specification, and both take this name.
@@ -235,7 +237,11 @@ class Estimate:
     def _study(self, scenario: dict[str, Any] | None) -> Study:
         """The estimate's study with this scenario, which is checked against its tables."""
         study = parse_study(self._content | {"scenarios": {_POLICY: scenario} if scenario else {}}, "value()")
-        problems = list(model_needs(study, dict(self._inputs.tables)))
+        settings, tables = study.table_settings(), cast(Tables, self._inputs.tables)
+        for around in settings.arounds:  # it only adds columns, so the estimate holds
+            tables.update(_further_files(settings, []))
+            mark_around(around, tables, [])
+        problems = list(model_needs(study, dict(tables)))
         if problems:
             raise InputError(*problems)
         return study
@@ -495,9 +501,19 @@ def _checked_frames(study: Study, tables: Mapping[str, pd.DataFrame]) -> Inputs:
     }
     if "sites" in tables:
         frames["sites"] = sites_in_memory(tables["sites"], notes)
+    frames |= _further_files(settings, notes)
     if "boundaries" in tables:
         frames["boundaries"] = boundaries_in_memory(tables["boundaries"], notes)
     return checked_inputs(settings, frames, notes, partial(study_needs, study))
+
+
+def _further_files(settings: TableSettings, notes: Notes) -> dict[str, pd.DataFrame]:
+    """Those that the settings name outside the tables, such as an index of prices."""
+    others = AllData(index=settings.data.index, shapes=settings.data.shapes)
+    frames, problems = read_tables(settings.model_copy(update={"data": others}), notes)
+    if problems:
+        raise InputError(*problems)
+    return frames
 
 
 def _plan(study: Study) -> StudyPlan:

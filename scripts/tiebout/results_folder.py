@@ -28,8 +28,8 @@ class Results:
 
     Attributes
     ----------
-    answers, estimates, welfare : pandas.DataFrame
-        comparison.csv, with each area's mean and its verdict, estimates.csv and welfare.csv. See docs/outputs.md.
+    answers, estimates, welfare, benefits : pandas.DataFrame
+        comparison.csv, with each area's mean and its verdict, and the files of those names. See docs/outputs.md.
     tables : dict of str to pandas.DataFrame
         The inputs, as they were checked and pooled.
     """
@@ -52,13 +52,18 @@ class Results:
         return self._stacked("welfare")
 
     @cached_property
+    def benefits(self) -> pd.DataFrame:
+        """Each policy's total and present value."""
+        return self._stacked("benefits")
+
+    @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The checked and pooled inputs, by name."""
         found = {}
         for study in self.studies:
             folder = self.folder / study / "stages" / "data" / "main" / "tables"
             for name, table in Record.read(folder).tables.items() if (folder / "record.json").exists() else ():
-                found[self._key(study, name)] = table.drop(columns="_row", errors="ignore")
+                found[self._key(study, name)] = table.loc[:, ~table.columns.str.startswith("_")]
         return found
 
     def figures(self) -> dict[str, Any]:

@@ -22,13 +22,14 @@ def sentence(other, lower=4012.0, upper=5230.0):
     return worth(Judged(value, Scenario(specification="s"), [], others, CrossCheck()), Wording(currency="$"))
 
 
-def test_only_a_stable_answer_leads_with_its_mean_and_gets_a_total():
+def test_only_a_stable_answer_leads_with_its_mean_and_a_fragile_total_is_a_range():
     assert sentence(4400.0) == (
         "a household would pay about $4,600 a year on average (95% interval $4,000 to $5,200). That is about "
         "$27.5 billion a year for the area's 5,940,000 households."
     )
     assert sentence(627.0) == (
-        "a household would pay between $600 and $5,200 a year on average. The central estimate is $4,600."
+        "a household would pay between $600 and $5,200 a year on average. The central estimate is $4,600. In all, it "
+        "is between $4 billion and $31 billion a year for the area's 5,940,000 households."
     )
     assert "A negative amount is a loss." in sentence(4400.0, lower=-300.0)
 

@@ -32,6 +32,38 @@ def towns(switching=False, cluster="tract"):
     return tiebout.estimate({"sales": sold}, {"model": "panel", "amenity": "station", "cluster": cluster}).warnings
 
 
+def july_start(growth):
+    generator = np.random.default_rng(0)
+    town, days = generator.integers(30, size=3000), generator.integers(4 * 365, size=3000)
+    sold = pd.DataFrame({"town": town, "date": pd.Timestamp("2010-01-01") + pd.to_timedelta(days, "D")})
+    sold["adopted"] = pd.Series(pd.Timestamp("2012-07-01"), sold.index).where(town < 15)
+    sold["price"] = np.exp(
+        12 + growth * days / 365 + 0.05 * (sold["date"] >= sold["adopted"]) + generator.normal(0, 0.01, 3000)
+    )
+    spec = {"model": "panel", "amenity": "station", "start": "adopted", "effects": ["town", "year"]}
+    return tiebout.estimate({"sales": sold}, spec).warnings
+
+
+def wind(persistence):
+    generator, smog = np.random.default_rng(0), np.zeros((100, 8))
+    gusts = generator.standard_normal(smog.shape)
+    for year in range(8):
+        smog[:, year] = persistence * smog[:, year - 1] + gusts[:, year]
+    tract, year = np.divmod(np.arange(800), 8)
+    sold = pd.DataFrame({"tract": tract, "year": 2010 + year, "smog": smog.ravel()})
+    sold["price"] = np.exp(12 - 0.01 * sold["smog"] + generator.normal(0, 0.01, 800))
+    return tiebout.estimate(
+        {"sales": sold}, {"model": "panel", "amenity": "smog", "effects": ["tract", "year"]}
+    ).warnings
+
+
+def project(value=300_000, latitude=0):
+    blocks = pd.DataFrame({"latitude": [0.0], "longitude": 0.0, "value": value})
+    spec = {"model": "given", "anchor": {"station": {"slope": 0.02, "std_error": 0.002}}}
+    around = {"latitude": latitude, "longitude": 0, "within": 800}
+    return tiebout.estimate({"dwellings": blocks}, spec).answer({"station": {"add": 1, "around": around}}).warnings
+
+
 def counties(instruments=("regulated",), strength=1.0, effect_of_wind=0.0):
     """A rule and the wind both move smog. The wind is a valid instrument unless it has its own effect on prices."""
     city = regulated_counties(np.random.default_rng(0), strength=strength)
@@ -73,6 +105,10 @@ PAIRS = [
     Pair("false_borders", borders, {"steep_drift": 0.4}, {}),
     Pair("coarse_coordinates", borders, {"decimals": 3}, {"decimals": 4}),  # 111 and 11 metres
     Pair("earlier_trends", stations, {"earlier_trend": 0.03}, {"earlier_trend": 0.0}),
+    Pair("growth_as_effect", july_start, {"growth": 0.05}, {"growth": 0.0}),
+    Pair("fading_change", wind, {"persistence": 0.3}, {"persistence": 1.0}),
+    Pair("looks_like_rents", project, {"value": 1500}, {}),
+    Pair("nobody_reached", project, {"latitude": 1}, {}),
     Pair("two_way_effects", towns, {"switching": True}, {}),
     Pair("clustered_by_house", towns, {"cluster": "house"}, {}),
     Pair("unchecked_design", counties, {"instruments": []}, {"instruments": ["regulated"]}),

@@ -59,7 +59,7 @@ wildcard_constraints:
     scenario=STEM,
     batch=r"\d+",
     package=r"\w+",
-    file="prices|estimates|welfare|comparison|mwtp_bounds",
+    file="prices|estimates|welfare|comparison|benefits|mwtp_bounds",
     model="horizontal|dual_market",
 
 

@@ -2,6 +2,7 @@ BORDERS = f"{STAGES}/borders/{{spec}}"
 BOUNDARY = f"{STAGES}/boundary/{{spec}}.json"
 PANEL = f"{STAGES}/panel/{{spec}}.json"
 RINGS = f"{STAGES}/rings/{{spec}}.json"
+GIVEN = f"{STAGES}/given/{{spec}}.json"
 DESIGN_WTP = f"{STAGES}/design_wtp/{{scenario}}.json"
 
 
@@ -73,10 +74,28 @@ rule rings:
         STAGE
 
 
-rule design_wtp:
-    """Willingness to pay for one scenario, at a design's slope."""
+rule given:
+    """Published slopes, as the study states them."""
     input:
-        unpack(reads(DESIGN_WTP, tables=TABLES, borders=BORDERS, estimate=[BOUNDARY, PANEL, RINGS])),
+        unpack(reads(GIVEN)),
+    output:
+        GIVEN,
+    log:
+        f"{STUDY}/logs/given/{{spec}}.log",
+    resources:
+        mem_mb=grows(400),
+        runtime=grows(5),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE
+
+
+rule design_wtp:
+    """Willingness to pay for one scenario, at a design's slope or a published one."""
+    input:
+        unpack(reads(DESIGN_WTP, tables=TABLES, borders=BORDERS, estimate=[BOUNDARY, PANEL, RINGS, GIVEN])),
     output:
         DESIGN_WTP,
     log:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from tiebout.tables.sections import Rate, Section
+from tiebout.tables.settings import TableFile
 
 
 class Hedonic(Section):
@@ -33,6 +34,20 @@ class UserCost(Section):
         if self.before_property_tax <= 0:
             raise ValueError("appreciation exceeds the costs of owning, so rents would be negative; lower it")
         return self
+
+
+class Money(Section):
+    """The `year` whose prices amounts are in, the file with an `index` of prices by year, and how to discount."""
+
+    year: int | None = None
+    index: TableFile | None = None
+    discount_rate: Rate = 0.035
+    horizon: Annotated[int, Field(ge=1, le=500)] = 30
+
+    @property
+    def annuity(self) -> float:
+        """The present value of 1 at the end of each year of the horizon."""
+        return sum((1 + self.discount_rate) ** -year for year in range(1, self.horizon + 1))
 
 
 class Assumed(Section):

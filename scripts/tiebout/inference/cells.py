@@ -44,14 +44,15 @@ class CellRegression:
         self._on_controls = weighted.T @ design.basis
         self._on_controls[self.count :] = 0  # the basis is already net of the effects
         diagonal = self._gram.diagonal() - np.sum(self._on_controls**2, axis=1)
-        is_spanned = diagonal < 1e-9 * weighted.sum(axis=0)
+        is_spanned = diagonal <= 1e-9 * weighted.sum(axis=0)
         self._scale = np.where(is_spanned, 0, np.abs(diagonal + is_spanned) ** -0.5)
 
     def _net(self, column: Array) -> Array:
         """What the largest effect and the controls leave of it."""
         weights, basis = self.design.row_weights, self.design.basis
-        left = column - self._largest @ (self._largest.T @ (weights * column) / self._sizes)
-        return left - basis @ (basis.T @ (weights * left))
+        left = column - basis @ (basis.T @ (weights * (column - column.mean())))
+        # The effect goes last. What rounding left of it in the basis would make the singular equations insoluble.
+        return left - self._largest @ (self._largest.T @ (weights * left) / self._sizes)
 
     def _times(self, scaled: Array) -> Array:
         values = self._scale * scaled

@@ -62,7 +62,8 @@ class Robust:
     def inference(self, fit: "Regression") -> "Regression":
         """The fit with its covariance, and the degrees of freedom of each coefficient's t."""
         rows = len(fit.residuals)
-        if type(self) is not Robust or rows > MOST_ROWS_FOR_LINEARMODELS[self.clusters is not None]:
+        is_large = rows > MOST_ROWS_FOR_LINEARMODELS[self.clusters is not None]
+        if type(self) is not Robust or is_large or self.cluster_count() == 1:  # linearmodels refuses one cluster
             values, covariance = fit.values, self.covariance(fit.influence(), fit.parameter_count())
         else:
             values, covariance = self._by_linearmodels(fit)

@@ -1,5 +1,6 @@
 """What would make an answer firmer."""
 
+import re
 from collections.abc import Iterator
 
 from tiebout.models.common.settings import ASSOCIATION, GIVEN
@@ -26,7 +27,7 @@ def _steps(case: Judged) -> Iterator[str]:
         yield "Mend the cause above, or try another model."
         return
     if case.evidence == ASSOCIATION:
-        yield f"Compare sales before and after a change in {amenities}, or across a border where that is possible."
+        yield _find_a_design(amenities)
     move = case.greatest_move()
     if mean and not case.is_precise_zero:
         if move is not None and "depends" in rules:
@@ -42,3 +43,9 @@ def _steps(case: Judged) -> Iterator[str]:
         yield "Check that the given slope comes from places like these."
     elif case.evidence != ASSOCIATION:
         yield "Repeat the design with other years or in another area."
+
+
+def _find_a_design(amenities: str) -> str:
+    if re.search(r"(?i)distance|(^|_)(km|miles|metres|meters)(_|$)", amenities):  # a home does not move
+        return "Compare sales before and after a new road or station brought some homes closer."
+    return f"Compare sales before and after a change in {amenities}, or across a border where that is possible."

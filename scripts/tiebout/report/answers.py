@@ -1,7 +1,7 @@
 """The answer to each of a study's policies: what it is worth, who gains, and how far to trust it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import pandas as pd
@@ -13,11 +13,12 @@ from tiebout.exhibits.wording import Wording
 from tiebout.models.common.results import Valued
 from tiebout.models.common.settings import ASSOCIATION, Study
 from tiebout.models.common.verdict import UNUSABLE, Judged, Verdict
-from tiebout.report.brief import Briefs, at_first_elasticity
+from tiebout.report.benefits import Benefit
+from tiebout.report.brief import Briefs, assumed_gradient, at_first_elasticity
 from tiebout.report.comparison import comparison_table
 from tiebout.report.plots import comparison_figure
 from tiebout.report.results import Brief
-from tiebout.report.sentences import EVIDENCE, worth
+from tiebout.report.sentences import EVIDENCE, LOWER_BOUND, concentration, worth
 
 _PERCENTS = ("price_change", "share_losing", "share_losing_owners")
 _GAINS = {
@@ -76,14 +77,19 @@ class Answers:
         scenarios = [self.study.scenarios[name] for name in rows.index]
         cost = max(max(scenario.moving_cost or [0]) for scenario in scenarios)
         moving = f" and a move costs {self.wording.money(cost)} a year" if cost else ""
-        return scenarios[0].described(self.study.labels, self.wording.money) + moving
+        switches = {
+            name for scenario in rows.index if scenario in self.cases for name in self.cases[scenario].value.switches
+        }
+        return scenarios[0].described(self.study.labels, self.wording.money, switches) + moving
 
     def _answer(self, policy: str, described: str, rows: pd.DataFrame) -> Answer:
         """Answer from the strongest usable evidence, and then in the study's own order. Never from the best-looking."""
-        chapter = Chapter(f"What is it worth if {described}?", f"This is scenario {policy}.", part=Part.SCENARIOS)
+        title = self.study.scenarios[rows.index[0]].title or f"What is it worth if {described}?"
+        chapter = Chapter(title, f"This is scenario {policy}.", part=Part.SCENARIOS)
         usable = rows[rows["verdict"] != UNUSABLE]
         usable = usable.sort_values("evidence", key=lambda kinds: kinds.map(list(EVIDENCE).index), kind="stable")
-        lead, brief = (usable if len(usable) else rows).iloc[0], self.briefs.of(rows, list(usable.index))
+        reached = self._for_those_reached(rows)
+        lead, brief = (usable if len(usable) else rows).iloc[0], self.briefs.of(reached, list(usable.index))
         if usable.empty:
             warnings = self.cases[lead.name].value.warnings if lead.name in self.cases else []
             chapter.findings.append(
@@ -95,10 +101,19 @@ class Answers:
         value = case.value
         assert value.mean and value.communities is not None
         chapter.findings.append(Finding(f"If {described}, {worth(case, self.wording)}", case.warnings()))
-        draw = partial(comparison_figure, rows, [self._is_bounded(name) for name in rows.index], self.wording)
+        draw = partial(comparison_figure, reached, [self._is_bounded(name) for name in rows.index], self.wording)
         when = "after a new vote" if value.mean.after_vote else "before anyone moves"
-        note = f"Means over the area, {when}. An arrow marks a bar that runs beyond the frame."
+        note = f"Means over the households that it reaches, {when}. An arrow marks a bar that runs beyond the frame."
         chapter.exhibits.append(Plot(f"comparison_{policy}", "The answer, by specification", draw, note))
+        benefit = Benefit(self.study, {name: self.cases[name] for name in usable.index}, self.wording)
+        chapter.exhibits += benefit.exhibits(policy)
+        source = self.study.anchor_source(lead["specification"]) or lead["specification"]
+        pictures = [f"map_benefit_{policy}"] * (brief.map is None) + [
+            f"{self.study.specifications[source].pictures}_{source}"
+        ]
+        brief = replace(
+            brief, benefit=benefit.cells(), benefit_note=self.wording.text(benefit.note()), pictures=pictures
+        )
         places = at_first_elasticity(value.communities).set_index("community")
         verdicts = self._verdicts_table(policy, rows)
         if self.cases[lead.name].is_precise_zero:  # its differences between places are only noise
@@ -106,7 +121,25 @@ class Answers:
         else:
             maps = self._maps(policy, places, value.mean.after_vote)
             chapter.exhibits += [*maps, verdicts, *self._who_gains(policy, value, places)]
-        return Answer(chapter, Verdict(lead["verdict"], lead["reason"]), self._evidence(usable), brief)
+        return Answer(
+            chapter, Verdict(lead["verdict"], lead["reason"]), self._evidence(reached.loc[usable.index]), brief
+        )
+
+    def _for_those_reached(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The rows of comparison.csv, whose means are over the whole area, as means over those who are reached."""
+        rows = rows.copy()
+        for name in rows.index.intersection(list(self.cases)):
+            if reach := self.cases[name].reach:
+                checks = sorted(
+                    rows.loc[name, ["sensitivity_low", "sensitivity_high"]] * concentration(self.cases[name])
+                )
+                rows.loc[name, ["wtp", "lower", "upper", "sensitivity_low", "sensitivity_high"]] = [
+                    reach.wtp,
+                    reach.lower,
+                    reach.upper,
+                    *checks,
+                ]
+        return rows
 
     def _evidence(self, usable: pd.DataFrame) -> str:
         """What the first of the `usable` rows rests on, and where the others disagree with it."""
@@ -114,6 +147,7 @@ class Answers:
         source = self.study.specifications[self.study.anchor_source(name) or name]
         kind = EVIDENCE[lead["evidence"]].format(source.what_it_compares())
         text = f"The answer is from {self.wording.quoted(name)}. {kind}"
+        text += f" {LOWER_BOUND}" * (lead["evidence"] != ASSOCIATION)
         points = usable[[not self._is_bounded(scenario) for scenario in usable.index]]
         plain = points["wtp"][points["evidence"] == ASSOCIATION]
         if lead["evidence"] != ASSOCIATION and len(plain):
@@ -141,7 +175,10 @@ class Answers:
         }
         quotable = rows.copy()
         quotable.loc[rows["verdict"] == UNUSABLE, rows.select_dtypes("number").columns] = float("nan")
-        note = f"Amounts are {self.wording.a_year}. From and to are a 95% interval, or bounds."
+        note = (
+            f"Amounts are {self.wording.a_year}, as means over the whole area. From and to are a 95% interval, or "
+            "bounds."
+        )
         reading = (
             "A mean between bounds assumes uniform preferences, so quote its bounds. An unusable number is only in "
             "the file."
@@ -168,7 +205,7 @@ class Answers:
         if value.incomes is not None:
             frame = at_first_elasticity(value.incomes).filter(["income_quintile", "income", *_GAINS])
             shown = labelled(frame, {"income_quintile": "Fifth of incomes", "income": "Mean income"} | gains, _PERCENTS)
-            owners = "An owner also receives the change in the home's rent."
+            owners = f"An owner also receives the change in the home's rent{assumed_gradient(value, ', and ') or '.'}"
             yield Table(f"who_gains_{policy}", "Who gains, by income", frame, f"{note} {owners}", shown)
         frame = places.reset_index().filter(["community", "group", *_GAINS])
         shown = labelled(frame, {"community": "Community", "group": "Group"} | gains, _PERCENTS)

@@ -11,6 +11,7 @@ from tiebout.exhibits.maps import Atlas
 from tiebout.exhibits.numbers import rounded
 from tiebout.exhibits.page_map import PageMap, page_map
 from tiebout.exhibits.wording import Wording
+from tiebout.models.common.results import Valued
 from tiebout.models.common.verdict import Judged
 from tiebout.report.advice import advice
 from tiebout.report.plots import bar_limits
@@ -26,6 +27,16 @@ def at_first_elasticity(table: pd.DataFrame) -> pd.DataFrame:
     """The rows of the first supply elasticity, if the table has that column."""
     elasticity = table.get("supply_elasticity")
     return table if elasticity is None else table[elasticity == elasticity.iloc[0]]
+
+
+def assumed_gradient(value: Valued, opening: str) -> str:
+    """The end of a sentence on a table by income, if that table follows from an assumption."""
+    if value.income_elasticity is None:
+        return ""
+    return (
+        f"{opening}gains are assumed to rise with income at an elasticity of {value.income_elasticity:.2f}, which "
+        "these data do not test."
+    )
 
 
 @dataclass
@@ -44,14 +55,18 @@ class Briefs:
             return Brief([], {}, 0, "", None, "", [], steps)
         lead = self.cases[usable[0]]
         bars, ticks, zero = self._bars(rows, usable)
-        note = "Amounts a year."
+        note = (
+            "Amounts a year, for a household that it reaches."
+            if lead.reach and lead.reach.is_local
+            else "Amounts a year."
+        )
         if any(bar.point is not None for bar in bars):
             note += " Lines are 95% intervals, grey bands show robustness checks, and hollow dots are fragile."
         note += (
             " Dotted lines are bounds, which may run past the edge." if any(bar.point is None for bar in bars) else ""
         )
         if len(rows) > len(usable):
-            note += f" Left out are {len(rows) - len(usable)} of the {len(rows)} methods, for want of a usable value."
+            note += f" Of the {len(rows)} methods, {len(rows) - len(usable)} gave no usable value."
         return Brief(
             bars, ticks, zero, note, self._map(lead), *self._who_gains([self.cases[name] for name in usable]), steps
         )
@@ -66,13 +81,14 @@ class Briefs:
 
         bars = []
         for name, mean in means.items():
-            row, half_width = rows.loc[name], half_span(mean.lower, mean.upper)
-            amount = "" if mean.bounded else self.wording.money(rounded(mean.wtp, half_width))
+            row = rows.loc[name]
+            wtp, lower, upper = row[["wtp", "lower", "upper"]]
+            amount = "" if mean.bounded else self.wording.money(rounded(wtp, half_span(lower, upper)))
             point, others = (
-                (None, []) if mean.bounded else (at(mean.wtp)[0], at(*row[["sensitivity_low", "sensitivity_high"]]))
+                (None, []) if mean.bounded else (at(wtp)[0], at(*row[["sensitivity_low", "sensitivity_high"]]))
             )
             title = self.wording.titles[row["specification"]]
-            bars.append(Bar(title, row["verdict"], amount, point, at(mean.lower, mean.upper), others))
+            bars.append(Bar(title, row["verdict"], amount, point, at(lower, upper), others))
         ticks = [tick for tick in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(left, right) if left <= tick <= right]
         return bars, {self.wording.money(tick): at(tick)[0] for tick in ticks}, at(0)[0]
 
@@ -83,7 +99,9 @@ class Briefs:
 
     def _map(self, lead: Judged) -> PageMap | None:
         """The differences between places in a precise zero are only noise, so its map is of the amenity."""
-        if self.atlas is None:
+        if self.atlas is None or (
+            lead.value.reached_places is not None and any(change.around for change in lead.scenario.changes())
+        ):
             return None
         in_words: Callable[[float], str] = self.wording.roughly
         title, values = "What a household would pay a year, by where it lives", self._by_place(lead)
@@ -103,7 +121,10 @@ class Briefs:
         if lead.is_precise_zero:
             return "No group's gain can be told from zero.", []
         places = self._by_place(lead).replace([np.inf, -np.inf], np.nan).dropna()
-        text = "This method does not tell households apart."
+        text, mean = "This method does not tell households apart.", lead.value.mean
+        if mean and mean.lower < 0 < mean.upper:
+            return "The gain cannot be told from zero, so no place or group can be said to gain most.", []
+        places = places[places != 0]  # those that it reaches
         if places.nunique() > 1:
             # The amounts at the ends are the least reliable, so they are not the ones to quote.
             low, high = map(self.wording.roughly, places.quantile([0.25, 0.75]))
@@ -127,6 +148,7 @@ class Briefs:
         table = table.filter(list(GAINS)[value.mean.after_vote :]).dropna(axis=1, how="all")
         if "wtp_ge_owners" in table:
             text += " Rising rents cut into what renters gain, and falling rents add to it."
+        text += assumed_gradient(value, " In the table, ")
         if source is not lead:
             text += f" The table is from {self.wording.quoted(source.scenario.valued_by)}."
         cells = [

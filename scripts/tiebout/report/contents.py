@@ -126,6 +126,7 @@ def _wording(study: Study, inputs: Inputs | None) -> Wording:
         *study.specifications,
         *study.scenarios,
         *map(study.policy_name, study.scenarios),
+        *(item.title for item in (*study.scenarios.values(), *study.specifications.values()) if item.title),
         *study.table_settings().columns,
     }
     if places is not None:

@@ -9,6 +9,7 @@ from tiebout.engine.running import Finished
 from tiebout.exhibits.writers import write_csv
 from tiebout.housing.results import Prices
 from tiebout.models.common.results import Estimated, Valued, bootstrap_intervals
+from tiebout.report.benefits import benefits_table
 from tiebout.report.comparison import comparison_table, judged
 from tiebout.study.settings import StudyFile
 from tiebout.warnings import distinct
@@ -77,6 +78,12 @@ def welfare(scenarios: Finished, names: Names, simulated: bool, output: Path) ->
 def comparison(scenarios: Finished, checks: Finished, study: StudyFile, simulated: bool, output: Path) -> None:
     """Write comparison.csv: the mean WTP and the verdict for each scenario and specification."""
     table = comparison_table(study, judged(study, scenarios, checks), scenarios.failures())
+    _write([table], list(table), simulated, output)
+
+
+def benefits(scenarios: Finished, checks: Finished, study: StudyFile, simulated: bool, output: Path) -> None:
+    """Write benefits.csv: each scenario's total and present value, by each specification."""
+    table = benefits_table(study, judged(study, scenarios, checks))
     _write([table], list(table), simulated, output)
 
 

@@ -17,6 +17,7 @@ from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.sensitivity import COLUMNS
 from tiebout.models.common.settings import Study
 from tiebout.models.common.verdict import UNUSABLE, Judged
+from tiebout.report.benefits import benefits_table
 from tiebout.report.sentences import worth
 from tiebout.warnings import Message, gravest_first
 
@@ -32,6 +33,8 @@ class Answer:
         are missing if the estimate did not converge.
     verdict, reason : str
         ``stable``, ``fragile`` or ``unusable``, and the sentence that says why. docs/verdicts.md has the rules.
+    benefit : pandas.Series
+        The policy's row of benefits.csv: the households that it reaches, their total, and its present value.
     sensitivity : pandas.DataFrame
         The mean under each robustness check: choice, alternative, wtp, and a note that says why any is missing.
     warnings : list of str
@@ -43,6 +46,7 @@ class Answer:
     upper: float
     verdict: str
     reason: str
+    benefit: pd.Series
     sensitivity: pd.DataFrame
     warnings: list[str]
     _sentence: str
@@ -60,9 +64,14 @@ class Answer:
             float(mean.upper),
             verdict,
             reason,
+            benefits_table(study, dict.fromkeys(study.scenarios, case))
+            .reindex([0])
+            .iloc[0]
+            .loc["year":]
+            .rename("benefit"),
             pd.DataFrame(columns=COLUMNS) if checks is None else checks[COLUMNS].reset_index(drop=True),
             list(map(Message.of, gravest_first(case.warnings()))),
-            f"If {case.scenario.described()}, {sentence}",
+            f"If {case.scenario.described(switches=case.value.switches)}, {sentence}",
         )
 
     def __repr__(self) -> str:

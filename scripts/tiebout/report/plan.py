@@ -166,10 +166,12 @@ class Run:
 def _headlines(plan: StudyPlan, answers: dict[str, list[Task]], bounded: list[Task]) -> Iterator[Task]:
     """Yield a task for each file at the top of a study's results that would have something in it."""
     study = plan.study
+    judged = {key: answers[key] if study.scenarios else [] for key in ("scenarios", "checks")}
     files = {
         "prices": {"indexes": [plan.planner.area(MAIN)["prices"]] if study.has_prices else []},
         "estimates": {key: answers[key] for key in ("fits", "bootstraps", "scenarios")},
-        "comparison": {key: answers[key] for key in ("scenarios", "checks")},
+        "comparison": judged,
+        "benefits": judged,
         "welfare": {"scenarios": answers["scenarios"]},
         "mwtp_bounds": {"fits": bounded},
     }
@@ -178,6 +180,7 @@ def _headlines(plan: StudyPlan, answers: dict[str, list[Task]], bounded: list[Ta
         "estimates": {"names": names},
         "welfare": {"names": names},
         "comparison": {"study": study},
+        "benefits": {"study": study},
     }
     for name, inputs in files.items():
         if any(inputs.values()):

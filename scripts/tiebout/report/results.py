@@ -59,7 +59,7 @@ class Brief:
     """What a decision-maker reads of one question, besides its answer and verdict.
 
     `ticks` gives the position of each label on the comparison's axis, and `zero` that of zero. `gains` is a table of
-    text with its header first.
+    text with its header first, and so is `benefit`. `pictures` name the study's figures that it shows, if they exist.
     """
 
     bars: list[Bar]
@@ -70,6 +70,9 @@ class Brief:
     who_gains: str
     gains: list[list[str]]
     advice: list[str]
+    benefit: list[list[str]] = field(default_factory=list)
+    benefit_note: str = ""
+    pictures: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -105,3 +108,9 @@ class StudyPage(Result):
     failures: dict[str, str]
     scorecard: pd.DataFrame
     titles: dict[str, str] = field(default_factory=dict)
+
+    def figures(self, names: list[str]) -> list[Shown]:
+        """Those of these that it has, in that order."""
+        chapters = [*(answer.chapter for answer in self.answers), *self.chapters]
+        found = {item.name: item for chapter in chapters for item in chapter.exhibits if item.type == "figure"}
+        return [found[name] for name in names if name in found]

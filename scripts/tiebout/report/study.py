@@ -5,6 +5,8 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
+import pandas as pd
+
 from tiebout.engine.files import atomic
 from tiebout.engine.records import Record
 from tiebout.engine.running import Finished
@@ -197,5 +199,5 @@ def _write(item: Table | Plot, scorecard: Scorecard, tables: Path, printouts: li
 
 def _is_artificial(inputs: Inputs) -> bool:
     """A stand-in's tables can never earn a replication, even if the study does not say that they are simulated."""
-    places = inputs.tables["communities" if "communities" in inputs.tables else "sales"]
+    places = inputs.tables.get("communities", inputs.tables.get("sales", pd.DataFrame()))
     return "community" in places and bool(places["community"].astype(str).str.startswith(ARTIFICIAL).all())

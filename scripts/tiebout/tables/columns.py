@@ -11,6 +11,7 @@ from tiebout.numerics.arrays import Array
 from tiebout.tables.guesses import best_guesses, both_sides, rename_advice
 
 Tables = dict[str, pd.DataFrame]
+COUNTED_SALES = "_counted_sales"  # a column of communities whose households are only their counts of sales
 
 
 class Rule(NamedTuple):

@@ -11,9 +11,10 @@ from tiebout.errors import InputError, listing, suggestion
 from tiebout.tables.checks.plausibility import check_as_read
 from tiebout.tables.checks.rules import RULES
 from tiebout.tables.checks.totals import check_totals
-from tiebout.tables.columns import Tables, at, missing_problems
+from tiebout.tables.columns import COUNTED_SALES, Tables, at, missing_problems
 from tiebout.tables.geography.boundaries import read_boundaries
 from tiebout.tables.geography.building import Builder, wanted_columns
+from tiebout.tables.geography.dwellings import mark_around, placed_dwellings
 from tiebout.tables.geography.keys import joined_by_code
 from tiebout.tables.geography.namesakes import with_namesakes_apart
 from tiebout.tables.geography.overlaps import crosswalk_by_area, with_reasons_by_area
@@ -33,7 +34,7 @@ from tiebout.tables.reading.reader import STANDARD, read_table
 from tiebout.tables.reading.stacking import stacked_sales
 from tiebout.tables.reading.times import with_days, with_period_numbers, without_days
 from tiebout.tables.results import Inputs
-from tiebout.tables.settings import POINTS, BoundariesFile, PartsFile, TableSettings
+from tiebout.tables.settings import POINTS, SHAPES, BoundariesFile, PartsFile, TableSettings
 from tiebout.warnings import Notes, ResultWarning, warn
 
 # What else the tables must hold, as the study's prices and models see it.
@@ -51,7 +52,7 @@ def read_tables(settings: TableSettings, notes: Notes) -> tuple[Tables, list[str
             try:
                 if isinstance(source, BoundariesFile):
                     frames.append(read_boundaries(source, notes))
-                elif name == "sites":
+                elif name == "sites" or name.startswith(SHAPES):
                     frames.append(read_sites(source, notes))
                 elif isinstance(source, PartsFile) and holds_shapes(source):
                     wanted = wanted_columns(settings, name)
@@ -77,6 +78,8 @@ def _joined(settings: TableSettings, name: str, frames: list[pd.DataFrame], note
         return joined_parts(frames, settings.data.parts or [], wanted_columns(settings, name), notes)
     if name == "sales" and len(frames) > 1:
         return stacked_sales(frames, settings.data.files()[name])
+    if name == "dwellings":
+        return joined_by_code(frames, "house", {*DEGREES, "community", "value", "owners", *settings.columns}, notes)
     if name.startswith(POINTS):
         return joined_by_code(frames, "point", wanted_columns(settings, name), notes)
     return joined_communities(frames, settings.data.files()[name], {*STANDARD, *settings.columns}, notes)
@@ -113,12 +116,14 @@ def table_problems(settings: TableSettings, tables: Tables, notes: Notes, needs:
         problems = _derive_for_communities(settings, tables, notes)
     problems += sum_over_types(settings, tables, notes)
     problems += means_problems(settings.data, tables)
-    own_problems = [problem for name, frame in tables.items() for problem in RULES[name](frame)]
+    own_problems = [problem for name, frame in tables.items() for problem in RULES[name.partition(".")[0]](frame)]
     problems = own_problems + problems + of_dates
     sound = sound and not problems
     if sound:
         _compare_households(settings, tables, notes)
-    if of_dates or not is_whole:
+        problems = _find_who_is_reached(settings, tables, notes)
+        is_whole = not problems
+    if of_dates or not is_whole or (settings.arounds and not sound):
         return list(dict.fromkeys(problems))  # the models would blame what could not be read
     # With a broken table, list whichever of the study's needs can still be judged.
     tolerated = () if sound else (KeyError, TypeError, ValueError, IndexError, AttributeError)
@@ -145,7 +150,18 @@ def _read_times(settings: TableSettings, tables: Tables, notes: Notes) -> list[s
                 frame = with_days(frame, name, order, notes)
         except InputError as error:
             return error.problems
-        tables[table] = without_days(frame, [*dated[table], *periods] if dated[table] else [])
+        tables[table] = without_days(frame, ["date", *dated[table], *periods])
+    return []
+
+
+def _find_who_is_reached(settings: TableSettings, tables: Tables, notes: Notes) -> list[str]:
+    try:
+        if "dwellings" in tables:
+            tables["dwellings"] = placed_dwellings(tables, notes)
+        for around in settings.arounds:
+            mark_around(around, tables, notes)
+    except InputError as error:
+        return error.problems
     return []
 
 
@@ -167,7 +183,7 @@ def _count_sales_as_households(tables: Tables, notes: Notes) -> None:
     if communities is None or sales is None or "households" in communities or "community" not in sales:
         return
     counts = communities["community"].map(sales["community"].value_counts())
-    communities["households"] = counts.astype(float).fillna(0).clip(lower=1)
+    communities["households"], communities[COUNTED_SALES] = counts.astype(float).fillna(0).clip(lower=1), True
     notes.append("The communities have no column of households. No model here needs one, so their sales are counted.")
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from tiebout.errors import InputError, suggestion
-from tiebout.tables.columns import number_problems
+from tiebout.tables.columns import at, number_problems
 from tiebout.tables.reading.layout import matching_header, name_key
 from tiebout.tables.settings import Change
 
@@ -25,11 +25,22 @@ def amenity_changes(table: pd.DataFrame, changes: dict[str, Change], market: str
             difference = (change.scale - 1) * before
         else:
             difference = pd.Series(change.add, table.index)
+        if change.around:
+            if change.around.column not in table:
+                raise InputError(f"{at(table)}: around needs its rows' coordinates. Add latitude and longitude.")
+            difference = difference * table[change.around.column]
         if change.only is None:
             result[amenity] = difference.astype(float)
         else:
             result[amenity] = difference.where(named_rows(table, change.only, market), 0.0)
     return result
+
+
+def shares_reached(table: pd.DataFrame, changes: dict[str, Change], market: str | None = None) -> pd.Series:
+    """The share of each row's households for whom anything changes."""
+    moved = amenity_changes(table, changes, market) != 0
+    shares = {name: moved[name] * (table[item.around.column] if item.around else 1.0) for name, item in changes.items()}
+    return pd.DataFrame(shares, table.index).max(axis=1).fillna(0)
 
 
 def _new_levels(table: pd.DataFrame, column: str) -> pd.Series:

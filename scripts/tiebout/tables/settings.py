@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -160,7 +160,8 @@ class BoundariesFile(TableFile):
 
 
 Files = Annotated[list[TableFile], OneOrMore, Field(min_length=1)]
-POINTS = "points."  # how the name of a table of points begins
+POINTS, SHAPES = "points.", "around."  # how the names begin of a table of points, and of a policy's shapes
+AROUND = "_around_"
 _BESIDE_A_SHAPEFILE = (".dbf", ".shx", ".prj", ".cpg")
 
 
@@ -177,6 +178,7 @@ class Data(Section):
     housing: TableFile | None = None
     sales: TableFile | Annotated[list[TableFile], Field(min_length=1)] | None = None
     sites: TableFile | None = None
+    dwellings: Files | None = None
     housing_stock: TableFile | None = None
     monitors: TableFile | None = None
     households: TableFile | None = None
@@ -185,8 +187,11 @@ class Data(Section):
 
     def files(self) -> dict[str, list[TableFile]]:
         """The files of each table that is given. A table of points is named as in 'points.schools'."""
-        tables = {table: as_list(value) for table, value in self if value is not None and table != "points"}
-        return tables | {POINTS + name: files for name, files in (self.points or {}).items()}
+        groups = {"points": POINTS, "shapes": SHAPES}
+        tables = {table: as_list(value) for table, value in self if value is not None and table not in groups}
+        for key, prefix in groups.items():
+            tables |= {prefix + name: as_list(files) for name, files in (getattr(self, key, None) or {}).items()}
+        return tables
 
     @property
     def has_geography(self) -> bool:
@@ -216,7 +221,7 @@ class Data(Section):
         files = [file for sources in self.files().values() for source in sources for file in as_list(source.file)]
         return [file for file in files if isinstance(file, Remote)]
 
-    def with_files(self, replaced: Callable[[str | Remote], Sequence[str | Remote]]) -> "Data":
+    def with_files(self, replaced: Callable[[str | Remote], Sequence[str | Remote]]) -> Self:
         """A copy in which each file gives way to the one or more that `replaced` returns for it."""
         data = self.model_copy(deep=True)
         for sources in data.files().values():
@@ -225,9 +230,21 @@ class Data(Section):
                 source.file = files[0] if len(files) == 1 else files
         return data
 
-    def under(self, folder: Path) -> "Data":
+    def under(self, folder: Path) -> Self:
         """A copy with relative paths taken from `folder`, and patterns such as tracts_*.csv expanded."""
         return self.with_files(lambda file: _matches(folder, file) if isinstance(file, str) else [file])
+
+
+class AllData(Data):
+    """Also the files that a study names elsewhere: an `index` of prices, and the `shapes` that policies lie around."""
+
+    index: TableFile | None = None
+    shapes: dict[str, TableFile] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_data(cls, value: Any) -> Any:
+        return dict(value) if isinstance(value, Data) else value
 
 
 def _matches(folder: Path, name: str) -> list[str]:
@@ -249,13 +266,36 @@ class Exposure(Section):
         return {"method": value} if isinstance(value, str) else value
 
 
+class Around(Section):
+    """The places `within` so many metres of a point, or of the points, lines or polygons in a `file`."""
+
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    file: str | None = None
+    within: Annotated[float, Field(ge=0)] = 0
+
+    @model_validator(mode="after")
+    def _a_point_or_a_file(self) -> "Around":
+        if [self.latitude, self.longitude].count(None) != (2 if self.file else 0):
+            raise ValueError("give either latitude and longitude, or a file")
+        if not (self.file or self.within):
+            raise ValueError("say how many metres it reaches from that point, as in within: 800")
+        return self
+
+    @property
+    def column(self) -> str:
+        """The column that gives each row's share of households inside it."""
+        return f"{AROUND}{self.file or f'{self.latitude},{self.longitude}'},{self.within}"
+
+
 class Change(Section):
-    """One amenity's change: `scale` it, `add` to it, or take a `column` of new levels. `only` lists where."""
+    """One amenity's change: `scale` it, `add` to it, or take a `column` of levels. `only` and `around` say where."""
 
     scale: float | None = None
     add: float | None = None
     column: str | None = None
     only: Texts | None = None
+    around: Around | None = None
 
     @model_validator(mode="after")
     def _exactly_one(self) -> "Change":
@@ -273,7 +313,8 @@ class TableSettings(Section):
     `of_sales`, which regressions on the sales use, and the amenity that each column of `new_levels` is for.
     """
 
-    data: Data
+    data: AllData
+    arounds: list[Around] = []
     exposure: dict[str, Exposure] = {}
     columns: list[str] = []
     identifiers: list[str] = []
@@ -292,6 +333,8 @@ class TableSettings(Section):
     def spelled_and_identifiers(self, table: str = "") -> tuple[list[str], list[str]]:
         """The headers to find in any spelling, and those that stay text. Only a geography makes `part` such a name."""
         keys = ["part", "point"] if self.data.has_geography else []
+        if table == "index":
+            return ["index"], []
         return [*(self.types if table == "incomes" else self.columns), *keys], [*self.identifiers, *keys]
 
 

@@ -148,7 +148,26 @@ KINDS = {
         is_failed_check=True,
     ),
     "inferred_start": Kind("minor", "State each place's date with start, or use model rings."),
+    "growth_as_effect": Kind(
+        "serious",
+        "Add month to the effects.",
+        fragile="Some of it is only the growth of prices within the period of a start.",
+    ),
+    "doubtful_start": Kind("minor", "Give every sale of a place its whole date."),
+    "shared_starts": Kind("minor", "Add a column for the places that changed, and cluster by it."),
     "tax_removed": Kind("minor"),
+    "fading_change": Kind(
+        "serious",
+        "Find a change that lasts, or use rents, or say with lasts how many years buyers expected it to.",
+        fragile="The changes behind it fade, so a lasting one may be worth many times more.",
+        is_failed_check=True,
+    ),
+    "looks_like_rents": Kind(
+        "serious",
+        "If they are a year's rents, set rents: true. If they are in thousands, multiply them with derive.",
+        fragile="Its prices look like rents, or are in thousands.",
+    ),
+    "nobody_reached": Kind("grave", "Check the policy's place, and that latitude and longitude are not swapped."),
     "two_way_effects": Kind(
         "serious",
         "State each place's date with start, and leave out the sales after an exposure has ended.",

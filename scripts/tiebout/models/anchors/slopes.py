@@ -11,6 +11,7 @@ import pandas as pd
 from tiebout.errors import TieboutError
 from tiebout.housing.area import Area
 from tiebout.housing.rents import mean_rents
+from tiebout.housing.settings import UserCost
 from tiebout.inference.estimates import Slope
 from tiebout.inference.instruments import STRENGTH_CHECK, sign_warnings
 from tiebout.models.common.anchor import Anchor
@@ -18,7 +19,8 @@ from tiebout.models.common.anchor_settings import GivenSlope, Terms
 from tiebout.models.common.linear_value import LinearRefits
 from tiebout.models.common.sensitivity import Alternative, attempt
 from tiebout.models.designs.results import DesignFit, OtherSlopes
-from tiebout.models.designs.settings import Design
+from tiebout.models.designs.settings import Boundary, Panel, Rings
+from tiebout.models.designs.welfare import lasting, slopes_of
 from tiebout.models.hedonic.results import HedonicFit
 from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.weighted import relative_slopes, rent_weights, weighted_fit
@@ -37,15 +39,23 @@ def given(market: Area, terms: Terms, slopes: dict[str, GivenSlope], bads: list[
     )
 
 
-def design(market: Area, terms: Terms, estimate: DesignFit, refits: OtherSlopes, spec: Design) -> Anchor:
-    """The slope across borders, or over time."""
+def design(
+    market: Area, terms: Terms, estimate: DesignFit, refits: OtherSlopes, spec: Boundary | Panel | Rings, cost: UserCost
+) -> Anchor:
+    """The slope across borders or over time, for a change that lasts."""
     cross_section = estimate.cross_section.value if estimate.cross_section else np.nan
-    slopes = _slopes_table({spec.amenity: estimate.slope})
+    slopes = _slopes_table({spec.amenity: slopes_of(estimate, spec, cost)[0]})
     return Anchor(
-        slopes=slopes.assign(largest_change=refits.largest_change, cross_section=cross_section, spread=estimate.spread),
+        slopes=slopes.assign(
+            largest_change=refits.largest_change,
+            cross_section=cross_section,
+            spread=estimate.spread if estimate.fading_to is None else np.inf,
+        ),
         correlation=np.eye(1),
         **_relative_slopes(market, terms),
-        alternatives=_inherited(attempt(refits.alternatives, lambda slope: {spec.amenity: slope})),
+        alternatives=_inherited(
+            attempt(refits.alternatives, lambda slope: {spec.amenity: slope * lasting(spec, cost)})
+        ),
         design_checks=estimate.check_names(),
         warnings=estimate.warnings,
     )

@@ -43,9 +43,12 @@ class CrossCheck(Result):
 
     `benchmark` is the hedonic benchmark's mean WTP with the same amenities and controls, in money a year. `incomes`
     has each community's mean income. `slopes` has the cross-section's slope of log price in each amenity, and its
-    standard error.
+    standard error. `homes` has each community's households, the share of them that is reached, a home's mean rent and
+    value, and any share of owners. `year` is that of the latest sales.
     """
 
+    homes: pd.DataFrame | None = None
+    year: float = np.nan
     neighbours: NeighbourCheck | None = None
     benchmark: float | None = None
     incomes: pd.DataFrame | None = None

@@ -14,7 +14,7 @@ from tiebout.inference.estimates import half_width
 from tiebout.numerics.arrays import Values
 from tiebout.tables.columns import Tables
 from tiebout.tables.inputs import checked_inputs
-from tiebout.tables.settings import Data, TableSettings
+from tiebout.tables.settings import AllData, TableSettings
 
 
 class SampleStudy(NamedTuple):
@@ -51,7 +51,7 @@ class Rows(Result):
 
 def simulated_area(tables: Tables, settings: HousingSettings | None = None, types: Sequence[str] = ()) -> Area:
     """Take simulated tables through the same checks and stages as a user's."""
-    described = TableSettings(data=Data.model_validate(dict.fromkeys(tables, "memory")), types=list(types))
+    described = TableSettings(data=AllData.model_validate(dict.fromkeys(tables, "memory")), types=list(types))
     inputs = checked_inputs(described, dict(tables), [], lambda tables: ())
     return estimate_area(inputs, settings or HousingSettings(), tabulate=False)
 

@@ -75,14 +75,15 @@ class Planner:
     def tables(self, variant: str) -> Task:
         """The task that reads and checks a variant's input tables."""
         study = self.study.variant(variant)
+        settings = study.table_settings()
         return self._data_task(
             "tiebout.study.stages.check_tables",
             "tables",
             variant,
             "",
-            settings={"settings": study.table_settings()},
+            settings={"settings": settings},
             context={"study": study, "folder": self.folder, "downloads": self.downloads},
-            files=[] if self.builder else list(map(Path, study.data.under(self.folder).paths())),
+            files=[] if self.builder else list(map(Path, settings.data.under(self.folder).paths())),
             after=[self.builder] if self.builder else [],
         )
 

@@ -9,6 +9,7 @@ from tiebout.engine.results import Result
 from tiebout.engine.running import Finished
 from tiebout.inference.bootstrap import Batch, Intervals, gathered, parameter_intervals
 from tiebout.inference.estimates import Estimates
+from tiebout.models.common.reach import Reach
 from tiebout.numerics.arrays import Array
 
 
@@ -75,6 +76,9 @@ class Valued(Result):
 
     A design names the `design_checks` that it made, and gives the mean that a cross-section of its sample would.
     `greatest_change` is the largest change in log price, up or down, that its interval allows.
+
+    A model of single homes gives its own `reach`, and the `reached_places` to map. `switches` are the amenities that
+    a home simply has or lacks. `income_elasticity` is that of WTP, if the model assumes one.
     """
 
     status: str
@@ -90,6 +94,10 @@ class Valued(Result):
     design_checks: list[str] = field(default_factory=list)
     cross_section_wtp: float | None = None
     greatest_change: float | None = None
+    reach: Reach | None = None
+    reached_places: pd.DataFrame | None = None
+    switches: list[str] = field(default_factory=list)
+    income_elasticity: float | None = None
 
     def rows(self) -> pd.DataFrame | None:
         """The rows that this scenario adds to welfare.csv."""

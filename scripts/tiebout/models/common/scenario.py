@@ -1,6 +1,7 @@
 """A policy to value, and the words for it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from pathlib import PurePath
 from typing import Annotated, Any
 
 from pydantic import Field, model_validator
@@ -29,6 +30,7 @@ class Scenario(Section):
     """
 
     specification: Name | Annotated[list[Name], Field(min_length=1)]
+    title: str = ""
     listed_under: Name | None = None
     sensitivity: bool | None = None
     change: dict[str, Change] = {}
@@ -44,28 +46,60 @@ class Scenario(Section):
     @property
     def is_targeted(self) -> bool:
         """Whether the policy itself picks the places that gain."""
-        changes = [*self.change.values(), *([self.transfer] if self.transfer else [])]
-        return any(change.only or change.column for change in changes)
+        return any(change.only or change.column or change.around for change in self.changes())
+
+    def changes(self) -> list[Change]:
+        return [*self.change.values(), *([self.transfer] if self.transfer else [])]
 
     def described(
-        self, labels: Mapping[str, Label] | None = None, money: Callable[[float], str] = "{:g}".format
+        self,
+        labels: Mapping[str, Label] | None = None,
+        money: Callable[[float], str] = "{:g}".format,
+        switches: Collection[str] = (),
     ) -> str:
-        """The policy in words, as in 'smog falls by 20%'."""
+        """The policy in words, as in 'smog falls by 20%'. The `switches` are amenities that a home has or lacks."""
         parts = []
         for amenity, change in self.change.items():
             unit = (labels or {}).get(amenity, Label()).unit
-            places = f" in {', '.join(change.only)}" if change.only else ""
-            parts.append(f"{amenity} {_change_in_words(change, unit)}{places}")
+            what = _switched(change) if amenity in switches else None
+            parts.append(f"{amenity} {what or _change_in_words(amenity, change, unit)}{_where(change)}")
         transfer = self.transfer
         if transfer:
             amount = money(transfer.add or 0) if transfer.column is None else f"the amount in column {transfer.column}"
-            parts.append(f"{', '.join(transfer.only or ['every community'])} gets {amount} for each household")
+            parts.append(
+                f"{', '.join(transfer.only or ['every community'])} gets {amount} for each household{_around(transfer)}"
+            )
         return " and ".join(parts) or "nothing changes"
 
 
-def _change_in_words(change: Change, unit: str | None) -> str:
+def _where(change: Change) -> str:
+    return (f" in {', '.join(change.only)}" if change.only else "") + _around(change)
+
+
+def _around(change: Change) -> str:
+    around = change.around
+    if around is None:
+        return ""
+    if around.file:
+        place = f"the site in {PurePath(around.file).name}"
+    else:
+        north, east = around.latitude or 0, around.longitude or 0
+        place = f"{abs(north):.4f}\N{DEGREE SIGN}{'NS'[north < 0]}, {abs(east):.4f}\N{DEGREE SIGN}{'EW'[east < 0]}"
+    return f" within {around.within:,g} m of {place}" if around.within else f" inside {place}"
+
+
+def _switched(change: Change) -> str | None:
+    return "is added" if change.add == 1 else "is taken away" if change.add == -1 or change.scale == 0 else None
+
+
+def _change_in_words(amenity: str, change: Change, unit: str | None) -> str:
     if change.column is not None:
-        return f"moves to the levels of column {change.column}"
+        year = change.column.removeprefix(amenity).strip("_ ")
+        return (
+            f"moves to its level of {year}"
+            if len(year) == 4 and year.isdecimal()
+            else f"moves to its new levels ({change.column})"
+        )
     if change.scale is not None:
         return f"{'rises' if change.scale > 1 else 'falls'} by {100 * abs(change.scale - 1):g}%"
     amount = change.add or 0

@@ -8,12 +8,21 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, SerializeAsAny, field_serializer
 
 from tiebout.errors import suggestion
-from tiebout.housing.settings import Hedonic, HousingSettings
+from tiebout.housing.settings import Hedonic, HousingSettings, Money
 from tiebout.models.common.anchor_settings import AnchorKey
 from tiebout.models.common.scenario import Label, Scenario
 from tiebout.tables.formulas.guard import formula_columns
 from tiebout.tables.sections import Name, Problem, Section, as_list
-from tiebout.tables.settings import Data, Derivations, Exposure, TableSettings, derivation_inputs, is_named_as_code
+from tiebout.tables.settings import (
+    AllData,
+    Data,
+    Derivations,
+    Exposure,
+    TableFile,
+    TableSettings,
+    derivation_inputs,
+    is_named_as_code,
+)
 
 MAIN = "main"
 ASSOCIATION, DESIGN, GIVEN = "association", "design", "given"
@@ -33,6 +42,8 @@ class Specification(Section):
     has_moving_costs: ClassVar[bool] = False
     counts_households: ClassVar[bool] = False
     can_anchor: ClassVar[bool] = False
+    is_given: ClassVar[bool] = False
+    pictures: ClassVar[str] = ""  # how the name begins of the figure that shows its comparison
 
     def fill_defaults(self, study: "Study") -> None:
         """Set the keys that default to the study's. `study` is this specification's variant."""
@@ -179,6 +190,7 @@ class Study(HousingSettings):
     simulated: bool = False
     replicates: PaperName | None = None
     currency: str = ""
+    money: Money = Money()
     labels: dict[str, Label] = {}
     sensitivity: bool = True
     seed: Annotated[int, Field(ge=0)] = 0
@@ -213,7 +225,7 @@ class Study(HousingSettings):
     def evidence(self, scenario: Scenario) -> str:
         """What a scenario's answer rests on, for comparison.csv. An anchored answer rests on its anchor."""
         spec = self.specifications[self.anchor_source(scenario.valued_by) or scenario.valued_by]
-        if spec.anchored_on():
+        if spec.anchored_on() or spec.is_given:
             return GIVEN
         return DESIGN if set(scenario.change) == {spec.designed_amenity()} else ASSOCIATION
 
@@ -271,7 +283,7 @@ class Study(HousingSettings):
         return HousingSettings(**{key: getattr(self, key) for key in HousingSettings.model_fields})
 
     def table_settings(self) -> TableSettings:
-        """What the clean tables depend on. Scenarios are left out, so that editing one never reads them again."""
+        """What the clean tables depend on. Of a scenario, only the areas that it lies around count."""
         columns = [*self.exposure, *(self.demand.instruments or [])]
         if not self.specifications or any(spec.variant == MAIN for spec in self.specifications.values()):
             columns += [*self.amenities, *self.bads]  # another variant need have only what its specifications name
@@ -285,8 +297,12 @@ class Study(HousingSettings):
             columns += spec.columns()
             identifiers |= set(spec.identifiers())
         optional = {name for spec in specs for name in spec.optional_identifiers()}
+        changes = [change for scenario in self.scenarios.values() for change in scenario.changes()]
+        arounds = {item.column: item for item in sorted(filter(None, (change.around for change in changes)), key=str)}
+        shapes = {item.file: TableFile(file=item.file) for item in arounds.values() if item.file}
         settings = TableSettings(
-            data=self.data,
+            data=AllData(**dict(self.data), index=self.money.index, shapes=shapes),
+            arounds=list(arounds.values()),
             exposure=self.exposure,
             derive=self.derive,
             types=sorted({name for spec in specs for name in spec.household_types()}),

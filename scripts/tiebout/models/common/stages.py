@@ -105,7 +105,7 @@ class Subject:
 
     @property
     def scenario(self) -> Scenario:
-        return self.planner.study.scenarios[self.scenario_name]
+        return self.planner.study.scenarios[self.scenario_name].model_copy(update={"title": ""})
 
     @property
     def headline(self) -> Scenario:
@@ -139,6 +139,11 @@ class Subject:
         return self.study.user_cost
 
     @property
+    def year(self) -> int | None:
+        """That of its money. The rate of discount and the horizon concern only the report."""
+        return self.study.money.year
+
+    @property
     def housing(self) -> HousingSettings:
         return self.study.housing_settings()
 
@@ -158,6 +163,7 @@ CROSS_CHECK = Stage(
     "scenario",
     takes(
         "area",
+        "cost",
         amenities=lambda subject: subject.spec.valued_amenities(),
         controls=lambda subject: subject.spec.community_controls(),
         scenario=HEADLINE,

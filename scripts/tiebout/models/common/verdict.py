@@ -13,7 +13,9 @@ import pandas as pd
 from tiebout.errors import listing
 from tiebout.inference.estimates import Z_95
 from tiebout.inference.instruments import STRENGTH_CHECK
+from tiebout.models.common.community_reach import reach_of_communities
 from tiebout.models.common.cross_check import CrossCheck
+from tiebout.models.common.reach import Reach
 from tiebout.models.common.results import MeanWtp, Valued
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import NOT_CONVERGED, Sensitivity
@@ -78,6 +80,10 @@ class Judged(NamedTuple):
         """Whether a design finds nothing, and rules out any large change in prices."""
         mean, greatest = self.value.mean, self.value.greatest_change
         return mean is not None and greatest is not None and mean.lower < 0 < mean.upper and greatest < PRECISE_ZERO
+
+    @property
+    def reach(self) -> Reach | None:
+        return self.value.reach or reach_of_communities(self.value, self.check)
 
     def verdict(self) -> Verdict:
         """The first rule that it breaks makes the mean unusable or, failing that, fragile."""

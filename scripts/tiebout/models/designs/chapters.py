@@ -175,19 +175,25 @@ def _finding(name: str, spec: Design, fit: DesignFit, how: str) -> Finding:
 def _scenario(name: str, scenario: Scenario, value: Valued, currency: str) -> Chapter:
     mean = value.mean
     assert mean
+    described = scenario.described(switches=value.switches)
     wtp, lower, upper = (money(amount, currency) for amount in (mean.wtp, mean.lower, mean.upper))
     finding = (
-        f"If {scenario.described()} (scenario {name}), a buyer would pay a mean of {wtp} a year (95% interval {lower} "
-        f"to {upper}), by a research design."
+        f"If {described} (scenario {name}), a {mean.payer} would pay a mean of {wtp} a year over the whole area (95% "
+        f"interval {lower} to {upper})."
     )
     frame = pd.DataFrame(
         {"wtp_pe": [mean.wtp], "lower": mean.lower, "upper": mean.upper, "cross_section": value.cross_section_wtp}
     )
-    shown = labelled(frame, {"wtp_pe": "Mean WTP"} | INTERVAL | {"cross_section": "By the cross-section"})
-    note = f"The change in a year's rent, as a mean over {mean.counted}. Rent is the price times the user cost."
+    shown = labelled(
+        frame.dropna(axis=1), {"wtp_pe": "Mean WTP"} | INTERVAL | {"cross_section": "By the cross-section"}
+    )
+    note = (
+        f"The change in a year's rent, as a mean over {mean.counted or 'all the dwellings'}. Rent is the price times "
+        "the user cost."
+    )
     return Chapter(
         f"Scenario: {name}",
-        f"Here {scenario.described()}, valued by specification {scenario.valued_by}. Nobody moves and prices stay.",
+        f"Here {described}, valued by specification {scenario.valued_by}. Nobody moves and prices stay.",
         [Table(f"welfare_{name}", "Willingness to pay", frame, note, shown, value.warnings, marked=("Mean WTP",))],
         [Finding(finding, value.warnings)],
         Part.SCENARIOS,

@@ -13,8 +13,9 @@ from tiebout.models.designs.estimation.boundary import Band, with_community_colu
 from tiebout.models.designs.estimation.boundary_checks import coarse_coordinates
 from tiebout.models.designs.estimation.changes import Changes
 from tiebout.models.designs.estimation.rings import Surroundings
-from tiebout.models.designs.settings import Boundary, Panel, Rings
-from tiebout.tables.columns import Tables, missing_problems, number_problems
+from tiebout.models.designs.homes import Spec, with_places_columns
+from tiebout.models.designs.settings import Boundary, Given, Panel, Rings
+from tiebout.tables.columns import POSITIVE, Tables, missing_problems, number_problems
 from tiebout.tables.formulas.regressors import formula_needs
 from tiebout.tables.geography.sale_places import swapped_coordinates
 from tiebout.tables.locations.exposure import COORDINATES
@@ -22,7 +23,11 @@ from tiebout.tables.results import Inputs
 from tiebout.warnings import ResultWarning
 
 
-def specification_needs(name: str, spec: Boundary | Panel | Rings, tables: Tables) -> Iterator[str]:
+def specification_needs(name: str, spec: Spec, tables: Tables) -> Iterator[str]:
+    if isinstance(spec, Given):
+        if "sales" not in tables:
+            yield from number_problems(tables["dwellings"], "value", POSITIVE)
+        return
     if "sales" not in tables:
         yield f"model {spec.model} needs a sales table, or parts that have a value column. Name its file under data."
         return
@@ -46,15 +51,24 @@ def specification_needs(name: str, spec: Boundary | Panel | Rings, tables: Table
     yield from formula_needs(spec.formula, sales.assign(**dict.fromkeys(spec.own_columns, "")), absorbing=True)
 
 
-def scenario_needs(name: str, scenario: Scenario, spec: Boundary | Panel | Rings, tables: Tables) -> Iterator[str]:
-    table = tables.get("communities" if isinstance(spec, Boundary) else "sales")
-    if table is not None:
-        yield from policy_needs(name, scenario, table)
+def scenario_needs(name: str, scenario: Scenario, spec: Spec, tables: Tables) -> Iterator[str]:
+    homes = tables.get("dwellings", tables.get("sales"))
+    if homes is None:
+        return
+    if isinstance(spec, Boundary):
+        yield from missing_problems(homes, "community", blanks=True)
+    homes = with_places_columns(homes, tables, spec, scenario)
+    yield from policy_needs(name, scenario, homes)
+    for amenity, change in scenario.change.items():
+        if isinstance(spec, Given) and change.add is None and amenity not in homes:
+            yield f"key scenarios.{name}, {amenity}: no table gives its level today, so give its change with add."
 
 
-def rehearse(spec: Boundary | Panel | Rings, inputs: Inputs, area: Area | None) -> None:
+def rehearse(spec: Spec, inputs: Inputs, area: Area | None) -> None:
     """Estimate the slope alone, so that any refusal is raised before a full run."""
     tables = dict(inputs.tables)
+    if isinstance(spec, Given):
+        return
     if isinstance(spec, Boundary):
         coarse_coordinates(tables["sales"], spec)
         band = Band.of(tables, borders_of(inputs, spec.leave_out), spec, spec.within)
@@ -76,7 +90,7 @@ def trial_keys(amenities: list[str], tables: Tables) -> dict[str, Any]:
     return {"amenity": amenities[0], "controls": "1"}
 
 
-def specification_warnings(spec: Boundary | Panel | Rings, tables: Tables) -> list[ResultWarning]:
+def specification_warnings(spec: Spec, tables: Tables) -> list[ResultWarning]:
     with suppress(ModelError):  # `rehearse` raises it
         return coarse_coordinates(tables["sales"], spec) if isinstance(spec, Boundary) else []
     return []

@@ -33,6 +33,7 @@ class DesignFit(Estimated):
 
     `sample` counts the sales at each step of choosing them, and `checks` has a row for each check of an assumption:
     check, p_value and passed. `summary` describes the sales by group, and `spread` is the amenity's standard deviation.
+    If its changes fade, the share `fading_to` of one is left a year later.
     """
 
     slope: Slope
@@ -42,6 +43,7 @@ class DesignFit(Estimated):
     first_stage: FirstStage | None = None
     summary: pd.DataFrame | None = None
     spread: float = 0.0
+    fading_to: float | None = None
 
     def check_names(self) -> list[str]:
         """What was checked, in words for a verdict."""

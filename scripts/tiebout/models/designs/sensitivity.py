@@ -11,20 +11,23 @@ import pandas as pd
 from tiebout.housing.settings import UserCost
 from tiebout.inference.estimates import Slope
 from tiebout.models.common.alternatives import other_user_costs
+from tiebout.models.common.results import Estimated
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.sensitivity import Alternative, Sensitivity, Skip, as_specified, attempt
 from tiebout.models.designs.estimation.boundary import Band
 from tiebout.models.designs.estimation.changes import Changes
+from tiebout.models.designs.estimation.persistence import share_if_fading
 from tiebout.models.designs.estimation.rings import Surroundings
+from tiebout.models.designs.homes import Homes, Spec, is_time_or_place
 from tiebout.models.designs.results import Borders, DesignFit, OtherSlopes
-from tiebout.models.designs.settings import Boundary, Design, OverTime, Panel, Rings, factors
-from tiebout.models.designs.welfare import Buyers, used_sales
+from tiebout.models.designs.settings import Boundary, Design, Given, OverTime, Panel, Rings, factors
+from tiebout.models.designs.welfare import Buyers, lasting, slopes_of
+from tiebout.numerics.arrays import Array
 from tiebout.tables.formulas.guard import as_written, formula_columns, parse_terms, summands
 from tiebout.tables.formulas.sizes import without_large_categories
 from tiebout.tables.reading.dates import PERIODS_A_YEAR
 from tiebout.tables.reading.layout import as_text
 from tiebout.tables.results import Inputs
-from tiebout.tables.settings import is_named_as_place
 
 MOST_LEFT_OUT, SALES_TO_REFIT = 40, 2_000_000  # the largest places are left out in turn, fewer if there are many sales
 MOST_SHIFTING_TERMS = 150
@@ -123,18 +126,12 @@ def _without(place: str, sample: Callable[[], Band | Changes]) -> Other:
 def _no_controls(spec: Design, sales: pd.DataFrame, sample: Callable[..., Band | Changes]) -> list[Other]:
     """Without those that describe the houses. Terms in time or place are effects in all but name, and stay."""
     large = without_large_categories(spec.formula, sales)[1] if set(formula_columns(spec.formula)) <= set(sales) else []
-    kept_columns = {*PERIODS_A_YEAR, "date", getattr(spec, "period", ""), *large}
-
-    def is_effect(column: str) -> bool:
-        words = column.split("_")
-        return (
-            column in kept_columns
-            or is_named_as_place(column)
-            or (words[-1] in PERIODS_A_YEAR and is_named_as_place(words[0]))
-        )
-
     terms = [as_written(term, spec.formula) for term in summands(parse_terms(spec.formula)[0].body)]
-    kept = [term for term in terms if all(map(is_effect, formula_columns(f"~ {term}")))]
+    kept = [
+        term
+        for term in terms
+        if all(name in large or is_time_or_place(name, spec) for name in formula_columns(f"~ {term}"))
+    ]
     if len(kept) == len(terms):
         return []
     other = spec.model_copy(update={"controls": " + ".join(kept) or "1"})
@@ -173,16 +170,39 @@ def sensitivity(
     inputs: Inputs,
     estimate: DesignFit,
     refits: OtherSlopes,
-    spec: Boundary | Panel | Rings,
+    spec: Spec,
     scenario: Scenario,
     cost: UserCost,
+    year: int | None = None,
     borders: Borders | None = None,
 ) -> Sensitivity:
-    tables, sales, slope = dict(inputs.tables), used_sales(inputs, spec, borders)[0], estimate.slope.value
-    slopes = attempt(
-        [as_specified(slope), *refits.alternatives], Buyers.of(tables, sales, spec, scenario, cost).mean_wtp
+    others = list(attempt(refits.alternatives, lambda slope: np.array([slope * lasting(spec, cost)])))
+    if estimate.fading_to is not None:
+        slope = np.array([estimate.slope.value / share_if_fading(estimate.fading_to, cost)])
+        others.append(
+            Alternative("how long changes last", "buyers foresaw the fading", slope, "Find a change that lasts.")
+        )
+    return _means(Homes.of(inputs, spec, scenario, year, borders), estimate, others, spec, scenario, cost)
+
+
+def given_sensitivity(
+    inputs: Inputs, estimate: Estimated, spec: Given, scenario: Scenario, cost: UserCost, year: int | None = None
+) -> Sensitivity:
+    return _means(Homes.of(inputs, spec, scenario, year, None), estimate, [], spec, scenario, cost)
+
+
+def _means(
+    homes: Homes, estimate: Estimated, others: list[Alternative[Array]], spec: Spec, scenario: Scenario, cost: UserCost
+) -> Sensitivity:
+    """At the `others`' slopes, and at other user costs."""
+
+    def slopes(cost: UserCost) -> Array:
+        return np.array([slope.value for slope in slopes_of(estimate, spec, cost)])
+
+    def buyers(cost: UserCost) -> Buyers:
+        return Buyers.of(homes.averaged, spec, scenario, cost)
+
+    at_slopes = attempt([as_specified(slopes(cost)), *others], buyers(cost).mean_wtp)
+    return Sensitivity.of_means(
+        chain(at_slopes, attempt(other_user_costs(cost), lambda other: buyers(other).mean_wtp(slopes(other))))
     )
-    costs = attempt(
-        other_user_costs(cost), lambda other: Buyers.of(tables, sales, spec, scenario, other).mean_wtp(slope)
-    )
-    return Sensitivity.of_means(chain(slopes, costs))

@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from tiebout.models.common.anchor_settings import GivenSlope
 from tiebout.models.common.settings import Specification, Study, instrument_problems
 from tiebout.tables.formulas.guard import formula_columns, formula_problems
 from tiebout.tables.sections import OneOrMore, Positive, Problem, Texts
@@ -18,7 +19,8 @@ def factors(effect: str) -> list[str]:
 class Design(Specification):
     """A regression of log price on one `amenity`, with `controls` for the house and any fixed `effects`.
 
-    With `by`, each level of that column has its own slope.
+    With `by`, each level of that column has its own slope. Buyers expected the change behind the slope to end after
+    `lasts` years. With `rents`, each price is a year's rent.
     """
 
     can_anchor = True
@@ -28,6 +30,8 @@ class Design(Specification):
     cluster: Annotated[Texts, Field(max_length=2)] | None = []  # empty for the design's own choice
     conley_km: Positive | None = None
     by: str | None = None
+    lasts: Positive | None = None
+    rents: bool = False
     own_columns: ClassVar[tuple[str, ...]] = ()  # that it makes, and that its keys may name
 
     @property
@@ -43,6 +47,8 @@ class Design(Specification):
             yield Problem((), f"model {self.model} needs the sales table. Name its file under data.")
         if self.conley_km and self.cluster:
             yield Problem(("conley_km",), "give either this or cluster, and not both.")
+        if self.lasts and self.rents:
+            yield Problem(("lasts",), "a year's rent does not depend on how long a change lasts. Remove it.")
         problems = list(formula_problems(self.formula))
         if problems:
             yield Problem(("controls",), problems[0])
@@ -76,6 +82,7 @@ class Boundary(Design):
     model: Literal["boundary"]
     method_name = "Comparison across borders"
     own_columns = ("stretch",)
+    pictures = "jump"
     within: Positive = 250
     leave_out: list[Annotated[list[str], Field(min_length=2, max_length=2)]] = []
 
@@ -93,6 +100,7 @@ class Boundary(Design):
 class OverTime(Design):
     """A design that compares the same houses or places from one `period` to another."""
 
+    pictures = "events"
     period: str = "year"
 
     def periods(self) -> list[str]:
@@ -175,6 +183,32 @@ class Rings(OverTime):
         return [self.amenity]
 
 
-SPECIFICATIONS = (Boundary, Panel, Rings)
+class Given(Specification):
+    """Published slopes of log price, by amenity. It estimates nothing."""
+
+    model: Literal["given"]
+    method_name = "Published slope"
+    is_given = True
+    anchor: Annotated[dict[str, GivenSlope], Field(min_length=1)]
+    rents: bool = False
+
+    def problems(self, study: Study) -> Iterator[Problem]:
+        if not (study.data.dwellings or study.data.gives("sales")):
+            yield Problem((), "model given needs the dwellings, or else sales. Name their file under data.")
+
+    def valued_amenities(self) -> list[str]:
+        return list(self.anchor)
+
+    def columns(self) -> list[str]:
+        return []
+
+    def optional_identifiers(self) -> list[str]:
+        return ["house"]
+
+    def made_columns(self) -> list[str]:
+        return list(self.anchor)
+
+
+SPECIFICATIONS = (Boundary, Panel, Rings, Given)
 DESIGN = "designs"
 EXAMPLES = ()

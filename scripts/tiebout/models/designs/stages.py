@@ -17,7 +17,7 @@ def _design(kind: str, estimator: str, *settings: str, **reads: Stage) -> Model:
     data = takes("inputs", "spec", *settings, **reads)
     estimate = Stage(kind, f"designs.estimation.{estimator}", "specification", data | takes("bads"))
     refits = Stage("refits", f"designs.sensitivity.{kind}_refits", "specification", data)
-    valuing = data | takes("cost", estimate=estimate, scenario=HEADLINE)
+    valuing = data | takes("cost", "year", estimate=estimate, scenario=HEADLINE)
     return Model(
         estimate,
         Stage("design_wtp", "designs.welfare.value_policy", "scenario", valuing),
@@ -25,12 +25,21 @@ def _design(kind: str, estimator: str, *settings: str, **reads: Stage) -> Model:
         CROSS_CHECK,
         robustness=refits,
         anchor=Stage(
-            "anchor", "anchors.slopes.design", "specification", takes("spec", estimate=estimate, refits=refits)
+            "anchor", "anchors.slopes.design", "specification", takes("spec", "cost", estimate=estimate, refits=refits)
         ),
     )
 
 
+GIVEN = Stage("given", "designs.estimation.given.as_given", "specification", takes("spec", "bads"))
+_AT_GIVEN = takes("inputs", "spec", "cost", "year", estimate=GIVEN, scenario=HEADLINE)
+
 MODELS = {
+    "given": Model(
+        GIVEN,
+        Stage("design_wtp", "designs.welfare.value_given", "scenario", _AT_GIVEN),
+        Stage("sensitivity", "designs.sensitivity.given_sensitivity", "scenario", _AT_GIVEN),
+        CROSS_CHECK,
+    ),
     "boundary": _design("boundary", "boundary_checks.fit_boundary", "cost", borders=BORDERS),
     "panel": _design("panel", "panel.fit_panel"),
     "rings": _design("rings", "rings.fit_rings"),

@@ -8,8 +8,12 @@ import pandas as pd
 
 from tiebout.errors import TieboutError
 from tiebout.housing.area import Area
+from tiebout.housing.money import last_year
 from tiebout.housing.rents import mean_rents
+from tiebout.housing.settings import UserCost
+from tiebout.housing.user_cost import rent_per_value
 from tiebout.models.common.cross_check import MOSTLY_LOCATED, CrossCheck, check_neighbours
+from tiebout.models.common.reach import households_by_community
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.hedonic.regression import plain_fit
 from tiebout.models.hedonic.sensitivity import linear_value
@@ -17,12 +21,15 @@ from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.welfare import changes_of
 from tiebout.tables.formulas.regressors import control_table
 from tiebout.tables.locations.centres import community_centres
+from tiebout.tables.policy import shares_reached
 from tiebout.warnings import ResultWarning, warn
 
 MOSTLY = 0.5  # the share of an amenity's variance that goes with income, above which it is warned of
 
 
-def cross_check(area: Area, amenities: list[str], controls: list[str], scenario: Scenario) -> CrossCheck:
+def cross_check(
+    area: Area, amenities: list[str], controls: list[str], scenario: Scenario, cost: UserCost | None = None
+) -> CrossCheck:
     """Check one scenario (docs/verdicts.md, "Checks for an omitted amenity"), with its specification's own terms."""
     table, summary = area.communities, area.incomes.summary
     incomes = summary[["community"]].assign(income=summary["median_income"] * np.exp(summary["log_spread"] ** 2 / 2))
@@ -34,6 +41,7 @@ def cross_check(area: Area, amenities: list[str], controls: list[str], scenario:
     except TieboutError:  # the valuation meets the same error, and reports it
         return result
 
+    result.homes, result.year = _homes(area, scenario, cost or UserCost()), last_year(dict(area.inputs.tables))
     if scenario.change and not scenario.transfer:
         with suppress(TieboutError):
             spec = HedonicBenchmark(model="hedonic", amenities=amenities, controls=controls)
@@ -41,7 +49,7 @@ def cross_check(area: Area, amenities: list[str], controls: list[str], scenario:
             found = plain_fit(area, spec)
             result.slopes = {name: [found.values[k], found.std_errors[k]] for k, name in enumerate(amenities)}
 
-    centres = community_centres(area.inputs.tables)
+    centres = community_centres(dict(area.inputs.tables))
     if centres is not None and len(centres) >= MOSTLY_LOCATED * len(table):
         located = table["community"].isin(centres.index).to_numpy()
         # Gains in some places and losses in others must not cancel.
@@ -55,6 +63,15 @@ def cross_check(area: Area, amenities: list[str], controls: list[str], scenario:
             sizes if sizes.any() else np.eye(len(amenities))[0],
         )
     return result
+
+
+def _homes(area: Area, scenario: Scenario, cost: UserCost) -> pd.DataFrame:
+    table, rents = area.communities, mean_rents(area)
+    changes = scenario.change | ({"_transfer": scenario.transfer} if scenario.transfer else {})
+    homes = table[["community"]].assign(
+        reached=shares_reached(table, changes), rent=rents, value=rents / rent_per_value(table, cost)
+    )
+    return homes.join(households_by_community(dict(area.inputs.tables)), on="community")
 
 
 def _income_warnings(area: Area, amenities: list[str]) -> Iterator[ResultWarning]:

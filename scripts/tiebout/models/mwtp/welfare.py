@@ -8,6 +8,7 @@ import pandas as pd
 from tiebout.errors import ModelError, listing
 from tiebout.inference.estimates import Estimates, half_width
 from tiebout.inference.optimiser import jacobian
+from tiebout.models.common.reach import Reach, standing_for_households, to_map
 from tiebout.models.common.results import MeanWtp
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.mwtp.curve import symmetric
@@ -19,7 +20,8 @@ from tiebout.models.mwtp.results import BuyersValue, Gradients, MwtpFit
 from tiebout.models.mwtp.settings import Mwtp
 from tiebout.numerics.arrays import Array
 from tiebout.preferences import box_cox
-from tiebout.tables.policy import amenity_changes, named_rows
+from tiebout.tables.columns import Tables
+from tiebout.tables.policy import amenity_changes, named_rows, shares_reached
 from tiebout.tables.reading.layout import as_text
 from tiebout.tables.results import Inputs
 from tiebout.warnings import warn
@@ -160,7 +162,12 @@ def slopes_in(estimates: pd.DataFrame) -> Array:
 
 
 def value_change(
-    sales: pd.DataFrame, gradients: list[MarketGradient], spec: Mwtp, fit: MwtpFit, scenario: Scenario
+    sales: pd.DataFrame,
+    gradients: list[MarketGradient],
+    spec: Mwtp,
+    fit: MwtpFit,
+    scenario: Scenario,
+    tables: Tables | None = None,
 ) -> BuyersValue:
     """Value a scenario for the buyers in the markets that it names. Nobody moves, and prices stay.
 
@@ -188,6 +195,8 @@ def value_change(
 
     mean = float(np.average(values["wtp_pe"], weights=weights))
     result.mean = MeanWtp(mean, mean - margins["all"][0], mean + margins["all"][1], None, payer="buyer", counted=who)
+    homes = buyers.loc[weights.index].assign(wtp=values["wtp_pe"])
+    result.reach, result.reached_places = _reach(homes, weights, spec, scenario, result.mean, tables or {})
     result.sides = _gains_and_losses(values, groups, margins, weights)
     places = buyers["community"] if "community" in buyers else pd.Series("All", buyers.index, name="community")
     result.communities = _by_community(values, weights, places[known])
@@ -197,6 +206,19 @@ def value_change(
     if histograms:
         result.changes = pd.concat(histograms, ignore_index=True)
     return result
+
+
+def _reach(
+    buyers: pd.DataFrame, weights: pd.Series, spec: Mwtp, scenario: Scenario, mean: MeanWtp, tables: Tables
+) -> tuple[Reach, pd.DataFrame | None]:
+    """The buyers stand for their communities' households, and the total's interval is in proportion to the mean's."""
+    homes = buyers.assign(reached=shares_reached(buyers, scenario.change, spec.market), value=buyers["price"])
+    homes["price_change"] = homes["wtp"] / (spec.annual_rate * homes["price"])
+    counted = standing_for_households(homes, weights, tables)
+    homes = homes.assign(households=weights) if counted is None else counted
+    scale = homes["households"] @ homes["wtp"] / mean.wtp if mean.wtp else 0.0
+    lower, upper = sorted([scale * mean.lower, scale * mean.upper])
+    return Reach.of(homes, lower, upper, is_counted=counted is not None), to_map(homes)
 
 
 def policy_for(buyers: pd.DataFrame, spec: Mwtp, scenario: Scenario) -> tuple[pd.DataFrame, pd.Series, str]:
@@ -213,7 +235,7 @@ def wtp_function(
     inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp, scenario: Scenario
 ) -> BuyersValue:
     sales, spec = prepared(inputs.tables, spec, scenario)
-    return value_change(sales, gradients_of(gradients), spec, estimate, scenario)
+    return value_change(sales, gradients_of(gradients), spec, estimate, scenario, dict(inputs.tables))
 
 
 def _counted(buyers: pd.DataFrame, market: str | None, scenario: Scenario) -> tuple[pd.Index, str]:

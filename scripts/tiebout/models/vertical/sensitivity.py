@@ -25,6 +25,8 @@ from tiebout.numerics.arrays import Array, Values
 
 STARTS = 3  # for each alternative's search
 
+UNKNOWN_ELASTICITIES, ELASTICITY_STEP = (0.0, 1.25), 0.25  # of WTP in income, if none is stated and around one that is
+
 
 @dataclass(frozen=True)
 class Refit:
@@ -113,17 +115,30 @@ def sensitivity(
     def wtp(refit: Refit) -> float:
         market = refit.market(area)
         return refit.mean_wtp(
-            AnchoredPolicy(market, scenario, anchor) if anchor else Policy(market, spec.amenities, scenario)
+            AnchoredPolicy(market, scenario, anchor, income_elasticity=spec.income_elasticity)
+            if anchor
+            else Policy(market, spec.amenities, scenario)
         )
 
-    policies = _other_anchorings(Market(area), scenario, anchor) if anchor else ()
+    policies = _other_anchorings(Market(area), scenario, anchor, spec.income_elasticity) if anchor else ()
     of_anchor = attempt(policies, first.content.mean_wtp) if first.content else ()
     return Sensitivity.of_means(chain(attempt([first], wtp), of_anchor, attempt(others, wtp)))
 
 
-def _other_anchorings(market: Market, scenario: Scenario, anchor: Anchor) -> Iterator[Alternative[AnchoredPolicy]]:
-    """The anchor's own alternatives, and the other choice about curvature."""
-    yield from attempt(anchor.alternatives, lambda slopes: AnchoredPolicy(market, scenario, anchor.with_slopes(slopes)))
+def _other_anchorings(
+    market: Market, scenario: Scenario, anchor: Anchor, stated: float | None
+) -> Iterator[Alternative[AnchoredPolicy]]:
+    """The anchor's own alternatives, other income elasticities of WTP, and the other choice about curvature."""
+    yield from attempt(
+        anchor.alternatives,
+        lambda slopes: AnchoredPolicy(market, scenario, anchor.with_slopes(slopes), income_elasticity=stated),
+    )
+    for other in UNKNOWN_ELASTICITIES if stated is None else (stated - ELASTICITY_STEP, stated + ELASTICITY_STEP):
+        policy = AnchoredPolicy(market, scenario, anchor, income_elasticity=other)
+        advice = "State income_elasticity from a study of how this amenity's value rises with income."
+        yield Alternative(
+            "how WTP rises with income", f"an income elasticity of {other:g}", policy, advice, is_assumption=True
+        )
     varies = anchor.relative_slopes[["relative", "otherwise"]].nunique() > 1
     if varies.any():
         label = (
@@ -131,4 +146,6 @@ def _other_anchorings(market: Market, scenario: Scenario, anchor: Anchor) -> Ite
             if varies["relative"]
             else "a slope that changes with the level of prices"
         )
-        yield Alternative("the curvature of prices", label, AnchoredPolicy(market, scenario, anchor, "otherwise"))
+        yield Alternative(
+            "the curvature of prices", label, AnchoredPolicy(market, scenario, anchor, "otherwise", stated)
+        )

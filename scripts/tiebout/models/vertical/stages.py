@@ -9,7 +9,7 @@ BOOTSTRAP_BATCH = 50  # replicates in one task
 
 def estimated_keys(subject: Subject) -> Vertical:
     """Neither more replicates nor another anchor may rerun the estimate, or the replicates already drawn."""
-    unused = ["bootstrap", "anchor"] if subject.spec.anchored_on() else ["bootstrap"]
+    unused = ["bootstrap", "anchor", "income_elasticity"] if subject.spec.anchored_on() else ["bootstrap"]
     return subject.spec.model_copy(update=dict.fromkeys(unused))
 
 

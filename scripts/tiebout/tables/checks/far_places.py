@@ -22,7 +22,7 @@ def check_places(settings: TableSettings, tables: Tables, notes: Notes) -> None:
     names = [
         name
         for name, frame in tables.items()
-        if name in ("sales", "parts", "monitors", "communities") or name.startswith(POINTS)
+        if name in ("sales", "parts", "monitors", "communities", "dwellings") or name.startswith(POINTS)
         if has_numbers(frame, *COORDINATES)
     ]
     offsets = {name: np.abs(tables[name]["latitude"]) + np.abs(tables[name]["longitude"]) for name in names}

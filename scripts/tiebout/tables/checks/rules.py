@@ -133,6 +133,22 @@ def _sales(frame: pd.DataFrame) -> Iterator[str]:
         yield from number_problems(frame, "weight", POSITIVE)
 
 
+def _dwellings(frame: pd.DataFrame) -> Iterator[str]:
+    rules = {"households": NOT_NEGATIVE, "value": POSITIVE, "owners": NOT_NEGATIVE} | COORDINATES
+    for column in frame.columns.intersection(list(rules)):
+        yield from number_problems(frame, column, rules[column], blanks=column not in ("households", "owners"))
+    if (
+        has_numbers(frame, "owners", "households")
+        and (more := frame["owners"] > frame["households"].clip(lower=1)).any()
+    ):
+        yield f"{at(frame, more)}: there are more owners than households. Correct them."
+
+
+def _index(frame: pd.DataFrame) -> Iterator[str]:
+    yield from (*number_problems(frame, "year", YEAR), *number_problems(frame, "index", POSITIVE))
+    yield from duplicate_problems(frame, "year")
+
+
 def _sites(frame: pd.DataFrame) -> Iterator[str]:
     yield from missing_problems(frame, "site")
     yield from missing_problems(frame, *([] if "end" in frame else ["start"]), blanks=True)
@@ -193,6 +209,9 @@ RULES: dict[str, Callable[[pd.DataFrame], Iterator[str]]] = {
     "commutes": _commutes,
     "incomes_by_type": lambda frame: iter(()),
     "sites": _sites,
+    "dwellings": _dwellings,
+    "index": _index,
+    "around": lambda frame: iter(()),
     "placements": lambda frame: iter(()),
     "shapes": lambda frame: iter(()),
 }

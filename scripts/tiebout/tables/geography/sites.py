@@ -1,4 +1,4 @@
-"""The table of sites: points, lines or polygons, each with the date on which its exposure starts."""
+"""A table of sites: points, lines or polygons, perhaps each with the date on which its exposure starts."""
 
 import numpy as np
 import pandas as pd

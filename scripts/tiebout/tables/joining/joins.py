@@ -9,10 +9,10 @@ from tiebout.tables.columns import Tables, at, duplicate_problems, missing_probl
 from tiebout.tables.guesses import best_guesses, both_sides, rename_advice
 from tiebout.tables.joining.spellings import code_key, filtered_out, respelled, unmatched
 from tiebout.tables.reading.layout import SharedKeys
-from tiebout.tables.settings import Data, TableFile
+from tiebout.tables.settings import SHAPES, Data, TableFile
 from tiebout.warnings import DATA, Notes, warn
 
-WITHOUT_COMMUNITY = ("communities", "monitors", "wages", "sites", "placements", "shapes")
+WITHOUT_COMMUNITY = ("communities", "monitors", "wages", "sites", "dwellings", "index", "placements", "shapes")
 MAY_OMIT_COMMUNITIES = ("households", "commutes")
 _MANY = 0.1  # the share of the communities that it takes a warning to lose to their spelling
 
@@ -158,7 +158,7 @@ def match_tables(data: Data, tables: Tables, notes: Notes, *, only_sales_count: 
     sources = {name: files[0] for name, files in data.files().items()}
     if data.parts:  # a table that was built from the parts takes their settings
         sources = dict.fromkeys(tables, sources["parts"]) | sources
-    others = [name for name in tables if name not in WITHOUT_COMMUNITY]
+    others = [name for name in tables if name not in WITHOUT_COMMUNITY and not name.startswith(SHAPES)]
     problems = [problem for name in others for problem in missing_problems(tables[name], "community")]
     others = [name for name in others if "community" in tables[name] and tables[name]["community"].notna().any()]
     for name in others:

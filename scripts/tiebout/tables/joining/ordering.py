@@ -4,11 +4,16 @@ import numpy as np
 import pandas as pd
 
 from tiebout.numerics.arrays import Array, blocks
+from tiebout.tables.settings import AROUND
+
+_ADDED = (AROUND, "_days_", "_counted")  # what one design or scenario adds must not reorder the rows for all
 
 
 def in_canonical_order(frame: pd.DataFrame) -> pd.DataFrame:
     """The rows sorted by community, if the table has that column, and then by a hash of their content."""
-    content = frame[["community"] if frame.attrs.get("shapes") else sorted(frame.columns)]
+    content = frame[
+        ["community"] if frame.attrs.get("shapes") else sorted(name for name in frame if not name.startswith(_ADDED))
+    ]
     if "community" not in frame:
         return frame.iloc[_stable_order(_hashes(content))]
     codes, names = pd.factorize(frame["community"], sort=True)

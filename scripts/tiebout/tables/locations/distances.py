@@ -51,3 +51,16 @@ def nearest_shapes(shapes: Array, longitude: Array, latitude: Array) -> tuple[Ar
         inside = known[shapely.contains_xy(shapes[position], longitude[known], latitude[known])]
         distance[inside], nearest[inside] = 0, position
     return distance, nearest
+
+
+def earliest_within(metres: float, shapes: Array, times: Array, longitude: Array, latitude: Array) -> Array:
+    """For each place, the least of the `times` of the shapes within so many `metres`, or infinity."""
+    earliest, places = np.full(len(longitude), np.inf), KDTree(in_metres(longitude, latitude))
+    for shape in np.flatnonzero(np.isfinite(times)):
+        points = points_along(shapes[[shape]])[0]
+        centre = points.mean(axis=0)
+        rows = np.array(places.query_ball_point(centre, metres + np.linalg.norm(points - centre, axis=1).max()), int)
+        if len(rows):
+            near = rows[nearest_shapes(shapes[[shape]], longitude[rows], latitude[rows])[0] <= metres]
+            earliest[near] = np.minimum(earliest[near], times[shape])
+    return earliest

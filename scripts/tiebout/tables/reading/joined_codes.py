@@ -22,8 +22,7 @@ def joined_code(pieces: pd.DataFrame, name: str, file: str, notes: Notes) -> pd.
     complete = (pd.DataFrame(texts) != "").all(axis=1)
     are_codes = all(text[complete].str.contains("[0-9]").all() for text in texts.values())
     first, *others = _at_census_widths(texts) if are_codes else texts.values()
-    # No other table must match a house or a date, so their pieces can be kept apart.
-    joined, between = first, "-" if name in ("house", "date") else "" if are_codes else ", "
+    joined, between = first, {"house": " ", "date": "-"}.get(name, "" if are_codes else ", ")
     for piece in others:
         joined = joined + between + piece
     if complete.any():

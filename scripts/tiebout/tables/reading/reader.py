@@ -72,9 +72,11 @@ _USED["parts"] = [*_USED["communities"], "value", "owners", "latitude", "longitu
 _USED["points"] = ["weight", "latitude", "longitude"]
 _USED["crosswalk"] = ["share"]
 _USED["boundaries"] = []
+_USED["dwellings"] = ["households", "value", "owners", "latitude", "longitude"]
+_USED["index"] = ["year", "index"]
 _USED["sites"] = ["start", "end", "latitude", "longitude"]
-_WITH_COORDINATES = ("communities", "sales", "monitors", "parts", "points", "sites")
-_OF_PLACES = ("parts", "points", "crosswalk", "boundaries", "sites")
+_WITH_COORDINATES = ("communities", "sales", "monitors", "parts", "points", "sites", "dwellings")
+_OF_PLACES = ("parts", "points", "crosswalk", "boundaries", "sites", "dwellings", "index")
 
 
 def read_table(
@@ -161,7 +163,9 @@ def _known_headers(source: TableFile, table: str, mentioned: Collection[str]) ->
 
 def _used_columns(source: TableFile, table: str, mentioned: Collection[str]) -> set[str]:
     """The columns whose values matter. The study's own columns count only for places, sales, monitors and types."""
-    named = mentioned if table in ("communities", "incomes", "sales", "monitors", "parts", "points") else ()
+    named = (
+        mentioned if table in ("communities", "incomes", "sales", "monitors", "parts", "points", "dwellings") else ()
+    )
     return {*_USED.get(table, NUMERIC), *named, *source.named_columns(), *source.columns, *source.period_columns()}
 
 

@@ -39,7 +39,7 @@ def with_community_columns(sales: pd.DataFrame, tables: Tables, spec: Boundary) 
 def removes_tax(tables: Tables, spec: Boundary) -> bool:
     """Whether tax rates differ between the communities, and the specification leaves them to the design."""
     rates = tables["communities"].get("tax_rate")
-    return rates is not None and rates.nunique() > 1 and "tax_rate" not in spec.columns()
+    return rates is not None and rates.nunique() > 1 and "tax_rate" not in spec.columns() and not spec.rents
 
 
 @dataclass(frozen=True)

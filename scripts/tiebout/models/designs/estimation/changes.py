@@ -1,6 +1,5 @@
 """The sales that a design over time uses, with their effects, timing and clusters."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,11 +9,13 @@ from tiebout.errors import ModelError
 from tiebout.inference.estimates import Estimates
 from tiebout.inference.instruments import FirstStage, instrumented
 from tiebout.models.designs.estimation.events import NO_COMPARISON, Events
-from tiebout.models.designs.estimation.sample import FEWEST_CLUSTERS, Sample, codes, count_distinct, crossed, effects_of
-from tiebout.models.designs.estimation.timing import Calendar, Timing, inferred_timing
+from tiebout.models.designs.estimation.inferred_timing import inferred_timing
+from tiebout.models.designs.estimation.places import level_of_change, places_of, require_change, shared_starts
+from tiebout.models.designs.estimation.sample import Sample, codes, crossed, effects_of
+from tiebout.models.designs.estimation.timing import Calendar, Timing, doubtful_starts
 from tiebout.models.designs.settings import OverTime, Panel
 from tiebout.numerics.arrays import Array, is_nested
-from tiebout.tables.settings import is_named_as_place
+from tiebout.tables.reading.times import days_column
 from tiebout.warnings import ResultWarning, warn
 
 MOST_SPANS = 12  # of time, in each of which a price may differ
@@ -47,15 +48,22 @@ class Changes:
         names, timing = spec.instruments.get(spec.amenity), None
         if spec.start:
             calendar = Calendar.of(sales, spec.period)
-            timing = calendar.timing(calendar.times_of(sales, spec.start))
+            stated = calendar.times_of(sales, spec.start)
+            timing = calendar.timing(stated)
+            doubts = doubtful_starts(sales, spec.start, calendar, next(iter(places.items())))
+            timing.warnings.extend(warn("doubtful_start", f"slope_{spec.amenity}", text) for text in doubts)
             amenity = 1.0 * timing.exposed
         else:
             amenity = sales[spec.amenity].to_numpy(float)
-            _require_change(amenity, spec.amenity, *next(iter(places.items())))
+            require_change(amenity, spec.amenity, *next(iter(places.items())))
             timing = None if names else inferred_timing(sales, spec.amenity, period, places)
         instruments = sales[names].to_numpy(float) if names else None
         moved = timing.start if timing else amenity if instruments is None else instruments.sum(axis=1)
-        level, warnings = _level_of_change(moved, None if timing else period, places, spec)
+        level, warnings = level_of_change(moved, None if timing else period, places, spec)
+        if timing and len(places) == 1 and not warnings:
+            warnings = shared_starts(
+                (stated if spec.start else timing.start)[timing.exposed], places[level][timing.exposed], level, spec
+            )
         sample = Sample.of(sales, amenity, spec, effects, level)
         place, ring = next(iter(places.values())), np.zeros(len(sales), int)
         found = cls(sample, period, place, places[level], ring, timing, instruments, warnings=warnings)
@@ -85,8 +93,22 @@ class Changes:
             changes.only(kept), counts=counts, warnings=[*self.warnings, *(timing.warnings if timing else ())]
         )
 
+    def with_months(self, sales: pd.DataFrame) -> "Changes | None":
+        """With an effect for each month, if a start falls inside a longer period and the `sales` have dates.
+
+        The exposed sales of that period are its later ones, so the growth of prices within it would count as effect.
+        """
+        days = sales.get(days_column("date"))
+        if days is None or not (self.timing and (~self.timing.exposed & (self.period == self.timing.start)).any()):
+            return None
+        used = days.loc[self.sample.rows].dt
+        months = codes(12 * used.year + used.month)
+        if any(is_nested(effect, months) for effect in self.sample.design.absorbed):
+            return None
+        return replace(self, sample=self.sample.with_category("month", months))
+
     def _with_needed_effects(self, spec: OverTime, place_name: str) -> Sample:
-        """Every period, each group in every period, and each place's sales that share a start."""
+        """Every period, each group in every period, and each place's sales that share a start and a group."""
         sample, period = self.sample, codes(pd.Series(self.period))
         needed = {spec.period: period}
         if spec.by:
@@ -100,6 +122,11 @@ class Changes:
             start = codes(pd.Series(self.timing.start))
             if not any(is_nested(effect, start) for effect in sample.design.effects):
                 needed[f"{place_name}^start"] = crossed(self.place, start)
+        if spec.by:
+            start = codes(pd.Series(self.timing.start)) if self.timing else self.ring
+            if not any(is_nested(effect, crossed(start, sample.group)) for effect in sample.design.effects):
+                needed.pop(f"{place_name}^start", None)
+                needed[f"{place_name}^{spec.by}"] = crossed(self.place, self.ring, start, sample.group)
         for name, effect in needed.items():
             if not any(is_nested(other, effect) for other in sample.design.effects):
                 sample = sample.with_effect(name, effect)
@@ -128,6 +155,14 @@ class Changes:
         slopes, fit = sample.regress_by_group()
         return slopes, None, fit.r_squared()
 
+    def latest_levels(self) -> Array:
+        """For each sale, the amenity that its place has at the end of the data."""
+        amenity = pd.Series(self.sample.amenity)
+        if self.timing:
+            return np.where(np.isfinite(self.timing.start), amenity[self.timing.exposed].iloc[0], amenity)
+        is_last = self.period == pd.Series(self.period).groupby(self.level).transform("max")
+        return amenity.where(is_last).groupby(self.level).transform("mean").to_numpy()
+
     def with_shifting_prices(self, columns: Array, spans: int = MOST_SPANS) -> "Changes":
         """Each of the (N, K) `columns` gets its own price in each period, or in so many `spans`."""
         position = pd.factorize(self.period, sort=True)[0]
@@ -141,66 +176,3 @@ class Changes:
         first = np.empty(len(order))
         first[order] = pd.Series(self.sample.amenity[order]).groupby(self.place[order]).transform("first")
         return self.with_shifting_prices(first[:, None], 3 * MOST_SPANS)
-
-
-def places_of(sales: pd.DataFrame, spec: Panel, effects: Mapping[str, Array]) -> dict[str, Array]:
-    """The codes of each kind of place: first the effects that last from period to period, and then any larger ones."""
-    period = codes(sales[spec.period])
-    lasting = {
-        name: effect
-        for name, effect in effects.items()
-        if not is_nested(effect, period) and not _is_time(effect, period)
-    }
-    if not lasting:
-        first = next(name for name in effects if name != spec.period)
-        raise ModelError(f"No {first} is seen in two periods, so there is no change to use. Use coarser effects.")
-    finest = max(lasting.values(), key=np.max)
-    named = [name for name in sales if is_named_as_place(name) and sales[name].notna().all()]
-    larger = {name: unit for name, unit in effects_of(sales, named).items() if is_nested(finest, unit)}
-    clusters = {
-        name: unit for name, unit in effects_of(sales, spec.cluster or []).items() if not _is_time(unit, period)
-    }
-    return lasting | {name: unit for name, unit in (larger | clusters).items() if unit.max() > 0}
-
-
-def _is_time(effect: Array, period: Array) -> bool:
-    """As the year is, when the period is the month."""
-    return is_nested(period, effect)
-
-
-def _require_change(amenity: Array, name: str, place_name: str, place: Array) -> None:
-    if not (pd.Series(amenity).groupby(place).transform("first") != amenity).any():
-        raise ModelError(
-            f"The amenity {name} never changes within a {place_name}, so changes say nothing about it. Use coarser "
-            "effects, or model: boundary."
-        )
-
-
-def _level_of_change(
-    moved: Array, period: Array | None, places: Mapping[str, Array], spec: Panel
-) -> tuple[str, list[ResultWarning]]:
-    """The largest kind of place whose sales share their start or, in each `period`, their amenity.
-
-    Failing that it is the first effect. If that is the house, and many houses share each change, it is the smallest
-    kind of place that holds several.
-    """
-    values, when = codes(pd.Series(moved)), [] if period is None else [codes(pd.Series(period))]
-    first, subject = next(iter(places)), f"slope_{spec.amenity}"
-    counts = {name: unit.max() + 1 for name, unit in places.items()}
-    named = [name for name in places if name == first or is_named_as_place(name) or name in (spec.cluster or ())]
-    named = sorted((name for name in named if name != "house"), key=counts.__getitem__)
-    shared = [name for name in named if is_nested(crossed(places[name], *when), values)]
-    is_common = not spec.instruments and count_distinct(crossed(values, *when)) < len(values) / 20
-    holding = [name for name in reversed(named) if first == "house" and is_common and counts[name] >= FEWEST_CLUSTERS]
-    level, is_default = next(iter([*shared, *holding]), first), spec.cluster == [] and not spec.conley_km
-    if period is not None and shared and counts[level] < FEWEST_CLUSTERS:  # no placebo can stand in for these errors
-        finer = next((name for name in named if counts[name] >= FEWEST_CLUSTERS), first)
-        text = (
-            f"{spec.amenity} changes by {level}, of which there are too few to cluster by. Errors are clustered by "
-            f"{finer}, and may be much too small."
-        )
-        return finer, [warn("few_clusters", subject, text)] * is_default
-    if is_common and (spec.cluster == ["house"] or (is_default and level == "house")):
-        text = f"Errors are clustered by house, though many houses share each change in {spec.amenity}."
-        return level, [warn("clustered_by_house", subject, text)]
-    return level, []

@@ -67,21 +67,28 @@ class Events:
         width = next(width for width in (2, 3, 6, 12, np.ceil(since.max() / 24)) if since.max() / width <= 24)
         return since // width * width
 
-    @cached_property
-    def _pooled_cell(self) -> Array:
-        return cells_of(self.timing.exposed, self.lag, self.ring, self.sample.group)
+    def _pooled(self, *keys: Array) -> tuple[Array, CellRegression]:
+        cell = cells_of(self.timing.exposed, self.lag, self.ring, *keys)
+        is_full = cell.max() == self.cell.max()
+        return (
+            (self.cell, self.full)
+            if is_full
+            else (cell, CellRegression(self.sample.design, self.sample.log_price, cell))
+        )
 
     @cached_property
-    def pooled(self) -> CellRegression:
-        """A date that few clusters share fits their own shocks, and hides them. One effect for all dates does not."""
-        if self._pooled_cell.max() == self.cell.max():
-            return self.full
-        return CellRegression(self.sample.design, self.sample.log_price, self._pooled_cell)
+    def pooled(self) -> tuple[Array, CellRegression]:
+        """A date or group that few clusters share fits their own shocks and hides them, which this does not."""
+        return self._pooled()
 
-    def _shares(self, fit: CellRegression, parts: list[Array]) -> Array:
+    @cached_property
+    def pooled_by_group(self) -> tuple[Array, CellRegression]:
+        return self._pooled(self.sample.group)
+
+    def _shares(self, cell: Array, parts: list[Array]) -> Array:
         """For each part of the exposed sales, each cell's share in it, over the step in the amenity."""
-        cell, weights = self.cell if fit is self.full else self._pooled_cell, self.sample.design.row_weights
-        mass = np.array([np.bincount(cell[rows], weights[rows], fit.count) for rows in parts])
+        weights = self.sample.design.row_weights
+        mass = np.array([np.bincount(cell[rows], weights[rows], cell.max() + 1) for rows in parts])
         return mass / mass.sum(axis=1, keepdims=True) / self.timing.step
 
     def exposed_clusters(self, rows: Array | None = None) -> int:
@@ -100,36 +107,41 @@ class Events:
     @cached_property
     def loadings(self) -> Array:
         """The (N, K) weights that turn log prices into the slopes."""
-        return self.full.loadings(self._shares(self.full, list(self._parts.values())))
+        return self.full.loadings(self._shares(self.cell, list(self._parts.values())))
+
+    def values(self) -> Array:
+        return self._shares(self.cell, list(self._parts.values())) @ self.full.values
 
     def slopes(self) -> Estimates:
         """The mean effect of each part. Its error is the larger of the two regressions', or else the placebos'."""
         parts, errors = list(self._parts.values()), self.sample.errors
         covariance = self.full.covariance(self.loadings)
-        variances = covariance.diagonal().copy()
-        if self.pooled is not self.full:
-            variances = np.maximum(variances, self._pooled_variances(parts))
+        variances = np.maximum(covariance.diagonal(), self._pooled_variances(parts))
         counts = np.array([self.exposed_clusters(rows) for rows in parts])
         left = np.minimum(errors.degrees_of_freedom(len(self.cell), self.full.parameter_count), counts - 1.0)
-        name, placebos = str(errors), Placebos(self.sample, self.period, self.timing)
+        name, placebos = str(errors), Placebos(self.sample, self.period, self.timing, self.ring)
         for number in np.flatnonzero(counts <= FEW_EXPOSED) if errors.clusters is not None else ():
             independent = self.full.covariance(self.loadings[:, [number]], Robust()).item()
             variances[number], left[number], how = placebos.widened(parts[number], variances[number], independent)
             name = how if number == 0 and how else name
         spread = np.sqrt(covariance.diagonal().clip(1e-300))
         correlation = np.where(np.eye(len(parts)), 1, covariance / np.outer(spread, spread))
-        values, sizes = self._shares(self.full, parts) @ self.full.values, np.sqrt(variances)
-        return Estimates(list(self._parts), values, correlation * np.outer(sizes, sizes), left.clip(1), name)
+        sizes = np.sqrt(variances)
+        return Estimates(list(self._parts), self.values(), correlation * np.outer(sizes, sizes), left.clip(1), name)
 
     def _pooled_variances(self, parts: list[Array]) -> Array:
-        shares = self._shares(self.pooled, parts)
-        return np.array([self.pooled.covariance(self.pooled.loadings(row[None])).item() for row in shares])
+        found = []
+        for rows in parts:
+            is_group = self.sample.group_names and count_distinct(self.sample.group[rows]) == 1
+            cell, fit = self.pooled_by_group if is_group else self.pooled
+            found.append(fit.covariance(fit.loadings(self._shares(cell, [rows]))).item())
+        return np.array(found)
 
     def points(self) -> list[tuple[float, Slope]]:
         """The effect by periods since the start. One that rests on a single cluster has no error."""
         lags = np.unique(self.lag[self.timing.exposed])
         parts = [self.timing.exposed & (self.lag == lag) for lag in lags]
-        values, errors = self._shares(self.full, parts) @ self.full.values, np.sqrt(self._pooled_variances(parts))
+        values, errors = self._shares(self.cell, parts) @ self.full.values, np.sqrt(self._pooled_variances(parts))
         most = self.sample.errors.degrees_of_freedom(len(self.cell), self.full.parameter_count)
         counts = [self.exposed_clusters(rows) for rows in parts]
         return [

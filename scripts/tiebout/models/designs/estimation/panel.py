@@ -11,9 +11,12 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import ModelError
+from tiebout.housing.money import years_of
 from tiebout.inference.diagnostics import cluster_warnings
+from tiebout.inference.estimates import Slope
 from tiebout.inference.instruments import effective_cluster_warnings, instrument_warnings, sign_warnings
 from tiebout.models.designs.estimation.changes import Changes
+from tiebout.models.designs.estimation.persistence import fades, persistence
 from tiebout.models.designs.estimation.placebos import FEW_EXPOSED
 from tiebout.models.designs.estimation.reporting import (
     EVENT_STUDY,
@@ -30,6 +33,8 @@ from tiebout.numerics.arrays import Array
 from tiebout.tables.results import Inputs
 from tiebout.warnings import ResultWarning, warn
 
+# Month effects matter if they move the slope by all of these: a share of it, a share of its error, and in log price.
+MOVED_SHARE, MOVED_ERRORS, MOVED = 0.05, 0.25, 0.001
 NEGLIGIBLE = 0.01  # of the slope. Earlier effects that are all smaller fail no check, however precise they are
 
 
@@ -43,7 +48,7 @@ def fitted(
     changes: Changes, sales: pd.DataFrame, spec: OverTime, bads: list[str], is_late: Array | None = None
 ) -> dict[str, Any]:
     """The fields of a `PanelFit`. `is_late` says which sales follow their site's start, in any ring."""
-    fields = _event_study(changes, spec) if changes.timing else _any_amenity(changes, sales, spec)
+    fields = _event_study(changes, sales, spec) if changes.timing else _any_amenity(changes, sales, spec)
     fields["warnings"] = [*changes.warnings, *sign_warnings(spec.amenity, fields["slope"], bads), *fields["warnings"]]
     cross_section, sample = None, changes.sample
     with suppress(ModelError):
@@ -62,7 +67,7 @@ def fitted(
     }
 
 
-def _event_study(changes: Changes, spec: OverTime) -> dict[str, Any]:
+def _event_study(changes: Changes, sales: pd.DataFrame, spec: OverTime) -> dict[str, Any]:
     events, subject = changes.events(), f"slope_{spec.amenity}"
     counts, trends = changes.counts, earlier_trends(events)
     if len(events.period) < len(changes.period):
@@ -72,6 +77,7 @@ def _event_study(changes: Changes, spec: OverTime) -> dict[str, Any]:
     warnings = _few_exposed(changes, events.effective_clusters(), subject)
     p_values = {EARLIER_TRENDS: trends.p_value} if trends and np.isfinite(trends.p_value) else {}
     checks, slopes = checks_table(p_values), events.slopes()
+    warnings += _growth_as_effect(changes.with_months(sales), slopes.slope(), subject)
     if not p_values:
         needs = "more exposed clusters" if trends else "two or more periods before the start"
         warnings.append(_unchecked(spec.amenity, f"That takes {needs}."))
@@ -92,6 +98,24 @@ def _event_study(changes: Changes, spec: OverTime) -> dict[str, Any]:
     }
 
 
+def _growth_as_effect(monthly: Changes | None, slope: Slope, subject: str) -> list[ResultWarning]:
+    if monthly is None:
+        return []
+    try:
+        other = monthly.events().values()[0]
+    except ModelError:  # no month has sales of both kinds
+        found = "there is no slope"
+    else:
+        if abs(other - slope.value) < np.nanmax([MOVED_SHARE * abs(slope.value), MOVED_ERRORS * slope.error, MOVED]):
+            return []
+        found = f"the slope is {other:.3g}, and not {slope.value:.3g}"
+    text = (
+        "A start falls inside a period, so the growth of prices within that period counts as effect. With an effect "
+        f"for each month, {found}."
+    )
+    return [warn("growth_as_effect", subject, text)]
+
+
 def _few_exposed(changes: Changes, effective: float, subject: str) -> list[ResultWarning]:
     """Warn once, of the plainest way in which the slope rests on few places."""
     assert changes.timing
@@ -102,7 +126,7 @@ def _few_exposed(changes: Changes, effective: float, subject: str) -> list[Resul
     if errors.clusters is None:
         return []
     return effective_cluster_warnings(effective, subject) or cluster_warnings(
-        errors.by, errors.cluster_count(), [subject]
+        changes.sample.coarsest_cluster, errors.cluster_count(), [subject]
     )
 
 
@@ -121,10 +145,19 @@ def _any_amenity(changes: Changes, sales: pd.DataFrame, spec: OverTime) -> dict[
                 "effects. Those are biased if the effect changes with time, since exposed places serve as controls."
             )
             warnings.append(warn("two_way_effects", subject, text))
+    years = years_of(sales.loc[sample.rows], spec.period)
+    left = None if spec.lasts or spec.rents or years is None else persistence(changes, years)
+    if left and fades(left):
+        text = (
+            f"The changes in {spec.amenity} behind the slope do not last: {max(left.value, 0):.0%} of one is left a "
+            "year later. Prices respond little to a change that fades, so a lasting one may be worth many times more."
+        )
+        warnings.append(warn("fading_change", subject, text))
     return reported(spec, sample, fit, r_squared, "two-stage " * bool(first_stage) + "least squares") | {
         "sample": counts_table(changes.counts),
         "checks": checks_table({}),
         "first_stage": first_stage,
+        "fading_to": max(left.value, 0.0) if left and fades(left) else None,
         "warnings": warnings,
     }
 

@@ -19,6 +19,7 @@ from tiebout.numerics.arrays import Array
 
 FEW_EXPOSED = 5
 FEWEST_PLACES, FEWEST_STEPS = 10, 2
+SAME_CONSTANT = 1e-5
 # How a place's price may stray from the rest: by its sales' noise, by a shock in each period, and by a random walk.
 _MIXTURES = [(*passing, walk) for passing, walk in product([(1, 0), (1, 1), (0, 1)], [0, 1, 3, 10, 30, 100])]
 
@@ -34,6 +35,7 @@ class Placebos:
     sample: Sample
     period: Array
     timing: Timing
+    ring: Array
 
     def widened(self, rows: Array, clustered: float, independent: float) -> Spread:
         """For the mean effect over some exposed `rows`, given its variance by clusters and by independent sales.
@@ -74,18 +76,19 @@ class Placebos:
             return None
         others, period = self.sample.only(never), self.period[never]
         place = pd.factorize(others.clusters)[0]
+        alike = np.isin(self.ring[never], self.ring[rows]) & np.isin(others.group, self.sample.group[rows])
         variance, shared, counts = 0.0, 0.0, []
         for cluster, own in self._exposed_shares(rows).groupby("cluster"):
             after = period >= own["start"].min()
-            noise = _noise(place, after)
-            has_both = np.isfinite(noise)
-            if has_both.sum() < FEWEST_PLACES:
+            noise = _noise(place[alike], after[alike])
+            if np.isfinite(noise).sum() < FEWEST_PLACES:
                 return None
-            fit = CellRegression(others.design, others.log_price, np.where(after, place, -1))
-            effects = np.pad(fit.values, (0, len(noise) - fit.count))[has_both]
-            squares = (effects - effects.mean()) ** 2 * len(effects) / (len(effects) - 1)
+            fit = CellRegression(others.design, others.log_price, np.where(after & alike, place, -1))
+            squares = _squared_deviations(fit, np.flatnonzero(np.isfinite(noise)))
+            if len(squares) < FEWEST_PLACES:
+                return None
             mine = (clusters == cluster) & is_reached & (rows | ~self.timing.exposed)
-            fitted = nnls(np.column_stack([np.ones(len(squares)), noise[has_both]]), squares)[0]
+            fitted = nnls(np.column_stack([np.ones(len(squares)), noise[squares.index]]), squares)[0]
             at_own_size = fitted @ [1, _noise(np.zeros(mine.sum(), int), rows[mine])[0]]
             variance += own["share"].sum() ** 2 * max(np.nan_to_num(at_own_size, posinf=0), squares.mean() / 2)
             shared += own["share"].sum() * squares.mean() / len(squares)  # the controls' own mean is noisy too
@@ -106,7 +109,7 @@ class Placebos:
         )
         # Only those periods can be compared whose cells are unidentified by the same constant.
         unseen = pd.Series(fit.unseen)
-        is_comparable = (unseen - unseen.groupby(paths["cluster"]).transform("median")).abs() < 1e-5
+        is_comparable = (unseen - unseen.groupby(paths["cluster"]).transform("median")).abs() < SAME_CONSTANT
         return paths.assign(gap=fit.values)[is_comparable].sort_values("period")
 
     def _by_dates(self, rows: Array) -> Spread | None:
@@ -138,6 +141,15 @@ class Placebos:
         time = ((path["period"] - self.period.min()) / np.ptp(self.period)).to_numpy()
         noise = np.diag(self._paths["sales"].mean() / path["sales"].to_numpy())
         return np.tensordot(_MIXTURES, [noise, np.eye(len(path)), np.minimum.outer(time, time)], 1)
+
+
+def _squared_deviations(fit: CellRegression, cells: Array) -> pd.Series:
+    """Each cell's from the mean of those that are unidentified by the same constant, if there are any others."""
+    unseen = pd.Series(fit.unseen[cells], cells).sort_values()
+    effects = pd.Series(fit.values[unseen.index], unseen.index)
+    alike = effects.groupby((unseen.diff() > SAME_CONSTANT).cumsum())
+    count = alike.transform("size")
+    return ((effects - alike.transform("mean")) ** 2 * count / (count - 1))[count > 1]
 
 
 def _noise(place: Array, after: Array) -> Array:

@@ -14,11 +14,12 @@ from tiebout.models.designs.estimation.timing import Calendar, Timing
 from tiebout.models.designs.results import RingsFit
 from tiebout.models.designs.settings import Rings
 from tiebout.numerics.arrays import Array
-from tiebout.tables.locations.distances import nearest_shapes
+from tiebout.tables.locations.distances import earliest_within, nearest_shapes
 from tiebout.tables.results import Inputs
 from tiebout.warnings import warn
 
 MOST_DOTS = 15_000
+NEAR_ANOTHER = "Near another site that had changed before their own"
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,22 @@ class Surroundings:
             for name, pick in (("start", "min"), ("end", "max"))
         )
         places = sales[["longitude", "latitude"]].to_numpy(float).T
-        metres, row = nearest_shapes(shapely.from_wkb(sites["shape"].to_numpy()), *places)
+        shapes = shapely.from_wkb(sites["shape"].to_numpy())
+        metres, row = nearest_shapes(shapes, *places)
         located = sales.assign(site=sites["site"].array.take(row, allow_fill=True), metres=metres)
-        return cls(located, calendar.timing(start[row], end[row]))
+        timing = calendar.timing(start[row], end[row])
+        change = start if timing.step > 0 else end
+        waiting = np.flatnonzero((metres <= spec.near[-1]) & ~timing.exposed)
+        first = earliest_within(
+            spec.near[-1], shapes, np.where(change > calendar.time.min(), change, np.inf), *places[:, waiting]
+        )
+        timing.unclear[NEAR_ANOTHER] = np.isin(np.arange(len(sales)), waiting[first <= calendar.time[waiting]])
+        return cls(located, timing)
+
+    def is_exposed_at_last(self, spec: Rings) -> Array:
+        """Whether each sale's place has a site within reach at the end of the data, as 1 or 0."""
+        has_changed = np.isfinite(self.timing.start)
+        return 1.0 * (self.sales["metres"].to_numpy() <= spec.near[-1]) * (has_changed == (self.timing.step > 0))
 
     def changes(self, spec: Rings, kept: Array | bool = True) -> Changes:
         """The sales within `far`, or those of them that are also `kept`."""
@@ -63,7 +77,7 @@ class Surroundings:
         unclear = {reason: rows[inside] & is_near for reason, rows in self.timing.unclear.items()}
         timing = Timing(own.exposed & is_near, np.where(is_near, own.start, np.inf), own.step, unclear)
         names = spec.effects or [
-            *["house"] * ("house" in sales and sales["house"].notna().all()),
+            *(["house"] if "house" in sales and sales["house"].notna().all() else []),
             f"site^{spec.period}",
         ]
         effects = effects_of(sales, names if "house" in names else ["site^ring", *names])
@@ -73,7 +87,9 @@ class Surroundings:
         counts = {"All sales": len(metres), f"Within {spec.far:g} m of a site": len(sales)}
         if np.isinf(metres).any():
             counts = {"All sales": len(metres), "With coordinates": int(np.isfinite(metres).sum())} | counts
-        return Changes(sample, period, site, site, ring, timing, None, ring_names=labels).usable(spec, counts, "site")
+        changes = Changes(sample, period, site, site, ring, timing, None, ring_names=labels)
+        changes = changes.usable(spec, counts, "site")
+        return changes if spec.effects else changes.with_months(sales) or changes
 
 
 def fit_rings(inputs: Inputs, spec: Rings, bads: list[str]) -> RingsFit:

@@ -77,12 +77,24 @@ class Sample:
         """Sales that are taken as independent are each their own."""
         return np.arange(len(self.rows)) if self.errors.clusters is None else self.errors.clusters
 
+    @property
+    def coarsest_cluster(self) -> str:
+        errors = self.errors
+        if isinstance(errors, TwoWay) and errors.second.cluster_count() == errors.cluster_count():
+            return errors.second.by
+        return errors.by
+
     def only(self, kept: Array) -> "Sample":
         arrays = {name: getattr(self, name)[kept] for name in ("rows", "log_price", "amenity", "group")}
         return replace(self, **arrays, design=self.design.rows(kept))
 
     def with_effect(self, name: str, effect: Array) -> "Sample":
         return replace(self, design=self.design.with_effects(effect), effect_names=[*self.effect_names, name])
+
+    def with_category(self, name: str, category: Array) -> "Sample":
+        """Absorbed as an effect is, but no sale is left out for being alone in it."""
+        design = replace(self.design, categories=[*self.design.categories, category])
+        return replace(self, design=design, category_names=[*self.category_names, name])
 
     def regress(self, design: DesignMatrix | None = None) -> Regression:
         """Log price on the amenity, with the sample's own design matrix or with another for the same sales."""
@@ -94,6 +106,7 @@ class Sample:
             fit = self.regress(design)
             return fit.renamed([""]), fit
         present = np.unique(self.group)
+        self._require_clusters_in_each(present)
         columns = {self.group_names[level]: self.amenity * (self.group == level) for level in present}
         try:
             fit = (design or self.design).regress(self.log_price, pd.DataFrame(columns))
@@ -104,14 +117,21 @@ class Sample:
         left = np.full(len(sums), fit.degrees_of_freedom[0])
         return Estimates(["", *columns], sums @ fit.values, sums @ fit.covariance @ sums.T, left, fit.errors), fit
 
+    def _require_clusters_in_each(self, groups: Array) -> None:
+        """A group's own slope fits the shocks of its clusters, so that one or two would show no error."""
+        for group in groups:
+            if (count := count_distinct(self.clusters[self.group == group])) < FEWEST_CLUSTERS:
+                raise ModelError(
+                    f"The group {self.group_names[group]} lies in only {count} cluster(s), too few for a standard "
+                    f"error. It takes {FEWEST_CLUSTERS}: merge groups, or set cluster to a finer column."
+                )
+
     def cluster_warnings(self, subject: str) -> list[ResultWarning]:
         """Refuse a handful of clusters, and warn of few."""
         errors = self.errors
         if errors.clusters is None:
             return []
-        column, count = errors.by, errors.cluster_count()
-        if isinstance(errors, TwoWay) and errors.second.cluster_count() == count:
-            column = errors.second.by
+        column, count = self.coarsest_cluster, errors.cluster_count()
         if count < FEWEST_CLUSTERS:
             remedy = "lower conley_km" if isinstance(errors, Conley) else "set cluster to a finer column"
             raise ModelError(

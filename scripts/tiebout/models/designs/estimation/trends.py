@@ -1,6 +1,7 @@
 """Test whether prices moved apart before an exposure began, and say what that test could miss (Roth 2022)."""
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import fdtri, ncfdtr
 
@@ -21,11 +22,12 @@ def earlier_trends(events: Events) -> Trends | None:
     is_reached = np.isfinite(since)
     width = max(count_distinct(since[is_reached]) // PERIODS_A_SPAN, 1)
     since[is_reached] = since[is_reached] // width * width
-    leads = np.unique(since[is_reached])[1:][-LEADS:]  # the earliest is always part of the base
+    seen_in = pd.Series(sample.clusters[is_reached]).groupby(since[is_reached]).nunique()
+    if (seen_in > LEADS).sum() > 2:  # a span that few clusters have joins the one before it
+        seen_in = seen_in[seen_in > LEADS]
+    leads = seen_in.index.to_numpy()[1:][-LEADS:]  # the earliest is always part of the base
     while len(leads):
-        fit = CellRegression(
-            sample.design, sample.log_price, np.where(since >= leads[0], np.searchsorted(leads, since), -1)
-        )
+        fit = CellRegression(sample.design, sample.log_price, np.searchsorted(leads, since, "right") - 1)
         if fit.is_identified().all():
             break
         leads = leads[1:]

@@ -54,9 +54,16 @@ class AnchoredPolicy(Policy):
     `multiple` names the column of the anchor's relative slopes that applies.
     """
 
-    def __init__(self, market: Market, scenario: Scenario, anchor: Anchor, multiple: str = "relative") -> None:
+    def __init__(
+        self,
+        market: Market,
+        scenario: Scenario,
+        anchor: Anchor,
+        multiple: str = "relative",
+        income_elasticity: float | None = None,
+    ) -> None:
         super().__init__(market, list(anchor.slopes["amenity"]), scenario)
-        self.anchor, self.multiple = anchor, multiple
+        self.anchor, self.multiple, self.income_elasticity = anchor, multiple, income_elasticity
         self.relative_slopes = anchor.relative_slopes.set_index("community")[multiple][market.names].to_numpy()
         at_mean_slope = self.changes.to_numpy(float) @ anchor.column("slope")[list(self.changes)].to_numpy()
         # The slope goes on changing as a place grows more expensive, though not without limit.
@@ -66,11 +73,13 @@ class AnchoredPolicy(Policy):
 
     def on(self, market: Market) -> "AnchoredPolicy":
         """The same policy where prices, and so ranks, may differ."""
-        return AnchoredPolicy(market, self.scenario, self.anchor, self.multiple)
+        return AnchoredPolicy(market, self.scenario, self.anchor, self.multiple, self.income_elasticity)
 
     def at(self, slopes: pd.Series) -> "AnchoredPolicy":
         """The same policy at other slopes, by amenity."""
-        return AnchoredPolicy(self.market, self.scenario, self.anchor.with_slopes(slopes))
+        return AnchoredPolicy(
+            self.market, self.scenario, self.anchor.with_slopes(slopes), "relative", self.income_elasticity
+        )
 
     def direct_goods(self, before: Equilibrium) -> Array:
         """Each community's g, (J,), after the policy and before anyone moves."""
@@ -108,6 +117,7 @@ def value_anchored(policy: AnchoredPolicy, fit: Fit, replicates: Sequence[Replic
         warnings=warnings,
         design_checks=anchor.design_checks,
         cross_section_wtp=cross_section_wtp,
+        income_elasticity=fit.values["nu"] if policy.income_elasticity is None else policy.income_elasticity,
         greatest_change=anchor.greatest_change(policy.changes),
     )
 
@@ -124,7 +134,7 @@ def _uncertainty(policy: Policy, fit: Fit, elasticity: float | None, replicates:
     def move(other: AnchoredPolicy) -> Array:
         return mean_wtp(other, fit.values, elasticity, policy.market.names) - centre
 
-    shifted = AnchoredPolicy(policy.market, policy.scenario, policy.anchor, "shifted")
+    shifted = AnchoredPolicy(policy.market, policy.scenario, policy.anchor, "shifted", policy.income_elasticity)
     with np.errstate(invalid="ignore"):
         below, above = np.where(np.isnan(ends), margin, np.abs(ends - centre))
         down, up = policy.anchor.margins(policy.changes, lambda slopes: move(policy.at(slopes)))

@@ -21,7 +21,7 @@ def with_free_moving(
     anchor: Anchor | None,
 ) -> tuple[Policy, Incidence]:
     if anchor:
-        anchored = AnchoredPolicy(Market(area), scenario, anchor)
+        anchored = AnchoredPolicy(Market(area), scenario, anchor, income_elasticity=spec.income_elasticity)
         return anchored, value_anchored(anchored, estimate.fit, gathered(batches), isinstance(spec, TwoStage))
     policy = Policy(Market(area), spec.amenities, scenario)
     return policy, value_scenario(policy, estimate.fit, gathered(batches))

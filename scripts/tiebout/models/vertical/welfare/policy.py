@@ -25,6 +25,8 @@ class Grouping(NamedTuple):
 class Policy:
     """A scenario on a market that is ranked by price. `changes` has J rows, and a column for each amenity changed."""
 
+    income_elasticity: float | None = None  # of WTP, if it is not the model's own
+
     def __init__(self, market: Market, amenities: list[str], scenario: Scenario) -> None:
         self.market, self.amenities, self.scenario = market, amenities, scenario
         self.changes = amenity_changes(market.table, scenario.change)
@@ -69,12 +71,23 @@ class Policy:
     def partial_welfare(self, values: Values, *, fine: bool = True) -> Welfare:
         """Households' outcomes in partial equilibrium alone, which needs no new prices and so no supply elasticity."""
         before = self.baseline(values)
-        return Welfare(before, before, (self.direct_goods(before), before.prices), fine=fine)
+        return Welfare(
+            before,
+            before,
+            (self.direct_goods(before), before.prices),
+            fine=fine,
+            income_elasticity=self.income_elasticity,
+        )
 
     def welfare(self, values: Values, elasticity: float, *, fine: bool = True) -> Welfare:
         """Households' outcomes once prices clear the markets again, at this elasticity of housing supply."""
         before = self.baseline(values)
-        return Welfare(before, solve(before, self.direct_goods(before), elasticity), fine=fine)
+        return Welfare(
+            before,
+            solve(before, self.direct_goods(before), elasticity),
+            fine=fine,
+            income_elasticity=self.income_elasticity,
+        )
 
     def further_columns(self, values: Values, elasticity: float) -> pd.DataFrame:
         """Outcomes by community that only some models have. Groups get their means."""

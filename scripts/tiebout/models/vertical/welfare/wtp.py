@@ -24,7 +24,8 @@ class Welfare:
     """What a change from the equilibrium `before` to the one `after` means for each of H weighted household types.
 
     `direct` is the (J,) public goods and prices that partial equilibrium (PE) values: by default the new g at the old
-    prices. Without `fine`, the types are only enough for `means` by community.
+    prices. Without `fine`, the types are only enough for `means` by community. With an `income_elasticity`, the
+    value of the change in public goods rises with income at that rate, and not as rent does.
 
     Attributes
     ----------
@@ -33,7 +34,13 @@ class Welfare:
     """
 
     def __init__(
-        self, before: Equilibrium, after: Equilibrium, direct: tuple[Array, Array] | None = None, *, fine: bool = True
+        self,
+        before: Equilibrium,
+        after: Equilibrium,
+        direct: tuple[Array, Array] | None = None,
+        *,
+        fine: bool = True,
+        income_elasticity: float | None = None,
     ) -> None:
         self.before, self.after = before, after
         self.preferences = Preferences.of(before.values)
@@ -45,6 +52,10 @@ class Welfare:
         self._first_goods = before.goods[self.origin]
         self._first_prices = before.prices[self.origin]
         self.direct_goods, self._direct_prices = direct or (after.goods, before.prices)
+        self._tilt = None
+        if income_elasticity is not None:
+            power = self.households.income ** (income_elasticity - before.values["nu"])
+            self._tilt = power / np.average(power, weights=self.households.weight)
         # Housing supply is owned, and its price is what landlords receive; a model with taxes replaces this.
         self.landlord_gain_per_unit = after.prices - before.prices
 
@@ -54,6 +65,13 @@ class Welfare:
 
     def wtp_by(self, measure: str) -> Array:
         """Each type's annual WTP, (H,): wtp_pe if nobody moves, and wtp_ge in general equilibrium (GE)."""
+        wtp = self._own_wtp(measure)
+        if self._tilt is None:
+            return wtp
+        direct = wtp if measure == "wtp_pe" else self._own_wtp("wtp_pe")
+        return wtp + (self._tilt - 1) * np.where(np.isfinite(direct), direct, 0)
+
+    def _own_wtp(self, measure: str) -> Array:
         if measure == "wtp_pe":
             goods, prices = self.direct_goods[self.origin], self._direct_prices[self.origin]
         else:
@@ -84,7 +102,8 @@ class Welfare:
         return self._mwtp_at(self._first_goods, self._first_prices)
 
     def _mwtp_at(self, goods: Array, prices: Array) -> Array:
-        return self.preferences.finite_mwtp(self.households.index, self.households.income, goods, prices)
+        mwtp = self.preferences.finite_mwtp(self.households.index, self.households.income, goods, prices)
+        return mwtp if self._tilt is None else mwtp * self._tilt
 
     def _mean_mwtp(self, mwtp: Array, groups: Groups) -> Array:
         """Mean MWTP by group. It is missing where the very rich make up 1% of it, as they can at a low nu."""
