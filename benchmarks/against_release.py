@@ -69,13 +69,23 @@ def los_angeles(checkout: Path, folder: Path) -> float:
     return run(checkout, folder, "los_angeles_2018")
 
 
-def bootstrap(checkout: Path, folder: Path) -> float:
-    tables = tiebout.simulate(93).tables
+def write_study(folder: Path, tables: dict[str, pd.DataFrame], **keys: object) -> None:
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False)
     study = {"name": "b", "data": {name: f"{name}.csv" for name in tables}, "amenities": ["school", "smog"]}
-    study |= {"bads": ["smog"], "specifications": {"joint": {"model": "joint", "bootstrap": 1000}}}
-    (folder / "study.yaml").write_text(yaml.safe_dump(study))
+    (folder / "study.yaml").write_text(yaml.safe_dump(study | {"bads": ["smog"]} | keys))
+
+
+def tracts(checkout: Path, folder: Path, count: int = 5000) -> float:
+    """Two stages and one scenario, with the default bootstrap and robustness checks."""
+    scenario = {"specification": "sorting", "change": {"smog": {"scale": 0.8}}, "supply_elasticity": 2}
+    keys = {"specifications": {"sorting": {"model": "two_stage"}}, "scenarios": {"air": scenario}}
+    write_study(folder, tiebout.simulate(count).tables, **keys)
+    return run(checkout, folder, "study.yaml")
+
+
+def bootstrap(checkout: Path, folder: Path) -> float:
+    write_study(folder, tiebout.simulate(93).tables, specifications={"joint": {"model": "joint", "bootstrap": 1000}})
     return run(checkout, folder, "study.yaml")
 
 

@@ -147,6 +147,47 @@ def test_an_anchored_model_takes_a_stated_income_elasticity_and_tries_others():
     assert "an income elasticity of 1.75" in set(steep.sensitivity["alternative"])
 
 
+def test_one_undated_sale_does_not_stop_the_restating():
+    sales = repeat_sales(inflation=0.03).drop(columns="station")
+    dated, gapped = (
+        benefit({"sales": rows}, GIVEN, {"station": {"add": 1}})
+        for rows in (sales, sales.assign(year=sales["year"][1:]))
+    )
+    assert gapped["wtp"] == pytest.approx(dated["wtp"], rel=0.01)
+
+
+def test_a_dwelling_with_no_community_is_still_reached():
+    places = pd.DataFrame({"community": ["A", "B"], "households": [500, 100], "station": [0, 1], "tax_rate": 0.01})
+    tables = {"dwellings": BLOCKS.assign(community=["A", None, "A", "B"]), "communities": places}
+    assert benefit(tables, GIVEN, {"station": {"add": 1, "around": NEAR}})["total"] == pytest.approx(TOTAL)
+
+
+def test_a_dwellings_value_is_a_value_even_if_the_slope_is_of_rents():
+    found = benefit({"dwellings": BLOCKS}, GIVEN | {"rents": True}, {"station": {"add": 1, "around": NEAR}})
+    assert found["total"] == pytest.approx(TOTAL)
+
+
+def test_a_policy_for_one_group_has_that_groups_slope_in_its_range():
+    sales = repeat_sales().assign(group=lambda rows: np.where(rows["community"] % 2, "odd", "even"))
+    sales["price"] *= np.exp(-0.04 * sales["station"] * (sales["group"] == "odd"))
+    answer = tiebout.estimate({"sales": sales}, PANEL | {"by": "group"}).answer(
+        {"station": {"add": 1, "only": ["odd"]}}
+    )
+    assert (answer.verdict, answer.sensitivity["wtp"].min() / answer.wtp) == ("fragile", pytest.approx(1 / 3, rel=0.05))
+
+
+def test_two_areas_in_one_community_reach_the_households_of_both():
+    tables = tiebout.simulate(30).tables
+    first = tables["communities"].iloc[0]
+    blocks = BLOCKS[:3].assign(community=first["community"], households=first["households"] / 3).drop(columns="owners")
+    change = {
+        "smog": {"scale": 0.9, "around": NEAR | {"within": 200}},
+        "school": {"add": 1, "around": NEAR | {"longitude": 0.01, "within": 200}},
+    }
+    fit = tiebout.estimate(tables | {"dwellings": blocks}, {"model": "hedonic"}, amenities=["school", "smog"])
+    assert fit.answer(change, sensitivity=False).benefit["households"] == pytest.approx(2 / 3 * first["households"])
+
+
 @pytest.mark.slow
 def test_a_study_sets_two_slopes_side_by_side_and_keeps_its_title(tmp_path):
     BLOCKS.to_csv(tmp_path / "blocks.csv", index=False)
@@ -165,5 +206,5 @@ def test_a_study_sets_two_slopes_side_by_side_and_keeps_its_title(tmp_path):
     found = tiebout.run(tmp_path / "study.yaml", results=tmp_path / "results", cores=1).benefits
     assert found["total"].tolist() == pytest.approx([TOTAL, TOTAL * np.expm1(2 * SLOPE) / np.expm1(SLOPE)])
     page = (tmp_path / "results/report.html").read_text()
-    for text in ("The station at Elm", "prices of 2024", "50 (5%) could not be placed", "rail access is added"):
+    for text in ("The station at Elm", "prices of 2024", "50 of the area", "rail access is added"):
         assert text in page

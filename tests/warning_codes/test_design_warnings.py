@@ -7,7 +7,7 @@ from warning_pairs import Pair, each
 import tiebout
 from tiebout.models.designs.monte_carlo import BORDERS, STATIONS, estimated
 from tiebout.models.designs.settings import Panel
-from tiebout.models.designs.simulate import regulated_counties, staggered_city, zoned_city
+from tiebout.models.designs.simulate import regulated_counties, ringed_city, staggered_city, zoned_city
 from tiebout.models.mwtp.estimation.estimate import fit_mwtp
 from tiebout.models.mwtp.estimation.forms import form_warnings
 from tiebout.models.mwtp.estimation.gradient import fit_gradients, gradients_of
@@ -57,8 +57,17 @@ def wind(persistence):
     ).warnings
 
 
-def project(value=300_000, latitude=0):
-    blocks = pd.DataFrame({"latitude": [0.0], "longitude": 0.0, "value": value})
+def new_station(within):
+    tables = ringed_city(np.random.default_rng(0), 10, sales_a_site=200).tables
+    fit = tiebout.estimate(tables, {"model": "rings", "amenity": "station", "near": 800, "far": 2000})
+    around = {"latitude": 0, "longitude": 0, "within": within}
+    return fit.answer({"station": {"add": 1, "around": around}}, sensitivity=False).warnings
+
+
+def project(value=300_000, latitude=0, unplaced=1):
+    blocks = pd.DataFrame(
+        {"latitude": [0, np.nan], "longitude": [0.001, np.nan], "households": [10, unplaced], "value": value}
+    )
     spec = {"model": "given", "anchor": {"station": {"slope": 0.02, "std_error": 0.002}}}
     around = {"latitude": latitude, "longitude": 0, "within": 800}
     return tiebout.estimate({"dwellings": blocks}, spec).answer({"station": {"add": 1, "around": around}}).warnings
@@ -108,6 +117,8 @@ PAIRS = [
     Pair("growth_as_effect", july_start, {"growth": 0.05}, {"growth": 0.0}),
     Pair("fading_change", wind, {"persistence": 0.3}, {"persistence": 1.0}),
     Pair("looks_like_rents", project, {"value": 1500}, {}),
+    Pair("uncounted_households", project, {"unplaced": 3}, {"unplaced": 2}),
+    Pair("beyond_rings", new_station, {"within": 1200}, {"within": 800}),
     Pair("nobody_reached", project, {"latitude": 1}, {}),
     Pair("two_way_effects", towns, {"switching": True}, {}),
     Pair("clustered_by_house", towns, {"cluster": "house"}, {}),

@@ -26,19 +26,26 @@ class Restated(NamedTuple):
 
 def years_of(sales: pd.DataFrame, period: str = "year") -> Array | None:
     """Each sale's year or, if nothing says that, its period or twelve months. None if the sales have no dates."""
-    for name in map(days_column, ("date", period)):
-        if name in sales and sales[name].notna().all():
-            return sales[name].dt.year.to_numpy(float)
-    for name in ("year", period):
-        numbers = pd.to_numeric(sales[name], errors="coerce") if name in sales else None
-        if numbers is not None and numbers.notna().all():
-            return (numbers // PERIODS_A_YEAR.get(name, 1)).to_numpy(float)
-    return None
+    columns = [sales[name].dt.year for name in map(days_column, ("date", period)) if name in sales]
+    columns += [
+        pd.to_numeric(sales[name], errors="coerce") // PERIODS_A_YEAR.get(name, 1)
+        for name in ("year", period)
+        if name in sales
+    ]
+    fullest = max(columns, key=pd.Series.count, default=pd.Series())
+    return fullest.to_numpy(float, na_value=np.nan) if fullest.count() else None
 
 
-def last_year(tables: Tables) -> float:
-    years = years_of(tables["sales"]) if "sales" in tables else None
-    return float(years.max()) if years is not None and are_years(years).all() else np.nan
+def unrestated(tables: Tables) -> tuple[float, list[str]]:
+    """The year of money for a model that takes rents from the sales as they stand, and a note if there are several."""
+    years = years_of(tables["sales"]) if "sales" in tables and "housing" not in tables else None
+    if years is None or not are_years(years := years[np.isfinite(years)]).all():
+        return np.nan, []
+    note = (
+        f"This model takes the sales of {years.min():.0f} to {years.max():.0f} at their own prices, so that year is "
+        "their mean."
+    )
+    return float(years.mean().round()), [note] if np.ptp(years) else []
 
 
 def restated(tables: Tables, year: int | None, period: str, places: list[str], controls: Array) -> Restated:
@@ -47,6 +54,8 @@ def restated(tables: Tables, year: int | None, period: str, places: list[str], c
     prices, years = sales["price"].to_numpy(float), years_of(sales, period)
     if years is None:
         return Restated(prices, year or np.nan, "")
+    undated = np.isnan(years)
+    years = np.where(undated, np.nanquantile(years, 0.5, method="lower"), years)
     is_dated = bool(are_years(years).all())
     target = year if year and is_dated else years.max()
     if "index" in tables and is_dated:
@@ -55,6 +64,7 @@ def restated(tables: Tables, year: int | None, period: str, places: list[str], c
     else:
         index, how = _own_index(sales, years, places, controls), "by the sales' own index"
         remedy = "money.year is {}, in which there are no sales. Give money an index of prices, or leave the year out."
+    how += f", and {undated.sum():,} sale(s) with no date are put in the median year" if undated.any() else ""
     lacking = sorted({*years, target} - set(index.index))
     if lacking:
         raise InputError(remedy.format(listing(f"{item:.0f}" for item in lacking)))

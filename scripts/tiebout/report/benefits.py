@@ -41,6 +41,10 @@ def _multiples(reach: Reach, annuity: float) -> dict[str, float]:
     }
 
 
+def _year(study: Study, reach: Reach) -> float:
+    return reach.year if np.isfinite(reach.year) else study.money.year or np.nan
+
+
 def benefits_table(study: Study, cases: dict[str, Judged]) -> pd.DataFrame:
     """The rows of benefits.csv."""
     rows = []
@@ -53,7 +57,7 @@ def benefits_table(study: Study, cases: dict[str, Judged]) -> pd.DataFrame:
             "specification": case.scenario.valued_by,
             "verdict": case.verdict().verdict,
         }
-        amounts = {"year": study.money.year or reach.year, "households": reach.households}
+        amounts = {"year": _year(study, reach), "households": reach.households}
         for column, multiple in _multiples(reach, study.money.annuity).items():
             lower, upper = np.sort([multiple * reach.lower, multiple * reach.upper]) if multiple else (0, 0)
             amounts |= {column: multiple * reach.wtp, f"{column}_lower": lower, f"{column}_upper": upper}
@@ -114,7 +118,7 @@ class Benefit:
         if not self._reaches:
             return ""
         reach, study = self._reaches[0][1], self.study
-        year = study.money.year or reach.year
+        year = _year(study, reach)
         prices = (
             f"in the prices of {year:.0f}"
             if np.isfinite(year)

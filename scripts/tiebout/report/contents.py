@@ -126,7 +126,8 @@ def _wording(study: Study, inputs: Inputs | None) -> Wording:
         *study.specifications,
         *study.scenarios,
         *map(study.policy_name, study.scenarios),
-        *(item.title for item in (*study.scenarios.values(), *study.specifications.values()) if item.title),
+        *(scenario.title for scenario in study.scenarios.values()),
+        *(spec.title or "" for spec in study.specifications.values()),
         *study.table_settings().columns,
     }
     if places is not None:

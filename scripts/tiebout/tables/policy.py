@@ -1,9 +1,11 @@
 """Apply a scenario's changes to a table of amenities."""
 
+import numpy as np
 import pandas as pd
 
 from tiebout.errors import InputError, suggestion
-from tiebout.tables.columns import at, number_problems
+from tiebout.tables.columns import Tables, at, number_problems
+from tiebout.tables.locations.centres import DEGREES
 from tiebout.tables.reading.layout import matching_header, name_key
 from tiebout.tables.settings import Change
 
@@ -41,6 +43,22 @@ def shares_reached(table: pd.DataFrame, changes: dict[str, Change], market: str 
     moved = amenity_changes(table, changes, market) != 0
     shares = {name: moved[name] * (table[item.around.column] if item.around else 1.0) for name, item in changes.items()}
     return pd.DataFrame(shares, table.index).max(axis=1).fillna(0)
+
+
+def communities_reached(tables: Tables, communities: pd.DataFrame, changes: dict[str, Change]) -> pd.Series:
+    """As `shares_reached`. Only single homes can show how far two areas overlap within a community."""
+    areas = {item.around.column for item in changes.values() if item.around}
+    placed = (tables.get(name, pd.DataFrame()) for name in ("dwellings", "sales"))
+    homes = next((table for table in placed if {"community", *DEGREES, *areas} <= set(table)), None)
+    if len(areas) < 2 or homes is None:
+        return shares_reached(communities, changes)
+    homes = homes.dropna(subset=["community", *DEGREES])
+    moved = (amenity_changes(communities, changes) != 0).set_axis(communities["community"])
+    moved = moved.reindex(homes["community"], fill_value=False).set_axis(homes.index)
+    inside = [moved[name] & (homes[item.around.column] > 0 if item.around else True) for name, item in changes.items()]
+    weights = homes.get("households", pd.Series(1.0, homes.index))
+    reached, whole = (part.groupby(homes["community"]).sum() for part in (weights * np.any(inside, axis=0), weights))
+    return communities["community"].map(reached / whole).fillna(shares_reached(communities, changes))
 
 
 def _new_levels(table: pd.DataFrame, column: str) -> pd.Series:

@@ -167,6 +167,16 @@ KINDS = {
         "If they are a year's rents, set rents: true. If they are in thousands, multiply them with derive.",
         fragile="Its prices look like rents, or are in thousands.",
     ),
+    "uncounted_households": Kind(
+        "serious",
+        "List every dwelling of the area, with its coordinates and its community.",
+        fragile="Its total may miss many households.",
+    ),
+    "beyond_rings": Kind(
+        "serious",
+        "Set within to no more than the design's near.",
+        fragile="The project is taken to reach further than the design's effect does.",
+    ),
     "nobody_reached": Kind("grave", "Check the policy's place, and that latitude and longitude are not swapped."),
     "two_way_effects": Kind(
         "serious",

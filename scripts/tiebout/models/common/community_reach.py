@@ -22,4 +22,6 @@ def reach_of_communities(value: Valued, check: CrossCheck) -> Reach | None:
     found = Reach.of(homes.assign(wtp=own, price_change=change), whole * mean.lower, whole * mean.upper)
     # Some models also give a value to households elsewhere, or none to a community that they leave out.
     wtp = whole * mean.wtp / found.households if found.households else 0.0
-    return replace(found, wtp=wtp, year=check.year, prices_adjust=prices_adjust)
+    is_part = homes["reached"].between(0, 1, inclusive="neither").any()
+    alike = ["In a community that is reached in part, those homes are taken to be like the rest."] if is_part else []
+    return replace(found, wtp=wtp, year=check.year, notes=[*check.notes, *alike], prices_adjust=prices_adjust)

@@ -44,11 +44,12 @@ class CrossCheck(Result):
     `benchmark` is the hedonic benchmark's mean WTP with the same amenities and controls, in money a year. `incomes`
     has each community's mean income. `slopes` has the cross-section's slope of log price in each amenity, and its
     standard error. `homes` has each community's households, the share of them that is reached, a home's mean rent and
-    value, and any share of owners. `year` is that of the latest sales.
+    value, and any share of owners. `year` is that of its money, which any `notes` qualify.
     """
 
     homes: pd.DataFrame | None = None
     year: float = np.nan
+    notes: list[str] = field(default_factory=list)
     neighbours: NeighbourCheck | None = None
     benchmark: float | None = None
     incomes: pd.DataFrame | None = None

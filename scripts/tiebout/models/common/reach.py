@@ -1,5 +1,6 @@
 """A policy's worth to the households whom it reaches, from which its total follows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -106,15 +107,24 @@ def households_by_community(tables: Tables) -> pd.DataFrame | None:
     return sums
 
 
-def standing_for_households(sales: pd.DataFrame, weights: pd.Series, tables: Tables) -> pd.DataFrame | None:
-    """The sales, each with the households that it stands for in its community or in all. None if those are unknown."""
-    counts = households_by_community(tables)
-    if counts is not None and "community" in sales:
-        own = counts.reindex(sales["community"]).set_axis(sales.index)
-        own["households"] = (own["households"] * weights / weights.groupby(sales["community"]).transform("sum")).fillna(
-            0
+def standing_for_households(
+    sales: pd.DataFrame, weights: pd.Series, tables: Tables, strata: Sequence[str] = ()
+) -> pd.DataFrame | None:
+    """The sales, each with the households that it stands for. None if those are unknown.
+
+    That is within its community, and within any of the `strata`, such as a market, that the dwellings also have.
+    """
+    dwellings, counts = tables.get("dwellings", pd.DataFrame()), households_by_community(tables)
+    keys = [name for name in dict.fromkeys(["community", *strata]) if name in dwellings and name in sales]
+    if set(keys) - {"community"}:
+        counts = dwellings.filter([*keys, "households", "owners"]).groupby(keys).sum()
+        counts = counts.assign(**{name: counts[name] / counts["households"] for name in counts.filter(["owners"])})
+    elif counts is not None and "community" in sales:
+        keys = ["community"]
+    else:
+        return (
+            sales.assign(households=weights / weights.sum() * dwellings["households"].sum()) if len(dwellings) else None
         )
-        return sales.assign(**own)
-    if "dwellings" in tables:
-        return sales.assign(households=weights / weights.sum() * tables["dwellings"]["households"].sum())
-    return None
+    own = sales[keys].join(counts, on=keys).drop(columns=keys)
+    share = weights / weights.groupby([sales[name] for name in keys]).transform("sum")
+    return sales.assign(**own.assign(households=(own["households"] * share).fillna(0)))

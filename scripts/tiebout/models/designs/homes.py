@@ -8,7 +8,7 @@ import pandas as pd
 from tiebout.errors import InputError
 from tiebout.housing.money import Restated, restated
 from tiebout.housing.values import predicted_values
-from tiebout.models.common.reach import standing_for_households
+from tiebout.models.common.reach import households_by_community, standing_for_households
 from tiebout.models.common.scenario import Scenario
 from tiebout.models.designs.estimation.changes import Changes
 from tiebout.models.designs.estimation.rings import Surroundings
@@ -35,7 +35,8 @@ class Homes:
     """Two tables of homes, each with a price and households: those that the area's mean is `averaged` over, and `all`.
 
     With dwellings, both are those. Otherwise they are sales, whose households are mere weights unless `is_counted`.
-    `who` are the averaged in words, and `notes` say what was predicted or left out.
+    `who` are the averaged in words, and `notes` say how prices were restated. `uncounted` households live in the area,
+    but cannot be told to be reached or not.
     """
 
     averaged: pd.DataFrame
@@ -44,6 +45,7 @@ class Homes:
     who: str
     year: float
     notes: list[str] = field(default_factory=list)
+    uncounted: float = 0.0
 
     @classmethod
     def of(cls, inputs: Inputs, spec: Spec, scenario: Scenario, year: int | None, borders: Borders | None) -> "Homes":
@@ -59,12 +61,9 @@ class Homes:
             homes = with_places_columns(_dwellings(dwellings, everyone, spec), tables, spec, scenario)
             if everyone is not None and isinstance(spec, Panel | Rings) and spec.amenity not in homes:
                 homes[spec.amenity] = _levels_of_neighbours(homes, everyone, spec.amenity)
-            if any(change.around for change in scenario.changes()) and (lost := unplaced_households(dwellings)):
-                share = lost / dwellings["households"].sum()
-                notes.append(
-                    f"Of all the area's households, {lost:,.0f} ({share:.0%}) could not be placed, and are not counted."
-                )
-            return cls(homes, homes, True, "", year or money.year, notes)
+            is_local = any(change.around for change in scenario.changes())
+            lost = dwellings["households"].sum() - homes["households"].sum() + is_local * unplaced_households(homes)
+            return cls(homes, homes, True, "", year or money.year, notes, lost)
         assert used is not None and everyone is not None
         if any(change.around for change in scenario.changes()):
             used, who = everyone, ""
@@ -74,7 +73,11 @@ class Homes:
         )
         counted = standing_for_households(whole, whole["households"], tables)
         who = f"the buyers in the {len(used):,} sales {who}".strip()
-        return cls(averaged, averaged if counted is None else counted, counted is not None, who, money.year, notes)
+        if counted is None:
+            return cls(averaged, averaged, False, who, money.year, notes)
+        known = households_by_community(tables)
+        lost = 0 if known is None else max(known["households"].sum() - counted["households"].sum(), 0)
+        return cls(averaged, counted, True, who, money.year, notes, round(lost))
 
 
 def characteristics(spec: Spec, sales: pd.DataFrame) -> str:
@@ -152,8 +155,10 @@ def with_places_columns(homes: pd.DataFrame, tables: Tables, spec: Spec, scenari
     own = spec.valued_amenities() if isinstance(spec, Boundary | Given) else []
     homes = homes.drop(columns=own, errors="ignore") if isinstance(spec, Boundary) else homes
     names = [name for name in (*own, *levels, "group", "tax_rate") if name in places and name not in homes]
-    known = homes[homes["community"].notna()] if names else homes
-    return known.assign(**{name: known["community"].map(places[name]) for name in names})
+    needs_levels = any(change.add is None for change in scenario.changes()) and set(names) & {*own, *levels}
+    known = homes[homes["community"].notna()] if needs_levels else homes
+    borrowed = pd.DataFrame({name: known["community"].map(places[name]) for name in names}, known.index)
+    return known.join(borrowed.fillna(borrowed.filter(["tax_rate"]).mean()))
 
 
 def _levels_of_neighbours(homes: pd.DataFrame, sales: pd.DataFrame, amenity: str) -> pd.Series:
@@ -163,7 +168,6 @@ def _levels_of_neighbours(homes: pd.DataFrame, sales: pd.DataFrame, amenity: str
         sold, placed = sales.dropna(subset=DEGREES), homes[DEGREES].dropna()
         nearest = nearest_points(*(in_metres(*rows[DEGREES].to_numpy().T) for rows in (sold, placed)))[1]
         found[placed.index] = sold[amenity].to_numpy()[nearest]
-        return found.fillna(0)
     if "community" in homes and "community" in sales:
-        found = homes["community"].map(sales.groupby("community")[amenity].mean())
+        found = found.fillna(homes["community"].map(sales.groupby("community")[amenity].mean()))
     return found.fillna(sales[amenity].mean())

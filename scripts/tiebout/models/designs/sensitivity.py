@@ -182,6 +182,12 @@ def sensitivity(
         others.append(
             Alternative("how long changes last", "buyers foresaw the fading", slope, "Find a change that lasts.")
         )
+    parts = estimate.estimates.set_index("parameter")["estimate"].filter(like=f"slope_{spec.valued_amenities()[0]}_")
+    if len(parts) and scenario.is_targeted:  # those who are reached may all be of one group, or in one ring
+        advice = "Estimate the slope on homes like those that the policy reaches."
+        for word, slope in (("least", parts.min()), ("greatest", parts.max())):
+            label = f"the {word} of the groups' or rings' slopes"
+            others.append(Alternative("whose slope applies", label, np.array([slope * lasting(spec, cost)]), advice))
     return _means(Homes.of(inputs, spec, scenario, year, borders), estimate, others, spec, scenario, cost)
 
 

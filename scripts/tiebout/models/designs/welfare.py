@@ -18,7 +18,7 @@ from tiebout.models.common.scenario import Scenario
 from tiebout.models.designs.estimation.persistence import share_capitalised
 from tiebout.models.designs.homes import Homes, Spec
 from tiebout.models.designs.results import Borders, DesignFit
-from tiebout.models.designs.settings import Given
+from tiebout.models.designs.settings import Given, Rings
 from tiebout.numerics.arrays import Array
 from tiebout.tables.policy import amenity_changes, shares_reached
 from tiebout.tables.results import Inputs
@@ -26,6 +26,7 @@ from tiebout.warnings import ResultWarning, warn
 
 RENT_LIKE = (200, 36_000)  # a median price between these is more likely a rent, unless the sales are old
 OLD = 1990
+MANY_UNCOUNTED = 0.2  # of the households
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Buyers:
         price, rate = homes["price"].to_numpy(float), rent_per_value(homes, cost)
         changes = amenity_changes(homes, scenario.change).reindex(columns=spec.valued_amenities(), fill_value=0.0)
         reached = shares_reached(homes, scenario.change).to_numpy(float)
-        rent = price if spec.rents else price * rate
+        rent = price * np.where(_are_rents(homes, spec), 1, rate)
         return cls(
             homes, rent, rent / rate, reached, changes.to_numpy(float) / np.where(reached > 0, reached, 1)[:, None]
         )
@@ -83,6 +84,11 @@ class Buyers:
 
     def whole_area(self, slopes: list[Slope]) -> list[float]:
         return self.means(slopes, np.zeros(len(self.rent))).iloc[0, :3].tolist()
+
+
+def _are_rents(homes: pd.DataFrame, spec: Spec) -> Array:
+    """A dwelling's stated value is a value, even if the sales are rents."""
+    return np.full(len(homes), spec.rents) & np.asarray(homes.get("is_predicted", True))
 
 
 def lasting(spec: Spec, cost: UserCost) -> float:
@@ -136,6 +142,7 @@ def _valued(homes: Homes, estimate: Estimated, spec: Spec, scenario: Scenario, c
     reach = Reach.of(table, households * lower, households * upper, is_counted=homes.is_counted)
     community = homes.averaged.get("community", pd.Series("All", homes.averaged.index)).fillna("Not placed").to_numpy()
     wtp, low, high = buyers.whole_area(slopes)
+    switches = [name for name in scenario.change if name not in homes.all or homes.averaged[name].isin([0, 1]).all()]
     value = Valued(
         status=estimate.status,
         communities=buyers.means(slopes, community).reset_index(names="community"),
@@ -147,9 +154,18 @@ def _valued(homes: Homes, estimate: Estimated, spec: Spec, scenario: Scenario, c
             payer="buyer" if homes.who else "household",
             counted=homes.who,
         ),
-        reach=reach.noting(homes.year, [*_predicted(table), *homes.notes, *_how_long(spec, cost)]),
+        reach=reach.noting(
+            homes.year,
+            [
+                *_predicted(table),
+                *_already(table, switches, scenario),
+                *homes.notes,
+                *_uncounted(homes),
+                *_how_long(spec, cost),
+            ],
+        ),
         reached_places=to_map(table) if reach.is_local else None,
-        switches=[name for name in scenario.change if name not in homes.all or homes.averaged[name].isin([0, 1]).all()],
+        switches=switches,
         warnings=[*estimate.warnings, *_doubts(homes, spec, scenario, reach)],
     )
     return value, buyers
@@ -162,6 +178,18 @@ def _predicted(homes: pd.DataFrame) -> list[str]:
     return [f"For {whose} of these households, the home's value is predicted from the sales."] if count else []
 
 
+def _already(homes: pd.DataFrame, switches: list[str], scenario: Scenario) -> Iterator[str]:
+    for name in switches:
+        has_it = homes["reached"] * (homes.get(name, 0) == 1) * (scenario.change[name].add == 1)
+        if share := homes["households"] @ has_it / max(homes["households"] @ homes["reached"], 1e-300):
+            yield f"Of those who are reached, {share:.0%} already have {name}, and are taken to gain as much again."
+
+
+def _uncounted(homes: Homes) -> list[str]:
+    text = f"{homes.uncounted:,.0f} of the area's households are not counted, as they have no known place or price."
+    return [text] if homes.uncounted >= 1 else []
+
+
 def _how_long(spec: Spec, cost: UserCost) -> list[str]:
     years = getattr(spec, "lasts", None)
     text = (
@@ -172,9 +200,15 @@ def _how_long(spec: Spec, cost: UserCost) -> list[str]:
 
 
 def _doubts(homes: Homes, spec: Spec, scenario: Scenario, reach: Reach) -> Iterator[ResultWarning]:
-    typical = homes.averaged["price"].median()
-    if not spec.rents and RENT_LIKE[0] < typical < RENT_LIKE[1] and not homes.year < OLD:
+    typical = homes.averaged["price"][~_are_rents(homes.averaged, spec)].median()
+    if RENT_LIKE[0] < typical < RENT_LIKE[1] and not homes.year < OLD:
         text = f"The median price is {typical:,.0f}, which looks like a rent. It is taken as the value of a home."
         yield warn("looks_like_rents", "wtp", text)
+    if homes.uncounted > MANY_UNCOUNTED * (homes.all["households"].sum() + homes.uncounted):
+        yield warn("uncounted_households", "wtp", _uncounted(homes)[0])
+    furthest = max((change.around.within for change in scenario.changes() if change.around), default=0)
+    if isinstance(spec, Rings) and furthest > spec.near[-1]:
+        text = f"The project reaches {furthest:,g} m, and the design takes the effect to end at {spec.near[-1]:,g} m."
+        yield warn("beyond_rings", "wtp", text)
     if reach.share == 0 and any(change.around for change in scenario.changes()):
         yield warn("nobody_reached", "wtp", "The policy reaches no home in the data.")

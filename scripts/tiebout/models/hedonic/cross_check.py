@@ -8,7 +8,7 @@ import pandas as pd
 
 from tiebout.errors import TieboutError
 from tiebout.housing.area import Area
-from tiebout.housing.money import last_year
+from tiebout.housing.money import unrestated
 from tiebout.housing.rents import mean_rents
 from tiebout.housing.settings import UserCost
 from tiebout.housing.user_cost import rent_per_value
@@ -21,7 +21,7 @@ from tiebout.models.hedonic.settings import HedonicBenchmark
 from tiebout.models.hedonic.welfare import changes_of
 from tiebout.tables.formulas.regressors import control_table
 from tiebout.tables.locations.centres import community_centres
-from tiebout.tables.policy import shares_reached
+from tiebout.tables.policy import communities_reached
 from tiebout.warnings import ResultWarning, warn
 
 MOSTLY = 0.5  # the share of an amenity's variance that goes with income, above which it is warned of
@@ -41,7 +41,8 @@ def cross_check(
     except TieboutError:  # the valuation meets the same error, and reports it
         return result
 
-    result.homes, result.year = _homes(area, scenario, cost or UserCost()), last_year(dict(area.inputs.tables))
+    result.homes = _homes(area, scenario, cost or UserCost())
+    result.year, result.notes = unrestated(dict(area.inputs.tables))
     if scenario.change and not scenario.transfer:
         with suppress(TieboutError):
             spec = HedonicBenchmark(model="hedonic", amenities=amenities, controls=controls)
@@ -69,7 +70,9 @@ def _homes(area: Area, scenario: Scenario, cost: UserCost) -> pd.DataFrame:
     table, rents = area.communities, mean_rents(area)
     changes = scenario.change | ({"_transfer": scenario.transfer} if scenario.transfer else {})
     homes = table[["community"]].assign(
-        reached=shares_reached(table, changes), rent=rents, value=rents / rent_per_value(table, cost)
+        reached=communities_reached(dict(area.inputs.tables), table, changes),
+        rent=rents,
+        value=rents / rent_per_value(table, cost),
     )
     return homes.join(households_by_community(dict(area.inputs.tables)), on="community")
 

@@ -214,7 +214,11 @@ def _reach(
     """The buyers stand for their communities' households, and the total's interval is in proportion to the mean's."""
     homes = buyers.assign(reached=shares_reached(buyers, scenario.change, spec.market), value=buyers["price"])
     homes["price_change"] = homes["wtp"] / (spec.annual_rate * homes["price"])
-    counted = standing_for_households(homes, weights, tables)
+    strata = [*filter(None, [spec.market]), *(item.around.column for item in scenario.changes() if item.around)]
+    shared = set(homes) & {"community", spec.market} & {*tables.get("dwellings", ()), *tables.get("communities", ())}
+    # If no table counts the households of the markets that the policy names, there is no total.
+    is_countable = shared or not any(item.only for item in scenario.changes())
+    counted = standing_for_households(homes, weights, tables, strata) if is_countable else None
     homes = homes.assign(households=weights) if counted is None else counted
     scale = homes["households"] @ homes["wtp"] / mean.wtp if mean.wtp else 0.0
     lower, upper = sorted([scale * mean.lower, scale * mean.upper])

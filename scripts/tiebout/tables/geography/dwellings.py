@@ -5,7 +5,7 @@ import pandas as pd
 
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
-from tiebout.tables.columns import Tables, at
+from tiebout.tables.columns import COUNTED_SALES, Tables, at
 from tiebout.tables.geography.boundaries import located
 from tiebout.tables.joining.spellings import respelled
 from tiebout.tables.locations.centres import DEGREES, community_centres, has_coordinates
@@ -14,7 +14,7 @@ from tiebout.tables.reading.layout import name_key
 from tiebout.tables.settings import SHAPES, Around
 from tiebout.warnings import DATA, Notes, warn
 
-MANY_UNPLACED = 0.2  # of the households
+FEW_LISTED = 0.5  # of the communities' households
 
 
 def placed_dwellings(tables: Tables, notes: Notes) -> pd.DataFrame:
@@ -38,6 +38,7 @@ def placed_dwellings(tables: Tables, notes: Notes) -> pd.DataFrame:
         dwellings["community"] = located(dwellings, shapes)
     if "community" in dwellings and "communities" in tables:
         dwellings = _within_study(dwellings, tables["communities"]["community"], notes)
+        _compare_counts(dwellings, tables["communities"], notes)
     return dwellings
 
 
@@ -63,6 +64,19 @@ def _within_study(dwellings: pd.DataFrame, names: pd.Series, notes: Notes) -> pd
     return dwellings[~outside]
 
 
+def _compare_counts(dwellings: pd.DataFrame, communities: pd.DataFrame, notes: Notes) -> None:
+    if "households" not in communities or COUNTED_SALES in communities:
+        return
+    listed = dwellings["households"][dwellings["community"].notna()].sum()
+    living = communities["households"][communities["community"].isin(dwellings["community"])].sum()
+    if listed < FEW_LISTED * living:
+        text = (
+            f"{at(dwellings)} has {listed:,.0f} households, in communities that have {living:,.0f}. A design counts "
+            "only the former, and a model of communities takes them as a fair sample of the latter."
+        )
+        notes.append(warn("uncounted_households", DATA, text))
+
+
 def mark_around(around: Around, tables: Tables, notes: Notes) -> None:
     """Add to the dwellings, sales and communities, in place, the share of each row's households that is inside."""
     import shapely
@@ -82,8 +96,6 @@ def mark_around(around: Around, tables: Tables, notes: Notes) -> None:
     placed = [name for name in ("dwellings", "sales") if name in tables and has_coordinates(tables[name])]
     for name in placed:
         tables[name] = tables[name].assign(**{around.column: is_inside(tables[name])})
-    if "dwellings" in placed:
-        _count_unplaced(tables["dwellings"], notes)
     if "communities" not in tables:
         return
     communities, source = tables["communities"], next((name for name in placed if "community" in tables[name]), None)
@@ -108,13 +120,3 @@ def mark_around(around: Around, tables: Tables, notes: Notes) -> None:
 
 def unplaced_households(dwellings: pd.DataFrame) -> float:
     return float(dwellings["households"][dwellings.filter(DEGREES).isna().any(axis=1)].sum())
-
-
-def _count_unplaced(dwellings: pd.DataFrame, notes: Notes) -> None:
-    lost, total = unplaced_households(dwellings), dwellings["households"].sum()
-    text = (
-        f"{lost:,.0f} of the {total:,.0f} households in {at(dwellings)} have no coordinates, so no project is taken to "
-        "reach them."
-    )
-    if lost:
-        notes.append(warn("households_lost", DATA, text) if lost > MANY_UNPLACED * total else text)
