@@ -14,7 +14,9 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
+import numpy as np
 import pandas as pd
+import shapely
 import yaml
 
 import tiebout
@@ -23,15 +25,19 @@ from measure import show
 HERE = Path(__file__).resolve().parent.parent
 
 
-def run(checkout: Path, folder: Path, *words: str, afresh: bool = True, cache: Path | None = None) -> float:
+def run(
+    checkout: Path, folder: Path, *words: str, afresh: bool = True, cache: Path | None = None, to_answer: bool = False
+) -> float:
     """Seconds for `tiebout run` on two cores. `cache` is another folder for compiled code."""
     if afresh:
         shutil.rmtree(folder / "results", ignore_errors=True)
     command = [str(checkout / ".venv/bin/tiebout"), "run", "--cores", "2", *words]
     environment = os.environ | ({"TIEBOUT_CACHE": str(cache)} if cache else {})
     start = time.perf_counter()
-    subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
-    return time.perf_counter() - start
+    with subprocess.Popen(command, cwd=folder, env=environment, stderr=subprocess.PIPE, text=True) as process:
+        answered = [time.perf_counter() - start for line in process.stderr or () if "Verdict:" in line]
+    assert process.returncode == 0
+    return answered[0] if to_answer else time.perf_counter() - start
 
 
 def copy_downloads(folder: Path) -> None:
@@ -52,7 +58,7 @@ def starter(checkout: Path, folder: Path) -> float:
     return min(run(checkout, folder, "study.yaml") for _ in range(2))
 
 
-def edit(checkout: Path, folder: Path) -> float:
+def edit(checkout: Path, folder: Path, to_answer: bool = False) -> float:
     """The starter again, with a larger cut in smog."""
     subprocess.run([checkout / ".venv/bin/tiebout", "init", folder], check=True, capture_output=True)
     run(checkout, folder, "study.yaml")
@@ -60,7 +66,12 @@ def edit(checkout: Path, folder: Path) -> float:
     before, change, after = study.read_text().rpartition("scale: 0.8")
     assert change
     study.write_text(f"{before}scale: 0.7{after}")
-    return run(checkout, folder, "study.yaml", afresh=False)
+    return run(checkout, folder, "study.yaml", afresh=False, to_answer=to_answer)
+
+
+def answer(checkout: Path, folder: Path) -> float:
+    """The same, until the verdict is printed."""
+    return edit(checkout, folder, to_answer=True)
 
 
 def los_angeles(checkout: Path, folder: Path) -> float:
@@ -82,6 +93,27 @@ def tracts(checkout: Path, folder: Path, count: int = 5000) -> float:
     keys = {"specifications": {"sorting": {"model": "two_stage"}}, "scenarios": {"air": scenario}}
     write_study(folder, tiebout.simulate(count).tables, **keys)
     return run(checkout, folder, "study.yaml")
+
+
+def many_scenarios(checkout: Path, folder: Path) -> float:
+    """Twenty on 1,000 places, each a polygon. It also prints the size of the report."""
+    tables, (east, north) = tiebout.simulate(1000).tables, np.divmod(np.arange(1000), 32)
+    scenarios = {
+        f"s{cut}": {"specification": "prices", "change": {"smog": {"scale": 1 - cut / 50}}} for cut in range(1, 21)
+    }
+    write_study(folder, tables, specifications={"prices": {"model": "hedonic"}}, scenarios=scenarios)
+    circles = shapely.buffer(shapely.points(east / 50, 40 + north / 50), 0.01, quad_segs=4)
+    features = [
+        {"type": "Feature", "properties": {"community": name}, "geometry": shape.__geo_interface__}
+        for name, shape in zip(tables["communities"]["community"], circles)
+    ]
+    (folder / "places.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    study = yaml.safe_load((folder / "study.yaml").read_text())
+    study["data"]["boundaries"] = "places.geojson"
+    (folder / "study.yaml").write_text(yaml.safe_dump(study))
+    seconds = run(checkout, folder, "study.yaml")
+    print(f"  {checkout}: a report of {(folder / 'results/report.html').stat().st_size / 1e6:.2f} MB")
+    return seconds
 
 
 def bootstrap(checkout: Path, folder: Path) -> float:
@@ -110,10 +142,22 @@ def sales(checkout: Path, folder: Path) -> float:
 
 
 COMPARISONS: dict[str, Callable[[Path, Path], float]] = {
-    function.__name__: function for function in (starter, edit, los_angeles, default_run, sales, bootstrap, partition)
+    function.__name__: function
+    for function in (
+        starter,
+        edit,
+        answer,
+        tracts,
+        many_scenarios,
+        los_angeles,
+        default_run,
+        sales,
+        bootstrap,
+        partition,
+    )
 }
 # The two versions take turns, since a shared machine's speed drifts.
-ROUNDS = dict.fromkeys(["starter", "edit", "los_angeles", "default_run", "sales"], 3)
+ROUNDS = {"starter": 3, "edit": 7, "answer": 7, "sales": 3}
 
 
 def show_jobs(manifest: Path) -> None:

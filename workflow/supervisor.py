@@ -9,6 +9,7 @@ import os
 import re
 import socket
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -222,10 +223,19 @@ class Supervisor:
             ]
             text = "\n".join(lines)
         self.events.send("finished", text=text, failures=failures)
-        if text and not self.events.path:
+        if self.events.path:
+            _cancel_timers()
+        elif text:
             print(text, file=sys.stderr)
         if failures:
             raise WorkflowError("Not everything could be answered. The rest is finished.")
+
+
+def _cancel_timers() -> None:
+    """Python would wait up to a second for those that pace the start of jobs, though no job is left."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
 
 
 @cache

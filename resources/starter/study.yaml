@@ -21,7 +21,8 @@ specifications:
   changes: {model: panel, amenity: smog, effects: [community, year], instruments: {smog: [regulated]}}
   # A sorting model adds who gains. With no sales, delete the design, and remove the anchor or give it a published
   # slope, as in anchor: {smog: {slope: -0.03, std_error: 0.005}}
-  sorting: {model: two_stage, instruments: amenities, intercept: true, anchor: changes, bootstrap: 0}
+  # An anchor cannot say how fast the value of clean air rises with income, so that is stated.
+  sorting: {model: two_stage, instruments: amenities, intercept: true, anchor: changes, income_elasticity: 0.75, bootstrap: 0}
   # The plain comparison. It can take controls, as in controls: [downtown_km, group]
   benchmark: {model: hedonic}
 

@@ -105,11 +105,18 @@ class Preferences:
         -------
         Dollars a year. A gain is at most all of income. A loss that no income makes up for is minus infinity.
         """
-        old_log_q = self.log_q(price)
+        with np.errstate(divide="ignore", over="ignore"):
+            gap = self.power_gap(g, new_g)
+        return self.wtp_of_gaps(index, income, gap, self.log_q(price), self.log_q(new_price), effort)
+
+    def wtp_of_gaps(
+        self, index: Any, income: Any, gap: Any, old_log_q: Any, new_log_q: Any, effort: Any = 0.0
+    ) -> Array:
+        """`wtp` from the places' `power_gap` and `log_q`, which many households share."""
         with np.errstate(divide="ignore", over="ignore"):
             taste = np.exp(np.minimum(index - old_log_q, 700))  # exp(s) / Q
-            gain_from_g = np.maximum(taste * self.power_gap(g, new_g), -1)
-            change_in_t = (np.log1p(gain_from_g) + (old_log_q - self.log_q(new_price))) / self.rho + effort
+            gain_from_g = np.maximum(taste * gap, -1)
+            change_in_t = (np.log1p(gain_from_g) + (old_log_q - new_log_q)) / self.rho + effort
             # Invert T, to get ln((y - WTP) / y).
             power = 1 - self.nu
             if power == 0:

@@ -18,6 +18,7 @@ from tiebout.models.logit import economy as economies
 from tiebout.models.logit import likelihood
 from tiebout.models.logit.economy import Economy
 from tiebout.models.logit.first_homes import FirstHomes
+from tiebout.models.logit.likelihood import _solve_for_delta
 from tiebout.models.logit.mean_utility import fit_logit
 from tiebout.models.logit.sample import Sample
 from tiebout.models.logit.simulate import ALPHA, SMOG_CHANGE, logit_city, true_values
@@ -269,3 +270,10 @@ def test_census_tables_give_types_by_tract(city, name, stacked, tmp_path):
     assert found.to_dict() == {
         label: table.sum(axis=None) for label, table in tables.items() if "Hispanic" not in label
     }
+
+
+def test_woodburys_identity_gives_the_dense_solution():
+    generator = np.random.default_rng(0)
+    shares, weights = generator.dirichlet(np.ones(30), 4), generator.uniform(1, 9, (4, 1))
+    root, residents, right = shares * np.sqrt(weights), (shares * weights).sum(axis=0), generator.normal(size=(30, 2))
+    assert _solve_for_delta(residents, root, right) == pytest.approx(_solve_for_delta(residents, root.T @ root, right))

@@ -37,7 +37,7 @@ def test_decimal_points_line_up_and_marks_hang():
     shown = errors_beneath(pd.DataFrame({"a": [1.5, 120.0]}), pd.DataFrame({"a": [0.021, np.nan]}))
     shown.iloc[0, 1] += "\N{DAGGER}"
     grid = Grid.of(shown)
-    assert [(cell.text, cell.padding) for _, cell in grid.cells()] == [
+    assert [(cell.text, cell.padding) for _, cell in grid.cells] == [
         ("1.500", ")"),
         ("(0.021)", ""),
         ("120", ".000)"),

@@ -14,7 +14,9 @@ import pandas as pd
 import pytest
 import yaml
 
+import tiebout
 from helpers import ROOT, broken_library, computed_since, other_regressions, receipts, simulated, write_study
+from tiebout.cli import main
 from tiebout.engine import memo as memo_module
 from tiebout.engine.progress import EVENTS_VARIABLE
 from tiebout.engine.provenance import sha256
@@ -263,3 +265,22 @@ def test_a_home_that_cannot_be_written_to_is_not_needed(project):
     environment = {name: value for name, value in os.environ.items() if name != "XDG_CACHE_HOME"}
     environment |= {"HOME": str(project / "study.yaml/home"), "TIEBOUT_CACHE": str(cache_root())}
     assert "If smog falls" in run(project, environment=environment)
+
+
+@pytest.mark.slow
+def test_an_answer_is_printed_once_and_before_its_exhibits_and_a_moving_cost_reuses_the_free_valuation(tmp_path, capfd):
+    policy = {"specification": "main", "change": {"smog": {"scale": 0.8}}, "supply_elasticity": 2}
+    costly, specifications = policy | {"moving_cost": [0, 500]}, {"main": {"model": "two_stage", "bootstrap": 0}}
+    found = {}
+    for name, scenarios in {"both": {"free": policy, "costly": costly}, "alone": {"costly": costly}}.items():
+        (tmp_path / name).mkdir()
+        study = write_study(
+            tmp_path / name, tiebout.simulate(30).tables, specifications=specifications, scenarios=scenarios
+        )
+        assert main(["run", str(study), "--results", str(tmp_path / name / "results"), "--cores", "1"]) == 0
+        assert capfd.readouterr().err.count("Verdict:") == len(scenarios)
+        (folder,) = (tmp_path / name).glob("results/*/stages")
+        found[name] = pd.read_csv(folder.parent / "welfare.csv").query("scenario == 'costly'").reset_index(drop=True)
+        assert (folder / "answer/costly.json").stat().st_mtime < (folder / "exhibits.json").stat().st_mtime
+        assert ("welfare/free" in (folder / "receipts/welfare/costly.json").read_text()) == (name == "both")
+    pd.testing.assert_frame_equal(*found.values())

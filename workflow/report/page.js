@@ -17,11 +17,17 @@ for (const table of document.querySelectorAll("table.sortable")) {
 }
 // A tap has no tooltip, so the name and value are written under the map.
 for (const map of document.querySelectorAll(".map")) {
+  const textOf = (mark) => {
+    const id = mark.getAttribute("href");
+    const name = document.querySelector(id).parentNode.textContent.replace(/: [^:]*$/, "");
+    return `${name}: ${map.dataset.values.split("|")[id.slice(2)]}`;
+  };
   const show = ({ target }) => {
-    if (target.tagName !== "path") return;
+    const mark = target.closest("g, use");
+    if (!mark) return;
     map.querySelector(".chosen")?.classList.remove("chosen");
-    target.classList.add("chosen");
-    map.querySelector("output").textContent = target.textContent;
+    mark.classList.add("chosen");
+    map.querySelector("output").textContent = mark.tagName === "g" ? mark.textContent : textOf(mark);
   };
   map.addEventListener("pointerover", show);
   map.addEventListener("click", show);

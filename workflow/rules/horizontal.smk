@@ -68,6 +68,7 @@ rule wtp_bounds:
                 tastes=COMMON_TASTES,
                 bins=PARTITION,
                 estimate=PARTITIONED,
+                free=WTP_BOUNDS,
             )
         ),
     output:

@@ -1,6 +1,26 @@
 HEADLINE = f"{STUDY}/{{file}}.csv"
 EXHIBITS = f"{STAGES}/exhibits.json"
 REPORT = f"{RESULTS}/report.html"
+ANSWER = f"{STAGES}/answer/{{scenario}}.json"
+
+
+rule answer:
+    """One policy's sentence and verdict, which are printed while the exhibits are still being drawn."""
+    input:
+        unpack(reads(ANSWER, tables=TABLES, checks=[SENSITIVITY, CROSS_CHECK], values=ESTIMATE)),
+    output:
+        ANSWER,
+    log:
+        f"{STUDY}/logs/answer/{{scenario}}.log",
+    priority: 1
+    resources:
+        mem_mb=grows(500, 4),
+        runtime=grows(5),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE
 
 
 rule headline:

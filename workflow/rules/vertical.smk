@@ -75,7 +75,7 @@ rule bootstrap:
 rule welfare:
     """New prices, and partial and general equilibrium willingness to pay, for one scenario."""
     input:
-        unpack(reads(WELFARE, area=AREA, estimate=[TWO_STAGE, JOINT], replicates=BOOTSTRAP, anchor=ANCHOR)),
+        unpack(reads(WELFARE, area=AREA, estimate=[TWO_STAGE, JOINT], replicates=BOOTSTRAP, anchor=ANCHOR, free=WELFARE)),
     output:
         WELFARE,
     log:

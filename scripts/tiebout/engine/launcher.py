@@ -150,11 +150,11 @@ def _follow(command: list[str], results: Path, log: Path, locks: list[int], verb
 
 
 def _ticks(process: subprocess.Popen) -> Iterator[None]:
-    """Five times a second, and once more after the process has ended."""
+    """Twenty times a second, and once more after the process has ended."""
     waiter = threading.Thread(target=process.wait)
     waiter.start()
     while waiter.is_alive():
-        waiter.join(0.2)
+        waiter.join(0.05)
         yield
     yield
 

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +55,7 @@ class Display:
         self._downloads = DownloadBars()
         self._started, self._unread, self._stage, self._lines = False, "", "starting", 0
         self._findings, self._error = "", ""
+        self._said: list[str] = []
         self.failures: list[str] | None = None
         self._failed_jobs: dict[str, dict[str, Any]] = {}
 
@@ -70,6 +72,8 @@ class Display:
                     self._stage = event["name"]
                 case "progress" if self._started and not self.quiet:
                     self._advance(event["done"], event["total"])
+                case "answer":
+                    self._say(event["text"])
                 case "job_error":
                     self._failed_jobs[str(event["outputs"])] = event
                 case "error":
@@ -78,6 +82,12 @@ class Display:
                     self._findings, self.failures = event["text"], event["failures"]
         if self._bar is not None:
             self._bar.set_postfix_str(self._stage)
+
+    def _say(self, answer: str) -> None:
+        self._said.append(answer)
+        if self._bar is not None:
+            self._bar.clear()
+        print(answer, file=sys.stderr, flush=True)
 
     def _advance(self, done: int, total: int) -> None:
         if sys.stderr.isatty():
@@ -103,11 +113,11 @@ class Display:
             self._bar.close()
 
     def last_words(self, exit_code: int) -> str:
-        """What to print at the end: the findings, or the causes of the failure."""
+        """What to print at the end: the findings that are not yet said, or the causes of the failure."""
         if self._error:
             return shortened(f"Error: {self._error}", str(self.log))
         if self._findings or exit_code == 0:
-            return self._findings
+            return reduce(lambda text, said: text.replace(f"{said}\n", "", 1), self._said, self._findings)
         causes = [self._cause(job) for job in self._failed_jobs.values()] or self._end_of_log()
         resume = "Finished stages are kept, so the same command resumes. " if self._started else ""
         return shortened("\n".join(causes), "the log") + f"\n{resume}Snakemake's log is {self.log}"

@@ -45,6 +45,8 @@ _USUAL = [
     "tiebout.report.study",
     "matplotlib.backends.backend_agg",
     "matplotlib.backends.backend_pdf",
+    "docx",
+    "tiebout.report.page",
     "linearmodels.iv",
 ]
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -60,6 +61,7 @@ class Grid:
         """Whether the row has the standard errors of the one above."""
         return any(row) and not row[0] and all(cell in ("", FIXED) or cell[0] in "([" for cell in row)
 
+    @cached_property
     def cells(self) -> list[list[Cell]]:
         """The rows, with the numbers of each column padded to one length after the point."""
         matches = [
@@ -82,7 +84,7 @@ class Grid:
 
     def legend(self, title: str = "") -> str:
         """One sentence that explains the marks which the numbers or the `title` carry."""
-        used = {mark for row in self.cells() for cell in row for mark in cell.marks}
+        used = {mark for row in self.cells for cell in row for mark in cell.marks}
         labels = [cell for row in self.rows for cell in row[:2]] if self.symbols else []
         used |= {text[-1:] for text in (title, *self.columns, *labels)}
         text = "; ".join(f"{mark}\N{NO-BREAK SPACE}{meaning}" for mark, meaning in MARKS.items() if mark in used)
@@ -91,10 +93,11 @@ class Grid:
 
 def _longest(tails: list[str]) -> str:
     """A tail with as many of each kind of character as any has."""
-    zeroed = [re.sub(r"[\de+-]", "0", tail).replace("]", ")") for tail in tails]
+    zeroed = [re.sub(r"[\de+-]", "0", tail).replace("]", ")") for tail in set(tails)]
     return "".join(kind * max((tail.count(kind) for tail in zeroed), default=0) for kind in ".0%)")
 
 
+@lru_cache(1024)
 def _lacking(tail: str, longest: str) -> str:
     own = _longest([tail])
     return "".join(kind * (longest.count(kind) - own.count(kind)) for kind in ".0%)")

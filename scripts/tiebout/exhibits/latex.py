@@ -143,7 +143,7 @@ class _Setting:
     @classmethod
     def of(cls, grid: Grid, width: float) -> "_Setting":
         """The most open setting that fits or, if none does, one whose columns will go in several parts."""
-        cells = grid.cells()
+        cells = grid.cells
         full = [row for row in cells if len(row) > 1 or len(grid.columns) == 1]
         natural = [
             max((_width(row[k].text + row[k].padding) for row in full), default=0.0) for k in range(len(grid.columns))

@@ -20,11 +20,12 @@ LETTER_WIDTH, LINE_HEIGHT = 17, 44  # the room that a label takes on a phone
 
 @dataclass(frozen=True)
 class Mark:
-    """One community: its `outline` as an SVG path, its colour, and the `text` that names it and its value."""
+    """One community: its `outline` as an SVG path, its colour, its `name`, and its value in `words`."""
 
     outline: str
     colour: str
-    text: str
+    name: str
+    words: str
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def page_map(atlas: Atlas, title: str, values: pd.Series, in_words: Callable[[fl
         if name in atlas.outlines:
             outline = "".join(_ring(placed(ring)) for ring in _rings(atlas.outlines[name]))
         words = in_words(values[name]) if pd.notna(values[name]) else "no value"
-        marks.append(Mark(outline, colours[name], f"{name}: {words}"))
+        marks.append(Mark(outline, colours[name], name, words))
     degrees, scale_text = atlas.scale_bar
     names = _place_names(list(places.index), centres, width, height)
     return PageMap(

@@ -31,7 +31,7 @@ def adjusted_error(influence: Array) -> float:
     if not 0 < error < np.inf:
         return error
     count = len(influence)
-    unevenness = np.sum((influence / error) ** 4)
+    unevenness = np.sum(np.square(np.square(influence / error)))
     degrees_of_freedom = 2 / max(unevenness - 1 / count, 2 / count)
     return float(half_width(error, degrees_of_freedom) / Z_95)
 

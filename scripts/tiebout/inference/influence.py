@@ -1,6 +1,7 @@
 """Standard errors, as each community's influence on each estimate. Influence passes from step to step."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -24,9 +25,21 @@ def carried(function: Callable[[Values], Array], fit: Fit) -> Array | None:
     (J, outputs)
         Each community's influence on each output. None if nothing in `fit` was estimated.
     """
-    names = list(fit.influence)
-    if not names:
+    return np.matmul(*_influence_and_slopes(function, fit)) if fit.influence else None
+
+
+def carried_errors(
+    function: Callable[[Values], Array], fit: Fit, error: Callable[[Array], Any] = np.linalg.norm
+) -> Array | None:
+    """The `error` of each column of `carried`, which may be too large to hold whole."""
+    if not fit.influence:
         return None
+    influence, slopes = _influence_and_slopes(function, fit)
+    return np.array([error(influence @ column) for column in slopes.T])
+
+
+def _influence_and_slopes(function: Callable[[Values], Array], fit: Fit) -> tuple[Array, Array]:
+    names = list(fit.influence)
     influence = np.column_stack([fit.influence[name] for name in names])
     errors = np.maximum(np.linalg.norm(influence, axis=0), 1e-300)
     sizes = np.abs([fit.values[name] for name in names])
@@ -36,7 +49,7 @@ def carried(function: Callable[[Values], Array], fit: Fit) -> Array | None:
         up = function(fit.values | {name: fit.values[name] + step})
         down = function(fit.values | {name: fit.values[name] - step})
         slopes.append((up - down) / (2 * step))
-    return influence @ np.array(slopes)
+    return influence, np.array(slopes)
 
 
 def point_influence(moments: Moments, residuals: Array, jacobian: Array, earlier: Array | None) -> Array:

@@ -45,6 +45,40 @@ class Answer:
     distinction: str = ""
 
 
+def headline_of(
+    study: Study, cases: dict[str, Judged], failures: dict[str, str], wording: Wording
+) -> tuple[Finding, Verdict]:
+    """The sentence and verdict of a study that has one policy."""
+    rows = comparison_table(study, cases, failures)
+    lead = pd.concat([_usable(rows), rows]).iloc[0]
+    return _finding(lead, _described(study, cases, wording, rows), cases, wording), Verdict(
+        lead["verdict"], lead["reason"]
+    )
+
+
+def _usable(rows: pd.DataFrame) -> pd.DataFrame:
+    """The strongest evidence leads, and then the study's own order. The best-looking never does."""
+    usable = rows[rows["verdict"] != UNUSABLE]
+    return usable.sort_values("evidence", key=lambda kinds: kinds.map(list(EVIDENCE).index), kind="stable")
+
+
+def _described(study: Study, cases: dict[str, Judged], wording: Wording, rows: pd.DataFrame) -> str:
+    """A policy in words, with the greatest cost of moving that it supposes."""
+    scenarios = [study.scenarios[name] for name in rows.index]
+    cost = max(max(scenario.moving_cost or [0]) for scenario in scenarios)
+    moving = f" and a move costs {wording.money(cost)} a year" if cost else ""
+    switches = {name for scenario in rows.index if scenario in cases for name in cases[scenario].value.switches}
+    return scenarios[0].described(study.labels, wording.money, switches) + moving
+
+
+def _finding(lead: pd.Series, described: str, cases: dict[str, Judged], wording: Wording) -> Finding:
+    case = cases.get(str(lead.name))
+    if case and lead["verdict"] != UNUSABLE:
+        return Finding(f"If {described}, {worth(case, wording)}", case.warnings())
+    text = f"These data give no usable value for a policy in which {described}."
+    return Finding(text, case.value.warnings if case else [])
+
+
 @dataclass
 class Answers:
     """Writes the chapters that answer a study's policies.
@@ -63,7 +97,7 @@ class Answers:
         """Yield one answer for each policy, in the order of the study file."""
         table = comparison_table(self.study, self.cases, self.failures)
         policies = {str(policy): rows for policy, rows in table.groupby("scenario", sort=False)}
-        changes = {policy: self._described(rows) for policy, rows in policies.items()}
+        changes = {policy: _described(self.study, self.cases, self.wording, rows) for policy, rows in policies.items()}
         for policy, described in changes.items():
             answer = self._answer(policy, described, policies[policy])
             if list(changes.values()).count(described) > 1:  # or two answers would stand under one question
@@ -72,35 +106,18 @@ class Answers:
                 answer.chapter.title += f" ({answer.distinction})"
             yield answer
 
-    def _described(self, rows: pd.DataFrame) -> str:
-        """A policy in words, with the greatest cost of moving that it supposes."""
-        scenarios = [self.study.scenarios[name] for name in rows.index]
-        cost = max(max(scenario.moving_cost or [0]) for scenario in scenarios)
-        moving = f" and a move costs {self.wording.money(cost)} a year" if cost else ""
-        switches = {
-            name for scenario in rows.index if scenario in self.cases for name in self.cases[scenario].value.switches
-        }
-        return scenarios[0].described(self.study.labels, self.wording.money, switches) + moving
-
     def _answer(self, policy: str, described: str, rows: pd.DataFrame) -> Answer:
-        """Answer from the strongest usable evidence, and then in the study's own order. Never from the best-looking."""
         title = self.study.scenarios[rows.index[0]].title or f"What is it worth if {described}?"
         chapter = Chapter(title, f"This is scenario {policy}.", part=Part.SCENARIOS)
-        usable = rows[rows["verdict"] != UNUSABLE]
-        usable = usable.sort_values("evidence", key=lambda kinds: kinds.map(list(EVIDENCE).index), kind="stable")
-        reached = self._for_those_reached(rows)
+        usable, reached = _usable(rows), self._for_those_reached(rows)
         lead, brief = (usable if len(usable) else rows).iloc[0], self.briefs.of(reached, list(usable.index))
+        chapter.findings.append(_finding(lead, described, self.cases, self.wording))
         if usable.empty:
-            warnings = self.cases[lead.name].value.warnings if lead.name in self.cases else []
-            chapter.findings.append(
-                Finding(f"These data give no usable value for a policy in which {described}.", warnings)
-            )
             chapter.exhibits.append(self._verdicts_table(policy, rows))
             return Answer(chapter, Verdict(UNUSABLE, lead["reason"]), "", brief)
         case = self.cases[lead.name]
         value = case.value
         assert value.mean and value.communities is not None
-        chapter.findings.append(Finding(f"If {described}, {worth(case, self.wording)}", case.warnings()))
         draw = partial(comparison_figure, reached, [self._is_bounded(name) for name in rows.index], self.wording)
         when = "after a new vote" if value.mean.after_vote else "before anyone moves"
         note = f"Means over the households that it reaches, {when}. An arrow marks a bar that runs beyond the frame."

@@ -1,12 +1,14 @@
 """One row for each scenario and specification: its mean willingness to pay, how far that moves, and the verdict."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from tiebout.engine.running import Finished
 from tiebout.exhibits.wording import Wording
+from tiebout.models.common.community_reach import reach_of_communities
 from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.results import Estimated, Valued
 from tiebout.models.common.sensitivity import Sensitivity
@@ -38,12 +40,13 @@ def judged(study: Study, scenarios: Finished, checks: Finished) -> dict[str, Jud
         scenario = study.scenarios[name]
         spec = study.specifications[scenario.valued_by]
         amenities = spec.valued_amenities()
+        check = cross_checks.get(name, CrossCheck())
         cases[name] = Judged(
-            value,
+            replace(value, reach=value.reach or reach_of_communities(value, check)),
             scenario,
             amenities,
             others.get(name),
-            cross_checks.get(name, CrossCheck()),
+            check,
             money,
             study.evidence(scenario),
             designs,

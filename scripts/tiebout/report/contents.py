@@ -21,14 +21,17 @@ from tiebout.models.anchors.chapters import chapters as anchor_chapters
 from tiebout.models.common.monte_carlo import Summary
 from tiebout.models.common.settings import MAIN, Study
 from tiebout.models.common.verdict import UNUSABLE, Judged
-from tiebout.report.answers import Answer, Answers
+from tiebout.report.answers import Answer, Answers, headline_of
 from tiebout.report.brief import Briefs
 from tiebout.report.checks import check_chapters
 from tiebout.report.comparison import judged
 from tiebout.report.housing import housing_chapter, rows_left_out
 from tiebout.report.monte_carlo import monte_carlo_chapter
 from tiebout.report.regressions import regression_chapters
+from tiebout.report.results import Spoken
+from tiebout.report.terminal import spoken
 from tiebout.study.families import FAMILIES
+from tiebout.study.settings import StudyFile
 from tiebout.tables.results import Inputs
 from tiebout.warnings import ResultWarning, distinct
 
@@ -70,6 +73,13 @@ def contents(study: Study, finished: Finished, scenarios: Finished) -> Contents:
         verdict = answer.verdict._replace(reason=wording.text(answer.verdict.reason))
         worded_answers.append(replace(answer, chapter=_worded(answer.chapter, wording), verdict=verdict))
     return Contents(worded_answers, [_worded(chapter, wording) for chapter in chapters], wording.titles)
+
+
+def spoken_answer(study: StudyFile, inputs: Inputs, scenarios: Finished, checks: Finished) -> Spoken:
+    """The answer of a `study` that has one policy, without the exhibits that the report will set around it."""
+    wording, cases = _wording(study, inputs), judged(study, scenarios, checks)
+    finding, verdict = headline_of(study, cases, scenarios.failures(), wording)
+    return Spoken(text=spoken(wording.text(finding.text), verdict.verdict, wording.text(verdict.reason)))
 
 
 def stage_exhibits(study: Study, finished: Finished) -> list[Table | Plot]:
@@ -200,7 +210,7 @@ def _with_marks(table: Table) -> pd.DataFrame:
     mark = mark_of(table.warnings)
     for heading in [heading for heading in table.marked if heading in shown]:
         shown[heading] = shown[heading].map(lambda cell: cell + mark if cell[-1:].isdigit() else cell)
-    carried = {cell.marks for row in Grid.of(shown).cells() for cell in row} - {""}
+    carried = {cell.marks for row in Grid.of(shown).cells for cell in row} - {""}
     if not carried or (mark == UNQUOTABLE and mark not in carried):
         table.title += mark
     return shown

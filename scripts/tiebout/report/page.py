@@ -18,6 +18,14 @@ from tiebout.report.scorecard import COLUMNS
 from tiebout.report.terminal import SUMMARY, summary
 from tiebout.sources.pins import used_by
 
+CHIEF_FILES = {
+    "benefits.csv": "each policy's total and present value",
+    "comparison.csv": "each specification's answer and verdict",
+    "estimates.csv": "every parameter, with its standard error",
+    "welfare.csv": "willingness to pay in each community",
+    "mwtp_bounds.csv": "bounds on marginal willingness to pay",
+}
+
 
 def report_page(
     finished: Finished,
@@ -49,6 +57,7 @@ def report_page(
             credits=list(dict.fromkeys(source["credit"] for source in used_by(page.source, sources).values())),
             folders=[paper for paper in papers if page.name in paper.studies],
             with_brief=not is_lone,
+            files={name: holds for name, holds in CHIEF_FILES.items() if f"{page.name}/{name}" in outputs},
         )
         for page in pages
     }

@@ -72,8 +72,9 @@ class Run:
 
     @cached_property
     def targets(self) -> list[Task]:
-        """The report, and then the CSV files at the top of the results and of each study's."""
+        """The report, a lone study's answers, and the CSV files at the top of the results and of each study's."""
         headlines: list[Task] = []
+        early: list[Task] = []
         pages = []
         for plan in self.plans.values():
             estimations = [plan.estimation(name) for name in plan.study.specifications]
@@ -85,6 +86,7 @@ class Run:
             }
             headlines += _headlines(plan, answers, [item.fit for item in estimations if item.gives_bounds])
             pages.append(self._exhibits(plan, answers))
+            early += _answers(plan, answers) if len(self.plans) == 1 else []
         outputs = [task.output for task in with_ancestors([*pages, *headlines])]
         papers = list(self.papers.values())
         findings = Task(
@@ -103,7 +105,7 @@ class Run:
             quotes=outputs,
             may_fail=False,
         )
-        return [page, *headlines, *([findings] if papers else [])]
+        return [page, *early, *headlines, *([findings] if papers else [])]
 
     def _planner(self, study: Study) -> Planner:
         """A user's study reads its own folder. A shipped one first retrieves its sources and builds its tables."""
@@ -161,6 +163,23 @@ class Run:
             files=self.published,
             modules=[family.path(module) for family in FAMILIES for module in ("settings", "chapters")],
         )
+
+
+def _answers(plan: StudyPlan, answers: dict[str, list[Task]]) -> Iterator[Task]:
+    """Yield a task for each policy, which waits for no other policy and for no exhibit."""
+    study, designs = plan.study, list(plan.designs())
+    for policy in dict.fromkeys(map(study.policy_name, study.scenarios)):
+        own = {name: item for name, item in study.scenarios.items() if study.policy_name(name) == policy}
+        checks = [
+            task for task in answers["checks"] if task.kind in ("sensitivity", "cross_check") and task.subject in own
+        ]
+        inputs = {
+            "inputs": plan.planner.tables(MAIN),
+            "scenarios": [task for task in answers["scenarios"] if task.subject in own],
+            "checks": [*checks, *designs],
+        }
+        settings = {"study": study.model_copy(update={"scenarios": own})}
+        yield plan.planner.task(f"{REPORT}.contents.spoken_answer", "answer", policy, inputs=inputs, settings=settings)
 
 
 def _headlines(plan: StudyPlan, answers: dict[str, list[Task]], bounded: list[Task]) -> Iterator[Task]:

@@ -11,6 +11,8 @@ from tiebout.exhibits.page_map import PageMap
 from tiebout.exhibits.pieces import Finding
 from tiebout.warnings import ResultWarning
 
+MOST_CHIEF = 12
+
 
 @dataclass(frozen=True)
 class Shown:
@@ -109,8 +111,22 @@ class StudyPage(Result):
     scorecard: pd.DataFrame
     titles: dict[str, str] = field(default_factory=dict)
 
+    def chief_exhibits(self) -> list[Shown]:
+        """The few that a reader is likely to hand on: the tables for a paper, and each answer's pictures."""
+        chapters = [*(answer.chapter for answer in self.answers), *self.chapters]
+        tables = [item for chapter in chapters for item in chapter.exhibits if item.in_word]
+        pictures = dict.fromkeys(name for answer in self.answers if answer.brief for name in answer.brief.pictures)
+        return [*tables, *self.figures(list(pictures))][:MOST_CHIEF]
+
     def figures(self, names: list[str]) -> list[Shown]:
         """Those of these that it has, in that order."""
         chapters = [*(answer.chapter for answer in self.answers), *self.chapters]
         found = {item.name: item for chapter in chapters for item in chapter.exhibits if item.type == "figure"}
         return [found[name] for name in names if name in found]
+
+
+@dataclass(kw_only=True)
+class Spoken(Result):
+    """One policy's answer and verdict, as the terminal prints them."""
+
+    text: str

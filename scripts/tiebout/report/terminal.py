@@ -27,11 +27,15 @@ def summary(pages: "list[StudyPage]", papers: "list[PaperPage]", failures: dict[
     return shortened("\n".join(lines), "the report")
 
 
+def spoken(answer: str, verdict: str, reason: str) -> str:
+    return f"{answer}\n  Verdict: {verdict}. {reason}"
+
+
 def _answers(page: "StudyPage") -> list[str]:
     """Each answer with its verdict or, if the study asks no question, each finding with its gravest warning."""
     lines = []
     for answer in page.answers:
-        lines += [answer.finding.text, f"  Verdict: {answer.verdict}. {answer.reason}"]
+        lines.append(spoken(answer.finding.text, answer.verdict, answer.reason))
     for finding in () if page.answers else page.findings:
         lines += [finding.text, *(f"  Warning: {warning.text}" for warning in gravest_first(finding.warnings)[:1])]
     return lines

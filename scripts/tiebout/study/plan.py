@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from tiebout.engine.tasks import Task, task_as_json
 from tiebout.models.common.anchor_settings import Terms
 from tiebout.models.common.planning import Planner, batches
+from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.settings import ASSOCIATION, Study
 from tiebout.models.common.stages import Model, Stage, Subject, takes
 from tiebout.study.families import FAMILY_OF_DESIGN, FAMILY_OF_EXAMPLE, FAMILY_OF_MODEL
@@ -57,7 +58,19 @@ class StudyPlan:
         """The task that finds willingness to pay for the scenario of this name."""
         scenario = self.study.scenarios[name]
         model = self.model(scenario.valued_by)
-        return self._anchored(name, (model.value_with_moving_costs if scenario.moving_cost else None) or model.value)
+        if not (scenario.moving_cost and model.value_with_moving_costs):
+            return self._anchored(name, model.value)
+        task, free = self._anchored(name, model.value_with_moving_costs), self._free_moving_twin(scenario)
+        return replace(task, inputs={**task.inputs, "free": self.valuation(free)}) if free else task
+
+    def _free_moving_twin(self, scenario: Scenario) -> str | None:
+        """A scenario that differs only in having no moving cost, and whose valuation need not be repeated."""
+        keys = {"specification", "change", "supply_elasticity", "transfer"}
+        wanted = scenario.model_dump(include=keys)
+        others = self.study.scenarios.items()
+        return next(
+            (name for name, item in others if not item.moving_cost and item.model_dump(include=keys) == wanted), None
+        )
 
     def anchor(self, name: str) -> Task | None:
         """The task that gives the specification of this name its anchor, if it has one."""

@@ -3,7 +3,8 @@
 Some households may have a loss that no income makes up for.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +18,8 @@ TOP_SHARE = 0.05  # the share of households that count as living in the highest-
 CONCENTRATION_LIMIT = 0.4  # a warning is given if they make up more than this share of mean WTP
 
 
-class Groups(NamedTuple):
+@dataclass(frozen=True)
+class Groups:
     """H weighted households, sorted into `size` groups.
 
     `weight` and `code` have shape (H,), and `code` numbers the groups from zero. The methods take outcomes of shape
@@ -28,17 +30,19 @@ class Groups(NamedTuple):
     code: Array
     size: int
 
+    @cached_property
     def totals(self) -> Array:
         return np.bincount(self.code, self.weight, self.size)
 
     def mean(self, outcome: Array) -> Array:
         """The weighted mean in each group. Of a true-or-false outcome, this is a share."""
-        totals = self.totals()
-        return np.bincount(self.code, self.weight * outcome, self.size) / np.where(totals > 0, totals, np.nan)
+        return np.bincount(self.code, self.weight * outcome, self.size) / np.where(self.totals > 0, self.totals, np.nan)
 
     def mean_wtp(self, wtp: Array) -> Array:
         """Mean WTP in each group, or minus infinity if more than a negligible share cannot be compensated."""
         finite = np.isfinite(wtp)
+        if finite.all():
+            return self.mean(wtp)
         share_uncompensable = self.mean(~finite)
         return np.where(share_uncompensable > NEGLIGIBLE_SHARE, -np.inf, self.mean(np.where(finite, wtp, 0.0)))
 
@@ -46,10 +50,9 @@ class Groups(NamedTuple):
         """Weighted medians, with a row for each outcome and a column for each group."""
         medians = np.full((len(outcomes), self.size), np.nan)
         # Interpolation needs finite values, so a huge loss stands in for minus infinity until the end.
-        bounded = np.maximum(outcomes, -1e300)
         for group, rows in enumerate(members(self.code, self.size)):
-            if self.weight[rows].any():
-                medians[:, group] = [weighted_quantiles(row, self.weight[rows], 0.5) for row in bounded[:, rows]]
+            if (weight := self.weight[rows]).any():
+                medians[:, group] = [weighted_quantiles(row[rows].clip(-1e300), weight, 0.5) for row in outcomes]
         return np.where(medians < -1e200, -np.inf, medians)
 
 

@@ -13,7 +13,6 @@ import pandas as pd
 from tiebout.errors import listing
 from tiebout.inference.estimates import Z_95
 from tiebout.inference.instruments import STRENGTH_CHECK
-from tiebout.models.common.community_reach import reach_of_communities
 from tiebout.models.common.cross_check import CrossCheck
 from tiebout.models.common.reach import Reach
 from tiebout.models.common.results import MeanWtp, Valued
@@ -83,7 +82,7 @@ class Judged(NamedTuple):
 
     @property
     def reach(self) -> Reach | None:
-        return self.value.reach or reach_of_communities(self.value, self.check)
+        return self.value.reach
 
     def verdict(self) -> Verdict:
         """The first rule that it breaks makes the mean unusable or, failing that, fragile."""

@@ -204,7 +204,7 @@ def _doubts(homes: Homes, spec: Spec, scenario: Scenario, reach: Reach) -> Itera
     if RENT_LIKE[0] < typical < RENT_LIKE[1] and not homes.year < OLD:
         text = f"The median price is {typical:,.0f}, which looks like a rent. It is taken as the value of a home."
         yield warn("looks_like_rents", "wtp", text)
-    if homes.uncounted > MANY_UNCOUNTED * (homes.all["households"].sum() + homes.uncounted):
+    if homes.uncounted > MANY_UNCOUNTED * homes.all["households"].sum():
         yield warn("uncounted_households", "wtp", _uncounted(homes)[0])
     furthest = max((change.around.within for change in scenario.changes() if change.around), default=0)
     if isinstance(spec, Rings) and furthest > spec.near[-1]:

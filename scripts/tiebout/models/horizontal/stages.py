@@ -39,7 +39,7 @@ def _model(kind: str) -> Model:
         "scenario",
         bins | takes("scenario", estimate=estimate),
     )
-    return Model(estimate, value, SENSITIVITY, CROSS_CHECK, gives_bounds=True)
+    return Model(estimate, value, SENSITIVITY, CROSS_CHECK, value_with_moving_costs=value, gives_bounds=True)
 
 
 MODELS = {"horizontal": _model("horizontal"), "dual_market": _model("dual_market")}

@@ -26,12 +26,26 @@ def _products(left: Array, right: Array) -> Array:
     return (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)
 
 
+def _solve_for_delta(residents: Array, overlap: Array, right: Array) -> Array:
+    """Solve (diag(residents) - overlap + m m') x = right. The last term fixes delta's constant, which is arbitrary."""
+    level = residents / np.sqrt(residents.sum())
+    if len(overlap) == len(residents):
+        return cho_solve(cho_factor(np.diag(residents) - overlap + np.outer(level, level)), right)
+    if not (residents > 0).all():
+        raise np.linalg.LinAlgError
+    # The overlap is a root with few rows, so Woodbury's identity needs no matrix of communities by communities.
+    rows, signs = np.vstack([overlap, level]), np.append(np.ones(len(overlap)), -1)
+    scaled = rows / residents
+    return right / residents[:, None] + scaled.T @ np.linalg.solve(np.diag(signs) - scaled @ rows.T, scaled @ right)
+
+
 class Point(NamedTuple):
     """The log likelihood at one delta (J,) and B (L M,), and Newton's step in each.
 
     `inverse` is that of B's information once delta is concentrated out, and `delta_slopes` (J, L M) is how delta moves
     with B. `gain` is what the step promises. `predicted` (J, L) sums each type over the predicted residents, and
-    `overlap` (J, J) sums the products of the probabilities.
+    `overlap` (J, J) sums the products of the probabilities. With fewer kinds than communities it is kept as R, (K, J),
+    where R'R is that matrix.
     """
 
     value: float
@@ -86,29 +100,31 @@ class Likelihood:
         (size, attributes), types = self.x.shape, self.z.shape[1]
         value = self.sizes @ delta + np.sum(self.observed.T @ self.x * interactions)
         sums = np.zeros((size, 1 + types + types**2 + types * attributes))
-        overlap, between = np.zeros((size, size)), np.zeros((types * attributes,) * 2)
+        between, is_rooted = np.zeros((types * attributes,) * 2), len(self.z) < size
+        overlap = np.zeros((min(len(self.z), size), size)) if known_overlap is None else known_overlap
         for rows, shares, log_sums in self._choices(delta, interactions):
             z, weights = self.z[rows], self.weights[rows, None]
             expected = _products(z, shares @ self.x)
             value -= weights[:, 0] @ log_sums
             sums += shares.T @ (weights * np.column_stack([np.ones(len(z)), z, _products(z, z), expected]))
             between += expected.T @ (weights * expected)
-            if known_overlap is None:  # it cannot move the maximum, so single precision serves for a large one
+            if known_overlap is None and is_rooted:
+                overlap[rows] = shares * np.sqrt(weights)
+            elif known_overlap is None:  # it cannot move the maximum, so single precision serves for a large one
                 rooted = np.multiply(shares, np.sqrt(weights), dtype=np.float32 if shares.size > 2**18 else float)
                 overlap += rooted.T @ rooted
-        overlap = overlap if known_overlap is None else known_overlap
         residents, predicted, squares, expected = np.split(sums, np.cumsum([1, types, types**2]), axis=1)
 
         within = (squares.T @ _products(self.x, self.x)).reshape(types, types, attributes, attributes)
         information = within.transpose(0, 2, 1, 3).reshape(between.shape) - between
         crossed = _products(predicted, self.x) - expected
-        # Adding a constant to delta changes nothing, and the last term fixes that constant.
-        factor = cho_factor(np.diag(residents[:, 0]) - overlap + residents * residents.T / residents.sum())
-        delta_slopes, delta_gradient = -cho_solve(factor, crossed), self.sizes - residents[:, 0]
+        delta_gradient = self.sizes - residents[:, 0]
+        solved = _solve_for_delta(residents[:, 0], overlap, np.column_stack([delta_gradient, crossed]))
+        delta_slopes = -solved[:, 1:]
         inverse = np.linalg.inv(information + crossed.T @ delta_slopes)
         gradient = ((self.observed - predicted).T @ self.x).ravel()
         step = inverse @ (gradient + delta_slopes.T @ delta_gradient)
-        delta_step = cho_solve(factor, delta_gradient) + delta_slopes @ step
+        delta_step = solved[:, 0] + delta_slopes @ step
         gain = float(delta_gradient @ delta_step + gradient @ step)
         return Point(float(value), delta_step, step, gain, inverse, delta_slopes, predicted, overlap)
 
@@ -116,7 +132,7 @@ class Likelihood:
         """Start where types do not matter. The likelihood is concave, so a step that loses is only too long."""
         delta, interactions = np.log(self.sizes), np.zeros((self.z.shape[1], self.x.shape[1]))
         length, total = 1.0, self.sizes.sum()
-        point = self.at(delta, interactions, np.outer(self.sizes, self.sizes) / total)
+        point = self.at(delta, interactions, self.sizes[None] / np.sqrt(total))
         for iteration in range(MOST_STEPS):
             if abs(point.gain) < TOLERANCE * total:
                 return Maximum(delta, interactions, point, iteration, True)

@@ -14,7 +14,7 @@ from tiebout.errors import ModelError, listing
 from tiebout.housing.area import Area
 from tiebout.inference.estimates import Z_95
 from tiebout.inference.fit import Fit, adjusted_error
-from tiebout.inference.influence import carried
+from tiebout.inference.influence import carried_errors
 from tiebout.models.common.anchor import Anchor
 from tiebout.models.common.means import concentration_warnings, share_from_top
 from tiebout.models.common.results import MeanWtp
@@ -103,9 +103,10 @@ class Valuer:
 
         used = ("alpha", "_x_log_price", *(f"{start}_{name}" for name in self.changes for start in ("slope", "_x")))
         centre = means(fit.values)
-        influence = carried(means, fit.without(*(name for name in fit.influence if not name.endswith(used))))
-        assert influence is not None
-        own = Z_95 * np.array([adjusted_error(column) for column in influence.T])
+        relevant = fit.without(*(name for name in fit.influence if not name.endswith(used)))
+        errors = carried_errors(means, relevant, adjusted_error)
+        assert errors is not None
+        own = Z_95 * errors
         down = up = np.zeros(len(centre))
         if anchor:
             down, up = anchor.margins(self.changes, lambda slopes: means(at_slopes(fit.values, slopes)) - centre)

@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 
 from tiebout.models.common.anchor_settings import AnchorKey
 from tiebout.models.common.domains import PREFERENCE_DOMAINS, Domain, fixed_value_problems
-from tiebout.models.common.scenario import Scenario
 from tiebout.models.common.settings import MAIN, CommunitySpecification, Study
 from tiebout.tables.formulas.guard import control_columns, control_problems
 from tiebout.tables.sections import Positive, Problem, Section, Texts
@@ -160,11 +159,6 @@ class Anchorable(Vertical):
         yield from super().problems(study)
         if self.income_elasticity is not None and not self.anchor:
             yield Problem(("income_elasticity",), "it is for an anchored model. Give an anchor, or remove it.")
-
-    def scenario_problems(self, scenario: Scenario) -> Iterator[Problem]:
-        yield from super().scenario_problems(scenario)
-        if self.income_elasticity is not None and any(scenario.moving_cost or ()):
-            yield Problem(("moving_cost",), "it cannot go with a specification's income_elasticity. Remove one.")
 
     def anchored_on(self) -> AnchorKey:
         return self.anchor

@@ -1,6 +1,7 @@
 """Points of each community's distribution: pairs (level, value) such that a share `level` lies below `value`."""
 
 from collections.abc import Iterable
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -53,21 +54,25 @@ def distribution_points(
             count = (table[column] >= top_code).sum()
             text = f"{count:,} values of {column} are at its maximum, {top_code:,.0f}, which is taken as a top code."
             warnings.append(warn("top_coded", column, f"{text} If it is not one, set top_code above it."))
-    for community, part in table.groupby("community", sort=True):
-        if "quantile" in table:
-            part = part.sort_values("quantile")
-            levels = part["quantile"].to_numpy()
-            values = part[column].to_numpy(float)
-            usable = values != CENSUS_TOP_CODES.get(column) if top_code is None else values < top_code
-            if bounds_column(column) in part:
-                usable &= ~part[bounds_column(column)].to_numpy(bool)
-            censored += [community for _ in values[~usable]]
-        else:
-            levels, values = _from_brackets(part) if "lower" in table else _from_microdata(part, column, top_code)
+    if "quantile" in table:
+        ordered = table.sort_values(["community", "quantile"])
+        values = ordered[column].to_numpy(float)
+        usable = values != CENSUS_TOP_CODES.get(column) if top_code is None else values < top_code
+        if bounds_column(column) in ordered:
+            usable &= ~ordered[bounds_column(column)].to_numpy(bool)
+        slots = ordered.groupby("community").cumcount()
+        rows = list(compress(zip(ordered["community"], slots, ordered["quantile"], values), usable))
+        censored = list(ordered["community"][~usable])
+    else:
+        amounts = table[column if is_microdata else "lower"].to_numpy(float)
+        weights = row_weights(table) if is_microdata else table["households"].to_numpy(float)
+        for community, own in sorted(table.groupby("community").indices.items()):
+            part = amounts[own], weights[own]
+            levels, values = _from_microdata(*part, top_code) if is_microdata else _from_brackets(*part)
             usable = (levels > 0) & (levels < 1) & (values > 0)
             if not np.array_equal(levels[usable], QUARTILES):
                 moved.append(community)
-        rows += [(community, slot, levels[slot], values[slot]) for slot in np.flatnonzero(usable)]
+            rows += [(community, slot, levels[slot], values[slot]) for slot in np.flatnonzero(usable)]
     if not rows:
         raise InputError(
             f"No community has a usable {column}: all of it is top-coded or in one bracket. Check the table."
@@ -107,12 +112,12 @@ def known_bounds(table: pd.DataFrame, column: str, communities: Iterable[str]) -
     return table.groupby("community", as_index=False)[column].median().assign(level=0.5)
 
 
-def _from_brackets(brackets: pd.DataFrame) -> tuple[Array, Array]:
+def _from_brackets(lower: Array, households: Array) -> tuple[Array, Array]:
     """Levels and values of the quartiles in closed brackets. Any other gives way to the nearest unused edge."""
-    brackets = brackets.sort_values("lower")
-    cumulative = np.cumsum(brackets["households"].to_numpy(float))
+    order = np.argsort(lower)
+    cumulative = np.cumsum(households[order])
     below = (cumulative / cumulative[-1])[:-1]  # the share of households below each edge
-    edges = brackets["lower"].to_numpy(float)[1:]
+    edges = lower[order][1:]
     interior = (below > 0) & (below < 1)
     below, edges = below[interior], edges[interior]
     interpolated = interpolate(below, edges, QUARTILES)
@@ -125,10 +130,8 @@ def _from_brackets(brackets: pd.DataFrame) -> tuple[Array, Array]:
     return np.array(sorted(points)), np.array([points[level] for level in sorted(points)])
 
 
-def _from_microdata(households: pd.DataFrame, column: str, top_code: float | None) -> tuple[Array, Array]:
+def _from_microdata(values: Array, weights: Array, top_code: float | None) -> tuple[Array, Array]:
     """Levels and values of the weighted quartiles. The top code stands in for all those that it hides."""
-    values = households[column].to_numpy(float)
-    weights = row_weights(households)
     levels = QUARTILES.copy()
     quantiles = weighted_quantiles(values, weights, QUARTILES)
     if top_code is not None and (values >= top_code).any():

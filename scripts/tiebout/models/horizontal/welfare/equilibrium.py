@@ -12,7 +12,7 @@ from tiebout.models.horizontal.estimation.summary import explained_regions
 from tiebout.models.horizontal.regions.region import sorting_index
 from tiebout.models.horizontal.results import Bins, BoundedValue, Partitioned, SharedTastes
 from tiebout.models.horizontal.settings import DualMarket, Horizontal
-from tiebout.models.horizontal.welfare.bounds import bound_scenario, changes_in_goods
+from tiebout.models.horizontal.welfare.bounds import WTP_COLUMNS, bound_scenario, changes_in_goods
 from tiebout.models.horizontal.welfare.workplaces import WorkplaceChoice
 from tiebout.moving.households import Households, Places
 from tiebout.numerics.arrays import Array
@@ -123,6 +123,16 @@ def with_equilibrium(value: BoundedValue, partition: Partition, bins: Bins, scen
     )
 
 
+def _bounds_alone(value: BoundedValue) -> BoundedValue:
+    """Without what `with_equilibrium` added."""
+    assert value.communities is not None
+    places = value.communities.drop_duplicates("community")[["community", "price_before", *WTP_COLUMNS]]
+    warnings = [item for item in value.warnings if item.subject != "wtp_ge"]
+    return replace(
+        value, communities=places.reset_index(drop=True), moving=None, moving_incomes=None, warnings=warnings
+    )
+
+
 def wtp_bounds(
     inputs: Inputs,
     incomes: Incomes,
@@ -133,8 +143,9 @@ def wtp_bounds(
     seed: int,
     scenario: Scenario,
     threads: int = 1,
+    free: BoundedValue | None = None,
 ) -> BoundedValue:
-    """Value a scenario, in money a year for each household.
+    """Value a scenario, in money a year for each household. `free` is its value with no moving cost, if known.
 
     Returns
     -------
@@ -143,5 +154,5 @@ def wtp_bounds(
     """
     regions = Partition(inputs, incomes, tastes, spec, seed)
     all_bins = join_bins(bins)
-    bounds = bound_scenario(regions, all_bins, estimate, scenario, threads)
+    bounds = _bounds_alone(free) if free else bound_scenario(regions, all_bins, estimate, scenario, threads)
     return with_equilibrium(bounds, regions, all_bins, scenario)

@@ -6,6 +6,7 @@ Housing supply is equation 25 of Sieg, Smith, Banzhaf and Walsh.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
@@ -18,6 +19,7 @@ from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences
 
 _CLEARED = 1e-9  # largest excess supply, as a share of a market
+_ROUNDING = 1e-13  # the search stops at less
 _LOG_PRICE_LIMIT = 20.0  # a price that must move by e^20 is taken as zero or infinite
 
 
@@ -139,9 +141,15 @@ def solve(baseline: Equilibrium, goods: Array, supply_elasticity: float) -> Equi
 
 def _clearing_log_price(excess_supply: Callable[[float], float], guess: float, cheapest: Array) -> float:
     """Step away from `guess` until excess supply changes sign, then find its zero. An error names the `cheapest`."""
-    direction = -1.0 if excess_supply(guess) > 0 else 1.0
+
+    @cache
+    def excess(log_price: float) -> float:
+        found = excess_supply(log_price)
+        return found if abs(found) > _ROUNDING else 0.0
+
+    direction = -1.0 if excess(guess) > 0 else 1.0
     near, step = guess, 0.05
-    while direction * excess_supply(guess + direction * step) < 0:
+    while direction * excess(guess + direction * step) < 0:
         near, step = guess + direction * step, step * 3
         if step > 3 * _LOG_PRICE_LIMIT:
             cause = "cannot be filled at any positive price" if direction < 0 else "is too small at any price"
@@ -149,4 +157,4 @@ def _clearing_log_price(excess_supply: Callable[[float], float], guess: float, c
                 f"The policy leaves no equilibrium: the housing in the least attractive communities "
                 f"({listing(cheapest)}) {cause}. Make the change smaller, or raise supply_elasticity."
             )
-    return float(brentq(excess_supply, near, guess + direction * step, xtol=1e-15, rtol=1e-15, maxiter=300))
+    return float(brentq(excess, near, guess + direction * step, xtol=1e-15, rtol=1e-15, maxiter=300))

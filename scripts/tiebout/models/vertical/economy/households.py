@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from scipy.special import ndtri
 
-from tiebout.models.vertical.economy.population import Population, normal_nodes, sorting_index, with_infinite_ends
+from tiebout.models.vertical.economy.population import MANY, Population, normal_nodes, sorting_index, with_infinite_ends
 from tiebout.numerics.arrays import Array, Values
 
 INCOME_GROUPS = 5
@@ -15,7 +15,9 @@ TAIL = 7.0
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly over [0, 1), modulo one
 _FINE_RULE = leggauss(3)
 _COARSE_RULE = leggauss(2)
+_MIDPOINT = leggauss(1)
 _WIDEST_CELL = 0.6  # in standard deviations of u, given income
+_NARROW_CELL = 0.01  # among very many communities, one point serves for a narrower cell, to about five digits
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Households:
 
     `weight` is the type's share of all households, `income` is annual, and `z` is standardised log income. `index` is
     the sorting index s, and `u` its standardised form. `income_group` is the income quintile, counted from zero.
+    `interval` counts the distinct breaks below u.
     """
 
     weight: Array
@@ -32,6 +35,7 @@ class Households:
     u: Array
     index: Array
     income_group: Array
+    interval: Array
 
 
 def household_types(values: Values, breaks: Array, *, fine: bool = True, staggered: bool = False) -> Households:
@@ -71,21 +75,28 @@ def household_types(values: Values, breaks: Array, *, fine: bool = True, stagger
 
     # Cut each interval into equal cells, and put a rule's points in each cell.
     pieces = np.maximum(np.ceil((high - low) / _WIDEST_CELL), 1).astype(int)
-    cell, piece = _expand(pieces)
-    width = ((high - low) / pieces)[cell, None]
-    if staggered:
-        offsets = (node[cell, None] * _GOLDEN + 0.5) % 1
-        rule_points, rule_weights = np.arange(2) + offsets - 1, np.ones(2)
-    else:
-        rule_points, rule_weights = _FINE_RULE if fine else _COARSE_RULE
-    shock = low[cell, None] + width * (piece[:, None] + (rule_points + 1) / 2)
-    weight = (income_mass[node[cell], None] * width * rule_weights * np.exp(-(shock**2) / 2)).ravel()
+    widths = (high - low) / pieces
 
-    node = np.repeat(node[cell], len(rule_weights))
-    u = means[node] + population.spread * shock.ravel()
+    def points(rows: Array, rule: tuple[Array, Array]) -> tuple[Array, Array, Array]:
+        """Each point's row, shock and weight."""
+        cell, piece = _expand(pieces[rows])
+        cell = rows[cell]
+        if staggered:
+            rule = np.arange(2) + (node[cell, None] * _GOLDEN + 0.5) % 1 - 1, np.ones(2)
+        shock = low[cell, None] + widths[cell, None] * (piece[:, None] + (rule[0] + 1) / 2)
+        weight = income_mass[node[cell], None] * widths[cell, None] * rule[1] * np.exp(-(shock**2) / 2)
+        return np.repeat(cell, len(rule[1])), shock.ravel(), weight.ravel()
+
+    is_narrow = widths < (_NARROW_CELL if len(bounds) > MANY and not staggered else 0)
+    wide = points(np.flatnonzero(~is_narrow), _FINE_RULE if fine else _COARSE_RULE)
+    row, shock, weight = map(np.concatenate, zip(wide, points(np.flatnonzero(is_narrow), _MIDPOINT)))
+
+    node = node[row]
+    u = means[node] + population.spread * shock
     income = np.exp(population.mu_y + population.sigma_y * z)
     groups = np.searchsorted(group_edges, z)
-    return Households(weight / weight.sum(), z[node], income[node], u, sorting_index(values, u), groups[node])
+    index = sorting_index(values, u)
+    return Households(weight / weight.sum(), z[node], income[node], u, index, groups[node], interval[row])
 
 
 def _expand(counts: Array) -> tuple[Array, Array]:

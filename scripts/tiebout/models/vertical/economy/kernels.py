@@ -232,7 +232,9 @@ def march(
             break
         if not housed < 1:
             path[0, j + 1 :] = np.inf
-            return 1.0
+            # Counting the rest at this price tells the search roughly how far it has overshot.
+            left_over = housed - 1 + np.exp(log_stocks[j + 1 :] + exponent * math.log(price)).sum()
+            return left_over if left_over < 1 else 1.0
         guess = cutoff + min(1.0, stock / (density + 1e-300))
         cutoff, density = _invert(housed, guess, bracket, means, weights, spread)
         path[2, j] = cutoff

@@ -8,12 +8,18 @@ import math
 from functools import lru_cache
 
 import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.special import ndtr, ndtri
 
 from tiebout.models.vertical.economy import kernels
 from tiebout.numerics.arrays import Array, Values
 from tiebout.preferences import Preferences, box_cox
+from tiebout.tables.incomes.quantiles import QUARTILES
 
 RATIO = "rho_over_sigma_alpha"
+# With more communities than MANY, splines through so many KNOTS give the cutoffs, and the quantiles of each community
+# that is NARROW in u, to about five digits.
+MANY, KNOTS, NARROW = 1000, 200, 0.005
 
 
 class Population:
@@ -61,8 +67,15 @@ class Population:
         if key not in self._solved:
             if len(self._solved) > 8:
                 self._solved.clear()
-            self._solved[key] = kernels.cutoffs_at(np.array(masses), self.means, self.weights, self.spread)
+            self._solved[key] = self._cutoffs_at(np.array(masses))
         return self._solved[key]
+
+    def _cutoffs_at(self, masses: Array) -> Array:
+        scores = ndtri(masses)
+        if len(masses) <= MANY or not np.isfinite(scores).all():
+            return kernels.cutoffs_at(masses, self.means, self.weights, self.spread)
+        knots = np.linspace(scores.min(), scores.max(), KNOTS)
+        return CubicSpline(knots, kernels.cutoffs_at(ndtr(knots), self.means, self.weights, self.spread))(scores)
 
     def cutoffs(self, shares: Array) -> Array:
         """The J - 1 boundaries in u that give communities these (J,) shares of households, from the lowest rank up."""
@@ -94,8 +107,28 @@ class Population:
         bounds = with_infinite_ends(cutoffs)
         community = np.array(community, dtype=np.int64)
         levels = np.array(levels, dtype=float)
-        z = kernels.quantiles(bounds, community, levels, self.edges, self.means, self.weights, self.spread)
+        z, is_exact = np.empty(len(levels)), np.ones(len(levels), bool)
+        if len(cutoffs) > MANY:
+            low, high = bounds[community], bounds[community + 1]
+            rows = np.flatnonzero((high - low < NARROW) & np.isin(levels, QUARTILES))
+            if len(rows) > KNOTS:
+                quartiles = self._quartiles_at((low[rows] + high[rows]) / 2)
+                z[rows], is_exact[rows] = (
+                    quartiles[np.arange(len(rows)), np.searchsorted(QUARTILES, levels[rows])],
+                    False,
+                )
+        z[is_exact] = self._quantiles(bounds, community[is_exact], levels[is_exact])
         return self.mu_y + self.sigma_y * z
+
+    def _quantiles(self, bounds: Array, community: Array, levels: Array) -> Array:
+        return kernels.quantiles(bounds, community, levels, self.edges, self.means, self.weights, self.spread)
+
+    def _quartiles_at(self, u: Array) -> Array:
+        """Those of z among the households at each u, (N, 3)."""
+        knots = np.linspace(u.min(), u.max() + NARROW, KNOTS // 2)
+        slivers = (knots[:, None] + np.ptp(knots) * np.array([-1e-4, 1e-4])).ravel()
+        found = self._quantiles(slivers, np.repeat(2 * np.arange(len(knots)), 3), np.tile(QUARTILES, len(knots)))
+        return CubicSpline(knots, found.reshape(-1, 3))(u)
 
 
 _population = lru_cache(maxsize=16)(Population)

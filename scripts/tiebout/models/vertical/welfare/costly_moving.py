@@ -14,7 +14,7 @@ from tiebout.models.common.scenario import Scenario
 from tiebout.models.vertical.economy.households import household_types
 from tiebout.models.vertical.results import Incidence, IndexFit
 from tiebout.models.vertical.settings import Joint, TwoStage
-from tiebout.models.vertical.welfare.free_moving import with_free_moving
+from tiebout.models.vertical.welfare import free_moving
 from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.moving.households import Households, Places
 from tiebout.numerics.arrays import Array, Values
@@ -57,12 +57,14 @@ def welfare(
     spec: TwoStage | Joint,
     scenario: Scenario,
     anchor: Anchor | None = None,
+    free: Incidence | None = None,
 ) -> Incidence:
-    """Value a scenario at each of its moving costs (docs/models.md, "Moving costs").
+    """Value a scenario at each of its moving costs (docs/models.md, "Moving costs"). `free` is its value with none.
 
     It is apart from `free_moving.welfare` so that other scenarios do not load the compiled solver for costly moving.
     """
-    policy, free = with_free_moving(area, estimate, batches, spec, scenario, anchor)
+    policy = free_moving.policy_of(area, spec, scenario, anchor)
+    free = free or free_moving.welfare(area, estimate, batches, spec, scenario, anchor)
     costs = scenario.moving_cost
     exact = free.communities
     if not costs or exact is None or free.groups is None or free.incomes is None:
@@ -79,7 +81,12 @@ def welfare(
     if any(costs):
         by_cost.append(_with_unmoved_columns(costly.communities, exact))
         free_incomes = free.incomes.assign(moving_cost=0.0).filter(list(costly.incomes))
-        by_income = _in_order(costly.incomes, free_incomes)
+        incomes = costly.incomes
+        if spec.income_elasticity is not None:  # the draws know nothing of it
+            stated = free.incomes.groupby("income_quintile")["wtp_pe"].first()
+            shift = incomes["income_quintile"].map(stated) - incomes["wtp_pe"]
+            incomes = incomes.assign(**{name: incomes[name] + shift for name in incomes.filter(regex="^wtp_")})
+        by_income = _in_order(incomes, free_incomes)
 
     # The whole area is the first of the groups at each elasticity.
     free_area = free.groups.drop_duplicates("supply_elasticity").assign(

@@ -12,19 +12,10 @@ from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.models.vertical.welfare.scenario import value_scenario
 
 
-def with_free_moving(
-    area: Area,
-    estimate: IndexFit,
-    batches: list[Batch],
-    spec: TwoStage | Joint,
-    scenario: Scenario,
-    anchor: Anchor | None,
-) -> tuple[Policy, Incidence]:
+def policy_of(area: Area, spec: TwoStage | Joint, scenario: Scenario, anchor: Anchor | None) -> Policy:
     if anchor:
-        anchored = AnchoredPolicy(Market(area), scenario, anchor, income_elasticity=spec.income_elasticity)
-        return anchored, value_anchored(anchored, estimate.fit, gathered(batches), isinstance(spec, TwoStage))
-    policy = Policy(Market(area), spec.amenities, scenario)
-    return policy, value_scenario(policy, estimate.fit, gathered(batches))
+        return AnchoredPolicy(Market(area), scenario, anchor, income_elasticity=spec.income_elasticity)
+    return Policy(Market(area), spec.amenities, scenario)
 
 
 def welfare(
@@ -36,4 +27,7 @@ def welfare(
     anchor: Anchor | None = None,
 ) -> Incidence:
     """Equations 19 to 21 of Sieg, Smith, Banzhaf and Walsh. The intervals are the bootstrap's, if it has `batches`."""
-    return with_free_moving(area, estimate, batches, spec, scenario, anchor)[1]
+    policy = policy_of(area, spec, scenario, anchor)
+    if isinstance(policy, AnchoredPolicy):
+        return value_anchored(policy, estimate.fit, gathered(batches), isinstance(spec, TwoStage))
+    return value_scenario(policy, estimate.fit, gathered(batches))

@@ -14,7 +14,7 @@ import pandas as pd
 from tiebout.errors import ModelError
 from tiebout.inference.bootstrap import Replicate, interval
 from tiebout.inference.fit import Fit
-from tiebout.inference.influence import carried
+from tiebout.inference.influence import carried_errors
 from tiebout.models.vertical.estimation.market import Market
 from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.numerics.arrays import Array, Values
@@ -66,10 +66,10 @@ def wtp_uncertainty(policy: Policy, fit: Fit, elasticity: float | None, replicat
     relevant = fit.without(*ignored)
     try:
         with np.errstate(invalid="ignore"):
-            influence = carried(lambda values: mean_wtp(policy, values, elasticity, names), relevant)
+            errors = carried_errors(lambda values: mean_wtp(policy, values, elasticity, names), relevant)
     except ModelError:  # the estimate is at the very edge of where the policy has an equilibrium
-        influence = None
-    columns = {"se": np.full(size, np.nan) if influence is None else np.linalg.norm(influence, axis=0)}
+        errors = None
+    columns = {"se": np.full(size, np.nan) if errors is None else errors}
 
     draws = []
     failures = [item.failure for item in replicates if item.failure]

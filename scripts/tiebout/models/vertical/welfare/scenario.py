@@ -63,14 +63,16 @@ def value_scenario(
     warnings += failure_warnings(pe_failures, len(replicates), "wtp_pe")
 
     top_share = partial.top_share() if policy.headline_elasticity is None else np.nan
+    preferences = partial.preferences
+    del partial  # among thousands of communities, its households fill much memory
     blocks: dict[str, list[pd.DataFrame]] = {}
     for elasticity in policy.scenario.supply_elasticity:
-        partial.preferences.require_price_level(elasticity)
+        preferences.require_price_level(elasticity)
         try:
             welfare = policy.welfare(fit.values, elasticity)
             further = policy.further_columns(fit.values, elasticity)
         except ModelError as error:
-            tables = _without_equilibrium(policy, partial)
+            tables = _without_equilibrium(policy, policy.partial_welfare(fit.values))
             warnings += [_no_equilibrium(policy, elasticity, error), *_mean_warnings(tables["communities"], ["wtp_pe"])]
             ge_errors, ge_failures = (
                 pd.DataFrame({"wtp_ge_se": np.nan}, pe_errors.index),

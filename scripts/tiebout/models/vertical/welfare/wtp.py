@@ -48,9 +48,8 @@ class Welfare:
         if fine:
             breaks = np.concatenate([breaks, self._indifferent(breaks)])
         self.households = household_types(before.values, breaks, fine=fine)
-        self.origin, self.destination = self._homes(self.households.u)
-        self._first_goods = before.goods[self.origin]
-        self._first_prices = before.prices[self.origin]
+        self._homes_by_interval = self._homes(with_infinite_ends(np.unique(breaks))[1:])
+        self.origin, self.destination = (homes[self.households.interval] for homes in self._homes_by_interval)
         self.direct_goods, self._direct_prices = direct or (after.goods, before.prices)
         self._tilt = None
         if income_elasticity is not None:
@@ -72,12 +71,14 @@ class Welfare:
         return wtp + (self._tilt - 1) * np.where(np.isfinite(direct), direct, 0)
 
     def _own_wtp(self, measure: str) -> Array:
+        (origin, destination), types, preferences = self._homes_by_interval, self.households, self.preferences
         if measure == "wtp_pe":
-            goods, prices = self.direct_goods[self.origin], self._direct_prices[self.origin]
+            goods, prices = self.direct_goods[origin], self._direct_prices[origin]
         else:
-            goods, prices = self.after.goods[self.destination], self.after.prices[self.destination]
-        types = self.households
-        return self.preferences.wtp(types.index, types.income, self._first_goods, self._first_prices, goods, prices)
+            goods, prices = self.after.goods[destination], self.after.prices[destination]
+        gap = preferences.power_gap(self.before.goods[origin], goods)
+        places = gap, preferences.log_q(self.before.prices[origin]), preferences.log_q(prices)
+        return preferences.wtp_of_gaps(types.index, types.income, *(column[types.interval] for column in places))
 
     def _homes(self, u: Array) -> tuple[Array, Array]:
         """The communities that households with standardised index u choose, before and after."""
@@ -99,7 +100,7 @@ class Welfare:
     @cached_property
     def mwtp(self) -> Array:
         """Each type's annual MWTP for one unit of g, (H,), at its first home."""
-        return self._mwtp_at(self._first_goods, self._first_prices)
+        return self._mwtp_at(self.before.goods[self.origin], self.before.prices[self.origin])
 
     def _mwtp_at(self, goods: Array, prices: Array) -> Array:
         mwtp = self.preferences.finite_mwtp(self.households.index, self.households.income, goods, prices)
@@ -147,7 +148,7 @@ class Welfare:
         """
         types, origin, destination = self.households, self.origin, self.destination
         groups = Groups(types.weight, group, size)
-        table: dict[str, Array] = {"share_of_households": groups.totals()}
+        table: dict[str, Array] = {"share_of_households": groups.totals}
         *wtp_medians, mwtp_median = groups.medians(*self.wtp.values(), self.mwtp)
         for (name, wtp), median in zip(self.wtp.items(), wtp_medians):
             table[name] = groups.mean_wtp(wtp)
@@ -164,12 +165,13 @@ class Welfare:
         }
 
         wtp = self.wtp["wtp_ge"]
-        owner_gain = self.landlord_gain_per_unit[origin] * self.preferences.housing(self._first_prices, types.income)
+        first_prices = self.before.prices[origin]
+        owner_gain = self.landlord_gain_per_unit[origin] * self.preferences.housing(first_prices, types.income)
         rounding = 1e-9 * types.income
         outcomes = {
             "income": types.income,
-            "g_change": self.after.goods[destination] / self._first_goods - 1,
-            "price_change": self.after.prices[destination] / self._first_prices - 1,
+            "g_change": self.after.goods[destination] / self.before.goods[origin] - 1,
+            "price_change": self.after.prices[destination] / first_prices - 1,
             "rent_change": owner_gain,
             "share_losing": wtp < -rounding,
             "share_losing_owners": wtp + owner_gain < -rounding,
