@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -q
 
-.PHONY: all papers install test test-slow test-cluster test-versions lint benchmark monte-carlo
+.PHONY: all papers install docs test test-slow test-cluster test-versions lint benchmark monte-carlo
 
 all: $(READY)
 	@$(BIN)/tiebout run --cores $(CORES)
@@ -14,6 +14,12 @@ papers: $(READY)
 	@$(BIN)/tiebout run king_county,epple_sieg,epple_romer_sieg,sieg_smith_banzhaf_walsh,kuminoff,bishop_timmins --cores $(CORES)
 
 install: $(READY)
+
+# The manual, in site/. A warning or a broken link fails the build.
+docs: .venv/.docs
+	$(BIN)/python docs/reference.py
+	$(BIN)/sphinx-build -q -E -W --keep-going -d .venv/doctrees docs site
+	@echo "The manual is site/index.html"
 
 test: lint
 	$(PYTEST) -m 'not slow'
@@ -38,6 +44,8 @@ monte-carlo: $(READY)
 	$(BIN)/python benchmarks/verdicts.py
 	$(BIN)/python benchmarks/few_sites.py
 	$(BIN)/python benchmarks/anchored_chain.py
+	$(BIN)/python benchmarks/anchor_on_logit.py
+	$(BIN)/python benchmarks/project_benefits.py
 	$(BIN)/python benchmarks/voting_households.py
 	$(BIN)/python benchmarks/draws_as_households.py
 
@@ -50,6 +58,7 @@ lint: $(READY)
 
 benchmark: $(READY)
 	for file in benchmarks/bench_*.py; do $(BIN)/python $$file || exit 1; done
+	$(BIN)/python benchmarks/growth.py
 
 $(READY): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tiebout needs Python 3.11 or later: make PYTHON=python3.11")'
@@ -57,4 +66,8 @@ $(READY): envs/requirements.txt pyproject.toml
 	$(BIN)/pip install -q -r envs/requirements.txt
 	$(BIN)/pip install -q --no-deps -e .
 	$(BIN)/python -m compileall -q scripts workflow
+	touch $@
+
+.venv/.docs: $(READY) envs/docs.txt
+	$(BIN)/pip install -q -c envs/requirements.txt -r envs/docs.txt
 	touch $@

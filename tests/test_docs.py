@@ -3,19 +3,22 @@
 import re
 import shlex
 
+import docx
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
 
+import reference
 import tiebout
 from helpers import ROOT
 from tiebout.cli import main
 from tiebout.models.common.published import Published
 from tiebout.study.loading import all_sections, parse_study
+from tiebout.tables import limits
 from tiebout.warnings.registry import KINDS
 
-PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {path: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]}
 
 
 FOUR_MODELS = """
@@ -110,11 +113,9 @@ def test_the_scorecard_has_every_exhibit_of_the_papers(paper, tables, figures):
     assert all(bool(exhibit.output) == (exhibit.kind != "needs_data") for exhibit in exhibits)
 
 
-def test_the_registry_has_the_warnings_that_are_given_and_documented():
+def test_the_registry_has_the_warnings_that_are_given():
     source = "".join(path.read_text() for path in (ROOT / "scripts/tiebout").rglob("*.py"))
     assert set(re.findall(r'\bwarn\(\s*"(\w+)"', source)) == set(KINDS)
-    documented = re.findall(r"^- `(\w+)` \((minor|serious|grave)\)", PAGES[ROOT / "docs/diagnostics.md"], re.M)
-    assert dict(documented) == {code: kind.severity for code, kind in KINDS.items()}
     assert [code for code, kind in KINDS.items() if kind.severity != "minor" and not kind.remedy] == []
 
 
@@ -131,9 +132,10 @@ def test_every_link_to_a_section_and_every_section_that_the_code_cites_exists():
             assert section in slugs, (path.name, page, section)
     for path in (ROOT / "scripts/tiebout").rglob("*.py"):
         text = " ".join(path.read_text().split())
-        cited = re.findall(r'(docs/[\w-]+\.md), "([^"]+)"', text)
-        cited += [(page, name) for name, page in re.findall(r'"([^"]+)" in (docs/[\w-]+\.md)', text)]
+        cited = re.findall(r'(docs/[\w/-]+\.md), "([^"]+)"', text)
+        cited += [(page, name) for name, page in re.findall(r'"([^"]+)" in (docs/[\w/-]+\.md)', text)]
         assert [(path.name, name) for page, name in cited if name not in headings(ROOT / page)] == []
+        assert [page for page in re.findall(r"docs/[\w/-]+\.md", text) if ROOT / page not in PAGES] == []
 
 
 def test_each_name_in_the_table_of_notation_is_in_the_file_that_it_links_to():
@@ -141,3 +143,48 @@ def test_each_name_in_the_table_of_notation_is_in_the_file_that_it_links_to():
     assert len(links) > 10
     for names, path in links:
         assert set(re.findall(r"\w+", names)) <= set(re.findall(r"\w+", (ROOT / "docs" / path).read_text())), path
+
+
+def test_the_generated_pages_are_current():
+    assert [path.name for path, text in reference.pages().items() if PAGES[path] != text] == [], "run make docs"
+
+
+def test_the_api_page_has_every_public_name():
+    assert set(re.findall(r":: tiebout\.(\w+)", PAGES[ROOT / "docs/reference/api.md"])) == set(tiebout.__all__)
+
+
+def test_every_model_has_a_page_in_the_one_order():
+    order = ["The question", "The model", "The estimator", "Standard errors", "What it assumes"]
+    order += ["Departures from the paper", "The code"]
+    methods = [text for path, text in PAGES.items() if path.parent.name == "methods" and "## The question" in text]
+    assert all(re.findall(r"^## (.*)", text, re.M) == order and "$$" in text for text in methods)
+    models = re.findall(r"^### model: (\w+)", PAGES[ROOT / "docs/reference/keys.md"], re.M)
+    assert set(models) == set(re.findall(r"`model: (\w+)`", "".join(methods)))
+
+
+def test_the_page_of_limits_has_those_that_are_enforced():
+    page = PAGES[ROOT / "docs/reference/limits.md"]
+    for name, value in vars(limits).items():
+        if name.isupper():
+            assert (f"| {value / 1e9:g} GB |" if name.endswith("BYTES") else f"| {value:,} |") in page, name
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("page", "study", "table"),
+    [
+        ("estimate-a-design", "examples/stations", "regressions"),
+        ("value-a-project", "examples/new_station", "benefit_elm_street"),
+        ("getting-started", "resources/starter", None),
+    ],
+)
+def test_each_path_shows_what_its_study_gives(page, study, table, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, results = PAGES[ROOT / f"docs/{page}.md"], tiebout.run(ROOT / study / "study.yaml", cores=2)
+    (printed,) = re.findall(r"```text\n(If .*?)```", text, re.DOTALL)
+    assert " ".join(printed.split()) in " ".join(repr(results).split())
+    if table:
+        assert (ROOT / study / "study.yaml").read_text() in text
+        written = docx.Document(next(results.folder.glob(f"*/tables/{table}.docx"))).tables[0]
+        rows = [" ".join(["|", *(f"{cell.text} |" for cell in row.cells)]) for row in written.rows]
+        assert [row for row in rows if " ".join(row.split()) not in text] == []

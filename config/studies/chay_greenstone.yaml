@@ -1,4 +1,4 @@
-# docs/designs.md explains the design, and docs/provenance.md credits the source.
+# docs/methods/designs.md explains the design, and docs/provenance.md credits the source.
 name: chay_greenstone
 title: Particulates and house values in 1,000 US counties, 1970-80
 description: >-

@@ -1,4 +1,4 @@
-# docs/designs.md explains the design, and docs/provenance.md credits the sources.
+# docs/methods/designs.md explains the design, and docs/provenance.md credits the sources.
 name: seattle_2016
 title: Elementary schools in Seattle, 2010-16
 description: >-

@@ -1,4 +1,4 @@
-# docs/designs.md explains the design, and docs/provenance.md credits the sources.
+# docs/methods/designs.md explains the design, and docs/provenance.md credits the sources.
 name: singapore_stations
 title: New rail stations and the prices of public flats in Singapore, 2017-23
 description: >-

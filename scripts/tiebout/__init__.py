@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 _MODULE_OF = {
     "run": "results_folder",
     "open_results": "results_folder",

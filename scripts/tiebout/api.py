@@ -52,7 +52,7 @@ class Simulation:
         The tables ``communities``, ``incomes`` and ``housing``, ready for `estimate`. The amenities are ``school``
         and ``smog``, which is a bad. docs/own-data.md gives the columns.
     parameters : dict of str to float
-        The true values, under the names that docs/models.md explains, such as ``nu`` and ``gamma_smog``.
+        The true values, under the names in docs/methods/sorting.md, such as ``nu`` and ``gamma_smog``.
 
     Examples
     --------
@@ -260,7 +260,7 @@ class Estimate:
 def simulate(communities: int = 60, *, noise: float = 1.0, seed: int = 0) -> Simulation:
     """Simulate the tables of a vertical sorting equilibrium, at random parameters.
 
-    The model is that of "The idea of sorting" in docs/models.md.
+    The model is that of docs/methods/sorting.md.
 
     Parameters
     ----------
@@ -317,7 +317,7 @@ def estimate(
         ``boundaries`` is a GeoDataFrame with a column ``community``.
     specification : mapping
         A ``model`` (``hedonic``, ``two_stage``, ``joint``, ``voting``, ``horizontal``, ``dual_market``, ``logit``,
-        ``mwtp``, ``boundary`` or ``panel``), and any of its keys in docs/study-file.md.
+        ``mwtp``, ``boundary`` or ``panel``), and any of its keys in docs/reference/keys.md.
     amenities : sequence of str, optional
         The columns of ``communities`` to value. In the vertical models the first is a good with weight one.
     bads : sequence of str, optional
@@ -379,7 +379,7 @@ def value(
 ) -> pd.DataFrame:
     """Find what households would pay for a policy, by the community where they live at first.
 
-    "Welfare" in docs/models.md defines the measures. Communities differ in size, so the plain mean of these rows is
+    docs/methods/welfare.md defines the measures. Communities differ in size, so the plain mean of these rows is
     not the area's: `Estimate.answer` gives that.
 
     Parameters
@@ -394,7 +394,7 @@ def value(
     transfer : mapping, optional
         For the ``voting`` model: aid for each household, as ``add`` or ``column``, and optionally ``only``.
     moving_cost : float or sequence of float, optional
-        What a move costs a household, in money a year (docs/models.md, "Moving costs"). By default moving is free.
+        What a move costs a household, in money a year (docs/methods/welfare.md). By default moving is free.
 
     Returns
     -------

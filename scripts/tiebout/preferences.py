@@ -88,7 +88,7 @@ class Preferences:
             return np.minimum(self.mwtp(index, income, g, price), 1e200)
 
     def wtp(self, index: Any, income: Any, g: Any, price: Any, new_g: Any, new_price: Any, effort: Any = 0.0) -> Array:
-        """Willingness to pay to go from (g, p) to (g', p'). See "Welfare" in docs/models.md. It solves
+        """Willingness to pay to go from (g, p) to (g', p'). See docs/methods/welfare.md. It solves
 
             T(y - WTP) = T(y) + ln((Q + exp(s) (g^rho - g'^rho)) / Q') / rho + effort
 

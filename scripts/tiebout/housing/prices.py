@@ -30,7 +30,7 @@ FEW_PARTS = 3
 class PriceIndex:
     """The price of a unit of housing: from the price column, else from the sales, else from the Engel curve.
 
-    See "Prices, incomes and demand" in docs/models.md.
+    See docs/methods/prices.md.
     """
 
     inputs: Inputs
@@ -239,5 +239,5 @@ def _engel_warnings(curve: EngelCurve, names: pd.Series, rents: pd.DataFrame) ->
 
 
 def price_index(inputs: Inputs, incomes: Incomes, settings: HousingSettings) -> Prices:
-    """What the same house would cost in each community ("Prices, incomes and demand" in docs/models.md)."""
+    """What the same house would cost in each community (docs/methods/prices.md)."""
     return PriceIndex(inputs, incomes, settings).estimate()

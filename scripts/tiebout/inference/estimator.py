@@ -18,7 +18,7 @@ from tiebout.warnings import ResultWarning, diagnostic, warn
 
 
 def estimate(step: Step, before: Fit, search: Search) -> Fit:
-    """Estimate one step, by least squares or two-step GMM ("Two stages, and joint GMM" in docs/models.md).
+    """Estimate one step, by least squares or two-step GMM (docs/methods/inference.md).
 
     Parameters
     ----------

@@ -56,7 +56,7 @@ def point_influence(moments: Moments, residuals: Array, jacobian: Array, earlier
     """Find each community's influence on the optimiser's P coordinates.
 
     A community's own term is what leaving it out would change, to first order. This corrects for leverage, which
-    matters with a hundred communities. See "Two stages, and joint GMM" in docs/models.md.
+    matters with a hundred communities. See docs/methods/inference.md.
 
     Parameters
     ----------

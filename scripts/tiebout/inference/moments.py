@@ -1,8 +1,8 @@
 """Equations, their instruments, and the weights that turn them into an objective.
 
 Communities are the independent units: a community's residuals may be correlated in any way. `residuals` stacks all the
-equations' into shape (R,), and `jacobian`, R by P, holds their derivatives in the optimiser's coordinates. See "Two
-stages, and joint GMM" in docs/models.md.
+equations' into shape (R,), and `jacobian`, R by P, holds their derivatives in the optimiser's coordinates.
+See docs/methods/inference.md.
 """
 
 from dataclasses import dataclass

@@ -19,7 +19,7 @@ def profile_ends(
     coordinates: Iterable[int],
     variance: float,
 ) -> Iterator[Array]:
-    """Yield points near both ends of each coordinate's 95% profile interval (see "Welfare" in docs/models.md).
+    """Yield points near both ends of each coordinate's 95% profile interval (see docs/methods/welfare.md).
 
     Each trial moves one coordinate and fits the others again, and looks for the rise in the objective that a
     chi-squared test just allows. An end is left out if no trial stays within that rise.

@@ -89,7 +89,7 @@ def supply_of(places: Places, options: Options, elasticity: float) -> Supply:
 def clear(
     households: Households, places: Places, supply_elasticity: float, moving_cost: float, near: Array | None = None
 ) -> Cleared:
-    """Find the prices at which every market clears (docs/models.md, "Moving costs").
+    """Find the prices at which every market clears (docs/methods/welfare.md).
 
     Parameters
     ----------

@@ -52,7 +52,7 @@ class Outcomes:
 def resettle(
     households: Households, places: Places, supply_elasticity: float, moving_cost: float, near: Array | None = None
 ) -> Outcomes:
-    """Clear the housing markets after a policy, and value each household's lot (docs/models.md, "Moving costs").
+    """Clear the housing markets after a policy, and value each household's lot (docs/methods/welfare.md).
 
     Parameters
     ----------

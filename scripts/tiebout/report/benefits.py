@@ -1,4 +1,4 @@
-"""A policy's total benefit, its present value and its effect on prices (docs/benefits.md)."""
+"""A policy's total benefit, its present value and its effect on prices (docs/methods/benefits.md)."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -115,8 +115,9 @@ class Benefit:
 
     def note(self) -> str:
         """What the table's amounts rest on, by the specification that leads."""
-        if not self._reaches:
-            return ""
+        return " ".join([*self._legend(), *self._cautions()]) if self._reaches else ""
+
+    def _legend(self) -> Iterator[str]:
         reach, study = self._reaches[0][1], self.study
         year = _year(study, reach)
         prices = (
@@ -125,40 +126,38 @@ class Benefit:
             else "in the data's own prices, whose year the study does not state"
         )
         rate = rent_per_value(pd.DataFrame(index=[0]), study.user_cost)[0]
-        sentences = [
+        yield (
             f"Amounts are {prices}. A year's rent is {_percent(rate)} of a home's value, and later years are "
-            "discounted at "
-            f"{_percent(study.money.discount_rate)}.",
-            *reach.notes,
-        ]
-        verdicts = {case.verdict().verdict for case, _ in self._reaches}
-        sentences += ["Parentheses hold 95% intervals."] * (STABLE in verdicts and "(" in str(self.cells()[1:]))
-        sentences += ["A fragile answer is a range, over its interval and every robustness check."] * (
-            verdicts != {STABLE}
+            f"discounted at {_percent(study.money.discount_rate)}."
         )
-        sentences.append("The change in prices is the same benefit seen another way, so do not add the two.")
+        verdicts = {case.verdict().verdict for case, _ in self._reaches}
+        if STABLE in verdicts and "(" in str(self.cells()[1:]):
+            yield "Parentheses hold 95% intervals."
+        if verdicts != {STABLE}:
+            yield "A fragile answer is a range, over its interval and every robustness check."
+
+    def _cautions(self) -> Iterator[str]:
+        reach = self._reaches[0][1]
+        yield from reach.notes
+        yield "The change in prices is the same benefit seen another way, so do not add the two."
         if reach.prices_adjust:
-            sentences.append(
-                "It is the model's, once households have moved, and its range is in proportion to the total's."
-            )
-        sentences.append("A renter's gain may pass to the landlord as higher rent.")
+            yield "It is the model's, once households have moved, and its range is in proportion to the total's."
+        yield "A renter's gain may pass to the landlord as higher rent."
         if not np.isfinite(reach.households):
-            sentences.append("For a total, add a table of dwellings, or the communities' households.")
-        return " ".join(sentences)
+            yield "For a total, add a table of dwellings, or the communities' households."
 
     def exhibits(self, policy: str) -> Iterator[Table | Plot]:
         if not self._reaches:
             return
         header, *rows = self.cells()
         shown = pd.DataFrame(rows, columns=header)
-        first, second, rest = self.note().split(". ", 2)
         yield Table(
             f"benefit_{policy}",
             "The benefit",
             benefits_table(self.study, self.cases),
-            f"{first}. {second}.",
+            " ".join(self._legend()),
             shown,
-            reading=rest,
+            reading=" ".join(self._cautions()),
             in_word=True,
         )
         places = self._reaches[0][0].value.reached_places

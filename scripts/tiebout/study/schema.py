@@ -1,16 +1,33 @@
 """The study file's JSON Schema, for editors. It comes from the settings, so it cannot drift from them."""
 
+import ast
+import inspect
 import json
+from itertools import pairwise
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
 from tiebout.models.common.scenario import Label
 from tiebout.study.settings import StudyFile
+from tiebout.tables.sections import Section
 from tiebout.tables.settings import Exposure, Remote, TableFile
 
 SCHEMA_FILE = "study.schema.json"
 LINK = f"# yaml-language-server: $schema={SCHEMA_FILE}\n"
+
+
+def _meanings(section: type[Section]) -> dict[str, str]:
+    """The docstring under each key. Pydantic can read these too, but would do so at the start of every run."""
+    found = {}
+    for kind in reversed(section.__mro__):
+        if issubclass(kind, Section):
+            (definition,) = ast.parse(inspect.getsource(kind)).body
+            for pair in pairwise(ast.iter_child_nodes(definition)):
+                match pair:
+                    case ast.AnnAssign(target=ast.Name(key)), ast.Expr(ast.Constant(str(meaning))):
+                        found[key] = meaning
+    return found
 
 
 class _ForEditors(GenerateJsonSchema):
@@ -29,6 +46,8 @@ class _ForEditors(GenerateJsonSchema):
         """Allow a path or a web address for a table, and plain text for an exposure or a label."""
         full = super().model_schema(schema)
         kind = schema["cls"]
+        for key, meaning in _meanings(kind).items():
+            full["properties"][key]["description"] = meaning
         if issubclass(kind, TableFile):
             return {"anyOf": [full, {"type": "string"}, Remote.model_json_schema()]}
         return {"anyOf": [full, {"type": "string"}]} if kind in (Exposure, Label) else full

@@ -22,14 +22,18 @@ else:
 
 
 class KnownMonteCarlo(MonteCarlo):
-    """A Monte Carlo `design`, its replicates at the `quick` and `paper` scales, and how many make a `batch`."""
+    """One of the shipped Monte Carlo experiments."""
 
     design: DesignName
+    """The experiment's name."""
 
 
 class StudyFile(Study):
     """A tiebout study: its tables (`data`), the models to estimate (`specifications`) and policies (`scenarios`)."""
 
     specifications: dict[Name, AnySpecification] = {}
+    """The models to estimate, each under a name of your choice."""
     monte_carlo: KnownMonteCarlo | None = None
+    """For a shipped study, a Monte Carlo experiment."""
     examples: list[ExampleName] = []
+    """For a shipped study, the papers' worked examples to compute."""

@@ -26,19 +26,25 @@ Limit = Annotated[float | str, BeforeValidator(_number_or_date)]
 
 
 class Between(Section):
-    """Keep the rows from `min` to `max`, or those `containing` one of some words, less the values in `exclude`."""
+    """The rows that one column of a `where` keeps."""
 
     min: Limit | None = None
+    """The least value or date to keep."""
     max: Limit | None = None
+    """The greatest value or date to keep."""
     exclude: Texts = []
+    """Values to leave out."""
     containing: Texts = []
+    """Whole words, of which a row must have one."""
 
 
 class Remote(Section):
     """A file on the web, pinned by its content."""
 
     url: Annotated[str, Field(pattern=r"^https?://\S+$")]
+    """The file's address."""
     sha256: Annotated[str, Field(pattern=r"^[0-9a-fA-F]{64}$")]
+    """Its hash, as `sha256sum` prints it."""
 
 
 def _only_arithmetic(expressions: dict[str, str]) -> dict[str, str]:
@@ -61,30 +67,55 @@ class TableFile(Section):
     """One input file, or several with the same columns, and how to read them."""
 
     file: str | Remote | Annotated[list[str | Remote], Field(min_length=1)]
+    """A path from the study file, or a file on the web. A list, or a pattern like `tracts_*.csv`, is stacked."""
     columns: dict[str, str | Annotated[list[str], Field(min_length=1)]] = {}
+    """`{our name: your header}`. A list of headers is joined into one code."""
     periods: dict[int, Annotated[dict[str, str], Field(min_length=1)]] = {}
+    """For a file with a column for each year, as in `{1970: {price: value70}, 1980: {price: value80}}`."""
     sheet: str | None = None
+    """Which sheet, layer, file inside a zip, or data frame in an R file to read."""
     header_row: Annotated[int, Field(ge=1)] | Literal["none"] | None = None
+    """The header's row number. With `none`, columns go by position, as in `columns: {price: 2}`."""
     delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
+    """The character between cells. By default it is detected."""
     decimal: Literal[".", ","] | None = None
+    """The decimal mark. By default it is detected."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year, where no row shows it."""
     encoding: str | None = None
+    """The text's encoding, such as `shift_jis`. By default it is detected."""
     where: dict[str, Between | Texts] = {}
+    """The rows to keep. For each column give a value, a list of values, or a range."""
     drop_missing: Texts = []
+    """Leave out the rows where any of these columns is empty."""
     drop_repeated: Texts = []
+    """Of rows that agree in these columns, keep none."""
     keep_first: Texts = []
+    """Of rows that agree in these columns, keep the first."""
     drop_unmatched: bool = False
+    """Leave out rows of unknown communities. On their own table, leave out those that another lacks."""
     footnote_marks: bool = False
+    """Read `Boston5` and `Boston*` as `Boston`."""
     quantile: Annotated[float, Field(gt=0, lt=1)] | None = None
+    """The level of every row, such as 0.5 for a table of medians."""
     top_code: Positive | None = None
+    """Values at or above this are only lower bounds."""
     missing: Annotated[list[float], OneOrMore] | None = None
+    """The numbers that stand for a missing value. By default they are guessed, and `[]` turns that off."""
     brackets: dict[str, tuple[float, float | None]] = {}
+    """For a column of counts for each bracket, as in `{inc_low: [0, 25000], inc_top: [25000, null]}`."""
     tenure: Literal["owners", "renters"] | None = None
+    """Which households to take from the Census's table B25118."""
     derive: Derivations = {}
+    """New columns, each with its expression, as in `{crime: 1000 * offences / population}`."""
     rename: dict[str, dict[str, str]] = {}
+    """Values to replace before tables are matched, as in `{community: {Saint Paul: St. Paul}}`."""
     crs: str | None = None
+    """The system of the coordinates, such as `EPSG:27700`. By default, degrees or what the file states."""
     means: bool = False
+    """Each row of incomes is a place's mean."""
     spread: Annotated[float, Field(gt=0, le=3)] = 0.7
+    """With `means`, the assumed standard deviation of log income within a place."""
 
     def paths(self) -> list[str]:
         """The local files, without those on the web."""
@@ -142,14 +173,14 @@ class TableFile(Section):
 
 
 class PartsFile(TableFile):
-    """A table of small areas, such as tracts, from which the communities are built.
-
-    `counts` are summed where other columns are averaged. Communities with under `min_parts` are left out.
-    """
+    """A table of small areas, such as tracts, from which the communities are built."""
 
     counts: Texts = []
+    """The columns to sum. Other numbers are averaged."""
     min_parts: Annotated[int, Field(ge=1)] = 1
+    """Leave out communities with fewer inhabited parts than this."""
     split: Literal["area"] | None = None
+    """Share a polygon among communities by area. By default it goes whole to one."""
 
     def named_columns(self) -> list[str]:
         return [*super().named_columns(), *(name for name in self.counts if name not in (*self.columns, *self.derive))]
@@ -169,21 +200,37 @@ class Data(Section):
     """The study's input tables, each as a path or as keys. Give only those that its models use."""
 
     communities: Files | None = None
+    """A row for each community. Several files are joined by community, and the first lists them."""
     parts: Annotated[list[PartsFile], OneOrMore, Field(min_length=1)] | None = None
+    """A row for each tract or other small area. Later files add columns."""
     crosswalk: TableFile | None = None
+    """Which community each part is in."""
     boundaries: BoundariesFile | None = None
+    """The communities' polygons."""
     points: dict[str, Files] | None = None
+    """Named tables of schools or other sites, whose columns are averaged by community."""
     incomes: TableFile | None = None
+    """Each community's incomes, as brackets, quantiles or households."""
     nonwage_incomes: TableFile | None = None
+    """Incomes other than wages, which instrument income in housing demand."""
     housing: TableFile | None = None
+    """Each community's rents or house values, as quantiles or brackets."""
     sales: TableFile | Annotated[list[TableFile], Field(min_length=1)] | None = None
+    """A row for each sale. Several files are stacked."""
     sites: TableFile | None = None
+    """The points, lines or polygons of a `rings` design, with their dates."""
     dwellings: Files | None = None
+    """The homes or blocks that a project may reach, whether or not they were sold."""
     housing_stock: TableFile | None = None
+    """Census counts of homes by characteristic, to which the sales are weighted."""
     monitors: TableFile | None = None
+    """Readings by site and year."""
     households: TableFile | None = None
+    """Counts of households by home, workplace, occupation and income."""
     wages: TableFile | None = None
+    """The mean wage by workplace and occupation."""
     commutes: TableFile | None = None
+    """The commute from each community to each workplace."""
 
     def files(self) -> dict[str, list[TableFile]]:
         """The files of each table that is given. A table of points is named as in 'points.schools'."""
@@ -258,7 +305,9 @@ class Exposure(Section):
     """How a monitored amenity reaches a house: averaged over the monitors' years, or matched to the year of sale."""
 
     method: Literal["nearest", "inverse_distance"] = "nearest"
+    """Take the nearest monitor, or the mean of all, weighted by inverse distance."""
     years: Literal["average", "matched"] = "average"
+    """Average the monitors' years, or match the year of each sale."""
 
     @model_validator(mode="before")
     @classmethod
@@ -267,12 +316,16 @@ class Exposure(Section):
 
 
 class Around(Section):
-    """The places `within` so many metres of a point, or of the points, lines or polygons in a `file`."""
+    """The area that a change reaches."""
 
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """The centre's latitude, in degrees."""
     longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """The centre's longitude, in degrees."""
     file: str | None = None
+    """A file of points, lines or polygons, in place of a centre."""
     within: Annotated[float, Field(ge=0)] = 0
+    """The distance from the centre or shapes, in metres."""
 
     @model_validator(mode="after")
     def _a_point_or_a_file(self) -> "Around":
@@ -289,13 +342,18 @@ class Around(Section):
 
 
 class Change(Section):
-    """One amenity's change: `scale` it, `add` to it, or take a `column` of levels. `only` and `around` say where."""
+    """One amenity's change, which takes one of `scale`, `add` and `column`."""
 
     scale: float | None = None
+    """Multiply the amenity by this."""
     add: float | None = None
+    """Add this to the amenity."""
     column: str | None = None
+    """Take the new levels from this column."""
     only: Texts | None = None
+    """The communities, groups or markets to which it applies. By default, all."""
     around: Around | None = None
+    """The area to which it applies."""
 
     @model_validator(mode="after")
     def _exactly_one(self) -> "Change":

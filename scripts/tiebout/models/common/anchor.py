@@ -1,4 +1,4 @@
-"""The slopes of log price that set the size of an amenity's effect in a sorting model (docs/designs.md, "Anchors")."""
+"""The slopes of log price that set the size of an amenity's effect in a sorting model (docs/methods/anchors.md)."""
 
 from collections.abc import Callable
 from contextlib import suppress

@@ -11,7 +11,9 @@ class GivenSlope(Section):
     """A published change in log price for one more unit of an amenity, and its standard error."""
 
     slope: float
+    """The change in log price for one more unit of the amenity."""
     std_error: Annotated[float, Field(ge=0)]
+    """Its standard error."""
 
 
 def _name_or_slopes(value: Any) -> Any:

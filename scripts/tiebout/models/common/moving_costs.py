@@ -73,7 +73,7 @@ class Resettlement(NamedTuple):
 
 
 def at_each_cost(movers: Movers, scenario: Scenario, costs: list[float]) -> Resettlement:
-    """Find the general equilibrium at each supply elasticity and cost of moving (docs/models.md, "Moving costs").
+    """Find the general equilibrium at each supply elasticity and cost of moving (docs/methods/welfare.md).
 
     Parameters
     ----------

@@ -14,7 +14,9 @@ class Label(Section):
     """How the report names a column."""
 
     name: str | None = None
+    """What the report calls the column."""
     unit: str | None = None
+    """Its unit, such as `ppb`."""
 
     @model_validator(mode="before")
     @classmethod
@@ -23,20 +25,24 @@ class Label(Section):
 
 
 class Scenario(Section):
-    """A policy to value: a change in amenities or a transfer, and the specification that values it.
-
-    A scenario that lists several specifications is split into one for each, which is `listed_under` its name.
-    `moving_cost` is money a year.
-    """
+    """A policy to value: a change in amenities or a transfer, and the specification that values it."""
 
     specification: Name | Annotated[list[Name], Field(min_length=1)]
+    """The name of the estimate that values it, or a list of names to compare."""
     title: str = ""
+    """The heading of its brief."""
     listed_under: Name | None = None
+    """Set by tiebout, when it splits a list of specifications."""
     sensitivity: bool | None = None
+    """Replaces the study's `sensitivity` for this scenario."""
     change: dict[str, Change] = {}
+    """The change in each amenity, as in `{ozone: {scale: 0.8}}`."""
     transfer: Change | None = None
+    """For `voting`, aid for each household, as `add` or `column`."""
     supply_elasticity: Annotated[list[Annotated[float, Field(ge=0)]], OneOrMore, Field(min_length=1)] = [0.0]
+    """One or more elasticities of housing supply, above eta. Only the sorting models move prices."""
     moving_cost: Annotated[list[Annotated[float, Field(ge=0)]], OneOrMore, Field(min_length=1)] | None = None
+    """One or more costs of a move, in money a year."""
 
     @property
     def valued_by(self) -> str:

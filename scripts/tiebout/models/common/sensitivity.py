@@ -1,4 +1,4 @@
-"""The one loop of robustness checks (docs/verdicts.md, "Sensitivity").
+"""The one loop of robustness checks (docs/verdicts.md, "Robustness checks").
 
 A family lists its alternatives. Its `refits` stage estimates each once, and its `sensitivity` stage values a scenario
 at each of those estimates. Both steps go through `attempt`.

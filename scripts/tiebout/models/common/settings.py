@@ -37,7 +37,9 @@ class Specification(Section):
         model: Any  # each family's own literal
 
     variant: Name = MAIN
+    """The variant of the tables that it uses."""
     title: str = ""
+    """What the report calls it."""
     method_name: ClassVar[str] = ""
     has_moving_costs: ClassVar[bool] = False
     counts_households: ClassVar[bool] = False
@@ -137,6 +139,7 @@ class CommunitySpecification(Specification):
 
     counts_households: ClassVar[bool] = True
     amenities: list[str] = []
+    """Its own amenities. By default, the study's."""
 
     def fill_defaults(self, study: "Study") -> None:
         """Take the study's amenities, unless this specification lists its own."""
@@ -163,7 +166,9 @@ class Variant(Section):
     """The study's tables or price index, with some of them replaced."""
 
     data: Data = Data()
+    """The tables to replace. `null` removes one."""
     hedonic: Hedonic | None = None
+    """Another regression for prices."""
 
     @field_serializer("data", mode="wrap")
     def _only_what_it_replaces(self, data: Data, dumped: Callable[[Data], dict[str, Any]]) -> dict[str, Any]:
@@ -176,32 +181,53 @@ class MonteCarlo(Section):
 
     design: str
     quick: Annotated[int, Field(ge=2, le=100_000)]
+    """The number of replicates by default."""
     paper: Annotated[int, Field(ge=2, le=100_000)]
+    """The number of replicates at `--scale paper`."""
     batch: Annotated[int, Field(ge=1)] = 50
+    """How many replicates make one job."""
 
 
 class Study(HousingSettings):
     """The data, the models to estimate on them (specifications), and the policies to value (scenarios)."""
 
     name: Name
+    """The study's folder among the results."""
     title: str = ""
+    """The report's heading."""
     description: str = ""
+    """A paragraph for the report."""
     source: Name | None = None
+    """For a shipped study, the module that builds its tables."""
     simulated: bool = False
+    """Label every output as simulated."""
     replicates: PaperName | None = None
+    """The paper whose original data the study has, so that its numbers are scored as replications."""
     currency: str = ""
+    """A sign or word for money in the report, such as `$` or `EUR`."""
     money: Money = Money()
+    """The year of money, and how a yearly benefit is discounted."""
     labels: dict[str, Label] = {}
+    """The report's words for a column, as in `{ozone: {name: ozone, unit: ppb}}`."""
     sensitivity: bool = True
+    """Estimate each answer again under the robustness checks."""
     seed: Annotated[int, Field(ge=0)] = 0
+    """The seed for starting values, bootstraps and draws."""
     data: Data = Data()
+    """The input tables."""
     derive: Derivations = {}
+    """New columns of the communities, once they are joined and pooled, as in `{spending: budget / households}`."""
     exposure: dict[str, Exposure] = {}
+    """For each amenity that comes from `monitors`, how it reaches a home, as in `{ozone: nearest}`."""
     amenities: list[str] = []
+    """Columns of `communities`. In the vertical models the first must be a good, and has the weight one."""
     bads: list[str] = []
+    """The amenities of which less is better."""
     variants: dict[Name, Variant] = {}
+    """Named replacements for `data` or `hedonic`, such as another set of communities."""
     specifications: dict[Name, SerializeAsAny[Specification]] = {}
     scenarios: dict[Name, Scenario] = {}
+    """The policies to value, each under a name of your choice."""
     monte_carlo: MonteCarlo | None = None
     examples: list[str] = []
 

@@ -1,6 +1,6 @@
 """A simulated city on a map, built household by household, whose true willingness to pay needs no estimator's formula.
 
-Each household has the utility of docs/models.md, and lives where that is highest.
+Each household has the utility of docs/methods/sorting.md, and lives where that is highest.
 """
 
 from dataclasses import dataclass

@@ -1,1 +1,1 @@
-"""Research designs: houses across a border, changes over time, and outside instruments (docs/designs.md)."""
+"""Research designs: houses across a border, changes over time, and outside instruments (docs/methods/designs.md)."""

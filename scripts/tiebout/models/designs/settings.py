@@ -17,21 +17,25 @@ def factors(effect: str) -> list[str]:
 
 
 class Design(Specification):
-    """A regression of log price on one `amenity`, with `controls` for the house and any fixed `effects`.
-
-    With `by`, each level of that column has its own slope. Buyers expected the change behind the slope to end after
-    `lasts` years. With `rents`, each price is a year's rent.
-    """
+    """A regression of log price on one amenity, with controls for the house and any fixed effects."""
 
     can_anchor = True
     amenity: str
+    """A column of `communities` for `boundary`, or of `sales`. With a start, a name for the exposure."""
     controls: str | None = None
+    """A formula's terms, without the amenity. By default, those of the study's `hedonic` formula."""
     effects: Texts = []
+    """The columns that define fixed effects, or pairs such as `county^year`."""
     cluster: Annotated[Texts, Field(max_length=2)] | None = []  # empty for the design's own choice
+    """One or two columns by which errors are clustered, or `null`. By default, where the amenity changes."""
     conley_km: Positive | None = None
+    """Let errors be correlated between sales within this distance, in place of clustering."""
     by: str | None = None
+    """A column whose levels each get their own slope."""
     lasts: Positive | None = None
+    """The years for which buyers expected the difference in the amenity to last. By default, for good."""
     rents: bool = False
+    """The prices are yearly rents, and not values."""
     own_columns: ClassVar[tuple[str, ...]] = ()  # that it makes, and that its keys may name
 
     @property
@@ -74,17 +78,16 @@ class Design(Specification):
 
 
 class Boundary(Design):
-    """Compare sales on the two sides of a border, `within` so many metres of it.
-
-    `leave_out` lists the pairs of communities whose border is not used, such as one along water.
-    """
+    """Compare sales on the two sides of a border."""
 
     model: Literal["boundary"]
     method_name = "Comparison across borders"
     own_columns = ("stretch",)
     pictures = "jump"
     within: Positive = 250
+    """The greatest distance of a sale from a border, in metres."""
     leave_out: list[Annotated[list[str], Field(min_length=2, max_length=2)]] = []
+    """Pairs of communities whose border is not used, such as those that a river divides."""
 
     def problems(self, study: Study) -> Iterator[Problem]:
         yield from super().problems(study)
@@ -102,6 +105,7 @@ class OverTime(Design):
 
     pictures = "events"
     period: str = "year"
+    """`year`, `quarter` or `month` of the sale's date, or a column of dates or whole numbers."""
 
     def periods(self) -> list[str]:
         return [self.period]
@@ -114,16 +118,16 @@ class OverTime(Design):
 
 
 class Panel(OverTime):
-    """The amenity is a column of the sales or, if `start` names a column of dates, is 1 from that date on.
-
-    `instruments` names, for the amenity, the columns that move it for reasons that have nothing else to do with prices.
-    """
+    """Compare the same houses or places before and after the amenity changes."""
 
     model: Literal["panel"]
     method_name = "Comparison over time"
     effects: Texts = ["house", "year"]
+    """The columns that define fixed effects, or pairs such as `county^year`."""
     start: str | None = None
+    """The column with the date on which each sale's place is exposed. By default it is inferred."""
     instruments: dict[str, Texts] = {}
+    """Outside instruments for the amenity, as in `{smog: [regulated]}`. They must change over time."""
 
     def problems(self, study: Study) -> Iterator[Problem]:
         """Without effects for a house or a place, it would be a cross-section."""
@@ -155,13 +159,15 @@ class Panel(OverTime):
 
 
 class Rings(OverTime):
-    """Compare sales `near` a site with those further out, as `far` as so many metres, before and after its start."""
+    """Compare sales near a site with those further out, before and after its start."""
 
     model: Literal["rings"]
     method_name = "Comparison around sites"
     own_columns = ("site", "ring")
     near: Annotated[list[Positive], OneOrMore, Field(min_length=1, max_length=10)]
+    """Where each exposed ring ends, in metres."""
     far: Positive
+    """Where the controls end, in metres."""
 
     def problems(self, study: Study) -> Iterator[Problem]:
         yield from super().problems(study)
@@ -190,7 +196,9 @@ class Given(Specification):
     method_name = "Published slope"
     is_given = True
     anchor: Annotated[dict[str, GivenSlope], Field(min_length=1)]
+    """Each amenity's published slope."""
     rents: bool = False
+    """The homes' prices are yearly rents, and not values."""
 
     def problems(self, study: Study) -> Iterator[Problem]:
         if not (study.data.dwellings or study.data.gives("sales")):

@@ -1,4 +1,4 @@
-"""What a slope of log price makes a policy worth (docs/benefits.md).
+"""What a slope of log price makes a policy worth (docs/methods/benefits.md).
 
 WTP = annual rent (exp(slope x change) - 1), where rent is the price times the user cost.
 """

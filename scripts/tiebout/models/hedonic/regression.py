@@ -1,4 +1,4 @@
-"""ln p[j] = constant + x[j]'b + controls + error, across communities (docs/models.md, "The hedonic benchmark")."""
+"""ln p[j] = constant + x[j]'b + controls + error, across communities (docs/methods/hedonic.md)."""
 
 from dataclasses import replace
 

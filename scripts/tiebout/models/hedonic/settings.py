@@ -9,18 +9,17 @@ from tiebout.tables.sections import Problem, Texts
 
 
 class HedonicBenchmark(CommunitySpecification):
-    """A regression of log price on the amenities and `controls`, across communities.
-
-    Standard errors are robust, or clustered by the column that `cluster` names. One amenity may have outside
-    `instruments`.
-    """
+    """A regression of log price on the amenities and controls, across communities."""
 
     model: Literal["hedonic"]
     method_name = "Regression of prices"
     can_anchor = True
     controls: Texts = []
+    """Columns of `communities`, numbers or categories, or terms such as `log(downtown_km)`."""
     cluster: str | None = None
+    """The column by which errors are clustered."""
     instruments: dict[str, Texts] = {}
+    """Outside instruments for one amenity, as in `{ozone: [wind]}`."""
 
     def problems(self, study: Study) -> Iterator[Problem]:
         yield from super().problems(study)

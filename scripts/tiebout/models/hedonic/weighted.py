@@ -1,4 +1,4 @@
-"""The slopes from which the benchmark's willingness to pay comes (docs/models.md, "The hedonic benchmark").
+"""The slopes from which the benchmark's willingness to pay comes (docs/methods/hedonic.md).
 
 Prices rise more steeply among expensive places. So a mean over households needs a regression that gives each level of
 price the weight of the rent that is paid there, and each community needs a slope of its own.
@@ -72,7 +72,7 @@ def weighted_fit(area: Area, spec: HedonicBenchmark, kept: Array | None = None) 
 def instrumented_fit(
     table: pd.DataFrame, log_price: Array, spec: HedonicBenchmark, names: list[str], weights: Array | None = None
 ) -> tuple[Regression, FirstStage]:
-    """2SLS for these communities (docs/designs.md, "Outside instruments"). The amenities' slopes get the `names`."""
+    """2SLS for these communities (docs/methods/panel.md). The amenities' slopes get the `names`."""
     ((amenity, columns),) = spec.instruments.items()
     name_of = dict(zip(spec.amenities, names))
     amenities = table[list(dict.fromkeys([amenity, *spec.amenities]))].rename(columns=name_of)

@@ -18,13 +18,21 @@ class Tastes(CommunitySpecification):
 
     has_moving_costs = True
     shift: list[str] = []
+    """The amenities that are not positive, and must be moved above zero."""
     endogenous: str | None = None
+    """The amenity that gets a control function."""
     xi: str | None = None
+    """A column that holds the unobserved good. By default it is estimated."""
     xi_doubt: Annotated[float, Field(ge=0, le=0.95)] = 0.5
+    """The greatest correlation of the unobserved good with the others that the outer bounds allow for."""
     caps: dict[str, Positive] = {}
+    """The greatest MWTP for one unit of an amenity, or for one standard deviation of `xi`."""
     subgroup: str | None = None
+    """The occupation in `households`, with no workplace, that identifies rho. By default, everyone."""
     fixed: dict[str, float] = {}
+    """Values to hold for `rho`, `nu`, `eta` or `beta`."""
     income_bins: Annotated[int, Field(ge=2, le=100)] = 10
+    """How many jobs share the partition, and how many income groups are made if there are no brackets."""
 
     def needed_tables(self) -> list[str]:
         """The tables that it reads, beyond those that every sorting model does."""
@@ -63,6 +71,7 @@ class Horizontal(Tastes):
     model: Literal["horizontal"]
     method_name = "Bounds for varied tastes"
     draws: Draws | None = None
+    """Draws from each region. By default 100, or 1,000 at `--scale paper`."""
 
 
 class DualMarket(Tastes):
@@ -74,11 +83,17 @@ class DualMarket(Tastes):
     model: Literal["dual_market"]
     method_name = "Bounds for choice of home and job"
     draws: Draws | None = None
+    """Draws from each region. By default 100, or 1,000 at `--scale paper`."""
     min_households: Annotated[float, Field(ge=0)] = 0.0
+    """Leave out locations with fewer households. The paper uses 500."""
     theta_limit: Positive = 1.5
+    """The most that a worker could earn elsewhere, over the mean wage there."""
     hours_worked: Positive = 2000.0
+    """Hours of work a year. With the next two, it sets the limit on the cost of commuting."""
     trips: Positive = 500.0
+    """One-way trips to or from work a year."""
     hours_per_commute_unit: Positive = 1 / 60
+    """The hours in one unit of `commute`. The default is for minutes."""
 
     def needed_tables(self) -> list[str]:
         """The tables of who works where, and of the wages and commutes that they choose among."""

@@ -2,5 +2,5 @@
 
 A household whose centred types are z gets delta[j] + z'B x[j] from community j, and an extreme-value taste. Read
 `sample` (the data), then `likelihood` (B), `mean_utility` (alpha and the slopes), `economy` and `welfare`.
-The equations are under "Logit sorting" in docs/models.md.
+The equations are under docs/methods/logit.md.
 """

@@ -30,18 +30,20 @@ class Choices(Section):
 
 
 class Logit(CommunitySpecification):
-    """Households differ by log income and by further `types`, which are columns of the incomes table.
-
-    alpha, the mean household's distaste for log price, is `fixed` unless price has `instruments`.
-    """
+    """Logit sorting by households that differ in log income, and in any further types."""
 
     model: Literal["logit"]
     method_name = "Logit sorting"
     types: Texts = []
+    """Further columns of `incomes` by which households differ."""
     controls: Texts = []
+    """Further attributes of the communities, as for `hedonic`."""
     instruments: Annotated[dict[Literal["price"], Texts], BeforeValidator(_for_price)] = {}
+    """Instruments for price, with which alpha is estimated, as in `{price: [columns]}`."""
     fixed: dict[str, float] = {}
+    """Values to hold for `alpha`, `nu` or `eta`. Without instruments, alpha is 2 by default."""
     anchor: AnchorKey = None
+    """The name of a design or benchmark, or each amenity's published slope."""
 
     @property
     def price_instruments(self) -> list[str]:

@@ -19,14 +19,23 @@ class Cuts(Section):
     """Bishop and Timmins's sample cuts. None applies unless it is set."""
 
     deflator: str | None = None
+    """A column to divide price by."""
     built_by_sale: bool = False
+    """Leave out sales whose `year_built` is missing, or after the sale."""
     appreciation: Positive | None = None
+    """Leave out houses whose yearly price growth is this far from their county's. The paper uses 0.5."""
     rank_change: Annotated[float, Field(gt=0, lt=1)] | None = None
+    """Leave out houses whose rank in price moved by more than this share. The paper uses 0.4."""
     price_tails: Annotated[float, Field(gt=0, lt=0.5)] | None = None
+    """Leave out this share of prices at each end. The paper uses 0.01."""
     complete: list[str] = []
+    """Leave out sales that lack any of these columns."""
     most_sales: Annotated[int, Field(ge=1)] | None = None
+    """Leave out houses that were sold more often than this. The paper uses 3."""
     one_sale_a_year: bool = False
+    """Leave out the sales of a house that sold more than once in that year."""
     ranges: dict[str, tuple[float | None, float | None]] = {}
+    """Keep the sales inside `{column: [low, high]}`, with `null` for no limit."""
 
     def limits(self, column: str) -> tuple[float, float]:
         """The least and greatest values that `ranges` allows a column, with infinity for an open end."""
@@ -38,15 +47,25 @@ class Gradient(Specification):
     """The part of an mwtp specification that its first stage depends on."""
 
     amenity: Annotated[list[str], OneOrMore, Field(min_length=1, max_length=5)]
+    """One or more columns of `sales` or of `communities`."""
     market: str | None = None
+    """The column that defines markets, such as `year`."""
     effects: str | None = None
+    """The column that defines fixed effects in the price function."""
     cluster: str | None = None
+    """The column by which errors are clustered. By default, `effects`. `null` takes sales as independent."""
     controls: str | None = None
+    """A formula's terms, without the amenity. By default, those of the study's `hedonic` formula."""
     gradient: Literal["log_linear", "quadratic", "spline"] = "log_linear"
+    """The form of the price function in the amenity."""
     knots: Annotated[int, Field(ge=3, le=20)] = 4
+    """The number of the spline's knots."""
     price: Literal["fitted", "observed"] = "fitted"
+    """The price at which each buyer's implicit price is taken."""
     annual_rate: Annotated[float, Field(gt=0, le=1)] = 0.05
+    """A year's rent, as a share of a house's price."""
     cuts: Cuts = Cuts()
+    """Rules that remove doubtful sales."""
 
     @model_validator(mode="before")
     @classmethod
@@ -73,10 +92,15 @@ class Mwtp(Gradient):
     model: Literal["mwtp"]
     method_name = "Buyers' demand curve"
     buyers: list[str] = []
+    """The buyers' attributes. Write `C(column)` for a numbered category."""
     by_market: list[Literal["intercept", "buyers", "sigma"]] = ["intercept"]
+    """The parts of the MWTP function that differ between markets."""
     form: Literal["linear", "multiplicative"] = "linear"
+    """The form of the MWTP function."""
     estimator: Literal["likelihood", "ils"] = "likelihood"
+    """`ils` is indirect least squares, which needs exactly two markets."""
     floor: float | None = None
+    """The least possible value of the amenity, at which tastes are truncated."""
 
     def fill_defaults(self, study: Study) -> None:
         if self.controls is None and study.hedonic:

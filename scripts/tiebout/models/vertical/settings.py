@@ -28,14 +28,23 @@ class Vertical(CommunitySpecification):
     """What the estimators of the vertical model have in common."""
 
     instruments: Literal["income_rank", "amenities"] | None = None
+    """The instruments for the public good. Giving it selects GMM, whose default is `income_rank`."""
     exogenous: list[str] | None = None
+    """Further instruments, beside income rank. By default, every amenity but the first."""
     intercept: bool | None = None
+    """Add a constant to the public good. By default there is one only with `controls`."""
     controls: Texts = []
+    """Further terms of the public good, whose signs are not checked."""
     fixed: dict[str, float] = {}
+    """Parameters to hold at given values, by their names in estimates.csv, as in `{nu: 0.75}`."""
     rank: Literal["price", "income"] = "price"
+    """What orders the communities in estimation. Welfare always orders them by price."""
     rank_degree: Annotated[int, Field(ge=1, le=8)] = 4
+    """The degree of the polynomial in rank among the instruments."""
     starts: Annotated[int, Field(ge=1, le=1000)] = 8
+    """The most starting values to try."""
     bootstrap: Replicates | None = None
+    """Replicates. By default 50, or 1,000 at `--scale paper`, if a scenario uses the specification."""
 
     @property
     def all_fixed(self) -> dict[str, float]:
@@ -120,7 +129,9 @@ class Staged(Vertical):
     """An estimator that starts from Epple and Sieg's first stage."""
 
     estimator: Literal["nlls", "gmm"] = "nlls"
+    """The second stage: non-linear least squares, or GMM."""
     free: list[Literal["nu", "eta"]] = []
+    """The elasticities to estimate from sorting, and not from housing demand."""
 
     @model_validator(mode="after")
     def _instruments_select_gmm(self) -> Self:
@@ -147,13 +158,12 @@ class Staged(Vertical):
 
 
 class Anchorable(Vertical):
-    """A model whose amenities' effects on price may come from an `anchor`, in place of its own index.
-
-    An anchor does not say how WTP rises with income. It is taken to rise as rent does, or else at `income_elasticity`.
-    """
+    """A model whose amenities' effects on price may come from an anchor, in place of its own index."""
 
     anchor: AnchorKey = None
+    """The name of a design or benchmark, or each amenity's published slope."""
     income_elasticity: Annotated[float, Field(ge=-1, le=3)] | None = None
+    """Under an anchor, the income elasticity of willingness to pay. By default, that of rent."""
 
     def problems(self, study: Study) -> Iterator[Problem]:
         yield from super().problems(study)
@@ -179,8 +189,11 @@ class Joint(Anchorable):
     method_name = "Joint sorting"
     has_moving_costs = True
     form: Literal["housing_and_income", "housing_only"] = "housing_and_income"
+    """`housing_only` leaves out the quantiles of income, and treats income as latent."""
     weights: Literal["pooled", "robust"] = "pooled"
+    """`pooled` gives the equations one covariance in all communities. `robust` estimates that of every moment."""
     mean_income: Positive | None = None
+    """For `housing_only`, the area's mean income. By default it comes from `incomes`."""
 
     def method(self) -> list[str]:
         """Name the instruments, and then the form."""

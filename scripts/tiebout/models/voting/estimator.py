@@ -131,7 +131,7 @@ class VotingConditions:
 
 
 def fit_voting(market: Market, stage1: Fit, spec: Voting, search: Search) -> Fit:
-    """The second stage, from the conditions that `spec.conditions` names (docs/models.md, "Majority rule").
+    """The second stage, from the conditions that `spec.conditions` names (docs/methods/voting.md).
 
     It gives tastes, the amenities' weights in units of spending, and phi1 and phi2 if the slope is flexible.
     """

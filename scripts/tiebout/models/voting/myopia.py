@@ -22,7 +22,7 @@ PAPERS_TEST = "phi2 = 1 (the paper's; not valid)"
 
 
 def myopia_tests(market: Market, stage1: Fit, fit: Fit, spec: Voting) -> pd.DataFrame:
-    """Chi-squared tests of myopia (docs/models.md, "Majority rule"), a row each, with `TEST_COLUMNS`.
+    """Chi-squared tests of myopia (docs/methods/voting.md), a row each, with `TEST_COLUMNS`.
 
     There are none unless `fit` estimates both phi1 and phi2. Voting alone identifies only exp(mu_alpha) (phi1, phi2),
     so with mu_alpha fixed only phi1 = 0 can be tested. The paper's test of phi2 = 1 is then added without a p-value.

@@ -16,8 +16,11 @@ class Voting(Staged):
     model: Literal["voting"]
     method_name = "Sorting with voting"
     slope: Literal["myopic", "flexible", "utility_taking"] = "flexible"
+    """How voters think that spending moves prices."""
     conditions: Literal["voting", "locational", "both"] = "voting"
+    """Which conditions give the moments. A flexible slope on `voting` alone needs `mu_alpha` fixed."""
     supply_elasticity: Positive = 3.0
+    """The elasticity of housing supply that utility takers perceive."""
 
     def fill_defaults(self, study: Study) -> None:
         """Put spending first among the amenities, so that g is measured in its units."""

@@ -25,7 +25,7 @@ def distribution_points(
     """Reduce each community's distribution of income, rent or house value to a few points.
 
     Quantiles are kept as they are given. Brackets and single households give quartiles, or the nearest known point
-    where a quartile is hidden. See "Prices, incomes and demand" in docs/models.md.
+    where a quartile is hidden. See docs/methods/prices.md.
 
     Parameters
     ----------
@@ -196,7 +196,7 @@ def lognormal_summary(points: pd.DataFrame) -> pd.DataFrame:
 
 
 def income_distributions(inputs: Inputs) -> Incomes:
-    """The income stage: describe each community's incomes ("Prices, incomes and demand" in docs/models.md)."""
+    """The income stage: describe each community's incomes (docs/methods/prices.md)."""
     incomes = inputs.tables["incomes"]
     if inputs.income_spread:
         incomes = quantiles_from_means(incomes, inputs.income_spread, QUARTILES)
@@ -223,7 +223,7 @@ def log_income_from_others(points: pd.DataFrame, wanted: pd.DataFrame) -> Array:
     """Predict a quantile of log income from the community's other quantiles.
 
     Incomes are taken as lognormal, with one spread for all communities. The prediction is free of the error in the
-    quantile itself, and so can instrument it. See "Prices, incomes and demand" in docs/models.md.
+    quantile itself, and so can instrument it. See docs/methods/prices.md.
 
     Parameters
     ----------

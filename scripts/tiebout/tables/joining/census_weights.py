@@ -24,7 +24,7 @@ def reweighted(sales: pd.DataFrame, stock: pd.DataFrame, notes: Notes) -> pd.Dat
     """Weight the sales so that they add up to the Census's count of houses in each community and class.
 
     Raking scales the weights to each characteristic's counts in turn, so it matches every margin without knowing their
-    joint distribution. See "Prices, incomes and demand" in docs/models.md.
+    joint distribution. See docs/methods/prices.md.
 
     Parameters
     ----------

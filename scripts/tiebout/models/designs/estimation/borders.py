@@ -1,4 +1,4 @@
-"""Find the borders that communities share, and each sale's distance from the nearest (docs/designs.md, "Borders")."""
+"""Find the borders that communities share, and each sale's distance from the nearest (docs/methods/boundary.md)."""
 
 import numpy as np
 import pandas as pd

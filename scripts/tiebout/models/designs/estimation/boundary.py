@@ -1,4 +1,4 @@
-"""The boundary design of Black (1999), with a term for the drift of neighbourhoods (docs/designs.md, "Borders"):
+"""The boundary design of Black (1999), with a term for the drift of neighbourhoods (docs/methods/boundary.md):
 
 ln price = b amenity + c (own amenity - the other side's) distance + controls + an effect for each stretch + error
 """

@@ -1,4 +1,4 @@
-"""An exposure that starts once, at dates that may differ (docs/designs.md, "Event studies").
+"""An exposure that starts once, at dates that may differ (docs/methods/panel.md).
 
 Two-way effects alone would use places that are already exposed as controls for later ones. So each starting date gets
 its own effect in each later period, as in Wooldridge (2021), and the slope is their mean over the exposed sales.

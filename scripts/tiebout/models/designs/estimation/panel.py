@@ -1,4 +1,4 @@
-"""The designs over time (docs/designs.md, "Changes over time"):
+"""The designs over time (docs/methods/panel.md):
 
 ln price = b amenity + controls + effects for the house or place, and for the period + error
 """

@@ -24,7 +24,7 @@ def reported(spec: Design, sample: Sample, fit: Estimates, r_squared: float, est
     rows, scales = list(range(len(names))), np.ones(len(names))
     described = Described(
         list(names),
-        sample.effect_names,
+        [*sample.effect_names, *sample.category_names],
         spec.controls or "1",
         sample.errors.cluster_count(),
         r_squared,

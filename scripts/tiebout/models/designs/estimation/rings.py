@@ -1,4 +1,4 @@
-"""The design around sites (docs/designs.md, "Rings"). It makes each sale's exposure, and is then an event study."""
+"""The design around sites (docs/methods/rings.md). It makes each sale's exposure, and is then an event study."""
 
 from contextlib import suppress
 from dataclasses import dataclass

@@ -21,7 +21,7 @@ INDEPENDENT = "independent of the goods"
 def alternative_xi(prices: Array, goods: Array, amenities: list[str], max_correlation: float) -> dict[str, Array]:
     """xi when it is uncorrelated with the goods, and when it makes each good worth as little and as much as it can.
 
-    See docs/models.md, "Horizontal and dual-market sorting".
+    See docs/methods/horizontal.md.
 
     Parameters
     ----------

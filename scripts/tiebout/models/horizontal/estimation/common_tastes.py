@@ -35,7 +35,7 @@ def _unexplained(landscape: Landscape, communities: Iterable[int], incomes: Arra
 
 @dataclass
 class CommonTastes:
-    """The estimator of what all households share (docs/models.md, "Horizontal and dual-market sorting").
+    """The estimator of what all households share (docs/methods/horizontal.md).
 
     nu, eta and beta come from the area's housing demand, unless the settings fix them.
     """

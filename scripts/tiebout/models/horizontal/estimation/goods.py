@@ -6,7 +6,7 @@ from tiebout.numerics.arrays import Array
 
 
 def as_goods(table: pd.DataFrame, amenities: list[str], bads: list[str], shifted: list[str]) -> tuple[Array, Array]:
-    """Turn the K amenities of J communities into goods (docs/models.md, "Horizontal and dual-market sorting").
+    """Turn the K amenities of J communities into goods (docs/methods/horizontal.md).
 
     A bad is reflected within its range, x -> max + min - x. A shifted good is then moved so that its least value is one
     standard deviation. Both are linear, so MWTP converts back to the amenity's own unit exactly.

@@ -38,8 +38,7 @@ def weighted_mean(table: pd.DataFrame, column: str | pd.Series) -> float:
 def summarise(partition: Partition, bins: Bins) -> Partitioned:
     """Average the regions of all income bins over households, into bounds on MWTP and the other tables of the result.
 
-    Households whose choice is excluded or unexplained are left out of every mean. See docs/models.md, "Horizontal and
-    dual-market sorting".
+    Households whose choice is excluded or unexplained are left out of every mean. See docs/methods/horizontal.md.
     """
     regions = bins.regions
     explained = explained_regions(regions)

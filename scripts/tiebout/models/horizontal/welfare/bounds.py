@@ -66,7 +66,7 @@ def bound_scenario(
     """Bound mean WTP for a scenario, in money a year, if nobody moves and prices stay.
 
     `wtp_pe` assumes uniform preferences in each region. Given xi, no other assumption leaves the range from
-    `wtp_pe_min` to `wtp_pe_max`. See docs/models.md, "Horizontal and dual-market sorting".
+    `wtp_pe_min` to `wtp_pe_max`. See docs/methods/horizontal.md.
     """
     communities = partition.inputs.communities
     changes = changes_in_goods(partition, scenario)

@@ -44,7 +44,7 @@ def bootstrap(
 def resample(
     area: Area, settings: HousingSettings, fit: Fit, refit: Callable[..., Fit], numbers: Iterable[int], seed: int
 ) -> Batch:
-    """Bootstrap an estimate, from the price index onwards ("Two stages, and joint GMM" in docs/models.md).
+    """Bootstrap an estimate, from the price index onwards (docs/methods/inference.md).
 
     Communities form one equilibrium, so they cannot be resampled. Instead each one's moments get a random weight, as
     does each sale, and every stage is estimated again.

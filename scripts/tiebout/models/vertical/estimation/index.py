@@ -42,7 +42,7 @@ class IndexEquation:
     """The equation g = amenities @ gamma + unobserved good, which may also have an intercept and controls.
 
     Its arrays have a row for each of the J communities, by rank, and g is in units of the first amenity. See
-    "Instruments, intercept and controls" in docs/models.md.
+    docs/methods/sorting.md.
     """
 
     market: Market

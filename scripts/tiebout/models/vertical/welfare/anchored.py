@@ -1,4 +1,4 @@
-"""Value a scenario whose effect on prices comes from an anchor (docs/designs.md, "Anchors").
+"""Value a scenario whose effect on prices comes from an anchor (docs/methods/anchors.md).
 
 The model says which public good goes with each price, G(ln p). So the policy takes g[j] to G(ln p[j] + b[j] dx[j]).
 """

@@ -59,7 +59,7 @@ def welfare(
     anchor: Anchor | None = None,
     free: Incidence | None = None,
 ) -> Incidence:
-    """Value a scenario at each of its moving costs (docs/models.md, "Moving costs"). `free` is its value with none.
+    """Value a scenario at each of its moving costs (docs/methods/welfare.md). `free` is its value with none.
 
     It is apart from `free_moving.welfare` so that other scenarios do not load the compiled solver for costly moving.
     """

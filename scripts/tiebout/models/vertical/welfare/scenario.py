@@ -35,7 +35,7 @@ def value_scenario(
 ) -> Incidence:
     """Value a policy in partial equilibrium, and in general equilibrium at each of its supply elasticities.
 
-    See "Welfare" in docs/models.md.
+    See docs/methods/welfare.md.
 
     Parameters
     ----------
