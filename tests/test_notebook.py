@@ -4,7 +4,6 @@ import html
 import json
 import pickle
 import shutil
-import tempfile
 import warnings
 
 import numpy as np
@@ -21,15 +20,15 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
-def notebook(tmp_path_factory):
+def notebook():
     """The variables that the example notebook leaves, once each of its cells has run."""
     cells, variables = json.loads((ROOT / "examples/starter.ipynb").read_text())["cells"], {}
-    with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(action="ignore", category=UserWarning):
-        patch.setattr(tempfile, "mkdtemp", lambda: tmp_path_factory.mktemp("notebook"))
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
         for cell in cells:
             if cell["cell_type"] == "code":
                 exec("".join(cell["source"]), variables)
-    return variables
+    yield variables
+    shutil.rmtree(variables["folder"])
 
 
 def test_the_starter_teaches_that_a_design_corrects_a_cross_section(notebook):

@@ -61,7 +61,9 @@ def test_the_study_runs_over_its_old_results(tmp_path):
         assert list(now)[: then.shape[1]] == list(then)
         assert_allclose(now[COMPARED[name]], then[COMPARED[name]], rtol=1e-5)
         if name == "estimates":  # that release's errors were too small where a few communities made them up
-            assert (now["std_error"] / then["std_error"]).dropna().between(1, 1.5).all()
+            ratios, is_flat = now["std_error"] / then["std_error"], now["status"] == "weak"
+            assert ratios[~is_flat].dropna().between(1, 1.5).all()
+            assert (ratios[is_flat] > 1).all()  # and where a distant value fits about as well
 
 
 def test_every_stage_of_version_2_opens_as_its_own_type():
@@ -114,7 +116,14 @@ def test_every_stage_of_the_latest_release_opens_and_its_study_gives_the_same_nu
 
     then = tiebout.open_results(RELEASED / "c4fdcd8/results")
     now = tiebout.run(folder / "study.yaml", folder / "results")
-    for name in ("answers", "estimates", "welfare"):
-        numbers = getattr(then, name).select_dtypes("number")
-        assert_allclose(getattr(now, name)[list(numbers)], numbers, rtol=1e-3, atol=1e-8)  # searches vary by machine
-    assert list(now.answers["verdict"]) == list(then.answers["verdict"])
+    # docs/upgrading.md lists what differs: the panel's year of money and its clusters, the interval of a skewed MWTP
+    # slope, and an anchor's check of its income elasticity.
+    for name, corrected in {"answers": ["changes"], "estimates": ["changes"], "welfare": ["changes"]}.items():
+        kept = ~getattr(then, name)["specification"].isin(corrected)
+        old, new = getattr(then, name)[kept], getattr(now, name)[kept]
+        columns = old.select_dtypes("number").columns
+        points = columns if name == "estimates" else columns[~columns.str.contains("lower|upper|_se$|sensitivity")]
+        assert_allclose(new[points], old[points], rtol=1e-3, atol=1e-8)  # searches vary by machine
+    assert_allclose(now.estimates["estimate"], then.estimates["estimate"], rtol=1e-3)
+    assert_allclose(now.answers["wtp"], then.answers["wtp"], rtol=0.01)
+    assert_allclose(*(results.answers.loc[[0, 4], ["lower", "upper"]] for results in (now, then)), rtol=1e-3)

@@ -1,11 +1,17 @@
 """Where an MWTP function's columns may come from, and the interval of a weak slope. All data are simulated."""
 
+from contextlib import nullcontext
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 import tiebout
+from tiebout.inference.estimates import Estimates
+from tiebout.models.common.sensitivity import Skip
+from tiebout.models.mwtp.sensitivity import _require_usable
 
 SPEC = {"model": "mwtp", "amenity": "parks", "market": "year", "gradient": "quadratic"}
 SLOPE = -0.3
@@ -84,3 +90,15 @@ def test_noisy_prices_steepen_the_slope_and_the_fit_says_so(noise, is_biased):
     fit = tiebout.estimate({"sales": sales}, spec)
     assert (fit.coef["slope"] < -45) == is_biased
     assert ("noisy_gradients" in {item.code for item in fit.warnings}) == is_biased
+
+
+@pytest.mark.parametrize(("value", "is_skipped"), [(-0.5, True), (-3.0, False)])
+def test_a_form_with_an_unbounded_slope_is_skipped_only_if_it_agrees_with_the_estimate(value, is_skipped):
+    def fit(slope, error):
+        parameters = Estimates(
+            ["slope"], np.array([slope]), np.array([[error**2]]), np.array([1e6]), poles={"slope": 0}
+        )
+        return SimpleNamespace(parameters=parameters, gravest=lambda: None)
+
+    with pytest.raises(Skip) if is_skipped else nullcontext():
+        _require_usable(fit(value, -value), fit(-0.3, 0.01), SimpleNamespace(own_slopes=lambda: ["slope"]))

@@ -85,7 +85,7 @@ def test_california(results):
     finding = table(results, "findings", "statistic").loc["The slope of MWTP in Table 8"]
     assert (finding["lower"], round(finding["upper"], 2), finding["outcome"]) == (-float("inf"), -0.09, "undecided")
     checks = table(results, "california_crime_public/tables/sensitivity_crime_2000", "alternative")
-    assert "do not bound the slope" in checks.loc["spline, 5 knots", "note"]
+    assert checks.loc["spline, 5 knots", "wtp"] < -2000  # its slope is unbounded, but steeper than the estimate
 
 
 def test_the_readme_quotes_the_findings(results):

@@ -282,5 +282,5 @@ def test_an_answer_is_printed_once_and_before_its_exhibits_and_a_moving_cost_reu
         (folder,) = (tmp_path / name).glob("results/*/stages")
         found[name] = pd.read_csv(folder.parent / "welfare.csv").query("scenario == 'costly'").reset_index(drop=True)
         assert (folder / "answer/costly.json").stat().st_mtime < (folder / "exhibits.json").stat().st_mtime
-        assert ("welfare/free" in (folder / "receipts/welfare/costly.json").read_text()) == (name == "both")
+        assert ("welfare/free.json" in (folder / "receipts/welfare/costly.json").read_text()) == (name == "both")
     pd.testing.assert_frame_equal(*found.values())

@@ -65,7 +65,7 @@ def test_another_version_of_a_library_reruns_what_it_made_and_is_in_the_manifest
 
 def test_every_imported_library_is_watched_or_cannot_change_a_number():
     harmless = {"tiebout", "pydantic", "yaml", "jinja2", "tqdm", "requests", "urllib3", "threadpoolctl"}
-    harmless |= {"cycler", "fontTools", *sys.stdlib_module_names}
+    harmless |= {"cycler", "docx", "fontTools", "markupsafe", *sys.stdlib_module_names}
     imported = set()
     for path in (ROOT / "scripts/tiebout").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_bytes())):

@@ -16,8 +16,8 @@ from tiebout.study.families import FAMILIES
 pytestmark = pytest.mark.slow
 
 SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}, "supply_elasticity": [0, 2]}}
-REPORT = {"exhibits", "report_page"}
-WELFARE = {"welfare", "sensitivity", "headline"} | REPORT
+REPORT = {"answer", "headline", "exhibits", "report_page"}
+WELFARE = {"welfare", "sensitivity"} | REPORT
 CHECK = {"cross_check"}
 
 
@@ -133,7 +133,7 @@ def test_editing_a_family_reruns_no_other_familys_estimates(project):
         "run = run_settings.load_run(config, pathlib.Path(), '');"
         "print(json.dumps({t.function: [memo.code[name] for name in memo.dependencies(t).files]"
         " for t in with_ancestors(run.targets)"
-        " if t.kind not in ('inputs', 'monte_carlo', 'figures', 'exhibits', 'report')}))"
+        " if t.kind not in ('inputs', 'monte_carlo', 'figures') and not t.function.startswith('tiebout.report')}))"
     ).replace("STUDIES", repr([path.stem for path in (project / "config/studies").iterdir()]))
 
     def hashes():

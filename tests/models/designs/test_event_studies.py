@@ -127,11 +127,12 @@ def test_houses_that_are_not_sold_again_still_show_an_earlier_trend():
 
 @pytest.mark.slow
 def test_the_drift_that_the_check_would_miss_half_the_time():
-    trends = estimate(city(shock=0.02), start="opened")._fit.trends
-    fits = [estimate(city(seed, shock=0.02, drift=trends.drift), start="opened") for seed in range(1, 41)]
+    stated = [estimate(city(seed, shock=0.02), start="opened")._fit.trends for seed in range(41, 61)]
+    drift = np.mean([trends.drift for trends in stated])
+    fits = [estimate(city(seed, shock=0.02, drift=drift), start="opened") for seed in range(1, 41)]
     assert 0.3 < np.mean(["earlier_trends" in codes(fit) for fit in fits]) < 0.7
     bias = [fit.coef.iloc[0] - truth(city(seed)) for seed, fit in enumerate(fits, 1)]
-    assert np.mean(bias) == pytest.approx(trends.bias, rel=0.25)
+    assert np.mean(bias) == pytest.approx(np.mean([trends.bias for trends in stated]), rel=0.25)
 
 
 def test_each_group_has_its_own_slope_and_its_own_trend():

@@ -45,7 +45,9 @@ def earlier_trends(events: Events) -> Trends | None:
         return Trends(points)
     drift = np.isfinite(events.timing.start) * (events.period - events.period.mean())
     seen = Estimates(found.names, drift[unexposed] @ loadings, covariance, found.degrees_of_freedom)
-    missed = np.sqrt(_even_odds(len(leads), left) / max(seen.wald_statistic(), 1e-300))
+    # The inverse of an estimated covariance is too large on average, by the factor of an inverse Wishart's mean.
+    noncentrality = seen.wald_statistic() * max(left - len(leads) - 1, 1) / left
+    missed = np.sqrt(_even_odds(len(leads), left) / max(noncentrality, 1e-300))
     return Trends(points, found.p_value(), float(missed), float(abs(missed * drift @ events.loadings[:, 0])))
 
 
