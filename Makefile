@@ -19,6 +19,7 @@ install: $(READY)
 docs: .venv/.docs
 	$(BIN)/python docs/reference.py
 	$(BIN)/sphinx-build -q -E -W --keep-going -d .venv/doctrees docs site
+	rm -rf jupyter_execute
 	@echo "The manual is site/index.html"
 
 test: lint

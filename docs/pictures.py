@@ -1,6 +1,6 @@
 """Draw the manual's diagram, and copy its other pictures from a folder of results.
 
-Usage: pictures.py RESULTS, after running both studies of examples/ and the paper's studies into that folder.
+Usage: pictures.py RESULTS, after running seattle_2016 and both studies of examples/ into that folder.
 """
 
 import shutil
@@ -16,6 +16,7 @@ PICTURES = Path(__file__).parent / "pictures"
 COPIES = {
     "events.png": "stations/figures/events_rings.png",
     "benefit_map.png": "new_station/figures/map_benefit_elm_street.png",
+    "seattle.png": "seattle_2016/figures/comparison_better_schools.png",
 }
 
 
@@ -35,9 +36,9 @@ def sorting_diagram() -> Figure:
         line = cutoff + income_term(grid)
         axes.plot(grid, line, color="black", linewidth=1)
         axes.text(grid[-1] + 0.05, line[-1], f"$s = K_{number}$", va="center")
-    axes.text(8.9, -3, "Community 1: the lowest price\nand the least public good")
+    axes.text(8.9, -3.7, "Community 1: the lowest price\nand the least public good")
     axes.text(13.3, 2.2, "Community 4: the highest price\nand the most public good", ha="right")
-    axes.set(xlabel=r"Log income, $\ln y$", ylabel=r"Log taste, $\ln \alpha$", xlim=(8.8, 13.4), ylim=(-3.3, 3))
+    axes.set(xlabel=r"Log income, $\ln y$", ylabel=r"Log taste, $\ln \alpha$", xlim=(8.8, 13.4), ylim=(-4.1, 3))
     axes.set_title("Simulated households", loc="right", fontsize=8, color="grey")
     axes.spines[["top", "right"]].set_visible(False)
     return figure
