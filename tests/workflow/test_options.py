@@ -207,3 +207,11 @@ def test_a_paper_or_one_of_its_tables_plans_only_what_it_needs(tmp_path):
     assert {"joint", "paper_table"} <= rules
     assert rules.isdisjoint({"welfare", "bootstrap", "paper_page"})
     assert planned("results/papers/kuminoff/figure_1.pdf")[0].isdisjoint({"build_inputs", "partition"})
+
+
+def test_a_run_of_another_study_leaves_this_one_its_appendix(town):
+    before = (town / "results/town/appendix.html").read_bytes()
+    town.edit("study.yaml", "name: town", "name: village")
+    town.run()
+    assert (town / "results/village/appendix.html").exists()
+    assert (town / "results/town/appendix.html").read_bytes() == before

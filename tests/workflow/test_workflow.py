@@ -16,7 +16,7 @@ from tiebout.study.families import FAMILIES
 pytestmark = pytest.mark.slow
 
 SCENARIOS = {"cleaner": {"specification": "base", "change": {"smog": {"scale": 0.8}}, "supply_elasticity": [0, 2]}}
-REPORT = {"answer", "headline", "exhibits", "report_page"}
+REPORT = {"answer", "headline", "exhibits", "appendix", "report_page"}
 WELFARE = {"welfare", "sensitivity"} | REPORT
 CHECK = {"cross_check"}
 

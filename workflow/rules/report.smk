@@ -1,5 +1,6 @@
 HEADLINE = f"{STUDY}/{{file}}.csv"
 EXHIBITS = f"{STAGES}/exhibits.json"
+APPENDIX = f"{STUDY}/appendix.html"
 REPORT = f"{RESULTS}/report.html"
 ANSWER = f"{STAGES}/answer/{{scenario}}.json"
 
@@ -73,10 +74,28 @@ rule exhibits:
         STAGE
 
 
+rule appendix:
+    """A study's page of every estimate, check and warning."""
+    input:
+        unpack(reads(APPENDIX, exhibits=EXHIBITS, papers=PAPER_PAGE)),
+    output:
+        APPENDIX,
+    log:
+        f"{STUDY}/logs/appendix.log",
+    resources:
+        mem_mb=grows(500),
+        runtime=grows(5),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    shell:
+        STAGE
+
+
 rule report_page:
     """The scorecard and the report."""
     input:
-        unpack(reads(REPORT, exhibits=EXHIBITS, headlines=HEADLINE, papers=PAPER_PAGE)),
+        unpack(reads(REPORT, exhibits=EXHIBITS, headlines=HEADLINE, appendices=APPENDIX, papers=PAPER_PAGE)),
     output:
         report(REPORT, caption="../report/page.rst", category="Report"),
         scorecard=report(f"{RESULTS}/scorecard.csv", caption="../report/scorecard.rst", category="Report"),

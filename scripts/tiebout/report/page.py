@@ -16,7 +16,6 @@ from tiebout.report.rendering import renderer
 from tiebout.report.results import StudyPage
 from tiebout.report.scorecard import COLUMNS
 from tiebout.report.terminal import SUMMARY, summary
-from tiebout.sources.pins import used_by
 
 CHIEF_FILES = {
     "benefits.csv": "each policy's total and present value",
@@ -27,11 +26,41 @@ CHIEF_FILES = {
 }
 
 
+def appendix(
+    finished: Finished,
+    papers: list[PaperPage],
+    credits: list[str],
+    files: list[str],
+    with_brief: bool,
+    scale: str,
+    templates: Path,
+    results: Path,
+    output: Path,
+) -> None:
+    """Write one study's appendix. `files` are those at the top of its folder. A failed study's gives the cause."""
+    render, pages = renderer(templates, results, scale), list(finished.by_subject(StudyPage).values())
+    if pages:
+        text = render(
+            "appendix",
+            study=pages[0],
+            papers=_by_paper(pages[0].scorecard),
+            credits=credits,
+            folders=[paper for paper in papers if pages[0].name in paper.studies],
+            with_brief=with_brief,
+            files={name: holds for name, holds in CHIEF_FILES.items() if name in files},
+        )
+    else:
+        text = render("index", studies=[], papers=[], folders=[], failures=finished.failures())
+    with atomic(output) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
 def report_page(
     finished: Finished,
     papers: list[PaperPage],
     sources: dict[str, dict[str, Any]],
     scale: Scale,
+    stated_scale: str,
     outputs: list[str],
     templates: Path,
     code: str,
@@ -46,27 +75,16 @@ def report_page(
     failures = finished.failures()
     scorecard = pd.concat([page.scorecard for page in pages] or [pd.DataFrame(columns=COLUMNS)], ignore_index=True)
     write_csv(scorecard, results / "scorecard.csv")
-    render = renderer(templates, results, scale.name)
+    render = renderer(templates, results, stated_scale)
     scored = _by_paper(scorecard)
+    of_papers = [f"{paper.paper}: {paper.found} {paper.recovered}".strip() for paper in papers]
     is_lone = len(pages) == 1 and not failures
     texts = {
-        f"{page.name}/appendix.html": render(
-            "appendix",
-            study=page,
-            papers=_by_paper(page.scorecard),
-            credits=list(dict.fromkeys(source["credit"] for source in used_by(page.source, sources).values())),
-            folders=[paper for paper in papers if page.name in paper.studies],
-            with_brief=not is_lone,
-            files={name: holds for name, holds in CHIEF_FILES.items() if f"{page.name}/{name}" in outputs},
-        )
-        for page in pages
-    }
-    texts |= {
         "report.html": render("brief", study=pages[0], papers=scored, folders=papers)
         if is_lone
         else render("index", studies=pages, papers=scored, folders=papers, failures=failures),
         "manifest.json": json.dumps(manifest(pages, outputs, results, vars(scale), sources, code), indent=1),
-        SUMMARY: summary(pages, papers, failures),
+        SUMMARY: summary(pages, of_papers, failures),
     }
     for name, text in texts.items():
         with atomic(results / name) as draft:

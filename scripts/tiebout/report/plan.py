@@ -18,6 +18,7 @@ from tiebout.study.settings import StudyFile
 from tiebout.tables.settings import Remote
 
 REPORT = "tiebout.report"
+SCALED_KINDS = {"bootstrap", "partition", "monte_carlo", "inputs"}  # of the tasks that the scale can change
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Run:
         """The report, a lone study's answers, and the CSV files at the top of the results and of each study's."""
         headlines: list[Task] = []
         early: list[Task] = []
-        pages = []
+        pages, appendices = [], []
         for plan in self.plans.values():
             estimations = [plan.estimation(name) for name in plan.study.specifications]
             answers = {
@@ -84,8 +85,10 @@ class Run:
                 "scenarios": [plan.valuation(name) for name in plan.study.scenarios],
                 "checks": [*plan.robustness(), *plan.sensitivities(), *plan.cross_checks(), *plan.designs()],
             }
-            headlines += _headlines(plan, answers, [item.fit for item in estimations if item.gives_bounds])
+            files = list(_headlines(plan, answers, [item.fit for item in estimations if item.gives_bounds]))
+            headlines += files
             pages.append(self._exhibits(plan, answers))
+            appendices.append(self._appendix(plan.study, pages[-1], files))
             early += _answers(plan, answers) if len(self.plans) == 1 else []
         outputs = [task.output for task in with_ancestors([*pages, *headlines])]
         papers = list(self.papers.values())
@@ -98,14 +101,44 @@ class Run:
             "report",
             "report.html",
             inputs={"finished": pages, "papers": papers},
-            settings={"sources": self.sources, "scale": vars(self.scale), "outputs": outputs},
+            settings={
+                "sources": self.sources,
+                "scale": vars(self.scale),
+                "stated_scale": self._stated_scale(pages),
+                "outputs": outputs,
+            },
             context={"templates": self.templates, "code": self.code},
-            after=headlines,
+            after=[*headlines, *appendices],
             files=self._templates,
             quotes=outputs,
             may_fail=False,
         )
         return [page, *early, *headlines, *([findings] if papers else [])]
+
+    def _appendix(self, study: Study, exhibits: Task, files: list[Task]) -> Task:
+        """It is the study's own task, so that a later run of other studies leaves it alone."""
+        papers = [task for paper, task in self.papers.items() if has_a_place(study, paper, self.resources)]
+        credits = [source["credit"] for source in used_by(study.source, self.sources).values()]
+        return Task(
+            f"{REPORT}.page.appendix",
+            "appendix",
+            study.name,
+            f"{study.name}/appendix.html",
+            inputs={"finished": [exhibits], "papers": papers},
+            settings={
+                "credits": list(dict.fromkeys(credits)),
+                "files": [Path(task.output).name for task in files],
+                "with_brief": len(self.plans) > 1,
+                "scale": self._stated_scale([exhibits]),
+            },
+            context={"templates": self.templates},
+            files=self._templates,
+            may_fail=False,
+        )
+
+    def _stated_scale(self, tasks: list[Task]) -> str:
+        """Empty if the scale changes none of these results, since their page is then no draft."""
+        return self.scale.name if any(task.kind in SCALED_KINDS for task in with_ancestors(tasks)) else ""
 
     def _planner(self, study: Study) -> Planner:
         """A user's study reads its own folder. A shipped one first retrieves its sources and builds its tables."""

@@ -7,16 +7,15 @@ from tiebout.engine.progress import shortened
 from tiebout.warnings import distinct, gravest_first
 
 if TYPE_CHECKING:
-    from tiebout.report.papers.results import PaperPage
     from tiebout.report.results import StudyPage
 
 SUMMARY = "logs/summary.txt"
 
 
-def summary(pages: "list[StudyPage]", papers: "list[PaperPage]", failures: dict[str, str]) -> str:
-    """A lone study's answers and each paper's findings, then any failures, and each study's count of warnings."""
+def summary(pages: "list[StudyPage]", of_papers: list[str], failures: dict[str, str]) -> str:
+    """A lone study's answers and a line for each paper, then any failures, and each study's count of warnings."""
     lines = _answers(pages[0]) if len(pages) == 1 else []
-    lines += [f"{paper.paper}: {paper.found} {paper.recovered}".strip() for paper in papers]
+    lines += of_papers
     lines += [f"FAILED {name}: {cause}" for name, cause in failures.items()]
     lines += [f"FAILED {page.name}, {what}: {cause}" for page in pages for what, cause in page.failures.items()]
     for page in pages:
