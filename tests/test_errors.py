@@ -26,6 +26,7 @@ def spec(**keys):
         ({"name": "../up"}, "key name: '../up' is not a usable name"),
         ({"name": "a; rm x"}, "not a usable name"),
         (spec(estimater="gmm"), "key specifications.base.estimater: unknown key. Did you mean 'estimator'"),
+        ({"user_cost": 0.04}, "user_cost: it takes keys of its own"),
         (spec(estimator="ols"), "specifications.base.estimator: it should be 'nlls' or 'gmm', but it is 'ols'"),
         (spec(fixed={"rho": 0.1}), r"fixed.rho: it should lie strictly between -inf and 0"),
         (spec(fixed={"lamda": 0.1}), "Did you mean 'lambda'"),

@@ -208,3 +208,6 @@ def test_a_study_sets_two_slopes_side_by_side_and_keeps_its_title(tmp_path):
     page = (tmp_path / "results/report.html").read_text()
     for text in ("The station at Elm", "prices of 2024", "50 of the area", "rail access is added"):
         assert text in page
+    assert "0.02, standard error 0.002" in page and "0.04, standard error 0.002" in page
+    assert "With evidence as strong, \u201cPublished slope (high)\u201d gives" in page
+    assert "scale=" not in page  # nothing here is bootstrapped or drawn, so it is no draft

@@ -64,11 +64,11 @@ def new_station(within):
     return fit.answer({"station": {"add": 1, "around": around}}, sensitivity=False).warnings
 
 
-def project(value=300_000, latitude=0, unplaced=1):
+def project(value=300_000, latitude=0, unplaced=1, slope=0.02, error=0.002):
     blocks = pd.DataFrame(
         {"latitude": [0, np.nan], "longitude": [0.001, np.nan], "households": [10, unplaced], "value": value}
     )
-    spec = {"model": "given", "anchor": {"station": {"slope": 0.02, "std_error": 0.002}}}
+    spec = {"model": "given", "anchor": {"station": {"slope": slope, "std_error": error}}}
     around = {"latitude": latitude, "longitude": 0, "within": 800}
     return tiebout.estimate({"dwellings": blocks}, spec).answer({"station": {"add": 1, "around": around}}).warnings
 
@@ -117,6 +117,8 @@ PAIRS = [
     Pair("growth_as_effect", july_start, {"growth": 0.05}, {"growth": 0.0}),
     Pair("fading_change", wind, {"persistence": 0.3}, {"persistence": 1.0}),
     Pair("looks_like_rents", project, {"value": 1500}, {}),
+    Pair("huge_given_slope", project, {"slope": 0.5}, {"slope": 0.3}),
+    Pair("exact_given_slope", project, {"error": 0}, {}),
     Pair("uncounted_households", project, {"unplaced": 3}, {"unplaced": 2}),
     Pair("beyond_rings", new_station, {"within": 1200}, {"within": 800}),
     Pair("nobody_reached", project, {"latitude": 1}, {}),

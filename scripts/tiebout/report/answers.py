@@ -170,6 +170,10 @@ class Answers:
         if lead["evidence"] != ASSOCIATION and len(plain):
             amount = self.wording.roughly(plain.iloc[0])
             text += f" Simply comparing places gives {amount}, which includes whatever goes with the amenity."
+        rivals = points[(points["evidence"] == lead["evidence"]) & (lead["evidence"] != ASSOCIATION)]
+        for _, rival in rivals[(rivals["wtp"] < lead["lower"]) | (rivals["wtp"] > lead["upper"])].iterrows():
+            amount = self.wording.roughly(rival["wtp"])
+            text += f" With evidence as strong, {self.wording.quoted(rival['specification'])} gives {amount}."
         holds_zero = (points["lower"] * points["upper"] <= 0) & (points["evidence"] == lead["evidence"])
         if holds_zero.any() and lead["lower"] * lead["upper"] > 0:
             text += f" With evidence as strong, {holds_zero.sum()} of the methods cannot rule out a value of zero."

@@ -91,12 +91,21 @@ class Benefit:
             "renters_total": "of which renters",
             "present_value": f"Present value over {money.horizon} years",
             "price_change": "Change in their homes' prices",
-            "capital_value": "The same, as capital",
+            "capital_value": "That change, in money",
         }
         columns = [dict(self._column(case, reach)) for case, reach in self._reaches]
         titles = [self.wording.titles[case.scenario.valued_by] for case, _ in self._reaches]
         rows = [[label, *(column.get(key, "") for column in columns)] for key, label in labels.items()]
-        return [["", *titles], *(row for row in rows if any(row[1:]))]
+        return [["", *titles], *(row for row in (*self._given_slopes(), *rows) if any(row[1:]))]
+
+    def _given_slopes(self) -> Iterator[list[str]]:
+        """A row for each changed amenity, with any slope that the study file gives for it."""
+        specs = [self.study.specifications[case.scenario.valued_by] for case, _ in self._reaches]
+        given = [anchor if isinstance(anchor := getattr(spec, "anchor", None), dict) else {} for spec in specs]
+        for name in self._reaches[0][0].scenario.change:
+            slopes = [anchor.get(name) for anchor in given]
+            cells = [f"{item.slope:g}, standard error {item.std_error:g}" if item else "" for item in slopes]
+            yield [f"Given slope of log price in {self.wording.name(name)}", *cells]
 
     def _column(self, case: Judged, reach: Reach) -> Iterator[tuple[str, str]]:
         assert case.value.mean
@@ -140,6 +149,8 @@ class Benefit:
         reach = self._reaches[0][1]
         yield from reach.notes
         yield "The change in prices is the same benefit seen another way, so do not add the two."
+        if not reach.prices_adjust:
+            yield "It differs from the present value, which has its own discount rate and horizon."
         if reach.prices_adjust:
             yield "It is the model's, once households have moved, and its range is in proportion to the total's."
         yield "A renter's gain may pass to the landlord as higher rent."
@@ -163,12 +174,10 @@ class Benefit:
         places = self._reaches[0][0].value.reached_places
         if places is not None:
             draw = partial(reach_figure, places, f"Willingness to pay, {self.wording.a_year}")
-            yield Plot(
-                f"map_benefit_{policy}",
-                "Whom it reaches",
-                draw,
-                "A dot's area follows its households. Grey ones are not reached.",
-            )
+            note = "A dot's area follows its households. Grey ones are not reached."
+            if len(self._reaches) > 1:
+                note += f" The amounts are from {self.wording.quoted(self._reaches[0][0].scenario.valued_by)}."
+            yield Plot(f"map_benefit_{policy}", "Whom it reaches", draw, note)
 
 
 def _percent(share: float) -> str:

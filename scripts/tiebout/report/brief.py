@@ -122,6 +122,8 @@ class Briefs:
             return "No group's gain can be told from zero.", []
         places = self._by_place(lead).replace([np.inf, -np.inf], np.nan).dropna()
         text, mean = "This method does not tell households apart.", lead.value.mean
+        if lead.reach and np.isfinite(lead.reach.owners_share):
+            text = "This method tells households apart only by their homes' values and their tenure."
         if mean and mean.lower < 0 < mean.upper:
             return "The gain cannot be told from zero, so no place or group can be said to gain most.", []
         places = places[places != 0]  # those that it reaches

@@ -178,6 +178,8 @@ def _explain(error: Any) -> str:
         given = error["ctx"]["tag"]
         names = error["ctx"]["expected_tags"].replace("'", "").split(", ")
         text = f"there is no model '{given}'. {suggestion(given, names)}"
+    elif error["type"] == "model_type" and (section := _section_named(error["ctx"]["class_name"])):
+        text = f"it takes keys of its own ({', '.join(section.model_fields)}), but it is {_shown(error['input'])}."
     elif error["type"] == "float_parsing":
         text = f"it should be a plain number, such as 0.9 for 90%, but it is {_shown(error['input'])}."
     elif error["type"] == "string_pattern_mismatch" and location[-1] == "url":
@@ -190,6 +192,10 @@ def _explain(error: Any) -> str:
         found = "" if isinstance(error["input"], dict) else f", but it is {_shown(error['input'])}"
         text = error["msg"].removeprefix("Value error, ").replace("Input should", "it should") + found + "."
     return f"key {'.'.join(location)}: {text}"
+
+
+def _section_named(name: str) -> type[Section] | None:
+    return next((kind for kind in all_sections() if kind.__name__ == name), None)
 
 
 def _shown(value: Any) -> str:

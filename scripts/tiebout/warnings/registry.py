@@ -346,6 +346,18 @@ _DESIGNS = {
         "If they are a year's rents, set rents: true. If they are in thousands, multiply them with derive.",
         fragile="Its prices look like rents, or are in thousands.",
     ),
+    "huge_given_slope": Kind(
+        "serious",
+        "A given slope makes the policy raise prices by over a half, or cut them by over a third.",
+        "Give the slope as a change in log price for one unit: about 0.04 for 4%.",
+        fragile="The given slope changes prices by more than is likely, and may be a percentage.",
+    ),
+    "exact_given_slope": Kind(
+        "serious",
+        "A given slope has a standard error of zero.",
+        "Give the published error. From a 95% interval, it is about a quarter of the width.",
+        fragile="The given slope has no standard error, so its precision is unknown.",
+    ),
     "uncounted_households": Kind(
         "serious",
         "Over a fifth of the households cannot be placed, or the dwellings list under half.",

@@ -112,6 +112,7 @@ def test_a_study_file_alone_gives_a_papers_tables(city, tmp_path):
     assert float(word.tables[0].cell(1, 1).text.rstrip("\N{SECTION SIGN}")) == pytest.approx(
         rows["estimate"][0], abs=1e-3
     )
+    assert "Effects: month" in [row.cells[0].text for row in word.tables[0].rows]  # since sites start inside a year
     assert pd.read_csv(tables / "summary_statistics.csv")["group"].nunique() == 4
     choices = set(pd.read_csv(tables / "robustness_plain.csv")["choice"])
     assert choices >= {"the radii", "the start", "the sample", "the controls", "the controls' prices"}

@@ -1,7 +1,6 @@
 """A policy to value, and the words for it."""
 
 from collections.abc import Callable, Collection, Mapping
-from pathlib import PurePath
 from typing import Annotated, Any
 
 from pydantic import Field, model_validator
@@ -87,7 +86,7 @@ def _around(change: Change) -> str:
     if around is None:
         return ""
     if around.file:
-        place = f"the site in {PurePath(around.file).name}"
+        place = "the project's site"
     else:
         north, east = around.latitude or 0, around.longitude or 0
         place = f"{abs(north):.4f}\N{DEGREE SIGN}{'NS'[north < 0]}, {abs(east):.4f}\N{DEGREE SIGN}{'EW'[east < 0]}"

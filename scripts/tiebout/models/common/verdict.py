@@ -108,7 +108,7 @@ class Judged(NamedTuple):
         if self.evidence == DESIGN:
             text += f"it passes the checks of {' and of '.join(self.value.design_checks)}."
             if STRENGTH_CHECK in self.value.design_checks:
-                text += " That they move prices only through the amenity is assumed, and untested."
+                text += " It assumes that they move prices only through the amenity, which is untested."
         elif self.evidence == GIVEN:
             text += "it takes the given slope on trust."
         else:

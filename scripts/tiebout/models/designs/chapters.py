@@ -168,7 +168,7 @@ def _finding(name: str, spec: Design, fit: DesignFit, how: str) -> Finding:
     if isinstance(fit, PanelFit) and fit.could_miss():
         text += f" The check of earlier trends {fit.could_miss()}."
     if fit.first_stage:
-        text += " That the instruments move prices only through the amenity is assumed, and untested."
+        text += " It assumes that the instruments move prices only through the amenity, which is untested."
     return Finding(text, fit.warnings)
 
 

@@ -26,6 +26,7 @@ from tiebout.warnings import ResultWarning, warn
 
 RENT_LIKE = (200, 36_000)  # a median price between these is more likely a rent, unless the sales are old
 OLD = 1990
+HUGE_FALL, HUGE_RISE = -1 / 3, 1 / 2  # in prices
 MANY_UNCOUNTED = 0.2  # of the households
 
 
@@ -206,6 +207,8 @@ def _doubts(homes: Homes, spec: Spec, scenario: Scenario, reach: Reach) -> Itera
         yield warn("looks_like_rents", "wtp", text)
     if homes.uncounted > MANY_UNCOUNTED * homes.all["households"].sum():
         yield warn("uncounted_households", "wtp", _uncounted(homes)[0])
+    if isinstance(spec, Given) and (reach.price_change < HUGE_FALL or reach.price_change > HUGE_RISE):
+        yield warn("huge_given_slope", "wtp", f"The given slope changes prices by {reach.price_change:+,.0%}.")
     furthest = max((change.around.within for change in scenario.changes() if change.around), default=0)
     if isinstance(spec, Rings) and furthest > spec.near[-1]:
         text = f"The project reaches {furthest:,g} m, and the design takes the effect to end at {spec.near[-1]:,g} m."

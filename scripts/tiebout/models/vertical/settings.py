@@ -28,7 +28,7 @@ class Vertical(CommunitySpecification):
     """What the estimators of the vertical model have in common."""
 
     instruments: Literal["income_rank", "amenities"] | None = None
-    """The instruments for the public good. Giving it selects GMM, whose default is `income_rank`."""
+    """GMM's instruments for the public good, by default `income_rank`. In `two_stage`, giving it selects GMM."""
     exogenous: list[str] | None = None
     """Further instruments, beside income rank. By default, every amenity but the first."""
     intercept: bool | None = None
