@@ -17,7 +17,7 @@ install: $(READY)
 
 # The manual, in site/. A warning or a broken link fails the build.
 docs: .venv/.docs
-	$(BIN)/python docs/reference.py
+	$(BIN)/python docs/generated_pages.py
 	$(BIN)/sphinx-build -q -E -W --keep-going -d .venv/doctrees docs site
 	rm -rf jupyter_execute
 	@echo "The manual is site/index.html"

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import yaml
 
-import reference
+import generated_pages
 import tiebout
 from helpers import ROOT
 from tiebout.cli import main
@@ -146,7 +146,7 @@ def test_each_name_in_the_table_of_notation_is_in_the_file_that_it_links_to():
 
 
 def test_the_generated_pages_are_current():
-    assert [path.name for path, text in reference.pages().items() if PAGES[path] != text] == [], "run make docs"
+    assert [path.name for path, text in generated_pages.pages().items() if PAGES[path] != text] == [], "run make docs"
 
 
 def test_the_api_page_has_every_public_name():

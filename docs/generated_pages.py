@@ -39,7 +39,7 @@ FIRST = ("name", "data", "specifications", "scenarios", "amenities", "bads", "ti
 SHARED = ("variant", "title")
 TYPES = {"boolean": "`true` or `false`", "integer": "whole number", "number": "number", "string": "text"}
 BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
-NOTICE = "<!-- docs/reference.py writes this page. Edit the code, and run make docs. -->"
+NOTICE = "<!-- docs/generated_pages.py writes this page. Edit the code, and run make docs. -->"
 
 
 def table(header: list[str], rows: Iterable[list[str]]) -> str:
