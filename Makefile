@@ -42,12 +42,12 @@ test-versions: $(READY)
 monte-carlo: $(READY)
 	@$(BIN)/tiebout run designs_monte_carlo,hedonic_monte_carlo,logit_monte_carlo,vertical_monte_carlo,voting_monte_carlo,horizontal_monte_carlo \
 		--cores $(CORES) --scale paper --results results/monte_carlo
-	$(BIN)/python benchmarks/verdicts.py
+	$(BIN)/python benchmarks/verdicts.py 40
 	$(BIN)/python benchmarks/few_sites.py
 	$(BIN)/python benchmarks/anchored_chain.py
-	$(BIN)/python benchmarks/anchor_on_logit.py
+	$(BIN)/python benchmarks/anchor_on_logit.py 10
 	$(BIN)/python benchmarks/project_benefits.py
-	$(BIN)/python benchmarks/voting_households.py
+	$(BIN)/python benchmarks/voting_households.py 40
 	$(BIN)/python benchmarks/draws_as_households.py
 
 lint: $(READY)

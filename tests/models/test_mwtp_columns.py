@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import tiebout
+from tiebout.errors import ModelError
 from tiebout.inference.estimates import Estimates
 from tiebout.models.common.sensitivity import Skip
 from tiebout.models.mwtp.sensitivity import _require_usable
@@ -92,13 +93,17 @@ def test_noisy_prices_steepen_the_slope_and_the_fit_says_so(noise, is_biased):
     assert ("noisy_gradients" in {item.code for item in fit.warnings}) == is_biased
 
 
-@pytest.mark.parametrize(("value", "is_skipped"), [(-0.5, True), (-3.0, False)])
-def test_a_form_with_an_unbounded_slope_is_skipped_only_if_it_agrees_with_the_estimate(value, is_skipped):
-    def fit(slope, error):
+@pytest.mark.parametrize(
+    ("value", "grave", "raised"),
+    [(-0.5, None, Skip), (-0.5, "wrong sign", Skip), (-3.0, None, None), (-3.0, "wrong sign", ModelError)],
+)
+def test_a_form_with_an_unbounded_slope_is_skipped_only_if_it_agrees_with_the_estimate(value, grave, raised):
+    def fit(slope, error, grave=None):
         parameters = Estimates(
             ["slope"], np.array([slope]), np.array([[error**2]]), np.array([1e6]), poles={"slope": 0}
         )
-        return SimpleNamespace(parameters=parameters, gravest=lambda: None)
+        return SimpleNamespace(parameters=parameters, gravest=lambda: grave)
 
-    with pytest.raises(Skip) if is_skipped else nullcontext():
-        _require_usable(fit(value, -value), fit(-0.3, 0.01), SimpleNamespace(own_slopes=lambda: ["slope"]))
+    with pytest.raises(raised) if raised else nullcontext() as caught:
+        _require_usable(fit(value, -value, grave), fit(-0.3, 0.01), SimpleNamespace(own_slopes=lambda: ["slope"]))
+    assert caught is None or caught.type is raised

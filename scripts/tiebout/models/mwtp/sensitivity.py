@@ -94,16 +94,16 @@ def refits(inputs: Inputs, gradients: Gradients, estimate: MwtpFit, spec: Mwtp) 
 def _require_usable(other: MwtpFit, estimate: MwtpFit, spec: Mwtp) -> None:
     """An alternative that would be unusable alone must not set an end of the range.
 
-    One with a grave warning counts against the answer. One whose unbounded interval holds the estimate says nothing.
+    One whose unbounded interval holds the estimate says nothing. Any other with a grave warning counts against it.
     """
-    if other.gravest() and not estimate.gravest():
-        raise ModelError(other.gravest())
     assert other.parameters and estimate.parameters
     ends, own = other.parameters.confint(), estimate.parameters.tidy().set_index("parameter")["estimate"]
     for name in spec.own_slopes():
         lower, upper = ends.loc[name]
         if np.isinf(upper - lower) and lower < own[name] < upper:
             raise Skip("the data do not bound the slope under it")
+    if other.gravest() and not estimate.gravest():
+        raise ModelError(other.gravest())
 
 
 def _alternatives(spec: Mwtp, places: pd.DataFrame | None) -> Iterator[Check]:
