@@ -88,15 +88,15 @@ def test_california(results):
     assert checks.loc["spline, 5 knots", "wtp"] < -2000  # its slope is unbounded, but steeper than the estimate
 
 
-def test_the_readme_quotes_the_findings(results):
+def test_the_readme_and_the_manual_quote_the_findings(results):
     findings = table(results, "findings", "finding")
     readme = (ROOT / "README.md").read_text()
     assert f"{(findings['outcome'] == 'holds').sum()} of {len(findings)} findings hold" in readme
     assert "fails" not in set(findings["outcome"])
-    for line in re.findall(
-        r"^\| (.*?) \| ([\d.]+) \| ([\d.]+) \(([\d.]+) to ([\d.]+)\) \| (\w+) \|$", readme, re.MULTILINE
-    ) or [()]:
-        _, *numbers, outcome = line
+    page = (ROOT / "docs/replicate-a-paper.md").read_text()
+    rows = re.findall(r"\| ([\d.]+) \| ([\d.]+) \(([\d.]+) to ([\d.]+)\) \| (\w+) \|$", page, re.MULTILINE)
+    assert len(rows) == 3
+    for *numbers, outcome in rows:
         matches = findings[
             (findings[["published", "ours", "lower", "upper"]] - list(map(float, numbers)))
             .abs()

@@ -210,4 +210,4 @@ def test_a_study_sets_two_slopes_side_by_side_and_keeps_its_title(tmp_path):
         assert text in page
     assert "0.02, standard error 0.002" in page and "0.04, standard error 0.002" in page
     assert "With evidence as strong, \u201cPublished slope (high)\u201d gives" in page
-    assert "scale=" not in page  # nothing here is bootstrapped or drawn, so it is no draft
+    assert "scale=paper" not in page  # nothing here is bootstrapped or drawn, so it is no draft

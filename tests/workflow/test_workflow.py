@@ -158,4 +158,4 @@ def test_editing_a_family_reruns_no_other_familys_estimates(project):
 @pytest.mark.parametrize("module", ["mwtp/settings.py", "horizontal/settings.py", "voting/settings.py"])
 def test_editing_another_familys_settings_reruns_only_the_report(project, module):
     with edited(project / "scripts/tiebout/models" / module, "\n", "\nEDITED = True\n"):
-        assert planned_rules(run(project, "-n")) == REPORT
+        assert planned_rules(run(project, "-n")) == {"exhibits", "appendix", "report_page"}
