@@ -93,6 +93,8 @@ def test_the_readme_and_the_manual_quote_the_findings(results):
     readme = (ROOT / "README.md").read_text()
     assert f"{(findings['outcome'] == 'holds').sum()} of {len(findings)} findings hold" in readme
     assert "fails" not in set(findings["outcome"])
+    ratio = findings.loc["For the whole area, partial equilibrium understates the benefit."]
+    assert "we find {ours:.2f} too (95% interval {lower:.2f} to {upper:.2f})".format(**ratio) in readme
     page = (ROOT / "docs/replicate-a-paper.md").read_text()
     rows = re.findall(r"\| ([\d.]+) \| ([\d.]+) \(([\d.]+) to ([\d.]+)\) \| (\w+) \|$", page, re.MULTILINE)
     assert len(rows) == 3
