@@ -86,7 +86,8 @@ def _nearest_borders(lines: pd.DataFrame, sales: pd.DataFrame) -> pd.DataFrame:
     """
     import shapely
 
-    parts, border_of = shapely.get_parts(lines["shape"].to_numpy(), return_index=True)
+    shapes = lines["shape"].to_numpy(copy=True)  # Shapely 2.1 cannot take pandas's read-only arrays
+    parts, border_of = shapely.get_parts(shapes, return_index=True)
     lengths = _lengths(parts)
     cuts = np.ceil(lengths / np.clip(lengths.sum() / FEWEST_STRETCHES, SHORTEST_STRETCH, LONGEST_STRETCH)).clip(1)
     first_stretch = np.cumsum(cuts) - cuts
