@@ -40,15 +40,16 @@ def run(
     return answered[0] if to_answer else time.perf_counter() - start
 
 
-def copy_downloads(folder: Path) -> None:
+def copy_downloads(folder: Path, pattern: str = "*") -> None:
     """So that no run waits for the network."""
-    if (HERE / "downloads").is_dir():
-        shutil.copytree(HERE / "downloads", folder / "downloads")
+    (folder / "downloads").mkdir()
+    for path in (HERE / "downloads").glob(pattern):
+        shutil.copy(path, folder / "downloads")
 
 
 def default_run(checkout: Path, folder: Path) -> float:
-    """The six studies, with nothing compiled yet."""
-    copy_downloads(folder)
+    """The six studies, with nothing compiled yet. Any other download would add its study to the run."""
+    copy_downloads(folder, "*.whl")
     return run(checkout, folder, cache=folder / "compiled")
 
 
@@ -172,7 +173,7 @@ def show_jobs(manifest: Path) -> None:
 def timed(name: str, checkout: Path) -> float:
     with tempfile.TemporaryDirectory() as scratch:
         seconds = COMPARISONS[name](checkout, Path(scratch))
-        if name in ("los_angeles", "default_run"):
+        if name in ("tracts", "many_scenarios", "los_angeles", "default_run"):
             show_jobs(Path(scratch, "results/manifest.json"))
         return seconds
 

@@ -66,7 +66,7 @@ rule build_inputs:
     log:
         f"{STUDY}/logs/build_inputs.log",
     resources:
-        mem_mb=grows(1600),
+        mem_mb=grows(2400),
         runtime=grows(5),
     conda:
         ENVIRONMENT
