@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from tiebout.errors import InputError, suggestion
+from tiebout.tables.changes import Change
 from tiebout.tables.columns import Tables, at, number_problems
 from tiebout.tables.locations.centres import DEGREES
 from tiebout.tables.reading.layout import matching_header, name_key
-from tiebout.tables.settings import Change
 
 ROUNDING = 1e-6  # two levels this close, as a share of their size, differ only in how they were computed or saved
 

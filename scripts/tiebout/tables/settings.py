@@ -1,4 +1,4 @@
-"""The sections of a study file that say where its tables are, how to read them, and how a policy changes them."""
+"""The sections of a study file that say where its tables are, and how to read them."""
 
 import glob
 import os
@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from tiebout.tables.changes import Around
 from tiebout.tables.formulas.expressions import Expression, expression_problem
 from tiebout.tables.sections import OneOrMore, Positive, Section, Texts, as_list
 
@@ -192,7 +193,6 @@ class BoundariesFile(TableFile):
 
 Files = Annotated[list[TableFile], OneOrMore, Field(min_length=1)]
 POINTS, SHAPES = "points.", "around."  # how the names begin of a table of points, and of a policy's shapes
-AROUND = "_around_"
 _BESIDE_A_SHAPEFILE = (".dbf", ".shx", ".prj", ".cpg")
 
 
@@ -315,55 +315,6 @@ class Exposure(Section):
         return {"method": value} if isinstance(value, str) else value
 
 
-class Around(Section):
-    """The area that a change reaches."""
-
-    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
-    """The centre's latitude, in degrees."""
-    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
-    """The centre's longitude, in degrees."""
-    file: str | None = None
-    """A file of points, lines or polygons, in place of a centre."""
-    within: Annotated[float, Field(ge=0)] = 0
-    """The distance from the centre or shapes, in metres."""
-
-    @model_validator(mode="after")
-    def _a_point_or_a_file(self) -> "Around":
-        if [self.latitude, self.longitude].count(None) != (2 if self.file else 0):
-            raise ValueError("give either latitude and longitude, or a file")
-        if not (self.file or self.within):
-            raise ValueError("say how many metres it reaches from that point, as in within: 800")
-        return self
-
-    @property
-    def column(self) -> str:
-        """The column that gives each row's share of households inside it."""
-        return f"{AROUND}{self.file or f'{self.latitude},{self.longitude}'},{self.within}"
-
-
-class Change(Section):
-    """One amenity's change, which takes one of `scale`, `add` and `column`."""
-
-    scale: float | None = None
-    """Multiply the amenity by this."""
-    add: float | None = None
-    """Add this to the amenity."""
-    column: str | None = None
-    """Take the new levels from this column."""
-    only: Texts | None = None
-    """The communities, groups or markets to which it applies. By default, all."""
-    around: Around | None = None
-    """The area to which it applies."""
-
-    @model_validator(mode="after")
-    def _exactly_one(self) -> "Change":
-        if [self.scale, self.add, self.column].count(None) != 2:
-            raise ValueError("give exactly one of scale, add and column")
-        if (self.scale or 0) < 0:
-            raise ValueError("scale multiplies the level, so cannot be negative. For 10% less, write scale: 0.9")
-        return self
-
-
 class TableSettings(Section):
     """All that the clean tables depend on. `columns` are those that the study names, in its own spelling.
 
@@ -394,24 +345,3 @@ class TableSettings(Section):
         if table == "index":
             return ["index"], []
         return [*(self.types if table == "incomes" else self.columns), *keys], [*self.identifiers, *keys]
-
-
-AREAS = "county|cnty|state|zone|region|district|ward|borough|tract|puma|cbsa|msa|taz"
-_SURELY_A_CODE = re.compile(
-    rf"(?i)(.*[_. ])?(code|fips|geoid|id|zip|zipcode)|({AREAS})[_. ]?(fp|fips|code|id|no|num|number)?\d*"
-)
-
-
-_PLACE = re.compile(
-    rf"(?i)community|part|(.*[_ ])?({AREAS}|site|town|city|commune|municipality|zip|post|neighbou?rhood|street)"
-    r"[_ ]?(code|id|name|fips)?"
-)
-
-
-def is_named_as_place(name: str) -> bool:
-    return bool(_PLACE.fullmatch(name))
-
-
-def is_named_as_code(name: str) -> bool:
-    """Whether a column's name, such as county_fips or zone, leaves no doubt that it holds codes."""
-    return bool(_SURELY_A_CODE.fullmatch(name))

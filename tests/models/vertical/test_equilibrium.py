@@ -17,7 +17,7 @@ from tiebout.models.vertical.welfare.policy import Policy
 from tiebout.models.vertical.welfare.scenario import value_scenario
 from tiebout.models.vertical.welfare.wtp import Welfare
 from tiebout.preferences import Preferences
-from tiebout.tables.settings import Change
+from tiebout.tables.changes import Change
 
 VALUES = FIVE["parameters"]
 

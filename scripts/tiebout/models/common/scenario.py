@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
+from tiebout.tables.changes import Change
 from tiebout.tables.sections import Name, OneOrMore, Section, as_list
-from tiebout.tables.settings import Change
 
 
 class Label(Section):

@@ -11,18 +11,10 @@ from tiebout.errors import suggestion
 from tiebout.housing.settings import Hedonic, HousingSettings, Money
 from tiebout.models.common.anchor_settings import AnchorKey
 from tiebout.models.common.scenario import Label, Scenario
+from tiebout.tables.column_names import is_named_as_code
 from tiebout.tables.formulas.guard import formula_columns
 from tiebout.tables.sections import Name, Problem, Section, as_list
-from tiebout.tables.settings import (
-    AllData,
-    Data,
-    Derivations,
-    Exposure,
-    TableFile,
-    TableSettings,
-    derivation_inputs,
-    is_named_as_code,
-)
+from tiebout.tables.settings import AllData, Data, Derivations, Exposure, TableFile, TableSettings, derivation_inputs
 
 MAIN = "main"
 ASSOCIATION, DESIGN, GIVEN = "association", "design", "given"

@@ -15,6 +15,7 @@ from tiebout.models.designs.estimation.rings import Surroundings
 from tiebout.models.designs.results import Borders
 from tiebout.models.designs.settings import Boundary, Design, Given, Panel, Rings
 from tiebout.numerics.arrays import Array
+from tiebout.tables.column_names import is_named_as_place
 from tiebout.tables.columns import Tables, row_weights
 from tiebout.tables.formulas.guard import as_written, formula_columns, parse_terms, summands
 from tiebout.tables.formulas.regressors import regressors
@@ -25,7 +26,6 @@ from tiebout.tables.locations.distances import in_metres, nearest_points
 from tiebout.tables.reading.dates import PERIODS_A_YEAR
 from tiebout.tables.reading.layout import matching_header
 from tiebout.tables.results import Inputs
-from tiebout.tables.settings import is_named_as_place
 
 Spec = Boundary | Panel | Rings | Given
 

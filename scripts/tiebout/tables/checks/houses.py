@@ -5,8 +5,9 @@ import pandas as pd
 
 from tiebout.errors import listing
 from tiebout.tables.checks.rules import has_numbers
+from tiebout.tables.column_names import is_named_as_place
 from tiebout.tables.columns import at
-from tiebout.tables.settings import TableSettings, is_named_as_place
+from tiebout.tables.settings import TableSettings
 from tiebout.warnings import DATA, Notes, warn
 
 LEAST_SHARE = 0.01  # of the sales. Fewer cannot move an answer

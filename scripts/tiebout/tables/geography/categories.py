@@ -4,8 +4,8 @@ import re
 
 import pandas as pd
 
+from tiebout.tables.column_names import AREAS
 from tiebout.tables.columns import at
-from tiebout.tables.settings import AREAS
 from tiebout.warnings import DATA, Notes, warn
 
 _PERHAPS_A_CODE = re.compile(rf"(?i)(.*[_. ])?({AREAS}|type|class|category)")

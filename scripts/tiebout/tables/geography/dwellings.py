@@ -5,13 +5,14 @@ import pandas as pd
 
 from tiebout.errors import InputError, listing
 from tiebout.numerics.arrays import Array
+from tiebout.tables.changes import Around
 from tiebout.tables.columns import COUNTED_SALES, Tables, at
 from tiebout.tables.geography.boundaries import located
 from tiebout.tables.joining.spellings import respelled
 from tiebout.tables.locations.centres import DEGREES, community_centres, has_coordinates
 from tiebout.tables.locations.distances import nearest_shapes
 from tiebout.tables.reading.layout import name_key
-from tiebout.tables.settings import SHAPES, Around
+from tiebout.tables.settings import SHAPES
 from tiebout.warnings import DATA, Notes, warn
 
 FEW_LISTED = 0.5  # of the communities' households

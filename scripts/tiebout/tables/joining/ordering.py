@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tiebout.numerics.arrays import Array, blocks
-from tiebout.tables.settings import AROUND
+from tiebout.tables.changes import AROUND
 
 _ADDED = (AROUND, "_days_", "_counted")  # what one design or scenario adds must not reorder the rows for all
 

@@ -9,7 +9,7 @@ from tiebout.errors import ModelError
 from tiebout.models.designs.estimation.sample import FEWEST_CLUSTERS, codes, count_distinct, crossed, effects_of
 from tiebout.models.designs.settings import Panel
 from tiebout.numerics.arrays import Array, is_nested
-from tiebout.tables.settings import is_named_as_place
+from tiebout.tables.column_names import is_named_as_place
 from tiebout.warnings import ResultWarning, warn
 
 PLACES_A_DATE = 5  # so many that start together may be parts of one larger place
