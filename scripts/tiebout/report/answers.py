@@ -170,11 +170,12 @@ class Answers:
         if lead["evidence"] != ASSOCIATION and len(plain):
             amount = self.wording.roughly(plain.iloc[0])
             text += f" Simply comparing places gives {amount}, which includes whatever goes with the amenity."
-        rivals = points[(points["evidence"] == lead["evidence"]) & (lead["evidence"] != ASSOCIATION)]
-        for _, rival in rivals[(rivals["wtp"] < lead["lower"]) | (rivals["wtp"] > lead["upper"])].iterrows():
-            amount = self.wording.roughly(rival["wtp"])
-            text += f" With evidence as strong, {self.wording.quoted(rival['specification'])} gives {amount}."
-        holds_zero = (points["lower"] * points["upper"] <= 0) & (points["evidence"] == lead["evidence"])
+        as_strong = points[points["evidence"] == lead["evidence"]]
+        if lead["evidence"] != ASSOCIATION:
+            is_outside = (as_strong["wtp"] < lead["lower"]) | (as_strong["wtp"] > lead["upper"])
+            for rival, wtp in as_strong.loc[is_outside, ["specification", "wtp"]].to_numpy():
+                text += f" With evidence as strong, {self.wording.quoted(rival)} gives {self.wording.roughly(wtp)}."
+        holds_zero = as_strong["lower"] * as_strong["upper"] <= 0
         if holds_zero.any() and lead["lower"] * lead["upper"] > 0:
             text += f" With evidence as strong, {holds_zero.sum()} of the methods cannot rule out a value of zero."
         return text

@@ -108,9 +108,7 @@ class Benefit:
             yield [f"Given slope of log price in {self.wording.name(name)}", *cells]
 
     def _column(self, case: Judged, reach: Reach) -> Iterator[tuple[str, str]]:
-        assert case.value.mean
-        centre, low, high = quotable(case)
-        has_point = case.verdict().verdict == STABLE and not case.value.mean.bounded and not case.is_precise_zero
+        (centre, low, high), has_point = quotable(case), _has_point(case)
         if np.isfinite(reach.households):
             yield "households", f"{reach.households:,.0f}"
         for key, multiple in _multiples(reach, self.study.money.annuity).items():
@@ -139,20 +137,19 @@ class Benefit:
             f"Amounts are {prices}. A year's rent is {_percent(rate)} of a home's value, and later years are "
             f"discounted at {_percent(study.money.discount_rate)}."
         )
-        verdicts = {case.verdict().verdict for case, _ in self._reaches}
-        if STABLE in verdicts and "(" in str(self.cells()[1:]):
+        if any(_has_point(case) for case, _ in self._reaches):
             yield "Parentheses hold 95% intervals."
-        if verdicts != {STABLE}:
+        if any(case.verdict().verdict != STABLE for case, _ in self._reaches):
             yield "A fragile answer is a range, over its interval and every robustness check."
 
     def _cautions(self) -> Iterator[str]:
         reach = self._reaches[0][1]
         yield from reach.notes
         yield "The change in prices is the same benefit seen another way, so do not add the two."
-        if not reach.prices_adjust:
-            yield "It differs from the present value, which has its own discount rate and horizon."
         if reach.prices_adjust:
             yield "It is the model's, once households have moved, and its range is in proportion to the total's."
+        else:
+            yield "It differs from the present value, which has its own discount rate and horizon."
         yield "A renter's gain may pass to the landlord as higher rent."
         if not np.isfinite(reach.households):
             yield "For a total, add a table of dwellings, or the communities' households."
@@ -178,6 +175,12 @@ class Benefit:
             if len(self._reaches) > 1:
                 note += f" The amounts are from {self.wording.quoted(self._reaches[0][0].scenario.valued_by)}."
             yield Plot(f"map_benefit_{policy}", "Whom it reaches", draw, note)
+
+
+def _has_point(case: Judged) -> bool:
+    """Whether its amounts are shown as estimates with intervals, and not as ranges."""
+    assert case.value.mean
+    return case.verdict().verdict == STABLE and not case.value.mean.bounded and not case.is_precise_zero
 
 
 def _percent(share: float) -> str:

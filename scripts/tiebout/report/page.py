@@ -45,7 +45,7 @@ def appendix(
             study=pages[0],
             papers=_by_paper(pages[0].scorecard),
             credits=credits,
-            folders=[paper for paper in papers if pages[0].name in paper.studies],
+            folders=papers,
             with_brief=with_brief,
             files={name: holds for name, holds in CHIEF_FILES.items() if name in files},
         )

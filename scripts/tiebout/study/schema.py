@@ -3,6 +3,7 @@
 import ast
 import inspect
 import json
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -17,16 +18,18 @@ SCHEMA_FILE = "study.schema.json"
 LINK = f"# yaml-language-server: $schema={SCHEMA_FILE}\n"
 
 
+@cache
 def _meanings(section: type[Section]) -> dict[str, str]:
     """The docstring under each key. Pydantic can read these too, but would do so at the start of every run."""
-    found = {}
-    for kind in reversed(section.__mro__):
-        if issubclass(kind, Section):
-            (definition,) = ast.parse(inspect.getsource(kind)).body
-            for pair in pairwise(ast.iter_child_nodes(definition)):
-                match pair:
-                    case ast.AnnAssign(target=ast.Name(key)), ast.Expr(ast.Constant(str(meaning))):
-                        found[key] = meaning
+    found: dict[str, str] = {}
+    for base in reversed(section.__bases__):
+        if issubclass(base, Section):
+            found |= _meanings(base)
+    (definition,) = ast.parse(inspect.getsource(section)).body
+    for pair in pairwise(ast.iter_child_nodes(definition)):
+        match pair:
+            case ast.AnnAssign(target=ast.Name(key)), ast.Expr(ast.Constant(str(meaning))):
+                found[key] = meaning
     return found
 
 
