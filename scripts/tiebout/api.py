@@ -317,7 +317,7 @@ def estimate(
         ``boundaries`` is a GeoDataFrame with a column ``community``.
     specification : mapping
         A ``model`` (``hedonic``, ``two_stage``, ``joint``, ``voting``, ``horizontal``, ``dual_market``, ``logit``,
-        ``mwtp``, ``boundary`` or ``panel``), and any of its keys in docs/reference/keys.md.
+        ``mwtp``, ``boundary``, ``panel``, ``rings`` or ``given``), and any of its keys in docs/reference/keys.md.
     amenities : sequence of str, optional
         The columns of ``communities`` to value. In the vertical models the first is a good with weight one.
     bads : sequence of str, optional
